@@ -1,0 +1,40 @@
+export type NumberArray = Uint8Array | Uint16Array | Uint32Array | Float32Array | Float64Array;
+
+/** Named flat arrays: what kernels take and return, and what rests on disk or crosses the wire. */
+export type Arrays = Record<string, NumberArray>;
+
+export function bytesOf(array: NumberArray): Uint8Array {
+  return new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
+}
+
+/** Returns `array` if it has room for `length` items, and otherwise a copy that has. */
+export function withRoom<T extends NumberArray>(array: T, length: number): T {
+  if (length <= array.length) return array;
+  const Type = array.constructor as new (length: number) => T;
+  const larger = new Type(Math.max(length, Math.min(2 * array.length, 2 ** 32 - 1)));
+  larger.set(array);
+  return larger;
+}
+
+/** The distinct buffers behind `arrays`, to hand to another thread without a copy. */
+export function buffersOf(arrays: Arrays): ArrayBuffer[] {
+  const buffers = new Set(Object.values(arrays).map((array) => array.buffer));
+  return [...buffers].filter((buffer) => buffer instanceof ArrayBuffer);
+}
+
+interface ArrayType<T extends NumberArray> {
+  readonly BYTES_PER_ELEMENT: number;
+  new (buffer: ArrayBuffer): T;
+}
+
+/** A zeroed array that threads see without a copy. Tables must be such arrays. */
+export function sharedArray<T extends NumberArray>(Type: ArrayType<T>, length: number): T {
+  const buffer: ArrayBufferLike = new SharedArrayBuffer(length * Type.BYTES_PER_ELEMENT);
+  return new Type(buffer as never);
+}
+
+export function sharedCopy<T extends NumberArray>(array: T): T {
+  const copy = sharedArray(array.constructor as ArrayType<T>, array.length);
+  copy.set(array);
+  return copy;
+}

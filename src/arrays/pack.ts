@@ -1,0 +1,98 @@
+// One byte layout for named arrays in memory, on the wire and on disk. See docs/architecture.md.
+import { LexalignError } from '../errors.js';
+import { bytesOf, type Arrays } from './arrays.js';
+
+const MAGIC = 'LXAR';
+const VERSION = 1;
+const PREFIX_BYTES = 12;
+const ALIGNMENT = 16;
+
+const TYPES = {
+  u8: Uint8Array,
+  u16: Uint16Array,
+  u32: Uint32Array,
+  f32: Float32Array,
+  f64: Float64Array,
+};
+type TypeName = keyof typeof TYPES;
+type Entry = [name: string, type: TypeName, length: number];
+
+function paddingAfter(bytes: number): number {
+  return (ALIGNMENT - (bytes % ALIGNMENT)) % ALIGNMENT;
+}
+
+/** The packed bytes, in pieces that share memory with `arrays`. */
+export function pack(arrays: Arrays): Uint8Array[] {
+  const typeNames = Object.keys(TYPES) as TypeName[];
+  const entries = Object.entries(arrays).map(([name, array]) => [
+    name,
+    typeNames.find((type) => array instanceof TYPES[type]),
+    array.length,
+  ]);
+  const directory = Buffer.from(JSON.stringify(entries));
+  const header = Buffer.alloc(PREFIX_BYTES + directory.length);
+  header.write(MAGIC);
+  header.writeUInt32LE(VERSION, 4);
+  header.writeUInt32LE(directory.length, 8);
+  header.set(directory, PREFIX_BYTES);
+  return [header, ...Object.values(arrays).map(bytesOf)].flatMap((piece) => [
+    piece,
+    new Uint8Array(paddingAfter(piece.length)),
+  ]);
+}
+
+export function totalLength(pieces: Uint8Array[]): number {
+  return pieces.reduce((sum, piece) => sum + piece.length, 0);
+}
+
+/** Views packed bytes as arrays. It copies them only if they are not aligned. */
+export function unpack(packed: Uint8Array): Arrays {
+  const bytes = packed.byteOffset % 8 === 0 ? packed : new Uint8Array(packed);
+  const { entries, headerBytes } = readHeader(bytes);
+  let offset = headerBytes + paddingAfter(headerBytes);
+  return Object.fromEntries(
+    entries.map(([name, type, length]) => {
+      const size = length * TYPES[type].BYTES_PER_ELEMENT;
+      if (offset + size > bytes.length) throw damaged('they are cut short');
+      const array = new TYPES[type](bytes.buffer as ArrayBuffer, bytes.byteOffset + offset, length);
+      offset += size + paddingAfter(size);
+      return [name, array];
+    }),
+  );
+}
+
+function readHeader(bytes: Uint8Array): { entries: Entry[]; headerBytes: number } {
+  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  if (buffer.length < PREFIX_BYTES || buffer.toString('latin1', 0, 4) !== MAGIC) {
+    throw damaged('the magic number is missing');
+  }
+  const version = buffer.readUInt32LE(4);
+  if (version !== VERSION) {
+    throw new LexalignError(`packed arrays of format ${version} need a newer lexalign`);
+  }
+  const headerBytes = PREFIX_BYTES + buffer.readUInt32LE(8);
+  let entries: unknown;
+  try {
+    entries = JSON.parse(buffer.toString('utf8', PREFIX_BYTES, headerBytes));
+  } catch {
+    throw damaged('their directory is not JSON');
+  }
+  if (!Array.isArray(entries) || !entries.every(isEntry)) throw damaged('a bad directory entry');
+  return { entries, headerBytes };
+}
+
+function isEntry(value: unknown): value is Entry {
+  if (!Array.isArray(value)) return false;
+  const [name, type, length] = value as unknown[];
+  return (
+    typeof name === 'string' &&
+    typeof type === 'string' &&
+    Object.hasOwn(TYPES, type) &&
+    Number.isSafeInteger(length) &&
+    (length as number) >= 0
+  );
+}
+
+function damaged(cause: string): LexalignError {
+  return new LexalignError(`packed arrays are damaged: ${cause}`);
+}

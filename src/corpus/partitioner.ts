@@ -1,0 +1,118 @@
+import { withRoom } from '../arrays/arrays.js';
+import type { Sentences } from './corpus.js';
+import type { Vocabulary } from './vocabulary.js';
+
+/** A cell is one source token against one target token: the unit of work in every model. */
+export const DEFAULT_PARTITION_CELLS = 2 ** 24;
+/** The end of the corpus is held back and cut evenly, so that a small corpus uses several threads. */
+const TAIL_PARTS = 8;
+const SMALLEST_TAIL_SHARE = 1 / 16;
+/** A partition numbers its lines, and each side's words, in 16 bits. */
+const MAX_NUMBER = 0xffff;
+
+/** A run of bytes in a buffer. */
+export interface Span {
+  bytes: Buffer;
+  start: number;
+  end: number;
+}
+
+class PendingSide {
+  starts = new Uint32Array(1024);
+  words = new Uint32Array(1024);
+
+  constructor(private readonly vocabulary: Vocabulary) {}
+
+  set(line: number, { bytes, start, end }: Span): number {
+    const at = this.starts[line];
+    this.starts = withRoom(this.starts, line + 2);
+    this.words = withRoom(this.words, at + end - start);
+    this.starts[line + 1] = this.vocabulary.encode(bytes, start, end, this.words, at);
+    return this.starts[line + 1] - at;
+  }
+
+  length(line: number): number {
+    return this.starts[line + 1] - this.starts[line];
+  }
+
+  /** How many of the first `lines` lines stay within a partition's count of distinct words. */
+  linesThatFit(lines: number): number {
+    if (this.vocabulary.size <= MAX_NUMBER) return lines;
+    const { starts, words } = this;
+    const seen = new Uint8Array(this.vocabulary.size);
+    for (let line = 0, distinct = 0; line < lines; line++) {
+      for (let token = starts[line]; token < starts[line + 1]; token++) {
+        distinct += 1 - seen[words[token]];
+        seen[words[token]] = 1;
+      }
+      if (distinct > MAX_NUMBER) return line;
+    }
+    return lines;
+  }
+
+  /** Removes the first `count` of `lines` lines, and returns them. */
+  take(count: number, lines: number): [starts: Uint32Array, words: Uint32Array] {
+    const tokens = this.starts[count];
+    const taken: [Uint32Array, Uint32Array] = [
+      this.starts.slice(0, count + 1),
+      this.words.slice(0, tokens),
+    ];
+    this.words.copyWithin(0, tokens, this.starts[lines]);
+    for (let line = count; line <= lines; line++) {
+      this.starts[line - count] = this.starts[line] - tokens;
+    }
+    return taken;
+  }
+}
+
+/** NULL and the sentence's own bookkeeping count too, so that short and empty lines fill a partition. */
+function cellsOf(sourceLength: number, targetLength: number): number {
+  return (sourceLength + 1) * (targetLength + 1);
+}
+
+/** Cuts a stream of pairs into partitions. The cuts depend on the text and `partitionCells` alone. */
+export class Partitioner {
+  private readonly source: PendingSide;
+  private readonly target: PendingSide;
+  private lines = 0;
+  private cells = 0;
+
+  constructor(
+    vocabularies: { source: Vocabulary; target: Vocabulary },
+    private readonly emit: (sentences: Sentences) => void,
+    private readonly partitionCells: number = DEFAULT_PARTITION_CELLS,
+  ) {
+    this.source = new PendingSide(vocabularies.source);
+    this.target = new PendingSide(vocabularies.target);
+  }
+
+  add(source: Span, target: Span): void {
+    this.cells += cellsOf(this.source.set(this.lines, source), this.target.set(this.lines, target));
+    this.lines++;
+    const full =
+      this.cells > TAIL_PARTS * this.partitionCells || this.lines > TAIL_PARTS * MAX_NUMBER;
+    if (full) this.cut(this.partitionCells);
+  }
+
+  /** Emits all the lines that are still held. */
+  flush(): void {
+    const smallest = SMALLEST_TAIL_SHARE * this.partitionCells;
+    let parts = Math.min(TAIL_PARTS, Math.ceil(this.cells / smallest));
+    while (this.lines > 0) this.cut(this.cells / Math.max(1, parts--));
+  }
+
+  private cut(wantedCells: number): void {
+    let count = 0;
+    let cells = 0;
+    const available = Math.min(this.lines, MAX_NUMBER);
+    const most = Math.min(this.source.linesThatFit(available), this.target.linesThatFit(available));
+    for (; cells < wantedCells && count < most; count++) {
+      cells += cellsOf(this.source.length(count), this.target.length(count));
+    }
+    const [sourceStarts, sourceWords] = this.source.take(count, this.lines);
+    const [targetStarts, targetWords] = this.target.take(count, this.lines);
+    this.lines -= count;
+    this.cells -= cells;
+    this.emit({ sourceStarts, sourceWords, targetStarts, targetWords });
+  }
+}

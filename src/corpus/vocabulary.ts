@@ -1,0 +1,111 @@
+import { withRoom } from '../arrays/arrays.js';
+
+/** Word `id` is `bytes[starts[id], starts[id + 1])`. */
+export type VocabularyArrays = { bytes: Uint8Array; starts: Uint32Array };
+
+/** The empty word has id 0 in every vocabulary. No token spells it. */
+export const NULL_WORD = 0;
+
+const SPACE = 0x20;
+const TAB = 0x09;
+const FNV_OFFSET = 0x811c9dc5 | 0;
+const FNV_PRIME = 0x01000193;
+
+/**
+ * Numbers words in order of first appearance. It hashes bytes where they lie, so reading makes no
+ * string per token, and a vocabulary can outgrow the 2²⁴ keys of a `Map`.
+ */
+export class Vocabulary {
+  /** The number of words, NULL included. */
+  size = 1;
+  private bytes = new Uint8Array(1024);
+  private starts = new Uint32Array(256);
+  /** Open addressing over (hash, id) pairs. An id of 0 marks a free slot. */
+  private slots = new Uint32Array(1024);
+
+  static from({ bytes, starts }: VocabularyArrays): Vocabulary {
+    const vocabulary = new Vocabulary();
+    for (let id = 1; id + 1 < starts.length; id++) {
+      vocabulary.add(bytes.subarray(starts[id], starts[id + 1]));
+    }
+    return vocabulary;
+  }
+
+  toArrays(): VocabularyArrays {
+    return {
+      bytes: this.bytes.subarray(0, this.starts[this.size]),
+      starts: this.starts.subarray(0, this.size + 1),
+    };
+  }
+
+  word(id: number): string {
+    const start = this.starts[id];
+    return Buffer.from(this.bytes.buffer, start, this.starts[id + 1] - start).toString();
+  }
+
+  /** The id of `word`, which is added if it is new. */
+  add(word: Uint8Array): number {
+    let hash = FNV_OFFSET;
+    for (const byte of word) hash = Math.imul(hash ^ byte, FNV_PRIME);
+    return this.idOf(word, 0, word.length, hash >>> 0);
+  }
+
+  /** Writes the ids of the tokens in `text[start, end)` to `ids` from `at`, and returns their end. */
+  encode(text: Uint8Array, start: number, end: number, ids: Uint32Array, at: number): number {
+    for (let position = start; position < end; position++) {
+      const tokenStart = position;
+      let hash = FNV_OFFSET;
+      for (; position < end; position++) {
+        const byte = text[position];
+        if (byte === SPACE || byte === TAB) break;
+        hash = Math.imul(hash ^ byte, FNV_PRIME);
+      }
+      if (position > tokenStart) ids[at++] = this.idOf(text, tokenStart, position, hash >>> 0);
+    }
+    return at;
+  }
+
+  private idOf(text: Uint8Array, start: number, end: number, hash: number): number {
+    const { slots, bytes, starts } = this;
+    const mask = slots.length - 2;
+    const length = end - start;
+    let slot = (hash ^ (hash >>> 15)) & mask;
+    for (; slots[slot + 1] !== 0; slot = (slot + 2) & mask) {
+      if (slots[slot] !== hash) continue;
+      const id = slots[slot + 1];
+      const stored = starts[id];
+      if (starts[id + 1] - stored !== length) continue;
+      let same = 0;
+      while (same < length && bytes[stored + same] === text[start + same]) same++;
+      if (same === length) return id;
+    }
+    return this.insert(text.subarray(start, end), hash, slot);
+  }
+
+  private insert(word: Uint8Array, hash: number, slot: number): number {
+    const id = this.size++;
+    const start = this.starts[id];
+    this.bytes = withRoom(this.bytes, start + word.length);
+    this.bytes.set(word, start);
+    this.starts = withRoom(this.starts, id + 2);
+    this.starts[id + 1] = start + word.length;
+    this.slots[slot] = hash;
+    this.slots[slot + 1] = id;
+    if (4 * this.size > this.slots.length) this.rehash();
+    return id;
+  }
+
+  private rehash(): void {
+    const old = this.slots;
+    const slots = (this.slots = new Uint32Array(2 * old.length));
+    const mask = slots.length - 2;
+    for (let from = 0; from < old.length; from += 2) {
+      if (old[from + 1] === 0) continue;
+      const hash = old[from];
+      let slot = (hash ^ (hash >>> 15)) & mask;
+      while (slots[slot + 1] !== 0) slot = (slot + 2) & mask;
+      slots[slot] = hash;
+      slots[slot + 1] = old[from + 1];
+    }
+  }
+}

@@ -1,0 +1,20 @@
+import { createReadStream } from 'node:fs';
+import { fileError } from '../errors.js';
+import { toUtf8 } from './encoding.js';
+
+const CHUNK_BYTES = 2 ** 20;
+
+export function displayName(path: string): string {
+  return path === '-' ? 'standard input' : path;
+}
+
+/** The text of a file, or of standard input for `-`, as chunks of bytes. */
+export async function* readText(path: string): AsyncGenerator<Buffer, void> {
+  try {
+    const stream =
+      path === '-' ? process.stdin : createReadStream(path, { highWaterMark: CHUNK_BYTES });
+    yield* toUtf8(stream);
+  } catch (error) {
+    throw fileError('read', displayName(path), error);
+  }
+}

@@ -1,0 +1,26 @@
+import { stat } from 'node:fs/promises';
+import { resolve } from 'node:path';
+import { UsageError } from '../errors.js';
+
+type Paths = readonly (string | undefined)[];
+
+/** Refuses an output that is also an input or another output, under whatever name. */
+export async function refuseOverwrite(inputs: Paths, outputs: Paths): Promise<void> {
+  const taken = new Set(await Promise.all(inputs.map(identify)));
+  for (const path of outputs) {
+    const identity = await identify(path);
+    if (path === undefined || identity === undefined) continue;
+    if (taken.has(identity)) {
+      throw new UsageError(`writing ${path} would overwrite another file of this command`);
+    }
+    taken.add(identity);
+  }
+}
+
+/** Undefined for what cannot be overwritten, such as a pipe or a device. */
+async function identify(path: string | undefined): Promise<string | undefined> {
+  if (path === undefined || path === '-' || path.startsWith('/dev/std')) return undefined;
+  const file = await stat(path, { bigint: true }).catch(() => undefined);
+  if (!file) return resolve(path);
+  return file.isFile() ? `${file.dev}:${file.ino}` : undefined;
+}

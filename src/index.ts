@@ -1,0 +1,1 @@
+export { LexalignError, UsageError } from './errors.js';

@@ -1,0 +1,57 @@
+// Links as text: one line per pair, with `i-j` for a link from source token i to target token j.
+import { quote } from '../errors.js';
+import type { LineReader } from '../files/line-reader.js';
+import { link, MAX_POSITION, sourceOf, targetOf, type Links, type LinksBuilder } from './links.js';
+
+const [SPACE, LF, DASH, ZERO] = Buffer.from(' \n-0');
+const MAX_LINK_BYTES = 12;
+
+export function formatLinks({ starts, links }: Links): Uint8Array {
+  const text = Buffer.allocUnsafe(MAX_LINK_BYTES * links.length + starts.length);
+  let at = 0;
+  for (let line = 0; line + 1 < starts.length; line++) {
+    for (let k = starts[line]; k < starts[line + 1]; k++) {
+      if (k > starts[line]) text[at++] = SPACE;
+      at = writeNumber(text, at, sourceOf(links[k]));
+      text[at++] = DASH;
+      at = writeNumber(text, at, targetOf(links[k]));
+    }
+    text[at++] = LF;
+  }
+  return text.subarray(0, at);
+}
+
+function writeNumber(text: Uint8Array, at: number, value: number): number {
+  if (value >= 10) at = writeNumber(text, at, (value / 10) | 0);
+  text[at] = ZERO + (value % 10);
+  return at + 1;
+}
+
+/** Calls `visit` for each link on the current line. `i?j` and `ipj` are possible links, not sure ones. */
+export function visitLinks(lines: LineReader, visit: (link: number, sure: boolean) => void): void {
+  for (const token of linkField(lines.text()).split(/[ \t]+/)) {
+    if (token === '') continue;
+    const match = /^(\d+)([-?pP])(\d+)$/.exec(token);
+    if (!match) throw lines.error(`${quote(token)} is not a link such as 3-4`);
+    visit(checkedLink(lines, Number(match[1]), Number(match[3])), match[2] === '-');
+  }
+}
+
+/** Adds the current line to `builder`. */
+export function readLinks(lines: LineReader, builder: LinksBuilder): void {
+  visitLinks(lines, (found) => builder.add(found));
+  builder.endLine();
+}
+
+export function checkedLink(lines: LineReader, source: number, target: number): number {
+  if (Math.max(source, target) > MAX_POSITION) {
+    throw lines.error(`link ${source}-${target} is past the limit of position ${MAX_POSITION}`);
+  }
+  return link(source, target);
+}
+
+/** Aligners also write `links ||| score` and `source ||| target ||| links ||| score`. */
+function linkField(line: string): string {
+  const fields = line.split('|||');
+  return fields[fields.length > 2 ? 2 : 0];
+}

@@ -1,0 +1,60 @@
+import { withRoom } from '../arrays/arrays.js';
+
+/** The largest token position that a link can hold. */
+export const MAX_POSITION = 0x7fff;
+
+/** A link is one integer, so that links sort by source position and then by target position. */
+export function link(source: number, target: number): number {
+  return (source << 16) | target;
+}
+
+export function sourceOf(link: number): number {
+  return link >>> 16;
+}
+
+export function targetOf(link: number): number {
+  return link & 0xffff;
+}
+
+/** The links of consecutive lines. Line k has `links[starts[k], starts[k + 1])`, sorted and distinct. */
+export type Links = { starts: Uint32Array; links: Uint32Array };
+
+export function lineCount({ starts }: Links): number {
+  return starts.length - 1;
+}
+
+export function linksOfLine({ starts, links }: Links, line: number): Uint32Array {
+  return links.subarray(starts[line], starts[line + 1]);
+}
+
+export class LinksBuilder {
+  private starts = new Uint32Array(64);
+  private links = new Uint32Array(256);
+  private lines = 0;
+  private count = 0;
+
+  /** Adds a link to the current line, in any order. A repeated link counts once. */
+  add(link: number): void {
+    const links = (this.links = withRoom(this.links, this.count + 1));
+    const start = this.starts[this.lines];
+    // Links arrive nearly sorted, so inserting from the end is cheap.
+    let at = this.count;
+    while (at > start && links[at - 1] > link) at--;
+    if (at > start && links[at - 1] === link) return;
+    for (let moved = this.count++; moved > at; moved--) links[moved] = links[moved - 1];
+    links[at] = link;
+  }
+
+  endLine(): void {
+    this.starts = withRoom(this.starts, this.lines + 2);
+    this.starts[++this.lines] = this.count;
+  }
+
+  /** Returns the lines so far, and starts again. */
+  take(): Links {
+    const starts = this.starts.slice(0, this.lines + 1);
+    const links = this.links.slice(0, this.count);
+    this.lines = this.count = 0;
+    return { starts, links };
+  }
+}
