@@ -1,0 +1,76 @@
+// Map and reduce over one table: each partition gets its slice, and gives back counts in its order.
+import type { Arrays } from '../arrays/arrays.js';
+import { task, type Task } from '../kernels/kernel.js';
+import type { Layout } from '../table/layout.js';
+import { addSlice, gatherSlice } from '../table/slices.js';
+import type { Context } from './context.js';
+
+/** Partitions are reduced one after another, so each is split for the threads that would wait. */
+const WIDTH_PER_BAND = 6;
+
+/** Lends `use` the partition's slice of each table, under the table's name. */
+export async function withSlices<Tables extends Record<string, Float32Array>, Result>(
+  { buffers, local }: Context,
+  { shape, places, sliceLengths }: Layout,
+  partition: number,
+  tables: Tables,
+  use: (slices: Tables) => Promise<Result>,
+): Promise<Result> {
+  const slices: Record<string, Float32Array> = {};
+  for (const [name, table] of Object.entries(tables)) {
+    const slice = (slices[name] = buffers.take(sliceLengths[partition]));
+    const arrays = { tableStarts: shape.rowStarts, table, slice };
+    await local.run(task(gatherSlice, null, places[partition], arrays));
+  }
+  const result = await use(slices as Tables);
+  for (const slice of Object.values(slices)) buffers.giveBack(slice);
+  return result;
+}
+
+export interface CountPass<Tables, Out extends Arrays> {
+  map: (partition: number, slices: Tables) => Task<Out>;
+  /** Takes what a result holds besides its counts, in the partitions' order. */
+  reduce: (result: Out, partition: number) => unknown;
+}
+
+/** Sums every partition's counts into a table of 64-bit totals, which lasts until the next pass. */
+export async function countPass<
+  Tables extends Record<string, Float32Array>,
+  Out extends Arrays & { counts: Float32Array },
+>(
+  context: Context,
+  layout: Layout,
+  tables: Tables,
+  { map, reduce }: CountPass<Tables, Out>,
+): Promise<Float64Array> {
+  const totals = context.counts(layout.shape.columns.length);
+  await context.pass((partition, turn) =>
+    withSlices(context, layout, partition, tables, async (slices) => {
+      const result = await context.run(map(partition, slices));
+      await turn;
+      await addCounts(context, layout, partition, result.counts, totals);
+      reduce(result, partition);
+    }),
+  );
+  return totals;
+}
+
+async function addCounts(
+  { buffers, local }: Context,
+  { shape, places, sliceLengths }: Layout,
+  partition: number,
+  counts: Float32Array,
+  totals: Float64Array,
+): Promise<void> {
+  if (counts.length !== sliceLengths[partition]) throw new Error('counts do not fit their slice');
+  const slice = counts.buffer instanceof SharedArrayBuffer ? counts : buffers.take(counts.length);
+  if (slice !== counts) slice.set(counts);
+  const bands = Math.ceil(local.width / WIDTH_PER_BAND);
+  const arrays = { tableStarts: shape.rowStarts, totals, slice };
+  await Promise.all(
+    Array.from({ length: bands }, (_, band) =>
+      local.run(task(addSlice, { band, bands }, places[partition], arrays)),
+    ),
+  );
+  if (slice !== counts) buffers.giveBack(slice);
+}

@@ -1,0 +1,74 @@
+// The partition at hand. See `PartitionIndex` in src/table/index-partition.ts for the arrays.
+import { at, at16 } from './vector';
+
+export let rowCount: i32 = 0;
+export let givenCount: i32 = 0;
+export let longestSentence: i32 = 0;
+let givenStarts: usize = 0;
+let givenWords: usize = 0;
+let generatedStarts: usize = 0;
+let occurrenceStarts: usize = 0;
+let occurrences: usize = 0;
+let rowStarts: usize = 0;
+let columns: usize = 0;
+
+export function usePartition(
+  rows: i32,
+  givens: i32,
+  longest: i32,
+  givenStartsAt: usize,
+  givenWordsAt: usize,
+  generatedStartsAt: usize,
+  occurrenceStartsAt: usize,
+  occurrencesAt: usize,
+  rowStartsAt: usize,
+  columnsAt: usize,
+): void {
+  rowCount = rows;
+  givenCount = givens;
+  longestSentence = longest;
+  givenStarts = givenStartsAt;
+  givenWords = givenWordsAt;
+  generatedStarts = generatedStartsAt;
+  occurrenceStarts = occurrenceStartsAt;
+  occurrences = occurrencesAt;
+  rowStarts = rowStartsAt;
+  columns = columnsAt;
+}
+
+export function rowStart(row: i32): i32 {
+  return load<i32>(at(rowStarts, row));
+}
+
+export function columnOf(entry: i32): i32 {
+  return load<u16>(at16(columns, entry));
+}
+
+export function occurrenceStart(row: i32): i32 {
+  return load<i32>(at(occurrenceStarts, row));
+}
+
+export function sentenceOf(occurrence: i32): i32 {
+  return load<u16>(at(occurrences, occurrence));
+}
+
+/** From 0. */
+export function positionOf(occurrence: i32): i32 {
+  return load<u16>(at(occurrences, occurrence), 2);
+}
+
+export function givenWordsOf(sentence: i32): usize {
+  return at16(givenWords, load<i32>(at(givenStarts, sentence)));
+}
+
+export function givenLength(sentence: i32): i32 {
+  return load<i32>(at(givenStarts, sentence), 4) - load<i32>(at(givenStarts, sentence));
+}
+
+export function generatedStart(sentence: i32): i32 {
+  return load<i32>(at(generatedStarts, sentence));
+}
+
+export function generatedLength(sentence: i32): i32 {
+  return load<i32>(at(generatedStarts, sentence), 4) - generatedStart(sentence);
+}

@@ -1,0 +1,44 @@
+import type { Arrays } from '../arrays/arrays.js';
+import type { Block } from '../arrays/block.js';
+
+/**
+ * A pure function of one partition, which any thread on any machine can run. Its settings are JSON,
+ * and its arrays are those of its task's blocks and inputs together. It may overwrite a table's slice.
+ */
+export interface Kernel<Settings = never, In extends Arrays = never, Out extends Arrays = Arrays> {
+  readonly name: string;
+  readonly run: (settings: Settings, arrays: In) => Out;
+}
+
+export function defineKernel<Settings, In extends Arrays, Out extends Arrays>(
+  name: string,
+  run: (settings: Settings, arrays: In) => Out,
+): Kernel<Settings, In, Out> {
+  return { name, run };
+}
+
+export interface Task<Out extends Arrays = Arrays> {
+  readonly kernel: string;
+  readonly settings: unknown;
+  /** What stays the same from one iteration to the next, so that a worker can keep it. */
+  readonly blocks: readonly Block[];
+  /** What changes, such as a table's slice. A large array should be a shared one. */
+  readonly inputs: Arrays;
+  /** Never set: it only carries the type. */
+  readonly result?: Out;
+}
+
+/** A call of `kernel`. What `block` does not hold, `inputs` must supply. */
+export function task<
+  Settings,
+  In extends Arrays,
+  Out extends Arrays,
+  Held extends Arrays = { none: never },
+>(
+  kernel: Kernel<Settings, In, Out>,
+  settings: Settings,
+  block: Block<Held> | null,
+  inputs: Omit<In, keyof Held>,
+): Task<Out> {
+  return { kernel: kernel.name, settings, blocks: block ? [block] : [], inputs };
+}

@@ -1,0 +1,38 @@
+// Loads kernels.wasm, once per thread, and moves arrays in and out of its memory.
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { bytesOf, type NumberArray } from '../arrays/arrays.js';
+import type { AssemblyExports } from './assembly-exports.js';
+
+type Exports = AssemblyExports & { memory: { buffer: ArrayBuffer } };
+
+/** Node's types leave WebAssembly to the DOM library, which the rest of the code must not see. */
+declare const WebAssembly: {
+  Module: new (bytes: Uint8Array) => object;
+  Instance: new (module: object) => { exports: Exports };
+};
+
+const binary = readFileSync(createRequire(import.meta.url).resolve('#wasm'));
+export const wasm = new WebAssembly.Instance(new WebAssembly.Module(binary)).exports;
+
+/** Vector loops read and write up to this far past an array's end. */
+const OVERSHOOT_BYTES = 32;
+
+/** Room that lasts until `wasm.freeAll()`. Its overshoot is zero; the rest is not cleared. */
+export function allocate(bytes: number): number {
+  const pointer = wasm.allocate(bytes + OVERSHOOT_BYTES) >>> 0;
+  new Uint8Array(wasm.memory.buffer, pointer + bytes, OVERSHOOT_BYTES).fill(0);
+  return pointer;
+}
+
+export function copyIn(array: NumberArray): number {
+  const pointer = allocate(array.byteLength);
+  new Uint8Array(wasm.memory.buffer).set(bytesOf(array), pointer);
+  return pointer;
+}
+
+/** Fills `array` from `pointer`, and returns it. */
+export function copyOut<T extends NumberArray>(pointer: number, array: T): T {
+  bytesOf(array).set(new Uint8Array(wasm.memory.buffer, pointer, array.byteLength));
+  return array;
+}

@@ -1,0 +1,84 @@
+// The strictly convex Model 1 of Simion, Collins and Stein (2015). A cell scores α·t^β.
+import { sharedArray } from '../arrays/arrays.js';
+import type { Context } from '../em/context.js';
+import { LEAST_BETA, type Scoring } from '../kernels/word-by-word.js';
+import { inSteps, ROWS_PER_STEP } from '../table/in-steps.js';
+import type { Layout } from '../table/layout.js';
+import { normalize } from '../table/normalize.js';
+import { COMMON_OPTIONS, LAMBDA } from './common-options.js';
+import { inEachDirection, type OneWayStage } from './each-direction.js';
+import { countMeetings, meetings } from './meetings.js';
+import { defineModel } from './model.js';
+import { choiceOption, readNumber, type Option, type ValuesOf } from './option.js';
+import { chooseBest, expectCounts, initialTable } from './word-by-word.js';
+import { WORD_BY_WORD_KERNELS, type Tables } from './word-by-word.js';
+
+const EXPONENTS = { expected: 'a number in (0, 1]', holds: (x: number) => x > 0 && x <= 1 };
+
+const BETA: Option<number | '1-d' | '1-dice'> = {
+  kind: 'number',
+  help: 'β: the exponent of each probability',
+  expected: `${EXPONENTS.expected}, 1-d or 1-dice`,
+  default: '1-d',
+  read: (value) => (value === '1-d' || value === '1-dice' ? value : readNumber(value, EXPONENTS)),
+};
+
+const OPTIONS = {
+  ...COMMON_OPTIONS,
+  alpha: choiceOption('α: the weight of each cell; d favours the diagonal', ['1', 'd'], '1'),
+  beta: BETA,
+  lambda: LAMBDA,
+};
+
+export const convex = defineModel({
+  name: 'convex',
+  summary: 'the strictly convex Model 1 (Simion, Collins and Stein 2015)',
+  options: OPTIONS,
+  kernels: [...WORD_BY_WORD_KERNELS, countMeetings],
+  idleOptions: ({ alpha, beta }) => (alpha === 'd' || beta === '1-d' ? [] : ['lambda']),
+  stages: (options, context) =>
+    inEachDirection(options, context, (layout) => [convexStage(options, context, layout)]),
+});
+
+export function convexStage(
+  options: ValuesOf<typeof OPTIONS>,
+  context: Context,
+  layout: Layout,
+): OneWayStage<Tables> {
+  const { alpha, beta, lambda, iterations } = options;
+  const scoring: Scoring = {
+    null: options.null,
+    alpha,
+    beta: beta === '1-dice' ? 1 : beta,
+    lambda,
+  };
+  return {
+    name: 'convex',
+    iterations,
+    async begin() {
+      const t = await initialTable(context, layout, options);
+      return beta === '1-dice' ? { t, betas: await diceBetas(context, layout) } : { t };
+    },
+    async expect(tables) {
+      const { counts, objective } = await expectCounts(context, layout, scoring, tables);
+      return { objective, maximize: () => normalize(context, layout.shape, counts, tables.t) };
+    },
+    choose: (tables, partition) => chooseBest(context, layout, scoring, tables, partition),
+  };
+}
+
+/** β = 1 − dice, where dice = 2·c(e, f) / (c(e) + c(f)) counts sentences (§5). */
+async function diceBetas(context: Context, layout: Layout): Promise<Float32Array> {
+  const { rowStarts, columns } = layout.shape;
+  const { pairs, givens } = await meetings(context, layout);
+  const betas = sharedArray(Float32Array, columns.length);
+  await inSteps(rowStarts.length - 1, ROWS_PER_STEP, (from, to) => {
+    for (let f = from; f < to; f++) {
+      for (let entry = rowStarts[f]; entry < rowStarts[f + 1]; entry++) {
+        const dice = (2 * pairs[entry]) / (givens[columns[entry]] + pairs[rowStarts[f]]);
+        betas[entry] = Math.max(LEAST_BETA, 1 - dice);
+      }
+    }
+  });
+  return betas;
+}

@@ -1,0 +1,94 @@
+// Makes a whole model from one that is written for a single direction.
+import type { Arrays } from '../arrays/arrays.js';
+import type { Context } from '../em/context.js';
+import type { Objectives, Stage } from '../em/stage.js';
+import { task } from '../kernels/kernel.js';
+import { mergeChoices } from '../kernels/merge-choices.js';
+import type { Direction } from '../table/index-partition.js';
+import type { Layout } from '../table/layout.js';
+import type { CommonOptions } from './common-options.js';
+
+export interface Expectation {
+  readonly objective: number;
+  /** The M-step, in place. Returns the largest change of a probability. */
+  maximize(): Promise<number>;
+}
+
+/** A `Stage` for one direction, with its own parameters `P`. */
+export interface OneWayStage<P extends Arrays = Arrays> {
+  readonly name: string;
+  readonly iterations: number;
+  begin(previous: Arrays): Promise<P>;
+  expect(parameters: P): Promise<Expectation>;
+  /** For each generated token, the given position that it links to: from 1, or 0 for none. */
+  choose(parameters: P, partition: number): Promise<Uint16Array>;
+}
+
+export async function inEachDirection(
+  options: CommonOptions,
+  context: Context,
+  stagesFor: (layout: Layout, direction: Direction) => OneWayStage[],
+): Promise<Stage[]> {
+  const directions: Direction[] =
+    options.direction === 'both' ? ['forward', 'reverse'] : [options.direction];
+  const plans: OneWayStage[][] = [];
+  for (const direction of directions) {
+    plans.push(stagesFor(await context.layout(direction), direction));
+  }
+  return plans[0].map((_, k) => {
+    const parts = new Map(directions.map((direction, d) => [direction, plans[d][k]]));
+    return combine(parts, options, context);
+  });
+}
+
+/** The directions take turns, so that one buffer of counts serves both. */
+function combine(
+  parts: Map<Direction, OneWayStage>,
+  options: CommonOptions,
+  context: Context,
+): Stage {
+  const [{ name, iterations }] = parts.values();
+  return {
+    name,
+    iterations,
+
+    async begin(previous) {
+      const parameters = { ...previous };
+      for (const [direction, part] of parts) {
+        parameters[direction] = await part.begin(previous[direction] ?? {});
+      }
+      return parameters;
+    },
+
+    async update(parameters) {
+      const objectives: Objectives = {};
+      let largestChange = 0;
+      for (const [direction, part] of parts) {
+        const expectation = await part.expect(parameters[direction]);
+        objectives[direction] = expectation.objective;
+        largestChange = Math.max(largestChange, await expectation.maximize());
+      }
+      return { objectives, largestChange };
+    },
+
+    async objectives(parameters) {
+      const objectives: Objectives = {};
+      for (const [direction, part] of parts) {
+        objectives[direction] = (await part.expect(parameters[direction])).objective;
+      }
+      return objectives;
+    },
+
+    async decode(parameters, partition, decoding) {
+      const choose = async (direction: Direction): Promise<Uint16Array> => {
+        const part =
+          decoding === 'both' || decoding === direction ? parts.get(direction) : undefined;
+        return part ? part.choose(parameters[direction], partition) : new Uint16Array(0);
+      };
+      const [forward, reverse] = await Promise.all([choose('forward'), choose('reverse')]);
+      const merge = decoding === 'both' ? options.symmetrize : decoding;
+      const { sentences } = context.corpus.partitions[partition];
+      return context.run(task(mergeChoices, merge, sentences, { forward, reverse }));
+    },
+  };
+}

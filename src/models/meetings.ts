@@ -1,0 +1,72 @@
+// Counts the sentence pairs in which words occur, and in which two words meet.
+import { NULL_WORD } from '../corpus/vocabulary.js';
+import type { Context } from '../em/context.js';
+import { countPass } from '../em/passes.js';
+import { defineKernel, task } from '../kernels/kernel.js';
+import type { PartitionIndex } from '../table/index-partition.js';
+import { addByWord, wordIds, type Layout } from '../table/layout.js';
+
+export const countMeetings = defineKernel('count-meetings', (_: null, index: PartitionIndex) => {
+  const { givenStarts, givenWords, occurrenceStarts, occurrences, rowStarts, columns } = index;
+  const distinct = distinctWords(givenStarts, givenWords, index.sizes[0]);
+  const pairs = new Float32Array(columns.length);
+  const met = new Uint32Array(index.sizes[0]);
+  for (let row = 0; row + 1 < rowStarts.length; row++) {
+    for (let k = occurrenceStarts[row], last = -1; k < occurrenceStarts[row + 1]; k++) {
+      const sentence = occurrences[2 * k];
+      if (sentence === last) continue;
+      last = sentence;
+      met[NULL_WORD]++;
+      for (let at = distinct.starts[sentence]; at < distinct.starts[sentence + 1]; at++) {
+        met[distinct.words[at]]++;
+      }
+    }
+    for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) {
+      pairs[entry] = met[columns[entry]];
+      met[columns[entry]] = 0;
+    }
+  }
+  return { counts: pairs, givens: distinct.sentencesWith };
+});
+
+function distinctWords(
+  sentenceStarts: Uint32Array,
+  tokens: Uint16Array,
+  wordCount: number,
+): { starts: Uint32Array; words: Uint32Array; sentencesWith: Float32Array } {
+  const starts = new Uint32Array(sentenceStarts.length);
+  const words = new Uint32Array(tokens.length);
+  const sentencesWith = new Float32Array(wordCount);
+  const lastSentenceOf = new Int32Array(wordCount).fill(-1);
+  let count = 0;
+  for (let sentence = 0; sentence + 1 < starts.length; sentence++) {
+    for (let at = sentenceStarts[sentence]; at < sentenceStarts[sentence + 1]; at++) {
+      const word = tokens[at];
+      if (lastSentenceOf[word] === sentence) continue;
+      lastSentenceOf[word] = sentence;
+      sentencesWith[word]++;
+      words[count++] = word;
+    }
+    starts[sentence + 1] = count;
+  }
+  return { starts, words, sentencesWith };
+}
+
+/** NULL is in every sentence, so the first entry of f's row also counts the sentences with f. */
+export async function meetings(
+  context: Context,
+  layout: Layout,
+): Promise<{ pairs: Float64Array; givens: Float64Array }> {
+  const givens = new Float64Array(layout.shape.givenCount);
+  const pairs = await countPass(
+    context,
+    layout,
+    {},
+    {
+      map: (k) => task(countMeetings, null, layout.indexes[k], {}),
+      reduce: (result, k) => addByWord(wordIds(layout, k).givenIds, result.givens, givens),
+    },
+  );
+  givens[NULL_WORD] = context.corpus.pairs;
+  return { pairs, givens };
+}

@@ -1,0 +1,18 @@
+import { setImmediate } from 'node:timers/promises';
+
+export const ROWS_PER_STEP = 2 ** 8;
+
+/**
+ * Covers `[0, length)` in steps, and lets the event loop turn between them. A loop over a whole
+ * table would starve the threads of tasks, and cost a coordinator its heartbeats and locks.
+ */
+export async function inSteps(
+  length: number,
+  stepLength: number,
+  step: (from: number, to: number) => void,
+): Promise<void> {
+  for (let from = 0; from < length; from += stepLength) {
+    if (from > 0) await setImmediate();
+    step(from, Math.min(length, from + stepLength));
+  }
+}

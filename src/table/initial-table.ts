@@ -1,0 +1,47 @@
+import { sharedArray } from '../arrays/arrays.js';
+import type { Context } from '../em/context.js';
+import { inSteps, ROWS_PER_STEP } from './in-steps.js';
+import { normalize } from './normalize.js';
+import type { TableShape } from './shape.js';
+
+/** t(f|e) = 1/|D(e)|, where D(e) is the words that e meets (Simion et al., Fig. 3, line 3). */
+export function uniformTable(context: Context, shape: TableShape): Promise<Float32Array> {
+  return tableFrom(context, shape, context.counts(shape.columns.length).fill(1));
+}
+
+/** Each entry's draw comes from the seed and its two words, so no order of storage matters. */
+export async function randomTable(
+  context: Context,
+  shape: TableShape,
+  seed: number,
+): Promise<Float32Array> {
+  const { rowStarts, columns } = shape;
+  const draws = context.counts(columns.length);
+  await inSteps(rowStarts.length - 1, ROWS_PER_STEP, (from, to) => {
+    for (let f = from; f < to; f++) {
+      const rowSeed = scramble(scramble(seed) + f);
+      for (let entry = rowStarts[f]; entry < rowStarts[f + 1]; entry++) {
+        draws[entry] = 1 + scramble(rowSeed ^ scramble(columns[entry]));
+      }
+    }
+  });
+  return tableFrom(context, shape, draws);
+}
+
+async function tableFrom(
+  context: Context,
+  shape: TableShape,
+  weights: Float64Array,
+): Promise<Float32Array> {
+  const t = sharedArray(Float32Array, weights.length);
+  await normalize(context, shape, weights, t);
+  return t;
+}
+
+/** Spreads each bit of a 32-bit number over all the others, with MurmurHash3's constants. */
+function scramble(value: number): number {
+  let x = (value + 0x9e3779b9) | 0;
+  x = Math.imul(x ^ (x >>> 16), 0x85ebca6b);
+  x = Math.imul(x ^ (x >>> 13), 0xc2b2ae35);
+  return (x ^ (x >>> 16)) >>> 0;
+}

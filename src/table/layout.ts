@@ -1,0 +1,21 @@
+import { readBlock, type Block } from '../arrays/block.js';
+import type { PartitionIndex, WordIds } from './index-partition.js';
+import type { SlicePlaces, TableShape } from './shape.js';
+
+/** How one table lies over a corpus: its shape, and for each partition its index and its slice. */
+export interface Layout {
+  readonly shape: TableShape;
+  readonly indexes: readonly Block<PartitionIndex>[];
+  readonly words: readonly Block<WordIds>[];
+  readonly places: readonly Block<SlicePlaces>[];
+  readonly sliceLengths: readonly number[];
+}
+
+export function wordIds(layout: Layout, partition: number): WordIds {
+  return readBlock(layout.words[partition]);
+}
+
+/** Adds values that a partition keeps per word, in its own numbering, to totals by word id. */
+export function addByWord(ids: Uint32Array, values: Float32Array, totals: Float64Array): void {
+  for (let word = 0; word < ids.length; word++) totals[ids[word]] += values[word];
+}

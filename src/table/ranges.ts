@@ -1,0 +1,35 @@
+import type { Arrays } from '../arrays/arrays.js';
+import type { Runner } from '../em/runner.js';
+import type { Kernel } from '../kernels/kernel.js';
+
+/** Where whole tables are worked on. */
+export interface Workshop {
+  readonly local: Runner;
+}
+
+/** A run of a table's entries. */
+export interface Range {
+  from: number;
+  to: number;
+}
+
+const MOST_RANGES = 16;
+const LEAST_RANGE_ENTRIES = 2 ** 18;
+
+/** Runs `kernel` over a table in parallel. The ranges depend on the table's size alone, as sums must. */
+export function overRanges<Settings, In extends Arrays, Out extends Arrays>(
+  { local }: Workshop,
+  entries: number,
+  kernel: Kernel<Settings & Range, In, Out>,
+  settings: Settings,
+  inputs: In,
+): Promise<Out[]> {
+  const count = Math.min(MOST_RANGES, Math.ceil(entries / LEAST_RANGE_ENTRIES));
+  const bound = (k: number): number => Math.floor((entries * k) / count);
+  return Promise.all(
+    Array.from({ length: count }, (_, k) => {
+      const range = { ...settings, from: bound(k), to: bound(k + 1) };
+      return local.run<Out>({ kernel: kernel.name, settings: range, blocks: [], inputs });
+    }),
+  );
+}

@@ -1,0 +1,28 @@
+/** A seeded source of numbers in [0, 1). */
+export function randomSource(seed) {
+  let state = seed;
+  return () => (state = (Math.imul(state, 1664525) + 1013904223) >>> 0) / 2 ** 32;
+}
+
+/**
+ * Parallel text in which `sN` translates as `tN`, with Zipfian words, swapped neighbours and a
+ * target word that translates nothing. Returns joined lines and their true links.
+ */
+export function syntheticCorpus({ pairs, words = 2000, longest = 24, seed = 1 }) {
+  const random = randomSource(seed);
+  const text = [];
+  const gold = [];
+  for (let pair = 0; pair < pairs; pair++) {
+    const length = 1 + Math.floor(random() * longest);
+    const source = Array.from({ length }, () => Math.floor(words ** random()));
+    const order = source.map((_, i) => i);
+    for (let i = 0; i + 1 < length; i++) {
+      if (random() < 0.15) [order[i], order[i + 1]] = [order[i + 1], order[i]];
+    }
+    if (random() < 0.5) order.splice(Math.floor(random() * length), 0, -1);
+    const target = order.map((i) => (i < 0 ? 'um' : `t${source[i]}`));
+    text.push(`${source.map((word) => `s${word}`).join(' ')} ||| ${target.join(' ')}\n`);
+    gold.push(`${order.flatMap((i, j) => (i < 0 ? [] : [`${i}-${j}`])).join(' ')}\n`);
+  }
+  return { text: text.join(''), gold: gold.join('') };
+}
