@@ -15,18 +15,28 @@ import {
 /** One file of `source ||| target` lines, or one file per side. `-` is standard input. */
 export type CorpusFiles = { input: string } | { source: string; target: string };
 
-export function corpusName(files: CorpusFiles): string {
+/** Two sentences whose tokens are separated by spaces. */
+export type Pair = readonly [source: string, target: string];
+
+export type CorpusText = CorpusFiles | { pairs: Iterable<Pair> | AsyncIterable<Pair> };
+
+export function corpusName(files: CorpusText): string {
+  if ('pairs' in files) return 'the pairs';
   return 'input' in files
     ? displayName(files.input)
     : `${displayName(files.source)} and ${displayName(files.target)}`;
 }
 
 /** Calls `visit` for each line, with its two sides or the reason that it cannot be used. */
-export async function visitPairs(files: CorpusFiles, visit: (pair: Split) => void): Promise<void> {
+export async function visitPairs(files: CorpusText, visit: (pair: Split) => void): Promise<void> {
   const check = (pair: Split): void => {
     visit(typeof pair === 'string' ? pair : (faultOf(pair[0]) ?? faultOf(pair[1]) ?? pair));
   };
-  await ('input' in files ? visitJoined(files.input, check) : visitParallel(files, check));
+  if ('pairs' in files) {
+    for await (const [source, target] of files.pairs) check([spanOf(source), spanOf(target)]);
+  } else {
+    await ('input' in files ? visitJoined(files.input, check) : visitParallel(files, check));
+  }
 }
 
 async function visitJoined(path: string, visit: (pair: Split) => void): Promise<void> {
@@ -54,6 +64,11 @@ async function visitParallel(
   } finally {
     await Promise.all(sides.map((lines) => lines.close()));
   }
+}
+
+function spanOf(text: string): Span {
+  const bytes = Buffer.from(text);
+  return { bytes, start: 0, end: bytes.length };
 }
 
 function isEmpty(span: Span): boolean {

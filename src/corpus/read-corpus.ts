@@ -1,7 +1,7 @@
 import type { BlockStore } from '../arrays/block-store.js';
 import { LexalignError } from '../errors.js';
 import type { Corpus, Partition, Sentences } from './corpus.js';
-import { corpusName, visitPairs, type CorpusFiles } from './pairs.js';
+import { corpusName, visitPairs, type CorpusText } from './pairs.js';
 import { Partitioner, type Span } from './partitioner.js';
 import { SkippedLines } from './skipped-lines.js';
 import { Vocabulary } from './vocabulary.js';
@@ -18,7 +18,7 @@ const NOTHING: Span = { bytes: Buffer.alloc(0), start: 0, end: 0 };
 
 /** Reads parallel text as word ids, and puts its partitions in `store`. */
 export async function readCorpus(
-  files: CorpusFiles,
+  files: CorpusText,
   store: BlockStore,
   options: ReadOptions = {},
 ): Promise<Corpus> {

@@ -1,0 +1,56 @@
+import { execFileSync, spawnSync } from 'node:child_process';
+import { closeSync, openSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { scratchFolder } from './corpora.js';
+
+export const BIN = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
+
+/** Runs a whole process under GNU time, with its standard output going to the file `output`. */
+export function timed(command, args, output = '/dev/null') {
+  const report = join(scratchFolder(), 'time');
+  const fd = openSync(output, 'w');
+  const start = performance.now();
+  const run = spawnSync('time', ['-o', report, '-f', '%M', command, ...args.map(String)], {
+    stdio: ['ignore', fd, 'pipe'],
+    maxBuffer: Infinity,
+  });
+  const seconds = (performance.now() - start) / 1000;
+  closeSync(fd);
+  if (run.status !== 0) throw new Error(`${command} failed: ${run.error ?? run.stderr}`);
+  return { seconds, megabytes: Number(readFileSync(report, 'utf8')) / 1024 };
+}
+
+export function lexalign(args, output) {
+  return timed(process.execPath, [BIN, ...args], output);
+}
+
+/** The cost of runs made one after another. */
+export function total(runs) {
+  return {
+    seconds: runs.reduce((sum, run) => sum + run.seconds, 0),
+    megabytes: Math.max(...runs.map((run) => run.megabytes)),
+  };
+}
+
+export function score(gold, links) {
+  return JSON.parse(execFileSync(process.execPath, [BIN, 'eval', '--gold', gold, links, '--json']));
+}
+
+/** The path of another aligner's binary. */
+export function peer(variable) {
+  if (!process.env[variable]) throw new Error(`set ${variable} to the path of that program`);
+  return process.env[variable];
+}
+
+export function printRow(cells) {
+  const text = cells.map((cell) => (typeof cell === 'number' ? cell.toFixed(2) : cell));
+  console.log(`| ${text.join(' | ')} |`);
+}
+
+/** Starts a Markdown table. */
+export function printHeader(cells) {
+  console.log();
+  printRow(cells);
+  printRow(cells.map((_, k) => (k === 0 ? '---' : '--:')));
+}

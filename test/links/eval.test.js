@@ -1,0 +1,44 @@
+import { expect, test } from 'vitest';
+import { folderWith } from '../support/cli.js';
+
+// Of 4 links found, 1 is sure and 3 are possible. The gold has 3 sure links.
+const LINKS = '0-0 1-1 2-0\n0-1\n';
+const SCORES = { aer: 100 - 400 / 7, precision: 75, recall: 100 / 3, f: 200 / 7 };
+
+test.each([
+  ['i?j', '0-0 1?1 2-2\n0?1 1-0\n'],
+  ['ipj', '0-0 1p1 2-2\r\n0p1 1-0'],
+  ['the shared task', '0001 1 1 S\n0002 1 2 P\n0001 2 2 P\n0001 3 3\n0002 2 1 S 0.9\n0002 3 0 P\n'],
+])('gold written as %s gives the same scores', async (_, gold) => {
+  const { stdout } = await folderWith({ gold }).run('eval --gold gold - --json', { input: LINKS });
+  expect(JSON.parse(stdout)).toEqual(SCORES);
+});
+
+test.each([
+  ['gold', 9000, 0],
+  ['gold@1', 0, 9000],
+  ['gold@4096', 4095, 9000],
+  ['gold@-9002', 4095, 9000],
+])('%s finds its lines among many', async (spec, before, after) => {
+  const links = '7-7\n'.repeat(before) + LINKS + '7-7\n'.repeat(after);
+  const { run } = folderWith({ links, gold: '0-0 1?1 2-2\n0?1 1-0\n' });
+  const { stdout } = await run(`eval --gold ${spec} links`);
+  expect(stdout).toBe('aer 42.86 precision 75.00 recall 33.33 f 28.57\n');
+});
+
+test('finding no links scores 100, not NaN', async () => {
+  const { stdout } = await folderWith({ gold: '0-0\n', links: '\n' }).run('eval --gold gold links');
+  expect(stdout).toBe('aer 100.00 precision 0.00 recall 0.00 f 0.00\n');
+});
+
+test.each([
+  ['gold', '0-0\n0-0\n0-0\n', 1, /gold has 3 lines, which do not fit in the 2 lines of links/],
+  ['gold@2', '0-0\n0-0\n', 1, /from line 2/],
+  ['gold@0', '0-0\n', 2, /count from 1/],
+  ['gold', '\n', 1, /no gold links/],
+  ['gold', '1 1 1 S\n1 1 X\n', 1, /gold, line 2: /],
+  ['absent', '', 1, /cannot read absent: no such file/],
+])('--gold %s holding %j is refused', async (spec, gold, status, message) => {
+  const result = await folderWith({ gold, links: LINKS }).run(`eval --gold ${spec} links`);
+  expect(result).toEqual({ status, stdout: '', stderr: expect.stringMatching(message) });
+});

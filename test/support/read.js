@@ -1,0 +1,24 @@
+import { readBlock } from '../../src/arrays/block.js';
+import { BlockStore } from '../../src/arrays/block-store.js';
+import { readCorpus } from '../../src/corpus/read-corpus.js';
+
+/** Reads a corpus, and spells its lines out again as "source ||| target". */
+export async function readBack(text, options = {}) {
+  const warnings = [];
+  const store = new BlockStore();
+  const onWarning = (message) => warnings.push(message);
+  const corpus = await readCorpus(text, store, { ...options, onWarning });
+  const lines = corpus.partitions.flatMap((partition) => {
+    const sentences = readBlock(partition.sentences);
+    const spell = (side, k) => {
+      const starts = sentences[`${side}Starts`];
+      const ids = sentences[`${side}Words`].subarray(starts[k], starts[k + 1]);
+      return [...ids].map((id) => corpus[side].word(id)).join(' ');
+    };
+    return Array.from({ length: partition.lines }, (_, k) =>
+      spell('source', k) ? `${spell('source', k)} ||| ${spell('target', k)}` : '',
+    );
+  });
+  store.close();
+  return { lines, warnings, corpus };
+}

@@ -1,0 +1,89 @@
+import fc from 'fast-check';
+import { expect } from 'vitest';
+import { BlockStore } from '../../src/arrays/block-store.js';
+import { readCorpus } from '../../src/corpus/read-corpus.js';
+import { IndexedCorpus } from '../../src/em/indexed-corpus.js';
+import { localRunner } from '../../src/em/local-runner.js';
+import { Training } from '../../src/em/training.js';
+import { formatLinks } from '../../src/links/format.js';
+import { resolveOptions } from '../../src/models/registry.js';
+import { Table } from '../reference/table.js';
+
+function sentences(letters, maxLength) {
+  return fc.array(fc.constantFrom(...letters), { minLength: 1, maxLength });
+}
+
+/** Small corpora as [source tokens, target tokens], with many repeated words. */
+export function corpora({ maxLength = 9, maxPairs = 8 } = {}) {
+  const pair = fc.tuple(sentences('abcdefg', maxLength), sentences('tuvwxyz', maxLength));
+  return fc.array(pair, { minLength: 1, maxLength: maxPairs });
+}
+
+/** Trains in this thread, by default forward and on several partitions. */
+export async function train(pairs, given, { partitionCells = 200 } = {}) {
+  const store = new BlockStore();
+  const text = { pairs: pairs.map((pair) => pair.map((tokens) => tokens.join(' '))) };
+  const corpus = await readCorpus(text, store, { partitionCells });
+  const indexed = new IndexedCorpus(corpus, store, await localRunner(corpus, 1));
+  const options = resolveOptions({ direction: 'forward', ...given });
+  const training = await Training.start(indexed, { options, golds: [], measureLast: true });
+  const measurements = [];
+  while (!training.done) measurements.push(...(await training.step()));
+  let links = '';
+  for await (const batch of training.links()) links += formatLinks(batch).toString();
+  const { parameters } = training.state;
+  const direction = options.direction === 'reverse' ? 'reverse' : 'forward';
+  const t =
+    parameters[direction]?.t && (await tableOf(indexed, direction, parameters[direction].t));
+  store.close();
+  return {
+    t,
+    parameters,
+    measurements,
+    objectives: measurements.map(({ objective }) => objective),
+    links: links.split('\n').slice(0, -1),
+  };
+}
+
+async function tableOf(indexed, direction, values) {
+  const { source, target } = indexed.corpus;
+  const [given, generated] = direction === 'forward' ? [source, target] : [target, source];
+  const { rowStarts, columns } = (await indexed.layout(direction)).shape;
+  const table = new Table();
+  for (let f = 1; f < generated.size; f++) {
+    for (let entry = rowStarts[f]; entry < rowStarts[f + 1]; entry++) {
+      table.set(given.word(columns[entry]), generated.word(f), values[entry]);
+    }
+  }
+  return table;
+}
+
+/** Equal to within the rounding of 32-bit floats, as it grows over a few iterations. */
+export function expectClose(actual, expected, tolerance = 2e-4) {
+  expect(Math.abs(actual - expected)).toBeLessThanOrEqual(
+    tolerance * Math.max(0.01, Math.abs(expected)),
+  );
+}
+
+/** Checks a forward run's table, objectives and links against a reference's. */
+export function expectSameRun(actual, reference) {
+  for (const [e, f, value] of reference.t.entries()) expectClose(actual.t.get(e, f), value);
+  expect(actual.objectives).toHaveLength(reference.objectives.length);
+  reference.objectives.forEach((objective, k) => {
+    expectClose(actual.objectives[k], objective, 1e-3);
+  });
+  reference.scores.forEach((tokens, line) => {
+    const links = actual.links[line].match(/\d+-\d+/g) ?? [];
+    tokens.forEach((scores, j) => {
+      const sources = links.filter((link) => link.endsWith(`-${j}`)).map((link) => parseInt(link));
+      expect(sources.length).toBeLessThanOrEqual(1);
+      // Rounding may break a near tie either way.
+      const chosen = scores[sources.length === 0 ? 0 : sources[0] + 1];
+      expect(chosen).toBeGreaterThanOrEqual(0.999 * Math.max(...scores));
+    });
+  });
+}
+
+export function split(...lines) {
+  return lines.map((line) => line.split(' ||| ').map((side) => side.split(' ')));
+}
