@@ -45,7 +45,7 @@ async function align(flags: Flags, command: Command): Promise<void> {
       files,
       options,
       output,
-      trainer: await trainerFor(flags),
+      trainer: await trainerFor(flags, progress),
       onWarning: (message) => progress.warn(message),
       onCorpus({ pairs, source, target }) {
         const words = `${plural(source.size - 1, 'source word')}, ${plural(target.size - 1, 'target word')}`;

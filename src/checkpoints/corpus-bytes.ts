@@ -1,0 +1,27 @@
+// A corpus as one run of bytes: a record that describes it, and then its partitions' blocks.
+import { createHash } from 'node:crypto';
+import { readBlockBytes, reusableBuffer } from '../arrays/block.js';
+import type { Corpus } from '../corpus/corpus.js';
+import { encodeRecord } from './record.js';
+
+/** A piece lasts only until the next is asked for. */
+export function* encodeCorpus(corpus: Corpus): Generator<Uint8Array, void> {
+  yield* encodeRecord({
+    ...corpus,
+    source: corpus.source.toArrays(),
+    target: corpus.target.toArrays(),
+    partitions: corpus.partitions.map((part) => ({ ...part, sentences: part.sentences.length })),
+  });
+  const buffer = reusableBuffer();
+  for (const { sentences } of corpus.partitions) yield readBlockBytes(sentences, buffer);
+}
+
+export function digestOf(pieces: Iterable<Uint8Array>): { hash: string; bytes: number } {
+  const hash = createHash('sha256');
+  let bytes = 0;
+  for (const piece of pieces) {
+    hash.update(piece);
+    bytes += piece.length;
+  }
+  return { hash: hash.digest('hex'), bytes };
+}

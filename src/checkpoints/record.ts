@@ -1,0 +1,103 @@
+// A record is JSON that may hold typed arrays of any size, under a checksum. Checkpoints, jobs,
+// corpora and links all rest and travel as records. docs/cluster.md gives the layout.
+import { createHash } from 'node:crypto';
+import { bytesOf, sharedArray, type NumberArray } from '../arrays/arrays.js';
+import { LexalignError } from '../errors.js';
+import { DamageError, type ByteReader } from './byte-reader.js';
+
+const MAGIC = 'LXRC';
+const VERSION = 1;
+const PREFIX_BYTES = 16;
+const CHECKSUM_BYTES = 32;
+/** Hashing this many items holds the event loop for a few milliseconds. */
+const ITEMS_PER_PIECE = 2 ** 19;
+
+const TYPES = { Uint8Array, Uint16Array, Uint32Array, Float32Array, Float64Array };
+type TypeName = keyof typeof TYPES;
+const TYPE_NAMES = Object.keys(TYPES) as TypeName[];
+
+/** Stands for an array in the JSON. Two places that hold one array get the same number. */
+interface Placeholder {
+  $array: number;
+  type: TypeName;
+  length: number;
+}
+
+/** The record's bytes, in pieces that share memory with its arrays. */
+export function* encodeRecord(value: unknown): Generator<Uint8Array, void> {
+  const arrays = new Map<NumberArray, Placeholder>();
+  function replace(this: Record<string, unknown>, key: string, plain: unknown): unknown {
+    const type = TYPE_NAMES.find((name) => this[key] instanceof TYPES[name]);
+    if (!type) return plain;
+    const array = this[key] as NumberArray;
+    if (!arrays.has(array)) arrays.set(array, { $array: arrays.size, type, length: array.length });
+    return arrays.get(array);
+  }
+  const json = Buffer.from(JSON.stringify(value, replace));
+  const prefix = Buffer.alloc(PREFIX_BYTES);
+  prefix.write(MAGIC);
+  prefix.writeUInt32LE(VERSION, 4);
+  prefix.writeInt32LE(~VERSION, 8);
+  prefix.writeUInt32LE(json.length, 12);
+
+  const hash = createHash('sha256');
+  for (const piece of [prefix, json, ...[...arrays.keys()].flatMap(piecesOf)]) {
+    hash.update(piece);
+    yield piece;
+  }
+  yield hash.digest();
+}
+
+/** With `shared`, the arrays are ones that threads see without a copy. */
+export async function decodeRecord(reader: ByteReader, { shared = false } = {}): Promise<unknown> {
+  const prefix = await reader.read(PREFIX_BYTES);
+  const version = prefix.readUInt32LE(4);
+  // The version is written twice, to tell a newer format from a damaged one.
+  if (prefix.toString('latin1', 0, 4) !== MAGIC || prefix.readInt32LE(8) !== ~version) {
+    throw new DamageError('its header is wrong');
+  }
+  if (version !== VERSION) {
+    throw new LexalignError(`it has format ${version}, and this lexalign reads format ${VERSION}`);
+  }
+  const json = await reader.read(prefix.readUInt32LE(12));
+
+  const arrays: NumberArray[] = [];
+  let arrayBytes = 0;
+  const value = parse(json, ({ $array, type, length }) => {
+    if ($array < arrays.length) return arrays[$array];
+    const Type = TYPES[type] as typeof Uint8Array;
+    reader.expect((arrayBytes += length * Type.BYTES_PER_ELEMENT));
+    return arrays[arrays.push(shared ? sharedArray(Type, length) : new Type(length)) - 1];
+  });
+
+  const hash = createHash('sha256').update(prefix).update(json);
+  for (const piece of arrays.flatMap(piecesOf)) {
+    await reader.fill(piece);
+    hash.update(piece);
+  }
+  if (!hash.digest().equals(await reader.read(CHECKSUM_BYTES))) {
+    throw new DamageError('its checksum is wrong');
+  }
+  return value;
+}
+
+function parse(json: Buffer, makeArray: (placeholder: Placeholder) => NumberArray): unknown {
+  try {
+    return JSON.parse(json.toString(), (_, value: unknown) => {
+      if (typeof value !== 'object' || value === null || !('$array' in value)) return value;
+      const { type, length } = value as Placeholder;
+      if (!TYPE_NAMES.includes(type) || !Number.isSafeInteger(length) || length < 0) {
+        throw new DamageError('it lists an array that cannot be');
+      }
+      return makeArray(value as Placeholder);
+    });
+  } catch (error) {
+    throw error instanceof SyntaxError ? new DamageError('its contents are not JSON') : error;
+  }
+}
+
+function piecesOf(array: NumberArray): Uint8Array[] {
+  return Array.from({ length: Math.ceil(array.length / ITEMS_PER_PIECE) }, (_, k) =>
+    bytesOf(array.subarray(k * ITEMS_PER_PIECE, (k + 1) * ITEMS_PER_PIECE)),
+  );
+}
