@@ -4,11 +4,13 @@ import { Command } from 'commander';
 import { CLUSTER_COMMANDS } from './cluster-commands.js';
 import type { Commands } from './command.js';
 import { exitOnSignals, reportFailure } from './exit.js';
+import { STUDY_COMMANDS } from './study-commands.js';
 
 const COMMANDS: Commands = {
   align: () => import('./align.js'),
   eval: () => import('./eval.js'),
   symmetrize: () => import('./symmetrize.js'),
+  ...STUDY_COMMANDS,
   ...CLUSTER_COMMANDS,
 };
 
