@@ -1,8 +1,21 @@
 // Flags that the cluster's commands share. This file loads none of the cluster's packages.
-import { Option } from 'commander';
+import { Option, type Command } from 'commander';
 import { NOT_NEGATIVE, numberOption, parseOption } from '../src/models/option.js';
 
+export const DEFAULT_COORDINATOR = '127.0.0.1:7470';
 export const DEFAULT_CHECKPOINT_SECONDS = 60;
+
+export interface AccessFlags {
+  tokenFile?: string;
+  tls?: boolean;
+  tlsCa?: string;
+  tlsCert?: string;
+  tlsKey?: string;
+}
+
+export interface ClientFlags extends AccessFlags {
+  cluster: string;
+}
 
 /** A parser for a flag that takes a number, 0 or more. */
 export function amount(name: string): (text: string) => number {
@@ -12,4 +25,23 @@ export function amount(name: string): (text: string) => number {
 export function checkpointEveryOption(): Option {
   const help = `the least time between checkpoints (default: ${DEFAULT_CHECKPOINT_SECONDS})`;
   return new Option('--checkpoint-every <seconds>', help).argParser(amount('checkpointEvery'));
+}
+
+export function addAccessFlags(command: Command, role: 'client' | 'server'): void {
+  command
+    .option('--token-file <file>', "holds the cluster's token (default: $LEXALIGN_TOKEN)")
+    .option('--tls-ca <file>', 'use TLS, and trust the certificates that this one signed');
+  if (role === 'client') {
+    command.option('--tls', 'use TLS, and trust the usual authorities');
+    return;
+  }
+  command
+    .option('--tls-cert <file>', 'use TLS, and show this certificate')
+    .option('--tls-key <file>', "the certificate's private key");
+}
+
+/** For a command that only talks to a coordinator. */
+export function addClientFlags(command: Command): void {
+  command.option('--cluster <host:port>', 'the coordinator', DEFAULT_COORDINATOR);
+  addAccessFlags(command, 'client');
 }

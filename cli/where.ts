@@ -1,42 +1,77 @@
 // The flags that say where a run happens. None of them changes its result.
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import { localTrainer } from '../src/em/local-trainer.js';
 import type { Trainer } from '../src/em/trainer.js';
 import { UsageError } from '../src/errors.js';
-import { checkpointEveryOption, DEFAULT_CHECKPOINT_SECONDS } from './cluster-flags.js';
+import { flagOf } from '../src/models/option.js';
+import { addAccessFlags, checkpointEveryOption } from './cluster-flags.js';
+import { DEFAULT_CHECKPOINT_SECONDS, type AccessFlags, type ClientFlags } from './cluster-flags.js';
 import { parseThreads } from './flags.js';
 import type { Progress } from './progress.js';
 
-export interface WhereFlags {
+export interface WhereFlags extends AccessFlags {
   threads?: number;
   checkpoint?: string;
   checkpointEvery?: number;
+  cluster?: string;
+  detach?: boolean;
 }
 
+type Listener = Pick<Progress, 'note' | 'warn'>;
+
+/** Each of these flags means nothing without the other. */
+const NEEDS = [
+  ['checkpointEvery', 'checkpoint'],
+  ['detach', 'cluster'],
+  ['tokenFile', 'cluster'],
+  ['tls', 'cluster'],
+  ['tlsCa', 'cluster'],
+] as const;
+
 export function addWhereFlags(command: Command): void {
+  const cluster = new Option('--cluster <host:port>', "train on this coordinator's workers");
+  const detach = new Option(
+    '--detach',
+    "print the run's id and leave; lexalign fetch gets results",
+  );
   command
     .optionsGroup('Where it runs:')
     .option('--threads <n>', 'threads on this machine (default: all cores)', parseThreads)
     .option('--checkpoint <dir>', 'keep checkpoints here; the same command goes on from the last')
-    .addOption(checkpointEveryOption());
+    .addOption(checkpointEveryOption())
+    .addOption(cluster.conflicts(['threads', 'checkpoint']))
+    .addOption(detach.conflicts(['output', 'metrics', 'save']));
+  addAccessFlags(command, 'client');
 }
 
-export async function trainerFor(
-  flags: WhereFlags,
-  progress: Pick<Progress, 'note' | 'warn'>,
-): Promise<Trainer> {
-  const { threads, checkpoint: folder, checkpointEvery } = flags;
-  if (folder === undefined) {
-    if (checkpointEvery !== undefined)
-      throw new UsageError('--checkpoint-every needs --checkpoint');
-    return localTrainer(threads);
+export async function trainerFor(flags: WhereFlags, listener: Listener): Promise<Trainer> {
+  for (const [name, needed] of NEEDS) {
+    if (flags[name] !== undefined && flags[needed] === undefined) {
+      throw new UsageError(`${flagOf(name)} needs ${flagOf(needed)}`);
+    }
   }
+  const { threads, cluster, checkpoint: folder } = flags;
+  if (cluster !== undefined) return onCluster({ ...flags, cluster }, listener);
+  if (folder === undefined) return localTrainer(threads);
+  const { makeFolder } = await import('../src/checkpoints/folder.js');
   const { localCheckpoints } = await import('../src/checkpoints/local-checkpoints.js');
+  await makeFolder(folder);
   return localTrainer(threads, (corpus, job) =>
     localCheckpoints(corpus, job, {
       folder,
-      everySeconds: checkpointEvery ?? DEFAULT_CHECKPOINT_SECONDS,
-      onWarning: (message) => progress.warn(message),
+      everySeconds: flags.checkpointEvery ?? DEFAULT_CHECKPOINT_SECONDS,
+      onWarning: (message) => listener.warn(message),
+      onResume: (updates) => listener.note(`going on from iteration ${updates} in ${folder}`),
     }),
   );
+}
+
+async function onCluster(flags: WhereFlags & ClientFlags, listener: Listener): Promise<Trainer> {
+  const { clientOpener, withClient } = await import('./cluster-access.js');
+  const trainers = await import('../coordinator/client/cluster-trainer.js');
+  // A wrong address or token should show before a large corpus is read.
+  await withClient(flags, (client) => client.status());
+  const openClient = await clientOpener(flags, (message) => listener.warn(message));
+  if (!flags.detach) return trainers.clusterTrainer(openClient, listener);
+  return trainers.detachedTrainer(openClient, (run) => console.log(run));
 }

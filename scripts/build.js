@@ -4,6 +4,8 @@ import { chmodSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import asc from 'assemblyscript/asc';
 import binaryen from 'assemblyscript/binaryen';
+import { buildDashboard } from './build-dashboard.js';
+import { generateProto } from './generate-proto.js';
 
 // Warning 112 is about vectors that cross into JavaScript. Ours only cross between source files.
 const COMPILER_FLAGS =
@@ -28,7 +30,9 @@ async function compileKernels() {
   return module.emitBinary();
 }
 
+generateProto();
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 execFileSync(process.execPath, [tsc], { stdio: 'inherit' });
+buildDashboard();
 writeFileSync('dist/kernels.wasm', await compileKernels());
 chmodSync('dist/cli/main.js', 0o755);

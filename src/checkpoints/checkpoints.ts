@@ -20,6 +20,7 @@ export interface CheckpointSettings {
   identity: string;
   everySeconds: number;
   onWarning?: (message: string) => void;
+  onResume?: (updates: number) => void;
   fence?: Fence;
 }
 
@@ -39,6 +40,7 @@ export class Checkpoints {
       try {
         const checkpoint = await this.read(this.pathOf(step));
         this.lastGoodStep = step;
+        this.settings.onResume?.(checkpoint.state.updates);
         return checkpoint;
       } catch (error) {
         if (!(error instanceof DamageError)) throw error;

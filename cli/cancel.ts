@@ -1,0 +1,13 @@
+import type { Command } from 'commander';
+import { LexalignError } from '../src/errors.js';
+import { addClientFlags, type ClientFlags } from './cluster-flags.js';
+
+export function define(command: Command): void {
+  command.description('stop a run on a cluster').argument('<run>', "the run's id");
+  addClientFlags(command);
+  command.action(async (run: string, flags: ClientFlags) => {
+    const { withClient } = await import('./cluster-access.js');
+    const { state } = await withClient(flags, (client) => client.cancel(run));
+    if (state !== 'cancelled') throw new LexalignError(`run ${run} has already ended: ${state}`);
+  });
+}

@@ -1,0 +1,76 @@
+// Turns flags into a way into the cluster. Import it only once a command runs: it loads gRPC.
+import { X509Certificate } from 'node:crypto';
+import { readFile } from 'node:fs/promises';
+import { createSecureContext } from 'node:tls';
+import { ClusterClient } from '../coordinator/client/cluster-client.js';
+import type { OpenClient } from '../coordinator/client/cluster-trainer.js';
+import type { Access } from '../proto/access.js';
+import { parseAddress } from '../proto/address.js';
+import { errorMessage, fileError, LexalignError, UsageError } from '../src/errors.js';
+import type { AccessFlags, ClientFlags } from './cluster-flags.js';
+
+/** What a header can carry, and too long to guess. */
+const TOKEN = /^[!-~]{16,1024}$/;
+
+export async function readAccess(flags: AccessFlags): Promise<Access> {
+  return { token: await readToken(flags), tls: await readTls(flags) };
+}
+
+export async function clientOpener(
+  flags: ClientFlags,
+  onWarning?: (message: string) => void,
+): Promise<OpenClient> {
+  const address = parseAddress('--cluster', flags.cluster);
+  const access = await readAccess(flags);
+  return (signal) => new ClusterClient(address, access, onWarning, signal);
+}
+
+export async function withClient<T>(
+  flags: ClientFlags,
+  use: (client: ClusterClient) => Promise<T>,
+  onWarning?: (message: string) => void,
+): Promise<T> {
+  const client = (await clientOpener(flags, onWarning))();
+  return use(client).finally(() => client.close());
+}
+
+async function readToken({ tokenFile }: AccessFlags): Promise<string | undefined> {
+  const text = tokenFile === undefined ? process.env.LEXALIGN_TOKEN : await read(tokenFile);
+  if (text === undefined || text === '') return undefined;
+  const token = text.toString().trim();
+  if (TOKEN.test(token)) return token;
+  throw new UsageError(
+    `the token in ${tokenFile ?? 'LEXALIGN_TOKEN'} must be 16 to 1,024 ASCII characters, with no ` +
+      'space\nMake one with: openssl rand -hex 32',
+  );
+}
+
+async function readTls({ tls, tlsCa, tlsCert, tlsKey }: AccessFlags): Promise<Access['tls']> {
+  if ((tlsCert === undefined) !== (tlsKey === undefined)) {
+    throw new UsageError('--tls-cert and --tls-key go together');
+  }
+  if (!tls && tlsCa === undefined && tlsCert === undefined) return undefined;
+  const [ca, cert, key] = await Promise.all(
+    [tlsCa, tlsCert, tlsKey].map(async (path) => (path === undefined ? undefined : read(path))),
+  );
+  const identity = cert && key && { cert, key };
+  if (ca) check('--tls-ca is not a certificate', () => new X509Certificate(ca));
+  check('--tls-cert and --tls-key are not a certificate and its key', () =>
+    createSecureContext(identity),
+  );
+  return { ca, identity };
+}
+
+function check(problem: string, load: () => unknown): void {
+  try {
+    load();
+  } catch (error) {
+    throw new LexalignError(`${problem} in PEM format (${errorMessage(error)})`);
+  }
+}
+
+function read(path: string): Promise<Buffer> {
+  return readFile(path).catch((error: unknown) => {
+    throw fileError('read', path, error);
+  });
+}

@@ -1,0 +1,59 @@
+// The flags that `coordinator` and `cluster` share.
+import { availableParallelism } from 'node:os';
+import type { Command } from 'commander';
+import type { CoordinatorSettings } from '../coordinator/coordinator.js';
+import { addAccessFlags, amount, checkpointEveryOption } from './cluster-flags.js';
+import { DEFAULT_CHECKPOINT_SECONDS, DEFAULT_COORDINATOR } from './cluster-flags.js';
+import type { AccessFlags } from './cluster-flags.js';
+import { wholeNumber } from './flags.js';
+
+export interface CoordinatorFlags extends AccessFlags {
+  listen: string;
+  http?: string;
+  data: string;
+  maxRuns: number;
+  maxQueued: number;
+  maxUpload: number;
+  checkpointEvery?: number;
+  workerTimeout: number;
+  keep: number;
+}
+
+export function addCoordinatorFlags(command: Command): void {
+  command
+    .option('--listen <host:port>', 'for clients and workers', DEFAULT_COORDINATOR)
+    .option('--http <host:port>', 'serve the dashboard, and /metrics for Prometheus')
+    .option('--max-runs <n>', 'runs that advance side by side', wholeNumber('maxRuns', 1, 1000), 4)
+    .option('--max-queued <n>', 'unfinished runs in all', wholeNumber('maxQueued', 1, 5000), 1000)
+    .option('--max-upload <gib>', 'the largest corpus, as word ids', amount('maxUpload'), 256)
+    .addOption(checkpointEveryOption())
+    .option(
+      '--worker-timeout <seconds>',
+      'the silence after which a worker is dropped',
+      wholeNumber('workerTimeout', 2, 3600),
+      15,
+    )
+    .option('--keep <hours>', 'how long ended runs and unused corpora stay', amount('keep'), 168);
+  addAccessFlags(command, 'server');
+}
+
+export async function coordinatorSettings(
+  flags: CoordinatorFlags,
+  threads = availableParallelism(),
+): Promise<Omit<CoordinatorSettings, 'redisUrl'>> {
+  const { parseAddress } = await import('../proto/address.js');
+  const { readAccess } = await import('./cluster-access.js');
+  return {
+    listen: parseAddress('--listen', flags.listen),
+    http: flags.http === undefined ? undefined : parseAddress('--http', flags.http),
+    access: await readAccess(flags),
+    dataFolder: flags.data,
+    threads,
+    maxRuns: flags.maxRuns,
+    maxQueued: flags.maxQueued,
+    maxUploadBytes: Math.floor(flags.maxUpload * 2 ** 30),
+    checkpointSeconds: flags.checkpointEvery ?? DEFAULT_CHECKPOINT_SECONDS,
+    workerTimeoutMs: flags.workerTimeout * 1000,
+    keepMs: flags.keep * 3_600_000,
+  };
+}

@@ -1,0 +1,48 @@
+import { availableParallelism, tmpdir } from 'node:os';
+import type { Command } from 'commander';
+import { addAccessFlags, amount, DEFAULT_COORDINATOR, type AccessFlags } from './cluster-flags.js';
+import { stopRequested } from './exit.js';
+import { parseThreads } from './flags.js';
+
+interface Flags extends AccessFlags {
+  coordinator: string;
+  listen: string;
+  advertise?: string;
+  threads?: number;
+  cache?: string;
+  cacheSize: number;
+}
+
+export function define(command: Command): void {
+  command
+    .description("lend this machine's cores to a coordinator")
+    .option('--coordinator <host:port>', 'the coordinator to join', DEFAULT_COORDINATOR)
+    .option('--listen <host:port>', 'for the coordinator; port 0 is any free one', '127.0.0.1:0')
+    .option('--advertise <host:port>', 'where the coordinator finds it, if not at --listen')
+    .option('--threads <n>', 'threads that compute (default: all cores)', parseThreads)
+    .option('--cache <dir>', 'where partitions are kept (default: the temporary folder)')
+    .option('--cache-size <gib>', 'the most that they take up', amount('cacheSize'), 20);
+  addAccessFlags(command, 'server');
+  command.action(work);
+}
+
+async function work(flags: Flags): Promise<void> {
+  // Under `lexalign cluster`, a worker ends with its parent.
+  const orphaned = new Promise<void>((resolve) => process.once('disconnect', resolve));
+  const stop = Promise.race([stopRequested(), orphaned]);
+  const { parseAddress } = await import('../proto/address.js');
+  const { readAccess } = await import('./cluster-access.js');
+  const { runWorker } = await import('../worker/worker.js');
+  const { advertise } = flags;
+  const settings = {
+    coordinator: parseAddress('--coordinator', flags.coordinator),
+    listen: parseAddress('--listen', flags.listen),
+    advertise: advertise === undefined ? undefined : parseAddress('--advertise', advertise),
+    threads: flags.threads ?? availableParallelism(),
+    cacheFolder: flags.cache ?? tmpdir(),
+    cacheBytes: flags.cacheSize * 2 ** 30,
+    access: await readAccess(flags),
+  };
+  await runWorker(settings, stop);
+  process.exit(0);
+}

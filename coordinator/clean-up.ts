@@ -1,0 +1,35 @@
+import { setTimeout } from 'node:timers/promises';
+import type { Log } from '../proto/log.js';
+import { collectGarbage } from '../src/arrays/collect-garbage.js';
+import { errorMessage } from '../src/errors.js';
+import type { Parts } from './parts.js';
+
+/** A user's next run on a corpus often follows soon, and then finds it indexed. */
+const KEEP_OPEN_MS = 120_000;
+
+/** Removes what has been out of use for `keepMs`, until `signal` aborts. */
+export async function keepCleaning(
+  parts: Parts,
+  keepMs: number,
+  log: Log,
+  signal: AbortSignal,
+): Promise<void> {
+  const everyMs = Math.min(Math.max(1000, keepMs), KEEP_OPEN_MS / 4);
+  while (await setTimeout(everyMs, true, { signal }).catch(() => false)) {
+    await cleanUp(parts, keepMs).catch((error: unknown) => {
+      log.error({ cause: errorMessage(error) }, 'cannot clean up');
+    });
+  }
+}
+
+async function cleanUp({ runs, corpora, dispatcher }: Parts, keepMs: number): Promise<void> {
+  const now = Date.now();
+  await runs.removeEnded(now - keepMs);
+  if ((await corpora.closeUnused(now - Math.min(keepMs, KEEP_OPEN_MS))) > 0) {
+    dispatcher.transfers.buffers.clear();
+    collectGarbage();
+  }
+  const isNeeded = (name: string): boolean =>
+    corpora.has(name) || runs.unfinished.some(({ facts }) => facts.corpus === name);
+  await corpora.files.removeUnused(now - keepMs, isNeeded);
+}

@@ -1,0 +1,152 @@
+import { randomBytes } from 'node:crypto';
+import { setTimeout } from 'node:timers/promises';
+import { status } from '@grpc/grpc-js';
+import type { Access } from '../../proto/access.js';
+import { formatAddress, type Address } from '../../proto/address.js';
+import { cut } from '../../proto/chunks.js';
+import { connect, type Connection } from '../../proto/connection.js';
+import type { ClusterStatus, RunStatus, Upload } from '../../proto/generated.js';
+import { hasStatus, isDisconnection } from '../../proto/rpc-error.js';
+import { ByteReader } from '../../src/checkpoints/byte-reader.js';
+import { digestOf, encodeCorpus } from '../../src/checkpoints/corpus-bytes.js';
+import { decodeRecord, encodeRecord } from '../../src/checkpoints/record.js';
+import type { Corpus } from '../../src/corpus/corpus.js';
+import type { Job, Measurement } from '../../src/em/training.js';
+import { errorMessage, LexalignError } from '../../src/errors.js';
+
+const RETRY_MS = 250;
+const MAX_UPLOADS = 3;
+
+export interface RunNews {
+  status: RunStatus;
+  /** The measurements of the steps made since the last news. */
+  steps: Measurement[][];
+}
+
+/** Talks to a coordinator. Once it has reached one, it outwaits any outage. */
+export class ClusterClient {
+  private readonly coordinator: Connection<'Coordinator'>;
+  private state: 'new' | 'connected' | 'lost' = 'new';
+
+  constructor(
+    readonly address: Address,
+    access: Access,
+    private readonly onWarning?: (message: string) => void,
+    private readonly signal?: AbortSignal,
+  ) {
+    this.coordinator = connect('Coordinator', address, access);
+  }
+
+  status(): Promise<ClusterStatus> {
+    return this.retrying(() => this.coordinator.Status({}));
+  }
+
+  cancel(run: string): Promise<RunStatus> {
+    return this.retrying(() => this.coordinator.Cancel({ run }));
+  }
+
+  /** Uploads the corpus unless the coordinator has it, and returns the new run's id. */
+  async submit(corpus: Corpus, job: Job): Promise<string> {
+    const { coordinator } = this;
+    const { hash, bytes } = digestOf(encodeCorpus(corpus));
+    const run = randomBytes(6).toString('hex');
+    const jobHead = { run, corpus: hash, size: digestOf(encodeRecord(job)).bytes };
+    for (let uploads = 1; ; uploads++) {
+      const { present } = await this.retrying(() => coordinator.HasCorpus({ corpus: hash }));
+      const head = { corpus: hash, size: bytes };
+      if (!present)
+        await this.retrying(() => coordinator.UploadCorpus(upload(head, encodeCorpus(corpus))));
+      try {
+        await this.retrying(() => coordinator.Submit(upload(jobHead, encodeRecord(job))));
+        return run;
+      } catch (error) {
+        const corpusIsGone = hasStatus(error, status.NOT_FOUND, status.DATA_LOSS);
+        if (!corpusIsGone || uploads === MAX_UPLOADS) throw error;
+      }
+    }
+  }
+
+  /** Yields until the run ends. Each step comes once, even if the coordinator has to redo it. */
+  async *watch(run: string): AsyncGenerator<RunNews, void> {
+    let stepsHeard = 0;
+    const updates = this.resuming(() => this.coordinator.Watch({ run, stepsHeard }, this.signal));
+    for await (const { status, steps } of updates) {
+      stepsHeard += steps.length;
+      if (status) yield { status, steps: steps.map((step) => JSON.parse(step) as Measurement[]) };
+    }
+  }
+
+  /** The records in a file of a finished run. */
+  async *records<T>(run: string, file: 'links' | 'model'): AsyncGenerator<T, void> {
+    const reader = new ByteReader(this.download(run, file), Infinity);
+    try {
+      while (!(await reader.atEnd())) yield (await decodeRecord(reader)) as T;
+    } catch (error) {
+      throw new LexalignError(`cannot fetch the ${file} of run ${run}: ${errorMessage(error)}`);
+    } finally {
+      await reader.close();
+    }
+  }
+
+  close(): void {
+    this.coordinator.close();
+  }
+
+  private async *download(run: string, file: string): AsyncGenerator<Uint8Array, void> {
+    let offset = 0;
+    const chunks = this.resuming(() =>
+      this.coordinator.FetchResult({ run, file, offset }, this.signal),
+    );
+    for await (const { data } of chunks) {
+      offset += data.length;
+      yield data;
+    }
+  }
+
+  private async retrying<T>(call: () => Promise<T>): Promise<T> {
+    for (;;) {
+      try {
+        const response = await call();
+        this.state = 'connected';
+        return response;
+      } catch (error) {
+        await this.outwait(error);
+      }
+    }
+  }
+
+  private async *resuming<T>(call: () => AsyncIterable<T>): AsyncGenerator<T, void> {
+    for (;;) {
+      try {
+        for await (const response of call()) {
+          this.state = 'connected';
+          yield response;
+        }
+        return;
+      } catch (error) {
+        await this.outwait(error);
+      }
+    }
+  }
+
+  /** Throws unless another try may help. */
+  private async outwait(error: unknown): Promise<void> {
+    if (!isDisconnection(error)) throw error;
+    const coordinator = `the coordinator at ${formatAddress(this.address)}`;
+    if (this.state === 'new') {
+      const cause = errorMessage(error).replace(/^No connection established. Last error: /, '');
+      throw new LexalignError(
+        `cannot reach ${coordinator}: ${cause.replace(/\s+/g, ' ')}\n` +
+          'Check --cluster, and --tls-ca if it uses TLS. `lexalign cluster` starts one on this machine.',
+      );
+    }
+    if (this.state === 'connected') this.onWarning?.(`lost ${coordinator}; waiting for it`);
+    this.state = 'lost';
+    await setTimeout(RETRY_MS, undefined, { signal: this.signal });
+  }
+}
+
+function* upload(head: Partial<Upload>, pieces: Iterable<Uint8Array>): Generator<Partial<Upload>> {
+  yield head;
+  for (const data of cut(pieces)) yield { data };
+}

@@ -1,0 +1,104 @@
+import { checkListening, type Access } from '../proto/access.js';
+import { formatAddress, type Address } from '../proto/address.js';
+import { createLog, type Log } from '../proto/log.js';
+import { serve } from '../proto/server.js';
+import type { Runner } from '../src/em/runner.js';
+import { ThreadPool } from '../src/em/thread-pool.js';
+import { keepCleaning } from './clean-up.js';
+import { serveDashboard } from './dashboard/dashboard.js';
+import { Problems } from './dashboard/problems.js';
+import { Metrics } from './metrics.js';
+import type { Parts } from './parts.js';
+import { RunStore } from './runs/run-store.js';
+import { Scheduler } from './runs/scheduler.js';
+import { coordinatorService } from './service.js';
+import { CorpusFiles } from './storage/corpus-files.js';
+import { openDataFolder, type DataFolder } from './storage/data-folder.js';
+import { OpenCorpora } from './storage/open-corpora.js';
+import { Dispatcher } from './workers/dispatcher.js';
+import { Roster } from './workers/roster.js';
+
+const DRAIN_MS = 20_000;
+const HEALTH_EVERY_MS = 250;
+
+export interface CoordinatorSettings {
+  listen: Address;
+  http?: Address;
+  access: Access;
+  redisUrl: string;
+  dataFolder: string;
+  /** For cutting, summing and normalising tables. */
+  threads: number;
+  maxRuns: number;
+  maxQueued: number;
+  maxUploadBytes: number;
+  checkpointSeconds: number;
+  workerTimeoutMs: number;
+  keepMs: number;
+}
+
+/** Serves until `stop` resolves, and then checkpoints its runs. */
+export async function runCoordinator(
+  settings: CoordinatorSettings,
+  stop: Promise<void>,
+  onListening?: (address: Address, log: Log) => void,
+): Promise<void> {
+  const { listen, http, access } = settings;
+  for (const address of http ? [listen, http] : [listen]) checkListening(access, address);
+  const metrics = new Metrics();
+  const problems = new Problems(metrics);
+  const log = createLog('coordinator', (line) => problems.add(line));
+  const folder = await openDataFolder(settings.dataFolder);
+  const closers: (() => unknown)[] = [() => folder.lock.release()];
+  try {
+    const threads = new ThreadPool(settings.threads);
+    const parts = await assemble(settings, folder, threads, metrics, log);
+    const { roster, dispatcher, scheduler } = parts;
+    closers.push(
+      () => threads.close(),
+      () => [scheduler, dispatcher, roster].forEach((part) => part.close()),
+    );
+
+    const service = coordinatorService(parts, settings.maxUploadBytes);
+    const server = await serve('Coordinator', service, listen, access);
+    closers.push(() => server.close(0));
+    const dashboard = http && (await serveDashboard(parts, problems, http, access));
+    const isHealthy = (): boolean => scheduler.queue.isConnected && !scheduler.isDraining;
+    const healthTimer = setInterval(() => server.setHealthy(isHealthy()), HEALTH_EVERY_MS);
+    const cleaning = new AbortController();
+    closers.push(() => {
+      dashboard?.close();
+      clearInterval(healthTimer);
+      cleaning.abort();
+    });
+    void keepCleaning(parts, settings.keepMs, log, cleaning.signal);
+    scheduler.admit();
+    log.info({ address: formatAddress(server.address), dashboard: dashboard?.url }, 'listening');
+    onListening?.(server.address, log);
+
+    await Promise.race([stop, folder.lock.lost]);
+    log.info('draining');
+    await scheduler.drain(DRAIN_MS);
+  } finally {
+    for (const close of closers.reverse()) await close();
+  }
+  log.info('stopped');
+}
+
+async function assemble(
+  settings: CoordinatorSettings,
+  folder: DataFolder,
+  threads: Runner,
+  metrics: Metrics,
+  log: Log,
+): Promise<Parts> {
+  const { fence } = folder.lock;
+  const runs = new RunStore(folder.runs, fence, settings.maxQueued, log);
+  await runs.load();
+  const roster = new Roster(settings.access, settings.workerTimeoutMs, log);
+  const dispatcher = new Dispatcher(roster, metrics, log);
+  const corpora = new OpenCorpora(new CorpusFiles(folder.corpora, fence), dispatcher, threads);
+  const scheduling = { ...settings, queueName: `lexalign-${folder.id}` };
+  const scheduler = new Scheduler(scheduling, { runs, corpora, roster }, metrics, log);
+  return { roster, dispatcher, corpora, runs, scheduler, metrics };
+}

@@ -1,0 +1,81 @@
+import { once } from 'node:events';
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import { createServer as createTlsServer } from 'node:https';
+import type { AddressInfo } from 'node:net';
+import { status } from '@grpc/grpc-js';
+import { admits, type Access } from '../../proto/access.js';
+import { formatAddress, isLoopback, type Address } from '../../proto/address.js';
+import { hasStatus } from '../../proto/rpc-error.js';
+import { listenError } from '../../proto/server.js';
+import { errorMessage } from '../../src/errors.js';
+import type { Parts } from '../parts.js';
+import type { Problems } from './problems.js';
+import { routesOf, type Route } from './routes.js';
+
+const HEADERS = {
+  // Plot styles its pictures inline.
+  'content-security-policy':
+    "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src data:; frame-ancestors 'none'",
+  'x-content-type-options': 'nosniff',
+  'cache-control': 'no-store',
+};
+
+type Answer = [code: number, type: string, body: string | Buffer];
+
+export async function serveDashboard(
+  parts: Parts,
+  problems: Problems,
+  address: Address,
+  access: Access,
+): Promise<{ url: string; close(): void }> {
+  const routes = routesOf(parts, problems);
+  const respond = (request: IncomingMessage, response: ServerResponse): void => {
+    void answer(request, routes, access).then(([code, type, body]) => {
+      if (code === 401) response.setHeader('www-authenticate', 'Basic realm="lexalign"');
+      response.writeHead(code, { ...HEADERS, 'content-type': `${type}; charset=utf-8` }).end(body);
+    });
+  };
+  const identity = access.tls?.identity;
+  const server = identity ? createTlsServer(identity, respond) : createServer(respond);
+  await once(server.listen(address.port, address.host), 'listening').catch((error: unknown) => {
+    throw listenError(address, error);
+  });
+  const { port } = server.address() as AddressInfo;
+  return {
+    url: `${identity ? 'https' : 'http'}://${formatAddress({ ...address, port })}/`,
+    close: () => server.close().closeAllConnections(),
+  };
+}
+
+async function answer(
+  { headers, method, url = '' }: IncomingMessage,
+  routes: Map<string, Route>,
+  access: Access,
+): Promise<Answer> {
+  const refuse = (code: number, reason: string): Answer => [code, 'text/plain', `${reason}\n`];
+  if (!admits(access, offeredToken(headers.authorization))) {
+    return refuse(401, "Give the cluster's token as the password, with any user name.");
+  }
+  // Another site could point its own name at loopback, and have a visitor's browser read this.
+  const host = (headers.host ?? '').replace(/:\d+$/, '').replace(/^\[(.*)\]$/, '$1');
+  if (access.token === undefined && !isLoopback(host)) {
+    return refuse(403, 'Without a token, the dashboard answers only as localhost.');
+  }
+  if (method !== 'GET' && method !== 'HEAD') return refuse(405, 'The dashboard is read-only.');
+  const [path, query] = url.split('?');
+  const route = routes.get(path);
+  if (!route) return refuse(404, 'There is no such page.');
+  try {
+    return [200, ...(await route(new URLSearchParams(query)))];
+  } catch (error) {
+    return refuse(hasStatus(error, status.NOT_FOUND) ? 404 : 500, errorMessage(error));
+  }
+}
+
+/** Prometheus sends a bearer token, and a browser a password. */
+function offeredToken(authorization = ''): string {
+  const [scheme, value = ''] = authorization.split(' ');
+  if (scheme.toLowerCase() !== 'basic') return value;
+  const pair = Buffer.from(value, 'base64').toString();
+  return pair.slice(pair.indexOf(':') + 1);
+}

@@ -1,0 +1,65 @@
+import { readFile } from 'node:fs/promises';
+import type { Counter } from 'prom-client';
+import { clusterStatus, type Parts } from '../parts.js';
+import type { Problems } from './problems.js';
+import type { CurvePoint, Overview } from './view.js';
+
+const ENDED_RUNS_SHOWN = 20;
+/** A longer run's curve keeps every nth step. */
+const MAX_CURVE_STEPS = 500;
+
+export type Route = (query: URLSearchParams) => Promise<[type: string, body: string | Buffer]>;
+
+/** Nothing here changes the cluster. */
+export function routesOf(parts: Parts, problems: Problems): Map<string, Route> {
+  const { metrics } = parts;
+  return new Map<string, Route>([
+    ['/', file('text/html', 'index.html')],
+    ['/style.css', file('text/css', 'style.css')],
+    ['/page.js', file('text/javascript', 'page.js')],
+    ['/elements.js', file('text/javascript', 'elements.js')],
+    ['/charts.js', file('text/javascript', 'charts.js')],
+    ['/d3.js', file('text/javascript', 'd3.js')],
+    ['/plot.js', file('text/javascript', 'plot.js')],
+    ['/api/overview', json(() => overview(parts, problems))],
+    ['/api/curve', json((query) => curve(parts, query.get('run') ?? ''))],
+    ['/metrics', async () => ['text/plain', await metrics.render(clusterStatus(parts, Infinity))]],
+  ]);
+}
+
+function file(type: string, name: string): Route {
+  return async () => [type, await readFile(new URL(`page/${name}`, import.meta.url))];
+}
+
+function json(make: (query: URLSearchParams) => unknown): Route {
+  return async (query) => ['application/json', JSON.stringify(await make(query))];
+}
+
+async function overview(parts: Parts, problems: Problems): Promise<Overview> {
+  const tasks = await sum(parts.metrics.tasks, ({ outcome }) => outcome === 'done');
+  const wireBytes = await sum(parts.metrics.wireBytes, () => true);
+  return {
+    ...clusterStatus(parts, ENDED_RUNS_SHOWN),
+    totals: { timeMs: Date.now(), tasks, wireBytes },
+    problems: problems.latest,
+  };
+}
+
+async function sum(
+  counter: Counter,
+  counts: (labels: Partial<Record<string, unknown>>) => boolean,
+): Promise<number> {
+  const { values } = await counter.get();
+  return values.reduce((total, { labels, value }) => total + (counts(labels) ? value : 0), 0);
+}
+
+function curve({ runs }: Parts, id: string): CurvePoint[] {
+  const { history } = runs.named(id).facts;
+  const stride = Math.ceil(history.length / MAX_CURVE_STEPS);
+  return history
+    .filter((_, step) => step % stride === 0)
+    .flat()
+    .map(({ iteration, direction, objective, scores }) => {
+      return { iteration, direction, objective, aer: scores.at(0)?.aer };
+    });
+}

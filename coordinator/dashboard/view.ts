@@ -1,0 +1,23 @@
+// What the dashboard's page is sent. The page compiles apart, so this imports nothing of Node's.
+import type { ClusterStatus } from '../../proto/generated.js';
+
+export interface Problem {
+  time: string;
+  level: string;
+  message: string;
+  /** The other fields of its log line. */
+  details: string;
+}
+
+export interface Overview extends ClusterStatus {
+  /** Totals since the coordinator started, at `timeMs`. The page works out the rates. */
+  totals: { timeMs: number; tasks: number; wireBytes: number };
+  problems: Problem[];
+}
+
+export interface CurvePoint {
+  iteration: number;
+  direction: string;
+  objective: number;
+  aer?: number;
+}

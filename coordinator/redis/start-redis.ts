@@ -1,0 +1,69 @@
+import { spawn } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { createServer, type AddressInfo } from 'node:net';
+import { LexalignError } from '../../src/errors.js';
+import type { RedisProgram } from './find-redis.js';
+
+export interface RedisSettings {
+  /** Where it keeps its data. Without one, it keeps none. */
+  folder?: string;
+  /** By default, a free one. */
+  port?: number;
+  /** By default, a random one: other users of the machine can reach loopback too. */
+  password?: string;
+}
+
+export interface RedisServer {
+  readonly url: string;
+  readonly port: number;
+  readonly password: string;
+  stop(signal?: NodeJS.Signals): Promise<void>;
+}
+
+/** Starts a Redis on loopback, which ends when this process exits. */
+export async function startRedis(
+  { path, env }: RedisProgram,
+  { folder, ...settings }: RedisSettings = {},
+): Promise<RedisServer> {
+  const { port = await freePort(), password = randomBytes(16).toString('hex') } = settings;
+  // In its own process group, it is spared a Ctrl-C until the coordinator has drained.
+  const child = spawn(path, ['-'], { env, cwd: folder, detached: true });
+  const kill = (): void => void child.kill();
+  process.on('exit', kill);
+  const exited = once(child, 'close').finally(() => process.off('exit', kill));
+  // On standard input, the password stays out of the process list.
+  child.stdin.end(
+    `bind 127.0.0.1\nport ${port}\nrequirepass ${password}\nsave ""\n` +
+      `maxmemory-policy noeviction\nappendonly ${folder ? 'yes' : 'no'}\n`,
+  );
+
+  let output = '';
+  const ready = new Promise<true>((resolve) => {
+    const hear = (text: Buffer): void => {
+      output = output.slice(-2000) + text.toString();
+      if (output.includes('Ready to accept connections')) resolve(true);
+    };
+    for (const stream of [child.stdout, child.stderr]) stream.on('data', hear);
+  });
+  if ((await Promise.race([ready, exited])) !== true) {
+    throw new LexalignError(`Redis did not start: ${output.trim().split('\n').at(-1) ?? ''}`);
+  }
+  return {
+    url: `redis://:${password}@127.0.0.1:${port}`,
+    port,
+    password,
+    async stop(signal) {
+      child.kill(signal);
+      await exited;
+    },
+  };
+}
+
+async function freePort(): Promise<number> {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address() as AddressInfo;
+  await once(server.close(), 'close');
+  return port;
+}

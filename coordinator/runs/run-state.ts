@@ -1,0 +1,9 @@
+export const RUN_STATES = ['queued', 'running', 'done', 'failed', 'cancelled'] as const;
+export type RunState = (typeof RUN_STATES)[number];
+
+/** A run's id is also the name of its folder. */
+export const RUN_ID = /^[0-9a-f]{12}$/;
+
+export function hasEnded(state: string): boolean {
+  return state !== 'queued' && state !== 'running';
+}

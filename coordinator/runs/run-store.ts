@@ -1,0 +1,78 @@
+import { readdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import { status } from '@grpc/grpc-js';
+import type { Log } from '../../proto/log.js';
+import { RpcError } from '../../proto/rpc-error.js';
+import type { Fence } from '../../src/checkpoints/record-file.js';
+import { errorMessage, quote } from '../../src/errors.js';
+import { RUN_ID } from './run-state.js';
+import { Run } from './run.js';
+
+/** All the runs in the data folder, oldest first. */
+export class RunStore {
+  private readonly runs = new Map<string, Run>();
+  private readonly arriving = new Map<string, Promise<Run>>();
+
+  constructor(
+    private readonly folder: string,
+    private readonly fence: Fence,
+    private readonly maxUnfinished: number,
+    private readonly log: Log,
+  ) {}
+
+  get all(): Run[] {
+    return [...this.runs.values()];
+  }
+
+  get unfinished(): Run[] {
+    return this.all.filter((run) => !run.hasEnded);
+  }
+
+  /** One run that cannot be read does not stop the others. */
+  async load(): Promise<void> {
+    const found: Run[] = [];
+    for (const id of (await readdir(this.folder)).filter((name) => RUN_ID.test(name))) {
+      const run = await Run.load(join(this.folder, id), this.fence).catch((error: unknown) => {
+        this.log.error({ run: id }, errorMessage(error));
+      });
+      if (run) found.push(run);
+    }
+    found.sort((a, b) => a.facts.submittedMs - b.facts.submittedMs);
+    for (const run of found) this.runs.set(run.id, run);
+  }
+
+  named(id: string): Run {
+    const run = this.runs.get(id);
+    if (run) return run;
+    throw new RpcError(
+      status.NOT_FOUND,
+      `there is no run ${quote(id)}; lexalign status lists them`,
+    );
+  }
+
+  /** Adding an id again changes nothing. */
+  async add(id: string, submission: Parameters<typeof Run.create>[2]): Promise<void> {
+    if (this.runs.has(id)) return;
+    const earlier = this.arriving.get(id);
+    if (earlier) return earlier.then(() => undefined);
+    if (this.unfinished.length + this.arriving.size >= this.maxUnfinished) {
+      const limit = `the queue is full (the coordinator's --max-queued is ${this.maxUnfinished})`;
+      throw new RpcError(
+        status.RESOURCE_EXHAUSTED,
+        `${limit}; wait for a run to end, or cancel one`,
+      );
+    }
+    const arrival = Run.create(join(this.folder, id), this.fence, submission);
+    this.arriving.set(id, arrival);
+    this.runs.set(id, await arrival.finally(() => this.arriving.delete(id)));
+    this.log.info({ run: id, pairs: submission.pairs }, 'a run was submitted');
+  }
+
+  async removeEnded(beforeMs: number): Promise<void> {
+    for (const run of this.all.filter(({ facts }) => (facts.endedMs ?? Infinity) < beforeMs)) {
+      this.runs.delete(run.id);
+      await run.remove();
+      this.log.info({ run: run.id }, 'removed an old run');
+    }
+  }
+}

@@ -1,0 +1,114 @@
+import { rm } from 'node:fs/promises';
+import { basename, join } from 'node:path';
+import { z } from 'zod';
+import type { RunStatus } from '../../proto/generated.js';
+import { makeFolder, removeDrafts } from '../../src/checkpoints/folder.js';
+import { readRecord, writeWhole, type Fence } from '../../src/checkpoints/record-file.js';
+import { encodeRecord } from '../../src/checkpoints/record.js';
+import type { Job, Measurement } from '../../src/em/training.js';
+import { CORPUS_NAME } from '../storage/corpus-files.js';
+import { readJson, writeJson } from '../storage/json-file.js';
+import { hasEnded, RUN_STATES, type RunState } from './run-state.js';
+
+const MAX_WARNINGS = 20;
+
+const FACTS = z.object({
+  corpus: z.string().regex(CORPUS_NAME),
+  pairs: z.number(),
+  options: z.record(z.string(), z.unknown()),
+  state: z.enum(RUN_STATES),
+  error: z.string().default(''),
+  warnings: z.array(z.string()).default([]),
+  updates: z.number().default(0),
+  plannedUpdates: z.number().default(0),
+  /** What each step so far measured. Until the run ends, its checkpoints keep this. */
+  history: z.array(z.array(z.custom<Measurement>())).default([]),
+  submittedMs: z.number(),
+  endedMs: z.number().optional(),
+});
+type Facts = z.infer<typeof FACTS>;
+
+/** One run's folder, and what is known of the run. It is stored when submitted and when ended. */
+export class Run {
+  readonly id: string;
+  private ending?: Promise<void>;
+
+  private constructor(
+    readonly folder: string,
+    readonly fence: Fence,
+    readonly facts: Facts,
+  ) {
+    this.id = basename(folder);
+  }
+
+  static async create(
+    folder: string,
+    fence: Fence,
+    { job, corpus, pairs }: { job: Job; corpus: string; pairs: number },
+  ): Promise<Run> {
+    const { options } = job;
+    const facts = FACTS.parse({ corpus, pairs, options, state: 'queued', submittedMs: Date.now() });
+    const run = new Run(folder, fence, facts);
+    await makeFolder(folder);
+    await writeWhole(run.pathOf('job'), encodeRecord(job), fence);
+    await writeJson(run.pathOf('run.json'), facts, fence);
+    return run;
+  }
+
+  /** Undefined, and removed, if it was never wholly submitted. */
+  static async load(folder: string, fence: Fence): Promise<Run | undefined> {
+    const facts = await readJson(join(folder, 'run.json'), FACTS);
+    await (facts ? removeDrafts(folder) : rm(folder, { recursive: true }));
+    return facts && new Run(folder, fence, facts);
+  }
+
+  get hasEnded(): boolean {
+    return hasEnded(this.facts.state);
+  }
+
+  pathOf(file: string): string {
+    return join(this.folder, file);
+  }
+
+  async readJob(): Promise<Job> {
+    return (await readRecord(this.pathOf('job'), { shared: true })) as Job;
+  }
+
+  warn(message: string): void {
+    const { warnings } = this.facts;
+    if (warnings.length < MAX_WARNINGS && !warnings.includes(message)) warnings.push(message);
+  }
+
+  /** The first ending counts. If it cannot be stored, it holds until the coordinator restarts. */
+  end(state: RunState, error = ''): Promise<void> {
+    const facts = { ...this.facts, state, error, endedMs: Date.now() };
+    return (this.ending ??= writeJson(this.pathOf('run.json'), facts, this.fence)
+      .catch(async (failure: unknown) => {
+        // One who has lost the folder must not tell clients that the run is over.
+        await this.fence();
+        Object.assign(this.facts, facts);
+        throw failure;
+      })
+      .then(() => void Object.assign(this.facts, facts)));
+  }
+
+  async remove(): Promise<void> {
+    await this.fence();
+    await rm(this.pathOf('run.json'), { force: true });
+    await rm(this.folder, { recursive: true, force: true });
+  }
+
+  status(waitingFor: string): RunStatus {
+    const { corpus, pairs, state, error, warnings, updates, plannedUpdates } = this.facts;
+    const progress = { state, updates, plannedUpdates, waitingFor, warnings, error };
+    const { options, submittedMs } = this.facts;
+    return {
+      run: this.id,
+      corpus,
+      pairs,
+      options: JSON.stringify(options),
+      submittedMs,
+      ...progress,
+    };
+  }
+}

@@ -1,0 +1,74 @@
+// Reads what `encodeCorpus` wrote, and trusts none of it: kernels do not check their indices.
+import { z } from 'zod';
+import { reusableBuffer } from '../../src/arrays/block.js';
+import { unpack } from '../../src/arrays/pack.js';
+import { DamageError, type ByteReader } from '../../src/checkpoints/byte-reader.js';
+import { decodeRecord } from '../../src/checkpoints/record.js';
+import { MAX_TOKENS, type Corpus, type Partition } from '../../src/corpus/corpus.js';
+import { NULL_WORD, Vocabulary } from '../../src/corpus/vocabulary.js';
+import { cutsUp } from './offsets.js';
+
+/** A partition numbers its lines, and each side's words, in 16 bits. */
+const MAX_NUMBER = 0xffff;
+const MAX_BLOCK_BYTES = 2 ** 30;
+
+const VOCABULARY = z
+  .object({ bytes: z.instanceof(Uint8Array), starts: z.instanceof(Uint32Array) })
+  .refine(({ bytes, starts }) => cutsUp(starts, bytes.length));
+
+const DESCRIPTION = z.looseObject({
+  source: VOCABULARY,
+  target: VOCABULARY,
+  lines: z.int().positive(),
+  pairs: z.int().positive(),
+  partitions: z.array(
+    z.looseObject({
+      firstLine: z.int(),
+      lines: z.int().min(1).max(MAX_NUMBER),
+      sentences: z.int().min(1).max(MAX_BLOCK_BYTES),
+    }),
+  ),
+});
+
+/** The blocks stay in the file, which is also open as `fd`. */
+export async function decodeCorpus(reader: ByteReader, name: string, fd: number): Promise<Corpus> {
+  const { data: description } = DESCRIPTION.safeParse(await decodeRecord(reader));
+  if (!description) throw new DamageError('it does not describe a corpus');
+  const source = Vocabulary.from(description.source);
+  const target = Vocabulary.from(description.target);
+  const partitions: Partition[] = [];
+  const buffer = reusableBuffer();
+  let lines = 0;
+  for (const [k, partition] of description.partitions.entries()) {
+    const [offset, length] = [reader.position, partition.sentences];
+    reader.expect(length);
+    const bytes = buffer(length);
+    await reader.fill(bytes);
+    const { sourceStarts, sourceWords, targetStarts, targetWords } = unpack(bytes);
+    const isSound =
+      partition.firstLine === lines &&
+      isSide(sourceStarts, sourceWords, partition.lines, source) &&
+      isSide(targetStarts, targetWords, partition.lines, target);
+    if (!isSound) throw new DamageError(`partition ${k} has an index out of range`);
+    const sentences = { id: `${name}-${k}`, length, place: { fd, offset } };
+    partitions.push({ ...partition, sentences });
+    lines += partition.lines;
+  }
+  if (lines !== description.lines || description.pairs > lines || !(await reader.atEnd())) {
+    throw new DamageError('its partitions do not add up');
+  }
+  return { ...description, source, target, partitions };
+}
+
+function isSide(starts: unknown, words: unknown, lines: number, { size }: Vocabulary): boolean {
+  if (!(starts instanceof Uint32Array && words instanceof Uint32Array)) return false;
+  if (starts.length !== lines + 1 || !cutsUp(starts, words.length, MAX_TOKENS)) return false;
+  const seen = new Uint8Array(size);
+  let distinct = 0;
+  for (let k = 0; k < words.length; k++) {
+    if (words[k] === NULL_WORD || words[k] >= size) return false;
+    distinct += 1 - seen[words[k]];
+    seen[words[k]] = 1;
+  }
+  return distinct <= MAX_NUMBER;
+}

@@ -1,0 +1,94 @@
+import { status } from '@grpc/grpc-js';
+import { z } from 'zod';
+import type { Access } from '../../proto/access.js';
+import { formatAddress, isHost } from '../../proto/address.js';
+import { connect } from '../../proto/connection.js';
+import type { WorkerInfo } from '../../proto/generated.js';
+import type { Log } from '../../proto/log.js';
+import { RpcError } from '../../proto/rpc-error.js';
+import { validate } from '../../proto/validate.js';
+import { errorMessage } from '../../src/errors.js';
+import { RemoteWorker } from './remote-worker.js';
+
+const MAX_WORKERS = 4096;
+
+const INFO = z.object({
+  id: z.uuid(),
+  host: z.string().refine((host) => host === '' || isHost(host), 'it is no host name or address'),
+  port: z.int().min(1).max(0xffff),
+  threads: z.int().min(1).max(1024),
+});
+
+/** The workers that are in the cluster now. */
+export class Roster {
+  private readonly workers = new Map<string, RemoteWorker>();
+
+  constructor(
+    private readonly access: Access,
+    private readonly timeoutMs: number,
+    private readonly log: Log,
+  ) {}
+
+  get all(): RemoteWorker[] {
+    return [...this.workers.values()];
+  }
+
+  /** Those that take tasks. */
+  get willing(): RemoteWorker[] {
+    return this.all.filter((worker) => !worker.info.draining);
+  }
+
+  async hear(info: WorkerInfo, callerHost: string): Promise<void> {
+    validate('worker', INFO, info);
+    const worker = this.workers.get(info.id);
+    if (worker) Object.assign(worker, { info, lastHeardMs: performance.now() });
+    else if (!info.draining) await this.admit(info, callerHost);
+  }
+
+  /** It can join again with its next heartbeat. */
+  drop(worker: RemoteWorker, cause: string): void {
+    if (worker.gone) return;
+    worker.gone = true;
+    this.workers.delete(worker.info.id);
+    const details = { worker: worker.address, tasks: worker.attempts.size };
+    if (worker.info.draining) this.log.info(details, 'a worker left');
+    else this.log.warn({ ...details, cause }, 'lost a worker');
+    for (const attempt of worker.attempts) attempt.abandon();
+    worker.connection.close();
+  }
+
+  dropSilent(): void {
+    for (const worker of this.workers.values()) {
+      const hasLeft = worker.info.draining && worker.attempts.size === 0;
+      const isSilent = performance.now() - worker.lastHeardMs > this.timeoutMs;
+      if (hasLeft || isSilent) this.drop(worker, 'it sends no heartbeat');
+    }
+  }
+
+  close(): void {
+    for (const worker of this.workers.values()) worker.connection.close();
+  }
+
+  private async admit(info: WorkerInfo, callerHost: string): Promise<void> {
+    if (this.workers.size >= MAX_WORKERS) {
+      throw new RpcError(status.RESOURCE_EXHAUSTED, `a cluster has at most ${MAX_WORKERS} workers`);
+    }
+    const place = { host: info.host || callerHost, port: info.port };
+    const address = formatAddress(place);
+    const connection = connect('Worker', place, this.access);
+    try {
+      await connection.Ping({});
+    } catch (error) {
+      connection.close();
+      const problem = `the coordinator cannot call back on ${address}; see --listen and --advertise`;
+      throw new RpcError(status.UNAVAILABLE, `${problem} (${errorMessage(error)})`);
+    }
+    // A heartbeat that timed out may have got there first.
+    if (this.workers.has(info.id)) {
+      connection.close();
+      return;
+    }
+    this.workers.set(info.id, new RemoteWorker(info, address, connection));
+    this.log.info({ worker: address, threads: info.threads }, 'a worker joined');
+  }
+}

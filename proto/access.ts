@@ -1,0 +1,34 @@
+// Who may call: a token that the whole cluster shares, and TLS.
+import { createHash, timingSafeEqual } from 'node:crypto';
+import { UsageError } from '../src/errors.js';
+import { formatAddress, isLoopback, type Address } from './address.js';
+
+export interface Access {
+  readonly token?: string;
+  /** With it, every connection uses TLS. */
+  readonly tls?: {
+    /** What this process shows to its callers. */
+    readonly identity?: { readonly cert: Buffer; readonly key: Buffer };
+    /** What signed the certificates of those it calls. By default, the usual authorities. */
+    readonly ca?: Buffer;
+  };
+}
+
+export const TOKEN_HINT = "set LEXALIGN_TOKEN or --token-file to the cluster's token";
+
+/** Compares digests, so that the time taken tells nothing of the token, nor of its length. */
+export function admits({ token }: Access, offered: string): boolean {
+  const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
+  return token === undefined || timingSafeEqual(digest(token), digest(offered));
+}
+
+/** Throws unless `access` is enough to serve on `address`. */
+export function checkListening({ token, tls }: Access, address: Address): void {
+  if (token === undefined && !isLoopback(address.host)) {
+    throw new UsageError(
+      `listening on ${formatAddress(address)} would let in anyone who can reach it\n` +
+        'Set LEXALIGN_TOKEN or --token-file, or listen on 127.0.0.1.',
+    );
+  }
+  if (tls && !tls.identity) throw new UsageError('serving TLS needs --tls-cert and --tls-key');
+}

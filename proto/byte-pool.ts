@@ -1,0 +1,39 @@
+import { sharedArray } from '../src/arrays/arrays.js';
+
+const LEAST_BYTES = 2 ** 16;
+const MOST_BYTES = 2 ** 32;
+
+/** Lends shared room for what comes off the wire, because fresh memory costs a page fault per 4 KiB. */
+export class BytePool {
+  private free: Uint8Array[] = [];
+
+  /** All that `use` allocates is taken back when it ends. The contents are arbitrary. */
+  async lend<T>(use: (allocate: (size: number) => Uint8Array) => Promise<T>): Promise<T> {
+    const loan = this.loan();
+    try {
+      return await use(loan.allocate);
+    } finally {
+      loan.end();
+    }
+  }
+
+  loan(): { allocate: (size: number) => Uint8Array; end: () => void } {
+    const taken: Uint8Array[] = [];
+    return {
+      allocate: (size) => taken[taken.push(this.take(size)) - 1].subarray(0, size),
+      end: () => void this.free.push(...taken.splice(0)),
+    };
+  }
+
+  clear(): void {
+    this.free = [];
+  }
+
+  private take(size: number): Uint8Array {
+    const fitting = this.free.findLastIndex((buffer) => buffer.length >= size);
+    if (fitting >= 0) return this.free.splice(fitting, 1)[0];
+    this.free.pop();
+    // The spare room is for larger requests. It takes no memory until one comes.
+    return sharedArray(Uint8Array, Math.min(Math.max(LEAST_BYTES, 2 * size), MOST_BYTES));
+  }
+}

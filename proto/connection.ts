@@ -1,0 +1,121 @@
+// The calling side of a service, with promises and async iterables in place of grpc-js's callbacks.
+import { once } from 'node:events';
+import { Client, credentials, Metadata, type ServiceError } from '@grpc/grpc-js';
+import type { Access } from './access.js';
+import { formatAddress, type Address } from './address.js';
+import { CLIENT_OPTIONS } from './channel-options.js';
+import type { Services } from './generated.js';
+import { RpcError } from './rpc-error.js';
+import { definitionOf, VERSION, VERSION_KEY } from './services.js';
+import type { Definition, ServiceName } from './services.js';
+
+const UNARY_DEADLINE_MS = 10_000;
+
+type Call<Method> = Method extends { kind: infer Kind; request: infer In; response: infer Out }
+  ? Kind extends 'unary'
+    ? (request: In) => Promise<Out>
+    : Kind extends 'upload'
+      ? (requests: Iterable<Partial<In>>) => Promise<Out>
+      : (request: In, signal?: AbortSignal) => AsyncGenerator<Out, void>
+  : never;
+
+export type Connection<S extends ServiceName> = {
+  readonly [Name in keyof Services[S]]: Call<Services[S][Name]>;
+} & { close(): void };
+
+type Method = Definition[string];
+
+export function connect<S extends ServiceName>(
+  service: S,
+  address: Address,
+  access: Access,
+): Connection<S> {
+  const channel = new Channel(address, access);
+  const calls = Object.entries(definitionOf(service)).map(([name, method]) => {
+    const kind = method.requestStream ? 'upload' : method.responseStream ? 'download' : 'unary';
+    const call = channel[kind].bind(channel) as (...args: unknown[]) => unknown;
+    return [name, call.bind(undefined, method)] as const;
+  });
+  return { ...Object.fromEntries(calls), close: () => channel.close() } as Connection<S>;
+}
+
+/** Every failure of a call is an `RpcError`. */
+export class Channel {
+  private readonly client: Client;
+  private readonly metadata = new Metadata();
+
+  constructor(address: Address, { token, tls }: Access) {
+    const security = tls ? credentials.createSsl(tls.ca) : credentials.createInsecure();
+    // With no scheme, a host named "unix" would be taken for one.
+    this.client = new Client(`dns:${formatAddress(address)}`, security, CLIENT_OPTIONS);
+    this.metadata.set(VERSION_KEY, VERSION);
+    if (token !== undefined) this.metadata.set('authorization', `Bearer ${token}`);
+  }
+
+  unary(method: Method, request: object): Promise<unknown> {
+    const options = { deadline: Date.now() + UNARY_DEADLINE_MS };
+    return new Promise((resolve, reject) => {
+      const done = settle(resolve, reject);
+      this.client.makeUnaryRequest(...wireOf(method), request, this.metadata, options, done);
+    });
+  }
+
+  /** A request may be reused once the next is asked for. */
+  upload(method: Method, requests: Iterable<object>): Promise<unknown> {
+    const answered = new AbortController();
+    return new Promise((resolve, reject) => {
+      const done = settle(resolve, reject);
+      const call = this.client.makeClientStreamRequest(...wireOf(method), this.metadata, done);
+      const send = async (): Promise<void> => {
+        for (const request of requests) {
+          call.write(request, () => call.emit('sent'));
+          await once(call, 'sent', { signal: answered.signal });
+        }
+        call.end();
+      };
+      send().catch((error: unknown) => {
+        reject(error instanceof Error ? error : new Error(String(error)));
+        call.cancel();
+      });
+    }).finally(() => answered.abort());
+  }
+
+  async *download(method: Method, request: object, signal?: AbortSignal): AsyncGenerator {
+    signal?.throwIfAborted();
+    const call = this.client.makeServerStreamRequest(...wireOf(method), request, this.metadata);
+    const cancel = (): void => call.cancel();
+    // Cancelling raises an error after the reader has left.
+    call.on('error', () => undefined);
+    signal?.addEventListener('abort', cancel);
+    try {
+      yield* call;
+    } catch (error) {
+      signal?.throwIfAborted();
+      throw toRpcError(error as ServiceError);
+    } finally {
+      signal?.removeEventListener('abort', cancel);
+      cancel();
+    }
+  }
+
+  close(): void {
+    this.client.close();
+  }
+}
+
+function wireOf(
+  method: Method,
+): [string, Method['requestSerialize'], Method['responseDeserialize']] {
+  return [method.path, method.requestSerialize, method.responseDeserialize];
+}
+
+function settle(
+  resolve: (response: unknown) => void,
+  reject: (error: Error) => void,
+): (error: ServiceError | null, response?: object) => void {
+  return (error, response) => (error ? reject(toRpcError(error)) : resolve(response));
+}
+
+function toRpcError({ code, details }: ServiceError): RpcError {
+  return new RpcError(code, details.replace(/\s*Resolution note: *$/, ''));
+}

@@ -1,0 +1,22 @@
+import { destination, pino, stdTimeFunctions, type Logger } from 'pino';
+
+export type Log = Logger;
+
+/** JSON Lines on standard error. `onProblem` also hears each warning and error, as its line. */
+export function createLog(role: string, onProblem?: (line: string) => void): Log {
+  const stderr = destination({ dest: 2, sync: true });
+  // A log that cannot be written is no reason to stop a run.
+  stderr.on('error', () => undefined);
+  const write = (line: string): void => {
+    stderr.write(line);
+    if (/^\{"level":"(warn|error)"/.test(line)) onProblem?.(line);
+  };
+  return pino(
+    {
+      base: { role, pid: process.pid },
+      timestamp: stdTimeFunctions.isoTime,
+      formatters: { level: (level) => ({ level }) },
+    },
+    { write },
+  );
+}

@@ -1,0 +1,129 @@
+// The serving side of a service, with promises and async iterables in place of grpc-js's callbacks.
+import { once } from 'node:events';
+import { setTimeout } from 'node:timers/promises';
+import { promisify } from 'node:util';
+import * as grpc from '@grpc/grpc-js';
+import { HealthImplementation } from 'grpc-health-check';
+import { errorMessage, LexalignError } from '../src/errors.js';
+import { checkListening, type Access } from './access.js';
+import { formatAddress, type Address } from './address.js';
+import { SERVER_OPTIONS } from './channel-options.js';
+import type { Services } from './generated.js';
+import { guard } from './guard.js';
+import { RpcError } from './rpc-error.js';
+import { definitionOf, type Definition, type ServiceName } from './services.js';
+
+export interface Caller {
+  readonly host: string;
+  /** Aborted when the caller gives up or goes away. */
+  readonly signal: AbortSignal;
+}
+
+type Handler<Method> = Method extends { kind: infer Kind; request: infer In; response: infer Out }
+  ? (
+      request: Kind extends 'upload' ? AsyncIterable<In> : In,
+      caller: Caller,
+    ) => Kind extends 'download'
+      ? AsyncIterable<Partial<Out>> | Iterable<Partial<Out>>
+      : Promise<Out> | Out
+  : never;
+
+export type Handlers<S extends ServiceName> = {
+  readonly [Name in keyof Services[S]]: Handler<Services[S][Name]>;
+};
+
+export interface Server {
+  readonly address: Address;
+  /** What the standard health check answers. At first, no. */
+  setHealthy(healthy: boolean): void;
+  /** Gives the calls under way this long to end. */
+  close(graceMs: number): Promise<void>;
+}
+
+export async function serve<S extends ServiceName>(
+  service: S,
+  handlers: Handlers<S>,
+  address: Address,
+  access: Access,
+): Promise<Server> {
+  checkListening(access, address);
+  // Failures reach the user as our own errors, and grpc-js's lines would break the JSON log.
+  if (!process.env.GRPC_VERBOSITY) grpc.setLogVerbosity(grpc.logVerbosity.NONE);
+  const server = new grpc.Server({ ...SERVER_OPTIONS, interceptors: [guard(access)] });
+  const definition = definitionOf(service);
+  const calls = Object.entries(handlers as Record<string, AnyHandler>).map(
+    ([name, handler]) => [name, adapt(definition[name], handler)] as const,
+  );
+  server.addService(definition, Object.fromEntries(calls));
+  const health = new HealthImplementation({ '': 'NOT_SERVING' });
+  health.addToServer(server);
+  return {
+    address: { ...address, port: await bind(server, address, access) },
+    setHealthy: (healthy) => health.setStatus('', healthy ? 'SERVING' : 'NOT_SERVING'),
+    async close(graceMs) {
+      const ended = new Promise((resolve) => server.tryShutdown(resolve));
+      await Promise.race([ended, setTimeout(graceMs, undefined, { ref: false })]);
+      server.forceShutdown();
+    },
+  };
+}
+
+async function bind(server: grpc.Server, address: Address, { tls }: Access): Promise<number> {
+  const { ServerCredentials } = grpc;
+  const pair = tls?.identity && { cert_chain: tls.identity.cert, private_key: tls.identity.key };
+  const security = pair
+    ? ServerCredentials.createSsl(null, [pair])
+    : ServerCredentials.createInsecure();
+  try {
+    return await promisify(server.bindAsync.bind(server))(
+      `dns:${formatAddress(address)}`,
+      security,
+    );
+  } catch (error) {
+    throw listenError(address, error);
+  }
+}
+
+export function listenError(address: Address, error: unknown): LexalignError {
+  const message = errorMessage(error);
+  const cause = message.includes('EADDRINUSE') ? 'the port is in use' : message;
+  return new LexalignError(`cannot listen on ${formatAddress(address)}: ${cause}`);
+}
+
+type AnyHandler = (request: unknown, caller: Caller) => unknown;
+type AnyCall = grpc.ServerReadableStream<object, unknown> &
+  grpc.ServerWritableStream<object, unknown>;
+
+function adapt(method: Definition[string], handler: AnyHandler): grpc.UntypedHandleCall {
+  return (anyCall: unknown, respond: grpc.sendUnaryData<unknown>) => {
+    const call = anyCall as AnyCall;
+    const left = new AbortController();
+    const { signal } = left;
+    call.on('cancelled', () => left.abort(CALLER_LEFT));
+    const caller = { host: call.getPeer().replace(/^(::ffff:)?(.*):\d+$/, '$2'), signal };
+    const handle = async (): Promise<void> => {
+      const request = method.requestStream
+        ? call.iterator({ destroyOnReturn: false })
+        : call.request;
+      const answer = await handler(request, caller);
+      if (!method.responseStream) {
+        respond(null, answer);
+        return;
+      }
+      // Waiting for each write lets a handler reuse its buffer, and bounds what a slow caller holds.
+      for await (const response of answer as AsyncIterable<unknown>) {
+        call.write(response, () => call.emit('sent'));
+        await once(call, 'sent', { signal });
+      }
+      call.end();
+    };
+    handle().catch((error: unknown) => {
+      const code = error instanceof RpcError ? error.code : grpc.status.UNKNOWN;
+      const failure = { code, details: errorMessage(error) };
+      if (method.responseStream) call.emit('error', failure);
+      else respond(failure);
+    });
+  };
+}
+
+const CALLER_LEFT = new RpcError(grpc.status.CANCELLED, 'the call was cancelled');

@@ -1,0 +1,78 @@
+import { randomUUID } from 'node:crypto';
+import { setTimeout } from 'node:timers/promises';
+import { checkListening, type Access } from '../proto/access.js';
+import { formatAddress, isWildcard, type Address } from '../proto/address.js';
+import { connect } from '../proto/connection.js';
+import type { HeartbeatReply } from '../proto/generated.js';
+import { createLog } from '../proto/log.js';
+import { serve, type Handlers } from '../proto/server.js';
+import { collectGarbage } from '../src/arrays/collect-garbage.js';
+import { makeFolder } from '../src/checkpoints/folder.js';
+import { ThreadPool } from '../src/em/thread-pool.js';
+import { BlockCache } from './block-cache.js';
+import { keepBeating } from './heartbeat.js';
+import { TaskRunner } from './task-runner.js';
+
+const DRAIN_MS = 20_000;
+
+export interface WorkerSettings {
+  coordinator: Address;
+  listen: Address;
+  /** Where the coordinator finds this worker, if not where it listens. Port 0 is the one it listens on. */
+  advertise?: Address;
+  threads: number;
+  cacheFolder: string;
+  cacheBytes: number;
+  access: Access;
+}
+
+/** Serves until `stop` resolves, and then finishes the tasks in hand. */
+export async function runWorker(settings: WorkerSettings, stop: Promise<void>): Promise<void> {
+  const { listen, advertise = listen, access, threads } = settings;
+  checkListening(access, listen);
+  await makeFolder(settings.cacheFolder);
+  const log = createLog('worker');
+  const coordinator = connect('Coordinator', settings.coordinator, access);
+  const cache = new BlockCache(settings.cacheFolder, settings.cacheBytes);
+  const pool = new ThreadPool(threads);
+  const tasks = new TaskRunner(coordinator, cache, pool);
+  const handlers: Handlers<'Worker'> = {
+    Ping: () => ({}),
+    Run: (request, { signal }) => tasks.run(request, signal),
+  };
+  const server = await serve('Worker', handlers, listen, access);
+  log.info({ address: formatAddress(server.address), threads }, 'listening');
+
+  const info = {
+    id: randomUUID(),
+    host: isWildcard(advertise.host) ? '' : advertise.host,
+    port: advertise.port || server.address.port,
+    threads,
+    draining: false,
+  };
+  const send = (): Promise<HeartbeatReply> =>
+    coordinator.Heartbeat({ ...info, cachedBytes: cache.bytes });
+  const onBeat = (reply?: HeartbeatReply): void => {
+    server.setHealthy(reply !== undefined && !info.draining);
+    if (!reply || cache.bytes === 0) return;
+    cache.keepOnly(reply.scopes);
+    if (reply.scopes.length > 0) return;
+    tasks.buffers.clear();
+    collectGarbage();
+  };
+  const stopped = new AbortController();
+  const { signal } = stopped;
+  const address = formatAddress(settings.coordinator);
+  try {
+    await Promise.race([stop, keepBeating({ coordinator: address, send, onBeat, log, signal })]);
+    log.info({ tasks: tasks.inHand }, 'draining');
+    info.draining = true;
+    await Promise.race([send().catch(() => undefined), setTimeout(1000)]);
+  } finally {
+    stopped.abort();
+    await server.close(DRAIN_MS);
+    coordinator.close();
+    await pool.close();
+  }
+  log.info('stopped');
+}
