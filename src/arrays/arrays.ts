@@ -38,3 +38,13 @@ export function sharedCopy<T extends NumberArray>(array: T): T {
   copy.set(array);
   return copy;
 }
+
+export function addAll(values: Float64Array, totals: Float64Array): void {
+  for (let k = 0; k < values.length; k++) totals[k] += values[k];
+}
+
+export function sumOf(values: Float32Array | Float64Array): number {
+  let sum = 0;
+  for (let k = 0; k < values.length; k++) sum += values[k];
+  return sum;
+}

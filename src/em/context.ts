@@ -4,6 +4,7 @@ import type { Corpus } from '../corpus/corpus.js';
 import type { Task } from '../kernels/kernel.js';
 import type { Direction } from '../table/index-partition.js';
 import type { Layout } from '../table/layout.js';
+import type { View } from '../table/view.js';
 import type { IndexedCorpus } from './indexed-corpus.js';
 import { inOrder, type Runner } from './runner.js';
 
@@ -27,8 +28,8 @@ export class Context {
     return this.indexed.local;
   }
 
-  layout(direction: Direction): Promise<Layout> {
-    return this.indexed.layout(direction);
+  layout(view: View | Direction): Promise<Layout> {
+    return this.indexed.layout(view);
   }
 
   async run<Out extends Arrays>(task: Task<Out>): Promise<Out> {

@@ -19,5 +19,5 @@ export function execute<Out extends Arrays>(task: Task<Out>): Out {
   const kernel = KERNELS.get(name);
   if (!kernel) throw new Error(`there is no kernel named ${name}`);
   const held = blocks.map((block, k) => readBlock(block, (blockBuffers[k] ??= reusableBuffer())));
-  return kernel.run(settings as never, Object.assign({}, ...held, inputs) as never) as Out;
+  return kernel.run(settings as never, Object.assign({}, ...held, inputs) as never, held) as Out;
 }

@@ -1,3 +1,4 @@
+import { sharedCopy } from '../arrays/arrays.js';
 import type { Block } from '../arrays/block.js';
 import type { BlockStore } from '../arrays/block-store.js';
 import type { Corpus } from '../corpus/corpus.js';
@@ -10,6 +11,7 @@ import {
 } from '../table/index-partition.js';
 import type { Layout } from '../table/layout.js';
 import { ShapeBuilder, type SlicePlaces } from '../table/shape.js';
+import { formsOf, viewName, type View } from '../table/view.js';
 import { inOrder, type Runner } from './runner.js';
 
 /** A corpus with the layouts built for it so far. Any number of runs can share one. */
@@ -25,30 +27,39 @@ export class IndexedCorpus {
     readonly local: Runner = runner,
   ) {}
 
-  layout(direction: Direction): Promise<Layout> {
-    let layout = this.layouts.get(direction);
+  /** A direction alone stands for its view of the words as they are. */
+  layout(viewOrDirection: View | Direction): Promise<Layout> {
+    const view =
+      typeof viewOrDirection === 'string' ? { direction: viewOrDirection } : viewOrDirection;
+    const name = viewName(view);
+    let layout = this.layouts.get(name);
     if (!layout) {
-      layout = this.build(direction);
-      this.layouts.set(direction, layout);
-      layout.catch(() => this.layouts.delete(direction));
+      layout = this.build(view);
+      this.layouts.set(name, layout);
+      layout.catch(() => this.layouts.delete(name));
     }
     return layout;
   }
 
-  private async build(direction: Direction): Promise<Layout> {
+  private async build(view: View): Promise<Layout> {
     const { corpus, store, runner } = this;
-    const { source, target } = corpus;
-    const [given, generated] = direction === 'forward' ? [source, target] : [target, source];
+    const [source, target] = [formsOf(corpus.source, view), formsOf(corpus.target, view)];
+    const forms = {
+      sourceForms: sharedCopy(source.formOf),
+      targetForms: sharedCopy(target.formOf),
+    };
+    const [given, generated] =
+      view.direction === 'forward' ? [source.forms, target.forms] : [target.forms, source.forms];
     const indexes: Block<PartitionIndex>[] = [];
-    const places: Block<SlicePlaces>[] = [];
     const words: Block<WordIds>[] = [];
+    const places: Block<SlicePlaces>[] = [];
     const sliceLengths: number[] = [];
     const builder = new ShapeBuilder(generated.size, given.size, (placed) => {
       places.push(store.put(placed));
       sliceLengths.push(placed.ranks.length);
     });
     const results = inOrder(corpus.partitions, runner, ({ sentences }) =>
-      runner.run(task(indexPartition, direction, sentences, {})),
+      runner.run(task(indexPartition, view.direction, sentences, forms)),
     );
     for await (const [{ givenIds, generatedIds, ...index }] of results) {
       indexes.push(store.put(index));
@@ -56,6 +67,7 @@ export class IndexedCorpus {
       const { rowStarts, columns } = index;
       await builder.add({ rowStarts, columns, givenIds, generatedIds });
     }
-    return { shape: await builder.finish(), indexes, words, places, sliceLengths };
+    const shape = await builder.finish();
+    return { view, given, generated, shape, indexes, words, places, sliceLengths };
   }
 }

@@ -28,7 +28,7 @@ export async function withSlices<Tables extends Record<string, Float32Array>, Re
 }
 
 export interface CountPass<Tables, Out extends Arrays> {
-  map: (partition: number, slices: Tables) => Task<Out>;
+  map: (partition: number, slices: Tables) => Task<Out> | Promise<Task<Out>>;
   /** Takes what a result holds besides its counts, in the partitions' order. */
   reduce: (result: Out, partition: number) => unknown;
 }
@@ -46,7 +46,7 @@ export async function countPass<
   const totals = context.counts(layout.shape.columns.length);
   await context.pass((partition, turn) =>
     withSlices(context, layout, partition, tables, async (slices) => {
-      const result = await context.run(map(partition, slices));
+      const result = await context.run(await map(partition, slices));
       await turn;
       await addCounts(context, layout, partition, result.counts, totals);
       reduce(result, partition);

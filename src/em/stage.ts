@@ -1,6 +1,7 @@
 import type { Arrays } from '../arrays/arrays.js';
 import type { Links } from '../links/links.js';
 import type { Direction } from '../table/index-partition.js';
+import type { Layout } from '../table/layout.js';
 
 /** Everything that a model learns, by part (such as `forward`) and then by name. */
 export type Parameters = Record<string, Arrays>;
@@ -9,6 +10,14 @@ export type Parameters = Record<string, Arrays>;
 export type Decoding = Direction | 'both';
 
 export type Objectives = Partial<Record<Direction, number>>;
+
+/** How sure a model is of one partition's links. */
+export interface LinkScores {
+  /** For each link, its posterior: the mean of the directions that were trained. */
+  posteriors: Float32Array;
+  /** For each line, the log-probability of the side that a direction generates. */
+  logProbabilities: Partial<Record<Direction, Float64Array>>;
+}
 
 /** A run of EM iterations under one set of equations. All its state is in the parameters. */
 export interface Stage {
@@ -21,4 +30,7 @@ export interface Stage {
   /** An E-step alone. */
   objectives(parameters: Parameters): Promise<Objectives>;
   decode(parameters: Parameters, partition: number, decoding: Decoding): Promise<Links>;
+  score(parameters: Parameters, partition: number, links: Links): Promise<LinkScores>;
+  /** The layout behind each part of the parameters that holds a table. */
+  layouts(parameters: Parameters): Promise<Record<string, Layout>>;
 }

@@ -6,17 +6,33 @@ export interface AssemblyExports {
   allocate: (bytes: number) => Pointer;
   freeAll: () => void;
   exp: (x: number) => number;
+  expm1: (x: number) => number;
+  expDigammaAll: (values: Pointer, length: number) => void;
   log: (x: number) => number;
   raiseAll: (values: Pointer, exponents: Pointer, length: number) => void;
   multiplyAll: (values: Pointer, factors: Pointer, length: number) => void;
   usePartition: (rows: number, givens: number, longest: number, ...arrays: Pointer[]) => void;
-  useScoring: (
-    withNull: boolean,
-    positionalAlpha: boolean,
-    positionalBeta: boolean,
-    lambda: number,
-    leastBeta: number,
-  ) => void;
-  countLinks: (values: Pointer) => number;
+  useSentenceOffsets: (offsets: Pointer) => void;
+  usePrior: (kind: number, nullWeight: number, lambda: number, positions: Pointer) => void;
+  useScoring: (positionalAlpha: boolean, positionalBeta: boolean, leastBeta: number) => void;
+  usePositionCounts: (kind: number, room: Pointer) => void;
+  totalDistance: () => number;
+  countLinks: (values: Pointer, epsilon: number) => number;
   chooseLinks: (values: Pointer, choices: Pointer) => void;
+  fillPosteriors: (values: Pointer, epsilon: number, probabilities: Pointer) => void;
+  useCells: (room: Pointer, offsets: Pointer) => void;
+  spreadCells: (values: Pointer, absent: number, multiply: boolean) => void;
+  collectCells: (values: Pointer) => void;
+  prepareGroups: (largestMatrix: number) => void;
+  prepareTokens: (longest: number) => void;
+  prepareJumps: (longest: number) => void;
+  prepareForwardBackward: (longest: number, largestMatrix: number) => void;
+  useClasses: (side0: Pointer, side1: Pointer, classes: number) => void;
+  loadGroup: (group: Pointer) => void;
+  independentPosteriors: (side: number, p0: number, nulls: Pointer, logs: Pointer) => void;
+  forwardBackward: (side: number, p0: number, ...arrays: Pointer[]) => void;
+  storeGroup: (merge: number) => void;
+  chooseInGroup: (side: number, nulls: Pointer, choices: Pointer) => void;
+  useLinkList: (links: Pointer, spans: Pointer) => void;
+  listLinks: (threshold: number) => void;
 }

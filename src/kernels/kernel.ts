@@ -4,15 +4,16 @@ import type { Block } from '../arrays/block.js';
 /**
  * A pure function of one partition, which any thread on any machine can run. Its settings are JSON,
  * and its arrays are those of its task's blocks and inputs together. It may overwrite a table's slice.
+ * Where blocks have arrays of the same name, it finds each one's in `blocks`.
  */
 export interface Kernel<Settings = never, In extends Arrays = never, Out extends Arrays = Arrays> {
   readonly name: string;
-  readonly run: (settings: Settings, arrays: In) => Out;
+  readonly run: (settings: Settings, arrays: In, blocks: Arrays[]) => Out;
 }
 
 export function defineKernel<Settings, In extends Arrays, Out extends Arrays>(
   name: string,
-  run: (settings: Settings, arrays: In) => Out,
+  run: (settings: Settings, arrays: In, blocks: Arrays[]) => Out,
 ): Kernel<Settings, In, Out> {
   return { name, run };
 }
@@ -28,17 +29,12 @@ export interface Task<Out extends Arrays = Arrays> {
   readonly result?: Out;
 }
 
-/** A call of `kernel`. What `block` does not hold, `inputs` must supply. */
-export function task<
-  Settings,
-  In extends Arrays,
-  Out extends Arrays,
-  Held extends Arrays = { none: never },
->(
+/** A call of `kernel`. What `blocks` do not hold, `inputs` must supply. */
+export function task<Settings, In extends Arrays, Out extends Arrays, Held extends Arrays>(
   kernel: Kernel<Settings, In, Out>,
   settings: Settings,
-  block: Block<Held> | null,
+  blocks: Block<Held> | Block<Held>[],
   inputs: Omit<In, keyof Held>,
 ): Task<Out> {
-  return { kernel: kernel.name, settings, blocks: block ? [block] : [], inputs };
+  return { kernel: kernel.name, settings, blocks: [blocks].flat(), inputs };
 }

@@ -1,4 +1,12 @@
 // JavaScript leaves the last bits of Math.exp and Math.log to the engine. These are the same everywhere.
-import { wasm } from './wasm.js';
+import { copyIn, copyOut, wasm } from './wasm.js';
 
-export const { exp, log } = wasm;
+export const { exp, expm1, log } = wasm;
+
+/** Replaces each x by exp ψ(x). It frees the module's memory. */
+export function applyExpDigamma(values: Float32Array): void {
+  wasm.freeAll();
+  const pointer = copyIn(values);
+  wasm.expDigammaAll(pointer, values.length);
+  copyOut(pointer, values);
+}

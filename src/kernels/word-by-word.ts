@@ -1,6 +1,11 @@
 // The E-step and the decoder of every model whose tokens choose their links independently.
-import type { PartitionIndex } from '../table/index-partition.js';
+import type { Links } from '../links/links.js';
+import type { Direction, PartitionIndex } from '../table/index-partition.js';
+import { allocateCells, cellsOfLinks } from './cells.js';
 import { defineKernel } from './kernel.js';
+import { PER_CELL, PER_TOKEN, Runs } from './lengths.js';
+import { loadPartition } from './load-partition.js';
+import { log } from './math.js';
 import { allocate, copyIn, copyOut, wasm } from './wasm.js';
 
 /** β = 0 would give a pair no count at all, and dice and d can both reach 1. */
@@ -9,26 +14,53 @@ export const LEAST_BETA = 0.01;
 /** λ beyond this changes nothing in 32-bit floats, and would overflow them. */
 const GREATEST_LAMBDA = 1e12;
 
-/** A cell scores α·t^β. */
+const PRIORS = ['flat', 'diagonal', 'bias', 'table'] as const;
+const STATISTICS = ['none', 'positions', 'distances', 'fast-align-distances'] as const;
+
+/** A cell scores α·t^β, where α is a prior over positions. */
 export interface Scoring {
-  null: boolean;
-  alpha: '1' | 'd';
-  /** A constant, or `1-d`. A `betas` slice, where there is one, replaces the constant. */
-  beta: number | '1-d';
-  lambda: number;
+  /**
+   * `diagonal` is exp(−λ·|i/l − j/m|), normalised with NULL to sum to 1. `bias` is that of Gonzaludo
+   * and Benjamin, and is not normalised. `table` reads the `positions` array.
+   */
+  prior: (typeof PRIORS)[number];
+  /** NULL's α, where 0 turns NULL off. */
+  nullWeight: number | '1/(l+1)';
+  lambda?: number;
+  /** Makes α = 1, and leaves the prior to β alone. */
+  flatAlpha?: boolean;
+  /** A constant, or 1 − the prior. A `betas` slice, where there is one, replaces the constant. */
+  beta?: number | '1-d';
+  /** A token whose every score is below this gets a uniform posterior. */
+  epsilon?: number;
+  /** What the E-step counts about positions: see assembly/position-counts.ts. */
+  statistic?: (typeof STATISTICS)[number];
 }
 
-/** `t` and `betas` are the partition's slices of two tables. */
-export type Slices = { t: Float32Array } | { t: Float32Array; betas: Float32Array };
+/** `t` and `betas` are slices of tables. `positions` has a run for each of the partition's lengths. */
+export type Slices =
+  | { t: Float32Array }
+  | { t: Float32Array; betas: Float32Array }
+  | { t: Float32Array; positions: Float32Array };
 
 /** Returns β-weighted counts in the order of the slice, and the partition's log-likelihood. */
 export const countLinks = defineKernel(
   'count-links',
   (scoring: Scoring, arrays: PartitionIndex & Slices) => {
-    const { values, betas } = load(scoring, arrays);
-    const logLikelihood = wasm.countLinks(values);
+    const { values, betas, runs } = load(scoring, arrays);
+    const byLengths =
+      'positions' in arrays ? arrays.positions.fill(0) : new Float32Array(runs.size);
+    const byLengthsPointer = copyIn(byLengths);
+    wasm.usePositionCounts(STATISTICS.indexOf(scoring.statistic ?? 'none'), byLengthsPointer);
+    const logLikelihood = wasm.countLinks(values, scoring.epsilon ?? 0);
     if (betas) wasm.multiplyAll(values, betas, arrays.t.length);
-    return { counts: copyOut(values, arrays.t), logLikelihood: Float64Array.of(logLikelihood) };
+    return {
+      counts: copyOut(values, arrays.t),
+      logLikelihood: Float64Array.of(logLikelihood),
+      distance: Float64Array.of(wasm.totalDistance()),
+      lengths: runs.keys,
+      byLengths: copyOut(byLengthsPointer, byLengths),
+    };
   },
 );
 
@@ -44,38 +76,52 @@ export const chooseLinks = defineKernel(
   },
 );
 
-/** A β that belongs to the word pair is applied here, once per pair instead of once per cell. */
+/** Returns the posterior of each link, and the log-probability of each generated sentence. */
+export const scoreLinks = defineKernel(
+  'score-links',
+  (scoring: Scoring & { direction: Direction }, arrays: PartitionIndex & Slices & Links) => {
+    const { values } = load(scoring, arrays);
+    const cells = allocateCells(arrays);
+    const tokens = new Float32Array(arrays.occurrences.length / 2);
+    const pointer = allocate(tokens.byteLength);
+    wasm.fillPosteriors(values, scoring.epsilon ?? 0, pointer);
+    copyOut(pointer, tokens);
+    const starts = arrays.generatedStarts;
+    return {
+      posteriors: cellsOfLinks(cells, arrays, scoring.direction, arrays),
+      logProbabilities: new Float64Array(starts.length - 1).map((_, line) =>
+        tokens.subarray(starts[line], starts[line + 1]).reduce((sum, p) => sum + log(p), 0),
+      ),
+    };
+  },
+);
+
 function load(
   scoring: Scoring,
   arrays: PartitionIndex & Slices,
-): { values: number; betas?: number } {
-  const { alpha, beta, lambda } = scoring;
+): { values: number; betas?: number; runs: Runs } {
+  const { prior, nullWeight, lambda = 0, beta = 1 } = scoring;
+  wasm.freeAll();
   loadPartition(arrays);
-  const tension = Math.min(lambda, GREATEST_LAMBDA);
-  wasm.useScoring(scoring.null, alpha === 'd', beta === '1-d', tension, LEAST_BETA);
+  const runs = loadRuns(scoring, arrays);
+  wasm.usePrior(
+    PRIORS.indexOf(prior),
+    nullWeight === '1/(l+1)' ? -1 : nullWeight,
+    Math.min(lambda, GREATEST_LAMBDA),
+    'positions' in arrays ? copyIn(arrays.positions) : 0,
+  );
+  wasm.useScoring(prior !== 'flat' && !scoring.flatAlpha, beta === '1-d', LEAST_BETA);
   const values = copyIn(arrays.t);
-  if (beta === '1-d' || (beta === 1 && !('betas' in arrays))) return { values };
+  if (beta === '1-d' || (beta === 1 && !('betas' in arrays))) return { values, runs };
+  // A β that belongs to the word pair is applied once per pair, not once per cell.
   const betas = copyIn('betas' in arrays ? arrays.betas : arrays.t.fill(beta));
   wasm.raiseAll(values, betas, arrays.t.length);
-  return { values, betas };
+  return { values, betas, runs };
 }
 
-/** Frees the module's memory, and copies `index` into it. */
-export function loadPartition(index: PartitionIndex): void {
-  const [givenCount, longestSentence] = index.sizes;
-  wasm.freeAll();
-  wasm.usePartition(
-    index.rowStarts.length - 1,
-    givenCount,
-    longestSentence,
-    ...[
-      index.givenStarts,
-      index.givenWords,
-      index.generatedStarts,
-      index.occurrenceStarts,
-      index.occurrences,
-      index.rowStarts,
-      index.columns,
-    ].map(copyIn),
-  );
+function loadRuns({ prior, statistic = 'none' }: Scoring, index: PartitionIndex): Runs {
+  if (prior !== 'table' && statistic === 'none') return new Runs(new Uint32Array(0), PER_TOKEN);
+  const { runs, offsets } = Runs.ofPartition(index, prior === 'table' ? PER_CELL : PER_TOKEN);
+  wasm.useSentenceOffsets(copyIn(offsets));
+  return runs;
 }

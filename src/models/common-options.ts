@@ -1,5 +1,12 @@
 import { HEURISTICS } from '../links/symmetrize.js';
-import { choiceOption, NOT_NEGATIVE, numberOption, switchOption, wholeNumbers } from './option.js';
+import {
+  between,
+  choiceOption,
+  NOT_NEGATIVE,
+  numberOption,
+  switchOption,
+  wholeNumbers,
+} from './option.js';
 import type { ValuesOf } from './option.js';
 
 export const ITERATION_COUNTS = wholeNumbers(0, 1_000_000);
@@ -19,9 +26,18 @@ export const COMMON_OPTIONS = {
   seed: numberOption('the seed of --init random', wholeNumbers(0, 2 ** 32 - 1), 1),
 };
 
-export type CommonOptions = ValuesOf<typeof COMMON_OPTIONS>;
+/** A model may know more ways to start. */
+export type CommonOptions = Omit<ValuesOf<typeof COMMON_OPTIONS>, 'init'> & {
+  readonly init: string;
+};
 
 export const LAMBDA = numberOption('λ: how strongly links keep to the diagonal', NOT_NEGATIVE, 16);
+
+export const WARMUP = numberOption('iterations of the first stage', ITERATION_COUNTS, 5);
+
+export const P0 = numberOption('p0: the probability of a link to NULL', between(0, 0.999), 0.08);
+
+export const NULL_WEIGHT = numberOption("a factor on NULL's probabilities", between(0, 1e6), 1);
 
 /** The common options that cannot change the result under these settings. */
 export function idleCommonOptions({ direction, init }: CommonOptions): string[] {

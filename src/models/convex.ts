@@ -10,8 +10,8 @@ import { inEachDirection, type OneWayStage } from './each-direction.js';
 import { countMeetings, meetings } from './meetings.js';
 import { defineModel } from './model.js';
 import { choiceOption, readNumber, type Option, type ValuesOf } from './option.js';
-import { chooseBest, expectCounts, initialTable } from './word-by-word.js';
-import { WORD_BY_WORD_KERNELS, type Tables } from './word-by-word.js';
+import { startingTable } from './starting-table.js';
+import { WORD_BY_WORD_KERNELS, wordByWordStage, type Tables } from './word-by-word.js';
 
 const EXPONENTS = { expected: 'a number in (0, 1]', holds: (x: number) => x > 0 && x <= 1 };
 
@@ -23,7 +23,7 @@ const BETA: Option<number | '1-d' | '1-dice'> = {
   read: (value) => (value === '1-d' || value === '1-dice' ? value : readNumber(value, EXPONENTS)),
 };
 
-const OPTIONS = {
+export const CONVEX_OPTIONS = {
   ...COMMON_OPTIONS,
   alpha: choiceOption('α: the weight of each cell; d favours the diagonal', ['1', 'd'], '1'),
   beta: BETA,
@@ -33,7 +33,7 @@ const OPTIONS = {
 export const convex = defineModel({
   name: 'convex',
   summary: 'the strictly convex Model 1 (Simion, Collins and Stein 2015)',
-  options: OPTIONS,
+  options: CONVEX_OPTIONS,
   kernels: [...WORD_BY_WORD_KERNELS, countMeetings],
   idleOptions: ({ alpha, beta }) => (alpha === 'd' || beta === '1-d' ? [] : ['lambda']),
   stages: (options, context) =>
@@ -41,30 +41,29 @@ export const convex = defineModel({
 });
 
 export function convexStage(
-  options: ValuesOf<typeof OPTIONS>,
+  options: ValuesOf<typeof CONVEX_OPTIONS>,
   context: Context,
   layout: Layout,
 ): OneWayStage<Tables> {
   const { alpha, beta, lambda, iterations } = options;
+  const usesD = alpha === 'd' || beta === '1-d';
   const scoring: Scoring = {
-    null: options.null,
-    alpha,
-    beta: beta === '1-dice' ? 1 : beta,
+    prior: usesD ? 'diagonal' : 'flat',
+    nullWeight: options.null ? (usesD ? '1/(l+1)' : 1) : 0,
     lambda,
+    flatAlpha: alpha === '1',
+    beta: beta === '1-dice' ? 1 : beta,
   };
-  return {
+  return wordByWordStage<Tables>(context, layout, {
     name: 'convex',
     iterations,
-    async begin() {
-      const t = await initialTable(context, layout, options);
+    async begin(previous) {
+      const t = await startingTable(context, layout, options, previous, 'met');
       return beta === '1-dice' ? { t, betas: await diceBetas(context, layout) } : { t };
     },
-    async expect(tables) {
-      const { counts, objective } = await expectCounts(context, layout, scoring, tables);
-      return { objective, maximize: () => normalize(context, layout.shape, counts, tables.t) };
-    },
-    choose: (tables, partition) => chooseBest(context, layout, scoring, tables, partition),
-  };
+    scoring: () => scoring,
+    maximize: ({ counts }, { t }) => normalize(context, layout.shape, counts, t),
+  });
 }
 
 /** β = 1 − dice, where dice = 2·c(e, f) / (c(e) + c(f)) counts sentences (§5). */

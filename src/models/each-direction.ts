@@ -1,9 +1,10 @@
 // Makes a whole model from one that is written for a single direction.
 import type { Arrays } from '../arrays/arrays.js';
 import type { Context } from '../em/context.js';
-import type { Objectives, Stage } from '../em/stage.js';
+import type { LinkScores, Objectives, Stage } from '../em/stage.js';
 import { task } from '../kernels/kernel.js';
 import { mergeChoices } from '../kernels/merge-choices.js';
+import type { Links } from '../links/links.js';
 import type { Direction } from '../table/index-partition.js';
 import type { Layout } from '../table/layout.js';
 import type { CommonOptions } from './common-options.js';
@@ -22,6 +23,11 @@ export interface OneWayStage<P extends Arrays = Arrays> {
   expect(parameters: P): Promise<Expectation>;
   /** For each generated token, the given position that it links to: from 1, or 0 for none. */
   choose(parameters: P, partition: number): Promise<Uint16Array>;
+  score(
+    parameters: P,
+    partition: number,
+    links: Links,
+  ): Promise<{ posteriors: Float32Array; logProbabilities: Float64Array }>;
 }
 
 export async function inEachDirection(
@@ -89,6 +95,23 @@ function combine(
       const merge = decoding === 'both' ? options.symmetrize : decoding;
       const { sentences } = context.corpus.partitions[partition];
       return context.run(task(mergeChoices, merge, sentences, { forward, reverse }));
+    },
+
+    async score(parameters, partition, links) {
+      const posteriors = new Float32Array(links.links.length);
+      const scores: LinkScores = { posteriors, logProbabilities: {} };
+      for (const [direction, part] of parts) {
+        const oneWay = await part.score(parameters[direction], partition, links);
+        oneWay.posteriors.forEach((posterior, k) => (posteriors[k] += posterior / parts.size));
+        scores.logProbabilities[direction] = oneWay.logProbabilities;
+      }
+      return scores;
+    },
+
+    async layouts() {
+      const layouts: Record<string, Layout> = {};
+      for (const direction of parts.keys()) layouts[direction] = await context.layout(direction);
+      return layouts;
     },
   };
 }

@@ -1,20 +1,82 @@
-// IBM Model 1 (Brown et al. 1993).
-import { COMMON_OPTIONS } from './common-options.js';
-import { convexStage } from './convex.js';
-import { inEachDirection } from './each-direction.js';
+// IBM Model 1 (Brown et al. 1993), with a Dirichlet prior or the three changes of Moore (2004).
+import type { Context } from '../em/context.js';
+import type { Layout } from '../table/layout.js';
+import { normalize, type Smoothing } from '../table/normalize.js';
+import { COMMON_OPTIONS, NULL_WEIGHT, type CommonOptions } from './common-options.js';
+import { dirichletSmoothing, PRIOR, RULES } from './dirichlet.js';
+import { inEachDirection, type OneWayStage } from './each-direction.js';
+import { likelihoodRatioTable } from './likelihood-ratios.js';
+import { countMeetings } from './meetings.js';
 import { defineModel } from './model.js';
-import { WORD_BY_WORD_KERNELS } from './word-by-word.js';
+import { between, choiceOption, numberOption, wholeNumbers, type ValuesOf } from './option.js';
+import { startingTable } from './starting-table.js';
+import { WORD_BY_WORD_KERNELS, wordByWordStage, type Tables } from './word-by-word.js';
+
+const OPTIONS = {
+  ...COMMON_OPTIONS,
+  init: choiceOption(COMMON_OPTIONS.init.help, ['uniform', 'random', 'llr'], 'uniform'),
+  prior: PRIOR,
+  rules: RULES,
+  smoothing: numberOption("Moore's count n, added to every word pair", between(0, 1e6), 0),
+  vocabularySize: numberOption(
+    "Moore's guess at |V|, for --smoothing",
+    wholeNumbers(1, 1e9),
+    100_000,
+  ),
+  nullWeight: NULL_WEIGHT,
+};
+type Options = CommonOptions & Omit<ValuesOf<typeof OPTIONS>, 'init'>;
 
 export const ibm1 = defineModel({
   name: 'ibm1',
-  summary: 'IBM Model 1 (Brown et al. 1993)',
-  options: COMMON_OPTIONS,
-  kernels: WORD_BY_WORD_KERNELS,
+  summary: 'IBM Model 1 (Brown et al. 1993), and the changes of Moore (2004)',
+  options: OPTIONS,
+  kernels: [...WORD_BY_WORD_KERNELS, countMeetings],
+  conflict: ({ prior, smoothing }) =>
+    prior > 0 && smoothing > 0 ? '--prior and --smoothing exclude each other' : undefined,
+  idleOptions: (options) => [
+    ...(options.smoothing > 0 ? [] : ['vocabularySize']),
+    ...(options.null ? [] : ['nullWeight']),
+  ],
   stages: (options, context) =>
-    inEachDirection(options, context, (layout) => [
-      {
-        ...convexStage({ ...options, alpha: '1', beta: 1, lambda: 0 }, context, layout),
-        name: 'ibm1',
-      },
-    ]),
+    inEachDirection(options, context, (layout) => [ibm1Stage(options, context, layout)]),
 });
+
+function ibm1Stage(options: Options, context: Context, layout: Layout): OneWayStage<Tables> {
+  const uniform = options.rules === 'paper' ? 'met' : 'constant';
+  return wordByWordStage(context, layout, {
+    name: 'ibm1',
+    iterations: options.iterations,
+    begin: async (previous) => ({
+      t: await (options.init === 'llr' && !('t' in previous)
+        ? likelihoodRatioTable(context, layout)
+        : startingTable(context, layout, options, previous, uniform)),
+    }),
+    scoring: () => ({ prior: 'flat', nullWeight: options.null ? options.nullWeight : 0 }),
+    maximize: ({ counts }, { t }) =>
+      normalize(context, layout.shape, counts, t, smoothingOf(options, layout)),
+  });
+}
+
+function smoothingOf(options: Options, layout: Layout): Smoothing {
+  const { smoothing: n, vocabularySize } = options;
+  // A guess below the true size would make probabilities that sum to more than 1.
+  const size = Math.max(vocabularySize, layout.generated.size - 1);
+  return n > 0 ? { perPair: n, perWord: n * size } : dirichletSmoothing(options, layout);
+}
+
+/** Plain Model 1, as the first stage of another model. */
+export function warmupStage(
+  options: CommonOptions & { warmup: number },
+  context: Context,
+  layout: Layout,
+): OneWayStage<Tables> {
+  const plain = {
+    prior: 0,
+    rules: 'paper',
+    smoothing: 0,
+    vocabularySize: 1,
+    nullWeight: 1,
+  } as const;
+  return ibm1Stage({ ...options, ...plain, iterations: options.warmup }, context, layout);
+}

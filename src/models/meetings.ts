@@ -26,7 +26,10 @@ export const countMeetings = defineKernel('count-meetings', (_: null, index: Par
       met[columns[entry]] = 0;
     }
   }
-  return { counts: pairs, givens: distinct.sentencesWith };
+  const tokens = new Float32Array(rowStarts.length - 1).map(
+    (_, row) => occurrenceStarts[row + 1] - occurrenceStarts[row],
+  );
+  return { counts: pairs, givens: distinct.sentencesWith, tokens };
 });
 
 function distinctWords(
@@ -52,21 +55,29 @@ function distinctWords(
   return { starts, words, sentencesWith };
 }
 
-/** NULL is in every sentence, so the first entry of f's row also counts the sentences with f. */
+/**
+ * `pairs` and `givens` count sentences, and `tokens` counts each generated word's tokens. NULL is in
+ * every sentence, so the first entry of f's row also counts the sentences with f.
+ */
 export async function meetings(
   context: Context,
   layout: Layout,
-): Promise<{ pairs: Float64Array; givens: Float64Array }> {
+): Promise<{ pairs: Float64Array; givens: Float64Array; tokens: Float64Array }> {
   const givens = new Float64Array(layout.shape.givenCount);
+  const tokens = new Float64Array(layout.generated.size);
   const pairs = await countPass(
     context,
     layout,
     {},
     {
       map: (k) => task(countMeetings, null, layout.indexes[k], {}),
-      reduce: (result, k) => addByWord(wordIds(layout, k).givenIds, result.givens, givens),
+      reduce(result, k) {
+        const { givenIds, generatedIds } = wordIds(layout, k);
+        addByWord(givenIds, result.givens, givens);
+        addByWord(generatedIds, result.tokens, tokens);
+      },
     },
   );
   givens[NULL_WORD] = context.corpus.pairs;
-  return { pairs, givens };
+  return { pairs, givens, tokens };
 }

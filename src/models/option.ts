@@ -56,6 +56,13 @@ export interface Range {
 
 export const NOT_NEGATIVE: Range = { expected: 'a number, 0 or more', holds: (x) => x >= 0 };
 
+export function between(least: number, greatest: number): Range {
+  return {
+    expected: `a number from ${least} to ${greatest}`,
+    holds: (x) => x >= least && x <= greatest,
+  };
+}
+
 export function wholeNumbers(least: number, greatest: number): Range {
   return {
     expected: `a whole number from ${least} to ${greatest}`,
@@ -96,6 +103,9 @@ export function switchOption(help: string, byDefault: boolean): Option<boolean> 
   };
 }
 
-export function withDefault<T extends OptionValue>(option: Option<T>, value: T): Option<T> {
+export function withDefault<T extends OptionValue>(
+  option: Option<T>,
+  value: NoInfer<T>,
+): Option<T> {
   return { ...option, default: value };
 }

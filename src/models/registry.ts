@@ -1,11 +1,15 @@
 import { UsageError } from '../errors.js';
 import { idleCommonOptions } from './common-options.js';
 import { convex } from './convex.js';
+import { diagonal } from './diagonal.js';
+import { hmm } from './hmm.js';
 import { ibm1 } from './ibm1.js';
+import { ibm2 } from './ibm2.js';
+import { loglinear } from './loglinear.js';
 import type { Model, ModelOptions } from './model.js';
 import { choiceOption, flagOf, parseOption } from './option.js';
 
-export const MODELS: readonly Model[] = [ibm1, convex];
+export const MODELS: readonly Model[] = [ibm1, convex, diagonal, ibm2, loglinear, hmm];
 
 export const MODEL_OPTION = choiceOption(
   'the alignment model',
@@ -35,7 +39,10 @@ export function resolveOptions(given: Readonly<Record<string, unknown>>): ModelO
     name,
     parseOption(name, option, values[name]),
   ]);
-  return { model: model.name, ...Object.fromEntries(resolved) } as ModelOptions;
+  const options = { model: model.name, ...Object.fromEntries(resolved) } as ModelOptions;
+  const conflict = model.conflict?.(options);
+  if (conflict) throw new UsageError(conflict);
+  return options;
 }
 
 /** The options that cannot change the result under these settings. */
@@ -44,4 +51,16 @@ export function idleOptions(options: ModelOptions): string[] {
     ...idleCommonOptions(options),
     ...(modelNamed(options.model).idleOptions?.(options) ?? []),
   ];
+}
+
+/**
+ * The options that end a run at its `iteration`, which counts the updates of all stages. Undefined
+ * within a first stage, whose tables no run decodes with. It assumes that no stage converged early.
+ */
+export function optionsAtIteration(
+  options: ModelOptions,
+  iteration: number,
+): ModelOptions | undefined {
+  const iterations = iteration - Number(options.warmup ?? 0);
+  return iterations < 0 ? undefined : { ...options, iterations };
 }

@@ -1,49 +1,114 @@
-// The two passes of every model whose tokens choose their links independently.
+// The passes of every model whose tokens choose their links independently.
+import type { Arrays } from '../arrays/arrays.js';
 import type { Context } from '../em/context.js';
 import { countPass, withSlices } from '../em/passes.js';
 import { task } from '../kernels/kernel.js';
+import { listLengths, Runs, sortedKeys, type RunWidth } from '../kernels/lengths.js';
 import { mergeChoices } from '../kernels/merge-choices.js';
-import { chooseLinks, countLinks, type Scoring, type Slices } from '../kernels/word-by-word.js';
-import { randomTable, uniformTable } from '../table/initial-table.js';
+import { chooseLinks, countLinks, scoreLinks } from '../kernels/word-by-word.js';
+import type { Scoring, Slices } from '../kernels/word-by-word.js';
 import type { Layout } from '../table/layout.js';
-import type { CommonOptions } from './common-options.js';
+import type { OneWayStage } from './each-direction.js';
 
-export const WORD_BY_WORD_KERNELS = [countLinks, chooseLinks, mergeChoices];
+export const WORD_BY_WORD_KERNELS = [
+  countLinks,
+  chooseLinks,
+  scoreLinks,
+  listLengths,
+  mergeChoices,
+];
 
-/** Whole tables, under the names that their slices have. */
-export type Tables = Slices;
-
-export function initialTable(
-  context: Context,
-  { shape }: Layout,
-  { init, seed }: CommonOptions,
-): Promise<Float32Array> {
-  return init === 'random' ? randomTable(context, shape, seed) : uniformTable(context, shape);
+/** What an E-step found. */
+export interface Counts {
+  objective: number;
+  /** By entry of the table. */
+  counts: Float64Array;
+  /** The scoring's statistic: a sum of distances, and numbers laid out by the stage's `runs`. */
+  distance: number;
+  byLengths: Float64Array;
 }
 
-export async function expectCounts(
-  context: Context,
-  layout: Layout,
-  scoring: Scoring,
-  tables: Tables,
-): Promise<{ counts: Float64Array; objective: number }> {
-  let logLikelihood = 0;
-  const counts = await countPass(context, layout, tables, {
-    map: (k, slices) => task(countLinks, scoring, layout.indexes[k], slices),
-    reduce: (result) => (logLikelihood += result.logLikelihood[0]),
-  });
-  return { counts, objective: logLikelihood / context.corpus.pairs };
+export interface WordByWordModel<P extends Arrays> {
+  readonly name: string;
+  readonly iterations: number;
+  begin(previous: Arrays): Promise<P>;
+  scoring(parameters: P): Scoring;
+  /** The M-step, in place. Returns the largest change of a probability. */
+  maximize(counts: Counts, parameters: P): Promise<number>;
+  /** For a model with a statistic: how it is laid out. */
+  runs?(parameters: P): Runs;
+  /** For a model with a table of positions: those of some pairs of lengths. */
+  positions?(parameters: P, lengths: Uint32Array): Float32Array;
 }
 
-export function chooseBest(
+export type Tables = { t: Float32Array } | { t: Float32Array; betas: Float32Array };
+
+export function wordByWordStage<P extends Tables>(
   context: Context,
   layout: Layout,
-  scoring: Scoring,
-  tables: Tables,
-  partition: number,
-): Promise<Uint16Array> {
-  return withSlices(context, layout, partition, tables, async (slices) => {
-    const index = layout.indexes[partition];
-    return (await context.run(task(chooseLinks, scoring, index, slices))).choices;
-  });
+  model: WordByWordModel<P>,
+): OneWayStage<P> {
+  const { indexes } = layout;
+  const tablesOf = (parameters: Tables): Tables =>
+    'betas' in parameters ? { t: parameters.t, betas: parameters.betas } : { t: parameters.t };
+
+  async function withPositions(parameters: P, partition: number, slices: Tables): Promise<Slices> {
+    if (!model.positions) return slices;
+    const { keys } = await context.local.run(task(listLengths, null, indexes[partition], {}));
+    return { ...slices, positions: model.positions(parameters, keys) };
+  }
+
+  function onSlices<T>(parameters: P, k: number, use: (slices: Slices) => Promise<T>): Promise<T> {
+    return withSlices(context, layout, k, tablesOf(parameters), async (slices) =>
+      use(await withPositions(parameters, k, slices)),
+    );
+  }
+
+  return {
+    name: model.name,
+    iterations: model.iterations,
+    begin: (previous) => model.begin(previous),
+
+    async expect(parameters) {
+      const scoring = model.scoring(parameters);
+      const runs = model.runs?.(parameters);
+      const byLengths = new Float64Array(runs?.size ?? 0);
+      let [logLikelihood, distance] = [0, 0];
+      const counts = await countPass(context, layout, tablesOf(parameters), {
+        map: async (k, slices) =>
+          task(countLinks, scoring, indexes[k], await withPositions(parameters, k, slices)),
+        reduce(result) {
+          logLikelihood += result.logLikelihood[0];
+          distance += result.distance[0];
+          runs?.add(result.lengths, result.byLengths, byLengths);
+        },
+      });
+      const objective = logLikelihood / context.corpus.pairs;
+      const maximize = (): Promise<number> =>
+        model.maximize({ objective, counts, distance, byLengths }, parameters);
+      return { objective, maximize };
+    },
+
+    choose: (parameters, k) =>
+      onSlices(parameters, k, async (slices) => {
+        const chosen = task(chooseLinks, model.scoring(parameters), indexes[k], slices);
+        return (await context.run(chosen)).choices;
+      }),
+
+    score: (parameters, k, links) =>
+      onSlices(parameters, k, (slices) => {
+        const settings = { ...model.scoring(parameters), direction: layout.view.direction };
+        return context.run(task(scoreLinks, settings, indexes[k], { ...slices, ...links }));
+      }),
+  };
+}
+
+/** Runs for all the pairs of sentence lengths in the corpus. */
+export async function corpusRuns(context: Context, layout: Layout, width: RunWidth): Promise<Runs> {
+  const keys = new Set<number>();
+  for (const index of layout.indexes) {
+    const found = await context.local.run(task(listLengths, null, index, {}));
+    for (const key of found.keys) keys.add(key);
+  }
+  return new Runs(sortedKeys(keys), width);
 }

@@ -16,6 +16,7 @@ export type PartitionIndex = {
   givenStarts: Uint32Array;
   givenWords: Uint16Array;
   generatedStarts: Uint32Array;
+  generatedWords: Uint16Array;
   /** Where each generated word's occurrences start. An occurrence is a sentence and a position. */
   occurrenceStarts: Uint32Array;
   occurrences: Uint16Array;
@@ -26,11 +27,20 @@ export type PartitionIndex = {
 /** The vocabulary's id for each of a partition's words, in rising order. */
 export type WordIds = { givenIds: Uint32Array; generatedIds: Uint32Array };
 
+/** The id of each word's form, or nothing where words are taken as they are. */
+type Forms = { sourceForms: Uint32Array; targetForms: Uint32Array };
+
 export const indexPartition = defineKernel(
   'index-partition',
-  (direction: Direction, sentences: Sentences): PartitionIndex & WordIds => {
-    const source = { starts: sentences.sourceStarts.slice(), ...renumber(sentences.sourceWords) };
-    const target = { starts: sentences.targetStarts.slice(), ...renumber(sentences.targetWords) };
+  (direction: Direction, sentences: Sentences & Forms): PartitionIndex & WordIds => {
+    const source = {
+      starts: sentences.sourceStarts.slice(),
+      ...renumber(sentences.sourceWords, sentences.sourceForms),
+    };
+    const target = {
+      starts: sentences.targetStarts.slice(),
+      ...renumber(sentences.targetWords, sentences.targetForms),
+    };
     const [given, generated] = direction === 'forward' ? [source, target] : [target, source];
     const { order, longest } = byLength(given.starts);
     const grouped = groupByWord(generated, order);
@@ -39,6 +49,7 @@ export const indexPartition = defineKernel(
       givenStarts: given.starts,
       givenWords: given.words,
       generatedStarts: generated.starts,
+      generatedWords: generated.words,
       ...grouped,
       ...listPairs(given, grouped),
       givenIds: given.ids,
@@ -55,7 +66,8 @@ interface Text {
 type Occurrences = Pick<PartitionIndex, 'occurrenceStarts' | 'occurrences'>;
 
 /** Numbers the words that occur densely, so that a kernel's arrays are small. NULL stays 0. */
-function renumber(tokens: Uint32Array): Omit<Text, 'starts'> {
+function renumber(wordIds: Uint32Array, formOf: Uint32Array): Omit<Text, 'starts'> {
+  const tokens = formOf.length === 0 ? wordIds : wordIds.map((id) => formOf[id]);
   let greatest = 0;
   for (let k = 0; k < tokens.length; k++) greatest = Math.max(greatest, tokens[k]);
   const numbers = new Uint32Array(greatest + 1);

@@ -1,9 +1,15 @@
 import { readBlock, type Block } from '../arrays/block.js';
+import type { Vocabulary } from '../corpus/vocabulary.js';
 import type { PartitionIndex, WordIds } from './index-partition.js';
 import type { SlicePlaces, TableShape } from './shape.js';
+import type { View } from './view.js';
 
 /** How one table lies over a corpus: its shape, and for each partition its index and its slice. */
 export interface Layout {
+  readonly view: View;
+  /** The words of each side, in the forms that the view gives them. */
+  readonly given: Vocabulary;
+  readonly generated: Vocabulary;
   readonly shape: TableShape;
   readonly indexes: readonly Block<PartitionIndex>[];
   readonly words: readonly Block<WordIds>[];

@@ -1,48 +1,71 @@
 import { sharedArray } from '../arrays/arrays.js';
 import { defineKernel } from '../kernels/kernel.js';
+import { applyExpDigamma } from '../kernels/math.js';
 import { overRanges, type Range, type Workshop } from './ranges.js';
 import type { TableShape } from './shape.js';
 
 /** No probability falls below this, so no token's scores sum to zero or to a slow denormal. */
 export const LEAST_PROBABILITY = 1e-20;
 
+/** Below this a word has as good as no count, and 32-bit floats lose their digits. */
+const LEAST_DENOMINATOR = 1e-30;
+
+/** t(f|e) = (count(f, e) + perPair) / (count(e) + perWord). */
+export interface Smoothing {
+  perPair?: number;
+  /** `met` is `perPair` for each word that e meets. */
+  perWord?: number | 'met';
+  /** Takes exp ψ of both: the mean-field estimate under a Dirichlet prior (Riley and Gildea 2012). */
+  meanField?: boolean;
+}
+
 type Counted = { columns: Uint32Array; counts: Float64Array };
 
 export const sumRange = defineKernel(
   'sum-range',
-  ({ from, to, givenCount }: Range & { givenCount: number }, { columns, counts }: Counted) => {
+  (settings: Range & { givenCount: number; extra: number }, { columns, counts }: Counted) => {
+    const { from, to, givenCount, extra } = settings;
     const totals = new Float64Array(givenCount);
-    for (let entry = from; entry < to; entry++) totals[columns[entry]] += counts[entry];
+    for (let entry = from; entry < to; entry++) totals[columns[entry]] += counts[entry] + extra;
     return { totals };
   },
 );
 
-/** count(e): the sum of each given word's entries. */
+/** count(e): the sum of each given word's entries, each with `extra` added. */
 export async function sumByGiven(
   workshop: Workshop,
   { columns, givenCount }: TableShape,
   counts: Float64Array,
+  extra = 0,
 ): Promise<Float64Array> {
   const arrays = { columns, counts };
-  const parts = await overRanges(workshop, columns.length, sumRange, { givenCount }, arrays);
-  const sums = sharedArray(Float64Array, givenCount);
+  const parts = await overRanges(workshop, columns.length, sumRange, { givenCount, extra }, arrays);
+  const sums = new Float64Array(givenCount);
   for (const { totals } of parts) for (let e = 0; e < givenCount; e++) sums[e] += totals[e];
   return sums;
 }
 
-export const divideRange = defineKernel(
-  'divide-range',
-  ({ from, to }: Range, arrays: Counted & { totals: Float64Array; t: Float32Array }) => {
-    const { columns, counts, totals, t } = arrays;
+const CHUNK_ENTRIES = 4096;
+const numerators = new Float32Array(CHUNK_ENTRIES);
+
+export const scaleRange = defineKernel(
+  'scale-range',
+  (settings: Range & Smoothing, arrays: Counted & { scales: Float64Array; t: Float32Array }) => {
+    const { from, to, perPair = 0, meanField } = settings;
+    const { columns, counts, scales, t } = arrays;
     let largestChange = 0;
-    for (let entry = from; entry < to; entry++) {
-      const total = totals[columns[entry]];
-      if (total === 0) continue;
-      const share = counts[entry] / total;
-      const updated = Math.fround(share > LEAST_PROBABILITY ? share : LEAST_PROBABILITY);
-      const change = Math.abs(updated - t[entry]);
-      if (change > largestChange) largestChange = change;
-      t[entry] = updated;
+    for (let start = from; start < to; start += CHUNK_ENTRIES) {
+      const length = Math.min(CHUNK_ENTRIES, to - start);
+      for (let k = 0; k < length; k++) numerators[k] = counts[start + k] + perPair;
+      if (meanField) applyExpDigamma(numerators);
+      for (let k = 0; k < length; k++) {
+        const scale = scales[columns[start + k]];
+        if (scale === 0) continue;
+        const updated = Math.fround(Math.max(numerators[k] * scale, LEAST_PROBABILITY));
+        const change = Math.abs(updated - t[start + k]);
+        if (change > largestChange) largestChange = change;
+        t[start + k] = updated;
+      }
     }
     return { largestChange: Float64Array.of(largestChange) };
   },
@@ -57,9 +80,17 @@ export async function normalize(
   shape: TableShape,
   counts: Float64Array,
   t: Float32Array,
+  smoothing: Smoothing = {},
 ): Promise<number> {
-  const totals = await sumByGiven(workshop, shape, counts);
-  const arrays = { columns: shape.columns, counts, totals, t };
-  const parts = await overRanges(workshop, t.length, divideRange, {}, arrays);
+  const { perPair = 0, perWord = 0, meanField } = smoothing;
+  const totals = await sumByGiven(workshop, shape, counts, perWord === 'met' ? perPair : 0);
+  const denominators = Float32Array.from(totals, (sum) => sum + (perWord === 'met' ? 0 : perWord));
+  if (meanField) applyExpDigamma(denominators);
+  const scales = sharedArray(Float64Array, totals.length);
+  denominators.forEach((denominator, e) => {
+    if (totals[e] > 0 && denominator > LEAST_DENOMINATOR) scales[e] = 1 / denominator;
+  });
+  const arrays = { columns: shape.columns, counts, scales, t };
+  const parts = await overRanges(workshop, t.length, scaleRange, smoothing, arrays);
   return Math.max(...parts.map(({ largestChange }) => largestChange[0]));
 }

@@ -9,7 +9,7 @@ import { formatLinks } from '../../src/links/format.js';
 import { resolveOptions } from '../../src/models/registry.js';
 import { Table } from '../reference/table.js';
 
-function sentences(letters, maxLength) {
+export function sentences(letters, maxLength) {
   return fc.array(fc.constantFrom(...letters), { minLength: 1, maxLength });
 }
 

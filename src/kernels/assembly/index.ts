@@ -1,8 +1,18 @@
 // The entry point of kernels.wasm. Files in this folder are AssemblyScript, not TypeScript.
-export { usePartition } from './partition';
+export { collectCells, spreadCells, useCells } from './cells';
+export { chooseInGroup, listLinks, useLinkList } from './decode-group';
+export { forwardBackward, prepareForwardBackward } from './forward-backward';
+export { loadGroup, prepareGroups, storeGroup } from './group';
+export { prepareJumps, useClasses } from './jumps';
+export { independentPosteriors } from './model-one';
+export { prepareTokens } from './tokens';
+export { expDigammaAll } from './digamma';
+export { usePartition, useSentenceOffsets } from './partition';
+export { totalDistance, usePositionCounts } from './position-counts';
+export { usePrior } from './prior';
 export { useScoring } from './scoring';
 export { multiplyAll, raiseAll } from './vector';
-export { chooseLinks, countLinks } from './word-by-word';
+export { chooseLinks, countLinks, fillPosteriors } from './word-by-word';
 
 export function allocate(bytes: usize): usize {
   return heap.alloc(bytes);
@@ -14,6 +24,10 @@ export function freeAll(): void {
 
 export function exp(x: f64): f64 {
   return Math.exp(x);
+}
+
+export function expm1(x: f64): f64 {
+  return Math.expm1(x);
 }
 
 export function log(x: f64): f64 {

@@ -11,6 +11,7 @@ let occurrenceStarts: usize = 0;
 let occurrences: usize = 0;
 let rowStarts: usize = 0;
 let columns: usize = 0;
+let sentenceOffsets: usize = 0;
 
 export function usePartition(
   rows: i32,
@@ -71,4 +72,13 @@ export function generatedStart(sentence: i32): i32 {
 
 export function generatedLength(sentence: i32): i32 {
   return load<i32>(at(generatedStarts, sentence), 4) - generatedStart(sentence);
+}
+
+/** Where each sentence's run starts, in an array that has one run per pair of lengths. */
+export function useSentenceOffsets(offsets: usize): void {
+  sentenceOffsets = offsets;
+}
+
+export function sentenceOffset(sentence: i32): i32 {
+  return load<i32>(at(sentenceOffsets, sentence));
 }

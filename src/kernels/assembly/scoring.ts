@@ -1,39 +1,28 @@
 // Scores one generated token against its given sentence: α·t^β (Simion et al., Fig. 3, line 14).
-import { fillDiagonal } from './diagonal';
-import { generatedLength, givenLength, givenWordsOf, longestSentence } from './partition';
-import { add, at16, exp2, firstLanes, gather, load4, log2, mul, newArray } from './vector';
-import { splat, store4, sumOfLanes } from './vector';
+import { givenLength, givenWordsOf, longestSentence } from './partition';
+import { fillPrior, FLAT, kind, nullPrior, nullWeight, scale, weights } from './prior';
+import { add, at16, exp2, firstLanes, gather, largestLane, load4, log2, mul } from './vector';
+import { newArray, splat, store4, sumOfLanes } from './vector';
 
-let hasNull = false;
-let alphaIsD = false;
-let betaIsOneMinusD = false;
-let lambda: f32 = 0;
+let alphaIsPrior = false;
+let betaIsPositional = false;
 let leastBeta: f32 = 0;
-let weights: usize = 0;
 
 /** The last token's scores by given position, zero past the sentence's end. */
 export let scores: usize = 0;
 export let nullScore: f32 = 0;
 
-export function useScoring(
-  withNull: bool,
-  positionalAlpha: bool,
-  positionalBeta: bool,
-  tension: f32,
-  smallestBeta: f32,
-): void {
-  hasNull = withNull as boolean;
-  alphaIsD = positionalAlpha as boolean;
-  betaIsOneMinusD = positionalBeta as boolean;
-  lambda = tension;
+/** α is the prior or 1, and β is 1 − the prior or 1. */
+export function useScoring(positionalAlpha: bool, positionalBeta: bool, smallestBeta: f32): void {
+  alphaIsPrior = positionalAlpha as boolean;
+  betaIsPositional = positionalBeta as boolean;
   leastBeta = smallestBeta;
-  weights = newArray(longestSentence);
   scores = newArray(longestSentence);
 }
 
 /** Turns probabilities into what `scoreToken` reads: their logarithms, if β varies by position. */
 export function prepareValues(values: usize, length: i32): void {
-  if (!betaIsOneMinusD) return;
+  if (!betaIsPositional) return;
   for (let k = 0; k < length; k += 4) store4(values, k, log2(load4(values, k)));
 }
 
@@ -44,13 +33,27 @@ export function prepareValues(values: usize, length: i32): void {
 export function scoreToken(t: usize, sentence: i32, position: i32, timesBeta: bool): f32 {
   const words = givenWordsOf(sentence);
   const l = givenLength(sentence);
-  if (!alphaIsD && !betaIsOneMinusD) return scorePlainly(t, words, l);
+  if (kind == FLAT) return scorePlainly(t, words, l);
+  fillPrior(sentence, position, l);
+  return betaIsPositional ? scoreWithPowers(t, words, l, timesBeta) : scoreWithPrior(t, words, l);
+}
 
-  const nullD: f32 = hasNull ? 1 / ((l + 1) as f32) : 0;
-  const z = fillDiagonal(weights, lambda, position + 1, l, generatedLength(sentence));
-  const scale: f32 = (1 - nullD) / z;
-  if (betaIsOneMinusD) return scoreWithPowers(t, words, l, nullD, scale, timesBeta);
-  return scoreWithWeights(t, words, l, nullD, scale);
+/** The sum of α over a sentence's positions, where it is not 1. */
+export function sumOfAlphas(l: i32): f32 {
+  return alphaIsPrior ? 1 : (l as f32) + abs(nullWeight);
+}
+
+export function bestScore(l: i32): f32 {
+  let best = splat(nullScore);
+  for (let i = 0; i < l; i += 4) best = f32x4.pmax(best, load4(scores, i));
+  return largestLane(best);
+}
+
+/** Gives every position the same score, and returns the new total. */
+export function levelScores(l: i32, score: f32): f32 {
+  for (let i = 0; i < l; i += 4) store4(scores, i, v128.and(splat(score), firstLanes(l - i)));
+  nullScore = nullWeight == 0 ? 0 : score;
+  return nullScore + (l as f32) * score;
 }
 
 function scorePlainly(t: usize, words: usize, l: i32): f32 {
@@ -61,44 +64,39 @@ function scorePlainly(t: usize, words: usize, l: i32): f32 {
     store4(out, i, score);
     sum = add(sum, score);
   }
-  nullScore = hasNull ? load<f32>(t) : 0;
+  nullScore = nullWeight * load<f32>(t);
   return nullScore + sumOfLanes(sum);
 }
 
-function scoreWithWeights(t: usize, words: usize, l: i32, nullD: f32, scale: f32): f32 {
+function scoreWithPrior(t: usize, words: usize, l: i32): f32 {
   const out = scores;
   const from = weights;
+  const factor = splat(scale);
   let sum = splat(0);
   for (let i = 0; i < l; i += 4) {
-    const score = mul(mul(gather(t, at16(words, i)), load4(from, i)), splat(scale));
+    const score = mul(mul(gather(t, at16(words, i)), load4(from, i)), factor);
     store4(out, i, score);
     sum = add(sum, score);
   }
-  nullScore = nullD * load<f32>(t);
+  nullScore = nullPrior * load<f32>(t);
   return nullScore + sumOfLanes(sum);
 }
 
-function scoreWithPowers(
-  logT: usize,
-  words: usize,
-  l: i32,
-  nullD: f32,
-  scale: f32,
-  timesBeta: bool,
-): f32 {
+function scoreWithPowers(logT: usize, words: usize, l: i32, timesBeta: bool): f32 {
   const out = scores;
   const from = weights;
+  const factor = splat(scale);
   let sum = splat(0);
   for (let i = 0; i < l; i += 4) {
-    const d = mul(load4(from, i), splat(scale));
+    const d = mul(load4(from, i), factor);
     const beta = f32x4.pmax(f32x4.sub(splat(1), d), splat(leastBeta));
     const power = exp2(mul(beta, gather(logT, at16(words, i))));
-    const score = alphaIsD ? mul(d, power) : v128.and(power, firstLanes(l - i));
+    const score = alphaIsPrior ? mul(d, power) : v128.and(power, firstLanes(l - i));
     store4(out, i, timesBeta ? mul(score, beta) : score);
     sum = add(sum, score);
   }
-  const nullPower = f32x4.extract_lane(exp2(splat((1 - nullD) * load<f32>(logT))), 0);
-  const ofNull: f32 = hasNull ? (alphaIsD ? nullD : 1) * nullPower : 0;
-  nullScore = timesBeta ? ofNull * (1 - nullD) : ofNull;
+  const nullPower = f32x4.extract_lane(exp2(splat((1 - nullPrior) * load<f32>(logT))), 0);
+  const ofNull: f32 = nullPrior == 0 ? 0 : (alphaIsPrior ? nullPrior : 1) * nullPower;
+  nullScore = timesBeta ? ofNull * (1 - nullPrior) : ofNull;
   return ofNull + sumOfLanes(sum);
 }

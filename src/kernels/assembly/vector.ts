@@ -17,6 +17,20 @@ export function sumOfLanes(x: v128): f32 {
   return f32x4.extract_lane(halves, 0) + f32x4.extract_lane(halves, 1);
 }
 
+export function largestLane(x: v128): f32 {
+  const halves = f32x4.pmax(x, v128.shuffle<f32>(x, x, 2, 3, 0, 1));
+  return f32x4.extract_lane(f32x4.pmax(halves, v128.shuffle<f32>(halves, halves, 1, 0, 3, 2)), 0);
+}
+
+export function addTo(place: usize, x: f32): void {
+  store<f32>(place, load<f32>(place) + x);
+}
+
+/** `length`, rounded up to whole vectors. */
+export function padded(length: i32): i32 {
+  return (length + 3) & ~3;
+}
+
 export function load4(array: usize, index: i32): v128 {
   return v128.load(array + ((index as usize) << 2));
 }
@@ -41,6 +55,40 @@ export function newArray(length: i32): usize {
   const array = heap.alloc(bytes);
   memory.fill(array, 0, bytes);
   return array;
+}
+
+/** The address of item `index` in an array of vectors. */
+export function slot(vectors: usize, index: i32): usize {
+  return vectors + ((index as usize) << 4);
+}
+
+export function get(vectors: usize, index: i32): v128 {
+  return v128.load(slot(vectors, index));
+}
+
+export function put(vectors: usize, index: i32, x: v128): void {
+  v128.store(slot(vectors, index), x);
+}
+
+/** Room for `length` vectors, not cleared. */
+export function newVectors(length: i32): usize {
+  return heap.alloc(slot(0, length));
+}
+
+export function clearVectors(vectors: usize, length: i32): void {
+  for (let k = 0; k < length; k++) put(vectors, k, splat(0));
+}
+
+/** Stores four vectors: the first lanes of a, b, c and d, then their second lanes, and so on. */
+export function transposeTo(out: usize, a: v128, b: v128, c: v128, d: v128): void {
+  const lowAB = v128.shuffle<f32>(a, b, 0, 4, 1, 5);
+  const lowCD = v128.shuffle<f32>(c, d, 0, 4, 1, 5);
+  const highAB = v128.shuffle<f32>(a, b, 2, 6, 3, 7);
+  const highCD = v128.shuffle<f32>(c, d, 2, 6, 3, 7);
+  put(out, 0, v128.shuffle<f64>(lowAB, lowCD, 0, 2));
+  put(out, 1, v128.shuffle<f64>(lowAB, lowCD, 1, 3));
+  put(out, 2, v128.shuffle<f64>(highAB, highCD, 0, 2));
+  put(out, 3, v128.shuffle<f64>(highAB, highCD, 1, 3));
 }
 
 /** `array[ids[0]]` to `array[ids[3]]`, for 16-bit ids. */

@@ -1,0 +1,153 @@
+// The HMM's transitions for the group at hand, and their counts. src/models/jumps.ts has the model.
+// State a is given position a, from 1; state 0 is the start.
+import { lengthOf, lengthsOf, longestOf, startOf } from './group';
+import { add, at, clearVectors, get, load4, mul, newVectors, put, slot, splat } from './vector';
+import { transposeTo } from './vector';
+
+/** Bucket b holds the jump of b − REACH. The first and the last hold all longer ones. */
+export const BUCKETS = 12;
+export const REACH = 5;
+export const FAR_LEFT = 0;
+export const FAR_RIGHT = BUCKETS - 1;
+
+/** The word that a factor looks at. */
+const FROM = 0;
+const TO = 1;
+const GENERATED = 2;
+const PREVIOUS = 3;
+const BOUNDARY_CLASS = 1;
+
+let classes0: usize = 0;
+let classes1: usize = 0;
+let classCount: i32 = 0;
+let scratch: usize = 0;
+let scratchRows: usize = 0;
+
+/** By state and bucket: the weight of leaving for one position, and of arriving from one. */
+export let leaving: usize = 0;
+export let arriving: usize = 0;
+/** By generated position and bucket: the factors of the generated words. */
+export let generating: usize = 0;
+/** Expected jumps, laid out like `leaving` and `generating`. */
+export let leavingCounts: usize = 0;
+export let generatingCounts: usize = 0;
+
+export function prepareJumps(longest: i32): void {
+  const length = (longest + 1) * BUCKETS;
+  leaving = newVectors(length);
+  arriving = newVectors(length);
+  generating = newVectors(length);
+  leavingCounts = newVectors(length);
+  generatingCounts = newVectors(length);
+  scratch = newVectors(BUCKETS);
+  scratchRows = newVectors(BUCKETS);
+}
+
+/** Each side's tokens have a class of one byte. */
+export function useClasses(side0: usize, side1: usize, count: i32): void {
+  classes0 = side0;
+  classes1 = side1;
+  classCount = count;
+}
+
+export function bucketsAt(rows: usize, index: i32): usize {
+  return slot(rows, index * BUCKETS);
+}
+
+/** The first item, in a table of factors or counts, of the row for the word at `position`. */
+function rowOf(factor: i32, side: i32, lane: i32, position: i32): i32 {
+  const inside = position >= 0 && position < lengthOf(side, lane);
+  const token = (side == 0 ? classes0 : classes1) + ((startOf(side, lane) + position) as usize);
+  return (factor * classCount + (inside ? (load<u8>(token) as i32) : BOUNDARY_CLASS)) * BUCKETS;
+}
+
+function loadFactors(out: usize, table: usize, factor: i32, side: i32, position: i32): void {
+  const a = at(table, rowOf(factor, side, 0, position));
+  const b = at(table, rowOf(factor, side, 1, position));
+  const c = at(table, rowOf(factor, side, 2, position));
+  const d = at(table, rowOf(factor, side, 3, position));
+  for (let k = 0; k < BUCKETS; k += 4) {
+    transposeTo(slot(out, k), load4(a, k), load4(b, k), load4(c, k), load4(d, k));
+  }
+}
+
+/** Shares 1 − p0 among the buckets that have a position to land on, and a far one's share evenly. */
+function normalizeLeaving(weights: usize, a: i32, lengths: v128, p0: f32): void {
+  const room = f32x4.sub(lengths, splat(a as f32));
+  let sum = splat(0);
+  for (let b = 0; b < BUCKETS; b++) {
+    const lands = f32x4.ge(room, splat(max(0, b - REACH) as f32));
+    const weight = a + b - REACH < 1 ? splat(0) : v128.and(get(weights, b), lands);
+    put(weights, b, weight);
+    sum = add(sum, weight);
+  }
+  const scale = f32x4.div(splat(1 - p0), f32x4.pmax(sum, splat(1e-30)));
+  for (let b = 0; b < BUCKETS; b++) put(weights, b, mul(get(weights, b), scale));
+  const farRight = f32x4.pmax(f32x4.sub(room, splat((FAR_RIGHT - REACH - 1) as f32)), splat(1));
+  put(weights, FAR_LEFT, f32x4.div(get(weights, FAR_LEFT), splat(max(1, a - REACH) as f32)));
+  put(weights, FAR_RIGHT, f32x4.div(get(weights, FAR_RIGHT), farRight));
+}
+
+/** Fills the weights for the model that generates `side`, and clears the counts. */
+export function loadJumps(side: i32, factors: usize, p0: f32): void {
+  const given = 1 - side;
+  const l = longestOf(given);
+  for (let a = 0; a <= l; a++) {
+    loadFactors(bucketsAt(leaving, a), factors, FROM, given, a - 1);
+    normalizeLeaving(bucketsAt(leaving, a), a, lengthsOf(given), p0);
+  }
+  for (let i = 1; i <= l; i++) {
+    const weights = bucketsAt(arriving, i);
+    loadFactors(weights, factors, TO, given, i - 1);
+    for (let b = FAR_LEFT + 1; b < FAR_RIGHT; b++) {
+      const a = i - (b - REACH);
+      const exists = a >= 0 && a <= l;
+      put(weights, b, exists ? mul(get(weights, b), get(bucketsAt(leaving, a), b)) : splat(0));
+      if (exists) put(bucketsAt(leaving, a), b, get(weights, b));
+    }
+  }
+  for (let j = 0, m = longestOf(side); j < m; j++) {
+    const weights = bucketsAt(generating, j);
+    loadFactors(weights, factors, GENERATED, side, j);
+    loadFactors(scratch, factors, PREVIOUS, side, j - 1);
+    for (let b = 0; b < BUCKETS; b++) put(weights, b, mul(get(weights, b), get(scratch, b)));
+  }
+  clearVectors(leavingCounts, (l + 1) * BUCKETS);
+  clearVectors(generatingCounts, longestOf(side) * BUCKETS);
+}
+
+function addToClasses(counts: usize, jumps: usize, factor: i32, side: i32, position: i32): void {
+  for (let k = 0; k < BUCKETS; k += 4) {
+    const from = slot(jumps, k);
+    transposeTo(slot(scratchRows, k), get(from, 0), get(from, 1), get(from, 2), get(from, 3));
+  }
+  for (let lane = 0; lane < 4; lane++) {
+    const row = at(counts, 2 * rowOf(factor, side, lane, position));
+    for (let k = 0; k < BUCKETS; k += 4) {
+      const low = get(scratchRows, k + lane);
+      const high = v128.shuffle<f64>(low, low, 1, 1);
+      put(row, k >> 1, f64x2.add(get(row, k >> 1), f64x2.promote_low_f32x4(low)));
+      put(row, (k >> 1) + 1, f64x2.add(get(row, (k >> 1) + 1), f64x2.promote_low_f32x4(high)));
+    }
+  }
+}
+
+/** Adds the group's expected jumps to 64-bit `counts`, which are laid out like the factors. */
+export function storeJumps(side: i32, counts: usize): void {
+  const given = 1 - side;
+  const l = longestOf(given);
+  for (let a = 0; a <= l; a++)
+    addToClasses(counts, bucketsAt(leavingCounts, a), FROM, given, a - 1);
+  for (let i = 1; i <= l; i++) {
+    for (let b = 0; b < BUCKETS; b++) {
+      const a = i - (b - REACH);
+      const near = b != FAR_LEFT && b != FAR_RIGHT && a >= 0 && a <= l;
+      put(scratch, b, near ? get(bucketsAt(leavingCounts, a), b) : splat(0));
+    }
+    addToClasses(counts, scratch, TO, given, i - 1);
+  }
+  for (let j = 0, m = longestOf(side); j < m; j++) {
+    addToClasses(counts, bucketsAt(generatingCounts, j), GENERATED, side, j);
+    addToClasses(counts, bucketsAt(generatingCounts, j), PREVIOUS, side, j - 1);
+  }
+}

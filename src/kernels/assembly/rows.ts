@@ -1,0 +1,46 @@
+// Moves one generated word's row between a slice and a dense array by given word.
+import { columnOf, rowStart } from './partition';
+import { at } from './vector';
+
+export function spreadRow(values: usize, row: i32, dense: usize): void {
+  for (let entry = rowStart(row), end = rowStart(row + 1); entry < end; entry++) {
+    store<f32>(at(dense, columnOf(entry)), load<f32>(at(values, entry)));
+  }
+}
+
+export function addCount(counts: usize, word: i32, count: f64): void {
+  const place = counts + ((word as usize) << 3);
+  store<f64>(place, load<f64>(place) + count);
+}
+
+/** Adds `share` times a token's `scores` to the 64-bit counts of the `l` given `words`. */
+export function addCounts(counts: usize, words: usize, scores: usize, l: i32, share: f64): void {
+  // Four at a time: past the sentence's end the scores are zero.
+  for (const end = at(scores, l); scores < end; words += 8, scores += 16) {
+    addCount(counts, load<u16>(words), share * load<f32>(scores));
+    addCount(counts, load<u16>(words, 2), share * load<f32>(scores, 4));
+    addCount(counts, load<u16>(words, 4), share * load<f32>(scores, 8));
+    addCount(counts, load<u16>(words, 6), share * load<f32>(scores, 12));
+  }
+}
+
+/** Moves the row's counts into the slice, and clears them. */
+export function collectRow(counts: usize, row: i32, values: usize): void {
+  for (let entry = rowStart(row), end = rowStart(row + 1); entry < end; entry++) {
+    const place = counts + ((columnOf(entry) as usize) << 3);
+    store<f32>(at(values, entry), load<f64>(place) as f32);
+    store<f64>(place, 0);
+  }
+}
+
+export function fillRow(value: f32, row: i32, dense: usize): void {
+  for (let entry = rowStart(row), end = rowStart(row + 1); entry < end; entry++) {
+    store<f32>(at(dense, columnOf(entry)), value);
+  }
+}
+
+export function clearRow(counts: usize, row: i32): void {
+  for (let entry = rowStart(row), end = rowStart(row + 1); entry < end; entry++) {
+    store<f64>(counts + ((columnOf(entry) as usize) << 3), 0);
+  }
+}

@@ -1,0 +1,51 @@
+// A partition's cells in the module's memory: a row for each generated token.
+import { sourceOf, targetOf, type Links } from '../links/links.js';
+import type { Direction, PartitionIndex } from '../table/index-partition.js';
+import { allocate, copyIn, wasm } from './wasm.js';
+
+export interface Cells {
+  readonly pointer: number;
+  readonly size: number;
+  readonly rowOffsets: Uint32Array;
+}
+
+/** Rows are padded to whole vectors. */
+export function padded(length: number): number {
+  return (length + 3) & ~3;
+}
+
+/** Rows lie in the order of their words, so that going word by word reads memory in order. */
+export function allocateCells(index: PartitionIndex): Cells {
+  const { givenStarts, generatedStarts, occurrences } = index;
+  const rowOffsets = new Uint32Array(occurrences.length / 2);
+  let size = 0;
+  for (let k = 0; k < occurrences.length; k += 2) {
+    const sentence = occurrences[k];
+    rowOffsets[generatedStarts[sentence] + occurrences[k + 1]] = size;
+    size += padded(givenStarts[sentence + 1] - givenStarts[sentence]);
+  }
+  // A short row is read as far as the longest in its group.
+  const pointer = allocate(4 * (size + index.sizes[1]));
+  wasm.useCells(pointer, copyIn(rowOffsets));
+  return { pointer, size, rowOffsets };
+}
+
+/** The posterior in the cell of each link. */
+export function cellsOfLinks(
+  { pointer, size, rowOffsets }: Cells,
+  { generatedStarts }: PartitionIndex,
+  direction: Direction,
+  { starts, links }: Links,
+): Float32Array {
+  const values = new Float32Array(wasm.memory.buffer, pointer, size);
+  const [givenOf, generatedOf] =
+    direction === 'forward' ? [sourceOf, targetOf] : [targetOf, sourceOf];
+  const picked = new Float32Array(links.length);
+  for (let line = 0; line + 1 < starts.length; line++) {
+    for (let k = starts[line]; k < starts[line + 1]; k++) {
+      const row = rowOffsets[generatedStarts[line] + generatedOf(links[k])];
+      picked[k] = Math.min(1, values[row + givenOf(links[k])]);
+    }
+  }
+  return picked;
+}

@@ -1,0 +1,54 @@
+// The E-step and the decoder of the one-way HMM.
+import type { Links } from '../links/links.js';
+import type { Direction, PartitionIndex } from '../table/index-partition.js';
+import { allocateCells, cellsOfLinks, type Cells } from './cells.js';
+import { defineKernel } from './kernel.js';
+import { loadPartition } from './load-partition.js';
+import { visitPairs, type PairsPass, type SideResult } from './sentence-pairs.js';
+import { copyIn, copyOut, wasm } from './wasm.js';
+
+type Inputs = PartitionIndex & { t: Float32Array; jumps: Float32Array };
+
+export const countHmm = defineKernel('count-hmm', (p0: number, arrays: Inputs) => {
+  const { values, nulls, logProbabilities, jumpCounts } = run(arrays, { p0, countJumps: true });
+  wasm.collectCells(values);
+  const counts = copyOut(values, arrays.t);
+  const { rowStarts, generatedWords } = arrays;
+  const nullCounts = new Float64Array(rowStarts.length - 1);
+  generatedWords.forEach((word, token) => (nullCounts[word] += nulls[token]));
+  for (let row = 1; row < nullCounts.length; row++) counts[rowStarts[row]] = nullCounts[row];
+  return { counts, logProbabilities, jumpCounts };
+});
+
+export const chooseHmm = defineKernel('choose-hmm', (p0: number, arrays: Inputs) => ({
+  choices: run(arrays, { p0, choose: true }).choices,
+}));
+
+export const scoreHmm = defineKernel(
+  'score-hmm',
+  ({ p0, direction }: { p0: number; direction: Direction }, arrays: Inputs & Links) => {
+    const { cells, logProbabilities } = run(arrays, { p0 });
+    return { posteriors: cellsOfLinks(cells, arrays, direction, arrays), logProbabilities };
+  },
+);
+
+function run(
+  arrays: Inputs,
+  pass: Pick<PairsPass, 'p0' | 'countJumps' | 'choose'>,
+): SideResult & { cells: Cells; values: number; nulls: Float32Array } {
+  const { t, jumps, rowStarts, givenWords, generatedWords } = arrays;
+  wasm.freeAll();
+  loadPartition(arrays);
+  const cells = allocateCells(arrays);
+  const values = copyIn(t);
+  wasm.spreadCells(values, 0, false);
+  // NULL is the first entry of each row.
+  const nulls = new Float32Array(generatedWords).map((word) => t[rowStarts[word]]);
+  const { sides } = visitPairs(arrays, {
+    ...pass,
+    sides: [undefined, { nulls, jumps }],
+    classes: [new Uint8Array(givenWords.length), new Uint8Array(generatedWords.length)],
+    merge: 'generated',
+  });
+  return { ...sides[1], cells, values, nulls };
+}

@@ -1,0 +1,150 @@
+// Works through a partition's sentence pairs four at a time, for the models that need whole
+// sentences. The cells hold emissions before, and posteriors after. See assembly/group.ts.
+import { LinksBuilder, type Links } from '../links/links.js';
+import type { PartitionIndex } from '../table/index-partition.js';
+import { padded } from './cells.js';
+import { allocate, copyIn, copyOut, wasm } from './wasm.js';
+
+export const JUMP_BUCKETS = 12;
+export const JUMP_FACTORS = 4;
+
+const MERGES = ['product', 'mean', 'generated'] as const;
+const GROUP_ITEMS = 20;
+
+/** The model that generates one side. */
+export interface SideModel {
+  /** NULL's emission for each token. The pass replaces it by NULL's posterior. */
+  nulls: Float32Array;
+  /** The HMM's factors. If empty, tokens choose independently, as in Model 1. */
+  jumps: Float32Array;
+}
+
+export interface SideResult {
+  logProbabilities: Float64Array;
+  jumpCounts: Float64Array;
+  choices: Uint16Array;
+}
+
+export interface PairsPass {
+  p0: number;
+  /** The models of the index's given and generated side. A one-way model has only the second. */
+  sides: [SideModel | undefined, SideModel];
+  /** Each token's class, for the jumps, on the given and the generated side. */
+  classes: [Uint8Array, Uint8Array];
+  /** What the cells get: one made of the two posteriors, or the generated side's. */
+  merge: (typeof MERGES)[number];
+  countJumps?: boolean;
+  choose?: boolean;
+  /** Lists the cells above this as links. */
+  threshold?: number;
+}
+
+export function visitPairs(
+  index: PartitionIndex,
+  pass: PairsPass,
+): { sides: SideResult[]; links: Links } {
+  const lines = index.givenStarts.length - 1;
+  const groups = loadGroups(index);
+  const classCount = pass.sides[1].jumps.length / (JUMP_FACTORS * JUMP_BUCKETS);
+  wasm.useClasses(copyIn(pass.classes[0]), copyIn(pass.classes[1]), classCount);
+  const sides = pass.sides.map((model, side) => loadSide(side, model, pass, lines));
+  const list = pass.threshold === undefined ? undefined : linkList(index, pass.threshold);
+  for (const group of groups) {
+    wasm.loadGroup(group);
+    for (const side of sides) side.visit();
+    wasm.storeGroup(MERGES.indexOf(pass.merge));
+    list?.visit();
+  }
+  return {
+    sides: sides.map((side) => side.finish()),
+    links: list?.finish() ?? new LinksBuilder().take(),
+  };
+}
+
+interface Visitor<Result> {
+  /** Takes the group at hand. */
+  visit(): void;
+  finish(): Result;
+}
+
+/** Groups pairs of like lengths, so that little is padding. Returns each group's address. */
+function loadGroups({ givenStarts, generatedStarts }: PartitionIndex): number[] {
+  const starts = [givenStarts, generatedStarts];
+  const lengthOf = (side: number, k: number): number => starts[side][k + 1] - starts[side][k];
+  const order = [...givenStarts.subarray(1).keys()]
+    .filter((k) => lengthOf(0, k) > 0)
+    .sort((a, b) => lengthOf(0, a) - lengthOf(0, b) || lengthOf(1, a) - lengthOf(1, b));
+  const groups = new Uint32Array(GROUP_ITEMS * Math.ceil(order.length / 4));
+  let [longest, largestMatrix, rows] = [0, 0, 0];
+  order.forEach((sentence, k) => {
+    const lane = GROUP_ITEMS * (k >> 2) + (k & 3);
+    for (const side of [0, 1]) {
+      groups[lane + 8 * side] = starts[side][sentence];
+      groups[lane + 8 * side + 4] = lengthOf(side, sentence);
+    }
+    groups[lane + 16] = sentence;
+    rows = Math.max(k & 3 ? rows : 0, lengthOf(1, sentence));
+    longest = Math.max(longest, rows, lengthOf(0, sentence));
+    largestMatrix = Math.max(largestMatrix, rows * padded(lengthOf(0, sentence)));
+  });
+  wasm.prepareGroups(largestMatrix);
+  wasm.prepareTokens(longest);
+  wasm.prepareJumps(longest);
+  wasm.prepareForwardBackward(longest, largestMatrix);
+  const pointer = copyIn(groups);
+  return Array.from(
+    { length: groups.length / GROUP_ITEMS },
+    (_, k) => pointer + 4 * GROUP_ITEMS * k,
+  );
+}
+
+function loadSide(
+  side: number,
+  model: SideModel | undefined,
+  { p0, countJumps, choose }: PairsPass,
+  lines: number,
+): Visitor<SideResult> {
+  const result = {
+    logProbabilities: new Float64Array(lines),
+    jumpCounts: new Float64Array(model && countJumps ? model.jumps.length : 0),
+    choices: new Uint16Array(model && choose ? model.nulls.length : 0),
+  };
+  if (!model) return { visit: () => undefined, finish: () => result };
+  const [nulls, jumps] = [copyIn(model.nulls), copyIn(model.jumps)];
+  const [logs, counts, choices] = Object.values(result).map(copyIn);
+  return {
+    visit() {
+      if (model.jumps.length === 0) wasm.independentPosteriors(side, p0, nulls, logs);
+      else wasm.forwardBackward(side, p0, nulls, logs, jumps, countJumps ? counts : 0);
+      if (choose) wasm.chooseInGroup(side, nulls, choices);
+    },
+    finish() {
+      copyOut(nulls, model.nulls);
+      copyOut(logs, result.logProbabilities);
+      copyOut(counts, result.jumpCounts);
+      copyOut(choices, result.choices);
+      return result;
+    },
+  };
+}
+
+function linkList(index: PartitionIndex, threshold: number): Visitor<Links> {
+  // A token's posteriors sum to at most 1, which bounds the links above any threshold.
+  const most = Math.ceil((index.givenWords.length + index.generatedWords.length) / threshold);
+  const spans = new Uint32Array(2 * (index.givenStarts.length - 1));
+  const [room, spansPointer] = [allocate(4 * most), copyIn(spans)];
+  wasm.useLinkList(room, spansPointer);
+  return {
+    visit: () => wasm.listLinks(threshold),
+    finish() {
+      copyOut(spansPointer, spans);
+      const found = new Uint32Array(wasm.memory.buffer, room, most);
+      const builder = new LinksBuilder();
+      for (let span = 0; span < spans.length; span += 2) {
+        for (let k = spans[span]; k < spans[span + 1]; k++) builder.add(found[k]);
+        builder.endLine();
+      }
+      return builder.take();
+    },
+  };
+}

@@ -1,0 +1,60 @@
+// The HMM's jumps. Those from −4 to +5 have a bucket each, and all longer ones share one per side.
+//
+// A jump's weight is its bucket's probability, times four factors. Each factor looks at the class
+// of one word: where the jump starts, where it lands, the word it generates, and the one before
+// that. All lie in one array, by factor, class and bucket.
+import { JUMP_BUCKETS, JUMP_FACTORS } from '../kernels/sentence-pairs.js';
+
+/** Class 0 is that of ordinary words, and class 1 stands before a sentence. */
+export const PLAIN_CLASSES = 2;
+
+const FROM = 0;
+const TO = 1;
+const LEAST_PROBABILITY = 1e-5;
+/** A class's factors stay near 1 until it has about this many jumps. */
+const PSEUDO_COUNT = 20;
+/** Each step away from the next word multiplies a near jump's starting weight by this. */
+const STARTING_DECAY = 0.75;
+const NEXT_WORD_BUCKET = 6;
+
+export function startingJumps(classes: number): Float32Array {
+  const buckets = new Array<number>(JUMP_BUCKETS).fill(1);
+  for (let b = NEXT_WORD_BUCKET + 1; b < JUMP_BUCKETS; b++)
+    buckets[b] = STARTING_DECAY * buckets[b - 1];
+  for (let b = NEXT_WORD_BUCKET - 1; b >= 0; b--) buckets[b] = STARTING_DECAY * buckets[b + 1];
+  const jumps = new Float32Array(JUMP_FACTORS * classes * JUMP_BUCKETS).fill(1);
+  for (let wordClass = 0; wordClass < classes; wordClass++)
+    jumps.set(buckets, wordClass * JUMP_BUCKETS);
+  return jumps;
+}
+
+/** The M-step, in place. Without `byClass`, all factors are 1. */
+export function updateJumps(jumps: Float32Array, counts: Float64Array, byClass: boolean): void {
+  const classes = jumps.length / (JUMP_FACTORS * JUMP_BUCKETS);
+  const shares = bucketShares(counts.subarray(0, classes * JUMP_BUCKETS));
+  for (let factor = 0; factor < JUMP_FACTORS; factor++) {
+    for (let wordClass = 0; wordClass < classes; wordClass++) {
+      const row = (factor * classes + wordClass) * JUMP_BUCKETS;
+      const ratios = classRatios(counts.subarray(row, row + JUMP_BUCKETS), shares, factor);
+      shares.forEach((share, b) => {
+        // The factors see the same jumps and so overlap: each counts for half.
+        jumps[row + b] = (factor === FROM ? share : 1) * (byClass ? Math.sqrt(ratios[b]) : 1);
+      });
+    }
+  }
+}
+
+function bucketShares(counts: Float64Array): number[] {
+  const sums = new Array<number>(JUMP_BUCKETS).fill(0);
+  counts.forEach((count, k) => (sums[k % JUMP_BUCKETS] += count));
+  const total = sums.reduce((sum, count) => sum + count, 0) || 1;
+  return sums.map((count) => count / total + LEAST_PROBABILITY);
+}
+
+/** p(bucket | class) / p(bucket), smoothed. Where a far jump lands is not counted. */
+function classRatios(counts: Float64Array, shares: number[], factor: number): number[] {
+  const farShare = factor === TO ? shares[0] + shares[JUMP_BUCKETS - 1] : 0;
+  const total =
+    counts.reduce((sum, count) => sum + count, 0) / Math.max(1 - farShare, LEAST_PROBABILITY);
+  return shares.map((share, b) => (counts[b] / share + PSEUDO_COUNT) / (total + PSEUDO_COUNT));
+}

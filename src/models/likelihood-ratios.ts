@@ -1,0 +1,57 @@
+// Moore's (2004) starting table, from how strongly words are associated across sentence pairs.
+import { sharedArray } from '../arrays/arrays.js';
+import { NULL_WORD } from '../corpus/vocabulary.js';
+import type { Context } from '../em/context.js';
+import { log } from '../kernels/math.js';
+import { inSteps, ROWS_PER_STEP } from '../table/in-steps.js';
+import type { Layout } from '../table/layout.js';
+import { LEAST_PROBABILITY, sumByGiven } from '../table/normalize.js';
+import { meetings } from './meetings.js';
+
+/** Σ C(e?, f?)·log(p(f? | e?) / p(f?)) over the four cases, or 0 if e and f avoid each other. */
+function likelihoodRatio(both: number, withE: number, withF: number, all: number): number {
+  if (both * all <= withE * withF) return 0;
+  const term = (count: number, ofE: number, ofF: number): number =>
+    count === 0 ? 0 : count * log((count * all) / (ofE * ofF));
+  return (
+    term(both, withE, withF) +
+    term(withE - both, withE, all - withF) +
+    term(withF - both, all - withE, withF) +
+    term(all - withE - withF + both, all - withE, all - withF)
+  );
+}
+
+/**
+ * All ratios are divided by the largest of the words' sums, so a word with little evidence starts
+ * with little mass. NULL starts with the frequencies of the generated words.
+ */
+export async function likelihoodRatioTable(
+  context: Context,
+  layout: Layout,
+): Promise<Float32Array> {
+  const { rowStarts, columns } = layout.shape;
+  const { pairs: ratios, givens, tokens } = await meetings(context, layout);
+  await inSteps(rowStarts.length - 1, ROWS_PER_STEP, (from, to) => {
+    for (let f = from; f < to; f++) {
+      const withF = ratios[rowStarts[f]];
+      for (let entry = rowStarts[f]; entry < rowStarts[f + 1]; entry++) {
+        const e = columns[entry];
+        ratios[entry] = likelihoodRatio(ratios[entry], givens[e], withF, givens[NULL_WORD]);
+      }
+    }
+  });
+  const sums = await sumByGiven(context, layout.shape, ratios);
+  const largestSum = sums.reduce((largest, sum) => Math.max(largest, sum), 0) || 1;
+  const allTokens = tokens.reduce((sum, count) => sum + count, 0);
+  const t = sharedArray(Float32Array, columns.length);
+  await inSteps(rowStarts.length - 1, ROWS_PER_STEP, (from, to) => {
+    for (let f = from; f < to; f++) {
+      for (let entry = rowStarts[f]; entry < rowStarts[f + 1]; entry++) {
+        const share =
+          columns[entry] === NULL_WORD ? tokens[f] / allTokens : ratios[entry] / largestSum;
+        t[entry] = Math.max(LEAST_PROBABILITY, share);
+      }
+    }
+  });
+  return t;
+}

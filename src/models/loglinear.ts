@@ -1,0 +1,82 @@
+// The log-linear Model 2 of Dyer, Chahuneau and Smith (2013).
+import type { Context } from '../em/context.js';
+import { PER_TOKEN, Runs } from '../kernels/lengths.js';
+import type { Layout } from '../table/layout.js';
+import { normalize } from '../table/normalize.js';
+import { COMMON_OPTIONS, LAMBDA, P0, WARMUP } from './common-options.js';
+import { dirichletSmoothing, PRIOR, RULES } from './dirichlet.js';
+import { inEachDirection, type OneWayStage } from './each-direction.js';
+import { warmupStage } from './ibm1.js';
+import { startingTable } from './starting-table.js';
+import { learnLambda } from './learn-lambda.js';
+import { defineModel } from './model.js';
+import { switchOption, withDefault, type ValuesOf } from './option.js';
+import { corpusRuns, WORD_BY_WORD_KERNELS, wordByWordStage } from './word-by-word.js';
+
+const OPTIONS = {
+  ...COMMON_OPTIONS,
+  warmup: withDefault(WARMUP, 0),
+  lambda: withDefault(LAMBDA, 4),
+  learnLambda: switchOption('keep λ where it starts', true),
+  p0: P0,
+  prior: withDefault(PRIOR, 0.01),
+  rules: RULES,
+};
+
+export const loglinear = defineModel({
+  name: 'loglinear',
+  summary: 'the log-linear Model 2 behind fast_align (Dyer, Chahuneau and Smith 2013)',
+  options: OPTIONS,
+  kernels: WORD_BY_WORD_KERNELS,
+  idleOptions: (options) => (options.null ? [] : ['p0']),
+  stages: (options, context) =>
+    inEachDirection(options, context, (layout) => [
+      ...(options.warmup > 0 ? [warmupStage(options, context, layout)] : []),
+      loglinearStage(options, context, layout),
+    ]),
+});
+
+/** `lambda` holds λ, and then the number of updates made. */
+type Learned = { t: Float32Array; lambda: Float64Array; lengths: Uint32Array };
+
+function loglinearStage(
+  options: ValuesOf<typeof OPTIONS>,
+  context: Context,
+  layout: Layout,
+): OneWayStage<Learned> {
+  const { rules } = options;
+  const runsOf = ({ lengths }: Learned): Runs => new Runs(lengths, PER_TOKEN);
+  // The fast_align program leaves λ alone in its first pass.
+  const learnsNow = ({ lambda: [, updates] }: Learned): boolean =>
+    options.learnLambda && (rules === 'paper' || updates > 0);
+  const statistic = rules === 'paper' ? 'distances' : 'fast-align-distances';
+
+  return wordByWordStage(context, layout, {
+    name: 'loglinear',
+    iterations: options.iterations,
+    begin: async (previous) => ({
+      t: await startingTable(context, layout, options, previous, 'constant'),
+      lambda:
+        'lambda' in previous
+          ? Float64Array.from(previous.lambda)
+          : Float64Array.of(options.lambda, 0),
+      lengths: (await corpusRuns(context, layout, PER_TOKEN)).keys,
+    }),
+    scoring: (learned) => ({
+      prior: 'diagonal',
+      nullWeight: options.null ? options.p0 : 0,
+      lambda: learned.lambda[0],
+      statistic: learnsNow(learned) ? statistic : 'none',
+    }),
+    runs: runsOf,
+    async maximize(counts, learned) {
+      const { t, lambda } = learned;
+      const [change, newLambda] = await Promise.all([
+        normalize(context, layout.shape, counts.counts, t, dirichletSmoothing(options, layout)),
+        learnsNow(learned) ? learnLambda(lambda[0], counts, runsOf(learned), rules) : lambda[0],
+      ]);
+      lambda.set([newLambda, lambda[1] + 1]);
+      return change;
+    },
+  });
+}

@@ -1,0 +1,21 @@
+import { sharedArray, type Arrays } from '../arrays/arrays.js';
+import type { Context } from '../em/context.js';
+import { randomTable, uniformTable } from '../table/initial-table.js';
+import type { Layout } from '../table/layout.js';
+
+/**
+ * The table of the stage before, if there was one. Otherwise a new one, where uniform means either
+ * 1/|D(e)| over the words that e meets, or one constant for all pairs.
+ */
+export async function startingTable(
+  context: Context,
+  { shape, generated }: Layout,
+  { init, seed }: { init: string; seed: number },
+  previous: Arrays,
+  uniform: 'met' | 'constant',
+): Promise<Float32Array> {
+  if (previous.t instanceof Float32Array) return previous.t;
+  if (init === 'random') return randomTable(context, shape, seed);
+  if (uniform === 'met') return uniformTable(context, shape);
+  return sharedArray(Float32Array, shape.columns.length).fill(1 / (generated.size - 1));
+}

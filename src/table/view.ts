@@ -1,0 +1,52 @@
+import { Vocabulary } from '../corpus/vocabulary.js';
+import type { Direction } from './index-partition.js';
+
+/** How a table sees the text: which side it generates, and which words it takes for the same. */
+export interface View {
+  readonly direction: Direction;
+  /** Ignores case. */
+  readonly fold?: boolean;
+  /** Keeps only so many characters of each word. */
+  readonly stem?: number;
+}
+
+export function viewName({ direction, fold, stem }: View): string {
+  return `${direction}${fold ? '-folded' : ''}${stem ? `-${stem}` : ''}`;
+}
+
+/** The forms that a vocabulary's words take in a view. `formOf` is empty if each is its own. */
+export function formsOf(words: Vocabulary, view: View): { forms: Vocabulary; formOf: Uint32Array } {
+  if (!view.fold && !view.stem) return { forms: words, formOf: new Uint32Array(0) };
+  const forms = new Vocabulary();
+  const formOf = new Uint32Array(words.size);
+  for (let id = 1; id < words.size; id++) {
+    formOf[id] = forms.add(Buffer.from(formIn(view, words.word(id))));
+  }
+  return { forms, formOf };
+}
+
+/** A subword piece's marker says where its word starts or ends, and is not one of its characters. */
+const PIECE = /^(▁|##|Ġ)?(.+?)(@@)?$/su;
+
+export function withoutMarkers(word: string): string {
+  return PIECE.exec(word)?.[2] ?? word;
+}
+
+function formIn({ fold, stem }: View, word: string): string {
+  const [, before = '', text = word, after = ''] = (PIECE.exec(word) ?? []) as (
+    string | undefined
+  )[];
+  const folded = fold ? foldCase(text) : text;
+  return stem ? before + firstCharacters(folded, stem) : before + folded + after;
+}
+
+/** The same in every locale. Dotted İ would otherwise leave a stray dot, and final ς differ from σ. */
+function foldCase(text: string): string {
+  return text.normalize('NFC').replaceAll('İ', 'i').toLowerCase().replaceAll('ς', 'σ');
+}
+
+/** A number's first digits are no stem, so a word with a digit stays whole. */
+function firstCharacters(text: string, count: number): string {
+  if (text.length <= count || /\d/.test(text)) return text;
+  return Array.from(text).slice(0, count).join('');
+}

@@ -1,0 +1,81 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { applyExpDigamma } from '../../src/kernels/math.js';
+import { DiagonalSums } from '../../src/models/diagonal-sums.js';
+import { resolveOptions } from '../../src/models/registry.js';
+import * as reference from '../reference/independent.js';
+import { corpora, expectSameRun, train } from '../support/train.js';
+
+const anyOf = fc.constantFrom;
+const common = { null: fc.boolean(), iterations: fc.nat(3) };
+
+test.each([
+  ['ibm1', 'a Dirichlet prior', { prior: anyOf(0.1, 0.5, 2) }],
+  [
+    'ibm1',
+    "Moore's changes",
+    {
+      init: anyOf('uniform', 'llr'),
+      smoothing: anyOf(0.01, 1),
+      vocabularySize: anyOf(10, 1000),
+      nullWeight: anyOf(0.5, 1, 4),
+    },
+  ],
+  ['ibm2', 'any warm-up', { warmup: fc.nat(2) }],
+  [
+    'diagonal',
+    'its ε rules',
+    { lambda: anyOf(0, 3, 12), nullWeight: anyOf(0.1, 1), epsilon: anyOf(1e-12, 0.0713, 0.917) },
+  ],
+  [
+    'loglinear',
+    'its prior, its λ and a warm-up on or off',
+    {
+      lambda: anyOf(0, 4),
+      learnLambda: fc.boolean(),
+      p0: anyOf(0.08, 0.3),
+      prior: anyOf(0, 0.3),
+      warmup: anyOf(0, 2),
+    },
+  ],
+])('%s matches its reference with %s', async (model, _, settings) => {
+  await fc.assert(
+    fc.asyncProperty(corpora(), fc.record({ ...common, ...settings }), async (pairs, options) => {
+      const expected = reference[`${model}Reference`](pairs, options);
+      expectSameRun(await train(pairs, { model, ...options }), expected);
+    }),
+  );
+});
+
+test('the closed forms of Z and its derivative equal the plain sums, λ = 0 included', () => {
+  const length = fc.integer({ min: 1, max: 60 });
+  const lambdas = anyOf(0, 1e-9, 1e-5, 1e-3, 0.1, 4, 100);
+  fc.assert(
+    fc.property(lambdas, length, length, fc.nat(), (lambda, l, m, position) => {
+      const j = 1 + (position % m);
+      const [actual, expected] = [
+        new DiagonalSums(lambda).at(j, l, m),
+        reference.plainSums(lambda, j, l, m),
+      ];
+      expect(actual.z / expected.z).toBeCloseTo(1, 9);
+      expect(actual.slope / actual.z).toBeCloseTo(expected.slope / expected.z, 9);
+    }),
+    { numRuns: 1000 },
+  );
+});
+
+test('exp ψ is right to 5 digits', () => {
+  const points = [0.02, 0.1, 0.5, 1, 2.5, 10, 1e3, 1e9];
+  const values = Float32Array.from(points);
+  applyExpDigamma(values);
+  points.forEach((x, k) => expect(values[k] / Math.exp(reference.digamma(x))).toBeCloseTo(1, 4.5));
+  expect(values[3]).toBeCloseTo(0.5614594836, 6); // e^−γ
+});
+
+test('diagonal merges with grow unless told otherwise', () => {
+  expect(resolveOptions({ model: 'diagonal' }).symmetrize).toBe('grow');
+});
+
+test('a prior and smoothing cannot be combined', () => {
+  expect(() => resolveOptions({ model: 'ibm1', prior: 1, smoothing: 1 })).toThrow(/exclude/);
+});
