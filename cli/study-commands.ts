@@ -1,3 +1,5 @@
 import type { Commands } from './command.js';
 
-export const STUDY_COMMANDS: Commands = {};
+export const STUDY_COMMANDS: Commands = {
+  view: () => import('./view.js'),
+};

@@ -1,0 +1,23 @@
+import { readBlock } from '../arrays/block.js';
+import type { Corpus, Side } from '../corpus/corpus.js';
+
+export type SentencePair = Record<Side, Uint32Array> & { line: number };
+
+/** The lines `[from, to)` as word ids. A line that cannot be used is empty on both sides. */
+export function* sentencePairs(
+  corpus: Corpus,
+  from = 0,
+  to = corpus.lines,
+): Generator<SentencePair, void> {
+  for (const { firstLine, lines, sentences } of corpus.partitions) {
+    if (firstLine >= to || firstLine + lines <= from) continue;
+    const { sourceStarts, sourceWords, targetStarts, targetWords } = readBlock(sentences);
+    for (let k = Math.max(0, from - firstLine); k < Math.min(lines, to - firstLine); k++) {
+      yield {
+        line: firstLine + k,
+        source: sourceWords.subarray(sourceStarts[k], sourceStarts[k + 1]),
+        target: targetWords.subarray(targetStarts[k], targetStarts[k + 1]),
+      };
+    }
+  }
+}
