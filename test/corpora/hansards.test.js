@@ -1,8 +1,7 @@
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { CORPORA, unpack } from '../../bench/corpora.js';
-import { SIMION_TABLE, simionFlags } from '../../bench/simion-table.js';
+import { largestGap, SIMION_FLAGS, SIMION_TABLE } from '../../bench/simion-table.js';
 import { readGold } from '../../src/links/gold.js';
 import { folderWith, jsonLines, lexalign } from '../support/cli.js';
 
@@ -16,14 +15,14 @@ describe.runIf(CORPORA)('on the Hansards', () => {
     },
   );
 
-  test('the default convex model is within 1.0 of its column in Table 1', async () => {
+  test("a sweep gives the default convex model's column of Table 1, within 1.0", async () => {
     const column = SIMION_TABLE.find(({ alpha, beta }) => alpha === '1' && beta === '1-d');
-    const corpus = unpack('hansards:247878', folderWith().path());
-    const log = corpus.path('log');
-    const files = ['-i', corpus.joined, '--gold', corpus.test, '--metrics', log];
-    await lexalign(['align', ...files, '-o', '/dev/null', ...simionFlags(column)]);
-    const last = jsonLines(readFileSync(log, 'utf8')).at(-1);
-    expect(Math.abs(last.aer - column.aer)).toBeLessThan(1);
-    expect(Math.abs(last.f - column.f)).toBeLessThan(1);
+    const { path, read } = folderWith();
+    const corpus = unpack('hansards:247878', path());
+    const files = ['-i', corpus.joined, '--test-gold', corpus.test, '--out', path()];
+    await lexalign(['sweep', ...files, ...SIMION_FLAGS]);
+    const results = jsonLines(read('results.jsonl'));
+    expect(largestGap(results, column, 'aer')).toBeLessThan(1);
+    expect(largestGap(results, column, 'f')).toBeLessThan(1);
   }, 300_000);
 });

@@ -1,0 +1,98 @@
+// The runs' scores over two options: λ × β where the sweep varies them.
+import type { OptionValue } from '../models/option.js';
+import { axisName, playsPart, settingsOf, showValue, type Settings } from '../studies/settings.js';
+import type { GoldRole } from '../studies/sweep/plan.js';
+import { scoreName, type SweepSummary } from '../studies/sweep/summary.js';
+import { figure, type Chart } from './chart.js';
+import type { Html } from './html.js';
+import { section } from './parts.js';
+
+const PREFERRED_AXES = ['lambda', 'beta'];
+const ROW_HEIGHT = 34;
+const MOST_LABELLED_COLUMNS = 20;
+
+interface Axis {
+  label: string | null;
+  values: string[];
+  /** A run in which the option plays no part is the same run at each of its values. */
+  valuesOf(settings: Settings): string[];
+}
+
+type Axes = Record<'x' | 'y' | 'panel', Axis>;
+type Cell = Record<keyof Axes, string> & { score: number };
+
+export function heatMap({ axes, plan, standings }: SweepSummary, role: GoldRole): Html | undefined {
+  const scored = standings.flatMap(({ run, point }) => {
+    const score = point?.[role]?.[plan.metric];
+    return score === undefined ? [] : [{ settings: settingsOf(run.options), score }];
+  });
+  if (axes.length === 0 || scored.length === 0) return undefined;
+  const names = [...new Set([...PREFERRED_AXES.filter((name) => axes.includes(name)), ...axes])];
+  const runs = scored.map(({ settings }) => settings);
+  const [x, y] = [axisOf(names[0], runs), axisOf(names.at(1), runs)];
+  const panel = axisOf(names.indexOf('alpha') > 1 ? 'alpha' : undefined, runs, 'α = ');
+
+  const cells = new Map<string, Cell>();
+  for (const { settings, score } of scored) {
+    const places = x
+      .valuesOf(settings)
+      .flatMap((x) => y.valuesOf(settings).map((y) => ({ x, y })))
+      .flatMap((place) => panel.valuesOf(settings).map((panel) => ({ ...place, panel })));
+    for (const place of places) {
+      if (!cells.has(JSON.stringify(place))) cells.set(JSON.stringify(place), { ...place, score });
+    }
+  }
+  const sign = plan.metric === 'aer' ? 1 : -1;
+  const bestFirst = [...cells.values()].sort((a, b) => sign * (a.score - b.score));
+  const over = [x.label, y.label].filter((label) => label !== null).join(' × ');
+  return section(
+    `${scoreName(role, plan.metric)} by ${over}`,
+    'Darker is better. Where runs share a cell, it shows the first of them in the table below.',
+    figure('heat-map', chartOf(bestFirst, { x, y, panel })),
+  );
+}
+
+function chartOf(bestFirst: Cell[], { x, y, panel }: Axes): Chart {
+  // Colour goes by rank, so that one poor run does not wash out the differences among the good.
+  const data = bestFirst.map((cell) => {
+    const shade = 1 - bestFirst.findIndex(({ score }) => score === cell.score) / bestFirst.length;
+    return { ...cell, shade, text: cell.score.toFixed(2), ink: shade > 0.65 ? 'white' : '#1c2430' };
+  });
+  const place = { x: 'x', y: 'y', fx: 'panel' };
+  const isLabelled = x.values.length * panel.values.length <= MOST_LABELLED_COLUMNS;
+  const band = { type: 'band', tickSize: 0, padding: 0.06 } as const;
+  return {
+    height: 66 + ROW_HEIGHT * y.values.length,
+    marginLeft: 24 + 7 * Math.max(...y.values.map(({ length }) => length)),
+    marginTop: 28,
+    marginBottom: 38,
+    x: { ...band, label: x.label, domain: x.values },
+    y: { ...band, label: y.label, domain: y.values, labelAnchor: 'top' },
+    fx: { label: null, domain: panel.values, padding: 0.04 },
+    color: { type: 'linear', domain: [0, 1], range: ['#eef4fb', '#0b4f94'] },
+    marks: [
+      { mark: 'cell', data, options: { ...place, fill: 'shade', title: 'text', rx: 3 } },
+      {
+        mark: 'text',
+        data: isLabelled ? data : [],
+        options: { ...place, text: 'text', fill: { value: 'ink', scale: null } },
+      },
+    ],
+  };
+}
+
+function axisOf(name: string | undefined, runs: readonly Settings[], prefix = ''): Axis {
+  if (name === undefined) return { label: null, values: [''], valuesOf: () => [''] };
+  const show = (value: OptionValue): string => prefix + showValue(value);
+  const relevant = runs.filter((run) => playsPart(run, name));
+  const values = [...new Set(relevant.map((run) => run[name]))].sort(byValue).map(show);
+  const valuesOf = (run: Settings): string[] => (playsPart(run, name) ? [show(run[name])] : values);
+  return { label: axisName(name), values, valuesOf };
+}
+
+/** Numbers come before names. */
+function byValue(a: OptionValue, b: OptionValue): number {
+  if (typeof a === 'number' && typeof b === 'number') return a - b;
+  const kinds = Number(typeof b === 'number') - Number(typeof a === 'number');
+  return kinds || String(a).localeCompare(String(b), 'en');
+}

@@ -1,0 +1,65 @@
+import { freemem } from 'node:os';
+import { collectGarbage } from '../arrays/collect-garbage.js';
+import type { Parameters } from '../em/stage.js';
+
+/** Beside its 32-bit tables, a run holds 64-bit counts and the slices that are under way. */
+const RUN_BYTES_PER_TABLE_BYTE = 6;
+const BYTES_WORTH_COLLECTING = 2 ** 24;
+
+/** Half of the free memory, within the limit of a container. */
+export function spareMemoryBytes(): number {
+  const limit = process.constrainedMemory() || Infinity;
+  return Math.max(0, Math.min(freemem(), limit - process.memoryUsage.rss())) / 2;
+}
+
+/** Lets as many runs advance side by side as memory allows. The first goes alone until it is weighed. */
+export class RunSlots {
+  private runBytes: number | undefined;
+  private uncollectedBytes = 0;
+  private taken = 0;
+  private readonly waiting: (() => void)[] = [];
+
+  constructor(
+    readonly mostRuns: number,
+    readonly memoryBytes: number = spareMemoryBytes(),
+  ) {}
+
+  /** Runs `work` once there is room. Those who wait are served in order. */
+  async use<T>(work: () => Promise<T>): Promise<T> {
+    await new Promise<void>((resolve) => {
+      this.waiting.push(resolve);
+      this.admit();
+    });
+    try {
+      return await work();
+    } finally {
+      this.collect();
+      this.taken--;
+      this.admit();
+    }
+  }
+
+  /** Every run is then taken to be as large as the largest so far. */
+  weigh(parameters: Parameters): void {
+    const arrays = Object.values(parameters).flatMap((part) => Object.values(part));
+    const tableBytes = arrays.reduce((sum, array) => sum + array.byteLength, 0);
+    this.runBytes = Math.max(this.runBytes ?? 1, RUN_BYTES_PER_TABLE_BYTE * tableBytes);
+    this.admit();
+  }
+
+  private admit(): void {
+    const fitting = Math.floor(this.memoryBytes / (this.runBytes ?? Infinity));
+    const width = Math.max(1, Math.min(this.mostRuns, fitting));
+    while (this.taken < width && this.waiting.length > 0) {
+      this.taken++;
+      this.waiting.shift()?.();
+    }
+  }
+
+  private collect(): void {
+    this.uncollectedBytes += this.runBytes ?? 0;
+    if (this.uncollectedBytes < BYTES_WORTH_COLLECTING) return;
+    this.uncollectedBytes = 0;
+    collectGarbage();
+  }
+}

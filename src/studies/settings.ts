@@ -1,0 +1,44 @@
+// What sets runs apart, and how that is written in tables, charts and messages.
+import type { ModelOptions } from '../models/model.js';
+import { flagOf, type OptionValue } from '../models/option.js';
+import { idleOptions, modelNamed } from '../models/registry.js';
+
+const SYMBOLS: Partial<Record<string, string>> = { alpha: 'α', beta: 'β', lambda: 'λ' };
+
+/** The options of a run that can change its result. */
+export type Settings = Readonly<Record<string, OptionValue>>;
+
+export function settingsOf(options: ModelOptions): Settings {
+  const idle = idleOptions(options);
+  const entries = Object.entries(options);
+  return Object.fromEntries(entries.filter(([name, v]) => v !== undefined && !idle.includes(name)));
+}
+
+/** The options in which the runs differ, in the order of their declarations. */
+export function axesOf(runs: readonly Settings[]): string[] {
+  const names = [...new Set(runs.flatMap((run) => Object.keys(run)))];
+  const valuesOf = (name: string): OptionValue[] =>
+    runs.filter((run) => playsPart(run, name)).map((run) => run[name]);
+  return names.filter((name) => new Set(valuesOf(name)).size > 1);
+}
+
+/** Leaving out an option with no default, such as a tolerance, is a setting of its own. */
+export function playsPart(run: Settings, name: string): boolean {
+  const { options } = modelNamed(run.model);
+  return name in run || (name in options && options[name].default === undefined);
+}
+
+export function axisName(name: string): string {
+  return SYMBOLS[name] ?? flagOf(name).slice(2);
+}
+
+/** A dash stands for an option that plays no part in a run. */
+export function showValue(value: OptionValue): string {
+  return String(value ?? '–');
+}
+
+/** As in "α=d β=1 λ=16". */
+export function describeSettings(settings: Settings, axes: readonly string[]): string {
+  const present = axes.filter((name) => name in settings);
+  return present.map((name) => `${axisName(name)}=${showValue(settings[name])}`).join(' ');
+}

@@ -1,0 +1,51 @@
+// A study is many runs on one corpus. It sees a `Lab`, and nothing there says where the runs go.
+import type { BlockStore } from '../arrays/block-store.js';
+import type { Fence } from '../checkpoints/record-file.js';
+import type { Corpus } from '../corpus/corpus.js';
+import type { IndexedCorpus } from '../em/indexed-corpus.js';
+import type { Links } from '../links/links.js';
+import type { RunSlots } from './run-slots.js';
+
+export interface StudyListener {
+  note(message: string): void;
+  warn(message: string): void;
+  /** Hears how many updates all the runs have made, and the most that they may make. */
+  advance(updates: number, planned: number): void;
+}
+
+export interface Lab {
+  readonly indexed: IndexedCorpus;
+  readonly slots: RunSlots;
+  readonly listener: StudyListener;
+  readonly signal?: AbortSignal;
+  /** Where a study may keep what it needs to go on after an interruption. */
+  readonly storage?: Storage;
+  /** Makes one step of the named run, when its turn comes. */
+  inTurn<T>(run: string, step: () => Promise<T>): Promise<T>;
+}
+
+export interface Storage {
+  readonly folder: string;
+  readonly checkpointSeconds: number;
+  readonly fence?: Fence;
+}
+
+export interface Outcome<Result> {
+  readonly result: Result;
+  /** The corpus's links, if the study chose a model. */
+  readonly links?: AsyncIterable<Links>;
+}
+
+/** A plan and a result are JSON with typed arrays, so that they can rest and travel as records. */
+export interface Study<Plan, Result> {
+  readonly name: string;
+  conduct(lab: Lab, plan: Plan): Promise<Outcome<Result>>;
+}
+
+/** Conducts a study somewhere: on this machine, or on a cluster. */
+export type Venue = <Plan, Result>(
+  study: Study<Plan, Result>,
+  plan: Plan,
+  corpus: Corpus,
+  store: BlockStore,
+) => Promise<Outcome<Result>>;

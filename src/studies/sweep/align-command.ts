@@ -1,0 +1,43 @@
+// Spells the `lexalign align` that reproduces a run, for a POSIX shell.
+import type { CorpusFiles } from '../../corpus/pairs.js';
+import type { ModelOptions } from '../../models/model.js';
+import { flagOf } from '../../models/option.js';
+import { modelNamed } from '../../models/registry.js';
+import { settingsOf } from '../settings.js';
+
+export interface CorpusSource {
+  files: CorpusFiles;
+  partitionCells?: number;
+}
+
+/** It leaves out the options that have their defaults, unless they are among `axes`. */
+export function alignCommand(
+  { files, partitionCells }: CorpusSource,
+  options: ModelOptions,
+  axes: readonly string[],
+): string {
+  const words = 'input' in files ? ['-i', files.input] : ['-s', files.source, '-t', files.target];
+  if (partitionCells !== undefined) words.push('--partition-cells', String(partitionCells));
+  words.push('--model', options.model);
+  const settings = settingsOf(options);
+  for (const [name, option] of Object.entries(modelNamed(options.model).options)) {
+    const value = settings[name];
+    if (value === undefined) continue;
+    const isDefault = value === option.default;
+    if (option.kind === 'switch') {
+      if (!isDefault) words.push(value ? flagOf(name) : flagOf(name).replace('--', '--no-'));
+    } else if (!isDefault || axes.includes(name) || name === 'iterations') {
+      words.push(flagOf(name), String(value));
+    }
+  }
+  return ['lexalign', 'align', ...words.map(shellWord)].join(' ');
+}
+
+function shellWord(word: string): string {
+  if (/^[\w@%+:,./-]+$/.test(word)) return word;
+  if (!/[\p{Cc}\p{Cf}]/u.test(word)) return `'${word.replaceAll("'", "'\\''")}'`;
+  // A control character must reach neither the terminal nor the page.
+  const octal = (text: string): string =>
+    [...Buffer.from(text)].map((byte) => `\\${byte.toString(8).padStart(3, '0')}`).join('');
+  return `$'${word.replace(/[\p{Cc}\p{Cf}'\\]/gu, octal)}'`;
+}

@@ -1,0 +1,35 @@
+import { readFile } from 'node:fs/promises';
+import { errorMessage, fileError, UsageError } from '../../errors.js';
+import type { Grid } from './grid.js';
+
+/** Reads a JSON array with an object of options for each run. Names are spelled as in flags, or in camel case. */
+export async function readRunsFile(path: string): Promise<Grid[]> {
+  const text = await readFile(path, 'utf8').catch((error: unknown) => {
+    throw fileError('read', path, error);
+  });
+  const entries = parse(path, text.replace(/^\uFEFF/, ''));
+  if (!Array.isArray(entries) || entries.length === 0 || !entries.every(isObject)) {
+    throw new UsageError(`${path} must list runs, as in [{"model": "convex", "beta": 0.8}]`);
+  }
+  return entries.map((entry) =>
+    Object.fromEntries(Object.entries(entry).map(([name, value]) => [camelCase(name), value])),
+  );
+}
+
+function parse(path: string, text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    throw new UsageError(
+      `${path} is not JSON: ${errorMessage(error).replace(/[\s\p{Cc}]+/gu, ' ')}`,
+    );
+  }
+}
+
+function isObject(value: unknown): value is Grid {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+function camelCase(name: string): string {
+  return name.replace(/-([a-z])/g, (_, letter: string) => letter.toUpperCase());
+}

@@ -1,0 +1,89 @@
+import { join } from 'node:path';
+import { BlockStore } from '../../arrays/block-store.js';
+import type { Corpus } from '../../corpus/corpus.js';
+import { corpusName, type CorpusFiles } from '../../corpus/pairs.js';
+import { readCorpus, type ReadOptions } from '../../corpus/read-corpus.js';
+import { withOutput } from '../../files/output.js';
+import { formatLinks } from '../../links/format.js';
+import { readGold, type GoldFile } from '../../links/gold.js';
+import { lineCount } from '../../links/links.js';
+import { coveredLines, placeGold } from '../../links/place-gold.js';
+import { sweepReport } from '../../report/sweep-report.js';
+import { prepareOutFolder } from '../out-folder.js';
+import type { StudyListener, Venue } from '../study.js';
+import { settingsOf } from '../settings.js';
+import type { RunResult, SweepPlan } from './plan.js';
+import { scoresByRole } from './ranking.js';
+import { summarize, type SweepSummary } from './summary.js';
+import { SWEEP } from './sweep.js';
+
+export interface SweepRequest extends ReadOptions, Omit<SweepPlan, 'dev' | 'test'> {
+  files: CorpusFiles;
+  /** `FILE` or `FILE@LINE`. */
+  gold?: string;
+  testGold?: string;
+  out: string;
+  venue: Venue;
+  listener: StudyListener;
+}
+
+/** Sweeps a corpus, and fills the folder `out`. Every file is checked before training starts. */
+export async function sweepFiles(request: SweepRequest): Promise<SweepSummary> {
+  const { files, runs, metric, halving, out, listener } = request;
+  const [devFile, testFile] = await Promise.all(
+    [request.gold, request.testGold].map(async (spec) =>
+      spec === undefined ? undefined : readGold(spec),
+    ),
+  );
+  const inputs = [...Object.values(files), devFile?.name, testFile?.name];
+  await prepareOutFolder(out, ['results.jsonl', 'best.links', 'report.html'], inputs);
+  const store = new BlockStore();
+  try {
+    const onWarning = (message: string): void => listener.warn(message);
+    const corpus = await readCorpus(files, store, { ...request, onWarning });
+    const plan = { runs, metric, halving, ...placeGolds(corpus, devFile, testFile, listener) };
+    const { result, links } = await request.venue(SWEEP, plan, corpus, store);
+
+    const summary = summarize(plan, result, request);
+    await withOutput(join(out, 'results.jsonl'), async (output) => {
+      for (const [k, run] of result.entries()) await output.write(resultLines(plan, run, k + 1));
+    });
+    if (links) {
+      await withOutput(join(out, 'best.links'), async (output) => {
+        for await (const batch of links) await output.write(formatLinks(batch));
+      });
+    }
+    const page = await sweepReport(summary, { name: corpusName(files), pairs: corpus.pairs });
+    await withOutput(join(out, 'report.html'), (output) => output.write(page));
+    return summary;
+  } finally {
+    store.close();
+  }
+}
+
+/** Unless it names its line, dev lies just before test. */
+function placeGolds(
+  corpus: Corpus,
+  devFile: GoldFile | undefined,
+  testFile: GoldFile | undefined,
+  listener: StudyListener,
+): Pick<SweepPlan, 'dev' | 'test'> {
+  const test = testFile && placeGold(testFile, corpus);
+  const dev = devFile && placeGold(devFile, corpus, test?.firstLine);
+  if (dev && test) {
+    const [from, to] = coveredLines(dev, { ...test, lines: lineCount(test.sure) });
+    if (from < to) listener.warn('--gold and --test-gold overlap, so test scores are optimistic');
+  }
+  return { dev, test };
+}
+
+function resultLines(plan: SweepPlan, run: RunResult, number: number): string {
+  const head = { run: number, options: settingsOf(run.options) };
+  const lines: object[] = run.history.flat().map(({ scores, ...measurement }) => ({
+    ...head,
+    ...measurement,
+    ...scoresByRole(plan, scores),
+  }));
+  if (run.error !== undefined) lines.push({ ...head, error: run.error });
+  return lines.map((line) => `${JSON.stringify(line)}\n`).join('');
+}

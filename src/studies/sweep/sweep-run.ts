@@ -1,0 +1,89 @@
+import { Training, type Job, type Measurement } from '../../em/training.js';
+import { errorMessage } from '../../errors.js';
+import type { ModelOptions } from '../../models/model.js';
+import type { Lab } from '../study.js';
+import type { RunResult } from './plan.js';
+import { optionsAt } from './ranking.js';
+import { keyOf, type RunLog, type SweepFolder } from './sweep-folder.js';
+
+/** One run of a sweep. Its tables are in memory only while it advances. */
+export class SweepRun implements RunResult {
+  state: RunResult['state'] = 'stopped';
+  error?: string;
+  history: Measurement[][] = [];
+  readonly options: ModelOptions;
+
+  constructor(
+    private readonly lab: Lab,
+    private readonly folder: SweepFolder,
+    private readonly job: Job,
+    readonly name: string,
+    private readonly onStep: () => void,
+  ) {
+    this.options = job.options;
+  }
+
+  get result(): RunResult {
+    const { options, state, error, history } = this;
+    return { options, state, error, history };
+  }
+
+  /**
+   * Measures up to `iterations` of its last stage, and returns false if an earlier sweep had done
+   * so. A failure ends only this run.
+   */
+  async advance(iterations: number): Promise<boolean> {
+    try {
+      const stored = await this.folder.readLog(this.options);
+      const isNew = !stored.done && this.stepsUpTo(iterations, stored.history) === undefined;
+      const log = isNew ? await this.train(iterations) : stored;
+      // What an earlier sweep measured beyond this must not sway the halving.
+      this.history = log.history.slice(0, this.stepsUpTo(iterations, log.history));
+      this.state = log.done && this.history.length === log.history.length ? 'done' : 'stopped';
+      return isNew;
+    } catch (error) {
+      this.lab.signal?.throwIfAborted();
+      this.state = 'failed';
+      this.error = errorMessage(error);
+      return true;
+    }
+  }
+
+  /** Frees the disk of a run that goes no further. */
+  async dropTables(): Promise<void> {
+    await (await this.folder.checkpoints(this.options)).clear();
+  }
+
+  private async train(iterations: number): Promise<RunLog> {
+    const { lab, folder, job, options } = this;
+    const checkpoints = await folder.checkpoints(options);
+    const { state, history = [] } = (await checkpoints.load()) ?? {};
+    if (history.length > this.history.length) {
+      lab.listener.note(`${this.name} goes on from iteration ${history.length}`);
+    }
+    this.history = history;
+    const training = await Training.start(lab.indexed, job, { signal: lab.signal }, state);
+    const key = keyOf(options);
+    while (!training.done && !this.isPast(iterations, history, history.length - 1)) {
+      lab.slots.weigh(training.state.parameters);
+      history.push(await lab.inTurn(key, () => training.step()));
+      await checkpoints.saveIfDue({ state: training.state, history });
+      this.onStep();
+    }
+    const log = { history, done: training.done };
+    if (!log.done) await checkpoints.save({ state: training.state, history });
+    await folder.writeLog(options, log);
+    if (log.done) await checkpoints.clear();
+    return log;
+  }
+
+  private stepsUpTo(iterations: number, history: Measurement[][]): number | undefined {
+    const last = history.findIndex((_, step) => this.isPast(iterations, history, step));
+    return last < 0 ? undefined : last + 1;
+  }
+
+  private isPast(iterations: number, history: Measurement[][], step: number): boolean {
+    const reached = step < 0 ? undefined : optionsAt({ options: this.options, history }, step);
+    return reached !== undefined && reached.iterations >= iterations;
+  }
+}
