@@ -1,0 +1,39 @@
+import type { Corpus, Side } from '../../corpus/corpus.js';
+import { NULL_WORD } from '../../corpus/vocabulary.js';
+import { inSteps } from '../../table/in-steps.js';
+import { sentencePairs } from '../sentences.js';
+
+const LINES_PER_STEP = 2 ** 14;
+
+/** By word id. */
+export interface WordFacts {
+  counts: Uint32Array;
+  /** 1 if another word occurs in exactly the same sentences (§5). */
+  coupled: Uint8Array;
+}
+
+/** All words start in one class, and each sentence splits its words off from the rest of theirs. */
+export async function wordFacts(corpus: Corpus, side: Side): Promise<WordFacts> {
+  const counts = new Uint32Array(corpus[side].size);
+  const classes = new Float64Array(counts.length);
+  let classCount = 1;
+  await inSteps(corpus.lines, LINES_PER_STEP, (from, to) => {
+    for (const pair of sentencePairs(corpus, from, to)) {
+      const firstNew = classCount;
+      const splits = new Map<number, number>();
+      for (const word of pair[side]) {
+        counts[word]++;
+        if (classes[word] >= firstNew) continue;
+        const split = splits.get(classes[word]) ?? classCount++;
+        splits.set(classes[word], split);
+        classes[word] = split;
+      }
+    }
+  });
+
+  const sizes = new Map<number, number>();
+  for (const id of classes) sizes.set(id, (sizes.get(id) ?? 0) + 1);
+  const coupled = Uint8Array.from(classes, (id) => Number(sizes.get(id) !== 1));
+  coupled[NULL_WORD] = 0;
+  return { counts, coupled };
+}

@@ -1,0 +1,67 @@
+// Model 1's log-likelihood of text that took no part in training (§2.1).
+import type { Corpus, Side } from '../../corpus/corpus.js';
+import { NULL_WORD, Vocabulary } from '../../corpus/vocabulary.js';
+import { log } from '../../kernels/math.js';
+import type { ModelOptions } from '../../models/model.js';
+import { inSteps, ROWS_PER_STEP } from '../../table/in-steps.js';
+import type { TableShape } from '../../table/shape.js';
+import { sentencePairs } from '../sentences.js';
+import { sidesOf } from './plan.js';
+
+export const DEFAULT_FLOOR = 1e-7;
+
+/** Pairs in the training corpus's word ids. An id past its vocabulary is an unseen word. */
+export interface HeldOut {
+  readonly pairs: readonly Record<Side, readonly number[]>[];
+  /** No word pair counts as less likely than this, whether it was seen or not. */
+  readonly floor: number;
+}
+
+export function heldOutFrom(text: Corpus, training: Corpus, floor: number): HeldOut {
+  const [source, target] = (['source', 'target'] as const).map((side) => {
+    const known = Vocabulary.from(training[side].toArrays());
+    const { bytes, starts } = text[side].toArrays();
+    const idOf = (id: number): number => known.add(bytes.subarray(starts[id], starts[id + 1]));
+    return (words: Uint32Array) => Array.from(words, idOf);
+  });
+  const pairs = [...sentencePairs(text)].map((pair) => ({
+    source: source(pair.source),
+    target: target(pair.target),
+  }));
+  return { pairs, floor };
+}
+
+/** Returns a function of a table: Σ log(Σᵢ t(f|eᵢ) / (l + 1)) over the generated tokens f, in nats. */
+export function heldOutScorer(
+  { pairs, floor }: HeldOut,
+  options: ModelOptions,
+  { rowStarts, columns, givenCount }: TableShape,
+): (t: Float32Array) => Promise<number> {
+  const { given, generated } = sidesOf(options);
+  const contexts = new Map<number, (readonly number[])[]>();
+  for (const pair of pairs) {
+    const sentence = options.null ? [NULL_WORD, ...pair[given]] : pair[given];
+    for (const f of pair[generated]) {
+      if (!contexts.get(f)?.push(sentence)) contexts.set(f, [sentence]);
+    }
+  }
+  const words = [...contexts];
+
+  return async (t) => {
+    const row = new Float32Array(givenCount);
+    let total = 0;
+    await inSteps(words.length, ROWS_PER_STEP, (from, to) => {
+      for (const [f, sentences] of words.slice(from, to)) {
+        const [start, end] = f + 1 < rowStarts.length ? rowStarts.subarray(f, f + 2) : [0, 0];
+        for (let entry = start; entry < end; entry++) row[columns[entry]] = t[entry];
+        for (const sentence of sentences) {
+          let sum = 0;
+          for (const e of sentence) sum += e < givenCount ? Math.max(floor, row[e]) : floor;
+          total += log(sum / sentence.length);
+        }
+        for (let entry = start; entry < end; entry++) row[columns[entry]] = 0;
+      }
+    });
+    return total;
+  };
+}

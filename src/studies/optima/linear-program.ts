@@ -1,0 +1,67 @@
+// EM-LP (§4): walks from one optimum to the optimum that is least like it, again and again.
+import { Piscina } from 'piscina';
+import type { Corpus } from '../../corpus/corpus.js';
+import { LexalignError, plural } from '../../errors.js';
+import type { Lab } from '../study.js';
+import { sentencePairs } from '../sentences.js';
+import type { Cosines } from './cosines.js';
+import { optimalSet } from './optimal-set.js';
+import type { OptimaPlan } from './plan.js';
+import type { Search } from './random-starts.js';
+import type { Problem } from './solver-thread.js';
+import { runTrial } from './trial.js';
+
+/** A cell is at most one term of the program. */
+export const MAX_CELLS = 200_000;
+const MAX_PROGRAMS = 10;
+const LEAST_GAIN = 1e-6;
+
+export async function linearProgram(lab: Lab, plan: OptimaPlan, cosines: Cosines): Promise<Search> {
+  const { options } = plan;
+  const onUpdates = (updates: number): void => lab.listener.advance(updates, options.iterations);
+  const trial = await runTrial(lab, plan, options, onUpdates);
+  const set = optimalSet(lab.indexed.corpus, options, cosines.shape, trial.table);
+  const found = [set.known];
+  const filename = new URL('solver-thread.js', import.meta.url).href;
+  const solver = new Piscina<Problem, Float64Array>({
+    filename,
+    minThreads: 1,
+    maxThreads: 1,
+    execArgv: [],
+  });
+  try {
+    for (let least = 1; found.length <= MAX_PROGRAMS;) {
+      lab.listener.note(`solving linear program ${found.length}`);
+      const costs = found[found.length - 1];
+      const next = await solver.run({ ...set, costs }, { signal: lab.signal });
+      const cosine = Math.min(...found.map((earlier) => cosineOf(next, earlier)));
+      found.push(next);
+      if (cosine > least - LEAST_GAIN) break;
+      least = cosine;
+    }
+  } finally {
+    await solver.destroy();
+  }
+  for (const table of found) await cosines.add(table);
+  return { runs: [trial] };
+}
+
+export function refuseLargeCorpus(corpus: Corpus): void {
+  let cells = 0;
+  for (const { source, target, line } of sentencePairs(corpus)) {
+    cells += source.length * target.length;
+    if (cells <= MAX_CELLS) continue;
+    throw new LexalignError(
+      `the corpus is too large for --method lp: it passes the limit of ${plural(MAX_CELLS, 'cell')} ` +
+        `(source × target tokens) at line ${line + 1}\nUse --method random, or fewer lines.`,
+    );
+  }
+}
+
+function cosineOf(a: Float64Array, b: Float64Array): number {
+  return dot(a, b) / Math.sqrt(dot(a, a) * dot(b, b));
+}
+
+function dot(a: Float64Array, b: Float64Array): number {
+  return a.reduce((sum, value, k) => sum + value * b[k], 0);
+}

@@ -1,0 +1,57 @@
+import { join } from 'node:path';
+import { BlockStore } from '../../arrays/block-store.js';
+import { corpusName, type CorpusFiles } from '../../corpus/pairs.js';
+import { readCorpus, type ReadOptions } from '../../corpus/read-corpus.js';
+import { withOutput } from '../../files/output.js';
+import { readGold } from '../../links/gold.js';
+import { placeGold } from '../../links/place-gold.js';
+import { optimaReport } from '../../report/optima-report.js';
+import { prepareOutFolder } from '../out-folder.js';
+import type { StudyListener, Venue } from '../study.js';
+import { heldOutFrom } from './held-out.js';
+import { OPTIMA } from './optima.js';
+import type { Findings, OptimaPlan } from './plan.js';
+import { convergenceWarning, findingsAsJson } from './summary.js';
+
+export interface OptimaRequest extends ReadOptions, Omit<OptimaPlan, 'gold' | 'heldOut'> {
+  files: CorpusFiles;
+  /** A file of joined lines. */
+  heldOut?: string;
+  floor: number;
+  /** `FILE` or `FILE@LINE`. */
+  gold?: string;
+  /** A folder for the report. */
+  out?: string;
+  venue: Venue;
+  listener: StudyListener;
+}
+
+/** Studies the optima on a corpus. Every file is checked before training starts. */
+export async function optimaFiles(request: OptimaRequest): Promise<Findings> {
+  const { files, method, options, trials, hmmIterations, out, listener } = request;
+  const goldFile = request.gold === undefined ? undefined : await readGold(request.gold);
+  const inputs = [...Object.values(files), goldFile?.name, request.heldOut];
+  if (out !== undefined) await prepareOutFolder(out, ['optima.json', 'report.html'], inputs);
+  const store = new BlockStore();
+  try {
+    const reading = { ...request, onWarning: (message: string) => listener.warn(message) };
+    const corpus = await readCorpus(files, store, reading);
+    const input = request.heldOut;
+    const text = input === undefined ? undefined : await readCorpus({ input }, store, reading);
+    const heldOut = text && heldOutFrom(text, corpus, request.floor);
+    const gold = goldFile && placeGold(goldFile, corpus);
+    const plan = { method, options, trials, hmmIterations, heldOut, gold };
+    const { result: findings } = await request.venue(OPTIMA, plan, corpus, store);
+
+    const warning = convergenceWarning(findings);
+    if (warning) listener.warn(warning);
+    if (out !== undefined) {
+      const page = await optimaReport(findings, corpusName(files));
+      await withOutput(join(out, 'optima.json'), (file) => file.write(findingsAsJson(findings)));
+      await withOutput(join(out, 'report.html'), (file) => file.write(page));
+    }
+    return findings;
+  } finally {
+    store.close();
+  }
+}

@@ -1,0 +1,33 @@
+// Measures how far apart a model's optimal tables lie (Toutanova and Galley 2011).
+import { settingsOf } from '../settings.js';
+import type { Study } from '../study.js';
+import { Cosines } from './cosines.js';
+import { linearProgram, refuseLargeCorpus } from './linear-program.js';
+import { directionOf, type Findings, type OptimaPlan } from './plan.js';
+import { randomStarts } from './random-starts.js';
+import { wordFindings } from './word-findings.js';
+
+export const OPTIMA: Study<OptimaPlan, Findings> = {
+  name: 'optima',
+  async conduct(lab, plan) {
+    const { method, options } = plan;
+    const { corpus } = lab.indexed;
+    if (method === 'lp') refuseLargeCorpus(corpus);
+    const cosines = new Cosines((await lab.indexed.layout(directionOf(options))).shape);
+    const search = method === 'lp' ? linearProgram : randomStarts;
+    const { runs, ...spreads } = await search(lab, plan, cosines);
+    const { cumulative, ambiguous, ...shares } = await wordFindings(corpus, options, cosines);
+    const result = {
+      method,
+      options: settingsOf({ ...options, init: method === 'lp' ? 'uniform' : 'random' }),
+      runs: runs.length,
+      unconverged: runs.filter(({ converged }) => !converged).length,
+      iterations: Math.max(...runs.map(({ iterations }) => iterations)),
+      ...shares,
+      ...spreads,
+      ambiguous,
+      cumulative,
+    };
+    return { result };
+  },
+};

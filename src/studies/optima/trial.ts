@@ -1,0 +1,59 @@
+// One run of EM to convergence or its cap, and what its table scores.
+import { Training, type Job, type Measurement, type TrainingState } from '../../em/training.js';
+import type { ModelOptions } from '../../models/model.js';
+import { resolveOptions } from '../../models/registry.js';
+import type { Lab } from '../study.js';
+import { directionOf, type OptimaPlan } from './plan.js';
+
+export interface Trial {
+  table: Float32Array;
+  iterations: number;
+  converged: boolean;
+  objective: number;
+  aer?: number;
+  hmmAer?: number;
+}
+
+export async function runTrial(
+  lab: Lab,
+  { gold, hmmIterations }: OptimaPlan,
+  options: ModelOptions,
+  onUpdates: (updates: number) => void,
+): Promise<Trial> {
+  const name = `${options.init}-${options.seed}`;
+  const finish = async (
+    job: Job,
+    from?: TrainingState,
+  ): Promise<[TrainingState, Measurement[]]> => {
+    const training = await Training.start(lab.indexed, job, { signal: lab.signal }, from);
+    let last: Measurement[] = [];
+    while (!training.done) {
+      lab.slots.weigh(training.state.parameters);
+      last = await lab.inTurn(name, () => training.step());
+      if (!from) onUpdates(training.state.updates);
+    }
+    return [training.state, last];
+  };
+  // Only the last of what may be thousands of iterations is worth decoding.
+  const measure = async (
+    model: ModelOptions,
+    from?: TrainingState,
+  ): Promise<[TrainingState, Measurement]> => {
+    const [state] = await finish({ options: model, golds: [], measureLast: false }, from);
+    const job = { options: model, golds: gold ? [gold] : [], measureLast: true };
+    const [, [measurement]] = await finish(job, { ...state, done: false });
+    return [state, measurement];
+  };
+
+  const [state, { objective, scores }] = await measure(options);
+  const table = new Float32Array(state.parameters[directionOf(options)].t);
+  const { updates: iterations, converged } = state;
+  const trial = { table, iterations, converged, objective, aer: scores.at(0)?.aer };
+  if (!gold || hmmIterations === 0) return trial;
+
+  // To the HMM, this table is the result of a first stage that is over.
+  const shared = { direction: options.direction, null: options.null };
+  const hmm = resolveOptions({ model: 'hmm', ...shared, iterations: hmmIterations });
+  const [, afterHmm] = await measure(hmm, { ...state, converged: true, done: false });
+  return { ...trial, hmmAer: afterHmm.scores[0].aer };
+}
