@@ -1,5 +1,6 @@
 // Runs of bytes that are larger than a message.
 import { totalLength } from '../src/arrays/pack.js';
+import { copyBytes, noteTraffic } from './bulk-bytes.js';
 import type { Chunk } from './generated.js';
 import { invalid } from './rpc-error.js';
 
@@ -25,6 +26,7 @@ export function* toChunks(
   for (const data of cut(pieces)) {
     yield { ...head, data };
     head = {};
+    noteTraffic(data.length);
   }
 }
 
@@ -40,7 +42,8 @@ export async function joinChunks(
     const { bytes } = (joined ??= { bytes: allocate(chunk.size), first: chunk });
     if (received + chunk.data.length > bytes.length)
       throw invalid('more bytes came than announced');
-    bytes.set(chunk.data, received);
+    copyBytes(chunk.data, bytes, received);
+    noteTraffic(chunk.data.length);
     received += chunk.data.length;
   }
   if (!joined || received < joined.bytes.length) throw invalid('fewer bytes came than announced');

@@ -1,6 +1,14 @@
 // The calling side of a service, with promises and async iterables in place of grpc-js's callbacks.
 import { once } from 'node:events';
-import { Client, credentials, Metadata, type ServiceError } from '@grpc/grpc-js';
+import { isIP } from 'node:net';
+import { checkServerIdentity } from 'node:tls';
+import {
+  Client,
+  credentials,
+  Metadata,
+  type ServiceError,
+  type VerifyOptions,
+} from '@grpc/grpc-js';
 import type { Access } from './access.js';
 import { formatAddress, type Address } from './address.js';
 import { CLIENT_OPTIONS } from './channel-options.js';
@@ -45,9 +53,20 @@ export class Channel {
   private readonly metadata = new Metadata();
 
   constructor(address: Address, { token, tls }: Access) {
-    const security = tls ? credentials.createSsl(tls.ca) : credentials.createInsecure();
+    const { host } = address;
+    const verify: VerifyOptions = {
+      checkServerIdentity: (_, cert) => checkServerIdentity(host, cert),
+    };
+    const security = tls
+      ? credentials.createSsl(tls.ca, null, null, verify)
+      : credentials.createInsecure();
+    // TLS forbids an IP address as the name in its greeting. The certificate must still show it.
+    const greeting = tls && isIP(host) ? { 'grpc.ssl_target_name_override': 'lexalign' } : {};
     // With no scheme, a host named "unix" would be taken for one.
-    this.client = new Client(`dns:${formatAddress(address)}`, security, CLIENT_OPTIONS);
+    this.client = new Client(`dns:${formatAddress(address)}`, security, {
+      ...CLIENT_OPTIONS,
+      ...greeting,
+    });
     this.metadata.set(VERSION_KEY, VERSION);
     if (token !== undefined) this.metadata.set('authorization', `Bearer ${token}`);
   }

@@ -1,8 +1,10 @@
 // Turns the descriptor of lexalign.proto into what grpc-js serves and calls.
 import type { MethodDefinition } from '@grpc/grpc-js';
 import protobuf from 'protobufjs';
+import { reusableBuffer } from '../src/arrays/block.js';
 import { RELEASE } from '../src/checkpoints/release.js';
-import { DESCRIPTOR, type Services } from './generated.js';
+import { copyBytes } from './bulk-bytes.js';
+import { DESCRIPTOR, type Chunk, type Services } from './generated.js';
 
 const PROTOCOL = 1;
 export const VERSION_KEY = 'lexalign-version';
@@ -22,7 +24,7 @@ export function definitionOf(service: ServiceName): Definition {
       responseStream: method.responseStream ?? false,
       requestSerialize: request.encode,
       requestDeserialize: request.decode,
-      responseSerialize: response.encode,
+      responseSerialize: method.responseType === 'Chunk' ? encodeChunk : response.encode,
       responseDeserialize: response.decode,
     };
     return [method.name, definition] as const;
@@ -41,4 +43,18 @@ function codecOf(name: string): Codec {
     encode: (message) => type.encode(message).finish() as Buffer,
     decode: (bytes) => type.toObject(type.decode(bytes), { defaults: true, longs: Number }),
   };
+}
+
+const CHUNK = root.lookupType('lexalign.Chunk');
+const LENGTH_DELIMITED = 2;
+const DATA_TAG = (CHUNK.fields.data.id << 3) | LENGTH_DELIMITED;
+const chunkRoom = reusableBuffer();
+
+/** Saves protobufjs's two fresh copies of the data. A server frames each response at once. */
+function encodeChunk({ data = new Uint8Array(0), ...rest }: Partial<Chunk>): Buffer {
+  const head = CHUNK.encode(rest).uint32(DATA_TAG).uint32(data.length).finish();
+  const room = chunkRoom(head.length + data.length);
+  room.set(head);
+  copyBytes(data, room, head.length);
+  return Buffer.from(room.buffer, 0, room.length);
 }

@@ -19,18 +19,25 @@ export class Placement {
     const fit = willing.filter((worker) => !worker.isBenched);
     const usable = new Set(fit.length > 0 ? fit : willing);
     const waiting = (): Errand[] => errands.filter((errand) => errand.attempts.size === 0);
-
-    // First to the workers that hold its blocks, or to any if none does.
-    for (const errand of waiting()) {
+    const homeOf = (errand: Errand): RemoteWorker | undefined => {
       const holders = [...holdersOf(errand)].filter((worker) => usable.has(worker));
-      const worker = leastLoaded(holders.length > 0 ? holders : usable);
-      if (worker?.hasRoom) yield assign(errand, worker);
+      return leastLoaded(holders.length > 0 ? holders : usable);
+    };
+
+    for (const errand of waiting()) {
+      const worker = homeOf(errand);
+      if (worker?.hasIdleThread) yield assign(errand, worker);
     }
     // Fetching a block costs less than an idle thread.
     for (const errand of waiting()) {
       const worker = leastLoaded(usable);
       if (!worker?.hasIdleThread) break;
       yield assign(errand, worker);
+    }
+    // With every thread busy, the next tasks' inputs can already travel.
+    for (const errand of waiting()) {
+      const worker = homeOf(errand);
+      if (worker?.hasRoom) yield assign(errand, worker);
     }
     // Results are summed in order, so one late task would hold up all the rest.
     for (const errand of errands.filter((candidate) => this.isOverdue(candidate))) {

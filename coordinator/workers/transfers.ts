@@ -1,10 +1,11 @@
 // Moves a task's arrays to a worker, and its result back.
 import { status } from '@grpc/grpc-js';
+import { copyBytes } from '../../proto/bulk-bytes.js';
 import { BytePool } from '../../proto/byte-pool.js';
 import { joinChunks, toChunks } from '../../proto/chunks.js';
 import type { Chunk, Overwrite } from '../../proto/generated.js';
 import { invalid, RpcError } from '../../proto/rpc-error.js';
-import type { Arrays, NumberArray } from '../../src/arrays/arrays.js';
+import { bytesOf, type Arrays, type NumberArray } from '../../src/arrays/arrays.js';
 import { readBlockBytes } from '../../src/arrays/block.js';
 import { pack, unpack } from '../../src/arrays/pack.js';
 import { quote } from '../../src/errors.js';
@@ -90,7 +91,7 @@ function takeResult(received: Arrays, overwrites: Overwrite[], inputs: Arrays): 
     if (place?.constructor !== array.constructor || place.length !== array.length) {
       return [name, array.slice()] as const;
     }
-    place.set(array);
+    copyBytes(bytesOf(array), bytesOf(place), 0);
     return [name, place] as const;
   });
   return Object.fromEntries(taken);
