@@ -1,10 +1,26 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
+
+/** These need Chromium, and root with iproute2 and docker-compose. `npm test` needs nothing. */
+const BROWSER = 'test/browser/**/*.test.js';
+const HOSTS = 'test/cluster/hosts/*.test.js';
+
+const project = (name, include, exclude = []) => ({
+  extends: true,
+  test: { name, include: [include], exclude },
+});
 
 export default defineConfig({
   test: {
-    include: ['test/**/*.test.js'],
     setupFiles: ['test/support/seed.js'],
     testTimeout: 120_000,
     hookTimeout: 120_000,
+    // Most tests wait for other processes, so vitest need not spare a core.
+    maxWorkers: Math.max(2, availableParallelism()),
+    projects: [
+      project('main', 'test/**/*.test.js', [BROWSER, HOSTS]),
+      project('browser', BROWSER),
+      project('hosts', HOSTS),
+    ],
   },
 });

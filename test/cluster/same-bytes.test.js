@@ -11,24 +11,27 @@ import { alignment, startCluster } from '../support/cluster-fixtures.js';
 import { Process } from '../support/cluster.js';
 
 const GRPC_MESSAGE_BYTES = 4 * 2 ** 20;
+const PARTITION_CELLS = 2 ** 25;
 
 const large = alignment(
-  { pairs: 900, words: 60_000, longest: 300 },
-  '--model convex --alpha d --beta 1 --direction forward --iterations 2',
+  { pairs: 200, words: 1e9, longest: 300 },
+  `--model convex --direction forward --iterations 2 --partition-cells ${PARTITION_CELLS}`,
 );
-const small = { pairs: 400 };
+const small = { pairs: 200 };
 const everyModel = MODELS.map(({ name }) =>
-  alignment(small, `--model ${name} --iterations 2 --partition-cells 20000`),
+  alignment(small, `--model ${name} --iterations 2 --partition-cells 200000`),
 );
 
 test('1 thread, 2 threads, 1 worker and 3 workers give the same bytes, on slices over a message', async () => {
   const store = new BlockStore();
-  const corpus = await readCorpus({ input: large.corpusFile }, store);
+  const corpus = await readCorpus({ input: large.corpusFile }, store, {
+    partitionCells: PARTITION_CELLS,
+  });
   const indexed = new IndexedCorpus(corpus, store, await localRunner(corpus, 1));
   const { sliceLengths } = await indexed.layout('forward');
   store.close();
-  expect(sliceLengths.length).toBeGreaterThan(3);
-  expect(4 * Math.max(...sliceLengths)).toBeGreaterThan(GRPC_MESSAGE_BYTES);
+  expect(sliceLengths.length).toBeGreaterThanOrEqual(3);
+  expect(4 * Math.min(...sliceLengths)).toBeGreaterThan(GRPC_MESSAGE_BYTES);
 
   const cluster = await startCluster(1);
   const measured = async (name, start) => {

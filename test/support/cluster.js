@@ -17,7 +17,7 @@ const PATIENCE_MS = 100_000;
 /** Polls until `probe` returns something truthy, and returns that. */
 export async function until(probe) {
   const deadline = Date.now() + PATIENCE_MS;
-  for (; Date.now() < deadline; await setTimeout(15)) {
+  for (; Date.now() < deadline; await setTimeout(25)) {
     const found = await probe();
     if (found) return found;
   }

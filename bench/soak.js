@@ -1,0 +1,110 @@
+// Runs jobs on a real cluster while its workers, coordinator, Redis and clients are killed or frozen
+// at random, and compares each run's links and objectives with those of an undisturbed local run.
+//
+//   node bench/soak.js [--runs 50] [--seed 1]
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
+import { parseArgs } from 'node:util';
+import { MODELS } from '../dist/src/models/registry.js';
+import { Cluster, runOf } from '../test/support/cluster.js';
+import { randomSource, syntheticCorpus } from '../test/support/synthetic.js';
+
+const AT_ONCE = 3;
+const RUN_LIMIT_MS = 300_000;
+
+const { values } = parseArgs({
+  options: { runs: { type: 'string', default: '50' }, seed: { type: 'string', default: '1' } },
+});
+const [runs, seed] = [Number(values.runs), Number(values.seed)];
+const random = randomSource(seed);
+const pick = (items) => items[Math.floor(random() * items.length)];
+const cluster = new Cluster({ flags: ['--checkpoint-every', 0.2, '--worker-timeout', 2] });
+/** Those whose run has been submitted, and so can be fetched if they are killed. */
+const clients = new Set();
+
+const FAULTS = {
+  async 'worker killed'() {
+    const k = pick([0, 1]);
+    await cluster.workers[k].stop();
+    cluster.workers[k] = cluster.spawnWorker();
+  },
+  async 'worker frozen'() {
+    const worker = pick(cluster.workers);
+    worker.signal('SIGSTOP');
+    await setTimeout(3000 * random());
+    worker.signal('SIGCONT');
+  },
+  async 'coordinator killed'() {
+    await cluster.coordinator.stop();
+    await cluster.startCoordinator();
+  },
+  'Redis killed': () => restartRedis(true),
+  'Redis wiped': () => restartRedis(false),
+  'client killed': () => pick([...clients]).stop(),
+};
+
+async function restartRedis(keepData) {
+  await cluster.redis.stop('SIGKILL');
+  await cluster.startRedis({ keepData });
+}
+
+/** What must not depend on where or how a run went. */
+function outcomeOf({ stdout, stderr }) {
+  return stdout + stderr.match(/^iteration .* objective \S+/gm).join('\n');
+}
+
+async function makeJob({ name }, k) {
+  const corpus = join(cluster.folder, `corpus-${k}`);
+  writeFileSync(corpus, syntheticCorpus({ pairs: 1000, seed: seed + k }).text);
+  const args = ['align', '-i', corpus, '--model', name, '--iterations', 10];
+  args.push('--partition-cells', 50_000);
+  return { args, expected: outcomeOf(await cluster.spawn([...args, '--threads', 1]).result) };
+}
+
+async function perform({ args, expected }) {
+  let command = args;
+  for (;;) {
+    const client = cluster.client(command);
+    const submitted = command === args ? runOf(client).catch(() => undefined) : command[1];
+    const run = await submitted;
+    if (run) clients.add(client);
+    const result = await client.result.finally(() => clients.delete(client));
+    if (result.status === 0) return outcomeOf(result) === expected ? 'same' : 'different';
+    // A client that starts while the coordinator is down says so, and its user tries again.
+    if (result.status !== null && !result.stderr.includes('cannot reach the coordinator')) {
+      console.error(result.stderr);
+      return 'lost';
+    }
+    if (run) command = ['fetch', run];
+  }
+}
+
+const tally = { same: 0, different: 0, lost: 0 };
+const faults = Object.fromEntries(Object.keys(FAULTS).map((name) => [name, 0]));
+try {
+  await cluster.start(2);
+  const jobs = await Promise.all(MODELS.map(makeJob));
+  let started = 0;
+  let isOver = false;
+  const lane = async () => {
+    while (started < runs) {
+      const limit = setTimeout(RUN_LIMIT_MS, 'lost', { ref: false });
+      tally[await Promise.race([perform(jobs[(seed + started++) % jobs.length]), limit])]++;
+    }
+  };
+  const disturb = async () => {
+    for (await setTimeout(1000); !isOver; await setTimeout(500 + 2000 * random())) {
+      const name = pick(Object.keys(FAULTS));
+      if (name === 'client killed' && clients.size === 0) continue;
+      faults[name]++;
+      await FAULTS[name]();
+    }
+  };
+  const lanes = Promise.all(Array.from({ length: AT_ONCE }, lane)).finally(() => (isOver = true));
+  await Promise.all([lanes, disturb()]);
+} finally {
+  await cluster.close();
+}
+console.log(JSON.stringify({ seed, runs: tally, faults }));
+process.exit(tally.same === runs ? 0 : 1);

@@ -1,0 +1,68 @@
+# echo "LEXALIGN_TOKEN=$(openssl rand -hex 32)" > .env
+# docker compose up --detach --build --scale worker=4
+# docs/cluster.md has the rest.
+
+x-lexalign: &lexalign
+  build: .
+  init: true
+  environment:
+    LEXALIGN_TOKEN: ${LEXALIGN_TOKEN:?put one in .env, as docs/cluster.md shows}
+
+x-server: &server
+  restart: unless-stopped
+  # Draining takes up to 20 s, and then the checkpoints are written.
+  stop_grace_period: 2m
+
+x-probe: &probe
+  interval: 10s
+  timeout: 15s
+  retries: 3
+  start_period: 20s
+
+services:
+  redis:
+    <<: *server
+    image: redis:7-alpine
+    command:
+      [redis-server, --appendonly, 'yes', --maxmemory-policy, noeviction, --protected-mode, 'no']
+    # Only the coordinator shares this network.
+    networks: [queue]
+    volumes: ['queue:/data']
+    healthcheck:
+      <<: *probe
+      test: [CMD, redis-cli, ping]
+
+  coordinator:
+    <<: [*lexalign, *server]
+    command: coordinator --listen 0.0.0.0:7470 --http 0.0.0.0:7471 --redis redis://redis:6379 --data /data
+    networks: [default, queue]
+    ports: ['127.0.0.1:7470:7470', '127.0.0.1:7471:7471']
+    volumes: ['runs:/data']
+    depends_on:
+      redis: { condition: service_healthy }
+    healthcheck:
+      <<: *probe
+      test: [CMD, node, /app/dist/cli/main.js, health, '127.0.0.1:7470']
+
+  worker:
+    <<: [*lexalign, *server]
+    command: worker --coordinator coordinator:7470 --listen 0.0.0.0:7472 --threads ${WORKER_THREADS:-1}
+    depends_on:
+      coordinator: { condition: service_healthy }
+    healthcheck:
+      <<: *probe
+      test: [CMD, node, /app/dist/cli/main.js, health, '127.0.0.1:7472']
+
+  # For `docker compose run`. It sees the current folder, and `up` does not start it.
+  client:
+    <<: *lexalign
+    profiles: [client]
+    working_dir: /files
+    volumes: ['${PWD:-.}:/files']
+
+networks:
+  queue: { internal: true }
+
+volumes:
+  queue: {}
+  runs: {}
