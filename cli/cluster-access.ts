@@ -5,7 +5,7 @@ import { createSecureContext } from 'node:tls';
 import { ClusterClient } from '../coordinator/client/cluster-client.js';
 import type { OpenClient } from '../coordinator/client/cluster-trainer.js';
 import type { Access } from '../proto/access.js';
-import { parseAddress } from '../proto/address.js';
+import { parseAddress, type Address } from '../proto/address.js';
 import { errorMessage, fileError, LexalignError, UsageError } from '../src/errors.js';
 import type { AccessFlags, ClientFlags } from './cluster-flags.js';
 
@@ -16,13 +16,14 @@ export async function readAccess(flags: AccessFlags): Promise<Access> {
   return { token: await readToken(flags), tls: await readTls(flags) };
 }
 
+/** Calls the coordinator now: a wrong address or token should show before a large corpus is read. */
 export async function clientOpener(
   flags: ClientFlags,
   onWarning?: (message: string) => void,
 ): Promise<OpenClient> {
-  const address = parseAddress('--cluster', flags.cluster);
-  const access = await readAccess(flags);
-  return (signal) => new ClusterClient(address, access, onWarning, signal);
+  await withClient(flags, (client) => client.status());
+  const [address, access] = await placeOf(flags);
+  return (signal) => new ClusterClient(address, access, { wasReached: true, onWarning, signal });
 }
 
 export async function withClient<T>(
@@ -30,8 +31,12 @@ export async function withClient<T>(
   use: (client: ClusterClient) => Promise<T>,
   onWarning?: (message: string) => void,
 ): Promise<T> {
-  const client = (await clientOpener(flags, onWarning))();
+  const client = new ClusterClient(...(await placeOf(flags)), { onWarning });
   return use(client).finally(() => client.close());
+}
+
+async function placeOf(flags: ClientFlags): Promise<[Address, Access]> {
+  return [parseAddress('--cluster', flags.cluster), await readAccess(flags)];
 }
 
 async function readToken({ tokenFile }: AccessFlags): Promise<string | undefined> {

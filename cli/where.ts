@@ -67,10 +67,8 @@ export async function trainerFor(flags: WhereFlags, listener: Listener): Promise
 }
 
 async function onCluster(flags: WhereFlags & ClientFlags, listener: Listener): Promise<Trainer> {
-  const { clientOpener, withClient } = await import('./cluster-access.js');
+  const { clientOpener } = await import('./cluster-access.js');
   const trainers = await import('../coordinator/client/cluster-trainer.js');
-  // A wrong address or token should show before a large corpus is read.
-  await withClient(flags, (client) => client.status());
   const openClient = await clientOpener(flags, (message) => listener.warn(message));
   if (!flags.detach) return trainers.clusterTrainer(openClient, listener);
   return trainers.detachedTrainer(openClient, (run) => console.log(run));

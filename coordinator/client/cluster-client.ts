@@ -17,6 +17,13 @@ import { errorMessage, LexalignError } from '../../src/errors.js';
 const RETRY_MS = 250;
 const MAX_UPLOADS = 3;
 
+export interface ClientSettings {
+  /** The address is known to be right, so that even the first call outwaits an outage. */
+  wasReached?: boolean;
+  onWarning?: (message: string) => void;
+  signal?: AbortSignal;
+}
+
 export interface RunNews {
   status: RunStatus;
   /** The measurements of the steps made since the last news. */
@@ -26,14 +33,14 @@ export interface RunNews {
 /** Talks to a coordinator. Once it has reached one, it outwaits any outage. */
 export class ClusterClient {
   private readonly coordinator: Connection<'Coordinator'>;
-  private state: 'new' | 'connected' | 'lost' = 'new';
+  private state: 'new' | 'connected' | 'lost';
 
   constructor(
     readonly address: Address,
     access: Access,
-    private readonly onWarning?: (message: string) => void,
-    private readonly signal?: AbortSignal,
+    private readonly settings: ClientSettings = {},
   ) {
+    this.state = settings.wasReached ? 'connected' : 'new';
     this.coordinator = connect('Coordinator', address, access);
   }
 
@@ -69,7 +76,9 @@ export class ClusterClient {
   /** Yields until the run ends. Each step comes once, even if the coordinator has to redo it. */
   async *watch(run: string): AsyncGenerator<RunNews, void> {
     let stepsHeard = 0;
-    const updates = this.resuming(() => this.coordinator.Watch({ run, stepsHeard }, this.signal));
+    const updates = this.resuming(() =>
+      this.coordinator.Watch({ run, stepsHeard }, this.settings.signal),
+    );
     for await (const { status, steps } of updates) {
       stepsHeard += steps.length;
       if (status) yield { status, steps: steps.map((step) => JSON.parse(step) as Measurement[]) };
@@ -95,7 +104,7 @@ export class ClusterClient {
   private async *download(run: string, file: string): AsyncGenerator<Uint8Array, void> {
     let offset = 0;
     const chunks = this.resuming(() =>
-      this.coordinator.FetchResult({ run, file, offset }, this.signal),
+      this.coordinator.FetchResult({ run, file, offset }, this.settings.signal),
     );
     for await (const { data } of chunks) {
       offset += data.length;
@@ -140,9 +149,10 @@ export class ClusterClient {
           'Check --cluster, and --tls-ca if it uses TLS. `lexalign cluster` starts one on this machine.',
       );
     }
-    if (this.state === 'connected') this.onWarning?.(`lost ${coordinator}; waiting for it`);
+    if (this.state === 'connected')
+      this.settings.onWarning?.(`lost ${coordinator}; waiting for it`);
     this.state = 'lost';
-    await setTimeout(RETRY_MS, undefined, { signal: this.signal });
+    await setTimeout(RETRY_MS, undefined, { signal: this.settings.signal });
   }
 }
 

@@ -5,6 +5,7 @@ import { encodeRecord } from '../../src/checkpoints/record.js';
 import { Training } from '../../src/em/training.js';
 import { errorMessage } from '../../src/errors.js';
 import type { CorpusLease, OpenCorpora } from '../storage/open-corpora.js';
+import { checkJob } from './check-job.js';
 import type { Run } from './run.js';
 
 /** Takes one run from its last checkpoint to its results, a step at a time. */
@@ -65,7 +66,7 @@ export class Driver {
     const { signal } = this.stopped;
     signal.throwIfAborted();
     const { indexed } = await (this.lease = this.corpora.lease(run.facts.corpus));
-    const job = await run.readJob();
+    const job = checkJob(await run.readJob(), indexed.corpus);
     const { state, history = [] } = (await this.checkpoints.load()) ?? {};
     Object.assign(run.facts, { history, updates: state?.updates ?? 0 });
     const onProgress = (updates: number): void => void (run.facts.updates = updates);

@@ -70,8 +70,8 @@ export class Run {
     return join(this.folder, file);
   }
 
-  async readJob(): Promise<Job> {
-    return (await readRecord(this.pathOf('job'), { shared: true })) as Job;
+  readJob(): Promise<unknown> {
+    return readRecord(this.pathOf('job'), { shared: true });
   }
 
   warn(message: string): void {

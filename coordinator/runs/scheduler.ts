@@ -116,7 +116,7 @@ export class Scheduler {
 
   private obstacleOf(run: Run): string {
     if (!this.drivers.has(run.id)) return 'earlier runs';
-    if (this.queue.holdsUp(run.id)) return 'Redis';
-    return this.parts.roster.willing.length === 0 ? 'a worker' : '';
+    if (this.parts.roster.willing.length === 0) return 'a worker';
+    return this.queue.holdsUp(run.id) ? 'Redis' : '';
   }
 }

@@ -105,6 +105,7 @@ export class Dispatcher {
       rival.worker.bench();
     }
     worker.tasksDone++;
+    worker.isFailing = false;
     this.placement.noteDuration(errand.task.kernel, ageMs);
     this.metrics.tasks.inc({ outcome: 'done' });
     this.end(errand).resolve(result);
@@ -120,10 +121,12 @@ export class Dispatcher {
     } else {
       errand.failures++;
       this.log.warn({ worker: worker.address, kernel: errand.task.kernel, cause }, 'a task failed');
+      worker.isFailing = true;
       worker.bench();
       attempt.abandon();
     }
-    if (errand.failures < MAX_FAILURES && errand.losses < MAX_LOSSES) return;
+    const hasTriesLeft = errand.failures < MAX_FAILURES && errand.losses < MAX_LOSSES;
+    if (hasTriesLeft || errand.attempts.size > 0) return;
     const tries = errand.failures + errand.losses;
     const what = `${errand.task.kernel} failed ${tries} times, last on worker ${worker.address}`;
     this.end(errand).reject(new LexalignError(`${what}: ${cause}`));

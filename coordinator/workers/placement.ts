@@ -17,7 +17,8 @@ export class Placement {
    */
   *choose(errands: Errand[], willing: RemoteWorker[]): Generator<[Errand, RemoteWorker], void> {
     const fit = willing.filter((worker) => !worker.isBenched);
-    const usable = new Set(fit.length > 0 ? fit : willing);
+    const sound = willing.filter((worker) => !worker.isFailing);
+    const usable = new Set([fit, sound, willing].find((workers) => workers.length > 0));
     const waiting = (): Errand[] => errands.filter((errand) => errand.attempts.size === 0);
     const homeOf = (errand: Errand): RemoteWorker | undefined => {
       const holders = [...holdersOf(errand)].filter((worker) => usable.has(worker));
@@ -42,7 +43,7 @@ export class Placement {
     // Results are summed in order, so one late task would hold up all the rest.
     for (const errand of errands.filter((candidate) => this.isOverdue(candidate))) {
       const busy = [...errand.attempts].map(({ worker }) => worker);
-      const others = willing.filter((worker) => !busy.includes(worker) && worker.hasRoom);
+      const others = sound.filter((worker) => !busy.includes(worker) && worker.hasRoom);
       const worker = leastLoaded(others.filter((other) => !other.isBenched)) ?? leastLoaded(others);
       if (worker) yield assign(errand, worker);
     }

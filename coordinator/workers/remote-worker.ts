@@ -13,6 +13,8 @@ export class RemoteWorker {
   lastHeardMs = performance.now();
   tasksDone = 0;
   gone = false;
+  /** Whether its last answer was an error. */
+  isFailing = false;
   private benchedUntilMs = 0;
   private benchMs = FIRST_BENCH_MS;
 

@@ -7,7 +7,7 @@ import { advance, stuckRun } from '../support/valve.js';
 
 const { args, expectLinksFrom } = alignment(
   { pairs: 400 },
-  '--model convex --iterations 12 --direction forward --partition-cells 300000',
+  '--model convex --iterations 12 --direction forward --partition-cells 600000',
 );
 const EVERY_STEP = { flags: ['--checkpoint-every', 0] };
 

@@ -8,7 +8,7 @@ import { stuckRun } from '../support/valve.js';
 
 const { args, expectLinksFrom } = alignment(
   { pairs: 400 },
-  '--model convex --iterations 8 --direction forward --partition-cells 300000',
+  '--model convex --iterations 8 --direction forward --partition-cells 600000',
 );
 
 test('a run outlives its client, and can be detached, watched, cancelled and fetched', async () => {

@@ -19,7 +19,7 @@ const large = alignment(
 );
 const small = { pairs: 200 };
 const everyModel = MODELS.map(({ name }) =>
-  alignment(small, `--model ${name} --iterations 2 --partition-cells 200000`),
+  alignment(small, `--model ${name} --iterations 2 --partition-cells 400000`),
 );
 
 test('1 thread, 2 threads, 1 worker and 3 workers give the same bytes, on slices over a message', async () => {

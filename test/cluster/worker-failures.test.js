@@ -5,7 +5,7 @@ import { addWorkerBehindValve, advance, stuckRun } from '../support/valve.js';
 
 const { args, expectLinksFrom } = alignment(
   { pairs: 400 },
-  '--model convex --iterations 12 --direction forward --partition-cells 300000',
+  '--model convex --iterations 12 --direction forward --partition-cells 600000',
 );
 
 test('a run outlives a broken connection and a killed worker, and says when it has no worker', async () => {

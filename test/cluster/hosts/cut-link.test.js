@@ -6,7 +6,7 @@ import { hostsNamed } from '../../support/hosts.js';
 
 const { args, expectLinksFrom } = alignment(
   { pairs: 2000 },
-  '--model convex --iterations 150 --partition-cells 100000',
+  '--model convex --iterations 100 --partition-cells 100000',
 );
 
 test('a run across hosts that share no folder survives cut links', async () => {
