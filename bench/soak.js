@@ -11,6 +11,7 @@ import { Cluster, runOf } from '../test/support/cluster.js';
 import { randomSource, syntheticCorpus } from '../test/support/synthetic.js';
 
 const AT_ONCE = 3;
+const MOST_LINES_BETWEEN_FAULTS = 16;
 const RUN_LIMIT_MS = 300_000;
 
 const { values } = parseArgs({
@@ -19,7 +20,7 @@ const { values } = parseArgs({
 const [runs, seed] = [Number(values.runs), Number(values.seed)];
 const random = randomSource(seed);
 const pick = (items) => items[Math.floor(random() * items.length)];
-const cluster = new Cluster({ flags: ['--checkpoint-every', 0.2, '--worker-timeout', 2] });
+const cluster = new Cluster({ flags: ['--checkpoint-every', 0.2, '--worker-timeout', 3] });
 /** Those whose run has been submitted, and so can be fetched if they are killed. */
 const clients = new Set();
 
@@ -32,7 +33,7 @@ const FAULTS = {
   async 'worker frozen'() {
     const worker = pick(cluster.workers);
     worker.signal('SIGSTOP');
-    await setTimeout(3000 * random());
+    await setTimeout(4000 * random());
     worker.signal('SIGCONT');
   },
   async 'coordinator killed'() {
@@ -54,11 +55,18 @@ function outcomeOf({ stdout, stderr }) {
   return stdout + stderr.match(/^iteration .* objective \S+/gm).join('\n');
 }
 
+function iterationsHeard() {
+  return cluster.processes.reduce(
+    (sum, { stderr }) => sum + stderr.split('\niteration ').length - 1,
+    0,
+  );
+}
+
 async function makeJob({ name }, k) {
   const corpus = join(cluster.folder, `corpus-${k}`);
-  writeFileSync(corpus, syntheticCorpus({ pairs: 1000, seed: seed + k }).text);
-  const args = ['align', '-i', corpus, '--model', name, '--iterations', 10];
-  args.push('--partition-cells', 50_000);
+  writeFileSync(corpus, syntheticCorpus({ pairs: 400, seed: seed + k }).text);
+  const args = ['align', '-i', corpus, '--model', name, '--iterations', 6];
+  args.push('--partition-cells', 400_000);
   return { args, expected: outcomeOf(await cluster.spawn([...args, '--threads', 1]).result) };
 }
 
@@ -80,6 +88,9 @@ async function perform({ args, expected }) {
   }
 }
 
+for (const signal of ['SIGINT', 'SIGTERM']) {
+  process.on(signal, () => cluster.close().then(() => process.exit(1)));
+}
 const tally = { same: 0, different: 0, lost: 0 };
 const faults = Object.fromEntries(Object.keys(FAULTS).map((name) => [name, 0]));
 try {
@@ -90,11 +101,17 @@ try {
   const lane = async () => {
     while (started < runs) {
       const limit = setTimeout(RUN_LIMIT_MS, 'lost', { ref: false });
-      tally[await Promise.race([perform(jobs[(seed + started++) % jobs.length]), limit])]++;
+      const outcome = await Promise.race([perform(jobs[(seed + started++) % jobs.length]), limit]);
+      tally[outcome]++;
+      console.error(`run ${tally.same + tally.different + tally.lost} of ${runs}: ${outcome}`);
     }
   };
   const disturb = async () => {
-    for (await setTimeout(1000); !isOver; await setTimeout(500 + 2000 * random())) {
+    for (;;) {
+      // Pacing by progress, and not by the clock, strikes as often on a slow machine as on a fast one.
+      const due = iterationsHeard() + 1 + MOST_LINES_BETWEEN_FAULTS * random();
+      while (!isOver && iterationsHeard() < due) await setTimeout(20);
+      if (isOver) return;
       const name = pick(Object.keys(FAULTS));
       if (name === 'client killed' && clients.size === 0) continue;
       faults[name]++;

@@ -69,8 +69,8 @@ export async function runWorker(settings: WorkerSettings, stop: Promise<void>): 
     info.draining = true;
     await Promise.race([send().catch(() => undefined), setTimeout(1000)]);
   } finally {
-    stopped.abort();
     await server.close(DRAIN_MS);
+    stopped.abort();
     coordinator.close();
     await pool.close();
   }

@@ -5,6 +5,9 @@ import { createServer, type AddressInfo } from 'node:net';
 import { LexalignError } from '../../src/errors.js';
 import type { RedisProgram } from './find-redis.js';
 
+/** Runs `$0 -`, and ends it when the pipe from this process closes, as even SIGKILL makes it do. */
+const TETHERED = '(read -r _ <&3; kill 0) >&- 2>&- & exec "$0" - 3<&-';
+
 export interface RedisSettings {
   /** Where it keeps its data. Without one, it keeps none. */
   folder?: string;
@@ -21,17 +24,21 @@ export interface RedisServer {
   stop(signal?: NodeJS.Signals): Promise<void>;
 }
 
-/** Starts a Redis on loopback, which ends when this process exits. */
+/** Starts a Redis on loopback, which ends with this process. */
 export async function startRedis(
   { path, env }: RedisProgram,
   { folder, ...settings }: RedisSettings = {},
 ): Promise<RedisServer> {
   const { port = await freePort(), password = randomBytes(16).toString('hex') } = settings;
   // In its own process group, it is spared a Ctrl-C until the coordinator has drained.
-  const child = spawn(path, ['-'], { env, cwd: folder, detached: true });
-  const kill = (): void => void child.kill();
-  process.on('exit', kill);
-  const exited = once(child, 'close').finally(() => process.off('exit', kill));
+  const child = spawn('/bin/sh', ['-c', TETHERED, path], {
+    env,
+    cwd: folder,
+    detached: true,
+    stdio: ['pipe', 'pipe', 'pipe', 'pipe'],
+  });
+  child.on('exit', () => child.stdio[3]?.destroy());
+  const exited = once(child, 'close');
   // On standard input, the password stays out of the process list.
   child.stdin.end(
     `bind 127.0.0.1\nport ${port}\nrequirepass ${password}\nsave ""\n` +

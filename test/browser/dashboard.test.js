@@ -36,6 +36,7 @@ test('the dashboard follows runs, curves, workers and errors as they change', as
   await until(async () => (await firstCurve()).split('L').length > early.split('L').length + 2);
 
   await worker.stop();
+  valve.open();
   await shows('problems', 'lost a worker');
   await shows('runs', 'waiting for a worker');
   await Promise.all([cluster.addWorker(), cluster.addWorker()]);

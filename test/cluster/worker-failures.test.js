@@ -16,6 +16,7 @@ test('a run outlives a broken connection and a killed worker, and says when it h
   await advance(cluster, valve, run, 6, 2);
 
   await worker.stop('SIGKILL');
+  valve.open();
   await client.says(/run \w+ is waiting for a worker/);
   await until(async () => (await cluster.rpc.Status({})).workers.length === 0);
   const { stdout } = await cluster.client(['status']).result;

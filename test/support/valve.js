@@ -24,7 +24,8 @@ class Valve {
         link.held = Buffer.concat([link.held, bytes]);
         this.flush();
       });
-      for (const socket of [caller, worker]) socket.on('close', () => this.drop(link));
+      worker.on('close', () => this.flush());
+      caller.on('close', () => this.drop(link));
     });
     await once(this.server.listen(0, '127.0.0.1'), 'listening');
     return `127.0.0.1:${this.server.address().port}`;
@@ -50,6 +51,7 @@ class Valve {
       link.held = link.held.subarray(passing.length);
       this.allowance -= passing.length;
       if (passing.length > 0) link.caller.write(passing);
+      if (link.worker.destroyed && link.held.length === 0) link.caller.end();
     }
   }
 
