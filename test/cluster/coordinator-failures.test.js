@@ -31,7 +31,8 @@ test('a killed coordinator resumes every run, from the checkpoint before a damag
   for (const [cause, damage] of Object.entries(damages)) {
     await cluster.coordinator.stop('SIGKILL');
     const [last, before, ...older] = checkpointsOf(cluster, run);
-    expect(older).toEqual([]);
+    // A kill can fall between writing one and removing the third.
+    expect(older.length).toBeLessThanOrEqual(1);
     damage(last.path);
     await cluster.startCoordinator();
     await advance(cluster, valve, run, last.step + 2);
