@@ -1,8 +1,8 @@
-// The figures of docs/sweeps.md: node bench/sweeps.js table1 | time | settings [CORPUS…]
+// The figures of docs/sweeps.md: node bench/sweeps.js table1 | time | settings CORPUS… [--halving]
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { linesOf, scratchFolder, SMALL_CORPORA, unpack } from './corpora.js';
+import { linesOf, scratchFolder, unpack } from './corpora.js';
 import { lexalign, printHeader, printRow, total } from './measure.js';
 import { largestGap, SIMION_FLAGS, SIMION_TABLE } from './simion-table.js';
 
@@ -56,10 +56,11 @@ function time() {
   printRow(['One sweep', together.seconds, together.megabytes]);
 }
 
-function settings(...specs) {
-  const grid = '--alpha 1,d --beta 1,0.8,1-d --lambda 2,4,8,16,32 --halving'.split(' ');
+function settings(...args) {
+  const grid = '--alpha 1,d --beta 1,0.8,1-d --lambda 2,4,8,16,32'.split(' ');
+  if (args.includes('--halving')) grid.push('--halving');
   printHeader(['Corpus', 'α', 'β', 'λ', 'Iteration', 'Dev AER', 'Test AER', 'Test F']);
-  for (const spec of specs.length > 0 ? specs : ['hansards:100000', 'roen', ...SMALL_CORPORA]) {
+  for (const spec of args.filter((arg) => arg !== '--halving')) {
     const corpus = unpack(spec);
     const golds = ['--gold', corpus.dev, '--test-gold', corpus.test];
     const { results } = sweep(corpus, [...SIMION_FLAGS, ...golds, ...grid]);

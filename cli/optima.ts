@@ -1,4 +1,4 @@
-import { Option, type Command } from 'commander';
+import { Command, Option } from 'commander';
 import { UsageError } from '../src/errors.js';
 import { flagOf, numberOption, parseOption } from '../src/models/option.js';
 import { idleOptions, modelNamed } from '../src/models/registry.js';
@@ -28,6 +28,7 @@ interface Flags extends CorpusFlags, VenueFlags {
 
 const PROBABILITY = { expected: 'a number in (0, 1)', holds: (x: number) => x > 0 && x < 1 };
 const ONLY_FOR_RANDOM = ['trials', 'seed', 'heldOut', 'gold'];
+const SET_BY_THE_STUDY = ['init', 'symmetrize'];
 const NEEDS = { floor: 'heldOut', hmmIterations: 'gold' };
 
 export function define(command: Command): void {
@@ -65,17 +66,22 @@ export function define(command: Command): void {
   command.action(optima);
 }
 
-/** The flags of `align`, with this study's defaults, and with those of other models hidden. */
+/** Those flags of `align` that bear on the studied models, with this study's defaults. */
 function addStudiedModelFlags(command: Command): void {
-  addModelFlags(command);
+  const all = new Command();
+  addModelFlags(all);
   const defaults: Partial<Record<string, string | number>> = OPTIMA_DEFAULTS;
-  for (const option of command.options.filter((o) => o.helpGroupHeading === 'Model:')) {
+  command
+    .optionsGroup('Model:')
+    .option('--model <name>', `${OPTIMA_MODELS.join(' or ')} (default: ${OPTIMA_DEFAULTS.model})`);
+  for (const option of all.options) {
     const name = option.attributeName();
-    const isUsed = OPTIMA_MODELS.some((model) => name in modelNamed(model).options);
-    option.hideHelp(name !== 'model' && (!isUsed || ['init', 'symmetrize'].includes(name)));
-    if (defaults[name] === undefined) continue;
-    const help = name === 'model' ? OPTIMA_MODELS.join(' or ') : option.description;
-    option.description = `${help.replace(/;.*| \(default.*/, '')} (default: ${defaults[name]})`;
+    const owner = OPTIMA_MODELS.map(modelNamed).find(({ options }) => name in options);
+    if (!owner || SET_BY_THE_STUDY.includes(name)) continue;
+    if (defaults[name] !== undefined) {
+      option.description = `${owner.options[name].help} (default: ${defaults[name]})`;
+    }
+    command.addOption(option);
   }
 }
 

@@ -17,6 +17,7 @@ export type Mark = {
   [Name in keyof MarkOptions]: { mark: Name; data: readonly unknown[]; options: MarkOptions[Name] };
 }[keyof MarkOptions];
 
+/** A chart fills its place. Its `width` is the least that it needs, and beyond that it scrolls. */
 export type Chart = Omit<Plot.PlotOptions, 'marks'> & { marks: Mark[] };
 
 /** Okabe and Ito's colours, which stay apart under colour blindness. */
@@ -24,9 +25,9 @@ export const COLORS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#
 
 const DRAW_SCRIPT = `
 for (const source of document.querySelectorAll('figure > script')) {
-  const { marks, ...options } = JSON.parse(source.textContent);
+  const { marks, width = 320, ...options } = JSON.parse(source.textContent);
   const chart = Plot.plot({
-    width: Math.max(320, source.parentElement.clientWidth),
+    width: Math.max(width, source.parentElement.clientWidth),
     style: { fontSize: '12px' },
     ...options,
     marks: marks.map(({ mark, data, options }) => Plot[mark](data, options)),

@@ -17,7 +17,8 @@ pre { margin: 0; padding: 10px 14px; border-radius: 8px; background: var(--wash)
 .columns { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(440px, 100%), 1fr));
   gap: 0 32px; }
 .columns > * { min-width: 0; }
-figure { margin: 0; }
+figure { margin: 0; overflow-x: auto; }
+figure svg { max-width: none; }
 .legend { display: flex; flex-wrap: wrap; gap: 2px 18px; margin: 8px 0 0; padding: 0;
   list-style: none; font-size: 13px; }
 .legend i { display: inline-block; width: 14px; height: 3px; margin-right: 6px; vertical-align: middle; }

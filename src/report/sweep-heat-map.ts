@@ -9,7 +9,7 @@ import { section } from './parts.js';
 
 const PREFERRED_AXES = ['lambda', 'beta'];
 const ROW_HEIGHT = 34;
-const MOST_LABELLED_COLUMNS = 20;
+const COLUMN_WIDTH = 48;
 
 interface Axis {
   label: string | null;
@@ -47,7 +47,8 @@ export function heatMap({ axes, plan, standings }: SweepSummary, role: GoldRole)
   const over = [x.label, y.label].filter((label) => label !== null).join(' × ');
   return section(
     `${scoreName(role, plan.metric)} by ${over}`,
-    'Darker is better. Where runs share a cell, it shows the first of them in the table below.',
+    'Darker is better. Where runs share a cell, it shows the first of them in the table below.' +
+      (plan.halving ? ' Runs that halving stopped had fewer iterations.' : ''),
     figure('heat-map', chartOf(bestFirst, { x, y, panel })),
   );
 }
@@ -59,9 +60,9 @@ function chartOf(bestFirst: Cell[], { x, y, panel }: Axes): Chart {
     return { ...cell, shade, text: cell.score.toFixed(2), ink: shade > 0.65 ? 'white' : '#1c2430' };
   });
   const place = { x: 'x', y: 'y', fx: 'panel' };
-  const isLabelled = x.values.length * panel.values.length <= MOST_LABELLED_COLUMNS;
   const band = { type: 'band', tickSize: 0, padding: 0.06 } as const;
   return {
+    width: 100 + COLUMN_WIDTH * x.values.length * panel.values.length,
     height: 66 + ROW_HEIGHT * y.values.length,
     marginLeft: 24 + 7 * Math.max(...y.values.map(({ length }) => length)),
     marginTop: 28,
@@ -74,7 +75,7 @@ function chartOf(bestFirst: Cell[], { x, y, panel }: Axes): Chart {
       { mark: 'cell', data, options: { ...place, fill: 'shade', title: 'text', rx: 3 } },
       {
         mark: 'text',
-        data: isLabelled ? data : [],
+        data,
         options: { ...place, text: 'text', fill: { value: 'ink', scale: null } },
       },
     ],
