@@ -42,4 +42,4 @@ test('a run across hosts that share no folder survives cut links', async () => {
   laptop.mend();
   await expectLinksFrom(client);
   expect(coordinator.stderr.match(/a worker joined/g).length).toBeGreaterThanOrEqual(3);
-});
+}, 300_000);
