@@ -1,18 +1,26 @@
 import type { Command } from 'commander';
 import { alignFiles } from '../src/align-files.js';
+import type { Corpus } from '../src/corpus/corpus.js';
+import type { Knowledge } from '../src/em/knowledge.js';
 import { plural } from '../src/errors.js';
 import { flagOf } from '../src/models/option.js';
-import { idleOptions, resolveOptions } from '../src/models/registry.js';
-import { addCorpusFlags, corpusFiles, GOLD_HELP, type CorpusFlags } from './flags.js';
+import { idleOptions } from '../src/models/registry.js';
+import { optionsFor } from '../src/train-on.js';
+import { addCorpusFlags, corpusShards, GOLD_HELP, OUTPUT_FLAG, TOKENS_FLAG } from './flags.js';
+import type { CorpusFlags } from './flags.js';
 import { addModelFlags, givenModelOptions } from './model-flags.js';
-import { Progress } from './progress.js';
+import { Progress, warn } from './progress.js';
 import { addWhereFlags, trainerFor, type WhereFlags } from './where.js';
 
 interface Flags extends CorpusFlags, WhereFlags {
   output?: string;
+  save?: string;
+  tokens?: string;
   gold?: string;
   metrics?: string;
   quiet?: boolean;
+  from?: string;
+  dictionary?: string;
 }
 
 export function define(command: Command): void {
@@ -20,36 +28,45 @@ export function define(command: Command): void {
   addCorpusFlags(command);
   command
     .optionsGroup('Results:')
-    .option('-o, --output <file>', 'where the links go (default: standard output)')
+    .option(...OUTPUT_FLAG)
+    .option('--save <file>', 'save the model, for apply, lexicon and --from')
+    .option(...TOKENS_FLAG)
     .option('--gold <gold>', GOLD_HELP)
     .option('--metrics <file>', "log each iteration's objective and scores, as JSON Lines")
-    .option('-q, --quiet', 'print only warnings and errors');
+    .option('-q, --quiet', 'print only warnings and errors')
+    .optionsGroup('What is known already:')
+    .option('--from <model>', 'go on training a saved model')
+    .option('--dictionary <file>', 'known word pairs, as "source target [weight]" lines');
   addModelFlags(command);
   addWhereFlags(command);
   command.action(align);
 }
 
 async function align(flags: Flags, command: Command): Promise<void> {
-  const files = corpusFiles(flags);
+  const text = corpusShards(flags);
+  const { base, dictionary } = await readKnowledge(flags);
   const given = givenModelOptions(command);
-  const options = resolveOptions(given);
+  const options = optionsFor(given, base);
   const output = flags.output ?? '-';
-  const progress = await Progress.create(flags.quiet);
-  for (const name of idleOptions(options).filter((idle) => idle in given)) {
-    progress.warn(`${flagOf(name)} has no effect with these options`);
+  const idle = [...idleOptions(options), ...(base ? ['warmup', 'init', 'seed'] : [])];
+  for (const name of new Set(idle)) {
+    if (name in given) warn(`${flagOf(name)} has no effect with these options`);
   }
+  const progress = await Progress.create(flags.quiet);
   progress.status('reading');
   try {
     await alignFiles({
       ...flags,
-      files,
+      text,
       options,
+      base,
+      dictionary,
       output,
+      inputs: [flags.dictionary, flags.save === flags.from ? undefined : flags.from],
       trainer: await trainerFor(flags, progress),
       onWarning: (message) => progress.warn(message),
-      onCorpus({ pairs, source, target }) {
-        const words = `${plural(source.size - 1, 'source word')}, ${plural(target.size - 1, 'target word')}`;
-        progress.note(`read ${plural(pairs, 'pair')}: ${words}`);
+      onCorpus(corpus) {
+        progress.note(describe(corpus));
         progress.status('indexing');
       },
       onProgress: (updates, planned) => progress.advance(updates, planned),
@@ -60,4 +77,20 @@ async function align(flags: Flags, command: Command): Promise<void> {
   } finally {
     progress.stop();
   }
+}
+
+async function readKnowledge({ from, dictionary, encoding }: Flags): Promise<Knowledge> {
+  if (from === undefined && dictionary === undefined) return {};
+  const { readModel } = await import('../src/trained/model-file.js');
+  const { readDictionary } = await import('../src/trained/dictionary.js');
+  const reading = { encoding, onWarning: warn };
+  return {
+    base: from === undefined ? undefined : await readModel(from),
+    dictionary: dictionary === undefined ? undefined : await readDictionary(dictionary, reading),
+  };
+}
+
+function describe({ pairs, source, target }: Corpus): string {
+  const words = [plural(source.size - 1, 'source word'), plural(target.size - 1, 'target word')];
+  return `read ${plural(pairs, 'pair')}: ${words.join(', ')}`;
 }

@@ -1,47 +1,86 @@
 // Flags that several commands share.
 import type { Command } from 'commander';
-import type { CorpusFiles } from '../src/corpus/pairs.js';
+import type { CorpusFiles } from '../src/corpus/corpus-text.js';
+import type { CorpusFiles as SingleFiles } from '../src/corpus/pairs.js';
 import { UsageError } from '../src/errors.js';
-import { numberOption, parseOption, wholeNumbers } from '../src/models/option.js';
+import { numberOption, parseOption, wholeNumbers, type Range } from '../src/models/option.js';
 
 export interface CorpusFlags {
-  input?: string;
-  source?: string;
-  target?: string;
+  input?: string[];
+  source?: string[];
+  target?: string[];
   strict?: boolean;
+  tokenize?: boolean;
+  encoding?: string;
   partitionCells?: number;
 }
 
-/** A parser for a flag that takes a whole number. */
+/** A parser for a flag that takes a number. */
+export function numberIn(name: string, range: Range): (text: string) => number {
+  return (text) => parseOption(name, numberOption('', range, 0), text);
+}
+
 export function wholeNumber(
   name: string,
   least: number,
   greatest: number,
 ): (text: string) => number {
-  return (text) => parseOption(name, numberOption('', wholeNumbers(least, greatest), 0), text);
+  return numberIn(name, wholeNumbers(least, greatest));
 }
 
 export const parseThreads = wholeNumber('threads', 1, 1024);
 
-export function addCorpusFlags(command: Command): void {
-  command
-    .optionsGroup('Corpus:')
-    .option('-i, --input <file>', '"source ||| target" lines, or two columns; - is standard input')
-    .option('-s, --source <file>', 'the source side, one sentence per line')
-    .option('-t, --target <file>', 'the target side, one sentence per line')
-    .option('--strict', 'make a pair that cannot be used an error')
-    .option(
-      '--partition-cells <n>',
-      'the size of a unit of work, in source tokens × target tokens',
-      wholeNumber('partitionCells', 1, 2 ** 25),
-    );
+export const THREADS_FLAG = [
+  '--threads <n>',
+  'threads to use (default: all cores)',
+  parseThreads,
+] as const;
+export const OUTPUT_FLAG = [
+  '-o, --output <file>',
+  'where the links go (default: standard output)',
+] as const;
+export const TOKENS_FLAG = ['--tokens <file>', 'write the tokens that the links refer to'] as const;
+export const GOLD_HELP = 'gold links for the last lines; FILE@LINE starts them at that line';
+
+/** A flag that is repeated names several shards. */
+function shards(path: string, earlier: string[] = []): string[] {
+  return [...earlier, path];
 }
 
-export function corpusFiles({ input, source, target }: CorpusFlags): CorpusFiles {
-  if (input !== undefined && source === undefined && target === undefined) return { input };
-  if (input === undefined && source !== undefined && target !== undefined)
-    return { source, target };
+/** How text is named and read. */
+export function addTextFlags(command: Command): void {
+  command
+    .optionsGroup('Corpus (repeat -i, or -s and -t, for shards):')
+    .option(
+      '-i, --input <file>',
+      '"source ||| target" lines, or two columns; - is standard input',
+      shards,
+    )
+    .option('-s, --source <file>', 'the source side, one sentence per line', shards)
+    .option('-t, --target <file>', 'the target side, one sentence per line', shards)
+    .option('--tokenize', 'split the text into words and punctuation first')
+    .option('--strict', 'make a pair that cannot be used an error');
+}
+
+/** For a command that trains. */
+export function addCorpusFlags(command: Command): void {
+  addTextFlags(command);
+  command.option(
+    '--partition-cells <n>',
+    'the size of a unit of work, in source tokens × target tokens',
+    wholeNumber('partitionCells', 1, 2 ** 25),
+  );
+}
+
+export function corpusShards({ input, source, target }: CorpusFlags): CorpusFiles {
+  if (input && !source && !target) return { input };
+  if (!input && source && target) return { source, target };
   throw new UsageError('name the corpus either with -i FILE, or with -s FILE and -t FILE');
 }
 
-export const GOLD_HELP = 'gold links for the last lines; FILE@LINE starts them at that line';
+export function corpusFiles(flags: CorpusFlags): SingleFiles {
+  const files = Object.entries(corpusShards(flags)) as [string, string[]][];
+  if (files.some(([, paths]) => paths.length > 1))
+    throw new UsageError('this command takes no shards');
+  return Object.fromEntries(files.map(([name, [path]]) => [name, path])) as SingleFiles;
+}

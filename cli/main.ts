@@ -1,17 +1,27 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
+import { basename } from 'node:path';
 import { Command } from 'commander';
 import { CLUSTER_COMMANDS } from './cluster-commands.js';
 import type { Commands } from './command.js';
 import { exitOnSignals, reportFailure } from './exit.js';
 import { STUDY_COMMANDS } from './study-commands.js';
 
+/** These also answer to their own names, through a symbolic link. */
+const DROP_INS: Commands = {
+  fast_align: () => import('./fast-align.js'),
+  atools: () => import('./atools.js'),
+};
+
 const COMMANDS: Commands = {
   align: () => import('./align.js'),
+  apply: () => import('./apply.js'),
+  lexicon: () => import('./lexicon.js'),
   eval: () => import('./eval.js'),
   symmetrize: () => import('./symmetrize.js'),
   ...STUDY_COMMANDS,
   ...CLUSTER_COMMANDS,
+  ...DROP_INS,
 };
 
 async function main(args: string[]): Promise<void> {
@@ -34,4 +44,6 @@ exitOnSignals();
 // A failed write reaches its own callback; this keeps it from also being thrown.
 process.stdout.on('error', () => undefined);
 process.stderr.on('error', () => undefined);
-main(process.argv.slice(2)).catch(reportFailure);
+const [, script, ...args] = process.argv;
+const calledAs = basename(script);
+main(Object.hasOwn(DROP_INS, calledAs) ? [calledAs, ...args] : args).catch(reportFailure);

@@ -42,7 +42,7 @@ function describeDefaults(options: [model: string, option: Option][]): string {
   const [[, { default: usual }]] = options;
   const exceptions = options
     .filter(([, option]) => option.default !== usual)
-    .map(([model, option]) => `; ${model}: ${String(option.default ?? 'none')}`);
+    .map(([model, option]) => `; ${model}: ${String(option.default ?? 'by corpus size')}`);
   if (usual === undefined && exceptions.length === 0) return '';
   return ` (default: ${String(usual ?? 'none')}${exceptions.join('')})`;
 }

@@ -21,11 +21,14 @@ export class Progress {
   }
 
   note(message: string): void {
-    if (!this.quiet) this.print(message);
+    if (this.quiet) return;
+    this.stop();
+    process.stderr.write(`${message}\n`);
   }
 
   warn(message: string): void {
-    this.print(`lexalign: warning: ${message}`);
+    this.stop();
+    warn(message);
   }
 
   /** Shows what is going on while its length is not known. */
@@ -59,11 +62,10 @@ export class Progress {
     if (this.bar?.isActive) this.bar.update(fraction, { status });
     else this.bar?.start(1, fraction, { status });
   }
+}
 
-  private print(line: string): void {
-    this.stop();
-    process.stderr.write(`${line}\n`);
-  }
+export function warn(message: string): void {
+  process.stderr.write(`lexalign: warning: ${message}\n`);
 }
 
 export function describeScores(scores: Scores): string {

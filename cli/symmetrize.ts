@@ -1,9 +1,11 @@
 import { Option, type Command } from 'commander';
 import { withOutput } from '../src/files/output.js';
 import { refuseOverwrite } from '../src/files/overwrite.js';
-import { HEURISTICS, type Heuristic } from '../src/links/symmetrize.js';
-import { symmetrizeFiles } from '../src/links/symmetrize-files.js';
+import { formatLinks } from '../src/links/format.js';
+import { visitLinkFiles } from '../src/links/link-files.js';
+import { HEURISTICS, symmetrize, type Heuristic } from '../src/links/symmetrize.js';
 import { COMMON_OPTIONS } from '../src/models/common-options.js';
+import { OUTPUT_FLAG } from './flags.js';
 
 interface Flags {
   heuristic: Heuristic;
@@ -20,9 +22,13 @@ export function define(command: Command): void {
         .choices(HEURISTICS)
         .default(COMMON_OPTIONS.symmetrize.default),
     )
-    .option('-o, --output <file>', 'where the links go (default: standard output)')
+    .option(...OUTPUT_FLAG)
     .action(async (forward: string, reverse: string, { heuristic, output }: Flags) => {
       await refuseOverwrite([forward, reverse], [output]);
-      await withOutput(output ?? '-', (file) => symmetrizeFiles(forward, reverse, heuristic, file));
+      await withOutput(output ?? '-', (file) =>
+        visitLinkFiles([forward, reverse], ([a, b]) =>
+          file.write(formatLinks(symmetrize(a, b, heuristic))),
+        ),
+      );
     });
 }

@@ -1,57 +1,62 @@
-import { BlockStore } from './arrays/block-store.js';
-import type { Corpus } from './corpus/corpus.js';
-import type { CorpusFiles } from './corpus/pairs.js';
-import { readCorpus, type ReadOptions } from './corpus/read-corpus.js';
-import type { Trainer, TrainerHooks } from './em/trainer.js';
+import { readBlock } from './arrays/block.js';
+import { pathsOf } from './corpus/corpus-text.js';
+import { tokenLines } from './corpus/token-lines.js';
 import type { Measurement } from './em/training.js';
+import { openLog, openOutput, type Output } from './files/output.js';
 import { refuseOverwrite } from './files/overwrite.js';
-import { openLog, withOutput } from './files/output.js';
 import { formatLinks } from './links/format.js';
-import { readGold } from './links/gold.js';
-import { placeGold } from './links/place-gold.js';
-import type { ModelOptions } from './models/model.js';
+import { trainOn, type TrainRequest } from './train-on.js';
 
-export interface AlignRequest extends ReadOptions, TrainerHooks {
-  files: CorpusFiles;
-  options: ModelOptions;
-  trainer: Trainer;
-  /** A path, or `-` for standard output. */
+export interface AlignRequest extends TrainRequest {
+  /** Where the links go: a path, or `-` for standard output. */
   output: string;
-  /** `FILE` or `FILE@LINE`. */
-  gold?: string;
   /** Where to log measurements, as JSON Lines. */
   metrics?: string;
-  onCorpus?: (corpus: Corpus) => void;
-  /** Called before each batch of links is written. */
-  onLinks?: () => void;
+  /** Where to save the model. */
+  save?: string;
+  /** Where to write the tokens that the links refer to. */
+  tokens?: string;
+  /** Other files that were read, which no output may replace. */
+  inputs?: (string | undefined)[];
 }
 
-/** Trains on a corpus and writes its links. Every file is checked before training starts. */
+/** Trains on a corpus and writes its results. Every file is checked before training starts. */
 export async function alignFiles(request: AlignRequest): Promise<void> {
-  const { files, options, trainer } = request;
-  await refuseOverwrite([...Object.values(files), request.gold], [request.output, request.metrics]);
-  const metrics = request.metrics === undefined ? undefined : await openLog(request.metrics);
-  const onMeasurements = async (measurements: Measurement[]): Promise<void> => {
-    await metrics?.write(measurements.map(metricsLine).join(''));
-    await request.onMeasurements?.(measurements);
-  };
-  const store = new BlockStore();
+  await refuseOverwrite(
+    [...pathsOf(request.text), request.gold, ...(request.inputs ?? [])],
+    [request.output, request.metrics, request.save, request.tokens],
+  );
+  const files: Output[] = [];
+  const open = async (path: string | undefined, how = openOutput): Promise<Output | undefined> =>
+    path === undefined ? undefined : files[files.push(await how(path)) - 1];
   try {
-    await withOutput(request.output, async (output) => {
-      const goldFile = request.gold === undefined ? undefined : await readGold(request.gold);
-      const corpus = await readCorpus(files, store, request);
-      const golds = goldFile ? [placeGold(goldFile, corpus)] : [];
-      request.onCorpus?.(corpus);
-      const job = { options, golds, measureLast: Boolean(goldFile ?? metrics) };
-      for await (const links of trainer(corpus, store, job, { ...request, onMeasurements })) {
-        request.onLinks?.();
-        await output.write(formatLinks(links));
-      }
-      await metrics?.commit();
+    const output = await open(request.output);
+    const [saved, tokens] = [await open(request.save), await open(request.tokens)];
+    const metrics = await open(request.metrics, openLog);
+    await trainOn({
+      ...request,
+      measureLast: metrics !== undefined,
+      async onCorpus(corpus) {
+        await request.onCorpus?.(corpus);
+        for (const { sentences } of corpus.partitions) {
+          await tokens?.write(tokenLines(corpus, readBlock(sentences)));
+        }
+      },
+      async onMeasurements(measurements) {
+        await metrics?.write(measurements.map(metricsLine).join(''));
+        await request.onMeasurements?.(measurements);
+      },
+      async onLinks(links) {
+        await request.onLinks?.(links);
+        await output?.write(formatLinks(links));
+      },
+      onModel:
+        saved &&
+        (async (model) => (await import('./trained/model-file.js')).writeModel(model, saved)),
     });
+    for (const file of files) await file.commit();
   } finally {
-    store.close();
-    await metrics?.discard();
+    for (const file of files) await file.discard();
   }
 }
 

@@ -39,7 +39,7 @@ export function sharedCopy<T extends NumberArray>(array: T): T {
   return copy;
 }
 
-export function addAll(values: Float64Array, totals: Float64Array): void {
+export function addAll(values: Float32Array | Float64Array, totals: Float64Array): void {
   for (let k = 0; k < values.length; k++) totals[k] += values[k];
 }
 
@@ -47,4 +47,9 @@ export function sumOf(values: Float32Array | Float64Array): number {
   let sum = 0;
   for (let k = 0; k < values.length; k++) sum += values[k];
   return sum;
+}
+
+/** Goes `share` of the way. A share of 1 gives exactly `to`. */
+export function partWay(from: number, to: number, share: number): number {
+  return (1 - share) * from + share * to;
 }

@@ -1,8 +1,9 @@
-import { UsageError } from '../errors.js';
-import { displayName } from '../files/input.js';
-import { LineReader, visitInStep } from '../files/line-reader.js';
+import { LexalignError, UsageError } from '../errors.js';
+import type { InputOptions } from '../files/input.js';
+import { LineReader, visitInStep, type Waiter } from '../files/line-reader.js';
 import { MAX_TOKENS } from './corpus.js';
-import type { Span } from './partitioner.js';
+import { corpusName, pathsOf, type CorpusText, type Paths } from './corpus-text.js';
+import { spanOf, type Span } from './partitioner.js';
 import {
   detectSeparator,
   isBlank,
@@ -11,40 +12,96 @@ import {
   trim,
   type Split,
 } from './separator.js';
+import { SkippedLines } from './skipped-lines.js';
+import { tokenize, UntokenizedCheck } from './tokenize.js';
 
-/** One file of `source ||| target` lines, or one file per side. `-` is standard input. */
+export { corpusName };
+
+/** A corpus that is not in shards. */
 export type CorpusFiles = { input: string } | { source: string; target: string };
 
-/** Two sentences whose tokens are separated by spaces. */
-export type Pair = readonly [source: string, target: string];
-
-export type CorpusText = CorpusFiles | { pairs: Iterable<Pair> | AsyncIterable<Pair> };
-
-export function corpusName(files: CorpusText): string {
-  if ('pairs' in files) return 'the pairs';
-  return 'input' in files
-    ? displayName(files.input)
-    : `${displayName(files.source)} and ${displayName(files.target)}`;
+export interface PairOptions extends InputOptions {
+  /** Makes a line that cannot be used an error. */
+  strict?: boolean;
+  /** Splits words from punctuation, and text without spaces into words. */
+  tokenize?: boolean;
 }
 
-/** Calls `visit` for each line, with its two sides or the reason that it cannot be used. */
-export async function visitPairs(files: CorpusText, visit: (pair: Split) => void): Promise<void> {
-  const check = (pair: Split): void => {
-    visit(typeof pair === 'string' ? pair : (faultOf(pair[0]) ?? faultOf(pair[1]) ?? pair));
-  };
-  if ('pairs' in files) {
-    for await (const [source, target] of files.pairs) check([spanOf(source), spanOf(target)]);
-  } else {
-    await ('input' in files ? visitJoined(files.input, check) : visitParallel(files, check));
+export interface PairVisitor {
+  /** Hears every line, with no pair if it cannot be used. A promise holds the reading back. */
+  pair: (pair?: readonly [Span, Span]) => unknown;
+  /** For one who answers a pipe: it sees each wait for input, and no line is read ahead. */
+  wait?: Waiter;
+}
+
+type Visit = (split: Split, lines?: LineReader) => unknown;
+
+/** Visits every line, and returns those that could not be used. */
+export async function visitPairs(
+  text: CorpusText,
+  options: PairOptions,
+  visitor: PairVisitor,
+): Promise<SkippedLines> {
+  if (pathsOf(text).filter((path) => path === '-').length > 1) {
+    throw new UsageError('only one file can be standard input; use -i - for joined lines');
   }
+  const skipped = new SkippedLines();
+  const check = new UntokenizedCheck(corpusName(text), options.onWarning);
+  const sharded =
+    !('pairs' in text) && Object.values<Paths>(text).some((p) => [p].flat().length > 1);
+  let line = 0;
+
+  const visit: Visit = (split, lines) => {
+    line++;
+    const pair = typeof split !== 'string' && options.tokenize ? tokenize(split) : split;
+    const fault = typeof pair === 'string' ? pair : (faultOf(pair[0]) ?? faultOf(pair[1]));
+    if (typeof pair !== 'string' && fault === undefined) {
+      if (!options.tokenize) check.add(pair);
+      return visitor.pair(pair);
+    }
+    const place = sharded && lines ? `${lines.number} of ${lines.name}` : line;
+    if (options.strict) {
+      throw new LexalignError(
+        `${corpusName(text)}, line ${place}: ${fault}; without --strict it is skipped`,
+      );
+    }
+    skipped.add(fault ?? '', place);
+    return visitor.pair();
+  };
+
+  if ('pairs' in text) {
+    for await (const [source, target] of text.pairs) await visit([spanOf(source), spanOf(target)]);
+  } else if ('input' in text) {
+    for (const path of [text.input].flat()) await visitJoined(path, options, visit, visitor.wait);
+  } else {
+    for (const paths of shardPairs(text)) await visitParallel(paths, options, visit, visitor.wait);
+  }
+  check.finish();
+  return skipped;
 }
 
-async function visitJoined(path: string, visit: (pair: Split) => void): Promise<void> {
-  const lines = LineReader.open(path);
+function shardPairs(text: { source: Paths; target: Paths }): [string, string][] {
+  const [sources, targets] = [[text.source].flat(), [text.target].flat()];
+  if (sources.length !== targets.length) {
+    throw new UsageError(
+      `there are ${sources.length} source files but ${targets.length} target files`,
+    );
+  }
+  return sources.map((source, k) => [source, targets[k]]);
+}
+
+async function visitJoined(
+  path: string,
+  options: InputOptions,
+  visit: Visit,
+  wait?: Waiter,
+): Promise<void> {
+  const lines = LineReader.open(path, options);
   try {
-    const separator = detectSeparator(await lines.peek(SAMPLE_BYTES));
-    while (lines.next() || (await lines.refill())) {
-      visit(isEmpty(lines) ? 'no text' : splitLine(lines, separator));
+    const separator = detectSeparator(await lines.peek(SAMPLE_BYTES, wait ? 'line' : 'all'));
+    while (lines.next() || (await lines.refill(wait))) {
+      const held = visit(isEmpty(lines) ? 'no text' : splitLine(lines, separator), lines);
+      if (held instanceof Promise) await held;
     }
   } finally {
     await lines.close();
@@ -52,23 +109,20 @@ async function visitJoined(path: string, visit: (pair: Split) => void): Promise<
 }
 
 async function visitParallel(
-  { source, target }: { source: string; target: string },
-  visit: (pair: Split) => void,
+  [source, target]: [string, string],
+  options: InputOptions,
+  visit: Visit,
+  wait?: Waiter,
 ): Promise<void> {
-  if (source === '-' && target === '-') {
-    throw new UsageError('only one side can come from standard input; use -i - for joined lines');
-  }
-  const sides: [LineReader, LineReader] = [LineReader.open(source), LineReader.open(target)];
+  const sides: [LineReader, LineReader] = [
+    LineReader.open(source, options),
+    LineReader.open(target, options),
+  ];
   try {
-    await visitInStep(sides, () => visit(sides));
+    await visitInStep(sides, () => visit(sides, sides[0]), wait);
   } finally {
     await Promise.all(sides.map((lines) => lines.close()));
   }
-}
-
-function spanOf(text: string): Span {
-  const bytes = Buffer.from(text);
-  return { bytes, start: 0, end: bytes.length };
 }
 
 function isEmpty(span: Span): boolean {
@@ -78,17 +132,14 @@ function isEmpty(span: Span): boolean {
 
 function faultOf(side: Span): string | undefined {
   if (isEmpty(side)) return 'an empty side';
-  const couldBeTooLong = side.end - side.start > 2 * MAX_TOKENS;
-  if (couldBeTooLong && countTokens(side) > MAX_TOKENS) {
-    return `more than ${MAX_TOKENS} tokens on a side`;
-  }
-  return undefined;
+  return hasMoreTokens(side, MAX_TOKENS) ? `more than ${MAX_TOKENS} tokens on a side` : undefined;
 }
 
-function countTokens({ bytes, start, end }: Span): number {
+function hasMoreTokens({ bytes, start, end }: Span, limit: number): boolean {
+  if (end - start <= 2 * limit) return false;
   let count = 0;
   for (let at = start; at < end; at++) {
     if (!isBlank(bytes[at]) && (at === start || isBlank(bytes[at - 1]))) count++;
   }
-  return count;
+  return count > limit;
 }

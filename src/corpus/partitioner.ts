@@ -17,6 +17,11 @@ export interface Span {
   end: number;
 }
 
+export function spanOf(text: string): Span {
+  const bytes = Buffer.from(text);
+  return { bytes, start: 0, end: bytes.length };
+}
+
 class PendingSide {
   starts = new Uint32Array(1024);
   words = new Uint32Array(1024);
@@ -75,7 +80,8 @@ export class Partitioner {
   private readonly source: PendingSide;
   private readonly target: PendingSide;
   private lines = 0;
-  private cells = 0;
+  /** Of the lines that are held. */
+  cells = 0;
 
   constructor(
     vocabularies: { source: Vocabulary; target: Vocabulary },
@@ -95,9 +101,9 @@ export class Partitioner {
   }
 
   /** Emits all the lines that are still held. */
-  flush(): void {
+  flush(mostParts = TAIL_PARTS): void {
     const smallest = SMALLEST_TAIL_SHARE * this.partitionCells;
-    let parts = Math.min(TAIL_PARTS, Math.ceil(this.cells / smallest));
+    let parts = Math.min(mostParts, Math.ceil(this.cells / smallest));
     while (this.lines > 0) this.cut(this.cells / Math.max(1, parts--));
   }
 

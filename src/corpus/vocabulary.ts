@@ -11,6 +11,12 @@ const TAB = 0x09;
 const FNV_OFFSET = 0x811c9dc5 | 0;
 const FNV_PRIME = 0x01000193;
 
+function hashOf(bytes: Uint8Array, start: number, end: number): number {
+  let hash = FNV_OFFSET;
+  for (let at = start; at < end; at++) hash = Math.imul(hash ^ bytes[at], FNV_PRIME);
+  return hash >>> 0;
+}
+
 /**
  * Numbers words in order of first appearance. It hashes bytes where they lie, so reading makes no
  * string per token, and a vocabulary can outgrow the 2²⁴ keys of a `Map`.
@@ -38,16 +44,25 @@ export class Vocabulary {
     };
   }
 
-  word(id: number): string {
+  word(id: number, encoding: BufferEncoding = 'utf8'): string {
     const start = this.starts[id];
-    return Buffer.from(this.bytes.buffer, start, this.starts[id + 1] - start).toString();
+    return Buffer.from(this.bytes.buffer, start, this.starts[id + 1] - start).toString(encoding);
   }
 
   /** The id of `word`, which is added if it is new. */
   add(word: Uint8Array): number {
-    let hash = FNV_OFFSET;
-    for (const byte of word) hash = Math.imul(hash ^ byte, FNV_PRIME);
-    return this.idOf(word, 0, word.length, hash >>> 0);
+    return this.idOf(word, 0, word.length, hashOf(word, 0, word.length), true);
+  }
+
+  /** Each word's id in `other`. One that is not there is added, or gets the id 0. */
+  idsIn(other: Vocabulary, missing: 'add' | 'find'): Uint32Array {
+    const { bytes, starts } = this;
+    const ids = new Uint32Array(this.size);
+    for (let id = 1; id < ids.length; id++) {
+      const hash = hashOf(bytes, starts[id], starts[id + 1]);
+      ids[id] = other.idOf(bytes, starts[id], starts[id + 1], hash, missing === 'add');
+    }
+    return ids;
   }
 
   /** Writes the ids of the tokens in `text[start, end)` to `ids` from `at`, and returns their end. */
@@ -60,12 +75,13 @@ export class Vocabulary {
         if (byte === SPACE || byte === TAB) break;
         hash = Math.imul(hash ^ byte, FNV_PRIME);
       }
-      if (position > tokenStart) ids[at++] = this.idOf(text, tokenStart, position, hash >>> 0);
+      if (position > tokenStart)
+        ids[at++] = this.idOf(text, tokenStart, position, hash >>> 0, true);
     }
     return at;
   }
 
-  private idOf(text: Uint8Array, start: number, end: number, hash: number): number {
+  private idOf(text: Uint8Array, start: number, end: number, hash: number, add: boolean): number {
     const { slots, bytes, starts } = this;
     const mask = slots.length - 2;
     const length = end - start;
@@ -79,7 +95,7 @@ export class Vocabulary {
       while (same < length && bytes[stored + same] === text[start + same]) same++;
       if (same === length) return id;
     }
-    return this.insert(text.subarray(start, end), hash, slot);
+    return add ? this.insert(text.subarray(start, end), hash, slot) : NULL_WORD;
   }
 
   private insert(word: Uint8Array, hash: number, slot: number): number {

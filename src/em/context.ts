@@ -1,22 +1,31 @@
-import { sharedArray, type Arrays } from '../arrays/arrays.js';
+import { addAll, sharedArray, type Arrays } from '../arrays/arrays.js';
 import { BufferPool } from '../arrays/buffer-pool.js';
 import type { Corpus } from '../corpus/corpus.js';
+import { UsageError } from '../errors.js';
 import type { Task } from '../kernels/kernel.js';
 import type { Direction } from '../table/index-partition.js';
 import type { Layout } from '../table/layout.js';
-import type { View } from '../table/view.js';
+import { viewName, type View } from '../table/view.js';
+import type { Role } from '../trained/table-counts.js';
 import type { IndexedCorpus } from './indexed-corpus.js';
+import type { Knowledge } from './knowledge.js';
 import { inOrder, type Runner } from './runner.js';
+
+export interface ContextSettings extends Knowledge {
+  signal?: AbortSignal;
+  onPartitionDone?: () => void;
+}
 
 /** All that a model sees of a run. Nothing here tells it where its partitions go. */
 export class Context {
   readonly buffers = new BufferPool();
+  private readonly layoutsByName = new Map<string, Promise<Layout>>();
+  private readonly known = new Map<Layout, Promise<Float32Array[]>>();
   private scratch: Float64Array = new Float64Array(0);
 
   constructor(
     private readonly indexed: IndexedCorpus,
-    private readonly signal?: AbortSignal,
-    private readonly onPartitionDone?: () => void,
+    private readonly settings: ContextSettings = {},
   ) {}
 
   get corpus(): Corpus {
@@ -28,13 +37,37 @@ export class Context {
     return this.indexed.local;
   }
 
-  layout(view: View | Direction): Promise<Layout> {
-    return this.indexed.layout(view);
+  /**
+   * This corpus's share of all the pairs that the model has seen: 1 unless it goes on from another.
+   * Parameters of positions move only so far at each update, or a little text would wipe them out.
+   */
+  get newShare(): number {
+    const { pairs } = this.corpus;
+    return pairs / (pairs + (this.settings.base?.words.source.counts[0] ?? 0));
+  }
+
+  /** A direction alone stands for its view of the words as they are. */
+  layout(viewOrDirection: View | Direction): Promise<Layout> {
+    const view =
+      typeof viewOrDirection === 'string' ? { direction: viewOrDirection } : viewOrDirection;
+    const name = viewName(view);
+    const { base } = this.settings;
+    if (base && !(name in base.tables)) throw missingTable(name);
+    const layout =
+      this.layoutsByName.get(name) ??
+      (base ? this.indexed.build(view, base.tables[name]) : this.indexed.layout(view));
+    this.layoutsByName.set(name, layout);
+    return layout;
+  }
+
+  /** Those that the model has asked for. */
+  layouts(): Promise<Layout[]> {
+    return Promise.all(this.layoutsByName.values());
   }
 
   async run<Out extends Arrays>(task: Task<Out>): Promise<Out> {
-    this.signal?.throwIfAborted();
-    return this.indexed.runner.run(task, this.signal);
+    this.settings.signal?.throwIfAborted();
+    return this.indexed.runner.run(task, this.settings.signal);
   }
 
   /**
@@ -45,7 +78,7 @@ export class Context {
     let previous = Promise.resolve();
     const start = (partition: number): Promise<void> => (previous = work(partition, previous));
     const results = inOrder([...this.corpus.partitions.keys()], this.indexed.runner, start);
-    while (!(await results.next()).done) this.onPartitionDone?.();
+    while (!(await results.next()).done) this.settings.onPartitionDone?.();
   }
 
   /** Zeroed totals for a table. They last until the next call: one buffer serves the whole run. */
@@ -53,4 +86,37 @@ export class Context {
     if (this.scratch.length < entries) return (this.scratch = sharedArray(Float64Array, entries));
     return this.scratch.subarray(0, entries).fill(0);
   }
+
+  /** The totals that an E-step over these tables starts from: what was known before the run. */
+  async startingCounts(layouts: readonly Layout[]): Promise<Float64Array[]> {
+    const all = this.counts(layouts.reduce((sum, { shape }) => sum + shape.columns.length, 0));
+    const totals: Float64Array[] = [];
+    let start = 0;
+    for (const layout of layouts) {
+      totals.push(all.subarray(start, (start += layout.shape.columns.length)));
+      for (const counts of await this.knownCounts(layout))
+        addAll(counts, totals[totals.length - 1]);
+    }
+    return totals;
+  }
+
+  /** How often each word occurred before this run. */
+  async knownTokens(layout: Layout, role: Role): Promise<Float64Array> {
+    if (!this.settings.base) return new Float64Array(layout[role].size);
+    return (await import('./knowledge.js')).knownTokens(this.settings, layout, role);
+  }
+
+  private async knownCounts(layout: Layout): Promise<Float32Array[]> {
+    if (!this.settings.base && !this.settings.dictionary) return [];
+    const { knownCounts } = await import('./knowledge.js');
+    const counts = this.known.get(layout) ?? knownCounts(this, this.settings, layout);
+    this.known.set(layout, counts);
+    return counts;
+  }
+}
+
+export function missingTable(name: string): UsageError {
+  return new UsageError(
+    `the saved model has no table "${name}"; keep the direction, case and stems it was trained with`,
+  );
 }

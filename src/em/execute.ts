@@ -3,9 +3,10 @@ import { readBlock, reusableBuffer, type Allocate } from '../arrays/block.js';
 import type { Kernel, Task } from '../kernels/kernel.js';
 import { MODELS } from '../models/registry.js';
 import { TABLE_KERNELS } from '../table/kernels.js';
+import { projectRange } from '../trained/project.js';
 
 const KERNELS = new Map<string, Kernel>(
-  [...TABLE_KERNELS, ...MODELS.flatMap((model) => model.kernels)].map((kernel) => [
+  [...TABLE_KERNELS, projectRange, ...MODELS.flatMap((model) => model.kernels)].map((kernel) => [
     kernel.name,
     kernel,
   ]),

@@ -1,7 +1,8 @@
 import { sharedCopy } from '../arrays/arrays.js';
 import type { Block } from '../arrays/block.js';
 import type { BlockStore } from '../arrays/block-store.js';
-import type { Corpus } from '../corpus/corpus.js';
+import type { Corpus, Partition } from '../corpus/corpus.js';
+import { splitByLength } from '../corpus/long-pairs.js';
 import { task } from '../kernels/kernel.js';
 import {
   indexPartition,
@@ -12,11 +13,18 @@ import {
 import type { Layout } from '../table/layout.js';
 import { ShapeBuilder, type SlicePlaces } from '../table/shape.js';
 import { formsOf, viewName, type View } from '../table/view.js';
+import type { TrainedTable } from '../trained/trained-model.js';
 import { inOrder, type Runner } from './runner.js';
+
+interface Within {
+  short: IndexedCorpus;
+  long: ReadonlyMap<number, Partition>;
+}
 
 /** A corpus with the layouts built for it so far. Any number of runs can share one. */
 export class IndexedCorpus {
   private readonly layouts = new Map<string, Promise<Layout>>();
+  private readonly byMaxLength = new Map<number, Within>();
 
   constructor(
     readonly corpus: Corpus,
@@ -26,6 +34,25 @@ export class IndexedCorpus {
     /** Works on whole tables, so it must share this process's memory. */
     readonly local: Runner = runner,
   ) {}
+
+  /** This corpus without its long pairs, and those pairs by partition. */
+  within(maxLength: number): Within {
+    const known = this.byMaxLength.get(maxLength);
+    if (known) return known;
+    const { short, long } = splitByLength(this.corpus, this.store, maxLength);
+    const within = { short: long.size === 0 ? this : this.over(short), long };
+    this.byMaxLength.set(maxLength, within);
+    return within;
+  }
+
+  /** One partition as a corpus of its own. */
+  part(partition: Partition): IndexedCorpus {
+    return this.over({ ...this.corpus, partitions: [partition] });
+  }
+
+  private over(corpus: Corpus): IndexedCorpus {
+    return new IndexedCorpus(corpus, this.store, this.runner, this.local);
+  }
 
   /** A direction alone stands for its view of the words as they are. */
   layout(viewOrDirection: View | Direction): Promise<Layout> {
@@ -41,9 +68,15 @@ export class IndexedCorpus {
     return layout;
   }
 
-  private async build(view: View): Promise<Layout> {
+  /** A layout of one run's own. With `base`, it holds that table's words and pairs too. */
+  async build(view: View, base?: TrainedTable): Promise<Layout> {
     const { corpus, store, runner } = this;
-    const [source, target] = [formsOf(corpus.source, view), formsOf(corpus.target, view)];
+    const known =
+      view.direction === 'forward'
+        ? [base?.given, base?.generated]
+        : [base?.generated, base?.given];
+    const source = formsOf(corpus.source, view, known[0]);
+    const target = formsOf(corpus.target, view, known[1]);
     const forms = {
       sourceForms: sharedCopy(source.formOf),
       targetForms: sharedCopy(target.formOf),
@@ -54,7 +87,7 @@ export class IndexedCorpus {
     const words: Block<WordIds>[] = [];
     const places: Block<SlicePlaces>[] = [];
     const sliceLengths: number[] = [];
-    const builder = new ShapeBuilder(generated.size, given.size, (placed) => {
+    const builder = new ShapeBuilder(generated.size, given.size, base, (placed) => {
       places.push(store.put(placed));
       sliceLengths.push(placed.ranks.length);
     });

@@ -21,12 +21,15 @@ const thisThread: LocalRunner = {
 };
 
 /** Starts no more threads than `corpus` can use, and none if one would do. */
-export async function localRunner(
+export function localRunner(
   corpus: Corpus,
   threads = availableParallelism(),
 ): Promise<LocalRunner> {
-  const useful = Math.min(threads, corpus.partitions.length);
-  if (useful <= 1) return thisThread;
+  return runnerWith(Math.min(threads, corpus.partitions.length));
+}
+
+export async function runnerWith(threads: number): Promise<LocalRunner> {
+  if (threads <= 1) return thisThread;
   const { ThreadPool } = await import('./thread-pool.js');
-  return new ThreadPool(useful);
+  return new ThreadPool(threads);
 }

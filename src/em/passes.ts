@@ -31,6 +31,8 @@ export interface CountPass<Tables, Out extends Arrays> {
   map: (partition: number, slices: Tables) => Task<Out> | Promise<Task<Out>>;
   /** Takes what a result holds besides its counts, in the partitions' order. */
   reduce: (result: Out, partition: number) => unknown;
+  /** Leaves out the counts that were known before the run. */
+  fromZero?: boolean;
 }
 
 /** Sums every partition's counts into a table of 64-bit totals, which lasts until the next pass. */
@@ -41,9 +43,11 @@ export async function countPass<
   context: Context,
   layout: Layout,
   tables: Tables,
-  { map, reduce }: CountPass<Tables, Out>,
+  { map, reduce, fromZero }: CountPass<Tables, Out>,
 ): Promise<Float64Array> {
-  const totals = context.counts(layout.shape.columns.length);
+  const [totals] = fromZero
+    ? [context.counts(layout.shape.columns.length)]
+    : await context.startingCounts([layout]);
   await context.pass((partition, turn) =>
     withSlices(context, layout, partition, tables, async (slices) => {
       const result = await context.run(await map(partition, slices));
@@ -55,7 +59,7 @@ export async function countPass<
   return totals;
 }
 
-async function addCounts(
+export async function addCounts(
   { buffers, local }: Context,
   { shape, places, sliceLengths }: Layout,
   partition: number,

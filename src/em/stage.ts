@@ -1,7 +1,6 @@
 import type { Arrays } from '../arrays/arrays.js';
 import type { Links } from '../links/links.js';
 import type { Direction } from '../table/index-partition.js';
-import type { Layout } from '../table/layout.js';
 
 /** Everything that a model learns, by part (such as `forward`) and then by name. */
 export type Parameters = Record<string, Arrays>;
@@ -31,6 +30,6 @@ export interface Stage {
   objectives(parameters: Parameters): Promise<Objectives>;
   decode(parameters: Parameters, partition: number, decoding: Decoding): Promise<Links>;
   score(parameters: Parameters, partition: number, links: Links): Promise<LinkScores>;
-  /** The layout behind each part of the parameters that holds a table. */
-  layouts(parameters: Parameters): Promise<Record<string, Layout>>;
+  /** Improves on the fixed values that a trained model has for words it never saw. */
+  guessUnseen?(parameters: Parameters): Promise<void>;
 }

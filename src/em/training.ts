@@ -2,19 +2,25 @@ import type { Links } from '../links/links.js';
 import { coveredLines, type Gold } from '../links/place-gold.js';
 import { Scorer, type Scores } from '../links/score.js';
 import type { ModelOptions } from '../models/model.js';
-import { modelNamed } from '../models/registry.js';
-import { Context } from './context.js';
+import type { TrainedModel } from '../trained/trained-model.js';
 import type { IndexedCorpus } from './indexed-corpus.js';
+import type { Knowledge } from './knowledge.js';
+import { Pace } from './pace.js';
+import { Run } from './run.js';
 import { inOrder } from './runner.js';
-import type { Decoding, Objectives, Parameters, Stage } from './stage.js';
+import type { Decoding, LinkScores, Objectives, Parameters, Stage } from './stage.js';
 
 /** What to train. With the corpus, it decides every byte of the result. */
-export interface Job {
+export interface Job extends Knowledge {
   readonly options: ModelOptions;
   /** Each is scored at every iteration. */
   readonly golds: readonly Gold[];
   /** Whether to spend one more pass on the objective of the final table. */
   readonly measureLast: boolean;
+  /** Whether to gather the trained model, for `onModel`. */
+  readonly save?: boolean;
+  /** Whether the corpus went through `--tokenize`, which the model remembers. */
+  readonly tokenize?: boolean;
 }
 
 /** Describes the table after `iteration` updates. */
@@ -46,38 +52,41 @@ export interface TrainingHooks {
   signal?: AbortSignal;
   /** Hears how many updates are made, with a fraction for the current one, and how many are planned. */
   onProgress?: (updates: number, planned: number) => void;
+  /** Gets the model after the last links, if the job saves it. */
+  onModel?: (model: TrainedModel) => Promise<void> | void;
 }
 
 /** The one EM loop. Call `step` until `done`, then read `links`. */
 export class Training {
-  private partitionsThisStep = 0;
-  private partitionsPerStep: number;
-  private readonly context: Context;
-  private stages: readonly Stage[] = [];
-
   private constructor(
     private readonly indexed: IndexedCorpus,
     private readonly job: Job,
     private readonly hooks: TrainingHooks,
+    private readonly run: Run,
+    private readonly pace: Pace,
     readonly state: TrainingState,
-  ) {
-    this.context = new Context(indexed, hooks.signal, () => this.onPartitionDone());
-    this.partitionsPerStep = 2 * indexed.corpus.partitions.length;
-  }
+  ) {}
 
   /** Starts a run, or goes on from a `state` that it then owns. */
   static async start(
     indexed: IndexedCorpus,
     job: Job,
     hooks: TrainingHooks = {},
-    state?: TrainingState,
+    resumed?: TrainingState,
   ): Promise<Training> {
-    const training = new Training(indexed, job, hooks, state ?? initialState());
-    await training.timed(async () => {
-      training.stages = await modelNamed(job.options.model).stages(job.options, training.context);
-      if (!state) training.state.parameters = await training.stage.begin({});
+    const started = performance.now();
+    const { base, dictionary, options } = job;
+    const pace = new Pace(2 * indexed.corpus.partitions.length);
+    const onPartitionDone = (): void => pace.tick();
+    const run = await Run.open(indexed, options, {
+      base,
+      dictionary,
+      signal: hooks.signal,
+      onPartitionDone,
     });
-    return training;
+    const state = resumed ?? initialState(await run.begin());
+    state.seconds += secondsSince(started);
+    return new Training(indexed, job, hooks, run, pace, state);
   }
 
   get done(): boolean {
@@ -86,14 +95,16 @@ export class Training {
 
   /** The most updates that the run can make. */
   get plannedUpdates(): number {
-    return this.stages.reduce((sum, stage) => sum + stage.iterations, 0);
+    return this.run.stages.reduce((sum, stage) => sum + stage.iterations, 0);
   }
 
   /** Measures the table and updates it, or finishes. After a failure, the state is not to be used. */
   async step(): Promise<Measurement[]> {
     const { state } = this;
     const iteration = state.updates;
-    const rows = await this.timed(() => this.measureAndUpdate());
+    const started = performance.now();
+    const rows = await this.measureAndUpdate();
+    state.seconds += secondsSince(started);
     return rows.map((row) => ({
       iteration,
       stage: this.stage.name,
@@ -106,12 +117,24 @@ export class Training {
   async *links(): AsyncGenerator<Links, void> {
     const { corpus, runner } = this.indexed;
     const decode = (partition: number): Promise<Links> =>
-      this.stage.decode(this.state.parameters, partition, this.job.options.direction);
+      this.decode(partition, this.job.options.direction);
     for await (const [links] of inOrder([...corpus.partitions.keys()], runner, decode)) yield links;
+    const { save, tokenize } = this.job;
+    if (save)
+      await this.hooks.onModel?.({ ...(await this.run.model(this.state.parameters)), tokenize });
+  }
+
+  /** How sure the current table is of a partition's links. */
+  score(partition: number, links: Links): Promise<LinkScores> {
+    return this.stage.score(this.state.parameters, partition, links);
+  }
+
+  private decode(partition: number, decoding: Decoding): Promise<Links> {
+    return this.run.decode(this.state.stage, this.state.parameters, partition, decoding);
   }
 
   private get stage(): Stage {
-    return this.stages[this.state.stage];
+    return this.run.stages[this.state.stage];
   }
 
   private get stageIsOver(): boolean {
@@ -122,7 +145,7 @@ export class Training {
     Pick<Measurement, 'direction' | 'objective' | 'scores'>[]
   > {
     const { state, job } = this;
-    while (this.stageIsOver && state.stage + 1 < this.stages.length) {
+    while (this.stageIsOver && state.stage + 1 < this.run.stages.length) {
       Object.assign(state, { stage: state.stage + 1, stageUpdates: 0, converged: false });
       state.parameters = await this.stage.begin(state.parameters);
     }
@@ -130,7 +153,7 @@ export class Training {
     if (state.done && !job.measureLast) return [];
 
     const directions = this.measuredDirections();
-    const scores = await Promise.all(directions.map((direction) => this.score(direction)));
+    const scores = await Promise.all(directions.map((direction) => this.scoreGolds(direction)));
     const objectives = await (state.done ? this.stage.objectives(state.parameters) : this.update());
     const { forward = 0, reverse = 0 } = objectives;
     return directions.map((direction, k) => ({
@@ -142,9 +165,10 @@ export class Training {
 
   private async update(): Promise<Objectives> {
     const { state } = this;
-    this.partitionsThisStep = 0;
-    const { objectives, largestChange } = await this.stage.update(state.parameters);
-    this.partitionsPerStep = this.partitionsThisStep;
+    const { objectives, largestChange } = await this.pace.follow(
+      () => this.stage.update(state.parameters),
+      (fraction) => this.hooks.onProgress?.(state.updates + fraction, this.plannedUpdates),
+    );
     state.stageUpdates++;
     state.updates++;
     const { tolerance } = this.job.options;
@@ -160,35 +184,26 @@ export class Training {
   }
 
   /** Decodes only the partitions that hold gold lines. */
-  private async score(decoding: Decoding): Promise<Scores[]> {
+  private async scoreGolds(decoding: Decoding): Promise<Scores[]> {
     const { golds } = this.job;
     const scorers = golds.map((gold) => new Scorer(gold));
     for (const [k, partition] of this.indexed.corpus.partitions.entries()) {
       const ranges = golds.map((gold) => coveredLines(gold, partition));
       if (ranges.every(([from, to]) => from >= to)) continue;
-      const links = await this.stage.decode(this.state.parameters, k, decoding);
+      const links = await this.decode(k, decoding);
       for (const scorer of scorers) scorer.add(links, partition.firstLine);
     }
     return scorers.map((scorer) => scorer.scores());
   }
-
-  private onPartitionDone(): void {
-    if (this.state.done) return;
-    const fraction = Math.min(1, ++this.partitionsThisStep / this.partitionsPerStep);
-    this.hooks.onProgress?.(this.state.updates + fraction, this.plannedUpdates);
-  }
-
-  private async timed<T>(work: () => Promise<T>): Promise<T> {
-    const start = performance.now();
-    const result = await work();
-    this.state.seconds += (performance.now() - start) / 1000;
-    return result;
-  }
 }
 
-function initialState(): TrainingState {
+function secondsSince(start: number): number {
+  return (performance.now() - start) / 1000;
+}
+
+function initialState(parameters: Parameters): TrainingState {
   return {
-    parameters: {},
+    parameters,
     stage: 0,
     stageUpdates: 0,
     updates: 0,

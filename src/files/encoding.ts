@@ -5,7 +5,10 @@ const BYTE_ORDER_MARKS = [
 ];
 
 /** Drops a byte-order mark, and converts the UTF-16 that one may announce. */
-export async function* toUtf8(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer, void> {
+export async function* toUtf8(
+  chunks: AsyncIterable<Buffer>,
+  encoding = 'utf-8',
+): AsyncGenerator<Buffer, void> {
   let head = Buffer.alloc(0);
   let convert: ((chunk: Buffer) => Buffer) | undefined;
   for await (const chunk of chunks) {
@@ -16,7 +19,7 @@ export async function* toUtf8(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buf
     head = Buffer.concat([head, chunk]);
     if (head.length < 3 && head[0] >= 0xef) continue;
     const found = BYTE_ORDER_MARKS.find(({ mark }) => mark.equals(head.subarray(0, mark.length)));
-    convert = converter(found?.encoding ?? 'utf-8');
+    convert = converter(found?.encoding ?? encoding);
     yield convert(head.subarray(found?.mark.length));
   }
   if (!convert) yield head;

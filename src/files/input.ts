@@ -4,16 +4,24 @@ import { toUtf8 } from './encoding.js';
 
 const CHUNK_BYTES = 2 ** 20;
 
+export interface InputOptions {
+  encoding?: string;
+  onWarning?: (message: string) => void;
+}
+
 export function displayName(path: string): string {
   return path === '-' ? 'standard input' : path;
 }
 
 /** The text of a file, or of standard input for `-`, as chunks of bytes. */
-export async function* readText(path: string): AsyncGenerator<Buffer, void> {
+export async function* readText(
+  path: string,
+  options: InputOptions = {},
+): AsyncGenerator<Buffer, void> {
   try {
     const stream =
       path === '-' ? process.stdin : createReadStream(path, { highWaterMark: CHUNK_BYTES });
-    yield* toUtf8(stream);
+    yield* toUtf8(stream, options.encoding);
   } catch (error) {
     throw fileError('read', displayName(path), error);
   }

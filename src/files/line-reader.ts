@@ -1,9 +1,12 @@
 import { LexalignError, plural } from '../errors.js';
-import { displayName, readText } from './input.js';
+import { displayName, readText, type InputOptions } from './input.js';
 
 export const MAX_LINE_BYTES = 2 ** 22;
 const LF = 0x0a;
 const CR = 0x0d;
+
+/** Runs whenever the lines at hand are used up, beside the read of more `input`. */
+export type Waiter = (input: Promise<unknown>) => Promise<void>;
 
 /**
  * A cursor over lines, as bytes. A promise per line would cost more than parsing the line, so the
@@ -18,14 +21,15 @@ export class LineReader {
   number = 0;
   private unread = 0;
   private ended = false;
+  private reading = false;
 
   constructor(
     readonly name: string,
     private readonly chunks: AsyncIterator<Buffer, void>,
   ) {}
 
-  static open(path: string): LineReader {
-    return new LineReader(displayName(path), readText(path));
+  static open(path: string, options: InputOptions = {}): LineReader {
+    return new LineReader(displayName(path), readText(path, options));
   }
 
   /** Moves to the next line, if it has arrived whole. */
@@ -48,16 +52,20 @@ export class LineReader {
   }
 
   /** Waits for the next line and moves to it. False at the end of the input. */
-  async refill(): Promise<boolean> {
+  async refill(wait?: Waiter): Promise<boolean> {
     while (!this.next()) {
-      if (!(await this.readMore())) return this.next();
+      const input = this.readMore();
+      const [more] = await Promise.all([input, wait?.(input)]);
+      if (!more) return this.next();
     }
     return true;
   }
 
-  /** The coming text, whole or for at least `length` bytes. Call it before the first line. */
-  async peek(length: number): Promise<Buffer> {
-    while (this.bytes.length < length && (await this.readMore()));
+  /** Up to `length` bytes, before the first line is read. It waits for `all` or for one `line`. */
+  async peek(length: number, until: 'all' | 'line' = 'all'): Promise<Buffer> {
+    const enough = (): boolean =>
+      this.bytes.length >= length || (until === 'line' && this.bytes.includes(LF));
+    while (!enough() && (await this.readMore()));
     return this.bytes.subarray(0, length);
   }
 
@@ -70,11 +78,15 @@ export class LineReader {
   }
 
   async close(): Promise<void> {
-    await this.chunks.return?.();
+    // A read that is waiting for a pipe would hold the return up for as long.
+    const closed = this.chunks.return?.();
+    if (!this.reading) await closed;
   }
 
   private async readMore(): Promise<boolean> {
+    this.reading = true;
     const chunk = await this.chunks.next();
+    this.reading = false;
     if (chunk.done) {
       this.ended = true;
       return false;
@@ -86,25 +98,19 @@ export class LineReader {
   }
 }
 
-/**
- * Calls `visit` for each line of two files that must be equally long. `beforeWait` runs whenever
- * the lines at hand are used up, so that a pipe can be answered.
- */
+/** Calls `visit` for each line of two files that must be equally long. A promise holds it back. */
 export async function visitInStep(
   [first, second]: [LineReader, LineReader],
-  visit: () => void,
-  beforeWait?: () => Promise<void>,
+  visit: () => unknown,
+  wait?: Waiter,
 ): Promise<void> {
-  const wait = async (lines: LineReader): Promise<boolean> => {
-    await beforeWait?.();
-    return lines.refill();
-  };
   for (;;) {
-    const hasFirst = first.next() || (await wait(first));
-    const hasSecond = second.next() || (await wait(second));
+    const hasFirst = first.next() || (await first.refill(wait));
+    const hasSecond = second.next() || (await second.refill(wait));
     if (!hasFirst && !hasSecond) return;
     if (hasFirst !== hasSecond) break;
-    visit();
+    const held = visit();
+    if (held instanceof Promise) await held;
   }
   for (const lines of [first, second]) while (lines.next() || (await lines.refill()));
   throw new LexalignError(

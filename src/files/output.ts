@@ -42,6 +42,24 @@ export async function withOutput<T>(
   }
 }
 
+const BATCH_CHARACTERS = 2 ** 18;
+
+/** Writes many short strings in few calls. */
+export async function writeAll(
+  output: Output,
+  texts: Iterable<string>,
+  encoding?: BufferEncoding,
+): Promise<void> {
+  let batch = '';
+  for (const text of texts) {
+    batch += text;
+    if (batch.length < BATCH_CHARACTERS) continue;
+    await output.write(Buffer.from(batch, encoding));
+    batch = '';
+  }
+  await output.write(Buffer.from(batch, encoding));
+}
+
 async function openFile(path: string, atomic: boolean): Promise<Output> {
   if (path === '-' || path === '/dev/stdout')
     return streamOutput(process.stdout, 'standard output');

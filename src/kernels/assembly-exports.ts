@@ -10,6 +10,7 @@ export interface AssemblyExports {
   expDigammaAll: (values: Pointer, length: number) => void;
   log: (x: number) => number;
   raiseAll: (values: Pointer, exponents: Pointer, length: number) => void;
+  raiseAllTo: (values: Pointer, exponent: number, length: number) => void;
   multiplyAll: (values: Pointer, factors: Pointer, length: number) => void;
   usePartition: (rows: number, givens: number, longest: number, ...arrays: Pointer[]) => void;
   useSentenceOffsets: (offsets: Pointer) => void;

@@ -6,15 +6,16 @@ import { link, MAX_POSITION, sourceOf, targetOf, type Links, type LinksBuilder }
 const [SPACE, LF, DASH, ZERO] = Buffer.from(' \n-0');
 const MAX_LINK_BYTES = 12;
 
-export function formatLinks({ starts, links }: Links): Uint8Array {
+/** `swapped` writes each link's target first. */
+export function formatLinks({ starts, links }: Links, order?: 'swapped'): Buffer {
   const text = Buffer.allocUnsafe(MAX_LINK_BYTES * links.length + starts.length);
   let at = 0;
   for (let line = 0; line + 1 < starts.length; line++) {
     for (let k = starts[line]; k < starts[line + 1]; k++) {
       if (k > starts[line]) text[at++] = SPACE;
-      at = writeNumber(text, at, sourceOf(links[k]));
+      at = writeNumber(text, at, order ? targetOf(links[k]) : sourceOf(links[k]));
       text[at++] = DASH;
-      at = writeNumber(text, at, targetOf(links[k]));
+      at = writeNumber(text, at, order ? sourceOf(links[k]) : targetOf(links[k]));
     }
     text[at++] = LF;
   }
@@ -50,8 +51,9 @@ export function checkedLink(lines: LineReader, source: number, target: number): 
   return link(source, target);
 }
 
-/** Aligners also write `links ||| score` and `source ||| target ||| links ||| score`. */
+/** Scores may follow the links after `|||`, and `source ||| target |||` may come before them. */
 function linkField(line: string): string {
   const fields = line.split('|||');
-  return fields[fields.length > 2 ? 2 : 0];
+  if (fields.length === 1 || (fields.length <= 3 && /^[\d\s-]*$/.test(fields[0]))) return fields[0];
+  return fields[Math.min(2, fields.length - 1)];
 }

@@ -27,10 +27,29 @@ export function linksOfLine({ starts, links }: Links, line: number): Uint32Array
   return links.subarray(starts[line], starts[line + 1]);
 }
 
+/** A source position and a target position, from 0. */
+export type Link = [source: number, target: number];
+
+export function listOfLine(links: Links, line: number): Link[] {
+  return Array.from(linksOfLine(links, line), (found) => [sourceOf(found), targetOf(found)]);
+}
+
+/** Swaps source and target. */
+export function invert({ starts, links }: Links): Links {
+  const builder = new LinksBuilder();
+  for (let line = 0; line + 1 < starts.length; line++) {
+    for (let k = starts[line]; k < starts[line + 1]; k++)
+      builder.add(link(targetOf(links[k]), sourceOf(links[k])));
+    builder.endLine();
+  }
+  return builder.take();
+}
+
 export class LinksBuilder {
+  /** Those that have ended. */
+  lines = 0;
   private starts = new Uint32Array(64);
   private links = new Uint32Array(256);
-  private lines = 0;
   private count = 0;
 
   /** Adds a link to the current line, in any order. A repeated link counts once. */
@@ -50,11 +69,16 @@ export class LinksBuilder {
     this.starts[++this.lines] = this.count;
   }
 
-  /** Returns the lines so far, and starts again. */
-  take(): Links {
-    const starts = this.starts.slice(0, this.lines + 1);
-    const links = this.links.slice(0, this.count);
-    this.lines = this.count = 0;
+  /** Removes the first lines, by default all, and returns them. */
+  take(lines = this.lines): Links {
+    const starts = this.starts.slice(0, lines + 1);
+    const links = this.links.slice(0, starts[lines]);
+    this.links.copyWithin(0, links.length, this.count);
+    for (let line = lines; line <= this.lines; line++) {
+      this.starts[line - lines] = this.starts[line] - links.length;
+    }
+    this.lines -= lines;
+    this.count -= links.length;
     return { starts, links };
   }
 }

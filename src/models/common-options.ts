@@ -1,3 +1,4 @@
+import { MAX_TOKENS } from '../corpus/corpus.js';
 import { HEURISTICS } from '../links/symmetrize.js';
 import {
   between,
@@ -22,13 +23,19 @@ export const COMMON_OPTIONS = {
   ),
   symmetrize: choiceOption('how both directions are merged', HEURISTICS, 'grow-diag'),
   null: switchOption('do not let words link to NULL', true),
+  maxLength: numberOption(
+    'longer pairs are aligned, but not trained on',
+    wholeNumbers(1, MAX_TOKENS),
+    1024,
+  ),
   init: choiceOption('the initial table', ['uniform', 'random'], 'uniform'),
   seed: numberOption('the seed of --init random', wholeNumbers(0, 2 ** 32 - 1), 1),
 };
 
-/** A model may know more ways to start. */
-export type CommonOptions = Omit<ValuesOf<typeof COMMON_OPTIONS>, 'init'> & {
+/** A model may know more ways to start, and to merge. */
+export type CommonOptions = Omit<ValuesOf<typeof COMMON_OPTIONS>, 'init' | 'symmetrize'> & {
   readonly init: string;
+  readonly symmetrize: string;
 };
 
 export const LAMBDA = numberOption('λ: how strongly links keep to the diagonal', NOT_NEGATIVE, 16);

@@ -74,7 +74,7 @@ async function diceBetas(context: Context, layout: Layout): Promise<Float32Array
   await inSteps(rowStarts.length - 1, ROWS_PER_STEP, (from, to) => {
     for (let f = from; f < to; f++) {
       for (let entry = rowStarts[f]; entry < rowStarts[f + 1]; entry++) {
-        const dice = (2 * pairs[entry]) / (givens[columns[entry]] + pairs[rowStarts[f]]);
+        const dice = (2 * pairs[entry]) / (givens[columns[entry]] + pairs[rowStarts[f]] || 1);
         betas[entry] = Math.max(LEAST_BETA, 1 - dice);
       }
     }

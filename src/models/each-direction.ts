@@ -1,13 +1,15 @@
 // Makes a whole model from one that is written for a single direction.
 import type { Arrays } from '../arrays/arrays.js';
 import type { Context } from '../em/context.js';
-import type { LinkScores, Objectives, Stage } from '../em/stage.js';
+import type { Decoding, LinkScores, Objectives, Stage } from '../em/stage.js';
 import { task } from '../kernels/kernel.js';
 import { mergeChoices } from '../kernels/merge-choices.js';
 import type { Links } from '../links/links.js';
+import type { Heuristic } from '../links/symmetrize.js';
 import type { Direction } from '../table/index-partition.js';
 import type { Layout } from '../table/layout.js';
-import type { CommonOptions } from './common-options.js';
+
+type Options = { readonly direction: Decoding; readonly symmetrize: Heuristic };
 
 export interface Expectation {
   readonly objective: number;
@@ -31,7 +33,7 @@ export interface OneWayStage<P extends Arrays = Arrays> {
 }
 
 export async function inEachDirection(
-  options: CommonOptions,
+  options: Options,
   context: Context,
   stagesFor: (layout: Layout, direction: Direction) => OneWayStage[],
 ): Promise<Stage[]> {
@@ -48,11 +50,7 @@ export async function inEachDirection(
 }
 
 /** The directions take turns, so that one buffer of counts serves both. */
-function combine(
-  parts: Map<Direction, OneWayStage>,
-  options: CommonOptions,
-  context: Context,
-): Stage {
+function combine(parts: Map<Direction, OneWayStage>, options: Options, context: Context): Stage {
   const [{ name, iterations }] = parts.values();
   return {
     name,
@@ -106,12 +104,6 @@ function combine(
         scores.logProbabilities[direction] = oneWay.logProbabilities;
       }
       return scores;
-    },
-
-    async layouts() {
-      const layouts: Record<string, Layout> = {};
-      for (const direction of parts.keys()) layouts[direction] = await context.layout(direction);
-      return layouts;
     },
   };
 }

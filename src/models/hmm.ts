@@ -77,7 +77,7 @@ function hmmStage(
       return {
         objective: logLikelihood / context.corpus.pairs,
         maximize() {
-          updateJumps(jumps, jumpCounts, false);
+          updateJumps(jumps, jumpCounts, false, context.newShare);
           return normalize(context, layout.shape, counts, t);
         },
       };

@@ -25,7 +25,7 @@ const OPTIONS = {
   ),
   nullWeight: NULL_WEIGHT,
 };
-type Options = CommonOptions & Omit<ValuesOf<typeof OPTIONS>, 'init'>;
+type Options = CommonOptions & Omit<ValuesOf<typeof OPTIONS>, keyof CommonOptions>;
 
 export const ibm1 = defineModel({
   name: 'ibm1',

@@ -1,7 +1,7 @@
 // IBM Model 2 (Brown et al. 1993): a table a(i | j, l, m) of positions, started from Model 1.
-import { sharedArray, type Arrays } from '../arrays/arrays.js';
+import { partWay, sharedArray, type Arrays } from '../arrays/arrays.js';
 import type { Context } from '../em/context.js';
-import { lengthsOf, PER_CELL, Runs } from '../kernels/lengths.js';
+import { lengthsOf, PER_CELL, Runs, sortedKeys } from '../kernels/lengths.js';
 import type { Layout } from '../table/layout.js';
 import { normalize } from '../table/normalize.js';
 import { COMMON_OPTIONS, WARMUP, type CommonOptions } from './common-options.js';
@@ -37,7 +37,8 @@ function ibm2Stage(
     name: 'ibm2',
     iterations: options.iterations,
     async begin(previous) {
-      const { keys } = await corpusRuns(context, layout, PER_CELL);
+      const found = await corpusRuns(context, layout, PER_CELL);
+      const keys = sortedKeys([...found.keys, ...('lengths' in previous ? previous.lengths : [])]);
       return {
         t: await startingTable(context, layout, options, previous, 'met'),
         lengths: keys,
@@ -49,7 +50,10 @@ function ibm2Stage(
     positions: (learned, lengths) => positionsFor(lengths, learned, options.null),
     async maximize({ counts, byLengths }, learned) {
       const change = await normalize(context, layout.shape, counts, learned.t);
-      return Math.max(change, normalizePositions(byLengths, learned, options.null));
+      return Math.max(
+        change,
+        normalizePositions(byLengths, learned, options.null, context.newShare),
+      );
     },
   });
 }
@@ -71,7 +75,12 @@ function positionsFor(lengths: Uint32Array, learned: Arrays, withNull: boolean):
   return positions;
 }
 
-function normalizePositions(counts: Float64Array, learned: Positions, withNull: boolean): number {
+function normalizePositions(
+  counts: Float64Array,
+  learned: Positions,
+  withNull: boolean,
+  step: number,
+): number {
   const { lengths, positions } = learned;
   let largestChange = 0;
   let row = 0;
@@ -80,8 +89,9 @@ function normalizePositions(counts: Float64Array, learned: Positions, withNull: 
     for (let j = 0; j < m; j++, row += l + 1) {
       let total = 0;
       for (let i = 0; i <= l; i++) total += counts[row + i];
-      for (let i = withNull ? 0 : 1; i <= l; i++) {
-        const updated = Math.fround(Math.max(LEAST_POSITION, counts[row + i] / total));
+      for (let i = withNull ? 0 : 1; i <= l && total > 0; i++) {
+        const found = Math.max(LEAST_POSITION, counts[row + i] / total);
+        const updated = Math.fround(partWay(positions[row + i], found, step));
         largestChange = Math.max(largestChange, Math.abs(updated - positions[row + i]));
         positions[row + i] = updated;
       }

@@ -3,6 +3,7 @@
 // A jump's weight is its bucket's probability, times four factors. Each factor looks at the class
 // of one word: where the jump starts, where it lands, the word it generates, and the one before
 // that. All lie in one array, by factor, class and bucket.
+import { partWay } from '../arrays/arrays.js';
 import { JUMP_BUCKETS, JUMP_FACTORS } from '../kernels/sentence-pairs.js';
 
 /** Class 0 is that of ordinary words, and class 1 stands before a sentence. */
@@ -28,8 +29,13 @@ export function startingJumps(classes: number): Float32Array {
   return jumps;
 }
 
-/** The M-step, in place. Without `byClass`, all factors are 1. */
-export function updateJumps(jumps: Float32Array, counts: Float64Array, byClass: boolean): void {
+/** The M-step, in place, going `step` of the way. Without `byClass`, all factors are 1. */
+export function updateJumps(
+  jumps: Float32Array,
+  counts: Float64Array,
+  byClass: boolean,
+  step: number,
+): void {
   const classes = jumps.length / (JUMP_FACTORS * JUMP_BUCKETS);
   const shares = bucketShares(counts.subarray(0, classes * JUMP_BUCKETS));
   for (let factor = 0; factor < JUMP_FACTORS; factor++) {
@@ -38,7 +44,8 @@ export function updateJumps(jumps: Float32Array, counts: Float64Array, byClass: 
       const ratios = classRatios(counts.subarray(row, row + JUMP_BUCKETS), shares, factor);
       shares.forEach((share, b) => {
         // The factors see the same jumps and so overlap: each counts for half.
-        jumps[row + b] = (factor === FROM ? share : 1) * (byClass ? Math.sqrt(ratios[b]) : 1);
+        const found = (factor === FROM ? share : 1) * (byClass ? Math.sqrt(ratios[b]) : 1);
+        jumps[row + b] = partWay(jumps[row + b], found, step);
       });
     }
   }

@@ -1,4 +1,5 @@
 // The log-linear Model 2 of Dyer, Chahuneau and Smith (2013).
+import { partWay } from '../arrays/arrays.js';
 import type { Context } from '../em/context.js';
 import { PER_TOKEN, Runs } from '../kernels/lengths.js';
 import type { Layout } from '../table/layout.js';
@@ -75,7 +76,7 @@ function loglinearStage(
         normalize(context, layout.shape, counts.counts, t, dirichletSmoothing(options, layout)),
         learnsNow(learned) ? learnLambda(lambda[0], counts, runsOf(learned), rules) : lambda[0],
       ]);
-      lambda.set([newLambda, lambda[1] + 1]);
+      lambda.set([partWay(lambda[0], newLambda, context.newShare), lambda[1] + 1]);
       return change;
     },
   });

@@ -70,6 +70,7 @@ export async function meetings(
     layout,
     {},
     {
+      fromZero: true,
       map: (k) => task(countMeetings, null, layout.indexes[k], {}),
       reduce(result, k) {
         const { givenIds, generatedIds } = wordIds(layout, k);

@@ -1,6 +1,10 @@
+import type { Arrays } from '../arrays/arrays.js';
+import type { Corpus } from '../corpus/corpus.js';
 import type { Context } from '../em/context.js';
 import type { Stage } from '../em/stage.js';
 import type { Kernel } from '../kernels/kernel.js';
+import { LEAST_PROBABILITY } from '../table/normalize.js';
+import type { TableShape } from '../table/shape.js';
 import type { CommonOptions } from './common-options.js';
 import type { Option, OptionTable, OptionValue, ValuesOf } from './option.js';
 
@@ -11,19 +15,46 @@ export type ModelOptions = CommonOptions & { readonly model: string } & Readonly
 
 type Options = OptionTable & { [Name in keyof CommonOptions]: Option<CommonOptions[Name]> };
 
-export interface Model<Table extends Options = Options> {
-  readonly name: string;
+/** The arrays that belong to a table, by name, with their values for what training never saw. */
+export type TableArrays = Partial<
+  Record<string, { by: 'entry' | 'given' | 'generated'; unseenWord: number; unseenPair?: number }>
+>;
+
+const USUAL_ARRAYS: TableArrays = {
+  t: { by: 'entry', unseenWord: 1e-9, unseenPair: LEAST_PROBABILITY },
+  betas: { by: 'entry', unseenWord: 1 },
+};
+
+export function arraysOf(model: Model): TableArrays {
+  return model.arrays ?? USUAL_ARRAYS;
+}
+
+export interface Model<Table extends Options = Options, Name extends string = string> {
+  readonly name: Name;
   readonly summary: string;
   readonly options: Table;
   /** Every kernel that its stages use. */
   readonly kernels: readonly Kernel[];
+  /** Needed only by a model whose tables hold something other than `t`. */
+  readonly arrays?: TableArrays;
+  /** Likewise: the counts behind a table, from its arrays and its given words' frequencies. */
+  readonly fillCounts?: (
+    counts: Float32Array,
+    arrays: Arrays,
+    shape: TableShape,
+    tokens: Float64Array,
+  ) => void;
   /** Why these settings cannot go together, if they cannot. */
   conflict?(options: ValuesOf<Table>): string | undefined;
   /** Its own options that cannot change the result under these settings. */
   idleOptions?(options: ValuesOf<Table>): string[];
+  /** Settles the defaults that depend on the corpus. A saved model keeps what this returns. */
+  adapt?(options: ValuesOf<Table>, corpus: Corpus): ValuesOf<Table>;
   stages(options: ValuesOf<Table>, context: Context): Promise<Stage[]>;
 }
 
-export function defineModel<Table extends Options>(model: Model<Table>): Model<Table> {
+export function defineModel<Table extends Options, const Name extends string>(
+  model: Model<Table, Name>,
+): Model<Table, Name> {
   return model;
 }

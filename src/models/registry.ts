@@ -5,16 +5,29 @@ import { diagonal } from './diagonal.js';
 import { hmm } from './hmm.js';
 import { ibm1 } from './ibm1.js';
 import { ibm2 } from './ibm2.js';
+import { joint } from './joint/joint.js';
 import { loglinear } from './loglinear.js';
 import type { Model, ModelOptions } from './model.js';
-import { choiceOption, flagOf, parseOption } from './option.js';
+import { choiceOption, flagOf, parseOption, type OptionTable, type ValuesOf } from './option.js';
 
-export const MODELS: readonly Model[] = [ibm1, convex, diagonal, ibm2, loglinear, hmm];
+const DEFINITIONS = [ibm1, convex, diagonal, ibm2, loglinear, hmm, joint] as const;
+
+export const MODELS: readonly Model[] = DEFINITIONS;
+
+type ChoiceOf<Definition> = Definition extends {
+  name: infer Name;
+  options: infer Table extends OptionTable;
+}
+  ? { model: Name } & Partial<ValuesOf<Table>>
+  : never;
+
+/** A model's name with any of its options, or just options of the default model. */
+export type ModelChoice = ChoiceOf<(typeof DEFINITIONS)[number]> | Partial<ChoiceOf<typeof joint>>;
 
 export const MODEL_OPTION = choiceOption(
   'the alignment model',
   MODELS.map((model) => model.name),
-  convex.name,
+  joint.name,
 );
 
 export function modelNamed(name: unknown): Model {

@@ -1,6 +1,6 @@
 import { indexPartition } from './index-partition.js';
-import { scaleRange, sumRange } from './normalize.js';
+import { scaleRange, sumRange, sumRows } from './normalize.js';
 import { addSlice, gatherSlice } from './slices.js';
 
 /** The kernels that every model relies on. */
-export const TABLE_KERNELS = [indexPartition, gatherSlice, addSlice, sumRange, scaleRange];
+export const TABLE_KERNELS = [indexPartition, gatherSlice, addSlice, sumRange, sumRows, scaleRange];

@@ -22,6 +22,10 @@ export function wordIds(layout: Layout, partition: number): WordIds {
 }
 
 /** Adds values that a partition keeps per word, in its own numbering, to totals by word id. */
-export function addByWord(ids: Uint32Array, values: Float32Array, totals: Float64Array): void {
+export function addByWord(
+  ids: Uint32Array,
+  values: Float32Array | Float64Array,
+  totals: Float64Array,
+): void {
   for (let word = 0; word < ids.length; word++) totals[ids[word]] += values[word];
 }

@@ -1,7 +1,8 @@
-import { sharedArray } from '../arrays/arrays.js';
+import { sharedArray, sumOf } from '../arrays/arrays.js';
 import { defineKernel } from '../kernels/kernel.js';
 import { applyExpDigamma } from '../kernels/math.js';
-import { overRanges, type Range, type Workshop } from './ranges.js';
+import { addByWord } from './layout.js';
+import { overRanges, visitRows, type Range, type Workshop } from './ranges.js';
 import type { TableShape } from './shape.js';
 
 /** No probability falls below this, so no token's scores sum to zero or to a slow denormal. */
@@ -43,6 +44,30 @@ export async function sumByGiven(
   const sums = new Float64Array(givenCount);
   for (const { totals } of parts) for (let e = 0; e < givenCount; e++) sums[e] += totals[e];
   return sums;
+}
+
+export const sumRows = defineKernel(
+  'sum-rows',
+  (range: Range, { rowStarts, counts }: { rowStarts: Uint32Array; counts: Float64Array }) => {
+    const [rows, sums]: number[][] = [[], []];
+    visitRows(rowStarts, range, (row, from, to) => {
+      rows.push(row);
+      sums.push(sumOf(counts.subarray(from, to)));
+    });
+    return { rows: Uint32Array.from(rows), sums: Float64Array.from(sums) };
+  },
+);
+
+/** The sum of each generated word's entries. */
+export async function sumByGenerated(
+  workshop: Workshop,
+  { rowStarts }: TableShape,
+  counts: Float64Array,
+): Promise<Float64Array> {
+  const parts = await overRanges(workshop, counts.length, sumRows, {}, { rowStarts, counts });
+  const totals = new Float64Array(rowStarts.length - 1);
+  for (const { rows, sums } of parts) addByWord(rows, sums, totals);
+  return totals;
 }
 
 const CHUNK_ENTRIES = 4096;

@@ -33,3 +33,14 @@ export function overRanges<Settings, In extends Arrays, Out extends Arrays>(
     }),
   );
 }
+
+/** Calls `visit` with each row that has entries in `range`, and those entries. */
+export function visitRows(
+  rowStarts: Uint32Array,
+  { from, to }: Range,
+  visit: (row: number, from: number, to: number) => void,
+): void {
+  for (let row = rowStarts.findIndex((start) => start > from) - 1; rowStarts[row] < to; row++) {
+    visit(row, Math.max(from, rowStarts[row]), Math.min(to, rowStarts[row + 1]));
+  }
+}

@@ -39,10 +39,13 @@ export class ShapeBuilder {
   constructor(
     generatedCount: number,
     givenCount: number,
+    start: TableShape | undefined,
     private readonly onPlaced: (places: SlicePlaces) => void,
   ) {
     const rowStarts = new Uint32Array(generatedCount + 1);
-    this.shape = { rowStarts, columns: new Uint32Array(0), givenCount };
+    const columns = start?.columns ?? new Uint32Array(0);
+    rowStarts.fill(columns.length).set(start?.rowStarts ?? []);
+    this.shape = { rowStarts, columns, givenCount };
   }
 
   /** May overwrite the slice's `columns`. */

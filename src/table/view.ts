@@ -1,4 +1,4 @@
-import { Vocabulary } from '../corpus/vocabulary.js';
+import { Vocabulary, type VocabularyArrays } from '../corpus/vocabulary.js';
 import type { Direction } from './index-partition.js';
 
 /** How a table sees the text: which side it generates, and which words it takes for the same. */
@@ -14,10 +14,19 @@ export function viewName({ direction, fold, stem }: View): string {
   return `${direction}${fold ? '-folded' : ''}${stem ? `-${stem}` : ''}`;
 }
 
-/** The forms that a vocabulary's words take in a view. `formOf` is empty if each is its own. */
-export function formsOf(words: Vocabulary, view: View): { forms: Vocabulary; formOf: Uint32Array } {
-  if (!view.fold && !view.stem) return { forms: words, formOf: new Uint32Array(0) };
-  const forms = new Vocabulary();
+/**
+ * The forms that a vocabulary's words take in a view, numbered after the `known` ones if there are
+ * any. `formOf` is empty if each word is its own form.
+ */
+export function formsOf(
+  words: Vocabulary,
+  view: View,
+  known?: VocabularyArrays,
+): { forms: Vocabulary; formOf: Uint32Array } {
+  const asWritten = !view.fold && !view.stem;
+  if (asWritten && !known) return { forms: words, formOf: new Uint32Array(0) };
+  const forms = known ? Vocabulary.from(known) : new Vocabulary();
+  if (asWritten) return { forms, formOf: words.idsIn(forms, 'add') };
   const formOf = new Uint32Array(words.size);
   for (let id = 1; id < words.size; id++) {
     formOf[id] = forms.add(Buffer.from(formIn(view, words.word(id))));

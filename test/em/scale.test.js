@@ -31,7 +31,14 @@ test('more words and lines than 16 bits can number are aligned like any others',
 
 test('a pair at the limit of 4,096 tokens is aligned', async () => {
   const side = (letter) => range(4096).map((k) => `${letter}${k % 7}`);
-  const options = { model: 'convex', alpha: 'd', beta: 1, lambda: 1e4, iterations: 1 };
+  const options = {
+    model: 'convex',
+    alpha: 'd',
+    beta: 1,
+    lambda: 1e4,
+    iterations: 1,
+    maxLength: 4096,
+  };
   const { links } = await train([[side('a'), side('x')]], options);
   expect(links).toEqual([
     range(4096)

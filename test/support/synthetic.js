@@ -26,3 +26,13 @@ export function syntheticCorpus({ pairs, words = 2000, longest = 24, seed = 1 })
   }
   return { text: text.join(''), gold: gold.join('') };
 }
+
+export function pairsIn(text) {
+  return text.match(/.*\n/g).map((line) => line.trimEnd().split(' ||| '));
+}
+
+export function linksIn(text) {
+  return text
+    .match(/.*\n/g)
+    .map((line) => [...line.matchAll(/(\d+)-(\d+)/g)].map(([, i, j]) => [+i, +j]));
+}

@@ -10,6 +10,11 @@ import { add, clearVectors, get, mul, newVectors, put, slot, splat } from './vec
 /** The shortest far jump to the right. Rows of states have this many zeros on each side. */
 const MARGIN = FAR_RIGHT - REACH;
 
+/** Most states are all but impossible, and counting their jumps would double the time. */
+const LEAST_COUNTED: f32 = 1e-5;
+
+const SINK = memory.data(16, 16);
+
 let alphas: usize = 0;
 let betas: usize = 0;
 let arrivals: usize = 0;
@@ -26,9 +31,43 @@ function alphaRow(j: i32, l: i32): usize {
   return slot(alphas, j * (l + 1 + MARGIN));
 }
 
-/** `window` starts at the state that the longest near jump to the right comes from. */
-function inflow(b: i32, window: usize, weights: usize, factors: usize): v128 {
-  return mul(mul(get(window, FAR_RIGHT - 1 - b), get(weights, b)), get(factors, b));
+/** `sum` plus x[item]·weight·factor for bucket b, and the like for the bucket after it. */
+function twoFlows(
+  sum: v128,
+  x: usize,
+  item: i32,
+  next: i32,
+  weights: usize,
+  factors: usize,
+  b: i32,
+): v128 {
+  const first = mul(mul(get(x, item), get(weights, b)), get(factors, b));
+  const total = add(
+    sum,
+    add(first, mul(mul(get(x, next), get(weights, b + 1)), get(factors, b + 1))),
+  );
+  // V8 puts off arithmetic until a store needs it. Without this one it would load all thirty
+  // operands first, and spill most of them.
+  v128.store(SINK, total);
+  return total;
+}
+
+/** What the near jumps bring to a state. `states` starts where the longest to the right begins. */
+function nearInflow(sum: v128, states: usize, weights: usize, factors: usize): v128 {
+  sum = twoFlows(sum, states, 9, 8, weights, factors, 1);
+  sum = twoFlows(sum, states, 7, 6, weights, factors, 3);
+  sum = twoFlows(sum, states, 5, 4, weights, factors, 5);
+  sum = twoFlows(sum, states, 3, 2, weights, factors, 7);
+  return twoFlows(sum, states, 1, 0, weights, factors, 9);
+}
+
+/** What they take from a state. Item b of `landings` is where bucket b lands. */
+function nearOutflow(sum: v128, landings: usize, weights: usize, factors: usize): v128 {
+  sum = twoFlows(sum, landings, 1, 2, weights, factors, 1);
+  sum = twoFlows(sum, landings, 3, 4, weights, factors, 3);
+  sum = twoFlows(sum, landings, 5, 6, weights, factors, 5);
+  sum = twoFlows(sum, landings, 7, 8, weights, factors, 7);
+  return twoFlows(sum, landings, 9, 10, weights, factors, 9);
 }
 
 /** One token forward. Leaves the real states' share in `out`, and returns the sum of all states. */
@@ -37,12 +76,14 @@ function stepForward(j: i32, l: i32, row: usize, out: usize, step: usize): v128 
   const after = alphaRow(j + 1, l);
   const factors = bucketsAt(generating, j);
   const stay = get(ofNull, j);
+  const from = leaving;
+  const fromAfar = farSums;
 
   let sum = splat(0);
   for (let i = l; i >= 1; i--) {
     const a = i + REACH;
-    if (a <= l) sum = add(sum, mul(get(before, a), get(bucketsAt(leaving, a), FAR_LEFT)));
-    put(farSums, i, mul(sum, get(factors, FAR_LEFT)));
+    if (a <= l) sum = add(sum, mul(get(before, a), get(bucketsAt(from, a), FAR_LEFT)));
+    put(fromAfar, i, mul(sum, get(factors, FAR_LEFT)));
   }
 
   // The start only fades, and would spend many steps as a slow denormal.
@@ -50,19 +91,12 @@ function stepForward(j: i32, l: i32, row: usize, out: usize, step: usize): v128 
   total = v128.and(total, f32x4.gt(total, splat(1e-30)));
   put(after, 0, total);
   sum = splat(0);
-  for (let i = 1; i <= l; i++, row += step, out += step) {
+  let weights = bucketsAt(arriving, 1);
+  for (let i = 1; i <= l; i++, row += step, out += step, weights = bucketsAt(weights, 1)) {
     const a = i - MARGIN;
-    if (a >= 0) sum = add(sum, mul(get(before, a), get(bucketsAt(leaving, a), FAR_RIGHT)));
-    const w = slot(before, a + 1);
-    const t = bucketsAt(arriving, i);
-    // Unrolled, as V8 does not do it: these two loops are most of the default model's time.
-    let left = add(get(farSums, i), inflow(1, w, t, factors));
-    let right = add(mul(sum, get(factors, FAR_RIGHT)), inflow(10, w, t, factors));
-    left = add(left, add(inflow(2, w, t, factors), inflow(3, w, t, factors)));
-    left = add(left, add(inflow(4, w, t, factors), inflow(5, w, t, factors)));
-    right = add(right, add(inflow(6, w, t, factors), inflow(7, w, t, factors)));
-    right = add(right, add(inflow(8, w, t, factors), inflow(9, w, t, factors)));
-    const real = mul(add(left, right), v128.load(row));
+    if (a >= 0) sum = add(sum, mul(get(before, a), get(bucketsAt(from, a), FAR_RIGHT)));
+    const far = add(get(fromAfar, i), mul(sum, get(factors, FAR_RIGHT)));
+    const real = mul(nearInflow(far, slot(before, a + 1), weights, factors), v128.load(row));
     const state = add(real, mul(get(before, i), stay));
     v128.store(out, real);
     put(after, i, state);
@@ -72,52 +106,59 @@ function stepForward(j: i32, l: i32, row: usize, out: usize, step: usize): v128 
   return total;
 }
 
-/** One bucket's share of a state's β. It also counts the bucket's expected jumps. */
-function outflow(b: i32, arrival: v128, state: usize, token: usize, alpha: v128): v128 {
-  const flow = mul(mul(arrival, get(leaving + state, b)), get(generating + token, b));
-  const jumps = mul(flow, alpha);
-  put(leavingCounts + state, b, add(get(leavingCounts + state, b), jumps));
-  put(generatingCounts + token, b, add(get(generatingCounts + token, b), jumps));
-  return flow;
+/** Adds the expected jumps that leave state `a` to generate token `j`. */
+function countJumps(j: i32, a: i32, alpha: v128, farLeft: v128): void {
+  const landings = slot(arrivals, a - REACH);
+  const weights = bucketsAt(leaving, a);
+  const factors = bucketsAt(generating, j);
+  const byState = bucketsAt(leavingCounts, a);
+  const byToken = bucketsAt(generatingCounts, j);
+  const farRight = get(farSums, a + MARGIN);
+  for (let b = 0; b < BUCKETS; b++) {
+    const landing = b == FAR_LEFT ? farLeft : b == FAR_RIGHT ? farRight : get(landings, b);
+    const jumps = mul(mul(mul(landing, get(weights, b)), get(factors, b)), alpha);
+    put(byState, b, add(get(byState, b), jumps));
+    put(byToken, b, add(get(byToken, b), jumps));
+  }
 }
 
 /** One token backward. Turns `out` into posteriors, and returns NULL's. */
-function stepBackward(j: i32, l: i32, row: usize, out: usize, step: usize): v128 {
+function stepBackward(j: i32, l: i32, row: usize, out: usize, step: usize, counting: bool): v128 {
   const before = alphaRow(j, l);
-  const token = bucketsAt(0, j);
+  const factors = bucketsAt(generating, j);
   const stay = get(ofNull, j);
+  const beta = betas;
+  const landed = arrivals;
+  const toAfar = farSums;
 
   let sum = splat(0);
   for (let i = l; i >= 1; i--) {
     const cell = ((i - 1) as usize) * step;
-    const arrival = mul(v128.load(row + cell), get(betas, i));
-    v128.store(out + cell, mul(v128.load(out + cell), get(betas, i)));
-    put(arrivals, i, arrival);
+    const arrival = mul(v128.load(row + cell), get(beta, i));
+    v128.store(out + cell, mul(v128.load(out + cell), get(beta, i)));
+    put(landed, i, arrival);
     sum = add(sum, arrival);
-    put(farSums, i, sum);
+    put(toAfar, i, sum);
   }
 
+  const least = splat(counting ? LEAST_COUNTED : Infinity);
   let stayed = splat(0);
   sum = splat(0);
-  for (let a = 0; a <= l; a++) {
-    const w = slot(arrivals, a - REACH);
-    const s = bucketsAt(0, a);
+  let weights = leaving;
+  for (let a = 0; a <= l; a++, weights = bucketsAt(weights, 1)) {
+    const landings = slot(landed, a - REACH);
+    sum = add(sum, get(landings, 0));
+    const left = mul(mul(sum, get(weights, FAR_LEFT)), get(factors, FAR_LEFT));
+    const right = mul(
+      mul(get(toAfar, a + MARGIN), get(weights, FAR_RIGHT)),
+      get(factors, FAR_RIGHT),
+    );
+    const leaves = nearOutflow(add(left, right), landings, weights, factors);
+    const stays = mul(get(beta, a), stay);
     const alpha = get(before, a);
-    sum = add(sum, get(w, 0));
-    let beta = mul(get(betas, a), stay);
-    stayed = add(stayed, mul(beta, alpha));
-    beta = add(beta, outflow(FAR_LEFT, sum, s, token, alpha));
-    beta = add(beta, outflow(1, get(w, 1), s, token, alpha));
-    beta = add(beta, outflow(2, get(w, 2), s, token, alpha));
-    beta = add(beta, outflow(3, get(w, 3), s, token, alpha));
-    beta = add(beta, outflow(4, get(w, 4), s, token, alpha));
-    beta = add(beta, outflow(5, get(w, 5), s, token, alpha));
-    beta = add(beta, outflow(6, get(w, 6), s, token, alpha));
-    beta = add(beta, outflow(7, get(w, 7), s, token, alpha));
-    beta = add(beta, outflow(8, get(w, 8), s, token, alpha));
-    beta = add(beta, outflow(9, get(w, 9), s, token, alpha));
-    beta = add(beta, outflow(10, get(w, 10), s, token, alpha));
-    put(betas, a, add(beta, outflow(FAR_RIGHT, get(farSums, a + MARGIN), s, token, alpha)));
+    put(beta, a, add(leaves, stays));
+    stayed = add(stayed, mul(stays, alpha));
+    if (v128.any_true(f32x4.gt(mul(leaves, alpha), least))) countJumps(j, a, alpha, sum);
   }
   return stayed;
 }
@@ -156,7 +197,11 @@ export function forwardBackward(
   clearVectors(farSums, l + 1 + MARGIN);
   for (let j = m - 1; j >= 0; j--) {
     const row = (j as usize) * stepOf(side);
-    put(ofNull, j, stepBackward(j, l, emissions + row, posteriorsOf(side) + row, step));
+    put(
+      ofNull,
+      j,
+      stepBackward(j, l, emissions + row, posteriorsOf(side) + row, step, counts != 0),
+    );
   }
   storeTokens(side, nulls, logs);
   if (counts != 0) storeJumps(side, counts);

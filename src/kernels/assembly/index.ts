@@ -11,7 +11,7 @@ export { usePartition, useSentenceOffsets } from './partition';
 export { totalDistance, usePositionCounts } from './position-counts';
 export { usePrior } from './prior';
 export { useScoring } from './scoring';
-export { multiplyAll, raiseAll } from './vector';
+export { multiplyAll, raiseAll, raiseAllTo } from './vector';
 export { chooseLinks, countLinks, fillPosteriors } from './word-by-word';
 
 export function allocate(bytes: usize): usize {

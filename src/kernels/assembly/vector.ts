@@ -138,6 +138,12 @@ export function raiseAll(values: usize, exponents: usize, length: i32): void {
   }
 }
 
+export function raiseAllTo(values: usize, exponent: f32, length: i32): void {
+  for (let k = 0; k < length; k += 4) {
+    store4(values, k, exp2(mul(splat(exponent), log2(load4(values, k)))));
+  }
+}
+
 export function multiplyAll(values: usize, factors: usize, length: i32): void {
   for (let k = 0; k < length; k += 4) store4(values, k, mul(load4(values, k), load4(factors, k)));
 }

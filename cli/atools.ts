@@ -1,0 +1,25 @@
+import { Option, type Command } from 'commander';
+import { atools, ATOOLS_COMMANDS } from '../src/fast-align/atools.js';
+import { withOutput } from '../src/files/output.js';
+
+interface Flags {
+  input_1: string;
+  input_2?: string;
+  command: string;
+}
+
+export function define(command: Command): void {
+  command
+    .description('stand in for the atools program: its flags, commands and formats')
+    .requiredOption('-i, --input_1 <file>', 'links; - is standard input')
+    .option('-j, --input_2 <file>', 'more links; with -i - -j -, their lines take turns')
+    .addOption(
+      new Option('-c, --command <name>', 'what to do')
+        .choices(ATOOLS_COMMANDS)
+        .makeOptionMandatory(),
+    )
+    .action((flags: Flags) => {
+      const paths = [flags.input_1, flags.input_2].filter((path) => path !== undefined);
+      return withOutput('-', (output) => atools(flags.command, paths, output));
+    });
+}

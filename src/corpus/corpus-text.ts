@@ -1,0 +1,22 @@
+import { displayName } from '../files/input.js';
+
+/** One path, or several shards that make one corpus. `-` is standard input. */
+export type Paths = string | readonly string[];
+
+/** Files of `source ||| target` lines, or files for each side. */
+export type CorpusFiles = { input: Paths } | { source: Paths; target: Paths };
+
+/** Two sentences whose tokens are separated by spaces. */
+export type Pair = readonly [source: string, target: string];
+
+export type CorpusText = CorpusFiles | { pairs: Iterable<Pair> | AsyncIterable<Pair> };
+
+export function pathsOf(text: CorpusText): string[] {
+  return 'pairs' in text ? [] : Object.values<Paths>(text).flat();
+}
+
+export function corpusName(text: CorpusText): string {
+  const names = pathsOf(text).map(displayName);
+  if (names.length === 0) return 'the pairs';
+  return names.length > 2 ? `${names[0]} and ${names.length - 1} more files` : names.join(' and ');
+}

@@ -1,0 +1,54 @@
+import { readBlock } from '../arrays/block.js';
+import type { BlockStore } from '../arrays/block-store.js';
+import type { Corpus, Partition, Sentences } from './corpus.js';
+
+export interface LengthSplit {
+  /** The corpus with its long pairs made empty. */
+  readonly short: Corpus;
+  /** For each partition that has long pairs: itself with all the others made empty. */
+  readonly long: ReadonlyMap<number, Partition>;
+}
+
+/** A pair is long if either side has more than `maxLength` tokens. */
+export function splitByLength(corpus: Corpus, store: BlockStore, maxLength: number): LengthSplit {
+  const long = new Map<number, Partition>();
+  let { pairs } = corpus;
+  const partitions = corpus.partitions.map((partition, k) => {
+    const sentences = readBlock(partition.sentences);
+    const isLong = longLines(sentences, maxLength);
+    const count = isLong.filter(Boolean).length;
+    if (count === 0) return partition;
+    pairs -= count;
+    long.set(k, { ...partition, sentences: store.put(only(sentences, (line) => isLong[line])) });
+    return { ...partition, sentences: store.put(only(sentences, (line) => !isLong[line])) };
+  });
+  return { short: { ...corpus, partitions, pairs }, long };
+}
+
+function longLines({ sourceStarts, targetStarts }: Sentences, maxLength: number): boolean[] {
+  return Array.from(
+    sourceStarts.subarray(1),
+    (end, line) =>
+      Math.max(end - sourceStarts[line], targetStarts[line + 1] - targetStarts[line]) > maxLength,
+  );
+}
+
+function only(sentences: Sentences, keeps: (line: number) => boolean): Sentences {
+  const [source, target] = (['source', 'target'] as const).map((side) => {
+    const [oldStarts, oldWords] = [sentences[`${side}Starts`], sentences[`${side}Words`]];
+    const starts = new Uint32Array(oldStarts.length);
+    const words = new Uint32Array(oldWords.length);
+    for (let line = 0; line + 1 < starts.length; line++) {
+      const kept = oldWords.subarray(oldStarts[line], oldStarts[keeps(line) ? line + 1 : line]);
+      words.set(kept, starts[line]);
+      starts[line + 1] = starts[line] + kept.length;
+    }
+    return { starts, words: words.subarray(0, starts[starts.length - 1]) };
+  });
+  return {
+    sourceStarts: source.starts,
+    sourceWords: source.words,
+    targetStarts: target.starts,
+    targetWords: target.words,
+  };
+}

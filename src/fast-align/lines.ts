@@ -1,0 +1,80 @@
+// The lines that the fast_align program writes. Text is handled as Latin-1, which keeps any bytes.
+import type { Side } from '../corpus/corpus.js';
+import { lengthAt } from '../corpus/token-lines.js';
+import { log } from '../kernels/math.js';
+import { formatLinks } from '../links/format.js';
+import { invert, lineCount } from '../links/links.js';
+import type { AlignedLines } from '../trained/align-batch.js';
+import { sixDigits } from '../trained/lexicon-formats.js';
+import { directionOf, type FastAlignSettings } from './settings.js';
+
+/** The score of a pair that cannot be used: a number, and lower than any other. */
+const NO_SCORE = -1e30;
+
+/** The links of each line, in the order of the generated words. */
+export function linkBytes({ links }: AlignedLines, { reverse }: FastAlignSettings): Buffer {
+  return reverse ? formatLinks(links) : formatLinks(invert(links), 'swapped');
+}
+
+/** Each pair's log-probability, with a Poisson term for the generated side's length. */
+export function pairScores(
+  { sentences, scores, links }: AlignedLines,
+  settings: FastAlignSettings,
+): number[] {
+  const [given, generated]: Side[] = settings.reverse ? ['target', 'source'] : ['source', 'target'];
+  const logProbabilities = scores?.logProbabilities[directionOf(settings)] ?? [];
+  // With no NULL, the program still leaves p0 out of the diagonal prior.
+  const perToken = settings.favor_diagonal && settings.no_null_word ? log(1 - settings.p0) : 0;
+  return Array.from({ length: lineCount(links) }, (_, line) => {
+    const m = lengthAt(sentences, generated, line);
+    if (m === 0) return NO_SCORE;
+    const rate = 0.05 + lengthAt(sentences, given, line) * settings.mean_srclen_multiplier;
+    let score = logProbabilities[line] + m * perToken - rate;
+    for (let k = 1; k <= m; k++) score += log(rate / k);
+    return score;
+  });
+}
+
+export function totalScore(scores: number[]): number {
+  return scores.reduce((sum, score) => (score === NO_SCORE ? sum : sum + score), 0);
+}
+
+function linkLines(lines: AlignedLines, settings: FastAlignSettings): string[] {
+  return linkBytes(lines, settings).toString('latin1').split('\n');
+}
+
+/** `links ||| score` */
+export function scoredBytes(lines: AlignedLines, settings: FastAlignSettings): Buffer {
+  const links = linkLines(lines, settings);
+  const scored = pairScores(lines, settings).map(
+    (score, line) => `${links[line]} ||| ${sixDigits(score)}\n`,
+  );
+  return Buffer.from(scored.join(''), 'latin1');
+}
+
+/** `source ||| target ||| links ||| score` */
+export function forcedBytes(
+  lines: AlignedLines,
+  settings: FastAlignSettings,
+  scores: number[],
+): Buffer {
+  const { corpus, sentences } = lines;
+  const links = linkLines(lines, settings);
+  const spell = (side: Side, line: number): string[] => {
+    const starts = sentences[`${side}Starts`];
+    const ids = sentences[`${side}Words`].subarray(starts[line], starts[line + 1]);
+    return Array.from(ids, (id) => corpus[side].word(id, 'latin1'));
+  };
+  const text = scores.map((score, line) => {
+    const fields = [
+      ...spell('source', line),
+      '|||',
+      ...spell('target', line),
+      '|||',
+      links[line],
+      '|||',
+    ];
+    return `${fields.filter(Boolean).join(' ')} ${sixDigits(score)}\n`;
+  });
+  return Buffer.from(text.join(''), 'latin1');
+}

@@ -1,0 +1,152 @@
+// The passes of the joint model: both directions at once, over one or more views of the words.
+// Every view's index is a forward one, so side 0 is the source and side 1 the target.
+import type { Arrays } from '../arrays/arrays.js';
+import type { Links } from '../links/links.js';
+import type { PartitionIndex } from '../table/index-partition.js';
+import { allocateCells, cellsOfLinks, type Cells } from './cells.js';
+import { defineKernel } from './kernel.js';
+import { loadPartition } from './load-partition.js';
+import { exp, log } from './math.js';
+import { visitPairs, type PairsPass, type SideResult } from './sentence-pairs.js';
+import { copyIn, copyOut, wasm } from './wasm.js';
+
+/** The lift of two words that never translate each other. */
+export const LEAST_LIFT = 1e-3;
+
+/**
+ * View v has the slice `lifts{v}`, and by word of side s, `nulls{v}{s}` and `shares{v}{s}`. The
+ * first view also has `classes{s}`. `jumps{s}` belongs to the model that generates side s.
+ */
+export type JointInputs = Record<string, Float32Array>;
+
+/** Returns `counts{v}` by entry, `nulls{v}{s}` by word, `jumps{s}`, and each side's log-likelihood. */
+export const countJoint = defineKernel('count-joint', (p0: number, inputs: JointInputs, blocks) => {
+  const { views, nulls, sides } = run(inputs, blocks, { p0, merge: 'product', countJumps: true });
+  const result: Record<string, Float32Array | Float64Array> = {};
+  views.forEach(({ index, select, values }, v) => {
+    select();
+    wasm.collectCells(values);
+    result[`counts${v}`] = copyOut(values, inputs[`lifts${v}`]);
+    for (const side of SIDES) {
+      const byWord = (result[`nulls${v}${side}`] = new Float64Array(
+        inputs[`nulls${v}${side}`].length,
+      ));
+      const words = wordsOf(index, side);
+      for (let token = 0; token < words.length; token++) byWord[words[token]] += nulls[side][token];
+    }
+  });
+  for (const side of SIDES) {
+    result[`jumps${side}`] = sides[side].jumpCounts;
+    result[`logs${side}`] = logRatios(sides[side], inputs, blocks, side);
+  }
+  return result;
+});
+
+export const linkJoint = defineKernel(
+  'link-joint',
+  (settings: { p0: number; threshold: number }, inputs: JointInputs, blocks) =>
+    run(inputs, blocks, { ...settings, merge: 'mean' }).links,
+);
+
+export const chooseJoint = defineKernel(
+  'choose-joint',
+  (p0: number, inputs: JointInputs, blocks) => {
+    const [reverse, forward] = run(inputs, blocks, { p0, merge: 'mean', choose: true }).sides;
+    return { forward: forward.choices, reverse: reverse.choices };
+  },
+);
+
+export const scoreJoint = defineKernel('score-joint', (p0: number, arrays: Arrays, blocks) => {
+  const inputs = arrays as JointInputs;
+  const { cells, views, sides } = run(inputs, blocks, { p0, merge: 'mean' });
+  const [reverse, forward] = SIDES.map((side) => logRatios(sides[side], inputs, blocks, side));
+  const posteriors = cellsOfLinks(cells, views[0].index, 'forward', arrays as Links);
+  return { posteriors, forward, reverse };
+});
+
+export const SIDES = [0, 1] as const;
+
+function wordsOf(index: Arrays, side: number): Uint16Array {
+  return (side === 0 ? index.givenWords : index.generatedWords) as Uint16Array;
+}
+
+interface LoadedView {
+  index: PartitionIndex;
+  select: () => void;
+  values: number;
+}
+
+/** A cell's emission, in either direction, is the geometric mean of its lifts in all views. */
+function run(
+  inputs: JointInputs,
+  blocks: Arrays[],
+  pass: Omit<PairsPass, 'sides' | 'classes'>,
+): ReturnType<typeof visitPairs> & { cells: Cells; views: LoadedView[]; nulls: Float32Array[] } {
+  const indexes = blocks as PartitionIndex[];
+  const weight = 1 / indexes.length;
+  wasm.freeAll();
+  const cells = allocateCells(indexes[0]);
+  const views = indexes.map((index, v) => {
+    const select = loadPartition(index);
+    const lifts = inputs[`lifts${v}`];
+    // The spare value goes the same way as the others, so that a pruned pair equals an unseen one.
+    const [values, least] = [copyIn(lifts), copyIn(Float32Array.of(LEAST_LIFT))];
+    if (weight < 1) wasm.raiseAllTo(values, weight, lifts.length);
+    if (weight < 1) wasm.raiseAllTo(least, weight, 1);
+    wasm.spreadCells(values, copyOut(least, new Float32Array(1))[0], v > 0);
+    return { index, select, values };
+  });
+  const nulls = SIDES.map((side) => meanByToken(inputs, blocks, 'nulls', side));
+  const [source, target] = SIDES.map((side) => ({
+    nulls: nulls[side],
+    jumps: inputs[`jumps${side}`],
+  }));
+  const [sourceClasses, targetClasses] = SIDES.map((side) => {
+    const [words, classOf] = [wordsOf(indexes[0], side), inputs[`classes${side}`]];
+    const classes = new Uint8Array(words.length);
+    for (let token = 0; token < words.length; token++) classes[token] = classOf[words[token]];
+    return classes;
+  });
+  const visited = visitPairs(indexes[0], {
+    ...pass,
+    sides: [source, target],
+    classes: [sourceClasses, targetClasses],
+  });
+  return { ...visited, cells, views, nulls };
+}
+
+/** For each token, the geometric mean of its word's value in all views. */
+function meanByToken(
+  inputs: JointInputs,
+  blocks: Arrays[],
+  name: string,
+  side: number,
+): Float32Array {
+  const means = new Float32Array(wordsOf(blocks[0], side).length).fill(1);
+  blocks.forEach((index, v) => {
+    const roots = inputs[`${name}${v}${side}`].map((value) => exp(log(value) / blocks.length));
+    const words = wordsOf(index, side);
+    for (let token = 0; token < words.length; token++) means[token] *= roots[words[token]];
+  });
+  return means;
+}
+
+/** Each sentence's log-probability, less that of its words under their frequencies alone. */
+function logRatios(
+  { logProbabilities }: SideResult,
+  inputs: JointInputs,
+  blocks: Arrays[],
+  side: number,
+): Float64Array {
+  const starts = side === 0 ? blocks[0].givenStarts : blocks[0].generatedStarts;
+  blocks.forEach((index, v) => {
+    const logShares = inputs[`shares${v}${side}`].map((share) => log(share) / blocks.length);
+    const words = wordsOf(index, side);
+    for (let line = 0; line < logProbabilities.length; line++) {
+      for (let token = starts[line]; token < starts[line + 1]; token++) {
+        logProbabilities[line] += logShares[words[token]];
+      }
+    }
+  });
+  return logProbabilities;
+}

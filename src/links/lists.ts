@@ -1,0 +1,53 @@
+// Symmetrisation and scoring for links held as plain lists.
+import { LexalignError, plural } from '../errors.js';
+import { COMMON_OPTIONS } from '../models/common-options.js';
+import { parseOption } from '../models/option.js';
+import { link, LinksBuilder, listOfLine, MAX_POSITION, type Link, type Links } from './links.js';
+import { Scorer, type Scores } from './score.js';
+import { symmetrize as merge, type Heuristic } from './symmetrize.js';
+
+type LinkList = readonly Readonly<Link>[];
+
+/** One pair's reference links. Sure links count as possible ones too. */
+export interface GoldAlignment {
+  sure: LinkList;
+  possible?: LinkList;
+}
+
+function linksOf(lines: readonly LinkList[]): Links {
+  const builder = new LinksBuilder();
+  for (const line of lines) {
+    for (const positions of line) {
+      if (!positions.every((at) => Number.isInteger(at) && at >= 0 && at <= MAX_POSITION)) {
+        throw new LexalignError(
+          `link ${positions.join('-')} is not two positions from 0 to ${MAX_POSITION}`,
+        );
+      }
+      builder.add(link(...positions));
+    }
+    builder.endLine();
+  }
+  return builder.take();
+}
+
+/** Merges one pair's links from the two directions. Both are source-target. */
+export function symmetrize(forward: LinkList, reverse: LinkList, heuristic?: Heuristic): Link[] {
+  const checked = parseOption('symmetrize', COMMON_OPTIONS.symmetrize, heuristic);
+  return listOfLine(merge(linksOf([forward]), linksOf([reverse]), checked), 0);
+}
+
+/** Scores the links of some pairs against the gold of the same pairs. */
+export function evaluate(links: readonly LinkList[], gold: readonly GoldAlignment[]): Scores {
+  if (links.length !== gold.length) {
+    throw new LexalignError(
+      `there are links for ${plural(links.length, 'pair')} but gold for ${gold.length}`,
+    );
+  }
+  const scorer = new Scorer({
+    sure: linksOf(gold.map(({ sure }) => sure)),
+    possible: linksOf(gold.map(({ sure, possible = [] }) => [...sure, ...possible])),
+    firstLine: 0,
+  });
+  scorer.add(linksOf(links), 0);
+  return scorer.scores();
+}

@@ -1,0 +1,102 @@
+// What the joint model learns about words, in one view.
+//
+// Both directions share their counts c(e, f), so one number per pair serves both: the lift
+// c(e, f)·N / (c(e)·c(f)). Then t(f|e) = lift · linked(f), and t(e|f) = lift · linked(e), where
+// linked(w) = c(w)/N. A token's linked(w) is the same for all its positions, so NULL's emission is
+// divided by it instead.
+import { sharedArray, sumOf, type Arrays } from '../../arrays/arrays.js';
+import { LEAST_LIFT } from '../../kernels/joint.js';
+import type { Layout } from '../../table/layout.js';
+import { visitRows } from '../../table/ranges.js';
+import type { TableShape } from '../../table/shape.js';
+import { PLAIN_CLASSES } from '../jumps.js';
+import type { TableArrays } from '../model.js';
+
+export type BySide<Name extends string> = Record<`${Name}${0 | 1}`, Float32Array>;
+
+/** The arrays by word end in their side: 0 for the source, 1 for the target. */
+export type Lexicon = { lifts: Float32Array } & BySide<
+  'frequency' | 'linked' | 'nulls' | 'classes'
+>;
+
+/** A word that was never seen is as likely with any other as alone. */
+export const LEXICON_ARRAYS: TableArrays = {
+  lifts: { by: 'entry', unseenWord: 1, unseenPair: LEAST_LIFT },
+  frequency0: { by: 'given', unseenWord: 0 },
+  frequency1: { by: 'generated', unseenWord: 0 },
+  linked0: { by: 'given', unseenWord: 0 },
+  linked1: { by: 'generated', unseenWord: 0 },
+  nulls0: { by: 'given', unseenWord: 1 },
+  nulls1: { by: 'generated', unseenWord: 1 },
+  classes0: { by: 'given', unseenWord: 0 },
+  classes1: { by: 'generated', unseenWord: 0 },
+};
+
+/** The most frequent words each have a class of their own, for the jumps. */
+export const CLASSES = 64;
+
+/** The lift of an unseen word with one that is spelled just like it. */
+const LIFT_OF_EQUALS = 1000;
+
+/** How often each word occurs, by side: in this corpus, and with those that came before it. */
+export interface TokenCounts {
+  here: Float64Array[];
+  ever: Float64Array[];
+}
+
+/** Takes all but the frequencies from `known`. Without it, no word says anything about another. */
+export function startingLexicon(layout: Layout, { ever }: TokenCounts, known?: Lexicon): Lexicon {
+  const [frequency0, frequency1] = ever.map(shares);
+  if (known) return { ...known, frequency0, frequency1 };
+  return {
+    lifts: sharedArray(Float32Array, layout.shape.columns.length).fill(1),
+    frequency0,
+    frequency1,
+    linked0: frequency0.slice(),
+    linked1: frequency1.slice(),
+    nulls0: new Float32Array(frequency0.length).fill(1),
+    nulls1: new Float32Array(frequency1.length).fill(1),
+    classes0: classesByFrequency(ever[0]),
+    classes1: classesByFrequency(ever[1]),
+  };
+}
+
+export function shares(counts: Float64Array): Float32Array {
+  const total = sumOf(counts) || 1;
+  return new Float32Array(counts.map((count) => count / total));
+}
+
+function classesByFrequency(tokens: Float64Array): Float32Array {
+  const classes = new Float32Array(tokens.length);
+  const ranked = Uint32Array.from(tokens.keys()).sort((a, b) => tokens[b] - tokens[a] || a - b);
+  ranked.subarray(0, CLASSES - PLAIN_CLASSES).forEach((word, rank) => {
+    classes[word] = PLAIN_CLASSES + rank;
+  });
+  return classes;
+}
+
+/** Lets a name or a number that training never saw find its like. */
+export function guessFromSpelling({ shape }: Layout, lexicon: Lexicon, likeness: Uint8Array): void {
+  const { lifts, frequency0, frequency1 } = lexicon;
+  visitRows(shape.rowStarts, { from: 0, to: lifts.length }, (f, from, to) => {
+    for (let entry = from; entry < to; entry++) {
+      if (frequency1[f] > 0 && frequency0[shape.columns[entry]] > 0) continue;
+      lifts[entry] = 1 + (likeness.length > 0 ? (LIFT_OF_EQUALS * likeness[entry]) / 255 : 0);
+    }
+  });
+}
+
+/** c(e, f), where N is taken to be the number of source tokens. */
+export function fillCounts(
+  counts: Float32Array,
+  { lifts, linked0, linked1 }: Arrays,
+  { rowStarts, columns }: TableShape,
+  tokens: Float64Array,
+): void {
+  const total = sumOf(tokens.subarray(1));
+  visitRows(rowStarts, { from: 0, to: counts.length }, (f, from, to) => {
+    for (let entry = from; entry < to; entry++) {
+      counts[entry] = lifts[entry] * linked0[columns[entry]] * linked1[f] * total;
+    }
+  });
+}

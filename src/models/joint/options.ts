@@ -1,0 +1,69 @@
+import { readBlock } from '../../arrays/block.js';
+import type { Corpus } from '../../corpus/corpus.js';
+import { HEURISTICS } from '../../links/symmetrize.js';
+import type { View } from '../../table/view.js';
+import { COMMON_OPTIONS, P0, WARMUP } from '../common-options.js';
+import { between, choiceOption, numberOption, switchOption, withDefault } from '../option.js';
+import type { Option, ValuesOf } from '../option.js';
+
+const STEMS: Option<string | undefined> = {
+  kind: 'choice',
+  help: 'lengths to cut words to, all used beside whole words (default: by corpus size)',
+  expected: 'none, or up to 6 lengths joined by +, as in 5+3',
+  default: undefined,
+  read(value) {
+    const text = typeof value === 'number' ? String(value) : value;
+    const valid = typeof text === 'string' && /^(none|[1-9]\d?(\+[1-9]\d?){0,5})$/.test(text);
+    return valid ? [...new Set(text.split('+'))].join('+') : undefined;
+  },
+};
+
+export const JOINT_OPTIONS = {
+  ...COMMON_OPTIONS,
+  iterations: withDefault(COMMON_OPTIONS.iterations, 3),
+  symmetrize: choiceOption(
+    COMMON_OPTIONS.symmetrize.help,
+    ['posterior', ...HEURISTICS],
+    'posterior',
+  ),
+  warmup: { ...WARMUP, default: undefined } as Option<number | undefined>,
+  p0: withDefault(P0, 0.05),
+  threshold: numberOption('the mean posterior that a link must pass', between(0.01, 1), 0.5),
+  foldCase: switchOption('keep upper and lower case apart', true),
+  stems: STEMS,
+  spelling: numberOption('the count given to words spelled alike', between(0, 1e6), 0.2),
+  wordJumps: switchOption('do not let jumps depend on frequent words', true),
+};
+
+export type JointOptions = ValuesOf<typeof JOINT_OPTIONS>;
+
+/** Below this many pairs, the first stage needs one more iteration. Above, that would overfit. */
+const VERY_FEW_PAIRS = 4000;
+/** Below this many pairs, several stem lengths cost little time. */
+const FEW_PAIRS = 25_000;
+/** Where the mean word occurs this often, whole words have evidence enough. */
+const MANY_TOKENS_PER_WORD = 60;
+
+export function adaptToCorpus(options: JointOptions, corpus: Corpus): JointOptions {
+  const { warmup = corpus.pairs < VERY_FEW_PAIRS ? 3 : 2, stems = stemsFor(corpus) } = options;
+  return { ...options, warmup, stems };
+}
+
+function stemsFor(corpus: Corpus): string {
+  if (corpus.pairs < FEW_PAIRS) return '5+4+3';
+  const tokens = { source: 0, target: 0 };
+  for (const { sentences } of corpus.partitions) {
+    const { sourceWords, targetWords } = readBlock(sentences);
+    tokens.source += sourceWords.length;
+    tokens.target += targetWords.length;
+  }
+  const perWord = Math.min(tokens.source / corpus.source.size, tokens.target / corpus.target.size);
+  return perWord < MANY_TOKENS_PER_WORD ? '4' : 'none';
+}
+
+/** Whole words come first: the jumps and the lexicon look at them. */
+export function viewsOf({ stems = 'none', foldCase }: JointOptions): View[] {
+  const whole = { direction: 'forward', fold: foldCase } as const;
+  const lengths = stems === 'none' ? [] : stems.split('+').map(Number);
+  return [whole, ...lengths.map((stem) => ({ ...whole, stem }))];
+}

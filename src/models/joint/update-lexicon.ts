@@ -1,0 +1,108 @@
+// The M-step of one view's lexicon.
+import { sharedCopy, sumOf } from '../../arrays/arrays.js';
+import type { Context } from '../../em/context.js';
+import { LEAST_LIFT, SIDES } from '../../kernels/joint.js';
+import { defineKernel } from '../../kernels/kernel.js';
+import type { Layout } from '../../table/layout.js';
+import { sumByGenerated, sumByGiven } from '../../table/normalize.js';
+import { overRanges, visitRows, type Range } from '../../table/ranges.js';
+import { shares, type BySide, type Lexicon, type TokenCounts } from './lexicon.js';
+
+/** A word that has no links yet is taken to have this much of its fair share. */
+const LEAST_LINKED = 1e-3;
+/** Every word is at least this likely from NULL, against its frequency. */
+const LEAST_NULL = 0.01;
+/** A lift below this is dead: it becomes that of an unseen pair, and a saved model drops it. */
+const DEAD_LIFT = 3e-3;
+
+export interface LexiconCounts {
+  pairs: Float64Array;
+  /** By side and word. */
+  nulls: Float64Array[];
+}
+
+export interface LexiconFacts {
+  tokens: TokenCounts;
+  /** Each pair gets a count of `spelling` times its `likeness` out of 255. */
+  spelling: number;
+  likeness: Uint8Array;
+}
+
+/** The M-step, in place. Returns the largest change of a probability. */
+export async function updateLexicon(
+  context: Context,
+  { shape }: Layout,
+  lexicon: Lexicon,
+  counts: LexiconCounts,
+  { tokens, spelling, likeness }: LexiconFacts,
+): Promise<number> {
+  const totals = await Promise.all([
+    sumByGiven(context, shape, counts.pairs),
+    sumByGenerated(context, shape, counts.pairs),
+  ]);
+  const total = sumOf(totals[0]) || 1;
+  const [before0, before1] = [sharedCopy(lexicon.linked0), sharedCopy(lexicon.linked1)];
+  for (const side of SIDES) {
+    const [frequency, linked] = [lexicon[`frequency${side}`], lexicon[`linked${side}`]];
+    const [ofNull, here] = [shares(counts.nulls[side]), shares(tokens.here[side])];
+    for (let word = 1; word < linked.length; word++) {
+      if (frequency[word] === 0) continue;
+      linked[word] = totals[side][word] / total + LEAST_LINKED * frequency[word];
+      // Only a model that this run went on from has words that are not here.
+      if (here[word] === 0) continue;
+      const nullLift = ofNull[word] / here[word] + LEAST_NULL;
+      lexicon[`nulls${side}`][word] = (nullLift * frequency[word]) / linked[word];
+    }
+  }
+  const parts = await overRanges(
+    context,
+    shape.columns.length,
+    liftRange,
+    { total, spellingCount: spelling / 255 },
+    {
+      rowStarts: shape.rowStarts,
+      columns: shape.columns,
+      counts: counts.pairs,
+      likeness,
+      lifts: lexicon.lifts,
+      linked0: sharedCopy(lexicon.linked0),
+      linked1: sharedCopy(lexicon.linked1),
+      before0,
+      before1,
+    },
+  );
+  return Math.max(...parts.map(({ largestChange }) => largestChange[0]));
+}
+
+type LiftArrays = BySide<'linked' | 'before'> & {
+  rowStarts: Uint32Array;
+  columns: Uint32Array;
+  counts: Float64Array;
+  likeness: Uint8Array;
+  lifts: Float32Array;
+};
+
+export const liftRange = defineKernel(
+  'lift-range',
+  (settings: Range & { total: number; spellingCount: number }, arrays: LiftArrays) => {
+    const { total, spellingCount } = settings;
+    const { columns, counts, likeness, lifts, linked0, linked1, before0, before1 } = arrays;
+    let largestChange = 0;
+    visitRows(arrays.rowStarts, settings, (f, from, to) => {
+      const scale = 1 / (total * linked1[f]);
+      let largest = largestChange;
+      for (let entry = from; entry < to; entry++) {
+        const e = columns[entry];
+        const count = counts[entry] + (spellingCount > 0 ? spellingCount * likeness[entry] : 0);
+        const found = e === 0 ? 0 : (count * scale) / linked0[e];
+        const lift = Math.fround(found > DEAD_LIFT ? found : LEAST_LIFT);
+        const forward = Math.abs(lift * linked1[f] - lifts[entry] * before1[f]);
+        const reverse = Math.abs(lift * linked0[e] - lifts[entry] * before0[e]);
+        if (forward > largest || reverse > largest) largest = Math.max(forward, reverse);
+        lifts[entry] = lift;
+      }
+      largestChange = largest;
+    });
+    return { largestChange: Float64Array.of(largestChange) };
+  },
+);

@@ -1,0 +1,61 @@
+// Results line by line, for people and programs rather than for kernels.
+import { lengthAt, tokensAt } from '../corpus/token-lines.js';
+import { lineCount, listOfLine, type Link } from '../links/links.js';
+import type { AlignedLines } from './align-batch.js';
+
+export interface Alignment {
+  links: Link[];
+  /** With `scores`: each link's posterior. */
+  posteriors?: number[];
+  /** With `scores`: the log-score per token of the target given the source. Higher is better. */
+  forward?: number;
+  /** Likewise, of the source given the target. */
+  reverse?: number;
+  /** With `tokenize`: the tokens that the links refer to. */
+  source?: string[];
+  target?: string[];
+}
+
+/** A line that could not be used has no links and no scores. */
+export function alignmentsOf(lines: AlignedLines, withTokens = false): Alignment[] {
+  const { corpus, sentences, links, scores } = lines;
+  return Array.from({ length: lineCount(links) }, (_, line) => {
+    const alignment: Alignment = {
+      links: listOfLine(links, line),
+    };
+    if (scores && lengthAt(sentences, 'source', line) > 0) {
+      const { posteriors, logProbabilities } = scores;
+      const { forward, reverse } = logProbabilities;
+      alignment.posteriors = [...posteriors.subarray(links.starts[line], links.starts[line + 1])];
+      if (forward) alignment.forward = forward[line] / lengthAt(sentences, 'target', line);
+      if (reverse) alignment.reverse = reverse[line] / lengthAt(sentences, 'source', line);
+    }
+    if (withTokens) {
+      alignment.source = tokensAt(corpus, sentences, 'source', line);
+      alignment.target = tokensAt(corpus, sentences, 'target', line);
+    }
+    return alignment;
+  });
+}
+
+function rounded(value: number): number {
+  return Number(value.toFixed(4));
+}
+
+/** `links ||| forward reverse ||| posteriors`, or an empty line. */
+export function scoredLine({ links, posteriors, forward, reverse }: Alignment): string {
+  if (!posteriors) return '\n';
+  const scores = [forward, reverse].filter((score) => score !== undefined);
+  const fields = [
+    links.map((link) => link.join('-')),
+    scores.map(rounded),
+    posteriors.map(rounded),
+  ];
+  return `${fields.map((field) => field.join(' ')).join(' ||| ')}\n`;
+}
+
+export function jsonLine(alignment: Alignment): string {
+  const round = (_: string, value: unknown): unknown =>
+    typeof value === 'number' ? rounded(value) : value;
+  return `${JSON.stringify(alignment, round)}\n`;
+}

@@ -1,0 +1,43 @@
+import { log } from '../kernels/math.js';
+import type { LexiconEntry } from './lexicon.js';
+
+type Format = (word: string, translation: string, probability: number) => string;
+
+export function sixDigits(value: number): number {
+  return Number(value.toPrecision(6));
+}
+
+/** A spreadsheet would run a cell that starts like a formula, or read on from an opening quote. */
+function cell(word: string): string {
+  const text = /^[=+\-@]./su.test(word) ? `'${word}` : word;
+  return /["\r]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+const logProbabilities: Format = (word, translation, p) =>
+  `${word}\t${translation}\t${sixDigits(log(p))}`;
+const translationFirst: Format = (word, translation, p) => `${translation} ${word} ${sixDigits(p)}`;
+
+export const LEXICON_FORMATS = {
+  tsv: (word, translation, p) => `${cell(word)}\t${cell(translation)}\t${sixDigits(p)}`,
+  fast_align: logProbabilities,
+  sockeye: logProbabilities,
+  marian: translationFirst,
+  moses: translationFirst,
+} satisfies Record<string, Format>;
+
+export type LexiconFormat = keyof typeof LEXICON_FORMATS;
+
+/** The readers of the other formats also split at these, and would lose their place. */
+const OTHER_BLANKS = /[\v\f\r]/;
+
+export function* lexiconLines(
+  entries: Iterable<LexiconEntry>,
+  format: LexiconFormat,
+): Generator<string, void> {
+  for (const { word, translations } of entries) {
+    for (const [translation, probability] of translations) {
+      if (format !== 'tsv' && OTHER_BLANKS.test(word + translation)) continue;
+      yield `${LEXICON_FORMATS[format](word, translation, probability)}\n`;
+    }
+  }
+}

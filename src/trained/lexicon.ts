@@ -1,0 +1,115 @@
+// A trained table as a dictionary of whole words.
+import { NULL_WORD } from '../corpus/vocabulary.js';
+import { UsageError } from '../errors.js';
+import { modelNamed } from '../models/registry.js';
+import type { Direction } from '../table/index-partition.js';
+import { vocabularyOf } from './project.js';
+import { formCounts, formIds, sideIn, tableCounts, type Role } from './table-counts.js';
+import type { TrainedModel, TrainedTable } from './trained-model.js';
+
+export interface LexiconOptions {
+  /** `forward`, the default, gives p(target | source), and `reverse` p(source | target). */
+  direction?: Direction;
+  /** Keeps so many translations of each word. */
+  top?: number;
+  /** Drops translations below this, though never a word's best. */
+  minProbability?: number;
+}
+
+export interface LexiconEntry {
+  word: string;
+  /** The most probable first. */
+  translations: [translation: string, probability: number][];
+}
+
+export const DEFAULT_MIN_PROBABILITY = 0.001;
+
+/** Words that a table takes for the same, such as "The" and "the", share its row by frequency. */
+export function* lexiconOf(
+  model: TrainedModel,
+  options: LexiconOptions = {},
+): Generator<LexiconEntry, void> {
+  const { top = Infinity, minProbability = DEFAULT_MIN_PROBABILITY } = options;
+  const { name, from, to } = tableFor(model, options.direction);
+  const table = model.tables[name];
+  const rows = rowsBy(from, table, tableCounts(model, name));
+  const words = vocabularyOf(model.words[sideIn(table.view, from)]);
+  const spellings = spellingsOf(model, table, to);
+  const formOf = formIds(model, table, from);
+
+  for (let word = 1; word < words.size; word++) {
+    const [start, end] = [rows.starts[formOf[word]], rows.starts[formOf[word] + 1]];
+    const counts = rows.counts.subarray(start, end);
+    const total = counts.reduce((sum, count) => sum + count, 0);
+    if (total === 0) continue;
+    const candidates: LexiconEntry['translations'] = [];
+    let best = 0;
+    counts.forEach((count, k) => {
+      for (const [spelling, share] of spellings[rows.others[start + k]]) {
+        const probability = (count / total) * share;
+        if (probability > best || (probability >= minProbability && probability > 0)) {
+          candidates.push([spelling, probability]);
+        }
+        best = Math.max(best, probability);
+      }
+    });
+    const translations = candidates
+      .sort((a, b) => b[1] - a[1])
+      .filter(
+        ([, probability], rank) => rank === 0 || (rank < top && probability >= minProbability),
+      );
+    yield { word: words.word(word), translations };
+  }
+}
+
+/** A model whose directions share their counts can be read either way. */
+function tableFor(model: TrainedModel, wanted?: Direction): { name: string; from: Role; to: Role } {
+  const whole = Object.entries(model.tables).filter(([, { view }]) => !view.stem);
+  const direction = wanted ?? whole[0][1].view.direction;
+  const own = whole.find(([, { view }]) => view.direction === direction);
+  if (own) return { name: own[0], from: 'given', to: 'generated' };
+  if (modelNamed(model.options.model).fillCounts)
+    return { name: whole[0][0], from: 'generated', to: 'given' };
+  throw new UsageError(`the model was not trained with --direction ${direction}`);
+}
+
+/** The table's entries, grouped by the word in `role`, and without NULL. */
+function rowsBy(
+  role: Role,
+  table: TrainedTable,
+  values: Float32Array,
+): { starts: Uint32Array; others: Uint32Array; counts: Float32Array } {
+  const { rowStarts, columns } = table;
+  const visit = (use: (word: number, other: number, entry: number) => void): void => {
+    for (let f = 1; f + 1 < rowStarts.length; f++) {
+      for (let entry = rowStarts[f]; entry < rowStarts[f + 1]; entry++) {
+        if (columns[entry] === NULL_WORD) continue;
+        if (role === 'given') use(columns[entry], f, entry);
+        else use(f, columns[entry], entry);
+      }
+    }
+  };
+  const starts = new Uint32Array(table[role].starts.length);
+  visit((word) => starts[word + 1]++);
+  for (let word = 1; word < starts.length; word++) starts[word] += starts[word - 1];
+  const next = starts.slice();
+  const [others, counts] = [new Uint32Array(columns.length), new Float32Array(columns.length)];
+  visit((word, other, entry) => {
+    others[next[word]] = other;
+    counts[next[word]++] = values[entry];
+  });
+  return { starts, others, counts };
+}
+
+/** For each of the table's words: how it was written, and what share of the time. */
+function spellingsOf(model: TrainedModel, table: TrainedTable, role: Role): [string, number][][] {
+  const written = model.words[sideIn(table.view, role)];
+  const words = vocabularyOf(written);
+  const totals = formCounts(model, table, role);
+  const spellings = Array.from(totals, (): [string, number][] => []);
+  formIds(model, table, role).forEach((form, word) => {
+    if (written.counts[word] > 0)
+      spellings[form].push([words.word(word), written.counts[word] / totals[form]]);
+  });
+  return spellings;
+}

@@ -1,0 +1,103 @@
+// Lays a trained table over other text, so that the one decoder and the one EM loop can use it.
+import { sharedArray, sharedCopy, type Arrays } from '../arrays/arrays.js';
+import { Vocabulary, type VocabularyArrays } from '../corpus/vocabulary.js';
+import type { Parameters } from '../em/stage.js';
+import { defineKernel } from '../kernels/kernel.js';
+import type { TableArrays } from '../models/model.js';
+import type { Layout } from '../table/layout.js';
+import { overRanges, visitRows, type Range, type Workshop } from '../table/ranges.js';
+import { viewName } from '../table/view.js';
+import type { TrainedModel, TrainedTable } from './trained-model.js';
+
+const vocabularies = new WeakMap<VocabularyArrays, Vocabulary>();
+
+/** A stream is aligned in many batches, and each looks its words up in the same vocabularies. */
+export function vocabularyOf(arrays: VocabularyArrays): Vocabulary {
+  const vocabulary = vocabularies.get(arrays) ?? Vocabulary.from(arrays);
+  vocabularies.set(arrays, vocabulary);
+  return vocabulary;
+}
+
+/** The model's parameters for the words and pairs of `layouts`. */
+export async function projectModel(
+  workshop: Workshop,
+  model: Pick<TrainedModel, 'parameters' | 'tables'>,
+  kinds: TableArrays,
+  layouts: readonly Layout[],
+): Promise<Parameters> {
+  const parameters = { ...model.parameters };
+  for (const layout of layouts) {
+    const name = viewName(layout.view);
+    parameters[name] = await projectTable(
+      workshop,
+      model.tables[name],
+      parameters[name],
+      kinds,
+      layout,
+    );
+  }
+  return parameters;
+}
+
+export async function projectTable(
+  workshop: Workshop,
+  table: TrainedTable,
+  arrays: Arrays,
+  kinds: TableArrays,
+  { given, generated, shape }: Layout,
+): Promise<Arrays> {
+  const ids = {
+    given: sharedCopy(given.idsIn(vocabularyOf(table.given), 'find')),
+    generated: sharedCopy(generated.idsIn(vocabularyOf(table.generated), 'find')),
+  };
+  const projected = { ...arrays };
+  for (const [name, known] of Object.entries(arrays)) {
+    const kind = kinds[name];
+    if (!kind) continue;
+    const { by, unseenWord, unseenPair = unseenWord } = kind;
+    if (by !== 'entry') {
+      projected[name] = Float32Array.from(ids[by], (id, word) =>
+        id === 0 && word > 0 ? unseenWord : known[id],
+      );
+      continue;
+    }
+    const values = (projected[name] = sharedArray(Float32Array, shape.columns.length));
+    const settings = { unseenWord, unseenPair, knownWords: table.givenCount };
+    await overRanges(workshop, values.length, projectRange, settings, {
+      ...ids,
+      rowStarts: shape.rowStarts,
+      columns: shape.columns,
+      values,
+      knownStarts: table.rowStarts,
+      knownColumns: table.columns,
+      known: known as Float32Array,
+    });
+  }
+  return projected;
+}
+
+type Indexes = 'given' | 'generated' | 'rowStarts' | 'columns' | 'knownStarts' | 'knownColumns';
+type Projection = Record<Indexes, Uint32Array> & Record<'values' | 'known', Float32Array>;
+type Unseen = { unseenWord: number; unseenPair: number; knownWords: number };
+
+export const projectRange = defineKernel(
+  'project-range',
+  (settings: Range & Unseen, arrays: Projection) => {
+    const { unseenWord, unseenPair, knownWords } = settings;
+    const { given, generated, columns, values, knownStarts, knownColumns, known } = arrays;
+    // One more than a known word's last entry. It is in the current row if that is in its bounds.
+    const entryAfter = new Uint32Array(knownWords);
+    visitRows(arrays.rowStarts, settings, (row, from, to) => {
+      const f = generated[row];
+      const [start, end] = [knownStarts[f], knownStarts[f + 1]];
+      for (let entry = start; entry < end; entry++) entryAfter[knownColumns[entry]] = entry + 1;
+      for (let entry = from; entry < to; entry++) {
+        const e = given[columns[entry]];
+        const after = entryAfter[e];
+        if (f === 0 || (e === 0 && columns[entry] > 0)) values[entry] = unseenWord;
+        else values[entry] = after > start && after <= end ? known[after - 1] : unseenPair;
+      }
+    });
+    return {};
+  },
+);

@@ -1,0 +1,39 @@
+// The counts behind a trained table, as far as its probabilities and word frequencies tell them.
+import { sharedArray } from '../arrays/arrays.js';
+import type { Side } from '../corpus/corpus.js';
+import { modelNamed } from '../models/registry.js';
+import { formsOf, type View } from '../table/view.js';
+import { vocabularyOf } from './project.js';
+import type { TrainedModel, TrainedTable } from './trained-model.js';
+
+export type Role = 'given' | 'generated';
+
+export function sideIn({ direction }: View, role: Role): Side {
+  return (direction === 'forward') === (role === 'given') ? 'source' : 'target';
+}
+
+/** The table's id for the form of each word as it was written. */
+export function formIds(model: TrainedModel, table: TrainedTable, role: Role): Uint32Array {
+  const words = vocabularyOf(model.words[sideIn(table.view, role)]);
+  const { forms, formOf } = formsOf(words, table.view);
+  const ids = forms.idsIn(vocabularyOf(table[role]), 'find');
+  return formOf.length === 0 ? ids : formOf.map((form) => ids[form]);
+}
+
+/** How often each of the table's words occurred. */
+export function formCounts(model: TrainedModel, table: TrainedTable, role: Role): Float64Array {
+  const { counts } = model.words[sideIn(table.view, role)];
+  const byForm = new Float64Array(table[role].starts.length - 1);
+  formIds(model, table, role).forEach((form, word) => (byForm[form] += counts[word]));
+  return byForm;
+}
+
+export function tableCounts(model: TrainedModel, name: string): Float32Array {
+  const [table, arrays] = [model.tables[name], model.parameters[name]];
+  const tokens = formCounts(model, table, 'given');
+  const counts = sharedArray(Float32Array, table.columns.length);
+  const { fillCounts } = modelNamed(model.options.model);
+  if (fillCounts) fillCounts(counts, arrays, table, tokens);
+  else table.columns.forEach((e, entry) => (counts[entry] = arrays.t[entry] * tokens[e]));
+  return counts;
+}

@@ -1,0 +1,124 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { evaluate, train as trainAligner } from '../../src/index.js';
+import { jointReference } from '../reference/joint.js';
+import { range } from '../reference/table.js';
+import { linksIn, pairsIn, syntheticCorpus } from '../support/synthetic.js';
+import { expectClose, sentences, train } from '../support/train.js';
+
+const tinyCorpora = fc.array(
+  fc.tuple(
+    sentences(['cat', 'cats', 'dog', 'table', 'a'], 4),
+    sentences(['chat', 'chats', 'table', 'un'], 3),
+  ),
+  { minLength: 1, maxLength: 5 },
+);
+
+const settings = fc.record({
+  warmup: fc.nat(2),
+  iterations: fc.nat(2),
+  p0: fc.constantFrom(0.05, 0.3),
+  stems: fc.constantFrom('none', '3', '4+1'),
+  spelling: fc.constantFrom(0, 0.2),
+  wordJumps: fc.boolean(),
+  threshold: fc.constantFrom(0.2, 0.5),
+});
+
+test('the kernel matches the enumeration of all alignments in both directions', async () => {
+  await fc.assert(
+    fc.asyncProperty(tinyCorpora, settings, async (pairs, options) => {
+      const actual = await train(pairs, { model: 'joint', direction: 'both', ...options });
+      const { objectives, cells } = jointReference(pairs, options);
+      expect(actual.objectives).toHaveLength(objectives.length);
+      objectives.forEach((objective, k) =>
+        expectClose(1 + actual.objectives[k], 1 + objective, 2e-3),
+      );
+      cells.forEach((line, k) => {
+        for (const { i, j, both } of line) {
+          const margin = (both[0] + both[1]) / 2 - options.threshold;
+          if (Math.abs(margin) > 1e-3)
+            expect(actual.links[k].split(' ').includes(`${i}-${j}`)).toBe(margin > 0);
+        }
+      });
+    }),
+  );
+});
+
+const { text, gold } = syntheticCorpus({ pairs: 300, words: 150, longest: 14 });
+const PAIRS = pairsIn(text);
+
+async function linksOf(pairs, options) {
+  const aligner = await trainAligner(pairs, { threads: 1, ...options });
+  return (await aligner.align(pairs)).map(({ links }) => links);
+}
+
+function respelled(spell) {
+  return PAIRS.map((pair, line) =>
+    pair.map((side, s) =>
+      side.replace(/\S+/g, (word) => spell(Number(word.slice(1)) || 0, s, line)),
+    ),
+  );
+}
+
+const letters = (n, first) =>
+  [...String(n)].map((digit) => String.fromCodePoint(first + Number(digit))).join('');
+
+test.each([
+  ['one-character words without case', (n, s) => String.fromCodePoint((s ? 0x4e00 : 0xac00) + n)],
+  ['characters beyond 16 bits', (n, s) => letters(n, s ? 0x10330 : 0x1e922)],
+  ['SentencePiece pieces', (n, s) => (n % 2 ? '▁' : '') + letters(n, s ? 0x430 : 0x61)],
+  ['BPE pieces', (n, s) => letters(n, s ? 0x430 : 0x61) + (n % 2 ? '@@' : '')],
+])('it aligns %s', async (_, spell) => {
+  const links = await linksOf(respelled(spell));
+  expect(
+    evaluate(
+      links,
+      linksIn(gold).map((sure) => ({ sure })),
+    ).aer,
+  ).toBeLessThan(4);
+});
+
+test('case changes no link, unless folding is turned off', async () => {
+  const lower = respelled((n, s) => letters(n, s ? 0x430 : 0x61));
+  const mixed = lower.map((pair, line) =>
+    line % 2 ? pair : pair.map((side) => side.toUpperCase()),
+  );
+  expect(await linksOf(mixed)).toEqual(await linksOf(lower));
+  expect(await linksOf(mixed, { foldCase: false })).not.toEqual(await linksOf(lower));
+});
+
+test('a higher threshold keeps a subset of the links', async () => {
+  const [low, high] = await Promise.all(
+    [0.1, 0.9].map((threshold) => linksOf(PAIRS, { threshold })),
+  );
+  high.forEach((links, line) => expect(low[line]).toEqual(expect.arrayContaining(links)));
+  expect(high.flat().length).toBeLessThan(low.flat().length);
+});
+
+test('a single direction gives each of its generated words one link at most', async () => {
+  for (const [direction, side] of [
+    ['forward', 1],
+    ['reverse', 0],
+  ]) {
+    const lines = await linksOf(PAIRS, { direction });
+    expect(lines.flat().length).toBeGreaterThan(1000);
+    for (const links of lines)
+      expect(new Set(links.map((link) => link[side])).size).toBe(links.length);
+  }
+});
+
+test('a pair of 1,000 tokens does not underflow', async () => {
+  const words = range(1000).map((k) => 1 + ((k * 7) % 47));
+  const long = ['s', 't'].map((side) => words.map((word) => side + word).join(' '));
+  const links = (await linksOf([...PAIRS, long])).at(-1);
+
+  expect(links).toEqual(words.map((_, k) => [k, k]));
+});
+
+test('stems follow the size of the corpus, and the saved options say so', async () => {
+  const stemsOf = async (pairs) =>
+    (await trainAligner(pairs, { warmup: 0, iterations: 0 })).options.stems;
+  expect(await stemsOf(PAIRS)).toBe('5+4+3');
+  expect(await stemsOf(range(25_000).map((k) => [`a${k % 5000}`, 'x']))).toBe('4');
+  expect(await stemsOf(range(25_000).map((k) => [`a${k % 50}`, 'x']))).toBe('none');
+});

@@ -1,0 +1,148 @@
+// The joint model over whole words and stems, with every alignment enumerated.
+import { bucketOf, BUCKETS, enumerate, jumpProbability, sharesOf, STARTING_SHARES } from './hmm.js';
+import { range, sum, Table } from './table.js';
+
+const SIDES = [0, 1];
+const BOUNDARY = null;
+
+function shares(entries) {
+  const total = sum(entries.map(([, count]) => count)) || 1;
+  const byWord = new Map();
+  for (const [word, count] of entries) byWord.set(word, (byWord.get(word) ?? 0) + count / total);
+  return (word) => byWord.get(word) ?? 0;
+}
+
+function commonLength(a, b) {
+  if (!a || !b) return 0;
+  if (a[0] === b[0]) return 1 + commonLength(a.slice(1), b.slice(1));
+  return Math.max(commonLength(a.slice(1), b), commonLength(a, b.slice(1)));
+}
+
+function likeness(a, b) {
+  const shared = a === b ? 1 : (2 * commonLength(a, b)) / (a.length + b.length + 1);
+  return Math.floor(255 * Math.max(0, 2 * shared - 1)) / 255;
+}
+
+/** One view's M-step. `links` are [source word, target word, count], and `nulls` [word, count] by side. */
+function lexicon(form, pairs, spelling, links, nulls) {
+  const frequency = SIDES.map((s) =>
+    shares(pairs.flatMap((pair) => pair[s].map((w) => [form(w), 1]))),
+  );
+  if (!links) return { lift: () => 1, ofNull: () => 1, share: () => 1 };
+  const counts = new Table();
+  for (const [e, f, count] of links) counts.add(form(e), form(f), count);
+  const total = sum(links.map((link) => link[2]));
+  const found = SIDES.map((s) => shares(links.map((link) => [form(link[s]), link[2]])));
+  const fromNull = nulls.map((side) => shares(side.map(([word, count]) => [form(word), count])));
+  const linked = (s, word) => found[s](form(word)) + 1e-3 * frequency[s](form(word));
+  return {
+    lift(e, f) {
+      const count = counts.get(form(e), form(f)) + spelling * likeness(form(e), form(f));
+      const lift = count / total / linked(0, e) / linked(1, f);
+      return lift > 3e-3 ? lift : 1e-3;
+    },
+    ofNull: (s, word) =>
+      (fromNull[s](form(word)) + 0.01 * frequency[s](form(word))) / linked(s, word),
+    share: (s, word) => linked(s, word) / frequency[s](form(word)),
+  };
+}
+
+/** The jump model of one direction. In a tiny corpus, every word is a class of its own. */
+function jumpModel(jumps, byWord) {
+  const plain = jumps ? sharesOf(jumps) : STARTING_SHARES;
+  const factor = (role, word) => {
+    if (!jumps || !byWord) return range(BUCKETS).fill(1);
+    const isFar = (b) => role === 'toWord' && (b === 0 || b === BUCKETS - 1);
+    const own = jumps.filter(
+      (jump) => jump[role] === word && !isFar(bucketOf(jump.to - jump.from)),
+    );
+    const count = (b) =>
+      sum(own.filter(({ from, to }) => bucketOf(to - from) === b).map((j) => j.count));
+    const total = sum(range(BUCKETS).map(count)) / (1 - sum(plain.filter((_, b) => isFar(b))));
+    return plain.map((share, b) =>
+      isFar(b) ? 1 : Math.sqrt((count(b) / share + 20) / (total + 20)),
+    );
+  };
+  const known = new Map();
+  const cached = (role, word) =>
+    known.get(`${role} ${word}`) ??
+    known.set(`${role} ${word}`, factor(role, word)).get(`${role} ${word}`);
+  return (step, l) => {
+    const leaving = plain.map((share, b) => share * cached('fromWord', step.fromWord)[b]);
+    const others = ['toWord', 'word', 'previous'].map(
+      (role) => cached(role, step[role])[bucketOf(step.to - step.from)],
+    );
+    return others.reduce(
+      (product, x) => product * x,
+      jumpProbability(leaving, step.from, step.to, l),
+    );
+  };
+}
+
+export function jointReference(pairs, options) {
+  const { p0, spelling, warmup, iterations } = options;
+  const lengths = options.stems === 'none' ? [] : options.stems.split('+').map(Number);
+  const forms = [Infinity, ...lengths].map((length) => (word) => word.slice(0, length));
+  let views = forms.map((form) => lexicon(form, pairs));
+  let jumpModels = SIDES.map(() => jumpModel());
+  const mean = (value) =>
+    views.reduce((product, view) => product * value(view), 1) ** (1 / views.length);
+  const objectives = [];
+
+  for (let iteration = 0; ; iteration++) {
+    const results = pairs.map((pair) =>
+      SIDES.map((s) => {
+        const [given, generated] = [pair[1 - s], pair[s]];
+        const stepOf = (j, from, to) => ({
+          from,
+          to,
+          fromWord: given[from - 1] ?? BOUNDARY,
+          toWord: given[to - 1],
+          word: generated[j],
+          previous: generated[j - 1] ?? BOUNDARY,
+        });
+        const found = enumerate(given.length, generated.length, (j, from, to) => {
+          const share = mean((view) => view.share(s, generated[j]));
+          if (to === 0) return share * p0 * mean((view) => view.ofNull(s, generated[j]));
+          const [e, f] = s === 1 ? [given[to - 1], generated[j]] : [generated[j], given[to - 1]];
+          const jump =
+            iteration < warmup
+              ? 1 / given.length
+              : jumpModels[s](stepOf(j, from, to), given.length);
+          return share * (1 - p0) * jump * mean((view) => view.lift(e, f));
+        });
+        return {
+          ...found,
+          jumps: found.jumps.map(({ j, from, to, count }) => ({ ...stepOf(j, from, to), count })),
+        };
+      }),
+    );
+    objectives.push(
+      ...[1, 0].map((s) => sum(results.map((sides) => Math.log(sides[s].total))) / pairs.length),
+    );
+    const cells = results.map(([reverse, forward], k) =>
+      pairs[k][0].flatMap((e, i) =>
+        pairs[k][1].map((f, j) => ({
+          e,
+          f,
+          i,
+          j,
+          both: [forward.posteriors[j][i + 1], reverse.posteriors[i][j + 1]],
+        })),
+      ),
+    );
+    if (iteration === warmup + iterations) return { objectives, cells };
+    const links = cells.flat().map(({ e, f, both }) => [e, f, both[0] * both[1]]);
+    const nulls = SIDES.map((s) =>
+      pairs.flatMap((pair, k) => pair[s].map((word, j) => [word, results[k][s].posteriors[j][0]])),
+    );
+    views = forms.map((form) => lexicon(form, pairs, spelling, links, nulls));
+    if (iteration < warmup) continue;
+    jumpModels = SIDES.map((s) =>
+      jumpModel(
+        results.flatMap((sides) => sides[s].jumps),
+        options.wordJumps,
+      ),
+    );
+  }
+}
