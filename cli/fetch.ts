@@ -1,20 +1,23 @@
 import type { Command } from 'commander';
 import type { TrainerHooks } from '../src/em/trainer.js';
-import { withOutput } from '../src/files/output.js';
+import { openOutput, withOutput } from '../src/files/output.js';
+import { refuseOverwrite } from '../src/files/overwrite.js';
 import { formatLinks } from '../src/links/format.js';
 import { addClientFlags, type ClientFlags } from './cluster-flags.js';
 import { Progress } from './progress.js';
 
 interface Flags extends ClientFlags {
   output?: string;
+  save?: string;
   quiet?: boolean;
 }
 
 export function define(command: Command): void {
   command
-    .description('wait for a run on a cluster, and write its links')
+    .description('wait for a run on a cluster, and write its links and its model')
     .argument('<run>', "the run's id")
     .option('-o, --output <file>', 'where the links go (default: standard output)')
+    .option('--save <model>', 'where the model goes; the run needs --detach or --save')
     .option('-q, --quiet', 'print only warnings and errors');
   addClientFlags(command);
   command.action(fetchRun);
@@ -23,21 +26,32 @@ export function define(command: Command): void {
 async function fetchRun(run: string, flags: Flags): Promise<void> {
   const { withClient } = await import('./cluster-access.js');
   const { follow } = await import('../coordinator/client/cluster-trainer.js');
+  const { writeModel } = await import('../src/trained/model-file.js');
+  await refuseOverwrite([], [flags.output, flags.save]);
+  const saved = flags.save === undefined ? undefined : await openOutput(flags.save);
   const progress = await Progress.create(flags.quiet);
   const hooks: TrainerHooks = {
     onProgress: (updates, planned) => progress.advance(updates, planned),
     onMeasurements: (measurements) => progress.measured(measurements),
+    onModel: saved && ((model) => writeModel(model, saved)),
   };
-  await withOutput(flags.output ?? '-', (output) =>
-    withClient(
-      flags,
-      async (client) => {
-        for await (const links of follow(client, run, hooks, progress)) {
-          progress.stop();
-          await output.write(formatLinks(links));
-        }
-      },
-      (message) => progress.warn(message),
-    ),
-  ).finally(() => progress.stop());
+  const warn = (message: string): void => progress.warn(message);
+  try {
+    await withOutput(flags.output ?? '-', async (output) => {
+      await withClient(
+        flags,
+        async (client) => {
+          for await (const links of follow(client, run, hooks, progress)) {
+            progress.stop();
+            await output.write(formatLinks(links));
+          }
+        },
+        warn,
+      );
+      await saved?.commit();
+    });
+  } finally {
+    progress.stop();
+    await saved?.discard();
+  }
 }

@@ -89,7 +89,8 @@ export class ClusterClient {
   async *records<T>(run: string, file: 'links' | 'model'): AsyncGenerator<T, void> {
     const reader = new ByteReader(this.download(run, file), Infinity);
     try {
-      while (!(await reader.atEnd())) yield (await decodeRecord(reader)) as T;
+      while (!(await reader.atEnd()))
+        yield (await decodeRecord(reader, { shared: file === 'model' })) as T;
     } catch (error) {
       throw new LexalignError(`cannot fetch the ${file} of run ${run}: ${errorMessage(error)}`);
     } finally {

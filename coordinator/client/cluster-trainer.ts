@@ -1,6 +1,7 @@
 import type { Trainer, TrainerHooks } from '../../src/em/trainer.js';
 import { LexalignError } from '../../src/errors.js';
 import type { Links } from '../../src/links/links.js';
+import type { TrainedModel } from '../../src/trained/trained-model.js';
 import type { ClusterClient } from './cluster-client.js';
 
 export interface Listener {
@@ -18,7 +19,7 @@ export function clusterTrainer(openClient: OpenClient, listener: Listener): Trai
     try {
       run = await client.submit(corpus, job);
       listener.note(`submitted run ${run}; it goes on without this command until it is cancelled`);
-      yield* follow(client, run, hooks, listener);
+      yield* follow(client, run, job.save ? hooks : { ...hooks, onModel: undefined }, listener);
     } finally {
       if (run && hooks.signal?.aborted) await client.cancel(run).catch(() => undefined);
       client.close();
@@ -26,12 +27,12 @@ export function clusterTrainer(openClient: OpenClient, listener: Listener): Trai
   };
 }
 
-/** Submits the run and leaves it, so it yields no links. */
+/** Submits the run and leaves it, so it yields no links. The run keeps all that can be fetched. */
 export function detachedTrainer(openClient: OpenClient, onRun: (run: string) => void): Trainer {
   return async function* (corpus, _store, job, hooks) {
     const client = openClient(hooks.signal);
     try {
-      onRun(await client.submit(corpus, { ...job, measureLast: true }));
+      onRun(await client.submit(corpus, { ...job, measureLast: true, save: true }));
       yield* [];
     } finally {
       client.close();
@@ -39,7 +40,7 @@ export function detachedTrainer(openClient: OpenClient, onRun: (run: string) => 
   };
 }
 
-/** Tells `hooks` of the run from its start to its end, and then yields its links. */
+/** Tells `hooks` of the run from its start to its end, and then yields its links and gives its model. */
 export async function* follow(
   client: ClusterClient,
   run: string,
@@ -63,4 +64,6 @@ export async function* follow(
     if (state === 'cancelled') throw new LexalignError(`run ${run} was cancelled`);
   }
   yield* client.records<Links>(run, 'links');
+  if (!hooks.onModel) return;
+  for await (const model of client.records<TrainedModel>(run, 'model')) await hooks.onModel(model);
 }

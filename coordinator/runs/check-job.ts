@@ -20,6 +20,8 @@ const JOB = z.looseObject({
   options: z.record(z.string(), z.unknown()),
   golds: z.array(GOLD).max(16),
   measureLast: z.boolean(),
+  save: z.boolean().optional(),
+  tokenize: z.boolean().optional(),
 });
 
 /** Checks a job that came over the wire. */

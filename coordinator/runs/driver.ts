@@ -4,6 +4,7 @@ import { writeWhole } from '../../src/checkpoints/record-file.js';
 import { encodeRecord } from '../../src/checkpoints/record.js';
 import { Training } from '../../src/em/training.js';
 import { errorMessage } from '../../src/errors.js';
+import type { TrainedModel } from '../../src/trained/trained-model.js';
 import type { CorpusLease, OpenCorpora } from '../storage/open-corpora.js';
 import { checkJob } from './check-job.js';
 import type { Run } from './run.js';
@@ -70,7 +71,9 @@ export class Driver {
     const { state, history = [] } = (await this.checkpoints.load()) ?? {};
     Object.assign(run.facts, { history, updates: state?.updates ?? 0 });
     const onProgress = (updates: number): void => void (run.facts.updates = updates);
-    const training = await Training.start(indexed, job, { signal, onProgress }, state);
+    const onModel = (model: TrainedModel): Promise<void> =>
+      writeWhole(run.pathOf('model'), encodeRecord(model), run.fence);
+    const training = await Training.start(indexed, job, { signal, onProgress, onModel }, state);
     run.facts.plannedUpdates = training.plannedUpdates;
     return training;
   }

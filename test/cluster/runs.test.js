@@ -37,6 +37,20 @@ test('a run outlives its client, and can be detached, watched, cancelled and fet
   expect(readdirSync(join(cluster.data, 'corpora'))).toHaveLength(1);
 });
 
+test('a model saved from a cluster, or fetched from a detached run, is the local one', async () => {
+  const cluster = await startCluster(1);
+  const [detached] = await Promise.all([
+    cluster.client([...args, '--detach']).result,
+    expectLinksFrom(cluster.spawn([...args, '--save', 'local'])),
+    expectLinksFrom(cluster.client([...args, '--save', 'saved'])),
+  ]);
+  await expectLinksFrom(cluster.client(['fetch', detached.stdout.trim(), '--save', 'fetched']));
+  const [local, ...others] = ['local', 'saved', 'fetched'].map((name) =>
+    readFileSync(join(cluster.folder, name)),
+  );
+  expect(others.map((bytes) => bytes.equals(local))).toEqual([true, true]);
+});
+
 test('old runs and corpora are removed, from the workers too, but not those still needed', async () => {
   const cluster = await startCluster(0, { flags: ['--keep', 0.0003] });
   const stored = (name) => readdirSync(join(cluster.data, name));
