@@ -25,6 +25,13 @@ export function lexalign(args, output) {
   return timed(process.execPath, [BIN, ...args], output);
 }
 
+/** Aligns a corpus, and adds the path of the links and their test AER to the cost. */
+export function align(corpus, flags = '') {
+  const links = corpus.path('links');
+  const run = lexalign(['align', '-i', corpus.joined, ...(flags.match(/\S+/g) ?? [])], links);
+  return { ...run, links, aer: score(corpus.test, links).aer };
+}
+
 /** The cost of runs made one after another. */
 export function total(runs) {
   return {

@@ -1,0 +1,27 @@
+// The default model beside its peers: test AER and seconds.
+import { SMALL_CORPORA } from './corpora.js';
+import { align, printHeader, printRow } from './measure.js';
+import { eflomal, fastAlign } from './peers.js';
+
+export function accuracy(corpusOf) {
+  printHeader([
+    'Corpus',
+    'fast_align',
+    'eflomal',
+    'eflomal, 4-character stems',
+    'lexalign',
+    'Against the better eflomal',
+  ]);
+  const ratios = ['hansards:10000', 'hansards:247878', 'roen', ...SMALL_CORPORA].map((spec) => {
+    const corpus = corpusOf(spec);
+    const runs = [fastAlign(corpus), eflomal(corpus), eflomal(corpus, 4), align(corpus)];
+    const ratio = runs[3].aer / Math.min(runs[1].aer, runs[2].aer);
+    printRow([
+      `\`${spec}\``,
+      ...runs.map(({ aer, seconds }) => `${aer.toFixed(2)} (${seconds.toFixed(1)} s)`),
+      ratio,
+    ]);
+    return ratio;
+  });
+  printRow(['Mean', '', '', '', '', ratios.reduce((sum, ratio) => sum + ratio) / ratios.length]);
+}

@@ -1,0 +1,25 @@
+// What each part of the default model is worth: dev AER without it.
+import { SMALL_CORPORA } from './corpora.js';
+import { align, printHeader, printRow, score } from './measure.js';
+
+const WITHOUT = {
+  'Nothing left out': '',
+  'Training the HMM': '--iterations 0',
+  Stems: '--stems none',
+  'Stems and case folding': '--stems none --no-fold-case',
+  Spelling: '--spelling 0',
+  'Jumps by word': '--no-word-jumps',
+  'Posterior decoding': '--symmetrize grow-diag',
+};
+
+export function ingredients(corpusOf) {
+  const groups = [SMALL_CORPORA, ['roen'], ['hansards:10000']].map((specs) => specs.map(corpusOf));
+  const mean = (numbers) => numbers.reduce((sum, x) => sum + x) / numbers.length;
+  printHeader(['Without', 'Flags', '`xlwa-*`', '`roen`', '`hansards:10000`', 'Mean of the 7']);
+  for (const [name, flags] of Object.entries(WITHOUT)) {
+    const aers = groups.map((corpora) =>
+      corpora.map((corpus) => score(corpus.dev, align(corpus, flags).links).aer),
+    );
+    printRow([name, flags && `\`${flags}\``, ...aers.map(mean), mean(aers.flat())]);
+  }
+}

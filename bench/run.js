@@ -1,0 +1,18 @@
+// Prints the tables that the docs carry: `npm run bench -- NAME…`, by default `speed`.
+import { accuracy } from './accuracy.js';
+import { unpack } from './corpora.js';
+import { dropIns } from './drop-ins.js';
+import { ingredients } from './ingredients.js';
+import { models } from './models.js';
+import { dictionary, scores } from './saved-models.js';
+import { speed } from './speed.js';
+
+const TABLES = { speed, accuracy, models, ingredients, 'drop-ins': dropIns, scores, dictionary };
+
+const names = process.argv.length > 2 ? process.argv.slice(2) : ['speed'];
+if (!names.every((name) => Object.hasOwn(TABLES, name))) {
+  console.error(`the tables are: ${Object.keys(TABLES).join(', ')}`);
+  process.exit(2);
+}
+const corpora = {};
+for (const name of names) await TABLES[name]((spec) => (corpora[spec] ??= unpack(spec)));
