@@ -1,7 +1,8 @@
 import { Option, type Command } from 'commander';
+import { pathsOf } from '../src/corpus/corpus-text.js';
 import { UsageError } from '../src/errors.js';
-import { addCorpusFlags, corpusFiles, GOLD_HELP, wholeNumber, type CorpusFlags } from './flags.js';
-import { Progress } from './progress.js';
+import { addTextFlags, corpusShards, GOLD_HELP, wholeNumber, type CorpusFlags } from './flags.js';
+import { warn } from './progress.js';
 
 interface Flags extends CorpusFlags {
   links: string;
@@ -14,7 +15,7 @@ interface Flags extends CorpusFlags {
 
 export function define(command: Command): void {
   command.description('draw links as grids, on a page that needs no network');
-  addCorpusFlags(command);
+  addTextFlags(command);
   command
     .optionsGroup('Page:')
     .requiredOption('--links <file>', 'one line of i-j links per pair; - is standard input')
@@ -31,13 +32,11 @@ export function define(command: Command): void {
 }
 
 async function view(flags: Flags): Promise<void> {
-  const files = corpusFiles(flags);
+  const files = corpusShards(flags);
   if (flags.worst && flags.gold === undefined) throw new UsageError('--worst needs --gold');
-  if (flags.links === '-' && Object.values(files).includes('-')) {
+  if (flags.links === '-' && pathsOf(files).includes('-')) {
     throw new UsageError('the corpus and --links cannot both come from standard input');
   }
   const { viewFiles } = await import('../src/report/view-files.js');
-  const progress = await Progress.create(true);
-  const onWarning = (message: string): void => progress.warn(message);
-  await viewFiles({ ...flags, files, output: flags.output ?? '-', onWarning });
+  await viewFiles({ ...flags, files, output: flags.output ?? '-', onWarning: warn });
 }

@@ -1,6 +1,6 @@
 import { BlockStore } from '../arrays/block-store.js';
 import type { Corpus } from '../corpus/corpus.js';
-import { corpusName, type CorpusFiles } from '../corpus/pairs.js';
+import { corpusName, pathsOf, type CorpusFiles } from '../corpus/corpus-text.js';
 import { readCorpus, type ReadOptions } from '../corpus/read-corpus.js';
 import { LexalignError, plural, UsageError } from '../errors.js';
 import { displayName } from '../files/input.js';
@@ -37,7 +37,7 @@ type Lines = [from: number, to: number];
 export async function viewFiles(request: ViewRequest): Promise<void> {
   const { files, links: linksPath, count } = request;
   const goldFile = request.gold === undefined ? undefined : await readGold(request.gold);
-  await refuseOverwrite([...Object.values(files), linksPath, goldFile?.name], [request.output]);
+  await refuseOverwrite([...pathsOf(files), linksPath, goldFile?.name], [request.output]);
   const store = new BlockStore();
   await withOutput(request.output, async (output) => {
     const corpus = await readCorpus(files, store, request);

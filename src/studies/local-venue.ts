@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import type { Corpus } from '../corpus/corpus.js';
 import { IndexedCorpus } from '../em/indexed-corpus.js';
-import { localRunner, type LocalRunner } from '../em/local-runner.js';
+import { runnerWith, type LocalRunner } from '../em/local-runner.js';
 import { RunSlots } from './run-slots.js';
 import type { Storage, StudyListener, Venue } from './study.js';
 
@@ -34,9 +34,7 @@ export function localVenue(settings: LocalSettings): Venue {
 }
 
 /** Unlike a single run, a study can use more threads than the corpus has partitions. */
-async function runnerFor(corpus: Corpus, threads: number): Promise<LocalRunner> {
+function runnerFor(corpus: Corpus, threads: number): Promise<LocalRunner> {
   const bytes = corpus.partitions.reduce((sum, { sentences }) => sum + sentences.length, 0);
-  if (threads === 1 || bytes < LEAST_BYTES_FOR_THREADS) return localRunner(corpus, 1);
-  const { ThreadPool } = await import('../em/thread-pool.js');
-  return new ThreadPool(threads);
+  return runnerWith(bytes < LEAST_BYTES_FOR_THREADS ? 1 : threads);
 }

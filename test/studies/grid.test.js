@@ -80,11 +80,15 @@ test.each(["it's $(echo x); `echo y` *.txt", 'a\nb\u001b[2J\u202e\\', '~/ü'])(
   'a shell reads the file name %j back from a printed command',
   (input) => {
     const options = resolveOptions({ model: 'ibm1', null: false });
-    const command = alignCommand({ files: { input } }, options, []);
+    const command = alignCommand(
+      { files: { input: [input, 'shard'] }, tokenize: true },
+      options,
+      [],
+    );
     expect(command).not.toMatch(/[\p{Cc}\p{Cf}]/u);
     const script = `lexalign() { printf '%s|' "$@"; }; ${command}`;
     expect(execFileSync('bash', ['-c', script], { encoding: 'utf8' })).toBe(
-      `align|-i|${input}|--model|ibm1|--iterations|5|--no-null|`,
+      `align|-i|${input}|-i|shard|--tokenize|--model|ibm1|--iterations|5|--no-null|`,
     );
   },
 );

@@ -43,8 +43,9 @@ test("the linear program finds cosine 0 on the paper's example", async () => {
   expect([one.probability, other.probability]).toEqual([1, 1]);
 });
 
-test.each(['--method lp', '--method random'])('%s moves only the coupled words', async (method) => {
-  const found = await optima(`${method} --no-null`);
+test.each(['lp', 'random'])('--method %s moves only the coupled words', async (method) => {
+  const corpus = `${TEXT}c too long to train on ||| x q\n`;
+  const found = await optima(`--method ${method} --no-null --max-length 3`, { corpus });
   expect(found).toMatchObject({ nonUnique: 50, nonUniqueCoupled: 100, nonUniqueOthers: 0 });
   expect(found.ambiguous.map(({ word }) => word).sort()).toEqual(['c', 'd']);
   expect(found.cumulative.at(-1)).toEqual({ cosine: 1, all: 100, coupled: 100, others: 100 });
@@ -116,6 +117,7 @@ test.each([
   ['--trials 1000 --memory 1', 1, /1,000 trials do not fit in memory.* lower --trials/],
   ['--method lp --model convex', 2, /needs --beta 1; use --method random/],
   ['--method lp --trials 5', 2, /--trials needs --method random/],
+  ['--max-length 5', 1, /every pair is longer than --max-length 5/],
   ['--floor 0.1', 2, /--floor needs --held-out/],
   ['--model hmm', 2, /studies ibm1 and convex, not hmm/],
   ['--direction both', 2, /studies one table/],

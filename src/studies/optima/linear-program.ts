@@ -20,7 +20,8 @@ export async function linearProgram(lab: Lab, plan: OptimaPlan, cosines: Cosines
   const { options } = plan;
   const onUpdates = (updates: number): void => lab.listener.advance(updates, options.iterations);
   const trial = await runTrial(lab, plan, options, onUpdates);
-  const set = optimalSet(lab.indexed.corpus, options, cosines.shape, trial.table);
+  const { corpus } = lab.indexed.within(options.maxLength).short;
+  const set = optimalSet(corpus, options, cosines.shape, trial.table);
   const found = [set.known];
   const filename = new URL('solver-thread.js', import.meta.url).href;
   const solver = new Piscina<Problem, Float64Array>({

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { BlockStore } from '../../arrays/block-store.js';
-import { corpusName, type CorpusFiles } from '../../corpus/pairs.js';
+import { corpusName, pathsOf, type CorpusFiles } from '../../corpus/corpus-text.js';
 import { readCorpus, type ReadOptions } from '../../corpus/read-corpus.js';
 import { withOutput } from '../../files/output.js';
 import { readGold } from '../../links/gold.js';
@@ -30,7 +30,7 @@ export interface OptimaRequest extends ReadOptions, Omit<OptimaPlan, 'gold' | 'h
 export async function optimaFiles(request: OptimaRequest): Promise<Findings> {
   const { files, method, options, trials, hmmIterations, out, listener } = request;
   const goldFile = request.gold === undefined ? undefined : await readGold(request.gold);
-  const inputs = [...Object.values(files), goldFile?.name, request.heldOut];
+  const inputs = [...pathsOf(files), goldFile?.name, request.heldOut];
   if (out !== undefined) await prepareOutFolder(out, ['optima.json', 'report.html'], inputs);
   const store = new BlockStore();
   try {

@@ -11,9 +11,10 @@ export const OPTIMA: Study<OptimaPlan, Findings> = {
   name: 'optima',
   async conduct(lab, plan) {
     const { method, options } = plan;
-    const { corpus } = lab.indexed;
+    const trainedOn = lab.indexed.within(options.maxLength).short;
+    const { corpus } = trainedOn;
     if (method === 'lp') refuseLargeCorpus(corpus);
-    const cosines = new Cosines((await lab.indexed.layout(directionOf(options))).shape);
+    const cosines = new Cosines((await trainedOn.layout(directionOf(options))).shape);
     const search = method === 'lp' ? linearProgram : randomStarts;
     const { runs, ...spreads } = await search(lab, plan, cosines);
     const { cumulative, ambiguous, ...shares } = await wordFindings(corpus, options, cosines);

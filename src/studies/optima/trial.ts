@@ -52,7 +52,7 @@ export async function runTrial(
   if (!gold || hmmIterations === 0) return trial;
 
   // To the HMM, this table is the result of a first stage that is over.
-  const shared = { direction: options.direction, null: options.null };
+  const shared = { direction: options.direction, null: options.null, maxLength: options.maxLength };
   const hmm = resolveOptions({ model: 'hmm', ...shared, iterations: hmmIterations });
   const [, afterHmm] = await measure(hmm, { ...state, converged: true, done: false });
   return { ...trial, hmmAer: afterHmm.scores[0].aer };

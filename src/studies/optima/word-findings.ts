@@ -23,7 +23,7 @@ export async function wordFindings(
   const { given, generated } = sidesOf(options);
   const { counts, coupled } = await wordFacts(corpus, given);
   const least = cosines.least.map((cosine) => Number(cosine.toFixed(COSINE_DECIMALS)));
-  const all = Array.from({ length: corpus[given].size - 1 }, (_, k) => k + 1);
+  const all = [...counts.keys()].filter((e) => counts[e] > 0);
   const [paired, others] = [1, 0].map((state) => all.filter((e) => coupled[e] === state));
   const isNonUnique = (e: number): boolean => least[e] < UNIQUE_COSINE;
 

@@ -1,24 +1,22 @@
 // Spells the `lexalign align` that reproduces a run, for a POSIX shell.
-import type { CorpusFiles } from '../../corpus/pairs.js';
+import type { CorpusFiles, Paths } from '../../corpus/corpus-text.js';
+import type { ReadOptions } from '../../corpus/read-corpus.js';
 import type { ModelOptions } from '../../models/model.js';
 import { flagOf } from '../../models/option.js';
 import { modelNamed } from '../../models/registry.js';
 import { settingsOf } from '../settings.js';
 
-export interface CorpusSource {
+export interface CorpusSource extends ReadOptions {
   files: CorpusFiles;
-  partitionCells?: number;
 }
 
 /** It leaves out the options that have their defaults, unless they are among `axes`. */
 export function alignCommand(
-  { files, partitionCells }: CorpusSource,
+  source: CorpusSource,
   options: ModelOptions,
   axes: readonly string[],
 ): string {
-  const words = 'input' in files ? ['-i', files.input] : ['-s', files.source, '-t', files.target];
-  if (partitionCells !== undefined) words.push('--partition-cells', String(partitionCells));
-  words.push('--model', options.model);
+  const words = [...corpusWords(source), '--model', options.model];
   const settings = settingsOf(options);
   for (const [name, option] of Object.entries(modelNamed(options.model).options)) {
     const value = settings[name];
@@ -31,6 +29,19 @@ export function alignCommand(
     }
   }
   return ['lexalign', 'align', ...words.map(shellWord)].join(' ');
+}
+
+function corpusWords({ files, tokenize, encoding, partitionCells }: CorpusSource): string[] {
+  const each = (flag: string, paths: Paths): string[] =>
+    [paths].flat().flatMap((path) => [flag, path]);
+  const words =
+    'input' in files
+      ? each('-i', files.input)
+      : [...each('-s', files.source), ...each('-t', files.target)];
+  if (tokenize) words.push('--tokenize');
+  if (encoding !== undefined) words.push('--encoding', encoding);
+  if (partitionCells !== undefined) words.push('--partition-cells', String(partitionCells));
+  return words;
 }
 
 function shellWord(word: string): string {

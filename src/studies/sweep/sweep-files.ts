@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { BlockStore } from '../../arrays/block-store.js';
 import type { Corpus } from '../../corpus/corpus.js';
-import { corpusName, type CorpusFiles } from '../../corpus/pairs.js';
+import { corpusName, pathsOf, type CorpusFiles } from '../../corpus/corpus-text.js';
 import { readCorpus, type ReadOptions } from '../../corpus/read-corpus.js';
 import { withOutput } from '../../files/output.js';
 import { formatLinks } from '../../links/format.js';
@@ -35,7 +35,7 @@ export async function sweepFiles(request: SweepRequest): Promise<SweepSummary> {
       spec === undefined ? undefined : readGold(spec),
     ),
   );
-  const inputs = [...Object.values(files), devFile?.name, testFile?.name];
+  const inputs = [...pathsOf(files), devFile?.name, testFile?.name];
   await prepareOutFolder(out, ['results.jsonl', 'best.links', 'report.html'], inputs);
   const store = new BlockStore();
   try {
