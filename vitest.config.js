@@ -5,6 +5,9 @@ import { defineConfig } from 'vitest/config';
 const BROWSER = 'test/browser/**/*.test.js';
 const HOSTS = 'test/cluster/hosts/*.test.js';
 
+/** This installs the package from the registry's dependencies, twice. */
+const PACKAGE = 'test/package/*.test.js';
+
 const project = (name, include, exclude = []) => ({
   extends: true,
   test: { name, include: [include], exclude },
@@ -18,7 +21,8 @@ export default defineConfig({
     // Most tests wait for other processes, so vitest need not spare a core.
     maxWorkers: Math.max(2, availableParallelism()),
     projects: [
-      project('main', 'test/**/*.test.js', [BROWSER, HOSTS]),
+      project('main', 'test/**/*.test.js', [BROWSER, HOSTS, PACKAGE]),
+      project('package', PACKAGE),
       project('browser', BROWSER),
       project('hosts', HOSTS),
     ],
