@@ -58,6 +58,7 @@ export function addTextFlags(command: Command): void {
     )
     .option('-s, --source <file>', 'the source side, one sentence per line', shards)
     .option('-t, --target <file>', 'the target side, one sentence per line', shards)
+    .option('--encoding <name>', 'such as windows-1252 (default: UTF-8, or a guess with a warning)')
     .option('--tokenize', 'split the text into words and punctuation first')
     .option('--strict', 'make a pair that cannot be used an error');
 }

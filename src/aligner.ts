@@ -1,5 +1,5 @@
 import type { CorpusText, Pair } from './corpus/corpus-text.js';
-import { withOutput } from './files/output.js';
+import { openUncompressed, withOutput } from './files/output.js';
 import type { Heuristic } from './links/symmetrize.js';
 import type { ModelOptions } from './models/model.js';
 import { optionsFor } from './train-on.js';
@@ -38,7 +38,7 @@ export class Aligner {
   }
 
   async save(path: string): Promise<void> {
-    await withOutput(path, (output) => writeModel(this.trained, output));
+    await withOutput(path, (output) => writeModel(this.trained, output), openUncompressed);
   }
 
   /** One alignment for each pair. Words that training never saw are fine. */

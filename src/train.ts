@@ -22,8 +22,8 @@ export type TrainOptions = ModelChoice & TrainSettings;
 
 export async function train(text: Text, options: TrainOptions = {}): Promise<Aligner> {
   const { threads, signal, from, dictionary, onProgress, ...rest } = options;
-  const { strict, tokenize, partitionCells, onWarning, ...given } = rest;
-  const reading = { strict, tokenize, partitionCells, onWarning };
+  const { strict, tokenize, encoding, partitionCells, onWarning, ...given } = rest;
+  const reading = { strict, tokenize, encoding, partitionCells, onWarning };
   signal?.throwIfAborted();
   const trained: Aligner[] = [];
   await trainOn({

@@ -7,6 +7,7 @@ import { errorMessage } from '../../src/errors.js';
 import { lineCount } from '../../src/links/links.js';
 import { resolveOptions } from '../../src/models/registry.js';
 import { cutsUp } from '../storage/offsets.js';
+import { BASE, DICTIONARY } from './check-knowledge.js';
 
 const LINKS = z
   .object({ starts: z.instanceof(Uint32Array), links: z.instanceof(Uint32Array) })
@@ -20,6 +21,8 @@ const JOB = z.looseObject({
   options: z.record(z.string(), z.unknown()),
   golds: z.array(GOLD).max(16),
   measureLast: z.boolean(),
+  base: BASE.optional(),
+  dictionary: DICTIONARY.optional(),
   save: z.boolean().optional(),
   tokenize: z.boolean().optional(),
 });
@@ -31,7 +34,7 @@ export function checkJob(received: unknown, corpus: Corpus): Job {
     throw invalid('the gold links go past the end of the corpus');
   }
   try {
-    return { ...job, options: resolveOptions(job.options) };
+    return { ...job, options: resolveOptions(job.options) } as Job;
   } catch (error) {
     throw invalid(errorMessage(error));
   }

@@ -1,10 +1,12 @@
 import { createReadStream } from 'node:fs';
 import { fileError } from '../errors.js';
+import { decompress } from './compression.js';
 import { toUtf8 } from './encoding.js';
 
 const CHUNK_BYTES = 2 ** 20;
 
 export interface InputOptions {
+  /** Such as `windows-1252`. The default is UTF-8, or a guess with a warning if it is not that. */
   encoding?: string;
   onWarning?: (message: string) => void;
 }
@@ -21,7 +23,7 @@ export async function* readText(
   try {
     const stream =
       path === '-' ? process.stdin : createReadStream(path, { highWaterMark: CHUNK_BYTES });
-    yield* toUtf8(stream, options.encoding);
+    yield* toUtf8(decompress(stream), displayName(path), options);
   } catch (error) {
     throw fileError('read', displayName(path), error);
   }

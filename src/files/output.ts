@@ -19,20 +19,33 @@ process.on('exit', () => {
 
 /** Opens a file that appears whole or not at all; `-` is standard output. Fails now if it would later. */
 export async function openOutput(path: string): Promise<Output> {
-  return openFile(path, true);
+  return compressedByName(path, await openFile(path, true));
 }
 
 /** Like `openOutput`, for a log: the file appears at the first write, and grows in place. */
 export async function openLog(path: string): Promise<Output> {
-  return openFile(path, false);
+  return compressedByName(path, await openFile(path, false));
+}
+
+/** A model is read in place, so it is never compressed, whatever its name. */
+export async function openUncompressed(path: string): Promise<Output> {
+  return openFile(path, true);
+}
+
+async function compressedByName(path: string, output: Output): Promise<Output> {
+  const ending = /\.(gz|zst|xz)$/.exec(path)?.[1];
+  return ending
+    ? (await import('./compressed-output.js')).compressed(ending, path, output)
+    : output;
 }
 
 /** Runs `write`, and commits the file if it succeeds. */
 export async function withOutput<T>(
   path: string,
   write: (output: Output) => Promise<T>,
+  open = openOutput,
 ): Promise<T> {
-  const output = await openOutput(path);
+  const output = await open(path);
   try {
     const result = await write(output);
     await output.commit();

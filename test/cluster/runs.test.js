@@ -51,6 +51,20 @@ test('a model saved from a cluster, or fetched from a detached run, is the local
   expect(others.map((bytes) => bytes.equals(local))).toEqual([true, true]);
 });
 
+test('a saved model and a dictionary count on a cluster as they do locally', async () => {
+  const cluster = await startCluster(1);
+  writeFileSync(join(cluster.folder, 'words'), 'cat boit 500\n');
+  const base = join(ROOT, 'test/formats/model-1/joint.model');
+  const flags = ['align', '-i', join(ROOT, 'examples/en-fr.txt'), '--from', base];
+  const [plain, local, remote] = await Promise.all([
+    cluster.spawn(flags).result,
+    cluster.spawn([...flags, '--dictionary', 'words']).result,
+    cluster.client([...flags, '--dictionary', 'words']).result,
+  ]);
+  expect(remote.stdout).toBe(local.stdout);
+  expect(local.stdout).not.toBe(plain.stdout);
+});
+
 test('old runs and corpora are removed, from the workers too, but not those still needed', async () => {
   const cluster = await startCluster(0, { flags: ['--keep', 0.0003] });
   const stored = (name) => readdirSync(join(cluster.data, name));

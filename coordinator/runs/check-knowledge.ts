@@ -1,0 +1,51 @@
+// A base model and a dictionary, as they come over the wire.
+import { z } from 'zod';
+import { cutsUp } from '../storage/offsets.js';
+
+const U32 = z.instanceof(Uint32Array);
+const NUMBERS = z
+  .union([z.instanceof(Float32Array), z.instanceof(Float64Array), U32])
+  .refine((values) => values.every(Number.isFinite), 'it holds a number that is not finite');
+
+const WORDS = z
+  .looseObject({ bytes: z.instanceof(Uint8Array), starts: U32 })
+  .refine(({ bytes, starts }) => cutsUp(starts, bytes.length), 'its offsets are out of range');
+
+function areWordsOf(ids: Uint32Array, { starts }: z.infer<typeof WORDS>): boolean {
+  return ids.every((id) => id < starts.length - 1);
+}
+
+const TABLE = z
+  .looseObject({
+    given: WORDS,
+    generated: WORDS,
+    rowStarts: U32,
+    columns: U32,
+    givenCount: z.int(),
+  })
+  .refine(
+    ({ given, generated, rowStarts, columns, givenCount }) =>
+      givenCount === given.starts.length - 1 &&
+      rowStarts.length === generated.starts.length &&
+      cutsUp(rowStarts, columns.length) &&
+      areWordsOf(columns, given),
+    'its entries do not fit its words',
+  );
+
+export const BASE = z.looseObject({
+  parameters: z.record(z.string(), z.record(z.string(), NUMBERS)),
+  tables: z.record(z.string(), TABLE),
+  words: z.object({ source: WORDS, target: WORDS }),
+});
+
+export const DICTIONARY = z
+  .object({ source: WORDS, target: WORDS, sources: U32, targets: U32, weights: NUMBERS })
+  .refine(
+    ({ source, target, sources, targets, weights }) =>
+      sources.length === weights.length &&
+      targets.length === weights.length &&
+      areWordsOf(sources, source) &&
+      areWordsOf(targets, target) &&
+      weights.every((weight) => weight >= 0),
+    'its entries do not fit its words',
+  );

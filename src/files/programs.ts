@@ -1,0 +1,30 @@
+// xz has no streaming library that runs on Node 20, so its own program does the work.
+import { spawn, spawnSync } from 'node:child_process';
+import { pipeline } from 'node:stream/promises';
+import { text } from 'node:stream/consumers';
+
+export function isInstalled(program: string): boolean {
+  return spawnSync(program, ['--version']).status === 0;
+}
+
+/** What `program` makes of `input`. Its failure, or the input's, is thrown at the end. */
+export async function* throughProgram(
+  program: string,
+  args: string[],
+  input: AsyncIterable<Uint8Array>,
+): AsyncGenerator<Buffer, void> {
+  const child = spawn(program, args);
+  const status = new Promise((resolve) => child.on('error', resolve).on('close', resolve));
+  const complaint = text(child.stderr);
+  const fed = pipeline(input, child.stdin);
+  // A program that fails stops reading, and its own words then say more.
+  fed.catch(() => undefined);
+  try {
+    yield* child.stdout;
+    if ((await status) !== 0)
+      throw new Error((await complaint).trim().split(/[\n:]/).at(-1)?.trim());
+    await fed;
+  } finally {
+    child.kill();
+  }
+}

@@ -1,0 +1,205 @@
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import fc from 'fast-check';
+import iconv from 'iconv-lite';
+import { describe, expect, test } from 'vitest';
+import { LexalignError } from '../../src/errors.js';
+import { readTextTable } from '../../src/fast-align/text-table.js';
+import { readGold } from '../../src/links/gold.js';
+import { visitLinkFiles } from '../../src/links/link-files.js';
+import { readDictionary } from '../../src/trained/dictionary.js';
+import { readModel } from '../../src/trained/model-file.js';
+import { BIN, folderWith, ROOT } from '../support/cli.js';
+import { readBack } from '../support/read.js';
+
+const TEXT = readFileSync(join(ROOT, 'examples/en-fr.txt'), 'utf8');
+const LINES = TEXT.trimEnd().split('\n');
+const side = (k) => TEXT.replace(/(.*) \|\|\| (.*)/g, `$${k}`);
+
+function has(program) {
+  return execFileSync('sh', ['-c', `command -v ${program} || true`]).length > 0;
+}
+
+function read(contents, options) {
+  return readBack({ input: folderWith({ c: contents }).path('c') }, options);
+}
+
+describe.each([
+  ['gzip', 'gz'],
+  ['xz', 'xz'],
+  ['zstd', 'zst'],
+])('%s', (program, ending) => {
+  const pack = (input) => execFileSync(program, ['-c'], { input });
+  const installed = test.runIf(process.env.CI || has(program));
+
+  installed('is recognised by content, in one stream or several, on one side or both', async () => {
+    expect((await read(Buffer.concat([pack(TEXT), pack(TEXT)]))).lines).toEqual([
+      ...LINES,
+      ...LINES,
+    ]);
+    const { path } = folderWith({ s: pack(side(1)), t: pack(side(2)) });
+    expect((await readBack({ source: path('s'), target: path('t') })).lines).toEqual(LINES);
+  });
+
+  installed('that is cut short is an error, never a shorter corpus', async () => {
+    const whole = pack(TEXT);
+    for (const length of [8, whole.length >> 1, whole.length - 1]) {
+      await expect(read(whole.subarray(0, length))).rejects.toThrow(
+        /archive is cut short or damaged/,
+      );
+    }
+  });
+
+  installed('is written for a name that ends so', async () => {
+    const { run, path } = folderWith({ c: TEXT });
+    await run(`align -i c -o out.${ending}`);
+    expect(execFileSync(program, ['-dc', path(`out.${ending}`)]).toString()).toBe(
+      (await run('align -i c')).stdout,
+    );
+  });
+
+  installed('says what it needs when no program is on the PATH', async () => {
+    const whole = pack(TEXT);
+    const { run } = folderWith({ c: whole, short: whole.subarray(0, -9) });
+    const { stdout, stderr } = await run('align -i c', { env: { PATH: '' } });
+    if (program === 'xz') expect(stderr).toContain('the xz program is not installed');
+    else expect(stdout).toBe((await run('align -i c')).stdout);
+    expect((await run('align -i short', { env: { PATH: '' } })).status).toBe(1);
+  });
+});
+
+test('shards, and files from process substitution, make one corpus', async () => {
+  const [a, b] = [
+    LINES.slice(0, 7).join('\n'),
+    LINES.slice(7).join('\n').replaceAll(' ||| ', '\t'),
+  ];
+  const { run, path } = folderWith({
+    c: TEXT,
+    a,
+    b: gzipSync(b),
+    s: side(1),
+    t: side(2),
+    bad: 'x\n',
+  });
+  const { stdout } = await run('align -i c');
+  expect((await run('align -i a -i b')).stdout).toBe(stdout);
+  const command = `"${process.execPath}" "${BIN}" align -q -s <(cat s) -t <(cat t)`;
+  expect(execFileSync('bash', ['-c', command], { cwd: path() }).toString()).toBe(stdout);
+  expect((await run('align -i a -i bad')).stderr).toContain('(line 1 of bad)');
+  expect((await run('align -s s -s s -t t')).stderr).toContain('2 source files but 1 target');
+});
+
+const RUSSIAN =
+  'the cat sleeps in the house ||| кошка спит в доме , а собака лежит на улице и ничего не делает';
+
+test.each([
+  ['windows-1252', `${TEXT}a heart ||| un cœur à 5 €\n`],
+  ['windows-1251', `${RUSSIAN}\n`.repeat(5)],
+  ['koi8-r', `${RUSSIAN}\n`.repeat(5)],
+])('%s is guessed with a warning, or named without one', async (encoding, text) => {
+  const late = `${'plain ||| ascii\n'.repeat(70_000)}${text}`;
+  const guessed = await read(iconv.encode(late, encoding));
+  expect(guessed.lines.slice(70_000)).toEqual(text.trimEnd().split('\n'));
+  expect(guessed.warnings).toEqual([expect.stringContaining(`is read as ${encoding}; --encoding`)]);
+  expect(await read(iconv.encode(text, encoding), { encoding })).toMatchObject({
+    lines: text.trimEnd().split('\n'),
+    warnings: [],
+  });
+});
+
+test.each([
+  ['utf-16le', false],
+  ['utf-16be', false],
+  ['utf-32le', true],
+])('%s with a byte-order mark: %s', async (encoding, addBOM) => {
+  expect((await read(iconv.encode(TEXT, encoding, { addBOM }))).lines).toEqual(LINES);
+});
+
+test('one stray byte does not make UTF-8 something else, and an unknown encoding is refused', async () => {
+  const { lines } = await read(
+    Buffer.concat([Buffer.from('a ||| \xff\n', 'latin1'), Buffer.from(TEXT)]),
+  );
+  expect(lines.slice(1)).toEqual(LINES);
+  await expect(read(TEXT, { encoding: 'klingon' })).rejects.toThrow(
+    /--encoding klingon is not known/,
+  );
+});
+
+test('untokenised text gets one warning, and --tokenize gives its tokens back', async () => {
+  const raw = TEXT.replace(/ ([.?])/g, '$1');
+  const { run, read } = folderWith({ raw, c: TEXT, new: 'Hello, 世界! ||| Bonjour, le monde!\n' });
+  expect((await run('align -i raw -q')).stderr).toMatch(
+    /^[^\n]*looks untokenised; --tokenize[^\n]*\n$/,
+  );
+  const tokenized = await run('align -i raw -q --tokenize --tokens tokens --save m', {
+    env: { LC_ALL: 'tr_TR.UTF-8' },
+  });
+  expect(tokenized).toEqual(await run('align -i c -q'));
+  expect(read('tokens')).toBe(TEXT);
+  expect(JSON.parse((await run('apply m -i new --jsonl')).stdout).source).toEqual([
+    'Hello',
+    ',',
+    '世界',
+    '!',
+  ]);
+});
+
+test('pairs over --max-length are not trained on, and are still aligned', async () => {
+  const long =
+    'the cat and the dog and the girl and my brother ||| le chat et le chien et la fille et mon frère\n';
+  const { run } = folderWith({ c: TEXT, more: TEXT + long });
+  const align = async (name) =>
+    (await run(`align -i ${name} --model loglinear --max-length 10 --prior 0`)).stdout;
+  const [short, more] = [await align('c'), await align('more')];
+  expect(more.startsWith(short)).toBe(true);
+  expect(more.slice(short.length)).toMatch(/^0-0 1-1 2-2 .* 10-10\n$/);
+  expect((await run('align -i c --max-length 2')).stderr).toContain(
+    'every pair is longer than --max-length 2',
+  );
+});
+
+test.each([
+  ['corpus', (path) => readBack({ input: path })],
+  ['tokenised corpus', (path) => readBack({ input: path }, { tokenize: true })],
+  ['gold', readGold],
+  ['links', (path) => visitLinkFiles([path], () => undefined)],
+  ['dictionary', readDictionary],
+  ['table', (path) => readTextTable(path, { direction: 'forward' })],
+  ['model', readModel],
+])('any bytes give a %s or a clear error', async (_, parse) => {
+  const { path, write } = folderWith();
+  const likely = [
+    '|||',
+    ' ',
+    '\t',
+    '\n',
+    '\r',
+    '1',
+    '0-',
+    '?',
+    'S',
+    '-2.5',
+    'a',
+    '\0',
+    '\xff\xfe',
+    '\x1f\x8b',
+    '\xc3\xa9',
+    'lexalign model\r\n',
+  ];
+  const pieces = fc.oneof(
+    { weight: 6, arbitrary: fc.constantFrom(...likely).map((text) => Buffer.from(text, 'latin1')) },
+    fc.uint8Array({ maxLength: 4 }),
+  );
+  await fc.assert(
+    fc.asyncProperty(fc.array(pieces, { maxLength: 30, size: 'max' }), async (bytes) => {
+      write('file', Buffer.concat(bytes));
+      await parse(path('file')).catch((error) => {
+        expect(error).toBeInstanceOf(LexalignError);
+        expect(error.message).toContain(path('file'));
+      });
+    }),
+    { numRuns: 150 },
+  );
+});
