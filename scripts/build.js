@@ -4,7 +4,7 @@ import { chmodSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import asc from 'assemblyscript/asc';
 import binaryen from 'assemblyscript/binaryen';
-import { buildDashboard } from './build-dashboard.js';
+import { buildPages } from './build-pages.js';
 import { generateProto } from './generate-proto.js';
 
 // Warning 112 is about vectors that cross into JavaScript. Ours only cross between source files.
@@ -33,6 +33,6 @@ async function compileKernels() {
 generateProto();
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 execFileSync(process.execPath, [tsc], { stdio: 'inherit' });
-buildDashboard();
+buildPages();
 writeFileSync('dist/kernels.wasm', await compileKernels());
 chmodSync('dist/cli/main.js', 0o755);

@@ -2,10 +2,11 @@ import { UNIQUE_COSINE, type AmbiguousWord, type Findings } from '../studies/opt
 import { convergenceWarning, describeLead, describeSearch } from '../studies/optima/summary.js';
 import { sharesOf, spreadTable } from '../studies/optima/summary.js';
 import { describeSettings } from '../studies/settings.js';
-import { chartScripts, COLORS, figure, legend } from './chart.js';
+import { COLORS, figure, legend } from './chart.js';
 import { html, isolated, type Content } from './html.js';
 import { renderPage } from './page.js';
-import { section, SORT_SCRIPT, sortableTable, tiles } from './parts.js';
+import { section, sortableTable, tiles } from './parts.js';
+import { reportScripts } from './scripts.js';
 
 const GROUPS = [
   ['all', 'all words'],
@@ -51,7 +52,7 @@ export async function optimaReport(findings: Findings, corpusName: string): Prom
         : html`<p>None: the tables agree on every word.</p>`,
     )}
   `;
-  const scripts = [...(await chartScripts()), SORT_SCRIPT];
+  const scripts = await reportScripts();
   return renderPage({ title: `Optima on ${corpusName}`, body, style: STYLE, scripts });
 }
 

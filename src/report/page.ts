@@ -28,7 +28,7 @@ export function renderPage({ title, body, style = '', scripts = [] }: Page): str
       </head>
       <body>
         <main>${body}</main>
-        ${scripts.map((code) => new Html(`<script>${code}</script>`))}
+        ${scripts.map((code) => new Html(`<script type="module">${code}</script>`))}
       </body>
     </html>`.markup;
 }

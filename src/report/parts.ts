@@ -2,24 +2,6 @@
 import { isNumeric, type TextTable } from '../studies/text-table.js';
 import { html, type Content, type Html } from './html.js';
 
-/** Sorts a table by the column whose header is clicked. Cells with a dash go last either way. */
-export const SORT_SCRIPT = `
-for (const header of document.querySelectorAll('th:has(button)')) {
-  header.addEventListener('click', () => {
-    const sign = header.ariaSort === 'ascending' ? -1 : 1;
-    for (const other of header.parentElement.children) other.ariaSort = null;
-    header.ariaSort = sign > 0 ? 'ascending' : 'descending';
-    const body = header.closest('table').tBodies[0];
-    const text = (row) => row.cells[header.cellIndex].textContent.trim();
-    const order = (a, b) =>
-      (a === '–') - (b === '–') ||
-      isNaN(a) - isNaN(b) ||
-      sign * (isNaN(a) ? a.localeCompare(b, 'en', { numeric: true }) : a - b);
-    body.append(...[...body.rows].sort((a, b) => order(text(a), text(b))));
-  });
-}
-`;
-
 export function tiles(figures: readonly (readonly [name: string, figure: string])[]): Html {
   const items = figures.map(
     ([name, figure]) =>
@@ -39,7 +21,7 @@ export function section(title: string, note: Content, content: Content): Html {
   </section>`;
 }
 
-/** `show` may dress a cell's text up. The page needs `SORT_SCRIPT`. */
+/** `show` may dress a cell's text up. The page needs `reportScripts`. */
 export function sortableTable(
   id: string,
   table: TextTable,

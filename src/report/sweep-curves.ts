@@ -1,7 +1,8 @@
 // A line for each run of a sweep, by iteration.
 import type { Point } from '../studies/sweep/ranking.js';
 import { labelOf, type SweepSummary } from '../studies/sweep/summary.js';
-import { COLORS, figure, legend, type Mark } from './chart.js';
+import { COLORS, figure, legend } from './chart.js';
+import type { Mark } from './chart-description.js';
 import type { Html } from './html.js';
 
 const GREY = '#c3cad4';

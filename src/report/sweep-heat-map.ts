@@ -3,7 +3,8 @@ import type { OptionValue } from '../models/option.js';
 import { axisName, playsPart, settingsOf, showValue, type Settings } from '../studies/settings.js';
 import type { GoldRole } from '../studies/sweep/plan.js';
 import { scoreName, type SweepSummary } from '../studies/sweep/summary.js';
-import { figure, type Chart } from './chart.js';
+import { figure } from './chart.js';
+import type { Chart } from './chart-description.js';
 import type { Html } from './html.js';
 import { section } from './parts.js';
 

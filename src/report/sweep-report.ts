@@ -2,10 +2,10 @@ import { plural } from '../errors.js';
 import { goldRoles, METRICS } from '../studies/sweep/plan.js';
 import { labelOf, NOTHING_CHOSEN, rankedTable, scoreName } from '../studies/sweep/summary.js';
 import type { SweepSummary } from '../studies/sweep/summary.js';
-import { chartScripts } from './chart.js';
 import { html, isolated, type Content } from './html.js';
 import { renderPage } from './page.js';
-import { section, SORT_SCRIPT, sortableTable, tiles } from './parts.js';
+import { section, sortableTable, tiles } from './parts.js';
+import { reportScripts } from './scripts.js';
 import { curves, curvesLegend } from './sweep-curves.js';
 import { heatMap } from './sweep-heat-map.js';
 
@@ -48,7 +48,7 @@ export async function sweepReport(
       sortableTable('runs', rankedTable(summary)),
     )}
   `;
-  const scripts = [...(await chartScripts()), SORT_SCRIPT];
+  const scripts = await reportScripts();
   return renderPage({ title: `Sweep of ${corpus.name}`, body, scripts });
 }
 
