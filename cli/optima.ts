@@ -3,7 +3,7 @@ import { UsageError } from '../src/errors.js';
 import { flagOf, numberOption, parseOption } from '../src/models/option.js';
 import { idleOptions, modelNamed } from '../src/models/registry.js';
 import { DEFAULT_FLOOR } from '../src/studies/optima/held-out.js';
-import { METHODS, OPTIMA_DEFAULTS, OPTIMA_MODELS } from '../src/studies/optima/plan.js';
+import { MAX_TRIALS, METHODS, OPTIMA_DEFAULTS, OPTIMA_MODELS } from '../src/studies/optima/plan.js';
 import { optimaOptions, refuseOtherObjective } from '../src/studies/optima/plan.js';
 import type { Findings } from '../src/studies/optima/plan.js';
 import { describeLead, describeSearch, findingsAsJson } from '../src/studies/optima/summary.js';
@@ -41,7 +41,7 @@ export function define(command: Command): void {
     .option(
       '--trials <n>',
       'random starts, from --seed upwards',
-      wholeNumber('trials', 2, 1000),
+      wholeNumber('trials', 2, MAX_TRIALS),
       20,
     )
     .option('--held-out <file>', '"source ||| target" lines to measure the log-likelihood on')

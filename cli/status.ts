@@ -57,7 +57,7 @@ function runTable(runs: RunStatus[]): string[] {
   const rows = runs.map((run) => [
     run.run,
     run.state,
-    String(optionsOf(run).model),
+    (run.study && `${run.study} of `) + String(optionsOf(run).model),
     plural(run.pairs, 'pair'),
     run.plannedUpdates > 0 ? `${Math.floor(run.updates)} of ${run.plannedUpdates}` : '-',
     run.waitingFor ? `waiting for ${run.waitingFor}` : run.error.split('\n')[0],

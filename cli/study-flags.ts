@@ -1,15 +1,19 @@
 // The flags that say where a study runs. None of them changes its result.
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import { withOutput } from '../src/files/output.js';
 import type { Storage, StudyListener, Venue } from '../src/studies/study.js';
+import { addAccessFlags, type AccessFlags } from './cluster-flags.js';
 import { parseThreads, wholeNumber } from './flags.js';
+import { refuseLoneFlags } from './where.js';
 
-export interface VenueFlags {
+export interface VenueFlags extends AccessFlags {
+  cluster?: string;
   threads?: number;
   memory?: number;
 }
 
 export function addVenueFlags(command: Command): void {
+  const cluster = new Option('--cluster <host:port>', 'hand the whole study to this coordinator');
   command
     .optionsGroup('Where it runs:')
     .option('--threads <n>', 'threads on this machine (default: all cores)', parseThreads)
@@ -17,14 +21,24 @@ export function addVenueFlags(command: Command): void {
       '--memory <megabytes>',
       "room for the runs' tables (default: half of what is free)",
       wholeNumber('memory', 1, 2 ** 30),
-    );
+    )
+    .addOption(cluster.conflicts(['threads', 'memory', 'checkpointEvery']));
+  addAccessFlags(command, 'client');
 }
 
 export async function venueFor(
-  { threads, memory }: VenueFlags,
+  flags: VenueFlags,
   listener: StudyListener,
   storage?: Storage,
 ): Promise<Venue> {
+  refuseLoneFlags({ ...flags, checkpointEvery: undefined });
+  const { threads, memory, cluster } = flags;
+  if (cluster !== undefined) {
+    const { clientOpener } = await import('./cluster-access.js');
+    const { clusterVenue } = await import('../coordinator/client/cluster-venue.js');
+    const onWarning = (message: string): void => listener.warn(message);
+    return clusterVenue(await clientOpener({ ...flags, cluster }, onWarning), listener);
+  }
   const { localVenue } = await import('../src/studies/local-venue.js');
   return localVenue({ listener, threads, storage, memoryBytes: memory && memory * 2 ** 20 });
 }

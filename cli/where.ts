@@ -44,12 +44,16 @@ export function addWhereFlags(command: Command): void {
   addAccessFlags(command, 'client');
 }
 
-export async function trainerFor(flags: WhereFlags, listener: Listener): Promise<Trainer> {
+export function refuseLoneFlags(flags: WhereFlags): void {
   for (const [name, needed] of NEEDS) {
     if (flags[name] !== undefined && flags[needed] === undefined) {
       throw new UsageError(`${flagOf(name)} needs ${flagOf(needed)}`);
     }
   }
+}
+
+export async function trainerFor(flags: WhereFlags, listener: Listener): Promise<Trainer> {
+  refuseLoneFlags(flags);
   const { threads, cluster, checkpoint: folder } = flags;
   if (cluster !== undefined) return onCluster({ ...flags, cluster }, listener);
   if (folder === undefined) return localTrainer(threads);

@@ -10,18 +10,21 @@ import { invalid, RpcError } from '../proto/rpc-error.js';
 import type { Handlers } from '../proto/server.js';
 import { ByteReader } from '../src/checkpoints/byte-reader.js';
 import { decodeRecord } from '../src/checkpoints/record.js';
+import type { Corpus } from '../src/corpus/corpus.js';
 import { errorMessage, quote } from '../src/errors.js';
 import { clusterStatus, type Parts } from './parts.js';
 import { checkJob } from './runs/check-job.js';
 import { hasEnded, RUN_ID } from './runs/run-state.js';
+import type { Submission } from './runs/run.js';
 import { CORPUS_NAME } from './storage/corpus-files.js';
+import { checkStudy, isStudy } from './studies/check-study.js';
 import { Uploads } from './uploads.js';
 
 const JOB_LIMIT = { bytes: 2 ** 30, name: 'the limit for a job' };
 const ENDED_RUNS_LISTED = 100;
 const WATCH_EVERY_MS = 200;
 const STEPS_PER_UPDATE = 500;
-const RESULT_FILES = ['links', 'model'];
+const RESULT_FILES = ['links', 'model', 'result'];
 
 export function coordinatorService(parts: Parts, maxUploadBytes: number): Handlers<'Coordinator'> {
   const { roster, dispatcher, corpora, runs, scheduler } = parts;
@@ -46,8 +49,8 @@ export function coordinatorService(parts: Parts, maxUploadBytes: number): Handle
         if (!RUN_ID.test(run)) throw invalid(`${quote(run)} is not 12 lower-case hex digits`);
         const lease = await corpora.lease(corpusName(corpus));
         try {
-          const job = checkJob(await decodeJob(bytes, size), lease.indexed.corpus);
-          await runs.add(run, { job, corpus, pairs: lease.indexed.corpus.pairs });
+          const checked = checkSubmission(await decodeJob(bytes, size), lease.indexed.corpus);
+          await runs.add(run, { ...checked, corpus, pairs: lease.indexed.corpus.pairs });
           scheduler.admit();
         } finally {
           lease.release();
@@ -75,6 +78,12 @@ export function coordinatorService(parts: Parts, maxUploadBytes: number): Handle
     FetchInputs: ({ attempt }) => dispatcher.transfers.inputs(attempt),
     FetchBlock: ({ attempt, block }) => dispatcher.transfers.block(attempt, block),
   };
+}
+
+function checkSubmission(received: unknown, corpus: Corpus): Pick<Submission, 'job' | 'options'> {
+  if (isStudy(received)) return checkStudy(received, corpus);
+  const job = checkJob(received, corpus);
+  return { job, options: job.options };
 }
 
 function corpusName(name: string): string {

@@ -52,11 +52,14 @@ export class ClusterClient {
     return this.retrying(() => this.coordinator.Cancel({ run }));
   }
 
-  /** Uploads the corpus unless the coordinator has it, and returns the new run's id. */
-  async submit(corpus: Corpus, job: Job): Promise<string> {
+  /** Uploads the corpus unless the coordinator has it, and returns the run's id. */
+  async submit(
+    corpus: Corpus,
+    job: Job | { study: string; plan: unknown },
+    run = randomBytes(6).toString('hex'),
+  ): Promise<string> {
     const { coordinator } = this;
     const { hash, bytes } = digestOf(encodeCorpus(corpus));
-    const run = randomBytes(6).toString('hex');
     const jobHead = { run, corpus: hash, size: digestOf(encodeRecord(job)).bytes };
     for (let uploads = 1; ; uploads++) {
       const { present } = await this.retrying(() => coordinator.HasCorpus({ corpus: hash }));
@@ -86,7 +89,7 @@ export class ClusterClient {
   }
 
   /** The records in a file of a finished run. */
-  async *records<T>(run: string, file: 'links' | 'model'): AsyncGenerator<T, void> {
+  async *records<T>(run: string, file: 'links' | 'model' | 'result'): AsyncGenerator<T, void> {
     const reader = new ByteReader(this.download(run, file), Infinity);
     try {
       while (!(await reader.atEnd()))

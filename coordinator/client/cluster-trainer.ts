@@ -47,8 +47,22 @@ export async function* follow(
   hooks: TrainerHooks,
   listener: Listener,
 ): AsyncGenerator<Links, void> {
+  await awaitEnd(client, run, hooks, listener);
+  yield* client.records<Links>(run, 'links');
+  if (!hooks.onModel) return;
+  for await (const model of client.records<TrainedModel>(run, 'model')) await hooks.onModel(model);
+}
+
+/** Throws unless the run ends well. */
+export async function awaitEnd(
+  client: ClusterClient,
+  run: string,
+  hooks: TrainerHooks,
+  listener: Listener,
+): Promise<void> {
   const warned = new Set<string>();
   let obstacle = '';
+  let note = '';
   for await (const { status, steps } of client.watch(run)) {
     const { state, waitingFor, updates, plannedUpdates } = status;
     for (const warning of status.warnings) {
@@ -58,12 +72,10 @@ export async function* follow(
     if (waitingFor && waitingFor !== obstacle)
       listener.warn(`run ${run} is waiting for ${waitingFor}`);
     obstacle = waitingFor;
+    if (status.note && status.note !== note) listener.note((note = status.note));
     for (const measurements of steps) await hooks.onMeasurements?.(measurements);
     if (updates > 0 && plannedUpdates > 0) hooks.onProgress?.(updates, plannedUpdates);
     if (state === 'failed') throw new LexalignError(`run ${run} failed: ${status.error}`);
     if (state === 'cancelled') throw new LexalignError(`run ${run} was cancelled`);
   }
-  yield* client.records<Links>(run, 'links');
-  if (!hooks.onModel) return;
-  for await (const model of client.records<TrainedModel>(run, 'model')) await hooks.onModel(model);
 }

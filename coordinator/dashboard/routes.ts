@@ -54,7 +54,9 @@ async function sum(
 }
 
 function curve({ runs }: Parts, id: string): CurvePoint[] {
-  const { history } = runs.named(id).facts;
+  const run = runs.named(id);
+  const { history, study } = run.facts;
+  if (study) return run.curves;
   const stride = Math.ceil(history.length / MAX_CURVE_STEPS);
   return history
     .filter((_, step) => step % stride === 0)

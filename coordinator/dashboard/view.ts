@@ -17,7 +17,9 @@ export interface Overview extends ClusterStatus {
 
 export interface CurvePoint {
   iteration: number;
-  direction: string;
+  /** A single run has a curve for each direction, and a sweep one for each of its leading runs. */
+  direction?: string;
+  run?: string;
   objective: number;
   aer?: number;
 }

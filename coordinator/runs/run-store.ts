@@ -6,7 +6,7 @@ import { RpcError } from '../../proto/rpc-error.js';
 import type { Fence } from '../../src/checkpoints/record-file.js';
 import { errorMessage, quote } from '../../src/errors.js';
 import { RUN_ID } from './run-state.js';
-import { Run } from './run.js';
+import { Run, type Submission } from './run.js';
 
 /** All the runs in the data folder, oldest first. */
 export class RunStore {
@@ -50,9 +50,10 @@ export class RunStore {
     );
   }
 
-  /** Adding an id again changes nothing. */
-  async add(id: string, submission: Parameters<typeof Run.create>[2]): Promise<void> {
-    if (this.runs.has(id)) return;
+  /** Adding an id again changes nothing, unless it takes up a study that ended badly. */
+  async add(id: string, submission: Submission): Promise<void> {
+    const known = this.runs.get(id);
+    if (known && !(known.canBeTakenUp && 'study' in submission.job)) return;
     const earlier = this.arriving.get(id);
     if (earlier) return earlier.then(() => undefined);
     if (this.unfinished.length + this.arriving.size >= this.maxUnfinished) {
@@ -64,7 +65,9 @@ export class RunStore {
     }
     const arrival = Run.create(join(this.folder, id), this.fence, submission);
     this.arriving.set(id, arrival);
-    this.runs.set(id, await arrival.finally(() => this.arriving.delete(id)));
+    const run = await arrival.finally(() => this.arriving.delete(id));
+    this.runs.delete(id);
+    this.runs.set(id, run);
     this.log.info({ run: id, pairs: submission.pairs }, 'a run was submitted');
   }
 

@@ -6,8 +6,11 @@ import { makeFolder, removeDrafts } from '../../src/checkpoints/folder.js';
 import { readRecord, writeWhole, type Fence } from '../../src/checkpoints/record-file.js';
 import { encodeRecord } from '../../src/checkpoints/record.js';
 import type { Job, Measurement } from '../../src/em/training.js';
+import type { Settings } from '../../src/studies/settings.js';
+import type { CurvePoint } from '../../src/studies/study.js';
 import { CORPUS_NAME } from '../storage/corpus-files.js';
 import { readJson, writeJson } from '../storage/json-file.js';
+import type { StudyJob } from '../studies/check-study.js';
 import { hasEnded, RUN_STATES, type RunState } from './run-state.js';
 
 const MAX_WARNINGS = 20;
@@ -23,14 +26,27 @@ const FACTS = z.object({
   plannedUpdates: z.number().default(0),
   /** What each step so far measured. Until the run ends, its checkpoints keep this. */
   history: z.array(z.array(z.custom<Measurement>())).default([]),
+  /** These three are for a run that is a whole study. */
+  study: z.string().default(''),
+  note: z.string().default(''),
+  curves: z.array(z.custom<CurvePoint>()).default([]),
   submittedMs: z.number(),
   endedMs: z.number().optional(),
 });
 type Facts = z.infer<typeof FACTS>;
 
+export interface Submission {
+  job: Job | StudyJob;
+  options: Settings;
+  corpus: string;
+  pairs: number;
+}
+
 /** One run's folder, and what is known of the run. It is stored when submitted and when ended. */
 export class Run {
   readonly id: string;
+  /** Set while the run is a sweep under way. */
+  liveCurves?: () => CurvePoint[];
   private ending?: Promise<void>;
 
   private constructor(
@@ -41,13 +57,9 @@ export class Run {
     this.id = basename(folder);
   }
 
-  static async create(
-    folder: string,
-    fence: Fence,
-    { job, corpus, pairs }: { job: Job; corpus: string; pairs: number },
-  ): Promise<Run> {
-    const { options } = job;
-    const facts = FACTS.parse({ corpus, pairs, options, state: 'queued', submittedMs: Date.now() });
+  static async create(folder: string, fence: Fence, { job, ...given }: Submission): Promise<Run> {
+    const study = 'study' in job ? job.study : '';
+    const facts = FACTS.parse({ ...given, study, state: 'queued', submittedMs: Date.now() });
     const run = new Run(folder, fence, facts);
     await makeFolder(folder);
     await writeWhole(run.pathOf('job'), encodeRecord(job), fence);
@@ -66,6 +78,16 @@ export class Run {
     return hasEnded(this.facts.state);
   }
 
+  /** A study's id follows from its plan, so submitting it again is the way to try it again. */
+  get canBeTakenUp(): boolean {
+    const { study, state, warnings } = this.facts;
+    return study !== '' && this.hasEnded && (state !== 'done' || warnings.length > 0);
+  }
+
+  get curves(): CurvePoint[] {
+    return this.liveCurves?.() ?? this.facts.curves;
+  }
+
   pathOf(file: string): string {
     return join(this.folder, file);
   }
@@ -81,6 +103,8 @@ export class Run {
 
   /** The first ending counts. If it cannot be stored, it holds until the coordinator restarts. */
   end(state: RunState, error = ''): Promise<void> {
+    this.facts.curves = this.curves;
+    this.liveCurves = undefined;
     const facts = { ...this.facts, state, error, endedMs: Date.now() };
     return (this.ending ??= writeJson(this.pathOf('run.json'), facts, this.fence)
       .catch(async (failure: unknown) => {
@@ -101,13 +125,15 @@ export class Run {
   status(waitingFor: string): RunStatus {
     const { corpus, pairs, state, error, warnings, updates, plannedUpdates } = this.facts;
     const progress = { state, updates, plannedUpdates, waitingFor, warnings, error };
-    const { options, submittedMs } = this.facts;
+    const { options, submittedMs, study, note } = this.facts;
     return {
       run: this.id,
       corpus,
       pairs,
       options: JSON.stringify(options),
       submittedMs,
+      study,
+      note,
       ...progress,
     };
   }

@@ -6,6 +6,7 @@ import { collectGarbage } from '../../src/arrays/collect-garbage.js';
 import { errorMessage } from '../../src/errors.js';
 import type { Metrics } from '../metrics.js';
 import type { OpenCorpora } from '../storage/open-corpora.js';
+import { StudyDriver } from '../studies/study-driver.js';
 import type { Roster } from '../workers/roster.js';
 import { Driver } from './driver.js';
 import type { RunState } from './run-state.js';
@@ -28,6 +29,7 @@ export class Scheduler {
   readonly queue: StepQueue;
   isDraining = false;
   private readonly drivers = new Map<string, Driver>();
+  private readonly studies = new Map<string, StudyDriver>();
   private readonly stepping = new Set<Driver>();
 
   constructor(
@@ -44,9 +46,13 @@ export class Scheduler {
   admit(): void {
     const { maxRuns, checkpointSeconds } = this.settings;
     for (const run of this.parts.runs.unfinished) {
-      if (this.drivers.size >= maxRuns || this.isDraining) return;
-      if (this.drivers.has(run.id)) continue;
+      if (this.drivers.size + this.studies.size >= maxRuns || this.isDraining) return;
+      if (this.drivers.has(run.id) || this.studies.has(run.id)) continue;
       run.facts.state = 'running';
+      if (run.facts.study) {
+        void this.conduct(run);
+        continue;
+      }
       this.drivers.set(run.id, new Driver(run, this.parts.corpora, checkpointSeconds, this.log));
       this.queue.request(run.id, 0);
     }
@@ -60,6 +66,7 @@ export class Scheduler {
     if (run.hasEnded) return;
     const driver = this.drivers.get(run.id);
     this.queue.withdraw(run.id);
+    this.studies.get(run.id)?.stop();
     try {
       await run.end(state, error);
       if (error) this.log.error({ run: run.id, cause: error }, 'a run failed');
@@ -71,6 +78,7 @@ export class Scheduler {
     }
     this.drivers.get(run.id)?.stop();
     this.drivers.delete(run.id);
+    this.studies.delete(run.id);
     this.endings.emit(run.id);
     this.admit();
     void setTimeout(1000, undefined, { ref: false }).then(collectGarbage);
@@ -93,7 +101,7 @@ export class Scheduler {
   close(): void {
     this.isDraining = true;
     this.queue.close();
-    for (const driver of this.drivers.values()) driver.stop();
+    for (const driver of [...this.drivers.values(), ...this.studies.values()]) driver.stop();
     this.drivers.clear();
   }
 
@@ -114,9 +122,17 @@ export class Scheduler {
     }
   }
 
+  private async conduct(run: Run): Promise<void> {
+    const driver = new StudyDriver(run, this.parts.corpora, this.queue, this.settings);
+    this.studies.set(run.id, driver);
+    const error = await driver.conduct().then(() => undefined, errorMessage);
+    if (!driver.isStopped) await this.end(run, error === undefined ? 'done' : 'failed', error);
+  }
+
   private obstacleOf(run: Run): string {
-    if (!this.drivers.has(run.id)) return 'earlier runs';
+    const study = this.studies.get(run.id);
+    if (!study && !this.drivers.has(run.id)) return 'earlier runs';
     if (this.parts.roster.willing.length === 0) return 'a worker';
-    return this.queue.holdsUp(run.id) ? 'Redis' : '';
+    return (study?.waitsForRedis ?? this.queue.holdsUp(run.id)) ? 'Redis' : '';
   }
 }

@@ -14,12 +14,18 @@ interface Ticket {
   serial: string;
 }
 
+interface Awaited {
+  ticket: Ticket;
+  sinceMs: number;
+  onTurn: () => Promise<void>;
+}
+
 /**
  * One BullMQ job per run and step. Redis may lose a job, and BullMQ may deliver one twice, so a
  * ticket is sent until it comes back, and counts only the first time.
  */
 export class StepQueue {
-  private readonly awaited = new Map<string, { ticket: Ticket; sinceMs: number }>();
+  private readonly awaited = new Map<string, Awaited>();
   private readonly producer: Redis;
   private readonly consumer: Redis;
   private readonly queue: Queue<Ticket>;
@@ -58,10 +64,26 @@ export class StepQueue {
     return performance.now() - (this.awaited.get(run)?.sinceMs ?? Infinity) > RESEND_MS;
   }
 
-  request(run: string, step: number): void {
+  request(run: string, step: number, onTurn = () => this.onStep(run)): void {
     const ticket = { run, step, serial: uniqueName() };
-    this.awaited.set(run, { ticket, sinceMs: performance.now() });
+    this.awaited.set(run, { ticket, sinceMs: performance.now(), onTurn });
     this.send(ticket);
+  }
+
+  /** Makes `step` as a job of its own, under a name that is no run's. Aborting gives up its place. */
+  inTurn<T>(name: string, step: () => Promise<T>, signal: AbortSignal): Promise<T> {
+    return new Promise((resolve, reject) => {
+      signal.throwIfAborted();
+      const giveUp = (): void => {
+        this.withdraw(name);
+        reject(signal.reason as Error);
+      };
+      signal.addEventListener('abort', giveUp);
+      this.request(name, 0, () => {
+        signal.removeEventListener('abort', giveUp);
+        return step().then(resolve, reject);
+      });
+    });
   }
 
   withdraw(run: string): void {
@@ -78,9 +100,10 @@ export class StepQueue {
   }
 
   private async redeem({ run, serial }: Ticket): Promise<void> {
-    if (this.awaited.get(run)?.ticket.serial !== serial) return;
+    const awaited = this.awaited.get(run);
+    if (awaited?.ticket.serial !== serial) return;
     this.awaited.delete(run);
-    await this.onStep(run);
+    await awaited.onTurn();
   }
 
   private send(ticket: Ticket): void {

@@ -15,4 +15,3 @@ export type Mark = {
 
 /** A chart fills its place. Its `width` is the least that it needs, and beyond that it scrolls. */
 export type Chart = Omit<Plot.PlotOptions, 'marks'> & { marks: Mark[] };
-

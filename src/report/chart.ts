@@ -20,4 +20,3 @@ export function legend(entries: readonly (readonly [label: string, color: string
     ${items}
   </ul>`;
 }
-

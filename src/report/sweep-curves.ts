@@ -1,4 +1,5 @@
 // A line for each run of a sweep, by iteration.
+import { pointsToDraw } from '../studies/sweep/curves.js';
 import type { Point } from '../studies/sweep/ranking.js';
 import { labelOf, type SweepSummary } from '../studies/sweep/summary.js';
 import { COLORS, figure, legend } from './chart.js';
@@ -6,7 +7,6 @@ import type { Mark } from './chart-description.js';
 import type { Html } from './html.js';
 
 const GREY = '#c3cad4';
-const MOST_POINTS_PER_RUN = 200;
 
 /** The leading runs get the colours. */
 export function curvesLegend(summary: SweepSummary): Html {
@@ -26,10 +26,7 @@ export function curves(
 ): Html {
   const lines = summary.standings.map((standing, place) => {
     const run = labelOf(summary, standing);
-    const stride = Math.ceil(standing.points.length / MOST_POINTS_PER_RUN);
-    const isShown = (point: Point, k: number, all: Point[]): boolean =>
-      k % stride === 0 || k === all.length - 1 || point === standing.point;
-    return standing.points.filter(isShown).map((point) => ({
+    return pointsToDraw(standing).map((point) => ({
       run,
       color: COLORS.at(place) ?? GREY,
       iteration: point.iteration,

@@ -16,16 +16,26 @@ export function settingsOf(options: ModelOptions): Settings {
 
 /** The options in which the runs differ, in the order of their declarations. */
 export function axesOf(runs: readonly Settings[]): string[] {
-  const names = [...new Set(runs.flatMap((run) => Object.keys(run)))];
   const valuesOf = (name: string): OptionValue[] =>
     runs.filter((run) => playsPart(run, name)).map((run) => run[name]);
-  return names.filter((name) => new Set(valuesOf(name)).size > 1);
+  return namesIn(runs).filter((name) => new Set(valuesOf(name)).size > 1);
 }
 
 /** Leaving out an option with no default, such as a tolerance, is a setting of its own. */
 export function playsPart(run: Settings, name: string): boolean {
   const { options } = modelNamed(run.model);
   return name in run || (name in options && options[name].default === undefined);
+}
+
+/** Each option with all the values that it takes, as a sweep's flags would list them. */
+export function listSettings(runs: readonly Settings[]): Settings {
+  const listOf = (name: string): string =>
+    [...new Set(runs.flatMap((run) => run[name] ?? []))].join(',');
+  return Object.fromEntries(namesIn(runs).map((name) => [name, listOf(name)]));
+}
+
+function namesIn(runs: readonly Settings[]): string[] {
+  return [...new Set(runs.flatMap((run) => Object.keys(run)))];
 }
 
 export function axisName(name: string): string {

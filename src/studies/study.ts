@@ -20,8 +20,17 @@ export interface Lab {
   readonly signal?: AbortSignal;
   /** Where a study may keep what it needs to go on after an interruption. */
   readonly storage?: Storage;
+  /** Is given a way to ask how the leading runs stand, where there is a place to show that. */
+  readonly showCurves?: (curves: () => CurvePoint[]) => void;
   /** Makes one step of the named run, when its turn comes. */
   inTurn<T>(run: string, step: () => Promise<T>): Promise<T>;
+}
+
+export interface CurvePoint {
+  run: string;
+  iteration: number;
+  objective: number;
+  aer?: number;
 }
 
 export interface Storage {

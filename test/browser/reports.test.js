@@ -2,6 +2,7 @@ import { pathToFileURL } from 'node:url';
 import { expect, onTestFinished, test } from 'vitest';
 import { openPage, screenshot } from '../support/browser.js';
 import { folderWith } from '../support/cli.js';
+import { startCluster } from '../support/cluster-fixtures.js';
 import { FORWARD, GOLDS, studyFiles, sweepFolder } from '../support/studies.js';
 
 const MARKUP = ['<img/src=x/onerror=alert(1)>', '</script><b>bold', '"&amp;\'<!--'];
@@ -107,4 +108,16 @@ test('each mark of a view lies under its two words, in any script and direction'
     expect(cells).toEqual(['0-0', '1-1', '1-2', '2-1']);
     expect(columns[0].x > columns[2].x).toBe(target.includes('يقرأ'));
   }
+});
+
+test("the cluster's dashboard shows a sweep, with a curve for each of its runs", async () => {
+  const cluster = await startCluster(1, { flags: ['--http', '127.0.0.1:0'] });
+  await sweepFolder().sweep(`${FORWARD} --lambda 2,8,64 ${GOLDS} --cluster ${cluster.address}`);
+  const { page, problems } = await openPage();
+  await page.goto(cluster.dashboard);
+  await page.locator('#curves').getByText('λ=64').first().waitFor();
+  await screenshot(page, 'dashboard-sweep');
+  expect(await page.locator('#runs').textContent()).toMatch(/done.*sweep of convex.*15 of 15/);
+  expect(await page.locator('#curves [aria-label=line] > path').count()).toBe(6);
+  expect(problems).toEqual([]);
 });

@@ -29,7 +29,8 @@ export function curveCharts(points: CurvePoint[]): Node[] {
 
 function curve(points: CurvePoint[], y: 'objective' | 'aer', label: string): Node {
   const whole = (tick: number): string => (Number.isInteger(tick) ? String(tick) : '');
-  const domain = [...new Set(points.map(({ direction }) => direction))];
+  const stroke = ({ run, direction }: CurvePoint): string | undefined => run ?? direction;
+  const domain = [...new Set(points.map(stroke))];
   const marker = points.length <= 120 ? 'dot' : undefined;
   return Plot.plot({
     ...FRAME,
@@ -37,7 +38,7 @@ function curve(points: CurvePoint[], y: 'objective' | 'aer', label: string): Nod
     x: { label: 'iteration', tickFormat: whole, ticks: 6 },
     y: { label, grid: true, nice: true },
     color: { legend: true, domain },
-    marks: [Plot.lineY(points, { x: 'iteration', y, stroke: 'direction', marker })],
+    marks: [Plot.lineY(points, { x: 'iteration', y, stroke, marker })],
   });
 }
 

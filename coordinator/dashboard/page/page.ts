@@ -84,13 +84,15 @@ function runRow(run: RunStatus, isShown: boolean): Content[] {
   return [
     element('a', { href: `#${run.run}`, ariaCurrent: isShown ? 'true' : null }, run.run),
     stateLabel(run.state),
-    optionsOf(run).model,
+    (run.study && `${run.study} of `) + optionsOf(run).model,
     run.pairs.toLocaleString('en'),
     plannedUpdates > 0
       ? element('span', {}, bar, `${Math.floor(updates)} of ${plannedUpdates}`)
       : '–',
     new Date(run.submittedMs).toLocaleString(),
-    waitingFor ? `waiting for ${waitingFor}` : run.error || (run.warnings.at(-1) ?? ''),
+    waitingFor
+      ? `waiting for ${waitingFor}`
+      : run.error || (run.warnings.at(-1) ?? (run.state === 'running' ? run.note : '')),
   ];
 }
 

@@ -10,6 +10,7 @@ import type { Settings } from '../settings.js';
 import type { HeldOut } from './held-out.js';
 
 export const METHODS = ['random', 'lp'] as const;
+export const MAX_TRIALS = 1000;
 export const OPTIMA_MODELS = ['ibm1', 'convex'];
 
 /** They differ from those of `align`, because the study needs one table, at convergence. */

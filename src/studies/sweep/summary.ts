@@ -26,7 +26,7 @@ export function summarize(plan: SweepPlan, runs: RunResult[], source: CorpusSour
   return { plan, axes, standings, command: best && alignCommand(source, best, axes) };
 }
 
-export function labelOf({ axes }: SweepSummary, { run, number }: Standing): string {
+export function labelOf({ axes }: Pick<SweepSummary, 'axes'>, { run, number }: Standing): string {
   return describeSettings(settingsOf(run.options), axes) || `run ${number}`;
 }
 

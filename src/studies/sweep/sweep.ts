@@ -5,6 +5,7 @@ import type { Links } from '../../links/links.js';
 import type { ModelOptions } from '../../models/model.js';
 import type { Lab, Outcome, Study } from '../study.js';
 import { axesOf, describeSettings, settingsOf } from '../settings.js';
+import { leadingCurves } from './curves.js';
 import { goldRoles, type RunResult, type SweepPlan } from './plan.js';
 import { chosenOptions, rank } from './ranking.js';
 import { SweepFolder } from './sweep-folder.js';
@@ -37,6 +38,7 @@ class Sweep {
 
   async conduct(): Promise<Outcome<RunResult[]>> {
     const { lab, plan } = this;
+    lab.showCurves?.(() => leadingCurves(plan, this.runs));
     for (let rung = plan.halving ?? Infinity; ; rung *= 2) {
       await this.advanceAll(this.contenders.length > 1 ? rung : Infinity);
       if (!this.contenders.some(({ state }) => state === 'stopped')) break;

@@ -1,0 +1,72 @@
+import { z } from 'zod';
+import { invalid } from '../../proto/rpc-error.js';
+import { validate } from '../../proto/validate.js';
+import type { Corpus } from '../../src/corpus/corpus.js';
+import { errorMessage } from '../../src/errors.js';
+import { resolveOptions } from '../../src/models/registry.js';
+import { MAX_TRIALS, METHODS, optimaOptions } from '../../src/studies/optima/plan.js';
+import { refuseOtherObjective, type OptimaPlan } from '../../src/studies/optima/plan.js';
+import { listSettings, settingsOf, type Settings } from '../../src/studies/settings.js';
+import { METRICS, type SweepPlan } from '../../src/studies/sweep/plan.js';
+import { MAX_RUNS } from '../../src/studies/sweep/value-list.js';
+import { GOLD, refuseGoldOutside } from '../runs/check-job.js';
+
+/** What a run's job is when the run is a whole study. */
+export type StudyJob = { study: 'sweep'; plan: SweepPlan } | { study: 'optima'; plan: OptimaPlan };
+
+const OPTIONS = z.record(z.string(), z.unknown());
+const WORDS = z.array(z.int().nonnegative());
+
+const SWEEP_PLAN = z.object({
+  runs: z.array(OPTIONS).min(1).max(MAX_RUNS),
+  dev: GOLD.optional(),
+  test: GOLD.optional(),
+  metric: z.enum(METRICS),
+  halving: z.int().positive().optional(),
+});
+
+const OPTIMA_PLAN = z.object({
+  method: z.enum(METHODS),
+  options: OPTIONS,
+  trials: z.int().min(2).max(MAX_TRIALS),
+  heldOut: z
+    .object({ pairs: z.array(z.object({ source: WORDS, target: WORDS })), floor: z.number().gt(0) })
+    .optional(),
+  gold: GOLD.optional(),
+  hmmIterations: z.int().nonnegative(),
+});
+
+const STUDY_JOB = z.discriminatedUnion('study', [
+  z.object({ study: z.literal('sweep'), plan: SWEEP_PLAN }),
+  z.object({ study: z.literal('optima'), plan: OPTIMA_PLAN }),
+]);
+
+export function isStudy(received: unknown): boolean {
+  return typeof received === 'object' && received !== null && 'study' in received;
+}
+
+/** Checks a study that came over the wire. `options` describes it in a status. */
+export function checkStudy(
+  received: unknown,
+  corpus: Corpus,
+): { job: StudyJob; options: Settings } {
+  const { study, plan } = validate('job', STUDY_JOB, received);
+  const golds = study === 'sweep' ? [plan.dev, plan.test] : [plan.gold];
+  refuseGoldOutside(
+    golds.filter((gold) => gold !== undefined),
+    corpus,
+  );
+  try {
+    if (study === 'sweep') {
+      const runs = plan.runs.map(resolveOptions);
+      const options = { ...listSettings(runs.map(settingsOf)), runs: runs.length };
+      return { job: { study, plan: { ...plan, runs } }, options };
+    }
+    const options = optimaOptions(plan.options);
+    if (plan.method === 'lp') refuseOtherObjective(options);
+    const shown = { ...settingsOf(options), method: plan.method };
+    return { job: { study, plan: { ...plan, options } }, options: shown };
+  } catch (error) {
+    throw invalid(errorMessage(error));
+  }
+}

@@ -1,0 +1,73 @@
+import { expect, onTestFinished, test } from 'vitest';
+import { encodeRecord } from '../../dist/src/checkpoints/record.js';
+import { start } from '../support/cli.js';
+import { startCluster } from '../support/cluster-fixtures.js';
+import { until } from '../support/cluster.js';
+import { GOLDS, sweepFolder, untimed } from '../support/studies.js';
+
+const GRID = `--model convex,hmm --warmup 1 --lambda 2,8,64 --iterations 5 --halving ${GOLDS}`;
+const SHARED = '--partition-cells 40000';
+
+/** Starts a sweep's client, and kills it once the coordinator has the sweep. Returns the run's id. */
+async function submitAndLeave({ path }, cluster, flags) {
+  const args = `sweep -i corpus --out out ${flags} --cluster ${cluster.address}`.split(' ');
+  const { child, stderr, result } = start(args, { cwd: path() });
+  onTestFinished(() => child.kill('SIGKILL'));
+  const [, run] = await until(() => /the sweep is run (\w+)/.exec(stderr()));
+  child.kill('SIGKILL');
+  await result;
+  return run;
+}
+
+const untilRun = (cluster, test) =>
+  until(async () => (await cluster.rpc.Status({})).runs.find(test));
+
+test('a sweep outlives its client, a cancel and a restart, and gives the local results', async () => {
+  const folder = sweepFolder();
+  const flags = `${GRID} ${SHARED}`;
+  const [local, cluster] = await Promise.all([folder.sweep(flags, 'local'), startCluster(0)]);
+  const run = await submitAndLeave(folder, cluster, flags);
+  await cluster.rpc.Cancel({ run });
+  expect(await submitAndLeave(folder, cluster, flags)).toBe(run);
+  await cluster.coordinator.stop();
+  await cluster.startCoordinator();
+  await Promise.all([cluster.addWorker(), cluster.addWorker()]);
+  const { study, options } = await untilRun(cluster, ({ state }) => state === 'done');
+  expect([study, JSON.parse(options)]).toMatchObject(['sweep', { lambda: '2,8,64', runs: 4 }]);
+
+  const remote = await folder.sweep(`${flags} --cluster ${cluster.address}`);
+  expect(remote.stdout).toBe(local.stdout);
+  expect(untimed(remote.results)).toEqual(untimed(local.results));
+  expect(folder.read('out/best.links')).toBe(folder.read('local/best.links'));
+  expect((await cluster.client(['fetch', run]).result).stdout).toBe(
+    folder.read('local/best.links'),
+  );
+  expect((await cluster.rpc.Status({})).runs).toHaveLength(1);
+
+  const optima = `optima -i corpus --json --trials 2 --iterations 3 --gold test --held-out corpus`;
+  const found = await folder.run(`${optima} --cluster ${cluster.address}`);
+  expect(JSON.parse(found.stdout)).toEqual(JSON.parse((await folder.run(optima)).stdout));
+});
+
+test("a sweep's runs advance side by side through Redis, and leave room for other runs", async () => {
+  const folder = sweepFolder();
+  const cluster = await startCluster(1, { flags: ['--http', '127.0.0.1:0'] });
+  const endless = `--model convex --direction forward --lambda 2,4,8 --iterations 1000000 ${GOLDS}`;
+  const run = await submitAndLeave(folder, cluster, endless);
+  await until(async () => {
+    const points = await (await fetch(new URL(`api/curve?run=${run}`, cluster.dashboard))).json();
+    return new Set(points.flatMap((point) => (point.iteration > 1 ? point.run : []))).size === 3;
+  });
+  const other = await folder.run(`align -i corpus --model ibm1 --cluster ${cluster.address}`);
+  expect(other.status, other.stderr).toBe(0);
+
+  await cluster.redis.stop();
+  const { updates } = await untilRun(cluster, ({ waitingFor }) => waitingFor === 'Redis');
+  await cluster.startRedis({ keepData: false });
+  const { corpus } = await untilRun(cluster, (s) => s.run === run && s.updates > updates + 6);
+
+  const plan = { runs: [{ model: 'convex', beta: 2 }], metric: 'aer' };
+  const data = Buffer.concat([...encodeRecord({ study: 'sweep', plan })]);
+  const upload = [{ run: '0'.repeat(12), corpus, size: data.length, data }];
+  await expect(cluster.rpc.Submit(upload)).rejects.toThrow(/--beta must be/);
+});
