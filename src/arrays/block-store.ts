@@ -7,7 +7,7 @@ import type { Arrays } from './arrays.js';
 import type { Block } from './block.js';
 import { pack, totalLength } from './pack.js';
 
-const DEFAULT_MEMORY_BYTES = 32 * 2 ** 20;
+const DEFAULT_MEMORY_BYTES = 16 * 2 ** 20;
 
 /** Keeps the first blocks in memory and spills the rest to a scratch file in `folder`. */
 export class BlockStore {

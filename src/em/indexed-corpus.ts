@@ -87,19 +87,20 @@ export class IndexedCorpus {
     const words: Block<WordIds>[] = [];
     const places: Block<SlicePlaces>[] = [];
     const sliceLengths: number[] = [];
-    const builder = new ShapeBuilder(generated.size, given.size, base, (placed) => {
+    const keep = (
+      { givenIds, generatedIds, ...index }: PartitionIndex & WordIds,
+      placed: SlicePlaces,
+    ): void => {
+      indexes.push(store.put(index));
+      words.push(store.put({ givenIds, generatedIds }));
       places.push(store.put(placed));
       sliceLengths.push(placed.ranks.length);
-    });
+    };
+    const builder = new ShapeBuilder(generated.size, given.size, base, keep);
     const results = inOrder(corpus.partitions, runner, ({ sentences }) =>
       runner.run(task(indexPartition, view.direction, sentences, forms)),
     );
-    for await (const [{ givenIds, generatedIds, ...index }] of results) {
-      indexes.push(store.put(index));
-      words.push(store.put({ givenIds, generatedIds }));
-      const { rowStarts, columns } = index;
-      await builder.add({ rowStarts, columns, givenIds, generatedIds });
-    }
+    for await (const [index] of results) await builder.add(index);
     const shape = await builder.finish();
     return { view, given, generated, shape, indexes, words, places, sliceLengths };
   }

@@ -1,6 +1,7 @@
 // Loads kernels.wasm, once per thread, and moves arrays in and out of its memory.
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { setFlagsFromString } from 'node:v8';
 import { bytesOf, type NumberArray } from '../arrays/arrays.js';
 import type { AssemblyExports } from './assembly-exports.js';
 
@@ -11,6 +12,9 @@ declare const WebAssembly: {
   Module: new (bytes: Uint8Array) => object;
   Instance: new (module: object) => { exports: Exports };
 };
+
+// A kernel runs for a whole partition in one call, and V8 cannot swap in optimised code mid-call.
+setFlagsFromString('--no-liftoff');
 
 const binary = readFileSync(createRequire(import.meta.url).resolve('#wasm'));
 export const wasm = new WebAssembly.Instance(new WebAssembly.Module(binary)).exports;

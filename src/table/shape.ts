@@ -1,5 +1,7 @@
 import { sharedArray } from '../arrays/arrays.js';
+import { collectGarbage } from '../arrays/collect-garbage.js';
 import { LexalignError } from '../errors.js';
+import { GrowingRow } from './growing-row.js';
 import type { PartitionIndex, WordIds } from './index-partition.js';
 import { inSteps, ROWS_PER_STEP } from './in-steps.js';
 
@@ -25,22 +27,22 @@ export type SlicePlaces = {
 };
 
 const MAX_ENTRIES = 2 ** 32 - 1;
-const LEAST_BATCH_ENTRIES = 2 ** 25;
+const LEAST_BATCH_ENTRIES = 2 ** 23;
 
 /**
  * Unites the partitions' word pairs. Rows only grow at their ends, so a rank never changes, and a
  * slice can be placed before later ones are seen.
  */
-export class ShapeBuilder {
+export class ShapeBuilder<Slice extends SlicePairs> {
   private shape: TableShape;
-  private batch: SlicePairs[] = [];
+  private batch: Slice[] = [];
   private batchEntries = 0;
 
   constructor(
     generatedCount: number,
     givenCount: number,
     start: TableShape | undefined,
-    private readonly onPlaced: (places: SlicePlaces) => void,
+    private readonly onPlaced: (slice: Slice, places: SlicePlaces) => void,
   ) {
     const rowStarts = new Uint32Array(generatedCount + 1);
     const columns = start?.columns ?? new Uint32Array(0);
@@ -48,8 +50,8 @@ export class ShapeBuilder {
     this.shape = { rowStarts, columns, givenCount };
   }
 
-  /** May overwrite the slice's `columns`. */
-  async add(slice: SlicePairs): Promise<void> {
+  /** Reorders each row of the slice's `columns` before it calls `onPlaced`. */
+  async add(slice: Slice): Promise<void> {
     this.batch.push(slice);
     this.batchEntries += slice.columns.length;
     // A merge copies the table, so waiting for a batch of the table's size keeps the total linear.
@@ -68,29 +70,21 @@ export class ShapeBuilder {
     // The part that stays unused is never touched, and so takes no memory.
     const room = Math.min(old.columns.length + this.batchEntries, MAX_ENTRIES);
     const columns = sharedArray(Uint32Array, room);
-    // A rank is less than the size of the vocabulary, so it can mostly take its column's place.
-    const ranks = batch.map((slice) =>
-      old.givenCount <= 2 ** 16 ? slice.columns : new Uint32Array(slice.columns.length),
-    );
+    // A rank is less than the size of the vocabulary.
+    const Ranks = old.givenCount <= 2 ** 16 ? Uint16Array : Uint32Array;
+    const ranks = batch.map((slice) => new Ranks(slice.columns.length));
     const nextRows = new Uint32Array(batch.length);
-    // One more than the word's last entry. It is in the current row if that is past the row's start.
-    const entryAfter = new Uint32Array(old.givenCount);
+    const row = new GrowingRow(columns, old.givenCount);
 
     const mergeRow = (f: number): void => {
-      const start = rowStarts[f];
-      let end = start;
-      for (let entry = old.rowStarts[f]; entry < old.rowStarts[f + 1]; entry++) {
-        columns[end] = old.columns[entry];
-        entryAfter[old.columns[entry]] = ++end;
-      }
+      row.begin(old, f);
       for (let k = 0; k < batch.length; k++) {
-        if (batch[k].generatedIds[nextRows[k]] !== f) continue;
-        end = placeRow(batch[k], nextRows[k]++, ranks[k], columns, entryAfter, start, end);
+        if (batch[k].generatedIds[nextRows[k]] === f) row.place(batch[k], nextRows[k]++, ranks[k]);
       }
-      if (end > MAX_ENTRIES) {
+      if (row.end > MAX_ENTRIES) {
         throw new LexalignError('the corpus has more than 2³² distinct word pairs; split it');
       }
-      rowStarts[f + 1] = end;
+      rowStarts[f + 1] = row.end;
     };
     await inSteps(rowStarts.length - 1, ROWS_PER_STEP, (from, to) => {
       for (let f = from; f < to; f++) mergeRow(f);
@@ -98,31 +92,13 @@ export class ShapeBuilder {
 
     const entries = rowStarts[rowStarts.length - 1];
     this.shape = { rowStarts, columns: columns.subarray(0, entries), givenCount: old.givenCount };
-    batch.forEach(({ rowStarts, generatedIds }, k) => {
-      this.onPlaced({ ranks: ranks[k], rowStarts, generatedIds });
+    batch.forEach((slice, k) => {
+      const { rowStarts, generatedIds } = slice;
+      this.onPlaced(slice, { ranks: ranks[k], rowStarts, generatedIds });
     });
     this.batch = [];
+    // The old columns are shared memory, which nothing else would prompt V8 to free.
+    if (old.columns.length > LEAST_BATCH_ENTRIES / 2) setImmediate(collectGarbage);
     this.batchEntries = 0;
   }
-}
-
-/** Appends the new words of a slice's row to the table's row, and notes the ranks of all. */
-function placeRow(
-  { rowStarts, columns: words, givenIds }: SlicePairs,
-  row: number,
-  ranks: SlicePlaces['ranks'],
-  columns: Uint32Array,
-  entryAfter: Uint32Array,
-  start: number,
-  end: number,
-): number {
-  for (let k = rowStarts[row], stop = rowStarts[row + 1]; k < stop; k++) {
-    const e = givenIds[words[k]];
-    if (entryAfter[e] <= start) {
-      columns[end] = e;
-      entryAfter[e] = ++end;
-    }
-    ranks[k] = entryAfter[e] - 1 - start;
-  }
-  return end;
 }

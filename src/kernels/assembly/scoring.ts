@@ -28,14 +28,14 @@ export function prepareValues(values: usize, length: i32): void {
 
 /**
  * Fills `scores` from `t`, which holds the token's row by given word, and returns their total.
- * With `timesBeta`, the scores but not the total are then weighted by a positional β (line 18).
+ * When `counting`, the scores but not the total are then weighted by a positional β (line 18).
  */
-export function scoreToken(t: usize, sentence: i32, position: i32, timesBeta: bool): f32 {
+export function scoreToken(t: usize, sentence: i32, position: i32, counting: bool): f32 {
   const words = givenWordsOf(sentence);
   const l = givenLength(sentence);
   if (kind == FLAT) return scorePlainly(t, words, l);
-  fillPrior(sentence, position, l);
-  return betaIsPositional ? scoreWithPowers(t, words, l, timesBeta) : scoreWithPrior(t, words, l);
+  fillPrior(sentence, position, l, !counting);
+  return betaIsPositional ? scoreWithPowers(t, words, l, counting) : scoreWithPrior(t, words, l);
 }
 
 /** The sum of α over a sentence's positions, where it is not 1. */

@@ -10,8 +10,8 @@ import { sumOfAlphas } from './scoring';
 import { at, at16, load4, mul, newArray, splat, store4 } from './vector';
 
 /** A token whose every score is below `epsilon` gets a uniform posterior. */
-function scoreOrLevel(t: usize, occurrence: i32, timesBeta: bool, epsilon: f32): f32 {
-  const total = scoreToken(t, sentenceOf(occurrence), positionOf(occurrence), timesBeta);
+function scoreOrLevel(t: usize, occurrence: i32, counting: bool, epsilon: f32): f32 {
+  const total = scoreToken(t, sentenceOf(occurrence), positionOf(occurrence), counting);
   if (epsilon == 0) return total;
   const l = givenLength(sentenceOf(occurrence));
   return bestScore(l) < epsilon ? levelScores(l, epsilon) : total;
