@@ -1,7 +1,7 @@
 // Flags that several commands share.
 import type { Command } from 'commander';
 import type { CorpusFiles } from '../src/corpus/corpus-text.js';
-import type { CorpusFiles as SingleFiles } from '../src/corpus/pairs.js';
+import { PARTITION_CELLS, THREADS } from '../src/em/run-options.js';
 import { UsageError } from '../src/errors.js';
 import { numberOption, parseOption, wholeNumbers, type Range } from '../src/models/option.js';
 
@@ -28,13 +28,11 @@ export function wholeNumber(
   return numberIn(name, wholeNumbers(least, greatest));
 }
 
-export const parseThreads = wholeNumber('threads', 1, 1024);
+export function parseThreads(text: string): number | undefined {
+  return parseOption('threads', THREADS, text);
+}
 
-export const THREADS_FLAG = [
-  '--threads <n>',
-  'threads to use (default: all cores)',
-  parseThreads,
-] as const;
+export const THREADS_FLAG = ['--threads <n>', THREADS.help, parseThreads] as const;
 export const OUTPUT_FLAG = [
   '-o, --output <file>',
   'where the links go (default: standard output)',
@@ -66,10 +64,8 @@ export function addTextFlags(command: Command): void {
 /** For a command that trains. */
 export function addCorpusFlags(command: Command): void {
   addTextFlags(command);
-  command.option(
-    '--partition-cells <n>',
-    'the size of a unit of work, in source tokens × target tokens',
-    wholeNumber('partitionCells', 1, 2 ** 25),
+  command.option('--partition-cells <n>', PARTITION_CELLS.help, (text) =>
+    parseOption('partitionCells', PARTITION_CELLS, text),
   );
 }
 
@@ -77,11 +73,4 @@ export function corpusShards({ input, source, target }: CorpusFlags): CorpusFile
   if (input && !source && !target) return { input };
   if (!input && source && target) return { source, target };
   throw new UsageError('name the corpus either with -i FILE, or with -s FILE and -t FILE');
-}
-
-export function corpusFiles(flags: CorpusFlags): SingleFiles {
-  const files = Object.entries(corpusShards(flags)) as [string, string[]][];
-  if (files.some(([, paths]) => paths.length > 1))
-    throw new UsageError('this command takes no shards');
-  return Object.fromEntries(files.map(([name, [path]]) => [name, path])) as SingleFiles;
 }

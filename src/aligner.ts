@@ -1,4 +1,5 @@
 import type { CorpusText, Pair } from './corpus/corpus-text.js';
+import { UsageError } from './errors.js';
 import { openUncompressed, withOutput } from './files/output.js';
 import type { Heuristic } from './links/symmetrize.js';
 import type { ModelOptions } from './models/model.js';
@@ -14,6 +15,7 @@ import type { TrainedModel } from './trained/trained-model.js';
 export type Text = CorpusText | Iterable<Pair> | AsyncIterable<Pair>;
 
 export function corpusTextOf(text: Text): CorpusText {
+  if (typeof text === 'string') throw new UsageError('a file is given as { input: path }');
   return Symbol.iterator in text || Symbol.asyncIterator in text ? { pairs: text } : text;
 }
 

@@ -1,6 +1,8 @@
 import { Aligner, corpusTextOf, type Text } from './aligner.js';
 import type { ReadOptions } from './corpus/read-corpus.js';
 import { localTrainer } from './em/local-trainer.js';
+import { PARTITION_CELLS, THREADS } from './em/run-options.js';
+import { parseOption } from './models/option.js';
 import type { ModelChoice } from './models/registry.js';
 import { optionsFor, trainOn } from './train-on.js';
 import { dictionaryOf, readDictionary, type DictionaryEntry } from './trained/dictionary.js';
@@ -8,7 +10,6 @@ import { dictionaryOf, readDictionary, type DictionaryEntry } from './trained/di
 export interface TrainSettings extends ReadOptions {
   /** The default is all cores. */
   threads?: number;
-  signal?: AbortSignal;
   /** A model to go on from. */
   from?: Aligner;
   /** Known word pairs, or the path of a file of them. */
@@ -24,6 +25,8 @@ export async function train(text: Text, options: TrainOptions = {}): Promise<Ali
   const { threads, signal, from, dictionary, onProgress, ...rest } = options;
   const { strict, tokenize, encoding, partitionCells, onWarning, ...given } = rest;
   const reading = { strict, tokenize, encoding, partitionCells, onWarning };
+  parseOption('threads', THREADS, threads);
+  parseOption('partitionCells', PARTITION_CELLS, partitionCells);
   signal?.throwIfAborted();
   const trained: Aligner[] = [];
   await trainOn({

@@ -15,16 +15,12 @@ import {
 import { SkippedLines } from './skipped-lines.js';
 import { tokenize, UntokenizedCheck } from './tokenize.js';
 
-export { corpusName };
-
-/** A corpus that is not in shards. */
-export type CorpusFiles = { input: string } | { source: string; target: string };
-
 export interface PairOptions extends InputOptions {
   /** Makes a line that cannot be used an error. */
   strict?: boolean;
   /** Splits words from punctuation, and text without spaces into words. */
   tokenize?: boolean;
+  signal?: AbortSignal;
 }
 
 export interface PairVisitor {
@@ -33,6 +29,8 @@ export interface PairVisitor {
   /** For one who answers a pipe: it sees each wait for input, and no line is read ahead. */
   wait?: Waiter;
 }
+
+const LINES_PER_CHECK = 1024;
 
 type Visit = (split: Split, lines?: LineReader) => unknown;
 
@@ -52,7 +50,7 @@ export async function visitPairs(
   let line = 0;
 
   const visit: Visit = (split, lines) => {
-    line++;
+    if (++line % LINES_PER_CHECK === 0) options.signal?.throwIfAborted();
     const pair = typeof split !== 'string' && options.tokenize ? tokenize(split) : split;
     const fault = typeof pair === 'string' ? pair : (faultOf(pair[0]) ?? faultOf(pair[1]));
     if (typeof pair !== 'string' && fault === undefined) {
@@ -70,7 +68,10 @@ export async function visitPairs(
   };
 
   if ('pairs' in text) {
-    for await (const [source, target] of text.pairs) await visit([spanOf(source), spanOf(target)]);
+    for await (const pair of text.pairs) {
+      if (!isPair(pair)) throw new UsageError(`pair ${line + 1} is not two strings`);
+      await visit([spanOf(pair[0]), spanOf(pair[1])]);
+    }
   } else if ('input' in text) {
     for (const path of [text.input].flat()) await visitJoined(path, options, visit, visitor.wait);
   } else {
@@ -78,6 +79,10 @@ export async function visitPairs(
   }
   check.finish();
   return skipped;
+}
+
+function isPair(pair: unknown): boolean {
+  return Array.isArray(pair) && pair.length === 2 && pair.every((side) => typeof side === 'string');
 }
 
 function shardPairs(text: { source: Paths; target: Paths }): [string, string][] {

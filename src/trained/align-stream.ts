@@ -12,7 +12,6 @@ import { alignBatch, type AlignedLines, type Decodable } from './align-batch.js'
 export interface StreamOptions extends PairOptions {
   scores?: boolean;
   threads?: number;
-  signal?: AbortSignal;
 }
 
 const BATCH_CELLS = 2 ** 22;

@@ -27,6 +27,7 @@ export const JOINT_OPTIONS = {
     'posterior',
   ),
   warmup: { ...WARMUP, default: undefined } as Option<number | undefined>,
+  init: choiceOption(COMMON_OPTIONS.init.help, ['uniform'], 'uniform'),
   p0: withDefault(P0, 0.05),
   threshold: numberOption('the mean posterior that a link must pass', between(0.01, 1), 0.5),
   foldCase: switchOption('keep upper and lower case apart', true),

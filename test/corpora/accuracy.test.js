@@ -1,0 +1,20 @@
+import { describe, expect, test } from 'vitest';
+import { CORPORA, unpack } from '../../bench/corpora.js';
+import { folderWith, lexalign } from '../support/cli.js';
+
+describe.runIf(CORPORA)('the default model', () => {
+  // eflomal's test AER at its better setting.
+  test.each([
+    ['hansards:10000', 6.96],
+    ['xlwa-bg', 20.13],
+    ['xlwa-es', 19.82],
+    ['xlwa-it', 24.24],
+    ['xlwa-nl', 12.87],
+    ['xlwa-ru', 21.61],
+  ])('makes fewer errors than eflomal on %s', async (spec, peer) => {
+    const corpus = unpack(spec, folderWith().path());
+    const { stdout: input } = await lexalign(['align', '-i', corpus.joined]);
+    const { stdout } = await lexalign(['eval', '--gold', corpus.test, '-', '--json'], { input });
+    expect(JSON.parse(stdout).aer).toBeLessThan(peer);
+  });
+});

@@ -1,0 +1,105 @@
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { evaluate, LexalignError, symmetrize, train, UsageError } from '../../src/index.js';
+import { folderWith, ROOT } from '../support/cli.js';
+import { linksIn, pairsIn, syntheticCorpus } from '../support/synthetic.js';
+
+const { text } = syntheticCorpus({ pairs: 200, words: 80, longest: 10 });
+const PAIRS = pairsIn(text);
+
+const examples = [
+  ...readFileSync(join(ROOT, 'docs/library.md'), 'utf8').matchAll(/```js\n(.*?)```/gs),
+];
+
+test.each(examples.map(([, code], k) => [k + 1, code]))(
+  'example %i of the docs prints what it says',
+  (_, code) => {
+    const { path } = folderWith({ 'example.mjs': code });
+    mkdirSync(path('node_modules'));
+    symlinkSync(ROOT, path('node_modules/lexalign'));
+    symlinkSync(join(ROOT, 'examples'), path('examples'));
+    const printed = execFileSync(process.execPath, ['example.mjs'], { cwd: path(), stdio: 'pipe' });
+    expect(printed.toString()).toBe(/console\.log.*\/\/ (.*\n)/.exec(code)[1]);
+  },
+);
+
+test('arrays, streams and files give the links of the command line', async () => {
+  const { run, path } = folderWith({ text });
+  const expected = linksIn((await run('align -i text')).stdout);
+  async function* stream() {
+    yield* PAIRS;
+  }
+  for (const source of [() => PAIRS, stream, () => ({ input: path('text') })]) {
+    const alignments = await (await train(source())).align(source());
+    expect(alignments.map(({ links }) => links)).toEqual(expected);
+  }
+});
+
+test('progress rises to the planned iterations', async () => {
+  const heard = [];
+  await train(PAIRS, {
+    model: 'ibm2',
+    warmup: 1,
+    iterations: 2,
+    onProgress: (...step) => heard.push(step),
+  });
+  expect(heard).toEqual([0.5, 1, 1.5, 2, 2.5, 3].map((done) => [done, 3]));
+});
+
+test.each([1, 2])('a signal ends training on %i threads with its reason', async (threads) => {
+  const controller = new AbortController();
+  const onProgress = () => controller.abort(new Error('enough'));
+  const options = {
+    threads,
+    partitionCells: 1000,
+    iterations: 1e6,
+    onProgress,
+    signal: controller.signal,
+  };
+  await expect(train(PAIRS, options)).rejects.toThrow('enough');
+});
+
+test('a signal ends the reading of text that never ends', async () => {
+  const aligner = await train(PAIRS);
+  for (const use of [train, (...args) => aligner.align(...args)]) {
+    const controller = new AbortController();
+    function* endless() {
+      for (let k = 0; ; k++) {
+        if (k === 500) controller.abort(new Error('enough'));
+        yield PAIRS[0];
+      }
+    }
+    await expect(use(endless(), { signal: controller.signal })).rejects.toThrow('enough');
+  }
+});
+
+test('a pair that cannot be used keeps its place, and is reported', async () => {
+  const warnings = [];
+  const aligner = await train(PAIRS);
+  const options = { onWarning: (message) => warnings.push(message), scores: true };
+  expect(
+    await aligner.align(
+      [
+        ['', 'x'],
+        [' ', ''],
+      ],
+      options,
+    ),
+  ).toEqual([{ links: [] }, { links: [] }]);
+  expect(warnings).toEqual([expect.stringContaining('2 lines with an empty side')]);
+  expect(await aligner.align([])).toEqual([]);
+});
+
+test('wrong arguments are refused with the cause', async () => {
+  await expect(train(PAIRS, { itertions: 3 })).rejects.toThrow(UsageError);
+  await expect(train(PAIRS, { threads: 0 })).rejects.toThrow(/--threads must be/);
+  await expect(train(PAIRS, { partitionCells: -1 })).rejects.toThrow(/--partition-cells must be/);
+  await expect(train(['a ||| b'])).rejects.toThrow(/pair 1 is not two strings/);
+  await expect(train('corpus.txt')).rejects.toThrow(/\{ input: path \}/);
+  await expect(train([])).rejects.toThrow(LexalignError);
+  expect(() => symmetrize([], [], 'best')).toThrow(/must be one of/);
+  expect(() => symmetrize([[-1, 0]], [])).toThrow(/link -1-0/);
+  expect(() => evaluate([[]], [])).toThrow(/links for 1 pair but gold for 0/);
+});

@@ -1,0 +1,58 @@
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { folderWith, lexalign, ROOT, start } from '../support/cli.js';
+
+const USE = `
+import { train, type Alignment } from 'lexalign';
+const aligner = await train({ input: 'corpus' }, { model: 'convex', beta: '1-d' });
+const [first]: Alignment[] = await aligner.align([['the cat', 'le chat']]);
+console.log(JSON.stringify(first.links));
+// @ts-expect-error ibm1 has no β.
+export const wrong = () => train([], { model: 'ibm1', beta: 1 });
+`;
+
+const SOURCES = {
+  'npm pack'(run, folder) {
+    run('npm', ['pack', '--pack-destination', folder.path()], ROOT);
+    return `./${folder.list().find((name) => name.endsWith('.tgz'))}`;
+  },
+  'a git URL': () => `git+file://${ROOT}`,
+};
+
+test.each(Object.keys(SOURCES))(
+  'installed from %s, the command, the library and the cluster work',
+  async (name) => {
+    const corpus = readFileSync(join(ROOT, 'examples/en-fr.txt'));
+    const folder = folderWith({ 'package.json': '{}', 'use.mts': USE, corpus });
+    const run = (command, args, cwd = folder.path()) =>
+      execFileSync(command, args, { cwd, encoding: 'utf8', stdio: 'pipe' });
+    run('npm', ['install', '--prefer-offline', SOURCES[name](run, folder)]);
+
+    const bin = folder.path('node_modules/.bin/lexalign');
+    const { stdout: expected } = await folder.run('align -i corpus');
+    expect(run(bin, ['align', '-i', 'corpus'])).toBe(expected);
+    expect(run('ls', ['node_modules/.bin'])).not.toMatch(/fast_align|atools/);
+
+    const types = ['--typeRoots', join(ROOT, 'node_modules/@types'), '--types', 'node'];
+    run(join(ROOT, 'node_modules/.bin/tsc'), [
+      'use.mts',
+      '--strict',
+      '--module',
+      'nodenext',
+      ...types,
+    ]);
+    expect(run(process.execPath, ['use.mjs'])).toBe('[[0,0],[1,1]]\n');
+
+    const here = { bin, cwd: folder.path() };
+    const cluster = start(['cluster', '--workers', 1, '--listen', '127.0.0.1:0'], here);
+    onTestFinished(() => cluster.child.kill() && cluster.result);
+    const address = await vi.waitFor(
+      () => /"address":"(.*?)"[^\n]*"listening"/.exec(cluster.stderr())[1],
+      { timeout: 120_000 },
+    );
+    expect((await lexalign(`align -i corpus --cluster ${address}`, here)).stdout).toBe(expected);
+  },
+  600_000,
+);
