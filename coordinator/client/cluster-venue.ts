@@ -30,9 +30,7 @@ export function clusterVenue(openClient: OpenClient, listener: StudyListener): V
     const client = openClient();
     try {
       await client.submit(corpus, job, run);
-      listener.note(
-        `the ${name} is run ${run}; it goes on without this command, which finds it again`,
-      );
+      listener.note(`submitted run ${run}; it goes on without this command, which finds it again`);
       const onProgress = (updates: number, planned: number): void =>
         listener.advance(updates, planned);
       await awaitEnd(client, run, { onProgress }, listener);

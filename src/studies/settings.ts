@@ -14,11 +14,14 @@ export function settingsOf(options: ModelOptions): Settings {
   return Object.fromEntries(entries.filter(([name, v]) => v !== undefined && !idle.includes(name)));
 }
 
-/** The options in which the runs differ, in the order of their declarations. */
+/** The options in which the runs differ, other than by their models' defaults. */
 export function axesOf(runs: readonly Settings[]): string[] {
   const valuesOf = (name: string): OptionValue[] =>
     runs.filter((run) => playsPart(run, name)).map((run) => run[name]);
-  return namesIn(runs).filter((name) => new Set(valuesOf(name)).size > 1);
+  const isChosen = (name: string): boolean =>
+    name === 'model' ||
+    runs.some((run) => name in run && run[name] !== modelNamed(run.model).options[name].default);
+  return namesIn(runs).filter((name) => new Set(valuesOf(name)).size > 1 && isChosen(name));
 }
 
 /** Leaving out an option with no default, such as a tolerance, is a setting of its own. */

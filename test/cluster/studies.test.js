@@ -5,7 +5,7 @@ import { startCluster } from '../support/cluster-fixtures.js';
 import { until } from '../support/cluster.js';
 import { GOLDS, sweepFolder, untimed } from '../support/studies.js';
 
-const GRID = `--model convex,hmm --warmup 1 --lambda 2,8,64 --iterations 5 --halving ${GOLDS}`;
+const GRID = `--model convex,joint --stems none --lambda 2,8,64 --iterations 3 --halving ${GOLDS}`;
 const SHARED = '--partition-cells 40000';
 
 /** Starts a sweep's client, and kills it once the coordinator has the sweep. Returns the run's id. */
@@ -13,7 +13,7 @@ async function submitAndLeave({ path }, cluster, flags) {
   const args = `sweep -i corpus --out out ${flags} --cluster ${cluster.address}`.split(' ');
   const { child, stderr, result } = start(args, { cwd: path() });
   onTestFinished(() => child.kill('SIGKILL'));
-  const [, run] = await until(() => /the sweep is run (\w+)/.exec(stderr()));
+  const [, run] = await until(() => /submitted run (\w+)/.exec(stderr()));
   child.kill('SIGKILL');
   await result;
   return run;

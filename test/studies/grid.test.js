@@ -36,6 +36,7 @@ describe('a grid', () => {
     const runs = settings({ model: 'ibm1,convex', lambda: '4,8' });
     expect(runs.map(({ model }) => model)).toEqual(['ibm1', 'convex', 'convex']);
     expect(axesOf(runs)).toEqual(['model', 'lambda']);
+    expect(axesOf(settings({ model: 'hmm,joint' }))).toEqual(['model']);
     expect(() => settings({ model: 'ibm1', lambda: '4,8' })).toThrow('does not use --lambda');
     expect(() => settings({}, [{ model: 'ibm1', lamda: 4 }])).toThrow('no option named lamda');
   });

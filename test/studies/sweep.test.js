@@ -38,6 +38,7 @@ test('the best run and iteration are chosen on dev, whatever test says', async (
 
 test.each([
   ...MODELS.filter(({ options }) => options.warmup).map(({ name }) => `--model ${name} --warmup 2`),
+  '--model joint --stems none',
   '--model hmm --warmup 30 --tolerance 0.2 --metric f',
 ])('the command printed for %s scores what the table says', async (flags) => {
   const { run, read, sweep } = sweepFolder();

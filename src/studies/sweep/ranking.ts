@@ -1,7 +1,7 @@
 // Chooses runs and iterations. It looks at dev scores and at nothing else.
 import type { Scores } from '../../links/score.js';
 import type { ModelOptions } from '../../models/model.js';
-import { optionsAtIteration } from '../../models/registry.js';
+import { optionsAtIteration, resolveOptions } from '../../models/registry.js';
 import { goldRoles, type GoldRole, type RunResult, type SweepPlan } from './plan.js';
 
 /** One iteration of a run, in the direction whose links the run writes. */
@@ -29,7 +29,8 @@ export function optionsAt(
   iteration: number,
 ): ModelOptions | undefined {
   const stageStart = history.findIndex(([{ stage }]) => stage === history[iteration][0].stage);
-  if (stageStart === 0) return optionsAtIteration(options, iteration);
+  // JSON drops an option that is left to the corpus, such as a warm-up, and resolving restores it.
+  if (stageStart === 0) return optionsAtIteration(resolveOptions(options), iteration);
   return { ...options, iterations: iteration - stageStart };
 }
 

@@ -88,7 +88,7 @@ class Sweep {
   private showProgress(): void {
     const updatesOf = ({ history }: SweepRun): number => Math.max(0, history.length - 1);
     const leftOf = (run: SweepRun): number =>
-      run.options.iterations + Number(run.options.warmup ?? 0) - updatesOf(run);
+      Math.max(1, run.options.iterations + Number(run.options.warmup ?? 0) - updatesOf(run));
     const unfinished = this.contenders.filter(({ state }) => state === 'stopped');
     const done = this.runs.reduce((sum, run) => sum + updatesOf(run), 0);
     this.lab.listener.advance(done, done + unfinished.reduce((sum, run) => sum + leftOf(run), 0));
