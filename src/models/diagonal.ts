@@ -13,7 +13,7 @@ export const diagonal = defineModel({
   options: {
     ...COMMON_OPTIONS,
     symmetrize: withDefault(COMMON_OPTIONS.symmetrize, 'grow'),
-    lambda: withDefault(LAMBDA, 6),
+    lambda: withDefault(LAMBDA, 3),
     nullWeight: NULL_WEIGHT,
     epsilon: numberOption('ε: the score that counts as zero', between(1e-30, 1), 1e-12),
   },
