@@ -3,7 +3,7 @@ import { withOutput } from '../src/files/output.js';
 import { evaluateFile } from '../src/links/evaluate.js';
 import { readGold } from '../src/links/gold.js';
 import { GOLD_HELP } from './flags.js';
-import { describeScores } from './progress.js';
+import { describeScores, warn } from './progress.js';
 
 export function define(command: Command): void {
   command
@@ -12,7 +12,7 @@ export function define(command: Command): void {
     .requiredOption('--gold <gold>', GOLD_HELP)
     .option('--json', 'print one JSON object')
     .action(async (links: string, flags: { gold: string; json?: boolean }) => {
-      const scores = await evaluateFile(links, await readGold(flags.gold));
+      const scores = await evaluateFile(links, await readGold(flags.gold, warn));
       const text = flags.json ? JSON.stringify(scores) : describeScores(scores);
       await withOutput('-', (output) => output.write(`${text}\n`));
     });

@@ -28,7 +28,8 @@ export interface TrainRequest extends ReadOptions, TrainerHooks, Knowledge {
 export async function trainOn(request: TrainRequest): Promise<void> {
   const { text, options, trainer, base, dictionary } = request;
   const tokenize = request.tokenize ?? base?.tokenize;
-  const goldFile = request.gold === undefined ? undefined : await readGold(request.gold);
+  const goldFile =
+    request.gold === undefined ? undefined : await readGold(request.gold, request.onWarning);
   const store = new BlockStore();
   try {
     const corpus = await readCorpus(text, store, { ...request, tokenize });

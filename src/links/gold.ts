@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { LexalignError, quote, UsageError } from '../errors.js';
 import { LineReader } from '../files/line-reader.js';
 import { checkedLink, visitLinks } from './format.js';
-import { LinksBuilder, type Links } from './links.js';
+import { lineCount, LinksBuilder, linksOfLine, type Links } from './links.js';
 
 /** Reference links for consecutive lines. Every sure link is also a possible one. */
 export interface GoldLinks {
@@ -23,7 +23,10 @@ const SHARED_TASK_START = /^\s*\d+[ \t]+\d+[ \t]+\d+(\s|$)/;
 const SHARED_TASK_LINE = /^(\d+)\s+(\d+)\s+(\d+)(?:\s+([SP]))?(?:\s+[\d.]+)?$/i;
 
 /** Reads `FILE` or `FILE@LINE`, as lines of links or in the format of the 2003 shared task. */
-export async function readGold(spec: string): Promise<GoldFile> {
+export async function readGold(
+  spec: string,
+  onWarning?: (message: string) => void,
+): Promise<GoldFile> {
   const placed = existsSync(spec) ? null : /^(.+)@(-?\d+)$/.exec(spec);
   const at = placed ? Number(placed[2]) : undefined;
   if (at === 0) throw new UsageError(`${spec}: lines count from 1, or from -1 at the end`);
@@ -32,6 +35,15 @@ export async function readGold(spec: string): Promise<GoldFile> {
     const sharedTask = SHARED_TASK_START.test((await lines.peek(1024)).toString());
     const gold = toLinks(await (sharedTask ? readSharedTask(lines) : readLinkLines(lines)));
     if (gold.possible.links.length === 0) throw new LexalignError(`${lines.name}: no gold links`);
+    if (
+      at === undefined &&
+      !sharedTask &&
+      linksOfLine(gold.possible, lineCount(gold.possible) - 1).length === 0
+    ) {
+      onWarning?.(
+        `${lines.name} ends in a blank line, which counts as the last pair's; FILE@LINE places gold from its start`,
+      );
+    }
     return { ...gold, name: lines.name, at };
   } finally {
     await lines.close();

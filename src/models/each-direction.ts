@@ -35,14 +35,12 @@ export interface OneWayStage<P extends Arrays = Arrays> {
 export async function inEachDirection(
   options: Options,
   context: Context,
-  stagesFor: (layout: Layout, direction: Direction) => OneWayStage[],
+  stagesFor: (layout: Layout) => OneWayStage[],
 ): Promise<Stage[]> {
   const directions: Direction[] =
     options.direction === 'both' ? ['forward', 'reverse'] : [options.direction];
-  const plans: OneWayStage[][] = [];
-  for (const direction of directions) {
-    plans.push(stagesFor(await context.layout(direction), direction));
-  }
+  const layouts = await Promise.all(directions.map((direction) => context.layout(direction)));
+  const plans = layouts.map((layout) => stagesFor(layout));
   return plans[0].map((_, k) => {
     const parts = new Map(directions.map((direction, d) => [direction, plans[d][k]]));
     return combine(parts, options, context);

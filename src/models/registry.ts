@@ -75,7 +75,8 @@ export function optionsAtIteration(
   iteration: number,
 ): ModelOptions | undefined {
   // A warm-up whose length follows the corpus is not known here.
-  if ('warmup' in options && options.warmup === undefined) return undefined;
+  if ('warmup' in modelNamed(options.model).options && options.warmup === undefined)
+    return undefined;
   const iterations = iteration - Number(options.warmup ?? 0);
   return iterations < 0 ? undefined : { ...options, iterations };
 }

@@ -36,7 +36,8 @@ type Lines = [from: number, to: number];
 /** Writes a page of alignment grids. */
 export async function viewFiles(request: ViewRequest): Promise<void> {
   const { files, links: linksPath, count } = request;
-  const goldFile = request.gold === undefined ? undefined : await readGold(request.gold);
+  const goldFile =
+    request.gold === undefined ? undefined : await readGold(request.gold, request.onWarning);
   await refuseOverwrite([...pathsOf(files), linksPath, goldFile?.name], [request.output]);
   const store = new BlockStore();
   await withOutput(request.output, async (output) => {

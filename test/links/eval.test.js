@@ -26,6 +26,12 @@ test.each([
   expect(stdout).toBe('aer 42.86 precision 75.00 recall 33.33 f 28.57\n');
 });
 
+test('a blank last line of gold, which shifts all the others, is pointed out', async () => {
+  const { run } = folderWith({ gold: '0-1\n\n', links: LINKS });
+  expect((await run('eval --gold gold links')).stderr).toContain('gold ends in a blank line');
+  expect((await run('eval --gold gold@1 links')).stderr).toBe('');
+});
+
 test('finding no links scores 100, not NaN', async () => {
   const { stdout } = await folderWith({ gold: '0-0\n', links: '\n' }).run('eval --gold gold links');
   expect(stdout).toBe('aer 100.00 precision 0.00 recall 0.00 f 0.00\n');

@@ -29,7 +29,10 @@ export interface OptimaRequest extends ReadOptions, Omit<OptimaPlan, 'gold' | 'h
 /** Studies the optima on a corpus. Every file is checked before training starts. */
 export async function optimaFiles(request: OptimaRequest): Promise<Findings> {
   const { files, method, options, trials, hmmIterations, out, listener } = request;
-  const goldFile = request.gold === undefined ? undefined : await readGold(request.gold);
+  const goldFile =
+    request.gold === undefined
+      ? undefined
+      : await readGold(request.gold, (message) => request.listener.warn(message));
   const inputs = [...pathsOf(files), goldFile?.name, request.heldOut];
   if (out !== undefined) await prepareOutFolder(out, ['optima.json', 'report.html'], inputs);
   const store = new BlockStore();

@@ -32,7 +32,7 @@ export async function sweepFiles(request: SweepRequest): Promise<SweepSummary> {
   const { files, runs, metric, halving, out, listener } = request;
   const [devFile, testFile] = await Promise.all(
     [request.gold, request.testGold].map(async (spec) =>
-      spec === undefined ? undefined : readGold(spec),
+      spec === undefined ? undefined : readGold(spec, (message) => listener.warn(message)),
     ),
   );
   const inputs = [...pathsOf(files), devFile?.name, testFile?.name];
