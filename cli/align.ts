@@ -6,7 +6,7 @@ import { plural } from '../src/errors.js';
 import { flagOf } from '../src/models/option.js';
 import { idleOptions } from '../src/models/registry.js';
 import { optionsFor } from '../src/train-on.js';
-import { addCorpusFlags, corpusShards, GOLD_HELP, OUTPUT_FLAG, TOKENS_FLAG } from './flags.js';
+import { addCorpusFlags, corpusFiles, GOLD_HELP, OUTPUT_FLAG, TOKENS_FLAG } from './flags.js';
 import type { CorpusFlags } from './flags.js';
 import { addModelFlags, givenModelOptions } from './model-flags.js';
 import { Progress, warn } from './progress.js';
@@ -43,7 +43,7 @@ export function define(command: Command): void {
 }
 
 async function align(flags: Flags, command: Command): Promise<void> {
-  const text = corpusShards(flags);
+  const text = corpusFiles(flags);
   const { base, dictionary } = await readKnowledge(flags);
   const given = givenModelOptions(command);
   const options = optionsFor(given, base);

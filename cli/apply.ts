@@ -7,7 +7,7 @@ import { refuseOverwrite } from '../src/files/overwrite.js';
 import { formatLinks } from '../src/links/format.js';
 import type { AlignedLines } from '../src/trained/align-batch.js';
 import { alignmentsOf, jsonLine, scoredLine } from '../src/trained/alignments.js';
-import { addTextFlags, corpusShards, OUTPUT_FLAG, THREADS_FLAG, TOKENS_FLAG } from './flags.js';
+import { addTextFlags, corpusFiles, OUTPUT_FLAG, THREADS_FLAG, TOKENS_FLAG } from './flags.js';
 import type { CorpusFlags } from './flags.js';
 import { warn } from './progress.js';
 
@@ -37,7 +37,7 @@ export function define(command: Command): void {
 }
 
 async function apply(path: string, flags: Flags): Promise<void> {
-  const text = corpusShards(flags);
+  const text = corpusFiles(flags);
   await refuseOverwrite([path, ...pathsOf(text)], [flags.output, flags.tokens]);
   const write = (tokens?: Output): Promise<void> =>
     withOutput(flags.output ?? '-', async (output) => {

@@ -69,7 +69,7 @@ export function addCorpusFlags(command: Command): void {
   );
 }
 
-export function corpusShards({ input, source, target }: CorpusFlags): CorpusFiles {
+export function corpusFiles({ input, source, target }: CorpusFlags): CorpusFiles {
   if (input && !source && !target) return { input };
   if (!input && source && target) return { source, target };
   throw new UsageError('name the corpus either with -i FILE, or with -s FILE and -t FILE');

@@ -9,7 +9,7 @@ import type { Findings } from '../src/studies/optima/plan.js';
 import { describeLead, describeSearch, findingsAsJson } from '../src/studies/optima/summary.js';
 import { sharesOf, spreadTable } from '../src/studies/optima/summary.js';
 import { formatTable } from '../src/studies/text-table.js';
-import { addCorpusFlags, corpusShards, GOLD_HELP, wholeNumber, type CorpusFlags } from './flags.js';
+import { addCorpusFlags, corpusFiles, GOLD_HELP, wholeNumber, type CorpusFlags } from './flags.js';
 import { addModelFlags, givenModelOptions } from './model-flags.js';
 import { Progress } from './progress.js';
 import { addVenueFlags, print, venueFor, type VenueFlags } from './study-flags.js';
@@ -86,7 +86,7 @@ function addStudiedModelFlags(command: Command): void {
 }
 
 async function optima(flags: Flags, command: Command): Promise<void> {
-  const files = corpusShards(flags);
+  const files = corpusFiles(flags);
   const given = givenModelOptions(command);
   const options = optimaOptions(given);
   refuseIdleFlags(flags, (name) => command.getOptionValueSource(name) === 'cli');

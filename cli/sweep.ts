@@ -9,7 +9,7 @@ import { rankedTable, type SweepSummary } from '../src/studies/sweep/summary.js'
 import { MAX_RUNS } from '../src/studies/sweep/value-list.js';
 import { formatTable } from '../src/studies/text-table.js';
 import { checkpointEveryOption, DEFAULT_CHECKPOINT_SECONDS } from './cluster-flags.js';
-import { addCorpusFlags, corpusShards, GOLD_HELP, wholeNumber, type CorpusFlags } from './flags.js';
+import { addCorpusFlags, corpusFiles, GOLD_HELP, wholeNumber, type CorpusFlags } from './flags.js';
 import { addModelFlags, givenModelOptions } from './model-flags.js';
 import { Progress } from './progress.js';
 import { addVenueFlags, print, venueFor, type VenueFlags } from './study-flags.js';
@@ -63,7 +63,7 @@ function letSwitchesTakeLists(command: Command): void {
 }
 
 async function sweep(flags: Flags, command: Command): Promise<void> {
-  const files = corpusShards(flags);
+  const files = corpusFiles(flags);
   if (flags.halving && flags.gold === undefined) {
     throw new UsageError('--halving needs --gold, to tell the worse runs from the better');
   }

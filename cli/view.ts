@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
 import { pathsOf } from '../src/corpus/corpus-text.js';
 import { UsageError } from '../src/errors.js';
-import { addTextFlags, corpusShards, GOLD_HELP, wholeNumber, type CorpusFlags } from './flags.js';
+import { addTextFlags, corpusFiles, GOLD_HELP, wholeNumber, type CorpusFlags } from './flags.js';
 import { warn } from './progress.js';
 
 interface Flags extends CorpusFlags {
@@ -32,7 +32,7 @@ export function define(command: Command): void {
 }
 
 async function view(flags: Flags): Promise<void> {
-  const files = corpusShards(flags);
+  const files = corpusFiles(flags);
   if (flags.worst && flags.gold === undefined) throw new UsageError('--worst needs --gold');
   if (flags.links === '-' && pathsOf(files).includes('-')) {
     throw new UsageError('the corpus and --links cannot both come from standard input');

@@ -4,7 +4,7 @@ import type { Direction, PartitionIndex } from '../table/index-partition.js';
 import { allocateCells, cellsOfLinks, type Cells } from './cells.js';
 import { defineKernel } from './kernel.js';
 import { loadPartition } from './load-partition.js';
-import { visitPairs, type PairsPass, type SideResult } from './sentence-pairs.js';
+import { passOverPairs, type PairsPass, type SideResult } from './sentence-pairs.js';
 import { copyIn, copyOut, wasm } from './wasm.js';
 
 type Inputs = PartitionIndex & { t: Float32Array; jumps: Float32Array };
@@ -44,7 +44,7 @@ function run(
   wasm.spreadCells(values, 0, false);
   // NULL is the first entry of each row.
   const nulls = new Float32Array(generatedWords).map((word) => t[rowStarts[word]]);
-  const { sides } = visitPairs(arrays, {
+  const { sides } = passOverPairs(arrays, {
     ...pass,
     sides: [undefined, { nulls, jumps }],
     classes: [new Uint8Array(givenWords.length), new Uint8Array(generatedWords.length)],

@@ -7,7 +7,7 @@ import { allocateCells, cellsOfLinks, type Cells } from './cells.js';
 import { defineKernel } from './kernel.js';
 import { loadPartition } from './load-partition.js';
 import { exp, log } from './math.js';
-import { visitPairs, type PairsPass, type SideResult } from './sentence-pairs.js';
+import { passOverPairs, type PairsPass, type SideResult } from './sentence-pairs.js';
 import { copyIn, copyOut, wasm } from './wasm.js';
 
 /** The lift of two words that never translate each other. */
@@ -81,7 +81,7 @@ function run(
   inputs: JointInputs,
   blocks: Arrays[],
   pass: Omit<PairsPass, 'sides' | 'classes'>,
-): ReturnType<typeof visitPairs> & { cells: Cells; views: LoadedView[]; nulls: Float32Array[] } {
+): ReturnType<typeof passOverPairs> & { cells: Cells; views: LoadedView[]; nulls: Float32Array[] } {
   const indexes = blocks as PartitionIndex[];
   const weight = 1 / indexes.length;
   wasm.freeAll();
@@ -107,7 +107,7 @@ function run(
     for (let token = 0; token < words.length; token++) classes[token] = classOf[words[token]];
     return classes;
   });
-  const visited = visitPairs(indexes[0], {
+  const visited = passOverPairs(indexes[0], {
     ...pass,
     sides: [source, target],
     classes: [sourceClasses, targetClasses],

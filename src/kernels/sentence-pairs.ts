@@ -39,7 +39,7 @@ export interface PairsPass {
   threshold?: number;
 }
 
-export function visitPairs(
+export function passOverPairs(
   index: PartitionIndex,
   pass: PairsPass,
 ): { sides: SideResult[]; links: Links } {

@@ -13,11 +13,13 @@ declare const WebAssembly: {
   Instance: new (module: object) => { exports: Exports };
 };
 
-// A kernel runs for a whole partition in one call, and V8 cannot swap in optimised code mid-call.
-setFlagsFromString('--no-liftoff');
-
 const binary = readFileSync(createRequire(import.meta.url).resolve('#wasm'));
+
+// A kernel runs for a whole partition in one call, and V8 cannot swap in optimised code mid-call.
+// The flag belongs to the whole process, so it is put back for other modules.
+setFlagsFromString('--no-liftoff');
 export const wasm = new WebAssembly.Instance(new WebAssembly.Module(binary)).exports;
+setFlagsFromString('--liftoff');
 
 /** Vector loops read and write up to this far past an array's end. */
 const OVERSHOOT_BYTES = 32;

@@ -46,7 +46,7 @@ export const joint = defineModel({
   ],
   async stages(options, context) {
     const layouts = await Promise.all(viewsOf(options).map((view) => context.layout(view)));
-    const run: Run = {
+    const setup: Setup = {
       options,
       context,
       layouts,
@@ -55,11 +55,11 @@ export const joint = defineModel({
       ),
       tokens: once((v) => tokenCounts(context, layouts[v])),
     };
-    return [jointStage(run, 'joint-ibm1'), jointStage(run, 'joint-hmm')];
+    return [jointStage(setup, 'joint-ibm1'), jointStage(setup, 'joint-hmm')];
   },
 });
 
-interface Run {
+interface Setup {
   options: JointOptions;
   context: Context;
   layouts: Layout[];
@@ -73,8 +73,8 @@ function once<T>(make: (view: number) => T): (view: number) => T {
   return (view) => (made[view] ??= make(view));
 }
 
-function jointStage(run: Run, name: 'joint-ibm1' | 'joint-hmm'): Stage {
-  const { options, context, layouts } = run;
+function jointStage(setup: Setup, name: 'joint-ibm1' | 'joint-hmm'): Stage {
+  const { options, context, layouts } = setup;
   const p0 = options.null ? options.p0 : 0;
   const isHmm = name === 'joint-hmm';
 
@@ -101,7 +101,7 @@ function jointStage(run: Run, name: 'joint-ibm1' | 'joint-hmm'): Stage {
       for (const [v, layout] of layouts.entries()) {
         const name = viewName(layout.view);
         const known = parameters[name] as Lexicon | undefined;
-        parameters[name] = startingLexicon(layout, await run.tokens(v), known);
+        parameters[name] = startingLexicon(layout, await setup.tokens(v), known);
       }
       const jumps = (side: number): Float32Array =>
         'jumps' in previous ? Float32Array.from(previous.jumps[side]) : startingJumps(CLASSES);
@@ -117,7 +117,7 @@ function jointStage(run: Run, name: 'joint-ibm1' | 'joint-hmm'): Stage {
           updateJumps(model.jumps[side], counts.jumps[side], options.wordJumps, context.newShare);
       const changes = await Promise.all(
         model.views.map(async ({ layout, lexicon }, v) => {
-          const [likeness, tokens] = [await run.likeness(v), await run.tokens(v)];
+          const [likeness, tokens] = [await setup.likeness(v), await setup.tokens(v)];
           return updateLexicon(context, layout, lexicon, counts.views[v], {
             spelling: options.spelling,
             likeness,
@@ -154,7 +154,7 @@ function jointStage(run: Run, name: 'joint-ibm1' | 'joint-hmm'): Stage {
 
     async guessUnseen(parameters) {
       for (const [v, { layout, lexicon }] of modelOf(parameters).views.entries()) {
-        guessFromSpelling(layout, lexicon, await run.likeness(v));
+        guessFromSpelling(layout, lexicon, await setup.likeness(v));
       }
     },
   };
