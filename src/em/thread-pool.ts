@@ -7,6 +7,7 @@ import type { Runner } from './runner.js';
 export class ThreadPool implements Runner {
   readonly width: number;
   private readonly pool: Piscina<Task, Arrays>;
+  private closed = false;
 
   constructor(threads: number) {
     // Half of the partitions in hand may be waiting for their turn to be reduced.
@@ -22,10 +23,15 @@ export class ThreadPool implements Runner {
   }
 
   async run<Out extends Arrays>(task: Task<Out>): Promise<Out> {
+    // Piscina would start new threads for it.
+    if (this.closed) throw new Error('the thread pool is closed');
     return (await this.pool.run(task)) as Out;
   }
 
   async close(): Promise<void> {
+    this.closed = true;
+    // Piscina reports the late answer of a task that it has just dropped as an error of the pool.
+    this.pool.on('error', () => undefined);
     await this.pool.destroy();
   }
 }
