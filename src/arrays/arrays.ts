@@ -7,6 +7,12 @@ export function bytesOf(array: NumberArray): Uint8Array {
   return new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
 }
 
+/** `set` copies shared memory a word or even a byte at a time. Node's `fill` is a plain `memcpy`. */
+export function copyBytes(source: Uint8Array, target: Uint8Array, at = 0): void {
+  if (source.length === 0) return;
+  Buffer.from(target.buffer, target.byteOffset + at, source.length).fill(source);
+}
+
 /** Returns `array` if it has room for `length` items, and otherwise a copy that has. */
 export function withRoom<T extends NumberArray>(array: T, length: number): T {
   if (length <= array.length) return array;
@@ -35,8 +41,12 @@ export function sharedArray<T extends NumberArray>(Type: ArrayType<T>, length: n
 
 export function sharedCopy<T extends NumberArray>(array: T): T {
   const copy = sharedArray(array.constructor as ArrayType<T>, array.length);
-  copy.set(array);
+  copyBytes(bytesOf(array), bytesOf(copy));
   return copy;
+}
+
+export function asShared<T extends NumberArray>(array: T): T {
+  return array.buffer instanceof SharedArrayBuffer ? array : sharedCopy(array);
 }
 
 export function addAll(values: Float32Array | Float64Array, totals: Float64Array): void {
@@ -52,4 +62,15 @@ export function sumOf(values: Float32Array | Float64Array): number {
 /** Goes `share` of the way. A share of 1 gives exactly `to`. */
 export function partWay(from: number, to: number, share: number): number {
   return (1 - share) * from + share * to;
+}
+
+/** The place of the first number in `rising` that is at least `value`, or else its length. */
+export function firstAtLeast(rising: NumberArray, value: number): number {
+  let [low, high] = [0, rising.length];
+  while (low < high) {
+    const middle = Math.floor((low + high) / 2);
+    if (rising[middle] < value) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }

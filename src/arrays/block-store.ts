@@ -1,20 +1,22 @@
-import { closeSync, openSync, unlinkSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { fileError } from '../errors.js';
 import { uniqueName } from '../files/unique-name.js';
-import type { Arrays } from './arrays.js';
+import { copyBytes, type Arrays } from './arrays.js';
 import type { Block } from './block.js';
 import { pack, totalLength } from './pack.js';
+import { ScratchFile } from './scratch-file.js';
 
 const DEFAULT_MEMORY_BYTES = 16 * 2 ** 20;
+/** Writes to one file wait for each other. Node makes four at a time. */
+const FILES = 4;
 
-/** Keeps the first blocks in memory and spills the rest to a scratch file in `folder`. */
+/** Keeps the first blocks in memory and spills the rest to scratch files in `folder`. */
 export class BlockStore {
   private readonly name = uniqueName();
   private count = 0;
-  private fd: number | undefined;
-  private fileBytes = 0;
+  private readonly files: ScratchFile[] = [];
+  private spills = 0;
+  private closed = false;
 
   constructor(
     private readonly folder: string = tmpdir(),
@@ -23,50 +25,54 @@ export class BlockStore {
 
   put<Contents extends Arrays>(contents: Contents): Block<Contents> {
     const pieces = pack(contents);
-    const length = totalLength(pieces);
-    const place = length <= this.memoryBytesLeft ? this.keep(pieces, length) : this.spill(pieces);
-    return { id: `${this.name}-${this.count++}`, length, place };
+    try {
+      return this.block(pieces, this.keep(pieces) ?? this.nextFile().append(pieces));
+    } catch (error) {
+      throw this.writeError(error);
+    }
+  }
+
+  /** Leaves this thread free to hand out tasks. The contents must not change meanwhile. */
+  async putInBackground<Contents extends Arrays>(contents: Contents): Promise<Block<Contents>> {
+    const pieces = pack(contents);
+    try {
+      const place = this.keep(pieces) ?? (await this.nextFile().appendInBackground(pieces));
+      return this.block(pieces, place);
+    } catch (error) {
+      throw this.writeError(error);
+    }
   }
 
   /** No task may still be reading a block. */
   close(): void {
-    if (this.fd !== undefined) closeSync(this.fd);
-    this.fd = undefined;
+    this.closed = true;
+    for (const file of this.files.splice(0)) file.close();
   }
 
-  private keep(pieces: Uint8Array[], length: number): Block['place'] {
+  private block(pieces: Uint8Array[], place: Block['place']): Block<never> {
+    return { id: `${this.name}-${this.count++}`, length: totalLength(pieces), place };
+  }
+
+  private keep(pieces: Uint8Array[]): Uint8Array | undefined {
+    const length = totalLength(pieces);
+    if (length > this.memoryBytesLeft) return undefined;
     this.memoryBytesLeft -= length;
     const bytes = new Uint8Array(new SharedArrayBuffer(length));
     let offset = 0;
     for (const piece of pieces) {
-      bytes.set(piece, offset);
+      copyBytes(piece, bytes, offset);
       offset += piece.length;
     }
     return bytes;
   }
 
-  private spill(pieces: Uint8Array[]): Block['place'] {
-    try {
-      const fd = (this.fd ??= this.openScratchFile());
-      const offset = this.fileBytes;
-      for (const piece of pieces) {
-        for (let done = 0; done < piece.length;) {
-          done += writeSync(fd, piece, done, piece.length - done, this.fileBytes + done);
-        }
-        this.fileBytes += piece.length;
-      }
-      return { fd, offset };
-    } catch (error) {
-      const hint = this.folder === tmpdir() ? ' (TMPDIR names another folder)' : '';
-      throw fileError('write', `scratch data in ${this.folder}${hint}`, error);
-    }
+  private nextFile(): ScratchFile {
+    if (this.closed) throw new Error('the run is over');
+    return (this.files[this.spills++ % FILES] ??= new ScratchFile(this.folder));
   }
 
-  private openScratchFile(): number {
-    const path = join(this.folder, `lexalign-${this.name}`);
-    const fd = openSync(path, 'wx+', 0o600);
-    // With no name, the file goes away however this process ends.
-    unlinkSync(path);
-    return fd;
+  private writeError(error: unknown): unknown {
+    const hint = this.folder === tmpdir() ? ' (TMPDIR names another folder)' : '';
+    return fileError('write', `scratch data in ${this.folder}${hint}`, error);
   }
 }

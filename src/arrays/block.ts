@@ -2,6 +2,7 @@ import { readSync } from 'node:fs';
 import { LexalignError } from '../errors.js';
 import type { Arrays } from './arrays.js';
 import { unpack } from './pack.js';
+import type { FilePlace } from './scratch-file.js';
 
 /**
  * Packed arrays that never change, in shared memory or in an open file. Any thread of this process
@@ -10,7 +11,7 @@ import { unpack } from './pack.js';
 export interface Block<Contents extends Arrays = Arrays> {
   readonly id: string;
   readonly length: number;
-  readonly place: Uint8Array | { readonly fd: number; readonly offset: number };
+  readonly place: Uint8Array | FilePlace;
   /** Never set: it only carries the type. */
   readonly contents?: Contents;
 }

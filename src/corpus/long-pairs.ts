@@ -1,4 +1,4 @@
-import { readBlock } from '../arrays/block.js';
+import { readBlock, reusableBuffer } from '../arrays/block.js';
 import type { BlockStore } from '../arrays/block-store.js';
 import type { Corpus, Partition, Sentences } from './corpus.js';
 
@@ -13,24 +13,32 @@ export interface LengthSplit {
 export function splitByLength(corpus: Corpus, store: BlockStore, maxLength: number): LengthSplit {
   const long = new Map<number, Partition>();
   let { pairs } = corpus;
+  const room = reusableBuffer();
   const partitions = corpus.partitions.map((partition, k) => {
-    const sentences = readBlock(partition.sentences);
+    const sentences = readBlock(partition.sentences, room);
     const isLong = longLines(sentences, maxLength);
-    const count = isLong.filter(Boolean).length;
+    const count = isLong.reduce((sum, flag) => sum + flag, 0);
     if (count === 0) return partition;
     pairs -= count;
-    long.set(k, { ...partition, sentences: store.put(only(sentences, (line) => isLong[line])) });
-    return { ...partition, sentences: store.put(only(sentences, (line) => !isLong[line])) };
+    long.set(k, {
+      ...partition,
+      sentences: store.put(only(sentences, (line) => isLong[line] === 1)),
+    });
+    return { ...partition, sentences: store.put(only(sentences, (line) => isLong[line] === 0)) };
   });
   return { short: { ...corpus, partitions, pairs }, long };
 }
 
-function longLines({ sourceStarts, targetStarts }: Sentences, maxLength: number): boolean[] {
-  return Array.from(
-    sourceStarts.subarray(1),
-    (end, line) =>
-      Math.max(end - sourceStarts[line], targetStarts[line + 1] - targetStarts[line]) > maxLength,
-  );
+function longLines({ sourceStarts, targetStarts }: Sentences, maxLength: number): Uint8Array {
+  const isLong = new Uint8Array(sourceStarts.length - 1);
+  for (let k = 0; k < isLong.length; k++) {
+    const longer = Math.max(
+      sourceStarts[k + 1] - sourceStarts[k],
+      targetStarts[k + 1] - targetStarts[k],
+    );
+    if (longer > maxLength) isLong[k] = 1;
+  }
+  return isLong;
 }
 
 function only(sentences: Sentences, keeps: (line: number) => boolean): Sentences {

@@ -1,5 +1,6 @@
 import { withRoom } from '../arrays/arrays.js';
 import type { Sentences } from './corpus.js';
+import { TokenEncoder } from './token-encoder.js';
 import type { Vocabulary } from './vocabulary.js';
 
 /** A cell is one source token against one target token: the unit of work in every model. */
@@ -9,6 +10,8 @@ const TAIL_PARTS = 8;
 const SMALLEST_TAIL_SHARE = 1 / 16;
 /** A partition numbers its lines, and each side's words, in 16 bits. */
 const MAX_NUMBER = 0xffff;
+/** More than is held of ordinary text. */
+const AMPLE_TOKENS = 2 ** 23;
 
 /** A run of bytes in a buffer. */
 export interface Span {
@@ -22,17 +25,21 @@ export function spanOf(text: string): Span {
   return { bytes, start: 0, end: bytes.length };
 }
 
+/** The lines of one side that are in no partition yet, numbered from 0. */
 class PendingSide {
-  starts = new Uint32Array(1024);
-  words = new Uint32Array(1024);
+  private starts = new Uint32Array(1024);
+  private words = new Uint32Array(1024);
+  private readonly encoder: TokenEncoder;
 
-  constructor(private readonly vocabulary: Vocabulary) {}
+  constructor(private readonly vocabulary: Vocabulary) {
+    this.encoder = new TokenEncoder(vocabulary);
+  }
 
   set(line: number, { bytes, start, end }: Span): number {
+    if (this.starts[line] + end - start > this.words.length) this.makeRoom(line, end - start);
     const at = this.starts[line];
     this.starts = withRoom(this.starts, line + 2);
-    this.words = withRoom(this.words, at + end - start);
-    this.starts[line + 1] = this.vocabulary.encode(bytes, start, end, this.words, at);
+    this.starts[line + 1] = this.encoder.encode(bytes, start, end, this.words, at);
     return this.starts[line + 1] - at;
   }
 
@@ -55,18 +62,29 @@ class PendingSide {
     return lines;
   }
 
-  /** Removes the first `count` of `lines` lines, and returns them. */
+  /** Removes the first `count` of `lines` lines. Their words last until the next line is set. */
   take(count: number, lines: number): [starts: Uint32Array, words: Uint32Array] {
-    const tokens = this.starts[count];
-    const taken: [Uint32Array, Uint32Array] = [
-      this.starts.slice(0, count + 1),
-      this.words.slice(0, tokens),
-    ];
-    this.words.copyWithin(0, tokens, this.starts[lines]);
-    for (let line = count; line <= lines; line++) {
-      this.starts[line - count] = this.starts[line] - tokens;
+    const { starts } = this;
+    const [first] = starts;
+    const taken = starts.slice(0, count + 1);
+    for (let line = 0; line <= count; line++) taken[line] -= first;
+    starts.copyWithin(0, count, lines + 1);
+    return [taken, this.words.subarray(first, starts[0])];
+  }
+
+  /** Moves the held words to the front. Room takes no memory until it is used, so it grows fast. */
+  private makeRoom(lines: number, more: number): void {
+    const { starts } = this;
+    const [first] = starts;
+    const held = this.words.subarray(first, starts[lines]);
+    const needed = held.length + more;
+    if (1.25 * needed > this.words.length) {
+      this.words = new Uint32Array(
+        Math.ceil(Math.max(Math.min(16 * needed, AMPLE_TOKENS), 1.5 * needed)),
+      );
     }
-    return taken;
+    this.words.set(held);
+    for (let line = 0; line <= lines; line++) starts[line] -= first;
   }
 }
 
@@ -111,10 +129,11 @@ export class Partitioner {
     let count = 0;
     let cells = 0;
     const available = Math.min(this.lines, MAX_NUMBER);
-    const most = Math.min(this.source.linesThatFit(available), this.target.linesThatFit(available));
-    for (; cells < wantedCells && count < most; count++) {
-      cells += cellsOf(this.source.length(count), this.target.length(count));
-    }
+    const cellsAt = (line: number): number =>
+      cellsOf(this.source.length(line), this.target.length(line));
+    while (cells < wantedCells && count < available) cells += cellsAt(count++);
+    const fitting = Math.min(this.source.linesThatFit(count), this.target.linesThatFit(count));
+    while (count > fitting) cells -= cellsAt(--count);
     const [sourceStarts, sourceWords] = this.source.take(count, this.lines);
     const [targetStarts, targetWords] = this.target.take(count, this.lines);
     this.lines -= count;

@@ -1,4 +1,5 @@
 import { withRoom } from '../arrays/arrays.js';
+import { LexalignError } from '../errors.js';
 
 /** Word `id` is `bytes[starts[id], starts[id + 1])`. */
 export type VocabularyArrays = { bytes: Uint8Array; starts: Uint32Array };
@@ -6,15 +7,16 @@ export type VocabularyArrays = { bytes: Uint8Array; starts: Uint32Array };
 /** The empty word has id 0 in every vocabulary. No token spells it. */
 export const NULL_WORD = 0;
 
-const SPACE = 0x20;
-const TAB = 0x09;
+/** Typed arrays end at 2³² items, and the table of slots has up to eight for each word. */
+const MAX_WORDS = 2 ** 28;
+const MAX_BYTES = 2 ** 32 - 1;
 const FNV_OFFSET = 0x811c9dc5 | 0;
 const FNV_PRIME = 0x01000193;
 
 function hashOf(bytes: Uint8Array, start: number, end: number): number {
   let hash = FNV_OFFSET;
   for (let at = start; at < end; at++) hash = Math.imul(hash ^ bytes[at], FNV_PRIME);
-  return hash >>> 0;
+  return hash;
 }
 
 /**
@@ -27,12 +29,12 @@ export class Vocabulary {
   private bytes = new Uint8Array(1024);
   private starts = new Uint32Array(256);
   /** Open addressing over (hash, id) pairs. An id of 0 marks a free slot. */
-  private slots = new Uint32Array(1024);
+  private slots = new Int32Array(1024);
 
   static from({ bytes, starts }: VocabularyArrays): Vocabulary {
     const vocabulary = new Vocabulary();
     for (let id = 1; id + 1 < starts.length; id++) {
-      vocabulary.add(bytes.subarray(starts[id], starts[id + 1]));
+      vocabulary.add(bytes, starts[id], starts[id + 1]);
     }
     return vocabulary;
   }
@@ -49,9 +51,9 @@ export class Vocabulary {
     return Buffer.from(this.bytes.buffer, start, this.starts[id + 1] - start).toString(encoding);
   }
 
-  /** The id of `word`, which is added if it is new. */
-  add(word: Uint8Array): number {
-    return this.idOf(word, 0, word.length, hashOf(word, 0, word.length), true);
+  /** The id of the word `text[start, end)`, which is added if it is new. */
+  add(text: Uint8Array, start = 0, end = text.length): number {
+    return this.idOf(text, start, end, true);
   }
 
   /** Each word's id in `other`. One that is not there is added, or gets the id 0. */
@@ -59,30 +61,14 @@ export class Vocabulary {
     const { bytes, starts } = this;
     const ids = new Uint32Array(this.size);
     for (let id = 1; id < ids.length; id++) {
-      const hash = hashOf(bytes, starts[id], starts[id + 1]);
-      ids[id] = other.idOf(bytes, starts[id], starts[id + 1], hash, missing === 'add');
+      ids[id] = other.idOf(bytes, starts[id], starts[id + 1], missing === 'add');
     }
     return ids;
   }
 
-  /** Writes the ids of the tokens in `text[start, end)` to `ids` from `at`, and returns their end. */
-  encode(text: Uint8Array, start: number, end: number, ids: Uint32Array, at: number): number {
-    for (let position = start; position < end; position++) {
-      const tokenStart = position;
-      let hash = FNV_OFFSET;
-      for (; position < end; position++) {
-        const byte = text[position];
-        if (byte === SPACE || byte === TAB) break;
-        hash = Math.imul(hash ^ byte, FNV_PRIME);
-      }
-      if (position > tokenStart)
-        ids[at++] = this.idOf(text, tokenStart, position, hash >>> 0, true);
-    }
-    return at;
-  }
-
-  private idOf(text: Uint8Array, start: number, end: number, hash: number, add: boolean): number {
+  private idOf(text: Uint8Array, start: number, end: number, add: boolean): number {
     const { slots, bytes, starts } = this;
+    const hash = hashOf(text, start, end);
     const mask = slots.length - 2;
     const length = end - start;
     let slot = (hash ^ (hash >>> 15)) & mask;
@@ -99,8 +85,14 @@ export class Vocabulary {
   }
 
   private insert(word: Uint8Array, hash: number, slot: number): number {
-    const id = this.size++;
+    const id = this.size;
     const start = this.starts[id];
+    if (id === MAX_WORDS || start + word.length > MAX_BYTES) {
+      throw new LexalignError(
+        'one side has more than 2²⁸ distinct words, or 4 GiB of them; is the text tokenised?',
+      );
+    }
+    this.size++;
     this.bytes = withRoom(this.bytes, start + word.length);
     this.bytes.set(word, start);
     this.starts = withRoom(this.starts, id + 2);
@@ -113,7 +105,7 @@ export class Vocabulary {
 
   private rehash(): void {
     const old = this.slots;
-    const slots = (this.slots = new Uint32Array(2 * old.length));
+    const slots = (this.slots = new Int32Array(2 * old.length));
     const mask = slots.length - 2;
     for (let from = 0; from < old.length; from += 2) {
       if (old[from + 1] === 0) continue;

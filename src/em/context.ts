@@ -5,6 +5,8 @@ import { UsageError } from '../errors.js';
 import type { Task } from '../kernels/kernel.js';
 import type { Direction } from '../table/index-partition.js';
 import type { Layout } from '../table/layout.js';
+import { filled } from '../table/ranges.js';
+import { MAX_ENTRIES } from '../table/shape.js';
 import { viewName, type View } from '../table/view.js';
 import type { Role } from '../trained/table-counts.js';
 import type { IndexedCorpus } from './indexed-corpus.js';
@@ -81,15 +83,20 @@ export class Context {
     while (!(await results.next()).done) this.settings.onPartitionDone?.();
   }
 
-  /** Zeroed totals for a table. They last until the next call: one buffer serves the whole run. */
-  counts(entries: number): Float64Array {
-    if (this.scratch.length < entries) return (this.scratch = sharedArray(Float64Array, entries));
-    return this.scratch.subarray(0, entries).fill(0);
+  /** Totals for a table. They last until the next call: one buffer serves the whole run. */
+  counts(entries: number, startingValue = 0): Promise<Float64Array> {
+    if (this.scratch.length < entries) {
+      // The other direction has about as many. Room takes no memory until it is used.
+      this.scratch = sharedArray(Float64Array, Math.min(Math.ceil(1.1 * entries), MAX_ENTRIES));
+    }
+    return filled(this, this.scratch.subarray(0, entries), startingValue);
   }
 
   /** The totals that an E-step over these tables starts from: what was known before the run. */
   async startingCounts(layouts: readonly Layout[]): Promise<Float64Array[]> {
-    const all = this.counts(layouts.reduce((sum, { shape }) => sum + shape.columns.length, 0));
+    const all = await this.counts(
+      layouts.reduce((sum, { shape }) => sum + shape.columns.length, 0),
+    );
     const totals: Float64Array[] = [];
     let start = 0;
     for (const layout of layouts) {

@@ -4,14 +4,10 @@ import type { BlockStore } from '../arrays/block-store.js';
 import type { Corpus, Partition } from '../corpus/corpus.js';
 import { splitByLength } from '../corpus/long-pairs.js';
 import { task } from '../kernels/kernel.js';
-import {
-  indexPartition,
-  type Direction,
-  type PartitionIndex,
-  type WordIds,
-} from '../table/index-partition.js';
-import type { Layout } from '../table/layout.js';
-import { ShapeBuilder, type SlicePlaces } from '../table/shape.js';
+import { indexPartition, type Direction, type PartitionIndex } from '../table/index-partition.js';
+import type { Layout, PartitionWords } from '../table/layout.js';
+import type { SlicePlaces } from '../table/merge-rows.js';
+import { ShapeBuilder } from '../table/shape.js';
 import { formsOf, viewName, type View } from '../table/view.js';
 import type { TrainedTable } from '../trained/trained-model.js';
 import { inOrder, type Runner } from './runner.js';
@@ -84,23 +80,24 @@ export class IndexedCorpus {
     const [given, generated] =
       view.direction === 'forward' ? [source.forms, target.forms] : [target.forms, source.forms];
     const indexes: Block<PartitionIndex>[] = [];
-    const words: Block<WordIds>[] = [];
+    const words: Block<PartitionWords>[] = [];
     const places: Block<SlicePlaces>[] = [];
     const sliceLengths: number[] = [];
-    const keep = (
-      { givenIds, generatedIds, ...index }: PartitionIndex & WordIds,
-      placed: SlicePlaces,
-    ): void => {
-      indexes.push(store.put(index));
-      words.push(store.put({ givenIds, generatedIds }));
-      places.push(store.put(placed));
-      sliceLengths.push(placed.ranks.length);
-    };
-    const builder = new ShapeBuilder(generated.size, given.size, base, keep);
+    const builder = new ShapeBuilder(this.local, generated.size, given.size, base);
     const results = inOrder(corpus.partitions, runner, ({ sentences }) =>
       runner.run(task(indexPartition, view.direction, sentences, forms)),
     );
-    for await (const [index] of results) await builder.add(index);
+    for await (const [{ givenIds, generatedIds, columns, ...index }] of results) {
+      const { rowStarts, lengths } = index;
+      const k = sliceLengths.push(columns.length) - 1;
+      words.push(store.put({ givenIds, generatedIds, lengths }));
+      await builder.add({ rowStarts, columns, givenIds, generatedIds }, async (sorted) => {
+        [indexes[k], places[k]] = await Promise.all([
+          store.putInBackground({ ...index, columns: sorted.columns }),
+          store.putInBackground({ ranks: sorted.ranks, rowStarts, generatedIds }),
+        ]);
+      });
+    }
     const shape = await builder.finish();
     return { view, given, generated, shape, indexes, words, places, sliceLengths };
   }

@@ -6,7 +6,8 @@ import { addSlice, gatherSlice } from '../table/slices.js';
 import type { Context } from './context.js';
 
 /** Partitions are reduced one after another, so each is split for the threads that would wait. */
-const WIDTH_PER_BAND = 6;
+const MOST_BANDS = 16;
+const LEAST_BAND_ENTRIES = 2 ** 17;
 
 /** Lends `use` the partition's slice of each table, under the table's name. */
 export async function withSlices<Tables extends Record<string, Float32Array>, Result>(
@@ -28,7 +29,7 @@ export async function withSlices<Tables extends Record<string, Float32Array>, Re
 }
 
 export interface CountPass<Tables, Out extends Arrays> {
-  map: (partition: number, slices: Tables) => Task<Out> | Promise<Task<Out>>;
+  map: (partition: number, slices: Tables) => Task<Out>;
   /** Takes what a result holds besides its counts, in the partitions' order. */
   reduce: (result: Out, partition: number) => unknown;
   /** Leaves out the counts that were known before the run. */
@@ -46,11 +47,11 @@ export async function countPass<
   { map, reduce, fromZero }: CountPass<Tables, Out>,
 ): Promise<Float64Array> {
   const [totals] = fromZero
-    ? [context.counts(layout.shape.columns.length)]
+    ? [await context.counts(layout.shape.columns.length)]
     : await context.startingCounts([layout]);
   await context.pass((partition, turn) =>
     withSlices(context, layout, partition, tables, async (slices) => {
-      const result = await context.run(await map(partition, slices));
+      const result = await context.run(map(partition, slices));
       await turn;
       await addCounts(context, layout, partition, result.counts, totals);
       reduce(result, partition);
@@ -69,7 +70,7 @@ export async function addCounts(
   if (counts.length !== sliceLengths[partition]) throw new Error('counts do not fit their slice');
   const slice = counts.buffer instanceof SharedArrayBuffer ? counts : buffers.take(counts.length);
   if (slice !== counts) slice.set(counts);
-  const bands = Math.ceil(local.width / WIDTH_PER_BAND);
+  const bands = Math.ceil(Math.min(local.width / 2, MOST_BANDS, slice.length / LEAST_BAND_ENTRIES));
   const arrays = { tableStarts: shape.rowStarts, totals, slice };
   await Promise.all(
     Array.from({ length: bands }, (_, band) =>

@@ -8,11 +8,21 @@ export interface AssemblyExports {
   exp: (x: number) => number;
   expm1: (x: number) => number;
   expDigammaAll: (values: Pointer, length: number) => void;
+  narrowAll: (counts: Pointer, extra: number, numerators: Pointer, length: number) => void;
+  divideAll: (
+    numerators: Pointer,
+    columns: Pointer,
+    denominators: Pointer,
+    least: number,
+    t: Pointer,
+    length: number,
+  ) => number;
   log: (x: number) => number;
   raiseAll: (values: Pointer, exponents: Pointer, length: number) => void;
   raiseAllTo: (values: Pointer, exponent: number, length: number) => void;
   multiplyAll: (values: Pointer, factors: Pointer, length: number) => void;
   usePartition: (rows: number, givens: number, longest: number, ...arrays: Pointer[]) => void;
+  listPairs: (rowStarts: Pointer, columns: Pointer) => void;
   useSentenceOffsets: (offsets: Pointer) => void;
   usePrior: (kind: number, nullWeight: number, lambda: number, positions: Pointer) => void;
   useScoring: (positionalAlpha: boolean, positionalBeta: boolean, leastBeta: number) => void;

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { setFlagsFromString } from 'node:v8';
-import { bytesOf, type NumberArray } from '../arrays/arrays.js';
+import { bytesOf, copyBytes, type NumberArray } from '../arrays/arrays.js';
 import type { AssemblyExports } from './assembly-exports.js';
 
 type Exports = AssemblyExports & { memory: { buffer: ArrayBuffer } };
@@ -33,12 +33,16 @@ export function allocate(bytes: number): number {
 
 export function copyIn(array: NumberArray): number {
   const pointer = allocate(array.byteLength);
-  new Uint8Array(wasm.memory.buffer).set(bytesOf(array), pointer);
+  copyTo(pointer, array);
   return pointer;
+}
+
+export function copyTo(pointer: number, array: NumberArray): void {
+  copyBytes(bytesOf(array), new Uint8Array(wasm.memory.buffer, pointer, array.byteLength));
 }
 
 /** Fills `array` from `pointer`, and returns it. */
 export function copyOut<T extends NumberArray>(pointer: number, array: T): T {
-  bytesOf(array).set(new Uint8Array(wasm.memory.buffer, pointer, array.byteLength));
+  copyBytes(new Uint8Array(wasm.memory.buffer, pointer, array.byteLength), bytesOf(array));
   return array;
 }

@@ -58,7 +58,7 @@ export const countLinks = defineKernel(
       counts: copyOut(values, arrays.t),
       logLikelihood: Float64Array.of(logLikelihood),
       distance: Float64Array.of(wasm.totalDistance()),
-      lengths: runs.keys,
+      lengths: runs.keys.slice(),
       byLengths: copyOut(byLengthsPointer, byLengths),
     };
   },
@@ -121,7 +121,9 @@ function load(
 
 function loadRuns({ prior, statistic = 'none' }: Scoring, index: PartitionIndex): Runs {
   if (prior !== 'table' && statistic === 'none') return new Runs(new Uint32Array(0), PER_TOKEN);
-  const { runs, offsets } = Runs.ofPartition(index, prior === 'table' ? PER_CELL : PER_TOKEN);
+  const runs = new Runs(index.lengths, prior === 'table' ? PER_CELL : PER_TOKEN);
+  const offsets = new Uint32Array(index.lengthsOfSentences);
+  for (let k = 0; k < offsets.length; k++) offsets[k] = runs.starts[offsets[k]];
   wasm.useSentenceOffsets(copyIn(offsets));
   return runs;
 }

@@ -9,7 +9,7 @@ import { inEachDirection, type OneWayStage } from './each-direction.js';
 import { warmupStage } from './ibm1.js';
 import { defineModel } from './model.js';
 import { startingTable } from './starting-table.js';
-import { corpusRuns, WORD_BY_WORD_KERNELS, wordByWordStage } from './word-by-word.js';
+import { corpusLengths, WORD_BY_WORD_KERNELS, wordByWordStage } from './word-by-word.js';
 
 /** Keeps a·t clear of denormals. */
 const LEAST_POSITION = 1e-12;
@@ -37,8 +37,8 @@ function ibm2Stage(
     name: 'ibm2',
     iterations: options.iterations,
     async begin(previous) {
-      const found = await corpusRuns(context, layout, PER_CELL);
-      const keys = sortedKeys([...found.keys, ...('lengths' in previous ? previous.lengths : [])]);
+      const found = corpusLengths(layout);
+      const keys = sortedKeys([...found, ...('lengths' in previous ? previous.lengths : [])]);
       return {
         t: await startingTable(context, layout, options, previous, 'met'),
         lengths: keys,

@@ -1,8 +1,8 @@
 // The M-step for λ (Dyer et al., §3.3).
-import { setImmediate } from 'node:timers/promises';
-import { lengthsOf, type Runs } from '../kernels/lengths.js';
+import { sumOf } from '../arrays/arrays.js';
+import { defineKernel } from '../kernels/kernel.js';
+import { lengthsOf } from '../kernels/lengths.js';
 import { DiagonalSums } from './diagonal-sums.js';
-import type { Counts } from './word-by-word.js';
 
 /** Gradient ascent on the mean token. The paper gives no steps or rate; these are its program's. */
 const STEPS = 8;
@@ -11,31 +11,37 @@ const BOUNDS = { paper: [0, 100], fast_align: [0.1, 14] };
 
 export type Rules = keyof typeof BOUNDS;
 
-export async function learnLambda(
-  start: number,
-  { distance, byLengths }: Counts,
-  runs: Runs,
-  rules: Rules,
-): Promise<number> {
-  const [least, greatest] = BOUNDS[rules];
-  const tokens = byLengths.reduce((sum, weight) => sum + weight, 0);
-  if (tokens === 0) return start;
-  let lambda = start;
-  for (let step = 0; step < STEPS; step++) {
-    // Eq. 2. Each token's second term is weighted by 1 − posterior(NULL), which the paper omits.
-    const gradient = -distance - expectedFeature(lambda, runs, byLengths, rules);
-    lambda = Math.min(greatest, Math.max(least, lambda + (RATE * gradient) / tokens));
-    await setImmediate();
-  }
-  return lambda;
-}
+/** The weight of the tokens at each position, for each pair of lengths. */
+type Tokens = { lengths: Uint32Array; byLengths: Float64Array };
+
+export const learnLambda = defineKernel(
+  'learn-lambda',
+  (
+    { start, distance, rules }: { start: number; distance: number; rules: Rules },
+    tokens: Tokens,
+  ) => {
+    const [least, greatest] = BOUNDS[rules];
+    const weight = sumOf(tokens.byLengths);
+    let lambda = start;
+    for (let step = 0; step < STEPS && weight > 0; step++) {
+      // Eq. 2. Each token's second term is weighted by 1 − posterior(NULL), which the paper omits.
+      const gradient = -distance - expectedFeature(lambda, tokens, rules);
+      lambda = Math.min(greatest, Math.max(least, lambda + (RATE * gradient) / weight));
+    }
+    return { lambda: Float64Array.of(lambda) };
+  },
+);
 
 /** Σ weight · E[h] under the prior alone. */
-function expectedFeature(lambda: number, runs: Runs, weights: Float64Array, rules: Rules): number {
+function expectedFeature(
+  lambda: number,
+  { lengths, byLengths: weights }: Tokens,
+  rules: Rules,
+): number {
   const sums = new DiagonalSums(lambda);
   let expected = 0;
   let token = 0;
-  for (const key of runs.keys) {
+  for (const key of lengths) {
     const [l, m] = lengthsOf(key);
     for (let j = 1; j <= m; j++) {
       const { z, slope } = sums.at(j, l, m);

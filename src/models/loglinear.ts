@@ -1,6 +1,7 @@
 // The log-linear Model 2 of Dyer, Chahuneau and Smith (2013).
 import { partWay } from '../arrays/arrays.js';
 import type { Context } from '../em/context.js';
+import { task } from '../kernels/kernel.js';
 import { PER_TOKEN, Runs } from '../kernels/lengths.js';
 import type { Layout } from '../table/layout.js';
 import { normalize } from '../table/normalize.js';
@@ -12,7 +13,7 @@ import { startingTable } from './starting-table.js';
 import { learnLambda } from './learn-lambda.js';
 import { defineModel } from './model.js';
 import { switchOption, withDefault, type ValuesOf } from './option.js';
-import { corpusRuns, WORD_BY_WORD_KERNELS, wordByWordStage } from './word-by-word.js';
+import { corpusLengths, WORD_BY_WORD_KERNELS, wordByWordStage } from './word-by-word.js';
 
 const OPTIONS = {
   ...COMMON_OPTIONS,
@@ -28,7 +29,7 @@ export const loglinear = defineModel({
   name: 'loglinear',
   summary: 'the log-linear Model 2 behind fast_align (Dyer, Chahuneau and Smith 2013)',
   options: OPTIONS,
-  kernels: WORD_BY_WORD_KERNELS,
+  kernels: [...WORD_BY_WORD_KERNELS, learnLambda],
   idleOptions: (options) => (options.null ? [] : ['p0']),
   stages: (options, context) =>
     inEachDirection(options, context, (layout) => [
@@ -46,7 +47,6 @@ function loglinearStage(
   layout: Layout,
 ): OneWayStage<Learned> {
   const { rules } = options;
-  const runsOf = ({ lengths }: Learned): Runs => new Runs(lengths, PER_TOKEN);
   // The fast_align program leaves λ alone in its first pass.
   const learnsNow = ({ lambda: [, updates] }: Learned): boolean =>
     options.learnLambda && (rules === 'paper' || updates > 0);
@@ -61,7 +61,7 @@ function loglinearStage(
         'lambda' in previous
           ? Float64Array.from(previous.lambda)
           : Float64Array.of(options.lambda, 0),
-      lengths: (await corpusRuns(context, layout, PER_TOKEN)).keys,
+      lengths: corpusLengths(layout),
     }),
     scoring: (learned) => ({
       prior: 'diagonal',
@@ -69,14 +69,18 @@ function loglinearStage(
       lambda: learned.lambda[0],
       statistic: learnsNow(learned) ? statistic : 'none',
     }),
-    runs: runsOf,
-    async maximize(counts, learned) {
-      const { t, lambda } = learned;
-      const [change, newLambda] = await Promise.all([
-        normalize(context, layout.shape, counts.counts, t, dirichletSmoothing(options, layout)),
-        learnsNow(learned) ? learnLambda(lambda[0], counts, runsOf(learned), rules) : lambda[0],
+    runs: ({ lengths }) => new Runs(lengths, PER_TOKEN),
+    async maximize({ counts, distance, byLengths }, learned) {
+      const { t, lambda, lengths } = learned;
+      const ascent = task(learnLambda, { start: lambda[0], distance, rules }, [], {
+        lengths,
+        byLengths,
+      });
+      const [found, change] = await Promise.all([
+        learnsNow(learned) ? context.local.run(ascent) : { lambda },
+        normalize(context, layout.shape, counts, t, dirichletSmoothing(options, layout)),
       ]);
-      lambda.set([partWay(lambda[0], newLambda, context.newShare), lambda[1] + 1]);
+      lambda.set([partWay(lambda[0], found.lambda[0], context.newShare), lambda[1] + 1]);
       return change;
     },
   });

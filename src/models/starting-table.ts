@@ -2,6 +2,7 @@ import { sharedArray, type Arrays } from '../arrays/arrays.js';
 import type { Context } from '../em/context.js';
 import { randomTable, uniformTable } from '../table/initial-table.js';
 import type { Layout } from '../table/layout.js';
+import { filled } from '../table/ranges.js';
 
 /**
  * The table of the stage before, if there was one. Otherwise a new one, where uniform means either
@@ -17,5 +18,5 @@ export async function startingTable(
   if (previous.t instanceof Float32Array) return previous.t;
   if (init === 'random') return randomTable(context, shape, seed);
   if (uniform === 'met') return uniformTable(context, shape);
-  return sharedArray(Float32Array, shape.columns.length).fill(1 / (generated.size - 1));
+  return filled(context, sharedArray(Float32Array, shape.columns.length), 1 / (generated.size - 1));
 }

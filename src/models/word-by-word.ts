@@ -3,20 +3,14 @@ import type { Arrays } from '../arrays/arrays.js';
 import type { Context } from '../em/context.js';
 import { countPass, withSlices } from '../em/passes.js';
 import { task } from '../kernels/kernel.js';
-import { listLengths, Runs, sortedKeys, type RunWidth } from '../kernels/lengths.js';
+import { sortedKeys, type Runs } from '../kernels/lengths.js';
 import { mergeChoices } from '../kernels/merge-choices.js';
 import { chooseLinks, countLinks, scoreLinks } from '../kernels/word-by-word.js';
 import type { Scoring, Slices } from '../kernels/word-by-word.js';
-import type { Layout } from '../table/layout.js';
+import { wordIds, type Layout } from '../table/layout.js';
 import type { OneWayStage } from './each-direction.js';
 
-export const WORD_BY_WORD_KERNELS = [
-  countLinks,
-  chooseLinks,
-  scoreLinks,
-  listLengths,
-  mergeChoices,
-];
+export const WORD_BY_WORD_KERNELS = [countLinks, chooseLinks, scoreLinks, mergeChoices];
 
 /** What an E-step found. */
 export interface Counts {
@@ -52,15 +46,15 @@ export function wordByWordStage<P extends Tables>(
   const tablesOf = (parameters: Tables): Tables =>
     'betas' in parameters ? { t: parameters.t, betas: parameters.betas } : { t: parameters.t };
 
-  async function withPositions(parameters: P, partition: number, slices: Tables): Promise<Slices> {
+  function withPositions(parameters: P, partition: number, slices: Tables): Slices {
     if (!model.positions) return slices;
-    const { keys } = await context.local.run(task(listLengths, null, indexes[partition], {}));
-    return { ...slices, positions: model.positions(parameters, keys) };
+    const { lengths } = wordIds(layout, partition);
+    return { ...slices, positions: model.positions(parameters, lengths) };
   }
 
   function onSlices<T>(parameters: P, k: number, use: (slices: Slices) => Promise<T>): Promise<T> {
-    return withSlices(context, layout, k, tablesOf(parameters), async (slices) =>
-      use(await withPositions(parameters, k, slices)),
+    return withSlices(context, layout, k, tablesOf(parameters), (slices) =>
+      use(withPositions(parameters, k, slices)),
     );
   }
 
@@ -75,8 +69,8 @@ export function wordByWordStage<P extends Tables>(
       const byLengths = new Float64Array(runs?.size ?? 0);
       let [logLikelihood, distance] = [0, 0];
       const counts = await countPass(context, layout, tablesOf(parameters), {
-        map: async (k, slices) =>
-          task(countLinks, scoring, indexes[k], await withPositions(parameters, k, slices)),
+        map: (k, slices) =>
+          task(countLinks, scoring, indexes[k], withPositions(parameters, k, slices)),
         reduce(result) {
           logLikelihood += result.logLikelihood[0];
           distance += result.distance[0];
@@ -103,12 +97,9 @@ export function wordByWordStage<P extends Tables>(
   };
 }
 
-/** Runs for all the pairs of sentence lengths in the corpus. */
-export async function corpusRuns(context: Context, layout: Layout, width: RunWidth): Promise<Runs> {
+/** All the pairs of sentence lengths in the corpus. */
+export function corpusLengths(layout: Layout): Uint32Array {
   const keys = new Set<number>();
-  for (const index of layout.indexes) {
-    const found = await context.local.run(task(listLengths, null, index, {}));
-    for (const key of found.keys) keys.add(key);
-  }
-  return new Runs(sortedKeys(keys), width);
+  for (const k of layout.words.keys()) for (const key of wordIds(layout, k).lengths) keys.add(key);
+  return sortedKeys(keys);
 }

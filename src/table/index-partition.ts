@@ -1,7 +1,10 @@
-import { withRoom } from '../arrays/arrays.js';
+import { sharedArray, type NumberArray } from '../arrays/arrays.js';
 import type { Sentences } from '../corpus/corpus.js';
 import { NULL_WORD } from '../corpus/vocabulary.js';
 import { defineKernel } from '../kernels/kernel.js';
+import { keyOf, lengthsOf, PER_CELL } from '../kernels/lengths.js';
+import { loadPartition } from '../kernels/load-partition.js';
+import { allocate, copyIn, copyOut, wasm } from '../kernels/wasm.js';
 
 /** `forward` generates each target word f from a given source word e. `reverse` swaps the sides. */
 export type Direction = 'forward' | 'reverse';
@@ -22,6 +25,9 @@ export type PartitionIndex = {
   occurrences: Uint16Array;
   rowStarts: Uint32Array;
   columns: Uint16Array;
+  /** The pairs of lengths that occur, in rising order, and each sentence's place among them. */
+  lengths: Uint32Array;
+  lengthsOfSentences: Uint16Array;
 };
 
 /** The vocabulary's id for each of a partition's words, in rising order. */
@@ -42,19 +48,18 @@ export const indexPartition = defineKernel(
       ...renumber(sentences.targetWords, sentences.targetForms),
     };
     const [given, generated] = direction === 'forward' ? [source, target] : [target, source];
-    const { order, longest } = byLength(given.starts);
-    const grouped = groupByWord(generated, order);
-    return {
+    const { order, ...lengths } = byLengths(given.starts, generated.starts);
+    const [longest] = lengthsOf(lengths.lengths[lengths.lengths.length - 1]);
+    const index = {
       sizes: Uint32Array.of(given.ids.length, longest),
       givenStarts: given.starts,
       givenWords: given.words,
       generatedStarts: generated.starts,
       generatedWords: generated.words,
-      ...grouped,
-      ...listPairs(given, grouped),
-      givenIds: given.ids,
-      generatedIds: generated.ids,
+      ...groupByWord(generated, order),
+      ...lengths,
     };
+    return { ...index, ...listPairs(index), givenIds: given.ids, generatedIds: generated.ids };
   },
 );
 
@@ -67,27 +72,57 @@ type Occurrences = Pick<PartitionIndex, 'occurrenceStarts' | 'occurrences'>;
 
 /** Numbers the words that occur densely, so that a kernel's arrays are small. NULL stays 0. */
 function renumber(wordIds: Uint32Array, formOf: Uint32Array): Omit<Text, 'starts'> {
-  const tokens = formOf.length === 0 ? wordIds : wordIds.map((id) => formOf[id]);
-  let greatest = 0;
-  for (let k = 0; k < tokens.length; k++) greatest = Math.max(greatest, tokens[k]);
-  const numbers = new Uint32Array(greatest + 1);
-  for (let k = 0; k < tokens.length; k++) numbers[tokens[k]] = 1;
+  const tokens =
+    formOf.length === 0 ? wordIds : pick(formOf, wordIds, new Uint32Array(wordIds.length));
+  const numbers = markAll(tokens);
   const ids = [NULL_WORD];
-  for (let id = 1; id <= greatest; id++) if (numbers[id] !== 0) numbers[id] = ids.push(id) - 1;
-  const words = new Uint16Array(tokens.length);
-  for (let k = 0; k < tokens.length; k++) words[k] = numbers[tokens[k]];
-  return { words, ids: Uint32Array.from(ids) };
+  for (let id = 1; id < numbers.length; id++) if (numbers[id] !== 0) numbers[id] = ids.push(id) - 1;
+  return {
+    words: pick(numbers, tokens, new Uint16Array(tokens.length)),
+    ids: Uint32Array.from(ids),
+  };
+}
+
+function markAll(ids: Uint32Array): Uint32Array {
+  let greatest = 0;
+  for (let k = 0; k < ids.length; k++) if (ids[k] > greatest) greatest = ids[k];
+  const marks = new Uint32Array(greatest + 1);
+  for (let k = 0; k < ids.length; k++) marks[ids[k]] = 1;
+  return marks;
+}
+
+function pick<T extends NumberArray>(values: Uint32Array, places: Uint32Array, picked: T): T {
+  for (let k = 0; k < places.length; k++) picked[k] = values[places[k]];
+  return picked;
 }
 
 /** Visiting sentences by length lets the processor predict where each inner loop ends. */
-function byLength(starts: Uint32Array): { order: Uint32Array; longest: number } {
-  const lengthOf = (sentence: number): number => starts[sentence + 1] - starts[sentence];
-  const order = new Uint32Array(starts.length - 1).map((_, sentence) => sentence);
-  order.sort((a, b) => lengthOf(a) - lengthOf(b) || a - b);
-  return { order, longest: lengthOf(order[order.length - 1]) };
+function byLengths(
+  givenStarts: Uint32Array,
+  generatedStarts: Uint32Array,
+): Pick<PartitionIndex, 'lengths' | 'lengthsOfSentences'> & { order: Uint16Array } {
+  const count = givenStarts.length - 1;
+  const sorted = new Float64Array(count);
+  for (let k = 0; k < count; k++) {
+    const key = keyOf(
+      givenStarts[k + 1] - givenStarts[k],
+      generatedStarts[k + 1] - generatedStarts[k],
+    );
+    sorted[k] = key * 2 ** 16 + k;
+  }
+  sorted.sort();
+  const [order, lengthsOfSentences] = [new Uint16Array(count), new Uint16Array(count)];
+  const lengths: number[] = [];
+  for (let k = 0; k < count; k++) {
+    const key = Math.floor(sorted[k] / 2 ** 16);
+    if (key !== lengths.at(-1)) lengths.push(key);
+    order[k] = sorted[k] - key * 2 ** 16;
+    lengthsOfSentences[order[k]] = lengths.length - 1;
+  }
+  return { order, lengths: Uint32Array.from(lengths), lengthsOfSentences };
 }
 
-function groupByWord({ starts, words, ids }: Text, order: Uint32Array): Occurrences {
+function groupByWord({ starts, words, ids }: Text, order: Uint16Array): Occurrences {
   const occurrenceStarts = new Uint32Array(ids.length + 1);
   for (let k = 0; k < words.length; k++) occurrenceStarts[words[k] + 1]++;
   for (let word = 0; word < ids.length; word++) {
@@ -105,29 +140,16 @@ function groupByWord({ starts, words, ids }: Text, order: Uint32Array): Occurren
   return { occurrenceStarts, occurrences };
 }
 
-let columnScratch = new Uint16Array(0);
+type Slice = Pick<PartitionIndex, 'rowStarts' | 'columns'>;
 
-function listPairs(
-  { starts, words, ids }: Text,
-  { occurrenceStarts, occurrences }: Occurrences,
-): Pick<PartitionIndex, 'rowStarts' | 'columns'> {
-  const rowStarts = new Uint32Array(occurrenceStarts.length);
-  const lastRowOf = new Uint32Array(ids.length);
-  let count = 0;
-  for (let row = 1; row + 1 < occurrenceStarts.length; row++) {
-    const columns = (columnScratch = withRoom(columnScratch, count + ids.length + 1));
-    columns[count++] = NULL_WORD;
-    for (let k = occurrenceStarts[row]; k < occurrenceStarts[row + 1]; k++) {
-      const sentence = occurrences[2 * k];
-      for (let token = starts[sentence], end = starts[sentence + 1]; token < end; token++) {
-        // Keeps the word if its last row was an earlier one, with no branch to mispredict.
-        const word = words[token];
-        columns[count] = word;
-        count += (lastRowOf[word] - row) >>> 31;
-        lastRowOf[word] = row;
-      }
-    }
-    rowStarts[row + 1] = count;
-  }
-  return { rowStarts, columns: columnScratch.slice(0, count) };
+function listPairs(index: Omit<PartitionIndex, keyof Slice>): Slice {
+  const rowStarts = sharedArray(Uint32Array, index.occurrenceStarts.length);
+  wasm.freeAll();
+  loadPartition({ ...index, rowStarts, columns: new Uint16Array(0) });
+  let cells = 0;
+  for (const k of index.lengthsOfSentences) cells += PER_CELL(...lengthsOf(index.lengths[k]));
+  const [startsPointer, pointer] = [copyIn(rowStarts), allocate(2 * cells)];
+  wasm.listPairs(startsPointer, pointer);
+  const entries = copyOut(startsPointer, rowStarts)[rowStarts.length - 1];
+  return { rowStarts, columns: copyOut(pointer, sharedArray(Uint16Array, entries)) };
 }

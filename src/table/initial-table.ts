@@ -5,8 +5,8 @@ import { normalize } from './normalize.js';
 import type { TableShape } from './shape.js';
 
 /** t(f|e) = 1/|D(e)|, where D(e) is the words that e meets (Simion et al., Fig. 3, line 3). */
-export function uniformTable(context: Context, shape: TableShape): Promise<Float32Array> {
-  return tableFrom(context, shape, context.counts(shape.columns.length).fill(1));
+export async function uniformTable(context: Context, shape: TableShape): Promise<Float32Array> {
+  return tableFrom(context, shape, await context.counts(shape.columns.length, 1));
 }
 
 /** Each entry's draw comes from the seed and its two words, so no order of storage matters. */
@@ -16,7 +16,7 @@ export async function randomTable(
   seed: number,
 ): Promise<Float32Array> {
   const { rowStarts, columns } = shape;
-  const draws = context.counts(columns.length);
+  const draws = await context.counts(columns.length);
   await inSteps(rowStarts.length - 1, ROWS_PER_STEP, (from, to) => {
     for (let f = from; f < to; f++) {
       const rowSeed = scramble(scramble(seed) + f);

@@ -1,8 +1,12 @@
 import { readBlock, type Block } from '../arrays/block.js';
 import type { Vocabulary } from '../corpus/vocabulary.js';
 import type { PartitionIndex, WordIds } from './index-partition.js';
-import type { SlicePlaces, TableShape } from './shape.js';
+import type { SlicePlaces } from './merge-rows.js';
+import type { TableShape } from './shape.js';
 import type { View } from './view.js';
+
+/** What it takes to pick a partition's share of the parameters that are not by entry. */
+export type PartitionWords = WordIds & Pick<PartitionIndex, 'lengths'>;
 
 /** How one table lies over a corpus: its shape, and for each partition its index and its slice. */
 export interface Layout {
@@ -12,12 +16,12 @@ export interface Layout {
   readonly generated: Vocabulary;
   readonly shape: TableShape;
   readonly indexes: readonly Block<PartitionIndex>[];
-  readonly words: readonly Block<WordIds>[];
+  readonly words: readonly Block<PartitionWords>[];
   readonly places: readonly Block<SlicePlaces>[];
   readonly sliceLengths: readonly number[];
 }
 
-export function wordIds(layout: Layout, partition: number): WordIds {
+export function wordIds(layout: Layout, partition: number): PartitionWords {
   return readBlock(layout.words[partition]);
 }
 

@@ -1,6 +1,7 @@
 import { sharedArray, sumOf } from '../arrays/arrays.js';
 import { defineKernel } from '../kernels/kernel.js';
 import { applyExpDigamma } from '../kernels/math.js';
+import { allocate, copyIn, copyOut, copyTo, wasm } from '../kernels/wasm.js';
 import { addByWord } from './layout.js';
 import { overRanges, visitRows, type Range, type Workshop } from './ranges.js';
 import type { TableShape } from './shape.js';
@@ -70,27 +71,37 @@ export async function sumByGenerated(
   return totals;
 }
 
-const CHUNK_ENTRIES = 4096;
-const numerators = new Float32Array(CHUNK_ENTRIES);
+const CHUNK_ENTRIES = 8192;
 
-export const scaleRange = defineKernel(
-  'scale-range',
-  (settings: Range & Smoothing, arrays: Counted & { scales: Float64Array; t: Float32Array }) => {
+export const divideRange = defineKernel(
+  'divide-range',
+  (settings: Range & Smoothing, arrays: Counted & Record<'denominators' | 't', Float32Array>) => {
     const { from, to, perPair = 0, meanField } = settings;
-    const { columns, counts, scales, t } = arrays;
+    wasm.freeAll();
+    const denominators = copyIn(arrays.denominators);
+    const [counts, numerators, columns, t] = [8, 4, 4, 4].map((bytes) =>
+      allocate(bytes * CHUNK_ENTRIES),
+    );
+    // The last vector looks up columns past the end, which must be real ones.
+    copyTo(columns, new Uint32Array(CHUNK_ENTRIES));
     let largestChange = 0;
     for (let start = from; start < to; start += CHUNK_ENTRIES) {
-      const length = Math.min(CHUNK_ENTRIES, to - start);
-      for (let k = 0; k < length; k++) numerators[k] = counts[start + k] + perPair;
-      if (meanField) applyExpDigamma(numerators);
-      for (let k = 0; k < length; k++) {
-        const scale = scales[columns[start + k]];
-        if (scale === 0) continue;
-        const updated = Math.fround(Math.max(numerators[k] * scale, LEAST_PROBABILITY));
-        const change = Math.abs(updated - t[start + k]);
-        if (change > largestChange) largestChange = change;
-        t[start + k] = updated;
-      }
+      const end = Math.min(to, start + CHUNK_ENTRIES);
+      copyTo(counts, arrays.counts.subarray(start, end));
+      copyTo(columns, arrays.columns.subarray(start, end));
+      copyTo(t, arrays.t.subarray(start, end));
+      wasm.narrowAll(counts, perPair, numerators, end - start);
+      if (meanField) wasm.expDigammaAll(numerators, end - start);
+      const change = wasm.divideAll(
+        numerators,
+        columns,
+        denominators,
+        LEAST_PROBABILITY,
+        t,
+        end - start,
+      );
+      largestChange = Math.max(largestChange, change);
+      copyOut(t, arrays.t.subarray(start, end));
     }
     return { largestChange: Float64Array.of(largestChange) };
   },
@@ -109,13 +120,14 @@ export async function normalize(
 ): Promise<number> {
   const { perPair = 0, perWord = 0, meanField } = smoothing;
   const totals = await sumByGiven(workshop, shape, counts, perWord === 'met' ? perPair : 0);
-  const denominators = Float32Array.from(totals, (sum) => sum + (perWord === 'met' ? 0 : perWord));
+  const denominators = sharedArray(Float32Array, totals.length);
+  const extra = perWord === 'met' ? 0 : perWord;
+  for (let e = 0; e < totals.length; e++) denominators[e] = totals[e] + extra;
   if (meanField) applyExpDigamma(denominators);
-  const scales = sharedArray(Float64Array, totals.length);
-  denominators.forEach((denominator, e) => {
-    if (totals[e] > 0 && denominator > LEAST_DENOMINATOR) scales[e] = 1 / denominator;
-  });
-  const arrays = { columns: shape.columns, counts, scales, t };
-  const parts = await overRanges(workshop, t.length, scaleRange, smoothing, arrays);
+  for (let e = 0; e < totals.length; e++) {
+    if (!(totals[e] > 0 && denominators[e] > LEAST_DENOMINATOR)) denominators[e] = 0;
+  }
+  const arrays = { columns: shape.columns, counts, denominators, t };
+  const parts = await overRanges(workshop, t.length, divideRange, smoothing, arrays);
   return Math.max(...parts.map(({ largestChange }) => largestChange[0]));
 }

@@ -1,6 +1,6 @@
-import type { Arrays } from '../arrays/arrays.js';
+import { firstAtLeast, type Arrays } from '../arrays/arrays.js';
 import type { Runner } from '../em/runner.js';
-import type { Kernel } from '../kernels/kernel.js';
+import { defineKernel, type Kernel } from '../kernels/kernel.js';
 
 /** Where whole tables are worked on. */
 export interface Workshop {
@@ -40,7 +40,27 @@ export function visitRows(
   { from, to }: Range,
   visit: (row: number, from: number, to: number) => void,
 ): void {
-  for (let row = rowStarts.findIndex((start) => start > from) - 1; rowStarts[row] < to; row++) {
+  for (let row = firstAtLeast(rowStarts, from + 1) - 1; rowStarts[row] < to; row++) {
     visit(row, Math.max(from, rowStarts[row]), Math.min(to, rowStarts[row + 1]));
   }
+}
+
+type Values = Float32Array | Float64Array;
+
+export const fillRange = defineKernel(
+  'fill-range',
+  ({ from, to, value }: Range & { value: number }, { values }: { values: Values }) => {
+    values.fill(value, from, to);
+    return {};
+  },
+);
+
+/** Fills a shared array on all threads: touching memory for the first time costs more than using it. */
+export async function filled<T extends Values>(
+  workshop: Workshop,
+  values: T,
+  value: number,
+): Promise<T> {
+  await overRanges(workshop, values.length, fillRange, { value }, { values });
+  return values;
 }

@@ -1,9 +1,10 @@
-import { sharedArray } from '../arrays/arrays.js';
+import { asShared, firstAtLeast, sharedArray } from '../arrays/arrays.js';
 import { collectGarbage } from '../arrays/collect-garbage.js';
+import type { Runner } from '../em/runner.js';
 import { LexalignError } from '../errors.js';
-import { GrowingRow } from './growing-row.js';
+import { task } from '../kernels/kernel.js';
 import type { PartitionIndex, WordIds } from './index-partition.js';
-import { inSteps, ROWS_PER_STEP } from './in-steps.js';
+import { namedByNumber, rankRows, writeRows, type MergingSlice, type Rows } from './merge-rows.js';
 
 /**
  * Which word pairs a table holds, as compressed sparse rows: generated word f has the entries from
@@ -19,41 +20,49 @@ export interface TableShape {
 
 export type SlicePairs = Pick<PartitionIndex, 'rowStarts' | 'columns'> & WordIds;
 
-/** Where a slice lies in the table: each entry's rank within its row. */
-export type SlicePlaces = {
-  rowStarts: Uint32Array;
-  ranks: Uint16Array | Uint32Array;
-  generatedIds: Uint32Array;
-};
+type OnPlaced = (slice: MergingSlice) => Promise<void>;
 
-const MAX_ENTRIES = 2 ** 32 - 1;
-const LEAST_BATCH_ENTRIES = 2 ** 23;
+export const MAX_ENTRIES = 2 ** 32 - 1;
+const LEAST_BATCH_ENTRIES = 2 ** 25;
+const [LEAST_TASK_ENTRIES, MOST_TASK_ENTRIES] = [2 ** 18, 2 ** 24];
 
 /**
  * Unites the partitions' word pairs. Rows only grow at their ends, so a rank never changes, and a
  * slice can be placed before later ones are seen.
  */
-export class ShapeBuilder<Slice extends SlicePairs> {
+export class ShapeBuilder {
   private shape: TableShape;
-  private batch: Slice[] = [];
+  private batch: { slice: MergingSlice; onPlaced: OnPlaced }[] = [];
   private batchEntries = 0;
 
   constructor(
+    private readonly local: Runner,
     generatedCount: number,
     givenCount: number,
-    start: TableShape | undefined,
-    private readonly onPlaced: (slice: Slice, places: SlicePlaces) => void,
+    start?: TableShape,
   ) {
-    const rowStarts = new Uint32Array(generatedCount + 1);
-    const columns = start?.columns ?? new Uint32Array(0);
+    const rowStarts = sharedArray(Uint32Array, generatedCount + 1);
+    const columns = asShared(start?.columns ?? new Uint32Array(0));
     rowStarts.fill(columns.length).set(start?.rowStarts ?? []);
     this.shape = { rowStarts, columns, givenCount };
   }
 
-  /** Reorders each row of the slice's `columns` before it calls `onPlaced`. */
-  async add(slice: Slice): Promise<void> {
-    this.batch.push(slice);
-    this.batchEntries += slice.columns.length;
+  /** Calls `onPlaced` once the slice has its ranks and is sorted by them. */
+  async add(pairs: SlicePairs, onPlaced: OnPlaced): Promise<void> {
+    const { length } = pairs.columns;
+    const slice = {
+      rowStarts: asShared(pairs.rowStarts),
+      columns: asShared(pairs.columns),
+      givenIds: asShared(pairs.givenIds),
+      generatedIds: asShared(pairs.generatedIds),
+      // A rank is less than the size of the vocabulary.
+      ranks:
+        this.shape.givenCount <= 2 ** 16
+          ? sharedArray(Uint16Array, length)
+          : sharedArray(Uint32Array, length),
+    };
+    this.batch.push({ slice, onPlaced });
+    this.batchEntries += length;
     // A merge copies the table, so waiting for a batch of the table's size keeps the total linear.
     const enough = Math.max(LEAST_BATCH_ENTRIES, this.shape.columns.length);
     if (this.batchEntries >= enough) await this.merge();
@@ -65,40 +74,54 @@ export class ShapeBuilder<Slice extends SlicePairs> {
   }
 
   private async merge(): Promise<void> {
-    const { shape: old, batch } = this;
-    const rowStarts = sharedArray(Uint32Array, old.rowStarts.length);
-    // The part that stays unused is never touched, and so takes no memory.
-    const room = Math.min(old.columns.length + this.batchEntries, MAX_ENTRIES);
-    const columns = sharedArray(Uint32Array, room);
-    // A rank is less than the size of the vocabulary.
-    const Ranks = old.givenCount <= 2 ** 16 ? Uint16Array : Uint32Array;
-    const ranks = batch.map((slice) => new Ranks(slice.columns.length));
-    const nextRows = new Uint32Array(batch.length);
-    const row = new GrowingRow(columns, old.givenCount);
-
-    const mergeRow = (f: number): void => {
-      row.begin(old, f);
-      for (let k = 0; k < batch.length; k++) {
-        if (batch[k].generatedIds[nextRows[k]] === f) row.place(batch[k], nextRows[k]++, ranks[k]);
-      }
-      if (row.end > MAX_ENTRIES) {
-        throw new LexalignError('the corpus has more than 2³² distinct word pairs; split it');
-      }
-      rowStarts[f + 1] = row.end;
-    };
-    await inSteps(rowStarts.length - 1, ROWS_PER_STEP, (from, to) => {
-      for (let f = from; f < to; f++) mergeRow(f);
-    });
-
-    const entries = rowStarts[rowStarts.length - 1];
-    this.shape = { rowStarts, columns: columns.subarray(0, entries), givenCount: old.givenCount };
-    batch.forEach((slice, k) => {
-      const { rowStarts, generatedIds } = slice;
-      this.onPlaced(slice, { ranks: ranks[k], rowStarts, generatedIds });
-    });
-    this.batch = [];
-    // The old columns are shared memory, which nothing else would prompt V8 to free.
-    if (old.columns.length > LEAST_BATCH_ENTRIES / 2) setImmediate(collectGarbage);
+    const batch = this.batch.splice(0);
+    this.shape = await merged(
+      this.local,
+      this.shape,
+      batch.map(({ slice }) => slice),
+    );
+    await Promise.all(batch.splice(0).map(({ slice, onPlaced }) => onPlaced(slice)));
+    // All that is now dead is shared memory, which nothing else would prompt V8 to free.
+    if (this.batchEntries > LEAST_BATCH_ENTRIES / 8) setImmediate(collectGarbage);
     this.batchEntries = 0;
   }
+}
+
+async function merged(local: Runner, old: TableShape, slices: MergingSlice[]): Promise<TableShape> {
+  const runs = evenRuns(old, slices, local.width);
+  const inputs = { oldStarts: old.rowStarts, oldColumns: old.columns, ...namedByNumber(slices) };
+  const starts = sharedArray(Uint32Array, old.rowStarts.length);
+  const lengths = starts.subarray(1);
+  await Promise.all(
+    runs.map((rows) => local.run(task(rankRows, rows, [], { ...inputs, lengths }))),
+  );
+  let entries = 0;
+  for (let f = 0; f < lengths.length; f++) starts[f + 1] = entries += lengths[f];
+  if (entries > MAX_ENTRIES) {
+    throw new LexalignError('the corpus has more than 2³² distinct word pairs; split it');
+  }
+  const table = sharedArray(Uint32Array, entries);
+  await Promise.all(
+    runs.map((rows) => local.run(task(writeRows, rows, [], { ...inputs, starts, table }))),
+  );
+  return { rowStarts: starts, columns: table, givenCount: old.givenCount };
+}
+
+/** Cuts the rows into runs of about equal work. No cut changes the result. */
+function evenRuns(old: TableShape, slices: SlicePairs[], wanted: number): Rows[] {
+  const rows = old.rowStarts.length - 1;
+  const work = new Float64Array(rows + 1);
+  for (const { rowStarts, generatedIds } of slices) {
+    for (let row = 0; row < generatedIds.length; row++) {
+      work[generatedIds[row] + 1] += rowStarts[row + 1] - rowStarts[row];
+    }
+  }
+  for (let f = 0; f < rows; f++) work[f + 1] += work[f] + old.rowStarts[f + 1] - old.rowStarts[f];
+  const each = Math.min(MOST_TASK_ENTRIES, Math.max(LEAST_TASK_ENTRIES, work[rows] / (2 * wanted)));
+  const runs: Rows[] = [];
+  for (let fromRow = 0; fromRow < rows; fromRow = runs[runs.length - 1].toRow) {
+    const toRow = Math.min(rows, firstAtLeast(work, work[fromRow] + each));
+    runs.push({ fromRow, toRow, givenCount: old.givenCount });
+  }
+  return runs;
 }

@@ -7,6 +7,8 @@ export { prepareJumps, useClasses } from './jumps';
 export { independentPosteriors } from './model-one';
 export { prepareTokens } from './tokens';
 export { expDigammaAll } from './digamma';
+export { divideAll, narrowAll } from './divide';
+export { listPairs } from './list-pairs';
 export { usePartition, useSentenceOffsets } from './partition';
 export { totalDistance, usePositionCounts } from './position-counts';
 export { usePrior } from './prior';

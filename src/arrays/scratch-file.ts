@@ -1,0 +1,63 @@
+import { closeSync, openSync, unlinkSync, write, writeSync } from 'node:fs';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { uniqueName } from '../files/unique-name.js';
+import { totalLength } from './pack.js';
+
+export type FilePlace = { readonly fd: number; readonly offset: number };
+
+const writeLater = promisify(write);
+
+/** A file that only grows. It has no name, so it goes away however this process ends. */
+export class ScratchFile {
+  private readonly fd: number;
+  private bytes = 0;
+  /** The owner and each write under way. A closed descriptor could be given to another file. */
+  private users = 1;
+
+  constructor(folder: string) {
+    const path = join(folder, `lexalign-${uniqueName()}`);
+    this.fd = openSync(path, 'wx+', 0o600);
+    unlinkSync(path);
+  }
+
+  append(pieces: Uint8Array[]): FilePlace {
+    const place = this.reserve(pieces);
+    let { offset } = place;
+    for (const piece of pieces) {
+      for (let done = 0; done < piece.length;) {
+        done += writeSync(this.fd, piece, done, piece.length - done, offset + done);
+      }
+      offset += piece.length;
+    }
+    return place;
+  }
+
+  async appendInBackground(pieces: Uint8Array[]): Promise<FilePlace> {
+    const place = this.reserve(pieces);
+    let { offset } = place;
+    this.users++;
+    try {
+      for (const piece of pieces) {
+        for (let done = 0; done < piece.length;) {
+          const left = piece.length - done;
+          done += (await writeLater(this.fd, piece, done, left, offset + done)).bytesWritten;
+        }
+        offset += piece.length;
+      }
+    } finally {
+      this.close();
+    }
+    return place;
+  }
+
+  close(): void {
+    if (--this.users === 0) closeSync(this.fd);
+  }
+
+  private reserve(pieces: Uint8Array[]): FilePlace {
+    const offset = this.bytes;
+    this.bytes += totalLength(pieces);
+    return { fd: this.fd, offset };
+  }
+}
