@@ -1,21 +1,19 @@
 import type { Command } from 'commander';
 import { alignFiles } from '../src/align-files.js';
 import type { Corpus } from '../src/corpus/corpus.js';
-import type { Knowledge } from '../src/em/knowledge.js';
 import { plural } from '../src/errors.js';
-import { flagOf } from '../src/models/option.js';
-import { idleOptions } from '../src/models/registry.js';
-import { optionsFor } from '../src/train-on.js';
-import { addCorpusFlags, corpusFiles, GOLD_HELP, OUTPUT_FLAG, TOKENS_FLAG } from './flags.js';
-import type { CorpusFlags } from './flags.js';
+import { optionsFor } from '../src/models/registry.js';
+import type { TrainedModel } from '../src/trained/trained-model.js';
+import { addCorpusFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
+import { GOLD_HELP, outputFlag, QUIET_FLAG, SAVE_TOKENS_FLAG } from './flags.js';
 import { addModelFlags, givenModelOptions } from './model-flags.js';
 import { Progress, warn } from './progress.js';
 import { addWhereFlags, trainerFor, type WhereFlags } from './where.js';
 
 interface Flags extends CorpusFlags, WhereFlags {
-  output?: string;
+  output: string;
   save?: string;
-  tokens?: string;
+  saveTokens?: string;
   gold?: string;
   metrics?: string;
   quiet?: boolean;
@@ -28,12 +26,12 @@ export function define(command: Command): void {
   addCorpusFlags(command);
   command
     .optionsGroup('Results:')
-    .option(...OUTPUT_FLAG)
+    .addOption(outputFlag('the links'))
     .option('--save <file>', 'save the model, for apply, lexicon and --from')
-    .option(...TOKENS_FLAG)
+    .option(...SAVE_TOKENS_FLAG)
     .option('--gold <gold>', GOLD_HELP)
     .option('--metrics <file>', "log each iteration's objective and scores, as JSON Lines")
-    .option('-q, --quiet', 'print only warnings and errors')
+    .option(...QUIET_FLAG)
     .optionsGroup('What is known already:')
     .option('--from <model>', 'go on training a saved model')
     .option('--dictionary <file>', 'known word pairs, as "source target [weight]" lines');
@@ -44,14 +42,8 @@ export function define(command: Command): void {
 
 async function align(flags: Flags, command: Command): Promise<void> {
   const text = corpusFiles(flags);
-  const { base, dictionary } = await readKnowledge(flags);
-  const given = givenModelOptions(command);
-  const options = optionsFor(given, base);
-  const output = flags.output ?? '-';
-  const idle = [...idleOptions(options), ...(base ? ['warmup', 'init', 'seed'] : [])];
-  for (const name of new Set(idle)) {
-    if (name in given) warn(`${flagOf(name)} has no effect with these options`);
-  }
+  const base = flags.from === undefined ? undefined : await readBase(flags.from);
+  const options = optionsFor(givenModelOptions(command), base?.options, warn);
   const progress = await Progress.create(flags.quiet);
   progress.status('reading');
   try {
@@ -60,9 +52,6 @@ async function align(flags: Flags, command: Command): Promise<void> {
       text,
       options,
       base,
-      dictionary,
-      output,
-      inputs: [flags.dictionary, flags.save === flags.from ? undefined : flags.from],
       trainer: await trainerFor(flags, progress),
       onWarning: (message) => progress.warn(message),
       onCorpus(corpus) {
@@ -72,22 +61,15 @@ async function align(flags: Flags, command: Command): Promise<void> {
       onProgress: (updates, planned) => progress.advance(updates, planned),
       onMeasurements: (measurements) => progress.measured(measurements),
       // Links on the same terminal would run into the bar.
-      onLinks: () => (output === '-' ? progress.stop() : undefined),
+      onLinks: () => (flags.output === '-' ? progress.stop() : undefined),
     });
   } finally {
     progress.stop();
   }
 }
 
-async function readKnowledge({ from, dictionary, encoding }: Flags): Promise<Knowledge> {
-  if (from === undefined && dictionary === undefined) return {};
-  const { readModel } = await import('../src/trained/model-file.js');
-  const { readDictionary } = await import('../src/trained/dictionary.js');
-  const reading = { encoding, onWarning: warn };
-  return {
-    base: from === undefined ? undefined : await readModel(from),
-    dictionary: dictionary === undefined ? undefined : await readDictionary(dictionary, reading),
-  };
+async function readBase(path: string): Promise<TrainedModel> {
+  return (await import('../src/trained/model-file.js')).readModel(path);
 }
 
 function describe({ pairs, source, target }: Corpus): string {

@@ -1,19 +1,22 @@
 import type { Command } from 'commander';
-import { Aligner, type AlignOptions } from '../src/aligner.js';
+import type { AlignOptions } from '../src/aligner.js';
 import { pathsOf } from '../src/corpus/corpus-text.js';
 import { tokenLines } from '../src/corpus/token-lines.js';
 import { withOutput, type Output } from '../src/files/output.js';
 import { refuseOverwrite } from '../src/files/overwrite.js';
 import { formatLinks } from '../src/links/format.js';
+import { optionsFor } from '../src/models/registry.js';
 import type { AlignedLines } from '../src/trained/align-batch.js';
+import { alignStream } from '../src/trained/align-stream.js';
 import { alignmentsOf, jsonLine, scoredLine } from '../src/trained/alignments.js';
-import { addTextFlags, corpusFiles, OUTPUT_FLAG, THREADS_FLAG, TOKENS_FLAG } from './flags.js';
-import type { CorpusFlags } from './flags.js';
+import { readModel } from '../src/trained/model-file.js';
+import { addTextFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
+import { outputFlag, SAVE_TOKENS_FLAG, THREADS_FLAG } from './flags.js';
 import { warn } from './progress.js';
 
 interface Flags extends CorpusFlags, AlignOptions {
-  output?: string;
-  tokens?: string;
+  output: string;
+  saveTokens?: string;
   jsonl?: boolean;
 }
 
@@ -24,34 +27,37 @@ export function define(command: Command): void {
   addTextFlags(command);
   command
     .optionsGroup('Results:')
-    .option(...OUTPUT_FLAG)
-    .option(...TOKENS_FLAG)
+    .addOption(outputFlag('the links'))
+    .option(...SAVE_TOKENS_FLAG)
     .option('--scores', 'add " ||| forward reverse ||| posteriors" to each line')
     .option('--jsonl', 'write one JSON object per line')
     .optionsGroup('Decoding (default: as trained):')
     .option('--direction <name>', 'forward, reverse or both')
-    .option('--symmetrize <name>', 'how both directions are merged')
+    .option('--symmetrize <name>', 'how both directions are merged, as in align')
     .option('--threshold <x>', '[joint] the mean posterior that a link must pass')
+    .optionsGroup('Where it runs:')
     .option(...THREADS_FLAG)
     .action(apply);
 }
 
 async function apply(path: string, flags: Flags): Promise<void> {
   const text = corpusFiles(flags);
-  await refuseOverwrite([path, ...pathsOf(text)], [flags.output, flags.tokens]);
+  const { direction, symmetrize, threshold, saveTokens } = flags;
+  await refuseOverwrite([path, ...pathsOf(text)], [flags.output, saveTokens]);
   const write = (tokens?: Output): Promise<void> =>
-    withOutput(flags.output ?? '-', async (output) => {
-      const aligner = await Aligner.load(path);
-      const withTokens = flags.tokenize ?? aligner.trained.tokenize ?? false;
-      await aligner.stream(text, { ...flags, onWarning: warn }, async (lines) => {
+    withOutput(flags.output, async (output) => {
+      const model = await readModel(path);
+      const options = optionsFor({ direction, symmetrize, threshold }, model.options, warn);
+      const settings = { tokenize: model.tokenize, ...flags, onWarning: warn };
+      await alignStream({ ...model, options }, text, settings, async (lines) => {
         await tokens?.write(tokenLines(lines.corpus, lines.sentences));
-        await output.write(format(lines, flags, withTokens));
+        await output.write(format(lines, flags, settings.tokenize));
       });
     });
-  await (flags.tokens === undefined ? write() : withOutput(flags.tokens, write));
+  await (saveTokens === undefined ? write() : withOutput(saveTokens, write));
 }
 
-function format(lines: AlignedLines, flags: Flags, withTokens: boolean): string | Uint8Array {
+function format(lines: AlignedLines, flags: Flags, withTokens?: boolean): string | Uint8Array {
   if (flags.jsonl) return alignmentsOf(lines, withTokens).map(jsonLine).join('');
   return flags.scores ? alignmentsOf(lines).map(scoredLine).join('') : formatLinks(lines.links);
 }

@@ -1,6 +1,8 @@
-import { Option, type Command } from 'commander';
+import type { Command } from 'commander';
 import { atools, ATOOLS_COMMANDS } from '../src/fast-align/atools.js';
 import { withOutput } from '../src/files/output.js';
+import { choiceOption, withoutDefault } from '../src/models/option.js';
+import { flagFor } from './flags.js';
 
 interface Flags {
   input_1: string;
@@ -8,16 +10,14 @@ interface Flags {
   command: string;
 }
 
+const COMMAND = withoutDefault(choiceOption('what to do', ATOOLS_COMMANDS, 'convert'));
+
 export function define(command: Command): void {
   command
     .description('stand in for the atools program: its flags, commands and formats')
     .requiredOption('-i, --input_1 <file>', 'links; - is standard input')
     .option('-j, --input_2 <file>', 'more links; with -i - -j -, their lines take turns')
-    .addOption(
-      new Option('-c, --command <name>', 'what to do')
-        .choices(ATOOLS_COMMANDS)
-        .makeOptionMandatory(),
-    )
+    .addOption(flagFor('command', COMMAND, '-c, --command').makeOptionMandatory())
     .action((flags: Flags) => {
       const paths = [flags.input_1, flags.input_2].filter((path) => path !== undefined);
       return withOutput('-', (output) => atools(flags.command, paths, output));

@@ -1,8 +1,9 @@
 import type { Command } from 'commander';
-import { withOutput } from '../src/files/output.js';
+import { refuseOverwrite } from '../src/files/overwrite.js';
 import { evaluateFile } from '../src/links/evaluate.js';
 import { readGold } from '../src/links/gold.js';
 import { GOLD_HELP } from './flags.js';
+import { print } from './print.js';
 import { describeScores, warn } from './progress.js';
 
 export function define(command: Command): void {
@@ -12,8 +13,9 @@ export function define(command: Command): void {
     .requiredOption('--gold <gold>', GOLD_HELP)
     .option('--json', 'print one JSON object')
     .action(async (links: string, flags: { gold: string; json?: boolean }) => {
-      const scores = await evaluateFile(links, await readGold(flags.gold, warn));
-      const text = flags.json ? JSON.stringify(scores) : describeScores(scores);
-      await withOutput('-', (output) => output.write(`${text}\n`));
+      const gold = await readGold(flags.gold, warn);
+      await refuseOverwrite([gold.path, links], []);
+      const scores = await evaluateFile(links, gold);
+      await print([flags.json ? JSON.stringify(scores) : describeScores(scores)]);
     });
 }

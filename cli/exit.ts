@@ -22,12 +22,12 @@ export function stopRequested(): Promise<void> {
   return new Promise((resolve) => (drain = resolve));
 }
 
-/** Exits with 2 for wrong usage and 1 otherwise. LEXALIGN_DEBUG=1 adds the stack trace. */
-export function reportFailure(error: unknown): never {
-  if (error instanceof CommanderError) process.exit(error.exitCode === 0 ? 0 : 2);
+/** Returns the exit status: 2 for wrong usage, and 1 otherwise. LEXALIGN_DEBUG=1 adds the stack trace. */
+export function reportFailure(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
   // The reader has all that it wants, as in `lexalign align … | head`.
-  if (error instanceof Error && errorCode(error.cause) === 'EPIPE') process.exit(0);
+  if (error instanceof Error && errorCode(error.cause) === 'EPIPE') return 0;
   if (process.env.LEXALIGN_DEBUG) console.error(error);
   process.stderr.write(`lexalign: error: ${errorMessage(error)}\n`);
-  process.exit(error instanceof UsageError ? 2 : 1);
+  return error instanceof UsageError ? 2 : 1;
 }

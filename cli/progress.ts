@@ -49,7 +49,7 @@ export class Progress {
   measured(measurements: Measurement[]): void {
     for (const { iteration, direction, objective, seconds, scores } of measurements) {
       if (this.bar && scores.length === 0) continue;
-      const figures = [`objective ${objective.toFixed(4)}`, ...scores.map(describeScores)];
+      const figures = [`objective ${fourDecimals(objective)}`, ...scores.map(describeScores)];
       this.note(`iteration ${iteration} ${direction}: ${figures.join(' ')} (${duration(seconds)})`);
     }
   }
@@ -71,6 +71,11 @@ export function warn(message: string): void {
 export function describeScores(scores: Scores): string {
   const names = ['aer', 'precision', 'recall', 'f'] as const;
   return names.map((name) => `${name} ${scores[name].toFixed(2)}`).join(' ');
+}
+
+/** Never "-0.0000". */
+function fourDecimals(value: number): string {
+  return Number(value.toFixed(4)).toFixed(4);
 }
 
 export function duration(seconds: number): string {

@@ -1,10 +1,9 @@
 // The flags that say where a study runs. None of them changes its result.
 import { Option, type Command } from 'commander';
-import { withOutput } from '../src/files/output.js';
 import type { Storage, StudyListener, Venue } from '../src/studies/study.js';
 import { addAccessFlags, type AccessFlags } from './cluster-flags.js';
-import { parseThreads, wholeNumber } from './flags.js';
-import { refuseLoneFlags } from './where.js';
+import { refuseLoneFlags, THREADS_FLAG, wholeNumber } from './flags.js';
+import { CLUSTER_NEEDED } from './where.js';
 
 export interface VenueFlags extends AccessFlags {
   cluster?: string;
@@ -16,13 +15,14 @@ export function addVenueFlags(command: Command): void {
   const cluster = new Option('--cluster <host:port>', 'hand the whole study to this coordinator');
   command
     .optionsGroup('Where it runs:')
-    .option('--threads <n>', 'threads on this machine (default: all cores)', parseThreads)
+    .option(...THREADS_FLAG)
     .option(
-      '--memory <megabytes>',
-      "room for the runs' tables (default: half of what is free)",
+      '--memory <mib>',
+      "room for the runs' tables, in MiB (default: half of what is free)",
       wholeNumber('memory', 1, 2 ** 30),
     )
-    .addOption(cluster.conflicts(['threads', 'memory', 'checkpointEvery']));
+    .addOption(cluster.conflicts(['threads', 'memory', 'checkpointEvery']))
+    .hook('preAction', () => refuseLoneFlags(command, CLUSTER_NEEDED));
   addAccessFlags(command, 'client');
 }
 
@@ -31,7 +31,6 @@ export async function venueFor(
   listener: StudyListener,
   storage?: Storage,
 ): Promise<Venue> {
-  refuseLoneFlags({ ...flags, checkpointEvery: undefined });
   const { threads, memory, cluster } = flags;
   if (cluster !== undefined) {
     const { clientOpener } = await import('./cluster-access.js');
@@ -41,10 +40,4 @@ export async function venueFor(
   }
   const { localVenue } = await import('../src/studies/local-venue.js');
   return localVenue({ listener, threads, storage, memoryBytes: memory && memory * 2 ** 20 });
-}
-
-/** Writes paragraphs to standard output. */
-export function print(paragraphs: (string | undefined)[]): Promise<void> {
-  const text = paragraphs.filter((paragraph) => paragraph !== undefined).join('\n\n');
-  return withOutput('-', (output) => output.write(`${text}\n`));
 }

@@ -1,25 +1,33 @@
 import { join } from 'node:path';
 import { Option, type Command } from 'commander';
-import { LexalignError, plural, UsageError } from '../src/errors.js';
+import { LexalignError, plural } from '../src/errors.js';
+import { choiceOption } from '../src/models/option.js';
 import { expandGrids } from '../src/studies/sweep/grid.js';
 import { METRICS, type Metric } from '../src/studies/sweep/plan.js';
 import { readRunsFile } from '../src/studies/sweep/runs-file.js';
-import { iterationTables, labelOf, NOTHING_CHOSEN } from '../src/studies/sweep/summary.js';
+import {
+  iterationOf,
+  iterationTables,
+  labelOf,
+  NOTHING_CHOSEN,
+} from '../src/studies/sweep/summary.js';
 import { rankedTable, type SweepSummary } from '../src/studies/sweep/summary.js';
 import { MAX_RUNS } from '../src/studies/sweep/value-list.js';
 import { formatTable } from '../src/studies/text-table.js';
 import { checkpointEveryOption, DEFAULT_CHECKPOINT_SECONDS } from './cluster-flags.js';
-import { addCorpusFlags, corpusFiles, GOLD_HELP, wholeNumber, type CorpusFlags } from './flags.js';
+import { addCorpusFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
+import { flagFor, GOLD_HELP, QUIET_FLAG, refuseLoneFlags, wholeNumber } from './flags.js';
 import { addModelFlags, givenModelOptions } from './model-flags.js';
+import { print } from './print.js';
 import { Progress } from './progress.js';
-import { addVenueFlags, print, venueFor, type VenueFlags } from './study-flags.js';
+import { addVenueFlags, venueFor, type VenueFlags } from './study-flags.js';
 
 interface Flags extends CorpusFlags, VenueFlags {
   out: string;
   runs?: string;
   gold?: string;
   testGold?: string;
-  metric: Metric;
+  chooseBy: Metric;
   halving?: number;
   byIteration?: boolean;
   checkpointEvery?: number;
@@ -39,34 +47,22 @@ export function define(command: Command): void {
     .option('--runs <file>', 'a JSON array with the options of each run')
     .option('--gold <gold>', 'gold links to choose on; by default just before those of --test-gold')
     .option('--test-gold <gold>', `only reported: ${GOLD_HELP}`)
-    .addOption(new Option('--metric <name>', 'what to choose on').choices(METRICS).default('aer'))
+    .addOption(flagFor('chooseBy', choiceOption('the score that decides', METRICS, 'aer')))
     .addOption(
       new Option('--halving [n]', 'stop the worse half of the runs after iterations n, 2n, 4n, …')
-        .preset('2')
+        .preset(2)
         .argParser(wholeNumber('halving', 1, 1_000_000)),
     )
     .option('--by-iteration', "also print every iteration's scores, on test if there is one")
-    .option('-q, --quiet', 'print no progress');
-  addModelFlags(command);
-  letSwitchesTakeLists(command.optionsGroup('Model:'));
+    .option(...QUIET_FLAG);
+  addModelFlags(command, { lists: true });
   addVenueFlags(command);
   command.addOption(checkpointEveryOption()).addHelpText('after', LISTS_HELP).action(sweep);
 }
 
-/** `--no-null` gains `--null true,false`, and a plain switch may be followed by such a list. */
-function letSwitchesTakeLists(command: Command): void {
-  for (const option of command.options.filter((o) => o.helpGroupHeading === 'Model:')) {
-    const flag = `--${option.name().replace(/^no-/, '')}`;
-    if (option.negate) command.option(`${flag} <list>`, 'true, false or true,false');
-    else if (option.isBoolean()) Object.assign(option, { optional: true, flags: `${flag} [list]` });
-  }
-}
-
 async function sweep(flags: Flags, command: Command): Promise<void> {
   const files = corpusFiles(flags);
-  if (flags.halving && flags.gold === undefined) {
-    throw new UsageError('--halving needs --gold, to tell the worse runs from the better');
-  }
+  refuseLoneFlags(command, { halving: 'gold' });
   const grids = flags.runs === undefined ? undefined : await readRunsFile(flags.runs);
   const { runs, repeats, warnings } = expandGrids(givenModelOptions(command), grids);
   const { sweepFiles } = await import('../src/studies/sweep/sweep-files.js');
@@ -79,9 +75,8 @@ async function sweep(flags: Flags, command: Command): Promise<void> {
   const dropped = repeats > 0 ? `, after dropping ${plural(repeats, 'repeat')}` : '';
   progress.note(`sweeping ${plural(runs.length, 'run')}${dropped}`);
   progress.status('reading');
-  const summary = await sweepFiles({ ...flags, files, runs, venue, listener: progress }).finally(
-    () => progress.stop(),
-  );
+  const request = { ...flags, files, runs, metric: flags.chooseBy, venue, listener: progress };
+  const summary = await sweepFiles(request).finally(() => progress.stop());
   await printSummary(summary, flags.byIteration);
 
   const failed = summary.standings.filter(({ run }) => run.state === 'failed').length;
@@ -100,7 +95,7 @@ function printSummary(summary: SweepSummary, byIteration = false): Promise<void>
     formatTable(rankedTable(summary)),
     plan.dev ? undefined : NOTHING_CHOSEN,
     command &&
-      `Best on dev: ${labelOf(summary, best)}, at iteration ${String(best.point?.iteration)}. ` +
+      `Best on dev: ${labelOf(summary, best)}, at iteration ${iterationOf(best)}. ` +
         `This writes its links again:\n${command}`,
   ]);
 }

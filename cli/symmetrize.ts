@@ -1,15 +1,15 @@
-import { Option, type Command } from 'commander';
+import type { Command } from 'commander';
 import { withOutput } from '../src/files/output.js';
 import { refuseOverwrite } from '../src/files/overwrite.js';
 import { formatLinks } from '../src/links/format.js';
 import { visitLinkFiles } from '../src/links/link-files.js';
-import { HEURISTICS, symmetrize, type Heuristic } from '../src/links/symmetrize.js';
+import { symmetrize, type Heuristic } from '../src/links/symmetrize.js';
 import { COMMON_OPTIONS } from '../src/models/common-options.js';
-import { OUTPUT_FLAG } from './flags.js';
+import { flagFor, outputFlag } from './flags.js';
 
 interface Flags {
   heuristic: Heuristic;
-  output?: string;
+  output: string;
 }
 
 export function define(command: Command): void {
@@ -17,15 +17,12 @@ export function define(command: Command): void {
     .description('merge the links of two directions')
     .argument('<forward>', 'the forward links; - is standard input')
     .argument('<reverse>', 'the reverse links, also written source-target')
-    .addOption(
-      new Option('--heuristic <name>', 'how they are merged')
-        .choices(HEURISTICS)
-        .default(COMMON_OPTIONS.symmetrize.default),
-    )
-    .option(...OUTPUT_FLAG)
+    .addOption(flagFor('heuristic', COMMON_OPTIONS.symmetrize))
+    .addOption(outputFlag('the links'))
     .action(async (forward: string, reverse: string, { heuristic, output }: Flags) => {
-      await refuseOverwrite([forward, reverse], [output]);
-      await withOutput(output ?? '-', (file) =>
+      // If both are standard input, their lines take turns.
+      await refuseOverwrite([...new Set([forward, reverse])], [output]);
+      await withOutput(output, (file) =>
         visitLinkFiles([forward, reverse], ([a, b]) =>
           file.write(formatLinks(symmetrize(a, b, heuristic))),
         ),

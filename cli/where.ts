@@ -2,11 +2,9 @@
 import { Option, type Command } from 'commander';
 import { localTrainer } from '../src/em/local-trainer.js';
 import type { Trainer } from '../src/em/trainer.js';
-import { UsageError } from '../src/errors.js';
-import { flagOf } from '../src/models/option.js';
 import { addAccessFlags, checkpointEveryOption } from './cluster-flags.js';
 import { DEFAULT_CHECKPOINT_SECONDS, type AccessFlags, type ClientFlags } from './cluster-flags.js';
-import { parseThreads } from './flags.js';
+import { refuseLoneFlags, THREADS_FLAG } from './flags.js';
 import type { Progress } from './progress.js';
 
 export interface WhereFlags extends AccessFlags {
@@ -19,14 +17,8 @@ export interface WhereFlags extends AccessFlags {
 
 type Listener = Pick<Progress, 'note' | 'warn'>;
 
-/** Each of these flags means nothing without the other. */
-const NEEDS = [
-  ['checkpointEvery', 'checkpoint'],
-  ['detach', 'cluster'],
-  ['tokenFile', 'cluster'],
-  ['tls', 'cluster'],
-  ['tlsCa', 'cluster'],
-] as const;
+export const CLUSTER_NEEDED = { tokenFile: 'cluster', tls: 'cluster', tlsCa: 'cluster' };
+const NEEDS = { checkpointEvery: 'checkpoint', detach: 'cluster', ...CLUSTER_NEEDED };
 
 export function addWhereFlags(command: Command): void {
   const cluster = new Option('--cluster <host:port>', "train on this coordinator's workers");
@@ -36,24 +28,16 @@ export function addWhereFlags(command: Command): void {
   );
   command
     .optionsGroup('Where it runs:')
-    .option('--threads <n>', 'threads on this machine (default: all cores)', parseThreads)
+    .option(...THREADS_FLAG)
     .option('--checkpoint <dir>', 'keep checkpoints here; the same command goes on from the last')
     .addOption(checkpointEveryOption())
     .addOption(cluster.conflicts(['threads', 'checkpoint']))
-    .addOption(detach.conflicts(['output', 'metrics', 'save']));
+    .addOption(detach.conflicts(['output', 'metrics', 'save']))
+    .hook('preAction', () => refuseLoneFlags(command, NEEDS));
   addAccessFlags(command, 'client');
 }
 
-export function refuseLoneFlags(flags: WhereFlags): void {
-  for (const [name, needed] of NEEDS) {
-    if (flags[name] !== undefined && flags[needed] === undefined) {
-      throw new UsageError(`${flagOf(name)} needs ${flagOf(needed)}`);
-    }
-  }
-}
-
 export async function trainerFor(flags: WhereFlags, listener: Listener): Promise<Trainer> {
-  refuseLoneFlags(flags);
   const { threads, cluster, checkpoint: folder } = flags;
   if (cluster !== undefined) return onCluster({ ...flags, cluster }, listener);
   if (folder === undefined) return localTrainer(threads);

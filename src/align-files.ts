@@ -5,9 +5,15 @@ import type { Measurement } from './em/training.js';
 import { openLog, openOutput, openUncompressed, type Output } from './files/output.js';
 import { refuseOverwrite } from './files/overwrite.js';
 import { formatLinks } from './links/format.js';
+import { readGoldIfGiven } from './links/gold.js';
 import { trainOn, type TrainRequest } from './train-on.js';
 
-export interface AlignRequest extends TrainRequest {
+export interface AlignRequest extends Omit<TrainRequest, 'gold'> {
+  /** `FILE` or `FILE@LINE`. */
+  gold?: string;
+  /** The path that `base` was read from. Only `save` may replace it. */
+  from?: string;
+  dictionary?: string;
   /** Where the links go: a path, or `-` for standard output. */
   output: string;
   /** Where to log measurements, as JSON Lines. */
@@ -15,29 +21,28 @@ export interface AlignRequest extends TrainRequest {
   /** Where to save the model. */
   save?: string;
   /** Where to write the tokens that the links refer to. */
-  tokens?: string;
-  /** Other files that were read, which no output may replace. */
-  inputs?: (string | undefined)[];
+  saveTokens?: string;
 }
 
 /** Trains on a corpus and writes its results. Every file is checked before training starts. */
 export async function alignFiles(request: AlignRequest): Promise<void> {
+  const { text, dictionary, from, save, saveTokens } = request;
+  const gold = await readGoldIfGiven(request.gold, request.onWarning);
   await refuseOverwrite(
-    [...pathsOf(request.text), request.gold, ...(request.inputs ?? [])],
-    [request.output, request.metrics, request.save, request.tokens],
+    [...pathsOf(text), gold?.path, dictionary, from === save ? undefined : from],
+    [request.output, request.metrics, save, saveTokens],
   );
   const files: Output[] = [];
   const open = async (path: string | undefined, how = openOutput): Promise<Output | undefined> =>
     path === undefined ? undefined : files[files.push(await how(path)) - 1];
   try {
     const output = await open(request.output);
-    const [saved, tokens] = [
-      await open(request.save, openUncompressed),
-      await open(request.tokens),
-    ];
+    const saved = await open(save, openUncompressed);
+    const tokens = await open(saveTokens);
     const metrics = await open(request.metrics, openLog);
     await trainOn({
       ...request,
+      gold,
       measureLast: metrics !== undefined,
       async onCorpus(corpus) {
         await request.onCorpus?.(corpus);

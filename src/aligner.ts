@@ -1,26 +1,20 @@
-import type { CorpusText, Pair } from './corpus/corpus-text.js';
-import { UsageError } from './errors.js';
+import { THREADS } from './em/run-options.js';
+import type { Decoding } from './em/stage.js';
 import { openUncompressed, withOutput } from './files/output.js';
 import type { Heuristic } from './links/symmetrize.js';
 import type { ModelOptions } from './models/model.js';
-import { optionsFor } from './train-on.js';
-import type { AlignedLines } from './trained/align-batch.js';
+import { parseOptions } from './models/option.js';
+import { optionsFor } from './models/registry.js';
+import { corpusTextOf, type ParallelText } from './parallel-text.js';
 import { alignStream, type StreamOptions } from './trained/align-stream.js';
 import { alignmentsOf, type Alignment } from './trained/alignments.js';
 import { lexiconOf, type LexiconEntry, type LexiconOptions } from './trained/lexicon.js';
 import { readModel, writeModel } from './trained/model-file.js';
 import type { TrainedModel } from './trained/trained-model.js';
 
-/** Sentence pairs themselves, or the files that hold them. */
-export type Text = CorpusText | Iterable<Pair> | AsyncIterable<Pair>;
-
-export function corpusTextOf(text: Text): CorpusText {
-  if (typeof text === 'string') throw new UsageError('a file is given as { input: path }');
-  return Symbol.iterator in text || Symbol.asyncIterator in text ? { pairs: text } : text;
-}
-
+/** `direction`, `symmetrize`, `threshold` and `tokenize` default to those of training. */
 export interface AlignOptions extends StreamOptions {
-  direction?: ModelOptions['direction'];
+  direction?: Decoding;
   symmetrize?: Heuristic | 'posterior';
   threshold?: number;
 }
@@ -28,7 +22,16 @@ export interface AlignOptions extends StreamOptions {
 /** A trained model. `train` makes one, and `Aligner.load` reads one. */
 export class Aligner {
   /** @internal */
-  constructor(/** @internal */ readonly trained: TrainedModel) {}
+  readonly trained: TrainedModel;
+
+  private constructor(trained: TrainedModel) {
+    this.trained = trained;
+  }
+
+  /** @internal */
+  static of(trained: TrainedModel): Aligner {
+    return new Aligner(trained);
+  }
 
   static async load(path: string): Promise<Aligner> {
     return new Aligner(await readModel(path));
@@ -36,7 +39,7 @@ export class Aligner {
 
   /** What it was trained with, defaults included. */
   get options(): ModelOptions {
-    return this.trained.options;
+    return { ...this.trained.options };
   }
 
   async save(path: string): Promise<void> {
@@ -44,41 +47,32 @@ export class Aligner {
   }
 
   /** One alignment for each pair. Words that training never saw are fine. */
-  async align(text: Text, options: AlignOptions = {}): Promise<Alignment[]> {
+  async align(text: ParallelText, options: AlignOptions = {}): Promise<Alignment[]> {
     const all: Alignment[] = [];
-    await this.alignEach(text, (alignment) => void all.push(alignment), options);
+    await this.alignEach(text, (alignment) => all.push(alignment), options);
     return all;
   }
 
   /** Like `align`, for any amount of text: it holds only the lines under way. */
   async alignEach(
-    text: Text,
-    onAlignment: (alignment: Alignment) => Promise<void> | void,
+    text: ParallelText,
+    onAlignment: (alignment: Alignment) => unknown,
     options: AlignOptions = {},
   ): Promise<void> {
-    const withTokens = options.tokenize ?? this.trained.tokenize;
-    await this.stream(corpusTextOf(text), options, async (lines) => {
-      for (const alignment of alignmentsOf(lines, withTokens)) await onAlignment(alignment);
+    const { trained } = this;
+    const { direction, symmetrize, threshold, scores, ...rest } = options;
+    const { strict, tokenize = trained.tokenize, encoding, signal, onWarning, ...others } = rest;
+    const { threads } = parseOptions({ threads: THREADS }, others);
+    const decoding = optionsFor({ direction, symmetrize, threshold }, trained.options, onWarning);
+    const settings = { scores, threads, strict, tokenize, encoding, signal, onWarning };
+    const model = { ...trained, options: decoding };
+    await alignStream(model, corpusTextOf(text), settings, async (lines) => {
+      for (const alignment of alignmentsOf(lines, tokenize)) await onAlignment(alignment);
     });
   }
 
   /** Each word's translations, in the order that the words first appeared. */
   lexicon(options?: LexiconOptions): Iterable<LexiconEntry> {
     return lexiconOf(this.trained, options);
-  }
-
-  /** @internal */
-  async stream(
-    text: CorpusText,
-    options: AlignOptions,
-    onLines: (lines: AlignedLines) => Promise<void>,
-  ): Promise<void> {
-    const { trained } = this;
-    const { direction, symmetrize, threshold, tokenize = trained.tokenize } = options;
-    const model = {
-      ...trained,
-      options: optionsFor({ direction, symmetrize, threshold }, trained),
-    };
-    await alignStream(model, text, { ...options, tokenize }, onLines);
   }
 }

@@ -1,11 +1,12 @@
 // The public library. docs/library.md describes it.
-export { Aligner, type AlignOptions, type Text } from './aligner.js';
+export { Aligner, type AlignOptions } from './aligner.js';
 export type { Pair } from './corpus/corpus-text.js';
 export { LexalignError, UsageError } from './errors.js';
 export type { Link } from './links/links.js';
 export { evaluate, symmetrize, type GoldAlignment } from './links/lists.js';
 export type { Scores } from './links/score.js';
 export type { Heuristic } from './links/symmetrize.js';
+export type { ParallelText } from './parallel-text.js';
 export { train, type TrainOptions } from './train.js';
 export type { Alignment } from './trained/alignments.js';
 export type { DictionaryEntry } from './trained/dictionary.js';

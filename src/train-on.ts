@@ -3,22 +3,24 @@ import { BlockStore } from './arrays/block-store.js';
 import type { Corpus } from './corpus/corpus.js';
 import type { CorpusText } from './corpus/corpus-text.js';
 import { readCorpus, type ReadOptions } from './corpus/read-corpus.js';
-import type { Knowledge } from './em/knowledge.js';
 import type { Trainer, TrainerHooks } from './em/trainer.js';
-import { UsageError } from './errors.js';
-import { readGold } from './links/gold.js';
+import type { GoldFile } from './links/gold.js';
 import type { Links } from './links/links.js';
 import { placeGold } from './links/place-gold.js';
 import type { ModelOptions } from './models/model.js';
-import { resolveOptions } from './models/registry.js';
+import { dictionaryOf, misfitWarning } from './trained/dictionary.js';
+import type { Dictionary, DictionaryEntry } from './trained/dictionary.js';
 import type { TrainedModel } from './trained/trained-model.js';
 
-export interface TrainRequest extends ReadOptions, TrainerHooks, Knowledge {
+export interface TrainRequest extends ReadOptions, Omit<TrainerHooks, 'skipLinks'> {
   text: CorpusText;
   options: ModelOptions;
   trainer: Trainer;
-  /** `FILE` or `FILE@LINE`. */
-  gold?: string;
+  /** A model to go on from. */
+  base?: TrainedModel;
+  /** Known word pairs, or the path of a file of them. */
+  dictionary?: string | Iterable<DictionaryEntry>;
+  gold?: GoldFile;
   /** Measures the last table even without gold. */
   measureLast?: boolean;
   onCorpus?: (corpus: Corpus) => Promise<void> | void;
@@ -26,36 +28,28 @@ export interface TrainRequest extends ReadOptions, TrainerHooks, Knowledge {
 }
 
 export async function trainOn(request: TrainRequest): Promise<void> {
-  const { text, options, trainer, base, dictionary } = request;
-  const tokenize = request.tokenize ?? base?.tokenize;
-  const goldFile =
-    request.gold === undefined ? undefined : await readGold(request.gold, request.onWarning);
+  const { text, options, trainer, base, gold, onLinks, tokenize = base?.tokenize } = request;
+  const dictionary = await loadDictionary(request);
   const store = new BlockStore();
   try {
     const corpus = await readCorpus(text, store, { ...request, tokenize });
-    const golds = goldFile ? [placeGold(goldFile, corpus)] : [];
+    const golds = gold ? [placeGold(gold, corpus)] : [];
+    const misfit = dictionary && misfitWarning(dictionary, corpus);
+    if (misfit) request.onWarning?.(misfit);
     await request.onCorpus?.(corpus);
-    const measureLast = Boolean(goldFile ?? request.measureLast);
-    const job = {
-      options,
-      golds,
-      measureLast,
-      base,
-      dictionary,
-      tokenize,
-      save: !!request.onModel,
-    };
-    for await (const links of trainer(corpus, store, job, request)) await request.onLinks?.(links);
+    const measureLast = Boolean(gold ?? request.measureLast);
+    const save = request.onModel !== undefined;
+    const job = { options, golds, measureLast, base, dictionary, tokenize, save };
+    const hooks = { ...request, skipLinks: !onLinks };
+    for await (const links of trainer(corpus, store, job, hooks)) await onLinks?.(links);
   } finally {
     store.close();
   }
 }
 
-/** A run that goes on from `base` keeps its options, apart from those given. */
-export function optionsFor(given: Record<string, unknown>, base?: TrainedModel): ModelOptions {
-  const defined = Object.entries(given).filter(([, value]) => value !== undefined);
-  if (base && given.model !== undefined && given.model !== base.options.model) {
-    throw new UsageError(`the saved model is --model ${base.options.model}, and cannot change`);
-  }
-  return resolveOptions({ ...base?.options, ...Object.fromEntries(defined) });
+async function loadDictionary(request: TrainRequest): Promise<Dictionary | undefined> {
+  const { dictionary } = request;
+  if (typeof dictionary !== 'string') return dictionary && dictionaryOf(dictionary);
+  const { readDictionary } = await import('./trained/dictionary-file.js');
+  return dictionaryOf(await readDictionary(dictionary, request));
 }

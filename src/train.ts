@@ -1,11 +1,13 @@
-import { Aligner, corpusTextOf, type Text } from './aligner.js';
+import { Aligner } from './aligner.js';
 import type { ReadOptions } from './corpus/read-corpus.js';
 import { localTrainer } from './em/local-trainer.js';
 import { PARTITION_CELLS, THREADS } from './em/run-options.js';
+import { UsageError } from './errors.js';
 import { parseOption } from './models/option.js';
-import type { ModelChoice } from './models/registry.js';
-import { optionsFor, trainOn } from './train-on.js';
-import { dictionaryOf, readDictionary, type DictionaryEntry } from './trained/dictionary.js';
+import { optionsFor, type ModelChoice } from './models/registry.js';
+import { corpusTextOf, type ParallelText } from './parallel-text.js';
+import { trainOn } from './train-on.js';
+import type { DictionaryEntry } from './trained/dictionary.js';
 
 export interface TrainSettings extends ReadOptions {
   /** The default is all cores. */
@@ -21,27 +23,22 @@ export interface TrainSettings extends ReadOptions {
 /** The model and its options, named as their flags are but in camel case, and how to run. */
 export type TrainOptions = ModelChoice & TrainSettings;
 
-export async function train(text: Text, options: TrainOptions = {}): Promise<Aligner> {
-  const { threads, signal, from, dictionary, onProgress, ...rest } = options;
-  const { strict, tokenize, encoding, partitionCells, onWarning, ...given } = rest;
-  const reading = { strict, tokenize, encoding, partitionCells, onWarning };
-  parseOption('threads', THREADS, threads);
-  parseOption('partitionCells', PARTITION_CELLS, partitionCells);
+export async function train(text: ParallelText, options: TrainOptions = {}): Promise<Aligner> {
+  const { threads, partitionCells, from, dictionary, signal, onProgress, ...rest } = options;
+  const { strict, tokenize, encoding, onWarning, ...given } = rest;
+  if (from !== undefined && !(from instanceof Aligner)) {
+    throw new UsageError('from must be an Aligner; Aligner.load reads one from a file');
+  }
   signal?.throwIfAborted();
   const trained: Aligner[] = [];
   await trainOn({
-    ...reading,
     text: corpusTextOf(text),
-    options: optionsFor(given, from?.trained),
-    trainer: localTrainer(threads),
+    options: optionsFor(given, from?.options, onWarning),
+    trainer: localTrainer(parseOption('threads', THREADS, threads)),
+    partitionCells: parseOption('partitionCells', PARTITION_CELLS, partitionCells),
     base: from?.trained,
-    dictionary:
-      typeof dictionary === 'string'
-        ? await readDictionary(dictionary, reading)
-        : dictionary && dictionaryOf(dictionary),
-    signal,
-    onProgress,
-    onModel: (model) => void trained.push(new Aligner(model)),
+    ...{ dictionary, strict, tokenize, encoding, signal, onProgress, onWarning },
+    onModel: (model) => void trained.push(Aligner.of(model)),
   });
   return trained[0];
 }

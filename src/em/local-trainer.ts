@@ -2,6 +2,7 @@ import type { Checkpoints } from '../checkpoints/checkpoints.js';
 import type { Corpus } from '../corpus/corpus.js';
 import { IndexedCorpus } from './indexed-corpus.js';
 import { localRunner } from './local-runner.js';
+import { Run } from './run.js';
 import type { Trainer } from './trainer.js';
 import { Training, type Job } from './training.js';
 
@@ -27,7 +28,12 @@ export function localTrainer(
         await checkpoints?.saveIfDue({ state: training.state, history });
         await hooks.onMeasurements?.(measurements);
       }
-      yield* training.links();
+      // Without a base, the layouts are shared, so a second look at the run costs nothing.
+      if (hooks.skipLinks && !job.base) {
+        const run = await Run.open(indexed, job.options, job);
+        const model = await run.model(training.state.parameters);
+        await hooks.onModel?.({ ...model, tokenize: job.tokenize });
+      } else yield* training.links();
       await checkpoints?.clear();
     } finally {
       await runner.close();

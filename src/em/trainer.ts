@@ -6,6 +6,8 @@ import type { Job, Measurement, TrainingHooks } from './training.js';
 export interface TrainerHooks extends TrainingHooks {
   /** Hears each iteration's measurements, once. */
   onMeasurements?: (measurements: Measurement[]) => Promise<void> | void;
+  /** Only the model is wanted, so a trainer need not decode. */
+  skipLinks?: boolean;
 }
 
 /** Runs a job somewhere, and yields the corpus's links in order. */

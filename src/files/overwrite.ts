@@ -4,8 +4,17 @@ import { UsageError } from '../errors.js';
 
 type Paths = readonly (string | undefined)[];
 
-/** Refuses an output that is also an input or another output, under whatever name. */
+/**
+ * Refuses an output that is also an input or another output, under whatever name, and two files
+ * that would share a standard stream.
+ */
 export async function refuseOverwrite(inputs: Paths, outputs: Paths): Promise<void> {
+  if (inputs.filter((path) => path === '-' || path === '/dev/stdin').length > 1) {
+    throw new UsageError('only one file can be standard input');
+  }
+  if (outputs.filter((path) => path === '-' || path === '/dev/stdout').length > 1) {
+    throw new UsageError('only one file can be standard output; give the links a file with -o');
+  }
   const taken = new Set(await Promise.all(inputs.map(identify)));
   for (const path of outputs) {
     const identity = await identify(path);

@@ -11,6 +11,8 @@ export interface GoldLinks {
 }
 
 export interface GoldFile extends GoldLinks {
+  /** Without its `@LINE`. */
+  readonly path: string;
   readonly name: string;
   /** The line it starts at, from 1; a negative one counts from the end. By default it covers the last lines. */
   readonly at?: number;
@@ -30,7 +32,8 @@ export async function readGold(
   const placed = existsSync(spec) ? null : /^(.+)@(-?\d+)$/.exec(spec);
   const at = placed ? Number(placed[2]) : undefined;
   if (at === 0) throw new UsageError(`${spec}: lines count from 1, or from -1 at the end`);
-  const lines = LineReader.open(placed?.[1] ?? spec);
+  const path = placed?.[1] ?? spec;
+  const lines = LineReader.open(path);
   try {
     const sharedTask = SHARED_TASK_START.test((await lines.peek(1024)).toString());
     const gold = toLinks(await (sharedTask ? readSharedTask(lines) : readLinkLines(lines)));
@@ -44,10 +47,17 @@ export async function readGold(
         `${lines.name} ends in a blank line, which counts as the last pair's; FILE@LINE places gold from its start`,
       );
     }
-    return { ...gold, name: lines.name, at };
+    return { ...gold, path, name: lines.name, at };
   } finally {
     await lines.close();
   }
+}
+
+export async function readGoldIfGiven(
+  spec: string | undefined,
+  onWarning?: (message: string) => void,
+): Promise<GoldFile | undefined> {
+  return spec === undefined ? undefined : readGold(spec, onWarning);
 }
 
 async function readLinkLines(lines: LineReader): Promise<GoldLine[]> {

@@ -9,6 +9,9 @@ export interface Option<T extends OptionValue = OptionValue> {
   /** What a valid value is, to follow "must be". */
   readonly expected: string;
   readonly default: T;
+  /** Stands for the value in help, as in `--seed <n>`. */
+  readonly placeholder?: string;
+  readonly choices?: readonly string[];
   /** Reads a flag's text or a JSON value. Undefined means that it is not valid. */
   readonly read: (value: unknown) => T | undefined;
 }
@@ -20,6 +23,11 @@ export type ValuesOf<Table extends OptionTable> = {
 
 export function flagOf(name: string): string {
   return `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+}
+
+/** The flag that puts a switch in `state`. */
+export function switchFlagOf(name: string, state: boolean): string {
+  return state ? flagOf(name) : flagOf(name).replace('--', '--no-');
 }
 
 export function parseOption<T extends OptionValue>(
@@ -34,6 +42,26 @@ export function parseOption<T extends OptionValue>(
   throw new UsageError(`${flagOf(name)} must be ${option.expected}, not ${quote(given)}`);
 }
 
+/** Checks `given` against a table, and fills in its defaults. */
+export function parseOptions<Table extends OptionTable>(
+  table: Table,
+  given: Readonly<Record<string, unknown>>,
+): ValuesOf<Table> {
+  const unknown = Object.keys(given).find(
+    (name) => given[name] !== undefined && !Object.hasOwn(table, name),
+  );
+  if (unknown !== undefined) throw new UsageError(`there is no option named ${unknown}`);
+  const values = Object.entries(table).map(([name, option]) => [
+    name,
+    parseOption(name, option, given[name]),
+  ]);
+  return Object.fromEntries(values) as ValuesOf<Table>;
+}
+
+export function noEffectWarning(name: string): string {
+  return `${flagOf(name)} has no effect with these options`;
+}
+
 export function choiceOption<const T extends string>(
   help: string,
   choices: readonly T[],
@@ -42,8 +70,10 @@ export function choiceOption<const T extends string>(
   return {
     kind: 'choice',
     help,
-    expected: `one of ${choices.join(', ')}`,
+    expected: choices.length === 1 ? choices[0] : `one of ${choices.join(', ')}`,
     default: byDefault,
+    placeholder: 'name',
+    choices,
     read: (value) =>
       choices.find((choice) => choice === (typeof value === 'number' ? String(value) : value)),
   };
@@ -52,8 +82,10 @@ export function choiceOption<const T extends string>(
 export interface Range {
   readonly expected: string;
   readonly holds: (value: number) => boolean;
+  readonly placeholder?: string;
 }
 
+export const ANY_NUMBER: Range = { expected: 'a number', holds: () => true };
 export const NOT_NEGATIVE: Range = { expected: 'a number, 0 or more', holds: (x) => x >= 0 };
 
 export function between(least: number, greatest: number): Range {
@@ -67,6 +99,7 @@ export function wholeNumbers(least: number, greatest: number): Range {
   return {
     expected: `a whole number from ${least} to ${greatest}`,
     holds: (x) => Number.isInteger(x) && x >= least && x <= greatest,
+    placeholder: 'n',
   };
 }
 
@@ -80,6 +113,7 @@ export function numberOption<T extends number | undefined>(
     help,
     expected: range.expected,
     default: byDefault,
+    placeholder: range.placeholder ?? 'x',
     read: (value) => readNumber(value, range),
   };
 }
@@ -108,4 +142,8 @@ export function withDefault<T extends OptionValue>(
   value: NoInfer<T>,
 ): Option<T> {
   return { ...option, default: value };
+}
+
+export function withoutDefault<T extends OptionValue>(option: Option<T>): Option<T | undefined> {
+  return { ...option, default: undefined };
 }

@@ -8,7 +8,8 @@ import { ibm2 } from './ibm2.js';
 import { joint } from './joint/joint.js';
 import { loglinear } from './loglinear.js';
 import type { Model, ModelOptions } from './model.js';
-import { choiceOption, flagOf, parseOption, type OptionTable, type ValuesOf } from './option.js';
+import { choiceOption, flagOf, noEffectWarning, parseOption, parseOptions } from './option.js';
+import type { OptionTable, ValuesOf } from './option.js';
 
 const DEFINITIONS = [ibm1, convex, diagonal, ibm2, loglinear, hmm, joint] as const;
 
@@ -42,17 +43,13 @@ export function resolveOptions(given: Readonly<Record<string, unknown>>): ModelO
   for (const [name, value] of Object.entries(values)) {
     if (value === undefined || Object.hasOwn(model.options, name)) continue;
     const users = MODELS.filter((other) => Object.hasOwn(other.options, name));
-    if (users.length === 0) throw new UsageError(`there is no option named ${name}`);
+    if (users.length === 0) continue;
     throw new UsageError(
       `--model ${model.name} does not use ${flagOf(name)}; it is an option of ` +
         users.map((user) => user.name).join(', '),
     );
   }
-  const resolved = Object.entries(model.options).map(([name, option]) => [
-    name,
-    parseOption(name, option, values[name]),
-  ]);
-  const options = { model: model.name, ...Object.fromEntries(resolved) } as ModelOptions;
+  const options = { model: model.name, ...parseOptions(model.options, values) } as ModelOptions;
   const conflict = model.conflict?.(options);
   if (conflict) throw new UsageError(conflict);
   return options;
@@ -66,17 +63,21 @@ export function idleOptions(options: ModelOptions): string[] {
   ];
 }
 
-/**
- * The options that end a run at its `iteration`, which counts the updates of all stages. Undefined
- * within a first stage, whose tables no run decodes with. It assumes that no stage converged early.
- */
-export function optionsAtIteration(
-  options: ModelOptions,
-  iteration: number,
-): ModelOptions | undefined {
-  // A warm-up whose length follows the corpus is not known here.
-  if ('warmup' in modelNamed(options.model).options && options.warmup === undefined)
-    return undefined;
-  const iterations = iteration - Number(options.warmup ?? 0);
-  return iterations < 0 ? undefined : { ...options, iterations };
+/** A saved model has had its start. */
+const STARTING_OPTIONS = ['warmup', 'init', 'seed'];
+
+/** A user's options, laid over those of a `saved` model. It warns of any that have no effect. */
+export function optionsFor(
+  given: Readonly<Record<string, unknown>>,
+  saved?: ModelOptions,
+  onWarning?: (message: string) => void,
+): ModelOptions {
+  if (saved && given.model !== undefined && given.model !== saved.model) {
+    throw new UsageError(`the saved model is --model ${saved.model}, and cannot change`);
+  }
+  const defined = Object.entries(given).filter(([, value]) => value !== undefined);
+  const options = resolveOptions({ ...saved, ...Object.fromEntries(defined) });
+  const idle = [...idleOptions(options), ...(saved ? STARTING_OPTIONS : [])];
+  for (const [name] of defined) if (idle.includes(name)) onWarning?.(noEffectWarning(name));
+  return options;
 }

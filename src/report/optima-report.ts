@@ -1,4 +1,4 @@
-import { UNIQUE_COSINE, type AmbiguousWord, type Findings } from '../studies/optima/plan.js';
+import { UNIQUE_COSINE, type AmbiguousWord, type Findings } from '../studies/optima/findings.js';
 import { convergenceWarning, describeLead, describeSearch } from '../studies/optima/summary.js';
 import { sharesOf, spreadTable } from '../studies/optima/summary.js';
 import { describeSettings } from '../studies/settings.js';

@@ -34,13 +34,16 @@ export function heatMap({ axes, plan, standings }: SweepSummary, role: GoldRole)
   const panel = axisOf(names.indexOf('alpha') > 1 ? 'alpha' : undefined, runs, 'α = ');
 
   const cells = new Map<string, Cell>();
+  let isCrowded = false;
   for (const { settings, score } of scored) {
     const places = x
       .valuesOf(settings)
       .flatMap((x) => y.valuesOf(settings).map((y) => ({ x, y })))
       .flatMap((place) => panel.valuesOf(settings).map((panel) => ({ ...place, panel })));
     for (const place of places) {
-      if (!cells.has(JSON.stringify(place))) cells.set(JSON.stringify(place), { ...place, score });
+      const key = JSON.stringify(place);
+      if (cells.has(key)) isCrowded = true;
+      else cells.set(key, { ...place, score });
     }
   }
   const sign = plan.metric === 'aer' ? 1 : -1;
@@ -48,7 +51,10 @@ export function heatMap({ axes, plan, standings }: SweepSummary, role: GoldRole)
   const over = [x.label, y.label].filter((label) => label !== null).join(' × ');
   return section(
     `${scoreName(role, plan.metric)} by ${over}`,
-    'Darker is better. Where runs share a cell, it shows the first of them in the table below.' +
+    'Darker is better.' +
+      (isCrowded
+        ? ' Where runs share a cell, it shows the first of them in the table below.'
+        : '') +
       (plan.halving ? ' Runs that halving stopped had fewer iterations.' : ''),
     figure('heat-map', chartOf(bestFirst, { x, y, panel })),
   );

@@ -1,7 +1,7 @@
 import { plural } from '../errors.js';
 import { goldRoles, METRICS } from '../studies/sweep/plan.js';
-import { labelOf, NOTHING_CHOSEN, rankedTable, scoreName } from '../studies/sweep/summary.js';
-import type { SweepSummary } from '../studies/sweep/summary.js';
+import { iterationOf, labelOf, NOTHING_CHOSEN } from '../studies/sweep/summary.js';
+import { rankedTable, scoreName, type SweepSummary } from '../studies/sweep/summary.js';
 import { html, isolated, type Content } from './html.js';
 import { renderPage } from './page.js';
 import { section, sortableTable, tiles } from './parts.js';
@@ -37,7 +37,7 @@ export async function sweepReport(
       }
       ${section(
         'Objective by iteration',
-        'Each α and β has its own objective, so compare shapes and not heights.',
+        'Other settings can mean another objective, so compare shapes and not heights.',
         curves(summary, 'objectives', 'objective', ({ objective }) => objective),
       )}
     </div>
@@ -63,7 +63,7 @@ function winner(summary: SweepSummary): Content {
   );
   const choice = `best on ${scoreName('dev', summary.plan.metric)}`;
   return [
-    tiles([[choice, labelOf(summary, best)], ['iteration', String(point.iteration)], ...scores]),
+    tiles([[choice, labelOf(summary, best)], ['iteration', iterationOf(best)], ...scores]),
     html`<pre id="command">${summary.command}</pre>`,
   ];
 }

@@ -8,7 +8,7 @@ import { LineReader } from '../files/line-reader.js';
 import { withOutput } from '../files/output.js';
 import { refuseOverwrite } from '../files/overwrite.js';
 import { readLinks } from '../links/format.js';
-import { readGold } from '../links/gold.js';
+import { readGoldIfGiven } from '../links/gold.js';
 import { lineCount, LinksBuilder, linksOfLine, sourceOf, targetOf } from '../links/links.js';
 import type { Links } from '../links/links.js';
 import { placeGold, type Gold } from '../links/place-gold.js';
@@ -24,7 +24,7 @@ export interface ViewRequest extends ReadOptions {
   gold?: string;
   output: string;
   /** The first line shown, from 1. By default it is the gold's first, or else the corpus's. */
-  from?: number;
+  firstLine?: number;
   /** The most lines shown. */
   count: number;
   /** Shows the gold lines with the most errors instead. */
@@ -36,9 +36,8 @@ type Lines = [from: number, to: number];
 /** Writes a page of alignment grids. */
 export async function viewFiles(request: ViewRequest): Promise<void> {
   const { files, links: linksPath, count } = request;
-  const goldFile =
-    request.gold === undefined ? undefined : await readGold(request.gold, request.onWarning);
-  await refuseOverwrite([...pathsOf(files), linksPath, goldFile?.name], [request.output]);
+  const goldFile = await readGoldIfGiven(request.gold, request.onWarning);
+  await refuseOverwrite([...pathsOf(files), linksPath, goldFile?.path], [request.output]);
   const store = new BlockStore();
   await withOutput(request.output, async (output) => {
     const corpus = await readCorpus(files, store, request);
@@ -60,9 +59,13 @@ function linesOf(gold: Gold): Lines {
   return [gold.firstLine, gold.firstLine + lineCount(gold.sure)];
 }
 
-function linesToShow({ from, count, worst }: ViewRequest, { lines }: Corpus, gold?: Gold): Lines {
+function linesToShow(
+  { firstLine: from, count, worst }: ViewRequest,
+  { lines }: Corpus,
+  gold?: Gold,
+): Lines {
   if (from !== undefined && from > lines) {
-    throw new UsageError(`--from ${from} is past the corpus's ${plural(lines, 'line')}`);
+    throw new UsageError(`--first-line ${from} is past the corpus's ${plural(lines, 'line')}`);
   }
   const [first, end] = gold && from === undefined ? linesOf(gold) : [(from ?? 1) - 1, lines];
   return [first, worst ? end : Math.min(end, first + count)];

@@ -10,7 +10,9 @@ import { runnerWith, type LocalRunner } from '../em/local-runner.js';
 import { alignBatch, type AlignedLines, type Decodable } from './align-batch.js';
 
 export interface StreamOptions extends PairOptions {
+  /** Also works out how sure the model is of each link and each pair. */
   scores?: boolean;
+  /** The default is all cores. */
   threads?: number;
 }
 

@@ -1,9 +1,8 @@
 // Known word pairs, which training takes as counts that it has already seen.
+import type { Corpus, Side } from '../corpus/corpus.js';
 import { Vocabulary, type VocabularyArrays } from '../corpus/vocabulary.js';
-import { LexalignError, quote } from '../errors.js';
-import type { InputOptions } from '../files/input.js';
-import { LineReader } from '../files/line-reader.js';
-import { between, readNumber } from '../models/option.js';
+import { LexalignError, plural, UsageError } from '../errors.js';
+import { between } from '../models/option.js';
 import { tableOfEntries } from '../table/table-of-entries.js';
 import { formsOf, type View } from '../table/view.js';
 import type { TrainedTable } from './trained-model.js';
@@ -19,37 +18,9 @@ export interface Dictionary {
 
 export type DictionaryEntry = readonly [source: string, target: string, weight?: number];
 
-const WEIGHTS = between(0, 1e9);
+export const WEIGHTS = between(0, 1e9);
 /** A longer phrase says next to nothing about any one pair of its words. */
 const MOST_PHRASE_WORDS = 16;
-
-/** Lines of `source target [weight]`, where tabs or `|||` let a side have several words. */
-export async function readDictionary(
-  path: string,
-  options: InputOptions = {},
-): Promise<Dictionary> {
-  const entries: DictionaryEntry[] = [];
-  const lines = LineReader.open(path, options);
-  try {
-    while (lines.next() || (await lines.refill())) {
-      const text = lines.text().replace(/^[ \t]+|[ \t]+$/g, '');
-      if (text === '') continue;
-      const separator = text.includes('|||') ? '|||' : text.includes('\t') ? /\t+/ : / +/;
-      const fields = text.split(separator).map((field) => field.trim());
-      const weight = fields.length === 3 ? readNumber(fields[2], WEIGHTS) : 1;
-      if (fields.length < 2 || fields.length > 3 || weight === undefined) {
-        throw lines.error(
-          `${quote(text)} is not a source word, a target word and perhaps a weight of 0 or more`,
-        );
-      }
-      entries.push([fields[0], fields[1], weight]);
-    }
-  } finally {
-    await lines.close();
-  }
-  if (entries.length === 0) throw new LexalignError(`${lines.name}: no word pairs`);
-  return dictionaryOf(entries);
-}
 
 /** An entry with several words on a side shares its weight among all their pairs. */
 export function dictionaryOf(entries: Iterable<DictionaryEntry>): Dictionary {
@@ -57,7 +28,11 @@ export function dictionaryOf(entries: Iterable<DictionaryEntry>): Dictionary {
   const [sources, targets, weights]: number[][] = [[], [], []];
   const idsOf = (phrase: string, words: Vocabulary): number[] =>
     (phrase.match(/[^ \t]+/g) ?? []).map((word) => words.add(Buffer.from(word)));
-  for (const [sourcePhrase, targetPhrase, weight = 1] of entries) {
+  for (const entry of entries) {
+    if (!Array.isArray(entry) || typeof entry[0] !== 'string' || typeof entry[1] !== 'string') {
+      throw new UsageError('a dictionary entry is [source, target] or [source, target, weight]');
+    }
+    const [sourcePhrase, targetPhrase, weight = 1] = entry as DictionaryEntry;
     if (!WEIGHTS.holds(weight)) throw new LexalignError(`a weight must be ${WEIGHTS.expected}`);
     const [es, fs] = [idsOf(sourcePhrase, source), idsOf(targetPhrase, target)];
     if (Math.max(es.length, fs.length) > MOST_PHRASE_WORDS) continue;
@@ -76,6 +51,26 @@ export function dictionaryOf(entries: Iterable<DictionaryEntry>): Dictionary {
     targets: Uint32Array.from(targets),
     weights: Float32Array.from(weights),
   };
+}
+
+/** Notices a dictionary of other languages, or one whose columns are swapped. */
+export function misfitWarning(dictionary: Dictionary, corpus: Corpus): string | undefined {
+  const fitting = (first: Side, second: Side): number => {
+    const sourceIds = Vocabulary.from(dictionary.source).idsIn(corpus[first], 'find');
+    const targetIds = Vocabulary.from(dictionary.target).idsIn(corpus[second], 'find');
+    const { sources, targets } = dictionary;
+    return sources.filter((e, k) => sourceIds[e] > 0 && targetIds[targets[k]] > 0).length;
+  };
+  const [asGiven, swapped] = [fitting('source', 'target'), fitting('target', 'source')];
+  if (swapped > 2 * asGiven) {
+    return (
+      `the corpus has ${plural(asGiven, 'pair')} of the dictionary, but would have ${swapped} ` +
+      'with its sides swapped; the source word comes first'
+    );
+  }
+  return asGiven > 0
+    ? undefined
+    : 'the corpus has no pair of the dictionary as it is spelled there';
 }
 
 /** The dictionary as a table of weights in `view`. Pairs that the view takes for the same add up. */

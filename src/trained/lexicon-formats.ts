@@ -35,7 +35,7 @@ export function* lexiconLines(
   format: LexiconFormat,
 ): Generator<string, void> {
   for (const { word, translations } of entries) {
-    for (const [translation, probability] of translations) {
+    for (const { word: translation, probability } of translations) {
       if (format !== 'tsv' && OTHER_BLANKS.test(word + translation)) continue;
       yield `${LEXICON_FORMATS[format](word, translation, probability)}\n`;
     }

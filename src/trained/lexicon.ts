@@ -1,6 +1,8 @@
 // A trained table as a dictionary of whole words.
 import { NULL_WORD } from '../corpus/vocabulary.js';
 import { UsageError } from '../errors.js';
+import { between, choiceOption, numberOption, parseOptions } from '../models/option.js';
+import { wholeNumbers, withoutDefault, type ValuesOf } from '../models/option.js';
 import { modelNamed } from '../models/registry.js';
 import type { Direction } from '../table/index-partition.js';
 import { vocabularyOf } from './project.js';
@@ -8,7 +10,7 @@ import { formCounts, formIds, sideIn, tableCounts, type Role } from './table-cou
 import type { TrainedModel, TrainedTable } from './trained-model.js';
 
 export interface LexiconOptions {
-  /** `forward`, the default, gives p(target | source), and `reverse` p(source | target). */
+  /** `forward` gives p(target | source), and `reverse` p(source | target). The default is the first that was trained. */
   direction?: Direction;
   /** Keeps so many translations of each word. */
   top?: number;
@@ -19,18 +21,37 @@ export interface LexiconOptions {
 export interface LexiconEntry {
   word: string;
   /** The most probable first. */
-  translations: [translation: string, probability: number][];
+  translations: { word: string; probability: number }[];
 }
 
-export const DEFAULT_MIN_PROBABILITY = 0.001;
+export const LEXICON_OPTIONS = {
+  direction: withoutDefault(
+    choiceOption('reverse translates the target words', ['forward', 'reverse'], 'forward'),
+  ),
+  top: numberOption('keep so many translations of each word', wholeNumbers(1, 1e9), undefined),
+  minProbability: numberOption(
+    "drop translations below this, though never a word's best",
+    between(0, 1),
+    0.001,
+  ),
+};
+
+/** Wrong options throw at once. The entries are worked out anew each time they are iterated. */
+export function lexiconOf(model: TrainedModel, given: LexiconOptions = {}): Iterable<LexiconEntry> {
+  const options = parseOptions(LEXICON_OPTIONS, { ...given });
+  const reading = readingFor(model, options.direction);
+  return { [Symbol.iterator]: () => entriesOf(model, reading, options) };
+}
+
+/** Which table to read, and from which of its roles to which. */
+type Reading = { name: string; from: Role; to: Role };
 
 /** Words that a table takes for the same, such as "The" and "the", share its row by frequency. */
-export function* lexiconOf(
+function* entriesOf(
   model: TrainedModel,
-  options: LexiconOptions = {},
+  { name, from, to }: Reading,
+  { top = Infinity, minProbability }: ValuesOf<typeof LEXICON_OPTIONS>,
 ): Generator<LexiconEntry, void> {
-  const { top = Infinity, minProbability = DEFAULT_MIN_PROBABILITY } = options;
-  const { name, from, to } = tableFor(model, options.direction);
   const table = model.tables[name];
   const rows = rowsBy(from, table, tableCounts(model, name));
   const words = vocabularyOf(model.words[sideIn(table.view, from)]);
@@ -48,22 +69,22 @@ export function* lexiconOf(
       for (const [spelling, share] of spellings[rows.others[start + k]]) {
         const probability = (count / total) * share;
         if (probability > best || (probability >= minProbability && probability > 0)) {
-          candidates.push([spelling, probability]);
+          candidates.push({ word: spelling, probability });
         }
         best = Math.max(best, probability);
       }
     });
     const translations = candidates
-      .sort((a, b) => b[1] - a[1])
+      .sort((a, b) => b.probability - a.probability)
       .filter(
-        ([, probability], rank) => rank === 0 || (rank < top && probability >= minProbability),
+        ({ probability }, rank) => rank === 0 || (rank < top && probability >= minProbability),
       );
     yield { word: words.word(word), translations };
   }
 }
 
 /** A model whose directions share their counts can be read either way. */
-function tableFor(model: TrainedModel, wanted?: Direction): { name: string; from: Role; to: Role } {
+function readingFor(model: TrainedModel, wanted?: Direction): Reading {
   const whole = Object.entries(model.tables).filter(([, { view }]) => !view.stem);
   const direction = wanted ?? whole[0][1].view.direction;
   const own = whole.find(([, { view }]) => view.direction === direction);

@@ -1,40 +1,55 @@
 // A model file is a header and one record. docs/saved-models.md gives the layout.
-import { DamageError } from '../checkpoints/byte-reader.js';
+import { createReadStream } from 'node:fs';
+import { ByteReader, DamageError } from '../checkpoints/byte-reader.js';
 import { decodeRecord, encodeRecord } from '../checkpoints/record.js';
-import { withReader } from '../checkpoints/record-file.js';
-import { LexalignError } from '../errors.js';
+import { errorMessage, fileError, LexalignError } from '../errors.js';
+import { decompress } from '../files/compression.js';
 import type { Output } from '../files/output.js';
 import { resolveOptions } from '../models/registry.js';
 import type { TrainedModel } from './trained-model.js';
 
 const MAGIC = Buffer.from('lexalign model\r\n');
 const VERSION = 1;
-
-export function* modelBytes(model: TrainedModel): Generator<Uint8Array, void> {
-  const version = Buffer.alloc(4);
-  version.writeUInt32LE(VERSION);
-  yield Buffer.concat([MAGIC, version]);
-  yield* encodeRecord(model);
-}
+const CHUNK_BYTES = 2 ** 20;
 
 export async function writeModel(model: TrainedModel, output: Output): Promise<void> {
-  for (const piece of modelBytes(model)) await output.write(piece);
+  const version = Buffer.alloc(4);
+  version.writeUInt32LE(VERSION);
+  await output.write(Buffer.concat([MAGIC, version]));
+  for (const piece of encodeRecord(model)) await output.write(piece);
 }
 
-export function readModel(path: string): Promise<TrainedModel> {
-  return withReader(path, async (reader) => {
-    for (const byte of MAGIC) {
-      if ((await reader.read(1))[0] !== byte) {
-        throw new LexalignError('it is not a model; lexalign align --save writes one');
-      }
+/** The file may have been compressed since, or be a pipe, so its size is not known. */
+export async function readModel(path: string): Promise<TrainedModel> {
+  const chunks = decompress(createReadStream(path, { highWaterMark: CHUNK_BYTES }));
+  const reader = new ByteReader(chunks, Infinity);
+  try {
+    return await decodeModel(reader);
+  } catch (error) {
+    if (error instanceof DamageError) throw new DamageError(`${path} is damaged: ${error.message}`);
+    if (!(error instanceof LexalignError)) throw fileError('read', path, error);
+    throw new LexalignError(`cannot read ${path}: ${errorMessage(error)}`);
+  } finally {
+    await reader.close();
+  }
+}
+
+async function decodeModel(reader: ByteReader): Promise<TrainedModel> {
+  for (const byte of MAGIC) {
+    if ((await reader.read(1))[0] !== byte) {
+      throw new LexalignError('it is not a model; lexalign align --save writes one');
     }
-    const version = (await reader.read(4)).readUInt32LE();
-    if (version !== VERSION) {
-      throw new LexalignError(`it has format ${version}, which needs a newer lexalign`);
-    }
-    const model = (await decodeRecord(reader, { shared: true })) as TrainedModel;
-    if (!(await reader.atEnd())) throw new DamageError('it goes on past its end');
+  }
+  const version = (await reader.read(4)).readUInt32LE();
+  if (version !== VERSION) {
+    throw new LexalignError(`it has format ${version}, which needs a newer lexalign`);
+  }
+  const model = (await decodeRecord(reader, { shared: true })) as TrainedModel;
+  if (!(await reader.atEnd())) throw new DamageError('it goes on past its end');
+  try {
     // Options that came after the file was written get their defaults.
     return { ...model, options: resolveOptions(model.options) };
-  });
+  } catch (error) {
+    throw new LexalignError(`it needs a newer lexalign: ${errorMessage(error)}`);
+  }
 }

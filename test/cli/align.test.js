@@ -9,31 +9,31 @@ const side = (k) => corpus.replace(/(.*) \|\|\| (.*)/g, `$${k}`);
 const CONVEX = 'align --model convex';
 
 test('a joined file, two files and standard input give the same links', async () => {
-  const { run, read } = folderWith({ corpus, s: side(1), t: side(2) });
-  const joined = await run('align -i corpus');
+  const { call, run, read } = folderWith({ corpus, s: side(1), t: side(2) });
+  const joined = await call('align -i corpus');
   expect(joined.stdout).toMatch(/^((\d+-\d+ ?)*\n){300}$/);
   expect((await run('align -i -', { input: corpus })).stdout).toBe(joined.stdout);
-  expect(await run('align -s s -t t -o out -q')).toEqual({ status: 0, stdout: '', stderr: '' });
+  expect(await call('align -s s -t t -o out -q')).toEqual({ status: 0, stdout: '', stderr: '' });
   expect(read('out')).toBe(joined.stdout);
 });
 
 test('both directions are the two single ones, symmetrised', async () => {
-  const { run } = folderWith({ corpus });
-  await run(`${CONVEX} -i corpus --direction forward -o f`);
-  await run(`${CONVEX} -i corpus --direction reverse -o r`);
-  const both = await run(`${CONVEX} -i corpus --symmetrize grow-diag-final`);
-  expect(both.stdout).toBe((await run('symmetrize f r --heuristic grow-diag-final')).stdout);
+  const { call } = folderWith({ corpus });
+  await call(`${CONVEX} -i corpus --direction forward -o f`);
+  await call(`${CONVEX} -i corpus --direction reverse -o r`);
+  const both = await call(`${CONVEX} -i corpus --symmetrize grow-diag-final`);
+  expect(both.stdout).toBe((await call('symmetrize f r --heuristic grow-diag-final')).stdout);
 });
 
 test('--metrics describes every table from 0, and its last scores are those of the links', async () => {
-  const { run, read } = folderWith({ corpus, gold });
+  const { call, read } = folderWith({ corpus, gold });
   const flags = '--iterations 3 --gold gold --metrics log --partition-cells 2000 --threads 1';
-  const { stderr } = await run(`${CONVEX} -i corpus ${flags} -o out`);
+  const { stderr } = await call(`${CONVEX} -i corpus ${flags} -o out`);
   const rows = jsonLines(read('log'));
   expect(rows.map((row) => `${row.iteration} ${row.direction}`)).toEqual(
     [0, 1, 2, 3].flatMap((k) => ['forward', 'reverse', 'both'].map((name) => `${k} ${name}`)),
   );
-  const scores = JSON.parse((await run('eval --gold gold out --json')).stdout);
+  const scores = JSON.parse((await call('eval --gold gold out --json')).stdout);
   const figures = { objective: expect.any(Number), seconds: expect.any(Number) };
   expect(rows.at(-1)).toMatchObject({ ...scores, ...figures });
   expect(scores.aer).toBeLessThan(15);
@@ -53,7 +53,7 @@ test('a terminal gets a bar with the time left', () => {
 });
 
 test('an empty side gives an empty line and a warning', async () => {
-  const { status, stdout, stderr } = await folderWith({ c: `a |||\n${corpus}` }).run('align -i c');
+  const { status, stdout, stderr } = await folderWith({ c: `a |||\n${corpus}` }).call('align -i c');
   expect(status).toBe(0);
   expect(stdout).toMatch(/^\n(.*\n){300}$/);
   expect(stderr).toContain('warning: c: skipped 1 line with an empty side (line 1)');
@@ -80,20 +80,42 @@ test.each([
   ['-i corpus --model ibm1 --beta 1', 2, /ibm1 does not use --beta/],
   ['-i corpus --model ibm9', 2, /--model must be one of/],
   ['-i corpus --itertions 3', 2, /unknown option/],
+  ['-i corpus --gold outside@1 --save outside', 2, /writing outside would overwrite/],
+  ['-i corpus -o - --save -', 2, /only one file can be standard output/],
+  ['-i - --dictionary -', 2, /only one file can be standard input/],
+  ['-i corpus two', 2, /"two" has no flag; name the corpus either with -i FILE/],
+  ['-i corpus --tls', 2, /--tls needs --cluster/],
   ['-s two', 2, /-s FILE and -t FILE/],
 ])('align %s fails before training, and leaves no file', async (flags, status, message) => {
   const files = { corpus, one: 'a\n', two: 'a\nb\n', empty: '', outside: '50-0\n' };
-  const { run, list, read } = folderWith({ ...files, gappy: 'a ||| b\nc |||\n' });
+  const { call, list, read } = folderWith({ ...files, gappy: 'a ||| b\nc |||\n' });
   const before = list();
-  const result = await run(`align -o out --metrics log ${flags}`);
+  const result = await call(`align -o out --metrics log ${flags}`);
   expect(result).toEqual({ status, stdout: '', stderr: expect.stringMatching(message) });
   expect(result.stderr).toMatch(/^lexalign: error: .*\n(.*\n)?$/);
   expect(list()).toEqual(before);
   expect(read('corpus')).toBe(corpus);
 });
 
+test.each([
+  ['-i absent', 1],
+  ['--itertions 3', 2],
+  ['--help', 0],
+])('the process of align %s exits with %i', async (flags, status) => {
+  expect((await folderWith().run(`align ${flags}`)).status).toBe(status);
+});
+
+test('help says which models have a choice or a default', async () => {
+  const help = (await folderWith().call('align --help')).stdout.replace(/\s+/g, ' ');
+  expect(help).toContain('one of posterior (joint), intersect, union,');
+  expect(help).toContain('one of uniform, random (not joint), llr (ibm1) (default: uniform)');
+  expect(help).toContain('(default: 3 for joint, else 5)');
+});
+
 test('an option that has no effect is pointed out', async () => {
-  const { stderr } = await folderWith({ corpus }).run(`${CONVEX} -i corpus --beta 1 --lambda 4 -q`);
+  const { stderr } = await folderWith({ corpus }).call(
+    `${CONVEX} -i corpus --beta 1 --lambda 4 -q`,
+  );
   expect(stderr).toBe('lexalign: warning: --lambda has no effect with these options\n');
 });
 
@@ -109,14 +131,14 @@ test('an interrupted run leaves the old output as it was', async () => {
 });
 
 test('an output keeps its link and its mode, and a device is written in place', async () => {
-  const { run, path, read } = folderWith({ corpus, real: 'old' });
+  const { call, path, read } = folderWith({ corpus, real: 'old' });
   chmodSync(path('real'), 0o640);
   symlinkSync('real', path('link'));
-  await run('align -i corpus -o link');
+  await call('align -i corpus -o link');
   expect(read('real')).toMatch(/^0-\d/);
   expect(lstatSync(path('link')).isSymbolicLink()).toBe(true);
   expect(statSync(path('real')).mode & 0o777).toBe(0o640);
-  expect(await run('align -i corpus -q -o /dev/full')).toMatchObject({
+  expect(await call('align -i corpus -q -o /dev/full')).toMatchObject({
     status: 1,
     stderr: 'lexalign: error: cannot write /dev/full: the disk is full\n',
   });

@@ -31,7 +31,7 @@ test.each([
     '0-0 1-1 2-2: -4.61412; 0-0 1-1 1-2: -5.21641; 0-0 1-1 2-2: -5.76553; 0-0 0-1: -3.59594; 1-0 0-1: -4.07562',
   ],
 ])('fast_align %s gives the links and scores of the program', async (flags, expected) => {
-  const { stdout } = await folderWith({ c: CORPUS }).run(`fast_align -i c ${flags}`);
+  const { stdout } = await folderWith({ c: CORPUS }).call(`fast_align -i c ${flags}`);
   const lines = stdout
     .trimEnd()
     .split('\n')
@@ -45,9 +45,9 @@ test.each([
 });
 
 test('long flags do what short ones do, and a symbolic link gives the command its name', async () => {
-  const { run, path } = folderWith({ c: CORPUS });
+  const { call, run, path } = folderWith({ c: CORPUS });
   symlinkSync(BIN, path('fast_align'));
-  const short = await run('fast_align -i c -dovr -I3 -q 0.2 -a 0.5 -t -2 -b 10');
+  const short = await call('fast_align -i c -dovr -I3 -q 0.2 -a 0.5 -t -2 -b 10');
   const flags =
     '--favor_diagonal --optimize_tension --variational_bayes --reverse --iterations=3 --p0 0.2';
   expect(await run(`--input c ${flags} --alpha 0.5`, { bin: path('fast_align') })).toEqual(short);
@@ -55,15 +55,18 @@ test('long flags do what short ones do, and a symbolic link gives the command it
 });
 
 test('an empty side keeps its line, and poisons nothing', async () => {
-  const { run } = folderWith({ c: CORPUS, gappy: ` ||| x\n${CORPUS}` });
-  const [clean, gappy] = [await run('fast_align -i c -dov'), await run('fast_align -i gappy -dov')];
+  const { call } = folderWith({ c: CORPUS, gappy: ` ||| x\n${CORPUS}` });
+  const [clean, gappy] = [
+    await call('fast_align -i c -dov'),
+    await call('fast_align -i gappy -dov'),
+  ];
   expect(gappy.stdout).toBe(`\n${clean.stdout}`);
   expect(gappy.stderr).toContain(clean.stderr);
 });
 
 test('a wrapper can train, read stderr, and then talk to -f line by line', async () => {
-  const { run, path, read } = folderWith({ c: CORPUS });
-  const trained = await run('fast_align -i c -dovs -p table -t -1000');
+  const { call, path, read } = folderWith({ c: CORPUS });
+  const trained = await call('fast_align -i c -dovs -p table -t -1000');
   expect(read('table')).toMatch(/^<eps>\tx\t-\d/);
   const [, ratio] = /expected target length = source length \* (\S+)/.exec(trained.stderr);
   const [, tension] = /final tension: (\S+)/.exec(trained.stderr);
@@ -94,7 +97,7 @@ test('a wrapper can train, read stderr, and then talk to -f line by line', async
 });
 
 test('a table that is not one is refused', async () => {
-  const { status, stderr } = await folderWith({ c: CORPUS }).run('fast_align -i c -f c');
+  const { status, stderr } = await folderWith({ c: CORPUS }).call('fast_align -i c -f c');
   expect([status, stderr]).toEqual([1, expect.stringContaining('c, line 1: ')]);
 });
 
@@ -105,8 +108,8 @@ test.each([
   ['-c union -j b', '0-2 1-0 1-1\n3-3\n'],
   ['--command fmeasure --input_2 b', 'P: 0.5\nR: 0.333333\nF: 0.4\n'],
 ])('atools %s', async (flags, expected) => {
-  const { run } = folderWith({ a: 'x y ||| u v w ||| 1-0 0-2\n\n', b: '1-0 1-1\n3-3\n' });
-  expect((await run(`atools -i a ${flags}`)).stdout).toBe(expected);
+  const { call } = folderWith({ a: 'x y ||| u v w ||| 1-0 0-2\n\n', b: '1-0 1-1\n3-3\n' });
+  expect((await call(`atools -i a ${flags}`)).stdout).toBe(expected);
 });
 
 test('atools -i - -j - answers each two lines before the next arrive', async () => {

@@ -18,9 +18,9 @@ function asObject(entries) {
 test('a model that folds and stems lists words as they were written, either way round', async () => {
   const aligner = await train(PAIRS);
   const forward = asObject(aligner.lexicon({ top: 2 }));
-  expect(forward.neighbour.map(([word]) => word)).toEqual(['voisin', 'Voisin']);
+  expect(forward.neighbour.map(({ word }) => word)).toEqual(['voisin', 'Voisin']);
   expect(forward.Neighbour).toEqual(forward.neighbour);
-  expect(asObject(aligner.lexicon({ direction: 'reverse' })).cuisine[0][0]).toBe('kitchen');
+  expect(asObject(aligner.lexicon({ direction: 'reverse' })).cuisine[0].word).toBe('kitchen');
 });
 
 test.each(['joint', 'ibm1', 'loglinear'])(
@@ -31,7 +31,7 @@ test.each(['joint', 'ibm1', 'loglinear'])(
     const pruned = asObject(aligner.lexicon({ minProbability: 1 }));
     expect(Object.keys(all)).toEqual([...new Set(PAIRS.flatMap(([source]) => source.split(' ')))]);
     for (const [word, translations] of Object.entries(all)) {
-      expect(sum(translations.map(([, p]) => p))).toBeCloseTo(1, 5);
+      expect(sum(translations.map(({ probability }) => probability))).toBeCloseTo(1, 5);
       expect(pruned[word]).toEqual([translations[0]]);
     }
   },
@@ -44,7 +44,7 @@ test.each([
   ['marian', 'x a 0.666667\ny a 0.333333\n"z =1+1 1\n'],
   ['moses', 'x a 0.666667\ny a 0.333333\n"z =1+1 1\n'],
 ])('--format %s has the layout that its reader expects', async (format, expected) => {
-  const { run } = folderWith({ corpus: 'a ||| x x y\n=1+1 ||| "z\n' });
-  await run('align -i corpus --model ibm1 --no-null --save m');
-  expect((await run(`lexicon m --format ${format}`)).stdout).toBe(expected);
+  const { call } = folderWith({ corpus: 'a ||| x x y\n=1+1 ||| "z\n' });
+  await call('align -i corpus --model ibm1 --no-null --save m');
+  expect((await call(`lexicon m --format ${format}`)).stdout).toBe(expected);
 });

@@ -1,9 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { describe, expect, test, vi } from 'vitest';
 import { Aligner, evaluate, train } from '../../src/index.js';
 import { MODELS } from '../../src/models/registry.js';
-import { folderWith, jsonLines, ROOT, start } from '../support/cli.js';
+import { call, folderWith, jsonLines, ROOT, start } from '../support/cli.js';
 import { linksIn, pairsIn, syntheticCorpus } from '../support/synthetic.js';
 
 const { text: corpus } = syntheticCorpus({ pairs: 300, words: 200, longest: 14 });
@@ -19,12 +20,12 @@ test.each([
   'joint --max-length 8',
   'ibm2 --max-length 8',
 ])('apply gives the training links of --model %s', async (model) => {
-  const { run } = folderWith({ corpus: `a |||\n${corpus}` });
-  const trained = await run(
+  const { call } = folderWith({ corpus: `a |||\n${corpus}` });
+  const trained = await call(
     `align -i corpus --model ${model} --save m --partition-cells 3000 --threads 1`,
   );
   expect(trained.stdout).toMatch(/^\n\d+-\d+/);
-  expect((await run('apply m -i corpus')).stdout).toBe(trained.stdout);
+  expect((await call('apply m -i corpus')).stdout).toBe(trained.stdout);
 });
 
 test.each(NAMES)('a version-1 file of %s still gives its links', async (name) => {
@@ -34,9 +35,9 @@ test.each(NAMES)('a version-1 file of %s still gives its links', async (name) =>
 });
 
 test('a stream of many batches on several threads gives each line its own links', async () => {
-  const { run } = folderWith({ corpus, many: corpus.repeat(240) });
-  const { stdout } = await run('align -i corpus --model loglinear --save m');
-  expect((await run('apply m -i many --threads 2')).stdout === stdout.repeat(240)).toBe(true);
+  const { call } = folderWith({ corpus, many: corpus.repeat(240) });
+  const { stdout } = await call('align -i corpus --model loglinear --save m');
+  expect((await call('apply m -i many --threads 2')).stdout === stdout.repeat(240)).toBe(true);
 });
 
 describe('a file that is no good', () => {
@@ -49,13 +50,27 @@ describe('a file that is no good', () => {
     ['foreign', () => corpus, /cannot read m: it is not a model/],
     ['newer', () => changed(16, 2), /format 2, which needs a newer lexalign/],
   ])('is refused when %s', async (_, contents, message) => {
-    const { run, list } = folderWith({ corpus, m: contents() });
-    expect(await run('apply m -i corpus -o out')).toMatchObject({
+    const { call, list } = folderWith({ corpus, m: contents() });
+    expect(await call('apply m -i corpus -o out')).toMatchObject({
       status: 1,
       stderr: expect.stringMatching(message),
     });
     expect(list()).toEqual(['corpus', 'm']);
   });
+});
+
+test('a model that was compressed since still opens', async () => {
+  const { call } = folderWith({ 'm.gz': gzipSync(readFileSync(kept('hmm.model'))) });
+  const { stdout } = await call(['apply', 'm.gz', '-i', EXAMPLE]);
+  expect(stdout).toBe(readFileSync(kept('hmm.links'), 'utf8'));
+});
+
+test('apply points out an option that has no effect', async () => {
+  const args = ['apply', kept('joint.model'), '-i', EXAMPLE, '--threshold', 0.9];
+  expect((await call(args)).stderr).toBe('');
+  expect((await call([...args, '--direction', 'forward'])).stderr).toMatch(
+    /--threshold has no effect/,
+  );
 });
 
 test('apply answers each line of a pipe before the next arrives', async () => {
@@ -97,25 +112,25 @@ test.each(NAMES)(
 );
 
 test('--scores and --jsonl say the same, and eval reads scored lines', async () => {
-  const { run } = folderWith({ new: 'a cat ||| un chat\n|||\n', gold: '0-0 1-1\n\n' });
+  const { call } = folderWith({ new: 'a cat ||| un chat\n|||\n', gold: '0-0 1-1\n\n' });
   const apply = ['apply', kept('joint.model'), '-i', 'new', '--scores'];
-  const [first, second] = jsonLines((await run([...apply, '--jsonl'])).stdout);
-  const { stdout } = await run(apply);
+  const [first, second] = jsonLines((await call([...apply, '--jsonl'])).stdout);
+  const { stdout } = await call(apply);
   expect(stdout).toBe(
     `0-0 1-1 ||| ${first.forward} ${first.reverse} ||| ${first.posteriors.join(' ')}\n\n`,
   );
   expect(second).toEqual({ links: [] });
-  expect((await run('eval --gold gold -', { input: stdout })).stdout).toMatch(/^aer 0.00/);
+  expect((await call('eval --gold gold -', { input: stdout })).stdout).toMatch(/^aer 0.00/);
 });
 
 test('a direction that was not trained is refused', async () => {
-  const { run } = folderWith({ corpus });
-  await run('align -i corpus --model ibm1 --direction forward --save m');
-  expect(await run('apply m -i corpus --direction both')).toMatchObject({ status: 2, stdout: '' });
-  expect((await run('lexicon m --direction reverse')).stderr).toContain(
+  const { call } = folderWith({ corpus });
+  await call('align -i corpus --model ibm1 --direction forward --save m');
+  expect(await call('apply m -i corpus --direction both')).toMatchObject({ status: 2, stdout: '' });
+  expect((await call('lexicon m --direction reverse')).stderr).toContain(
     'not trained with --direction reverse',
   );
-  expect((await run('align -i corpus --from m --model hmm')).stderr).toContain('cannot change');
+  expect((await call('align -i corpus --from m --model hmm')).stderr).toContain('cannot change');
 });
 
 describe.each(NAMES)('what %s knows before it trains', (model) => {
@@ -145,7 +160,7 @@ describe.each(NAMES)('what %s knows before it trains', (model) => {
     expect(await aerOf(continued, pairsIn(old.text), old.gold)).toBeLessThan(before + 6);
     expect([...continued.lexicon()].at(-1)).toMatchObject({
       word: 'novel',
-      translations: [['neuf', expect.any(Number)]],
+      translations: [{ word: 'neuf', probability: expect.any(Number) }],
     });
     expect(await aerOf(from, pairsIn(old.text), old.gold)).toBe(before);
   });
@@ -157,21 +172,4 @@ describe.each(NAMES)('what %s knows before it trains', (model) => {
       await aerOf(await train(few, { ...options, dictionary }), few, recent.gold),
     ).toBeLessThan(plain / 2);
   });
-});
-
-test.each(['a y\nb x 2\n', 'a\ty\r\n\r\nb\tx\t2.5\r\n', 'a ||| y\nb c ||| x ||| 4\n'])(
-  'the dictionary %j decides a tie',
-  async (words) => {
-    const { run } = folderWith({ c: 'a b ||| x y\n', words });
-    expect((await run('align -i c --model ibm1 --no-null --dictionary words')).stdout).toBe(
-      '0-1 1-0\n',
-    );
-  },
-);
-
-test.each(['a\n', 'a x y\n', 'a x -1\n'])('the dictionary %j is refused', async (words) => {
-  const { status, stderr } = await folderWith({ corpus, words }).run(
-    'align -i corpus --dictionary words',
-  );
-  expect([status, stderr]).toEqual([1, expect.stringContaining('words, line 1: ')]);
 });

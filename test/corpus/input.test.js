@@ -4,12 +4,12 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { LexalignError } from '../../src/errors.js';
 import { readTextTable } from '../../src/fast-align/text-table.js';
 import { readGold } from '../../src/links/gold.js';
 import { visitLinkFiles } from '../../src/links/link-files.js';
-import { readDictionary } from '../../src/trained/dictionary.js';
+import { readDictionary } from '../../src/trained/dictionary-file.js';
 import { readModel } from '../../src/trained/model-file.js';
 import { BIN, folderWith, ROOT } from '../support/cli.js';
 import { readBack } from '../support/read.js';
@@ -53,20 +53,23 @@ describe.each([
   });
 
   installed('is written for a name that ends so', async () => {
-    const { run, path } = folderWith({ c: TEXT });
-    await run(`align -i c -o out.${ending}`);
+    const { call, path } = folderWith({ c: TEXT });
+    await call(`align -i c -o out.${ending}`);
     expect(execFileSync(program, ['-dc', path(`out.${ending}`)]).toString()).toBe(
-      (await run('align -i c')).stdout,
+      (await call('align -i c')).stdout,
     );
   });
 
   installed('says what it needs when no program is on the PATH', async () => {
     const whole = pack(TEXT);
-    const { run } = folderWith({ c: whole, short: whole.subarray(0, -9) });
-    const { stdout, stderr } = await run('align -i c', { env: { PATH: '' } });
+    const { call } = folderWith({ c: whole, short: whole.subarray(0, -9) });
+    const expected = await call('align -i c');
+    vi.stubEnv('PATH', '');
+    onTestFinished(() => void vi.unstubAllEnvs());
+    const { stdout, stderr } = await call('align -i c');
     if (program === 'xz') expect(stderr).toContain('the xz program is not installed');
-    else expect(stdout).toBe((await run('align -i c')).stdout);
-    expect((await run('align -i short', { env: { PATH: '' } })).status).toBe(1);
+    else expect(stdout).toBe(expected.stdout);
+    expect((await call('align -i short')).status).toBe(1);
   });
 });
 
@@ -75,7 +78,7 @@ test('shards, and files from process substitution, make one corpus', async () =>
     LINES.slice(0, 7).join('\n'),
     LINES.slice(7).join('\n').replaceAll(' ||| ', '\t'),
   ];
-  const { run, path } = folderWith({
+  const { call, path } = folderWith({
     c: TEXT,
     a,
     b: gzipSync(b),
@@ -83,12 +86,12 @@ test('shards, and files from process substitution, make one corpus', async () =>
     t: side(2),
     bad: 'x\n',
   });
-  const { stdout } = await run('align -i c');
-  expect((await run('align -i a -i b')).stdout).toBe(stdout);
+  const { stdout } = await call('align -i c');
+  expect((await call('align -i a -i b')).stdout).toBe(stdout);
   const command = `"${process.execPath}" "${BIN}" align -q -s <(cat s) -t <(cat t)`;
   expect(execFileSync('bash', ['-c', command], { cwd: path() }).toString()).toBe(stdout);
-  expect((await run('align -i a -i bad')).stderr).toContain('(line 1 of bad)');
-  expect((await run('align -s s -s s -t t')).stderr).toContain('2 source files but 1 target');
+  expect((await call('align -i a -i bad')).stderr).toContain('(line 1 of bad)');
+  expect((await call('align -s s -s s -t t')).stderr).toContain('2 source files but 1 target');
 });
 
 const RUSSIAN =
@@ -129,16 +132,20 @@ test('one stray byte does not make UTF-8 something else, and an unknown encoding
 
 test('untokenised text gets one warning, and --tokenize gives its tokens back', async () => {
   const raw = TEXT.replace(/ ([.?])/g, '$1');
-  const { run, read } = folderWith({ raw, c: TEXT, new: 'Hello, 世界! ||| Bonjour, le monde!\n' });
-  expect((await run('align -i raw -q')).stderr).toMatch(
+  const { call, run, read } = folderWith({
+    raw,
+    c: TEXT,
+    new: 'Hello, 世界! ||| Bonjour, le monde!\n',
+  });
+  expect((await call('align -i raw -q')).stderr).toMatch(
     /^[^\n]*looks untokenised; --tokenize[^\n]*\n$/,
   );
-  const tokenized = await run('align -i raw -q --tokenize --tokens tokens --save m', {
+  const tokenized = await run('align -i raw -q --tokenize --save-tokens tokens --save m', {
     env: { LC_ALL: 'tr_TR.UTF-8' },
   });
-  expect(tokenized).toEqual(await run('align -i c -q'));
+  expect(tokenized).toEqual(await call('align -i c -q'));
   expect(read('tokens')).toBe(TEXT);
-  expect(JSON.parse((await run('apply m -i new --jsonl')).stdout).source).toEqual([
+  expect(JSON.parse((await call('apply m -i new --jsonl')).stdout).source).toEqual([
     'Hello',
     ',',
     '世界',
@@ -149,13 +156,13 @@ test('untokenised text gets one warning, and --tokenize gives its tokens back', 
 test('pairs over --max-length are not trained on, and are still aligned', async () => {
   const long =
     'the cat and the dog and the girl and my brother ||| le chat et le chien et la fille et mon frère\n';
-  const { run } = folderWith({ c: TEXT, more: TEXT + long });
+  const { call } = folderWith({ c: TEXT, more: TEXT + long });
   const align = async (name) =>
-    (await run(`align -i ${name} --model loglinear --max-length 10 --prior 0`)).stdout;
+    (await call(`align -i ${name} --model loglinear --max-length 10 --prior 0`)).stdout;
   const [short, more] = [await align('c'), await align('more')];
   expect(more.startsWith(short)).toBe(true);
   expect(more.slice(short.length)).toMatch(/^0-0 1-1 2-2 .* 10-10\n$/);
-  expect((await run('align -i c --max-length 2')).stderr).toContain(
+  expect((await call('align -i c --max-length 2')).stderr).toContain(
     'every pair is longer than --max-length 2',
   );
 });

@@ -26,8 +26,8 @@ test.each(examples.map(([, code], k) => [k + 1, code]))(
 );
 
 test('arrays, streams and files give the links of the command line', async () => {
-  const { run, path } = folderWith({ text });
-  const expected = linksIn((await run('align -i text')).stdout);
+  const { call, path } = folderWith({ text });
+  const expected = linksIn((await call('align -i text')).stdout);
   async function* stream() {
     yield* PAIRS;
   }
@@ -35,6 +35,19 @@ test('arrays, streams and files give the links of the command line', async () =>
     const alignments = await (await train(source())).align(source());
     expect(alignments.map(({ links }) => links)).toEqual(expected);
   }
+});
+
+test.each(['joint', 'hmm'])('train saves the same %s model as the command line', async (model) => {
+  const { call, path } = folderWith({ text });
+  await call(`align -i text --model ${model} --tokenize --max-length 9 --save cli`);
+  await (await train(PAIRS, { model, tokenize: true, maxLength: 9 })).save(path('library'));
+  expect(readFileSync(path('library')).equals(readFileSync(path('cli')))).toBe(true);
+});
+
+test('an option that has no effect is reported', async () => {
+  const warnings = [];
+  await train(PAIRS, { model: 'ibm1', seed: 2, onWarning: (message) => warnings.push(message) });
+  expect(warnings).toEqual(['--seed has no effect with these options']);
 });
 
 test('progress rises to the planned iterations', async () => {
@@ -98,6 +111,14 @@ test('wrong arguments are refused with the cause', async () => {
   await expect(train(PAIRS, { partitionCells: -1 })).rejects.toThrow(/--partition-cells must be/);
   await expect(train(['a ||| b'])).rejects.toThrow(/pair 1 is not two strings/);
   await expect(train('corpus.txt')).rejects.toThrow(/\{ input: path \}/);
+  await expect(train({ source: 'a' })).rejects.toThrow(/\{ source: path, target: path \}/);
+  await expect(train(PAIRS, { from: 'm' })).rejects.toThrow(/Aligner.load/);
+  await expect(train(PAIRS, { dictionary: ['ab'] })).rejects.toThrow(/a dictionary entry is/);
+  const aligner = await train(PAIRS, { model: 'ibm1', direction: 'forward' });
+  await expect(aligner.align([], { score: true })).rejects.toThrow(/no option named score/);
+  await expect(aligner.align([], { threads: 0 })).rejects.toThrow(/--threads must be/);
+  expect(() => aligner.lexicon({ top: 0 })).toThrow(/--top must be/);
+  expect(() => aligner.lexicon({ direction: 'reverse' })).toThrow(/not trained with/);
   await expect(train([])).rejects.toThrow(LexalignError);
   expect(() => symmetrize([], [], 'best')).toThrow(/must be one of/);
   expect(() => symmetrize([[-1, 0]], [])).toThrow(/link -1-0/);

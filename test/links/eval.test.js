@@ -10,7 +10,7 @@ test.each([
   ['ipj', '0-0 1p1 2-2\r\n0p1 1-0'],
   ['the shared task', '0001 1 1 S\n0002 1 2 P\n0001 2 2 P\n0001 3 3\n0002 2 1 S 0.9\n0002 3 0 P\n'],
 ])('gold written as %s gives the same scores', async (_, gold) => {
-  const { stdout } = await folderWith({ gold }).run('eval --gold gold - --json', { input: LINKS });
+  const { stdout } = await folderWith({ gold }).call('eval --gold gold - --json', { input: LINKS });
   expect(JSON.parse(stdout)).toEqual(SCORES);
 });
 
@@ -21,19 +21,21 @@ test.each([
   ['gold@-9002', 4095, 9000],
 ])('%s finds its lines among many', async (spec, before, after) => {
   const links = '7-7\n'.repeat(before) + LINKS + '7-7\n'.repeat(after);
-  const { run } = folderWith({ links, gold: '0-0 1?1 2-2\n0?1 1-0\n' });
-  const { stdout } = await run(`eval --gold ${spec} links`);
+  const { call } = folderWith({ links, gold: '0-0 1?1 2-2\n0?1 1-0\n' });
+  const { stdout } = await call(`eval --gold ${spec} links`);
   expect(stdout).toBe('aer 42.86 precision 75.00 recall 33.33 f 28.57\n');
 });
 
 test('a blank last line of gold, which shifts all the others, is pointed out', async () => {
-  const { run } = folderWith({ gold: '0-1\n\n', links: LINKS });
-  expect((await run('eval --gold gold links')).stderr).toContain('gold ends in a blank line');
-  expect((await run('eval --gold gold@1 links')).stderr).toBe('');
+  const { call } = folderWith({ gold: '0-1\n\n', links: LINKS });
+  expect((await call('eval --gold gold links')).stderr).toContain('gold ends in a blank line');
+  expect((await call('eval --gold gold@1 links')).stderr).toBe('');
 });
 
 test('finding no links scores 100, not NaN', async () => {
-  const { stdout } = await folderWith({ gold: '0-0\n', links: '\n' }).run('eval --gold gold links');
+  const { stdout } = await folderWith({ gold: '0-0\n', links: '\n' }).call(
+    'eval --gold gold links',
+  );
   expect(stdout).toBe('aer 100.00 precision 0.00 recall 0.00 f 0.00\n');
 });
 
@@ -45,6 +47,6 @@ test.each([
   ['gold', '1 1 1 S\n1 1 X\n', 1, /gold, line 2: /],
   ['absent', '', 1, /cannot read absent: no such file/],
 ])('--gold %s holding %j is refused', async (spec, gold, status, message) => {
-  const result = await folderWith({ gold, links: LINKS }).run(`eval --gold ${spec} links`);
+  const result = await folderWith({ gold, links: LINKS }).call(`eval --gold ${spec} links`);
   expect(result).toEqual({ status, stdout: '', stderr: expect.stringMatching(message) });
 });

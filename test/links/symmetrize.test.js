@@ -62,8 +62,8 @@ test.each([
   ['grow-diag-final', '0-0 0-1 0-7 1-0 2-2 5-5'],
   ['grow-diag-final-and', '0-0 0-1 1-0 2-2 5-5'],
 ])('the command merges by %s', async (heuristic, merged) => {
-  const { run } = folderWith({ f: '0-0 0-1 2-2 0-7\r\n\n', r: '5-5 0-0 1-0 1-1 ||| -3.5\n\n' });
-  const { stdout } = await run(`symmetrize f r --heuristic ${heuristic}`);
+  const { call } = folderWith({ f: '0-0 0-1 2-2 0-7\r\n\n', r: '5-5 0-0 1-0 1-1 ||| -3.5\n\n' });
+  const { stdout } = await call(`symmetrize f r --heuristic ${heuristic}`);
   expect(stdout).toBe(`${merged}\n\n`);
 });
 
@@ -81,8 +81,8 @@ test.each([
   ['0-0\n1_1\n', /r, line 2: "1_1" is not a link/],
   ['0-0\n1-99999\n', /r, line 2: .*limit/],
 ])('a bad file %j is refused, and no output is left', async (r, message) => {
-  const { run, list } = folderWith({ f: '0-0\n1-1\n', r });
-  expect(await run('symmetrize f r -o out')).toMatchObject({
+  const { call, list } = folderWith({ f: '0-0\n1-1\n', r });
+  expect(await call('symmetrize f r -o out')).toMatchObject({
     status: 1,
     stderr: expect.stringMatching(message),
   });

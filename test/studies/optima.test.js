@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { BlockStore } from '../../src/arrays/block-store.js';
 import { readCorpus } from '../../src/corpus/read-corpus.js';
 import { wordFacts } from '../../src/studies/optima/coupled.js';
-import { folderWith, jsonLines, lexalign } from '../support/cli.js';
+import { call, folderWith, jsonLines } from '../support/cli.js';
 import { studyFiles } from '../support/studies.js';
 import { corpora, split, train } from '../support/train.js';
 
@@ -12,7 +12,7 @@ const LINES = ['a b ||| x y', 'a c d ||| x z w', 'b ||| y', 'a ||| x'];
 const TEXT = `${LINES.join('\n')}\n`;
 
 async function optima(flags, files = { corpus: TEXT }) {
-  const { status, stdout, stderr } = await folderWith(files).run(
+  const { status, stdout, stderr } = await folderWith(files).call(
     `optima -i corpus --json ${flags}`,
   );
   expect(status, stderr).toBe(0);
@@ -98,13 +98,13 @@ test.each(['ibm1', 'convex --beta 0.8'])(
     const found = await optima(`${flags} --threads 2`, files);
     expect(await optima(`${flags} --threads 1`, files)).toEqual(found);
 
-    const { run, read } = folderWith(files);
+    const { call, read } = folderWith(files);
     const sweep = 'sweep -i corpus --out . --init uniform,random --seed 1,2 --direction forward';
     for (const [spread, options, last] of [
       [found.aer, `--model ${model} --iterations 3`, 3],
       [found.hmmAer, `--model hmm --first-stage ${model} --warmup 3 --iterations 2`, 5],
     ]) {
-      await run(`${sweep} --test-gold test --threads 1 ${options}`);
+      await call(`${sweep} --test-gold test --threads 1 ${options}`);
       const ends = jsonLines(read('results.jsonl')).filter(({ iteration }) => iteration === last);
       const [uniform, ...random] = ends.map((row) => row.test.aer);
       expect(spread).toMatchObject({ uniform, min: Math.min(...random), max: Math.max(...random) });
@@ -124,7 +124,7 @@ test.each([
 ])('optima %s is refused', async (flags, expected, message) => {
   const words = Array.from({ length: 100 }, (_, k) => `w${k}`).join(' ');
   const input = `${words} ||| ${words}\n`.repeat(25);
-  const { status, stdout, stderr } = await lexalign(`optima -i - ${flags}`, { input });
+  const { status, stdout, stderr } = await call(`optima -i - ${flags}`, { input });
   expect([status, stdout]).toEqual([expected, '']);
   expect(stderr).toMatch(message);
 });

@@ -13,20 +13,28 @@ export function studyFiles({ pairs = 150, ...shape } = {}) {
   return { corpus: text, dev: lines.slice(-50, -20).join(''), test: lines.slice(-20).join('') };
 }
 
-/** A folder of `studyFiles`, whose `sweep` runs into `out` and expects it to succeed. */
+/** A folder of `studyFiles`, whose `sweep` and `callSweep` run into `out` and expect success. */
 export function sweepFolder(files = {}) {
   const folder = folderWith({ ...studyFiles(), ...files });
   const results = (out = 'out') => jsonLines(folder.read(`${out}/results.jsonl`));
-  async function sweep(flags, out = 'out') {
-    const ran = await folder.run(`sweep -i corpus --out ${out} ${flags}`);
-    expect(ran.status, ran.stderr).toBe(0);
-    return { ...ran, results: results(out) };
-  }
+  const sweepBy =
+    (run) =>
+    async (flags, out = 'out') => {
+      const ran = await run(`sweep -i corpus --out ${out} ${flags}`);
+      expect(ran.status, ran.stderr).toBe(0);
+      return { ...ran, results: results(out) };
+    };
   const runFolders = () =>
     readdirSync(folder.path('out/state'))
       .filter((name) => name.startsWith('run-'))
       .map((name) => folder.path(`out/state/${name}`));
-  return { ...folder, results, sweep, runFolders };
+  return {
+    ...folder,
+    results,
+    runFolders,
+    sweep: sweepBy(folder.run),
+    callSweep: sweepBy(folder.call),
+  };
 }
 
 /** Everything in `results.jsonl` that must repeat. */

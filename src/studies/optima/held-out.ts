@@ -8,8 +8,6 @@ import type { TableShape } from '../../table/shape.js';
 import { sentencePairs } from '../sentences.js';
 import { sidesOf } from './plan.js';
 
-export const DEFAULT_FLOOR = 1e-7;
-
 /** Pairs in the training corpus's word ids. An id past its vocabulary is an unseen word. */
 export interface HeldOut {
   readonly pairs: readonly Record<Side, readonly number[]>[];

@@ -3,14 +3,15 @@ import { BlockStore } from '../../arrays/block-store.js';
 import { corpusName, pathsOf, type CorpusFiles } from '../../corpus/corpus-text.js';
 import { readCorpus, type ReadOptions } from '../../corpus/read-corpus.js';
 import { withOutput } from '../../files/output.js';
-import { readGold } from '../../links/gold.js';
+import { refuseOverwrite } from '../../files/overwrite.js';
+import { readGoldIfGiven } from '../../links/gold.js';
 import { placeGold } from '../../links/place-gold.js';
-import { optimaReport } from '../../report/optima-report.js';
 import { prepareOutFolder } from '../out-folder.js';
 import type { StudyListener, Venue } from '../study.js';
+import type { Findings } from './findings.js';
 import { heldOutFrom } from './held-out.js';
 import { OPTIMA } from './optima.js';
-import type { Findings, OptimaPlan } from './plan.js';
+import type { OptimaPlan } from './plan.js';
 import { convergenceWarning, findingsAsJson } from './summary.js';
 
 export interface OptimaRequest extends ReadOptions, Omit<OptimaPlan, 'gold' | 'heldOut'> {
@@ -29,15 +30,14 @@ export interface OptimaRequest extends ReadOptions, Omit<OptimaPlan, 'gold' | 'h
 /** Studies the optima on a corpus. Every file is checked before training starts. */
 export async function optimaFiles(request: OptimaRequest): Promise<Findings> {
   const { files, method, options, trials, hmmIterations, out, listener } = request;
-  const goldFile =
-    request.gold === undefined
-      ? undefined
-      : await readGold(request.gold, (message) => request.listener.warn(message));
-  const inputs = [...pathsOf(files), goldFile?.name, request.heldOut];
-  if (out !== undefined) await prepareOutFolder(out, ['optima.json', 'report.html'], inputs);
+  const onWarning = (message: string): void => listener.warn(message);
+  const goldFile = await readGoldIfGiven(request.gold, onWarning);
+  const inputs = [...pathsOf(files), goldFile?.path, request.heldOut];
+  if (out === undefined) await refuseOverwrite(inputs, []);
+  else await prepareOutFolder(out, ['optima.json', 'report.html'], inputs);
   const store = new BlockStore();
   try {
-    const reading = { ...request, onWarning: (message: string) => listener.warn(message) };
+    const reading = { ...request, onWarning };
     const corpus = await readCorpus(files, store, reading);
     const input = request.heldOut;
     const text = input === undefined ? undefined : await readCorpus({ input }, store, reading);
@@ -49,6 +49,7 @@ export async function optimaFiles(request: OptimaRequest): Promise<Findings> {
     const warning = convergenceWarning(findings);
     if (warning) listener.warn(warning);
     if (out !== undefined) {
+      const { optimaReport } = await import('../../report/optima-report.js');
       const page = await optimaReport(findings, corpusName(files));
       await withOutput(join(out, 'optima.json'), (file) => file.write(findingsAsJson(findings)));
       await withOutput(join(out, 'report.html'), (file) => file.write(page));

@@ -2,8 +2,9 @@
 import { settingsOf } from '../settings.js';
 import type { Study } from '../study.js';
 import { Cosines } from './cosines.js';
+import type { Findings } from './findings.js';
 import { linearProgram, refuseLargeCorpus } from './linear-program.js';
-import { directionOf, type Findings, type OptimaPlan } from './plan.js';
+import { directionOf, type OptimaPlan } from './plan.js';
 import { randomStarts } from './random-starts.js';
 import { wordFindings } from './word-findings.js';
 

@@ -1,12 +1,11 @@
-// What the optima study of Toutanova and Galley (2011) is asked, and what it finds.
+// What the optima study of Toutanova and Galley (2011) is asked.
 import type { Side } from '../../corpus/corpus.js';
 import { UsageError } from '../../errors.js';
 import type { Gold } from '../../links/place-gold.js';
 import type { ModelOptions } from '../../models/model.js';
-import { flagOf } from '../../models/option.js';
+import { choiceOption, flagOf, numberOption, wholeNumbers } from '../../models/option.js';
 import { resolveOptions } from '../../models/registry.js';
 import type { Direction } from '../../table/index-partition.js';
-import type { Settings } from '../settings.js';
 import type { HeldOut } from './held-out.js';
 
 export const METHODS = ['random', 'lp'] as const;
@@ -21,8 +20,18 @@ export const OPTIMA_DEFAULTS = {
   tolerance: 1e-6,
 };
 
-/** A word is non-unique if two optimal tables give it rows with a cosine under this (§5). */
-export const UNIQUE_COSINE = 0.95;
+const PROBABILITY = { expected: 'a number in (0, 1)', holds: (x: number) => x > 0 && x < 1 };
+
+export const STUDY_OPTIONS = {
+  method: choiceOption('random starts, or a linear program', METHODS, 'random'),
+  trials: numberOption('random starts, from --seed upwards', wholeNumbers(2, MAX_TRIALS), 20),
+  floor: numberOption('the least probability of a held-out word pair', PROBABILITY, 1e-7),
+  hmmIterations: numberOption(
+    'with gold, also score after this much of an HMM; 0 skips it',
+    wholeNumbers(0, 1000),
+    5,
+  ),
+};
 
 export interface OptimaPlan {
   readonly method: (typeof METHODS)[number];
@@ -33,52 +42,6 @@ export interface OptimaPlan {
   readonly gold?: Gold;
   /** With gold, how long the HMM trains after each trial. */
   readonly hmmIterations: number;
-}
-
-export interface Spread {
-  min: number;
-  mean: number;
-  max: number;
-  /** Of the sample. */
-  stdev: number;
-  /** From the uniform start, which is not part of the sample. */
-  uniform: number;
-}
-
-export interface AmbiguousWord {
-  word: string;
-  count: number;
-  coupled: boolean;
-  cosine: number;
-  /** Its likeliest translations in the two tables that disagree most about it. */
-  translations: { word: string; probability: number }[][];
-}
-
-/** Shares are in percent of the given side's word types, and null where there are none to count. */
-export interface Findings {
-  method: OptimaPlan['method'];
-  options: Settings;
-  pairs: number;
-  words: number;
-  /** How many tables were compared, how many runs of EM there were, and how many hit the cap. */
-  tables: number;
-  runs: number;
-  unconverged: number;
-  /** The most that any run took. */
-  iterations: number;
-  coupled: number;
-  nonUnique: number;
-  nonUniqueCoupled: number | null;
-  nonUniqueOthers: number | null;
-  leastCosine: number;
-  /** Figure 1: the share of words whose least cosine is at most each threshold. */
-  cumulative: { cosine: number; all: number; coupled: number | null; others: number | null }[];
-  ambiguous: AmbiguousWord[];
-  objective?: Spread;
-  /** `uniformLead` is the uniform start's log-likelihood less the best trial's. */
-  heldOut?: Spread & { floor: number; uniformLead: number };
-  aer?: Spread;
-  hmmAer?: Spread;
 }
 
 export function optimaOptions(given: Readonly<Record<string, unknown>>): ModelOptions {

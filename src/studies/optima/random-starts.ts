@@ -3,8 +3,9 @@ import { inOrder } from '../../em/runner.js';
 import { LexalignError, plural } from '../../errors.js';
 import type { Lab } from '../study.js';
 import type { Cosines } from './cosines.js';
+import type { Findings, Spread } from './findings.js';
 import { heldOutScorer } from './held-out.js';
-import type { Findings, OptimaPlan, Spread } from './plan.js';
+import type { OptimaPlan } from './plan.js';
 import { runTrial, type Trial } from './trial.js';
 
 export interface Search extends Pick<Findings, 'objective' | 'heldOut' | 'aer' | 'hmmAer'> {

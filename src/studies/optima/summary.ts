@@ -1,7 +1,7 @@
 // The findings in words and tables, for the terminal and the report alike.
 import { plural } from '../../errors.js';
 import type { TextTable } from '../text-table.js';
-import type { Findings } from './plan.js';
+import type { Findings } from './findings.js';
 
 const FORMAT = 1;
 

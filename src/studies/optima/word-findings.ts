@@ -4,7 +4,8 @@ import type { ModelOptions } from '../../models/model.js';
 import { inSteps, ROWS_PER_STEP } from '../../table/in-steps.js';
 import type { Cosines } from './cosines.js';
 import { wordFacts } from './coupled.js';
-import { sidesOf, UNIQUE_COSINE, type Findings } from './plan.js';
+import { UNIQUE_COSINE, type Findings } from './findings.js';
+import { sidesOf } from './plan.js';
 
 const THRESHOLDS = 100;
 const WORDS_LISTED = 30;

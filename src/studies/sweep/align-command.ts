@@ -2,7 +2,7 @@
 import type { CorpusFiles, Paths } from '../../corpus/corpus-text.js';
 import type { ReadOptions } from '../../corpus/read-corpus.js';
 import type { ModelOptions } from '../../models/model.js';
-import { flagOf } from '../../models/option.js';
+import { flagOf, switchFlagOf } from '../../models/option.js';
 import { modelNamed } from '../../models/registry.js';
 import { settingsOf } from '../settings.js';
 
@@ -23,7 +23,7 @@ export function alignCommand(
     if (value === undefined) continue;
     const isDefault = value === option.default;
     if (option.kind === 'switch') {
-      if (!isDefault) words.push(value ? flagOf(name) : flagOf(name).replace('--', '--no-'));
+      if (!isDefault) words.push(switchFlagOf(name, value === true));
     } else if (!isDefault || axes.includes(name) || name === 'iterations') {
       words.push(flagOf(name), String(value));
     }

@@ -1,7 +1,7 @@
 // Turns lists of values into runs. It knows the options only through the models' declarations.
 import { errorMessage, plural, UsageError } from '../../errors.js';
 import type { Model, ModelOptions } from '../../models/model.js';
-import { flagOf, parseOption } from '../../models/option.js';
+import { noEffectWarning, parseOption } from '../../models/option.js';
 import { modelNamed, resolveOptions } from '../../models/registry.js';
 import { settingsOf, type Settings } from '../settings.js';
 import { listValues, MAX_RUNS } from './value-list.js';
@@ -51,7 +51,7 @@ export function expandGrids(shared: Grid, grids: readonly Grid[] = [{}]): Expans
   const settings = [...runs.values()].map(settingsOf);
   const idle = Object.keys(shared).filter((name) => !settings.some((run) => name in run));
   const warnings = [
-    ...idle.map((name) => `${flagOf(name)} has no effect with these options`),
+    ...idle.map(noEffectWarning),
     ...[...new Set(conflicts)].map((conflict) => `left out some runs: ${conflict}`),
   ];
   return { runs: [...runs.values()], repeats, warnings };

@@ -1,7 +1,7 @@
 // Chooses runs and iterations. It looks at dev scores and at nothing else.
 import type { Scores } from '../../links/score.js';
 import type { ModelOptions } from '../../models/model.js';
-import { optionsAtIteration, resolveOptions } from '../../models/registry.js';
+import { modelNamed } from '../../models/registry.js';
 import { goldRoles, type GoldRole, type RunResult, type SweepPlan } from './plan.js';
 
 /** One iteration of a run, in the direction whose links the run writes. */
@@ -23,14 +23,18 @@ export interface Standing {
 
 type Course = Pick<RunResult, 'options' | 'history'>;
 
-/** The options that end the run at `iteration`, even if its first stage converged early. */
+/**
+ * The options that end the run at `iteration`, which counts the updates of all stages. Undefined
+ * within a warm-up, whose tables no run decodes with.
+ */
 export function optionsAt(
   { options, history }: Course,
   iteration: number,
 ): ModelOptions | undefined {
   const stageStart = history.findIndex(([{ stage }]) => stage === history[iteration][0].stage);
-  // JSON drops an option that is left to the corpus, such as a warm-up, and resolving restores it.
-  if (stageStart === 0) return optionsAtIteration(resolveOptions(options), iteration);
+  // A warm-up that follows the corpus has no value here, and is never empty.
+  const warmsUp = 'warmup' in modelNamed(options.model).options && options.warmup !== 0;
+  if (warmsUp && stageStart === 0) return undefined;
   return { ...options, iterations: iteration - stageStart };
 }
 

@@ -1,13 +1,11 @@
-import { readFile } from 'node:fs/promises';
-import { errorMessage, fileError, UsageError } from '../../errors.js';
+import { text } from 'node:stream/consumers';
+import { errorMessage, UsageError } from '../../errors.js';
+import { readText } from '../../files/input.js';
 import type { Grid } from './grid.js';
 
 /** Reads a JSON array with an object of options for each run. Names are spelled as in flags, or in camel case. */
 export async function readRunsFile(path: string): Promise<Grid[]> {
-  const text = await readFile(path, 'utf8').catch((error: unknown) => {
-    throw fileError('read', path, error);
-  });
-  const entries = parse(path, text.replace(/^\uFEFF/, ''));
+  const entries = parse(path, await text(readText(path)));
   if (!Array.isArray(entries) || entries.length === 0 || !entries.every(isObject)) {
     throw new UsageError(`${path} must list runs, as in [{"model": "convex", "beta": 0.8}]`);
   }
@@ -16,9 +14,9 @@ export async function readRunsFile(path: string): Promise<Grid[]> {
   );
 }
 
-function parse(path: string, text: string): unknown {
+function parse(path: string, json: string): unknown {
   try {
-    return JSON.parse(text);
+    return JSON.parse(json);
   } catch (error) {
     throw new UsageError(
       `${path} is not JSON: ${errorMessage(error).replace(/[\s\p{Cc}]+/gu, ' ')}`,

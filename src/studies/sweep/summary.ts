@@ -30,6 +30,13 @@ export function labelOf({ axes }: Pick<SweepSummary, 'axes'>, { run, number }: S
   return describeSettings(settingsOf(run.options), axes) || `run ${number}`;
 }
 
+/** `--iterations` counts only the last stage, which is worth saying where that differs. */
+export function iterationOf({ point }: Standing): string {
+  const own = point?.options?.iterations;
+  if (!point || own === undefined) return '–';
+  return own === point.iteration ? String(own) : `${point.iteration} (${own} after the warm-up)`;
+}
+
 export function scoreName(role: GoldRole, metric: Metric): string {
   return `${role} ${metric.toUpperCase()}`;
 }

@@ -5,7 +5,7 @@ import { corpusName, pathsOf, type CorpusFiles } from '../../corpus/corpus-text.
 import { readCorpus, type ReadOptions } from '../../corpus/read-corpus.js';
 import { withOutput } from '../../files/output.js';
 import { formatLinks } from '../../links/format.js';
-import { readGold, type GoldFile } from '../../links/gold.js';
+import { readGoldIfGiven, type GoldFile } from '../../links/gold.js';
 import { lineCount } from '../../links/links.js';
 import { coveredLines, placeGold } from '../../links/place-gold.js';
 import { sweepReport } from '../../report/sweep-report.js';
@@ -30,16 +30,13 @@ export interface SweepRequest extends ReadOptions, Omit<SweepPlan, 'dev' | 'test
 /** Sweeps a corpus, and fills the folder `out`. Every file is checked before training starts. */
 export async function sweepFiles(request: SweepRequest): Promise<SweepSummary> {
   const { files, runs, metric, halving, out, listener } = request;
-  const [devFile, testFile] = await Promise.all(
-    [request.gold, request.testGold].map(async (spec) =>
-      spec === undefined ? undefined : readGold(spec, (message) => listener.warn(message)),
-    ),
-  );
-  const inputs = [...pathsOf(files), devFile?.name, testFile?.name];
+  const onWarning = (message: string): void => listener.warn(message);
+  const devFile = await readGoldIfGiven(request.gold, onWarning);
+  const testFile = await readGoldIfGiven(request.testGold, onWarning);
+  const inputs = [...pathsOf(files), devFile?.path, testFile?.path];
   await prepareOutFolder(out, ['results.jsonl', 'best.links', 'report.html'], inputs);
   const store = new BlockStore();
   try {
-    const onWarning = (message: string): void => listener.warn(message);
     const corpus = await readCorpus(files, store, { ...request, onWarning });
     const plan = { runs, metric, halving, ...placeGolds(corpus, devFile, testFile, listener) };
     const { result, links } = await request.venue(SWEEP, plan, corpus, store);

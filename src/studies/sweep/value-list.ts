@@ -1,10 +1,9 @@
 // Reads the values that one option takes in a sweep.
 import { quote, UsageError } from '../../errors.js';
-import { flagOf, readNumber } from '../../models/option.js';
+import { ANY_NUMBER, flagOf, readNumber } from '../../models/option.js';
 
 export const MAX_RUNS = 1000;
 
-const ANY_NUMBER = { expected: 'a number', holds: () => true };
 /** Fewer digits than a double has, so that 0.1 + 0.2 is 0.3. */
 const DIGITS = 12;
 

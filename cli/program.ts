@@ -1,0 +1,69 @@
+import { createRequire } from 'node:module';
+import { basename } from 'node:path';
+import { Command } from 'commander';
+import { CLUSTER_COMMANDS } from './cluster-commands.js';
+import type { Commands } from './command.js';
+import { reportFailure } from './exit.js';
+
+/** These also answer to their own names, through a symbolic link. */
+const DROP_INS: Commands = {
+  fast_align: () => import('./fast-align.js'),
+  atools: () => import('./atools.js'),
+};
+
+const GROUPS: Record<string, Commands> = {
+  'Aligning:': {
+    align: () => import('./align.js'),
+    apply: () => import('./apply.js'),
+    lexicon: () => import('./lexicon.js'),
+    symmetrize: () => import('./symmetrize.js'),
+  },
+  'Measuring:': {
+    eval: () => import('./eval.js'),
+    view: () => import('./view.js'),
+    sweep: () => import('./sweep.js'),
+    optima: () => import('./optima.js'),
+  },
+  'On a cluster:': CLUSTER_COMMANDS,
+  'In place of other programs:': DROP_INS,
+};
+
+const FIRST_STEPS = `
+Start with a file of tokenised "source ||| target" lines:
+  lexalign align -i corpus.txt -o links.txt`;
+
+/** If `wanted` names a command, the program has only that one. */
+export async function createProgram(wanted = ''): Promise<Command> {
+  const manifest = createRequire(import.meta.url)('#package') as {
+    version: string;
+    description: string;
+  };
+  const program = new Command('lexalign')
+    .description(manifest.description)
+    .version(manifest.version)
+    .enablePositionalOptions()
+    .configureHelp({ subcommandTerm: (command) => command.name() })
+    .configureOutput({ outputError: (text, write) => write(`lexalign: ${text}`) })
+    .addHelpText('after', FIRST_STEPS)
+    .exitOverride();
+  const all = Object.entries(GROUPS).flatMap(([group, commands]) =>
+    Object.entries(commands).map(([name, load]) => ({ group, name, load })),
+  );
+  const named = all.filter(({ name }) => name === wanted);
+  for (const { group, name, load } of named.length > 0 ? named : all) {
+    (await load()).define(program.command(name).helpGroup(group));
+  }
+  return program.commandsGroup('Help:').helpCommand('help [command]', "list a command's flags");
+}
+
+/** Runs a command line. If it is cut short, this reports why and resolves to the exit status. */
+export async function run(args: string[], script = 'lexalign'): Promise<number | undefined> {
+  const calledAs = basename(script);
+  const words = Object.hasOwn(DROP_INS, calledAs) ? [calledAs, ...args] : args;
+  try {
+    await (await createProgram(words[0])).parseAsync(words, { from: 'user' });
+    return undefined;
+  } catch (error) {
+    return reportFailure(error);
+  }
+}
