@@ -1,5 +1,4 @@
 // EM-LP (§4): walks from one optimum to the optimum that is least like it, again and again.
-import { Piscina } from 'piscina';
 import type { Corpus } from '../../corpus/corpus.js';
 import { LexalignError, plural } from '../../errors.js';
 import type { Lab } from '../study.js';
@@ -12,7 +11,7 @@ import type { Problem } from './solver-thread.js';
 import { runTrial } from './trial.js';
 
 /** A cell is at most one term of the program. */
-export const MAX_CELLS = 200_000;
+const MAX_CELLS = 200_000;
 const MAX_PROGRAMS = 10;
 const LEAST_GAIN = 1e-6;
 
@@ -24,6 +23,7 @@ export async function linearProgram(lab: Lab, plan: OptimaPlan, cosines: Cosines
   const set = optimalSet(corpus, options, cosines.shape, trial.table);
   const found = [set.known];
   const filename = new URL('solver-thread.js', import.meta.url).href;
+  const { Piscina } = await import('piscina');
   const solver = new Piscina<Problem, Float64Array>({
     filename,
     minThreads: 1,
@@ -41,7 +41,8 @@ export async function linearProgram(lab: Lab, plan: OptimaPlan, cosines: Cosines
       least = cosine;
     }
   } finally {
-    await solver.destroy();
+    // Piscina reports the late answer of a task that it has just dropped as an error of the pool.
+    await solver.on('error', () => undefined).destroy();
   }
   for (const table of found) await cosines.add(table);
   return { runs: [trial] };
