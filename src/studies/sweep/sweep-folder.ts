@@ -1,23 +1,25 @@
 // What a sweep keeps in order to go on. docs/sweeps.md gives the layout.
-import { readdir, readFile, rm } from 'node:fs/promises';
+import { readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { DamageError } from '../../checkpoints/byte-reader.js';
 import { Checkpoints } from '../../checkpoints/checkpoints.js';
-import { digestOf, encodeCorpus } from '../../checkpoints/corpus-bytes.js';
+import { digestOf } from '../../checkpoints/corpus-bytes.js';
 import { makeFolder, removeDrafts } from '../../checkpoints/folder.js';
 import { readRecord, writeWhole } from '../../checkpoints/record-file.js';
 import { encodeRecord } from '../../checkpoints/record.js';
-import { RELEASE } from '../../checkpoints/release.js';
 import type { Measurement } from '../../em/training.js';
-import { errorCode, fileError, LexalignError } from '../../errors.js';
+import { errorCode } from '../../errors.js';
 import type { Links } from '../../links/links.js';
 import type { ModelOptions } from '../../models/model.js';
+import { resolveOptions } from '../../models/registry.js';
 import { holdsLinks, readLinksFile, writeLinksFile } from '../links-file.js';
 import type { Lab, Storage, StudyListener } from '../study.js';
 import { settingsOf } from '../settings.js';
+import { claimFolder } from './manifest.js';
 import type { SweepPlan } from './plan.js';
 
-const FORMAT = 1;
+const RUN_NAME = /^run-[0-9a-f]{16}$/;
+const LINKS_NAME = /^links-[0-9a-f]{16}$/;
 
 /** What a run has measured, whether or not its tables are still kept. */
 export interface RunLog {
@@ -27,6 +29,9 @@ export interface RunLog {
 
 /** Runs are filed by their settings, so a sweep with other lists reuses those that it shares. */
 export class SweepFolder {
+  /** A later release may have more options, and so other keys than those in the folders' names. */
+  private readonly foldersByKey = new Map<string, string>();
+
   private constructor(
     private readonly storage: Storage,
     private readonly listener: StudyListener,
@@ -35,14 +40,15 @@ export class SweepFolder {
   static async open({ storage, indexed, listener }: Lab, plan: SweepPlan): Promise<SweepFolder> {
     if (!storage) throw new Error('a sweep needs a folder');
     await makeFolder(storage.folder);
-    await claim(storage, {
-      format: FORMAT,
-      release: RELEASE,
-      corpus: digestOf(encodeCorpus(indexed.corpus)).hash,
-      gold: digestOf(encodeRecord([plan.dev, plan.test])).hash,
-    });
+    const opened = new SweepFolder(storage, listener);
+    await claimFolder(storage, indexed.corpus, plan, (change) => opened.keepOnlyLogs(change));
     await removeDrafts(storage.folder);
-    return new SweepFolder(storage, listener);
+    for (const folder of await opened.pathsLike(RUN_NAME)) {
+      // `readLog` tells of a damaged log, if its run is wanted.
+      const key = await keyInLog(folder).catch(() => undefined);
+      if (key !== undefined) opened.foldersByKey.set(key, folder);
+    }
+    return opened;
   }
 
   async checkpoints(options: ModelOptions): Promise<Checkpoints> {
@@ -65,7 +71,8 @@ export class SweepFolder {
   }
 
   writeLog(options: ModelOptions, log: RunLog): Promise<void> {
-    return writeWhole(join(this.folderOf(options), 'log'), encodeRecord(log), this.storage.fence);
+    const record = encodeRecord({ options, ...log });
+    return writeWhole(join(this.folderOf(options), 'log'), record, this.storage.fence);
   }
 
   /** Stores the links of `options` in place of any others, unless they are there already. */
@@ -77,50 +84,45 @@ export class SweepFolder {
     const { folder, fence } = this.storage;
     const path = join(folder, `links-${keyOf(options)}`);
     if (!(await holdsLinks(path, lines))) {
-      const stale = (await readdir(folder)).filter((name) => /^links-[0-9a-f]{16}$/.test(name));
-      for (const name of stale) await rm(join(folder, name), { force: true });
+      await this.dropLinks();
       await writeLinksFile(path, decode(), fence);
     }
     return readLinksFile(path);
   }
 
-  private folderOf(options: ModelOptions): string {
-    return join(this.storage.folder, `run-${keyOf(options)}`);
+  /** One run must not mix two ways of rounding, and the links must be those that `align` gives now. */
+  private async keepOnlyLogs(change: string): Promise<void> {
+    this.listener.warn(
+      `${this.storage.folder} was written ${change}; its scores are kept, though their last ` +
+        'digits may differ, and unfinished runs start again',
+    );
+    await this.dropLinks();
+    for (const folder of await this.pathsLike(RUN_NAME)) {
+      await new Checkpoints(folder, { identity: '', everySeconds: 0 }).clear();
+    }
   }
+
+  private async dropLinks(): Promise<void> {
+    for (const path of await this.pathsLike(LINKS_NAME)) await rm(path, { force: true });
+  }
+
+  private async pathsLike(pattern: RegExp): Promise<string[]> {
+    const { folder } = this.storage;
+    const names = (await readdir(folder)).filter((name) => pattern.test(name));
+    return names.sort().map((name) => join(folder, name));
+  }
+
+  private folderOf(options: ModelOptions): string {
+    const key = keyOf(options);
+    return this.foldersByKey.get(key) ?? join(this.storage.folder, `run-${key}`);
+  }
+}
+
+async function keyInLog(folder: string): Promise<string> {
+  const { options } = (await readRecord(join(folder, 'log'))) as { options: ModelOptions };
+  return keyOf(resolveOptions(options));
 }
 
 export function keyOf(options: ModelOptions): string {
   return digestOf([Buffer.from(JSON.stringify(settingsOf(options)))]).hash.slice(0, 16);
-}
-
-type Manifest = { format: number; release: string; corpus: string; gold: string };
-
-/** Marks a new folder as this sweep's, and refuses one whose scores mean something else. */
-async function claim({ folder, fence }: Storage, manifest: Manifest): Promise<void> {
-  const path = join(folder, 'sweep.json');
-  const text = await readFile(path, 'utf8').catch((error: unknown) => {
-    if (errorCode(error) !== 'ENOENT') throw fileError('read', path, error);
-  });
-  if (text === undefined) {
-    return writeWhole(path, [Buffer.from(`${JSON.stringify(manifest)}\n`)], fence);
-  }
-  const problem = mismatch(text, manifest);
-  if (problem) throw new LexalignError(`${path} ${problem}\nGive --out another folder.`);
-}
-
-function mismatch(text: string, { format, release, corpus, gold }: Manifest): string | undefined {
-  let found: Manifest;
-  try {
-    found = { ...(JSON.parse(text) as Manifest) };
-  } catch {
-    return 'is damaged: it is not JSON';
-  }
-  if (found.format !== format) {
-    return `has format ${found.format}, and this lexalign reads format ${format}`;
-  }
-  if (found.release !== release) {
-    return `was written by lexalign ${found.release}, and this is ${release}`;
-  }
-  if (found.corpus !== corpus) return 'belongs to a sweep of another corpus';
-  return found.gold === gold ? undefined : 'belongs to a sweep with other gold links';
 }
