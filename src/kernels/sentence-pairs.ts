@@ -68,25 +68,21 @@ interface Visitor<Result> {
 }
 
 /** Groups pairs of like lengths, so that little is padding. Returns each group's address. */
-function loadGroups({ givenStarts, generatedStarts }: PartitionIndex): number[] {
-  const starts = [givenStarts, generatedStarts];
-  const lengthOf = (side: number, k: number): number => starts[side][k + 1] - starts[side][k];
-  const order = [...givenStarts.subarray(1).keys()]
-    .filter((k) => lengthOf(0, k) > 0)
-    .sort((a, b) => lengthOf(0, a) - lengthOf(0, b) || lengthOf(1, a) - lengthOf(1, b));
+function loadGroups({ givenStarts, generatedStarts, order: all }: PartitionIndex): number[] {
+  const order = all.filter((k) => givenStarts[k + 1] > givenStarts[k]);
   const groups = new Uint32Array(GROUP_ITEMS * Math.ceil(order.length / 4));
   let [longest, largestMatrix, rows] = [0, 0, 0];
-  order.forEach((sentence, k) => {
+  for (let k = 0; k < order.length; k++) {
     const lane = GROUP_ITEMS * (k >> 2) + (k & 3);
-    for (const side of [0, 1]) {
-      groups[lane + 8 * side] = starts[side][sentence];
-      groups[lane + 8 * side + 4] = lengthOf(side, sentence);
-    }
-    groups[lane + 16] = sentence;
-    rows = Math.max(k & 3 ? rows : 0, lengthOf(1, sentence));
-    longest = Math.max(longest, rows, lengthOf(0, sentence));
-    largestMatrix = Math.max(largestMatrix, rows * padded(lengthOf(0, sentence)));
-  });
+    const sentence = (groups[lane + 16] = order[k]);
+    groups[lane] = givenStarts[sentence];
+    groups[lane + 8] = generatedStarts[sentence];
+    const l = (groups[lane + 4] = givenStarts[sentence + 1] - givenStarts[sentence]);
+    const m = (groups[lane + 12] = generatedStarts[sentence + 1] - generatedStarts[sentence]);
+    rows = Math.max(k & 3 ? rows : 0, m);
+    longest = Math.max(longest, rows, l);
+    largestMatrix = Math.max(largestMatrix, rows * padded(l));
+  }
   wasm.prepareGroups(largestMatrix);
   wasm.prepareTokens(longest);
   wasm.prepareJumps(longest);

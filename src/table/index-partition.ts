@@ -28,6 +28,8 @@ export type PartitionIndex = {
   /** The pairs of lengths that occur, in rising order, and each sentence's place among them. */
   lengths: Uint32Array;
   lengthsOfSentences: Uint16Array;
+  /** The sentences, sorted by their pairs of lengths. */
+  order: Uint16Array;
 };
 
 /** The vocabulary's id for each of a partition's words, in rising order. */
@@ -48,16 +50,16 @@ export const indexPartition = defineKernel(
       ...renumber(sentences.targetWords, sentences.targetForms),
     };
     const [given, generated] = direction === 'forward' ? [source, target] : [target, source];
-    const { order, ...lengths } = byLengths(given.starts, generated.starts);
-    const [longest] = lengthsOf(lengths.lengths[lengths.lengths.length - 1]);
+    const sorted = byLengths(given.starts, generated.starts);
+    const [longest] = lengthsOf(sorted.lengths[sorted.lengths.length - 1]);
     const index = {
       sizes: Uint32Array.of(given.ids.length, longest),
       givenStarts: given.starts,
       givenWords: given.words,
       generatedStarts: generated.starts,
       generatedWords: generated.words,
-      ...groupByWord(generated, order),
-      ...lengths,
+      ...groupByWord(generated, sorted.order),
+      ...sorted,
     };
     return { ...index, ...listPairs(index), givenIds: given.ids, generatedIds: generated.ids };
   },
@@ -100,7 +102,7 @@ function pick<T extends NumberArray>(values: Uint32Array, places: Uint32Array, p
 function byLengths(
   givenStarts: Uint32Array,
   generatedStarts: Uint32Array,
-): Pick<PartitionIndex, 'lengths' | 'lengthsOfSentences'> & { order: Uint16Array } {
+): Pick<PartitionIndex, 'lengths' | 'lengthsOfSentences' | 'order'> {
   const count = givenStarts.length - 1;
   const sorted = new Float64Array(count);
   for (let k = 0; k < count; k++) {

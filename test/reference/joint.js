@@ -5,6 +5,9 @@ import { range, sum, Table } from './table.js';
 const SIDES = [0, 1];
 const BOUNDARY = null;
 
+/** The bound is lower in pairs of over 1,000 cells, which cannot be enumerated. */
+const counted = (product) => (product > 1e-5 ? product : 0);
+
 function shares(entries) {
   const total = sum(entries.map(([, count]) => count)) || 1;
   const byWord = new Map();
@@ -132,7 +135,7 @@ export function jointReference(pairs, options) {
       ),
     );
     if (iteration === warmup + iterations) return { objectives, cells };
-    const links = cells.flat().map(({ e, f, both }) => [e, f, both[0] * both[1]]);
+    const links = cells.flat().map(({ e, f, both }) => [e, f, counted(both[0] * both[1])]);
     const nulls = SIDES.map((s) =>
       pairs.flatMap((pair, k) => pair[s].map((word, j) => [word, results[k][s].posteriors[j][0]])),
     );

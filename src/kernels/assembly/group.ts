@@ -61,10 +61,24 @@ function rowOf(lane: i32, j: i32): usize {
   return cellsOfToken(j < lengthOf(1, lane) ? startOf(1, lane) + j : 0);
 }
 
+/** The rows lie all over memory. A loop this short has many cache misses under way at once. */
+function touchRows(): void {
+  let sum = 0;
+  for (let lane = 0; lane < 4; lane++) {
+    const last = lengthOf(0, lane) - 1;
+    for (let token = startOf(1, lane), end = token + lengthOf(1, lane); token < end; token++) {
+      const row = cellsOfToken(token);
+      sum += load<i32>(row) + load<i32>(at(row, last >> 1)) + load<i32>(at(row, last));
+    }
+  }
+  store<i32>(scratch, sum);
+}
+
 /** Makes `group` the one at hand, and copies its cells to `emissions`. */
 export function loadGroup(group: usize): void {
   lanes = group;
   stride = padded(longestOf(0));
+  touchRows();
   for (let j = 0, rows = longestOf(1); j < rows; j++) {
     const a = rowOf(0, j);
     const b = rowOf(1, j);
@@ -86,24 +100,36 @@ export function loadGroup(group: usize): void {
 const PRODUCT = 0;
 const MEAN = 1;
 
-function merged(merge: i32, cell: i32): v128 {
+/**
+ * A smaller product counts as nothing, so most word pairs have no count to send or to add. It is
+ * 10⁻⁵, or less in a pair so long that its first products, of 1/(l·m), come near that.
+ */
+function leastProduct(): v128 {
+  return f32x4.div(splat(0.01), f32x4.pmax(mul(lengthsOf(0), lengthsOf(1)), splat(1000)));
+}
+
+function merged(merge: i32, least: v128, cell: i32): v128 {
   const forward = get(posteriors1, cell);
-  if (merge == PRODUCT) return mul(forward, get(posteriors0, cell));
+  if (merge == PRODUCT) {
+    const product = mul(forward, get(posteriors0, cell));
+    return v128.and(product, f32x4.gt(product, least));
+  }
   return merge == MEAN ? mul(add(forward, get(posteriors0, cell)), splat(0.5)) : forward;
 }
 
 /** Replaces the group's cells by the product or the mean of the two posteriors, or by side 1's. */
 export function storeGroup(merge: i32): void {
+  const least = leastProduct();
   for (let j = 0, rows = longestOf(1); j < rows; j++) {
     for (let i = 0; i < stride; i += 4) {
       const cell = j * stride + i;
-      const a = merged(merge, cell);
+      const a = merged(merge, least, cell);
       transposeTo(
         scratch,
         a,
-        merged(merge, cell + 1),
-        merged(merge, cell + 2),
-        merged(merge, cell + 3),
+        merged(merge, least, cell + 1),
+        merged(merge, least, cell + 2),
+        merged(merge, least, cell + 3),
       );
       for (let lane = 0; lane < 4; lane++) {
         const left = cellsInRow(lane, j) - i;

@@ -101,7 +101,7 @@ function jointStage(setup: Setup, name: 'joint-ibm1' | 'joint-hmm'): Stage {
       for (const [v, layout] of layouts.entries()) {
         const name = viewName(layout.view);
         const known = parameters[name] as Lexicon | undefined;
-        parameters[name] = startingLexicon(layout, await setup.tokens(v), known);
+        parameters[name] = await startingLexicon(context, layout, await setup.tokens(v), known);
       }
       const jumps = (side: number): Float32Array =>
         'jumps' in previous ? Float32Array.from(previous.jumps[side]) : startingJumps(CLASSES);

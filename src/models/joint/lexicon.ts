@@ -7,7 +7,7 @@
 import { sharedArray, sumOf, type Arrays } from '../../arrays/arrays.js';
 import { LEAST_LIFT } from '../../kernels/joint.js';
 import type { Layout } from '../../table/layout.js';
-import { visitRows } from '../../table/ranges.js';
+import { filled, visitRows, type Workshop } from '../../table/ranges.js';
 import type { TableShape } from '../../table/shape.js';
 import { PLAIN_CLASSES } from '../jumps.js';
 import type { TableArrays } from '../model.js';
@@ -45,11 +45,16 @@ export interface TokenCounts {
 }
 
 /** Takes all but the frequencies from `known`. Without it, no word says anything about another. */
-export function startingLexicon(layout: Layout, { ever }: TokenCounts, known?: Lexicon): Lexicon {
+export async function startingLexicon(
+  workshop: Workshop,
+  layout: Layout,
+  { ever }: TokenCounts,
+  known?: Lexicon,
+): Promise<Lexicon> {
   const [frequency0, frequency1] = ever.map(shares);
   if (known) return { ...known, frequency0, frequency1 };
   return {
-    lifts: sharedArray(Float32Array, layout.shape.columns.length).fill(1),
+    lifts: await filled(workshop, sharedArray(Float32Array, layout.shape.columns.length), 1),
     frequency0,
     frequency1,
     linked0: frequency0.slice(),

@@ -14,6 +14,7 @@ const LEAST_LINKED = 1e-3;
 const LEAST_NULL = 0.01;
 /** A lift below this is dead: it becomes that of an unseen pair, and a saved model drops it. */
 const DEAD_LIFT = 3e-3;
+const STORED_LEAST_LIFT = Math.fround(LEAST_LIFT);
 
 export interface LexiconCounts {
   pairs: Float64Array;
@@ -92,8 +93,9 @@ export const liftRange = defineKernel(
       const scale = 1 / (total * linked1[f]);
       let largest = largestChange;
       for (let entry = from; entry < to; entry++) {
-        const e = columns[entry];
         const count = counts[entry] + (spellingCount > 0 ? spellingCount * likeness[entry] : 0);
+        if (count === 0 && lifts[entry] === STORED_LEAST_LIFT) continue;
+        const e = columns[entry];
         const found = e === 0 ? 0 : (count * scale) / linked0[e];
         const lift = Math.fround(found > DEAD_LIFT ? found : LEAST_LIFT);
         const forward = Math.abs(lift * linked1[f] - lifts[entry] * before1[f]);
