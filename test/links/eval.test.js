@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest';
+import { evaluate } from '../../src/links/lists.js';
 import { folderWith } from '../support/cli.js';
+import { linksIn } from '../support/synthetic.js';
 
 // Of 4 links found, 1 is sure and 3 are possible. The gold has 3 sure links.
 const LINKS = '0-0 1-1 2-0\n0-1\n';
@@ -9,6 +11,7 @@ test.each([
   ['i?j', '0-0 1?1 2-2\n0?1 1-0\n'],
   ['ipj', '0-0 1p1 2-2\r\n0p1 1-0'],
   ['the shared task', '0001 1 1 S\n0002 1 2 P\n0001 2 2 P\n0001 3 3\n0002 2 1 S 0.9\n0002 3 0 P\n'],
+  ['the same in lower case', '1 1 1 s\n2 1 2 p\n1 2 2 p\n1 3 3 s\n2 2 1 s\n2 0 3 s\n'],
 ])('gold written as %s gives the same scores', async (_, gold) => {
   const { stdout } = await folderWith({ gold }).call('eval --gold gold - --json', { input: LINKS });
   expect(JSON.parse(stdout)).toEqual(SCORES);
@@ -24,6 +27,28 @@ test.each([
   const { call } = folderWith({ links, gold: '0-0 1?1 2-2\n0?1 1-0\n' });
   const { stdout } = await call(`eval --gold ${spec} links`);
   expect(stdout).toBe('aer 42.86 precision 75.00 recall 33.33 f 28.57\n');
+});
+
+test('a file whose own name has an @ is not taken for FILE@LINE', async () => {
+  const { call } = folderWith({ 'gold@1': '0-1\n', gold: '5-5\n', links: LINKS });
+  expect((await call('eval --gold gold@1 links')).stdout).toMatch(/^aer 0.00/);
+});
+
+test.each([
+  '0-1 ||| -2.5',
+  '0-1 ||| 1.5 2.5 ||| 0.9',
+  'a ||| x y ||| 0-1',
+  'a ||| x y ||| 0-1 ||| -2.5',
+  '1 ||| 2 3 ||| 0-1 ||| -2.5',
+])('the links are found in the line %j', async (links) => {
+  const { call } = folderWith({ gold: '0-1\n', links });
+  expect((await call('eval --gold gold links')).stdout).toMatch(/^aer 0.00/);
+});
+
+test('lists score as files do, with sure links among the possible ones', () => {
+  const [links, sure, possible] = [LINKS, '0-0 2-2\n1-0\n', '1-1\n0-1\n'].map(linksIn);
+  const gold = sure.map((line, k) => ({ sure: line, possible: possible[k] }));
+  expect(evaluate(links, gold)).toEqual(SCORES);
 });
 
 test('a blank last line of gold, which shifts all the others, is pointed out', async () => {
