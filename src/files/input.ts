@@ -15,15 +15,20 @@ export function displayName(path: string): string {
   return path === '-' ? 'standard input' : path;
 }
 
-/** The text of a file, or of standard input for `-`, as chunks of bytes. */
+/** The unpacked bytes of a file, or of standard input for `-`. */
+export function readBytes(path: string): AsyncGenerator<Buffer, void> {
+  return decompress(
+    path === '-' ? process.stdin : createReadStream(path, { highWaterMark: CHUNK_BYTES }),
+  );
+}
+
+/** Like `readBytes`, as UTF-8. */
 export async function* readText(
   path: string,
   options: InputOptions = {},
 ): AsyncGenerator<Buffer, void> {
   try {
-    const stream =
-      path === '-' ? process.stdin : createReadStream(path, { highWaterMark: CHUNK_BYTES });
-    yield* toUtf8(decompress(stream), displayName(path), options);
+    yield* toUtf8(readBytes(path), displayName(path), options);
   } catch (error) {
     throw fileError('read', displayName(path), error);
   }

@@ -1,7 +1,7 @@
 import { LexalignError, plural } from '../errors.js';
 import { displayName, readText, type InputOptions } from './input.js';
 
-export const MAX_LINE_BYTES = 2 ** 22;
+const MAX_LINE_BYTES = 2 ** 22;
 const LF = 0x0a;
 const CR = 0x0d;
 
@@ -73,8 +73,10 @@ export class LineReader {
     return this.bytes.toString('utf8', this.start, this.end);
   }
 
-  error(cause: string): LexalignError {
-    return new LexalignError(`${this.name}, line ${this.number}: ${cause}`);
+  /** About the current line, unless it is given an earlier one. */
+  error(cause: string, line = { number: this.number, text: this.text() }): LexalignError {
+    const hint = line.text.includes('\r') ? '; lines must end in LF or CRLF' : '';
+    return new LexalignError(`${this.name}, line ${line.number}: ${cause}${hint}`);
   }
 
   async close(): Promise<void> {

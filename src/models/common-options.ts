@@ -10,7 +10,7 @@ import {
 } from './option.js';
 import type { ValuesOf } from './option.js';
 
-export const ITERATION_COUNTS = wholeNumbers(0, 1_000_000);
+const ITERATION_COUNTS = wholeNumbers(0, 1_000_000);
 
 /** The options that every model has. */
 export const COMMON_OPTIONS = {

@@ -25,7 +25,7 @@ const RIGHT_TO_LEFT =
 /** Above a column these words stand upright, where all others lie on their side. */
 const UPRIGHT = /^[\p{scx=Han}\p{scx=Hira}\p{scx=Kana}\p{scx=Hang}\p{scx=Yi}\p{scx=Bopo}]{1,12}$/u;
 
-export function verdictsOf({ links, gold }: AlignedPair): Map<number, Verdict> {
+function verdictsOf({ links, gold }: AlignedPair): Map<number, Verdict> {
   const verdicts = new Map<number, Verdict>();
   for (const link of gold?.possible ?? []) verdicts.set(link, 'possible');
   for (const link of gold?.sure ?? []) verdicts.set(link, 'missed');

@@ -7,7 +7,7 @@ const RUN_BYTES_PER_TABLE_BYTE = 6;
 const BYTES_WORTH_COLLECTING = 2 ** 24;
 
 /** Half of the free memory, within the limit of a container. */
-export function spareMemoryBytes(): number {
+function spareMemoryBytes(): number {
   const limit = process.constrainedMemory() || Infinity;
   return Math.max(0, Math.min(freemem(), limit - process.memoryUsage.rss())) / 2;
 }

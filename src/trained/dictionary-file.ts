@@ -14,7 +14,7 @@ interface Row {
 type Split = (text: string) => string[];
 
 /** Not a comma that could mark thousands, as in 1,234. */
-const DECIMAL_COMMA = /(?<=^0),|,(?!\d{3}$)/;
+const DECIMAL_COMMA = /(?<=^0),|(?<=^\d+),(?!\d{3}$)/;
 
 /** Lines of `source target [weight]`. Any separator but a space lets a side have several words. */
 export async function readDictionary(
@@ -24,19 +24,19 @@ export async function readDictionary(
   const lines = LineReader.open(path, options);
   const rows = await readRows(lines);
   const split = splitFor(rows.map(({ text }) => text));
+  const hasCommas = rows.some(({ text }) => DECIMAL_COMMA.test(split(text).at(2) ?? ''));
   const entries: DictionaryEntry[] = [];
   const halves: number[] = [];
   for (const [k, { line, text }] of rows.entries()) {
     const fields = split(text);
-    const entry = entryOf(fields);
+    // Beside decimal commas, a point may mark thousands.
+    const entry = hasCommas && fields.at(2)?.includes('.') ? undefined : entryOf(fields);
     if (fields.every((field) => field === '')) continue;
     if (fields[0] === '' || fields[1] === '') halves.push(line);
     else if (entry) entries.push(entry);
     else if (k > 0 || rows.length === 1 || !isHeader(fields)) {
-      throw new LexalignError(
-        `${lines.name}, line ${line}: ${quote(text.trim())} is not a source word, a target word ` +
-          'and perhaps a weight of 0 or more',
-      );
+      const expected = 'a source word, a target word and perhaps a weight of 0 or more';
+      throw lines.error(`${quote(text.trim())} is not ${expected}`, { number: line, text });
     }
   }
   if (entries.length === 0) throw new LexalignError(`${lines.name}: no word pairs`);
@@ -62,7 +62,7 @@ async function readRows(lines: LineReader): Promise<Row[]> {
   return rows;
 }
 
-/** Commas and semicolons are words too, or parts of numbers, so they separate only if every line agrees. */
+/** Commas and semicolons are words too, or parts of numbers, so they separate only where the lines agree. */
 function splitFor(texts: string[]): Split {
   const hasColumns = texts.some((text) => /[^ \t] *\t[ \t]*[^ \t]/.test(text));
   const typed: Split = (text) => {
@@ -74,7 +74,8 @@ function splitFor(texts: string[]): Split {
   const isTyped = texts.every((text) => entryOf(typed(text)));
   const mark = [';', ','].find((mark) => {
     const besideWord = new RegExp(`[^\\s\\d]${mark}|${mark}[^\\s\\d]`);
-    return texts.every((text) => (isTyped ? besideWord.test(text) : text.includes(mark)));
+    if (isTyped) return texts.every((text) => besideWord.test(text));
+    return 2 * texts.filter((text) => text.includes(mark)).length > texts.length;
   });
   if (mark === undefined) return typed;
   const cell = new RegExp(`(?:^|${mark})( *"(?:[^"]|"")*" *(?=${mark}|$)|[^${mark}]*)`, 'g');

@@ -1,16 +1,14 @@
 // A model file is a header and one record. docs/saved-models.md gives the layout.
-import { createReadStream } from 'node:fs';
 import { ByteReader, DamageError } from '../checkpoints/byte-reader.js';
 import { decodeRecord, encodeRecord } from '../checkpoints/record.js';
 import { errorMessage, fileError, LexalignError } from '../errors.js';
-import { decompress } from '../files/compression.js';
+import { displayName, readBytes } from '../files/input.js';
 import type { Output } from '../files/output.js';
 import { resolveOptions } from '../models/registry.js';
 import type { TrainedModel } from './trained-model.js';
 
 const MAGIC = Buffer.from('lexalign model\r\n');
 const VERSION = 1;
-const CHUNK_BYTES = 2 ** 20;
 
 export async function writeModel(model: TrainedModel, output: Output): Promise<void> {
   const version = Buffer.alloc(4);
@@ -21,14 +19,14 @@ export async function writeModel(model: TrainedModel, output: Output): Promise<v
 
 /** The file may have been compressed since, or be a pipe, so its size is not known. */
 export async function readModel(path: string): Promise<TrainedModel> {
-  const chunks = decompress(createReadStream(path, { highWaterMark: CHUNK_BYTES }));
-  const reader = new ByteReader(chunks, Infinity);
+  const name = displayName(path);
+  const reader = new ByteReader(readBytes(path), Infinity);
   try {
     return await decodeModel(reader);
   } catch (error) {
-    if (error instanceof DamageError) throw new DamageError(`${path} is damaged: ${error.message}`);
-    if (!(error instanceof LexalignError)) throw fileError('read', path, error);
-    throw new LexalignError(`cannot read ${path}: ${errorMessage(error)}`);
+    if (error instanceof DamageError) throw new DamageError(`${name} is damaged: ${error.message}`);
+    if (!(error instanceof LexalignError)) throw fileError('read', name, error);
+    throw new LexalignError(`cannot read ${name}: ${errorMessage(error)}`);
   } finally {
     await reader.close();
   }

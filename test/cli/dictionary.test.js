@@ -50,7 +50,7 @@ test.each(['a\tx\nice cream\t\n\tglace\n', 'a,x\nice cream,\n,glace\n'])(
   },
 );
 
-test.each(['a\n', 'a x y\n', 'a x -1\n', 'a;x;1,234\n', 'a x y\nb z\n'])(
+test.each(['a\n', 'a x y\n', 'a x -1\n', 'a;x;1,234\n', 'a x y\nb z\n', 'a;x;1.200\nb;y;1,5\n'])(
   'the dictionary %j is refused',
   async (words) => {
     const { status, stderr } = await folderWith({ c, words }).call(ALIGN);
@@ -66,4 +66,11 @@ test.each([
     status: 0,
     stderr: expect.stringMatching(message),
   });
+});
+
+test.each([
+  ['a,x\nb,y\nnotes\n', /line 3: "notes" is not a source word/],
+  ['a x\rb y\r', /line 1: .*; lines must end in LF or CRLF/],
+])('the error for %j names its cause', async (words, message) => {
+  await expect(read(words)).rejects.toThrow(message);
 });

@@ -59,9 +59,9 @@ describe('a file that is no good', () => {
   });
 });
 
-test('a model that was compressed since still opens', async () => {
-  const { call } = folderWith({ 'm.gz': gzipSync(readFileSync(kept('hmm.model'))) });
-  const { stdout } = await call(['apply', 'm.gz', '-i', EXAMPLE]);
+test('a model that was compressed since still opens, even from a pipe', async () => {
+  const input = gzipSync(readFileSync(kept('hmm.model')));
+  const { stdout } = await call(['apply', '-', '-i', EXAMPLE], { input });
   expect(stdout).toBe(readFileSync(kept('hmm.links'), 'utf8'));
 });
 

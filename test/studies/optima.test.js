@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { BlockStore } from '../../src/arrays/block-store.js';
 import { readCorpus } from '../../src/corpus/read-corpus.js';
 import { wordFacts } from '../../src/studies/optima/coupled.js';
+import solve from '../../src/studies/optima/solver-thread.js';
 import { call, folderWith, jsonLines } from '../support/cli.js';
 import { studyFiles } from '../support/studies.js';
 import { corpora, split, train } from '../support/train.js';
@@ -41,6 +42,19 @@ test("the linear program finds cosine 0 on the paper's example", async () => {
   const [one, other] = found.ambiguous[0].translations.flat();
   expect([one.word, other.word].sort()).toEqual(['courte', 'phrase']);
   expect([one.probability, other.probability]).toEqual([1, 1]);
+});
+
+test('a program without a solution is an error that names what each method found', () => {
+  const equation = {
+    starts: Int32Array.of(0, 1),
+    indices: Int32Array.of(0),
+    values: Float64Array.of(1),
+  };
+  expect(() =>
+    solve({ ...equation, known: Float64Array.of(-1), costs: Float64Array.of(1) }),
+  ).toThrow(
+    /no optimum \(ipm: status infeasible; simplex: status infeasible\); use --method random/,
+  );
 });
 
 test.each(['lp', 'random'])('--method %s moves only the coupled words', async (method) => {

@@ -5,7 +5,7 @@ import type { ModelOptions } from '../../models/model.js';
 export const METRICS = ['aer', 'f'] as const;
 export type Metric = (typeof METRICS)[number];
 
-export const GOLD_ROLES = ['dev', 'test'] as const;
+const GOLD_ROLES = ['dev', 'test'] as const;
 export type GoldRole = (typeof GOLD_ROLES)[number];
 
 /** With the corpus, it decides every score and every choice of a sweep. */

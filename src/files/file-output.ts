@@ -1,0 +1,75 @@
+// Writes a file under a draft's name, and renames it once it is whole.
+import { constants, rmSync, type Stats } from 'node:fs';
+import { access, open, realpath, rename, rm, stat, type FileHandle } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { errorCode, fileError, LexalignError } from '../errors.js';
+import type { Output } from './output.js';
+import { uniqueName } from './unique-name.js';
+
+const unfinishedFiles = new Set<string>();
+process.on('exit', () => {
+  for (const path of unfinishedFiles) rmSync(path, { force: true });
+});
+
+/** Unless it is `atomic`, the file grows in place. */
+export async function openFile(path: string, atomic: boolean): Promise<Output> {
+  try {
+    const existing = await stat(path).catch((error: unknown) => {
+      if (errorCode(error) !== 'ENOENT') throw error;
+      return undefined;
+    });
+    if (existing?.isDirectory() || /(^|\/)$/.test(path)) {
+      throw new LexalignError(`cannot write ${path}: it is a folder`);
+    }
+    if (existing) await access(path, constants.W_OK);
+    // A device or a named pipe cannot be replaced by renaming.
+    if (existing && !existing.isFile()) return new FileOutput(path, path);
+    const target = existing ? await realpath(path) : path;
+    const draft = join(dirname(target), `.lexalign-${uniqueName()}.tmp`);
+    await (await open(draft, 'wx')).close();
+    await rm(draft);
+    return new FileOutput(path, target, atomic ? draft : undefined, existing);
+  } catch (error) {
+    throw fileError('write', path, error);
+  }
+}
+
+class FileOutput implements Output {
+  private file: Promise<FileHandle> | undefined;
+
+  constructor(
+    private readonly name: string,
+    private readonly target: string,
+    private readonly draft?: string,
+    private readonly replaced?: Stats,
+  ) {}
+
+  async write(data: Uint8Array | string): Promise<void> {
+    await this.use((file) => file.writeFile(data));
+  }
+
+  async commit(): Promise<void> {
+    await this.use(async (file) => {
+      if (this.draft === undefined) return file.close();
+      if (this.replaced) await file.chmod(this.replaced.mode);
+      await file.sync();
+      await file.close();
+      await rename(this.draft, this.target);
+      unfinishedFiles.delete(this.draft);
+    });
+  }
+
+  async discard(): Promise<void> {
+    await this.file?.then((file) => file.close()).catch(() => undefined);
+    if (this.draft && unfinishedFiles.delete(this.draft)) await rm(this.draft, { force: true });
+  }
+
+  private async use(action: (file: FileHandle) => Promise<void>): Promise<void> {
+    try {
+      if (this.draft && !this.file) unfinishedFiles.add(this.draft);
+      await action(await (this.file ??= open(this.draft ?? this.target, 'w')));
+    } catch (error) {
+      throw fileError('write', this.name, error);
+    }
+  }
+}
