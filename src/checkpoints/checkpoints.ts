@@ -2,11 +2,17 @@ import { readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Measurement, TrainingState } from '../em/training.js';
 import { fileError, LexalignError } from '../errors.js';
+import type { ModelOptions } from '../models/model.js';
+import { flagOf } from '../models/option.js';
+import { resolveOptions } from '../models/registry.js';
 import { DamageError } from './byte-reader.js';
+import { refuseNewer } from './format.js';
 import { readRecord, writeWhole, type Fence } from './record-file.js';
 import { encodeRecord } from './record.js';
 import { RELEASE } from './release.js';
 
+/** The tables are stored without their keys, so a new order of their entries is a new format. */
+const FORMAT = 1;
 const FILE_NAME = /^checkpoint-(\d+)$/;
 
 export interface Checkpoint {
@@ -15,9 +21,18 @@ export interface Checkpoint {
   history: Measurement[][];
 }
 
+interface Stored extends Checkpoint {
+  format: number;
+  release: string;
+  identity: string;
+  options?: ModelOptions;
+}
+
 export interface CheckpointSettings {
   /** Names the corpus and the job. A checkpoint of any other is refused. */
   identity: string;
+  /** Compared one by one, since a later release may have more options than the checkpoint. */
+  options?: ModelOptions;
   everySeconds: number;
   onWarning?: (message: string) => void;
   onResume?: (updates: number) => void;
@@ -36,9 +51,9 @@ export class Checkpoints {
 
   /** The newest checkpoint that is whole, with its tables in shared memory. */
   async load(): Promise<Checkpoint | undefined> {
-    for (const step of await this.steps()) {
+    for (const step of await stepsIn(this.folder)) {
       try {
-        const checkpoint = await this.read(this.pathOf(step));
+        const checkpoint = await this.read(pathOf(this.folder, step));
         this.lastGoodStep = step;
         this.settings.onResume?.(checkpoint.state.updates);
         return checkpoint;
@@ -57,53 +72,79 @@ export class Checkpoints {
 
   /** The tables must not change until it resolves. */
   async save({ state, history }: Checkpoint): Promise<void> {
-    const { identity, fence } = this.settings;
+    const { identity, options, fence } = this.settings;
     const step = history.length;
     if (step === this.lastGoodStep) return;
     try {
-      const record = encodeRecord({ release: RELEASE, identity, state, history });
-      await writeWhole(this.pathOf(step), record, fence);
+      const stored: Stored = {
+        format: FORMAT,
+        release: RELEASE,
+        identity,
+        options,
+        state,
+        history,
+      };
+      await writeWhole(pathOf(this.folder, step), encodeRecord(stored), fence);
     } finally {
       this.lastSavedMs = performance.now();
     }
-    await this.clear([step, this.lastGoodStep]);
+    await removeCheckpoints(this.folder, [step, this.lastGoodStep]);
     this.lastGoodStep = step;
   }
 
-  async clear(except: (number | undefined)[] = []): Promise<void> {
-    for (const step of await this.steps()) {
-      if (!except.includes(step)) await rm(this.pathOf(step), { force: true });
-    }
+  clear(): Promise<void> {
+    return removeCheckpoints(this.folder);
   }
 
   private async read(path: string): Promise<Checkpoint> {
-    const record = await readRecord(path, { shared: true });
-    const { release, identity, state, history } = record as Checkpoint & Record<string, string>;
-    if (release !== RELEASE) {
+    const stored = (await readRecord(path, { shared: true })) as Stored;
+    refuseNewer(path, stored.format, FORMAT);
+    const difference = differenceOf(stored, this.settings);
+    if (difference) {
       throw new LexalignError(
-        `${path} was written by lexalign ${release}, and this is ${RELEASE}\n` +
-          'Finish the run with that version, or start it again without its checkpoints.',
-      );
-    }
-    if (identity !== this.settings.identity) {
-      throw new LexalignError(
-        `${path} belongs to a run with another corpus or other options\n` +
+        `${path} belongs to a run with ${difference}\n` +
           'Repeat that command to finish it, or give --checkpoint another folder.',
       );
     }
-    return { state, history };
+    if (stored.release !== RELEASE) {
+      this.settings.onWarning?.(
+        `${path} was written by lexalign ${stored.release}, and this is ${RELEASE}; ` +
+          'the run goes on, but its last digits may differ from those of an unbroken run',
+      );
+    }
+    return { state: stored.state, history: stored.history };
   }
+}
 
-  /** The newest first. */
-  private async steps(): Promise<number[]> {
-    const names = await readdir(this.folder).catch((error: unknown) => {
-      throw fileError('read', this.folder, error);
-    });
-    const steps = names.flatMap((name) => FILE_NAME.exec(name)?.[1] ?? []).map(Number);
-    return steps.sort((a, b) => b - a);
+export async function removeCheckpoints(
+  folder: string,
+  except: (number | undefined)[] = [],
+): Promise<void> {
+  for (const step of await stepsIn(folder)) {
+    if (!except.includes(step)) await rm(pathOf(folder, step), { force: true });
   }
+}
 
-  private pathOf(step: number): string {
-    return join(this.folder, `checkpoint-${step}`);
-  }
+function differenceOf(
+  stored: Stored,
+  { identity, options }: CheckpointSettings,
+): string | undefined {
+  if (stored.identity !== identity) return 'another corpus or other options';
+  if (!stored.options || !options) return undefined;
+  const then = resolveOptions(stored.options);
+  const name = Object.keys(then).find((key) => then[key] !== options[key]);
+  return name && `another ${flagOf(name)}: ${String(then[name] ?? 'none')}`;
+}
+
+/** The newest first. */
+async function stepsIn(folder: string): Promise<number[]> {
+  const names = await readdir(folder).catch((error: unknown) => {
+    throw fileError('read', folder, error);
+  });
+  const steps = names.flatMap((name) => FILE_NAME.exec(name)?.[1] ?? []).map(Number);
+  return steps.sort((a, b) => b - a);
+}
+
+function pathOf(folder: string, step: number): string {
+  return join(folder, `checkpoint-${step}`);
 }

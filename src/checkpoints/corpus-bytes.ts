@@ -4,9 +4,12 @@ import { readBlockBytes, reusableBuffer } from '../arrays/block.js';
 import type { Corpus } from '../corpus/corpus.js';
 import { encodeRecord } from './record.js';
 
+export const CORPUS_FORMAT = 1;
+
 /** A piece lasts only until the next is asked for. */
 export function* encodeCorpus(corpus: Corpus): Generator<Uint8Array, void> {
   yield* encodeRecord({
+    format: CORPUS_FORMAT,
     ...corpus,
     source: corpus.source.toArrays(),
     target: corpus.target.toArrays(),

@@ -5,19 +5,25 @@ import { digestOf, encodeCorpus } from './corpus-bytes.js';
 import { makeFolder, removeDrafts } from './folder.js';
 import { encodeRecord } from './record.js';
 
-export interface LocalCheckpointSettings extends Omit<CheckpointSettings, 'identity' | 'fence'> {
+export interface LocalCheckpointSettings extends Omit<
+  CheckpointSettings,
+  'identity' | 'options' | 'fence'
+> {
   /** For one run at a time, and for nothing else. */
   folder: string;
 }
 
-/** The checkpoints of the run that trains `job` on `corpus`. */
+/** The checkpoints of the run that trains a job on `corpus`. */
 export async function localCheckpoints(
   corpus: Corpus,
-  job: Job,
+  { options, golds, measureLast, base, dictionary }: Job,
   { folder, ...settings }: LocalCheckpointSettings,
 ): Promise<Checkpoints> {
   await makeFolder(folder);
   await removeDrafts(folder);
-  const identity = digestOf(encodeCorpus(corpus)).hash + digestOf(encodeRecord(job)).hash;
-  return new Checkpoints(folder, { ...settings, identity });
+  // No options go into the hash, not even the base model's: a later release may add some.
+  const known = [base?.parameters, base?.tables, base?.words, dictionary];
+  const inputs = [digestOf(encodeCorpus(corpus)).hash, golds, measureLast, known];
+  const identity = digestOf(encodeRecord(inputs)).hash;
+  return new Checkpoints(folder, { ...settings, identity, options });
 }

@@ -1,9 +1,12 @@
 // A record is JSON that may hold typed arrays of any size, under a checksum. Checkpoints, jobs,
 // corpora and links all rest and travel as records. docs/cluster.md gives the layout.
+// Packed arrays would not do: they are views of one buffer, which Node 20 limits to 4 GiB.
+import { constants } from 'node:buffer';
 import { createHash } from 'node:crypto';
 import { bytesOf, sharedArray, type NumberArray } from '../arrays/arrays.js';
-import { LexalignError } from '../errors.js';
+import { plural } from '../errors.js';
 import { DamageError, type ByteReader } from './byte-reader.js';
+import { FormatError, refuseNewer } from './format.js';
 
 const MAGIC = 'LXRC';
 const VERSION = 1;
@@ -56,10 +59,10 @@ export async function decodeRecord(reader: ByteReader, { shared = false } = {}):
   if (prefix.toString('latin1', 0, 4) !== MAGIC || prefix.readInt32LE(8) !== ~version) {
     throw new DamageError('its header is wrong');
   }
-  if (version !== VERSION) {
-    throw new LexalignError(`it has format ${version}, and this lexalign reads format ${VERSION}`);
-  }
-  const json = await reader.read(prefix.readUInt32LE(12));
+  refuseNewer('it', version, VERSION);
+  const jsonBytes = prefix.readUInt32LE(12);
+  if (jsonBytes > constants.MAX_STRING_LENGTH) throw new DamageError('its header is wrong');
+  const json = await reader.read(jsonBytes);
 
   const arrays: NumberArray[] = [];
   let arrayBytes = 0;
@@ -67,7 +70,7 @@ export async function decodeRecord(reader: ByteReader, { shared = false } = {}):
     if ($array < arrays.length) return arrays[$array];
     const Type = TYPES[type] as typeof Uint8Array;
     reader.expect((arrayBytes += length * Type.BYTES_PER_ELEMENT));
-    return arrays[arrays.push(shared ? sharedArray(Type, length) : new Type(length)) - 1];
+    return arrays[arrays.push(allocate(Type, length, shared)) - 1];
   });
 
   const hash = createHash('sha256').update(prefix).update(json);
@@ -93,6 +96,17 @@ function parse(json: Buffer, makeArray: (placeholder: Placeholder) => NumberArra
     });
   } catch (error) {
     throw error instanceof SyntaxError ? new DamageError('its contents are not JSON') : error;
+  }
+}
+
+function allocate(Type: typeof Uint8Array, length: number, shared: boolean): NumberArray {
+  try {
+    return shared ? sharedArray(Type, length) : new Type(length);
+  } catch {
+    const limit = length > constants.MAX_LENGTH ? `Node ${process.versions.node}` : 'the memory';
+    throw new FormatError(
+      `it holds an array of ${plural(length, 'number')}, which is more than ${limit} allows`,
+    );
   }
 }
 

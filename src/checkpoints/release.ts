@@ -1,4 +1,4 @@
 import { createRequire } from 'node:module';
 
-/** Two releases may compute different last bits, so one run must never mix them. */
+/** Two releases may compute different last bits. What they store does not depend on the release. */
 export const RELEASE = (createRequire(import.meta.url)('#package') as { version: string }).version;
