@@ -2,8 +2,7 @@
 import { X509Certificate } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { createSecureContext } from 'node:tls';
-import { ClusterClient } from '../coordinator/client/cluster-client.js';
-import type { OpenClient } from '../coordinator/client/cluster-trainer.js';
+import { ClusterClient, type OpenClient } from '../coordinator/client/cluster-client.js';
 import type { Access } from '../proto/access.js';
 import { parseAddress, type Address } from '../proto/address.js';
 import { errorMessage, fileError, LexalignError, UsageError } from '../src/errors.js';
@@ -21,8 +20,9 @@ export async function clientOpener(
   flags: ClientFlags,
   onWarning?: (message: string) => void,
 ): Promise<OpenClient> {
-  await withClient(flags, (client) => client.status());
   const [address, access] = await placeOf(flags);
+  const probe = new ClusterClient(address, access);
+  await probe.status().finally(() => probe.close());
   return (signal) => new ClusterClient(address, access, { wasReached: true, onWarning, signal });
 }
 

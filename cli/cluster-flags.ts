@@ -29,7 +29,7 @@ export function checkpointEveryOption(): Option {
 
 export function addAccessFlags(command: Command, role: 'client' | 'server'): void {
   command
-    .option('--token-file <file>', "holds the cluster's token (default: $LEXALIGN_TOKEN)")
+    .option('--token-file <file>', "a file with the cluster's token (default: $LEXALIGN_TOKEN)")
     .option('--tls-ca <file>', 'use TLS, and trust the certificates that this one signed');
   if (role === 'client') {
     command.option('--tls', 'use TLS, and trust the usual authorities');

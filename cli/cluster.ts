@@ -17,7 +17,7 @@ export function define(command: Command): void {
   command
     .description('start Redis, a coordinator and workers on this machine')
     .option('--workers <n>', 'worker processes', wholeNumber('workers', 0, 256), 2)
-    .option('--threads <n>', 'threads in each (default: its share of the cores)', parseThreads)
+    .option('--threads <n>', 'threads per worker (default: its share of the cores)', parseThreads)
     .option('--data <dir>', 'where runs, checkpoints and corpora are kept', 'lexalign-data');
   addCoordinatorFlags(command);
   command.action(startCluster);

@@ -21,11 +21,16 @@ export interface CoordinatorFlags extends AccessFlags {
 
 export function addCoordinatorFlags(command: Command): void {
   command
-    .option('--listen <host:port>', 'for clients and workers', DEFAULT_COORDINATOR)
+    .option('--listen <host:port>', 'where clients and workers call', DEFAULT_COORDINATOR)
     .option('--http <host:port>', 'serve the dashboard, and /metrics for Prometheus')
     .option('--max-runs <n>', 'runs that advance side by side', wholeNumber('maxRuns', 1, 1000), 4)
-    .option('--max-queued <n>', 'unfinished runs in all', wholeNumber('maxQueued', 1, 5000), 1000)
-    .option('--max-upload <gib>', 'the largest corpus, as word ids', amount('maxUpload'), 256)
+    .option('--max-queued <n>', 'the most unfinished runs', wholeNumber('maxQueued', 1, 5000), 1000)
+    .option(
+      '--max-upload <gib>',
+      'the largest corpus (4 bytes a token) or --from model',
+      amount('maxUpload'),
+      256,
+    )
     .addOption(checkpointEveryOption())
     .option(
       '--worker-timeout <seconds>',
@@ -41,12 +46,18 @@ export async function coordinatorSettings(
   flags: CoordinatorFlags,
   threads = availableParallelism(),
 ): Promise<Omit<CoordinatorSettings, 'redisUrl'>> {
+  const { checkListening } = await import('../proto/access.js');
   const { parseAddress } = await import('../proto/address.js');
   const { readAccess } = await import('./cluster-access.js');
+  const listen = parseAddress('--listen', flags.listen);
+  const http = flags.http === undefined ? undefined : parseAddress('--http', flags.http);
+  const access = await readAccess(flags);
+  // Before anything is loaded, started or written.
+  for (const address of http ? [listen, http] : [listen]) checkListening(access, address);
   return {
-    listen: parseAddress('--listen', flags.listen),
-    http: flags.http === undefined ? undefined : parseAddress('--http', flags.http),
-    access: await readAccess(flags),
+    listen,
+    http,
+    access,
     dataFolder: flags.data,
     threads,
     maxRuns: flags.maxRuns,

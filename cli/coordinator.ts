@@ -23,14 +23,22 @@ export function define(command: Command): void {
   addCoordinatorFlags(command);
   command.action(async (flags: Flags) => {
     const stop = stopRequested();
-    // It may hold a password, so the message does not repeat it.
-    if (!/^rediss?:\/\/./.test(flags.redis) || !URL.canParse(flags.redis)) {
-      throw new UsageError('--redis must be a URL such as redis://HOST:PORT');
-    }
+    checkRedisUrl(flags.redis);
     const settings = await coordinatorSettings(flags, flags.threads);
     const { runCoordinator } = await import('../coordinator/coordinator.js');
     await runCoordinator({ ...settings, redisUrl: flags.redis }, stop);
     // BullMQ's timers linger when Redis is down.
     process.exit(0);
   });
+}
+
+/** It may hold a password, so the message does not repeat it. */
+function checkRedisUrl(url: string): void {
+  const hasStrayPercent = /%(?![\da-f]{2})/i.test(url);
+  if (/^rediss?:\/\/[^/?#]+(\/\d*)?(\?.*)?$/.test(url) && URL.canParse(url) && !hasStrayPercent)
+    return;
+  throw new UsageError(
+    '--redis must be a URL such as redis://HOST:PORT or redis://:PASSWORD@HOST:PORT/DATABASE\n' +
+      'In a password, write % / ? # as %25 %2F %3F %23.',
+  );
 }

@@ -4,10 +4,11 @@ import { openUncompressed, withOutput } from '../src/files/output.js';
 import { refuseOverwrite } from '../src/files/overwrite.js';
 import { formatLinks } from '../src/links/format.js';
 import { addClientFlags, type ClientFlags } from './cluster-flags.js';
+import { outputFlag, QUIET_FLAG } from './flags.js';
 import { Progress } from './progress.js';
 
 interface Flags extends ClientFlags {
-  output?: string;
+  output: string;
   save?: string;
   quiet?: boolean;
 }
@@ -16,16 +17,16 @@ export function define(command: Command): void {
   command
     .description('wait for a run on a cluster, and write its links and its model')
     .argument('<run>', "the run's id")
-    .option('-o, --output <file>', 'where the links go (default: standard output)')
-    .option('--save <model>', 'where the model goes; the run needs --detach or --save')
-    .option('-q, --quiet', 'print only warnings and errors');
+    .addOption(outputFlag('the links'))
+    .option('--save <model>', 'also write the model, if the run began with --detach or --save')
+    .option(...QUIET_FLAG);
   addClientFlags(command);
   command.action(fetchRun);
 }
 
 async function fetchRun(run: string, flags: Flags): Promise<void> {
   const { withClient } = await import('./cluster-access.js');
-  const { follow } = await import('../coordinator/client/cluster-trainer.js');
+  const { follow } = await import('../coordinator/client/follow.js');
   const { writeModel } = await import('../src/trained/model-file.js');
   await refuseOverwrite([], [flags.output, flags.save]);
   const saved = flags.save === undefined ? undefined : await openUncompressed(flags.save);
@@ -37,7 +38,7 @@ async function fetchRun(run: string, flags: Flags): Promise<void> {
   };
   const warn = (message: string): void => progress.warn(message);
   try {
-    await withOutput(flags.output ?? '-', async (output) => {
+    await withOutput(flags.output, async (output) => {
       await withClient(
         flags,
         async (client) => {

@@ -2,7 +2,12 @@ import type { Command } from 'commander';
 import type { ClusterClient } from '../coordinator/client/cluster-client.js';
 import type { ClusterStatus, RunStatus } from '../proto/generated.js';
 import { plural } from '../src/errors.js';
+import { formatTable } from '../src/studies/text-table.js';
 import { addClientFlags, type ClientFlags } from './cluster-flags.js';
+import { print } from './print.js';
+
+type Run = Omit<RunStatus, 'options'> & { options: Record<string, string | number | boolean> };
+type Cluster = Omit<ClusterStatus, 'runs'> & { runs: Run[] };
 
 export function define(command: Command): void {
   command
@@ -10,68 +15,51 @@ export function define(command: Command): void {
     .argument('[run]', "a run's id")
     .option('--json', 'print one JSON object');
   addClientFlags(command);
-  command.action(async (run: string | undefined, flags: ClientFlags & { json?: boolean }) => {
+  command.action(async (id: string | undefined, flags: ClientFlags & { json?: boolean }) => {
     const { withClient } = await import('./cluster-access.js');
-    const report = await withClient(flags, (client) => statusOf(client, run));
-    const runs = report.runs.map((status) => ({ ...status, options: optionsOf(status) }));
-    if (flags.json) console.log(JSON.stringify(run === undefined ? { ...report, runs } : runs[0]));
-    else console.log((run === undefined ? describeCluster : describeRun)(report).join('\n'));
+    const report = async (client: ClusterClient): Promise<string> => {
+      if (id !== undefined) {
+        const run = withOptions(await client.statusOf(id));
+        return flags.json ? JSON.stringify(run) : describeRun(run);
+      }
+      const status = await client.status();
+      const cluster = { ...status, runs: status.runs.map(withOptions) };
+      return flags.json ? JSON.stringify(cluster) : describeCluster(cluster);
+    };
+    await print([await withClient(flags, report)]);
   });
 }
 
-async function statusOf(client: ClusterClient, run?: string): Promise<ClusterStatus> {
-  const cluster = await client.status();
-  if (run === undefined) return cluster;
-  for await (const { status } of client.watch(run)) return { ...cluster, runs: [status] };
-  return cluster;
+function withOptions(status: RunStatus): Run {
+  return { ...status, options: JSON.parse(status.options) as Run['options'] };
 }
 
-function optionsOf({ options }: RunStatus): Record<string, string | number | boolean> {
-  return JSON.parse(options) as Record<string, string | number | boolean>;
-}
-
-function describeCluster({ runs, workers, redisConnected }: ClusterStatus): string[] {
-  const workerRows = workers.map(({ address, state, threads, tasksDone }) => [
-    ...[address, state],
-    ...[threads, tasksDone].map(String),
-  ]);
-  return [
-    ...(runs.length > 0 ? runTable(runs) : ['no runs']),
-    '',
-    ...(workers.length > 0
-      ? table(['WORKER', 'STATE', 'THREADS', 'TASKS DONE'], workerRows)
-      : ['no workers']),
-    ...(redisConnected ? [] : ['', 'the coordinator cannot reach Redis']),
-  ];
-}
-
-function describeRun({ runs }: ClusterStatus): string[] {
-  const options = Object.entries(optionsOf(runs[0])).map(
-    ([name, value]) => `${name}=${String(value)}`,
+function describeCluster({ runs, workers, redisConnected }: Cluster): string {
+  const headers = ['WORKER', 'STATE', 'THREADS', 'TASKS DONE'];
+  const rows = workers.map(({ address, state, threads, tasksDone }) =>
+    [address, state, threads, tasksDone].map(String),
   );
-  const warnings = runs[0].warnings.map((warning) => `warning: ${warning}`);
-  return [...runTable(runs), '', `options: ${options.join(' ')}`, ...warnings];
+  return [
+    runs.length > 0 ? runTable(runs) : 'no runs',
+    workers.length > 0 ? formatTable({ headers, rows }) : 'no workers',
+    ...(redisConnected ? [] : ['the coordinator cannot reach Redis']),
+  ].join('\n\n');
 }
 
-function runTable(runs: RunStatus[]): string[] {
+function describeRun(run: Run): string {
+  const options = Object.entries(run.options).map((option) => option.join('='));
+  const warnings = run.warnings.map((warning) => `warning: ${warning}`);
+  return [runTable([run]), '', `options: ${options.join(' ')}`, ...warnings].join('\n');
+}
+
+function runTable(runs: Run[]): string {
   const rows = runs.map((run) => [
     run.run,
     run.state,
-    (run.study && `${run.study} of `) + String(optionsOf(run).model),
+    (run.study && `${run.study} of `) + String(run.options.model),
     plural(run.pairs, 'pair'),
-    run.plannedUpdates > 0 ? `${Math.floor(run.updates)} of ${run.plannedUpdates}` : '-',
+    run.plannedIterations > 0 ? `${Math.floor(run.iterations)} of ${run.plannedIterations}` : '-',
     run.waitingFor ? `waiting for ${run.waitingFor}` : run.error.split('\n')[0],
   ]);
-  return table(['RUN', 'STATE', 'MODEL', 'CORPUS', 'ITERATION', 'NOTE'], rows);
-}
-
-function table(head: string[], rows: string[][]): string[] {
-  const all = [head, ...rows];
-  const widths = head.map((_, k) => Math.max(...all.map((row) => row[k].length)));
-  return all.map((row) =>
-    row
-      .map((cell, k) => cell.padEnd(widths[k]))
-      .join('  ')
-      .trimEnd(),
-  );
+  return formatTable({ headers: ['RUN', 'STATE', 'MODEL', 'CORPUS', 'ITERATION', 'NOTE'], rows });
 }

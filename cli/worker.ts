@@ -17,11 +17,11 @@ export function define(command: Command): void {
   command
     .description("lend this machine's cores to a coordinator")
     .option('--coordinator <host:port>', 'the coordinator to join', DEFAULT_COORDINATOR)
-    .option('--listen <host:port>', 'for the coordinator; port 0 is any free one', '127.0.0.1:0')
-    .option('--advertise <host:port>', 'where the coordinator finds it, if not at --listen')
+    .option('--listen <host:port>', 'where the coordinator calls; port 0 is any', '127.0.0.1:0')
+    .option('--advertise <host:port>', 'the address to call instead, as behind NAT')
     .option('--threads <n>', 'threads that compute (default: all cores)', parseThreads)
     .option('--cache <dir>', 'where partitions are kept (default: the temporary folder)')
-    .option('--cache-size <gib>', 'the most that they take up', amount('cacheSize'), 20);
+    .option('--cache-size <gib>', 'the most disk that partitions take', amount('cacheSize'), 20);
   addAccessFlags(command, 'server');
   command.action(work);
 }

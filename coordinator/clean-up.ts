@@ -14,7 +14,7 @@ export async function keepCleaning(
   log: Log,
   signal: AbortSignal,
 ): Promise<void> {
-  const everyMs = Math.min(Math.max(1000, keepMs), KEEP_OPEN_MS / 4);
+  const everyMs = Math.min(Math.max(250, keepMs / 4), KEEP_OPEN_MS / 4);
   while (await setTimeout(everyMs, true, { signal }).catch(() => false)) {
     await cleanUp(parts, keepMs).catch((error: unknown) => {
       log.error({ cause: errorMessage(error) }, 'cannot clean up');

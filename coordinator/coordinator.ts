@@ -1,4 +1,4 @@
-import { checkListening, type Access } from '../proto/access.js';
+import type { Access } from '../proto/access.js';
 import { formatAddress, type Address } from '../proto/address.js';
 import { createLog, type Log } from '../proto/log.js';
 import { serve } from '../proto/server.js';
@@ -9,8 +9,10 @@ import { serveDashboard } from './dashboard/dashboard.js';
 import { Problems } from './dashboard/problems.js';
 import { Metrics } from './metrics.js';
 import type { Parts } from './parts.js';
+import type { RunSettings } from './runs/assignment.js';
 import { RunStore } from './runs/run-store.js';
 import { Scheduler } from './runs/scheduler.js';
+import { StepQueue } from './runs/step-queue.js';
 import { coordinatorService } from './service.js';
 import { CorpusFiles } from './storage/corpus-files.js';
 import { openDataFolder, type DataFolder } from './storage/data-folder.js';
@@ -21,7 +23,7 @@ import { Roster } from './workers/roster.js';
 const DRAIN_MS = 20_000;
 const HEALTH_EVERY_MS = 250;
 
-export interface CoordinatorSettings {
+export interface CoordinatorSettings extends RunSettings {
   listen: Address;
   http?: Address;
   access: Access;
@@ -29,10 +31,8 @@ export interface CoordinatorSettings {
   dataFolder: string;
   /** For cutting, summing and normalising tables. */
   threads: number;
-  maxRuns: number;
   maxQueued: number;
   maxUploadBytes: number;
-  checkpointSeconds: number;
   workerTimeoutMs: number;
   keepMs: number;
 }
@@ -44,7 +44,6 @@ export async function runCoordinator(
   onListening?: (address: Address, log: Log) => void,
 ): Promise<void> {
   const { listen, http, access } = settings;
-  for (const address of http ? [listen, http] : [listen]) checkListening(access, address);
   const metrics = new Metrics();
   const problems = new Problems(metrics);
   const log = createLog('coordinator', (line) => problems.add(line));
@@ -53,17 +52,17 @@ export async function runCoordinator(
   try {
     const threads = new ThreadPool(settings.threads);
     const parts = await assemble(settings, folder, threads, metrics, log);
-    const { roster, dispatcher, scheduler } = parts;
+    const { roster, dispatcher, queue, scheduler } = parts;
     closers.push(
       () => threads.close(),
-      () => [scheduler, dispatcher, roster].forEach((part) => part.close()),
+      () => [scheduler, queue, dispatcher, roster].forEach((part) => part.close()),
     );
 
     const service = coordinatorService(parts, settings.maxUploadBytes);
     const server = await serve('Coordinator', service, listen, access);
     closers.push(() => server.close(0));
     const dashboard = http && (await serveDashboard(parts, problems, http, access));
-    const isHealthy = (): boolean => scheduler.queue.isConnected && !scheduler.isDraining;
+    const isHealthy = (): boolean => queue.isConnected && !scheduler.isDraining;
     const healthTimer = setInterval(() => server.setHealthy(isHealthy()), HEALTH_EVERY_MS);
     const cleaning = new AbortController();
     closers.push(() => {
@@ -98,7 +97,7 @@ async function assemble(
   const roster = new Roster(settings.access, settings.workerTimeoutMs, log);
   const dispatcher = new Dispatcher(roster, metrics, log);
   const corpora = new OpenCorpora(new CorpusFiles(folder.corpora, fence), dispatcher, threads);
-  const scheduling = { ...settings, queueName: `lexalign-${folder.id}` };
-  const scheduler = new Scheduler(scheduling, { runs, corpora, roster }, metrics, log);
-  return { roster, dispatcher, corpora, runs, scheduler, metrics };
+  const queue = new StepQueue(settings.redisUrl, `lexalign-${folder.id}`, log);
+  const scheduler = new Scheduler(settings, { runs, corpora, roster, queue, metrics }, log);
+  return { roster, dispatcher, corpora, runs, queue, scheduler, metrics };
 }

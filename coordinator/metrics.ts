@@ -2,34 +2,56 @@ import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom
 import type { ClusterStatus } from '../proto/generated.js';
 import { RUN_STATES } from './runs/run-state.js';
 
+const TRAFFIC = {
+  inputs: ['sent', 'worker'],
+  blocks: ['sent', 'worker'],
+  results: ['received', 'worker'],
+  uploads: ['received', 'client'],
+  downloads: ['sent', 'client'],
+} as const;
+export type TrafficKind = keyof typeof TRAFFIC;
+
+const OUTCOMES = ['done', 'failed', 'abandoned'] as const;
+
 /** What the coordinator counts, for Prometheus and the dashboard. */
 export class Metrics {
-  readonly registry = new Registry();
+  readonly totals = { tasks: 0, bytes: 0 };
+  private readonly registry = new Registry();
 
-  readonly wireBytes = new Counter({
-    ...this.named('wire_bytes_total', 'Bytes of arrays sent and received, without framing'),
-    labelNames: ['kind'],
-  });
-  readonly tasks = new Counter({
-    ...this.named('tasks_total', 'Attempts at tasks, by how they ended'),
-    labelNames: ['outcome'],
-  });
   readonly stepSeconds = new Histogram({
     ...this.named('step_seconds', 'How long the steps of runs take'),
     buckets: [0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000, 3000],
   });
   readonly problems = new Counter(this.named('problems_total', 'Warnings and errors logged'));
 
-  private readonly runs = new Gauge({
-    ...this.named('runs', 'Runs that are kept, by state'),
-    labelNames: ['state'],
-  });
+  private readonly bytes = {
+    sent: new Counter(this.named('sent_bytes_total', 'Payload sent', 'peer', 'kind')),
+    received: new Counter(this.named('received_bytes_total', 'Payload received', 'peer', 'kind')),
+  };
+  private readonly attempts = new Counter(
+    this.named('task_attempts_total', 'Attempts at tasks, by how they ended', 'outcome'),
+  );
+  private readonly runs = new Gauge(this.named('runs', 'Runs that are kept, by state', 'state'));
   private readonly workers = new Gauge(this.named('workers', 'Workers in the cluster'));
-  private readonly threads = new Gauge(this.named('worker_threads', 'Their threads'));
-  private readonly redisUp = new Gauge(this.named('redis_up', '1 while Redis is connected'));
+  private readonly threads = new Gauge(this.named('worker_threads', 'Threads of all the workers'));
+  private readonly redis = new Gauge(this.named('redis_connected', '1 while Redis is connected'));
 
   constructor() {
     collectDefaultMetrics({ register: this.registry });
+    // Prometheus's rates would miss the first rise of a series that does not start at 0.
+    for (const kind of Object.keys(TRAFFIC) as TrafficKind[]) this.countBytes(kind, 0);
+    for (const outcome of OUTCOMES) this.attempts.inc({ outcome }, 0);
+  }
+
+  countBytes(kind: TrafficKind, bytes: number): void {
+    const [way, peer] = TRAFFIC[kind];
+    this.bytes[way].inc({ peer, kind }, bytes);
+    this.totals.bytes += bytes;
+  }
+
+  countAttempt(outcome: (typeof OUTCOMES)[number]): void {
+    this.attempts.inc({ outcome });
+    if (outcome === 'done') this.totals.tasks++;
   }
 
   /** In Prometheus's text format. */
@@ -39,11 +61,15 @@ export class Metrics {
     }
     this.workers.set(workers.length);
     this.threads.set(workers.reduce((sum, { threads }) => sum + threads, 0));
-    this.redisUp.set(Number(redisConnected));
+    this.redis.set(Number(redisConnected));
     return this.registry.metrics();
   }
 
-  private named(name: string, help: string): { name: string; help: string; registers: Registry[] } {
-    return { name: `lexalign_${name}`, help, registers: [this.registry] };
+  private named(
+    name: string,
+    help: string,
+    ...labelNames: string[]
+  ): { name: string; help: string; labelNames: string[]; registers: Registry[] } {
+    return { name: `lexalign_${name}`, help, labelNames, registers: [this.registry] };
   }
 }

@@ -5,22 +5,18 @@ import type { Metrics } from './metrics.js';
 
 const MAX_AT_ONCE = 16;
 
-export interface SizeLimit {
-  readonly bytes: number;
-  /** Follows "over", as in "over the coordinator's --max-upload". */
-  readonly name: string;
-}
-
 /** Receives clients' uploads, within limits on their size and number. */
 export class Uploads {
   private underWay = 0;
 
-  constructor(private readonly metrics: Metrics) {}
+  constructor(
+    private readonly maxBytes: number,
+    private readonly metrics: Metrics,
+  ) {}
 
   /** Gives `use` the first message, and exactly the bytes that it announces. */
   async receive(
     messages: AsyncIterable<Upload>,
-    limit: SizeLimit,
     use: (head: Upload, bytes: AsyncIterable<Uint8Array>) => Promise<void>,
   ): Promise<void> {
     if (this.underWay >= MAX_AT_ONCE) {
@@ -32,8 +28,8 @@ export class Uploads {
       const first = await rest.next();
       if (first.done) throw invalid('the upload is empty');
       const head = first.value;
-      if (head.size > limit.bytes) {
-        const problem = `an upload of ${head.size} bytes is over ${limit.name}, ${limit.bytes} bytes`;
+      if (head.size > this.maxBytes) {
+        const problem = `an upload of ${head.size} bytes is over the coordinator's --max-upload, ${this.maxBytes} bytes`;
         throw new RpcError(status.RESOURCE_EXHAUSTED, problem);
       }
       await use(head, this.bytesOf(head, rest));
@@ -51,9 +47,9 @@ export class Uploads {
       const { data } = next.value;
       received += data.length;
       if (received > head.size) throw invalid('more bytes came than announced');
-      this.metrics.wireBytes.inc({ kind: 'uploads' }, data.length);
+      this.metrics.countBytes('uploads', data.length);
       yield data;
     }
-    if (received < head.size) throw invalid('fewer bytes came than announced');
+    if (received < head.size) throw invalid(`fewer bytes came than the ${head.size} announced`);
   }
 }

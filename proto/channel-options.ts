@@ -1,10 +1,12 @@
 import type { ChannelOptions } from '@grpc/grpc-js';
 
-/** Without keepalive, a dead peer would hang a call for ever. */
 export const SERVER_OPTIONS: ChannelOptions = {
+  // Without keepalive, a dead peer would hang a call for ever.
   'grpc.keepalive_time_ms': 10_000,
   'grpc.keepalive_timeout_ms': 20_000,
   'grpc.enable_channelz': 0,
+  // The status of a full queue is one message, and can be over the default of 4 MiB.
+  'grpc.max_receive_message_length': 2 ** 28,
 };
 
 export const CLIENT_OPTIONS: ChannelOptions = {

@@ -38,7 +38,9 @@ export async function joinChunks(
   let joined: { bytes: Uint8Array; first: Chunk } | undefined;
   let received = 0;
   for await (const chunk of chunks) {
-    if (chunk.size > MAX_PARCEL_BYTES) throw invalid(`${chunk.size} bytes are too many for a task`);
+    if (chunk.size > MAX_PARCEL_BYTES) {
+      throw invalid(`${chunk.size} bytes are too many for a task, whose limit is 4 GiB`);
+    }
     const { bytes } = (joined ??= { bytes: allocate(chunk.size), first: chunk });
     if (received + chunk.data.length > bytes.length)
       throw invalid('more bytes came than announced');

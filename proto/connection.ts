@@ -14,14 +14,14 @@ import { formatAddress, type Address } from './address.js';
 import { CLIENT_OPTIONS } from './channel-options.js';
 import type { Services } from './generated.js';
 import { RpcError } from './rpc-error.js';
-import { definitionOf, VERSION, VERSION_KEY } from './services.js';
+import { definitionOf, PROTOCOL, PROTOCOL_KEY } from './services.js';
 import type { Definition, ServiceName } from './services.js';
 
-const UNARY_DEADLINE_MS = 10_000;
+const UNARY_TIMEOUT_MS = 10_000;
 
 type Call<Method> = Method extends { kind: infer Kind; request: infer In; response: infer Out }
   ? Kind extends 'unary'
-    ? (request: In) => Promise<Out>
+    ? (request: In, timeoutMs?: number) => Promise<Out>
     : Kind extends 'upload'
       ? (requests: Iterable<Partial<In>>) => Promise<Out>
       : (request: In, signal?: AbortSignal) => AsyncGenerator<Out, void>
@@ -67,12 +67,12 @@ export class Channel {
       ...CLIENT_OPTIONS,
       ...greeting,
     });
-    this.metadata.set(VERSION_KEY, VERSION);
+    this.metadata.set(PROTOCOL_KEY, String(PROTOCOL));
     if (token !== undefined) this.metadata.set('authorization', `Bearer ${token}`);
   }
 
-  unary(method: Method, request: object): Promise<unknown> {
-    const options = { deadline: Date.now() + UNARY_DEADLINE_MS };
+  unary(method: Method, request: object, timeoutMs = Infinity): Promise<unknown> {
+    const options = { deadline: Date.now() + Math.min(timeoutMs, UNARY_TIMEOUT_MS) };
     return new Promise((resolve, reject) => {
       const done = settle(resolve, reject);
       this.client.makeUnaryRequest(...wireOf(method), request, this.metadata, options, done);
@@ -136,5 +136,8 @@ function settle(
 }
 
 function toRpcError({ code, details }: ServiceError): RpcError {
-  return new RpcError(code, details.replace(/\s*Resolution note: *$/, ''));
+  const cause = details
+    .replace(/^No connection established. Last error: (Error: )?/, '')
+    .replace(/\.?\s*Resolution note: *$/, '');
+  return new RpcError(code, cause);
 }

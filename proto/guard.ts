@@ -2,18 +2,18 @@ import { ServerInterceptingCall, status } from '@grpc/grpc-js';
 import type { Metadata, ServerInterceptor, StatusObject } from '@grpc/grpc-js';
 import { quote } from '../src/errors.js';
 import { admits, TOKEN_HINT, type Access } from './access.js';
-import { VERSION, VERSION_KEY } from './services.js';
+import { PROTOCOL, PROTOCOL_KEY } from './services.js';
 
 type Refusal = Pick<StatusObject, 'code' | 'details'>;
 
 /** Stands before every method of a server, and refuses a call before any of its messages is read. */
 export function guard(access: Access): ServerInterceptor {
-  return ({ path }, call) =>
+  return (_, call) =>
     new ServerInterceptingCall(call, {
       start(begin) {
         begin({
           onReceiveMetadata(metadata, next) {
-            const refusal = refusalOf(access, path, metadata);
+            const refusal = refusalOf(access, metadata);
             if (refusal) call.sendStatus(refusal);
             else next(metadata);
           },
@@ -22,7 +22,7 @@ export function guard(access: Access): ServerInterceptor {
     });
 }
 
-function refusalOf(access: Access, path: string, metadata: Metadata): Refusal | undefined {
+function refusalOf(access: Access, metadata: Metadata): Refusal | undefined {
   const entry = (key: string): string => String(metadata.get(key).at(0) ?? '');
   if (!admits(access, entry('authorization').replace(/^Bearer /, ''))) {
     return {
@@ -30,12 +30,11 @@ function refusalOf(access: Access, path: string, metadata: Metadata): Refusal | 
       details: `the token is missing or wrong; ${TOKEN_HINT}`,
     };
   }
-  // Standard health probes know nothing of our version.
-  if (!path.startsWith('/lexalign.') || entry(VERSION_KEY) === VERSION) return undefined;
+  if (Number(entry(PROTOCOL_KEY)) <= PROTOCOL) return undefined;
   return {
     code: status.FAILED_PRECONDITION,
     details:
-      `the server has version "${VERSION}" (protocol/release), and the caller ` +
-      `${quote(entry(VERSION_KEY))}; install the same lexalign on every machine`,
+      `the caller speaks protocol ${quote(entry(PROTOCOL_KEY))}, and the server ${PROTOCOL}; ` +
+      'install a newer lexalign there',
   };
 }

@@ -1,5 +1,3 @@
-// The serving side of a service, with promises and async iterables in place of grpc-js's callbacks.
-import { once } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import * as grpc from '@grpc/grpc-js';
@@ -8,29 +6,9 @@ import { errorMessage, LexalignError } from '../src/errors.js';
 import { checkListening, type Access } from './access.js';
 import { formatAddress, type Address } from './address.js';
 import { SERVER_OPTIONS } from './channel-options.js';
-import type { Services } from './generated.js';
 import { guard } from './guard.js';
-import { RpcError } from './rpc-error.js';
-import { definitionOf, type Definition, type ServiceName } from './services.js';
-
-export interface Caller {
-  readonly host: string;
-  /** Aborted when the caller gives up or goes away. */
-  readonly signal: AbortSignal;
-}
-
-type Handler<Method> = Method extends { kind: infer Kind; request: infer In; response: infer Out }
-  ? (
-      request: Kind extends 'upload' ? AsyncIterable<In> : In,
-      caller: Caller,
-    ) => Kind extends 'download'
-      ? AsyncIterable<Partial<Out>> | Iterable<Partial<Out>>
-      : Promise<Out> | Out
-  : never;
-
-export type Handlers<S extends ServiceName> = {
-  readonly [Name in keyof Services[S]]: Handler<Services[S][Name]>;
-};
+import { adapt, type AnyHandler, type Handlers } from './handlers.js';
+import { definitionOf, type ServiceName } from './services.js';
 
 export interface Server {
   readonly address: Address;
@@ -89,41 +67,3 @@ export function listenError(address: Address, error: unknown): LexalignError {
   const cause = message.includes('EADDRINUSE') ? 'the port is in use' : message;
   return new LexalignError(`cannot listen on ${formatAddress(address)}: ${cause}`);
 }
-
-type AnyHandler = (request: unknown, caller: Caller) => unknown;
-type AnyCall = grpc.ServerReadableStream<object, unknown> &
-  grpc.ServerWritableStream<object, unknown>;
-
-function adapt(method: Definition[string], handler: AnyHandler): grpc.UntypedHandleCall {
-  return (anyCall: unknown, respond: grpc.sendUnaryData<unknown>) => {
-    const call = anyCall as AnyCall;
-    const left = new AbortController();
-    const { signal } = left;
-    call.on('cancelled', () => left.abort(CALLER_LEFT));
-    const caller = { host: call.getPeer().replace(/^(::ffff:)?(.*):\d+$/, '$2'), signal };
-    const handle = async (): Promise<void> => {
-      const request = method.requestStream
-        ? call.iterator({ destroyOnReturn: false })
-        : call.request;
-      const answer = await handler(request, caller);
-      if (!method.responseStream) {
-        respond(null, answer);
-        return;
-      }
-      // Waiting for each write lets a handler reuse its buffer, and bounds what a slow caller holds.
-      for await (const response of answer as AsyncIterable<unknown>) {
-        call.write(response, () => call.emit('sent'));
-        await once(call, 'sent', { signal });
-      }
-      call.end();
-    };
-    handle().catch((error: unknown) => {
-      const code = error instanceof RpcError ? error.code : grpc.status.UNKNOWN;
-      const failure = { code, details: errorMessage(error) };
-      if (method.responseStream) call.emit('error', failure);
-      else respond(failure);
-    });
-  };
-}
-
-const CALLER_LEFT = new RpcError(grpc.status.CANCELLED, 'the call was cancelled');

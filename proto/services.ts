@@ -2,13 +2,11 @@
 import type { MethodDefinition } from '@grpc/grpc-js';
 import protobuf from 'protobufjs';
 import { reusableBuffer } from '../src/arrays/block.js';
-import { RELEASE } from '../src/checkpoints/release.js';
 import { copyBytes } from './bulk-bytes.js';
 import { DESCRIPTOR, type Chunk, type Services } from './generated.js';
 
-const PROTOCOL = 1;
-export const VERSION_KEY = 'lexalign-version';
-export const VERSION = `${PROTOCOL}/${RELEASE}`;
+export const PROTOCOL = 1;
+export const PROTOCOL_KEY = 'lexalign-protocol';
 
 export type ServiceName = keyof Services;
 export type Definition = Record<string, MethodDefinition<object, object>>;

@@ -4,7 +4,6 @@ import type { Block } from '../src/arrays/block.js';
 import { fileError } from '../src/errors.js';
 import { uniqueName } from '../src/files/unique-name.js';
 
-/** Each block holds a file open. */
 const MAX_BLOCKS = 50_000;
 
 interface Entry {
@@ -24,6 +23,8 @@ export class BlockCache {
   bytes = 0;
   /** The least recently used comes first. */
   private readonly entries = new Map<string, Entry>();
+  /** Each block holds a file open. */
+  private readonly maxBlocks = Math.min(MAX_BLOCKS, openFileLimit() / 2);
 
   constructor(
     private readonly folder: string,
@@ -65,7 +66,7 @@ export class BlockCache {
 
   private trim(): void {
     for (const entry of this.entries.values()) {
-      if (this.bytes <= this.maxBytes && this.entries.size <= MAX_BLOCKS) return;
+      if (this.bytes <= this.maxBytes && this.entries.size <= this.maxBlocks) return;
       this.drop(entry);
     }
   }
@@ -90,4 +91,10 @@ export class BlockCache {
       throw fileError('write', `a worker's cache in ${this.folder} (--cache)`, error);
     }
   }
+}
+
+function openFileLimit(): number {
+  const report = process.report.getReport() as { userLimits?: { open_files?: { soft: unknown } } };
+  const limit = report.userLimits?.open_files?.soft;
+  return typeof limit === 'number' ? limit : Infinity;
 }

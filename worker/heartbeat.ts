@@ -19,21 +19,20 @@ export interface HeartbeatSettings {
 /** Beats until `signal` aborts. It outwaits an absent coordinator, and rejects if one refuses it. */
 export async function keepBeating(settings: HeartbeatSettings): Promise<void> {
   const { coordinator, send, onBeat, log, signal } = settings;
-  let joined: boolean | undefined;
+  let lastNews = '';
+  /** Causes that differ only in their times and ports count as one. */
+  const isNews = (news: string): boolean => lastNews !== (lastNews = news.replace(/\d/g, ''));
   while (!signal.aborted) {
     try {
       onBeat(await send());
-      if (joined !== true) log.info({ coordinator }, 'joined the cluster');
-      joined = true;
+      if (isNews('joined')) log.info({ coordinator }, 'joined the cluster');
     } catch (error) {
       const cause = errorMessage(error);
       if (!isDisconnection(error)) {
         throw new LexalignError(`the coordinator at ${coordinator} refused this worker: ${cause}`);
       }
       onBeat();
-      if (joined !== false)
-        log.warn({ coordinator, cause }, 'cannot join the cluster; still trying');
-      joined = false;
+      if (isNews(cause)) log.warn({ coordinator, cause }, 'cannot join the cluster; still trying');
     }
     await setTimeout(INTERVAL_MS, undefined, { signal }).catch(() => undefined);
   }

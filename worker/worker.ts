@@ -1,19 +1,21 @@
 import { randomUUID } from 'node:crypto';
-import { setTimeout } from 'node:timers/promises';
-import { checkListening, type Access } from '../proto/access.js';
+import type { Access } from '../proto/access.js';
 import { formatAddress, isWildcard, type Address } from '../proto/address.js';
 import { connect } from '../proto/connection.js';
 import type { HeartbeatReply } from '../proto/generated.js';
+import type { Handlers } from '../proto/handlers.js';
 import { createLog } from '../proto/log.js';
-import { serve, type Handlers } from '../proto/server.js';
+import { serve } from '../proto/server.js';
 import { collectGarbage } from '../src/arrays/collect-garbage.js';
 import { makeFolder } from '../src/checkpoints/folder.js';
+import { RELEASE } from '../src/checkpoints/release.js';
 import { ThreadPool } from '../src/em/thread-pool.js';
 import { BlockCache } from './block-cache.js';
 import { keepBeating } from './heartbeat.js';
 import { TaskRunner } from './task-runner.js';
 
 const DRAIN_MS = 20_000;
+const FAREWELL_MS = 1000;
 
 export interface WorkerSettings {
   coordinator: Address;
@@ -29,11 +31,10 @@ export interface WorkerSettings {
 /** Serves until `stop` resolves, and then finishes the tasks in hand. */
 export async function runWorker(settings: WorkerSettings, stop: Promise<void>): Promise<void> {
   const { listen, advertise = listen, access, threads } = settings;
-  checkListening(access, listen);
   await makeFolder(settings.cacheFolder);
   const log = createLog('worker');
-  const coordinator = connect('Coordinator', settings.coordinator, access);
   const cache = new BlockCache(settings.cacheFolder, settings.cacheBytes);
+  const coordinator = connect('Coordinator', settings.coordinator, access);
   const pool = new ThreadPool(threads);
   const tasks = new TaskRunner(coordinator, cache, pool);
   const handlers: Handlers<'Worker'> = {
@@ -49,9 +50,10 @@ export async function runWorker(settings: WorkerSettings, stop: Promise<void>): 
     port: advertise.port || server.address.port,
     threads,
     draining: false,
+    release: RELEASE,
   };
-  const send = (): Promise<HeartbeatReply> =>
-    coordinator.Heartbeat({ ...info, cachedBytes: cache.bytes });
+  const send = (timeoutMs?: number): Promise<HeartbeatReply> =>
+    coordinator.Heartbeat({ ...info, cachedBytes: cache.bytes }, timeoutMs);
   const onBeat = (reply?: HeartbeatReply): void => {
     server.setHealthy(reply !== undefined && !info.draining);
     if (!reply || cache.bytes === 0) return;
@@ -67,7 +69,7 @@ export async function runWorker(settings: WorkerSettings, stop: Promise<void>): 
     await Promise.race([stop, keepBeating({ coordinator: address, send, onBeat, log, signal })]);
     log.info({ tasks: tasks.inHand }, 'draining');
     info.draining = true;
-    await Promise.race([send().catch(() => undefined), setTimeout(1000)]);
+    await send(FAREWELL_MS).catch(() => undefined);
   } finally {
     await server.close(DRAIN_MS);
     stopped.abort();

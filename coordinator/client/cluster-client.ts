@@ -24,6 +24,8 @@ export interface ClientSettings {
   signal?: AbortSignal;
 }
 
+export type OpenClient = (signal?: AbortSignal) => ClusterClient;
+
 export interface RunNews {
   status: RunStatus;
   /** The measurements of the steps made since the last news. */
@@ -46,6 +48,12 @@ export class ClusterClient {
 
   status(): Promise<ClusterStatus> {
     return this.retrying(() => this.coordinator.Status({}));
+  }
+
+  /** It finds old runs too, which `status` leaves out. */
+  async statusOf(run: string): Promise<RunStatus> {
+    for await (const { status } of this.watch(run)) return status;
+    throw new LexalignError(`the coordinator says nothing of run ${run}`);
   }
 
   cancel(run: string): Promise<RunStatus> {
@@ -146,15 +154,15 @@ export class ClusterClient {
   private async outwait(error: unknown): Promise<void> {
     if (!isDisconnection(error)) throw error;
     const coordinator = `the coordinator at ${formatAddress(this.address)}`;
+    const cause = errorMessage(error).replace(/\s+/g, ' ');
     if (this.state === 'new') {
-      const cause = errorMessage(error).replace(/^No connection established. Last error: /, '');
       throw new LexalignError(
-        `cannot reach ${coordinator}: ${cause.replace(/\s+/g, ' ')}\n` +
+        `cannot reach ${coordinator}: ${cause}\n` +
           'Check --cluster, and --tls-ca if it uses TLS. `lexalign cluster` starts one on this machine.',
       );
     }
     if (this.state === 'connected')
-      this.settings.onWarning?.(`lost ${coordinator}; waiting for it`);
+      this.settings.onWarning?.(`lost ${coordinator} (${cause}); waiting for it`);
     this.state = 'lost';
     await setTimeout(RETRY_MS, undefined, { signal: this.settings.signal });
   }

@@ -1,15 +1,6 @@
-import type { Trainer, TrainerHooks } from '../../src/em/trainer.js';
-import { LexalignError } from '../../src/errors.js';
-import type { Links } from '../../src/links/links.js';
-import type { TrainedModel } from '../../src/trained/trained-model.js';
-import type { ClusterClient } from './cluster-client.js';
-
-export interface Listener {
-  note(message: string): void;
-  warn(message: string): void;
-}
-
-export type OpenClient = (signal?: AbortSignal) => ClusterClient;
+import type { Trainer } from '../../src/em/trainer.js';
+import type { OpenClient } from './cluster-client.js';
+import { follow, type Listener } from './follow.js';
 
 /** Trains on a cluster. The run outlives this process, unless its hooks' signal cancels it. */
 export function clusterTrainer(openClient: OpenClient, listener: Listener): Trainer {
@@ -38,44 +29,4 @@ export function detachedTrainer(openClient: OpenClient, onRun: (run: string) => 
       client.close();
     }
   };
-}
-
-/** Tells `hooks` of the run from its start to its end, and then yields its links and gives its model. */
-export async function* follow(
-  client: ClusterClient,
-  run: string,
-  hooks: TrainerHooks,
-  listener: Listener,
-): AsyncGenerator<Links, void> {
-  await awaitEnd(client, run, hooks, listener);
-  yield* client.records<Links>(run, 'links');
-  if (!hooks.onModel) return;
-  for await (const model of client.records<TrainedModel>(run, 'model')) await hooks.onModel(model);
-}
-
-/** Throws unless the run ends well. */
-export async function awaitEnd(
-  client: ClusterClient,
-  run: string,
-  hooks: TrainerHooks,
-  listener: Listener,
-): Promise<void> {
-  const warned = new Set<string>();
-  let obstacle = '';
-  let note = '';
-  for await (const { status, steps } of client.watch(run)) {
-    const { state, waitingFor, updates, plannedUpdates } = status;
-    for (const warning of status.warnings) {
-      if (!warned.has(warning)) listener.warn(warning);
-      warned.add(warning);
-    }
-    if (waitingFor && waitingFor !== obstacle)
-      listener.warn(`run ${run} is waiting for ${waitingFor}`);
-    obstacle = waitingFor;
-    if (status.note && status.note !== note) listener.note((note = status.note));
-    for (const measurements of steps) await hooks.onMeasurements?.(measurements);
-    if (updates > 0 && plannedUpdates > 0) hooks.onProgress?.(updates, plannedUpdates);
-    if (state === 'failed') throw new LexalignError(`run ${run} failed: ${status.error}`);
-    if (state === 'cancelled') throw new LexalignError(`run ${run} was cancelled`);
-  }
 }

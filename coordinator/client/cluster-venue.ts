@@ -1,12 +1,12 @@
 import { digestOf, encodeCorpus } from '../../src/checkpoints/corpus-bytes.js';
 import { encodeRecord } from '../../src/checkpoints/record.js';
-import { RELEASE } from '../../src/checkpoints/release.js';
 import type { Corpus } from '../../src/corpus/corpus.js';
 import { LexalignError } from '../../src/errors.js';
 import type { Links } from '../../src/links/links.js';
 import type { Outcome, Study, StudyListener, Venue } from '../../src/studies/study.js';
-import type { StoredResult } from '../studies/study-driver.js';
-import { awaitEnd, type OpenClient } from './cluster-trainer.js';
+import type { StoredResult } from '../studies/conduct-study.js';
+import type { OpenClient } from './cluster-client.js';
+import { awaitEnd } from './follow.js';
 
 /** Hands studies to a coordinator. A study outlives this process, and the same one finds it again. */
 export function clusterVenue(openClient: OpenClient, listener: StudyListener): Venue {
@@ -25,7 +25,7 @@ export function clusterVenue(openClient: OpenClient, listener: StudyListener): V
     corpus: Corpus,
   ): Promise<Outcome<Result>> => {
     const job = { study: name, plan };
-    const identity = [RELEASE, digestOf(encodeCorpus(corpus)).hash, job];
+    const identity = [digestOf(encodeCorpus(corpus)).hash, job];
     const run = digestOf(encodeRecord(identity)).hash.slice(0, 12);
     const client = openClient();
     try {

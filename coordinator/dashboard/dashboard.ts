@@ -3,7 +3,7 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import { createServer as createTlsServer } from 'node:https';
 import type { AddressInfo } from 'node:net';
 import { status } from '@grpc/grpc-js';
-import { admits, type Access } from '../../proto/access.js';
+import { admits, checkListening, type Access } from '../../proto/access.js';
 import { formatAddress, isLoopback, type Address } from '../../proto/address.js';
 import { hasStatus } from '../../proto/rpc-error.js';
 import { listenError } from '../../proto/server.js';
@@ -28,6 +28,7 @@ export async function serveDashboard(
   address: Address,
   access: Access,
 ): Promise<{ url: string; close(): void }> {
+  checkListening(access, address);
   const routes = routesOf(parts, problems);
   const respond = (request: IncomingMessage, response: ServerResponse): void => {
     void answer(request, routes, access).then(([code, type, body]) => {

@@ -1,5 +1,4 @@
 import { readFile } from 'node:fs/promises';
-import type { Counter } from 'prom-client';
 import { clusterStatus, type Parts } from '../parts.js';
 import type { Problems } from './problems.js';
 import type { CurvePoint, Overview } from './view.js';
@@ -32,25 +31,15 @@ function file(type: string, name: string): Route {
 }
 
 function json(make: (query: URLSearchParams) => unknown): Route {
-  return async (query) => ['application/json', JSON.stringify(await make(query))];
+  return (query) => Promise.resolve(['application/json', JSON.stringify(make(query))]);
 }
 
-async function overview(parts: Parts, problems: Problems): Promise<Overview> {
-  const tasks = await sum(parts.metrics.tasks, ({ outcome }) => outcome === 'done');
-  const wireBytes = await sum(parts.metrics.wireBytes, () => true);
+function overview(parts: Parts, problems: Problems): Overview {
   return {
     ...clusterStatus(parts, ENDED_RUNS_SHOWN),
-    totals: { timeMs: Date.now(), tasks, wireBytes },
+    totals: { timeMs: Date.now(), ...parts.metrics.totals },
     problems: problems.latest,
   };
-}
-
-async function sum(
-  counter: Counter,
-  counts: (labels: Partial<Record<string, unknown>>) => boolean,
-): Promise<number> {
-  const { values } = await counter.get();
-  return values.reduce((total, { labels, value }) => total + (counts(labels) ? value : 0), 0);
 }
 
 function curve({ runs }: Parts, id: string): CurvePoint[] {

@@ -11,7 +11,7 @@ export interface Problem {
 
 export interface Overview extends ClusterStatus {
   /** Totals since the coordinator started, at `timeMs`. The page works out the rates. */
-  totals: { timeMs: number; tasks: number; wireBytes: number };
+  totals: { timeMs: number; tasks: number; bytes: number };
   problems: Problem[];
 }
 

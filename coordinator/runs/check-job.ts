@@ -7,7 +7,7 @@ import { errorMessage } from '../../src/errors.js';
 import { lineCount } from '../../src/links/links.js';
 import type { Gold } from '../../src/links/place-gold.js';
 import { resolveOptions } from '../../src/models/registry.js';
-import { cutsUp } from '../storage/offsets.js';
+import { cutsUp } from '../array-checks.js';
 import { BASE, DICTIONARY } from './check-knowledge.js';
 
 const LINKS = z

@@ -1,11 +1,11 @@
 // A base model and a dictionary, as they come over the wire.
 import { z } from 'zod';
-import { cutsUp } from '../storage/offsets.js';
+import { allFinite, cutsUp } from '../array-checks.js';
 
 const U32 = z.instanceof(Uint32Array);
 const NUMBERS = z
   .union([z.instanceof(Float32Array), z.instanceof(Float64Array), U32])
-  .refine((values) => values.every(Number.isFinite), 'it holds a number that is not finite');
+  .refine(allFinite, 'it holds a number that is not finite');
 
 const WORDS = z
   .looseObject({ bytes: z.instanceof(Uint8Array), starts: U32 })

@@ -22,8 +22,8 @@ const FACTS = z.object({
   state: z.enum(RUN_STATES),
   error: z.string().default(''),
   warnings: z.array(z.string()).default([]),
-  updates: z.number().default(0),
-  plannedUpdates: z.number().default(0),
+  iterations: z.number().default(0),
+  plannedIterations: z.number().default(0),
   /** What each step so far measured. Until the run ends, its checkpoints keep this. */
   history: z.array(z.array(z.custom<Measurement>())).default([]),
   /** These three are for a run that is a whole study. */
@@ -47,7 +47,8 @@ export class Run {
   readonly id: string;
   /** Set while the run is a sweep under way. */
   liveCurves?: () => CurvePoint[];
-  private ending?: Promise<void>;
+  /** Set from the moment that its end is being stored. */
+  ending?: Promise<void>;
 
   private constructor(
     readonly folder: string,
@@ -101,6 +102,10 @@ export class Run {
     if (warnings.length < MAX_WARNINGS && !warnings.includes(message)) warnings.push(message);
   }
 
+  advance(iterations: number, plannedIterations: number): void {
+    Object.assign(this.facts, { iterations, plannedIterations });
+  }
+
   /** The first ending counts. If it cannot be stored, it holds until the coordinator restarts. */
   end(state: RunState, error = ''): Promise<void> {
     this.facts.curves = this.curves;
@@ -123,8 +128,8 @@ export class Run {
   }
 
   status(waitingFor: string): RunStatus {
-    const { corpus, pairs, state, error, warnings, updates, plannedUpdates } = this.facts;
-    const progress = { state, updates, plannedUpdates, waitingFor, warnings, error };
+    const { corpus, pairs, state, error, warnings, iterations, plannedIterations } = this.facts;
+    const progress = { state, iterations, plannedIterations, waitingFor, warnings, error };
     const { options, submittedMs, study, note } = this.facts;
     return {
       run: this.id,

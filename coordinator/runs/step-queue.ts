@@ -4,136 +4,155 @@ import type { Log } from '../../proto/log.js';
 import { errorCode, errorMessage } from '../../src/errors.js';
 import { uniqueName } from '../../src/files/unique-name.js';
 
-const RESEND_MS = 1500;
-const RECONNECT_MS = 250;
+const TIMING = {
+  resendMs: 1500,
+  retryMs: 250,
+  /** A Redis that owes an answer for so long counts as gone. TCP alone would take many minutes. */
+  silenceMs: 10_000,
+};
 
-/** A job's data. A step is made only for the ticket that its run is waiting on. */
+/** A job's data. */
 interface Ticket {
   run: string;
-  step: number;
   serial: string;
 }
 
-interface Awaited {
+interface Turn {
   ticket: Ticket;
   sinceMs: number;
-  onTurn: () => Promise<void>;
+  take: () => Promise<void>;
 }
 
 /**
- * One BullMQ job per run and step. Redis may lose a job, and BullMQ may deliver one twice, so a
- * ticket is sent until it comes back, and counts only the first time.
+ * One BullMQ job per step. Redis may lose a job, and BullMQ may deliver one twice, so a ticket is
+ * sent until it comes back, and counts only the first time.
  */
 export class StepQueue {
-  private readonly awaited = new Map<string, Awaited>();
+  private readonly turns = new Map<string, Turn>();
+  /** What has gone wrong since Redis last worked. */
+  private readonly troubles = new Set<string>();
   private readonly producer: Redis;
   private readonly consumer: Redis;
   private readonly queue: Queue<Ticket>;
   private readonly worker: Worker<Ticket>;
-  private readonly timer = setInterval(() => this.resend(), RESEND_MS);
+  private readonly timer: NodeJS.Timeout;
+  private readonly log: Log;
+  private isPaused = false;
 
   constructor(
-    { url, name, concurrency }: { url: string; name: string; concurrency: number },
-    private readonly onStep: (run: string) => Promise<void>,
+    url: string,
+    name: string,
     log: Log,
+    private readonly timing = TIMING,
   ) {
-    const retryStrategy = (): number => RECONNECT_MS;
-    this.producer = new Redis(url, { retryStrategy, enableOfflineQueue: false });
-    this.consumer = new Redis(url, { retryStrategy, maxRetriesPerRequest: null });
+    const options = { retryStrategy: () => timing.retryMs, socketTimeout: timing.silenceMs };
+    this.producer = new Redis(url, { ...options, enableOfflineQueue: false });
+    this.consumer = new Redis(url, { ...options, maxRetriesPerRequest: null });
+    // BullMQ checks the version once, and stays down for good if that one call fails.
     this.queue = new Queue(name, { connection: this.producer, skipVersionCheck: true });
     this.worker = new Worker<Ticket>(name, ({ data }) => this.redeem(data), {
       connection: this.consumer,
-      // A job whose Redis went away keeps its place until that is back.
-      concurrency: 2 * concurrency,
-      runRetryDelay: RECONNECT_MS,
+      skipVersionCheck: true,
+      // The scheduler limits the steps. A limit here would look like a Redis that loses tickets.
+      concurrency: Number.MAX_SAFE_INTEGER,
+      runRetryDelay: timing.retryMs,
       drainDelay: 1,
     });
-    // The producer's errors tell the whole story, and the others only repeat it.
-    this.consumer.on('error', () => undefined);
-    this.queue.on('error', () => undefined);
-    this.worker.on('error', () => undefined);
-    this.logConnection(log);
+    this.timer = setInterval(() => this.resend(), timing.resendMs);
+    // The URL may hold a password.
+    const { host = '', port = '' } = this.producer.options;
+    this.log = log.child({ redis: `${host}:${port}` });
+    this.listen();
   }
 
   get isConnected(): boolean {
     return this.producer.status === 'ready';
   }
 
-  /** Whether Redis has kept `run` waiting. */
+  /** Whether Redis keeps a step of `run` waiting. */
   holdsUp(run: string): boolean {
-    return performance.now() - (this.awaited.get(run)?.sinceMs ?? Infinity) > RESEND_MS;
+    return [...this.turns.values()].some((turn) => turn.ticket.run === run && this.isLate(turn));
   }
 
-  request(run: string, step: number, onTurn = () => this.onStep(run)): void {
-    const ticket = { run, step, serial: uniqueName() };
-    this.awaited.set(run, { ticket, sinceMs: performance.now(), onTurn });
-    this.send(ticket);
-  }
-
-  /** Makes `step` as a job of its own, under a name that is no run's. Aborting gives up its place. */
-  inTurn<T>(name: string, step: () => Promise<T>, signal: AbortSignal): Promise<T> {
+  /** Makes `step` as a job. Aborting gives up its place. */
+  inTurn<T>(run: string, step: () => Promise<T>, signal: AbortSignal): Promise<T> {
     return new Promise((resolve, reject) => {
       signal.throwIfAborted();
+      const ticket = { run, serial: uniqueName() };
       const giveUp = (): void => {
-        this.withdraw(name);
+        this.turns.delete(ticket.serial);
         reject(signal.reason as Error);
       };
-      signal.addEventListener('abort', giveUp);
-      this.request(name, 0, () => {
+      const take = (): Promise<void> => {
         signal.removeEventListener('abort', giveUp);
         return step().then(resolve, reject);
-      });
+      };
+      signal.addEventListener('abort', giveUp);
+      this.turns.set(ticket.serial, { ticket, sinceMs: performance.now(), take });
+      this.send(ticket);
     });
   }
 
-  withdraw(run: string): void {
-    this.awaited.delete(run);
+  /** No further step begins. */
+  pause(): void {
+    this.isPaused = true;
   }
 
   /** Does not wait for Redis, which may be down. */
   close(): void {
+    this.pause();
     clearInterval(this.timer);
-    this.awaited.clear();
     for (const part of [this.worker.close(true), this.queue.close()]) part.catch(() => undefined);
     this.producer.disconnect();
     this.consumer.disconnect();
   }
 
-  private async redeem({ run, serial }: Ticket): Promise<void> {
-    const awaited = this.awaited.get(run);
-    if (awaited?.ticket.serial !== serial) return;
-    this.awaited.delete(run);
-    await awaited.onTurn();
+  private async redeem({ serial }: Ticket): Promise<void> {
+    this.troubles.clear();
+    const turn = this.turns.get(serial);
+    if (!turn || this.isPaused) return;
+    this.turns.delete(serial);
+    await turn.take();
   }
 
   private send(ticket: Ticket): void {
-    if (!this.isConnected) return;
-    // Adding an id that exists does nothing, and the earlier job may be stuck.
-    const jobId = `${ticket.run}-${ticket.step}-${uniqueName()}`;
-    const options = { jobId, removeOnComplete: true, removeOnFail: true };
-    this.queue.add('step', ticket, options).catch((error: unknown) => {
-      this.producer.emit('error', error);
-    });
+    if (!this.isConnected || this.isPaused) return;
+    this.queue
+      .add('step', ticket, { removeOnComplete: true, removeOnFail: true })
+      .catch((error: unknown) => this.complain(error));
   }
 
   private resend(): void {
-    for (const { ticket } of this.awaited.values()) if (this.holdsUp(ticket.run)) this.send(ticket);
+    for (const turn of this.turns.values()) if (this.isLate(turn)) this.send(turn.ticket);
   }
 
-  /** The URL may hold a password, so only its host and port are logged. */
-  private logConnection(log: Log): void {
-    const { host, port } = this.producer.options;
-    const redis = `${host ?? ''}:${port ?? ''}`;
-    let lastCause = '';
+  private isLate({ sinceMs }: Turn): boolean {
+    return this.troubles.size > 0 || performance.now() - sinceMs > this.timing.resendMs;
+  }
+
+  private listen(): void {
     this.producer.on('ready', () => {
-      lastCause = '';
-      log.info({ redis }, 'connected to Redis');
-      for (const { ticket } of this.awaited.values()) this.send(ticket);
+      this.troubles.clear();
+      this.log.info('connected to Redis');
+      for (const { ticket } of this.turns.values()) this.send(ticket);
     });
-    this.producer.on('error', (error) => {
-      const cause = errorCode(error) ?? errorMessage(error);
-      if (cause !== lastCause) log.error({ redis, cause }, 'cannot use Redis; runs wait for it');
-      lastCause = cause;
+    // The producer's errors tell all about the connection, and the others only repeat them.
+    this.producer.on('error', (error) => this.complain(error));
+    this.consumer.on('error', () => undefined);
+    this.queue.on('error', () => undefined);
+    this.worker.on('error', (error) => {
+      if (error.name !== 'ReplyError' || this.worker.isPaused()) return;
+      // Redis is up but refuses, as when its disk is full. BullMQ would ask again without a pause.
+      this.complain(error);
+      void this.worker.pause(true);
+      setTimeout(() => void this.worker.resume(), this.timing.retryMs).unref();
     });
+  }
+
+  private complain(error: unknown): void {
+    if (this.isPaused) return;
+    const cause = errorCode(error) ?? errorMessage(error).replace(/ script: .*/, '');
+    if (!this.troubles.has(cause)) this.log.error({ cause }, 'cannot use Redis; runs wait for it');
+    this.troubles.add(cause);
   }
 }

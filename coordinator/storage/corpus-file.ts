@@ -3,10 +3,12 @@ import { z } from 'zod';
 import { reusableBuffer } from '../../src/arrays/block.js';
 import { unpack } from '../../src/arrays/pack.js';
 import { DamageError, type ByteReader } from '../../src/checkpoints/byte-reader.js';
+import { CORPUS_FORMAT } from '../../src/checkpoints/corpus-bytes.js';
+import { refuseNewer } from '../../src/checkpoints/format.js';
 import { decodeRecord } from '../../src/checkpoints/record.js';
 import { MAX_TOKENS, type Corpus, type Partition } from '../../src/corpus/corpus.js';
 import { NULL_WORD, Vocabulary } from '../../src/corpus/vocabulary.js';
-import { cutsUp } from './offsets.js';
+import { cutsUp } from '../array-checks.js';
 
 /** A partition numbers its lines, and each side's words, in 16 bits. */
 const MAX_NUMBER = 0xffff;
@@ -32,7 +34,9 @@ const DESCRIPTION = z.looseObject({
 
 /** The blocks stay in the file, which is also open as `fd`. */
 export async function decodeCorpus(reader: ByteReader, name: string, fd: number): Promise<Corpus> {
-  const { data: description } = DESCRIPTION.safeParse(await decodeRecord(reader));
+  const record = (await decodeRecord(reader)) as { format?: unknown } | null;
+  refuseNewer(`corpus ${name}`, record?.format, CORPUS_FORMAT);
+  const { data: description } = DESCRIPTION.safeParse(record);
   if (!description) throw new DamageError('it does not describe a corpus');
   const source = Vocabulary.from(description.source);
   const target = Vocabulary.from(description.target);

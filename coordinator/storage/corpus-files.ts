@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { status } from '@grpc/grpc-js';
 import { invalid, RpcError } from '../../proto/rpc-error.js';
 import { ByteReader } from '../../src/checkpoints/byte-reader.js';
+import { FormatError } from '../../src/checkpoints/format.js';
 import { writeWhole, type Fence } from '../../src/checkpoints/record-file.js';
 import type { Corpus } from '../../src/corpus/corpus.js';
 import { errorMessage, LexalignError } from '../../src/errors.js';
@@ -44,7 +45,7 @@ export class CorpusFiles {
       return { corpus: await decodeCorpus(reader, name, file.fd), file };
     } catch (error) {
       await file.close();
-      if (!(error instanceof LexalignError)) throw error;
+      if (!(error instanceof LexalignError) || error instanceof FormatError) throw error;
       await this.remove(name);
       throw new RpcError(status.DATA_LOSS, `the corpus is damaged: ${errorMessage(error)}`);
     }

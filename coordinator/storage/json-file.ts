@@ -2,8 +2,9 @@
 import { readFile } from 'node:fs/promises';
 import type { z } from 'zod';
 import { DamageError } from '../../src/checkpoints/byte-reader.js';
+import { refuseNewer } from '../../src/checkpoints/format.js';
 import { writeWhole, type Fence } from '../../src/checkpoints/record-file.js';
-import { errorCode, fileError, LexalignError } from '../../src/errors.js';
+import { errorCode, fileError } from '../../src/errors.js';
 
 const FORMAT = 1;
 
@@ -22,12 +23,7 @@ export async function readJson<T>(path: string, schema: z.ZodType<T>): Promise<T
     if (error instanceof SyntaxError) throw new DamageError(`${path} is damaged: it is not JSON`);
     throw fileError('read', path, error);
   }
-  const format = contents?.format;
-  if (typeof format === 'number' && format !== FORMAT) {
-    throw new LexalignError(
-      `${path} has format ${format}, and this lexalign reads format ${FORMAT}`,
-    );
-  }
+  refuseNewer(path, contents?.format, FORMAT);
   const { data } = schema.safeParse(contents);
   if (data === undefined) throw new DamageError(`${path} is damaged: a field is missing or wrong`);
   return data;

@@ -91,7 +91,7 @@ export class Dispatcher {
     try {
       await this.transfers.perform(attempt, (result) => this.succeed(attempt, result));
     } catch (error) {
-      if (attempt.signal.aborted) this.metrics.tasks.inc({ outcome: 'abandoned' });
+      if (attempt.signal.aborted) this.metrics.countAttempt('abandoned');
       else this.fail(attempt, error);
     }
     this.dispatch();
@@ -107,14 +107,14 @@ export class Dispatcher {
     worker.tasksDone++;
     worker.isFailing = false;
     this.placement.noteDuration(errand.task.kernel, ageMs);
-    this.metrics.tasks.inc({ outcome: 'done' });
+    this.metrics.countAttempt('done');
     this.end(errand).resolve(result);
   }
 
   private fail(attempt: Attempt, error: unknown): void {
     const { errand, worker } = attempt;
     const cause = errorMessage(error);
-    this.metrics.tasks.inc({ outcome: 'failed' });
+    this.metrics.countAttempt('failed');
     if (isDisconnection(error)) {
       errand.losses++;
       this.roster.drop(worker, cause);

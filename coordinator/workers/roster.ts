@@ -4,10 +4,12 @@ import type { Access } from '../../proto/access.js';
 import { formatAddress, isHost } from '../../proto/address.js';
 import { connect } from '../../proto/connection.js';
 import type { WorkerInfo } from '../../proto/generated.js';
+import type { Caller } from '../../proto/handlers.js';
 import type { Log } from '../../proto/log.js';
 import { RpcError } from '../../proto/rpc-error.js';
 import { validate } from '../../proto/validate.js';
-import { errorMessage } from '../../src/errors.js';
+import { RELEASE } from '../../src/checkpoints/release.js';
+import { errorMessage, quote } from '../../src/errors.js';
 import { RemoteWorker } from './remote-worker.js';
 
 const MAX_WORKERS = 4096;
@@ -38,11 +40,11 @@ export class Roster {
     return this.all.filter((worker) => !worker.info.draining);
   }
 
-  async hear(info: WorkerInfo, callerHost: string): Promise<void> {
+  async hear(info: WorkerInfo, caller: Caller): Promise<void> {
     validate('worker', INFO, info);
     const worker = this.workers.get(info.id);
     if (worker) Object.assign(worker, { info, lastHeardMs: performance.now() });
-    else if (!info.draining) await this.admit(info, callerHost);
+    else if (!info.draining) await this.admit(info, caller);
   }
 
   /** It can join again with its next heartbeat. */
@@ -69,15 +71,22 @@ export class Roster {
     for (const worker of this.workers.values()) worker.connection.close();
   }
 
-  private async admit(info: WorkerInfo, callerHost: string): Promise<void> {
+  private async admit(info: WorkerInfo, caller: Caller): Promise<void> {
+    if (info.release !== RELEASE) {
+      throw new RpcError(
+        status.FAILED_PRECONDITION,
+        `it has lexalign ${RELEASE}, and the worker ${quote(info.release)}; install the same on both`,
+      );
+    }
     if (this.workers.size >= MAX_WORKERS) {
       throw new RpcError(status.RESOURCE_EXHAUSTED, `a cluster has at most ${MAX_WORKERS} workers`);
     }
-    const place = { host: info.host || callerHost, port: info.port };
+    const place = { host: info.host || caller.host, port: info.port };
     const address = formatAddress(place);
     const connection = connect('Worker', place, this.access);
     try {
-      await connection.Ping({});
+      // Behind a firewall this times out, and the worker must still be there to hear why.
+      await connection.Ping({}, (caller.deadlineMs - Date.now()) / 2);
     } catch (error) {
       connection.close();
       const problem = `the coordinator cannot call back on ${address}; see --listen and --advertise`;

@@ -5,11 +5,12 @@ import { BytePool } from '../../proto/byte-pool.js';
 import { joinChunks, toChunks } from '../../proto/chunks.js';
 import type { Chunk, Overwrite } from '../../proto/generated.js';
 import { invalid, RpcError } from '../../proto/rpc-error.js';
-import { bytesOf, type Arrays, type NumberArray } from '../../src/arrays/arrays.js';
+import { bytesOf, type Arrays } from '../../src/arrays/arrays.js';
 import { readBlockBytes } from '../../src/arrays/block.js';
 import { pack, unpack } from '../../src/arrays/pack.js';
 import { quote } from '../../src/errors.js';
-import type { Metrics } from '../metrics.js';
+import { allFinite } from '../array-checks.js';
+import type { Metrics, TrafficKind } from '../metrics.js';
 import type { Attempt } from './errand.js';
 
 type Chunks = Generator<Partial<Chunk>, void>;
@@ -38,7 +39,7 @@ export class Transfers {
       await this.buffers.lend(async (allocate) => {
         const chunks = attempt.worker.connection.Run(request, attempt.signal);
         const { bytes, first } = await joinChunks(chunks, allocate);
-        this.metrics.wireBytes.inc({ kind: 'results' }, bytes.length);
+        this.metrics.countBytes('results', bytes.length);
         attempt.signal.throwIfAborted();
         onResult(takeResult(unpack(bytes), first.overwrites, task.inputs));
       });
@@ -62,10 +63,10 @@ export class Transfers {
     }
   }
 
-  private *send(attempt: string, kind: string, pieces: Uint8Array[]): Chunks {
+  private *send(attempt: string, kind: TrafficKind, pieces: Uint8Array[]): Chunks {
     for (const chunk of toChunks(pieces)) {
       this.live(attempt);
-      this.metrics.wireBytes.inc({ kind }, chunk.data?.length);
+      this.metrics.countBytes(kind, chunk.data?.length ?? 0);
       yield chunk;
     }
   }
@@ -95,15 +96,4 @@ function takeResult(received: Arrays, overwrites: Overwrite[], inputs: Arrays): 
     return [name, place] as const;
   });
   return Object.fromEntries(taken);
-}
-
-/** Looks at exponents' bits, which takes one kind of loop for both sizes of float. */
-function allFinite(array: NumberArray): boolean {
-  if (!(array instanceof Float32Array || array instanceof Float64Array)) return true;
-  const words = new Int32Array(array.buffer, array.byteOffset, array.byteLength / 4);
-  const [stride, exponent] = array instanceof Float32Array ? [1, 0x7f800000] : [2, 0x7ff00000];
-  for (let k = stride - 1; k < words.length; k += stride) {
-    if ((words[k] & exponent) === exponent) return false;
-  }
-  return true;
 }

@@ -36,9 +36,9 @@ function noteTotals(totals: Overview['totals']): void {
   lastTotals = totals;
   if (!last) return;
   // Totals fall when the coordinator restarts.
-  const perSecond = (name: 'tasks' | 'wireBytes'): number =>
+  const perSecond = (name: 'tasks' | 'bytes'): number =>
     (1000 * Math.max(0, totals[name] - last[name])) / (totals.timeMs - last.timeMs);
-  const rate = { tasks: perSecond('tasks'), megabytes: perSecond('wireBytes') / 1e6 };
+  const rate = { tasks: perSecond('tasks'), megabytes: perSecond('bytes') / 1e6 };
   rates = [...rates, { time: new Date(totals.timeMs), ...rate }].slice(-RATES_KEPT);
 }
 
@@ -79,15 +79,15 @@ function optionsOf({ options }: RunStatus): Record<string, string> {
 }
 
 function runRow(run: RunStatus, isShown: boolean): Content[] {
-  const { updates, plannedUpdates, waitingFor } = run;
-  const bar = element('progress', { max: plannedUpdates || 1, value: updates });
+  const { iterations, plannedIterations, waitingFor } = run;
+  const bar = element('progress', { max: plannedIterations || 1, value: iterations });
   return [
     element('a', { href: `#${run.run}`, ariaCurrent: isShown ? 'true' : null }, run.run),
     stateLabel(run.state),
     (run.study && `${run.study} of `) + optionsOf(run).model,
     run.pairs.toLocaleString('en'),
-    plannedUpdates > 0
-      ? element('span', {}, bar, `${Math.floor(updates)} of ${plannedUpdates}`)
+    plannedIterations > 0
+      ? element('span', {}, bar, `${Math.floor(iterations)} of ${plannedIterations}`)
       : '–',
     new Date(run.submittedMs).toLocaleString(),
     waitingFor

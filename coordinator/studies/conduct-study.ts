@@ -1,0 +1,42 @@
+import { writeWhole } from '../../src/checkpoints/record-file.js';
+import { encodeRecord } from '../../src/checkpoints/record.js';
+import { writeLinksFile } from '../../src/studies/links-file.js';
+import { OPTIMA } from '../../src/studies/optima/optima.js';
+import { RunSlots } from '../../src/studies/run-slots.js';
+import type { Lab, Outcome } from '../../src/studies/study.js';
+import { SWEEP } from '../../src/studies/sweep/sweep.js';
+import type { Assignment } from '../runs/assignment.js';
+import { checkStudy } from './check-study.js';
+
+/** The record in a finished study's `result` file. */
+export interface StoredResult<Result = unknown> {
+  result: Result;
+  hasLinks: boolean;
+}
+
+/** Goes on with a study from what its run's folder holds, and writes the results there. */
+export async function conductStudy(assignment: Assignment): Promise<void> {
+  const { run, indexed, settings, signal, inTurn } = assignment;
+  const { checkpointSeconds, maxRuns } = settings;
+  // The check also gives their defaults to options that came after the study was stored.
+  const { job } = checkStudy(await run.readJob(), indexed.corpus);
+  const lab: Lab = {
+    indexed,
+    signal,
+    slots: new RunSlots(maxRuns),
+    storage: { folder: run.pathOf('state'), checkpointSeconds, fence: run.fence },
+    listener: {
+      note: (note) => void (run.facts.note = note),
+      warn: (message) => run.warn(message),
+      advance: (updates, planned) => run.advance(updates, planned),
+    },
+    showCurves: (curves) => void (run.liveCurves = curves),
+    inTurn: (_training, step) => inTurn(step),
+  };
+  const { result, links }: Outcome<unknown> = await (job.study === 'sweep'
+    ? SWEEP.conduct(lab, job.plan)
+    : OPTIMA.conduct(lab, job.plan));
+  if (links) await writeLinksFile(run.pathOf('links'), links, run.fence);
+  const stored: StoredResult = { result, hasLinks: links !== undefined };
+  await writeWhole(run.pathOf('result'), encodeRecord(stored), run.fence);
+}
