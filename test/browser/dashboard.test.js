@@ -27,7 +27,7 @@ test('the dashboard follows runs, curves, workers and errors as they change', as
   await shows('workers', 'No workers.');
 
   const scored = [...args, '--iterations', 12, '--gold', goldFile];
-  const { valve, worker, client, run } = await stuckRun(cluster, scored);
+  const { valve, worker, client, run } = await stuckRun(cluster, scored, { updates: 3 });
   await shows('runs', /[34] of 12/);
   await shows('workers', worker.address);
   await shows('curves', 'AER, %');

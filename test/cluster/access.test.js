@@ -3,19 +3,21 @@ import { readFileSync } from 'node:fs';
 import { get } from 'node:https';
 import { Client, credentials, Metadata, status } from '@grpc/grpc-js';
 import { service as health } from 'grpc-health-check';
-import { expect, test } from 'vitest';
-import { definitionOf, VERSION, VERSION_KEY } from '../../dist/proto/services.js';
-import { folderWith, lexalign } from '../support/cli.js';
+import { expect, test, vi } from 'vitest';
+import { built, call, folderWith } from '../support/cli.js';
 import { alignment, startCluster } from '../support/cluster-fixtures.js';
+import { ask } from './support/ask.js';
+
+const { definitionOf, PROTOCOL, PROTOCOL_KEY } = built('proto/services.js');
 
 const TOKEN = 'a-token-for-this-test-only';
 const WITH_TOKEN = { env: { LEXALIGN_TOKEN: TOKEN }, access: { token: TOKEN } };
 const { args, expectLinksFrom } = alignment({ pairs: 100 }, '--model ibm1 --iterations 2');
 
 /** Calls a method of any kind with an empty message, and resolves to the status of the first answer. */
-function statusOf(client, path, token) {
+function statusOf(client, path, token, protocol) {
   const metadata = new Metadata();
-  metadata.set(VERSION_KEY, VERSION);
+  if (protocol) metadata.set(PROTOCOL_KEY, String(protocol));
   if (token !== undefined) metadata.set('authorization', `Bearer ${token}`);
   const same = (bytes) => bytes;
   const call = client.makeBidiStreamRequest(path, same, same, metadata);
@@ -44,6 +46,7 @@ test('every method and every page refuses a missing or wrong token, which is nev
       expect([OK, INVALID_ARGUMENT, NOT_FOUND], path).toContain(
         await statusOf(client, path, TOKEN),
       );
+      expect(await statusOf(client, path, TOKEN, PROTOCOL + 1)).toBe(status.FAILED_PRECONDITION);
     }
     client.close();
   }
@@ -59,10 +62,12 @@ test('every method and every page refuses a missing or wrong token, which is nev
     expect(await codeFor(`Bearer ${TOKEN}`)).toBe(200);
   }
 
-  const stranger = { env: { LEXALIGN_TOKEN: 'another-token-altogether' } };
-  for (const { result } of [cluster.spawnWorker([], stranger), cluster.client(args, stranger)]) {
+  const other = 'another-token-altogether';
+  const stranger = cluster.spawnWorker([], { env: { LEXALIGN_TOKEN: other } });
+  for (const result of [ask(cluster, args, other), stranger.result]) {
     const stderr = expect.stringContaining('the token is missing or wrong');
     expect(await result).toMatchObject({ status: 1, stderr });
+    expect((await result).stderr).not.toContain(other);
   }
   for (const { stderr } of cluster.processes) expect(stderr).not.toMatch(/a-token|another-token/);
 });
@@ -78,12 +83,10 @@ test('over TLS, with a token from a file, a run works and a plain client does no
     flags: ['--http', '127.0.0.1:0'],
     shared: [...trust, '--tls-cert', path('cert'), '--tls-key', path('key')],
   });
-  await expectLinksFrom(cluster.client([...args, ...trust]));
-  const [plain, untrusting, worker] = await Promise.all([
-    cluster.client(['status', ...token]).result,
-    cluster.client(['status', ...token, '--tls']).result,
-    cluster.spawn(['health', cluster.workers[0].address, ...trust]).result,
-  ]);
+  await expectLinksFrom({ result: ask(cluster, [...args, ...trust]) });
+  const plain = await ask(cluster, ['status', ...token]);
+  const untrusting = await ask(cluster, ['status', ...token, '--tls']);
+  const worker = await call(['health', cluster.workers[0].address, ...trust]);
   expect(plain.stderr).toContain('--tls-ca if it uses TLS');
   expect(untrusting.stderr).toMatch(/self.signed certificate/);
   expect(worker).toEqual({ status: 0, stdout: '', stderr: '' });
@@ -95,7 +98,8 @@ test('over TLS, with a token from a file, a run works and a plain client does no
   const options = { ca: readFileSync(path('cert')), auth: `:${TOKEN}`, agent: false };
   const page = await new Promise((resolve) => get(`${cluster.dashboard}metrics`, options, resolve));
   const metrics = Buffer.concat(await page.toArray()).toString();
-  expect(metrics).toMatch(/^lexalign_wire_bytes_total\{kind="results"\} [1-9]/m);
+  expect(metrics).toMatch(/^lexalign_sent_bytes_total\{peer="worker",kind="inputs"\} [1-9]/m);
+  expect(metrics).toMatch(/^lexalign_received_bytes_total\{peer="worker",kind="results"\} [1-9]/m);
   expect(metrics).toContain('lexalign_runs{state="done"} 1\n');
   for (const line of cluster.coordinator.stderr.trimEnd().split('\n')) {
     expect(JSON.parse(line)).toMatchObject({ role: 'coordinator', level: expect.any(String) });
@@ -107,11 +111,12 @@ test.each([
   ['coordinator --data d --listen 127.0.0.1:0 --http [::]:0', /listening on \[::\]:0 would/],
   ['worker --coordinator 127.0.0.1:0 --listen 0.0.0.0:0', /Set LEXALIGN_TOKEN or --token-file/],
   ['status --cluster 127.0.0.1:0 --token-file short', /the token in short must be 16 to/],
+  ['coordinator --data d --redis redis://:50%x@127.0.0.1:0', /In a password, write % /],
   ['status --cluster nowhere', /--cluster must be HOST:PORT, not "nowhere"/],
   ['align -i short --detach', /--detach needs --cluster/],
 ])('lexalign %s is wrong usage', async (command, message) => {
-  const cwd = folderWith({ short: 'secret' }).path();
-  const { status, stderr } = await lexalign(command, { cwd, env: { LEXALIGN_TOKEN: '' } });
+  vi.stubEnv('LEXALIGN_TOKEN', '');
+  const { status, stderr } = await folderWith({ short: 'secret' }).call(command);
   expect(stderr).toMatch(message);
   expect(status).toBe(2);
 });

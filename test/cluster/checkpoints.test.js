@@ -3,11 +3,12 @@ import { existsSync, readdirSync, truncateSync } from 'node:fs';
 import { Readable } from 'node:stream';
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
-import { ByteReader, DamageError } from '../../dist/src/checkpoints/byte-reader.js';
-import { decodeRecord, encodeRecord } from '../../dist/src/checkpoints/record.js';
-import { folderWith } from '../support/cli.js';
+import { built, call, folderWith } from '../support/cli.js';
 import { alignment } from '../support/cluster-fixtures.js';
 import { Process, until } from '../support/cluster.js';
+
+const { ByteReader, DamageError } = built('src/checkpoints/byte-reader.js');
+const { decodeRecord, encodeRecord } = built('src/checkpoints/record.js');
 
 const { args, expectLinksFrom } = alignment({ pairs: 300 }, '--model convex --beta 1-dice');
 
@@ -62,13 +63,11 @@ test('a killed local run goes on from the checkpoint before a torn one, and no o
   await first.stop('SIGKILL');
   truncateSync(path('kept/checkpoint-6'), 1000);
 
-  const other = await new Process([...command, '--lambda', 3]).result;
+  const other = await call([...command, '--lambda', 3]);
   expect(other.status).toBe(1);
-  expect(other.stderr).toContain(
-    'checkpoint-5 belongs to a run with another corpus or other options',
-  );
+  expect(other.stderr).toContain('checkpoint-5 belongs to a run with another --lambda: 16');
 
-  const { stderr } = await expectLinksFrom(new Process(command));
+  const { stderr } = await expectLinksFrom({ result: call(command) });
   expect(stderr).toMatch(/checkpoint-6 is damaged: it is cut short.*\ngoing on from iteration 5/);
   expect(readdirSync(path('kept'))).toEqual([]);
 });

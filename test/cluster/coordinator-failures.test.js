@@ -1,15 +1,20 @@
 import { readdirSync, readFileSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
-import { alignment, startCluster } from '../support/cluster-fixtures.js';
-import { runOf } from '../support/cluster.js';
+import { expect, onTestFinished, test } from 'vitest';
+import { call } from '../support/cli.js';
+import { startCluster } from '../support/cluster-fixtures.js';
+import { Cluster, runOf, until } from '../support/cluster.js';
 import { advance, stuckRun } from '../support/valve.js';
+import { ask } from './support/ask.js';
+import { sharedCluster } from './support/shared-cluster.js';
+import { gather } from './support/stand-ins.js';
+import { training } from './support/training.js';
 
-const { args, expectLinksFrom } = alignment(
+const job = training(
   { pairs: 400 },
-  '--model convex --iterations 12 --direction forward --partition-cells 600000',
+  { model: 'convex', iterations: 8, direction: 'forward', partitionCells: 600_000 },
 );
-const EVERY_STEP = { flags: ['--checkpoint-every', 0] };
+const usualCluster = sharedCluster(0, { flags: ['--checkpoint-every', 0, '--max-runs', 1] });
 
 /** Newest first. */
 function checkpointsOf(cluster, run) {
@@ -20,9 +25,9 @@ function checkpointsOf(cluster, run) {
 }
 
 test('a killed coordinator resumes every run, from the checkpoint before a damaged one', async () => {
-  const cluster = await startCluster(0, { flags: [...EVERY_STEP.flags, '--max-runs', 1] });
-  const { valve, client, run } = await stuckRun(cluster, args, { seed: 1 });
-  const queued = cluster.client(args);
+  const cluster = await usualCluster();
+  const { valve, client, run } = await stuckRun(cluster, job, { seed: 1 });
+  const queued = job.on(cluster);
   await queued.says(/waiting for earlier runs/);
   const damages = {
     'it is cut short': (path) => truncateSync(path, 5000),
@@ -35,20 +40,21 @@ test('a killed coordinator resumes every run, from the checkpoint before a damag
     expect(older.length).toBeLessThanOrEqual(1);
     damage(last.path);
     await cluster.startCoordinator();
-    await advance(cluster, valve, run, last.step + 2);
+    await advance(cluster, valve, run, last.step + 1);
     expect((await cluster.coordinator.logs('resuming')).iteration).toBe(before.step);
     await client.says(new RegExp(`checkpoint-${last.step} is damaged: ${cause}`));
   }
   valve.open();
-  expect((await expectLinksFrom(client)).stderr).toContain('lost the coordinator');
-  await expectLinksFrom(queued);
+  await job.expectSame(client);
+  expect(client.stderr).toContain('lost the coordinator');
+  await job.expectSame(queued);
   expect(checkpointsOf(cluster, run)).toEqual([]);
 });
 
 test('on SIGTERM the coordinator ends its step and checkpoints, so nothing is redone', async () => {
   const cluster = await startCluster(0);
-  const { valve, client, run } = await stuckRun(cluster, args, { seed: 2 });
-  const [{ updates }] = (await cluster.rpc.Status({})).runs;
+  const { valve, client, run } = await stuckRun(cluster, job, { seed: 2 });
+  const [{ iterations }] = (await cluster.rpc.Status({})).runs;
   expect(checkpointsOf(cluster, run)).toEqual([]);
   cluster.coordinator.signal('SIGTERM');
   await cluster.coordinator.logs('draining');
@@ -56,29 +62,29 @@ test('on SIGTERM the coordinator ends its step and checkpoints, so nothing is re
   expect((await cluster.coordinator.result).status).toBe(0);
 
   await cluster.startCoordinator();
-  expect((await cluster.coordinator.logs('resuming')).iteration).toBeGreaterThanOrEqual(updates);
-  await expectLinksFrom(client);
+  expect((await cluster.coordinator.logs('resuming')).iteration).toBeGreaterThanOrEqual(iterations);
+  await job.expectSame(client);
 });
 
 test('a run carries on when Redis restarts with its data, and without', async () => {
-  const cluster = await startCluster(0);
-  const { valve, client, run } = await stuckRun(cluster, args, { seed: 3 });
+  const cluster = await usualCluster();
+  const { valve, client, run } = await stuckRun(cluster, job, { seed: 3 });
   await cluster.redis.stop('SIGKILL');
   await cluster.startRedis({ keepData: true });
-  await advance(cluster, valve, run, 6);
+  await advance(cluster, valve, run, 4);
 
   await cluster.redis.stop('SIGKILL');
   valve.open();
   await client.says(/waiting for Redis/);
-  expect((await cluster.spawn(['health', cluster.address]).result).stderr).toContain('NOT_SERVING');
+  await until(async () => (await call(['health', cluster.address])).stderr.includes('NOT_SERVING'));
   await cluster.startRedis({ keepData: false });
-  await expectLinksFrom(client);
+  await job.expectSame(client);
   expect(cluster.coordinator.stderr).not.toContain(cluster.redis.password);
 });
 
 test('a second coordinator is refused a folder in use, and replaces a frozen one for good', async () => {
-  const cluster = await startCluster(0, EVERY_STEP);
-  const { valve, client, run } = await stuckRun(cluster, args, { seed: 4 });
+  const cluster = await usualCluster();
+  const { valve, client, run } = await stuckRun(cluster, job, { seed: 4 });
   const elsewhere = ['--listen', '127.0.0.1:0'];
   const refused = await cluster.spawnCoordinator(elsewhere).result;
   expect(refused.status).toBe(1);
@@ -98,15 +104,22 @@ test('a second coordinator is refused a folder in use, and replaces a frozen one
   expect(checkpointsOf(cluster, run)).toEqual(before);
 
   await cluster.addWorker();
-  await expectLinksFrom(cluster.client(['fetch', run]));
+  const fetched = await ask(cluster, ['fetch', run]);
+  const { links, objectives } = await job.undisturbed();
+  expect(fetched).toMatchObject({ status: 0, stdout: links });
+  const updates = await gather(cluster.rpc.Watch({ run, stepsHeard: 0 }));
+  const rows = updates.flatMap(({ steps }) => steps).flatMap((step) => JSON.parse(step));
+  expect(rows.map(({ objective }) => objective)).toEqual(objectives);
 });
 
 test('coordinators with their own folders share one Redis, and keep their runs apart', async () => {
-  const cluster = await startCluster(1);
-  const first = cluster.client(args);
-  await cluster.startCoordinator(['--listen', '127.0.0.1:0', '--data', 'other']);
-  const second = cluster.client(args);
-  await cluster.addWorker();
-  await Promise.all([first, second].map(expectLinksFrom));
-  expect((await cluster.rpc.Status({})).runs.map(({ run }) => run)).toEqual([await runOf(second)]);
+  const one = await usualCluster();
+  const other = Object.assign(new Cluster(), { redis: { url: one.redis.url, stop() {} } });
+  onTestFinished(() => other.close());
+  await other.startCoordinator();
+  await Promise.all([one, other].map((cluster) => cluster.addWorker()));
+  const clients = [one, other].map(job.on);
+  await Promise.all(clients.map(job.expectSame));
+  const { runs } = await other.rpc.Status({});
+  expect(runs.map(({ run }) => run)).toEqual([await runOf(clients[1])]);
 });

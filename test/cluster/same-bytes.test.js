@@ -1,56 +1,45 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { BlockStore } from '../../dist/src/arrays/block-store.js';
-import { readCorpus } from '../../dist/src/corpus/read-corpus.js';
-import { IndexedCorpus } from '../../dist/src/em/indexed-corpus.js';
-import { localRunner } from '../../dist/src/em/local-runner.js';
-import { MODELS } from '../../dist/src/models/registry.js';
-import { jsonLines } from '../support/cli.js';
-import { alignment, startCluster } from '../support/cluster-fixtures.js';
-import { Process } from '../support/cluster.js';
+import { built } from '../support/cli.js';
+import { runOf } from '../support/cluster.js';
+import { sharedCluster } from './support/shared-cluster.js';
+import { training, withCorpus } from './support/training.js';
+
+const { IndexedCorpus } = built('src/em/indexed-corpus.js');
+const { localRunner } = built('src/em/local-runner.js');
+const { MODELS } = built('src/models/registry.js');
 
 const GRPC_MESSAGE_BYTES = 4 * 2 ** 20;
 const PARTITION_CELLS = 2 ** 25;
 
-const large = alignment(
-  { pairs: 200, words: 1e9, longest: 300 },
-  `--model convex --direction forward --iterations 2 --partition-cells ${PARTITION_CELLS}`,
+const usualCluster = sharedCluster(1);
+const large = training(
+  { pairs: 150, words: 1e9, longest: 300 },
+  { model: 'convex', direction: 'forward', iterations: 2, partitionCells: PARTITION_CELLS },
 );
-const small = { pairs: 200 };
 const everyModel = MODELS.map(({ name }) =>
-  alignment(small, `--model ${name} --iterations 2 --partition-cells 400000`),
+  training({ pairs: 200 }, { model: name, iterations: 2, partitionCells: 400_000 }),
 );
 
 test('1 thread, 2 threads, 1 worker and 3 workers give the same bytes, on slices over a message', async () => {
-  const store = new BlockStore();
-  const corpus = await readCorpus({ input: large.corpusFile }, store, {
-    partitionCells: PARTITION_CELLS,
-  });
-  const indexed = new IndexedCorpus(corpus, store, await localRunner(corpus, 1));
-  const { sliceLengths } = await indexed.layout('forward');
-  store.close();
+  const { sliceLengths } = await withCorpus(large.input, PARTITION_CELLS, async (corpus, store) =>
+    new IndexedCorpus(corpus, store, await localRunner(corpus, 1)).layout('forward'),
+  );
   expect(sliceLengths.length).toBeGreaterThanOrEqual(3);
   expect(4 * Math.min(...sliceLengths)).toBeGreaterThan(GRPC_MESSAGE_BYTES);
 
-  const cluster = await startCluster(1);
-  const measured = async (name, start) => {
-    const metrics = join(cluster.folder, name);
-    await large.expectLinksFrom(start([...large.args, '--metrics', metrics]));
-    // Unrounded, an objective shows the last bit of every sum.
-    return jsonLines(readFileSync(metrics, 'utf8')).map(({ objective }) => objective);
-  };
-  const onThreads = await measured('threads', (args) => new Process([...args, '--threads', 2]));
-  expect(await measured('one', (args) => cluster.client(args))).toEqual(onThreads);
-  await Promise.all([cluster.addWorker(), cluster.addWorker()]);
-  expect(await measured('three', (args) => cluster.client(args))).toEqual(onThreads);
+  await large.expectSame({ result: large.onThreads(2) });
+  const cluster = await usualCluster();
+  await large.expectSame(large.on(cluster));
+  cluster.workers.push(...(await Promise.all([cluster.addWorker(), cluster.addWorker()])));
+  await large.expectSame(large.on(cluster));
   const { workers } = await cluster.rpc.Status({});
   expect(workers.map(({ tasksDone }) => tasksDone > 0)).toEqual([true, true, true]);
 });
 
 test('every model gives its local links when all run side by side on one corpus', async () => {
-  const cluster = await startCluster(2);
-  await Promise.all(everyModel.map((run) => run.expectLinksFrom(cluster.client(run.args))));
-  const { runs } = await cluster.rpc.Status({});
-  expect(runs).toHaveLength(MODELS.length);
+  const cluster = await usualCluster();
+  if (cluster.workers.length < 2) cluster.workers.push(await cluster.addWorker());
+  const clients = everyModel.map((job) => job.on(cluster));
+  await Promise.all(everyModel.map((job, k) => job.expectSame(clients[k])));
+  expect(new Set(await Promise.all(clients.map(runOf))).size).toBe(MODELS.length);
 });

@@ -1,12 +1,17 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { encodeRecord } from '../../dist/src/checkpoints/record.js';
-import { start } from '../support/cli.js';
-import { startCluster } from '../support/cluster-fixtures.js';
+import { built, start } from '../support/cli.js';
 import { until } from '../support/cluster.js';
 import { GOLDS, sweepFolder, untimed } from '../support/studies.js';
+import { ask } from './support/ask.js';
+import { sharedCluster } from './support/shared-cluster.js';
+import { training } from './support/training.js';
+
+const { encodeRecord } = built('src/checkpoints/record.js');
 
 const GRID = `--model convex,joint --stems none --lambda 2,8,64 --iterations 3 --halving ${GOLDS}`;
 const SHARED = '--partition-cells 40000';
+const usualCluster = sharedCluster(0, { flags: ['--http', '127.0.0.1:0'] });
+const single = training({ pairs: 50 }, { model: 'ibm1', iterations: 2 });
 
 /** Starts a sweep's client, and kills it once the coordinator has the sweep. Returns the run's id. */
 async function submitAndLeave({ path }, cluster, flags) {
@@ -25,46 +30,45 @@ const untilRun = (cluster, test) =>
 test('a sweep outlives its client, a cancel and a restart, and gives the local results', async () => {
   const folder = sweepFolder();
   const flags = `${GRID} ${SHARED}`;
-  const [local, cluster] = await Promise.all([folder.sweep(flags, 'local'), startCluster(0)]);
+  const local = await folder.callSweep(flags, 'local');
+  const cluster = await usualCluster();
   const run = await submitAndLeave(folder, cluster, flags);
   await cluster.rpc.Cancel({ run });
   expect(await submitAndLeave(folder, cluster, flags)).toBe(run);
   await cluster.coordinator.stop();
   await cluster.startCoordinator();
-  await Promise.all([cluster.addWorker(), cluster.addWorker()]);
+  cluster.workers = await Promise.all([cluster.addWorker(), cluster.addWorker()]);
   const { study, options } = await untilRun(cluster, ({ state }) => state === 'done');
   expect([study, JSON.parse(options)]).toMatchObject(['sweep', { lambda: '2,8,64', runs: 4 }]);
 
-  const remote = await folder.sweep(`${flags} --cluster ${cluster.address}`);
+  const remote = await folder.callSweep(`${flags} --cluster ${cluster.address}`);
   expect(remote.stdout).toBe(local.stdout);
   expect(untimed(remote.results)).toEqual(untimed(local.results));
   expect(folder.read('out/best.links')).toBe(folder.read('local/best.links'));
-  expect((await cluster.client(['fetch', run]).result).stdout).toBe(
-    folder.read('local/best.links'),
-  );
+  expect((await ask(cluster, ['fetch', run])).stdout).toBe(folder.read('local/best.links'));
   expect((await cluster.rpc.Status({})).runs).toHaveLength(1);
 
   const optima = `optima -i corpus --json --trials 2 --iterations 3 --gold test --held-out corpus`;
-  const found = await folder.run(`${optima} --cluster ${cluster.address}`);
-  expect(JSON.parse(found.stdout)).toEqual(JSON.parse((await folder.run(optima)).stdout));
+  const found = await folder.call(`${optima} --cluster ${cluster.address}`);
+  expect(JSON.parse(found.stdout)).toEqual(JSON.parse((await folder.call(optima)).stdout));
 });
 
 test("a sweep's runs advance side by side through Redis, and leave room for other runs", async () => {
   const folder = sweepFolder();
-  const cluster = await startCluster(1, { flags: ['--http', '127.0.0.1:0'] });
+  const cluster = await usualCluster();
+  if (cluster.workers.length === 0) cluster.workers.push(await cluster.addWorker());
   const endless = `--model convex --direction forward --lambda 2,4,8 --iterations 1000000 ${GOLDS}`;
   const run = await submitAndLeave(folder, cluster, endless);
   await until(async () => {
     const points = await (await fetch(new URL(`api/curve?run=${run}`, cluster.dashboard))).json();
     return new Set(points.flatMap((point) => (point.iteration > 1 ? point.run : []))).size === 3;
   });
-  const other = await folder.run(`align -i corpus --model ibm1 --cluster ${cluster.address}`);
-  expect(other.status, other.stderr).toBe(0);
+  await single.expectSame(single.on(cluster));
 
   await cluster.redis.stop();
-  const { updates } = await untilRun(cluster, ({ waitingFor }) => waitingFor === 'Redis');
+  const { iterations } = await untilRun(cluster, ({ waitingFor }) => waitingFor === 'Redis');
   await cluster.startRedis({ keepData: false });
-  const { corpus } = await untilRun(cluster, (s) => s.run === run && s.updates > updates + 6);
+  const { corpus } = await untilRun(cluster, (s) => s.run === run && s.iterations > iterations + 6);
 
   const plan = { runs: [{ model: 'convex', beta: 2 }], metric: 'aer' };
   const data = Buffer.concat([...encodeRecord({ study: 'sweep', plan })]);

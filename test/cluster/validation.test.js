@@ -2,26 +2,30 @@ import { randomUUID } from 'node:crypto';
 import { readdirSync } from 'node:fs';
 import { get } from 'node:http';
 import { join } from 'node:path';
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
-import { toChunks } from '../../dist/proto/chunks.js';
-import { serve } from '../../dist/proto/server.js';
-import { BlockStore } from '../../dist/src/arrays/block-store.js';
-import { readBlock } from '../../dist/src/arrays/block.js';
-import { pack } from '../../dist/src/arrays/pack.js';
-import { digestOf, encodeCorpus } from '../../dist/src/checkpoints/corpus-bytes.js';
-import { encodeRecord } from '../../dist/src/checkpoints/record.js';
-import { readCorpus } from '../../dist/src/corpus/read-corpus.js';
-import { alignment } from '../support/cluster-fixtures.js';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { built } from '../support/cli.js';
 import { Cluster, until } from '../support/cluster.js';
+import { ask } from './support/ask.js';
+import { serverWith } from './support/stand-ins.js';
+import { training } from './support/training.js';
 
-const { args, corpusFile, expectLinksFrom } = alignment({ pairs: 50 }, '--model ibm1');
+const { toChunks } = built('proto/chunks.js');
+const { BlockStore } = built('src/arrays/block-store.js');
+const { readBlock } = built('src/arrays/block.js');
+const { pack } = built('src/arrays/pack.js');
+const { digestOf, encodeCorpus } = built('src/checkpoints/corpus-bytes.js');
+const { encodeRecord } = built('src/checkpoints/record.js');
+const { RELEASE } = built('src/checkpoints/release.js');
+const { readCorpus } = built('src/corpus/read-corpus.js');
+
+const job = training({ pairs: 50 }, { model: 'ibm1' });
 const store = new BlockStore();
 const flags = ['--max-upload', 0.001, '--http', '127.0.0.1:0', '--worker-timeout', 600];
 const cluster = new Cluster({ flags });
 let corpus;
 
 beforeAll(async () => {
-  corpus = await readCorpus({ input: corpusFile }, store);
+  corpus = await readCorpus({ input: job.input }, store);
   await cluster.start(0);
 });
 afterAll(() => cluster.close());
@@ -62,8 +66,10 @@ test('a job is checked again, and submitting it twice makes one run', async () =
   await cluster.rpc.UploadCorpus([stored]);
   const run = 'abcdef012345';
   const submit = (changes, head) => {
-    const job = { options: { model: 'convex' }, golds: [], measureLast: false, ...changes };
-    return cluster.rpc.Submit(uploadOf(encodeRecord(job), { corpus: stored.corpus, run, ...head }));
+    const sent = { options: { model: 'convex' }, golds: [], measureLast: false, ...changes };
+    return cluster.rpc.Submit(
+      uploadOf(encodeRecord(sent), { corpus: stored.corpus, run, ...head }),
+    );
   };
   const links = { starts: Uint32Array.of(0, 1), links: Uint32Array.of(0) };
   const gold = { sure: links, possible: links, firstLine: 50 };
@@ -90,9 +96,8 @@ test('a worker that sends bad results fails a run alone, and does no harm beside
     toChunks([Buffer.from('not packed arrays')]),
   ];
   const Run = () => answers.shift() ?? toChunks(pack({ objective: Float64Array.of(-Infinity) }));
-  const mock = await serve('Worker', { Ping: () => ({}), Run }, { host: '127.0.0.1', port: 0 }, {});
-  onTestFinished(() => mock.close(0));
-  const info = { id: randomUUID(), ...mock.address, threads: 1 };
+  const mock = await serverWith('Worker', { Ping: () => ({}), Run });
+  const info = { id: randomUUID(), ...mock.address, threads: 1, release: RELEASE };
   await expect(cluster.rpc.Heartbeat({ ...info, threads: 0 })).rejects.toThrow(/worker.threads/);
   await expect(cluster.rpc.Heartbeat({ ...info, host: 'a/b' })).rejects.toThrow(/worker.host/);
   await until(async () =>
@@ -100,7 +105,7 @@ test('a worker that sends bad results fails a run alone, and does no harm beside
   );
   await cluster.rpc.Heartbeat(info);
 
-  const { status, stderr } = await cluster.client(args).result;
+  const { status, stderr } = await ask(cluster, ['align', '-i', job.input, '--model', 'ibm1']);
   expect(status).toBe(1);
   expect(stderr).toMatch(/failed 5 times, last on worker .* holds a number that is not finite\n$/);
   for (const cause of ['counts.* not finite', 'more bytes came', 'too many', 'magic number']) {
@@ -108,7 +113,7 @@ test('a worker that sends bad results fails a run alone, and does no harm beside
   }
   await cluster.addWorker();
   await cluster.rpc.Heartbeat({ ...info, id: randomUUID() });
-  await expectLinksFrom(cluster.client(args));
+  await job.expectSame(job.on(cluster));
 });
 
 test('without a token, the dashboard does not answer to the name of another site', async () => {

@@ -13,6 +13,7 @@ import { connect } from '../../dist/proto/connection.js';
 
 const BIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 const PATIENCE_MS = 100_000;
+let redisProgram;
 
 /** Polls until `probe` returns something truthy, and returns that. */
 export async function until(probe) {
@@ -24,13 +25,26 @@ export async function until(probe) {
   throw new Error(`gave up waiting for ${probe}`);
 }
 
-/** A running lexalign command. `prefix` is a command to run it under. */
-export class Process {
-  stdout = '';
+export class Speaker {
   stderr = '';
   hasExited = false;
 
+  /** Waits until its standard error matches, and returns the match. */
+  says(pattern) {
+    return until(() => {
+      const match = pattern.exec(this.stderr);
+      if (!match && this.hasExited) throw new Error(`it never said ${pattern}:\n${this.stderr}`);
+      return match;
+    });
+  }
+}
+
+/** A running lexalign command. `prefix` is a command to run it under. */
+export class Process extends Speaker {
+  stdout = '';
+
   constructor(args, { env, cwd, prefix = [], bin = BIN } = {}) {
+    super();
     const [program, ...rest] = [...prefix, process.execPath, bin, ...args.map(String)];
     this.child = spawn(program, rest, { cwd, env: { ...process.env, LEXALIGN_TOKEN: '', ...env } });
     for (const name of ['stdout', 'stderr']) {
@@ -39,15 +53,6 @@ export class Process {
     this.result = once(this.child, 'close').then(([status]) => {
       this.hasExited = true;
       return { status, stdout: this.stdout, stderr: this.stderr };
-    });
-  }
-
-  /** Waits until its standard error matches, and returns the match. */
-  says(pattern) {
-    return until(() => {
-      const match = pattern.exec(this.stderr);
-      if (!match && this.hasExited) throw new Error(`it never said ${pattern}:\n${this.stderr}`);
-      return match;
     });
   }
 
@@ -97,7 +102,7 @@ export class Cluster {
     if (!keepData) rmSync(folder, { recursive: true });
     mkdirSync(folder, { recursive: true });
     const { port, password } = this.redis ?? {};
-    this.redis = await startRedis(await findRedis(), { folder, port, password });
+    this.redis = await startRedis(await (redisProgram ??= findRedis()), { folder, port, password });
   }
 
   spawnCoordinator(flags = [], options) {
@@ -117,7 +122,7 @@ export class Cluster {
 
   spawnWorker(flags = [], options) {
     const all = ['--coordinator', this.address, '--threads', 1, ...this.shared, ...flags];
-    return this.spawn(['worker', ...all], options);
+    return Object.assign(this.spawn(['worker', ...all], options), { isWorker: true });
   }
 
   async addWorker(flags, options) {
@@ -130,6 +135,10 @@ export class Cluster {
   /** Starts a client's command against this cluster. */
   client(args, options) {
     return this.spawn([...args, '--cluster', this.address], options);
+  }
+
+  async statusOf(run) {
+    return (await this.rpc.Status({})).runs.find((status) => status.run === run);
   }
 
   /** Waits until the coordinator's account of `worker` passes `test`. */

@@ -77,17 +77,19 @@ export async function advance(cluster, valve, run, updates, seed = 1) {
   const random = randomSource(seed);
   await until(async () => {
     if (valve.allowance > 0) return false;
-    const { runs } = await cluster.rpc.Status({});
-    if (runs.find((status) => status.run === run).updates > updates) return true;
+    if ((await cluster.statusOf(run)).iterations > updates) return true;
     valve.allow(Math.ceil(20_000 + 40_000 * random()));
   });
 }
 
-/** Starts a run on the cluster's only worker, and holds it in the iteration after `updates`. */
-export async function stuckRun(cluster, args, { updates = 3, seed } = {}) {
+/**
+ * Starts a run on the cluster's only worker, and holds it in the iteration after `updates`. The run
+ * is a command's arguments, or a `training`.
+ */
+export async function stuckRun(cluster, job, { updates = 2, seed } = {}) {
   const { valve, worker } = await addWorkerBehindValve(cluster);
   valve.allow(0);
-  const client = cluster.client(args);
+  const client = job.on?.(cluster) ?? cluster.client(job);
   const run = await runOf(client);
   await advance(cluster, valve, run, updates, seed);
   return { valve, worker, client, run };

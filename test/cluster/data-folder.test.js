@@ -1,0 +1,111 @@
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
+import { built, folderWith } from '../support/cli.js';
+import { keptLog } from './support/stand-ins.js';
+import { jobOf, training, withCorpus } from './support/training.js';
+
+const { conductTraining } = built('coordinator/runs/conduct-training.js');
+const { RunStore } = built('coordinator/runs/run-store.js');
+const { CorpusFiles } = built('coordinator/storage/corpus-files.js');
+const { openDataFolder } = built('coordinator/storage/data-folder.js');
+const { digestOf, encodeCorpus } = built('src/checkpoints/corpus-bytes.js');
+const { readRecord } = built('src/checkpoints/record-file.js');
+const { encodeRecord } = built('src/checkpoints/record.js');
+const { IndexedCorpus } = built('src/em/indexed-corpus.js');
+const { localRunner } = built('src/em/local-runner.js');
+
+const { input } = training({ pairs: 20 }, {});
+const ID = '0123456789ab';
+const TAKEN = 'another coordinator has taken over';
+
+/** A data folder with one run. `conduct` trains it here, with a checkpoint at every step. */
+async function folderWithRun() {
+  const { path, write } = folderWith();
+  const folder = await openDataFolder(path());
+  onTestFinished(() => folder.lock.release());
+  const { log, entries } = keptLog();
+  const openRuns = () => new RunStore(folder.runs, folder.lock.fence, 10, log);
+  const runs = openRuns();
+  const job = { ...jobOf({ model: 'ibm1', iterations: 3 }), save: true };
+  await runs.add(ID, { job, options: job.options, corpus: '0'.repeat(64), pairs: 20 });
+  const run = runs.named(ID);
+  const conduct = () =>
+    withCorpus(input, undefined, async (corpus, store) =>
+      conductTraining({
+        run,
+        indexed: new IndexedCorpus(corpus, store, await localRunner(corpus, 1)),
+        settings: { checkpointSeconds: 0 },
+        log,
+        signal: new AbortController().signal,
+        inTurn: (step) => step(),
+        onSuspend() {},
+      }),
+    );
+  const takeOver = () => write('owner.json', JSON.stringify({ id: 'x', host: 'x', pid: 1 }));
+  const corpora = new CorpusFiles(folder.corpora, folder.lock.fence);
+  return { run, corpora, conduct, takeOver, openRuns, entries };
+}
+
+function corpusBytes(changes) {
+  return withCorpus(input, undefined, (corpus) => {
+    const pieces = [...encodeCorpus({ ...corpus, ...changes })];
+    return [digestOf(pieces).hash, pieces];
+  });
+}
+
+test('a run keeps its last two checkpoints', async () => {
+  const { run, conduct } = await folderWithRun();
+  await conduct();
+  const files = ['checkpoint-3', 'checkpoint-4', 'job', 'links', 'model', 'run.json'];
+  expect(readdirSync(run.folder).sort()).toEqual(files);
+});
+
+test('a coordinator that has lost its folder changes nothing there, and ends no run', async () => {
+  const { run, corpora, conduct, takeOver } = await folderWithRun();
+  const facts = readFileSync(run.pathOf('run.json'), 'utf8');
+  takeOver();
+  await expect(conduct()).rejects.toThrow(TAKEN);
+  await expect(run.end('done')).rejects.toThrow(TAKEN);
+  await expect(run.remove()).rejects.toThrow(TAKEN);
+  await expect(corpora.write(...(await corpusBytes()))).rejects.toThrow(TAKEN);
+  expect(run.hasEnded).toBe(false);
+  expect(readdirSync(run.folder).sort()).toEqual(['job', 'run.json']);
+  expect(readFileSync(run.pathOf('run.json'), 'utf8')).toBe(facts);
+  expect(readdirSync(corpora.folder)).toEqual([]);
+});
+
+test('a corpus that rots on the disk is removed, so that it can be uploaded again', async () => {
+  const { corpora } = await folderWithRun();
+  const [name, pieces] = await corpusBytes();
+  await corpora.write(name, pieces);
+  // Another word's number leaves the corpus well formed.
+  const bytes = Buffer.concat(pieces);
+  const last = bytes.findLastIndex((byte) => byte !== 0);
+  bytes[last] = bytes[last] === 1 ? 2 : 1;
+  writeFileSync(join(corpora.folder, name), bytes);
+  await expect(corpora.open(name)).rejects.toThrow('its bytes do not match their checksum');
+  expect(await corpora.touch(name)).toBe(false);
+});
+
+test('a folder, run, checkpoint or corpus of a newer format is refused by name, and kept', async () => {
+  const newer = (what) => new RegExp(`${what} has format 2, and this lexalign reads format 1`);
+  const { path } = folderWith({ 'folder.json': '{"format":2}' });
+  await expect(openDataFolder(path())).rejects.toThrow(newer('folder.json'));
+
+  const { run, corpora, conduct, openRuns, entries } = await folderWithRun();
+  await conduct();
+  const checkpoint = { ...(await readRecord(run.pathOf('checkpoint-4'))), format: 2 };
+  writeFileSync(run.pathOf('checkpoint-4'), Buffer.concat([...encodeRecord(checkpoint)]));
+  await expect(conduct()).rejects.toThrow(newer('checkpoint-4'));
+
+  writeFileSync(run.pathOf('run.json'), '{"format":2}');
+  await openRuns().load();
+  expect(entries.at(-1).msg).toMatch(newer('run.json'));
+  expect(readdirSync(run.folder)).toContain('checkpoint-4');
+
+  const [name, pieces] = await corpusBytes({ format: 2 });
+  await corpora.write(name, pieces);
+  await expect(corpora.open(name)).rejects.toThrow(newer(name));
+  expect(await corpora.touch(name)).toBe(true);
+});

@@ -1,0 +1,79 @@
+// What the first release stored must open in every later one. The samples are never made anew.
+import { cpSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
+import { built, call, folderWith, jsonLines, ROOT } from '../support/cli.js';
+import { Cluster } from '../support/cluster.js';
+import { ask } from './support/ask.js';
+import { gather, LATER_RELEASE } from './support/stand-ins.js';
+import { trainWith } from './support/training.js';
+
+const { localCheckpoints } = built('src/checkpoints/local-checkpoints.js');
+const { localTrainer } = built('src/em/local-trainer.js');
+
+const CHECKPOINTS = join(ROOT, 'test/formats/checkpoint-1');
+const COORDINATOR = join(ROOT, 'test/formats/coordinator-1');
+const OTHER_RELEASE = /was written by lexalign .*, and this is 99.0.0; the run goes on/;
+
+const expectedIn = (folder) => JSON.parse(readFileSync(join(folder, 'expected.json'), 'utf8'));
+
+function copyOf(sample) {
+  const folder = folderWith();
+  cpSync(sample, folder.path(), { recursive: true });
+  return folder;
+}
+
+/** A later release may round differently. Tables read in another order would be far off. */
+function expectOutcome({ links, objectives }, expected) {
+  expect(links).toBe(expected.links);
+  expect(objectives).toEqual(expected.objectives.map((value) => expect.closeTo(value, 2)));
+}
+
+const { models, command } = expectedIn(CHECKPOINTS);
+
+test.each(models)('a kept checkpoint of $options.model leads to its links', async (sample) => {
+  const { path } = copyOf(CHECKPOINTS);
+  let resumed;
+  const onResume = (updates) => (resumed = updates);
+  const settings = { folder: path(sample.options.model), everySeconds: 60, onResume };
+  const trainer = localTrainer(1, (corpus, job) => localCheckpoints(corpus, job, settings));
+  expectOutcome(await trainWith(trainer, path('corpus.txt'), sample.options), sample);
+  expect(resumed).toBe(sample.resumed);
+});
+
+test('a later release finishes a command with gold, a base model and a dictionary', async () => {
+  const { run, read, path } = copyOf(CHECKPOINTS);
+  const { stdout, stderr } = await run(`${command.args} --metrics metrics`, { env: LATER_RELEASE });
+  expect(stderr).toMatch(OTHER_RELEASE);
+  expect(stderr).toContain(`going on from iteration ${command.resumed}`);
+  const objectives = jsonLines(read('metrics')).map(({ objective }) => objective);
+  expectOutcome({ links: stdout, objectives }, command);
+  expect(readdirSync(path('command'))).toEqual([]);
+});
+
+test("a later release serves and finishes a kept data folder's runs, for this release's clients", async () => {
+  const { done, halfDone, sweep, halfSweep } = expectedIn(COORDINATOR);
+  const cluster = new Cluster({ flags: ['--keep', 1e6], env: LATER_RELEASE });
+  onTestFinished(() => cluster.close());
+  cpSync(join(COORDINATOR, 'data'), cluster.data, { recursive: true });
+  await cluster.start(1);
+  const [worker, fetched] = await Promise.all([
+    cluster.spawnWorker([], { env: { NODE_OPTIONS: '' } }).result,
+    ask(cluster, ['fetch', done.run, '--save', 'model']),
+  ]);
+  expect(worker.status).toBe(1);
+  expect(worker.stderr).toMatch(/refused this worker: it has lexalign 99.0.0, and the worker "\d/);
+  expect(fetched).toMatchObject({ status: 0, stdout: done.links });
+  const apply = ['apply', join(cluster.folder, 'model'), '-i', join(CHECKPOINTS, 'corpus.txt')];
+  expect((await call(apply)).stdout).toBe(done.links);
+
+  for (const expected of [halfDone, sweep, halfSweep]) {
+    const { stdout, stderr } = await ask(cluster, ['fetch', expected.run]);
+    const updates = await gather(cluster.rpc.Watch({ run: expected.run, stepsHeard: 0 }));
+    const rows = updates.flatMap(({ steps }) => steps).flatMap((step) => JSON.parse(step));
+    expect(updates.at(-1).status.state, stderr).toBe('done');
+    expectOutcome({ links: stdout, objectives: rows.map((row) => row.objective) }, expected);
+    if (expected === halfDone) expect(stderr).toMatch(OTHER_RELEASE);
+  }
+  expect((await cluster.coordinator.logs('resuming')).iteration).toBe(halfDone.resumed);
+});

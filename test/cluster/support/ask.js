@@ -1,0 +1,8 @@
+import { vi } from 'vitest';
+import { call } from '../../support/cli.js';
+
+/** Runs a client's command to its end in this process, so only one at a time. */
+export function ask({ address, folder }, words, token = '') {
+  vi.stubEnv('LEXALIGN_TOKEN', token);
+  return call([...words, '--cluster', address], { cwd: folder });
+}

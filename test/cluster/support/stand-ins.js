@@ -1,0 +1,35 @@
+import { fileURLToPath } from 'node:url';
+import { pino } from 'pino';
+import { onTestFinished } from 'vitest';
+import { built } from '../../support/cli.js';
+
+const { connect } = built('proto/connection.js');
+const { serve } = built('proto/server.js');
+
+const PRELOAD = fileURLToPath(new URL('later-release.cjs', import.meta.url));
+
+/** The environment of a process that takes itself for lexalign 99.0.0. */
+export const LATER_RELEASE = { NODE_OPTIONS: `--require ${JSON.stringify(PRELOAD)}` };
+
+/** A real gRPC server with the test's own methods, and a connection to it. */
+export async function serverWith(service, handlers) {
+  const server = await serve(service, handlers, { host: '127.0.0.1', port: 0 }, {});
+  const rpc = connect(service, server.address, {});
+  onTestFinished(() => {
+    rpc.close();
+    return server.close(0);
+  });
+  return { address: server.address, rpc };
+}
+
+/** A log, and the entries that it gets. */
+export function keptLog() {
+  const entries = [];
+  return { log: pino({}, { write: (line) => entries.push(JSON.parse(line)) }), entries };
+}
+
+export async function gather(items) {
+  const gathered = [];
+  for await (const item of items) gathered.push(item);
+  return gathered;
+}
