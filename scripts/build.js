@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import asc from 'assemblyscript/asc';
 import binaryen from 'assemblyscript/binaryen';
 import { buildPages } from './build-pages.js';
+import { bundle } from './bundle.js';
 import { generateProto } from './generate-proto.js';
 
 // Warning 112 is about vectors that cross into JavaScript. Ours only cross between source files.
@@ -34,5 +35,6 @@ generateProto();
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 execFileSync(process.execPath, [tsc], { stdio: 'inherit' });
 buildPages();
+await bundle();
 writeFileSync('dist/kernels.wasm', await compileKernels());
 chmodSync('dist/cli/main.js', 0o755);

@@ -4,6 +4,7 @@ type Pointer = number;
 /** The functions that assembly/index.ts exports. Their comments are there. */
 export interface AssemblyExports {
   allocate: (bytes: number) => Pointer;
+  newArray: (length: number) => Pointer;
   freeAll: () => void;
   exp: (x: number) => number;
   expm1: (x: number) => number;
@@ -21,19 +22,26 @@ export interface AssemblyExports {
   raiseAll: (values: Pointer, exponents: Pointer, length: number) => void;
   raiseAllTo: (values: Pointer, exponent: number, length: number) => void;
   multiplyAll: (values: Pointer, factors: Pointer, length: number) => void;
-  usePartition: (rows: number, givens: number, longest: number, ...arrays: Pointer[]) => void;
-  listPairs: (rowStarts: Pointer, columns: Pointer) => void;
+  usePartition: (longest: number, ...arrays: Pointer[]) => void;
+  listRow: (row: number, lastRowOf: Pointer, columns: Pointer, count: number) => number;
   useSentenceOffsets: (offsets: Pointer) => void;
   usePrior: (kind: number, nullWeight: number, lambda: number, positions: Pointer) => void;
   useScoring: (positionalAlpha: boolean, positionalBeta: boolean, leastBeta: number) => void;
   usePositionCounts: (kind: number, room: Pointer) => void;
   totalDistance: () => number;
-  countLinks: (values: Pointer, epsilon: number) => number;
-  chooseLinks: (values: Pointer, choices: Pointer) => void;
-  fillPosteriors: (values: Pointer, epsilon: number, probabilities: Pointer) => void;
+  prepareValues: (values: Pointer, length: number) => void;
+  countRow: (row: number, values: Pointer, t: Pointer, counts: Pointer, epsilon: number) => number;
+  chooseInRow: (row: number, values: Pointer, t: Pointer, choices: Pointer) => void;
+  posteriorsOfRow: (
+    row: number,
+    values: Pointer,
+    t: Pointer,
+    epsilon: number,
+    out: Pointer,
+  ) => void;
   useCells: (room: Pointer, offsets: Pointer) => void;
-  spreadCells: (values: Pointer, absent: number, multiply: boolean) => void;
-  collectCells: (values: Pointer) => void;
+  spreadToCells: (row: number, values: Pointer, dense: Pointer, multiply: boolean) => void;
+  collectFromCells: (row: number, values: Pointer, counts: Pointer) => void;
   prepareGroups: (largestMatrix: number) => void;
   prepareTokens: (longest: number) => void;
   prepareJumps: (longest: number) => void;

@@ -1,6 +1,7 @@
 // A partition's cells in the module's memory: a row for each generated token.
 import { sourceOf, targetOf, type Links } from '../links/links.js';
 import type { Direction, PartitionIndex } from '../table/index-partition.js';
+import type { LoadedPartition } from './load-partition.js';
 import { allocate, copyIn, wasm } from './wasm.js';
 
 export interface Cells {
@@ -28,6 +29,16 @@ export function allocateCells(index: PartitionIndex): Cells {
   const pointer = allocate(4 * (size + index.sizes[1]));
   wasm.useCells(pointer, copyIn(rowOffsets));
   return { pointer, size, rowOffsets };
+}
+
+/** Sets or multiplies each cell by its pair's value in a slice. */
+export function spreadCells(partition: LoadedPartition, values: number, multiply = false): void {
+  partition.eachRow((row) => wasm.spreadToCells(row, values, partition.dense, multiply));
+}
+
+/** Replaces each value in a slice by the sum of its pair's cells. */
+export function collectCells(partition: LoadedPartition, values: number): void {
+  partition.eachRow((row) => wasm.collectFromCells(row, values, partition.counts));
 }
 
 /** The posterior in the cell of each link. */

@@ -1,17 +1,20 @@
 // The E-step and the decoder of the one-way HMM.
 import type { Links } from '../links/links.js';
 import type { Direction, PartitionIndex } from '../table/index-partition.js';
-import { allocateCells, cellsOfLinks, type Cells } from './cells.js';
+import { allocateCells, cellsOfLinks, collectCells, spreadCells, type Cells } from './cells.js';
 import { defineKernel } from './kernel.js';
-import { loadPartition } from './load-partition.js';
+import { loadPartition, type LoadedPartition } from './load-partition.js';
 import { passOverPairs, type PairsPass, type SideResult } from './sentence-pairs.js';
 import { copyIn, copyOut, wasm } from './wasm.js';
 
 type Inputs = PartitionIndex & { t: Float32Array; jumps: Float32Array };
 
 export const countHmm = defineKernel('count-hmm', (p0: number, arrays: Inputs) => {
-  const { values, nulls, logProbabilities, jumpCounts } = run(arrays, { p0, countJumps: true });
-  wasm.collectCells(values);
+  const { partition, values, nulls, logProbabilities, jumpCounts } = run(arrays, {
+    p0,
+    countJumps: true,
+  });
+  collectCells(partition, values);
   const counts = copyOut(values, arrays.t);
   const { rowStarts, generatedWords } = arrays;
   const nullCounts = new Float64Array(rowStarts.length - 1);
@@ -35,13 +38,13 @@ export const scoreHmm = defineKernel(
 function run(
   arrays: Inputs,
   pass: Pick<PairsPass, 'p0' | 'countJumps' | 'choose'>,
-): SideResult & { cells: Cells; values: number; nulls: Float32Array } {
+): SideResult & { cells: Cells; partition: LoadedPartition; values: number; nulls: Float32Array } {
   const { t, jumps, rowStarts, givenWords, generatedWords } = arrays;
   wasm.freeAll();
-  loadPartition(arrays);
+  const partition = loadPartition(arrays);
   const cells = allocateCells(arrays);
   const values = copyIn(t);
-  wasm.spreadCells(values, 0, false);
+  spreadCells(partition, values);
   // NULL is the first entry of each row.
   const nulls = new Float32Array(generatedWords).map((word) => t[rowStarts[word]]);
   const { sides } = passOverPairs(arrays, {
@@ -50,5 +53,5 @@ function run(
     classes: [new Uint8Array(givenWords.length), new Uint8Array(generatedWords.length)],
     merge: 'generated',
   });
-  return { ...sides[1], cells, values, nulls };
+  return { ...sides[1], cells, partition, values, nulls };
 }

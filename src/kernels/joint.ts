@@ -3,9 +3,9 @@
 import type { Arrays } from '../arrays/arrays.js';
 import type { Links } from '../links/links.js';
 import type { PartitionIndex } from '../table/index-partition.js';
-import { allocateCells, cellsOfLinks, type Cells } from './cells.js';
+import { allocateCells, cellsOfLinks, collectCells, spreadCells, type Cells } from './cells.js';
 import { defineKernel } from './kernel.js';
-import { loadPartition } from './load-partition.js';
+import { loadPartition, type LoadedPartition } from './load-partition.js';
 import { exp, log } from './math.js';
 import { passOverPairs, type PairsPass, type SideResult } from './sentence-pairs.js';
 import { copyIn, copyOut, wasm } from './wasm.js';
@@ -23,9 +23,8 @@ export type JointInputs = Record<string, Float32Array>;
 export const countJoint = defineKernel('count-joint', (p0: number, inputs: JointInputs, blocks) => {
   const { views, nulls, sides } = run(inputs, blocks, { p0, merge: 'product', countJumps: true });
   const result: Record<string, Float32Array | Float64Array> = {};
-  views.forEach(({ index, select, values }, v) => {
-    select();
-    wasm.collectCells(values);
+  views.forEach(({ index, partition, values }, v) => {
+    collectCells(partition, values);
     result[`counts${v}`] = copyOut(values, inputs[`lifts${v}`]);
     for (const side of SIDES) {
       const byWord = (result[`nulls${v}${side}`] = new Float64Array(
@@ -72,7 +71,7 @@ function wordsOf(index: Arrays, side: number): Uint16Array {
 
 interface LoadedView {
   index: PartitionIndex;
-  select: () => void;
+  partition: LoadedPartition;
   values: number;
 }
 
@@ -87,14 +86,12 @@ function run(
   wasm.freeAll();
   const cells = allocateCells(indexes[0]);
   const views = indexes.map((index, v) => {
-    const select = loadPartition(index);
+    const partition = loadPartition(index);
     const lifts = inputs[`lifts${v}`];
-    // The spare value goes the same way as the others, so that a pruned pair equals an unseen one.
-    const [values, least] = [copyIn(lifts), copyIn(Float32Array.of(LEAST_LIFT))];
+    const values = copyIn(lifts);
     if (weight < 1) wasm.raiseAllTo(values, weight, lifts.length);
-    if (weight < 1) wasm.raiseAllTo(least, weight, 1);
-    wasm.spreadCells(values, copyOut(least, new Float32Array(1))[0], v > 0);
-    return { index, select, values };
+    spreadCells(partition, values, v > 0);
+    return { index, partition, values };
   });
   const nulls = SIDES.map((side) => meanByToken(inputs, blocks, 'nulls', side));
   const [source, target] = SIDES.map((side) => ({

@@ -1,8 +1,16 @@
 import type { PartitionIndex } from '../table/index-partition.js';
 import { copyIn, wasm } from './wasm.js';
 
-/** Copies `index` into the module and makes it the one at hand, which the result can do again. */
-export function loadPartition(index: PartitionIndex): () => void {
+export interface LoadedPartition {
+  /** Room for a 32-bit value and for a 64-bit count of each given word, zero at first. */
+  readonly dense: number;
+  readonly counts: number;
+  /** Makes this the partition at hand, and calls `visit` with each row of its slice. */
+  eachRow(visit: (row: number) => void): void;
+}
+
+/** Copies `index` into the module. */
+export function loadPartition(index: PartitionIndex): LoadedPartition {
   const [givenCount, longestSentence] = index.sizes;
   const pointers = [
     index.givenStarts,
@@ -13,9 +21,14 @@ export function loadPartition(index: PartitionIndex): () => void {
     index.rowStarts,
     index.columns,
   ].map(copyIn);
-  const select = (): void => {
-    wasm.usePartition(index.rowStarts.length - 1, givenCount, longestSentence, ...pointers);
+  wasm.usePartition(longestSentence, ...pointers);
+  return {
+    dense: wasm.newArray(givenCount),
+    counts: wasm.newArray(2 * givenCount),
+    eachRow(visit) {
+      wasm.usePartition(longestSentence, ...pointers);
+      // NULL generates nothing, so row 0 is empty.
+      for (let row = 1; row + 1 < index.rowStarts.length; row++) visit(row);
+    },
   };
-  select();
-  return select;
 }

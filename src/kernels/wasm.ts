@@ -1,7 +1,6 @@
 // Loads kernels.wasm, once per thread, and moves arrays in and out of its memory.
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { setFlagsFromString } from 'node:v8';
 import { bytesOf, copyBytes, type NumberArray } from '../arrays/arrays.js';
 import type { AssemblyExports } from './assembly-exports.js';
 
@@ -14,12 +13,7 @@ declare const WebAssembly: {
 };
 
 const binary = readFileSync(createRequire(import.meta.url).resolve('#wasm'));
-
-// A kernel runs for a whole partition in one call, and V8 cannot swap in optimised code mid-call.
-// The flag belongs to the whole process, so it is put back for other modules.
-setFlagsFromString('--no-liftoff');
 export const wasm = new WebAssembly.Instance(new WebAssembly.Module(binary)).exports;
-setFlagsFromString('--liftoff');
 
 /** Vector loops read and write up to this far past an array's end. */
 const OVERSHOOT_BYTES = 32;

@@ -4,7 +4,7 @@ import type { Direction, PartitionIndex } from '../table/index-partition.js';
 import { allocateCells, cellsOfLinks } from './cells.js';
 import { defineKernel } from './kernel.js';
 import { PER_CELL, PER_TOKEN, Runs } from './lengths.js';
-import { loadPartition } from './load-partition.js';
+import { loadPartition, type LoadedPartition } from './load-partition.js';
 import { log } from './math.js';
 import { allocate, copyIn, copyOut, wasm } from './wasm.js';
 
@@ -47,12 +47,16 @@ export type Slices =
 export const countLinks = defineKernel(
   'count-links',
   (scoring: Scoring, arrays: PartitionIndex & Slices) => {
-    const { values, betas, runs } = load(scoring, arrays);
+    const { partition, values, betas, runs } = load(scoring, arrays);
     const byLengths =
       'positions' in arrays ? arrays.positions.fill(0) : new Float32Array(runs.size);
     const byLengthsPointer = copyIn(byLengths);
     wasm.usePositionCounts(STATISTICS.indexOf(scoring.statistic ?? 'none'), byLengthsPointer);
-    const logLikelihood = wasm.countLinks(values, scoring.epsilon ?? 0);
+    const { dense, counts } = partition;
+    let logLikelihood = 0;
+    partition.eachRow((row) => {
+      logLikelihood += wasm.countRow(row, values, dense, counts, scoring.epsilon ?? 0);
+    });
     if (betas) wasm.multiplyAll(values, betas, arrays.t.length);
     return {
       counts: copyOut(values, arrays.t),
@@ -68,10 +72,10 @@ export const countLinks = defineKernel(
 export const chooseLinks = defineKernel(
   'choose-links',
   (scoring: Scoring, arrays: PartitionIndex & Slices) => {
-    const { values } = load(scoring, arrays);
+    const { partition, values } = load(scoring, arrays);
     const choices = new Uint16Array(arrays.occurrences.length / 2);
     const pointer = allocate(choices.byteLength);
-    wasm.chooseLinks(values, pointer);
+    partition.eachRow((row) => wasm.chooseInRow(row, values, partition.dense, pointer));
     return { choices: copyOut(pointer, choices) };
   },
 );
@@ -80,11 +84,13 @@ export const chooseLinks = defineKernel(
 export const scoreLinks = defineKernel(
   'score-links',
   (scoring: Scoring & { direction: Direction }, arrays: PartitionIndex & Slices & Links) => {
-    const { values } = load(scoring, arrays);
+    const { partition, values } = load(scoring, arrays);
     const cells = allocateCells(arrays);
     const tokens = new Float32Array(arrays.occurrences.length / 2);
     const pointer = allocate(tokens.byteLength);
-    wasm.fillPosteriors(values, scoring.epsilon ?? 0, pointer);
+    partition.eachRow((row) =>
+      wasm.posteriorsOfRow(row, values, partition.dense, scoring.epsilon ?? 0, pointer),
+    );
     copyOut(pointer, tokens);
     const starts = arrays.generatedStarts;
     return {
@@ -99,10 +105,10 @@ export const scoreLinks = defineKernel(
 function load(
   scoring: Scoring,
   arrays: PartitionIndex & Slices,
-): { values: number; betas?: number; runs: Runs } {
+): { partition: LoadedPartition; values: number; betas?: number; runs: Runs } {
   const { prior, nullWeight, lambda = 0, beta = 1 } = scoring;
   wasm.freeAll();
-  loadPartition(arrays);
+  const partition = loadPartition(arrays);
   const runs = loadRuns(scoring, arrays);
   wasm.usePrior(
     PRIORS.indexOf(prior),
@@ -112,11 +118,12 @@ function load(
   );
   wasm.useScoring(prior !== 'flat' && !scoring.flatAlpha, beta === '1-d', LEAST_BETA);
   const values = copyIn(arrays.t);
-  if (beta === '1-d' || (beta === 1 && !('betas' in arrays))) return { values, runs };
+  wasm.prepareValues(values, arrays.t.length);
+  if (beta === '1-d' || (beta === 1 && !('betas' in arrays))) return { partition, values, runs };
   // A β that belongs to the word pair is applied once per pair, not once per cell.
   const betas = copyIn('betas' in arrays ? arrays.betas : arrays.t.fill(beta));
   wasm.raiseAll(values, betas, arrays.t.length);
-  return { values, betas, runs };
+  return { partition, values, betas, runs };
 }
 
 function loadRuns({ prior, statistic = 'none' }: Scoring, index: PartitionIndex): Runs {

@@ -4,7 +4,7 @@ import { NULL_WORD } from '../corpus/vocabulary.js';
 import { defineKernel } from '../kernels/kernel.js';
 import { keyOf, lengthsOf, PER_CELL } from '../kernels/lengths.js';
 import { loadPartition } from '../kernels/load-partition.js';
-import { allocate, copyIn, copyOut, wasm } from '../kernels/wasm.js';
+import { allocate, copyOut, wasm } from '../kernels/wasm.js';
 
 /** `forward` generates each target word f from a given source word e. `reverse` swaps the sides. */
 export type Direction = 'forward' | 'reverse';
@@ -147,11 +147,13 @@ type Slice = Pick<PartitionIndex, 'rowStarts' | 'columns'>;
 function listPairs(index: Omit<PartitionIndex, keyof Slice>): Slice {
   const rowStarts = sharedArray(Uint32Array, index.occurrenceStarts.length);
   wasm.freeAll();
-  loadPartition({ ...index, rowStarts, columns: new Uint16Array(0) });
+  const partition = loadPartition({ ...index, rowStarts, columns: new Uint16Array(0) });
   let cells = 0;
   for (const k of index.lengthsOfSentences) cells += PER_CELL(...lengthsOf(index.lengths[k]));
-  const [startsPointer, pointer] = [copyIn(rowStarts), allocate(2 * cells)];
-  wasm.listPairs(startsPointer, pointer);
-  const entries = copyOut(startsPointer, rowStarts)[rowStarts.length - 1];
-  return { rowStarts, columns: copyOut(pointer, sharedArray(Uint16Array, entries)) };
+  const pointer = allocate(2 * cells);
+  partition.eachRow((row) => {
+    rowStarts[row + 1] = wasm.listRow(row, partition.dense, pointer, rowStarts[row]);
+  });
+  const columns = sharedArray(Uint16Array, rowStarts[rowStarts.length - 1]);
+  return { rowStarts, columns: copyOut(pointer, columns) };
 }

@@ -30,8 +30,7 @@ export const addSlice = defineKernel(
     for (let row = first; row < last; row++) {
       const start = tableStarts[generatedIds[row]];
       for (let k = rowStarts[row], end = rowStarts[row + 1]; k < end; k++) {
-        // A count of 0 is worth a branch, as it saves a cache miss.
-        if (slice[k] !== 0) totals[start + ranks[k]] += slice[k];
+        totals[start + ranks[k]] += slice[k];
       }
     }
     return {};

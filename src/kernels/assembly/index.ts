@@ -1,5 +1,6 @@
 // The entry point of kernels.wasm. Files in this folder are AssemblyScript, not TypeScript.
-export { collectCells, spreadCells, useCells } from './cells';
+// V8 swaps in optimised code only between calls, so no function here takes a whole partition.
+export { collectFromCells, spreadToCells, useCells } from './cells';
 export { chooseInGroup, listLinks, useLinkList } from './decode-group';
 export { forwardBackward, prepareForwardBackward } from './forward-backward';
 export { loadGroup, prepareGroups, storeGroup } from './group';
@@ -8,13 +9,13 @@ export { independentPosteriors } from './model-one';
 export { prepareTokens } from './tokens';
 export { expDigammaAll } from './digamma';
 export { divideAll, narrowAll } from './divide';
-export { listPairs } from './list-pairs';
+export { listRow } from './list-pairs';
 export { usePartition, useSentenceOffsets } from './partition';
 export { totalDistance, usePositionCounts } from './position-counts';
 export { usePrior } from './prior';
-export { useScoring } from './scoring';
-export { multiplyAll, raiseAll, raiseAllTo } from './vector';
-export { chooseLinks, countLinks, fillPosteriors } from './word-by-word';
+export { prepareValues, useScoring } from './scoring';
+export { multiplyAll, newArray, raiseAll, raiseAllTo } from './vector';
+export { chooseInRow, countRow, posteriorsOfRow } from './word-by-word';
 
 export function allocate(bytes: usize): usize {
   return heap.alloc(bytes);

@@ -1,7 +1,6 @@
 // Finds the given words that each generated word meets. See src/table/index-partition.ts.
-import { givenCount, givenLength, givenWordsOf, occurrenceStart, rowCount } from './partition';
-import { sentenceOf } from './partition';
-import { at, at16, newArray } from './vector';
+import { givenLength, givenWordsOf, occurrenceStart, sentenceOf } from './partition';
+import { at16 } from './vector';
 
 /** Appends `word` unless this row has it, with no branch to mispredict. Returns the list's end. */
 function meet(word: i32, row: i32, lastRowOf: usize, end: usize): usize {
@@ -12,18 +11,14 @@ function meet(word: i32, row: i32, lastRowOf: usize, end: usize): usize {
   return at16(end, isNew);
 }
 
-/** Writes the slice's `rowStarts` and `columns`. Each row starts with NULL. */
-export function listPairs(rowStarts: usize, columns: usize): void {
-  const lastRowOf = newArray(givenCount);
-  let end = columns;
-  for (let row = 1; row < rowCount; row++) {
-    end = meet(0, row, lastRowOf, end);
-    for (let k = occurrenceStart(row), last = occurrenceStart(row + 1); k < last; k++) {
-      let words = givenWordsOf(sentenceOf(k));
-      for (const stop = at16(words, givenLength(sentenceOf(k))); words < stop; words += 2) {
-        end = meet(load<u16>(words), row, lastRowOf, end);
-      }
+/** Appends NULL and the row's words to `columns`, which has `count` of them, and returns the new count. */
+export function listRow(row: i32, lastRowOf: usize, columns: usize, count: i32): i32 {
+  let end = meet(0, row, lastRowOf, at16(columns, count));
+  for (let k = occurrenceStart(row), last = occurrenceStart(row + 1); k < last; k++) {
+    let words = givenWordsOf(sentenceOf(k));
+    for (const stop = at16(words, givenLength(sentenceOf(k))); words < stop; words += 2) {
+      end = meet(load<u16>(words), row, lastRowOf, end);
     }
-    store<i32>(at(rowStarts, row + 1), ((end - columns) >> 1) as i32);
   }
+  return ((end - columns) >> 1) as i32;
 }

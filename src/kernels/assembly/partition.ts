@@ -1,8 +1,6 @@
 // The partition at hand. See `PartitionIndex` in src/table/index-partition.ts for the arrays.
 import { at, at16 } from './vector';
 
-export let rowCount: i32 = 0;
-export let givenCount: i32 = 0;
 export let longestSentence: i32 = 0;
 let givenStarts: usize = 0;
 let givenWords: usize = 0;
@@ -14,8 +12,6 @@ let columns: usize = 0;
 let sentenceOffsets: usize = 0;
 
 export function usePartition(
-  rows: i32,
-  givens: i32,
   longest: i32,
   givenStartsAt: usize,
   givenWordsAt: usize,
@@ -25,8 +21,6 @@ export function usePartition(
   rowStartsAt: usize,
   columnsAt: usize,
 ): void {
-  rowCount = rows;
-  givenCount = givens;
   longestSentence = longest;
   givenStarts = givenStartsAt;
   givenWords = givenWordsAt;

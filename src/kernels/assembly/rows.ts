@@ -32,15 +32,3 @@ export function collectRow(counts: usize, row: i32, values: usize): void {
     store<f64>(place, 0);
   }
 }
-
-export function fillRow(value: f32, row: i32, dense: usize): void {
-  for (let entry = rowStart(row), end = rowStart(row + 1); entry < end; entry++) {
-    store<f32>(at(dense, columnOf(entry)), value);
-  }
-}
-
-export function clearRow(counts: usize, row: i32): void {
-  for (let entry = rowStart(row), end = rowStart(row + 1); entry < end; entry++) {
-    store<f64>(counts + ((columnOf(entry) as usize) << 3), 0);
-  }
-}

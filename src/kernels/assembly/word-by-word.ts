@@ -1,13 +1,13 @@
 // Visits a partition by generated word f. Its row t(f|·) is spread into a dense array once, and
 // all of f's occurrences then read that array: no hashing, and it stays in cache.
 import { cellsOfOccurrence } from './cells';
-import { generatedStart, givenCount, givenLength, givenWordsOf } from './partition';
-import { occurrenceStart, positionOf, rowCount, rowStart, sentenceOf } from './partition';
+import { generatedStart, givenLength, givenWordsOf } from './partition';
+import { occurrenceStart, positionOf, sentenceOf } from './partition';
 import { countPositions } from './position-counts';
 import { addCount, addCounts, collectRow, spreadRow } from './rows';
-import { bestScore, levelScores, nullScore, prepareValues, scores, scoreToken } from './scoring';
+import { bestScore, levelScores, nullScore, scores, scoreToken } from './scoring';
 import { sumOfAlphas } from './scoring';
-import { at, at16, load4, mul, newArray, splat, store4 } from './vector';
+import { at, at16, load4, mul, splat, store4 } from './vector';
 
 /** A token whose every score is below `epsilon` gets a uniform posterior. */
 function scoreOrLevel(t: usize, occurrence: i32, counting: bool, epsilon: f32): f32 {
@@ -17,31 +17,29 @@ function scoreOrLevel(t: usize, occurrence: i32, counting: bool, epsilon: f32): 
   return bestScore(l) < epsilon ? levelScores(l, epsilon) : total;
 }
 
-/** The E-step (Fig. 3, lines 9–18). Replaces the slice by its counts, and returns Σ log Σ α·t^β. */
-export function countLinks(values: usize, epsilon: f32): f64 {
-  const t = newArray(givenCount);
-  const counts = newArray(2 * givenCount);
-  prepareValues(values, rowStart(rowCount));
+/**
+ * The E-step (Fig. 3, lines 9–18). Replaces the row of the slice by its counts, and returns
+ * Σ log Σ α·t^β. `t` and `counts` are dense arrays by given word.
+ */
+export function countRow(row: i32, values: usize, t: usize, counts: usize, epsilon: f32): f64 {
   let logLikelihood: f64 = 0;
   // Totals are multiplied up, so that a logarithm is needed only now and then.
   let product: f64 = 1;
-  for (let row = 0; row < rowCount; row++) {
-    spreadRow(values, row, t);
-    for (let k = occurrenceStart(row), end = occurrenceStart(row + 1); k < end; k++) {
-      const sentence = sentenceOf(k);
-      const total = scoreOrLevel(t, k, true, epsilon);
-      const share = 1 / (total as f64);
-      addCounts(counts, givenWordsOf(sentence), scores, givenLength(sentence), share);
-      addCount(counts, 0, share * nullScore);
-      countPositions(sentence, positionOf(k), total);
-      product *= total;
-      if (product < 1e-250 || product > 1e250) {
-        logLikelihood += Math.log(product);
-        product = 1;
-      }
+  spreadRow(values, row, t);
+  for (let k = occurrenceStart(row), end = occurrenceStart(row + 1); k < end; k++) {
+    const sentence = sentenceOf(k);
+    const total = scoreOrLevel(t, k, true, epsilon);
+    const share = 1 / (total as f64);
+    addCounts(counts, givenWordsOf(sentence), scores, givenLength(sentence), share);
+    addCount(counts, 0, share * nullScore);
+    countPositions(sentence, positionOf(k), total);
+    product *= total;
+    if (product < 1e-250 || product > 1e250) {
+      logLikelihood += Math.log(product);
+      product = 1;
     }
-    collectRow(counts, row, values);
   }
+  collectRow(counts, row, values);
   return logLikelihood + Math.log(product);
 }
 
@@ -57,36 +55,31 @@ function bestPosition(l: i32): i32 {
 }
 
 /** Writes each generated token's best given position to `choices`, as 16-bit numbers. */
-export function chooseLinks(values: usize, choices: usize): void {
-  const t = newArray(givenCount);
-  prepareValues(values, rowStart(rowCount));
-  for (let row = 0; row < rowCount; row++) {
-    spreadRow(values, row, t);
-    for (let k = occurrenceStart(row), end = occurrenceStart(row + 1); k < end; k++) {
-      const sentence = sentenceOf(k);
-      scoreToken(t, sentence, positionOf(k), false);
-      const token = generatedStart(sentence) + positionOf(k);
-      store<u16>(at16(choices, token), bestPosition(givenLength(sentence)));
-    }
+export function chooseInRow(row: i32, values: usize, t: usize, choices: usize): void {
+  spreadRow(values, row, t);
+  for (let k = occurrenceStart(row), end = occurrenceStart(row + 1); k < end; k++) {
+    const sentence = sentenceOf(k);
+    scoreToken(t, sentence, positionOf(k), false);
+    const token = generatedStart(sentence) + positionOf(k);
+    store<u16>(at16(choices, token), bestPosition(givenLength(sentence)));
   }
 }
 
 /** Writes every cell's posterior, and each generated token's probability. */
-export function fillPosteriors(values: usize, epsilon: f32, probabilities: usize): void {
-  const t = newArray(givenCount);
-  prepareValues(values, rowStart(rowCount));
-  for (let row = 0; row < rowCount; row++) {
-    spreadRow(values, row, t);
-    for (let k = occurrenceStart(row), end = occurrenceStart(row + 1); k < end; k++) {
-      const sentence = sentenceOf(k);
-      const l = givenLength(sentence);
-      const total = scoreOrLevel(t, k, false, epsilon);
-      const out = cellsOfOccurrence(k);
-      for (let i = 0; i < l; i += 4) store4(out, i, mul(load4(scores, i), splat(1 / total)));
-      store<f32>(
-        at(probabilities, generatedStart(sentence) + positionOf(k)),
-        total / sumOfAlphas(l),
-      );
-    }
+export function posteriorsOfRow(
+  row: i32,
+  values: usize,
+  t: usize,
+  epsilon: f32,
+  probabilities: usize,
+): void {
+  spreadRow(values, row, t);
+  for (let k = occurrenceStart(row), end = occurrenceStart(row + 1); k < end; k++) {
+    const sentence = sentenceOf(k);
+    const l = givenLength(sentence);
+    const total = scoreOrLevel(t, k, false, epsilon);
+    const out = cellsOfOccurrence(k);
+    for (let i = 0; i < l; i += 4) store4(out, i, mul(load4(scores, i), splat(1 / total)));
+    store<f32>(at(probabilities, generatedStart(sentence) + positionOf(k)), total / sumOfAlphas(l));
   }
 }

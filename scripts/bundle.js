@@ -1,0 +1,32 @@
+// Node takes a millisecond or two for each module, in the command and again in each thread. So those
+// two entry points are bundled. The library stays as tsc wrote it.
+import { rmSync } from 'node:fs';
+import { isAbsolute, relative } from 'node:path';
+import { build } from 'rolldown';
+
+/** What every run needs. The pool is left out, so that a small run does not load piscina. */
+const CORE = /src[\\/](?!em[\\/]thread)(arrays|corpus|em|kernels|models|table)[\\/]/;
+
+/** A module finds its neighbours from the place where tsc put it. Bundles lie two folders deep. */
+const keepModuleUrls = {
+  name: 'keep-module-urls',
+  transform(code, id) {
+    const path = relative('.', id).replaceAll('\\', '/').replace(/ts$/, 'js');
+    return code.replaceAll('import.meta.url', `new URL('../${path}', import.meta.url).href`);
+  },
+};
+
+export async function bundle() {
+  rmSync('dist/bundle', { recursive: true, force: true });
+  await build({
+    input: { 'cli/main': 'cli/main.ts', 'bundle/thread': 'src/em/thread.ts' },
+    external: (id) => !id.startsWith('.') && !isAbsolute(id),
+    platform: 'node',
+    plugins: [keepModuleUrls],
+    output: {
+      dir: 'dist',
+      chunkFileNames: 'bundle/[name]-[hash].js',
+      codeSplitting: { groups: [{ name: 'core', test: CORE }] },
+    },
+  });
+}
