@@ -10,7 +10,10 @@ import { Process, until } from '../support/cluster.js';
 const { ByteReader, DamageError } = built('src/checkpoints/byte-reader.js');
 const { decodeRecord, encodeRecord } = built('src/checkpoints/record.js');
 
-const { args, expectLinksFrom } = alignment({ pairs: 300 }, '--model convex --beta 1-dice');
+const { args, corpusFile, expectLinksFrom } = alignment(
+  { pairs: 300 },
+  '--model convex --beta 1-dice',
+);
 
 const array = fc.oneof(fc.uint8Array(), fc.uint16Array(), fc.uint32Array(), fc.float32Array());
 const value = fc.record({ note: fc.string(), tables: fc.array(array), sums: fc.float64Array() });
@@ -66,6 +69,8 @@ test('a killed local run goes on from the checkpoint before a torn one, and no o
   const other = await call([...command, '--lambda', 3]);
   expect(other.status).toBe(1);
   expect(other.stderr).toContain('checkpoint-5 belongs to a run with another --lambda: 16');
+  const onOtherText = await call([...command, '-i', corpusFile]);
+  expect(onOtherText.stderr).toContain('belongs to a run with another corpus or other options');
 
   const { stderr } = await expectLinksFrom({ result: call(command) });
   expect(stderr).toMatch(/checkpoint-6 is damaged: it is cut short.*\ngoing on from iteration 5/);

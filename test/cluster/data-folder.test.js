@@ -20,14 +20,14 @@ const ID = '0123456789ab';
 const TAKEN = 'another coordinator has taken over';
 
 /** A data folder with one run. `conduct` trains it here, with a checkpoint at every step. */
-async function folderWithRun() {
+async function folderWithRun(save = true) {
   const { path, write } = folderWith();
   const folder = await openDataFolder(path());
   onTestFinished(() => folder.lock.release());
   const { log, entries } = keptLog();
   const openRuns = () => new RunStore(folder.runs, folder.lock.fence, 10, log);
   const runs = openRuns();
-  const job = { ...jobOf({ model: 'ibm1', iterations: 3 }), save: true };
+  const job = { ...jobOf({ model: 'ibm1', iterations: 3 }), save };
   await runs.add(ID, { job, options: job.options, corpus: '0'.repeat(64), pairs: 20 });
   const run = runs.named(ID);
   const conduct = () =>
@@ -61,19 +61,22 @@ test('a run keeps its last two checkpoints', async () => {
   expect(readdirSync(run.folder).sort()).toEqual(files);
 });
 
-test('a coordinator that has lost its folder changes nothing there, and ends no run', async () => {
-  const { run, corpora, conduct, takeOver } = await folderWithRun();
-  const facts = readFileSync(run.pathOf('run.json'), 'utf8');
-  takeOver();
-  await expect(conduct()).rejects.toThrow(TAKEN);
-  await expect(run.end('done')).rejects.toThrow(TAKEN);
-  await expect(run.remove()).rejects.toThrow(TAKEN);
-  await expect(corpora.write(...(await corpusBytes()))).rejects.toThrow(TAKEN);
-  expect(run.hasEnded).toBe(false);
-  expect(readdirSync(run.folder).sort()).toEqual(['job', 'run.json']);
-  expect(readFileSync(run.pathOf('run.json'), 'utf8')).toBe(facts);
-  expect(readdirSync(corpora.folder)).toEqual([]);
-});
+test.each([true, false])(
+  'a coordinator that has lost its folder changes nothing there (saving: %s)',
+  async (save) => {
+    const { run, corpora, conduct, takeOver } = await folderWithRun(save);
+    const facts = readFileSync(run.pathOf('run.json'), 'utf8');
+    takeOver();
+    await expect(conduct()).rejects.toThrow(TAKEN);
+    await expect(run.end('done')).rejects.toThrow(TAKEN);
+    await expect(run.remove()).rejects.toThrow(TAKEN);
+    await expect(corpora.write(...(await corpusBytes()))).rejects.toThrow(TAKEN);
+    expect(run.hasEnded).toBe(false);
+    expect(readdirSync(run.folder).sort()).toEqual(['job', 'run.json']);
+    expect(readFileSync(run.pathOf('run.json'), 'utf8')).toBe(facts);
+    expect(readdirSync(corpora.folder)).toEqual([]);
+  },
+);
 
 test('a corpus that rots on the disk is removed, so that it can be uploaded again', async () => {
   const { corpora } = await folderWithRun();

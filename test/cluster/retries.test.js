@@ -124,6 +124,26 @@ test('of two attempts at a slow task the first answer counts, and the other is c
   expect(roster.all.map((worker) => worker.status().state)).toEqual(['benched', 'ready']);
 });
 
+test('an attempt that is dropped at its last byte gets no inputs, and gives no result', async () => {
+  const { dispatcher, roster, slice, run, addWorker } = await openDispatcher();
+  await addWorker(() => answer(1));
+  const [worker] = roster.all;
+  const { Run } = worker.connection;
+  let inputs;
+  worker.connection.Run = async function* (request, signal) {
+    yield* Run(request, signal);
+    roster.drop(worker, 'at the last moment');
+    inputs = new Promise((resolve) => resolve(dispatcher.transfers.inputs(request.attempt)));
+    inputs.catch(() => undefined);
+  };
+  const result = run();
+  await until(() => worker.gone);
+  await expect(inputs).rejects.toThrow('the attempt is over');
+  expect([...slice]).toEqual([0]);
+  await addWorker(() => answer(7));
+  expect([...(await result).counts]).toEqual([7]);
+});
+
 test('a cancelled run takes its tasks back, with or without a worker', async () => {
   const { run } = await openDispatcher();
   const cancelled = new AbortController();

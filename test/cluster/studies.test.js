@@ -8,8 +8,8 @@ import { training } from './support/training.js';
 
 const { encodeRecord } = built('src/checkpoints/record.js');
 
-const GRID = `--model convex,joint --stems none --lambda 2,8,64 --iterations 3 --halving ${GOLDS}`;
-const SHARED = '--partition-cells 40000';
+const GRID = `--model convex,joint --stems none --warmup 1 --lambda 2,8,64 --iterations 3 --halving ${GOLDS}`;
+const SHARED = '--partition-cells 80000';
 const usualCluster = sharedCluster(0, { flags: ['--http', '127.0.0.1:0'] });
 const single = training({ pairs: 50 }, { model: 'ibm1', iterations: 2 });
 

@@ -86,6 +86,8 @@ test('a job is checked again, and submitting it twice makes one run', async () =
   await expect(fetchFile('../../folder.json')).rejects.toThrow(/has no file named/);
   await expect(fetchFile('links')).rejects.toThrow(/is running/);
   await cluster.rpc.Cancel({ run });
+  await submit();
+  expect((await cluster.statusOf(run)).state).toBe('cancelled');
 });
 
 test('a worker that sends bad results fails a run alone, and does no harm beside a sound one', async () => {
