@@ -5,7 +5,9 @@ import { isAbsolute, relative } from 'node:path';
 import { build } from 'rolldown';
 
 /** What every run needs. The pool is left out, so that a small run does not load piscina. */
-const CORE = /src[\\/](?!em[\\/]thread)(arrays|corpus|em|kernels|models|table)[\\/]/;
+const CORE = /src[\\/](?!em[\\/]thread)(arrays|corpus|em|kernels|links|models|table)[\\/]/;
+/** The first command, with all that it imports. */
+const ALIGN = /cli[\\/]align\.ts$/;
 
 /** A module finds its neighbours from the place where tsc put it. Bundles lie two folders deep. */
 const keepModuleUrls = {
@@ -26,7 +28,12 @@ export async function bundle() {
     output: {
       dir: 'dist',
       chunkFileNames: 'bundle/[name]-[hash].js',
-      codeSplitting: { groups: [{ name: 'core', test: CORE }] },
+      codeSplitting: {
+        groups: [
+          { name: 'core', test: CORE },
+          { name: 'align', test: ALIGN },
+        ],
+      },
     },
   });
 }

@@ -32,7 +32,11 @@ export async function trainOn(request: TrainRequest): Promise<void> {
   const dictionary = await loadDictionary(request);
   const store = new BlockStore();
   try {
-    const corpus = await readCorpus(text, store, { ...request, tokenize });
+    const corpus = await readCorpus(text, store, {
+      ...request,
+      tokenize,
+      onPartitions: trainer.threads?.onPartitions,
+    });
     const golds = gold ? [placeGold(gold, corpus)] : [];
     const misfit = dictionary && misfitWarning(dictionary, corpus);
     if (misfit) request.onWarning?.(misfit);
@@ -43,6 +47,7 @@ export async function trainOn(request: TrainRequest): Promise<void> {
     const hooks = { ...request, skipLinks: !onLinks };
     for await (const links of trainer(corpus, store, job, hooks)) await onLinks?.(links);
   } finally {
+    await trainer.threads?.close();
     store.close();
   }
 }

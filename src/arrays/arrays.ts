@@ -41,7 +41,7 @@ export function sharedArray<T extends NumberArray>(Type: ArrayType<T>, length: n
 
 export function sharedCopy<T extends NumberArray>(array: T): T {
   const copy = sharedArray(array.constructor as ArrayType<T>, array.length);
-  copyBytes(bytesOf(array), bytesOf(copy));
+  copy.set(array);
   return copy;
 }
 

@@ -1,16 +1,22 @@
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
+import { createRequire } from 'node:module';
 
-let collect: (() => void) | undefined;
+type Collect = (options?: { type: 'minor' }) => void;
+
+let collect: Collect | undefined;
+
+/** Loads its modules only now: a small run never needs them. */
+function exposeCollector(): Collect {
+  const require = createRequire(import.meta.url);
+  (require('node:v8') as typeof import('node:v8')).setFlagsFromString('--expose-gc');
+  return (require('node:vm') as typeof import('node:vm')).runInNewContext('gc') as Collect;
+}
 
 /**
  * V8 does not count shared buffers as memory in use, so a thread with a small heap would hold dead
- * tables for ever. With a small heap, this takes a few milliseconds.
+ * tables for ever. A `full` collection also discards optimised code, so it should be rare.
  */
-export function collectGarbage(): void {
-  if (!collect) {
-    setFlagsFromString('--expose-gc');
-    collect = runInNewContext('gc') as () => void;
-  }
-  collect();
+export function collectGarbage(which: 'young' | 'full' = 'full'): void {
+  collect ??= exposeCollector();
+  if (which === 'full') collect();
+  else collect({ type: 'minor' });
 }

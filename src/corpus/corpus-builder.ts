@@ -25,6 +25,11 @@ export class CorpusBuilder {
     return this.partitioner.cells;
   }
 
+  /** How many there would be if no more lines came. */
+  get partitionCount(): number {
+    return this.partitions.length + this.partitioner.tailParts;
+  }
+
   /** Without a pair, the line only keeps its place. */
   add(pair?: readonly [Span, Span]): void {
     this.lines++;

@@ -118,10 +118,17 @@ export class Partitioner {
     if (full) this.cut(this.partitionCells);
   }
 
+  /** How many partitions the lines that are held would make. */
+  get tailParts(): number {
+    return Math.min(
+      TAIL_PARTS,
+      Math.ceil(this.cells / (SMALLEST_TAIL_SHARE * this.partitionCells)),
+    );
+  }
+
   /** Emits all the lines that are still held. */
   flush(mostParts = TAIL_PARTS): void {
-    const smallest = SMALLEST_TAIL_SHARE * this.partitionCells;
-    let parts = Math.min(mostParts, Math.ceil(this.cells / smallest));
+    let parts = Math.min(mostParts, this.tailParts);
     while (this.lines > 0) this.cut(this.cells / Math.max(1, parts--));
   }
 

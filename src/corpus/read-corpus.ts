@@ -10,14 +10,26 @@ export interface ReadOptions extends PairOptions {
   partitionCells?: number;
 }
 
+interface Listeners {
+  /** Hears now and then how many partitions there will be at least. */
+  onPartitions?: (count: number) => void;
+}
+
+const LINES_PER_REPORT = 1024;
+
 /** Reads parallel text as word ids, and puts its partitions in `store`. */
 export async function readCorpus(
   text: CorpusText,
   store: BlockStore,
-  options: ReadOptions = {},
+  options: ReadOptions & Listeners = {},
 ): Promise<Corpus> {
   const builder = new CorpusBuilder(store, options.partitionCells);
-  const skipped = await visitPairs(text, options, { pair: (pair) => builder.add(pair) });
+  const skipped = await visitPairs(text, options, {
+    pair(pair) {
+      builder.add(pair);
+      if (builder.lines % LINES_PER_REPORT === 0) options.onPartitions?.(builder.partitionCount);
+    },
+  });
   const corpus = builder.finish();
   if (corpus.pairs === 0) {
     const found =

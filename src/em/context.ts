@@ -6,7 +6,7 @@ import type { Task } from '../kernels/kernel.js';
 import type { Direction } from '../table/index-partition.js';
 import type { Layout } from '../table/layout.js';
 import { filled } from '../table/ranges.js';
-import { MAX_ENTRIES } from '../table/shape.js';
+import { checkEntries, MAX_ENTRIES } from '../table/shape.js';
 import { viewName, type View } from '../table/view.js';
 import type { Role } from '../trained/table-counts.js';
 import type { IndexedCorpus } from './indexed-corpus.js';
@@ -85,6 +85,7 @@ export class Context {
 
   /** Totals for a table. They last until the next call: one buffer serves the whole run. */
   counts(entries: number, startingValue = 0): Promise<Float64Array> {
+    checkEntries(entries);
     if (this.scratch.length < entries) {
       // The other direction has about as many. Room takes no memory until it is used.
       this.scratch = sharedArray(Float64Array, Math.min(Math.ceil(1.1 * entries), MAX_ENTRIES));

@@ -20,12 +20,28 @@ const thisThread: LocalRunner = {
   close: () => Promise.resolve(),
 };
 
-/** Starts no more threads than `corpus` can use, and none if one would do. */
-export function localRunner(
-  corpus: Corpus,
-  threads = availableParallelism(),
-): Promise<LocalRunner> {
-  return runnerWith(Math.min(threads, corpus.partitions.length));
+/** One run's threads. It starts no more than the corpus can use, and none if one would do. */
+export class LocalThreads {
+  private runner: Promise<LocalRunner> | undefined;
+
+  constructor(private readonly most = availableParallelism()) {}
+
+  /** Hears how many partitions there are so far, so that the threads can start during the reading. */
+  readonly onPartitions = (count: number): void => {
+    // A failure shows when the runner is asked for.
+    if (count >= this.most && !this.runner)
+      (this.runner = runnerWith(this.most)).catch(() => undefined);
+  };
+
+  runnerFor({ partitions }: Corpus): Promise<LocalRunner> {
+    return (this.runner ??= runnerWith(Math.min(this.most, partitions.length)));
+  }
+
+  async close(): Promise<void> {
+    const { runner } = this;
+    this.runner = undefined;
+    await (await runner)?.close();
+  }
 }
 
 export async function runnerWith(threads: number): Promise<LocalRunner> {

@@ -5,14 +5,27 @@ import { collectGarbage } from '../arrays/collect-garbage.js';
 import type { Task } from '../kernels/kernel.js';
 import { execute } from './execute.js';
 
-const COLLECT_EVERY_MS = 500;
+/** A task's arrays die young, unless it ran for long. Those show as growth of the process. */
+const COLLECT_YOUNG_EVERY_MS = 250;
+const COLLECT_ALL_AFTER_GROWTH = 1.25;
+const SMALL_PROCESS_BYTES = 2 ** 28;
+
 let lastCollected = performance.now();
+/** The least since the last full collection. */
+let leastResidentBytes = SMALL_PROCESS_BYTES;
+
+function freeEarlierTasks(): void {
+  if (performance.now() - lastCollected < COLLECT_YOUNG_EVERY_MS) return;
+  const resident = process.memoryUsage.rss();
+  const hasGrown = resident > COLLECT_ALL_AFTER_GROWTH * leastResidentBytes;
+  collectGarbage(hasGrown ? 'full' : 'young');
+  if (hasGrown || resident < leastResidentBytes)
+    leastResidentBytes = Math.max(resident, SMALL_PROCESS_BYTES);
+  lastCollected = performance.now();
+}
 
 export default function runTask(task: Task): unknown {
-  if (performance.now() - lastCollected > COLLECT_EVERY_MS) {
-    collectGarbage();
-    lastCollected = performance.now();
-  }
+  freeEarlierTasks();
   const result = execute(task);
   return move({ [transferableSymbol]: buffersOf(result), [valueSymbol]: result });
 }

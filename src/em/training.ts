@@ -113,12 +113,17 @@ export class Training {
     }));
   }
 
-  /** The links of the current table, partition by partition. */
+  /** The links of the current table, partition by partition. The model is handed over after them. */
   async *links(): AsyncGenerator<Links, void> {
     const { corpus, runner } = this.indexed;
     const decode = (partition: number): Promise<Links> =>
       this.decode(partition, this.job.options.direction);
     for await (const [links] of inOrder([...corpus.partitions.keys()], runner, decode)) yield links;
+    await this.handOverModel();
+  }
+
+  /** Gives the model to `onModel`, if the job saves it. */
+  async handOverModel(): Promise<void> {
     const { save, tokenize } = this.job;
     if (save)
       await this.hooks.onModel?.({ ...(await this.run.model(this.state.parameters)), tokenize });

@@ -1,11 +1,10 @@
 // What the fast_align program does, on lexalign's own models.
-import { readBlock } from '../arrays/block.js';
+import { readBlock, reusableBuffer } from '../arrays/block.js';
 import { BlockStore } from '../arrays/block-store.js';
 import type { Corpus } from '../corpus/corpus.js';
 import { readCorpus } from '../corpus/read-corpus.js';
-import { lengthAt } from '../corpus/token-lines.js';
 import { IndexedCorpus } from '../em/indexed-corpus.js';
-import { localRunner } from '../em/local-runner.js';
+import { LocalThreads } from '../em/local-runner.js';
 import { Training } from '../em/training.js';
 import { withOutput, writeAll, type Output } from '../files/output.js';
 import { refuseOverwrite } from '../files/overwrite.js';
@@ -39,12 +38,17 @@ async function trainAndAlign(
   const options = modelOptionsOf(given);
   const direction = directionOf(given);
   const store = new BlockStore();
-  const corpus = await readCorpus({ input: given.input }, store, { ...AS_BYTES, onWarning });
-  const settings = { ...given, mean_srclen_multiplier: lengthRatio(corpus, given) };
-  log(`expected target length = source length * ${sixDigits(settings.mean_srclen_multiplier)}`);
-  const runner = await localRunner(corpus, settings.threads);
+  const threads = new LocalThreads(given.threads);
   try {
-    const indexed = new IndexedCorpus(corpus, store, runner);
+    const { onPartitions } = threads;
+    const corpus = await readCorpus({ input: given.input }, store, {
+      ...AS_BYTES,
+      onWarning,
+      onPartitions,
+    });
+    const settings = { ...given, mean_srclen_multiplier: lengthRatio(corpus, given) };
+    log(`expected target length = source length * ${sixDigits(settings.mean_srclen_multiplier)}`);
+    const indexed = new IndexedCorpus(corpus, store, await threads.runnerFor(corpus));
     const training = await Training.start(indexed, { options, golds: [], measureLast: false });
     for (let iteration = 1; !training.done; iteration++) {
       log(`ITERATION ${iteration}${iteration === settings.iterations ? ' (FINAL)' : ''}`);
@@ -72,21 +76,20 @@ async function trainAndAlign(
       'latin1',
     );
   } finally {
-    await runner.close();
+    await threads.close();
     store.close();
   }
 }
 
 /** The mean of generated length over given length. An empty side is left out, not divided by. */
 function lengthRatio({ partitions, pairs }: Corpus, { reverse }: FastAlignSettings): number {
+  const room = reusableBuffer();
   let sum = 0;
   for (const partition of partitions) {
-    const sentences = readBlock(partition.sentences);
+    const { sourceStarts, targetStarts } = readBlock(partition.sentences, room);
     for (let line = 0; line < partition.lines; line++) {
-      const [source, target] = [
-        lengthAt(sentences, 'source', line),
-        lengthAt(sentences, 'target', line),
-      ];
+      const source = sourceStarts[line + 1] - sourceStarts[line];
+      const target = targetStarts[line + 1] - targetStarts[line];
       if (source > 0) sum += reverse ? source / target : target / source;
     }
   }

@@ -20,6 +20,8 @@ export class LineReader {
   /** The current line's number, from 1. */
   number = 0;
   private unread = 0;
+  /** What follows `bytes`, which then end in LF. */
+  private queued: Buffer | undefined;
   private ended = false;
   private reading = false;
 
@@ -34,6 +36,9 @@ export class LineReader {
 
   /** Moves to the next line, if it has arrived whole. */
   next(): boolean {
+    if (this.queued && this.unread === this.bytes.length) {
+      [this.bytes, this.unread, this.queued] = [this.queued, 0, undefined];
+    }
     let stop = this.bytes.indexOf(LF, this.unread);
     const whole = stop >= 0;
     if (!whole) stop = this.bytes.length;
@@ -54,7 +59,7 @@ export class LineReader {
   /** Waits for the next line and moves to it. False at the end of the input. */
   async refill(wait?: Waiter): Promise<boolean> {
     while (!this.next()) {
-      const input = this.readMore();
+      const input = this.readMore('line');
       const [more] = await Promise.all([input, wait?.(input)]);
       if (!more) return this.next();
     }
@@ -65,7 +70,7 @@ export class LineReader {
   async peek(length: number, until: 'all' | 'line' = 'all'): Promise<Buffer> {
     const enough = (): boolean =>
       this.bytes.length >= length || (until === 'line' && this.bytes.includes(LF));
-    while (!enough() && (await this.readMore()));
+    while (!enough() && (await this.readMore('all')));
     return this.bytes.subarray(0, length);
   }
 
@@ -85,7 +90,8 @@ export class LineReader {
     if (!this.reading) await closed;
   }
 
-  private async readMore(): Promise<boolean> {
+  /** Joins to the unread bytes `all` of the next chunk, or only the rest of their `line`. */
+  private async readMore(join: 'all' | 'line'): Promise<boolean> {
     this.reading = true;
     const chunk = await this.chunks.next();
     this.reading = false;
@@ -94,7 +100,10 @@ export class LineReader {
       return false;
     }
     const rest = this.bytes.subarray(this.unread);
-    this.bytes = rest.length > 0 ? Buffer.concat([rest, chunk.value]) : chunk.value;
+    const lineEnd = join === 'line' && rest.length > 0 ? chunk.value.indexOf(LF) + 1 : 0;
+    if (lineEnd > 0) this.queued = chunk.value.subarray(lineEnd);
+    const head = lineEnd > 0 ? chunk.value.subarray(0, lineEnd) : chunk.value;
+    this.bytes = rest.length > 0 ? Buffer.concat([rest, head]) : head;
     this.unread = 0;
     return true;
   }

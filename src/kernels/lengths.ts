@@ -52,8 +52,7 @@ export class Runs {
     for (let k = 0, from = 0, next = 0; k < this.keys.length && next < keys.length; k++) {
       if (this.keys[k] !== keys[next]) continue;
       next++;
-      for (let to = starts[k] | 0, end = starts[k + 1]; to < end; to++)
-        totals[to] += values[from++];
+      for (let to = starts[k], end = starts[k + 1]; to < end; to++) totals[to] += values[from++];
     }
   }
 }

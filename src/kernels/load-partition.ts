@@ -21,6 +21,7 @@ export function loadPartition(index: PartitionIndex): LoadedPartition {
     index.rowStarts,
     index.columns,
   ].map(copyIn);
+  const rows = index.rowStarts.length - 1;
   wasm.usePartition(longestSentence, ...pointers);
   return {
     dense: wasm.newArray(givenCount),
@@ -28,7 +29,7 @@ export function loadPartition(index: PartitionIndex): LoadedPartition {
     eachRow(visit) {
       wasm.usePartition(longestSentence, ...pointers);
       // NULL generates nothing, so row 0 is empty.
-      for (let row = 1; row + 1 < index.rowStarts.length; row++) visit(row);
+      for (let row = 1; row < rows; row++) visit(row);
     },
   };
 }

@@ -39,8 +39,9 @@ export async function inEachDirection(
 ): Promise<Stage[]> {
   const directions: Direction[] =
     options.direction === 'both' ? ['forward', 'reverse'] : [options.direction];
-  const layouts = await Promise.all(directions.map((direction) => context.layout(direction)));
-  const plans = layouts.map((layout) => stagesFor(layout));
+  const plans: OneWayStage[][] = [];
+  // One after the other, since building a layout takes more memory than keeping it.
+  for (const direction of directions) plans.push(stagesFor(await context.layout(direction)));
   return plans[0].map((_, k) => {
     const parts = new Map(directions.map((direction, d) => [direction, plans[d][k]]));
     return combine(parts, options, context);
@@ -87,7 +88,7 @@ function combine(parts: Map<Direction, OneWayStage>, options: Options, context: 
           decoding === 'both' || decoding === direction ? parts.get(direction) : undefined;
         return part ? part.choose(parameters[direction], partition) : new Uint16Array(0);
       };
-      const [forward, reverse] = await Promise.all([choose('forward'), choose('reverse')]);
+      const [forward, reverse] = [await choose('forward'), await choose('reverse')];
       const merge = decoding === 'both' ? options.symmetrize : decoding;
       const { sentences } = context.corpus.partitions[partition];
       return context.run(task(mergeChoices, merge, sentences, { forward, reverse }));

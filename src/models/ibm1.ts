@@ -14,11 +14,7 @@ import { WORD_BY_WORD_KERNELS, wordByWordStage, type Tables } from './word-by-wo
 
 const OPTIONS = {
   ...COMMON_OPTIONS,
-  init: choiceOption(
-    'the initial table (llr is for ibm1 alone)',
-    ['uniform', 'random', 'llr'],
-    'uniform',
-  ),
+  init: choiceOption('the initial table', ['uniform', 'random', 'llr'], 'uniform'),
   prior: PRIOR,
   rules: RULES,
   smoothing: numberOption("Moore's count n, added to every word pair", between(0, 1e6), 0),

@@ -1,4 +1,4 @@
-import { firstAtLeast, type Arrays } from '../arrays/arrays.js';
+import { bytesOf, copyBytes, firstAtLeast, type Arrays } from '../arrays/arrays.js';
 import type { Runner } from '../em/runner.js';
 import { defineKernel, type Kernel } from '../kernels/kernel.js';
 
@@ -13,7 +13,7 @@ export interface Range {
   to: number;
 }
 
-const MOST_RANGES = 16;
+const MOST_RANGES = 64;
 const LEAST_RANGE_ENTRIES = 2 ** 18;
 
 /** Runs `kernel` over a table in parallel. The ranges depend on the table's size alone, as sums must. */
@@ -24,7 +24,8 @@ export function overRanges<Settings, In extends Arrays, Out extends Arrays>(
   settings: Settings,
   inputs: In,
 ): Promise<Out[]> {
-  const count = Math.min(MOST_RANGES, Math.ceil(entries / LEAST_RANGE_ENTRIES));
+  // Each range costs a message and a sum per word, so a larger table has both more and longer ones.
+  const count = Math.min(MOST_RANGES, Math.ceil(Math.sqrt(entries / LEAST_RANGE_ENTRIES)));
   const bound = (k: number): number => Math.floor((entries * k) / count);
   return Promise.all(
     Array.from({ length: count }, (_, k) => {
@@ -47,10 +48,19 @@ export function visitRows(
 
 type Values = Float32Array | Float64Array;
 
+const PATTERN_ENTRIES = 2 ** 14;
+
 export const fillRange = defineKernel(
   'fill-range',
   ({ from, to, value }: Range & { value: number }, { values }: { values: Values }) => {
-    values.fill(value, from, to);
+    // A typed array's own `fill` writes shared memory one number at a time.
+    const pattern = new (values.constructor as typeof Float64Array)(PATTERN_ENTRIES).fill(value);
+    for (let start = from; start < to; start += PATTERN_ENTRIES) {
+      copyBytes(
+        bytesOf(pattern.subarray(0, to - start)),
+        bytesOf(values.subarray(start, Math.min(to, start + PATTERN_ENTRIES))),
+      );
+    }
     return {};
   },
 );

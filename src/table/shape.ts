@@ -26,13 +26,20 @@ export const MAX_ENTRIES = 2 ** 32 - 1;
 const LEAST_BATCH_ENTRIES = 2 ** 25;
 const [LEAST_TASK_ENTRIES, MOST_TASK_ENTRIES] = [2 ** 18, 2 ** 24];
 
+export function checkEntries(entries: number): void {
+  if (entries <= MAX_ENTRIES) return;
+  throw new LexalignError(
+    'the corpus has more than 2³² distinct word pairs; cut its words into subwords, or split it',
+  );
+}
+
 /**
  * Unites the partitions' word pairs. Rows only grow at their ends, so a rank never changes, and a
  * slice can be placed before later ones are seen.
  */
 export class ShapeBuilder {
   private shape: TableShape;
-  private batch: { slice: MergingSlice; onPlaced: OnPlaced }[] = [];
+  private batch: { pairs: SlicePairs; onPlaced: OnPlaced }[] = [];
   private batchEntries = 0;
 
   constructor(
@@ -40,6 +47,7 @@ export class ShapeBuilder {
     generatedCount: number,
     givenCount: number,
     start?: TableShape,
+    private readonly leastBatchEntries = LEAST_BATCH_ENTRIES,
   ) {
     const rowStarts = sharedArray(Uint32Array, generatedCount + 1);
     const columns = asShared(start?.columns ?? new Uint32Array(0));
@@ -49,22 +57,10 @@ export class ShapeBuilder {
 
   /** Calls `onPlaced` once the slice has its ranks and is sorted by them. */
   async add(pairs: SlicePairs, onPlaced: OnPlaced): Promise<void> {
-    const { length } = pairs.columns;
-    const slice = {
-      rowStarts: asShared(pairs.rowStarts),
-      columns: asShared(pairs.columns),
-      givenIds: asShared(pairs.givenIds),
-      generatedIds: asShared(pairs.generatedIds),
-      // A rank is less than the size of the vocabulary.
-      ranks:
-        this.shape.givenCount <= 2 ** 16
-          ? sharedArray(Uint16Array, length)
-          : sharedArray(Uint32Array, length),
-    };
-    this.batch.push({ slice, onPlaced });
-    this.batchEntries += length;
+    this.batch.push({ pairs: { ...pairs, columns: asShared(pairs.columns) }, onPlaced });
+    this.batchEntries += pairs.columns.length;
     // A merge copies the table, so waiting for a batch of the table's size keeps the total linear.
-    const enough = Math.max(LEAST_BATCH_ENTRIES, this.shape.columns.length);
+    const enough = Math.max(this.leastBatchEntries, this.shape.columns.length);
     if (this.batchEntries >= enough) await this.merge();
   }
 
@@ -75,16 +71,36 @@ export class ShapeBuilder {
 
   private async merge(): Promise<void> {
     const batch = this.batch.splice(0);
-    this.shape = await merged(
-      this.local,
-      this.shape,
-      batch.map(({ slice }) => slice),
+    const slices = withRanks(
+      batch.map(({ pairs }) => pairs),
+      this.shape.givenCount,
     );
-    await Promise.all(batch.splice(0).map(({ slice, onPlaced }) => onPlaced(slice)));
+    this.shape = await merged(this.local, this.shape, slices);
+    await Promise.all(batch.map(({ onPlaced }, k) => onPlaced(slices[k])));
     // All that is now dead is shared memory, which nothing else would prompt V8 to free.
     if (this.batchEntries > LEAST_BATCH_ENTRIES / 8) setImmediate(collectGarbage);
     this.batchEntries = 0;
   }
+}
+
+/** The ranks share one buffer: only a large one goes back to the system when it is freed. */
+function withRanks(batch: SlicePairs[], givenCount: number): MergingSlice[] {
+  const entries = batch.reduce((sum, { columns }) => sum + columns.length, 0);
+  // A rank is less than the size of the vocabulary.
+  const Ranks = givenCount <= 2 ** 16 ? Uint16Array : Uint32Array;
+  const buffer = new SharedArrayBuffer(entries * Ranks.BYTES_PER_ELEMENT);
+  let offset = 0;
+  return batch.map(({ rowStarts, columns, givenIds, generatedIds }) => {
+    const ranks = new Ranks(buffer as never, offset, columns.length);
+    offset += ranks.byteLength;
+    return {
+      rowStarts: asShared(rowStarts),
+      columns,
+      givenIds: asShared(givenIds),
+      generatedIds: asShared(generatedIds),
+      ranks,
+    };
+  });
 }
 
 async function merged(local: Runner, old: TableShape, slices: MergingSlice[]): Promise<TableShape> {
@@ -97,9 +113,7 @@ async function merged(local: Runner, old: TableShape, slices: MergingSlice[]): P
   );
   let entries = 0;
   for (let f = 0; f < lengths.length; f++) starts[f + 1] = entries += lengths[f];
-  if (entries > MAX_ENTRIES) {
-    throw new LexalignError('the corpus has more than 2³² distinct word pairs; split it');
-  }
+  checkEntries(entries);
   const table = sharedArray(Uint32Array, entries);
   await Promise.all(
     runs.map((rows) => local.run(task(writeRows, rows, [], { ...inputs, starts, table }))),

@@ -13,7 +13,7 @@ const { digestOf, encodeCorpus } = built('src/checkpoints/corpus-bytes.js');
 const { readRecord } = built('src/checkpoints/record-file.js');
 const { encodeRecord } = built('src/checkpoints/record.js');
 const { IndexedCorpus } = built('src/em/indexed-corpus.js');
-const { localRunner } = built('src/em/local-runner.js');
+const { runnerWith } = built('src/em/local-runner.js');
 
 const { input } = training({ pairs: 20 }, {});
 const ID = '0123456789ab';
@@ -34,7 +34,7 @@ async function folderWithRun(save = true) {
     withCorpus(input, undefined, async (corpus, store) =>
       conductTraining({
         run,
-        indexed: new IndexedCorpus(corpus, store, await localRunner(corpus, 1)),
+        indexed: new IndexedCorpus(corpus, store, await runnerWith(1)),
         settings: { checkpointSeconds: 0 },
         log,
         signal: new AbortController().signal,

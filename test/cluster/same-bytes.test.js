@@ -5,7 +5,7 @@ import { sharedCluster } from './support/shared-cluster.js';
 import { training, withCorpus } from './support/training.js';
 
 const { IndexedCorpus } = built('src/em/indexed-corpus.js');
-const { localRunner } = built('src/em/local-runner.js');
+const { runnerWith } = built('src/em/local-runner.js');
 const { MODELS } = built('src/models/registry.js');
 
 const GRPC_MESSAGE_BYTES = 4 * 2 ** 20;
@@ -22,7 +22,7 @@ const everyModel = MODELS.map(({ name }) =>
 
 test('1 thread, 2 threads, 1 worker and 3 workers give the same bytes, on slices over a message', async () => {
   const { sliceLengths } = await withCorpus(large.input, PARTITION_CELLS, async (corpus, store) =>
-    new IndexedCorpus(corpus, store, await localRunner(corpus, 1)).layout('forward'),
+    new IndexedCorpus(corpus, store, await runnerWith(1)).layout('forward'),
   );
   expect(sliceLengths.length).toBeGreaterThanOrEqual(3);
   expect(4 * Math.min(...sliceLengths)).toBeGreaterThan(GRPC_MESSAGE_BYTES);

@@ -1,3 +1,4 @@
+import { fstatSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { readBlock } from '../../src/arrays/block.js';
@@ -47,6 +48,28 @@ test('blocks past the memory budget rest in a file that has no name', () => {
   expect(blocks.map((block) => readBlock(block))).toEqual(contents);
   expect(folder.list()).toEqual([]);
   store.close();
+});
+
+test('blocks that are written side by side each come back whole', async () => {
+  const store = new BlockStore(folderWith().path(), 0);
+  const contents = Array.from({ length: 11 }, (_, k) => ({
+    words: new Uint32Array(1001 * k).fill(k),
+    marks: new Uint8Array(k).fill(k),
+  }));
+  const blocks = await Promise.all(
+    contents.map((arrays, k) => (k % 3 ? store.putInBackground(arrays) : store.put(arrays))),
+  );
+  expect(blocks.map((block) => readBlock(block))).toEqual(contents);
+  store.close();
+});
+
+test('closing a store lets a write under way end, and refuses new ones', async () => {
+  const store = new BlockStore(folderWith().path(), 0);
+  const writing = store.putInBackground({ a: new Uint8Array(9), b: new Uint8Array(9) });
+  store.close();
+  const { place } = await writing;
+  expect(() => fstatSync(place.fd)).toThrow(/EBADF/);
+  expect(() => store.put({})).toThrow(/the run is over/);
 });
 
 test('results come in order however they finish, with no more in hand than the width', async () => {

@@ -115,6 +115,15 @@ test('a pair of 1,000 tokens does not underflow', async () => {
   expect(links).toEqual(words.map((_, k) => [k, k]));
 });
 
+test('a corpus of nothing but long pairs is learned', async () => {
+  const pairs = range(12).map((line) => {
+    const words = range(400).map((k) => ((k * (line + 1)) % 401) % (150 + 20 * line));
+    return [words.map((n) => letters(n, 0x61)), words.map((n) => letters(n, 0x430))];
+  });
+  const { objectives } = await train(pairs, { model: 'joint', direction: 'both', iterations: 0 });
+  expect(objectives.at(-1)).toBeGreaterThan(objectives[0] + 10);
+});
+
 test('stems follow the size of the corpus, and the saved options say so', async () => {
   const stemsOf = async (pairs) =>
     (await trainAligner(pairs, { warmup: 0, iterations: 0 })).options.stems;

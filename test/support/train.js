@@ -3,7 +3,7 @@ import { expect } from 'vitest';
 import { BlockStore } from '../../src/arrays/block-store.js';
 import { readCorpus } from '../../src/corpus/read-corpus.js';
 import { IndexedCorpus } from '../../src/em/indexed-corpus.js';
-import { localRunner } from '../../src/em/local-runner.js';
+import { runnerWith } from '../../src/em/local-runner.js';
 import { Training } from '../../src/em/training.js';
 import { formatLinks } from '../../src/links/format.js';
 import { resolveOptions } from '../../src/models/registry.js';
@@ -24,7 +24,7 @@ export async function train(pairs, given, { partitionCells = 200 } = {}) {
   const store = new BlockStore();
   const text = { pairs: pairs.map((pair) => pair.map((tokens) => tokens.join(' '))) };
   const corpus = await readCorpus(text, store, { partitionCells });
-  const indexed = new IndexedCorpus(corpus, store, await localRunner(corpus, 1));
+  const indexed = new IndexedCorpus(corpus, store, await runnerWith(1));
   const options = resolveOptions({ direction: 'forward', ...given });
   const training = await Training.start(indexed, { options, golds: [], measureLast: true });
   const measurements = [];
