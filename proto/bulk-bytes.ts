@@ -1,10 +1,10 @@
 // What makes gigabytes through grpc-js affordable. The figures are from profiles on Node 20.
 import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
+import { collectGarbage } from '../src/arrays/collect-garbage.js';
 
 const COLLECT_EVERY_BYTES = 8 * 2 ** 20;
 
-let collect: ((options: { type: 'minor' }) => void) | undefined;
+let isTuned = false;
 let bytesSinceCollection = 0;
 
 /**
@@ -15,16 +15,8 @@ export function noteTraffic(bytes: number): void {
   bytesSinceCollection += bytes;
   if (bytesSinceCollection < COLLECT_EVERY_BYTES) return;
   bytesSinceCollection = 0;
-  if (!collect) {
-    // With the cores busy, waiting for V8's helper threads would triple each pause.
-    setFlagsFromString('--expose-gc --no-parallel-scavenge --no-concurrent-array-buffer-sweeping');
-    collect = runInNewContext('gc') as NonNullable<typeof collect>;
-  }
-  collect({ type: 'minor' });
-}
-
-/** `set` copies shared memory a byte at a time when the two are aligned differently. `fill` does not. */
-export function copyBytes(source: Uint8Array, target: Uint8Array, at: number): void {
-  if (source.length === 0) return;
-  Buffer.from(target.buffer, target.byteOffset + at, source.length).fill(source);
+  // With the cores busy, waiting for V8's helper threads would triple each pause.
+  if (!isTuned) setFlagsFromString('--no-parallel-scavenge --no-concurrent-array-buffer-sweeping');
+  isTuned = true;
+  collectGarbage('young');
 }

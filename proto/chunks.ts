@@ -1,19 +1,33 @@
 // Runs of bytes that are larger than a message.
+import { copyBytes } from '../src/arrays/arrays.js';
 import { totalLength } from '../src/arrays/pack.js';
-import { copyBytes, noteTraffic } from './bulk-bytes.js';
+import { noteTraffic } from './bulk-bytes.js';
 import type { Chunk } from './generated.js';
 import { invalid } from './rpc-error.js';
+import { expand, squeeze, wireLength, type Payload } from './sparse-chunk.js';
 
 export const CHUNK_BYTES = 2 ** 18;
 
 /** The most that a task's inputs, its result or a block may hold: Node 20's largest buffer. */
 const MAX_PARCEL_BYTES = 2 ** 32;
 
-export function* cut(pieces: Iterable<Uint8Array>): Generator<Uint8Array, void> {
+/** A message costs as much as many kilobytes do, so a piece that can be squeezed is longer. */
+const SQUEEZED_PIECE_BYTES = 2 ** 20;
+
+export function* cut(
+  pieces: Iterable<Uint8Array>,
+  most = CHUNK_BYTES,
+): Generator<Uint8Array, void> {
   for (const piece of pieces) {
-    for (let at = 0; at < piece.length; at += CHUNK_BYTES) {
-      yield piece.subarray(at, at + CHUNK_BYTES);
-    }
+    for (let at = 0; at < piece.length; at += most) yield piece.subarray(at, at + most);
+  }
+}
+
+function* payloadsOf(pieces: Uint8Array[]): Generator<Payload, void> {
+  for (const piece of cut(pieces, SQUEEZED_PIECE_BYTES)) {
+    const [squeezed, rest] = squeeze(piece);
+    if (squeezed) yield squeezed;
+    for (const data of cut([rest])) yield { data };
   }
 }
 
@@ -23,10 +37,10 @@ export function* toChunks(
   first: Partial<Chunk> = {},
 ): Generator<Partial<Chunk>, void> {
   let head: Partial<Chunk> = { ...first, size: totalLength(pieces) };
-  for (const data of cut(pieces)) {
-    yield { ...head, data };
+  for (const payload of payloadsOf(pieces)) {
+    yield { ...head, ...payload };
     head = {};
-    noteTraffic(data.length);
+    noteTraffic(wireLength(payload));
   }
 }
 
@@ -34,20 +48,20 @@ export function* toChunks(
 export async function joinChunks(
   chunks: AsyncIterable<Chunk>,
   allocate: (size: number) => Uint8Array,
-): Promise<{ bytes: Uint8Array; first: Chunk }> {
+): Promise<{ bytes: Uint8Array; first: Chunk; wireBytes: number }> {
   let joined: { bytes: Uint8Array; first: Chunk } | undefined;
-  let received = 0;
+  let [received, wireBytes] = [0, 0];
   for await (const chunk of chunks) {
     if (chunk.size > MAX_PARCEL_BYTES) {
       throw invalid(`${chunk.size} bytes are too many for a task, whose limit is 4 GiB`);
     }
     const { bytes } = (joined ??= { bytes: allocate(chunk.size), first: chunk });
-    if (received + chunk.data.length > bytes.length)
-      throw invalid('more bytes came than announced');
-    copyBytes(chunk.data, bytes, received);
-    noteTraffic(chunk.data.length);
-    received += chunk.data.length;
+    const data = expand(chunk, bytes.length - received);
+    copyBytes(data, bytes, received);
+    noteTraffic(wireLength(chunk));
+    received += data.length;
+    wireBytes += wireLength(chunk);
   }
   if (!joined || received < joined.bytes.length) throw invalid('fewer bytes came than announced');
-  return joined;
+  return { ...joined, wireBytes };
 }

@@ -1,11 +1,11 @@
 // Moves a task's arrays to a worker, and its result back.
 import { status } from '@grpc/grpc-js';
-import { copyBytes } from '../../proto/bulk-bytes.js';
 import { BytePool } from '../../proto/byte-pool.js';
 import { joinChunks, toChunks } from '../../proto/chunks.js';
 import type { Chunk, Overwrite } from '../../proto/generated.js';
 import { invalid, RpcError } from '../../proto/rpc-error.js';
-import { bytesOf, type Arrays } from '../../src/arrays/arrays.js';
+import { wireLength } from '../../proto/sparse-chunk.js';
+import { bytesOf, copyBytes, type Arrays } from '../../src/arrays/arrays.js';
 import { readBlockBytes } from '../../src/arrays/block.js';
 import { pack, unpack } from '../../src/arrays/pack.js';
 import { quote } from '../../src/errors.js';
@@ -38,8 +38,8 @@ export class Transfers {
     try {
       await this.buffers.lend(async (allocate) => {
         const chunks = attempt.worker.connection.Run(request, attempt.signal);
-        const { bytes, first } = await joinChunks(chunks, allocate);
-        this.metrics.countBytes('results', bytes.length);
+        const { bytes, first, wireBytes } = await joinChunks(chunks, allocate);
+        this.metrics.countBytes('results', wireBytes);
         attempt.signal.throwIfAborted();
         onResult(takeResult(unpack(bytes), first.overwrites, task.inputs));
       });
@@ -66,7 +66,7 @@ export class Transfers {
   private *send(attempt: string, kind: TrafficKind, pieces: Uint8Array[]): Chunks {
     for (const chunk of toChunks(pieces)) {
       this.live(attempt);
-      this.metrics.countBytes(kind, chunk.data?.length ?? 0);
+      this.metrics.countBytes(kind, wireLength(chunk));
       yield chunk;
     }
   }
@@ -92,7 +92,7 @@ function takeResult(received: Arrays, overwrites: Overwrite[], inputs: Arrays): 
     if (place?.constructor !== array.constructor || place.length !== array.length) {
       return [name, array.slice()] as const;
     }
-    copyBytes(bytesOf(array), bytesOf(place), 0);
+    copyBytes(bytesOf(array), bytesOf(place));
     return [name, place] as const;
   });
   return Object.fromEntries(taken);
