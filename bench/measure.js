@@ -14,6 +14,8 @@ export function timed(command, args, output = '/dev/null') {
   const run = spawnSync('time', ['-o', report, '-f', '%M', command, ...args.map(String)], {
     stdio: ['ignore', fd, 'pipe'],
     maxBuffer: Infinity,
+    // Loading certificates would add to every start of Node, and flatter a ratio to `node -e 0`.
+    env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined },
   });
   const seconds = (performance.now() - start) / 1000;
   closeSync(fd);

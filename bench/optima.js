@@ -1,4 +1,4 @@
-// The figures of docs/optima.md: node bench/optima.js table1 | table2 | lp [PAIRS…]
+// The figures of docs/reproductions.md and docs/optima.md: node bench/optima.js table1 | table2 | lp [PAIRS…]
 import { readFileSync } from 'node:fs';
 import { linesOf, unpack, writeLines } from './corpora.js';
 import { lexalign, printHeader, printRow } from './measure.js';

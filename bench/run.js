@@ -1,5 +1,6 @@
 // Prints the tables that the docs carry: `npm run bench -- NAME…`, by default `speed`.
 import { accuracy } from './accuracy.js';
+import { cells } from './cells.js';
 import { unpack } from './corpora.js';
 import { dropIns } from './drop-ins.js';
 import { ingredients } from './ingredients.js';
@@ -7,7 +8,16 @@ import { models } from './models.js';
 import { dictionary, scores } from './saved-models.js';
 import { speed } from './speed.js';
 
-const TABLES = { speed, accuracy, models, ingredients, 'drop-ins': dropIns, scores, dictionary };
+const TABLES = {
+  speed,
+  cells,
+  accuracy,
+  models,
+  ingredients,
+  'drop-ins': dropIns,
+  scores,
+  dictionary,
+};
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : ['speed'];
 if (!names.every((name) => Object.hasOwn(TABLES, name))) {

@@ -1,15 +1,13 @@
 // Whole processes against their peers and against each other, with memory and AER.
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { appendFileSync, readFileSync } from 'node:fs';
-import { createServer } from 'node:net';
+import { clusterSteps } from './cluster-steps.js';
 import { linesOf, writeLines } from './corpora.js';
-import { align, BIN, lexalign, printHeader, printRow, score, timed } from './measure.js';
+import { align, lexalign, printHeader, printRow, score, timed } from './measure.js';
 import { eflomal, fastAlign } from './peers.js';
 
 function describe({ seconds, megabytes, aer }) {
   const time = seconds < 1 ? `${(1000 * seconds).toFixed(0)} ms` : `${seconds.toFixed(1)} s`;
-  return [time, megabytes && `${megabytes.toFixed(0)} MB`, aer && `AER ${aer.toFixed(2)}`]
+  return [time, megabytes > 0 && `${megabytes.toFixed(0)} MB`, aer && `AER ${aer.toFixed(2)}`]
     .filter(Boolean)
     .join(', ');
 }
@@ -44,38 +42,20 @@ function iterationOf(corpus, flags) {
 }
 
 async function onCluster(corpus) {
-  const probe = createServer().listen(0, '127.0.0.1');
-  await once(probe, 'listening');
-  const address = `127.0.0.1:${probe.address().port}`;
-  await once(probe.close(), 'close');
-  const flags = [
-    '--listen',
-    address,
-    '--workers',
-    '2',
-    '--threads',
-    '1',
-    '--data',
-    corpus.path('cluster'),
-  ];
-  const cluster = spawn(process.execPath, [BIN, 'cluster', ...flags], { stdio: 'ignore' });
-  try {
-    // A small run returns once the cluster is up.
-    for (let tries = 0; ; tries++) {
-      await new Promise((resolve) => setTimeout(resolve, 1000));
-      try {
-        lexalign(['align', '-i', corpus.path('ten.txt'), '--cluster', address]);
-        break;
-      } catch (error) {
-        if (tries === 30) throw error;
-      }
-    }
-    // The client's memory says nothing about the cluster's.
-    return { ...align(corpus, `--cluster ${address}`), megabytes: undefined };
-  } finally {
-    cluster.kill();
-    await once(cluster, 'exit');
+  const { seconds } = await clusterSteps(corpus.joined, corpus.path('links'));
+  return { seconds, ...score(corpus.test, corpus.path('links')) };
+}
+
+/** Runs each in turn, several times, so that a slow minute of the machine's hits all alike. */
+async function medians(rounds, ...runs) {
+  const results = runs.map(() => []);
+  for (let round = 0; round < rounds; round++) {
+    for (const [k, run] of runs.entries()) results[k].push(await run());
   }
+  return results.map((all) => ({
+    ...median(all),
+    megabytes: Math.max(...all.map(({ megabytes = 0 }) => megabytes)),
+  }));
 }
 
 export async function speed(corpusOf) {
@@ -87,16 +67,21 @@ export async function speed(corpusOf) {
   const links = corpus.path('links');
   printHeader(['Comparison', 'lexalign', 'Against', 'Ratio']);
 
-  const loglinear = align(corpus, '--model loglinear --threads 2');
+  const [loglinear, oneThread, dropIn] = await medians(
+    5,
+    () => align(corpus, '--model loglinear --threads 2'),
+    () => align(corpus, '--model loglinear --threads 1'),
+    () => lexalign(['fast_align', '-i', corpus.joined, '-dov'], links),
+  );
+  const dropInScore = score(corpus.test, links);
   faster(
     '`loglinear`, against `fast_align -d -o -v` twice and atools',
     loglinear,
     fastAlign(corpus),
   );
-  const dropIn = lexalign(['fast_align', '-i', corpus.joined, '-dov'], links);
   faster(
     '`lexalign fast_align -d -o -v`, against the program',
-    { ...dropIn, ...score(corpus.test, links) },
+    { ...dropIn, ...dropInScore },
     fastAlign(corpus).forward,
   );
   const tenIterations = align(
@@ -108,23 +93,19 @@ export async function speed(corpusOf) {
     tenIterations,
     fastAlign(corpus).forward,
   );
-  const joint = align(corpus, '--threads 2');
+  const [joint, clustered] = await medians(
+    3,
+    () => align(corpus, '--threads 2'),
+    () => onCluster(corpus),
+  );
   faster('The default model, against eflomal', joint, eflomal(corpus));
   slower(
     'An iteration with β = 1−d, against one of Model 1',
     iterationOf(corpus, '--model convex'),
     iterationOf(corpus, '--model ibm1'),
   );
-  faster(
-    '`loglinear` on 2 threads, against 1',
-    loglinear,
-    align(corpus, '--model loglinear --threads 1'),
-  );
-  slower(
-    'The default model on 2 one-thread workers, against 2 threads',
-    await onCluster(corpus),
-    joint,
-  );
+  faster('`loglinear` on 2 threads, against 1', loglinear, oneThread);
+  slower('The default model on 2 one-thread workers, against 2 threads', clustered, joint);
 
   const repeated = { ...corpus, joined: corpus.path('repeated.txt') };
   for (let k = 0; k < 10; k++) appendFileSync(repeated.joined, readFileSync(corpus.joined));
@@ -139,10 +120,10 @@ export async function speed(corpusOf) {
     joint,
   );
 
-  const often = (run) => median(Array.from({ length: 15 }, run));
-  slower(
-    'A file of 10 lines, against `node -e 0`',
-    often(() => lexalign(['align', '-i', ten])),
-    often(() => timed(process.execPath, ['-e', '0'])),
+  const [small, node] = await medians(
+    25,
+    () => lexalign(['align', '-i', ten]),
+    () => timed(process.execPath, ['-e', '0']),
   );
+  slower('A file of 10 lines, against `node -e 0`', small, node);
 }

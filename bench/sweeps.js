@@ -1,4 +1,4 @@
-// The figures of docs/sweeps.md: node bench/sweeps.js table1 | time | settings CORPUS… [--halving]
+// The figures of docs/reproductions.md and docs/sweeps.md: node bench/sweeps.js table1 | time | settings CORPUS… [--halving]
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
