@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { TrainerHooks } from '../src/em/trainer.js';
-import { openUncompressed, withOutput } from '../src/files/output.js';
+import { openOutput, withOutput } from '../src/files/output.js';
 import { refuseOverwrite } from '../src/files/overwrite.js';
 import { formatLinks } from '../src/links/format.js';
 import { addClientFlags, type ClientFlags } from './cluster-flags.js';
@@ -29,7 +29,7 @@ async function fetchRun(run: string, flags: Flags): Promise<void> {
   const { follow } = await import('../coordinator/client/follow.js');
   const { writeModel } = await import('../src/trained/model-file.js');
   await refuseOverwrite([], [flags.output, flags.save]);
-  const saved = flags.save === undefined ? undefined : await openUncompressed(flags.save);
+  const saved = flags.save === undefined ? undefined : await openOutput(flags.save);
   const progress = await Progress.create(flags.quiet);
   const hooks: TrainerHooks = {
     onProgress: (updates, planned) => progress.advance(updates, planned),

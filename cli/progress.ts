@@ -11,10 +11,10 @@ export class Progress {
     private readonly bar?: SingleBar,
   ) {}
 
-  static async create(quiet = false): Promise<Progress> {
+  /** A stream has no known end, so its `format` has no bar. */
+  static async create(quiet = false, format = '{bar} {percentage}%  {status}'): Promise<Progress> {
     if (quiet || !process.stderr.isTTY || process.env.TERM === 'dumb') return new Progress(quiet);
     const { SingleBar } = await import('cli-progress');
-    const format = '{bar} {percentage}%  {status}';
     // `linewrap` makes the bar cut its own text, and leave the terminal's settings alone.
     const style = { barCompleteChar: '█', barIncompleteChar: '░', barsize: 30, linewrap: true };
     return new Progress(quiet, new SingleBar({ format, clearOnComplete: true, ...style }));

@@ -2,7 +2,7 @@ import { readBlock } from './arrays/block.js';
 import { pathsOf } from './corpus/corpus-text.js';
 import { tokenLines } from './corpus/token-lines.js';
 import type { Measurement } from './em/training.js';
-import { openLog, openOutput, openUncompressed, type Output } from './files/output.js';
+import { openLog, openOutput, type Output } from './files/output.js';
 import { refuseOverwrite } from './files/overwrite.js';
 import { formatLinks } from './links/format.js';
 import { readGoldIfGiven } from './links/gold.js';
@@ -37,7 +37,7 @@ export async function alignFiles(request: AlignRequest): Promise<void> {
     path === undefined ? undefined : files[files.push(await how(path)) - 1];
   try {
     const output = await open(request.output);
-    const saved = await open(save, openUncompressed);
+    const saved = await open(save);
     const tokens = await open(saveTokens);
     const metrics = await open(request.metrics, openLog);
     await trainOn({

@@ -1,6 +1,6 @@
 import { THREADS } from './em/run-options.js';
 import type { Decoding } from './em/stage.js';
-import { openUncompressed, withOutput } from './files/output.js';
+import { withOutput } from './files/output.js';
 import type { Heuristic } from './links/symmetrize.js';
 import type { ModelOptions } from './models/model.js';
 import { parseOptions } from './models/option.js';
@@ -43,7 +43,7 @@ export class Aligner {
   }
 
   async save(path: string): Promise<void> {
-    await withOutput(path, (output) => writeModel(this.trained, output), openUncompressed);
+    await withOutput(path, (output) => writeModel(this.trained, output));
   }
 
   /** One alignment for each pair. Words that training never saw are fine. */

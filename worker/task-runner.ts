@@ -1,12 +1,12 @@
 import { status } from '@grpc/grpc-js';
 import { z } from 'zod';
-import { BytePool } from '../proto/byte-pool.js';
 import { joinChunks, toChunks } from '../proto/chunks.js';
 import type { Connection } from '../proto/connection.js';
 import type { Chunk, Overwrite, TaskRequest } from '../proto/generated.js';
 import { hasStatus, invalid, RpcError } from '../proto/rpc-error.js';
 import { validate } from '../proto/validate.js';
 import type { Arrays, NumberArray } from '../src/arrays/arrays.js';
+import { BytePool } from '../src/arrays/byte-pool.js';
 import { pack, unpack } from '../src/arrays/pack.js';
 import type { Runner } from '../src/em/runner.js';
 import { errorMessage } from '../src/errors.js';

@@ -1,12 +1,12 @@
 // Moves a task's arrays to a worker, and its result back.
 import { status } from '@grpc/grpc-js';
-import { BytePool } from '../../proto/byte-pool.js';
 import { joinChunks, toChunks } from '../../proto/chunks.js';
 import type { Chunk, Overwrite } from '../../proto/generated.js';
 import { invalid, RpcError } from '../../proto/rpc-error.js';
 import { wireLength } from '../../proto/sparse-chunk.js';
 import { bytesOf, copyBytes, type Arrays } from '../../src/arrays/arrays.js';
 import { readBlockBytes } from '../../src/arrays/block.js';
+import { BytePool } from '../../src/arrays/byte-pool.js';
 import { pack, unpack } from '../../src/arrays/pack.js';
 import { quote } from '../../src/errors.js';
 import { allFinite } from '../array-checks.js';

@@ -1,5 +1,5 @@
 import { addAll, sharedArray, type Arrays } from '../arrays/arrays.js';
-import { BufferPool } from '../arrays/buffer-pool.js';
+import { BytePool } from '../arrays/byte-pool.js';
 import type { Corpus } from '../corpus/corpus.js';
 import { UsageError } from '../errors.js';
 import type { Task } from '../kernels/kernel.js';
@@ -20,7 +20,7 @@ export interface ContextSettings extends Knowledge {
 
 /** All that a model sees of a run. Nothing here tells it where its partitions go. */
 export class Context {
-  readonly buffers = new BufferPool();
+  readonly buffers = new BytePool();
   private readonly layoutsByName = new Map<string, Promise<Layout>>();
   private readonly known = new Map<Layout, Promise<Float32Array[]>>();
   private scratch: Float64Array = new Float64Array(0);

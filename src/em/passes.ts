@@ -1,5 +1,6 @@
 // Map and reduce over one table: each partition gets its slice, and gives back counts in its order.
 import type { Arrays } from '../arrays/arrays.js';
+import type { Allocate } from '../arrays/block.js';
 import { task, type Task } from '../kernels/kernel.js';
 import type { Layout } from '../table/layout.js';
 import { addSlice, gatherSlice } from '../table/slices.js';
@@ -18,13 +19,15 @@ export async function withSlices<Tables extends Record<string, Float32Array>, Re
   use: (slices: Tables) => Promise<Result>,
 ): Promise<Result> {
   const slices: Record<string, Float32Array> = {};
+  // After a failure a task may still be at work on the slices, so they are not given back.
+  const loan = buffers.loan();
   for (const [name, table] of Object.entries(tables)) {
-    const slice = (slices[name] = buffers.take(sliceLengths[partition]));
+    const slice = (slices[name] = floatsFrom(loan.allocate, sliceLengths[partition]));
     const arrays = { tableStarts: shape.rowStarts, table, slice };
     await local.run(task(gatherSlice, null, places[partition], arrays));
   }
   const result = await use(slices as Tables);
-  for (const slice of Object.values(slices)) buffers.giveBack(slice);
+  loan.end();
   return result;
 }
 
@@ -68,7 +71,9 @@ export async function addCounts(
   totals: Float64Array,
 ): Promise<void> {
   if (counts.length !== sliceLengths[partition]) throw new Error('counts do not fit their slice');
-  const slice = counts.buffer instanceof SharedArrayBuffer ? counts : buffers.take(counts.length);
+  const loan = buffers.loan();
+  const slice =
+    counts.buffer instanceof SharedArrayBuffer ? counts : floatsFrom(loan.allocate, counts.length);
   if (slice !== counts) slice.set(counts);
   const bands = Math.ceil(Math.min(local.width / 2, MOST_BANDS, slice.length / LEAST_BAND_ENTRIES));
   const arrays = { tableStarts: shape.rowStarts, totals, slice };
@@ -77,5 +82,10 @@ export async function addCounts(
       local.run(task(addSlice, { band, bands }, places[partition], arrays)),
     ),
   );
-  if (slice !== counts) buffers.giveBack(slice);
+  loan.end();
+}
+
+function floatsFrom(allocate: Allocate, length: number): Float32Array {
+  const { buffer, byteOffset } = allocate(length * Float32Array.BYTES_PER_ELEMENT);
+  return new Float32Array(buffer, byteOffset, length);
 }

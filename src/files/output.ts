@@ -19,11 +19,6 @@ export async function openLog(path: string): Promise<Output> {
   return compressedByName(path, await openPath(path, false));
 }
 
-/** For a model, which is never compressed, whatever its name. */
-export async function openUncompressed(path: string): Promise<Output> {
-  return openPath(path, true);
-}
-
 async function compressedByName(path: string, output: Output): Promise<Output> {
   const ending = /\.(gz|zst|xz)$/.exec(path)?.[1];
   return ending
@@ -35,9 +30,8 @@ async function compressedByName(path: string, output: Output): Promise<Output> {
 export async function withOutput<T>(
   path: string,
   write: (output: Output) => Promise<T>,
-  open = openOutput,
 ): Promise<T> {
-  const output = await open(path);
+  const output = await openOutput(path);
   try {
     const result = await write(output);
     await output.commit();

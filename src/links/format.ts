@@ -3,7 +3,7 @@ import { quote } from '../errors.js';
 import type { LineReader } from '../files/line-reader.js';
 import { link, MAX_POSITION, sourceOf, targetOf, type Links, type LinksBuilder } from './links.js';
 
-const [SPACE, LF, DASH, ZERO] = Buffer.from(' \n-0');
+const [SPACE, LF, DASH, ZERO, NINE] = Buffer.from(' \n-09');
 const MAX_LINK_BYTES = 12;
 
 /** `swapped` writes each link's target first. */
@@ -40,8 +40,29 @@ export function visitLinks(lines: LineReader, visit: (link: number, sure: boolea
 
 /** Adds the current line to `builder`. */
 export function readLinks(lines: LineReader, builder: LinksBuilder): void {
-  visitLinks(lines, (found) => builder.add(found));
+  if (!readPlainLinks(lines, builder)) visitLinks(lines, (found) => builder.add(found));
   builder.endLine();
+}
+
+const plainLinks: number[] = [];
+
+/** Takes a line of nothing but `i-j` between single spaces, without making a string of each. */
+function readPlainLinks({ bytes, start, end }: LineReader, builder: LinksBuilder): boolean {
+  let count = 0;
+  for (let at = start, source = 0, wantsTarget = false; at < end; at++) {
+    let [number, digits] = [0, 0];
+    for (; at < end && bytes[at] >= ZERO && bytes[at] <= NINE; at++, digits++) {
+      number = 10 * number + bytes[at] - ZERO;
+    }
+    const endsWell = wantsTarget
+      ? at === end || bytes[at] === SPACE
+      : at + 1 < end && bytes[at] === DASH;
+    if (digits === 0 || number > MAX_POSITION || !endsWell) return false;
+    if (wantsTarget) plainLinks[count++] = link(source, number);
+    [source, wantsTarget] = [number, !wantsTarget];
+  }
+  for (let k = 0; k < count; k++) builder.add(plainLinks[k]);
+  return true;
 }
 
 export function checkedLink(lines: LineReader, source: number, target: number): number {

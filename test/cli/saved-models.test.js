@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { gzipSync } from 'node:zlib';
+import { gunzipSync, gzipSync } from 'node:zlib';
 import { describe, expect, test, vi } from 'vitest';
 import { Aligner, evaluate, train } from '../../src/index.js';
 import { MODELS } from '../../src/models/registry.js';
@@ -63,6 +63,13 @@ test('a model that was compressed since still opens, even from a pipe', async ()
   const input = gzipSync(readFileSync(kept('hmm.model')));
   const { stdout } = await call(['apply', '-', '-i', EXAMPLE], { input });
   expect(stdout).toBe(readFileSync(kept('hmm.links'), 'utf8'));
+});
+
+test('a model is compressed if its name says so', async () => {
+  const { path } = folderWith();
+  const trained = await call(['align', '-i', EXAMPLE, '--save', path('m.gz')]);
+  expect(gunzipSync(readFileSync(path('m.gz'))).toString('latin1')).toMatch(/^lexalign model/);
+  expect((await call(['apply', path('m.gz'), '-i', EXAMPLE])).stdout).toBe(trained.stdout);
 });
 
 test('apply points out an option that has no effect', async () => {

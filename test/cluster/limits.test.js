@@ -9,7 +9,7 @@ import { gather, serverWith } from './support/stand-ins.js';
 const { fetchResult } = built('coordinator/runs/fetch-result.js');
 const { Uploads } = built('coordinator/uploads.js');
 const { copyBytes } = built('src/arrays/arrays.js');
-const { BytePool } = built('proto/byte-pool.js');
+const { BytePool } = built('src/arrays/byte-pool.js');
 const { ByteReader, DamageError } = built('src/checkpoints/byte-reader.js');
 const { readRecord } = built('src/checkpoints/record-file.js');
 const { decodeRecord, encodeRecord } = built('src/checkpoints/record.js');

@@ -2,7 +2,7 @@
 import { readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { DamageError } from '../../checkpoints/byte-reader.js';
-import { Checkpoints } from '../../checkpoints/checkpoints.js';
+import { Checkpoints, removeCheckpoints } from '../../checkpoints/checkpoints.js';
 import { digestOf } from '../../checkpoints/corpus-bytes.js';
 import { makeFolder, removeDrafts } from '../../checkpoints/folder.js';
 import { readRecord, writeWhole } from '../../checkpoints/record-file.js';
@@ -98,7 +98,7 @@ export class SweepFolder {
     );
     await this.dropLinks();
     for (const folder of await this.pathsLike(RUN_NAME)) {
-      await new Checkpoints(folder, { identity: '', everySeconds: 0 }).clear();
+      await removeCheckpoints(folder);
     }
   }
 

@@ -1,9 +1,9 @@
-import { sharedArray } from '../src/arrays/arrays.js';
+import { sharedArray } from './arrays.js';
 
 const LEAST_BYTES = 2 ** 16;
 const MOST_BYTES = 2 ** 32;
 
-/** Lends shared room for what comes off the wire, because fresh memory costs a page fault per 4 KiB. */
+/** Lends shared room again and again, because fresh memory costs a page fault per 4 KiB. */
 export class BytePool {
   private free: Uint8Array[] = [];
 

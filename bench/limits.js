@@ -1,0 +1,54 @@
+// Sizes past 32-bit numbers, which are too large for the tests. It reserves 17 GB at once, and needs 20 GB of disk.
+//
+//   node bench/limits.js
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { sharedArray } from '../dist/src/arrays/arrays.js';
+import { execute } from '../dist/src/em/execute.js';
+import { readModel } from '../dist/src/trained/model-file.js';
+import { scratchFolder, writeLines } from './corpora.js';
+import { BIN } from './measure.js';
+
+/** Two lines that take turns, until their source has more than 2³¹ tokens. */
+async function manyTokens() {
+  const [length, lines] = [1000, 2_150_000];
+  const folder = scratchFolder();
+  const line = (word, target) => `${word} ${'a '.repeat(length - 1)}||| ${target}`;
+  writeLines(`${folder}/two`, [line('b', 'x'), line('c', 'y')]);
+  const align = '"$0" "$1" align -q -i - --model loglinear --direction forward --iterations 2';
+  const script = `yes "$(cat two)" | head -n ${lines} | ${align} --lambda 0 --no-learn-lambda --save model | uniq -c`;
+  const links = execFileSync('sh', ['-c', script, process.execPath, BIN], { cwd: folder });
+  assert.equal(links.toString().trim(), `${lines} 0-0`);
+  const { counts } = (await readModel(`${folder}/model`)).words.source;
+  assert.deepEqual([...counts], [lines, lines / 2, lines * (length - 1), lines / 2]);
+  console.log(`${lines * length} source tokens were counted and aligned`);
+}
+
+/** Only the pages that are touched take memory. */
+function farEntries() {
+  const start = 2 ** 31 + 5;
+  const run = (kernel, settings, inputs) => execute({ kernel, settings, blocks: [], inputs });
+  const t = sharedArray(Float32Array, start + 2);
+  const totals = sharedArray(Float64Array, start + 2);
+  const columns = sharedArray(Uint32Array, start + 2);
+  const slice = Float32Array.of(1, 3);
+  const place = {
+    tableStarts: Uint32Array.of(start),
+    generatedIds: Uint32Array.of(0),
+    rowStarts: Uint32Array.of(0, 2),
+    ranks: Uint16Array.of(0, 1),
+    slice,
+  };
+  const range = { from: start, to: start + 2 };
+  run('fill-range', { ...range, value: 1 }, { values: totals });
+  run('add-slice', { band: 0, bands: 1 }, { ...place, totals });
+  const sums = run('sum-range', { ...range, givenCount: 1, extra: 0 }, { columns, counts: totals });
+  const denominators = Float32Array.from(sums.totals);
+  run('divide-range', range, { columns, counts: totals, denominators, t });
+  run('gather-slice', null, { ...place, table: t });
+  assert.deepEqual(slice, Float32Array.of(2 / 6, 4 / 6));
+  console.log(`entries from ${start} on were summed, normalised and gathered`);
+}
+
+farEntries();
+await manyTokens();

@@ -1,0 +1,47 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { LineReader } from '../../src/files/line-reader.js';
+import { readLinks, visitLinks } from '../../src/links/format.js';
+import { LinksBuilder } from '../../src/links/links.js';
+
+async function outcomeOf(text, read) {
+  const lines = new LineReader('links', [Buffer.from(`${text}\n`)].values());
+  await lines.refill();
+  try {
+    return read(lines);
+  } catch (error) {
+    return error.message;
+  }
+}
+
+test('the fast way of reading links takes and refuses what the general one does', async () => {
+  const unit = fc.constantFrom(
+    '1-2 ',
+    '30-0 ',
+    '9-09',
+    '7',
+    '-',
+    ' ',
+    '?',
+    '32767',
+    '32768',
+    ':',
+    '/',
+  );
+  await fc.assert(
+    fc.asyncProperty(fc.string({ unit, maxLength: 5 }), async (text) => {
+      const fast = await outcomeOf(text, (lines) => {
+        const builder = new LinksBuilder();
+        readLinks(lines, builder);
+        return [...builder.take().links];
+      });
+      const general = await outcomeOf(text, (lines) => {
+        const links = new Set();
+        visitLinks(lines, (link) => links.add(link));
+        return [...Uint32Array.from(links).sort()];
+      });
+      expect(fast).toEqual(general);
+    }),
+    { numRuns: 2000 },
+  );
+});
