@@ -50,5 +50,6 @@ function farEntries() {
   console.log(`entries from ${start} on were summed, normalised and gathered`);
 }
 
-farEntries();
+// A process that has reserved so much memory may not be let start another.
 await manyTokens();
+farEntries();

@@ -4,6 +4,7 @@ import { applyExpDigamma } from '../../src/kernels/math.js';
 import { DiagonalSums } from '../../src/models/diagonal-sums.js';
 import { resolveOptions } from '../../src/models/registry.js';
 import * as reference from '../reference/independent.js';
+import { range } from '../reference/table.js';
 import { corpora, expectSameRun, train } from '../support/train.js';
 
 const anyOf = fc.constantFrom;
@@ -78,4 +79,19 @@ test('diagonal merges with grow unless told otherwise', () => {
 
 test('a prior and smoothing cannot be combined', () => {
   expect(() => resolveOptions({ model: 'ibm1', prior: 1, smoothing: 1 })).toThrow(/exclude/);
+});
+
+test('the objective holds for a word so frequent that its product of scores would underflow', async () => {
+  const pairs = range(5000).map((k) => [['a'], [k % 2 ? 'x' : 'y']]);
+  const options = { model: 'ibm1', null: false, iterations: 1 };
+  const { objectives } = await train(pairs, options, { partitionCells: 2 ** 24 });
+  expect(objectives.at(-1)).toBeCloseTo(Math.log(1 / 2), 5);
+});
+
+test('of two positions that are equally near the diagonal, the first gets the link', async () => {
+  const lengths = range(30).map((k) => k + 2);
+  const pairs = lengths.map((l) => [Array(l).fill('a'), Array(2 * l).fill('x')]);
+  const { links } = await train(pairs, { model: 'loglinear', null: false, iterations: 0 });
+  const expected = (l) => range(2 * l).map((j) => `${Math.max(0, (j - 1) >> 1)}-${j}`);
+  expect(links).toEqual(lengths.map((l) => expected(l).join(' ')));
 });
