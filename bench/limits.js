@@ -2,12 +2,12 @@
 //
 //   node bench/limits.js
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { sharedArray } from '../dist/src/arrays/arrays.js';
 import { execute } from '../dist/src/em/execute.js';
 import { readModel } from '../dist/src/trained/model-file.js';
 import { scratchFolder, writeLines } from './corpora.js';
-import { BIN } from './measure.js';
+import { BIN, timed } from './measure.js';
 
 /** Two lines that take turns, until their source has more than 2³¹ tokens. */
 async function manyTokens() {
@@ -16,12 +16,18 @@ async function manyTokens() {
   const line = (word, target) => `${word} ${'a '.repeat(length - 1)}||| ${target}`;
   writeLines(`${folder}/two`, [line('b', 'x'), line('c', 'y')]);
   const align = '"$0" "$1" align -q -i - --model loglinear --direction forward --iterations 2';
-  const script = `yes "$(cat two)" | head -n ${lines} | ${align} --lambda 0 --no-learn-lambda --save model | uniq -c`;
-  const links = execFileSync('sh', ['-c', script, process.execPath, BIN], { cwd: folder });
-  assert.equal(links.toString().trim(), `${lines} 0-0`);
+  const script = `cd "$2"; yes "$(cat two)" | head -n ${lines} | ${align} --no-null --lambda 0 --no-learn-lambda --save model | uniq -c`;
+  const { megabytes } = timed(
+    'sh',
+    ['-c', script, process.execPath, BIN, folder],
+    `${folder}/links`,
+  );
+  assert.equal(readFileSync(`${folder}/links`, 'utf8').trim(), `${lines} 0-0`);
   const { counts } = (await readModel(`${folder}/model`)).words.source;
   assert.deepEqual([...counts], [lines, lines / 2, lines * (length - 1), lines / 2]);
-  console.log(`${lines * length} source tokens were counted and aligned`);
+  console.log(
+    `${lines * length} source tokens were counted and aligned in ${megabytes.toFixed(0)} MB`,
+  );
 }
 
 /** Only the pages that are touched take memory. */

@@ -91,7 +91,8 @@ export class IndexedCorpus {
       const { rowStarts, lengths } = index;
       const k = sliceLengths.push(columns.length) - 1;
       words.push(store.put({ givenIds, generatedIds, lengths }));
-      await builder.add({ rowStarts, columns, givenIds, generatedIds }, async (sorted) => {
+      const tokens = index.givenWords.length + index.generatedWords.length;
+      await builder.add({ rowStarts, columns, givenIds, generatedIds }, tokens, async (sorted) => {
         [indexes[k], places[k]] = await Promise.all([
           store.putInBackground({ ...index, columns: sorted.columns }),
           store.putInBackground({ ranks: sorted.ranks, rowStarts, generatedIds }),

@@ -55,10 +55,13 @@ export class ShapeBuilder {
     this.shape = { rowStarts, columns, givenCount };
   }
 
-  /** Calls `onPlaced` once the slice has its ranks and is sorted by them. */
-  async add(pairs: SlicePairs, onPlaced: OnPlaced): Promise<void> {
+  /**
+   * Calls `onPlaced` once the slice has its ranks and is sorted by them. Until then the caller holds
+   * its `tokens`, so those fill a batch too.
+   */
+  async add(pairs: SlicePairs, tokens: number, onPlaced: OnPlaced): Promise<void> {
     this.batch.push({ pairs: { ...pairs, columns: asShared(pairs.columns) }, onPlaced });
-    this.batchEntries += pairs.columns.length;
+    this.batchEntries += Math.max(pairs.columns.length, tokens);
     // A merge copies the table, so waiting for a batch of the table's size keeps the total linear.
     const enough = Math.max(this.leastBatchEntries, this.shape.columns.length);
     if (this.batchEntries >= enough) await this.merge();

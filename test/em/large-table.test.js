@@ -49,6 +49,28 @@ test('a word with no count keeps its values, and no other falls to 0', async () 
   expect([t[1], t[2]]).toEqual([0.5, Math.fround(1e-20)]);
 });
 
+test('a table that ends inside a vector, and does not move, has no change', async () => {
+  const small = (length) => ({ columns: new Uint32Array(length), givenCount: 1 });
+  const t = Float32Array.of(0.25, 0.25, 0.25, 0.25);
+  expect(await normalize({ local }, small(4), Float64Array.of(1, 1, 1, 1), t)).toBe(0);
+  expect(await normalize({ local }, small(1), Float64Array.of(1), Float32Array.of(1))).toBe(0);
+});
+
+test('most counts of the default model end up as exactly 0', async () => {
+  const store = new BlockStore();
+  const corpus = await readCorpus({ pairs: pairsIn(syntheticCorpus({ pairs: 500 }).text) }, store);
+  let counts;
+  const run = async (task) => {
+    const result = execute(task);
+    counts = result.counts0?.slice() ?? counts;
+    return result;
+  };
+  const indexed = new IndexedCorpus(corpus, store, { width: 1, run });
+  const training = await Training.start(indexed, { options: resolveOptions({}), golds: [] });
+  while (!training.done) await training.step();
+  expect(counts.filter((count) => count === 0).length / counts.length).toBeGreaterThan(0.8);
+});
+
 /** Ends tasks in an order of its own. */
 function scrambling(seed) {
   const random = randomSource(seed);

@@ -31,7 +31,7 @@ test('a row lists its words as they first appear, and slices find theirs, in any
       const builder = new ShapeBuilder(runner, 8, WORDS, undefined, batchEntries);
       const placed = [];
       for (const [k, rows] of all.entries()) {
-        await builder.add(pairsOf(rows), async (slice) => void (placed[k] = slice));
+        await builder.add(pairsOf(rows), 0, async (slice) => void (placed[k] = slice));
       }
       const { rowStarts, columns } = await builder.finish();
       const rowOf = (f) => [...columns.subarray(rowStarts[f], rowStarts[f + 1])];
@@ -49,6 +49,14 @@ test('a row lists its words as they first appear, and slices find theirs, in any
       });
     }),
   );
+});
+
+test('slices of few pairs are not held for ever when their partitions have many tokens', async () => {
+  const builder = new ShapeBuilder(await runnerWith(1), 8, WORDS, undefined, 1000);
+  let placed = 0;
+  for (let k = 0; k < 3; k++)
+    await builder.add(pairsOf({ 1: [2] }), 600, async () => void placed++);
+  expect(placed).toBe(2);
 });
 
 test('a table past 32-bit numbers is refused', () => {

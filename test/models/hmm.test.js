@@ -42,3 +42,10 @@ test('a pair of 1,000 tokens does not underflow', async () => {
   expect(objectives.every(Number.isFinite)).toBe(true);
   expect(links[0]).toBe(words.map((_, k) => `${k}-${k}`).join(' '));
 });
+
+test('the objective holds for a sentence whose probability would underflow', async () => {
+  const words = Array.from({ length: 500 }, (_, k) => `x${k}`);
+  const options = { model: 'hmm', null: false, warmup: 0, iterations: 0 };
+  const { objectives } = await train([[['a'], words]], options);
+  expect(objectives[0]).toBeCloseTo(-500 * Math.log(500), 1);
+});

@@ -95,3 +95,9 @@ test('of two positions that are equally near the diagonal, the first gets the li
   const expected = (l) => range(2 * l).map((j) => `${Math.max(0, (j - 1) >> 1)}-${j}`);
   expect(links).toEqual(lengths.map((l) => expected(l).join(' ')));
 });
+
+test('the largest λ links each token to the nearest position', async () => {
+  const pairs = [[Array(7).fill('a'), Array(3).fill('x')]];
+  const options = { model: 'convex', alpha: 'd', beta: 1, lambda: 1e9, iterations: 0 };
+  expect((await train(pairs, { ...options, null: false })).links).toEqual(['1-0 4-1 6-2']);
+});
