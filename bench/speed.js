@@ -109,10 +109,12 @@ export async function speed(corpusOf) {
 
   const repeated = { ...corpus, joined: corpus.path('repeated.txt') };
   for (let k = 0; k < 10; k++) appendFileSync(repeated.joined, readFileSync(corpus.joined));
-  slower(
-    '`loglinear` on the corpus 10 times over, against once',
-    align(repeated, '--model loglinear'),
-    loglinear,
+  const tenTimes = align(repeated, '--model loglinear --threads 2');
+  slower('`loglinear` on the corpus 10 times over, against once', tenTimes, loglinear);
+  faster(
+    'The same on 2 threads, against 1',
+    tenTimes,
+    align(repeated, '--model loglinear --threads 1'),
   );
   slower(
     'The default model on all of `hansards`, against this corpus',

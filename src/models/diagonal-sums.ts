@@ -20,9 +20,10 @@ function meanStep(rate: number, n: number): number {
 
 /** Sums over the given positions i = 1…l, with h = −|i/l − j/m|, at one λ. */
 export class DiagonalSums {
-  /** By l, then by the number of terms: the geometric sum, and then the mean step. */
+  /** By l, then by the number of terms: the geometric sum, the mean step, and exp(−λ·terms/l). */
   private readonly series: (Float64Array | undefined)[] = [];
 
+  /** `lambda` must be at most 700, or exp(−λ) would underflow. */
   constructor(private readonly lambda: number) {}
 
   /** Z = Σ exp(λh), and dZ/dλ = Σ h·exp(λh). */
@@ -33,10 +34,11 @@ export class DiagonalSums {
     const above = l - below;
     const gapBelow = j / m - below / l;
     const gapAbove = 1 / l - gapBelow;
-    const zBelow = exp(-this.lambda * gapBelow) * series[2 * below];
-    const zAbove = exp(-this.lambda * gapAbove) * series[2 * above];
-    const distanceBelow = gapBelow + series[2 * below + 1] / l;
-    const distanceAbove = gapAbove + series[2 * above + 1] / l;
+    const atGapBelow = (this.series[m] ??= this.seriesFor(m))[3 * j + 2] / series[3 * below + 2];
+    const zBelow = atGapBelow * series[3 * below];
+    const zAbove = (series[3 + 2] / atGapBelow) * series[3 * above];
+    const distanceBelow = gapBelow + series[3 * below + 1] / l;
+    const distanceAbove = gapAbove + series[3 * above + 1] / l;
     return { z: zBelow + zAbove, slope: -(zBelow * distanceBelow + zAbove * distanceAbove) };
   }
 
@@ -55,8 +57,9 @@ export class DiagonalSums {
 
   private seriesFor(l: number): Float64Array {
     const rate = this.lambda / l;
-    return new Float64Array(2 * (l + 1)).map((_, k) =>
-      k % 2 === 0 ? geometricSum(rate, k / 2) : meanStep(rate, (k - 1) / 2),
-    );
+    const series = new Float64Array(3 * (l + 1));
+    for (let n = 0; n <= l; n++)
+      series.set([geometricSum(rate, n), meanStep(rate, n), exp(-n * rate)], 3 * n);
+    return series;
   }
 }

@@ -22,7 +22,8 @@ export const learnLambda = defineKernel(
   ) => {
     const [least, greatest] = BOUNDS[rules];
     const weight = sumOf(tokens.byLengths);
-    let lambda = start;
+    // No step moves λ by more than the rate, so from further out the first ends at the bound too.
+    let lambda = weight > 0 ? Math.min(start, greatest + 2 * RATE) : start;
     for (let step = 0; step < STEPS && weight > 0; step++) {
       // Eq. 2. Each token's second term is weighted by 1 − posterior(NULL), which the paper omits.
       const gradient = -distance - expectedFeature(lambda, tokens, rules);
@@ -46,8 +47,7 @@ function expectedFeature(
     for (let j = 1; j <= m; j++) {
       const { z, slope } = sums.at(j, l, m);
       const divisor = rules === 'paper' ? z : sums.swappedZ(j, l, m);
-      // Z underflows only under a starting λ far past the bounds.
-      if (divisor > 0) expected += (weights[token] * slope) / divisor;
+      expected += (weights[token] * slope) / divisor;
       token++;
     }
   }

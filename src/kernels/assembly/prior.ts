@@ -1,6 +1,7 @@
 // The weight of each given position for one generated token, before any word is looked at.
 import { generatedLength, longestSentence, sentenceOffset } from './partition';
-import { add, at, exp2, firstLanes, load4, mul, newArray, padded, splat } from './vector';
+import { fallingRamp, GREATEST_RAMP_LAMBDA, rampWeights, risingRamp, useRamps } from './ramps';
+import { add, at, exp2, firstLanes, load4, mul, newArray, splat } from './vector';
 import { store4, sumOfLanes } from './vector';
 
 /** The order is that of `PRIORS` in src/kernels/word-by-word.ts. */
@@ -8,17 +9,12 @@ export const FLAT = 0;
 const DIAGONAL = 1;
 const BIAS = 2;
 
-const MAX_TOKENS = 4096;
-/** Past this, weights that are not divided by their largest could underflow. */
-const GREATEST_RAMP_LAMBDA: f32 = 32;
-
 export let kind = FLAT;
+export let hasRamps = false;
 /** Negative for 1/(l + 1). */
 export let nullWeight: f32 = 0;
 let lambda: f32 = 0;
 let positions: usize = 0;
-/** By sentence length, made when first needed: see `rampsFor`. */
-let ramps: usize = 0;
 
 /** The last token's prior: `nullPrior`, and `scale` times `weights`, which are zero past the end. */
 export let weights: usize = 0;
@@ -31,14 +27,19 @@ export function usePrior(priorKind: i32, ofNull: f32, tension: f32, table: usize
   lambda = tension;
   positions = table;
   weights = newArray(longestSentence);
-  ramps = newArray(MAX_TOKENS + 1);
+  hasRamps = kind == DIAGONAL && lambda <= GREATEST_RAMP_LAMBDA;
+  useRamps(lambda);
+}
+
+export function nullPriorFor(l: i32): f32 {
+  return nullWeight < 0 ? 1 / ((l + 1) as f32) : nullWeight;
 }
 
 /** With `exactTies`, equal distances get equal weights to the last bit, which takes longer. */
 export function fillPrior(sentence: i32, position: i32, l: i32, exactTies: bool): void {
   const m = generatedLength(sentence);
-  nullPrior = nullWeight < 0 ? 1 / ((l + 1) as f32) : nullWeight;
-  if (kind == DIAGONAL && !exactTies && lambda <= GREATEST_RAMP_LAMBDA) {
+  nullPrior = nullPriorFor(l);
+  if (hasRamps && !exactTies) {
     scale = (1 - nullPrior) / fillFromRamps(position, l, m);
   } else if (kind == DIAGONAL) {
     // Dividing all weights by the largest keeps any λ from making their sum underflow.
@@ -59,33 +60,16 @@ export function fillPrior(sentence: i32, position: i32, l: i32, exactTies: bool)
   }
 }
 
-/** exp(λ·i/n) for i = 1…n, and after those exp(−λ·i/n). Both are padded with zeros. */
-function rampsFor(n: i32): usize {
-  const known = load<usize>(at(ramps, n));
-  return known != 0 ? known : makeRamps(n);
-}
-
-function makeRamps(n: i32): usize {
-  const made = newArray(2 * padded(n));
-  for (let i = 0; i < n; i++) {
-    const rising = Math.exp(((lambda as f64) * (i + 1)) / n);
-    store<f32>(at(made, i), rising as f32);
-    store<f32>(at(made, padded(n) + i), (1 / rising) as f32);
-  }
-  store<usize>(at(ramps, n), made);
-  return made;
-}
-
-/** exp(−λ·|x − y|) is the smaller of exp(λx)·exp(−λy) and exp(−λx)·exp(λy). Returns the sum. */
+/** Returns the sum of the weights. */
 function fillFromRamps(position: i32, l: i32, m: i32): f32 {
   const out = weights;
-  const rising = rampsFor(l);
-  const falling = at(rising, padded(l));
-  const up = v128.load32_splat(at(rampsFor(m), position));
-  const down = v128.load32_splat(at(rampsFor(m), padded(m) + position));
+  const rising = risingRamp(l);
+  const falling = fallingRamp(l);
+  const up = v128.load32_splat(at(risingRamp(m), position));
+  const down = v128.load32_splat(at(fallingRamp(m), position));
   let sum = splat(0);
   for (let i = 0; i < l; i += 4) {
-    const weight = f32x4.pmin(mul(load4(rising, i), down), mul(load4(falling, i), up));
+    const weight = rampWeights(rising, falling, i, up, down);
     store4(out, i, weight);
     sum = add(sum, weight);
   }

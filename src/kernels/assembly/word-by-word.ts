@@ -6,7 +6,7 @@ import { occurrenceStart, positionOf, sentenceOf } from './partition';
 import { countPositions } from './position-counts';
 import { addCount, addCounts, collectRow, spreadRow } from './rows';
 import { bestScore, levelScores, nullScore, scores, scoreToken } from './scoring';
-import { sumOfAlphas } from './scoring';
+import { canScoreQuickly, scoreQuickly, sumOfAlphas, unit } from './scoring';
 import { at, at16, load4, mul, splat, store4 } from './vector';
 
 /** A token whose every score is below `epsilon` gets a uniform posterior. */
@@ -33,7 +33,7 @@ export function countRow(row: i32, values: usize, t: usize, counts: usize, epsil
     addCounts(counts, givenWordsOf(sentence), scores, givenLength(sentence), share);
     addCount(counts, 0, share * nullScore);
     countPositions(sentence, positionOf(k), total);
-    product *= total;
+    product *= (total as f64) * unit;
     if (product < 1e-250 || product > 1e250) {
       logLikelihood += Math.log(product);
       product = 1;
@@ -54,14 +54,39 @@ function bestPosition(l: i32): i32 {
   return 0;
 }
 
+/** Scores this close to the best may be a tie that rounding has broken. */
+const NEARLY: f32 = 0.9999;
+
+/** Like `bestPosition`, but −1 if another comes near. */
+function clearlyBestPosition(l: i32): i32 {
+  const bar = NEARLY * bestScore(l);
+  let rivals = nullScore >= bar ? 1 : 0;
+  let position = 0;
+  for (let i = 0; i < l; i += 4) {
+    const hits = i32x4.bitmask(f32x4.ge(load4(scores, i), splat(bar)));
+    rivals += popcnt(hits);
+    position = select(i + ctz(hits) + 1, position, hits != 0);
+  }
+  return rivals == 1 ? position : -1;
+}
+
+function choiceOf(t: usize, sentence: i32, position: i32): i32 {
+  if (canScoreQuickly()) {
+    scoreQuickly(t, sentence, position);
+    const best = clearlyBestPosition(givenLength(sentence));
+    if (best >= 0) return best;
+  }
+  scoreToken(t, sentence, position, false);
+  return bestPosition(givenLength(sentence));
+}
+
 /** Writes each generated token's best given position to `choices`, as 16-bit numbers. */
 export function chooseInRow(row: i32, values: usize, t: usize, choices: usize): void {
   spreadRow(values, row, t);
   for (let k = occurrenceStart(row), end = occurrenceStart(row + 1); k < end; k++) {
     const sentence = sentenceOf(k);
-    scoreToken(t, sentence, positionOf(k), false);
     const token = generatedStart(sentence) + positionOf(k);
-    store<u16>(at16(choices, token), bestPosition(givenLength(sentence)));
+    store<u16>(at16(choices, token), choiceOf(t, sentence, positionOf(k)));
   }
 }
 
