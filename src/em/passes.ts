@@ -49,18 +49,19 @@ export async function countPass<
   tables: Tables,
   { map, reduce, fromZero }: CountPass<Tables, Out>,
 ): Promise<Float64Array> {
-  const [totals] = fromZero
-    ? [await context.counts(layout.shape.columns.length)]
-    : await context.startingCounts([layout]);
-  await context.pass((partition, turn) =>
+  const totals = fromZero
+    ? context.counts(layout.shape.columns.length)
+    : context.startingCounts([layout]).then(([counts]) => counts);
+  // The first partitions are mapped while the totals are still being cleared.
+  const pass = context.pass((partition, turn) =>
     withSlices(context, layout, partition, tables, async (slices) => {
       const result = await context.run(map(partition, slices));
       await turn;
-      await addCounts(context, layout, partition, result.counts, totals);
+      await addCounts(context, layout, partition, result.counts, await totals);
       reduce(result, partition);
     }),
   );
-  return totals;
+  return (await Promise.all([totals, pass]))[0];
 }
 
 export async function addCounts(
@@ -75,7 +76,9 @@ export async function addCounts(
   const slice =
     counts.buffer instanceof SharedArrayBuffer ? counts : floatsFrom(loan.allocate, counts.length);
   if (slice !== counts) slice.set(counts);
-  const bands = Math.ceil(Math.min(local.width / 2, MOST_BANDS, slice.length / LEAST_BAND_ENTRIES));
+  // Until the last partition, at least half of the threads have other slices to work on.
+  const free = local.width / (partition === places.length - 1 ? 2 : 4);
+  const bands = Math.ceil(Math.min(free, MOST_BANDS, slice.length / LEAST_BAND_ENTRIES));
   const arrays = { tableStarts: shape.rowStarts, totals, slice };
   await Promise.all(
     Array.from({ length: bands }, (_, band) =>
