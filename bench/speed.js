@@ -2,7 +2,7 @@
 import { appendFileSync, readFileSync } from 'node:fs';
 import { clusterSteps } from './cluster-steps.js';
 import { linesOf, writeLines } from './corpora.js';
-import { align, lexalign, printHeader, printRow, score, timed } from './measure.js';
+import { align, BIN, lexalign, printHeader, printRow, score, timed } from './measure.js';
 import { eflomal, fastAlign } from './peers.js';
 
 function describe({ seconds, megabytes, aer }) {
@@ -41,6 +41,12 @@ function iterationOf(corpus, flags) {
   return median(times.slice(1, -1).map((time, k) => ({ seconds: time - times[k] })));
 }
 
+/** Two runs that share nothing show how much a second core of this machine can give at all. */
+function twoAtOnce(corpus, flags) {
+  const command = [process.execPath, BIN, 'align', '-i', corpus.joined, ...flags.split(' ')];
+  return { seconds: timed('sh', ['-c', '"$@" & "$@" && wait $!', 'sh', ...command]).seconds };
+}
+
 async function onCluster(corpus) {
   const { seconds } = await clusterSteps(corpus.joined, corpus.path('links'));
   return { seconds, ...score(corpus.test, corpus.path('links')) };
@@ -67,10 +73,11 @@ export async function speed(corpusOf) {
   const links = corpus.path('links');
   printHeader(['Comparison', 'lexalign', 'Against', 'Ratio']);
 
-  const [loglinear, oneThread, dropIn] = await medians(
-    5,
+  const [loglinear, oneThread, sideBySide, dropIn] = await medians(
+    9,
     () => align(corpus, '--model loglinear --threads 2'),
     () => align(corpus, '--model loglinear --threads 1'),
+    () => twoAtOnce(corpus, '--model loglinear --threads 1'),
     () => lexalign(['fast_align', '-i', corpus.joined, '-dov'], links),
   );
   const dropInScore = score(corpus.test, links);
@@ -105,6 +112,9 @@ export async function speed(corpusOf) {
     iterationOf(corpus, '--model ibm1'),
   );
   faster('`loglinear` on 2 threads, against 1', loglinear, oneThread);
+  faster('Two such one-thread runs at once, against one after the other', sideBySide, {
+    seconds: 2 * oneThread.seconds,
+  });
   slower('The default model on 2 one-thread workers, against 2 threads', clustered, joint);
 
   const repeated = { ...corpus, joined: corpus.path('repeated.txt') };
