@@ -6,10 +6,11 @@ import { dropIns } from './drop-ins.js';
 import { ingredients } from './ingredients.js';
 import { models } from './models.js';
 import { dictionary, scores } from './saved-models.js';
-import { speed } from './speed.js';
+import { speed, start } from './speed.js';
 
 const TABLES = {
   speed,
+  start,
   cells,
   accuracy,
   models,

@@ -5,6 +5,9 @@ import { linesOf, writeLines } from './corpora.js';
 import { align, BIN, lexalign, printHeader, printRow, score, timed } from './measure.js';
 import { eflomal, fastAlign } from './peers.js';
 
+const COLUMNS = ['Comparison', 'lexalign', 'Against', 'Ratio'];
+const BRIEF_RUNS = 20;
+
 function describe({ seconds, megabytes, aer }) {
   const time = seconds < 1 ? `${(1000 * seconds).toFixed(0)} ms` : `${seconds.toFixed(1)} s`;
   return [time, megabytes > 0 && `${megabytes.toFixed(0)} MB`, aer && `AER ${aer.toFixed(2)}`]
@@ -66,12 +69,8 @@ async function medians(rounds, ...runs) {
 
 export async function speed(corpusOf) {
   const corpus = corpusOf('hansards:247878');
-  const ten = writeLines(
-    corpus.path('ten.txt'),
-    linesOf(readFileSync(corpus.joined, 'utf8')).slice(0, 10),
-  );
   const links = corpus.path('links');
-  printHeader(['Comparison', 'lexalign', 'Against', 'Ratio']);
+  printHeader(COLUMNS);
 
   const [loglinear, oneThread, sideBySide, dropIn] = await medians(
     9,
@@ -131,11 +130,31 @@ export async function speed(corpusOf) {
     align(corpusOf('hansards')),
     joint,
   );
+  await compareStarts(corpus);
+}
 
+/** That row alone. */
+export async function start(corpusOf) {
+  printHeader(COLUMNS);
+  await compareStarts(corpusOf('hansards:247878'));
+}
+
+/** A shell repeats the command, since the cost of timing a process would flatter the ratio. */
+function briefRun(...args) {
+  const loop = `for k in $(seq ${BRIEF_RUNS}); do "$@" || exit; done`;
+  const run = timed('sh', ['-c', loop, 'sh', process.execPath, ...args]);
+  return { ...run, seconds: run.seconds / BRIEF_RUNS };
+}
+
+async function compareStarts(corpus) {
+  const ten = writeLines(
+    corpus.path('ten.txt'),
+    linesOf(readFileSync(corpus.joined, 'utf8')).slice(0, 10),
+  );
   const [small, node] = await medians(
-    25,
-    () => lexalign(['align', '-i', ten]),
-    () => timed(process.execPath, ['-e', '0']),
+    9,
+    () => briefRun(BIN, 'align', '-i', ten),
+    () => briefRun('-e', '0'),
   );
   slower('A file of 10 lines, against `node -e 0`', small, node);
 }

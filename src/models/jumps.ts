@@ -3,7 +3,7 @@
 // A jump's weight is its bucket's probability, times four factors. Each factor looks at the class
 // of one word: where the jump starts, where it lands, the word it generates, and the one before
 // that. All lie in one array, by factor, class and bucket.
-import { partWay } from '../arrays/arrays.js';
+import { partWay, sumOf } from '../arrays/arrays.js';
 import { JUMP_BUCKETS, JUMP_FACTORS } from '../kernels/sentence-pairs.js';
 
 /** Class 0 is that of ordinary words, and class 1 stands before a sentence. */
@@ -38,30 +38,28 @@ export function updateJumps(
 ): void {
   const classes = jumps.length / (JUMP_FACTORS * JUMP_BUCKETS);
   const shares = bucketShares(counts.subarray(0, classes * JUMP_BUCKETS));
+  // Plain loops: on a small corpus this is still interpreted, and callbacks took a tenth of the run.
   for (let factor = 0; factor < JUMP_FACTORS; factor++) {
+    const farShare = factor === TO ? shares[0] + shares[JUMP_BUCKETS - 1] : 0;
+    // Where a far jump lands is not counted.
+    const countedShare = Math.max(1 - farShare, LEAST_PROBABILITY);
     for (let wordClass = 0; wordClass < classes; wordClass++) {
       const row = (factor * classes + wordClass) * JUMP_BUCKETS;
-      const ratios = classRatios(counts.subarray(row, row + JUMP_BUCKETS), shares, factor);
-      shares.forEach((share, b) => {
+      const total = sumOf(counts.subarray(row, row + JUMP_BUCKETS)) / countedShare + PSEUDO_COUNT;
+      for (let b = 0; b < JUMP_BUCKETS; b++) {
+        // p(bucket | class) / p(bucket), smoothed.
+        const ratio = (counts[row + b] / shares[b] + PSEUDO_COUNT) / total;
         // The factors see the same jumps and so overlap: each counts for half.
-        const found = (factor === FROM ? share : 1) * (byClass ? Math.sqrt(ratios[b]) : 1);
+        const found = (factor === FROM ? shares[b] : 1) * (byClass ? Math.sqrt(ratio) : 1);
         jumps[row + b] = partWay(jumps[row + b], found, step);
-      });
+      }
     }
   }
 }
 
-function bucketShares(counts: Float64Array): number[] {
-  const sums = new Array<number>(JUMP_BUCKETS).fill(0);
-  counts.forEach((count, k) => (sums[k % JUMP_BUCKETS] += count));
-  const total = sums.reduce((sum, count) => sum + count, 0) || 1;
+function bucketShares(counts: Float64Array): Float64Array {
+  const sums = new Float64Array(JUMP_BUCKETS);
+  for (let k = 0; k < counts.length; k++) sums[k % JUMP_BUCKETS] += counts[k];
+  const total = sumOf(sums) || 1;
   return sums.map((count) => count / total + LEAST_PROBABILITY);
-}
-
-/** p(bucket | class) / p(bucket), smoothed. Where a far jump lands is not counted. */
-function classRatios(counts: Float64Array, shares: number[], factor: number): number[] {
-  const farShare = factor === TO ? shares[0] + shares[JUMP_BUCKETS - 1] : 0;
-  const total =
-    counts.reduce((sum, count) => sum + count, 0) / Math.max(1 - farShare, LEAST_PROBABILITY);
-  return shares.map((share, b) => (counts[b] / share + PSEUDO_COUNT) / (total + PSEUDO_COUNT));
 }
