@@ -133,7 +133,7 @@ export async function speed(corpusOf) {
   await compareStarts(corpus);
 }
 
-/** That row alone. */
+/** The row on start-up alone, which needs no peer. */
 export async function start(corpusOf) {
   printHeader(COLUMNS);
   await compareStarts(corpusOf('hansards:247878'));

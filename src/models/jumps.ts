@@ -38,7 +38,7 @@ export function updateJumps(
 ): void {
   const classes = jumps.length / (JUMP_FACTORS * JUMP_BUCKETS);
   const shares = bucketShares(counts.subarray(0, classes * JUMP_BUCKETS));
-  // Plain loops: on a small corpus this is still interpreted, and callbacks took a tenth of the run.
+  // Plain loops: on a small corpus this is still interpreted, where a callback is dear.
   for (let factor = 0; factor < JUMP_FACTORS; factor++) {
     const farShare = factor === TO ? shares[0] + shares[JUMP_BUCKETS - 1] : 0;
     // Where a far jump lands is not counted.

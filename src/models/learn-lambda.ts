@@ -22,7 +22,7 @@ export const learnLambda = defineKernel(
   ) => {
     const [least, greatest] = BOUNDS[rules];
     const weight = sumOf(tokens.byLengths);
-    // No step moves λ by more than the rate, so from further out the first ends at the bound too.
+    // No step lowers λ by more than the rate, so from further out the first ends at the bound too.
     let lambda = weight > 0 ? Math.min(start, greatest + 2 * RATE) : start;
     for (let step = 0; step < STEPS && weight > 0; step++) {
       // Eq. 2. Each token's second term is weighted by 1 − posterior(NULL), which the paper omits.

@@ -48,7 +48,10 @@ export function canScoreQuickly(): bool {
   return hasRamps && !betaIsPositional;
 }
 
-/** The prior and the scores in one loop, so the prior's sum is left to `unit`. Ties are not exact. */
+/**
+ * The prior and the scores in one loop, so the prior's sum is left to `unit`. Ties are not exact, and
+ * the scores must not be held against a fixed bound such as `epsilon`.
+ */
 export function scoreQuickly(t: usize, sentence: i32, position: i32): f32 {
   const out = scores;
   const words = givenWordsOf(sentence);
