@@ -13,5 +13,5 @@ COPY --from=build /app/dist dist
 # A new volume takes the owner of the folder that it covers.
 RUN install -d -o node -g node /data
 USER node
-ENTRYPOINT ["node", "/app/dist/cli/main.js"]
+ENTRYPOINT ["node", "/app/dist/cli/lexalign.cjs"]
 CMD ["--help"]

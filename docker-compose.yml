@@ -42,7 +42,7 @@ services:
       redis: { condition: service_healthy }
     healthcheck:
       <<: *probe
-      test: [CMD, node, /app/dist/cli/main.js, health, '127.0.0.1:7470']
+      test: [CMD, node, /app/dist/cli/lexalign.cjs, health, '127.0.0.1:7470']
 
   worker:
     <<: [*lexalign, *server]
@@ -51,7 +51,7 @@ services:
       coordinator: { condition: service_healthy }
     healthcheck:
       <<: *probe
-      test: [CMD, node, /app/dist/cli/main.js, health, '127.0.0.1:7472']
+      test: [CMD, node, /app/dist/cli/lexalign.cjs, health, '127.0.0.1:7472']
 
   # For `docker compose run`. It sees the current folder, and `up` does not start it.
   client:

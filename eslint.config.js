@@ -17,7 +17,7 @@ export default defineConfig(
   js.configs.recommended,
   { files: ['**/*.js'], languageOptions: { globals: globals.node } },
   {
-    files: ['**/*.ts'],
+    files: ['**/*.{ts,cts}'],
     extends: [typescript.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
@@ -31,6 +31,7 @@ export default defineConfig(
     files: ['src/kernels/assembly/**'],
     rules: { '@typescript-eslint/no-unnecessary-type-assertion': 'off' },
   },
+  { files: ['**/*.cts'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   forbidImports(
     'src',
     ['cli', 'coordinator', 'worker', 'proto'],

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { scratchFolder } from './corpora.js';
 
-export const BIN = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
+export const BIN = fileURLToPath(new URL('../dist/cli/lexalign.cjs', import.meta.url));
 
 /** Runs a whole process under GNU time, with its standard output going to the file `output`. */
 export function timed(command, args, output = '/dev/null') {

@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { exitOnSignals } from './exit.js';
 import { run } from './program.js';
 

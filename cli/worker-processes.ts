@@ -2,7 +2,7 @@ import { fork, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import type { Log } from '../proto/log.js';
 
-const MAIN = new URL('main.js', import.meta.url);
+const MAIN = new URL('lexalign.cjs', import.meta.url);
 
 /** The workers of `lexalign cluster`. One that is killed is replaced. */
 export class WorkerProcesses {

@@ -37,4 +37,7 @@ execFileSync(process.execPath, [tsc], { stdio: 'inherit' });
 buildPages();
 await bundle();
 writeFileSync('dist/kernels.wasm', await compileKernels());
-chmodSync('dist/cli/main.js', 0o755);
+chmodSync('dist/cli/lexalign.cjs', 0o755);
+execFileSync(process.execPath, ['scripts/save-bytecode.js'], {
+  stdio: ['ignore', 'ignore', 'inherit'],
+});

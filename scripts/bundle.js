@@ -1,13 +1,13 @@
 // Node takes a millisecond or two for each module, in the command and again in each thread. So those
-// two entry points are bundled. The library stays as tsc wrote it.
-import { rmSync } from 'node:fs';
+// two entry points are bundled, with commander, as CommonJS, which Node loads sooner. The library stays as tsc wrote it.
+import { copyFileSync, rmSync } from 'node:fs';
 import { isAbsolute, relative } from 'node:path';
 import { build } from 'rolldown';
 
 /** What every run needs. The pool is left out, so that a small run does not load piscina. */
 const CORE = /src[\\/](?!em[\\/]thread)(arrays|corpus|em|kernels|links|models|table)[\\/]/;
 /** The first command, with all that it imports. */
-const ALIGN = /cli[\\/]align\.ts$/;
+const ALIGN = /cli[\\/](align|program)\.ts$/;
 
 /** A module finds its neighbours from the place where tsc put it. Bundles lie two folders deep. */
 const keepModuleUrls = {
@@ -21,13 +21,17 @@ const keepModuleUrls = {
 export async function bundle() {
   rmSync('dist/bundle', { recursive: true, force: true });
   await build({
-    input: { 'cli/main': 'cli/main.ts', 'bundle/thread': 'src/em/thread.ts' },
-    external: (id) => !id.startsWith('.') && !isAbsolute(id),
+    input: { main: 'cli/main.ts', thread: 'src/em/thread.ts' },
+    external: (id) => !id.startsWith('.') && !isAbsolute(id) && id !== 'commander',
     platform: 'node',
     plugins: [keepModuleUrls],
     output: {
-      dir: 'dist',
-      chunkFileNames: 'bundle/[name]-[hash].js',
+      dir: 'dist/bundle',
+      format: 'cjs',
+      strict: true,
+      dynamicImportInCjs: false,
+      entryFileNames: '[name].cjs',
+      chunkFileNames: '[name]-[hash].cjs',
       codeSplitting: {
         groups: [
           { name: 'core', test: CORE },
@@ -36,4 +40,5 @@ export async function bundle() {
       },
     },
   });
+  copyFileSync('node_modules/commander/LICENSE', 'dist/bundle/commander.LICENSE');
 }

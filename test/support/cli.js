@@ -8,7 +8,7 @@ import { fileURLToPath } from 'node:url';
 import { onTestFinished, vi } from 'vitest';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
-export const BIN = join(ROOT, 'dist/cli/main.js');
+export const BIN = join(ROOT, 'dist/cli/lexalign.cjs');
 
 /** Starts the built command. `result` resolves to its exit status and output. */
 export function start(args, { bin = BIN, env, ...options } = {}) {

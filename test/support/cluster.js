@@ -11,7 +11,7 @@ import { startRedis } from '../../dist/coordinator/redis/start-redis.js';
 import { parseAddress } from '../../dist/proto/address.js';
 import { connect } from '../../dist/proto/connection.js';
 
-const BIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
+const BIN = fileURLToPath(new URL('../../dist/cli/lexalign.cjs', import.meta.url));
 const PATIENCE_MS = 100_000;
 let redisProgram;
 

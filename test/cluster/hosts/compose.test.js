@@ -58,7 +58,7 @@ test("the image's files and the compose file's commands make a healthy cluster",
   const env = { ...redis.env, ...services.worker.environment };
   env.PATH = `${dirname(redis.path)}:${env.PATH}`;
   const lexalign = (host, words) => {
-    const options = { prefix: hosts[host].prefix, env, bin: join(image, 'dist/cli/main.js') };
+    const options = { prefix: hosts[host].prefix, env, bin: join(image, 'dist/cli/lexalign.cjs') };
     const started = new Process(words.map(translate), options);
     onTestFinished(() => started.stop());
     return started;
