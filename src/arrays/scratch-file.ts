@@ -1,4 +1,4 @@
-import { closeSync, openSync, unlinkSync, write, writeSync } from 'node:fs';
+import { close, openSync, unlinkSync, write, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { uniqueName } from '../files/unique-name.js';
@@ -14,6 +14,7 @@ export class ScratchFile {
   private bytes = 0;
   /** The owner and each write under way. A closed descriptor could be given to another file. */
   private users = 1;
+  private lastWrite: Promise<unknown> = Promise.resolve();
 
   constructor(folder: string) {
     const path = join(folder, `lexalign-${uniqueName()}`);
@@ -33,31 +34,33 @@ export class ScratchFile {
     return place;
   }
 
+  /** Writes take turns here, since the system would make them spin while they wait for the file. */
   async appendInBackground(pieces: Uint8Array[]): Promise<FilePlace> {
     const place = this.reserve(pieces);
-    let { offset } = place;
     this.users++;
-    try {
-      for (const piece of pieces) {
-        for (let done = 0; done < piece.length;) {
-          const left = piece.length - done;
-          done += (await writeLater(this.fd, piece, done, left, offset + done)).bytesWritten;
-        }
-        offset += piece.length;
-      }
-    } finally {
-      this.close();
-    }
+    const written = this.lastWrite.then(() => writeInBackground(pieces, place));
+    this.lastWrite = written.catch(() => undefined);
+    await written.finally(() => this.close());
     return place;
   }
 
+  /** Freeing a large file's pages is slow, so nobody waits for it. */
   close(): void {
-    if (--this.users === 0) closeSync(this.fd);
+    if (--this.users === 0) close(this.fd, () => undefined);
   }
 
   private reserve(pieces: Uint8Array[]): FilePlace {
     const offset = this.bytes;
     this.bytes += totalLength(pieces);
     return { fd: this.fd, offset };
+  }
+}
+
+async function writeInBackground(pieces: Uint8Array[], { fd, offset }: FilePlace): Promise<void> {
+  for (const piece of pieces) {
+    for (let done = 0; done < piece.length;) {
+      done += (await writeLater(fd, piece, done, piece.length - done, offset + done)).bytesWritten;
+    }
+    offset += piece.length;
   }
 }

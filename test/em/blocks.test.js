@@ -1,6 +1,6 @@
 import { fstatSync } from 'node:fs';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { readBlock } from '../../src/arrays/block.js';
 import { BlockStore } from '../../src/arrays/block-store.js';
 import { pack, unpack } from '../../src/arrays/pack.js';
@@ -68,7 +68,7 @@ test('closing a store lets a write under way end, and refuses new ones', async (
   const writing = store.putInBackground({ a: new Uint8Array(9), b: new Uint8Array(9) });
   store.close();
   const { place } = await writing;
-  expect(() => fstatSync(place.fd)).toThrow(/EBADF/);
+  await vi.waitFor(() => expect(() => fstatSync(place.fd)).toThrow(/EBADF/));
   expect(() => store.put({})).toThrow(/the run is over/);
 });
 
