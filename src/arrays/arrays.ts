@@ -53,6 +53,16 @@ export function addAll(values: Float32Array | Float64Array, totals: Float64Array
   for (let k = 0; k < values.length; k++) totals[k] += values[k];
 }
 
+/** `values[places[k]]` for each k. */
+export function pick(
+  values: Uint32Array | Float64Array,
+  places: Uint16Array | Uint32Array,
+): Uint32Array {
+  const picked = new Uint32Array(places.length);
+  for (let k = 0; k < places.length; k++) picked[k] = values[places[k]];
+  return picked;
+}
+
 export function sumOf(values: Float32Array | Float64Array): number {
   let sum = 0;
   for (let k = 0; k < values.length; k++) sum += values[k];

@@ -23,6 +23,17 @@ export interface AssemblyExports {
   raiseAllTo: (values: Pointer, exponent: number, length: number) => void;
   multiplyAll: (values: Pointer, factors: Pointer, length: number) => void;
   usePartition: (longest: number, ...arrays: Pointer[]) => void;
+  greatestOf: (values: Pointer, count: number) => number;
+  numberWords: (
+    tokens: Pointer,
+    count: number,
+    numbers: Pointer,
+    greatest: number,
+    words: Pointer,
+    ids: Pointer,
+  ) => number;
+  countOccurrences: (words: Pointer, count: number, starts: Pointer, distinct: number) => void;
+  listOccurrences: (sentence: number, ...arrays: Pointer[]) => void;
   listRow: (row: number, lastRowOf: Pointer, columns: Pointer, count: number) => number;
   useSentenceOffsets: (offsets: Pointer) => void;
   usePrior: (kind: number, nullWeight: number, lambda: number, positions: Pointer) => void;

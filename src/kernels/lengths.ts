@@ -1,6 +1,7 @@
 // Some parameters belong to a pair of sentence lengths, (l, m). They lie in one flat array, with a
 // run for each pair of lengths that occurs.
 import { firstAtLeast } from '../arrays/arrays.js';
+import { eachIndex } from '../arrays/each-index.js';
 
 /** How many numbers a pair of lengths has. */
 export type RunWidth = (l: number, m: number) => number;
@@ -33,10 +34,10 @@ export class Runs {
     width: RunWidth,
   ) {
     const starts = (this.starts = new Float64Array(keys.length + 1));
-    for (let k = 0; k < keys.length; k++) {
-      const [l, m] = lengthsOf(keys[k]);
-      starts[k + 1] = starts[k] + width(l, m);
-    }
+    eachIndex(0, keys.length, (k) => {
+      const lengths = lengthsOf(keys[k]);
+      starts[k + 1] = starts[k] + width(lengths[0], lengths[1]);
+    });
     this.size = starts[keys.length];
   }
 

@@ -1,3 +1,4 @@
+import { eachIndex } from '../arrays/each-index.js';
 import type { PartitionIndex } from '../table/index-partition.js';
 import { copyIn, wasm } from './wasm.js';
 
@@ -29,7 +30,7 @@ export function loadPartition(index: PartitionIndex): LoadedPartition {
     eachRow(visit) {
       wasm.usePartition(longestSentence, ...pointers);
       // NULL generates nothing, so row 0 is empty.
-      for (let row = 1; row < rows; row++) visit(row);
+      eachIndex(1, rows, visit);
     },
   };
 }

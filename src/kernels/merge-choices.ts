@@ -1,3 +1,4 @@
+import { eachIndex } from '../arrays/each-index.js';
 import type { Sentences } from '../corpus/corpus.js';
 import { link, LinksBuilder, type Links } from '../links/links.js';
 import { symmetrize, type Heuristic } from '../links/symmetrize.js';
@@ -19,12 +20,13 @@ export const mergeChoices = defineKernel(
 
 function toLinks(starts: Uint32Array, choices: Uint16Array, targetChooses: boolean): Links {
   const builder = new LinksBuilder();
-  for (let line = 0; line + 1 < starts.length; line++) {
+  eachIndex(0, starts.length - 1, (line) => {
     for (let token = starts[line]; token < starts[line + 1]; token++) {
-      const [chooser, chosen] = [token - starts[line], choices[token] - 1];
+      const chooser = token - starts[line];
+      const chosen = choices[token] - 1;
       if (chosen >= 0) builder.add(targetChooses ? link(chosen, chooser) : link(chooser, chosen));
     }
     builder.endLine();
-  }
+  });
   return builder.take();
 }

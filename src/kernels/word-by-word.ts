@@ -1,4 +1,5 @@
 // The E-step and the decoder of every model whose tokens choose their links independently.
+import { pick } from '../arrays/arrays.js';
 import type { Links } from '../links/links.js';
 import type { Direction, PartitionIndex } from '../table/index-partition.js';
 import { allocateCells, cellsOfLinks } from './cells.js';
@@ -129,8 +130,6 @@ function load(
 function loadRuns({ prior, statistic = 'none' }: Scoring, index: PartitionIndex): Runs {
   if (prior !== 'table' && statistic === 'none') return new Runs(new Uint32Array(0), PER_TOKEN);
   const runs = new Runs(index.lengths, prior === 'table' ? PER_CELL : PER_TOKEN);
-  const offsets = new Uint32Array(index.lengthsOfSentences);
-  for (let k = 0; k < offsets.length; k++) offsets[k] = runs.starts[offsets[k]];
-  wasm.useSentenceOffsets(copyIn(offsets));
+  wasm.useSentenceOffsets(copyIn(pick(runs.starts, index.lengthsOfSentences)));
   return runs;
 }

@@ -1,4 +1,5 @@
 // Links as text: one line per pair, with `i-j` for a link from source token i to target token j.
+import { eachIndex } from '../arrays/each-index.js';
 import { quote } from '../errors.js';
 import type { LineReader } from '../files/line-reader.js';
 import { link, MAX_POSITION, sourceOf, targetOf, type Links, type LinksBuilder } from './links.js';
@@ -10,7 +11,7 @@ const MAX_LINK_BYTES = 12;
 export function formatLinks({ starts, links }: Links, order?: 'swapped'): Buffer {
   const text = Buffer.allocUnsafe(MAX_LINK_BYTES * links.length + starts.length);
   let at = 0;
-  for (let line = 0; line + 1 < starts.length; line++) {
+  eachIndex(0, starts.length - 1, (line) => {
     for (let k = starts[line]; k < starts[line + 1]; k++) {
       if (k > starts[line]) text[at++] = SPACE;
       at = writeNumber(text, at, order ? targetOf(links[k]) : sourceOf(links[k]));
@@ -18,7 +19,7 @@ export function formatLinks({ starts, links }: Links, order?: 'swapped'): Buffer
       at = writeNumber(text, at, order ? sourceOf(links[k]) : targetOf(links[k]));
     }
     text[at++] = LF;
-  }
+  });
   return text.subarray(0, at);
 }
 

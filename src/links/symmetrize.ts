@@ -1,3 +1,4 @@
+import { eachIndex } from '../arrays/each-index.js';
 import { lineCount, LinksBuilder, MAX_POSITION, sourceOf, targetOf, type Links } from './links.js';
 
 export const HEURISTICS = [
@@ -18,11 +19,11 @@ const BOTH = FORWARD | REVERSE;
 export function symmetrize(forward: Links, reverse: Links, heuristic: Heuristic): Links {
   const merged = new LinksBuilder();
   const union = (sharedUnion ??= new Union());
-  for (let line = 0; line < lineCount(forward); line++) {
+  eachIndex(0, lineCount(forward), (line) => {
     union.load(forward, reverse, line);
     union.choose(heuristic);
     union.moveChosenTo(merged);
-  }
+  });
   return merged.take();
 }
 

@@ -1,5 +1,6 @@
 // The M-step for λ (Dyer et al., §3.3).
 import { sumOf } from '../arrays/arrays.js';
+import { eachIndex } from '../arrays/each-index.js';
 import { defineKernel } from '../kernels/kernel.js';
 import { lengthsOf } from '../kernels/lengths.js';
 import { DiagonalSums } from './diagonal-sums.js';
@@ -42,14 +43,14 @@ function expectedFeature(
   const sums = new DiagonalSums(lambda);
   let expected = 0;
   let token = 0;
-  for (const key of lengths) {
-    const [l, m] = lengthsOf(key);
+  eachIndex(0, lengths.length, (k) => {
+    const [l, m] = lengthsOf(lengths[k]);
     for (let j = 1; j <= m; j++) {
       const { z, slope } = sums.at(j, l, m);
       const divisor = rules === 'paper' ? z : sums.swappedZ(j, l, m);
       expected += (weights[token] * slope) / divisor;
       token++;
     }
-  }
+  });
   return expected;
 }

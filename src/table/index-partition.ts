@@ -1,10 +1,10 @@
-import { sharedArray, type NumberArray } from '../arrays/arrays.js';
+import { pick, sharedArray } from '../arrays/arrays.js';
+import { eachIndex } from '../arrays/each-index.js';
 import type { Sentences } from '../corpus/corpus.js';
-import { NULL_WORD } from '../corpus/vocabulary.js';
 import { defineKernel } from '../kernels/kernel.js';
 import { keyOf, lengthsOf, PER_CELL } from '../kernels/lengths.js';
 import { loadPartition } from '../kernels/load-partition.js';
-import { allocate, copyOut, wasm } from '../kernels/wasm.js';
+import { allocate, copyIn, copyOut, wasm } from '../kernels/wasm.js';
 
 /** `forward` generates each target word f from a given source word e. `reverse` swaps the sides. */
 export type Direction = 'forward' | 'reverse';
@@ -74,28 +74,17 @@ type Occurrences = Pick<PartitionIndex, 'occurrenceStarts' | 'occurrences'>;
 
 /** Numbers the words that occur densely, so that a kernel's arrays are small. NULL stays 0. */
 function renumber(wordIds: Uint32Array, formOf: Uint32Array): Omit<Text, 'starts'> {
-  const tokens =
-    formOf.length === 0 ? wordIds : pick(formOf, wordIds, new Uint32Array(wordIds.length));
-  const numbers = markAll(tokens);
-  const ids = [NULL_WORD];
-  for (let id = 1; id < numbers.length; id++) if (numbers[id] !== 0) numbers[id] = ids.push(id) - 1;
+  const count = wordIds.length;
+  wasm.freeAll();
+  const tokens = copyIn(formOf.length === 0 ? wordIds : pick(formOf, wordIds));
+  const greatest = wasm.greatestOf(tokens, count);
+  const numbers = wasm.newArray((greatest >> 1) + 1);
+  const [words, ids] = [allocate(2 * count), allocate(4 * (Math.min(count, greatest) + 1))];
+  const distinct = wasm.numberWords(tokens, count, numbers, greatest, words, ids);
   return {
-    words: pick(numbers, tokens, new Uint16Array(tokens.length)),
-    ids: Uint32Array.from(ids),
+    words: copyOut(words, new Uint16Array(count)),
+    ids: copyOut(ids, new Uint32Array(distinct)),
   };
-}
-
-function markAll(ids: Uint32Array): Uint32Array {
-  let greatest = 0;
-  for (let k = 0; k < ids.length; k++) if (ids[k] > greatest) greatest = ids[k];
-  const marks = new Uint32Array(greatest + 1);
-  for (let k = 0; k < ids.length; k++) marks[ids[k]] = 1;
-  return marks;
-}
-
-function pick<T extends NumberArray>(values: Uint32Array, places: Uint32Array, picked: T): T {
-  for (let k = 0; k < places.length; k++) picked[k] = values[places[k]];
-  return picked;
 }
 
 /** Visiting sentences by length lets the processor predict where each inner loop ends. */
@@ -105,41 +94,37 @@ function byLengths(
 ): Pick<PartitionIndex, 'lengths' | 'lengthsOfSentences' | 'order'> {
   const count = givenStarts.length - 1;
   const sorted = new Float64Array(count);
-  for (let k = 0; k < count; k++) {
+  eachIndex(0, count, (k) => {
     const key = keyOf(
       givenStarts[k + 1] - givenStarts[k],
       generatedStarts[k + 1] - generatedStarts[k],
     );
     sorted[k] = key * 2 ** 16 + k;
-  }
+  });
   sorted.sort();
   const [order, lengthsOfSentences] = [new Uint16Array(count), new Uint16Array(count)];
-  const lengths: number[] = [];
-  for (let k = 0; k < count; k++) {
+  const lengths = new Uint32Array(count);
+  let last = -1;
+  eachIndex(0, count, (k) => {
     const key = Math.floor(sorted[k] / 2 ** 16);
-    if (key !== lengths.at(-1)) lengths.push(key);
+    if (last < 0 || key !== lengths[last]) lengths[++last] = key;
     order[k] = sorted[k] - key * 2 ** 16;
-    lengthsOfSentences[order[k]] = lengths.length - 1;
-  }
-  return { order, lengths: Uint32Array.from(lengths), lengthsOfSentences };
+    lengthsOfSentences[order[k]] = last;
+  });
+  return { order, lengths: lengths.slice(0, last + 1), lengthsOfSentences };
 }
 
-function groupByWord({ starts, words, ids }: Text, order: Uint16Array): Occurrences {
-  const occurrenceStarts = new Uint32Array(ids.length + 1);
-  for (let k = 0; k < words.length; k++) occurrenceStarts[words[k] + 1]++;
-  for (let word = 0; word < ids.length; word++) {
-    occurrenceStarts[word + 1] += occurrenceStarts[word];
-  }
-  const next = occurrenceStarts.slice();
-  const occurrences = new Uint16Array(2 * words.length);
-  for (const sentence of order) {
-    for (let token = starts[sentence]; token < starts[sentence + 1]; token++) {
-      const k = next[words[token]]++;
-      occurrences[2 * k] = sentence;
-      occurrences[2 * k + 1] = token - starts[sentence];
-    }
-  }
-  return { occurrenceStarts, occurrences };
+function groupByWord(text: Text, order: Uint16Array): Occurrences {
+  const [count, distinct] = [text.words.length, text.ids.length];
+  wasm.freeAll();
+  const [starts, words] = [copyIn(text.starts), copyIn(text.words)];
+  const [next, occurrences] = [wasm.newArray(distinct + 1), allocate(4 * count)];
+  wasm.countOccurrences(words, count, next, distinct);
+  const occurrenceStarts = copyOut(next, new Uint32Array(distinct + 1));
+  eachIndex(0, order.length, (k) =>
+    wasm.listOccurrences(order[k], starts, words, next, occurrences),
+  );
+  return { occurrenceStarts, occurrences: copyOut(occurrences, new Uint16Array(2 * count)) };
 }
 
 type Slice = Pick<PartitionIndex, 'rowStarts' | 'columns'>;
@@ -148,8 +133,14 @@ function listPairs(index: Omit<PartitionIndex, keyof Slice>): Slice {
   const rowStarts = sharedArray(Uint32Array, index.occurrenceStarts.length);
   wasm.freeAll();
   const partition = loadPartition({ ...index, rowStarts, columns: new Uint16Array(0) });
+  const { givenStarts, generatedStarts } = index;
   let cells = 0;
-  for (const k of index.lengthsOfSentences) cells += PER_CELL(...lengthsOf(index.lengths[k]));
+  eachIndex(0, index.order.length, (k) => {
+    cells += PER_CELL(
+      givenStarts[k + 1] - givenStarts[k],
+      generatedStarts[k + 1] - generatedStarts[k],
+    );
+  });
   const pointer = allocate(2 * cells);
   partition.eachRow((row) => {
     rowStarts[row + 1] = wasm.listRow(row, partition.dense, pointer, rowStarts[row]);

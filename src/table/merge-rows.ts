@@ -1,6 +1,7 @@
 // Adds the word pairs of some slices to a run of a table's rows: first their ranks, which say how
 // long the rows get, and then the rows themselves.
 import { firstAtLeast, type Arrays } from '../arrays/arrays.js';
+import { eachIndex } from '../arrays/each-index.js';
 import { defineKernel } from '../kernels/kernel.js';
 import type { PartitionIndex, WordIds } from './index-partition.js';
 
@@ -60,11 +61,11 @@ export const rankRows = defineKernel(
     const cursor = new SliceCursor(inputs, fromRow);
     const ranking = new Ranking(givenCount);
     const place = ranking.place.bind(ranking);
-    for (let f = fromRow; f < toRow; f++) {
+    eachIndex(fromRow, toRow, (f) => {
       ranking.begin(oldColumns, oldStarts[f], oldStarts[f + 1]);
       cursor.visit(f, place);
       lengths[f] = ranking.length;
-    }
+    });
     return {};
   },
 );
@@ -75,8 +76,9 @@ export const writeRows = defineKernel(
   ({ fromRow, toRow }: Rows, inputs: Merge & { starts: Uint32Array; table: Uint32Array }) => {
     const { oldStarts, oldColumns, starts, table } = inputs;
     const cursor = new SliceCursor(inputs, fromRow);
-    for (let f = fromRow; f < toRow; f++) {
-      const [start, oldStart] = [starts[f], oldStarts[f]];
+    eachIndex(fromRow, toRow, (f) => {
+      const start = starts[f];
+      const oldStart = oldStarts[f];
       let length = oldStarts[f + 1] - oldStart;
       for (let rank = 0; rank < length; rank++) table[start + rank] = oldColumns[oldStart + rank];
       cursor.visit(f, ({ columns, givenIds, ranks }, from, to) => {
@@ -85,7 +87,7 @@ export const writeRows = defineKernel(
         for (let k = to - added; k < to; k++) table[place + k] = givenIds[columns[k]];
         length += added;
       });
-    }
+    });
     return {};
   },
 );

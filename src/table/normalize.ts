@@ -1,4 +1,5 @@
-import { sharedArray, sumOf } from '../arrays/arrays.js';
+import { addAll, sharedArray, sumOf } from '../arrays/arrays.js';
+import { eachIndex } from '../arrays/each-index.js';
 import { defineKernel } from '../kernels/kernel.js';
 import { applyExpDigamma } from '../kernels/math.js';
 import { allocate, copyIn, copyOut, copyTo, wasm } from '../kernels/wasm.js';
@@ -28,10 +29,19 @@ export const sumRange = defineKernel(
   (settings: Range & { givenCount: number; extra: number }, { columns, counts }: Counted) => {
     const { from, to, givenCount, extra } = settings;
     const totals = new Float64Array(givenCount);
-    for (let entry = from; entry < to; entry++) totals[columns[entry]] += counts[entry] + extra;
+    addByColumn(columns.subarray(from, to), counts.subarray(from, to), extra, totals);
     return { totals };
   },
 );
+
+function addByColumn(
+  columns: Uint32Array,
+  counts: Float64Array,
+  extra: number,
+  totals: Float64Array,
+): void {
+  for (let k = 0; k < columns.length; k++) totals[columns[k]] += counts[k] + extra;
+}
 
 /** count(e): the sum of each given word's entries, each with `extra` added. */
 export async function sumByGiven(
@@ -43,7 +53,7 @@ export async function sumByGiven(
   const arrays = { columns, counts };
   const parts = await overRanges(workshop, columns.length, sumRange, { givenCount, extra }, arrays);
   const sums = new Float64Array(givenCount);
-  for (const { totals } of parts) for (let e = 0; e < givenCount; e++) sums[e] += totals[e];
+  for (const { totals } of parts) addAll(totals, sums);
   return sums;
 }
 
@@ -85,7 +95,8 @@ export const divideRange = defineKernel(
     // The last vector looks up columns past the end, which must be real ones.
     copyTo(columns, new Uint32Array(CHUNK_ENTRIES));
     let largestChange = 0;
-    for (let start = from; start < to; start += CHUNK_ENTRIES) {
+    eachIndex(0, Math.ceil((to - from) / CHUNK_ENTRIES), (chunk) => {
+      const start = from + chunk * CHUNK_ENTRIES;
       const end = Math.min(to, start + CHUNK_ENTRIES);
       copyTo(counts, arrays.counts.subarray(start, end));
       copyTo(columns, arrays.columns.subarray(start, end));
@@ -102,7 +113,7 @@ export const divideRange = defineKernel(
       );
       largestChange = Math.max(largestChange, change);
       copyOut(t, arrays.t.subarray(start, end));
-    }
+    });
     return { largestChange: Float64Array.of(largestChange) };
   },
 );
@@ -122,11 +133,11 @@ export async function normalize(
   const totals = await sumByGiven(workshop, shape, counts, perWord === 'met' ? perPair : 0);
   const denominators = sharedArray(Float32Array, totals.length);
   const extra = perWord === 'met' ? 0 : perWord;
-  for (let e = 0; e < totals.length; e++) denominators[e] = totals[e] + extra;
+  eachIndex(0, totals.length, (e) => (denominators[e] = totals[e] + extra));
   if (meanField) applyExpDigamma(denominators);
-  for (let e = 0; e < totals.length; e++) {
+  eachIndex(0, totals.length, (e) => {
     if (!(totals[e] > 0 && denominators[e] > LEAST_DENOMINATOR)) denominators[e] = 0;
-  }
+  });
   const arrays = { columns: shape.columns, counts, denominators, t };
   const parts = await overRanges(workshop, t.length, divideRange, smoothing, arrays);
   return Math.max(...parts.map(({ largestChange }) => largestChange[0]));

@@ -1,5 +1,6 @@
 import { asShared, firstAtLeast, sharedArray } from '../arrays/arrays.js';
 import { collectGarbage } from '../arrays/collect-garbage.js';
+import { eachIndex } from '../arrays/each-index.js';
 import type { Runner } from '../em/runner.js';
 import { LexalignError } from '../errors.js';
 import { task } from '../kernels/kernel.js';
@@ -115,7 +116,7 @@ async function merged(local: Runner, old: TableShape, slices: MergingSlice[]): P
     runs.map((rows) => local.run(task(rankRows, rows, [], { ...inputs, lengths }))),
   );
   let entries = 0;
-  for (let f = 0; f < lengths.length; f++) starts[f + 1] = entries += lengths[f];
+  eachIndex(0, lengths.length, (f) => (starts[f + 1] = entries += lengths[f]));
   checkEntries(entries);
   const table = sharedArray(Uint32Array, entries);
   await Promise.all(
@@ -129,11 +130,11 @@ function evenRuns(old: TableShape, slices: SlicePairs[], wanted: number): Rows[]
   const rows = old.rowStarts.length - 1;
   const work = new Float64Array(rows + 1);
   for (const { rowStarts, generatedIds } of slices) {
-    for (let row = 0; row < generatedIds.length; row++) {
+    eachIndex(0, generatedIds.length, (row) => {
       work[generatedIds[row] + 1] += rowStarts[row + 1] - rowStarts[row];
-    }
+    });
   }
-  for (let f = 0; f < rows; f++) work[f + 1] += work[f] + old.rowStarts[f + 1] - old.rowStarts[f];
+  eachIndex(0, rows, (f) => (work[f + 1] += work[f] + old.rowStarts[f + 1] - old.rowStarts[f]));
   const each = Math.min(MOST_TASK_ENTRIES, Math.max(LEAST_TASK_ENTRIES, work[rows] / (2 * wanted)));
   const runs: Rows[] = [];
   for (let fromRow = 0; fromRow < rows; fromRow = runs[runs.length - 1].toRow) {

@@ -1,5 +1,5 @@
 // Moves values between a table and one partition's slice of it, in place.
-import { firstAtLeast } from '../arrays/arrays.js';
+import { firstAtLeast, pick } from '../arrays/arrays.js';
 import { defineKernel } from '../kernels/kernel.js';
 import type { SlicePlaces } from './merge-rows.js';
 
@@ -9,12 +9,7 @@ export const gatherSlice = defineKernel(
   'gather-slice',
   (_: null, arrays: Placed & { table: Float32Array }) => {
     const { rowStarts, ranks, generatedIds, tableStarts, table, slice } = arrays;
-    for (let row = 0; row < generatedIds.length; row++) {
-      const start = tableStarts[generatedIds[row]];
-      for (let k = rowStarts[row], end = rowStarts[row + 1]; k < end; k++) {
-        slice[k] = table[start + ranks[k]];
-      }
-    }
+    gatherRows(rowStarts, ranks, pick(tableStarts, generatedIds), table, slice);
     return {};
   },
 );
@@ -27,12 +22,40 @@ export const addSlice = defineKernel(
     const [first, last] = [band, band + 1].map((k) =>
       firstAtLeast(rowStarts, (ranks.length * k) / bands),
     );
-    for (let row = first; row < last; row++) {
-      const start = tableStarts[generatedIds[row]];
-      for (let k = rowStarts[row], end = rowStarts[row + 1]; k < end; k++) {
-        totals[start + ranks[k]] += slice[k];
-      }
-    }
+    const starts = pick(tableStarts, generatedIds.subarray(first, last));
+    addRows(rowStarts.subarray(first), ranks, starts, totals, slice);
     return {};
   },
 );
+
+// The loops take arrays alone: code that reads a task's object is thrown away when such objects die.
+
+function gatherRows(
+  rowStarts: Uint32Array,
+  ranks: SlicePlaces['ranks'],
+  startsInTable: Uint32Array,
+  table: Float32Array,
+  slice: Float32Array,
+): void {
+  for (let row = 0; row < startsInTable.length; row++) {
+    const start = startsInTable[row];
+    for (let k = rowStarts[row], end = rowStarts[row + 1]; k < end; k++) {
+      slice[k] = table[start + ranks[k]];
+    }
+  }
+}
+
+function addRows(
+  rowStarts: Uint32Array,
+  ranks: SlicePlaces['ranks'],
+  startsInTable: Uint32Array,
+  totals: Float64Array,
+  slice: Float32Array,
+): void {
+  for (let row = 0; row < startsInTable.length; row++) {
+    const start = startsInTable[row];
+    for (let k = rowStarts[row], end = rowStarts[row + 1]; k < end; k++) {
+      totals[start + ranks[k]] += slice[k];
+    }
+  }
+}

@@ -9,6 +9,7 @@ export { independentPosteriors } from './model-one';
 export { prepareTokens } from './tokens';
 export { expDigammaAll } from './digamma';
 export { divideAll, narrowAll } from './divide';
+export { countOccurrences, greatestOf, listOccurrences, numberWords } from './index-words';
 export { listRow } from './list-pairs';
 export { usePartition, useSentenceOffsets } from './partition';
 export { totalDistance, usePositionCounts } from './position-counts';
