@@ -50,6 +50,16 @@ export interface AssemblyExports {
     epsilon: number,
     out: Pointer,
   ) => void;
+  linksOfChoices: (choices: Pointer, count: number, targetChooses: boolean, out: Pointer) => number;
+  prepareSymmetrize: (positions: number, mostLinks: number) => void;
+  symmetrizeLine: (
+    heuristic: number,
+    forward: Pointer,
+    forwardEnd: Pointer,
+    reverse: Pointer,
+    reverseEnd: Pointer,
+    merged: Pointer,
+  ) => number;
   useCells: (room: Pointer, offsets: Pointer) => void;
   spreadToCells: (row: number, values: Pointer, dense: Pointer, multiply: boolean) => void;
   collectFromCells: (row: number, values: Pointer, counts: Pointer) => void;

@@ -1,8 +1,9 @@
-import { eachIndex } from '../arrays/each-index.js';
 import type { Sentences } from '../corpus/corpus.js';
-import { link, LinksBuilder, type Links } from '../links/links.js';
+import type { Links } from '../links/links.js';
 import { symmetrize, type Heuristic } from '../links/symmetrize.js';
 import { defineKernel } from './kernel.js';
+import { copyIn, wasm } from './wasm.js';
+import { writeLinks } from './write-links.js';
 
 /** One direction's choices are empty if it did not run. */
 type Choices = { forward: Uint16Array; reverse: Uint16Array };
@@ -19,14 +20,16 @@ export const mergeChoices = defineKernel(
 );
 
 function toLinks(starts: Uint32Array, choices: Uint16Array, targetChooses: boolean): Links {
-  const builder = new LinksBuilder();
-  eachIndex(0, starts.length - 1, (line) => {
-    for (let token = starts[line]; token < starts[line + 1]; token++) {
-      const chooser = token - starts[line];
-      const chosen = choices[token] - 1;
-      if (chosen >= 0) builder.add(targetChooses ? link(chosen, chooser) : link(chooser, chosen));
-    }
-    builder.endLine();
-  });
-  return builder.take();
+  if (choices.length === 0)
+    return { starts: new Uint32Array(starts.length), links: new Uint32Array(0) };
+  wasm.freeAll();
+  const first = copyIn(choices);
+  return writeLinks(starts.length - 1, choices.length, (line, links) =>
+    wasm.linksOfChoices(
+      first + 2 * starts[line],
+      starts[line + 1] - starts[line],
+      targetChooses,
+      links,
+    ),
+  );
 }

@@ -141,5 +141,6 @@ function evenRuns(old: TableShape, slices: SlicePairs[], wanted: number): Rows[]
     const toRow = Math.min(rows, firstAtLeast(work, work[fromRow] + each));
     runs.push({ fromRow, toRow, givenCount: old.givenCount });
   }
-  return runs;
+  // Later rows are short, so their runs take longest. Starting with them leaves less to wait for.
+  return runs.reverse();
 }

@@ -1,6 +1,7 @@
 // The entry point of kernels.wasm. Files in this folder are AssemblyScript, not TypeScript.
 // V8 swaps in optimised code only between calls, so no function here takes a whole partition.
 export { collectFromCells, spreadToCells, useCells } from './cells';
+export { linksOfChoices } from './chosen-links';
 export { chooseInGroup, listLinks, useLinkList } from './decode-group';
 export { forwardBackward, prepareForwardBackward } from './forward-backward';
 export { loadGroup, prepareGroups, storeGroup } from './group';
@@ -15,6 +16,7 @@ export { usePartition, useSentenceOffsets } from './partition';
 export { totalDistance, usePositionCounts } from './position-counts';
 export { usePrior } from './prior';
 export { prepareValues, useScoring } from './scoring';
+export { prepareSymmetrize, symmetrizeLine } from './symmetrize';
 export { multiplyAll, newArray, raiseAll, raiseAllTo } from './vector';
 export { chooseInRow, countRow, posteriorsOfRow } from './word-by-word';
 
