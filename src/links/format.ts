@@ -24,8 +24,14 @@ export function formatLinks({ starts, links }: Links, order?: 'swapped'): Buffer
 }
 
 function writeNumber(text: Uint8Array, at: number, value: number): number {
-  if (value >= 10) at = writeNumber(text, at, (value / 10) | 0);
-  text[at] = ZERO + (value % 10);
+  const tens = (value / 10) | 0;
+  if (tens >= 10) at = writeNumber(text, at, tens);
+  else {
+    // A leading zero is overwritten: a branch on the number of digits would often be mispredicted.
+    text[at] = ZERO + tens;
+    at += -tens >>> 31;
+  }
+  text[at] = ZERO + value - 10 * tens;
   return at + 1;
 }
 
