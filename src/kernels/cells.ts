@@ -19,16 +19,27 @@ export function padded(length: number): number {
 export function allocateCells(index: PartitionIndex): Cells {
   const { givenStarts, generatedStarts, occurrences } = index;
   const rowOffsets = new Uint32Array(occurrences.length / 2);
+  const size = placeRows(givenStarts, generatedStarts, occurrences, rowOffsets);
+  // A short row is read as far as the longest in its group.
+  const pointer = allocate(4 * (size + index.sizes[1]));
+  wasm.useCells(pointer, copyIn(rowOffsets));
+  return { pointer, size, rowOffsets };
+}
+
+/** Fills in `rowOffsets`, and returns where the last row ends. */
+function placeRows(
+  givenStarts: Uint32Array,
+  generatedStarts: Uint32Array,
+  occurrences: Uint16Array,
+  rowOffsets: Uint32Array,
+): number {
   let size = 0;
   for (let k = 0; k < occurrences.length; k += 2) {
     const sentence = occurrences[k];
     rowOffsets[generatedStarts[sentence] + occurrences[k + 1]] = size;
     size += padded(givenStarts[sentence + 1] - givenStarts[sentence]);
   }
-  // A short row is read as far as the longest in its group.
-  const pointer = allocate(4 * (size + index.sizes[1]));
-  wasm.useCells(pointer, copyIn(rowOffsets));
-  return { pointer, size, rowOffsets };
+  return size;
 }
 
 /** Sets or multiplies each cell by its pair's value in a slice. */

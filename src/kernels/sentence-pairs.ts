@@ -1,5 +1,6 @@
 // Works through a partition's sentence pairs four at a time, for the models that need whole
 // sentences. The cells hold emissions before, and posteriors after. See assembly/group.ts.
+import { eachIndex } from '../arrays/each-index.js';
 import { LinksBuilder, type Links } from '../links/links.js';
 import type { PartitionIndex } from '../table/index-partition.js';
 import { padded } from './cells.js';
@@ -49,12 +50,13 @@ export function passOverPairs(
   wasm.useClasses(copyIn(pass.classes[0]), copyIn(pass.classes[1]), classCount);
   const sides = pass.sides.map((model, side) => loadSide(side, model, pass, lines));
   const list = pass.threshold === undefined ? undefined : linkList(index, pass.threshold);
-  for (const group of groups) {
-    wasm.loadGroup(group);
+  const merge = MERGES.indexOf(pass.merge);
+  eachIndex(0, groups.length, (k) => {
+    wasm.loadGroup(groups[k]);
     for (const side of sides) side.visit();
-    wasm.storeGroup(MERGES.indexOf(pass.merge));
+    wasm.storeGroup(merge);
     list?.visit();
-  }
+  });
   return {
     sides: sides.map((side) => side.finish()),
     links: list?.finish() ?? new LinksBuilder().take(),
@@ -72,7 +74,7 @@ function loadGroups({ givenStarts, generatedStarts, order: all }: PartitionIndex
   const order = all.filter((k) => givenStarts[k + 1] > givenStarts[k]);
   const groups = new Uint32Array(GROUP_ITEMS * Math.ceil(order.length / 4));
   let [longest, largestMatrix, rows] = [0, 0, 0];
-  for (let k = 0; k < order.length; k++) {
+  eachIndex(0, order.length, (k) => {
     const lane = GROUP_ITEMS * (k >> 2) + (k & 3);
     const sentence = (groups[lane + 16] = order[k]);
     groups[lane] = givenStarts[sentence];
@@ -82,7 +84,7 @@ function loadGroups({ givenStarts, generatedStarts, order: all }: PartitionIndex
     rows = Math.max(k & 3 ? rows : 0, m);
     longest = Math.max(longest, rows, l);
     largestMatrix = Math.max(largestMatrix, rows * padded(l));
-  }
+  });
   wasm.prepareGroups(largestMatrix);
   wasm.prepareTokens(longest);
   wasm.prepareJumps(longest);
@@ -136,10 +138,10 @@ function linkList(index: PartitionIndex, threshold: number): Visitor<Links> {
       copyOut(spansPointer, spans);
       const found = new Uint32Array(wasm.memory.buffer, room, most);
       const builder = new LinksBuilder();
-      for (let span = 0; span < spans.length; span += 2) {
-        for (let k = spans[span]; k < spans[span + 1]; k++) builder.add(found[k]);
+      eachIndex(0, spans.length / 2, (line) => {
+        for (let k = spans[2 * line]; k < spans[2 * line + 1]; k++) builder.add(found[k]);
         builder.endLine();
-      }
+      });
       return builder.take();
     },
   };

@@ -1,4 +1,5 @@
 import { bytesOf, copyBytes, firstAtLeast, type Arrays } from '../arrays/arrays.js';
+import { eachIndex } from '../arrays/each-index.js';
 import type { Runner } from '../em/runner.js';
 import { defineKernel, type Kernel } from '../kernels/kernel.js';
 
@@ -41,9 +42,9 @@ export function visitRows(
   { from, to }: Range,
   visit: (row: number, from: number, to: number) => void,
 ): void {
-  for (let row = firstAtLeast(rowStarts, from + 1) - 1; rowStarts[row] < to; row++) {
-    visit(row, Math.max(from, rowStarts[row]), Math.min(to, rowStarts[row + 1]));
-  }
+  eachIndex(firstAtLeast(rowStarts, from + 1) - 1, firstAtLeast(rowStarts, to), (row) =>
+    visit(row, Math.max(from, rowStarts[row]), Math.min(to, rowStarts[row + 1])),
+  );
 }
 
 type Values = Float32Array | Float64Array;

@@ -1,5 +1,6 @@
 // The M-step of one view's lexicon.
 import { sharedCopy, sumOf } from '../../arrays/arrays.js';
+import { eachIndex } from '../../arrays/each-index.js';
 import type { Context } from '../../em/context.js';
 import { LEAST_LIFT, SIDES } from '../../kernels/joint.js';
 import { defineKernel } from '../../kernels/kernel.js';
@@ -46,14 +47,15 @@ export async function updateLexicon(
   for (const side of SIDES) {
     const [frequency, linked] = [lexicon[`frequency${side}`], lexicon[`linked${side}`]];
     const [ofNull, here] = [shares(counts.nulls[side]), shares(tokens.here[side])];
-    for (let word = 1; word < linked.length; word++) {
-      if (frequency[word] === 0) continue;
+    const nulls = lexicon[`nulls${side}`];
+    eachIndex(1, linked.length, (word) => {
+      if (frequency[word] === 0) return;
       linked[word] = totals[side][word] / total + LEAST_LINKED * frequency[word];
       // Only a model that this run went on from has words that are not here.
-      if (here[word] === 0) continue;
+      if (here[word] === 0) return;
       const nullLift = ofNull[word] / here[word] + LEAST_NULL;
-      lexicon[`nulls${side}`][word] = (nullLift * frequency[word]) / linked[word];
-    }
+      nulls[word] = (nullLift * frequency[word]) / linked[word];
+    });
   }
   const parts = await overRanges(
     context,
