@@ -18,13 +18,22 @@ const keepModuleUrls = {
   },
 };
 
+/** Commander would load the network's modules at every start, for a feature that no command uses. */
+const spawnLazily = {
+  name: 'spawn-lazily',
+  transform: (code, id) =>
+    /[\\/]commander[\\/]/.test(id)
+      ? code.replace(/require\('node:child_process'\)/, '{ get spawn() { return $&.spawn; } }')
+      : undefined,
+};
+
 export async function bundle() {
   rmSync('dist/bundle', { recursive: true, force: true });
   await build({
     input: { main: 'cli/main.ts', thread: 'src/em/thread.ts' },
     external: (id) => !id.startsWith('.') && !isAbsolute(id) && id !== 'commander',
     platform: 'node',
-    plugins: [keepModuleUrls],
+    plugins: [keepModuleUrls, spawnLazily],
     output: {
       dir: 'dist/bundle',
       format: 'cjs',
