@@ -7,10 +7,12 @@ export function bytesOf(array: NumberArray): Uint8Array {
   return new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
 }
 
+const FEW_BYTES = 2 ** 12;
+
 /** `set` copies shared memory a word or even a byte at a time. Node's `fill` is a plain `memcpy`. */
 export function copyBytes(source: Uint8Array, target: Uint8Array, at = 0): void {
-  if (source.length === 0) return;
-  Buffer.from(target.buffer, target.byteOffset + at, source.length).fill(source);
+  if (source.length <= FEW_BYTES) target.set(source, at);
+  else Buffer.from(target.buffer, target.byteOffset + at, source.length).fill(source);
 }
 
 /** Returns `array` if it has room for `length` items, and otherwise a copy that has. */

@@ -36,11 +36,17 @@ export function readBlockBytes(
   return bytes;
 }
 
+/** Reading a small block's directory again would take longer than working on it. */
+const inMemory = new WeakMap<Uint8Array, Arrays>();
+
 export function readBlock<Contents extends Arrays>(
   block: Block<Contents>,
   allocate?: Allocate,
 ): Contents {
-  return unpack(readBlockBytes(block, allocate)) as Contents;
+  if (!(block.place instanceof Uint8Array)) return unpack(readBlockBytes(block, allocate)) as Contents;
+  const arrays = inMemory.get(block.place) ?? unpack(block.place);
+  inMemory.set(block.place, arrays);
+  return arrays as Contents;
 }
 
 /** One buffer that is used again and again, because fresh memory costs a page fault per 4 KiB. */

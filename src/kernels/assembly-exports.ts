@@ -18,6 +18,8 @@ export interface AssemblyExports {
     t: Pointer,
     length: number,
   ) => number;
+  prepareLifts: (total: number, spelling: number, least: number, ...arrays: Pointer[]) => void;
+  liftAll: (start: number, length: number, ...arrays: Pointer[]) => number;
   log: (x: number) => number;
   raiseAll: (values: Pointer, exponents: Pointer, length: number) => void;
   raiseAllTo: (values: Pointer, exponent: number, length: number) => void;

@@ -2,7 +2,8 @@ import { addAll, sharedArray, sumOf } from '../arrays/arrays.js';
 import { eachIndex } from '../arrays/each-index.js';
 import { defineKernel } from '../kernels/kernel.js';
 import { applyExpDigamma } from '../kernels/math.js';
-import { allocate, copyIn, copyOut, copyTo, wasm } from '../kernels/wasm.js';
+import { allocate, copyIn, copyTo, wasm } from '../kernels/wasm.js';
+import { CHUNK_ENTRIES, updateInChunks } from './chunks.js';
 import { addByWord } from './layout.js';
 import { overRanges, visitRows, type Range, type Workshop } from './ranges.js';
 import type { TableShape } from './shape.js';
@@ -81,38 +82,24 @@ export async function sumByGenerated(
   return totals;
 }
 
-const CHUNK_ENTRIES = 8192;
+const NULL_COLUMNS = new Uint32Array(3);
 
 export const divideRange = defineKernel(
   'divide-range',
   (settings: Range & Smoothing, arrays: Counted & Record<'denominators' | 't', Float32Array>) => {
-    const { from, to, perPair = 0, meanField } = settings;
+    const { perPair = 0, meanField } = settings;
     wasm.freeAll();
     const denominators = copyIn(arrays.denominators);
-    const [counts, numerators, columns, t] = [8, 4, 4, 4].map((bytes) =>
-      allocate(bytes * CHUNK_ENTRIES),
-    );
-    // The last vector looks up columns past the end, which must be real ones.
-    copyTo(columns, new Uint32Array(CHUNK_ENTRIES));
+    const numerators = allocate(4 * CHUNK_ENTRIES);
     let largestChange = 0;
-    eachIndex(0, Math.ceil((to - from) / CHUNK_ENTRIES), (chunk) => {
-      const start = from + chunk * CHUNK_ENTRIES;
-      const end = Math.min(to, start + CHUNK_ENTRIES);
-      copyTo(counts, arrays.counts.subarray(start, end));
-      copyTo(columns, arrays.columns.subarray(start, end));
-      copyTo(t, arrays.t.subarray(start, end));
-      wasm.narrowAll(counts, perPair, numerators, end - start);
-      if (meanField) wasm.expDigammaAll(numerators, end - start);
-      const change = wasm.divideAll(
-        numerators,
-        columns,
-        denominators,
-        LEAST_PROBABILITY,
-        t,
-        end - start,
-      );
+    const tables = [arrays.t, arrays.counts, arrays.columns];
+    updateInChunks(settings, tables, ([t, counts, columns], _, length) => {
+      // The last vector looks up columns past the end, which must be real ones.
+      copyTo(columns + 4 * length, NULL_COLUMNS);
+      wasm.narrowAll(counts, perPair, numerators, length);
+      if (meanField) wasm.expDigammaAll(numerators, length);
+      const change = wasm.divideAll(numerators, columns, denominators, LEAST_PROBABILITY, t, length);
       largestChange = Math.max(largestChange, change);
-      copyOut(t, arrays.t.subarray(start, end));
     });
     return { largestChange: Float64Array.of(largestChange) };
   },

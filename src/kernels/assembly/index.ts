@@ -11,6 +11,7 @@ export { prepareTokens } from './tokens';
 export { expDigammaAll } from './digamma';
 export { divideAll, narrowAll } from './divide';
 export { countOccurrences, greatestOf, listOccurrences, numberWords } from './index-words';
+export { liftAll, prepareLifts } from './lifts';
 export { listRow } from './list-pairs';
 export { usePartition, useSentenceOffsets } from './partition';
 export { totalDistance, usePositionCounts } from './position-counts';

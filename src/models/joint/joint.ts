@@ -104,7 +104,7 @@ function jointStage(setup: Setup, name: 'joint-ibm1' | 'joint-hmm'): Stage {
         parameters[name] = await startingLexicon(context, layout, await setup.tokens(v), known);
       }
       const jumps = (side: number): Float32Array =>
-        'jumps' in previous ? Float32Array.from(previous.jumps[side]) : startingJumps(CLASSES);
+        'jumps' in previous ? new Float32Array(previous.jumps[side]) : startingJumps(CLASSES);
       parameters.jumps = { 0: jumps(0), 1: jumps(1) };
       return parameters;
     },

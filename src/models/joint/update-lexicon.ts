@@ -4,18 +4,17 @@ import { eachIndex } from '../../arrays/each-index.js';
 import type { Context } from '../../em/context.js';
 import { LEAST_LIFT, SIDES } from '../../kernels/joint.js';
 import { defineKernel } from '../../kernels/kernel.js';
+import { copyIn, wasm } from '../../kernels/wasm.js';
+import { updateInChunks } from '../../table/chunks.js';
 import type { Layout } from '../../table/layout.js';
 import { sumByGenerated, sumByGiven } from '../../table/normalize.js';
-import { overRanges, visitRows, type Range } from '../../table/ranges.js';
+import { overRanges, type Range } from '../../table/ranges.js';
 import { shares, type BySide, type Lexicon, type TokenCounts } from './lexicon.js';
 
 /** A word that has no links yet is taken to have this much of its fair share. */
 const LEAST_LINKED = 1e-3;
 /** Every word is at least this likely from NULL, against its frequency. */
 const LEAST_NULL = 0.01;
-/** A lift below this is dead: it becomes that of an unseen pair, and a saved model drops it. */
-const DEAD_LIFT = 3e-3;
-const STORED_LEAST_LIFT = Math.fround(LEAST_LIFT);
 
 export interface LexiconCounts {
   pairs: Float64Array;
@@ -89,23 +88,13 @@ export const liftRange = defineKernel(
   'lift-range',
   (settings: Range & { total: number; spellingCount: number }, arrays: LiftArrays) => {
     const { total, spellingCount } = settings;
-    const { columns, counts, likeness, lifts, linked0, linked1, before0, before1 } = arrays;
+    const { rowStarts, columns, counts, likeness, lifts, linked0, linked1, before0, before1 } = arrays;
+    wasm.freeAll();
+    const byWord = [rowStarts, linked0, linked1, before0, before1].map(copyIn);
+    wasm.prepareLifts(total, spellingCount, LEAST_LIFT, ...byWord);
     let largestChange = 0;
-    visitRows(arrays.rowStarts, settings, (f, from, to) => {
-      const scale = 1 / (total * linked1[f]);
-      let largest = largestChange;
-      for (let entry = from; entry < to; entry++) {
-        const count = counts[entry] + (spellingCount > 0 ? spellingCount * likeness[entry] : 0);
-        if (count === 0 && lifts[entry] === STORED_LEAST_LIFT) continue;
-        const e = columns[entry];
-        const found = e === 0 ? 0 : (count * scale) / linked0[e];
-        const lift = Math.fround(found > DEAD_LIFT ? found : LEAST_LIFT);
-        const forward = Math.abs(lift * linked1[f] - lifts[entry] * before1[f]);
-        const reverse = Math.abs(lift * linked0[e] - lifts[entry] * before0[e]);
-        if (forward > largest || reverse > largest) largest = Math.max(forward, reverse);
-        lifts[entry] = lift;
-      }
-      largestChange = largest;
+    updateInChunks(settings, [lifts, counts, columns, likeness], (pointers, start, length) => {
+      largestChange = Math.max(largestChange, wasm.liftAll(start, length, ...pointers));
     });
     return { largestChange: Float64Array.of(largestChange) };
   },
