@@ -43,7 +43,8 @@ export function readBlock<Contents extends Arrays>(
   block: Block<Contents>,
   allocate?: Allocate,
 ): Contents {
-  if (!(block.place instanceof Uint8Array)) return unpack(readBlockBytes(block, allocate)) as Contents;
+  if (!(block.place instanceof Uint8Array))
+    return unpack(readBlockBytes(block, allocate)) as Contents;
   const arrays = inMemory.get(block.place) ?? unpack(block.place);
   inMemory.set(block.place, arrays);
   return arrays as Contents;

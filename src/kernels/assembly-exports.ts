@@ -21,6 +21,7 @@ export interface AssemblyExports {
   prepareLifts: (total: number, spelling: number, least: number, ...arrays: Pointer[]) => void;
   liftAll: (start: number, length: number, ...arrays: Pointer[]) => number;
   log: (x: number) => number;
+  takeRoots: (values: Pointer, length: number, n: number, asLogs: boolean) => void;
   raiseAll: (values: Pointer, exponents: Pointer, length: number) => void;
   raiseAllTo: (values: Pointer, exponent: number, length: number) => void;
   multiplyAll: (values: Pointer, factors: Pointer, length: number) => void;
@@ -68,6 +69,13 @@ export interface AssemblyExports {
   prepareGroups: (largestMatrix: number) => void;
   prepareTokens: (longest: number) => void;
   prepareJumps: (longest: number) => void;
+  updateJumps: (
+    jumps: Pointer,
+    counts: Pointer,
+    classes: number,
+    byClass: boolean,
+    step: number,
+  ) => void;
   prepareForwardBackward: (longest: number, largestMatrix: number) => void;
   useClasses: (side0: Pointer, side1: Pointer, classes: number) => void;
   loadGroup: (group: Pointer) => void;

@@ -6,7 +6,7 @@ import type { PartitionIndex } from '../table/index-partition.js';
 import { allocateCells, cellsOfLinks, collectCells, spreadCells, type Cells } from './cells.js';
 import { defineKernel } from './kernel.js';
 import { loadPartition, type LoadedPartition } from './load-partition.js';
-import { exp, log } from './math.js';
+import { rootsOf } from './math.js';
 import { passOverPairs, type PairsPass, type SideResult } from './sentence-pairs.js';
 import { copyIn, copyOut, wasm } from './wasm.js';
 
@@ -121,7 +121,7 @@ function meanByToken(
 ): Float32Array {
   const means = new Float32Array(wordsOf(blocks[0], side).length).fill(1);
   blocks.forEach((index, v) => {
-    const roots = inputs[`${name}${v}${side}`].map((value) => exp(log(value) / blocks.length));
+    const roots = rootsOf(inputs[`${name}${v}${side}`], blocks.length);
     const words = wordsOf(index, side);
     for (let token = 0; token < words.length; token++) means[token] *= roots[words[token]];
   });
@@ -137,7 +137,7 @@ function logRatios(
 ): Float64Array {
   const starts = side === 0 ? blocks[0].givenStarts : blocks[0].generatedStarts;
   blocks.forEach((index, v) => {
-    const logShares = inputs[`shares${v}${side}`].map((share) => log(share) / blocks.length);
+    const logShares = rootsOf(inputs[`shares${v}${side}`], blocks.length, 'log');
     const words = wordsOf(index, side);
     for (let line = 0; line < logProbabilities.length; line++) {
       for (let token = starts[line]; token < starts[line + 1]; token++) {

@@ -10,3 +10,10 @@ export function applyExpDigamma(values: Float32Array): void {
   wasm.expDigammaAll(pointer, values.length);
   copyOut(pointer, values);
 }
+
+/** The `n`th root of each value, or the logarithm of that. */
+export function rootsOf(values: Float32Array, n: number, form?: 'log'): Float32Array {
+  const pointer = copyIn(values);
+  wasm.takeRoots(pointer, values.length, n, form === 'log');
+  return copyOut(pointer, new Float32Array(values.length));
+}

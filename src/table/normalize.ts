@@ -98,7 +98,14 @@ export const divideRange = defineKernel(
       copyTo(columns + 4 * length, NULL_COLUMNS);
       wasm.narrowAll(counts, perPair, numerators, length);
       if (meanField) wasm.expDigammaAll(numerators, length);
-      const change = wasm.divideAll(numerators, columns, denominators, LEAST_PROBABILITY, t, length);
+      const change = wasm.divideAll(
+        numerators,
+        columns,
+        denominators,
+        LEAST_PROBABILITY,
+        t,
+        length,
+      );
       largestChange = Math.max(largestChange, change);
     });
     return { largestChange: Float64Array.of(largestChange) };

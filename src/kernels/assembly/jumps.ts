@@ -11,10 +11,11 @@ export const FAR_LEFT = 0;
 export const FAR_RIGHT = BUCKETS - 1;
 
 /** The word that a factor looks at. */
-const FROM = 0;
-const TO = 1;
+export const FROM = 0;
+export const TO = 1;
 const GENERATED = 2;
 const PREVIOUS = 3;
+export const FACTORS = 4;
 const BOUNDARY_CLASS = 1;
 
 let classes0: usize = 0;

@@ -88,7 +88,8 @@ export const liftRange = defineKernel(
   'lift-range',
   (settings: Range & { total: number; spellingCount: number }, arrays: LiftArrays) => {
     const { total, spellingCount } = settings;
-    const { rowStarts, columns, counts, likeness, lifts, linked0, linked1, before0, before1 } = arrays;
+    const { rowStarts, columns, counts, likeness, lifts, linked0, linked1, before0, before1 } =
+      arrays;
     wasm.freeAll();
     const byWord = [rowStarts, linked0, linked1, before0, before1].map(copyIn);
     wasm.prepareLifts(total, spellingCount, LEAST_LIFT, ...byWord);
