@@ -133,7 +133,7 @@ export async function speed(corpusOf) {
   await compareStarts(corpus);
 }
 
-/** The row on start-up alone, which needs no peer. */
+/** The rows on start-up alone, which need no peer. */
 export async function start(corpusOf) {
   printHeader(COLUMNS);
   await compareStarts(corpusOf('hansards:247878'));
@@ -147,14 +147,17 @@ function briefRun(...args) {
 }
 
 async function compareStarts(corpus) {
-  const ten = writeLines(
-    corpus.path('ten.txt'),
-    linesOf(readFileSync(corpus.joined, 'utf8')).slice(0, 10),
+  const lines = linesOf(readFileSync(corpus.joined, 'utf8'));
+  // The first ten have 10 words a pair. The others have 41, near the corpus's mean.
+  const [first, ordinary] = [0, 1000].map((from) =>
+    writeLines(corpus.path(`ten-${from}.txt`), lines.slice(from, from + 10)),
   );
-  const [small, node] = await medians(
+  const [onFirst, onOrdinary, node] = await medians(
     9,
-    () => briefRun(BIN, 'align', '-i', ten),
+    () => briefRun(BIN, 'align', '-i', first),
+    () => briefRun(BIN, 'align', '-i', ordinary),
     () => briefRun('-e', '0'),
   );
-  slower('A file of 10 lines, against `node -e 0`', small, node);
+  slower('Its first 10 lines, which are short, against `node -e 0`', onFirst, node);
+  slower('10 lines of its mean length, against the same', onOrdinary, node);
 }

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
+import { mergeChoices } from '../../src/kernels/merge-choices.js';
 import { formatLinks } from '../../src/links/format.js';
 import { link, LinksBuilder } from '../../src/links/links.js';
 import { HEURISTICS, symmetrize } from '../../src/links/symmetrize.js';
@@ -52,6 +53,31 @@ test.each(HEURISTICS)('%s matches its definition', (heuristic) => {
 test('links are written in order, once each', () => {
   const links = build([[[10, 2], [2, 10], [2, 9], [10, 2]], [], [[32767, 0]]]); // prettier-ignore
   expect(formatLinks(links).toString()).toBe('2-9 2-10 10-2\n\n32767-0\n');
+});
+
+test('every position is written in plain digits', () => {
+  const lines = Array.from({ length: 32768 }, (_, i) => [[i, 32767 - i]]);
+  const text = lines.map(([positions]) => `${positions.join('-')}\n`).join('');
+  expect(formatLinks(build(lines)).toString()).toBe(text);
+});
+
+test('links grow up to the last position', () => {
+  const corner = [32767, 32767];
+  const forward = build([[[32766, 32767], corner]]);
+  expect(symmetrize(forward, build([[corner]]), 'grow-diag')).toEqual(forward);
+});
+
+test('choices become sorted links, and a direction that did not run has none', () => {
+  const arrays = {
+    sourceStarts: Uint32Array.of(0, 2, 2, 3),
+    targetStarts: Uint32Array.of(0, 4, 4, 5),
+    forward: Uint16Array.of(2, 0, 1, 2, 1),
+    reverse: new Uint16Array(0),
+  };
+  const text = (merge) => formatLinks(mergeChoices.run(merge, arrays)).toString();
+  expect(text('forward')).toBe('0-2 1-0 1-3\n\n0-0\n');
+  expect(text('union')).toBe(text('forward'));
+  expect(text('reverse')).toBe('\n\n\n');
 });
 
 test.each([

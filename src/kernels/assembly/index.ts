@@ -19,7 +19,7 @@ export { usePrior } from './prior';
 export { prepareValues, useScoring } from './scoring';
 export { prepareSymmetrize, symmetrizeLine } from './symmetrize';
 export { updateJumps } from './update-jumps';
-export { multiplyAll, newArray, raiseAll, raiseAllTo } from './vector';
+export { multiplyAll, newArray, raiseAll, raiseAllTo, takeRoots } from './vector';
 export { chooseInRow, countRow, posteriorsOfRow } from './word-by-word';
 
 export function allocate(bytes: usize): usize {
@@ -36,14 +36,6 @@ export function exp(x: f64): f64 {
 
 export function expm1(x: f64): f64 {
   return Math.expm1(x);
-}
-
-/** Replaces each value by its `n`th root, or by the logarithm of that. */
-export function takeRoots(values: usize, length: i32, n: f64, asLogs: bool): void {
-  for (let place = values; place < values + 4 * length; place += 4) {
-    const logarithm = Math.log(load<f32>(place)) / n;
-    store<f32>(place, (asLogs ? logarithm : Math.exp(logarithm)) as f32);
-  }
 }
 
 export function log(x: f64): f64 {

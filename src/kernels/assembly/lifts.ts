@@ -52,7 +52,7 @@ export function liftAll(
 ): f64 {
   let largest: f64 = 0;
   for (let k = 0; k < length;) {
-    while (load<u32>(at(rowStarts, row + 1)) <= start + k) row++;
+    while (load<u32>(at(rowStarts, row + 1)) <= start + (k as u32)) row++;
     const rowEnd = min<u32>(length, load<u32>(at(rowStarts, row + 1)) - start) as i32;
     const scale = 1 / (total * ofWord(linked1, row));
     for (; k < rowEnd; k++) {

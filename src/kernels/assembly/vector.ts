@@ -147,3 +147,11 @@ export function raiseAllTo(values: usize, exponent: f32, length: i32): void {
 export function multiplyAll(values: usize, factors: usize, length: i32): void {
   for (let k = 0; k < length; k += 4) store4(values, k, mul(load4(values, k), load4(factors, k)));
 }
+
+/** Replaces each value by its `n`th root, or by the logarithm of that. */
+export function takeRoots(values: usize, length: i32, n: f64, asLogs: bool): void {
+  for (let k = 0; k < length; k++) {
+    const logarithm = Math.log(load<f32>(at(values, k))) / n;
+    store<f32>(at(values, k), (asLogs ? logarithm : Math.exp(logarithm)) as f32);
+  }
+}
