@@ -76,8 +76,9 @@ export async function addCounts(
   const slice =
     counts.buffer instanceof SharedArrayBuffer ? counts : floatsFrom(loan.allocate, counts.length);
   if (slice !== counts) slice.set(counts);
-  // Until the last partition, at least half of the threads have other slices to work on.
-  const free = local.width / (partition === places.length - 1 ? 2 : 4);
+  // Until the last partitions, at least half of the threads have other slices to work on.
+  const threads = local.width / 2;
+  const free = places.length - partition <= threads ? threads : threads / 2;
   const bands = Math.ceil(Math.min(free, MOST_BANDS, slice.length / LEAST_BAND_ENTRIES));
   const arrays = { tableStarts: shape.rowStarts, totals, slice };
   await Promise.all(

@@ -76,9 +76,10 @@ function loglinearStage(
         lengths,
         byLengths,
       });
-      const [found, change] = await Promise.all([
-        learnsNow(learned) ? context.local.run(ascent) : { lambda },
+      // The ascent is queued second, so that it fills the wait between the table's sums and divisions.
+      const [change, found] = await Promise.all([
         normalize(context, layout.shape, counts, t, dirichletSmoothing(options, layout)),
+        learnsNow(learned) ? context.local.run(ascent) : { lambda },
       ]);
       lambda.set([partWay(lambda[0], found.lambda[0], context.newShare), lambda[1] + 1]);
       return change;

@@ -100,6 +100,6 @@ export function wordByWordStage<P extends Tables>(
 /** All the pairs of sentence lengths in the corpus. */
 export function corpusLengths(layout: Layout): Uint32Array {
   const keys = new Set<number>();
-  for (const k of layout.words.keys()) for (const key of wordIds(layout, k).lengths) keys.add(key);
+  for (const k of layout.words.keys()) wordIds(layout, k).lengths.forEach((key) => keys.add(key));
   return sortedKeys(keys);
 }

@@ -25,7 +25,7 @@ type OnPlaced = (slice: MergingSlice) => Promise<void>;
 
 export const MAX_ENTRIES = 2 ** 32 - 1;
 const LEAST_BATCH_ENTRIES = 2 ** 25;
-const [LEAST_TASK_ENTRIES, MOST_TASK_ENTRIES] = [2 ** 18, 2 ** 24];
+const [LEAST_TASK_ENTRIES, MOST_TASK_ENTRIES] = [2 ** 19, 2 ** 24];
 
 export function checkEntries(entries: number): void {
   if (entries <= MAX_ENTRIES) return;
@@ -108,7 +108,7 @@ function withRanks(batch: SlicePairs[], givenCount: number): MergingSlice[] {
 }
 
 async function merged(local: Runner, old: TableShape, slices: MergingSlice[]): Promise<TableShape> {
-  const runs = evenRuns(old, slices, local.width);
+  const runs = shrinkingRuns(old, slices, local.width);
   const inputs = { oldStarts: old.rowStarts, oldColumns: old.columns, ...namedByNumber(slices) };
   const starts = sharedArray(Uint32Array, old.rowStarts.length);
   const lengths = starts.subarray(1);
@@ -125,8 +125,8 @@ async function merged(local: Runner, old: TableShape, slices: MergingSlice[]): P
   return { rowStarts: starts, columns: table, givenCount: old.givenCount };
 }
 
-/** Cuts the rows into runs of about equal work. No cut changes the result. */
-function evenRuns(old: TableShape, slices: SlicePairs[], wanted: number): Rows[] {
+/** Cuts the rows into ever smaller runs, so that the threads end together. No cut changes the result. */
+function shrinkingRuns(old: TableShape, slices: SlicePairs[], width: number): Rows[] {
   const rows = old.rowStarts.length - 1;
   const work = new Float64Array(rows + 1);
   for (const { rowStarts, generatedIds } of slices) {
@@ -135,12 +135,12 @@ function evenRuns(old: TableShape, slices: SlicePairs[], wanted: number): Rows[]
     });
   }
   eachIndex(0, rows, (f) => (work[f + 1] += work[f] + old.rowStarts[f + 1] - old.rowStarts[f]));
-  const each = Math.min(MOST_TASK_ENTRIES, Math.max(LEAST_TASK_ENTRIES, work[rows] / (2 * wanted)));
   const runs: Rows[] = [];
-  for (let fromRow = 0; fromRow < rows; fromRow = runs[runs.length - 1].toRow) {
-    const toRow = Math.min(rows, firstAtLeast(work, work[fromRow] + each));
+  // The last rows are short and cost most for their entries, so they go first.
+  for (let toRow = rows; toRow > 0; toRow = runs[runs.length - 1].fromRow) {
+    const size = Math.min(MOST_TASK_ENTRIES, Math.max(LEAST_TASK_ENTRIES, work[toRow] / width));
+    const fromRow = Math.min(toRow - 1, firstAtLeast(work, work[toRow] - size));
     runs.push({ fromRow, toRow, givenCount: old.givenCount });
   }
-  // Later rows are short, so their runs take longest. Starting with them leaves less to wait for.
-  return runs.reverse();
+  return runs;
 }
