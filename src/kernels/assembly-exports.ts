@@ -54,6 +54,7 @@ export interface AssemblyExports {
     out: Pointer,
   ) => void;
   linksOfChoices: (choices: Pointer, count: number, targetChooses: boolean, out: Pointer) => number;
+  formatLine: (links: Pointer, count: number, swapped: boolean, text: Pointer) => number;
   prepareSymmetrize: (positions: number, mostLinks: number) => void;
   symmetrizeLine: (
     heuristic: number,

@@ -2,37 +2,23 @@
 import { eachIndex } from '../arrays/each-index.js';
 import { quote } from '../errors.js';
 import type { LineReader } from '../files/line-reader.js';
-import { link, MAX_POSITION, sourceOf, targetOf, type Links, type LinksBuilder } from './links.js';
+import { allocate, copyIn, copyOut, wasm } from '../kernels/wasm.js';
+import { link, MAX_POSITION, type Links, type LinksBuilder } from './links.js';
 
-const [SPACE, LF, DASH, ZERO, NINE] = Buffer.from(' \n-09');
+const [SPACE, DASH, ZERO, NINE] = Buffer.from(' -09');
 const MAX_LINK_BYTES = 12;
 
-/** `swapped` writes each link's target first. */
+/** `swapped` writes each link's target first. It frees the module's memory. */
 export function formatLinks({ starts, links }: Links, order?: 'swapped'): Buffer {
-  const text = Buffer.allocUnsafe(MAX_LINK_BYTES * links.length + starts.length);
-  let at = 0;
+  wasm.freeAll();
+  const first = copyIn(links);
+  const text = allocate(MAX_LINK_BYTES * links.length + starts.length);
+  let length = 0;
   eachIndex(0, starts.length - 1, (line) => {
-    for (let k = starts[line]; k < starts[line + 1]; k++) {
-      if (k > starts[line]) text[at++] = SPACE;
-      at = writeNumber(text, at, order ? targetOf(links[k]) : sourceOf(links[k]));
-      text[at++] = DASH;
-      at = writeNumber(text, at, order ? sourceOf(links[k]) : targetOf(links[k]));
-    }
-    text[at++] = LF;
+    const count = starts[line + 1] - starts[line];
+    length += wasm.formatLine(first + 4 * starts[line], count, order === 'swapped', text + length);
   });
-  return text.subarray(0, at);
-}
-
-function writeNumber(text: Uint8Array, at: number, value: number): number {
-  const tens = (value / 10) | 0;
-  if (tens >= 10) at = writeNumber(text, at, tens);
-  else {
-    // A leading zero is overwritten: a branch on the number of digits would often be mispredicted.
-    text[at] = ZERO + tens;
-    at += -tens >>> 31;
-  }
-  text[at] = ZERO + value - 10 * tens;
-  return at + 1;
+  return copyOut(text, Buffer.allocUnsafe(length));
 }
 
 /** Calls `visit` for each link on the current line. `i?j` and `ipj` are possible links, not sure ones. */

@@ -3,6 +3,7 @@
 export { collectFromCells, spreadToCells, useCells } from './cells';
 export { linksOfChoices } from './chosen-links';
 export { chooseInGroup, listLinks, useLinkList } from './decode-group';
+export { formatLine } from './format-links';
 export { forwardBackward, prepareForwardBackward } from './forward-backward';
 export { loadGroup, prepareGroups, storeGroup } from './group';
 export { prepareJumps, useClasses } from './jumps';

@@ -1,0 +1,34 @@
+// Writes links as text. See src/links/format.ts.
+import { at } from './vector';
+
+const ZERO = 0x30;
+const DASH = 0x2d;
+const SPACE = 0x20;
+const LF = 0x0a;
+
+function writeNumber(text: usize, value: u32): usize {
+  const tens = value / 10;
+  if (tens >= 10) text = writeNumber(text, tens);
+  else {
+    // A leading zero is overwritten: a branch on the number of digits would often be mispredicted.
+    store<u8>(text, ZERO + tens);
+    text += usize(tens > 0);
+  }
+  store<u8>(text, ZERO + value - 10 * tens);
+  return text + 1;
+}
+
+/** Writes `count` links as a line, and returns its length in bytes. */
+export function formatLine(links: usize, count: i32, swapped: bool, line: usize): i32 {
+  let text = line;
+  for (let k = 0; k < count; k++) {
+    const link = rotl(load<u32>(at(links, k)), swapped ? 16 : 0);
+    text = writeNumber(text, link >>> 16);
+    store<u8>(text, DASH);
+    text = writeNumber(text + 1, link & 0xffff);
+    store<u8>(text++, SPACE);
+  }
+  if (count > 0) text--;
+  store<u8>(text, LF);
+  return (text + 1 - line) as i32;
+}
