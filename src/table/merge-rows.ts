@@ -120,30 +120,57 @@ class Ranking {
     this.end = end;
   }
 
-  /** Sorting by rank lets every pass walk the table in order, which halves the time to move a slice. */
-  place({ columns: words, givenIds, ranks }: MergingSlice, from: number, to: number): void {
-    const { entryAfter, ranksSeen, wordAt, start } = this;
-    let { end } = this;
-    for (let k = from; k < to; k++) {
-      const word = words[k];
-      const e = givenIds[word];
-      const known = entryAfter[e];
-      // All ones for a new word. Half of them are, so a branch would often be mispredicted.
-      const isNew = (known - start - 1) >> 31;
-      end = (end - isNew) | 0;
-      const after = (end & isNew) | (known & ~isNew);
-      entryAfter[e] = after;
-      const rank = (after - 1 - start) | 0;
-      ranksSeen[rank >>> 5] |= 1 << rank;
-      wordAt[rank] = word;
-    }
-    this.end = end;
-    for (let k = from, group = 0; k < to; ranksSeen[group++] = 0) {
-      for (let bits = ranksSeen[group]; bits !== 0; bits &= bits - 1) {
-        const rank = (group << 5) | (31 - Math.clz32(bits & -bits));
-        ranks[k] = rank;
-        words[k++] = wordAt[rank];
-      }
+  place({ columns, givenIds, ranks }: MergingSlice, from: number, to: number): void {
+    const { entryAfter, ranksSeen, wordAt, start, end } = this;
+    this.end = markRanks(columns, givenIds, from, to, entryAfter, ranksSeen, wordAt, start, end);
+    sortByRank(columns, ranks, from, to, ranksSeen, wordAt);
+  }
+}
+
+// These loops take arrays alone, for the reason given in slices.ts.
+
+/** Finds the ranks of a slice's entries in the row from `start` to `end`, and returns its new end. */
+function markRanks(
+  words: Uint16Array,
+  givenIds: Uint32Array,
+  from: number,
+  to: number,
+  entryAfter: Int32Array,
+  ranksSeen: Int32Array,
+  wordAt: Uint16Array,
+  start: number,
+  end: number,
+): number {
+  for (let k = from; k < to; k++) {
+    const word = words[k];
+    const e = givenIds[word];
+    const known = entryAfter[e];
+    // All ones for a new word. Half of them are, so a branch would often be mispredicted.
+    const isNew = (known - start - 1) >> 31;
+    end = (end - isNew) | 0;
+    const after = (end & isNew) | (known & ~isNew);
+    entryAfter[e] = after;
+    const rank = (after - 1 - start) | 0;
+    ranksSeen[rank >>> 5] |= 1 << rank;
+    wordAt[rank] = word;
+  }
+  return end;
+}
+
+/** Sorting by rank lets every pass walk the table in order, which halves the time to move a slice. */
+function sortByRank(
+  words: Uint16Array,
+  ranks: SlicePlaces['ranks'],
+  from: number,
+  to: number,
+  ranksSeen: Int32Array,
+  wordAt: Uint16Array,
+): void {
+  for (let k = from, group = 0; k < to; ranksSeen[group++] = 0) {
+    for (let bits = ranksSeen[group]; bits !== 0; bits &= bits - 1) {
+      const rank = (group << 5) | (31 - Math.clz32(bits & -bits));
+      ranks[k] = rank;
+      words[k++] = wordAt[rank];
     }
   }
 }
