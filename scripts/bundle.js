@@ -4,7 +4,7 @@ import { copyFileSync, rmSync } from 'node:fs';
 import { isAbsolute, relative } from 'node:path';
 import { build } from 'rolldown';
 
-/** What every run needs. The pool is left out, so that a small run does not load piscina. */
+/** What every run needs. The pool is left out, so that a small run does not load worker_threads. */
 const CORE = /src[\\/](?!em[\\/]thread)(arrays|corpus|em|kernels|links|models|table)[\\/]/;
 /** The first command, with all that it imports. */
 const ALIGN = /cli[\\/](align|program)\.ts$/;

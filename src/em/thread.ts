@@ -1,9 +1,10 @@
 // What each thread of a ThreadPool runs.
-import { move, transferableSymbol, valueSymbol } from 'piscina';
+import { parentPort } from 'node:worker_threads';
 import { buffersOf } from '../arrays/arrays.js';
 import { collectGarbage } from '../arrays/collect-garbage.js';
 import type { Task } from '../kernels/kernel.js';
 import { execute } from './execute.js';
+import type { Answer } from './thread-pool.js';
 
 /** A task's arrays die young, unless it ran for long. Those show as growth of the process. */
 const COLLECT_YOUNG_EVERY_MS = 250;
@@ -24,8 +25,17 @@ function freeEarlierTasks(): void {
   lastCollected = performance.now();
 }
 
-export default function runTask(task: Task): unknown {
-  freeEarlierTasks();
-  const result = execute(task);
-  return move({ [transferableSymbol]: buffersOf(result), [valueSymbol]: result });
+function answer(message: Answer, buffers?: ArrayBuffer[]): void {
+  parentPort?.postMessage(message, buffers);
 }
+
+parentPort?.on('message', (task: Task) => {
+  try {
+    freeEarlierTasks();
+    const result = execute(task);
+    answer({ result }, buffersOf(result));
+  } catch (error) {
+    answer({ error });
+  }
+});
+answer('ready');

@@ -1,5 +1,7 @@
-import { expect, test } from 'vitest';
+import { spawnSync } from 'node:child_process';
+import { expect, onTestFinished, test } from 'vitest';
 import { ThreadPool } from '../../src/em/thread-pool.js';
+import { ROOT } from '../support/cli.js';
 
 const TASK = {
   kernel: 'sum-rows',
@@ -17,4 +19,51 @@ test('a pool that closes with an answer on its way drops it quietly, and takes n
   await pool.close();
   await dropped;
   await expect(pool.run(TASK)).rejects.toThrow('closed');
+});
+
+function poolOf(threads) {
+  const pool = new ThreadPool(threads);
+  onTestFinished(() => pool.close());
+  return pool;
+}
+
+test('each of many tasks gets its own answer, from no more threads than were asked for', async () => {
+  const pool = poolOf(3);
+  const numbers = [...Array(50).keys()];
+  const results = await Promise.all(
+    numbers.map((k) =>
+      pool.run({ ...TASK, inputs: { ...TASK.inputs, counts: Float64Array.of(k, 0) } }),
+    ),
+  );
+  expect(results.map(({ sums }) => sums[0])).toEqual(numbers);
+  expect(pool.jobs.size).toBe(3);
+});
+
+test.each([
+  ['throws', { kernel: 'none-such' }, /no kernel named none-such/],
+  ['cannot be sent', { settings: () => 0 }, /could not be cloned/],
+])('a task that %s fails alone', async (_, fault, cause) => {
+  const pool = poolOf(1);
+  const [before, faulty, after] = [TASK, { ...TASK, ...fault }, TASK].map((task) => pool.run(task));
+  await expect(faulty).rejects.toThrow(cause);
+  expect(await after).toEqual(await before);
+});
+
+test('a thread that dies fails its own task, and is replaced', async () => {
+  const pool = poolOf(1);
+  const [doomed] = pool.jobs.keys();
+  void doomed.terminate();
+  const [lost, queued] = [pool.run(TASK), pool.run(TASK)];
+  await expect(lost).rejects.toThrow('a thread ended unexpectedly');
+  expect((await queued).sums).toEqual(Float64Array.of(3));
+});
+
+test('a pool keeps its process alive while it has work, and no longer', () => {
+  const script = `
+    import { ThreadPool } from './dist/src/em/thread-pool.js';
+    const task = { kernel: 'none-such', blocks: [], inputs: {} };
+    new ThreadPool(2).run(task).catch(() => console.log('answered'));`;
+  const options = { cwd: ROOT, encoding: 'utf8', timeout: 20_000 };
+  const child = spawnSync(process.execPath, ['--input-type=module', '-e', script], options);
+  expect(child).toMatchObject({ status: 0, stdout: 'answered\n' });
 });
