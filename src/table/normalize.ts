@@ -35,13 +35,25 @@ export const sumRange = defineKernel(
   },
 );
 
+/** Four entries a turn, as in slices.ts. */
 function addByColumn(
   columns: Uint32Array,
   counts: Float64Array,
   extra: number,
   totals: Float64Array,
 ): void {
-  for (let k = 0; k < columns.length; k++) totals[columns[k]] += counts[k] + extra;
+  let k = 0;
+  for (; k + 4 <= columns.length; k += 4) {
+    const a = columns[k];
+    const b = columns[k + 1];
+    const c = columns[k + 2];
+    const d = columns[k + 3];
+    totals[a] += counts[k] + extra;
+    totals[b] += counts[k + 1] + extra;
+    totals[c] += counts[k + 2] + extra;
+    totals[d] += counts[k + 3] + extra;
+  }
+  for (; k < columns.length; k++) totals[columns[k]] += counts[k] + extra;
 }
 
 /** count(e): the sum of each given word's entries, each with `extra` added. */
