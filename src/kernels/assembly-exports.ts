@@ -7,7 +7,6 @@ export interface AssemblyExports {
   newArray: (length: number) => Pointer;
   freeAll: () => void;
   exp: (x: number) => number;
-  expm1: (x: number) => number;
   expDigammaAll: (values: Pointer, length: number) => void;
   narrowAll: (counts: Pointer, extra: number, numerators: Pointer, length: number) => void;
   divideAll: (
@@ -40,6 +39,16 @@ export interface AssemblyExports {
   listRow: (row: number, lastRowOf: Pointer, columns: Pointer, count: number) => number;
   useSentenceOffsets: (offsets: Pointer) => void;
   usePrior: (kind: number, nullWeight: number, lambda: number, positions: Pointer) => void;
+  useDiagonalSums: (lambda: number) => void;
+  diagonalZ: (j: number, l: number, m: number) => number;
+  diagonalSlope: () => number;
+  addExpectedFeatures: (
+    sum: number,
+    l: number,
+    m: number,
+    weights: Pointer,
+    swapped: boolean,
+  ) => number;
   useScoring: (positionalAlpha: boolean, positionalBeta: boolean, leastBeta: number) => void;
   usePositionCounts: (kind: number, room: Pointer) => void;
   totalDistance: () => number;

@@ -1,7 +1,7 @@
 // JavaScript leaves the last bits of Math.exp and Math.log to the engine. These are the same everywhere.
 import { copyIn, copyOut, wasm } from './wasm.js';
 
-export const { exp, expm1, log } = wasm;
+export const { exp, log } = wasm;
 
 /** Replaces each x by exp ψ(x). It frees the module's memory. */
 export function applyExpDigamma(values: Float32Array): void {

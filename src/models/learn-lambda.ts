@@ -3,7 +3,7 @@ import { sumOf } from '../arrays/arrays.js';
 import { eachIndex } from '../arrays/each-index.js';
 import { defineKernel } from '../kernels/kernel.js';
 import { lengthsOf } from '../kernels/lengths.js';
-import { DiagonalSums } from './diagonal-sums.js';
+import { copyIn, wasm } from '../kernels/wasm.js';
 
 /** Gradient ascent on the mean token. The paper gives no steps or rate; these are its program's. */
 const STEPS = 8;
@@ -35,22 +35,15 @@ export const learnLambda = defineKernel(
 );
 
 /** Σ weight · E[h] under the prior alone. */
-function expectedFeature(
-  lambda: number,
-  { lengths, byLengths: weights }: Tokens,
-  rules: Rules,
-): number {
-  const sums = new DiagonalSums(lambda);
+function expectedFeature(lambda: number, { lengths, byLengths }: Tokens, rules: Rules): number {
+  wasm.freeAll();
+  wasm.useDiagonalSums(lambda);
+  let weights = copyIn(byLengths);
   let expected = 0;
-  let token = 0;
   eachIndex(0, lengths.length, (k) => {
     const [l, m] = lengthsOf(lengths[k]);
-    for (let j = 1; j <= m; j++) {
-      const { z, slope } = sums.at(j, l, m);
-      const divisor = rules === 'paper' ? z : sums.swappedZ(j, l, m);
-      expected += (weights[token] * slope) / divisor;
-      token++;
-    }
+    expected = wasm.addExpectedFeatures(expected, l, m, weights, rules !== 'paper');
+    weights += m * byLengths.BYTES_PER_ELEMENT;
   });
   return expected;
 }

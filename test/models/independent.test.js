@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { applyExpDigamma } from '../../src/kernels/math.js';
-import { DiagonalSums } from '../../src/models/diagonal-sums.js';
+import { wasm } from '../../src/kernels/wasm.js';
 import { resolveOptions } from '../../src/models/registry.js';
 import * as reference from '../reference/independent.js';
 import { range } from '../reference/table.js';
@@ -54,10 +54,10 @@ test('the closed forms of Z and its derivative equal the plain sums, λ = 0 incl
   fc.assert(
     fc.property(lambdas, length, length, fc.nat(), (lambda, l, m, position) => {
       const j = 1 + (position % m);
-      const [actual, expected] = [
-        new DiagonalSums(lambda).at(j, l, m),
-        reference.plainSums(lambda, j, l, m),
-      ];
+      wasm.freeAll();
+      wasm.useDiagonalSums(lambda);
+      const actual = { z: wasm.diagonalZ(j, l, m), slope: wasm.diagonalSlope() };
+      const expected = reference.plainSums(lambda, j, l, m);
       expect(actual.z / expected.z).toBeCloseTo(1, 9);
       expect(actual.slope / actual.z).toBeCloseTo(expected.slope / expected.z, 9);
     }),

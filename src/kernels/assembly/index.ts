@@ -9,6 +9,7 @@ export { loadGroup, prepareGroups, storeGroup } from './group';
 export { prepareJumps, useClasses } from './jumps';
 export { independentPosteriors } from './model-one';
 export { prepareTokens } from './tokens';
+export { addExpectedFeatures, diagonalSlope, diagonalZ, useDiagonalSums } from './diagonal-sums';
 export { expDigammaAll } from './digamma';
 export { divideAll, narrowAll } from './divide';
 export { countOccurrences, greatestOf, listOccurrences, numberWords } from './index-words';
@@ -33,10 +34,6 @@ export function freeAll(): void {
 
 export function exp(x: f64): f64 {
   return Math.exp(x);
-}
-
-export function expm1(x: f64): f64 {
-  return Math.expm1(x);
 }
 
 export function log(x: f64): f64 {

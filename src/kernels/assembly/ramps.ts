@@ -2,7 +2,7 @@
 // exp(λx)·exp(−λy) and exp(−λx)·exp(λy), and those factors depend on one length each.
 import { at, load4, mul, newArray, padded } from './vector';
 
-const MAX_TOKENS = 4096;
+export const MAX_TOKENS = 4096;
 /** Past this, weights that are not divided by their largest could underflow. */
 export const GREATEST_RAMP_LAMBDA: f32 = 32;
 

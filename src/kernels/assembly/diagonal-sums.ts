@@ -1,0 +1,110 @@
+// The partition function of the log-linear prior, and its derivative, in constant time (Dyer et
+// al., §3.2 and §3.4). Here l is the given length, m the generated one, and j counts from 1.
+import { MAX_TOKENS } from './ramps';
+import { at, newArray } from './vector';
+
+/** Below this, the closed form of a mean loses more digits than its series does. */
+const SMALL_EXPONENT: f64 = 1e-4;
+
+/** What a series has for each number of terms. The last is exp(−λ·terms/l). */
+const SUM = 0;
+const MEAN_STEP = 1;
+const DECAY = 2;
+
+let lambda: f64 = 0;
+/** By length, made when first needed. */
+let allSeries: usize = 0;
+let slope: f64 = 0;
+
+/** `tension` must be at most 700, or exp(−λ) would underflow. */
+export function useDiagonalSums(tension: f64): void {
+  lambda = tension;
+  allSeries = newArray(MAX_TOKENS + 1);
+}
+
+/** Σ r^k over k = 0 … n − 1, where r = e^−rate. */
+function geometricSum(rate: f64, n: f64): f64 {
+  if (n == 0) return 0;
+  return rate == 0 ? n : Math.expm1(-n * rate) / Math.expm1(-rate);
+}
+
+/** Σ k·r^k / Σ r^k: the arithmetico-geometric series over the geometric one. */
+function meanStep(rate: f64, n: f64): f64 {
+  if (n == 0) return 0;
+  if (n * rate < SMALL_EXPONENT) return (n - 1) / 2 - (rate * (n * n - 1)) / 12;
+  return 1 / Math.expm1(rate) - n / Math.expm1(n * rate);
+}
+
+function placeOf(series: usize, terms: i32, part: i32): usize {
+  return at(series, 2 * (3 * terms + part));
+}
+
+function partOf(series: usize, terms: i32, part: i32): f64 {
+  return load<f64>(placeOf(series, terms, part));
+}
+
+function makeSeries(l: i32): usize {
+  const series = heap.alloc(3 * 8 * (l + 1));
+  const rate = lambda / l;
+  for (let n = 0; n <= l; n++) {
+    store<f64>(placeOf(series, n, SUM), geometricSum(rate, n));
+    store<f64>(placeOf(series, n, MEAN_STEP), meanStep(rate, n));
+    store<f64>(placeOf(series, n, DECAY), Math.exp(-rate * n));
+  }
+  store<usize>(at(allSeries, l), series);
+  return series;
+}
+
+function seriesOf(l: i32): usize {
+  const known = load<usize>(at(allSeries, l));
+  return known != 0 ? known : makeSeries(l);
+}
+
+function ratio(a: i32, b: i32): f64 {
+  return (a as f64) / (b as f64);
+}
+
+/** Z = Σ exp(λh) over the given positions i = 1…l, with h = −|i/l − j/m|. */
+export function diagonalZ(j: i32, l: i32, m: i32): f64 {
+  const series = seriesOf(l);
+  // Positions 1…below lie at or before the diagonal, and the other l − below after it.
+  const below = (j * l) / m;
+  const above = l - below;
+  const gapBelow = ratio(j, m) - ratio(below, l);
+  const gapAbove = ratio(1, l) - gapBelow;
+  const atGapBelow = partOf(seriesOf(m), j, DECAY) / partOf(series, below, DECAY);
+  const zBelow = atGapBelow * partOf(series, below, SUM);
+  const zAbove = (partOf(series, 1, DECAY) / atGapBelow) * partOf(series, above, SUM);
+  const distanceBelow = gapBelow + partOf(series, below, MEAN_STEP) / l;
+  const distanceAbove = gapAbove + partOf(series, above, MEAN_STEP) / l;
+  slope = -(zBelow * distanceBelow + zAbove * distanceAbove);
+  return zBelow + zAbove;
+}
+
+/** dZ/dλ = Σ h·exp(λh), for the last Z. */
+export function diagonalSlope(): f64 {
+  return slope;
+}
+
+/**
+ * The Z that the fast_align program divides its gradient by. It swaps the two lengths, so the
+ * diagonal can lie past the sentence's end, and its count of terms then wraps round to endless.
+ */
+function swappedZ(j: i32, l: i32, m: i32): f64 {
+  if (j <= l) return diagonalZ(j, m, l);
+  const rate = lambda / m;
+  const below = (j * m) / l;
+  const gapBelow = ratio(j, l) - ratio(below, m);
+  const zAbove = below == m ? 0 : Math.exp(-lambda * (ratio(1, m) - gapBelow)) / -Math.expm1(-rate);
+  return Math.exp(-lambda * gapBelow) * geometricSum(rate, below) + zAbove;
+}
+
+/** Adds weight · E[h] to `sum` for the m tokens of a pair of lengths. The `weights` are 64-bit. */
+export function addExpectedFeatures(sum: f64, l: i32, m: i32, weights: usize, swapped: bool): f64 {
+  for (let j = 1; j <= m; j++) {
+    const z = diagonalZ(j, l, m);
+    const weighted = load<f64>(at(weights, 2 * (j - 1))) * slope;
+    sum += weighted / (swapped ? swappedZ(j, l, m) : z);
+  }
+  return sum;
+}
