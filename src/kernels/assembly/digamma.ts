@@ -15,5 +15,11 @@ export function expDigamma(x: v128): v128 {
 }
 
 export function expDigammaAll(values: usize, length: i32): void {
-  for (let k = 0; k < length; k += 4) store4(values, k, expDigamma(load4(values, k)));
+  // Two vectors a turn share the constants, which V8 builds anew in each turn.
+  for (let k = 0; k < length; k += 8) {
+    const low = expDigamma(load4(values, k));
+    const high = expDigamma(load4(values, k + 4));
+    store4(values, k, low);
+    store4(values, k + 4, high);
+  }
 }
