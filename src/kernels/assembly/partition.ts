@@ -35,8 +35,8 @@ export function rowStart(row: i32): i32 {
   return load<i32>(at(rowStarts, row));
 }
 
-export function columnOf(entry: i32): i32 {
-  return load<u16>(at16(columns, entry));
+export function columnsFrom(entry: i32): usize {
+  return at16(columns, entry);
 }
 
 export function occurrenceStart(row: i32): i32 {

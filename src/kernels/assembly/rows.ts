@@ -1,10 +1,12 @@
 // Moves one generated word's row between a slice and a dense array by given word.
-import { columnOf, rowStart } from './partition';
+import { columnsFrom, rowStart } from './partition';
 import { at } from './vector';
 
 export function spreadRow(values: usize, row: i32, dense: usize): void {
-  for (let entry = rowStart(row), end = rowStart(row + 1); entry < end; entry++) {
-    store<f32>(at(dense, columnOf(entry)), load<f32>(at(values, entry)));
+  let column = columnsFrom(rowStart(row));
+  let value = at(values, rowStart(row));
+  for (const end = columnsFrom(rowStart(row + 1)); column < end; column += 2, value += 4) {
+    store<f32>(at(dense, load<u16>(column)), load<f32>(value));
   }
 }
 
@@ -26,9 +28,11 @@ export function addCounts(counts: usize, words: usize, scores: usize, l: i32, sh
 
 /** Moves the row's counts into the slice, and clears them. */
 export function collectRow(counts: usize, row: i32, values: usize): void {
-  for (let entry = rowStart(row), end = rowStart(row + 1); entry < end; entry++) {
-    const place = counts + ((columnOf(entry) as usize) << 3);
-    store<f32>(at(values, entry), load<f64>(place) as f32);
+  let column = columnsFrom(rowStart(row));
+  let value = at(values, rowStart(row));
+  for (const end = columnsFrom(rowStart(row + 1)); column < end; column += 2, value += 4) {
+    const place = counts + ((load<u16>(column) as usize) << 3);
+    store<f32>(value, load<f64>(place) as f32);
     store<f64>(place, 0);
   }
 }
