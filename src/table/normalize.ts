@@ -35,7 +35,7 @@ export const sumRange = defineKernel(
   },
 );
 
-/** Four entries a turn, as in slices.ts. */
+/** Several entries a turn, as in slices.ts. */
 function addByColumn(
   columns: Uint32Array,
   counts: Float64Array,
