@@ -1,4 +1,4 @@
-// A run makes hundreds of short tasks. With piscina's start and bookkeeping, it took 2% longer.
+// Not piscina: its threads start all at once and load it anew, which a profile showed to stall the reader.
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
 import type { Arrays } from '../arrays/arrays.js';
