@@ -7,6 +7,7 @@ export function bytesOf(array: NumberArray): Uint8Array {
   return new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
 }
 
+/** Up to here, making a `Buffer` would cost more than it saves. */
 const FEW_BYTES = 2 ** 12;
 
 /** `set` copies shared memory a word or even a byte at a time. Node's `fill` is a plain `memcpy`. */
@@ -55,7 +56,7 @@ export function addAll(values: Float32Array | Float64Array, totals: Float64Array
   for (let k = 0; k < values.length; k++) totals[k] += values[k];
 }
 
-/** `values[places[k]]` for each k. */
+/** `values[places[k]]` for each k. The values must be whole and fit in 32 bits. */
 export function pick(
   values: Uint32Array | Float64Array,
   places: Uint16Array | Uint32Array,

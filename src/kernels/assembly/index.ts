@@ -1,5 +1,5 @@
 // The entry point of kernels.wasm. Files in this folder are AssemblyScript, not TypeScript.
-// V8 swaps in optimised code only between calls, so no function here takes a whole partition.
+// V8 swaps in optimised code only between calls, so heavy work takes a row or a group a call.
 export { collectFromCells, spreadToCells, useCells } from './cells';
 export { linksOfChoices } from './chosen-links';
 export { chooseInGroup, listLinks, useLinkList } from './decode-group';
