@@ -48,8 +48,10 @@ function farEntries() {
   const range = { from: start, to: start + 2 };
   run('fill-range', { ...range, value: 1 }, { values: totals });
   run('add-slice', { band: 0, bands: 1 }, { ...place, totals });
-  const sums = run('sum-range', { ...range, givenCount: 1, extra: 0 }, { columns, counts: totals });
-  const denominators = Float32Array.from(sums.totals);
+  const counted = { rowStarts: Uint32Array.of(0, start, start + 2), columns, counts: totals };
+  const sums = run('sum-range', { ...range, givenCount: 1, extra: 0, byRowToo: true }, counted);
+  assert.deepEqual(sums.byRow, Float64Array.of(6));
+  const denominators = Float32Array.from(sums.byColumn);
   run('divide-range', range, { columns, counts: totals, denominators, t });
   run('gather-slice', null, { ...place, table: t });
   assert.deepEqual(slice, Float32Array.of(2 / 6, 4 / 6));

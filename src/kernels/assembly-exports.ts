@@ -17,6 +17,31 @@ export interface AssemblyExports {
     t: Pointer,
     length: number,
   ) => number;
+  addEach: (totals: Pointer, values: Pointer, length: number) => void;
+  addByColumn: (
+    counts: Pointer,
+    columns: Pointer,
+    length: number,
+    extra: number,
+    totals: Pointer,
+  ) => void;
+  addByRow: (
+    counts: Pointer,
+    start: number,
+    length: number,
+    rowStarts: Pointer,
+    row: number,
+    totals: Pointer,
+  ) => number;
+  prepareSpelling: (...arrays: Pointer[]) => void;
+  compareRow: (
+    word: Pointer,
+    length: number,
+    letters: number,
+    columns: Pointer,
+    count: number,
+    likeness: Pointer,
+  ) => void;
   prepareLifts: (total: number, spelling: number, least: number, ...arrays: Pointer[]) => void;
   liftAll: (start: number, length: number, ...arrays: Pointer[]) => number;
   log: (x: number) => number;

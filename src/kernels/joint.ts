@@ -3,6 +3,7 @@
 import type { Arrays } from '../arrays/arrays.js';
 import type { Links } from '../links/links.js';
 import type { PartitionIndex } from '../table/index-partition.js';
+import { addTokensToWords, addWordsToLines, classesOfTokens, multiplyByWords } from './by-token.js';
 import { allocateCells, cellsOfLinks, collectCells, spreadCells, type Cells } from './cells.js';
 import { defineKernel } from './kernel.js';
 import { loadPartition, type LoadedPartition } from './load-partition.js';
@@ -27,11 +28,9 @@ export const countJoint = defineKernel('count-joint', (p0: number, inputs: Joint
     collectCells(partition, values);
     result[`counts${v}`] = copyOut(values, inputs[`lifts${v}`]);
     for (const side of SIDES) {
-      const byWord = (result[`nulls${v}${side}`] = new Float64Array(
-        inputs[`nulls${v}${side}`].length,
-      ));
-      const words = wordsOf(index, side);
-      for (let token = 0; token < words.length; token++) byWord[words[token]] += nulls[side][token];
+      const byWord = new Float64Array(inputs[`nulls${v}${side}`].length);
+      addTokensToWords(wordsOf(index, side), nulls[side], byWord);
+      result[`nulls${v}${side}`] = byWord;
     }
   });
   for (const side of SIDES) {
@@ -98,12 +97,9 @@ function run(
     nulls: nulls[side],
     jumps: inputs[`jumps${side}`],
   }));
-  const [sourceClasses, targetClasses] = SIDES.map((side) => {
-    const [words, classOf] = [wordsOf(indexes[0], side), inputs[`classes${side}`]];
-    const classes = new Uint8Array(words.length);
-    for (let token = 0; token < words.length; token++) classes[token] = classOf[words[token]];
-    return classes;
-  });
+  const [sourceClasses, targetClasses] = SIDES.map((side) =>
+    classesOfTokens(wordsOf(indexes[0], side), inputs[`classes${side}`]),
+  );
   const visited = passOverPairs(indexes[0], {
     ...pass,
     sides: [source, target],
@@ -122,8 +118,7 @@ function meanByToken(
   const means = new Float32Array(wordsOf(blocks[0], side).length).fill(1);
   blocks.forEach((index, v) => {
     const roots = rootsOf(inputs[`${name}${v}${side}`], blocks.length);
-    const words = wordsOf(index, side);
-    for (let token = 0; token < words.length; token++) means[token] *= roots[words[token]];
+    multiplyByWords(wordsOf(index, side), roots, means);
   });
   return means;
 }
@@ -135,15 +130,10 @@ function logRatios(
   blocks: Arrays[],
   side: number,
 ): Float64Array {
-  const starts = side === 0 ? blocks[0].givenStarts : blocks[0].generatedStarts;
+  const starts = blocks[0][side === 0 ? 'givenStarts' : 'generatedStarts'] as Uint32Array;
   blocks.forEach((index, v) => {
     const logShares = rootsOf(inputs[`shares${v}${side}`], blocks.length, 'log');
-    const words = wordsOf(index, side);
-    for (let line = 0; line < logProbabilities.length; line++) {
-      for (let token = starts[line]; token < starts[line + 1]; token++) {
-        logProbabilities[line] += logShares[words[token]];
-      }
-    }
+    addWordsToLines(starts, wordsOf(index, side), logShares, logProbabilities);
   });
   return logProbabilities;
 }

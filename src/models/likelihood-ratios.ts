@@ -5,7 +5,8 @@ import type { Context } from '../em/context.js';
 import { log } from '../kernels/math.js';
 import { inSteps, ROWS_PER_STEP } from '../table/in-steps.js';
 import type { Layout } from '../table/layout.js';
-import { LEAST_PROBABILITY, sumByGiven } from '../table/normalize.js';
+import { LEAST_PROBABILITY } from '../table/normalize.js';
+import { sumByGiven } from '../table/sums.js';
 import { meetings } from './meetings.js';
 
 /** Σ C(e?, f?)·log(p(f? | e?) / p(f?)) over the four cases, or 0 if e and f avoid each other. */

@@ -1,8 +1,9 @@
 import { indexPartition } from './index-partition.js';
 import { rankRows, writeRows } from './merge-rows.js';
-import { divideRange, sumRange, sumRows } from './normalize.js';
+import { divideRange } from './normalize.js';
 import { fillRange } from './ranges.js';
 import { addSlice, gatherSlice } from './slices.js';
+import { sumRange } from './sums.js';
 
 /** The kernels that every model relies on. */
 export const TABLE_KERNELS = [
@@ -13,6 +14,5 @@ export const TABLE_KERNELS = [
   gatherSlice,
   addSlice,
   sumRange,
-  sumRows,
   divideRange,
 ];

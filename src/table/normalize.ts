@@ -1,12 +1,12 @@
-import { addAll, sharedArray, sumOf } from '../arrays/arrays.js';
+import { sharedArray } from '../arrays/arrays.js';
 import { eachIndex } from '../arrays/each-index.js';
 import { defineKernel } from '../kernels/kernel.js';
 import { applyExpDigamma } from '../kernels/math.js';
 import { allocate, copyIn, copyTo, wasm } from '../kernels/wasm.js';
 import { CHUNK_ENTRIES, updateInChunks } from './chunks.js';
-import { addByWord } from './layout.js';
-import { overRanges, visitRows, type Range, type Workshop } from './ranges.js';
+import { overRanges, type Range, type Workshop } from './ranges.js';
 import type { TableShape } from './shape.js';
+import { sumByGiven } from './sums.js';
 
 /** No probability falls below this, so no token's scores sum to zero or to a slow denormal. */
 export const LEAST_PROBABILITY = 1e-20;
@@ -24,75 +24,6 @@ export interface Smoothing {
 }
 
 type Counted = { columns: Uint32Array; counts: Float64Array };
-
-export const sumRange = defineKernel(
-  'sum-range',
-  (settings: Range & { givenCount: number; extra: number }, { columns, counts }: Counted) => {
-    const { from, to, givenCount, extra } = settings;
-    const totals = new Float64Array(givenCount);
-    addByColumn(columns.subarray(from, to), counts.subarray(from, to), extra, totals);
-    return { totals };
-  },
-);
-
-/** Several entries a turn, as in slices.ts. */
-function addByColumn(
-  columns: Uint32Array,
-  counts: Float64Array,
-  extra: number,
-  totals: Float64Array,
-): void {
-  let k = 0;
-  for (; k + 4 <= columns.length; k += 4) {
-    const a = columns[k];
-    const b = columns[k + 1];
-    const c = columns[k + 2];
-    const d = columns[k + 3];
-    totals[a] += counts[k] + extra;
-    totals[b] += counts[k + 1] + extra;
-    totals[c] += counts[k + 2] + extra;
-    totals[d] += counts[k + 3] + extra;
-  }
-  for (; k < columns.length; k++) totals[columns[k]] += counts[k] + extra;
-}
-
-/** count(e): the sum of each given word's entries, each with `extra` added. */
-export async function sumByGiven(
-  workshop: Workshop,
-  { columns, givenCount }: TableShape,
-  counts: Float64Array,
-  extra = 0,
-): Promise<Float64Array> {
-  const arrays = { columns, counts };
-  const parts = await overRanges(workshop, columns.length, sumRange, { givenCount, extra }, arrays);
-  const sums = new Float64Array(givenCount);
-  for (const { totals } of parts) addAll(totals, sums);
-  return sums;
-}
-
-export const sumRows = defineKernel(
-  'sum-rows',
-  (range: Range, { rowStarts, counts }: { rowStarts: Uint32Array; counts: Float64Array }) => {
-    const [rows, sums]: number[][] = [[], []];
-    visitRows(rowStarts, range, (row, from, to) => {
-      rows.push(row);
-      sums.push(sumOf(counts.subarray(from, to)));
-    });
-    return { rows: Uint32Array.from(rows), sums: Float64Array.from(sums) };
-  },
-);
-
-/** The sum of each generated word's entries. */
-export async function sumByGenerated(
-  workshop: Workshop,
-  { rowStarts }: TableShape,
-  counts: Float64Array,
-): Promise<Float64Array> {
-  const parts = await overRanges(workshop, counts.length, sumRows, {}, { rowStarts, counts });
-  const totals = new Float64Array(rowStarts.length - 1);
-  for (const { rows, sums } of parts) addByWord(rows, sums, totals);
-  return totals;
-}
 
 const NULL_COLUMNS = new Uint32Array(3);
 

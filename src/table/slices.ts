@@ -1,6 +1,9 @@
 // Moves values between a table and one partition's slice of it, in place.
-import { firstAtLeast, pick } from '../arrays/arrays.js';
+// A small corpus has one partition, whose slice is all of the table, in the same order.
+import { bytesOf, copyBytes, firstAtLeast, pick } from '../arrays/arrays.js';
 import { defineKernel } from '../kernels/kernel.js';
+import { wasm } from '../kernels/wasm.js';
+import { updateInChunks } from './chunks.js';
 import type { SlicePlaces } from './merge-rows.js';
 
 type Placed = SlicePlaces & { tableStarts: Uint32Array; slice: Float32Array };
@@ -9,7 +12,8 @@ export const gatherSlice = defineKernel(
   'gather-slice',
   (_: null, arrays: Placed & { table: Float32Array }) => {
     const { rowStarts, ranks, generatedIds, tableStarts, table, slice } = arrays;
-    gatherRows(rowStarts, ranks, pick(tableStarts, generatedIds), table, slice);
+    if (slice.length === table.length) copyBytes(bytesOf(table), bytesOf(slice));
+    else gatherRows(rowStarts, ranks, pick(tableStarts, generatedIds), table, slice);
     return {};
   },
 );
@@ -22,8 +26,16 @@ export const addSlice = defineKernel(
     const [first, last] = [band, band + 1].map((k) =>
       firstAtLeast(rowStarts, (ranks.length * k) / bands),
     );
-    const starts = pick(tableStarts, generatedIds.subarray(first, last));
-    addRows(rowStarts.subarray(first), ranks, starts, totals, slice);
+    if (slice.length === totals.length) {
+      wasm.freeAll();
+      const range = { from: rowStarts[first], to: rowStarts[last] };
+      updateInChunks(range, [totals, slice], (pointers, _, length) =>
+        wasm.addEach(pointers[0], pointers[1], length),
+      );
+    } else {
+      const starts = pick(tableStarts, generatedIds.subarray(first, last));
+      addRows(rowStarts.subarray(first), ranks, starts, totals, slice);
+    }
     return {};
   },
 );

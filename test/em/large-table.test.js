@@ -9,8 +9,9 @@ import { IndexedCorpus } from '../../src/em/indexed-corpus.js';
 import { runnerWith } from '../../src/em/local-runner.js';
 import { Training } from '../../src/em/training.js';
 import { resolveOptions } from '../../src/models/registry.js';
-import { normalize, sumByGenerated } from '../../src/table/normalize.js';
+import { normalize } from '../../src/table/normalize.js';
 import { filled } from '../../src/table/ranges.js';
+import { sumByWord } from '../../src/table/sums.js';
 import { pairsIn, randomSource, syntheticCorpus } from '../support/synthetic.js';
 
 const [ROWS, WORDS] = [1001, 1103];
@@ -24,7 +25,7 @@ const ones = () => new Float64Array(ROWS * WORDS).fill(1);
 const distinct = (values) => [...new Set(values)];
 
 test('a row that two ranges share is summed once', async () => {
-  expect(distinct(await sumByGenerated({ local }, shape, ones()))).toEqual([WORDS]);
+  expect((await sumByWord({ local }, shape, ones())).map(distinct)).toEqual([[ROWS], [WORDS]]);
 });
 
 test.each([0, 1 / 4])('every entry is filled with %d', async (value) => {
@@ -50,7 +51,11 @@ test('a word with no count keeps its values, and no other falls to 0', async () 
 });
 
 test('a table that ends inside a vector, and does not move, has no change', async () => {
-  const small = (length) => ({ columns: new Uint32Array(length), givenCount: 1 });
+  const small = (length) => ({
+    rowStarts: Uint32Array.of(0, length),
+    columns: new Uint32Array(length),
+    givenCount: 1,
+  });
   const t = Float32Array.of(0.25, 0.25, 0.25, 0.25);
   expect(await normalize({ local }, small(4), Float64Array.of(1, 1, 1, 1), t)).toBe(0);
   expect(await normalize({ local }, small(1), Float64Array.of(1), Float32Array.of(1))).toBe(0);

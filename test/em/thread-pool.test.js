@@ -4,15 +4,19 @@ import { ThreadPool } from '../../src/em/thread-pool.js';
 import { ROOT } from '../support/cli.js';
 
 const TASK = {
-  kernel: 'sum-rows',
-  settings: { from: 0, to: 2 },
+  kernel: 'sum-range',
+  settings: { from: 0, to: 2, givenCount: 1, extra: 0 },
   blocks: [],
-  inputs: { rowStarts: Uint32Array.of(0, 2), counts: Float64Array.of(1, 2) },
+  inputs: {
+    rowStarts: Uint32Array.of(0, 2),
+    columns: new Uint32Array(2),
+    counts: Float64Array.of(1, 2),
+  },
 };
 
 test('a pool that closes with an answer on its way drops it quietly, and takes no more', async () => {
   const pool = new ThreadPool(1);
-  expect((await pool.run(TASK)).sums).toEqual(Float64Array.of(3));
+  expect((await pool.run(TASK)).byColumn).toEqual(Float64Array.of(3));
   const dropped = expect(pool.run(TASK)).rejects.toThrow();
   // The thread answers while this one cannot hear it.
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 300);
@@ -35,7 +39,7 @@ test('each of many tasks gets its own answer, from no more threads than were ask
       pool.run({ ...TASK, inputs: { ...TASK.inputs, counts: Float64Array.of(k, 0) } }),
     ),
   );
-  expect(results.map(({ sums }) => sums[0])).toEqual(numbers);
+  expect(results.map(({ byColumn }) => byColumn[0])).toEqual(numbers);
   expect(pool.jobs.size).toBe(3);
 });
 
@@ -55,7 +59,7 @@ test('a thread that dies fails its own task, and is replaced', async () => {
   void doomed.terminate();
   const [lost, queued] = [pool.run(TASK), pool.run(TASK)];
   await expect(lost).rejects.toThrow('a thread ended unexpectedly');
-  expect((await queued).sums).toEqual(Float64Array.of(3));
+  expect((await queued).byColumn).toEqual(Float64Array.of(3));
 });
 
 test('a pool keeps its process alive while it has work, and no longer', () => {

@@ -19,6 +19,8 @@ export { usePartition, useSentenceOffsets } from './partition';
 export { totalDistance, usePositionCounts } from './position-counts';
 export { usePrior } from './prior';
 export { prepareValues, useScoring } from './scoring';
+export { compareRow, prepareSpelling } from './spelling';
+export { addByColumn, addByRow, addEach } from './sums';
 export { prepareSymmetrize, symmetrizeLine } from './symmetrize';
 export { updateJumps } from './update-jumps';
 export { multiplyAll, newArray, raiseAll, raiseAllTo, takeRoots } from './vector';

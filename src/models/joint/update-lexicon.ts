@@ -7,8 +7,8 @@ import { defineKernel } from '../../kernels/kernel.js';
 import { copyIn, wasm } from '../../kernels/wasm.js';
 import { updateInChunks } from '../../table/chunks.js';
 import type { Layout } from '../../table/layout.js';
-import { sumByGenerated, sumByGiven } from '../../table/normalize.js';
 import { overRanges, type Range } from '../../table/ranges.js';
+import { sumByWord } from '../../table/sums.js';
 import { shares, type BySide, type Lexicon, type TokenCounts } from './lexicon.js';
 
 /** A word that has no links yet is taken to have this much of its fair share. */
@@ -37,10 +37,7 @@ export async function updateLexicon(
   counts: LexiconCounts,
   { tokens, spelling, likeness }: LexiconFacts,
 ): Promise<number> {
-  const totals = await Promise.all([
-    sumByGiven(context, shape, counts.pairs),
-    sumByGenerated(context, shape, counts.pairs),
-  ]);
+  const totals = await sumByWord(context, shape, counts.pairs);
   const total = sumOf(totals[0]) || 1;
   const [before0, before1] = [sharedCopy(lexicon.linked0), sharedCopy(lexicon.linked1)];
   for (const side of SIDES) {

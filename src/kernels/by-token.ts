@@ -1,0 +1,36 @@
+// Moves values between a partition's words and their tokens. Each loop is a function of its own,
+// since V8 takes ten times as long to compile it within its caller.
+
+export function addTokensToWords(
+  words: Uint16Array,
+  values: Float32Array,
+  totals: Float64Array,
+): void {
+  for (let token = 0; token < words.length; token++) totals[words[token]] += values[token];
+}
+
+export function multiplyByWords(
+  words: Uint16Array,
+  factors: Float32Array,
+  products: Float32Array,
+): void {
+  for (let token = 0; token < words.length; token++) products[token] *= factors[words[token]];
+}
+
+export function classesOfTokens(words: Uint16Array, classOf: Float32Array): Uint8Array {
+  const classes = new Uint8Array(words.length);
+  for (let token = 0; token < words.length; token++) classes[token] = classOf[words[token]];
+  return classes;
+}
+
+export function addWordsToLines(
+  starts: Uint32Array,
+  words: Uint16Array,
+  values: Float32Array,
+  totals: Float64Array,
+): void {
+  for (let line = 0; line < totals.length; line++) {
+    for (let token = starts[line]; token < starts[line + 1]; token++)
+      totals[line] += values[words[token]];
+  }
+}
