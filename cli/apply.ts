@@ -47,7 +47,7 @@ export function define(command: Command): void {
 async function apply(path: string, flags: Flags): Promise<void> {
   const text = corpusFiles(flags);
   const { direction, symmetrize, threshold, saveTokens } = flags;
-  await refuseOverwrite([path, ...pathsOf(text)], [flags.output, saveTokens]);
+  refuseOverwrite([path, ...pathsOf(text)], [flags.output, saveTokens]);
   const progress = await Progress.create(flags.quiet, '{status}');
   const warn = (message: string): void => progress.warn(message);
   let done = 0;

@@ -14,7 +14,7 @@ export function define(command: Command): void {
     .option('--json', 'print one JSON object')
     .action(async (links: string, flags: { gold: string; json?: boolean }) => {
       const gold = await readGold(flags.gold, warn);
-      await refuseOverwrite([gold.path, links], []);
+      refuseOverwrite([gold.path, links], []);
       const scores = await evaluateFile(links, gold);
       await print([flags.json ? JSON.stringify(scores) : describeScores(scores)]);
     });

@@ -1,6 +1,7 @@
 import { constants } from 'node:os';
 import { CommanderError } from 'commander';
 import { errorCode, errorMessage, UsageError } from '../src/errors.js';
+import { STDERR, writeStandard } from '../src/files/standard-streams.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
@@ -28,6 +29,6 @@ export function reportFailure(error: unknown): number {
   // The reader has all that it wants, as in `lexalign align … | head`.
   if (error instanceof Error && errorCode(error.cause) === 'EPIPE') return 0;
   if (process.env.LEXALIGN_DEBUG) console.error(error);
-  process.stderr.write(`lexalign: error: ${errorMessage(error)}\n`);
+  writeStandard(STDERR, `lexalign: error: ${errorMessage(error)}\n`);
   return error instanceof UsageError ? 2 : 1;
 }

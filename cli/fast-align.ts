@@ -4,6 +4,7 @@ import type { FastAlignSettings } from '../src/fast-align/settings.js';
 import { withOutput } from '../src/files/output.js';
 import { ANY_NUMBER, between, NOT_NEGATIVE, numberOption } from '../src/models/option.js';
 import { wholeNumbers, type Range } from '../src/models/option.js';
+import { STDERR, writeStandard } from '../src/files/standard-streams.js';
 import { flagFor, THREADS_FLAG } from './flags.js';
 import { warn } from './progress.js';
 
@@ -14,7 +15,7 @@ function number(flags: string, help: string, byDefault: number, range: Range = A
 }
 
 function log(line: string): void {
-  process.stderr.write(`${line}\n`);
+  writeStandard(STDERR, `${line}\n`);
 }
 
 export function define(command: Command): void {

@@ -28,7 +28,7 @@ async function fetchRun(run: string, flags: Flags): Promise<void> {
   const { withClient } = await import('./cluster-access.js');
   const { follow } = await import('../coordinator/client/follow.js');
   const { writeModel } = await import('../src/trained/model-file.js');
-  await refuseOverwrite([], [flags.output, flags.save]);
+  refuseOverwrite([], [flags.output, flags.save]);
   const saved = flags.save === undefined ? undefined : await openOutput(flags.save);
   const progress = await Progress.create(flags.quiet);
   const hooks: TrainerHooks = {

@@ -5,7 +5,7 @@ import fs = require('node:fs');
 import path = require('node:path');
 import vm = require('node:vm');
 
-type Wrapper = (exports: object, require: (id: string) => unknown, __filename: string) => void;
+type Wrapper = (exports: object, require: (id: string) => unknown, ...paths: string[]) => void;
 
 /** V8's own check of bytecode overlooks Node's patches to it, and the processor. */
 const BYTECODE_SUFFIX = `.${process.versions.v8}-${process.platform}-${process.arch}.bytecode`;
@@ -18,11 +18,16 @@ function load(id: string): unknown {
   const bytecode = filename + BYTECODE_SUFFIX;
   const known = loaded.get(bytecode);
   if (known) return known.exports;
-  const source = `(function (exports, require, __filename) {${fs.readFileSync(filename, 'utf8')}\n})`;
+  const source = `(function (exports, require, __filename, __dirname) {${fs.readFileSync(filename, 'utf8')}\n})`;
   const cachedData = fs.existsSync(bytecode) ? fs.readFileSync(bytecode) : undefined;
   const chunk = { script: new vm.Script(source, { filename, cachedData }), exports: {} };
   loaded.set(bytecode, chunk);
-  (chunk.script.runInThisContext() as Wrapper)(chunk.exports, load, filename);
+  (chunk.script.runInThisContext() as Wrapper)(
+    chunk.exports,
+    load,
+    filename,
+    path.dirname(filename),
+  );
   return chunk.exports;
 }
 

@@ -23,7 +23,7 @@ export function define(command: Command): void {
 }
 
 async function lexicon(path: string, { format, output, ...options }: Flags): Promise<void> {
-  await refuseOverwrite([path], [output]);
+  refuseOverwrite([path], [output]);
   await withOutput(output, async (file) => {
     await writeAll(file, lexiconLines(lexiconOf(await readModel(path), options), format));
   });

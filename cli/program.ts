@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { basename } from 'node:path';
 import { Command } from 'commander';
+import { STDERR, STDOUT, writeStandard } from '../src/files/standard-streams.js';
 import { CLUSTER_COMMANDS } from './cluster-commands.js';
 import type { Commands } from './command.js';
 import { reportFailure } from './exit.js';
@@ -43,7 +44,11 @@ export async function createProgram(wanted = ''): Promise<Command> {
     .version(manifest.version)
     .enablePositionalOptions()
     .configureHelp({ subcommandTerm: (command) => command.name() })
-    .configureOutput({ outputError: (text, write) => write(`lexalign: ${text}`) })
+    .configureOutput({
+      writeOut: (text) => writeStandard(STDOUT, text),
+      writeErr: (text) => writeStandard(STDERR, text),
+      outputError: (text, write) => write(`lexalign: ${text}`),
+    })
     .addHelpText('after', FIRST_STEPS)
     .exitOverride();
   const all = Object.entries(GROUPS).flatMap(([group, commands]) =>

@@ -21,7 +21,7 @@ export function define(command: Command): void {
     .addOption(outputFlag('the links'))
     .action(async (forward: string, reverse: string, { heuristic, output }: Flags) => {
       // If both are standard input, their lines take turns.
-      await refuseOverwrite([...new Set([forward, reverse])], [output]);
+      refuseOverwrite([...new Set([forward, reverse])], [output]);
       await withOutput(output, (file) =>
         visitLinkFiles([forward, reverse], ([a, b]) =>
           file.write(formatLinks(symmetrize(a, b, heuristic))),

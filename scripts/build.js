@@ -39,5 +39,5 @@ await bundle();
 writeFileSync('dist/kernels.wasm', await compileKernels());
 chmodSync('dist/cli/lexalign.cjs', 0o755);
 execFileSync(process.execPath, ['scripts/save-bytecode.js'], {
-  stdio: ['ignore', 'ignore', 'inherit'],
+  stdio: 'pipe',
 });

@@ -1,6 +1,6 @@
 // Node takes a millisecond or two for each module, in the command and again in each thread. So those
 // two entry points are bundled, with commander, as CommonJS, which Node loads sooner. The library stays as tsc wrote it.
-import { copyFileSync, rmSync } from 'node:fs';
+import { copyFileSync, readFileSync, rmSync } from 'node:fs';
 import { isAbsolute, relative } from 'node:path';
 import { build } from 'rolldown';
 
@@ -8,6 +8,24 @@ import { build } from 'rolldown';
 const CORE = /src[\\/](?!em[\\/]thread)(arrays|corpus|em|kernels|links|models|table)[\\/]/;
 /** The first command, with all that it imports. */
 const ALIGN = /cli[\\/](align|program)\.ts$/;
+
+const { imports } = JSON.parse(readFileSync('package.json', 'utf8'));
+
+const MADE_REQUIRE = /createRequire\(import\.meta\.url\)(\.resolve)?\(['"](#\w+|node:\w+)['"]\)/g;
+
+/** Making a `require`, and looking up one of the package's `#names`, each load several of Node's modules. */
+const requireDirectly = {
+  name: 'require-directly',
+  transform(code) {
+    const direct = code.replace(MADE_REQUIRE, (_, pathOnly, name) => {
+      if (!(name in imports)) return `require('${name}')`;
+      const file = `require('node:path').join(__dirname, '../..', '${imports[name]}')`;
+      return pathOnly ? file : `require(${file})`;
+    });
+    if (direct.includes('createRequire(')) return direct;
+    return direct.replace(/import \{ createRequire \} from ['"]node:module['"];/, '');
+  },
+};
 
 /** A module finds its neighbours from the place where tsc put it. Bundles lie two folders deep. */
 const keepModuleUrls = {
@@ -33,7 +51,7 @@ export async function bundle() {
     input: { main: 'cli/main.ts', thread: 'src/em/thread.ts' },
     external: (id) => !id.startsWith('.') && !isAbsolute(id) && id !== 'commander',
     platform: 'node',
-    plugins: [keepModuleUrls, spawnLazily],
+    plugins: [requireDirectly, keepModuleUrls, spawnLazily],
     output: {
       dir: 'dist/bundle',
       format: 'cjs',

@@ -28,7 +28,7 @@ export interface AlignRequest extends Omit<TrainRequest, 'gold'> {
 export async function alignFiles(request: AlignRequest): Promise<void> {
   const { text, dictionary, from, save, saveTokens } = request;
   const gold = await readGoldIfGiven(request.gold, request.onWarning);
-  await refuseOverwrite(
+  refuseOverwrite(
     [...pathsOf(text), gold?.path, dictionary, from === save ? undefined : from],
     [request.output, request.metrics, save, saveTokens],
   );

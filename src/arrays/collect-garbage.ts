@@ -6,9 +6,10 @@ let collect: Collect | undefined;
 
 /** Loads its modules only now: a small run never needs them. */
 function exposeCollector(): Collect {
-  const require = createRequire(import.meta.url);
-  (require('node:v8') as typeof import('node:v8')).setFlagsFromString('--expose-gc');
-  return (require('node:vm') as typeof import('node:vm')).runInNewContext('gc') as Collect;
+  const v8 = createRequire(import.meta.url)('node:v8') as typeof import('node:v8');
+  const vm = createRequire(import.meta.url)('node:vm') as typeof import('node:vm');
+  v8.setFlagsFromString('--expose-gc');
+  return vm.runInNewContext('gc') as Collect;
 }
 
 /**

@@ -1,3 +1,4 @@
+import { secondsNow } from '../clock.js';
 import type { Links } from '../links/links.js';
 import { coveredLines, type Gold } from '../links/place-gold.js';
 import { Scorer, type Scores } from '../links/score.js';
@@ -74,7 +75,7 @@ export class Training {
     hooks: TrainingHooks = {},
     resumed?: TrainingState,
   ): Promise<Training> {
-    const started = performance.now();
+    const started = secondsNow();
     const { base, dictionary, options } = job;
     const pace = new Pace(2 * indexed.corpus.partitions.length);
     const onPartitionDone = (): void => pace.tick();
@@ -85,7 +86,7 @@ export class Training {
       onPartitionDone,
     });
     const state = resumed ?? initialState(await run.begin());
-    state.seconds += secondsSince(started);
+    state.seconds += secondsNow() - started;
     return new Training(indexed, job, hooks, run, pace, state);
   }
 
@@ -102,9 +103,9 @@ export class Training {
   async step(): Promise<Measurement[]> {
     const { state } = this;
     const iteration = state.updates;
-    const started = performance.now();
+    const started = secondsNow();
     const rows = await this.measureAndUpdate();
-    state.seconds += secondsSince(started);
+    state.seconds += secondsNow() - started;
     return rows.map((row) => ({
       iteration,
       stage: this.stage.name,
@@ -200,10 +201,6 @@ export class Training {
     }
     return scorers.map((scorer) => scorer.scores());
   }
-}
-
-function secondsSince(start: number): number {
-  return (performance.now() - start) / 1000;
 }
 
 function initialState(parameters: Parameters): TrainingState {

@@ -24,7 +24,7 @@ export interface Streams {
 export async function fastAlign(settings: FastAlignSettings, streams: Streams): Promise<void> {
   const { force_align: tablePath, conditional_probabilities: exportPath, input } = settings;
   if (tablePath !== undefined) return forceAlign(tablePath, settings, streams);
-  await refuseOverwrite([input], [exportPath]);
+  refuseOverwrite([input], [exportPath]);
   const run = (table?: Output): Promise<void> => trainAndAlign(settings, streams, table);
   await (exportPath === undefined ? run() : withOutput(exportPath, run));
 }

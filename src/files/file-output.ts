@@ -1,6 +1,7 @@
 // Writes a file under a draft's name, and renames it once it is whole.
-import { constants, rmSync, type Stats } from 'node:fs';
-import { access, open, realpath, rename, rm, stat, type FileHandle } from 'node:fs/promises';
+// Through `promises`, node:fs/promises is loaded only when a file is written.
+import { constants, promises as fs, rmSync, type Stats } from 'node:fs';
+import type { FileHandle } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { errorCode, fileError, LexalignError } from '../errors.js';
 import type { Output } from './output.js';
@@ -14,20 +15,20 @@ process.on('exit', () => {
 /** Unless it is `atomic`, the file grows in place. */
 export async function openFile(path: string, atomic: boolean): Promise<Output> {
   try {
-    const existing = await stat(path).catch((error: unknown) => {
+    const existing = await fs.stat(path).catch((error: unknown) => {
       if (errorCode(error) !== 'ENOENT') throw error;
       return undefined;
     });
     if (existing?.isDirectory() || /(^|\/)$/.test(path)) {
       throw new LexalignError(`cannot write ${path}: it is a folder`);
     }
-    if (existing) await access(path, constants.W_OK);
+    if (existing) await fs.access(path, constants.W_OK);
     // A device or a named pipe cannot be replaced by renaming.
     if (existing && !existing.isFile()) return new FileOutput(path, path);
-    const target = existing ? await realpath(path) : path;
+    const target = existing ? await fs.realpath(path) : path;
     const draft = join(dirname(target), `.lexalign-${uniqueName()}.tmp`);
-    await (await open(draft, 'wx')).close();
-    await rm(draft);
+    await (await fs.open(draft, 'wx')).close();
+    await fs.rm(draft);
     return new FileOutput(path, target, atomic ? draft : undefined, existing);
   } catch (error) {
     throw fileError('write', path, error);
@@ -54,20 +55,20 @@ class FileOutput implements Output {
       if (this.replaced) await file.chmod(this.replaced.mode);
       await file.sync();
       await file.close();
-      await rename(this.draft, this.target);
+      await fs.rename(this.draft, this.target);
       unfinishedFiles.delete(this.draft);
     });
   }
 
   async discard(): Promise<void> {
     await this.file?.then((file) => file.close()).catch(() => undefined);
-    if (this.draft && unfinishedFiles.delete(this.draft)) await rm(this.draft, { force: true });
+    if (this.draft && unfinishedFiles.delete(this.draft)) await fs.rm(this.draft, { force: true });
   }
 
   private async use(action: (file: FileHandle) => Promise<void>): Promise<void> {
     try {
       if (this.draft && !this.file) unfinishedFiles.add(this.draft);
-      await action(await (this.file ??= open(this.draft ?? this.target, 'w')));
+      await action(await (this.file ??= fs.open(this.draft ?? this.target, 'w')));
     } catch (error) {
       throw fileError('write', this.name, error);
     }

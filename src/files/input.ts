@@ -1,5 +1,6 @@
-import { createReadStream } from 'node:fs';
+import { createReadStream, readFileSync, statSync } from 'node:fs';
 import { fileError } from '../errors.js';
+import type { Chunks } from './chunks.js';
 import { decompress } from './compression.js';
 import { toUtf8 } from './encoding.js';
 
@@ -17,9 +18,14 @@ export function displayName(path: string): string {
 
 /** The unpacked bytes of a file, or of standard input for `-`. */
 export function readBytes(path: string): AsyncGenerator<Buffer, void> {
-  return decompress(
-    path === '-' ? process.stdin : createReadStream(path, { highWaterMark: CHUNK_BYTES }),
-  );
+  return decompress(path === '-' ? process.stdin : fileChunks(path));
+}
+
+/** A small file is read sooner than Node's streams are loaded. */
+async function* fileChunks(path: string): Chunks {
+  const file = statSync(path);
+  if (file.isFile() && file.size <= CHUNK_BYTES) yield readFileSync(path);
+  else yield* createReadStream(path, { highWaterMark: CHUNK_BYTES });
 }
 
 /** Like `readBytes`, as UTF-8. */

@@ -1,5 +1,6 @@
 import { fileError } from '../errors.js';
 import { openFile } from './file-output.js';
+import { STDERR, STDOUT, writeStandard, type Descriptor } from './standard-streams.js';
 
 export interface Output {
   write(data: Uint8Array | string): Promise<void>;
@@ -60,17 +61,16 @@ export async function writeAll(
 }
 
 async function openPath(path: string, atomic: boolean): Promise<Output> {
-  if (path === '-' || path === '/dev/stdout')
-    return streamOutput(process.stdout, 'standard output');
-  if (path === '/dev/stderr') return streamOutput(process.stderr, 'standard error');
+  if (path === '-' || path === '/dev/stdout') return standardOutput(STDOUT, 'standard output');
+  if (path === '/dev/stderr') return standardOutput(STDERR, 'standard error');
   return openFile(path, atomic);
 }
 
-function streamOutput(stream: NodeJS.WritableStream, name: string): Output {
+function standardOutput(fd: Descriptor, name: string): Output {
   return {
     write: (data) =>
       new Promise((resolve, reject) => {
-        stream.write(data, (error) => {
+        writeStandard(fd, data, (error) => {
           if (error) reject(fileError('write', name, error));
           else resolve();
         });

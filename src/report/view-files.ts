@@ -37,7 +37,7 @@ type Lines = [from: number, to: number];
 export async function viewFiles(request: ViewRequest): Promise<void> {
   const { files, links: linksPath, count } = request;
   const goldFile = await readGoldIfGiven(request.gold, request.onWarning);
-  await refuseOverwrite([...pathsOf(files), linksPath, goldFile?.path], [request.output]);
+  refuseOverwrite([...pathsOf(files), linksPath, goldFile?.path], [request.output]);
   const store = new BlockStore();
   await withOutput(request.output, async (output) => {
     const corpus = await readCorpus(files, store, request);

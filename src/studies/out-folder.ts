@@ -11,7 +11,7 @@ export async function prepareOutFolder(
   inputs: readonly (string | undefined)[],
 ): Promise<void> {
   const paths = names.map((name) => join(folder, name));
-  await refuseOverwrite(inputs, paths);
+  refuseOverwrite(inputs, paths);
   await mkdir(folder, { recursive: true }).catch((error: unknown) => {
     if (errorCode(error) !== 'EEXIST') throw fileError('write', folder, error);
     throw new LexalignError(`cannot write in ${folder}: it is not a folder`);

@@ -17,6 +17,21 @@ test('V8 accepts the bytecode of every file that a small run loads', async () =>
   expect(new Set(JSON.parse(stderr))).toEqual(new Set([false]));
 });
 
+test("a small run does without Node's slowest modules", async () => {
+  const folder = folderWith({
+    'spy.cjs': `
+      process.argv[1] = ${JSON.stringify(BIN)};
+      const before = process.moduleLoadList.length;
+      require(process.argv[1]);
+      const loaded = () => process.moduleLoadList.slice(before).join();
+      process.on('exit', () => require('node:fs').writeFileSync('loaded', loaded()));`,
+  });
+  const { stdout } = await folder.run(ALIGN, { bin: folder.path('spy.cjs') });
+  expect(stdout).toMatch(/^0-0/);
+  expect(folder.read('loaded')).toMatch(/timers\/promises/);
+  expect(folder.read('loaded')).not.toMatch(/stream|perf_hooks|esm|fs\/promises|worker|crypto/);
+});
+
 test.each([
   ['is missing', (path) => rmSync(path)],
   ['is not bytecode', (path) => writeFileSync(path, 'x'.repeat(1000))],

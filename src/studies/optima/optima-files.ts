@@ -33,7 +33,7 @@ export async function optimaFiles(request: OptimaRequest): Promise<Findings> {
   const onWarning = (message: string): void => listener.warn(message);
   const goldFile = await readGoldIfGiven(request.gold, onWarning);
   const inputs = [...pathsOf(files), goldFile?.path, request.heldOut];
-  if (out === undefined) await refuseOverwrite(inputs, []);
+  if (out === undefined) refuseOverwrite(inputs, []);
   else await prepareOutFolder(out, ['optima.json', 'report.html'], inputs);
   const store = new BlockStore();
   try {
