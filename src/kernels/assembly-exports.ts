@@ -49,7 +49,11 @@ export interface AssemblyExports {
   raiseAll: (values: Pointer, exponents: Pointer, length: number) => void;
   raiseAllTo: (values: Pointer, exponent: number, length: number) => void;
   multiplyAll: (values: Pointer, factors: Pointer, length: number) => void;
-  usePartition: (longest: number, ...arrays: Pointer[]) => void;
+  prepareMerge: (givenCount: number, sliceCount: number, rankBytes: number) => void;
+  addSliceToMerge: (rows: number, ...arrays: Pointer[]) => void;
+  mergeRow: (f: number, old: Pointer, oldLength: number, out: Pointer) => number;
+  describeSentences: (count: number, ...arrays: Pointer[]) => Pointer;
+  usePartition: (longest: number, sentences: number, ...arrays: Pointer[]) => void;
   greatestOf: (values: Pointer, count: number) => number;
   numberWords: (
     tokens: Pointer,
@@ -75,6 +79,7 @@ export interface AssemblyExports {
     swapped: boolean,
   ) => number;
   useScoring: (positionalAlpha: boolean, positionalBeta: boolean, leastBeta: number) => void;
+  prepareDiagonalRows: () => void;
   usePositionCounts: (kind: number, room: Pointer) => void;
   totalDistance: () => number;
   prepareValues: (values: Pointer, length: number) => void;

@@ -13,22 +13,19 @@ export interface LoadedPartition {
 /** Copies `index` into the module. */
 export function loadPartition(index: PartitionIndex): LoadedPartition {
   const [givenCount, longestSentence] = index.sizes;
+  const count = index.order.length;
+  const text = [index.givenStarts, index.givenWords, index.generatedStarts].map(copyIn);
   const pointers = [
-    index.givenStarts,
-    index.givenWords,
-    index.generatedStarts,
-    index.occurrenceStarts,
-    index.occurrences,
-    index.rowStarts,
-    index.columns,
-  ].map(copyIn);
+    wasm.describeSentences(count, ...text),
+    ...[index.occurrenceStarts, index.occurrences, index.rowStarts, index.columns].map(copyIn),
+  ];
   const rows = index.rowStarts.length - 1;
-  wasm.usePartition(longestSentence, ...pointers);
+  wasm.usePartition(longestSentence, count, ...pointers);
   return {
     dense: wasm.newArray(givenCount),
     counts: wasm.newArray(2 * givenCount),
     eachRow(visit) {
-      wasm.usePartition(longestSentence, ...pointers);
+      wasm.usePartition(longestSentence, count, ...pointers);
       // NULL generates nothing, so row 0 is empty.
       eachIndex(1, rows, visit);
     },

@@ -118,6 +118,7 @@ function load(
     'positions' in arrays ? copyIn(arrays.positions) : 0,
   );
   wasm.useScoring(prior !== 'flat' && !scoring.flatAlpha, beta === '1-d', LEAST_BETA);
+  wasm.prepareDiagonalRows();
   const values = copyIn(arrays.t);
   wasm.prepareValues(values, arrays.t.length);
   if (beta === '1-d' || (beta === 1 && !('betas' in arrays))) return { partition, values, runs };

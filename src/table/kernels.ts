@@ -1,5 +1,5 @@
 import { indexPartition } from './index-partition.js';
-import { rankRows, writeRows } from './merge-rows.js';
+import { mergeRows } from './merge-rows.js';
 import { divideRange } from './normalize.js';
 import { fillRange } from './ranges.js';
 import { addSlice, gatherSlice } from './slices.js';
@@ -8,8 +8,7 @@ import { sumRange } from './sums.js';
 /** The kernels that every model relies on. */
 export const TABLE_KERNELS = [
   indexPartition,
-  rankRows,
-  writeRows,
+  mergeRows,
   fillRange,
   gatherSlice,
   addSlice,

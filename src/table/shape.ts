@@ -1,11 +1,12 @@
-import { asShared, firstAtLeast, sharedArray } from '../arrays/arrays.js';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { asShared, bytesOf, copyBytes, firstAtLeast, sharedArray } from '../arrays/arrays.js';
 import { collectGarbage } from '../arrays/collect-garbage.js';
 import { eachIndex } from '../arrays/each-index.js';
 import type { Runner } from '../em/runner.js';
 import { LexalignError } from '../errors.js';
 import { task } from '../kernels/kernel.js';
 import type { PartitionIndex, WordIds } from './index-partition.js';
-import { namedByNumber, rankRows, writeRows, type MergingSlice, type Rows } from './merge-rows.js';
+import { mergeRows, namedByNumber, type MergingSlice, type Rows } from './merge-rows.js';
 
 /**
  * Which word pairs a table holds, as compressed sparse rows: generated word f has the entries from
@@ -25,7 +26,7 @@ type OnPlaced = (slice: MergingSlice) => Promise<void>;
 
 export const MAX_ENTRIES = 2 ** 32 - 1;
 const LEAST_BATCH_ENTRIES = 2 ** 25;
-const [LEAST_TASK_ENTRIES, MOST_TASK_ENTRIES] = [2 ** 19, 2 ** 24];
+const [LEAST_TASK_ENTRIES, MOST_TASK_ENTRIES] = [2 ** 19, 2 ** 22];
 
 export function checkEntries(entries: number): void {
   if (entries <= MAX_ENTRIES) return;
@@ -79,8 +80,12 @@ export class ShapeBuilder {
       batch.map(({ pairs }) => pairs),
       this.shape.givenCount,
     );
-    this.shape = await merged(this.local, this.shape, slices);
-    await Promise.all(batch.map(({ onPlaced }, k) => onPlaced(slices[k])));
+    const { rowStarts, pieces } = await merged(this.local, this.shape, slices);
+    const [columns] = await Promise.all([
+      joined(pieces, rowStarts[rowStarts.length - 1]),
+      ...batch.map(({ onPlaced }, k) => onPlaced(slices[k])),
+    ]);
+    this.shape = { ...this.shape, rowStarts, columns };
     // All that is now dead is shared memory, which nothing else would prompt V8 to free.
     if (this.batchEntries > LEAST_BATCH_ENTRIES / 8) setImmediate(collectGarbage);
     this.batchEntries = 0;
@@ -107,22 +112,39 @@ function withRanks(batch: SlicePairs[], givenCount: number): MergingSlice[] {
   });
 }
 
-async function merged(local: Runner, old: TableShape, slices: MergingSlice[]): Promise<TableShape> {
-  const runs = shrinkingRuns(old, slices, local.width);
-  const inputs = { oldStarts: old.rowStarts, oldColumns: old.columns, ...namedByNumber(slices) };
-  const starts = sharedArray(Uint32Array, old.rowStarts.length);
-  const lengths = starts.subarray(1);
-  await Promise.all(
-    runs.map((rows) => local.run(task(rankRows, rows, [], { ...inputs, lengths }))),
+/** The new table's columns come in `pieces`, from the last to the first. */
+async function merged(
+  local: Runner,
+  old: TableShape,
+  slices: MergingSlice[],
+): Promise<{ rowStarts: Uint32Array; pieces: Uint32Array[] }> {
+  const rowStarts = sharedArray(Uint32Array, old.rowStarts.length);
+  const lengths = rowStarts.subarray(1);
+  const inputs = {
+    oldStarts: old.rowStarts,
+    oldColumns: old.columns,
+    lengths,
+    ...namedByNumber(slices),
+  };
+  const results = await Promise.all(
+    shrinkingRuns(old, slices, local.width).map((rows) =>
+      local.run(task(mergeRows, rows, [], inputs)),
+    ),
   );
   let entries = 0;
-  eachIndex(0, lengths.length, (f) => (starts[f + 1] = entries += lengths[f]));
+  eachIndex(0, lengths.length, (f) => (rowStarts[f + 1] = entries += lengths[f]));
   checkEntries(entries);
-  const table = sharedArray(Uint32Array, entries);
-  await Promise.all(
-    runs.map((rows) => local.run(task(writeRows, rows, [], { ...inputs, starts, table }))),
-  );
-  return { rowStarts: starts, columns: table, givenCount: old.givenCount };
+  return { rowStarts, pieces: results.map(({ columns }) => columns) };
+}
+
+/** Uses the pieces up, and lets the event loop turn between them. */
+async function joined(pieces: Uint32Array[], entries: number): Promise<Uint32Array> {
+  const columns = sharedArray(Uint32Array, entries);
+  for (let start = 0, piece; (piece = pieces.pop()); start += piece.length) {
+    await nextTurn();
+    copyBytes(bytesOf(piece), bytesOf(columns.subarray(start, start + piece.length)));
+  }
+  return columns;
 }
 
 /** Cuts the rows into ever smaller runs, so that the threads end together. No cut changes the result. */

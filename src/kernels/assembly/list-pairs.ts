@@ -1,23 +1,46 @@
 // Finds the given words that each generated word meets. See src/table/index-partition.ts.
-import { givenLength, givenWordsOf, occurrenceStart, sentenceOf } from './partition';
+import { givenLength, givenWordsOf, occurrenceStart, readAhead, sentenceOf } from './partition';
 import { at16 } from './vector';
 
-/** Appends `word` unless this row has it, with no branch to mispredict. Returns the list's end. */
-function meet(word: i32, row: i32, lastRowOf: usize, end: usize): usize {
+/** 1 unless this row has met `word` before. */
+function meet(word: i32, row: i32, lastRowOf: usize): i32 {
   const place = at16(lastRowOf, word);
   const isNew = ((load<u16>(place) as i32) - row) >>> 31;
   store<u16>(place, row);
-  store<u16>(end, word);
-  return at16(end, isNew);
+  return isNew;
+}
+
+/**
+ * Appends the new ones among four 16-bit words, with no branch to mispredict, and returns the list's
+ * end. All four are met first, because the processor holds a load back until it knows that end.
+ */
+function appendNew(four: u64, row: i32, lastRowOf: usize, end: usize): usize {
+  const a = (four & 0xffff) as i32;
+  const b = ((four >> 16) & 0xffff) as i32;
+  const c = ((four >> 32) & 0xffff) as i32;
+  const d = (four >> 48) as i32;
+  const afterA = at16(end, meet(a, row, lastRowOf));
+  const afterB = at16(afterA, meet(b, row, lastRowOf));
+  const afterC = at16(afterB, meet(c, row, lastRowOf));
+  const afterD = at16(afterC, meet(d, row, lastRowOf));
+  store<u16>(end, a);
+  store<u16>(afterA, b);
+  store<u16>(afterB, c);
+  store<u16>(afterC, d);
+  return afterD;
 }
 
 /** Appends NULL and the row's words to `columns`, which has `count` of them, and returns the new count. */
 export function listRow(row: i32, lastRowOf: usize, columns: usize, count: i32): i32 {
-  let end = meet(0, row, lastRowOf, at16(columns, count));
+  let end = appendNew(0, row, lastRowOf, at16(columns, count));
   for (let k = occurrenceStart(row), last = occurrenceStart(row + 1); k < last; k++) {
-    let words = givenWordsOf(sentenceOf(k));
-    for (const stop = at16(words, givenLength(sentenceOf(k))); words < stop; words += 2) {
-      end = meet(load<u16>(words), row, lastRowOf, end);
+    readAhead(k);
+    const sentence = sentenceOf(k);
+    let words = givenWordsOf(sentence);
+    for (let left = givenLength(sentence); left > 0; left -= 4, words += 8) {
+      // Past the sentence's end, NULL takes the place of words.
+      const inside = u64.MAX_VALUE >> ((16 * max(0, 4 - left)) as u64);
+      end = appendNew(load<u64>(words) & inside, row, lastRowOf, end);
     }
   }
   return ((end - columns) >> 1) as i32;

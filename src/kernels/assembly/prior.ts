@@ -1,6 +1,13 @@
 // The weight of each given position for one generated token, before any word is looked at.
-import { generatedLength, longestSentence, sentenceOffset } from './partition';
-import { fallingRamp, GREATEST_RAMP_LAMBDA, rampWeights, risingRamp, useRamps } from './ramps';
+import {
+  generatedLength,
+  givenLength,
+  longestSentence,
+  sentenceCount,
+  sentenceOffset,
+} from './partition';
+import { clearRamps, fallingFor, GREATEST_RAMP_LAMBDA, makeRamp, rampOf } from './ramps';
+import { rampWeights, risingFor } from './ramps';
 import { add, at, exp2, firstLanes, load4, mul, newArray, splat } from './vector';
 import { store4, sumOfLanes } from './vector';
 
@@ -28,7 +35,11 @@ export function usePrior(priorKind: i32, ofNull: f32, tension: f32, table: usize
   positions = table;
   weights = newArray(longestSentence);
   hasRamps = kind == DIAGONAL && lambda <= GREATEST_RAMP_LAMBDA;
-  useRamps(lambda);
+  clearRamps();
+  for (let sentence = 0; hasRamps && sentence < sentenceCount; sentence++) {
+    makeRamp(givenLength(sentence), lambda);
+    makeRamp(generatedLength(sentence), lambda);
+  }
 }
 
 export function nullPriorFor(l: i32): f32 {
@@ -63,13 +74,12 @@ export function fillPrior(sentence: i32, position: i32, l: i32, exactTies: bool)
 /** Returns the sum of the weights. */
 function fillFromRamps(position: i32, l: i32, m: i32): f32 {
   const out = weights;
-  const rising = risingRamp(l);
-  const falling = fallingRamp(l);
-  const up = v128.load32_splat(at(risingRamp(m), position));
-  const down = v128.load32_splat(at(fallingRamp(m), position));
+  const ramp = rampOf(l);
+  const up = risingFor(m, position);
+  const down = fallingFor(m, position);
   let sum = splat(0);
   for (let i = 0; i < l; i += 4) {
-    const weight = rampWeights(rising, falling, i, up, down);
+    const weight = rampWeights(at(ramp, 2 * i), up, down);
     store4(out, i, weight);
     sum = add(sum, weight);
   }

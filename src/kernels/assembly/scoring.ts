@@ -1,9 +1,8 @@
 // Scores one generated token against its given sentence: α·t^β (Simion et al., Fig. 3, line 14).
-import { generatedLength, givenLength, givenWordsOf, longestSentence } from './partition';
-import { fillPrior, FLAT, hasRamps, kind, nullPrior, nullPriorFor, nullWeight } from './prior';
+import { givenLength, givenWordsOf, longestSentence } from './partition';
+import { fillPrior, FLAT, hasRamps, kind, nullPrior, nullWeight } from './prior';
 import { scale, weights } from './prior';
-import { fallingRamp, rampWeights, risingRamp } from './ramps';
-import { add, at, at16, exp2, firstLanes, gather, largestLane, load4, log2, mul } from './vector';
+import { add, at16, exp2, firstLanes, gather, largestLane, load4, log2, mul } from './vector';
 import { newArray, splat, store4, sumOfLanes } from './vector';
 
 let alphaIsPrior = false;
@@ -13,8 +12,6 @@ let leastBeta: f32 = 0;
 /** The last token's scores by given position, zero past the sentence's end. */
 export let scores: usize = 0;
 export let nullScore: f32 = 0;
-/** What all of them, and their total, still have to be multiplied by. */
-export let unit: f32 = 1;
 
 /** α is the prior or 1, and β is 1 − the prior or 1. */
 export function useScoring(positionalAlpha: bool, positionalBeta: bool, smallestBeta: f32): void {
@@ -37,44 +34,14 @@ export function prepareValues(values: usize, length: i32): void {
 export function scoreToken(t: usize, sentence: i32, position: i32, counting: bool): f32 {
   const words = givenWordsOf(sentence);
   const l = givenLength(sentence);
-  if (counting && canScoreQuickly()) return scoreQuickly(t, sentence, position);
-  unit = 1;
   if (kind == FLAT) return scorePlainly(t, words, l);
   fillPrior(sentence, position, l, !counting);
   return betaIsPositional ? scoreWithPowers(t, words, l, counting) : scoreWithPrior(t, words, l);
 }
 
-export function canScoreQuickly(): bool {
+/** Whether diagonal-rows.ts can stand in. */
+export function isPlainlyDiagonal(): bool {
   return hasRamps && !betaIsPositional;
-}
-
-/**
- * The prior and the scores in one loop, so the prior's sum is left to `unit`. Ties are not exact, and
- * the scores must not be held against a fixed bound such as `epsilon`.
- */
-export function scoreQuickly(t: usize, sentence: i32, position: i32): f32 {
-  const out = scores;
-  const words = givenWordsOf(sentence);
-  const l = givenLength(sentence);
-  const m = generatedLength(sentence);
-  const rising = risingRamp(l);
-  const falling = fallingRamp(l);
-  const up = v128.load32_splat(at(risingRamp(m), position));
-  const down = v128.load32_splat(at(fallingRamp(m), position));
-  let sumOfWeights = splat(0);
-  let sum = splat(0);
-  for (let i = 0; i < l; i += 4) {
-    const weight = rampWeights(rising, falling, i, up, down);
-    const score = mul(gather(t, at16(words, i)), weight);
-    store4(out, i, score);
-    sumOfWeights = add(sumOfWeights, weight);
-    sum = add(sum, score);
-  }
-  const ofNull = nullPriorFor(l);
-  const z = sumOfLanes(sumOfWeights);
-  unit = (1 - ofNull) / z;
-  nullScore = z * ((ofNull * load<f32>(t)) / (1 - ofNull));
-  return nullScore + sumOfLanes(sum);
 }
 
 /** The sum of α over a sentence's positions, where it is not 1. */

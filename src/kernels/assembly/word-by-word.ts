@@ -1,12 +1,14 @@
 // Visits a partition by generated word f. Its row t(f|·) is spread into a dense array once, and
 // all of f's occurrences then read that array: no hashing, and it stays in cache.
 import { cellsOfOccurrence } from './cells';
+import { clearlyBestPosition, countDiagonally } from './diagonal-rows';
+import { addToLikelihood, takeLikelihood } from './likelihood';
 import { generatedStart, givenLength, givenWordsOf } from './partition';
-import { occurrenceStart, positionOf, sentenceOf } from './partition';
+import { occurrenceStart, positionOf, readAhead, sentenceOf } from './partition';
 import { countPositions } from './position-counts';
 import { addCount, addCounts, collectRow, spreadRow } from './rows';
 import { bestScore, levelScores, nullScore, scores, scoreToken } from './scoring';
-import { canScoreQuickly, scoreQuickly, sumOfAlphas, unit } from './scoring';
+import { isPlainlyDiagonal, sumOfAlphas } from './scoring';
 import { at, at16, load4, mul, splat, store4 } from './vector';
 
 /** A token whose every score is below `epsilon` gets a uniform posterior. */
@@ -22,25 +24,24 @@ function scoreOrLevel(t: usize, occurrence: i32, counting: bool, epsilon: f32): 
  * Σ log Σ α·t^β. `t` and `counts` are dense arrays by given word.
  */
 export function countRow(row: i32, values: usize, t: usize, counts: usize, epsilon: f32): f64 {
-  let logLikelihood: f64 = 0;
-  // Totals are multiplied up, so that a logarithm is needed only now and then.
-  let product: f64 = 1;
   spreadRow(values, row, t);
+  if (isPlainlyDiagonal() && epsilon == 0) countDiagonally(row, t, counts);
+  else countEachToken(row, t, counts, epsilon);
+  collectRow(counts, row, values);
+  return takeLikelihood();
+}
+
+function countEachToken(row: i32, t: usize, counts: usize, epsilon: f32): void {
   for (let k = occurrenceStart(row), end = occurrenceStart(row + 1); k < end; k++) {
+    readAhead(k);
     const sentence = sentenceOf(k);
     const total = scoreOrLevel(t, k, true, epsilon);
     const share = 1 / (total as f64);
     addCounts(counts, givenWordsOf(sentence), scores, givenLength(sentence), share);
     addCount(counts, 0, share * nullScore);
     countPositions(sentence, positionOf(k), total);
-    product *= (total as f64) * unit;
-    if (product < 1e-250 || product > 1e250) {
-      logLikelihood += Math.log(product);
-      product = 1;
-    }
+    addToLikelihood(total);
   }
-  collectRow(counts, row, values);
-  return logLikelihood + Math.log(product);
 }
 
 /** The given position, from 1, with the best score. A tie goes to NULL (0), then to the lowest. */
@@ -54,28 +55,9 @@ function bestPosition(l: i32): i32 {
   return 0;
 }
 
-/** Scores this close to the best may be a tie that rounding has broken. */
-const NEARLY: f32 = 0.9999;
-
-/** Like `bestPosition`, but −1 if another comes near. */
-function clearlyBestPosition(l: i32): i32 {
-  const bar = NEARLY * bestScore(l);
-  let rivals = nullScore >= bar ? 1 : 0;
-  let position = 0;
-  for (let i = 0; i < l; i += 4) {
-    const hits = i32x4.bitmask(f32x4.ge(load4(scores, i), splat(bar)));
-    rivals += popcnt(hits);
-    position = select(i + ctz(hits) + 1, position, hits != 0);
-  }
-  return rivals == 1 ? position : -1;
-}
-
 function choiceOf(t: usize, sentence: i32, position: i32): i32 {
-  if (canScoreQuickly()) {
-    scoreQuickly(t, sentence, position);
-    const best = clearlyBestPosition(givenLength(sentence));
-    if (best >= 0) return best;
-  }
+  const best = isPlainlyDiagonal() ? clearlyBestPosition(t, sentence, position) : -1;
+  if (best >= 0) return best;
   scoreToken(t, sentence, position, false);
   return bestPosition(givenLength(sentence));
 }
@@ -84,6 +66,7 @@ function choiceOf(t: usize, sentence: i32, position: i32): i32 {
 export function chooseInRow(row: i32, values: usize, t: usize, choices: usize): void {
   spreadRow(values, row, t);
   for (let k = occurrenceStart(row), end = occurrenceStart(row + 1); k < end; k++) {
+    readAhead(k);
     const sentence = sentenceOf(k);
     const token = generatedStart(sentence) + positionOf(k);
     store<u16>(at16(choices, token), choiceOf(t, sentence, positionOf(k)));
