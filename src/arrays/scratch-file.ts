@@ -1,4 +1,4 @@
-import { close, openSync, unlinkSync, write, writeSync } from 'node:fs';
+import { close, openSync, unlinkSync, writeSync, writev } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { uniqueName } from '../files/unique-name.js';
@@ -6,7 +6,7 @@ import { totalLength } from './pack.js';
 
 export type FilePlace = { readonly fd: number; readonly offset: number };
 
-const writeLater = promisify(write);
+const writeLater = promisify(writev);
 
 /** A file that only grows. It has no name, so it goes away however this process ends. */
 export class ScratchFile {
@@ -56,11 +56,17 @@ export class ScratchFile {
   }
 }
 
+/** One call takes all the pieces, since each return to this thread would leave the file idle. */
 async function writeInBackground(pieces: Uint8Array[], { fd, offset }: FilePlace): Promise<void> {
-  for (const piece of pieces) {
-    for (let done = 0; done < piece.length;) {
-      done += (await writeLater(fd, piece, done, piece.length - done, offset + done)).bytesWritten;
-    }
-    offset += piece.length;
+  for (let done = 0; done < totalLength(pieces);) {
+    done += (await writeLater(fd, after(done, pieces), offset + done)).bytesWritten;
   }
+}
+
+function after(bytes: number, pieces: Uint8Array[]): Uint8Array[] {
+  return pieces.map((piece) => {
+    const rest = piece.subarray(Math.max(0, bytes));
+    bytes -= piece.length;
+    return rest;
+  });
 }
