@@ -6,10 +6,12 @@ import { at, newArray } from './vector';
 /** Below this, the closed form of a mean loses more digits than its series does. */
 const SMALL_EXPONENT: f64 = 1e-4;
 
-/** What a series has for each number of terms. The last is exp(−λ·terms/l). */
+/** What a series has for each number of terms. The distance is a mean, and the decay is exp(−λ·terms/l). */
 const SUM = 0;
-const MEAN_STEP = 1;
+const DISTANCE = 1;
 const DECAY = 2;
+const TERMS_OVER_LENGTH = 3;
+const PARTS = 4;
 
 let lambda: f64 = 0;
 /** By length, made when first needed. */
@@ -36,7 +38,7 @@ function meanStep(rate: f64, n: f64): f64 {
 }
 
 function placeOf(series: usize, terms: i32, part: i32): usize {
-  return at(series, 2 * (3 * terms + part));
+  return at(series, 2 * (PARTS * terms + part));
 }
 
 function partOf(series: usize, terms: i32, part: i32): f64 {
@@ -44,11 +46,12 @@ function partOf(series: usize, terms: i32, part: i32): f64 {
 }
 
 function makeSeries(l: i32): usize {
-  const series = heap.alloc(3 * 8 * (l + 1));
+  const series = heap.alloc(PARTS * 8 * (l + 1));
   const rate = lambda / l;
   for (let n = 0; n <= l; n++) {
     store<f64>(placeOf(series, n, SUM), geometricSum(rate, n));
-    store<f64>(placeOf(series, n, MEAN_STEP), meanStep(rate, n));
+    store<f64>(placeOf(series, n, DISTANCE), meanStep(rate, n) / l);
+    store<f64>(placeOf(series, n, TERMS_OVER_LENGTH), ratio(n, l));
     store<f64>(placeOf(series, n, DECAY), Math.exp(-rate * n));
   }
   store<usize>(at(allSeries, l), series);
@@ -66,17 +69,21 @@ function ratio(a: i32, b: i32): f64 {
 
 /** Z = Σ exp(λh) over the given positions i = 1…l, with h = −|i/l − j/m|. */
 export function diagonalZ(j: i32, l: i32, m: i32): f64 {
-  const series = seriesOf(l);
+  return zFrom(seriesOf(l), seriesOf(m), j, l, m);
+}
+
+function zFrom(series: usize, seriesOfM: usize, j: i32, l: i32, m: i32): f64 {
   // Positions 1…below lie at or before the diagonal, and the other l − below after it.
   const below = (j * l) / m;
   const above = l - below;
-  const gapBelow = ratio(j, m) - ratio(below, l);
-  const gapAbove = ratio(1, l) - gapBelow;
-  const atGapBelow = partOf(seriesOf(m), j, DECAY) / partOf(series, below, DECAY);
+  const gapBelow =
+    partOf(seriesOfM, j, TERMS_OVER_LENGTH) - partOf(series, below, TERMS_OVER_LENGTH);
+  const gapAbove = partOf(series, 1, TERMS_OVER_LENGTH) - gapBelow;
+  const atGapBelow = partOf(seriesOfM, j, DECAY) / partOf(series, below, DECAY);
   const zBelow = atGapBelow * partOf(series, below, SUM);
   const zAbove = (partOf(series, 1, DECAY) / atGapBelow) * partOf(series, above, SUM);
-  const distanceBelow = gapBelow + partOf(series, below, MEAN_STEP) / l;
-  const distanceAbove = gapAbove + partOf(series, above, MEAN_STEP) / l;
+  const distanceBelow = gapBelow + partOf(series, below, DISTANCE);
+  const distanceAbove = gapAbove + partOf(series, above, DISTANCE);
   slope = -(zBelow * distanceBelow + zAbove * distanceAbove);
   return zBelow + zAbove;
 }
@@ -101,8 +108,10 @@ function swappedZ(j: i32, l: i32, m: i32): f64 {
 
 /** Adds weight · E[h] to `sum` for the m tokens of a pair of lengths. The `weights` are 64-bit. */
 export function addExpectedFeatures(sum: f64, l: i32, m: i32, weights: usize, swapped: bool): f64 {
+  const seriesOfL = seriesOf(l);
+  const seriesOfM = seriesOf(m);
   for (let j = 1; j <= m; j++) {
-    const z = diagonalZ(j, l, m);
+    const z = zFrom(seriesOfL, seriesOfM, j, l, m);
     const weighted = load<f64>(at(weights, 2 * (j - 1))) * slope;
     sum += weighted / (swapped ? swappedZ(j, l, m) : z);
   }
