@@ -1,5 +1,6 @@
 // Reads what `encodeCorpus` wrote, and trusts none of it: kernels do not check their indices.
 import { z } from 'zod';
+import type { NumberArray } from '../../src/arrays/arrays.js';
 import { reusableBuffer } from '../../src/arrays/block.js';
 import { unpack } from '../../src/arrays/pack.js';
 import { DamageError, type ByteReader } from '../../src/checkpoints/byte-reader.js';
@@ -54,6 +55,8 @@ export async function decodeCorpus(reader: ByteReader, name: string, fd: number)
       isSide(sourceStarts, sourceWords, partition.lines, source) &&
       isSide(targetStarts, targetWords, partition.lines, target);
     if (!isSound) throw new DamageError(`partition ${k} has an index out of range`);
+    if (hasLoneSide(sourceStarts, targetStarts))
+      throw new DamageError(`partition ${k} has a pair with one empty side`);
     const sentences = { id: `${name}-${k}`, length, place: { fd, offset } };
     partitions.push({ ...partition, sentences });
     lines += partition.lines;
@@ -62,6 +65,14 @@ export async function decodeCorpus(reader: ByteReader, name: string, fd: number)
     throw new DamageError('its partitions do not add up');
   }
   return { ...description, source, target, partitions };
+}
+
+/** A line that is not used is empty on both sides. */
+function hasLoneSide(source: NumberArray, target: NumberArray): boolean {
+  for (let k = 1; k < source.length; k++) {
+    if ((source[k] === source[k - 1]) !== (target[k] === target[k - 1])) return true;
+  }
+  return false;
 }
 
 function isSide(starts: unknown, words: unknown, lines: number, { size }: Vocabulary): boolean {

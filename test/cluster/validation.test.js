@@ -37,7 +37,7 @@ function uploadOf(pieces, changes) {
 
 function corpusWith(change) {
   const [partition] = corpus.partitions;
-  const sentences = readBlock(partition.sentences);
+  const sentences = { ...readBlock(partition.sentences) };
   for (const name in sentences) sentences[name] = sentences[name].slice();
   change(sentences);
   return encodeCorpus({
@@ -55,6 +55,8 @@ test.each([
   ['another record', () => uploadOf(encodeRecord({ lines: -1 })), /does not describe a corpus/],
   ['an unknown word', () => uploadOf(corpusWith((s) => (s.sourceWords[3] = 1e6))), /out of range/],
   ['a bad offset', () => uploadOf(corpusWith((s) => (s.targetStarts[2] = 1e6))), /out of range/],
+  ['no source', () => uploadOf(corpusWith((s) => (s.sourceStarts[1] = 0))), /one empty side/],
+  ['no target', () => uploadOf(corpusWith((s) => (s.targetStarts[1] = 0))), /one empty side/],
   ['lines too many', () => uploadOf(encodeCorpus({ ...corpus, lines: 51 })), /do not add up/],
 ])('a corpus with %s is refused, and not kept', async (_, upload, message) => {
   await expect(cluster.rpc.UploadCorpus(upload())).rejects.toThrow(message);
