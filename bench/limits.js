@@ -4,6 +4,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { sharedArray } from '../dist/src/arrays/arrays.js';
+import { MAX_BYTES, MAX_WORDS } from '../dist/src/corpus/vocabulary.js';
 import { execute } from '../dist/src/em/execute.js';
 import { readModel } from '../dist/src/trained/model-file.js';
 import { scratchFolder, writeLines } from './corpora.js';
@@ -30,10 +31,11 @@ async function manyTokens() {
   );
 }
 
+const run = (kernel, settings, inputs) => execute({ kernel, settings, blocks: [], inputs });
+
 /** Only the pages that are touched take memory. */
 function farEntries() {
   const start = 2 ** 31 + 5;
-  const run = (kernel, settings, inputs) => execute({ kernel, settings, blocks: [], inputs });
   const t = sharedArray(Float32Array, start + 2);
   const totals = sharedArray(Float64Array, start + 2);
   const columns = sharedArray(Uint32Array, start + 2);
@@ -58,6 +60,49 @@ function farEntries() {
   console.log(`entries from ${start} on were summed, normalised and gathered`);
 }
 
+/** The last word of the largest vocabulary meets itself. All the other words' text is one long word. */
+function mostWords() {
+  const last = MAX_WORDS - 1;
+  const range = { from: 0, to: 1 };
+  const byWord = (Type, value) => new Type(MAX_WORDS).fill(value, last);
+  const [rowStarts, starts] = [1, MAX_BYTES].map((end) =>
+    new Uint32Array(MAX_WORDS + 1).fill(end, MAX_WORDS),
+  );
+  const table = { rowStarts, columns: Uint32Array.of(last), counts: Float64Array.of(2) };
+  const sums = run(
+    'sum-range',
+    { ...range, givenCount: MAX_WORDS, extra: 0, byRowToo: true },
+    table,
+  );
+  assert.deepEqual([sums.byColumn[last], ...sums.byRow], [2, 2]);
+
+  const [text, letters] = [new Uint16Array(MAX_BYTES), byWord(Uint32Array, 1)];
+  const likeness = new Uint8Array(1);
+  starts[last] = MAX_BYTES - 5;
+  run('compare-range', range, {
+    ...table,
+    likeness,
+    givenStarts: starts,
+    givenText: text,
+    givenLetters: letters,
+    generatedStarts: starts,
+    generatedText: text,
+    generatedLetters: letters,
+  });
+  assert.equal(likeness[0], 255);
+
+  const [linked, lifts] = [byWord(Float32Array, 1), new Float32Array(1)];
+  const shares = { linked0: linked, linked1: linked, before0: linked, before1: linked };
+  run(
+    'lift-range',
+    { ...range, total: 2, spellingCount: 0 },
+    { ...table, ...shares, likeness, lifts },
+  );
+  assert.equal(lifts[0], 1);
+  console.log(`word ${last} was summed, compared and updated`);
+}
+
 // A process that has reserved so much memory may not be let start another.
 await manyTokens();
 farEntries();
+mostWords();

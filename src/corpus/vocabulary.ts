@@ -7,9 +7,9 @@ export type VocabularyArrays = { bytes: Uint8Array; starts: Uint32Array };
 /** The empty word has id 0 in every vocabulary. No token spells it. */
 export const NULL_WORD = 0;
 
-/** Typed arrays end at 2³² items, and the table of slots has up to eight for each word. */
-const MAX_WORDS = 2 ** 28;
-const MAX_BYTES = 2 ** 32 - 1;
+/** An M-step's arrays by word, and the words' characters, must fit WebAssembly's memory. */
+export const MAX_WORDS = 2 ** 26;
+export const MAX_BYTES = 500e6;
 const FNV_OFFSET = 0x811c9dc5 | 0;
 const FNV_PRIME = 0x01000193;
 
@@ -89,7 +89,7 @@ export class Vocabulary {
     const start = this.starts[id];
     if (id === MAX_WORDS || start + word.length > MAX_BYTES) {
       throw new LexalignError(
-        'one side has more than 2²⁸ distinct words, or 4 GiB of them; is the text tokenised?',
+        'one side has more than 2²⁶ distinct words, or 500 MB of them; is the text tokenised?',
       );
     }
     this.size++;

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { TokenEncoder } from '../../src/corpus/token-encoder.js';
-import { Vocabulary } from '../../src/corpus/vocabulary.js';
+import { MAX_BYTES, Vocabulary } from '../../src/corpus/vocabulary.js';
 import { LineReader } from '../../src/files/line-reader.js';
 
 const textOf = (...units) =>
@@ -35,6 +35,13 @@ test('tokens that differ in one byte get different ids, however many there are',
   const [bytes, ids] = [Buffer.from(tokens.join(' ')), new Uint32Array(tokens.length)];
   new TokenEncoder(new Vocabulary()).encode(bytes, 0, bytes.length, ids, 0);
   expect(ids.findIndex((id, k) => id !== k + 1)).toBe(-1);
+});
+
+test('words past the limit on their bytes are refused', () => {
+  const vocabulary = new Vocabulary();
+  vocabulary.add(Buffer.from('a'));
+  expect(() => vocabulary.add(new Uint8Array(MAX_BYTES))).toThrow(/500 MB of them/);
+  expect(vocabulary.size).toBe(2);
 });
 
 test('lines are the same wherever the chunks of input end', async () => {
