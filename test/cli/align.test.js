@@ -1,4 +1,4 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { lstatSync, statSync, chmodSync, symlinkSync } from 'node:fs';
 import { expect, test, vi } from 'vitest';
 import { BIN, folderWith, jsonLines, start } from '../support/cli.js';
@@ -142,6 +142,31 @@ test('an output keeps its link and its mode, and a device is written in place', 
     status: 1,
     stderr: 'lexalign: error: cannot write /dev/full: the disk is full\n',
   });
+});
+
+test('a few links for a full disk on standard output are an error', () => {
+  const input = folderWith({ corpus: 'a ||| x\n' }).path('corpus');
+  const command = [
+    '-c',
+    '"$@" > /dev/full',
+    'sh',
+    process.execPath,
+    BIN,
+    'align',
+    '-q',
+    '-i',
+    input,
+  ];
+  expect(spawnSync('sh', command, { encoding: 'utf8' })).toMatchObject({
+    status: 1,
+    stderr: 'lexalign: error: cannot write standard output: the disk is full\n',
+  });
+});
+
+test('messages keep their order, however many there are', async () => {
+  const { run } = folderWith({ corpus: 'a ||| x\n' });
+  const { stderr } = await run('align -i corpus --model ibm1 --direction forward --iterations 300');
+  expect(stderr.match(/(?<=^iteration )\d+/gm).map(Number)).toEqual([...Array(300).keys()]);
 });
 
 test('a reader that goes away ends the run quietly', async () => {

@@ -11,6 +11,7 @@ import { Training } from '../../src/em/training.js';
 import { resolveOptions } from '../../src/models/registry.js';
 import { normalize } from '../../src/table/normalize.js';
 import { filled } from '../../src/table/ranges.js';
+import { addSlice } from '../../src/table/slices.js';
 import { sumByWord } from '../../src/table/sums.js';
 import { pairsIn, randomSource, syntheticCorpus } from '../support/synthetic.js';
 
@@ -26,6 +27,14 @@ const distinct = (values) => [...new Set(values)];
 
 test('a row that two ranges share is summed once', async () => {
   expect((await sumByWord({ local }, shape, ones())).map(distinct)).toEqual([[ROWS], [WORDS]]);
+});
+
+test.each([1, 3])('a slice that is the whole table is added once, in %i bands', (bands) => {
+  const slice = new Float32Array(ROWS * WORDS).map((_, entry) => entry);
+  const totals = ones();
+  const arrays = { rowStarts: shape.rowStarts, ranks: shape.columns, slice, totals };
+  for (let band = 0; band < bands; band++) addSlice.run({ band, bands }, arrays);
+  expect(totals.findIndex((total, entry) => total !== entry + 1)).toBe(-1);
 });
 
 test.each([0, 1 / 4])('every entry is filled with %d', async (value) => {

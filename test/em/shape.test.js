@@ -11,6 +11,10 @@ const slices = fc.array(fc.dictionary(fc.nat(7).map(String), words), {
   maxLength: 6,
 });
 
+const batchSizes = fc.constantFrom(1, 100, 1e6);
+/** The larger has 32-bit ranks. */
+const givenCounts = fc.constantFrom(WORDS, 2 ** 16 + 1);
+
 /** `rows` lists the given words that each generated word meets. */
 function pairsOf(rows) {
   const givenIds = Uint32Array.from(new Set(Object.values(rows).flat())).sort();
@@ -27,8 +31,8 @@ function pairsOf(rows) {
 test('a row lists its words as they first appear, and slices find theirs, in any batches', async () => {
   const runner = await runnerWith(1);
   await fc.assert(
-    fc.asyncProperty(slices, fc.constantFrom(1, 100, 1e6), async (all, batchEntries) => {
-      const builder = new ShapeBuilder(runner, 8, WORDS, undefined, batchEntries);
+    fc.asyncProperty(slices, batchSizes, givenCounts, async (all, batchEntries, givenCount) => {
+      const builder = new ShapeBuilder(runner, 8, givenCount, undefined, batchEntries);
       const placed = [];
       for (const [k, rows] of all.entries()) {
         await builder.add(pairsOf(rows), 0, async (slice) => void (placed[k] = slice));

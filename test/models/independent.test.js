@@ -5,6 +5,7 @@ import { wasm } from '../../src/kernels/wasm.js';
 import { resolveOptions } from '../../src/models/registry.js';
 import * as reference from '../reference/independent.js';
 import { range } from '../reference/table.js';
+import { pairsIn, syntheticCorpus } from '../support/synthetic.js';
 import { corpora, expectSameRun, train } from '../support/train.js';
 
 const anyOf = fc.constantFrom;
@@ -47,6 +48,30 @@ test.each([
     }),
   );
 });
+
+test.each([4, 40])(
+  'loglinear with λ = %d matches its reference on long rows and sentences',
+  async (lambda) => {
+    const pairs = pairsIn(syntheticCorpus({ pairs: 40, words: 12, longest: 40 }).text).map((pair) =>
+      pair.map((side) => side.split(' ')),
+    );
+    const options = {
+      null: true,
+      iterations: 2,
+      lambda,
+      learnLambda: true,
+      p0: 0.08,
+      prior: 0.3,
+      warmup: 0,
+    };
+    const actual = await train(
+      pairs,
+      { model: 'loglinear', ...options },
+      { partitionCells: 2 ** 24 },
+    );
+    expectSameRun(actual, reference.loglinearReference(pairs, options));
+  },
+);
 
 test('the closed forms of Z and its derivative equal the plain sums, λ = 0 included', () => {
   const length = fc.integer({ min: 1, max: 60 });
@@ -94,6 +119,23 @@ test('of two positions that are equally near the diagonal, the first gets the li
   const { links } = await train(pairs, { model: 'loglinear', null: false, iterations: 0 });
   const expected = (l) => range(2 * l).map((j) => `${Math.max(0, (j - 1) >> 1)}-${j}`);
   expect(links).toEqual(lengths.map((l) => expected(l).join(' ')));
+});
+
+test('so does it when they are four positions apart, which puts them in one lane', async () => {
+  const lengths = range(30).map((k) => k + 6);
+  const cases = lengths.flatMap((l) => range(l - 4).map((i) => ({ l, i })));
+  const marked = (l, word, ...places) => range(l).map((k) => (places.includes(k) ? word : 'other'));
+  const pairs = [
+    ...cases.map(({ l, i }) => [marked(l, 'a', i, i + 4), marked(l, 'x', i + 2)]),
+    ...range(1000).map(() => [['a'], ['x']]),
+  ];
+  const { links } = await train(pairs, {
+    model: 'loglinear',
+    null: false,
+    lambda: 3,
+    learnLambda: false,
+  });
+  cases.forEach(({ i }, k) => expect(links[k].split(' ')).toContain(`${i}-${i + 2}`));
 });
 
 test('the largest λ links each token to the nearest position', async () => {

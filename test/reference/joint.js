@@ -21,7 +21,7 @@ function commonLength(a, b) {
   return Math.max(commonLength(a.slice(1), b), commonLength(a, b.slice(1)));
 }
 
-function likeness(a, b) {
+export function likeness(a, b) {
   const shared = a === b ? 1 : (2 * commonLength(a, b)) / (a.length + b.length + 1);
   return Math.floor(255 * Math.max(0, 2 * shared - 1)) / 255;
 }
