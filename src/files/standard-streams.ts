@@ -1,4 +1,4 @@
-// Loading Node's streams takes as long as training on a small file, so the first bytes go without them.
+// Loading Node's streams would show in the time of a small run, so the first bytes go without them.
 import { fstatSync, writeSync } from 'node:fs';
 
 export const [STDOUT, STDERR] = [1, 2] as const;
