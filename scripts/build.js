@@ -38,6 +38,4 @@ buildPages();
 await bundle();
 writeFileSync('dist/kernels.wasm', await compileKernels());
 chmodSync('dist/cli/lexalign.cjs', 0o755);
-execFileSync(process.execPath, ['scripts/save-bytecode.js'], {
-  stdio: 'pipe',
-});
+execFileSync(process.execPath, ['scripts/save-bytecode.js'], { stdio: 'pipe' });

@@ -25,14 +25,7 @@ export interface AssemblyExports {
     extra: number,
     totals: Pointer,
   ) => void;
-  addByRow: (
-    counts: Pointer,
-    start: number,
-    length: number,
-    rowStarts: Pointer,
-    row: number,
-    totals: Pointer,
-  ) => number;
+  addToSum: (sum: number, counts: Pointer, length: number) => number;
   prepareSpelling: (...arrays: Pointer[]) => void;
   compareRow: (
     word: Pointer,

@@ -1,13 +1,5 @@
-// Moves values between a partition's words and their tokens. Each loop is a function of its own,
-// since V8 takes ten times as long to compile it within its caller.
-
-export function addTokensToWords(
-  words: Uint16Array,
-  values: Float32Array,
-  totals: Float64Array,
-): void {
-  for (let token = 0; token < words.length; token++) totals[words[token]] += values[token];
-}
+// Gives a partition's tokens the values of their words. Each loop is a function of its own,
+// since V8 takes several times as long to compile it within its caller.
 
 export function multiplyByWords(
   words: Uint16Array,

@@ -3,7 +3,8 @@
 import type { Arrays } from '../arrays/arrays.js';
 import type { Links } from '../links/links.js';
 import type { PartitionIndex } from '../table/index-partition.js';
-import { addTokensToWords, addWordsToLines, classesOfTokens, multiplyByWords } from './by-token.js';
+import { addByWord } from '../table/layout.js';
+import { addWordsToLines, classesOfTokens, multiplyByWords } from './by-token.js';
 import { allocateCells, cellsOfLinks, collectCells, spreadCells, type Cells } from './cells.js';
 import { defineKernel } from './kernel.js';
 import { loadPartition, type LoadedPartition } from './load-partition.js';
@@ -29,7 +30,7 @@ export const countJoint = defineKernel('count-joint', (p0: number, inputs: Joint
     result[`counts${v}`] = copyOut(values, inputs[`lifts${v}`]);
     for (const side of SIDES) {
       const byWord = new Float64Array(inputs[`nulls${v}${side}`].length);
-      addTokensToWords(wordsOf(index, side), nulls[side], byWord);
+      addByWord(wordsOf(index, side), nulls[side], byWord);
       result[`nulls${v}${side}`] = byWord;
     }
   });

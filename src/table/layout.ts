@@ -25,11 +25,11 @@ export function wordIds(layout: Layout, partition: number): PartitionWords {
   return readBlock(layout.words[partition]);
 }
 
-/** Adds values that a partition keeps per word, in its own numbering, to totals by word id. */
+/** Adds each value to the total of its word, which `ids` names. */
 export function addByWord(
-  ids: Uint32Array,
+  ids: Uint16Array | Uint32Array,
   values: Float32Array | Float64Array,
   totals: Float64Array,
 ): void {
-  for (let word = 0; word < ids.length; word++) totals[ids[word]] += values[word];
+  for (let k = 0; k < ids.length; k++) totals[ids[k]] += values[k];
 }

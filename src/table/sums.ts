@@ -1,9 +1,9 @@
 // Sums a table's counts by word.
 import { addAll, firstAtLeast } from '../arrays/arrays.js';
 import { defineKernel } from '../kernels/kernel.js';
-import { copyIn, copyOut, wasm } from '../kernels/wasm.js';
+import { copyOut, wasm } from '../kernels/wasm.js';
 import { readInChunks } from './chunks.js';
-import { overRanges, type Range, type Workshop } from './ranges.js';
+import { overRanges, visitRows, type Range, type Workshop } from './ranges.js';
 import type { TableShape } from './shape.js';
 
 type Summing = { givenCount: number; extra: number; byRowToo: boolean };
@@ -15,18 +15,20 @@ export const sumRange = defineKernel(
   (settings: Range & Summing, { rowStarts, columns, counts }: Counted) => {
     const { from, to, givenCount, extra, byRowToo } = settings;
     const firstRow = firstAtLeast(rowStarts, from + 1) - 1;
-    const rows = byRowToo ? firstAtLeast(rowStarts, to) - firstRow : 0;
+    const byRow = new Float64Array(byRowToo ? firstAtLeast(rowStarts, to) - firstRow : 0);
     wasm.freeAll();
-    const starts = copyIn(rowStarts.subarray(firstRow, firstRow + rows + 1));
-    const [byColumn, byRow] = [wasm.newArray(2 * givenCount), wasm.newArray(2 * rows)];
-    let row = 0;
-    readInChunks(settings, [counts, columns], (pointers, start, length) => {
-      wasm.addByColumn(pointers[0], pointers[1], length, extra, byColumn);
-      if (byRowToo) row = wasm.addByRow(pointers[0], start, length, starts, row, byRow);
+    const byColumn = wasm.newArray(2 * givenCount);
+    readInChunks(settings, [counts, columns], ([chunk, ids], start, length) => {
+      wasm.addByColumn(chunk, ids, length, extra, byColumn);
+      if (!byRowToo) return;
+      visitRows(rowStarts, { from: start, to: start + length }, (row, first, end) => {
+        const k = row - firstRow;
+        byRow[k] = wasm.addToSum(byRow[k], chunk + 8 * (first - start), end - first);
+      });
     });
     return {
       byColumn: copyOut(byColumn, new Float64Array(givenCount)),
-      byRow: copyOut(byRow, new Float64Array(rows)),
+      byRow,
       firstRow: Uint32Array.of(firstRow),
     };
   },

@@ -22,7 +22,7 @@ export { usePrior } from './prior';
 export { addSliceToMerge, mergeRow, prepareMerge } from './merge-rows';
 export { prepareValues, useScoring } from './scoring';
 export { compareRow, prepareSpelling } from './spelling';
-export { addByColumn, addByRow, addEach } from './sums';
+export { addByColumn, addEach, addToSum } from './sums';
 export { prepareSymmetrize, symmetrizeLine } from './symmetrize';
 export { updateJumps } from './update-jumps';
 export { multiplyAll, newArray, raiseAll, raiseAllTo, takeRoots } from './vector';

@@ -1,5 +1,6 @@
 // What each generated token of the group at hand brings to a model, and takes from it.
 import { lengthOf, longestOf, sentenceIn, startOf } from './group';
+import { addToLikelihood, takeLikelihood } from './likelihood';
 import { at, newVectors, put, splat } from './vector';
 
 /** By position: p0 times NULL's emission on the way in, and NULL's posterior on the way out. */
@@ -29,16 +30,10 @@ export function storeTokens(side: i32, nulls: usize, logProbabilities: usize): v
     const m = lengthOf(side, lane);
     if (m == 0) continue;
     const to = at(nulls, startOf(side, lane));
-    let logProbability: f64 = 0;
-    let product: f64 = 1;
     for (let j = 0; j < m; j++) {
       store<f32>(at(to, j), load<f32>(at(ofNull, 4 * j + lane)));
-      product *= load<f32>(at(totals, 4 * j + lane));
-      if (product < 1e-250 || product > 1e250 || j == m - 1) {
-        logProbability += Math.log(product);
-        product = 1;
-      }
+      addToLikelihood(load<f32>(at(totals, 4 * j + lane)));
     }
-    store<f64>(at(logProbabilities, 2 * sentenceIn(lane)), logProbability);
+    store<f64>(at(logProbabilities, 2 * sentenceIn(lane)), takeLikelihood());
   }
 }
