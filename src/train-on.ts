@@ -7,7 +7,9 @@ import type { Trainer, TrainerHooks } from './em/trainer.js';
 import type { GoldFile } from './links/gold.js';
 import type { Links } from './links/links.js';
 import { placeGold } from './links/place-gold.js';
+import { directionsOf } from './models/each-direction.js';
 import type { ModelOptions } from './models/model.js';
+import { modelNamed } from './models/registry.js';
 import { dictionaryOf, misfitWarning } from './trained/dictionary.js';
 import type { Dictionary, DictionaryEntry } from './trained/dictionary.js';
 import type { TrainedModel } from './trained/trained-model.js';
@@ -35,7 +37,9 @@ export async function trainOn(request: TrainRequest): Promise<void> {
     const corpus = await readCorpus(text, store, {
       ...request,
       tokenize,
-      onPartitions: trainer.threads?.onPartitions,
+      ...trainer.threads?.listeners(
+        base || modelNamed(options.model).ownViews ? [] : directionsOf(options),
+      ),
     });
     const golds = gold ? [placeGold(gold, corpus)] : [];
     const misfit = dictionary && misfitWarning(dictionary, corpus);

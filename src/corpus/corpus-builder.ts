@@ -1,6 +1,6 @@
 import type { BlockStore } from '../arrays/block-store.js';
 import type { Corpus, Partition, Sentences } from './corpus.js';
-import { Partitioner, type Span } from './partitioner.js';
+import { Partitioner, type PartitionSink, type Span } from './partitioner.js';
 import { Vocabulary } from './vocabulary.js';
 
 const NOTHING: Span = { bytes: Buffer.alloc(0), start: 0, end: 0 };
@@ -11,13 +11,17 @@ export class CorpusBuilder {
   private pairs = 0;
   private readonly vocabularies = { source: new Vocabulary(), target: new Vocabulary() };
   private readonly partitions: Partition[] = [];
+  private readonly likely: Partition[] = [];
   private readonly partitioner: Partitioner;
 
   constructor(
     private readonly store: BlockStore,
     partitionCells?: number,
+    onLikely?: (partition: Partition) => void,
   ) {
-    this.partitioner = new Partitioner(this.vocabularies, (cut) => this.keep(cut), partitionCells);
+    const sink: PartitionSink = { keep: (cut) => this.append(this.partitions, cut) };
+    if (onLikely) sink.foresee = (cut) => onLikely(this.append(this.likely, cut));
+    this.partitioner = new Partitioner(this.vocabularies, sink, partitionCells);
   }
 
   /** The size of the lines that are in no partition yet. */
@@ -44,12 +48,14 @@ export class CorpusBuilder {
     return { ...vocabularies, partitions, lines, pairs };
   }
 
-  private keep(sentences: Sentences): void {
-    const last = this.partitions.at(-1);
-    this.partitions.push({
-      firstLine: last ? last.firstLine + last.lines : 0,
-      lines: sentences.sourceStarts.length - 1,
-      sentences: this.store.put(sentences),
-    });
+  /** A partition that was foreseen rightly keeps its block. */
+  private append(partitions: Partition[], sentences: Sentences): Partition {
+    const last = partitions.at(-1);
+    const firstLine = last ? last.firstLine + last.lines : 0;
+    const lines = sentences.sourceStarts.length - 1;
+    const foreseen = this.likely.find((p) => p.firstLine === firstLine && p.lines === lines);
+    const partition = foreseen ?? { firstLine, lines, sentences: this.store.put(sentences) };
+    partitions.push(partition);
+    return partition;
   }
 }

@@ -1,6 +1,5 @@
-import { withRoom } from '../arrays/arrays.js';
 import type { Sentences } from './corpus.js';
-import { TokenEncoder } from './token-encoder.js';
+import { PendingSide } from './pending-side.js';
 import type { Vocabulary } from './vocabulary.js';
 
 /** A cell is one source token against one target token: the unit of work in every model. */
@@ -10,8 +9,8 @@ const TAIL_PARTS = 8;
 const SMALLEST_TAIL_SHARE = 1 / 16;
 /** A partition numbers its lines, and each side's words, in 16 bits. */
 const MAX_NUMBER = 0xffff;
-/** More than is held of ordinary text. */
-const AMPLE_TOKENS = 2 ** 23;
+/** As many as one thread can index in both directions while the held lines are read. */
+const FORESEEN_PARTS = 2;
 
 /** A run of bytes in a buffer. */
 export interface Span {
@@ -25,72 +24,21 @@ export function spanOf(text: string): Span {
   return { bytes, start: 0, end: bytes.length };
 }
 
-/** The lines of one side that are in no partition yet, numbered from 0. */
-class PendingSide {
-  private starts = new Uint32Array(1024);
-  private words = new Uint32Array(1024);
-  private readonly encoder: TokenEncoder;
-
-  constructor(private readonly vocabulary: Vocabulary) {
-    this.encoder = new TokenEncoder(vocabulary);
-  }
-
-  set(line: number, { bytes, start, end }: Span): number {
-    if (this.starts[line] + end - start > this.words.length) this.makeRoom(line, end - start);
-    const at = this.starts[line];
-    this.starts = withRoom(this.starts, line + 2);
-    this.starts[line + 1] = this.encoder.encode(bytes, start, end, this.words, at);
-    return this.starts[line + 1] - at;
-  }
-
-  length(line: number): number {
-    return this.starts[line + 1] - this.starts[line];
-  }
-
-  /** How many of the first `lines` lines stay within a partition's count of distinct words. */
-  linesThatFit(lines: number): number {
-    if (this.vocabulary.size <= MAX_NUMBER) return lines;
-    const { starts, words } = this;
-    const seen = new Uint8Array(this.vocabulary.size);
-    for (let line = 0, distinct = 0; line < lines; line++) {
-      for (let token = starts[line]; token < starts[line + 1]; token++) {
-        distinct += 1 - seen[words[token]];
-        seen[words[token]] = 1;
-      }
-      if (distinct > MAX_NUMBER) return line;
-    }
-    return lines;
-  }
-
-  /** Removes the first `count` of `lines` lines. Their words last until the next line is set. */
-  take(count: number, lines: number): [starts: Uint32Array, words: Uint32Array] {
-    const { starts } = this;
-    const [first] = starts;
-    const taken = starts.slice(0, count + 1);
-    for (let line = 0; line <= count; line++) taken[line] -= first;
-    starts.copyWithin(0, count, lines + 1);
-    return [taken, this.words.subarray(first, starts[0])];
-  }
-
-  /** Moves the held words to the front. Room takes no memory until it is used, so it grows fast. */
-  private makeRoom(lines: number, more: number): void {
-    const { starts } = this;
-    const [first] = starts;
-    const held = this.words.subarray(first, starts[lines]);
-    const needed = held.length + more;
-    if (1.25 * needed > this.words.length) {
-      this.words = new Uint32Array(
-        Math.ceil(Math.max(Math.min(16 * needed, AMPLE_TOKENS), 1.5 * needed)),
-      );
-    }
-    this.words.set(held);
-    for (let line = 0; line <= lines; line++) starts[line] -= first;
-  }
-}
-
 /** NULL and the sentence's own bookkeeping count too, so that short and empty lines fill a partition. */
 function cellsOf(sourceLength: number, targetLength: number): number {
   return (sourceLength + 1) * (targetLength + 1);
+}
+
+export interface PartitionSink {
+  /** The sentences last until the next line is added. */
+  keep(sentences: Sentences): void;
+  /** Gets the first partitions early, as they will be cut if enough text follows. */
+  foresee?(sentences: Sentences): void;
+}
+
+interface Extent {
+  lines: number;
+  cells: number;
 }
 
 /** Cuts a stream of pairs into partitions. The cuts depend on the text and `partitionCells` alone. */
@@ -100,10 +48,11 @@ export class Partitioner {
   private lines = 0;
   /** Of the lines that are held. */
   cells = 0;
+  private readonly foreseen = { parts: 0, lines: 0, cells: 0 };
 
   constructor(
     vocabularies: { source: Vocabulary; target: Vocabulary },
-    private readonly emit: (sentences: Sentences) => void,
+    private readonly sink: PartitionSink,
     private readonly partitionCells: number = DEFAULT_PARTITION_CELLS,
   ) {
     this.source = new PendingSide(vocabularies.source);
@@ -116,6 +65,7 @@ export class Partitioner {
     const full =
       this.cells > TAIL_PARTS * this.partitionCells || this.lines > TAIL_PARTS * MAX_NUMBER;
     if (full) this.cut(this.partitionCells);
+    else if (this.canForesee) this.foresee();
   }
 
   /** How many partitions the lines that are held would make. */
@@ -133,18 +83,47 @@ export class Partitioner {
   }
 
   private cut(wantedCells: number): void {
-    let count = 0;
-    let cells = 0;
-    const available = Math.min(this.lines, MAX_NUMBER);
-    const cellsAt = (line: number): number =>
-      cellsOf(this.source.length(line), this.target.length(line));
-    while (cells < wantedCells && count < available) cells += cellsAt(count++);
-    const fitting = Math.min(this.source.linesThatFit(count), this.target.linesThatFit(count));
-    while (count > fitting) cells -= cellsAt(--count);
-    const [sourceStarts, sourceWords] = this.source.take(count, this.lines);
-    const [targetStarts, targetWords] = this.target.take(count, this.lines);
-    this.lines -= count;
+    const { lines, cells } = this.extent(0, wantedCells);
+    this.sink.keep(this.sentences(0, lines));
+    this.source.drop(lines, this.lines);
+    this.target.drop(lines, this.lines);
+    this.lines -= lines;
     this.cells -= cells;
-    this.emit({ sourceStarts, sourceWords, targetStarts, targetWords });
+    this.foreseen.parts = FORESEEN_PARTS;
+  }
+
+  private get canForesee(): boolean {
+    const { parts, cells } = this.foreseen;
+    return parts < FORESEEN_PARTS && this.cells - cells >= this.partitionCells;
+  }
+
+  private foresee(): void {
+    const { foreseen } = this;
+    const { lines, cells } = this.extent(foreseen.lines, this.partitionCells);
+    this.sink.foresee?.(this.sentences(foreseen.lines, foreseen.lines + lines));
+    foreseen.parts++;
+    foreseen.lines += lines;
+    foreseen.cells += cells;
+  }
+
+  /** The size of a partition that starts at the held line `from`. */
+  private extent(from: number, wantedCells: number): Extent {
+    const { source, target } = this;
+    const cellsAt = (line: number): number => cellsOf(source.length(line), target.length(line));
+    const available = Math.min(this.lines, from + MAX_NUMBER);
+    let [to, cells] = [from, 0];
+    while (cells < wantedCells && to < available) cells += cellsAt(to++);
+    const fitting = Math.min(
+      source.endWithin(from, to, MAX_NUMBER),
+      target.endWithin(from, to, MAX_NUMBER),
+    );
+    while (to > fitting) cells -= cellsAt(--to);
+    return { lines: to - from, cells };
+  }
+
+  private sentences(from: number, to: number): Sentences {
+    const [sourceStarts, sourceWords] = this.source.lines(from, to);
+    const [targetStarts, targetWords] = this.target.lines(from, to);
+    return { sourceStarts, sourceWords, targetStarts, targetWords };
   }
 }

@@ -1,6 +1,6 @@
 import type { BlockStore } from '../arrays/block-store.js';
 import { LexalignError } from '../errors.js';
-import type { Corpus } from './corpus.js';
+import type { Corpus, Partition } from './corpus.js';
 import { CorpusBuilder } from './corpus-builder.js';
 import { corpusName, type CorpusText } from './corpus-text.js';
 import { visitPairs, type PairOptions } from './pairs.js';
@@ -10,9 +10,11 @@ export interface ReadOptions extends PairOptions {
   partitionCells?: number;
 }
 
-interface Listeners {
+export interface ReadListeners {
   /** Hears now and then how many partitions there will be at least. */
   onPartitions?: (count: number) => void;
+  /** Hears of the first partitions early. Unless enough text follows, they are cut otherwise. */
+  onLikelyPartition?: (partition: Partition) => void;
 }
 
 const LINES_PER_REPORT = 1024;
@@ -21,9 +23,9 @@ const LINES_PER_REPORT = 1024;
 export async function readCorpus(
   text: CorpusText,
   store: BlockStore,
-  options: ReadOptions & Listeners = {},
+  options: ReadOptions & ReadListeners = {},
 ): Promise<Corpus> {
-  const builder = new CorpusBuilder(store, options.partitionCells);
+  const builder = new CorpusBuilder(store, options.partitionCells, options.onLikelyPartition);
   const skipped = await visitPairs(text, options, {
     pair(pair) {
       builder.add(pair);

@@ -10,6 +10,7 @@ import type { SlicePlaces } from '../table/merge-rows.js';
 import { ShapeBuilder } from '../table/shape.js';
 import { formsOf, viewName, type View } from '../table/view.js';
 import type { TrainedTable } from '../trained/trained-model.js';
+import type { IndexAhead } from './index-ahead.js';
 import { inOrder, type Runner } from './runner.js';
 
 interface Within {
@@ -29,6 +30,7 @@ export class IndexedCorpus {
     readonly runner: Runner,
     /** Works on whole tables, so it must share this process's memory. */
     readonly local: Runner = runner,
+    private readonly ahead?: IndexAhead,
   ) {}
 
   /** This corpus without its long pairs, and those pairs by partition. */
@@ -47,7 +49,7 @@ export class IndexedCorpus {
   }
 
   private over(corpus: Corpus): IndexedCorpus {
-    return new IndexedCorpus(corpus, this.store, this.runner, this.local);
+    return new IndexedCorpus(corpus, this.store, this.runner, this.local, this.ahead);
   }
 
   /** A direction alone stands for its view of the words as they are. */
@@ -84,8 +86,12 @@ export class IndexedCorpus {
     const places: Block<SlicePlaces>[] = [];
     const sliceLengths: number[] = [];
     const builder = new ShapeBuilder(this.local, generated.size, given.size, base);
-    const results = inOrder(corpus.partitions, runner, ({ sentences }) =>
-      runner.run(task(indexPartition, view.direction, sentences, forms)),
+    const results = inOrder(
+      corpus.partitions,
+      runner,
+      ({ sentences }) =>
+        this.ahead?.take(sentences, view.direction, forms) ??
+        runner.run(task(indexPartition, view.direction, sentences, forms)),
     );
     for await (const [{ givenIds, generatedIds, columns, ...index }] of results) {
       const { rowStarts, lengths } = index;

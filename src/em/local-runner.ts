@@ -1,9 +1,14 @@
 import { availableParallelism } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
 import type { Arrays } from '../arrays/arrays.js';
-import type { Corpus } from '../corpus/corpus.js';
+import type { BlockStore } from '../arrays/block-store.js';
+import type { Corpus, Partition } from '../corpus/corpus.js';
+import type { ReadListeners } from '../corpus/read-corpus.js';
 import type { Task } from '../kernels/kernel.js';
+import type { Direction } from '../table/index-partition.js';
 import { execute } from './execute.js';
+import { IndexAhead } from './index-ahead.js';
+import { IndexedCorpus } from './indexed-corpus.js';
 import type { Runner } from './runner.js';
 
 export interface LocalRunner extends Runner {
@@ -23,18 +28,31 @@ const thisThread: LocalRunner = {
 /** One run's threads. It starts no more than the corpus can use, and none if one would do. */
 export class LocalThreads {
   private runner: Promise<LocalRunner> | undefined;
+  private readonly ahead = new IndexAhead();
 
   constructor(private readonly most = availableParallelism()) {}
 
-  /** Hears how many partitions there are so far, so that the threads can start during the reading. */
-  readonly onPartitions = (count: number): void => {
-    // A failure shows when the runner is asked for.
-    if (count >= this.most && !this.runner)
-      (this.runner = runnerWith(this.most)).catch(() => undefined);
-  };
+  /** Starts the threads during the reading, and has them index for a model's `directions`. */
+  listeners(directions: readonly Direction[]): ReadListeners {
+    const onPartitions = (count: number): void => {
+      // A failure shows when the runner is asked for.
+      if (count >= this.most && !this.runner)
+        (this.runner = runnerWith(this.most)).catch(() => undefined);
+    };
+    if (this.most === 1 || directions.length === 0) return { onPartitions };
+    const onLikelyPartition = ({ sentences }: Partition): void => {
+      for (const direction of directions) {
+        if (this.runner) this.ahead.add(this.runner, sentences, direction);
+      }
+    };
+    return { onPartitions, onLikelyPartition };
+  }
 
-  runnerFor({ partitions }: Corpus): Promise<LocalRunner> {
-    return (this.runner ??= runnerWith(Math.min(this.most, partitions.length)));
+  async indexed(corpus: Corpus, store: BlockStore): Promise<IndexedCorpus> {
+    const runner = await (this.runner ??= runnerWith(
+      Math.min(this.most, corpus.partitions.length),
+    ));
+    return new IndexedCorpus(corpus, store, runner, runner, this.ahead);
   }
 
   async close(): Promise<void> {

@@ -1,6 +1,5 @@
 import type { Checkpoints } from '../checkpoints/checkpoints.js';
 import type { Corpus } from '../corpus/corpus.js';
-import { IndexedCorpus } from './indexed-corpus.js';
 import { LocalThreads } from './local-runner.js';
 import type { Trainer } from './trainer.js';
 import { Training, type Job } from './training.js';
@@ -19,7 +18,7 @@ export function localTrainer(
     const { state, history = [] } = (await checkpoints?.load()) ?? {};
     for (const measurements of history) await hooks.onMeasurements?.(measurements);
     try {
-      const indexed = new IndexedCorpus(corpus, store, await threads.runnerFor(corpus));
+      const indexed = await threads.indexed(corpus, store);
       const training = await Training.start(indexed, job, hooks, state);
       while (!training.done) {
         const measurements = await training.step();

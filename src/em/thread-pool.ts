@@ -3,9 +3,16 @@ import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
 import type { Arrays } from '../arrays/arrays.js';
 import type { Task } from '../kernels/kernel.js';
+import { newClaim, take, type Claim } from './claim.js';
 import type { Runner } from './runner.js';
 
-/** A thread says `ready` once, and then answers each task. */
+/** A thread passes over a task if the pool has taken its claim back. */
+export interface Offer {
+  task: Task;
+  claim: Claim;
+}
+
+/** A thread says `ready` once, and then answers each task that it took. */
 export type Answer = 'ready' | { result: Arrays } | { error: unknown };
 
 interface Job {
@@ -14,11 +21,17 @@ interface Job {
   reject: (error: unknown) => void;
 }
 
+type OfferedJob = Job & Offer;
+
+/**
+ * Each thread holds its next task beside the current one, so that it need not wait for this thread
+ * between them. A task that is still held when another thread falls idle moves to that one.
+ */
 export class ThreadPool implements Runner {
   readonly width: number;
   private readonly queue: Job[] = [];
-  /** Each thread, with the job that it has. */
-  private readonly jobs = new Map<Worker, Job | undefined>();
+  /** Each thread with its jobs. The one that was given a job last comes last. */
+  private readonly jobs = new Map<Worker, OfferedJob[]>();
   private closed = false;
 
   /** Half of the threads start now and the rest after them, which leaves the reader its core. */
@@ -38,30 +51,50 @@ export class ThreadPool implements Runner {
 
   async close(): Promise<void> {
     this.closed = true;
-    for (const job of [...this.queue.splice(0), ...this.jobs.values()]) job?.reject(closedError());
+    for (const job of [this.queue.splice(0), ...this.jobs.values()].flat()) {
+      job.reject(closedError());
+    }
     const workers = [...this.jobs.keys()];
     this.jobs.clear();
     await Promise.all(workers.map((worker) => worker.terminate()));
   }
 
   private handOut(): void {
+    for (let idle, job; (idle = this.threadWith(0)) && (job = this.takeBack());) {
+      this.offer(job, idle);
+    }
     while (this.queue.length > 0) {
-      const worker = this.idleThread() ?? this.startThread();
+      const worker = this.threadWith(0) ?? this.startThread() ?? this.threadWith(1);
       if (!worker) return;
-      const [job] = this.queue.splice(0, 1);
-      try {
-        worker.postMessage(job.task);
-        this.jobs.set(worker, job);
-        worker.ref();
-      } catch (error) {
-        job.reject(error);
-      }
+      this.offer(this.queue.splice(0, 1)[0], worker);
     }
   }
 
-  private idleThread(): Worker | undefined {
-    for (const [worker, job] of this.jobs) if (!job) return worker;
+  private threadWith(jobCount: number): Worker | undefined {
+    for (const [worker, jobs] of this.jobs) if (jobs.length === jobCount) return worker;
     return undefined;
+  }
+
+  /** The job that has been next in a thread's line for longest. */
+  private takeBack(): Job | undefined {
+    for (const jobs of this.jobs.values()) {
+      if (jobs.length === 2 && take(jobs[1].claim)) return jobs.pop();
+    }
+    return undefined;
+  }
+
+  private offer(job: Job, worker: Worker): void {
+    const offer: Offer = { task: job.task, claim: newClaim() };
+    try {
+      worker.postMessage(offer);
+    } catch (error) {
+      job.reject(error);
+      return;
+    }
+    const jobs = this.jobs.get(worker) ?? [];
+    this.jobs.delete(worker);
+    this.jobs.set(worker, [...jobs, { ...job, ...offer }]);
+    worker.ref();
   }
 
   private startThread(): Worker | undefined {
@@ -73,24 +106,27 @@ export class ThreadPool implements Runner {
     worker.on('exit', () => this.lose(worker, new Error('a thread ended unexpectedly')));
     // An idle thread does not keep the process alive.
     worker.unref();
-    this.jobs.set(worker, undefined);
+    this.jobs.set(worker, []);
     return worker;
   }
 
   private hear(worker: Worker, answer: Answer): void {
-    if (!this.jobs.has(worker)) return;
+    const jobs = this.jobs.get(worker);
+    if (!jobs) return;
     if (answer === 'ready') return void this.startThread();
-    const job = this.jobs.get(worker);
-    this.jobs.set(worker, undefined);
-    worker.unref();
+    const job = jobs.shift();
+    if (jobs.length === 0) worker.unref();
     this.handOut();
     if ('result' in answer) job?.resolve(answer.result);
     else job?.reject(answer.error);
   }
 
-  /** Its job fails, and the next one starts a new thread. */
+  /** Its current job fails, and so does a next one that it has begun. A new thread replaces it. */
   private lose(worker: Worker, error: unknown): void {
-    this.jobs.get(worker)?.reject(error);
+    for (const [place, job] of this.jobs.get(worker)?.entries() ?? []) {
+      if (place > 0 && take(job.claim)) this.queue.unshift(job);
+      else job.reject(error);
+    }
     if (this.jobs.delete(worker)) this.handOut();
   }
 }

@@ -3,9 +3,9 @@ import { parentPort } from 'node:worker_threads';
 import { buffersOf } from '../arrays/arrays.js';
 import { collectGarbage } from '../arrays/collect-garbage.js';
 import { secondsNow } from '../clock.js';
-import type { Task } from '../kernels/kernel.js';
+import { take } from './claim.js';
 import { execute } from './execute.js';
-import type { Answer } from './thread-pool.js';
+import type { Answer, Offer } from './thread-pool.js';
 
 /** A task's arrays die young, unless it ran for long. Those show as growth of the process. */
 const COLLECT_YOUNG_EVERY_SECONDS = 0.25;
@@ -30,7 +30,8 @@ function answer(message: Answer, buffers?: ArrayBuffer[]): void {
   parentPort?.postMessage(message, buffers);
 }
 
-parentPort?.on('message', (task: Task) => {
+parentPort?.on('message', ({ task, claim }: Offer) => {
+  if (!take(claim)) return;
   try {
     freeEarlierTasks();
     const result = execute(task);

@@ -3,7 +3,6 @@ import { readBlock, reusableBuffer } from '../arrays/block.js';
 import { BlockStore } from '../arrays/block-store.js';
 import type { Corpus } from '../corpus/corpus.js';
 import { readCorpus } from '../corpus/read-corpus.js';
-import { IndexedCorpus } from '../em/indexed-corpus.js';
 import { LocalThreads } from '../em/local-runner.js';
 import { Training } from '../em/training.js';
 import { withOutput, writeAll, type Output } from '../files/output.js';
@@ -40,15 +39,14 @@ async function trainAndAlign(
   const store = new BlockStore();
   const threads = new LocalThreads(given.threads);
   try {
-    const { onPartitions } = threads;
     const corpus = await readCorpus({ input: given.input }, store, {
       ...AS_BYTES,
       onWarning,
-      onPartitions,
+      ...threads.listeners([direction]),
     });
     const settings = { ...given, mean_srclen_multiplier: lengthRatio(corpus, given) };
     log(`expected target length = source length * ${sixDigits(settings.mean_srclen_multiplier)}`);
-    const indexed = new IndexedCorpus(corpus, store, await threads.runnerFor(corpus));
+    const indexed = await threads.indexed(corpus, store);
     const training = await Training.start(indexed, { options, golds: [], measureLast: false });
     for (let iteration = 1; !training.done; iteration++) {
       log(`ITERATION ${iteration}${iteration === settings.iterations ? ' (FINAL)' : ''}`);

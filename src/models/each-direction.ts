@@ -32,13 +32,16 @@ export interface OneWayStage<P extends Arrays = Arrays> {
   ): Promise<{ posteriors: Float32Array; logProbabilities: Float64Array }>;
 }
 
+export function directionsOf({ direction }: Pick<Options, 'direction'>): Direction[] {
+  return direction === 'both' ? ['forward', 'reverse'] : [direction];
+}
+
 export async function inEachDirection(
   options: Options,
   context: Context,
   stagesFor: (layout: Layout) => OneWayStage[],
 ): Promise<Stage[]> {
-  const directions: Direction[] =
-    options.direction === 'both' ? ['forward', 'reverse'] : [options.direction];
+  const directions = directionsOf(options);
   const plans: OneWayStage[][] = [];
   // One after the other, since building a layout takes more memory than keeping it.
   for (const direction of directions) plans.push(stagesFor(await context.layout(direction)));

@@ -35,6 +35,8 @@ export interface Model<Table extends Options = Options, Name extends string = st
   readonly options: Table;
   /** Every kernel that its stages use. */
   readonly kernels: readonly Kernel[];
+  /** Set by a model whose tables are not simply one for each direction, over the words as written. */
+  readonly ownViews?: true;
   /** Needed only by a model whose tables hold something other than `t`. */
   readonly arrays?: TableArrays;
   /** Likewise: the counts behind a table, from its arrays and its given words' frequencies. */

@@ -36,7 +36,7 @@ export type PartitionIndex = {
 export type WordIds = { givenIds: Uint32Array; generatedIds: Uint32Array };
 
 /** The id of each word's form, or nothing where words are taken as they are. */
-type Forms = { sourceForms: Uint32Array; targetForms: Uint32Array };
+export type Forms = { sourceForms: Uint32Array; targetForms: Uint32Array };
 
 export const indexPartition = defineKernel(
   'index-partition',

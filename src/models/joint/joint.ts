@@ -37,6 +37,7 @@ export const joint = defineModel({
     compareRange,
     mergeChoices,
   ],
+  ownViews: true,
   arrays: LEXICON_ARRAYS,
   fillCounts,
   adapt: adaptToCorpus,
