@@ -1,9 +1,10 @@
 import { tmpdir } from 'node:os';
-import { fileError } from '../errors.js';
+import { errorCode, fileError } from '../errors.js';
 import { uniqueName } from '../files/unique-name.js';
-import { copyBytes, type Arrays } from './arrays.js';
+import type { Arrays } from './arrays.js';
 import type { Block } from './block.js';
 import { pack, totalLength } from './pack.js';
+import { writeTo } from './place.js';
 import { ScratchFile } from './scratch-file.js';
 
 const DEFAULT_MEMORY_BYTES = 16 * 2 ** 20;
@@ -43,6 +44,20 @@ export class BlockStore {
     }
   }
 
+  /** Keeps the files open while tasks write to blocks, which `edit` must outlast even if it fails. */
+  async whileEditing<T>(edit: () => Promise<T>): Promise<T> {
+    this.checkOpen();
+    const files = [...this.files];
+    for (const file of files) file.hold();
+    try {
+      return await edit();
+    } catch (error) {
+      throw errorCode(error) === undefined ? error : this.writeError(error);
+    } finally {
+      for (const file of files) file.close();
+    }
+  }
+
   /** No task may still be reading a block. */
   close(): void {
     this.closed = true;
@@ -58,17 +73,17 @@ export class BlockStore {
     if (length > this.memoryBytesLeft) return undefined;
     this.memoryBytesLeft -= length;
     const bytes = new Uint8Array(new SharedArrayBuffer(length));
-    let offset = 0;
-    for (const piece of pieces) {
-      copyBytes(piece, bytes, offset);
-      offset += piece.length;
-    }
+    writeTo(bytes, pieces);
     return bytes;
   }
 
   private nextFile(): ScratchFile {
-    if (this.closed) throw new Error('the run is over');
+    this.checkOpen();
     return (this.files[this.spills++ % FILES] ??= new ScratchFile(this.folder));
+  }
+
+  private checkOpen(): void {
+    if (this.closed) throw new Error('the run is over');
   }
 
   private writeError(error: unknown): unknown {

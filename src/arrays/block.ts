@@ -1,8 +1,6 @@
-import { readSync } from 'node:fs';
-import { LexalignError } from '../errors.js';
 import type { Arrays } from './arrays.js';
-import { unpack } from './pack.js';
-import type { FilePlace } from './scratch-file.js';
+import { offsetOf, unpack } from './pack.js';
+import { further, readFrom, type Place } from './place.js';
 
 /**
  * Packed arrays that never change, in shared memory or in an open file. Any thread of this process
@@ -11,7 +9,7 @@ import type { FilePlace } from './scratch-file.js';
 export interface Block<Contents extends Arrays = Arrays> {
   readonly id: string;
   readonly length: number;
-  readonly place: Uint8Array | FilePlace;
+  readonly place: Place;
   /** Never set: it only carries the type. */
   readonly contents?: Contents;
 }
@@ -19,21 +17,20 @@ export interface Block<Contents extends Arrays = Arrays> {
 /** Supplies room to read a block into. */
 export type Allocate = (length: number) => Uint8Array;
 
-const MAX_READ_BYTES = 2 ** 30;
-
 export function readBlockBytes(
   { place, length }: Block,
   allocate: Allocate = (size) => new Uint8Array(size),
 ): Uint8Array {
-  if (place instanceof Uint8Array) return place;
-  const bytes = allocate(length);
-  for (let done = 0; done < length;) {
-    const wanted = Math.min(length - done, MAX_READ_BYTES);
-    const count = readSync(place.fd, bytes, done, wanted, place.offset + done);
-    if (count === 0) throw new LexalignError('a file of partitions is cut short');
-    done += count;
-  }
-  return bytes;
+  return place instanceof Uint8Array ? place : readFrom(place, allocate(length));
+}
+
+/** Where an array lies in a block that was made from `contents`. Only a block's maker may write there. */
+export function placeOf<Contents extends Arrays>(
+  block: Block<Contents>,
+  contents: Contents,
+  name: keyof Contents & string,
+): Place {
+  return further(block.place, offsetOf(contents, name));
 }
 
 /** Reading a small block's directory again would take longer than working on it. */

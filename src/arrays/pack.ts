@@ -41,6 +41,12 @@ export function pack(arrays: Arrays): Uint8Array[] {
   ]);
 }
 
+/** Where `pack` puts one of the arrays. */
+export function offsetOf(arrays: Arrays, name: string): number {
+  // The header and each array are two pieces, with their padding.
+  return totalLength(pack(arrays).slice(0, 2 + 2 * Object.keys(arrays).indexOf(name)));
+}
+
 export function totalLength(pieces: Uint8Array[]): number {
   return pieces.reduce((sum, piece) => sum + piece.length, 0);
 }

@@ -1,10 +1,9 @@
-import { close, openSync, unlinkSync, writeSync, writev } from 'node:fs';
+import { close, openSync, unlinkSync, writev } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { uniqueName } from '../files/unique-name.js';
 import { totalLength } from './pack.js';
-
-export type FilePlace = { readonly fd: number; readonly offset: number };
+import { writeTo, type FilePlace } from './place.js';
 
 const writeLater = promisify(writev);
 
@@ -24,24 +23,23 @@ export class ScratchFile {
 
   append(pieces: Uint8Array[]): FilePlace {
     const place = this.reserve(pieces);
-    let { offset } = place;
-    for (const piece of pieces) {
-      for (let done = 0; done < piece.length;) {
-        done += writeSync(this.fd, piece, done, piece.length - done, offset + done);
-      }
-      offset += piece.length;
-    }
+    writeTo(place, pieces);
     return place;
   }
 
   /** Writes take turns here, since the system would make them spin while they wait for the file. */
   async appendInBackground(pieces: Uint8Array[]): Promise<FilePlace> {
     const place = this.reserve(pieces);
-    this.users++;
+    this.hold();
     const written = this.lastWrite.then(() => writeInBackground(pieces, place));
     this.lastWrite = written.catch(() => undefined);
     await written.finally(() => this.close());
     return place;
+  }
+
+  /** Keeps the file open until one more `close`. */
+  hold(): void {
+    this.users++;
   }
 
   /** Freeing a large file's pages is slow, so nobody waits for it. */

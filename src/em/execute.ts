@@ -16,9 +16,10 @@ const KERNELS = new Map<string, Kernel>(
 const blockBuffers: Allocate[] = [];
 
 export function execute<Out extends Arrays>(task: Task<Out>): Out {
-  const { kernel: name, settings, blocks, inputs } = task;
+  const { kernel: name, settings, blocks, inputs, places = [] } = task;
   const kernel = KERNELS.get(name);
   if (!kernel) throw new Error(`there is no kernel named ${name}`);
   const held = blocks.map((block, k) => readBlock(block, (blockBuffers[k] ??= reusableBuffer())));
-  return kernel.run(settings as never, Object.assign({}, ...held, inputs) as never, held) as Out;
+  const arrays = Object.assign({}, ...held, inputs) as never;
+  return kernel.run(settings as never, arrays, held, places) as Out;
 }

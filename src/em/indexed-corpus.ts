@@ -5,6 +5,7 @@ import type { Corpus, Partition } from '../corpus/corpus.js';
 import { splitByLength } from '../corpus/long-pairs.js';
 import { task } from '../kernels/kernel.js';
 import { indexPartition, type Direction, type PartitionIndex } from '../table/index-partition.js';
+import { indexKeeper } from '../table/keep-index.js';
 import type { Layout, PartitionWords } from '../table/layout.js';
 import type { SlicePlaces } from '../table/merge-rows.js';
 import { ShapeBuilder } from '../table/shape.js';
@@ -85,25 +86,20 @@ export class IndexedCorpus {
     const words: Block<PartitionWords>[] = [];
     const places: Block<SlicePlaces>[] = [];
     const sliceLengths: number[] = [];
-    const builder = new ShapeBuilder(this.local, generated.size, given.size, base);
-    const results = inOrder(
-      corpus.partitions,
-      runner,
-      ({ sentences }) =>
-        this.ahead?.take(sentences, view.direction, forms) ??
-        runner.run(task(indexPartition, view.direction, sentences, forms)),
-    );
-    for await (const [{ givenIds, generatedIds, columns, ...index }] of results) {
-      const { rowStarts, lengths } = index;
-      const k = sliceLengths.push(columns.length) - 1;
-      words.push(store.put({ givenIds, generatedIds, lengths }));
-      const tokens = index.givenWords.length + index.generatedWords.length;
-      await builder.add({ rowStarts, columns, givenIds, generatedIds }, tokens, async (sorted) => {
-        [indexes[k], places[k]] = await Promise.all([
-          store.putInBackground({ ...index, columns: sorted.columns }),
-          store.putInBackground({ ranks: sorted.ranks, rowStarts, generatedIds }),
-        ]);
-      });
+    const builder = new ShapeBuilder(this, generated.size, given.size, base);
+    const keep = indexKeeper(store, given.size);
+    const results = inOrder(corpus.partitions, runner, async ({ sentences }) => {
+      const early = this.ahead?.take(sentences, view.direction, forms);
+      return keep(
+        await (early ?? runner.run(task(indexPartition, view.direction, sentences, forms))),
+      );
+    });
+    for await (const [kept] of results) {
+      indexes.push(kept.index);
+      words.push(kept.words);
+      places.push(kept.places);
+      sliceLengths.push(kept.sliceLength);
+      await builder.add(kept.slice);
     }
     const shape = await builder.finish();
     return { view, given, generated, shape, indexes, words, places, sliceLengths };

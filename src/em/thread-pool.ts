@@ -3,17 +3,11 @@ import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
 import type { Arrays } from '../arrays/arrays.js';
 import type { Task } from '../kernels/kernel.js';
-import { newClaim, take, type Claim } from './claim.js';
+import { offerOf, take, type Offer } from './offer.js';
 import type { Runner } from './runner.js';
 
-/** A thread passes over a task if the pool has taken its claim back. */
-export interface Offer {
-  task: Task;
-  claim: Claim;
-}
-
-/** A thread says `ready` once, and then answers each task that it took. */
-export type Answer = 'ready' | { result: Arrays } | { error: unknown };
+/** A thread says `ready` once, and then answers each task that it took. A cloned error loses its code. */
+export type Answer = 'ready' | { result: Arrays } | { error: unknown; code?: string };
 
 interface Job {
   task: Task;
@@ -21,7 +15,7 @@ interface Job {
   reject: (error: unknown) => void;
 }
 
-type OfferedJob = Job & Offer;
+type OfferedJob = Job & { offer: Offer };
 
 /**
  * Each thread holds its next task beside the current one, so that it need not wait for this thread
@@ -49,14 +43,14 @@ export class ThreadPool implements Runner {
     }) as Promise<Out>;
   }
 
+  /** The jobs in hand fail only once no thread can be at work on them. */
   async close(): Promise<void> {
     this.closed = true;
-    for (const job of [this.queue.splice(0), ...this.jobs.values()].flat()) {
-      job.reject(closedError());
-    }
+    const jobs = [this.queue.splice(0), ...this.jobs.values()].flat();
     const workers = [...this.jobs.keys()];
     this.jobs.clear();
     await Promise.all(workers.map((worker) => worker.terminate()));
+    for (const job of jobs) job.reject(closedError());
   }
 
   private handOut(): void {
@@ -78,13 +72,13 @@ export class ThreadPool implements Runner {
   /** The job that has been next in a thread's line for longest. */
   private takeBack(): Job | undefined {
     for (const jobs of this.jobs.values()) {
-      if (jobs.length === 2 && take(jobs[1].claim)) return jobs.pop();
+      if (jobs.length === 2 && take(jobs[1].offer)) return jobs.pop();
     }
     return undefined;
   }
 
   private offer(job: Job, worker: Worker): void {
-    const offer: Offer = { task: job.task, claim: newClaim() };
+    const offer = offerOf(job.task);
     try {
       worker.postMessage(offer);
     } catch (error) {
@@ -93,7 +87,7 @@ export class ThreadPool implements Runner {
     }
     const jobs = this.jobs.get(worker) ?? [];
     this.jobs.delete(worker);
-    this.jobs.set(worker, [...jobs, { ...job, ...offer }]);
+    this.jobs.set(worker, [...jobs, { ...job, offer }]);
     worker.ref();
   }
 
@@ -118,13 +112,16 @@ export class ThreadPool implements Runner {
     if (jobs.length === 0) worker.unref();
     this.handOut();
     if ('result' in answer) job?.resolve(answer.result);
-    else job?.reject(answer.error);
+    else
+      job?.reject(
+        answer.code ? Object.assign(answer.error as Error, { code: answer.code }) : answer.error,
+      );
   }
 
   /** Its current job fails, and so does a next one that it has begun. A new thread replaces it. */
   private lose(worker: Worker, error: unknown): void {
     for (const [place, job] of this.jobs.get(worker)?.entries() ?? []) {
-      if (place > 0 && take(job.claim)) this.queue.unshift(job);
+      if (place > 0 && take(job.offer)) this.queue.unshift(job);
       else job.reject(error);
     }
     if (this.jobs.delete(worker)) this.handOut();

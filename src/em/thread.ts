@@ -3,9 +3,10 @@ import { parentPort } from 'node:worker_threads';
 import { buffersOf } from '../arrays/arrays.js';
 import { collectGarbage } from '../arrays/collect-garbage.js';
 import { secondsNow } from '../clock.js';
-import { take } from './claim.js';
+import { errorCode } from '../errors.js';
 import { execute } from './execute.js';
-import type { Answer, Offer } from './thread-pool.js';
+import { take, taskOf, type Offer } from './offer.js';
+import type { Answer } from './thread-pool.js';
 
 /** A task's arrays die young, unless it ran for long. Those show as growth of the process. */
 const COLLECT_YOUNG_EVERY_SECONDS = 0.25;
@@ -30,14 +31,14 @@ function answer(message: Answer, buffers?: ArrayBuffer[]): void {
   parentPort?.postMessage(message, buffers);
 }
 
-parentPort?.on('message', ({ task, claim }: Offer) => {
-  if (!take(claim)) return;
+parentPort?.on('message', (offer: Offer) => {
+  if (!take(offer)) return;
   try {
     freeEarlierTasks();
-    const result = execute(task);
+    const result = execute(taskOf(offer));
     answer({ result }, buffersOf(result));
   } catch (error) {
-    answer({ error });
+    answer({ error, code: errorCode(error) });
   }
 });
 answer('ready');

@@ -1,5 +1,6 @@
 import type { Arrays } from '../arrays/arrays.js';
 import type { Block } from '../arrays/block.js';
+import type { Place } from '../arrays/place.js';
 
 /**
  * A pure function of one partition, which any thread on any machine can run. Its settings are JSON,
@@ -8,12 +9,12 @@ import type { Block } from '../arrays/block.js';
  */
 export interface Kernel<Settings = never, In extends Arrays = never, Out extends Arrays = Arrays> {
   readonly name: string;
-  readonly run: (settings: Settings, arrays: In, blocks: Arrays[]) => Out;
+  readonly run: (settings: Settings, arrays: In, blocks: Arrays[], places: readonly Place[]) => Out;
 }
 
 export function defineKernel<Settings, In extends Arrays, Out extends Arrays>(
   name: string,
-  run: (settings: Settings, arrays: In, blocks: Arrays[]) => Out,
+  run: (settings: Settings, arrays: In, blocks: Arrays[], places: readonly Place[]) => Out,
 ): Kernel<Settings, In, Out> {
   return { name, run };
 }
@@ -25,6 +26,8 @@ export interface Task<Out extends Arrays = Arrays> {
   readonly blocks: readonly Block[];
   /** What changes, such as a table's slice. A large array should be a shared one. */
   readonly inputs: Arrays;
+  /** Stored bytes that it reads and writes in part. They never travel to another machine. */
+  readonly places?: readonly Place[];
   /** Never set: it only carries the type. */
   readonly result?: Out;
 }

@@ -21,7 +21,7 @@ const OVERSHOOT_BYTES = 32;
 /** Room that lasts until `wasm.freeAll()`. Its overshoot is zero; the rest is not cleared. */
 export function allocate(bytes: number): number {
   const pointer = wasm.allocate(bytes + OVERSHOOT_BYTES) >>> 0;
-  new Uint8Array(wasm.memory.buffer, pointer + bytes, OVERSHOOT_BYTES).fill(0);
+  bytesAt(pointer + bytes, OVERSHOOT_BYTES).fill(0);
   return pointer;
 }
 
@@ -31,12 +31,17 @@ export function copyIn(array: NumberArray): number {
   return pointer;
 }
 
+/** A view that lasts until the module's memory next grows. */
+export function bytesAt(pointer: number, length: number): Uint8Array {
+  return new Uint8Array(wasm.memory.buffer, pointer, length);
+}
+
 export function copyTo(pointer: number, array: NumberArray): void {
-  copyBytes(bytesOf(array), new Uint8Array(wasm.memory.buffer, pointer, array.byteLength));
+  copyBytes(bytesOf(array), bytesAt(pointer, array.byteLength));
 }
 
 /** Fills `array` from `pointer`, and returns it. */
 export function copyOut<T extends NumberArray>(pointer: number, array: T): T {
-  copyBytes(new Uint8Array(wasm.memory.buffer, pointer, array.byteLength), bytesOf(array));
+  copyBytes(bytesAt(pointer, array.byteLength), bytesOf(array));
   return array;
 }

@@ -1,4 +1,4 @@
-import { pick, sharedArray } from '../arrays/arrays.js';
+import { pick } from '../arrays/arrays.js';
 import { eachIndex } from '../arrays/each-index.js';
 import type { Sentences } from '../corpus/corpus.js';
 import { defineKernel } from '../kernels/kernel.js';
@@ -130,7 +130,7 @@ function groupByWord(text: Text, order: Uint16Array): Occurrences {
 type Slice = Pick<PartitionIndex, 'rowStarts' | 'columns'>;
 
 function listPairs(index: Omit<PartitionIndex, keyof Slice>): Slice {
-  const rowStarts = sharedArray(Uint32Array, index.occurrenceStarts.length);
+  const rowStarts = new Uint32Array(index.occurrenceStarts.length);
   wasm.freeAll();
   const partition = loadPartition({ ...index, rowStarts, columns: new Uint16Array(0) });
   const { givenStarts, generatedStarts } = index;
@@ -145,6 +145,6 @@ function listPairs(index: Omit<PartitionIndex, keyof Slice>): Slice {
   partition.eachRow((row) => {
     rowStarts[row + 1] = wasm.listRow(row, partition.dense, pointer, rowStarts[row]);
   });
-  const columns = sharedArray(Uint16Array, rowStarts[rowStarts.length - 1]);
+  const columns = new Uint16Array(rowStarts[rowStarts.length - 1]);
   return { rowStarts, columns: copyOut(pointer, columns) };
 }

@@ -1,9 +1,11 @@
 // Adds the word pairs of some slices to a run of a table's rows.
 import { firstAtLeast, type Arrays } from '../arrays/arrays.js';
 import { eachIndex } from '../arrays/each-index.js';
-import { defineKernel } from '../kernels/kernel.js';
-import { allocate, copyIn, copyOut, wasm } from '../kernels/wasm.js';
-import type { PartitionIndex, WordIds } from './index-partition.js';
+import { further, readFrom, writeTo, type Place } from '../arrays/place.js';
+import { defineKernel, task, type Task } from '../kernels/kernel.js';
+import { allocate, bytesAt, copyIn, copyOut, wasm } from '../kernels/wasm.js';
+import type { WordIds } from './index-partition.js';
+import type { TableShape } from './shape.js';
 
 /** Where a slice lies in the table: each entry's rank within its row. */
 export type SlicePlaces = {
@@ -12,74 +14,97 @@ export type SlicePlaces = {
   generatedIds: Uint32Array;
 };
 
-/** A slice in shared memory. The merge fills in its `ranks`, and sorts its `columns` by them. */
-export type MergingSlice = Pick<PartitionIndex, 'columns'> & WordIds & SlicePlaces;
+/** A slice whose entries rest in blocks. The merge fills in its `ranks`, and sorts its `columns` by them. */
+export type MergingSlice = WordIds & { rowStarts: Uint32Array; columns: Place; ranks: Place };
 
-export type Rows = { fromRow: number; toRow: number; givenCount: number };
+export type Rows = { fromRow: number; toRow: number };
+type Settings = Rows & { givenCount: number };
 type Merge = Record<'oldStarts' | 'oldColumns' | 'lengths', Uint32Array>;
 
-const SLICE_ARRAYS = ['rowStarts', 'columns', 'givenIds', 'generatedIds', 'ranks'] as const;
+const SLICE_ARRAYS = ['rowStarts', 'givenIds', 'generatedIds'] as const;
 
-/** The arrays of all the slices, as a task's inputs. */
-export function namedByNumber(slices: MergingSlice[]): Arrays {
-  return Object.fromEntries(
-    slices.flatMap((slice, k) => SLICE_ARRAYS.map((name) => [`${name}${k}`, slice[name]])),
-  );
-}
-
-function slicesIn(inputs: Arrays): MergingSlice[] {
-  const slices: MergingSlice[] = [];
-  for (let k = 0; `ranks${k}` in inputs; k++) {
-    const arrays = SLICE_ARRAYS.map((name) => [name, inputs[`${name}${k}`]]);
-    slices.push(Object.fromEntries(arrays) as MergingSlice);
-  }
-  return slices;
+/** A rank is less than the size of the vocabulary. */
+export function ranksFor(givenCount: number): typeof Uint16Array | typeof Uint32Array {
+  return givenCount <= 2 ** 16 ? Uint16Array : Uint32Array;
 }
 
 /** Ranks and sorts the slices' entries, sets the rows' new `lengths`, and returns their `columns`. */
-export const mergeRows = defineKernel('merge-rows', (rows: Rows, inputs: Merge) => {
-  const { fromRow, toRow, givenCount } = rows;
-  const { oldStarts, oldColumns, lengths } = inputs;
-  const slices = slicesIn(inputs);
-  wasm.freeAll();
-  wasm.prepareMerge(givenCount, slices.length, slices[0].ranks.BYTES_PER_ELEMENT);
-  const parts = slices.map((slice) => loadRows(slice, rows));
-  const old = oldColumns.subarray(oldStarts[fromRow], oldStarts[toRow]);
-  const mostEntries = parts.reduce((sum, part) => sum + part.entries, old.length);
-  const [oldPointer, merged] = [copyIn(old), allocate(4 * mostEntries)];
-  let entries = 0;
-  eachIndex(fromRow, toRow, (f) => {
-    const oldRow = oldPointer + 4 * (oldStarts[f] - oldStarts[fromRow]);
-    lengths[f] = wasm.mergeRow(f, oldRow, oldStarts[f + 1] - oldStarts[f], merged + 4 * entries);
-    entries += lengths[f];
+export function mergeTask(
+  { rowStarts, columns, givenCount }: TableShape,
+  slices: MergingSlice[],
+  rows: Rows,
+  lengths: Uint32Array,
+): Task<{ columns: Uint32Array }> {
+  const named = slices.flatMap((slice, k) =>
+    SLICE_ARRAYS.map((name) => [`${name}${k}`, slice[name]]),
+  );
+  const inputs = { oldStarts: rowStarts, oldColumns: columns, lengths };
+  return {
+    ...task(mergeRows, { ...rows, givenCount }, [], {
+      ...inputs,
+      ...(Object.fromEntries(named) as Arrays),
+    }),
+    places: slices.flatMap((slice) => [slice.columns, slice.ranks]),
+  };
+}
+
+function slicesIn(inputs: Arrays, places: readonly Place[]): MergingSlice[] {
+  return Array.from({ length: places.length / 2 }, (_, k) => {
+    const [rowStarts, givenIds, generatedIds] = SLICE_ARRAYS.map(
+      (name) => inputs[`${name}${k}`] as Uint32Array,
+    );
+    return { rowStarts, givenIds, generatedIds, columns: places[2 * k], ranks: places[2 * k + 1] };
   });
-  for (const part of parts) part.copyBack();
-  return { columns: copyOut(merged, new Uint32Array(entries)) };
-});
+}
+
+export const mergeRows = defineKernel(
+  'merge-rows',
+  (settings: Settings, inputs: Merge, _, places) => {
+    const { fromRow, toRow, givenCount } = settings;
+    const { oldStarts, oldColumns, lengths } = inputs;
+    const slices = slicesIn(inputs, places);
+    const rankBytes = ranksFor(givenCount).BYTES_PER_ELEMENT;
+    wasm.freeAll();
+    wasm.prepareMerge(givenCount, slices.length, rankBytes);
+    const parts = slices.map((slice) => loadRows(slice, settings, rankBytes));
+    const old = oldColumns.subarray(oldStarts[fromRow], oldStarts[toRow]);
+    const mostEntries = parts.reduce((sum, part) => sum + part.entries, old.length);
+    const [oldPointer, merged] = [copyIn(old), allocate(4 * mostEntries)];
+    let entries = 0;
+    eachIndex(fromRow, toRow, (f) => {
+      const oldRow = oldPointer + 4 * (oldStarts[f] - oldStarts[fromRow]);
+      lengths[f] = wasm.mergeRow(f, oldRow, oldStarts[f + 1] - oldStarts[f], merged + 4 * entries);
+      entries += lengths[f];
+    });
+    for (const part of parts) part.writeBack();
+    return { columns: copyOut(merged, new Uint32Array(entries)) };
+  },
+);
 
 /** Hands the module a slice's share of the rows. */
 function loadRows(
   slice: MergingSlice,
   { fromRow, toRow }: Rows,
-): { entries: number; copyBack: () => void } {
+  rankBytes: number,
+): { entries: number; writeBack: () => void } {
   const { generatedIds, rowStarts } = slice;
   const [first, last] = [firstAtLeast(generatedIds, fromRow), firstAtLeast(generatedIds, toRow)];
-  const columns = slice.columns.subarray(rowStarts[first], rowStarts[last]);
-  const ranks = slice.ranks.subarray(rowStarts[first], rowStarts[last]);
-  const [columnsPointer, ranksPointer] = [copyIn(columns), allocate(ranks.byteLength)];
+  const [start, entries] = [rowStarts[first], rowStarts[last] - rowStarts[first]];
+  const [columns, ranks] = [allocate(2 * entries), allocate(rankBytes * entries)];
+  readFrom(further(slice.columns, 2 * start), bytesAt(columns, 2 * entries));
   wasm.addSliceToMerge(
     last - first,
     copyIn(generatedIds.subarray(first, last)),
     copyIn(rowStarts.subarray(first, last + 1)),
-    columnsPointer,
-    ranksPointer,
+    columns,
+    ranks,
     copyIn(slice.givenIds),
   );
   return {
-    entries: columns.length,
-    copyBack() {
-      copyOut(columnsPointer, columns);
-      copyOut(ranksPointer, ranks);
+    entries,
+    writeBack() {
+      writeTo(further(slice.columns, 2 * start), [bytesAt(columns, 2 * entries)]);
+      writeTo(further(slice.ranks, rankBytes * start), [bytesAt(ranks, rankBytes * entries)]);
     },
   };
 }

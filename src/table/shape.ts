@@ -1,12 +1,11 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { asShared, bytesOf, copyBytes, firstAtLeast, sharedArray } from '../arrays/arrays.js';
+import type { BlockStore } from '../arrays/block-store.js';
 import { collectGarbage } from '../arrays/collect-garbage.js';
 import { eachIndex } from '../arrays/each-index.js';
-import type { Runner } from '../em/runner.js';
+import { release } from '../arrays/release.js';
+import { inOrder, type Runner } from '../em/runner.js';
 import { LexalignError } from '../errors.js';
-import { task } from '../kernels/kernel.js';
-import type { PartitionIndex, WordIds } from './index-partition.js';
-import { mergeRows, namedByNumber, type MergingSlice, type Rows } from './merge-rows.js';
+import { mergeTask, type MergingSlice, type Rows } from './merge-rows.js';
 
 /**
  * Which word pairs a table holds, as compressed sparse rows: generated word f has the entries from
@@ -20,12 +19,10 @@ export interface TableShape {
   readonly givenCount: number;
 }
 
-export type SlicePairs = Pick<PartitionIndex, 'rowStarts' | 'columns'> & WordIds;
-
-type OnPlaced = (slice: MergingSlice) => Promise<void>;
-
 export const MAX_ENTRIES = 2 ** 32 - 1;
 const LEAST_BATCH_ENTRIES = 2 ** 25;
+/** Each task visits every slice of its batch. */
+const MOST_BATCH_SLICES = 256;
 const [LEAST_TASK_ENTRIES, MOST_TASK_ENTRIES] = [2 ** 19, 2 ** 22];
 
 export function checkEntries(entries: number): void {
@@ -41,11 +38,12 @@ export function checkEntries(entries: number): void {
  */
 export class ShapeBuilder {
   private shape: TableShape;
-  private batch: { pairs: SlicePairs; onPlaced: OnPlaced }[] = [];
+  private batch: MergingSlice[] = [];
   private batchEntries = 0;
 
+  /** The slices' blocks must be those of `store`. */
   constructor(
-    private readonly local: Runner,
+    private readonly place: { local: Runner; store: BlockStore },
     generatedCount: number,
     givenCount: number,
     start?: TableShape,
@@ -57,16 +55,13 @@ export class ShapeBuilder {
     this.shape = { rowStarts, columns, givenCount };
   }
 
-  /**
-   * Calls `onPlaced` once the slice has its ranks and is sorted by them. Until then the caller holds
-   * its `tokens`, so those fill a batch too.
-   */
-  async add(pairs: SlicePairs, tokens: number, onPlaced: OnPlaced): Promise<void> {
-    this.batch.push({ pairs: { ...pairs, columns: asShared(pairs.columns) }, onPlaced });
-    this.batchEntries += Math.max(pairs.columns.length, tokens);
+  /** The slice has its ranks, and is sorted by them, by the time of `finish`. */
+  async add(slice: MergingSlice): Promise<void> {
+    this.batch.push(slice);
+    this.batchEntries += slice.rowStarts[slice.rowStarts.length - 1];
     // A merge copies the table, so waiting for a batch of the table's size keeps the total linear.
     const enough = Math.max(this.leastBatchEntries, this.shape.columns.length);
-    if (this.batchEntries >= enough) await this.merge();
+    if (this.batchEntries >= enough || this.batch.length === MOST_BATCH_SLICES) await this.merge();
   }
 
   async finish(): Promise<TableShape> {
@@ -75,80 +70,53 @@ export class ShapeBuilder {
   }
 
   private async merge(): Promise<void> {
-    const batch = this.batch.splice(0);
-    const slices = withRanks(
-      batch.map(({ pairs }) => pairs),
-      this.shape.givenCount,
-    );
-    const { rowStarts, pieces } = await merged(this.local, this.shape, slices);
-    const [columns] = await Promise.all([
-      joined(pieces, rowStarts[rowStarts.length - 1]),
-      ...batch.map(({ onPlaced }, k) => onPlaced(slices[k])),
-    ]);
-    this.shape = { ...this.shape, rowStarts, columns };
-    // All that is now dead is shared memory, which nothing else would prompt V8 to free.
-    if (this.batchEntries > LEAST_BATCH_ENTRIES / 8) setImmediate(collectGarbage);
+    const { shape, batchEntries } = this;
+    const { local, store } = this.place;
+    const slices = this.batch.splice(0);
     this.batchEntries = 0;
+    this.shape = await store.whileEditing(() => merged(local, shape, slices, batchEntries));
+    // The old table is shared memory, which nothing else would prompt V8 to free.
+    if (shape.columns.length > LEAST_BATCH_ENTRIES / 8) setImmediate(collectGarbage);
   }
 }
 
-/** The ranks share one buffer: only a large one goes back to the system when it is freed. */
-function withRanks(batch: SlicePairs[], givenCount: number): MergingSlice[] {
-  const entries = batch.reduce((sum, { columns }) => sum + columns.length, 0);
-  // A rank is less than the size of the vocabulary.
-  const Ranks = givenCount <= 2 ** 16 ? Uint16Array : Uint32Array;
-  const buffer = new SharedArrayBuffer(entries * Ranks.BYTES_PER_ELEMENT);
-  let offset = 0;
-  return batch.map(({ rowStarts, columns, givenIds, generatedIds }) => {
-    const ranks = new Ranks(buffer as never, offset, columns.length);
-    offset += ranks.byteLength;
-    return {
-      rowStarts: asShared(rowStarts),
-      columns,
-      givenIds: asShared(givenIds),
-      generatedIds: asShared(generatedIds),
-      ranks,
-    };
-  });
-}
-
-/** The new table's columns come in `pieces`, from the last to the first. */
 async function merged(
   local: Runner,
   old: TableShape,
   slices: MergingSlice[],
-): Promise<{ rowStarts: Uint32Array; pieces: Uint32Array[] }> {
+  sliceEntries: number,
+): Promise<TableShape> {
   const rowStarts = sharedArray(Uint32Array, old.rowStarts.length);
   const lengths = rowStarts.subarray(1);
-  const inputs = {
-    oldStarts: old.rowStarts,
-    oldColumns: old.columns,
-    lengths,
-    ...namedByNumber(slices),
-  };
-  const results = await Promise.all(
-    shrinkingRuns(old, slices, local.width).map((rows) =>
-      local.run(task(mergeRows, rows, [], inputs)),
-    ),
-  );
+  // The runs come from the last to the first, and fill this room from its end. The rest takes no memory.
+  const room = sharedArray(Uint32Array, Math.min(old.columns.length + sliceEntries, MAX_ENTRIES));
   let entries = 0;
-  eachIndex(0, lengths.length, (f) => (rowStarts[f + 1] = entries += lengths[f]));
-  checkEntries(entries);
-  return { rowStarts, pieces: results.map(({ columns }) => columns) };
-}
-
-/** Uses the pieces up, and lets the event loop turn between them. */
-async function joined(pieces: Uint32Array[], entries: number): Promise<Uint32Array> {
-  const columns = sharedArray(Uint32Array, entries);
-  for (let start = 0, piece; (piece = pieces.pop()); start += piece.length) {
-    await nextTurn();
-    copyBytes(bytesOf(piece), bytesOf(columns.subarray(start, start + piece.length)));
+  const tasks: Promise<unknown>[] = [];
+  const merge = (rows: Rows): Promise<{ columns: Uint32Array }> => {
+    const result = local.run(mergeTask(old, slices, rows, lengths));
+    tasks.push(result);
+    return result;
+  };
+  try {
+    for await (const [piece] of inOrder(shrinkingRuns(old, slices, local.width), local, merge)) {
+      checkEntries((entries += piece.columns.length));
+      const start = room.length - entries;
+      copyBytes(
+        bytesOf(piece.columns),
+        bytesOf(room.subarray(start, start + piece.columns.length)),
+      );
+      release(piece);
+    }
+  } finally {
+    // No task may write to the slices once their files can close.
+    await Promise.allSettled(tasks);
   }
-  return columns;
+  eachIndex(0, lengths.length, (f) => (rowStarts[f + 1] += rowStarts[f]));
+  return { ...old, rowStarts, columns: room.subarray(room.length - entries) };
 }
 
 /** Cuts the rows into ever smaller runs, so that the threads end together. No cut changes the result. */
-function shrinkingRuns(old: TableShape, slices: SlicePairs[], width: number): Rows[] {
+function shrinkingRuns(old: TableShape, slices: MergingSlice[], width: number): Rows[] {
   const rows = old.rowStarts.length - 1;
   const work = new Float64Array(rows + 1);
   for (const { rowStarts, generatedIds } of slices) {
@@ -162,7 +130,7 @@ function shrinkingRuns(old: TableShape, slices: SlicePairs[], width: number): Ro
   for (let toRow = rows; toRow > 0; toRow = runs[runs.length - 1].fromRow) {
     const size = Math.min(MOST_TASK_ENTRIES, Math.max(LEAST_TASK_ENTRIES, work[toRow] / width));
     const fromRow = Math.min(toRow - 1, firstAtLeast(work, work[toRow] - size));
-    runs.push({ fromRow, toRow, givenCount: old.givenCount });
+    runs.push({ fromRow, toRow });
   }
   return runs;
 }

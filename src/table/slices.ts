@@ -1,6 +1,6 @@
 // Moves values between a table and one partition's slice of it, in place.
 // A small corpus has one partition, whose slice is all of the table, in the same order.
-import { bytesOf, copyBytes, firstAtLeast, pick } from '../arrays/arrays.js';
+import { bytesOf, copyBytes, firstWhere, pick } from '../arrays/arrays.js';
 import { defineKernel } from '../kernels/kernel.js';
 import { wasm } from '../kernels/wasm.js';
 import { updateInChunks } from './chunks.js';
@@ -23,9 +23,7 @@ export const addSlice = defineKernel(
   'add-slice',
   ({ band, bands }: { band: number; bands: number }, arrays: Placed & { totals: Float64Array }) => {
     const { rowStarts, ranks, generatedIds, tableStarts, totals, slice } = arrays;
-    const [first, last] = [band, band + 1].map((k) =>
-      firstAtLeast(rowStarts, (ranks.length * k) / bands),
-    );
+    const [first, last] = [band, band + 1].map((k) => rowAtShare(arrays, k / bands));
     if (slice.length === totals.length) {
       wasm.freeAll();
       const range = { from: rowStarts[first], to: rowStarts[last] };
@@ -39,6 +37,19 @@ export const addSlice = defineKernel(
     return {};
   },
 );
+
+/** Sparse rows cost more for their entries: passing over this many of the table's costs as much as one. */
+const SPAN_PER_ENTRY = 4;
+
+/** The row before which `share` of the work of moving a slice lies. */
+function rowAtShare({ rowStarts, generatedIds, tableStarts }: Placed, share: number): number {
+  const rows = generatedIds.length;
+  const workBefore = (row: number): number =>
+    rowStarts[row] + tableStarts[generatedIds[row]] / SPAN_PER_ENTRY;
+  return share === 1
+    ? rows
+    : firstWhere(rows, (row) => workBefore(row) >= share * workBefore(rows - 1));
+}
 
 // The loops take arrays alone: code that reads a task's object is thrown away when such objects die.
 // Taking several entries a turn measures a quarter faster.

@@ -1,9 +1,13 @@
 import { fstatSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
-import { readBlock } from '../../src/arrays/block.js';
+import { sharedArray } from '../../src/arrays/arrays.js';
+import { placeOf, readBlock } from '../../src/arrays/block.js';
 import { BlockStore } from '../../src/arrays/block-store.js';
 import { pack, unpack } from '../../src/arrays/pack.js';
+import { writeTo } from '../../src/arrays/place.js';
+import { release } from '../../src/arrays/release.js';
 import { inOrder } from '../../src/em/runner.js';
 import { LexalignError } from '../../src/errors.js';
 import { folderWith } from '../support/cli.js';
@@ -70,6 +74,26 @@ test('closing a store lets a write under way end, and refuses new ones', async (
   const { place } = await writing;
   await vi.waitFor(() => expect(() => fstatSync(place.fd)).toThrow(/EBADF/));
   expect(() => store.put({})).toThrow(/the run is over/);
+});
+
+test('closing a store leaves its files open until an edit is over', async () => {
+  const store = new BlockStore(folderWith().path(), 0);
+  const contents = { a: new Uint8Array(3), b: new Uint8Array(2) };
+  const block = store.put(contents);
+  await store.whileEditing(async () => {
+    store.close();
+    await sleep(50);
+    writeTo(placeOf(block, contents, 'b'), [Uint8Array.of(7, 8)]);
+    expect(readBlock(block)).toEqual({ a: contents.a, b: Uint8Array.of(7, 8) });
+  });
+  await vi.waitFor(() => expect(() => fstatSync(block.place.fd)).toThrow(/EBADF/));
+  await expect(store.whileEditing(async () => 0)).rejects.toThrow(/the run is over/);
+});
+
+test('large arrays are freed at once, and shared ones never', () => {
+  const arrays = { own: new Uint8Array(2 ** 20), shared: sharedArray(Uint8Array, 2 ** 20) };
+  release(arrays);
+  expect([arrays.own.length, arrays.shared.length]).toEqual([0, 2 ** 20]);
 });
 
 test('results come in order however they finish, with no more in hand than the width', async () => {

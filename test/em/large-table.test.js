@@ -32,7 +32,9 @@ test('a row that two ranges share is summed once', async () => {
 test.each([1, 3])('a slice that is the whole table is added once, in %i bands', (bands) => {
   const slice = new Float32Array(ROWS * WORDS).map((_, entry) => entry);
   const totals = ones();
-  const arrays = { rowStarts: shape.rowStarts, ranks: shape.columns, slice, totals };
+  const { rowStarts, columns: ranks } = shape;
+  const generatedIds = new Uint32Array(ROWS).map((_, row) => row);
+  const arrays = { rowStarts, ranks, generatedIds, tableStarts: rowStarts, slice, totals };
   for (let band = 0; band < bands; band++) addSlice.run({ band, bands }, arrays);
   expect(totals.findIndex((total, entry) => total !== entry + 1)).toBe(-1);
 });

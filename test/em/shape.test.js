@@ -1,6 +1,10 @@
+import { closeSync, openSync } from 'node:fs';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
+import { readBlock } from '../../src/arrays/block.js';
+import { BlockStore } from '../../src/arrays/block-store.js';
 import { runnerWith } from '../../src/em/local-runner.js';
+import { indexKeeper } from '../../src/table/keep-index.js';
 import { checkEntries, ShapeBuilder } from '../../src/table/shape.js';
 import { range } from '../reference/table.js';
 
@@ -28,16 +32,37 @@ function pairsOf(rows) {
   };
 }
 
+/** Merges slices that rest in memory or in files, and reads back what the merge made of them. */
+async function mergeAll(all, { givenCount = WORDS, batchEntries, memoryBytes, local }) {
+  const store = new BlockStore(undefined, memoryBytes);
+  try {
+    const builder = new ShapeBuilder({ local, store }, 8, givenCount, undefined, batchEntries);
+    const keep = indexKeeper(store, givenCount);
+    const kept = [];
+    for (const rows of all) {
+      kept.push(await keep({ ...pairsOf(rows), lengths: new Uint32Array(0) }));
+      await builder.add(kept.at(-1).slice);
+    }
+    const shape = await builder.finish();
+    const placed = kept.map(({ index, words, places }) =>
+      Object.assign({}, ...[index, words, places].map((block) => readBlock(block))),
+    );
+    return { ...shape, placed };
+  } finally {
+    store.close();
+  }
+}
+
 test('a row lists its words as they first appear, and slices find theirs, in any batches', async () => {
-  const runner = await runnerWith(1);
+  const local = await runnerWith(1);
+  const settings = fc.record({
+    batchEntries: batchSizes,
+    givenCount: givenCounts,
+    memoryBytes: fc.constantFrom(0, 1000, 1e6),
+  });
   await fc.assert(
-    fc.asyncProperty(slices, batchSizes, givenCounts, async (all, batchEntries, givenCount) => {
-      const builder = new ShapeBuilder(runner, 8, givenCount, undefined, batchEntries);
-      const placed = [];
-      for (const [k, rows] of all.entries()) {
-        await builder.add(pairsOf(rows), 0, async (slice) => void (placed[k] = slice));
-      }
-      const { rowStarts, columns } = await builder.finish();
+    fc.asyncProperty(slices, settings, async (all, how) => {
+      const { rowStarts, columns, placed } = await mergeAll(all, { ...how, local });
       const rowOf = (f) => [...columns.subarray(rowStarts[f], rowStarts[f + 1])];
       for (const f of range(8)) {
         expect(rowOf(f)).toEqual([...new Set(all.flatMap((rows) => rows[f] ?? []))]);
@@ -55,12 +80,22 @@ test('a row lists its words as they first appear, and slices find theirs, in any
   );
 });
 
-test('slices of few pairs are not held for ever when their partitions have many tokens', async () => {
-  const builder = new ShapeBuilder(await runnerWith(1), 8, WORDS, undefined, 1000);
-  let placed = 0;
-  for (let k = 0; k < 3; k++)
-    await builder.add(pairsOf({ 1: [2] }), 600, async () => void placed++);
-  expect(placed).toBe(2);
+test('slices of few pairs are not held for ever', async () => {
+  const { run } = await runnerWith(1);
+  const merges = [];
+  const local = { width: 1, run: (task) => (merges.push(task.places.length / 2), run(task)) };
+  await mergeAll(Array(300).fill({ 1: [2] }), { local });
+  expect(merges).toEqual([256, 44]);
+});
+
+test('a disk that fills during a merge is named as the cause, from a thread too', async () => {
+  const pool = await runnerWith(2);
+  const full = openSync('/dev/full', 'r+');
+  onTestFinished(() => pool.close().then(() => closeSync(full)));
+  const run = (task) => pool.run({ ...task, places: [task.places[0], { fd: full, offset: 0 }] });
+  await expect(mergeAll([{ 1: [2] }], { local: { width: 1, run } })).rejects.toThrow(
+    /^cannot write scratch data in .*: the disk is full$/,
+  );
 });
 
 test('a table past 32-bit numbers is refused', () => {

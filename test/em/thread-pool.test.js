@@ -1,5 +1,6 @@
 import { spawnSync } from 'node:child_process';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { sharedArray } from '../../src/arrays/arrays.js';
 import { ThreadPool } from '../../src/em/thread-pool.js';
 import { ROOT } from '../support/cli.js';
 
@@ -60,6 +61,42 @@ test('a thread that dies fails its own task, and is replaced', async () => {
   const [lost, queued] = [pool.run(TASK), pool.run(TASK)];
   await expect(lost).rejects.toThrow('a thread ended unexpectedly');
   expect((await queued).byColumn).toEqual(Float64Array.of(3));
+});
+
+test('a thread sees all of a table of more than 4 GiB, and one that starts past there', async () => {
+  const pool = poolOf(1);
+  const far = 2 ** 29 + 2;
+  // Only the pages that are touched take memory.
+  const table = sharedArray(Float64Array, far + 3);
+  const fill = (values, from, value) =>
+    pool.run({
+      kernel: 'fill-range',
+      settings: { from, to: from + 1, value },
+      blocks: [],
+      inputs: { values },
+    });
+  await Promise.all([fill(table, far, 1), fill(table.subarray(far), 1, 2)]);
+  expect([...table.subarray(far)]).toEqual([1, 2, 0]);
+  expect([...table.subarray(0, 5)]).toEqual([0, 0, 0, 0, 0]);
+});
+
+test('tasks do not wait behind one that is stuck while another thread is free', async () => {
+  const pool = poolOf(2);
+  const [stuck] = pool.jobs.keys();
+  // Its messages are held back, as they are while a thread is busy.
+  const held = [];
+  const post = vi.spyOn(stuck, 'postMessage').mockImplementation((offer) => held.push(offer));
+  const [slow, ...others] = Array.from({ length: 6 }, () => pool.run(TASK));
+  expect(held).toHaveLength(2);
+  await Promise.all(others);
+  post.mockRestore();
+  for (const offer of held) stuck.postMessage(offer);
+  expect((await slow).byColumn).toEqual(Float64Array.of(3));
+  // Had the thread also answered the task that moved, these answers would be off by one.
+  const later = [1, 2, 3, 4].map((k) =>
+    pool.run({ ...TASK, inputs: { ...TASK.inputs, counts: Float64Array.of(k, 9) } }),
+  );
+  expect((await Promise.all(later)).map(({ byColumn }) => byColumn[0])).toEqual([10, 11, 12, 13]);
 });
 
 test('a pool keeps its process alive while it has work, and no longer', () => {

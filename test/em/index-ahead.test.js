@@ -1,0 +1,74 @@
+import { setImmediate } from 'node:timers/promises';
+import fc from 'fast-check';
+import { expect, onTestFinished, test } from 'vitest';
+import { readBlock } from '../../src/arrays/block.js';
+import { BlockStore } from '../../src/arrays/block-store.js';
+import { readCorpus } from '../../src/corpus/read-corpus.js';
+import { execute } from '../../src/em/execute.js';
+import { IndexAhead } from '../../src/em/index-ahead.js';
+import { IndexedCorpus } from '../../src/em/indexed-corpus.js';
+import { range } from '../reference/table.js';
+
+function newStore() {
+  const store = new BlockStore();
+  onTestFinished(() => store.close());
+  return store;
+}
+
+/** Each pair has 3 × 3 cells, NULL included. */
+const pairsOf = (count) => range(count).map((k) => [`A${k % 7} a${k % 5}`, `x${k % 3} y${k % 4}`]);
+const contentsOf = ({ sentences, ...place }) => ({ ...place, ...readBlock(sentences) });
+
+test('foreseeing partitions changes no cut, and is right whenever enough text follows', async () => {
+  const store = newStore();
+  await fc.assert(
+    fc.asyncProperty(fc.integer({ min: 1, max: 150 }), async (count) => {
+      const [text, likely] = [{ pairs: pairsOf(count) }, []];
+      const onLikelyPartition = (partition) => likely.push(partition);
+      const plain = await readCorpus(text, store, { partitionCells: 90 });
+      const { partitions } = await readCorpus(text, store, {
+        partitionCells: 90,
+        onLikelyPartition,
+      });
+      expect(partitions.map(contentsOf)).toEqual(plain.partitions.map(contentsOf));
+      expect(likely).toHaveLength(Math.min(2, Math.floor(count / 10)));
+      if (count > 90) likely.forEach((partition, k) => expect(partitions[k]).toBe(partition));
+    }),
+  );
+});
+
+test('a foreseen partition has no more words than 16 bits can number', async () => {
+  const words = (line) => range(100).map((k) => `w${line}.${k}`);
+  const pairs = range(1500).map((line) => [words(line).join(' '), 'x']);
+  const lines = [];
+  const onLikelyPartition = (partition) => lines.push(partition.lines);
+  await readCorpus({ pairs }, newStore(), { partitionCells: 150_000, onLikelyPartition });
+  expect(lines).toEqual([655, 655]);
+});
+
+async function layoutOf(view, { count, early }) {
+  const store = newStore();
+  const ahead = new IndexAhead();
+  let indexed = 0;
+  const run = async (task) => ((indexed += task.kernel === 'index-partition'), execute(task));
+  const runner = { width: 2, run };
+  const onLikelyPartition = ({ sentences }) => {
+    for (const direction of early) ahead.add(Promise.resolve(runner), sentences, direction);
+  };
+  const options = { partitionCells: 90, onLikelyPartition };
+  const corpus = await readCorpus({ pairs: pairsOf(count) }, store, options);
+  await setImmediate();
+  indexed = 0;
+  const layout = await new IndexedCorpus(corpus, store, runner, runner, ahead).build(view);
+  const blocks = [...layout.indexes, ...layout.places].map((block) => readBlock(block));
+  return { saved: corpus.partitions.length - indexed, result: [layout.shape, blocks] };
+}
+
+test.each([
+  ['are used', { direction: 'reverse' }, 120, 2],
+  ['are not used for other cuts', { direction: 'forward' }, 50, 0],
+  ['are not used for other forms', { direction: 'forward', fold: true }, 120, 0],
+])('indexes made during the reading %s, and change nothing', async (_, view, count, saved) => {
+  const { result } = await layoutOf(view, { count, early: [] });
+  expect(await layoutOf(view, { count, early: ['forward', 'reverse'] })).toEqual({ saved, result });
+});
