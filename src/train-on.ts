@@ -10,6 +10,7 @@ import { placeGold } from './links/place-gold.js';
 import { directionsOf } from './models/each-direction.js';
 import type { ModelOptions } from './models/model.js';
 import { modelNamed } from './models/registry.js';
+import type { Direction } from './table/index-partition.js';
 import { dictionaryOf, misfitWarning } from './trained/dictionary.js';
 import type { Dictionary, DictionaryEntry } from './trained/dictionary.js';
 import type { TrainedModel } from './trained/trained-model.js';
@@ -37,9 +38,7 @@ export async function trainOn(request: TrainRequest): Promise<void> {
     const corpus = await readCorpus(text, store, {
       ...request,
       tokenize,
-      ...trainer.threads?.listeners(
-        base || modelNamed(options.model).ownViews ? [] : directionsOf(options),
-      ),
+      ...trainer.threads?.listeners(store, plainDirections(request)),
     });
     const golds = gold ? [placeGold(gold, corpus)] : [];
     const misfit = dictionary && misfitWarning(dictionary, corpus);
@@ -54,6 +53,11 @@ export async function trainOn(request: TrainRequest): Promise<void> {
     await trainer.threads?.close();
     store.close();
   }
+}
+
+/** Those in which the run will take the words as they are written. */
+function plainDirections({ options, base }: TrainRequest): Direction[] {
+  return base || modelNamed(options.model).ownViews ? [] : directionsOf(options);
 }
 
 async function loadDictionary(request: TrainRequest): Promise<Dictionary | undefined> {

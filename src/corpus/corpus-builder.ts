@@ -11,16 +11,16 @@ export class CorpusBuilder {
   private pairs = 0;
   private readonly vocabularies = { source: new Vocabulary(), target: new Vocabulary() };
   private readonly partitions: Partition[] = [];
-  private readonly likely: Partition[] = [];
+  private readonly foreseen: Partition[] = [];
   private readonly partitioner: Partitioner;
 
   constructor(
     private readonly store: BlockStore,
     partitionCells?: number,
-    onLikely?: (partition: Partition) => void,
+    private readonly onLikely?: (partition: Partition) => void,
   ) {
     const sink: PartitionSink = { keep: (cut) => this.append(this.partitions, cut) };
-    if (onLikely) sink.foresee = (cut) => onLikely(this.append(this.likely, cut));
+    if (onLikely) sink.foresee = (cut) => this.append(this.foreseen, cut);
     this.partitioner = new Partitioner(this.vocabularies, sink, partitionCells);
   }
 
@@ -31,7 +31,7 @@ export class CorpusBuilder {
 
   /** How many there would be if no more lines came. */
   get partitionCount(): number {
-    return this.partitions.length + this.partitioner.tailParts;
+    return this.partitions.length + this.partitioner.heldParts;
   }
 
   /** Without a pair, the line only keeps its place. */
@@ -49,13 +49,13 @@ export class CorpusBuilder {
   }
 
   /** A partition that was foreseen rightly keeps its block. */
-  private append(partitions: Partition[], sentences: Sentences): Partition {
+  private append(partitions: Partition[], sentences: Sentences): void {
     const last = partitions.at(-1);
     const firstLine = last ? last.firstLine + last.lines : 0;
     const lines = sentences.sourceStarts.length - 1;
-    const foreseen = this.likely.find((p) => p.firstLine === firstLine && p.lines === lines);
-    const partition = foreseen ?? { firstLine, lines, sentences: this.store.put(sentences) };
+    const known = this.foreseen.find((p) => p.firstLine === firstLine && p.lines === lines);
+    const partition = known ?? { firstLine, lines, sentences: this.store.put(sentences) };
     partitions.push(partition);
-    return partition;
+    if (!known) this.onLikely?.(partition);
   }
 }

@@ -4,13 +4,11 @@ import type { Vocabulary } from './vocabulary.js';
 
 /** A cell is one source token against one target token: the unit of work in every model. */
 export const DEFAULT_PARTITION_CELLS = 2 ** 24;
-/** The end of the corpus is held back and cut evenly, so that a small corpus uses several threads. */
-const TAIL_PARTS = 8;
-const SMALLEST_TAIL_SHARE = 1 / 16;
+/** A corpus of up to so many partitions is cut evenly, so that a small one uses several threads. */
+const EVEN_PARTS = 8;
+const SMALLEST_SHARE = 1 / 16;
 /** A partition numbers its lines, and each side's words, in 16 bits. */
 const MAX_NUMBER = 0xffff;
-/** As many as one thread can index in both directions while the held lines are read. */
-const FORESEEN_PARTS = 2;
 
 /** A run of bytes in a buffer. */
 export interface Span {
@@ -32,7 +30,7 @@ function cellsOf(sourceLength: number, targetLength: number): number {
 export interface PartitionSink {
   /** The sentences last until the next line is added. */
   keep(sentences: Sentences): void;
-  /** Gets the first partitions early, as they will be cut if enough text follows. */
+  /** Gets the first partitions early, as they will be cut if the corpus proves to be large. */
   foresee?(sentences: Sentences): void;
 }
 
@@ -48,7 +46,9 @@ export class Partitioner {
   private lines = 0;
   /** Of the lines that are held. */
   cells = 0;
-  private readonly foreseen = { parts: 0, lines: 0, cells: 0 };
+  /** Until it is, every line is held. */
+  private isLarge = false;
+  private readonly foreseen: Extent = { lines: 0, cells: 0 };
 
   constructor(
     vocabularies: { source: Vocabulary; target: Vocabulary },
@@ -62,24 +62,27 @@ export class Partitioner {
   add(source: Span, target: Span): void {
     this.cells += cellsOf(this.source.set(this.lines, source), this.target.set(this.lines, target));
     this.lines++;
-    const full =
-      this.cells > TAIL_PARTS * this.partitionCells || this.lines > TAIL_PARTS * MAX_NUMBER;
-    if (full) this.cut(this.partitionCells);
-    else if (this.canForesee) this.foresee();
+    const { lines, cells, foreseen } = this;
+    this.isLarge ||= this.overflow(EVEN_PARTS, lines, cells);
+    if (this.isLarge)
+      while (this.overflow(1, this.lines, this.cells)) this.cut(this.partitionCells);
+    else if (this.overflow(1, lines - foreseen.lines, cells - foreseen.cells)) this.foresee();
   }
 
   /** How many partitions the lines that are held would make. */
-  get tailParts(): number {
-    return Math.min(
-      TAIL_PARTS,
-      Math.ceil(this.cells / (SMALLEST_TAIL_SHARE * this.partitionCells)),
-    );
+  get heldParts(): number {
+    const wanted = Math.ceil(this.cells / (SMALLEST_SHARE * this.partitionCells));
+    return Math.min(this.isLarge ? 1 : EVEN_PARTS, wanted);
   }
 
   /** Emits all the lines that are still held. */
-  flush(mostParts = TAIL_PARTS): void {
-    let parts = Math.min(mostParts, this.tailParts);
+  flush(mostParts = EVEN_PARTS): void {
+    let parts = Math.min(mostParts, this.heldParts);
     while (this.lines > 0) this.cut(this.cells / Math.max(1, parts--));
+  }
+
+  private overflow(parts: number, lines: number, cells: number): boolean {
+    return cells > parts * this.partitionCells || lines > parts * MAX_NUMBER;
   }
 
   private cut(wantedCells: number): void {
@@ -89,19 +92,12 @@ export class Partitioner {
     this.target.drop(lines, this.lines);
     this.lines -= lines;
     this.cells -= cells;
-    this.foreseen.parts = FORESEEN_PARTS;
-  }
-
-  private get canForesee(): boolean {
-    const { parts, cells } = this.foreseen;
-    return parts < FORESEEN_PARTS && this.cells - cells >= this.partitionCells;
   }
 
   private foresee(): void {
     const { foreseen } = this;
     const { lines, cells } = this.extent(foreseen.lines, this.partitionCells);
     this.sink.foresee?.(this.sentences(foreseen.lines, foreseen.lines + lines));
-    foreseen.parts++;
     foreseen.lines += lines;
     foreseen.cells += cells;
   }

@@ -13,7 +13,7 @@ export interface ReadOptions extends PairOptions {
 export interface ReadListeners {
   /** Hears now and then how many partitions there will be at least. */
   onPartitions?: (count: number) => void;
-  /** Hears of the first partitions early. Unless enough text follows, they are cut otherwise. */
+  /** Hears of each partition as early as can be. If the corpus proves small, it is cut anew. */
   onLikelyPartition?: (partition: Partition) => void;
 }
 

@@ -1,40 +1,53 @@
-// Reading takes one thread, so another indexes the first partitions meanwhile. No result depends on it.
+// Reading takes one thread, so another indexes partitions meanwhile. No result depends on it.
 import type { Block } from '../arrays/block.js';
+import type { BlockStore } from '../arrays/block-store.js';
 import type { Sentences } from '../corpus/corpus.js';
 import { task } from '../kernels/kernel.js';
-import { indexPartition } from '../table/index-partition.js';
-import type { Direction, Forms, PartitionIndex, WordIds } from '../table/index-partition.js';
+import { indexPartition, type Direction, type Forms } from '../table/index-partition.js';
+import { keepIndex, type KeptIndex } from '../table/keep-index.js';
 import type { Runner } from './runner.js';
-
-type Indexing = Promise<PartitionIndex & WordIds>;
 
 const AS_WRITTEN: Forms = { sourceForms: new Uint32Array(0), targetForms: new Uint32Array(0) };
 
-/** Keeps each index until it is asked for, or until its sentences are dropped. */
 export class IndexAhead {
-  private readonly started = new WeakMap<Block<Sentences>, Map<Direction, Indexing>>();
+  private readonly started = new Map<string, Promise<KeptIndex>>();
   private last: Promise<unknown> = Promise.resolve();
+  private lastKept: Promise<unknown> = Promise.resolve();
   private stopped = false;
 
-  /** Indexes one at a time, which leaves the reader its core. */
+  constructor(private readonly store: BlockStore) {}
+
+  /** Makes one index at a time, while the one before is written, which leaves the reader its core. */
   add(runner: Promise<Runner>, sentences: Block<Sentences>, direction: Direction): void {
     const index = async (ready: Runner): Promise<void> => {
       if (this.stopped) return;
-      const indexing = ready.run(task(indexPartition, direction, sentences, AS_WRITTEN));
-      const byDirection = this.started.get(sentences) ?? new Map<Direction, Indexing>();
-      this.started.set(sentences, byDirection.set(direction, indexing));
-      await indexing;
+      const made = ready.run(task(indexPartition, direction, sentences, AS_WRITTEN));
+      // Releasing the arrays would make V8 compile the reader anew, which frees them soon enough.
+      const kept = made.then((arrays) => keepIndex(this.store, arrays));
+      this.started.set(keyOf(sentences, direction), kept);
+      const { lastKept } = this;
+      this.lastKept = kept.catch(() => undefined);
+      await Promise.all([made, lastKept]);
     };
     // A failure shows when the index is asked for.
     this.last = this.last.then(() => runner.then(index)).catch(() => undefined);
   }
 
   /** An index serves once, since a layout changes it. From now on, no more are started. */
-  take(sentences: Block<Sentences>, direction: Direction, forms: Forms): Indexing | undefined {
+  take(
+    sentences: Block<Sentences>,
+    direction: Direction,
+    { sourceForms, targetForms }: Forms,
+  ): Promise<KeptIndex> | undefined {
     this.stopped = true;
-    if (forms.sourceForms.length + forms.targetForms.length > 0) return undefined;
-    const indexing = this.started.get(sentences)?.get(direction);
-    this.started.get(sentences)?.delete(direction);
-    return indexing;
+    if (sourceForms.length + targetForms.length > 0) return undefined;
+    const key = keyOf(sentences, direction);
+    const kept = this.started.get(key);
+    this.started.delete(key);
+    return kept;
   }
+}
+
+function keyOf({ id }: Block, direction: Direction): string {
+  return `${id} ${direction}`;
 }

@@ -1,11 +1,13 @@
 import { sharedCopy } from '../arrays/arrays.js';
 import type { Block } from '../arrays/block.js';
 import type { BlockStore } from '../arrays/block-store.js';
-import type { Corpus, Partition } from '../corpus/corpus.js';
+import { release } from '../arrays/release.js';
+import type { Corpus, Partition, Sentences } from '../corpus/corpus.js';
 import { splitByLength } from '../corpus/long-pairs.js';
 import { task } from '../kernels/kernel.js';
-import { indexPartition, type Direction, type PartitionIndex } from '../table/index-partition.js';
-import { indexKeeper } from '../table/keep-index.js';
+import { indexPartition } from '../table/index-partition.js';
+import type { Direction, Forms, PartitionIndex } from '../table/index-partition.js';
+import { keepIndex, prepareMerge, type KeptIndex } from '../table/keep-index.js';
 import type { Layout, PartitionWords } from '../table/layout.js';
 import type { SlicePlaces } from '../table/merge-rows.js';
 import { ShapeBuilder } from '../table/shape.js';
@@ -87,21 +89,29 @@ export class IndexedCorpus {
     const places: Block<SlicePlaces>[] = [];
     const sliceLengths: number[] = [];
     const builder = new ShapeBuilder(this, generated.size, given.size, base);
-    const keep = indexKeeper(store, given.size);
     const results = inOrder(corpus.partitions, runner, async ({ sentences }) => {
-      const early = this.ahead?.take(sentences, view.direction, forms);
-      return keep(
-        await (early ?? runner.run(task(indexPartition, view.direction, sentences, forms))),
-      );
+      const kept = await this.index(sentences, view.direction, forms);
+      return { ...kept, ...(await prepareMerge(store, kept, given.size)) };
     });
-    for await (const [kept] of results) {
-      indexes.push(kept.index);
-      words.push(kept.words);
-      places.push(kept.places);
-      sliceLengths.push(kept.sliceLength);
-      await builder.add(kept.slice);
+    for await (const [{ slice, ...blocks }] of results) {
+      indexes.push(blocks.index);
+      words.push(blocks.words);
+      places.push(blocks.places);
+      sliceLengths.push(slice.rowStarts[slice.rowStarts.length - 1]);
+      await builder.add(slice);
     }
     const shape = await builder.finish();
     return { view, given, generated, shape, indexes, words, places, sliceLengths };
+  }
+
+  private async index(
+    sentences: Block<Sentences>,
+    direction: Direction,
+    forms: Forms,
+  ): Promise<KeptIndex> {
+    const early = this.ahead?.take(sentences, direction, forms);
+    if (early) return early;
+    const arrays = await this.runner.run(task(indexPartition, direction, sentences, forms));
+    return keepIndex(this.store, arrays).finally(() => release(arrays));
   }
 }

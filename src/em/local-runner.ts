@@ -28,22 +28,22 @@ const thisThread: LocalRunner = {
 /** One run's threads. It starts no more than the corpus can use, and none if one would do. */
 export class LocalThreads {
   private runner: Promise<LocalRunner> | undefined;
-  private readonly ahead = new IndexAhead();
+  private ahead: IndexAhead | undefined;
 
   constructor(private readonly most = availableParallelism()) {}
 
-  /** Starts the threads during the reading, and has them index for a model's `directions`. */
-  listeners(directions: readonly Direction[]): ReadListeners {
+  /** Starts the threads during the reading, and has them index in these `directions`. */
+  listeners(store: BlockStore, directions: readonly Direction[]): ReadListeners {
     const onPartitions = (count: number): void => {
       // A failure shows when the runner is asked for.
       if (count >= this.most && !this.runner)
         (this.runner = runnerWith(this.most)).catch(() => undefined);
     };
     if (this.most === 1 || directions.length === 0) return { onPartitions };
+    const ahead = (this.ahead = new IndexAhead(store));
     const onLikelyPartition = ({ sentences }: Partition): void => {
-      for (const direction of directions) {
-        if (this.runner) this.ahead.add(this.runner, sentences, direction);
-      }
+      const { runner } = this;
+      if (runner) for (const direction of directions) ahead.add(runner, sentences, direction);
     };
     return { onPartitions, onLikelyPartition };
   }

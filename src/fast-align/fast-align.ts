@@ -42,7 +42,7 @@ async function trainAndAlign(
     const corpus = await readCorpus({ input: given.input }, store, {
       ...AS_BYTES,
       onWarning,
-      ...threads.listeners([direction]),
+      ...threads.listeners(store, [direction]),
     });
     const settings = { ...given, mean_srclen_multiplier: lengthRatio(corpus, given) };
     log(`expected target length = source length * ${sixDigits(settings.mean_srclen_multiplier)}`);

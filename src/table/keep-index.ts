@@ -1,49 +1,48 @@
-// Puts a partition's index into blocks as soon as it is made, so that no batch of them fills the memory.
+// A partition's index goes into blocks as soon as it is made, so that no batch of them fills the memory.
 import { asShared } from '../arrays/arrays.js';
-import { placeOf, reusableBuffer, type Block } from '../arrays/block.js';
+import { placeOf, readBlock, reusableBuffer, type Block } from '../arrays/block.js';
 import type { BlockStore } from '../arrays/block-store.js';
-import { release } from '../arrays/release.js';
+import type { Place } from '../arrays/place.js';
 import type { PartitionIndex, WordIds } from './index-partition.js';
 import type { PartitionWords } from './layout.js';
 import { ranksFor, type MergingSlice, type SlicePlaces } from './merge-rows.js';
 
-/** `index` and `places` are finished once `slice` has been merged. */
+/** The index is finished once a merge has sorted its `columns`. */
 export interface KeptIndex {
   index: Block<PartitionIndex>;
   words: Block<PartitionWords>;
-  places: Block<SlicePlaces>;
-  sliceLength: number;
-  slice: MergingSlice;
+  columns: Place;
 }
 
-export function indexKeeper(
+export async function keepIndex(
   store: BlockStore,
+  { givenIds, generatedIds, ...arrays }: PartitionIndex & WordIds,
+): Promise<KeptIndex> {
+  const { lengths, rowStarts } = arrays;
+  const words = store.put({ givenIds, generatedIds, lengths, rowStarts });
+  const index = await store.putInBackground(arrays);
+  return { index, words, columns: placeOf(index, arrays, 'columns') };
+}
+
+const zeros = reusableBuffer();
+
+/** Makes the block of a slice's places, whose ranks a merge of `slice` fills in. */
+export async function prepareMerge(
+  store: BlockStore,
+  { words, columns }: KeptIndex,
   givenCount: number,
-): (indexed: PartitionIndex & WordIds) => Promise<KeptIndex> {
-  const Ranks = ranksFor(givenCount);
-  const zeros = reusableBuffer();
-  return async ({ givenIds, generatedIds, ...index }) => {
-    const { rowStarts, lengths } = index;
-    const sliceLength = index.columns.length;
-    const { buffer } = zeros(sliceLength * Ranks.BYTES_PER_ELEMENT);
-    const places = {
-      ranks: new Ranks(buffer as ArrayBuffer, 0, sliceLength),
-      rowStarts,
-      generatedIds,
-    };
-    const words = store.put({ givenIds, generatedIds, lengths });
-    const [indexBlock, placesBlock] = await Promise.all([
-      store.putInBackground(index),
-      store.putInBackground<SlicePlaces>(places),
-    ]);
-    const slice = {
-      rowStarts: asShared(rowStarts),
-      givenIds: asShared(givenIds),
-      generatedIds: asShared(generatedIds),
-      columns: placeOf(indexBlock, index, 'columns'),
-      ranks: placeOf(placesBlock, places, 'ranks'),
-    };
-    release(index);
-    return { index: indexBlock, words, places: placesBlock, sliceLength, slice };
+): Promise<{ places: Block<SlicePlaces>; slice: MergingSlice }> {
+  const { givenIds, generatedIds, rowStarts } = readBlock(words);
+  const [Ranks, entries] = [ranksFor(givenCount), rowStarts[rowStarts.length - 1]];
+  const { buffer } = zeros(entries * Ranks.BYTES_PER_ELEMENT);
+  const arrays = { ranks: new Ranks(buffer as ArrayBuffer, 0, entries), rowStarts, generatedIds };
+  const places = await store.putInBackground<SlicePlaces>(arrays);
+  const slice = {
+    rowStarts: asShared(rowStarts),
+    givenIds: asShared(givenIds),
+    generatedIds: asShared(generatedIds),
+    columns,
+    ranks: placeOf(places, arrays, 'ranks'),
   };
+  return { places, slice };
 }

@@ -6,7 +6,7 @@ import type { TableShape } from './shape.js';
 import type { View } from './view.js';
 
 /** What it takes to pick a partition's share of the parameters that are not by entry. */
-export type PartitionWords = WordIds & Pick<PartitionIndex, 'lengths'>;
+export type PartitionWords = WordIds & Pick<PartitionIndex, 'lengths' | 'rowStarts'>;
 
 /** How one table lies over a corpus: its shape, and for each partition its index and its slice. */
 export interface Layout {

@@ -19,7 +19,7 @@ function newStore() {
 const pairsOf = (count) => range(count).map((k) => [`A${k % 7} a${k % 5}`, `x${k % 3} y${k % 4}`]);
 const contentsOf = ({ sentences, ...place }) => ({ ...place, ...readBlock(sentences) });
 
-test('foreseeing partitions changes no cut, and is right whenever enough text follows', async () => {
+test('foreseeing partitions changes no cut, and is right whenever the corpus is large', async () => {
   const store = newStore();
   await fc.assert(
     fc.asyncProperty(fc.integer({ min: 1, max: 150 }), async (count) => {
@@ -31,8 +31,9 @@ test('foreseeing partitions changes no cut, and is right whenever enough text fo
         onLikelyPartition,
       });
       expect(partitions.map(contentsOf)).toEqual(plain.partitions.map(contentsOf));
-      expect(likely).toHaveLength(Math.min(2, Math.floor(count / 10)));
-      if (count > 90) likely.forEach((partition, k) => expect(partitions[k]).toBe(partition));
+      if (count <= 80) return;
+      expect(likely).toHaveLength(partitions.length);
+      likely.forEach((partition, k) => expect(partitions[k]).toBe(partition));
     }),
   );
 });
@@ -43,12 +44,12 @@ test('a foreseen partition has no more words than 16 bits can number', async () 
   const lines = [];
   const onLikelyPartition = (partition) => lines.push(partition.lines);
   await readCorpus({ pairs }, newStore(), { partitionCells: 150_000, onLikelyPartition });
-  expect(lines).toEqual([655, 655]);
+  expect(lines.slice(0, 2)).toEqual([655, 655]);
 });
 
 async function layoutOf(view, { count, early }) {
   const store = newStore();
-  const ahead = new IndexAhead();
+  const ahead = new IndexAhead(store);
   let indexed = 0;
   const run = async (task) => ((indexed += task.kernel === 'index-partition'), execute(task));
   const runner = { width: 2, run };
@@ -65,8 +66,8 @@ async function layoutOf(view, { count, early }) {
 }
 
 test.each([
-  ['are used', { direction: 'reverse' }, 120, 2],
-  ['are not used for other cuts', { direction: 'forward' }, 50, 0],
+  ['are used', { direction: 'reverse' }, 120, 12],
+  ['follow a small corpus to its new cuts', { direction: 'forward' }, 50, 8],
   ['are not used for other forms', { direction: 'forward', fold: true }, 120, 0],
 ])('indexes made during the reading %s, and change nothing', async (_, view, count, saved) => {
   const { result } = await layoutOf(view, { count, early: [] });

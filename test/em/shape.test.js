@@ -4,7 +4,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { readBlock } from '../../src/arrays/block.js';
 import { BlockStore } from '../../src/arrays/block-store.js';
 import { runnerWith } from '../../src/em/local-runner.js';
-import { indexKeeper } from '../../src/table/keep-index.js';
+import { keepIndex, prepareMerge } from '../../src/table/keep-index.js';
 import { checkEntries, ShapeBuilder } from '../../src/table/shape.js';
 import { range } from '../reference/table.js';
 
@@ -37,11 +37,12 @@ async function mergeAll(all, { givenCount = WORDS, batchEntries, memoryBytes, lo
   const store = new BlockStore(undefined, memoryBytes);
   try {
     const builder = new ShapeBuilder({ local, store }, 8, givenCount, undefined, batchEntries);
-    const keep = indexKeeper(store, givenCount);
     const kept = [];
     for (const rows of all) {
-      kept.push(await keep({ ...pairsOf(rows), lengths: new Uint32Array(0) }));
-      await builder.add(kept.at(-1).slice);
+      const blocks = await keepIndex(store, { ...pairsOf(rows), lengths: new Uint32Array(0) });
+      const { places, slice } = await prepareMerge(store, blocks, givenCount);
+      kept.push({ ...blocks, places });
+      await builder.add(slice);
     }
     const shape = await builder.finish();
     const placed = kept.map(({ index, words, places }) =>
