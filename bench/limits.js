@@ -3,9 +3,10 @@
 //   node bench/limits.js
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
-import { sharedArray } from '../dist/src/arrays/arrays.js';
+import { sharedArray, sharedCopy } from '../dist/src/arrays/arrays.js';
 import { MAX_BYTES, MAX_WORDS } from '../dist/src/corpus/vocabulary.js';
 import { execute } from '../dist/src/em/execute.js';
+import { ThreadPool } from '../dist/src/em/thread-pool.js';
 import { readModel } from '../dist/src/trained/model-file.js';
 import { scratchFolder, writeLines } from './corpora.js';
 import { BIN, timed } from './measure.js';
@@ -33,13 +34,15 @@ async function manyTokens() {
 
 const run = (kernel, settings, inputs) => execute({ kernel, settings, blocks: [], inputs });
 
-/** Only the pages that are touched take memory. */
-function farEntries() {
+/** On a thread, since a message has limits of its own. Only the pages that are touched take memory. */
+async function farEntries() {
+  const pool = new ThreadPool(1);
+  const onThread = (kernel, settings, inputs) => pool.run({ kernel, settings, blocks: [], inputs });
   const start = 2 ** 31 + 5;
   const t = sharedArray(Float32Array, start + 2);
   const totals = sharedArray(Float64Array, start + 2);
   const columns = sharedArray(Uint32Array, start + 2);
-  const slice = Float32Array.of(1, 3);
+  const slice = sharedCopy(Float32Array.of(1, 3));
   const place = {
     tableStarts: Uint32Array.of(start),
     generatedIds: Uint32Array.of(0),
@@ -48,15 +51,20 @@ function farEntries() {
     slice,
   };
   const range = { from: start, to: start + 2 };
-  run('fill-range', { ...range, value: 1 }, { values: totals });
-  run('add-slice', { band: 0, bands: 1 }, { ...place, totals });
+  await onThread('fill-range', { ...range, value: 1 }, { values: totals });
+  await onThread('add-slice', { band: 0, bands: 1 }, { ...place, totals });
   const counted = { rowStarts: Uint32Array.of(0, start, start + 2), columns, counts: totals };
-  const sums = run('sum-range', { ...range, givenCount: 1, extra: 0, byRowToo: true }, counted);
+  const sums = await onThread(
+    'sum-range',
+    { ...range, givenCount: 1, extra: 0, byRowToo: true },
+    counted,
+  );
   assert.deepEqual(sums.byRow, Float64Array.of(6));
   const denominators = Float32Array.from(sums.byColumn);
-  run('divide-range', range, { columns, counts: totals, denominators, t });
-  run('gather-slice', null, { ...place, table: t });
+  await onThread('divide-range', range, { columns, counts: totals, denominators, t });
+  await onThread('gather-slice', null, { ...place, table: t });
   assert.deepEqual(slice, Float32Array.of(2 / 6, 4 / 6));
+  await pool.close();
   console.log(`entries from ${start} on were summed, normalised and gathered`);
 }
 
@@ -104,5 +112,5 @@ function mostWords() {
 
 // A process that has reserved so much memory may not be let start another.
 await manyTokens();
-farEntries();
+await farEntries();
 mostWords();

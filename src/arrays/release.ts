@@ -1,4 +1,3 @@
-import { createRequire } from 'node:module';
 import type { MessagePort } from 'node:worker_threads';
 import { buffersOf, type Arrays } from './arrays.js';
 
@@ -8,10 +7,7 @@ const LEAST_BYTES = 2 ** 18;
 let nowhere: MessagePort | undefined;
 
 function closedPort(): MessagePort {
-  const threads = createRequire(import.meta.url)(
-    'node:worker_threads',
-  ) as typeof import('node:worker_threads');
-  const { port1 } = new threads.MessageChannel();
+  const { port1 } = new MessageChannel();
   port1.close();
   return port1;
 }

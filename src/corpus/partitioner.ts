@@ -46,9 +46,11 @@ export class Partitioner {
   private lines = 0;
   /** Of the lines that are held. */
   cells = 0;
-  /** Until it is, every line is held. */
+  /** The partitions that the first held lines would make in a large corpus. */
+  private readonly foreseen: Extent[] = [];
+  /** The held lines that are in none of those. */
+  private readonly open: Extent = { lines: 0, cells: 0 };
   private isLarge = false;
-  private readonly foreseen: Extent = { lines: 0, cells: 0 };
 
   constructor(
     vocabularies: { source: Vocabulary; target: Vocabulary },
@@ -60,13 +62,13 @@ export class Partitioner {
   }
 
   add(source: Span, target: Span): void {
-    this.cells += cellsOf(this.source.set(this.lines, source), this.target.set(this.lines, target));
+    const { open } = this;
+    const cells = cellsOf(this.source.set(this.lines, source), this.target.set(this.lines, target));
     this.lines++;
-    const { lines, cells, foreseen } = this;
-    this.isLarge ||= this.overflow(EVEN_PARTS, lines, cells);
-    if (this.isLarge)
-      while (this.overflow(1, this.lines, this.cells)) this.cut(this.partitionCells);
-    else if (this.overflow(1, lines - foreseen.lines, cells - foreseen.cells)) this.foresee();
+    this.cells += cells;
+    open.lines++;
+    open.cells += cells;
+    while (open.cells > this.partitionCells || open.lines > MAX_NUMBER) this.close();
   }
 
   /** How many partitions the lines that are held would make. */
@@ -78,28 +80,27 @@ export class Partitioner {
   /** Emits all the lines that are still held. */
   flush(mostParts = EVEN_PARTS): void {
     let parts = Math.min(mostParts, this.heldParts);
-    while (this.lines > 0) this.cut(this.cells / Math.max(1, parts--));
+    while (this.lines > 0) this.cut(this.extent(0, this.cells / Math.max(1, parts--)));
   }
 
-  private overflow(parts: number, lines: number, cells: number): boolean {
-    return cells > parts * this.partitionCells || lines > parts * MAX_NUMBER;
+  /** Ends a full partition. It is held, with all before it, until the corpus proves to be large. */
+  private close(): void {
+    const from = this.lines - this.open.lines;
+    const full = this.extent(from, this.partitionCells);
+    this.open.lines -= full.lines;
+    this.open.cells -= full.cells;
+    this.isLarge ||= this.foreseen.length + 1 === EVEN_PARTS;
+    this.foreseen.push(full);
+    if (this.isLarge) for (const extent of this.foreseen.splice(0)) this.cut(extent);
+    else this.sink.foresee?.(this.sentences(from, from + full.lines));
   }
 
-  private cut(wantedCells: number): void {
-    const { lines, cells } = this.extent(0, wantedCells);
+  private cut({ lines, cells }: Extent): void {
     this.sink.keep(this.sentences(0, lines));
     this.source.drop(lines, this.lines);
     this.target.drop(lines, this.lines);
     this.lines -= lines;
     this.cells -= cells;
-  }
-
-  private foresee(): void {
-    const { foreseen } = this;
-    const { lines, cells } = this.extent(foreseen.lines, this.partitionCells);
-    this.sink.foresee?.(this.sentences(foreseen.lines, foreseen.lines + lines));
-    foreseen.lines += lines;
-    foreseen.cells += cells;
   }
 
   /** The size of a partition that starts at the held line `from`. */

@@ -33,6 +33,17 @@ export class TokenEncoder {
       this.text = text;
       this.view = new DataView(text.buffer, text.byteOffset, text.length);
     }
+    return this.encodeFromView(text, start, end, ids, at);
+  }
+
+  /** Apart from the rare change of text, which would have V8 compile this loop again. */
+  private encodeFromView(
+    text: Uint8Array,
+    start: number,
+    end: number,
+    ids: Uint32Array,
+    at: number,
+  ): number {
     const { view, recent, vocabulary } = this;
     const lastShortStart = text.length - SHORT_BYTES;
     for (let position = start; position < end; position++) {
