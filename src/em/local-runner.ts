@@ -10,6 +10,7 @@ import { execute } from './execute.js';
 import { IndexAhead } from './index-ahead.js';
 import { IndexedCorpus } from './indexed-corpus.js';
 import type { Runner } from './runner.js';
+import type { ThreadPool } from './thread-pool.js';
 
 export interface LocalRunner extends Runner {
   close(): Promise<void>;
@@ -27,43 +28,50 @@ const thisThread: LocalRunner = {
 
 /** One run's threads. It starts no more than the corpus can use, and none if one would do. */
 export class LocalThreads {
-  private runner: Promise<LocalRunner> | undefined;
+  private pool: Promise<ThreadPool> | undefined;
+  private size = 1;
   private ahead: IndexAhead | undefined;
 
   constructor(private readonly most = availableParallelism()) {}
 
   /** Starts the threads during the reading, and has them index in these `directions`. */
   listeners(store: BlockStore, directions: readonly Direction[]): ReadListeners {
-    const onPartitions = (count: number): void => {
-      // A failure shows when the runner is asked for.
-      if (count >= this.most && !this.runner)
-        (this.runner = runnerWith(this.most)).catch(() => undefined);
-    };
+    const onPartitions = (count: number): void => this.growFor(count);
     if (this.most === 1 || directions.length === 0) return { onPartitions };
     const ahead = (this.ahead = new IndexAhead(store));
     const onLikelyPartition = ({ sentences }: Partition): void => {
-      const { runner } = this;
-      if (runner) for (const direction of directions) ahead.add(runner, sentences, direction);
+      const { pool } = this;
+      if (pool) for (const direction of directions) ahead.add(pool, sentences, direction);
     };
     return { onPartitions, onLikelyPartition };
   }
 
   async indexed(corpus: Corpus, store: BlockStore): Promise<IndexedCorpus> {
-    const runner = await (this.runner ??= runnerWith(
-      Math.min(this.most, corpus.partitions.length),
-    ));
+    this.growFor(corpus.partitions.length);
+    const runner = (await this.pool) ?? thisThread;
     return new IndexedCorpus(corpus, store, runner, runner, this.ahead);
   }
 
   async close(): Promise<void> {
-    const { runner } = this;
-    this.runner = undefined;
-    await (await runner)?.close();
+    const { pool } = this;
+    [this.pool, this.size] = [undefined, 1];
+    await (await pool)?.close();
+  }
+
+  private growFor(partitions: number): void {
+    const size = Math.min(this.most, partitions);
+    if (size <= this.size) return;
+    this.size = size;
+    this.pool ??= newPool(size);
+    // A failure shows when the pool is asked for, or given a task.
+    this.pool.then((pool) => pool.growTo(size)).catch(() => undefined);
   }
 }
 
+async function newPool(threads: number): Promise<ThreadPool> {
+  return new (await import('./thread-pool.js')).ThreadPool(threads);
+}
+
 export async function runnerWith(threads: number): Promise<LocalRunner> {
-  if (threads <= 1) return thisThread;
-  const { ThreadPool } = await import('./thread-pool.js');
-  return new ThreadPool(threads);
+  return threads <= 1 ? thisThread : newPool(threads);
 }

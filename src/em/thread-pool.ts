@@ -22,17 +22,27 @@ type OfferedJob = Job & { offer: Offer };
  * between them. A task that is still held when another thread falls idle moves to that one.
  */
 export class ThreadPool implements Runner {
-  readonly width: number;
+  private threads = 0;
   private readonly queue: Job[] = [];
   /** Each thread with its jobs. The one that was given a job last comes last. */
   private readonly jobs = new Map<Worker, OfferedJob[]>();
   private closed = false;
 
+  constructor(threads: number) {
+    this.growTo(threads);
+  }
+
+  /** Half of the partitions in hand may be waiting for their turn to be reduced. */
+  get width(): number {
+    return 2 * this.threads;
+  }
+
   /** Half of the threads start now and the rest after them, which leaves the reader its core. */
-  constructor(private readonly threads: number) {
-    // Half of the partitions in hand may be waiting for their turn to be reduced.
-    this.width = 2 * threads;
-    while (this.jobs.size < threads / 2) this.startThread();
+  growTo(threads: number): void {
+    if (this.closed || threads <= this.threads) return;
+    this.threads = threads;
+    do this.startThread();
+    while (this.jobs.size < threads / 2);
   }
 
   run<Out extends Arrays>(task: Task<Out>): Promise<Out> {

@@ -23,7 +23,10 @@ function ignore(): void {
 function standardStream(fd: Descriptor): NodeJS.WriteStream {
   directBytesLeft[fd] = 0;
   const stream = fd === STDOUT ? process.stdout : process.stderr;
-  return stream.listeners('error').includes(ignore) ? stream : stream.on('error', ignore);
+  if (stream.listeners('error').includes(ignore)) return stream;
+  // Each thread's pipe has a listener here too, and past ten Node would warn of a leak.
+  const most = stream.getMaxListeners();
+  return stream.setMaxListeners(0).on('error', ignore).setMaxListeners(most);
 }
 
 export function isTerminal(fd: Descriptor): boolean {

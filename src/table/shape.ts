@@ -43,7 +43,7 @@ export class ShapeBuilder {
 
   /** The slices' blocks must be those of `store`. */
   constructor(
-    private readonly place: { local: Runner; store: BlockStore },
+    private readonly workshop: { local: Runner; store: BlockStore },
     generatedCount: number,
     givenCount: number,
     start?: TableShape,
@@ -71,7 +71,7 @@ export class ShapeBuilder {
 
   private async merge(): Promise<void> {
     const { shape, batchEntries } = this;
-    const { local, store } = this.place;
+    const { local, store } = this.workshop;
     const slices = this.batch.splice(0);
     this.batchEntries = 0;
     this.shape = await store.whileEditing(() => merged(local, shape, slices, batchEntries));

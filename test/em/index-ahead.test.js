@@ -7,6 +7,7 @@ import { readCorpus } from '../../src/corpus/read-corpus.js';
 import { execute } from '../../src/em/execute.js';
 import { IndexAhead } from '../../src/em/index-ahead.js';
 import { IndexedCorpus } from '../../src/em/indexed-corpus.js';
+import { LocalThreads } from '../../src/em/local-runner.js';
 import { range } from '../reference/table.js';
 
 function newStore() {
@@ -72,4 +73,21 @@ test.each([
 ])('indexes made during the reading %s, and change nothing', async (_, view, count, saved) => {
   const { result } = await layoutOf(view, { count, early: [] });
   expect(await layoutOf(view, { count, early: ['forward', 'reverse'] })).toEqual({ saved, result });
+});
+
+test('threads start as the reading finds partitions for them, and no more', async () => {
+  const widthFor = async (count, most) => {
+    const [store, threads] = [newStore(), new LocalThreads(most)];
+    const options = { partitionCells: 9000, ...threads.listeners(store, ['forward']) };
+    const corpus = await readCorpus({ pairs: pairsOf(count) }, store, options);
+    const whileReading = (await threads.pool)?.width;
+    const indexed = await threads.indexed(corpus, store);
+    await indexed.layout('forward');
+    await threads.close();
+    return [whileReading, indexed.runner.width];
+  };
+  expect(await widthFor(50, 64)).toEqual([undefined, 1]);
+  expect(await widthFor(150, 64)).toEqual([undefined, 2 * 3]);
+  expect(await widthFor(9100, 64)).toEqual([2 * 9, 2 * 10]);
+  expect(await widthFor(9100, 2)).toEqual([2 * 2, 2 * 2]);
 });

@@ -17,6 +17,14 @@ test('any number of threads gives the same links and the same objectives', async
   expect(results[2]).toEqual(results[0]);
 });
 
+test('many threads print no warning', async () => {
+  const { run } = folderWith({ corpus: syntheticCorpus({ pairs: 1000 }).text });
+  const flags = '--model ibm1 --iterations 1 --partition-cells 5000 --threads 12 --quiet';
+  const { stdout, stderr } = await run(`align -i corpus ${flags}`);
+  expect(stdout.split('\n')).toHaveLength(1001);
+  expect(stderr).toBe('');
+});
+
 test('more words and lines than 16 bits can number are aligned like any others', async () => {
   // NULL and "the" meet every word, so their rows outgrow 16-bit ranks too.
   const pairs = range(140_000).map((k) => [
