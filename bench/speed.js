@@ -73,7 +73,7 @@ export async function speed(corpusOf) {
   printHeader(COLUMNS);
 
   const [loglinear, oneThread, sideBySide, dropIn] = await medians(
-    9,
+    21,
     () => align(corpus, '--model loglinear --threads 2'),
     () => align(corpus, '--model loglinear --threads 1'),
     () => twoAtOnce(corpus, '--model loglinear --threads 1'),
