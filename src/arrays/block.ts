@@ -3,8 +3,8 @@ import { offsetOf, unpack } from './pack.js';
 import { further, readFrom, type Place } from './place.js';
 
 /**
- * Packed arrays that never change, in shared memory or in an open file. Any thread of this process
- * can read a block, and a remote worker caches it under its `id`.
+ * Packed arrays in shared memory or in an open file, which never change once their maker hands them
+ * on. Any thread of this process can read a block, and a remote worker caches it under its `id`.
  */
 export interface Block<Contents extends Arrays = Arrays> {
   readonly id: string;

@@ -22,7 +22,7 @@ export class IndexAhead {
     const index = async (ready: Runner): Promise<void> => {
       if (this.stopped) return;
       const made = ready.run(task(indexPartition, direction, sentences, AS_WRITTEN));
-      // Releasing the arrays would make V8 compile the reader anew, which frees them soon enough.
+      // No `release` here: it would make V8 compile the reader anew, and the reader prompts collections.
       const kept = made.then((arrays) => keepIndex(this.store, arrays));
       this.started.set(keyOf(sentences, direction), kept);
       const { lastKept } = this;

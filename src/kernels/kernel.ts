@@ -14,7 +14,7 @@ export interface Kernel<Settings = never, In extends Arrays = never, Out extends
 
 export function defineKernel<Settings, In extends Arrays, Out extends Arrays>(
   name: string,
-  run: (settings: Settings, arrays: In, blocks: Arrays[], places: readonly Place[]) => Out,
+  run: Kernel<Settings, In, Out>['run'],
 ): Kernel<Settings, In, Out> {
   return { name, run };
 }

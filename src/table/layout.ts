@@ -5,7 +5,7 @@ import type { SlicePlaces } from './merge-rows.js';
 import type { TableShape } from './shape.js';
 import type { View } from './view.js';
 
-/** What it takes to pick a partition's share of the parameters that are not by entry. */
+/** The small arrays of a partition: enough to plan a merge, and to pick its parameters by word. */
 export type PartitionWords = WordIds & Pick<PartitionIndex, 'lengths' | 'rowStarts'>;
 
 /** How one table lies over a corpus: its shape, and for each partition its index and its slice. */
