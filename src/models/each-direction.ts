@@ -91,8 +91,7 @@ function combine(parts: Map<Direction, OneWayStage>, options: Options, context: 
           decoding === 'both' || decoding === direction ? parts.get(direction) : undefined;
         return part ? part.choose(parameters[direction], partition) : new Uint16Array(0);
       };
-      // Both at once, or the last partition would leave all threads but one idle.
-      const [forward, reverse] = await Promise.all([choose('forward'), choose('reverse')]);
+      const [forward, reverse] = [await choose('forward'), await choose('reverse')];
       const merge = decoding === 'both' ? options.symmetrize : decoding;
       const { sentences } = context.corpus.partitions[partition];
       return context.run(task(mergeChoices, merge, sentences, { forward, reverse }));
