@@ -24,6 +24,8 @@ const LEAST_BATCH_ENTRIES = 2 ** 25;
 /** Each task visits every slice of its batch. */
 const MOST_BATCH_SLICES = 256;
 const [LEAST_TASK_ENTRIES, MOST_TASK_ENTRIES] = [2 ** 19, 2 ** 22];
+/** Enough to pay for a visit to a slice. Larger tasks would only take more memory. */
+const TASK_ENTRIES_PER_SLICE = 2 ** 17;
 
 export function checkEntries(entries: number): void {
   if (entries <= MAX_ENTRIES) return;
@@ -125,10 +127,11 @@ function shrinkingRuns(old: TableShape, slices: MergingSlice[], width: number): 
     });
   }
   eachIndex(0, rows, (f) => (work[f + 1] += work[f] + old.rowStarts[f + 1] - old.rowStarts[f]));
+  const most = Math.min(MOST_TASK_ENTRIES, TASK_ENTRIES_PER_SLICE * slices.length);
   const runs: Rows[] = [];
   // The last rows are short and cost most for their entries, so they go first.
   for (let toRow = rows; toRow > 0; toRow = runs[runs.length - 1].fromRow) {
-    const size = Math.min(MOST_TASK_ENTRIES, Math.max(LEAST_TASK_ENTRIES, work[toRow] / width));
+    const size = Math.max(LEAST_TASK_ENTRIES, Math.min(most, work[toRow] / width));
     const fromRow = Math.min(toRow - 1, firstAtLeast(work, work[toRow] - size));
     runs.push({ fromRow, toRow });
   }
