@@ -3,8 +3,8 @@ import { errorCode, fileError } from '../errors.js';
 import { uniqueName } from '../files/unique-name.js';
 import type { Arrays } from './arrays.js';
 import type { Block } from './block.js';
-import { pack, totalLength } from './pack.js';
-import { writeTo } from './place.js';
+import { pack, pieceOf, totalLength } from './pack.js';
+import { further, writeTo } from './place.js';
 import { ScratchFile } from './scratch-file.js';
 
 const DEFAULT_MEMORY_BYTES = 16 * 2 ** 20;
@@ -24,10 +24,19 @@ export class BlockStore {
     private memoryBytesLeft: number = DEFAULT_MEMORY_BYTES,
   ) {}
 
-  put<Contents extends Arrays>(contents: Contents): Block<Contents> {
+  /** An `unwritten` array only gets its room, all of which the caller must fill before any read. */
+  put<Contents extends Arrays>(
+    contents: Contents,
+    unwritten?: keyof Contents & string,
+  ): Block<Contents> {
     const pieces = pack(contents);
+    const length = totalLength(pieces);
+    const gap = unwritten === undefined ? pieces.length : pieceOf(contents, unwritten);
     try {
-      return this.block(pieces, this.keep(pieces) ?? this.nextFile().append(pieces));
+      const place = this.roomInMemory(length) ?? this.nextFile().reserve(length);
+      writeTo(place, pieces.slice(0, gap));
+      writeTo(further(place, totalLength(pieces.slice(0, gap + 1))), pieces.slice(gap + 1));
+      return this.block(length, place);
     } catch (error) {
       throw this.writeError(error);
     }
@@ -36,9 +45,10 @@ export class BlockStore {
   /** Leaves this thread free to hand out tasks. The contents must not change meanwhile. */
   async putInBackground<Contents extends Arrays>(contents: Contents): Promise<Block<Contents>> {
     const pieces = pack(contents);
+    const length = totalLength(pieces);
+    if (length <= this.memoryBytesLeft) return this.put(contents);
     try {
-      const place = this.keep(pieces) ?? (await this.nextFile().appendInBackground(pieces));
-      return this.block(pieces, place);
+      return this.block(length, await this.nextFile().appendInBackground(pieces));
     } catch (error) {
       throw this.writeError(error);
     }
@@ -64,17 +74,14 @@ export class BlockStore {
     for (const file of this.files.splice(0)) file.close();
   }
 
-  private block(pieces: Uint8Array[], place: Block['place']): Block<never> {
-    return { id: `${this.name}-${this.count++}`, length: totalLength(pieces), place };
+  private block(length: number, place: Block['place']): Block<never> {
+    return { id: `${this.name}-${this.count++}`, length, place };
   }
 
-  private keep(pieces: Uint8Array[]): Uint8Array | undefined {
-    const length = totalLength(pieces);
+  private roomInMemory(length: number): Uint8Array | undefined {
     if (length > this.memoryBytesLeft) return undefined;
     this.memoryBytesLeft -= length;
-    const bytes = new Uint8Array(new SharedArrayBuffer(length));
-    writeTo(bytes, pieces);
-    return bytes;
+    return new Uint8Array(new SharedArrayBuffer(length));
   }
 
   private nextFile(): ScratchFile {

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { uniqueName } from '../files/unique-name.js';
 import { totalLength } from './pack.js';
-import { writeTo, type FilePlace } from './place.js';
+import type { FilePlace } from './place.js';
 
 const writeLater = promisify(writev);
 
@@ -21,15 +21,15 @@ export class ScratchFile {
     unlinkSync(path);
   }
 
-  append(pieces: Uint8Array[]): FilePlace {
-    const place = this.reserve(pieces);
-    writeTo(place, pieces);
-    return place;
+  reserve(length: number): FilePlace {
+    const offset = this.bytes;
+    this.bytes += length;
+    return { fd: this.fd, offset };
   }
 
   /** Writes take turns here, since the system would make them spin while they wait for the file. */
   async appendInBackground(pieces: Uint8Array[]): Promise<FilePlace> {
-    const place = this.reserve(pieces);
+    const place = this.reserve(totalLength(pieces));
     this.hold();
     const written = this.lastWrite.then(() => writeInBackground(pieces, place));
     this.lastWrite = written.catch(() => undefined);
@@ -45,12 +45,6 @@ export class ScratchFile {
   /** Freeing a large file's pages is slow, so nobody waits for it. */
   close(): void {
     if (--this.users === 0) close(this.fd, () => undefined);
-  }
-
-  private reserve(pieces: Uint8Array[]): FilePlace {
-    const offset = this.bytes;
-    this.bytes += totalLength(pieces);
-    return { fd: this.fd, offset };
   }
 }
 

@@ -91,7 +91,7 @@ export class IndexedCorpus {
     const builder = new ShapeBuilder(this, generated.size, given.size, base);
     const results = inOrder(corpus.partitions, runner, async ({ sentences }) => {
       const kept = await this.index(sentences, view.direction, forms);
-      return { ...kept, ...(await prepareMerge(store, kept, given.size)) };
+      return { ...kept, ...prepareMerge(store, kept, given.size) };
     });
     for await (const [{ slice, ...blocks }] of results) {
       indexes.push(blocks.index);

@@ -24,19 +24,20 @@ export async function keepIndex(
   return { index, words, columns: placeOf(index, arrays, 'columns') };
 }
 
-const zeros = reusableBuffer();
+/** It only gives the ranks their size, so it takes no memory. */
+const untouched = reusableBuffer();
 
 /** Makes the block of a slice's places, whose ranks a merge of `slice` fills in. */
-export async function prepareMerge(
+export function prepareMerge(
   store: BlockStore,
   { words, columns }: KeptIndex,
   givenCount: number,
-): Promise<{ places: Block<SlicePlaces>; slice: MergingSlice }> {
+): { places: Block<SlicePlaces>; slice: MergingSlice } {
   const { givenIds, generatedIds, rowStarts } = readBlock(words);
   const [Ranks, entries] = [ranksFor(givenCount), rowStarts[rowStarts.length - 1]];
-  const { buffer } = zeros(entries * Ranks.BYTES_PER_ELEMENT);
+  const { buffer } = untouched(entries * Ranks.BYTES_PER_ELEMENT);
   const arrays = { ranks: new Ranks(buffer as ArrayBuffer, 0, entries), rowStarts, generatedIds };
-  const places = await store.putInBackground<SlicePlaces>(arrays);
+  const places = store.put<SlicePlaces>(arrays, 'ranks');
   const slice = {
     rowStarts: asShared(rowStarts),
     givenIds: asShared(givenIds),

@@ -40,7 +40,7 @@ async function mergeAll(all, { givenCount = WORDS, batchEntries, memoryBytes, lo
     const kept = [];
     for (const rows of all) {
       const blocks = await keepIndex(store, { ...pairsOf(rows), lengths: new Uint32Array(0) });
-      const { places, slice } = await prepareMerge(store, blocks, givenCount);
+      const { places, slice } = prepareMerge(store, blocks, givenCount);
       kept.push({ ...blocks, places });
       await builder.add(slice);
     }
