@@ -42,9 +42,9 @@ export async function inEachDirection(
   stagesFor: (layout: Layout) => OneWayStage[],
 ): Promise<Stage[]> {
   const directions = directionsOf(options);
-  const plans: OneWayStage[][] = [];
-  // One after the other, since building a layout takes more memory than keeping it.
-  for (const direction of directions) plans.push(stagesFor(await context.layout(direction)));
+  // Side by side, so that the threads work on one while the other waits for its scratch files.
+  const layouts = await Promise.all(directions.map((direction) => context.layout(direction)));
+  const plans = layouts.map(stagesFor);
   return plans[0].map((_, k) => {
     const parts = new Map(directions.map((direction, d) => [direction, plans[d][k]]));
     return combine(parts, options, context);
