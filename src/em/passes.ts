@@ -76,9 +76,9 @@ export async function addCounts(
   const slice =
     counts.buffer instanceof SharedArrayBuffer ? counts : floatsFrom(loan.allocate, counts.length);
   if (slice !== counts) slice.set(counts);
-  // While partitions remain to be started, at least half of the threads have other slices to work on.
+  // In the middle of a pass, at least half of the threads have other slices to work on.
   const threads = local.width / 2;
-  const free = places.length - partition < local.width ? threads : threads / 2;
+  const free = partition === 0 || places.length - partition < local.width ? threads : threads / 2;
   const bands = Math.ceil(Math.min(free, MOST_BANDS, slice.length / LEAST_BAND_ENTRIES));
   const arrays = { tableStarts: shape.rowStarts, totals, slice };
   await Promise.all(
