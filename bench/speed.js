@@ -15,12 +15,17 @@ function describe({ seconds, megabytes, aer }) {
     .join(', ');
 }
 
+/** Ratios are rounded against lexalign, so that a near miss of a target cannot read as a hit. */
+function rounded(ratio, round) {
+  return (round(100 * ratio) / 100).toFixed(2);
+}
+
 function faster(name, ours, theirs) {
   printRow([
     name,
     describe(ours),
     describe(theirs),
-    `${(theirs.seconds / ours.seconds).toFixed(2)}× faster`,
+    `${rounded(theirs.seconds / ours.seconds, Math.floor)}× faster`,
   ]);
 }
 
@@ -29,7 +34,7 @@ function slower(name, ours, theirs) {
     name,
     describe(ours),
     describe(theirs),
-    `${(ours.seconds / theirs.seconds).toFixed(2)}× the time`,
+    `${rounded(ours.seconds / theirs.seconds, Math.ceil)}× the time`,
   ]);
 }
 
