@@ -46,9 +46,10 @@ export class BlockStore {
   async putInBackground<Contents extends Arrays>(contents: Contents): Promise<Block<Contents>> {
     const pieces = pack(contents);
     const length = totalLength(pieces);
-    if (length <= this.memoryBytesLeft) return this.put(contents);
     try {
-      return this.block(length, await this.nextFile().appendInBackground(pieces));
+      const room = this.roomInMemory(length);
+      if (room) writeTo(room, pieces);
+      return this.block(length, room ?? (await this.nextFile().appendInBackground(pieces)));
     } catch (error) {
       throw this.writeError(error);
     }
