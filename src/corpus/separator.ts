@@ -42,7 +42,9 @@ function sides({ bytes, start, end }: Span, at: number, width: number): Split {
 /** A `|||` that stands alone wins over any that touch other text. */
 function splitAtBars(line: Span): Split {
   const { bytes, start, end } = line;
-  let [alone, aloneAt, touching, touchingAt] = [0, 0, 0, 0];
+  let alone = 0;
+  let touching = 0;
+  let at = 0;
   // Any three bars in a row cover one of every third byte.
   for (let probe = start + 2; probe < end; probe += 3) {
     if (bytes[probe] !== BAR) continue;
@@ -51,13 +53,14 @@ function splitAtBars(line: Span): Split {
     while (probe < end && bytes[probe] === BAR) probe++;
     if (probe - from !== 3) continue;
     if ((from === start || isBlank(bytes[from - 1])) && (probe === end || isBlank(bytes[probe]))) {
-      [alone, aloneAt] = [alone + 1, from];
-    } else {
-      [touching, touchingAt] = [touching + 1, from];
+      alone++;
+      at = from;
+    } else if (alone === 0) {
+      touching++;
+      at = from;
     }
   }
-  if (alone === 1) return sides(line, aloneAt, 3);
-  if (alone === 0 && touching === 1) return sides(line, touchingAt, 3);
+  if ((alone || touching) === 1) return sides(line, at, 3);
   return alone + touching === 0 ? 'no ||| separator' : 'more than one ||| separator';
 }
 
