@@ -11,26 +11,24 @@ const AS_WRITTEN: Forms = { sourceForms: new Uint32Array(0), targetForms: new Ui
 
 export class IndexAhead {
   private readonly started = new Map<string, Promise<KeptIndex>>();
-  private last: Promise<unknown> = Promise.resolve();
-  private lastKept: Promise<unknown> = Promise.resolve();
+  /** Two lines of work: the reader hands out tasks late, so a thread must have its next one in hand. */
+  private readonly lines: Promise<unknown>[] = [Promise.resolve(), Promise.resolve()];
   private stopped = false;
 
   constructor(private readonly store: BlockStore) {}
 
-  /** Makes one index at a time, while the one before is written, which leaves the reader its core. */
   add(runner: Promise<Runner>, sentences: Block<Sentences>, direction: Direction): void {
-    const index = async (ready: Runner): Promise<void> => {
-      if (this.stopped) return;
+    const index = (ready: Runner): Promise<KeptIndex> | undefined => {
+      if (this.stopped) return undefined;
       const made = ready.run(task(indexPartition, direction, sentences, AS_WRITTEN));
       // No `release` here: it would make V8 compile the reader anew, and the reader prompts collections.
       const kept = made.then((arrays) => keepIndex(this.store, arrays));
       this.started.set(keyOf(sentences, direction), kept);
-      const { lastKept } = this;
-      this.lastKept = kept.catch(() => undefined);
-      await Promise.all([made, lastKept]);
+      return kept;
     };
+    const [line] = this.lines.splice(0, 1);
     // A failure shows when the index is asked for.
-    this.last = this.last.then(() => runner.then(index)).catch(() => undefined);
+    this.lines.push(line.then(() => runner.then(index)).catch(() => undefined));
   }
 
   /** An index serves once, since a layout changes it. From now on, no more are started. */
