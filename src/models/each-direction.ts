@@ -91,9 +91,14 @@ function combine(parts: Map<Direction, OneWayStage>, options: Options, context: 
           decoding === 'both' || decoding === direction ? parts.get(direction) : undefined;
         return part ? part.choose(parameters[direction], partition) : new Uint16Array(0);
       };
-      const [forward, reverse] = [await choose('forward'), await choose('reverse')];
+      const { partitions } = context.corpus;
+      // One slice at a time saves memory, but the last partitions would leave threads idle.
+      const [forward, reverse] =
+        partitions.length - partition <= context.local.width / 2
+          ? await Promise.all([choose('forward'), choose('reverse')])
+          : [await choose('forward'), await choose('reverse')];
       const merge = decoding === 'both' ? options.symmetrize : decoding;
-      const { sentences } = context.corpus.partitions[partition];
+      const { sentences } = partitions[partition];
       return context.run(task(mergeChoices, merge, sentences, { forward, reverse }));
     },
 
