@@ -4,7 +4,7 @@ import { defineKernel } from '../kernels/kernel.js';
 import { applyExpDigamma } from '../kernels/math.js';
 import { allocate, copyIn, copyTo, wasm } from '../kernels/wasm.js';
 import { CHUNK_ENTRIES, updateInChunks } from './chunks.js';
-import { overRanges, type Range, type Workshop } from './ranges.js';
+import { overRanges, shrinkingRanges, type Range, type Workshop } from './ranges.js';
 import type { TableShape } from './shape.js';
 import { sumByGiven } from './sums.js';
 
@@ -76,6 +76,13 @@ export async function normalize(
     if (!(totals[e] > 0 && denominators[e] > LEAST_DENOMINATOR)) denominators[e] = 0;
   });
   const arrays = { columns: shape.columns, counts, denominators, t };
-  const parts = await overRanges(workshop, t.length, divideRange, smoothing, arrays);
+  const parts = await overRanges(
+    workshop,
+    t.length,
+    divideRange,
+    smoothing,
+    arrays,
+    shrinkingRanges,
+  );
   return Math.max(...parts.map(({ largestChange }) => largestChange[0]));
 }

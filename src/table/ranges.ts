@@ -17,22 +17,46 @@ export interface Range {
 const MOST_RANGES = 64;
 const LEAST_RANGE_ENTRIES = 2 ** 18;
 
-/** Runs `kernel` over a table in parallel. The ranges depend on the table's size alone, as sums must. */
+/** Cuts a table into ranges, for a runner of this `width`. */
+type Cut = (entries: number, width: number) => Range[];
+
+/** These depend on the table's size alone, as those of a sum must. */
+function evenRanges(entries: number): Range[] {
+  // Each range costs a message and a sum per word, so a larger table has both more and longer ones.
+  const count = Math.min(MOST_RANGES, Math.ceil(Math.sqrt(entries / LEAST_RANGE_ENTRIES)));
+  const bound = (k: number): number => Math.floor((entries * k) / count);
+  return Array.from({ length: count }, (_, k) => ({ from: bound(k), to: bound(k + 1) }));
+}
+
+/** For work whose result no cut changes: the last ranges are short, so that the threads end together. */
+export function shrinkingRanges(entries: number, width: number): Range[] {
+  const longest = evenRanges(entries).at(0)?.to ?? 0;
+  const ranges: Range[] = [];
+  for (let from = 0; from < entries; from = ranges[ranges.length - 1].to) {
+    const share = Math.min(longest, Math.ceil((2 * (entries - from)) / width));
+    ranges.push({ from, to: Math.min(entries, from + Math.max(LEAST_RANGE_ENTRIES, share)) });
+  }
+  return ranges;
+}
+
+/** Runs `kernel` over a table in parallel. */
 export function overRanges<Settings, In extends Arrays, Out extends Arrays>(
   { local }: Workshop,
   entries: number,
   kernel: Kernel<Settings & Range, In, Out>,
   settings: Settings,
   inputs: In,
+  cut: Cut = evenRanges,
 ): Promise<Out[]> {
-  // Each range costs a message and a sum per word, so a larger table has both more and longer ones.
-  const count = Math.min(MOST_RANGES, Math.ceil(Math.sqrt(entries / LEAST_RANGE_ENTRIES)));
-  const bound = (k: number): number => Math.floor((entries * k) / count);
   return Promise.all(
-    Array.from({ length: count }, (_, k) => {
-      const range = { ...settings, from: bound(k), to: bound(k + 1) };
-      return local.run<Out>({ kernel: kernel.name, settings: range, blocks: [], inputs });
-    }),
+    cut(entries, local.width).map((range) =>
+      local.run<Out>({
+        kernel: kernel.name,
+        settings: { ...settings, ...range },
+        blocks: [],
+        inputs,
+      }),
+    ),
   );
 }
 
