@@ -3,8 +3,8 @@ import { errorCode, fileError } from '../errors.js';
 import { uniqueName } from '../files/unique-name.js';
 import type { Arrays } from './arrays.js';
 import type { Block } from './block.js';
-import { pack, pieceOf, totalLength } from './pack.js';
-import { further, writeTo } from './place.js';
+import { pack, totalLength } from './pack.js';
+import { writeTo, type Place } from './place.js';
 import { ScratchFile } from './scratch-file.js';
 
 const DEFAULT_MEMORY_BYTES = 16 * 2 ** 20;
@@ -24,19 +24,22 @@ export class BlockStore {
     private memoryBytesLeft: number = DEFAULT_MEMORY_BYTES,
   ) {}
 
-  /** An `unwritten` array only gets its room, all of which the caller must fill before any read. */
-  put<Contents extends Arrays>(
-    contents: Contents,
-    unwritten?: keyof Contents & string,
-  ): Block<Contents> {
+  put<Contents extends Arrays>(contents: Contents): Block<Contents> {
     const pieces = pack(contents);
     const length = totalLength(pieces);
-    const gap = unwritten === undefined ? pieces.length : pieceOf(contents, unwritten);
+    const place = this.reserve(length);
     try {
-      const place = this.roomInMemory(length) ?? this.nextFile().reserve(length);
-      writeTo(place, pieces.slice(0, gap));
-      writeTo(further(place, totalLength(pieces.slice(0, gap + 1))), pieces.slice(gap + 1));
-      return this.block(length, place);
+      writeTo(place, pieces);
+    } catch (error) {
+      throw this.writeError(error);
+    }
+    return this.block(length, place);
+  }
+
+  /** Room that the caller must fill before any read. */
+  reserve(length: number): Place {
+    try {
+      return this.roomInMemory(length) ?? this.nextFile().reserve(length);
     } catch (error) {
       throw this.writeError(error);
     }
@@ -75,7 +78,7 @@ export class BlockStore {
     for (const file of this.files.splice(0)) file.close();
   }
 
-  private block(length: number, place: Block['place']): Block<never> {
+  private block(length: number, place: Place): Block<never> {
     return { id: `${this.name}-${this.count++}`, length, place };
   }
 

@@ -1,7 +1,14 @@
 import { sharedArray } from './arrays.js';
+import type { Allocate } from './block.js';
 
 const LEAST_BYTES = 2 ** 16;
 const MOST_BYTES = 2 ** 32;
+
+export interface Loan {
+  allocate: Allocate;
+  floats: (length: number) => Float32Array;
+  end: () => void;
+}
 
 /** Lends shared room again and again, because fresh memory costs a page fault per 4 KiB. */
 export class BytePool {
@@ -17,10 +24,15 @@ export class BytePool {
     }
   }
 
-  loan(): { allocate: (size: number) => Uint8Array; end: () => void } {
+  loan(): Loan {
     const taken: Uint8Array[] = [];
+    const allocate: Allocate = (size) => taken[taken.push(this.take(size)) - 1].subarray(0, size);
     return {
-      allocate: (size) => taken[taken.push(this.take(size)) - 1].subarray(0, size),
+      allocate,
+      floats(length) {
+        const { buffer, byteOffset } = allocate(length * Float32Array.BYTES_PER_ELEMENT);
+        return new Float32Array(buffer, byteOffset, length);
+      },
       end: () => void this.free.push(...taken.splice(0)),
     };
   }

@@ -41,14 +41,9 @@ export function pack(arrays: Arrays): Uint8Array[] {
   ]);
 }
 
-/** Which of the pieces is one of the arrays. The header and each array are followed by their padding. */
-export function pieceOf(arrays: Arrays, name: string): number {
-  return 2 + 2 * Object.keys(arrays).indexOf(name);
-}
-
-/** Where `pack` puts one of the arrays. */
+/** Where `pack` puts one of the arrays. The header and each array are followed by their padding. */
 export function offsetOf(arrays: Arrays, name: string): number {
-  return totalLength(pack(arrays).slice(0, pieceOf(arrays, name)));
+  return totalLength(pack(arrays).slice(0, 2 + 2 * Object.keys(arrays).indexOf(name)));
 }
 
 export function totalLength(pieces: Uint8Array[]): number {

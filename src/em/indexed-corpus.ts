@@ -1,6 +1,7 @@
 import { sharedCopy } from '../arrays/arrays.js';
 import type { Block } from '../arrays/block.js';
 import type { BlockStore } from '../arrays/block-store.js';
+import type { Place } from '../arrays/place.js';
 import { release } from '../arrays/release.js';
 import type { Corpus, Partition, Sentences } from '../corpus/corpus.js';
 import { splitByLength } from '../corpus/long-pairs.js';
@@ -9,7 +10,6 @@ import { indexPartition } from '../table/index-partition.js';
 import type { Direction, Forms, PartitionIndex } from '../table/index-partition.js';
 import { keepIndex, prepareMerge, type KeptIndex } from '../table/keep-index.js';
 import type { Layout, PartitionWords } from '../table/layout.js';
-import type { SlicePlaces } from '../table/merge-rows.js';
 import { ShapeBuilder } from '../table/shape.js';
 import { formsOf, viewName, type View } from '../table/view.js';
 import type { TrainedTable } from '../trained/trained-model.js';
@@ -86,22 +86,22 @@ export class IndexedCorpus {
       view.direction === 'forward' ? [source.forms, target.forms] : [target.forms, source.forms];
     const indexes: Block<PartitionIndex>[] = [];
     const words: Block<PartitionWords>[] = [];
-    const places: Block<SlicePlaces>[] = [];
+    const ranks: Place[] = [];
     const sliceLengths: number[] = [];
     const builder = new ShapeBuilder(this, generated.size, given.size, base);
     const results = inOrder(corpus.partitions, runner, async ({ sentences }) => {
       const kept = await this.index(sentences, view.direction, forms);
-      return { ...kept, ...prepareMerge(store, kept, given.size) };
+      return { ...kept, slice: prepareMerge(store, kept, given.size) };
     });
     for await (const [{ slice, ...blocks }] of results) {
       indexes.push(blocks.index);
       words.push(blocks.words);
-      places.push(blocks.places);
+      ranks.push(slice.ranks);
       sliceLengths.push(slice.rowStarts[slice.rowStarts.length - 1]);
       await builder.add(slice);
     }
     const shape = await builder.finish();
-    return { view, given, generated, shape, indexes, words, places, sliceLengths };
+    return { view, given, generated, shape, indexes, words, ranks, sliceLengths };
   }
 
   private async index(

@@ -1,7 +1,7 @@
 import { readBlock, type Block } from '../arrays/block.js';
+import type { Place } from '../arrays/place.js';
 import type { Vocabulary } from '../corpus/vocabulary.js';
 import type { PartitionIndex, WordIds } from './index-partition.js';
-import type { SlicePlaces } from './merge-rows.js';
 import type { TableShape } from './shape.js';
 import type { View } from './view.js';
 
@@ -17,7 +17,8 @@ export interface Layout {
   readonly shape: TableShape;
   readonly indexes: readonly Block<PartitionIndex>[];
   readonly words: readonly Block<PartitionWords>[];
-  readonly places: readonly Block<SlicePlaces>[];
+  /** Where each slice lies in the table: its entries' ranks within their rows. */
+  readonly ranks: readonly Place[];
   readonly sliceLengths: readonly number[];
 }
 

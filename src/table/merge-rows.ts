@@ -7,13 +7,6 @@ import { allocate, bytesAt, copyIn, copyOut, wasm } from '../kernels/wasm.js';
 import type { WordIds } from './index-partition.js';
 import type { TableShape } from './shape.js';
 
-/** Where a slice lies in the table: each entry's rank within its row. */
-export type SlicePlaces = {
-  rowStarts: Uint32Array;
-  ranks: Uint16Array | Uint32Array;
-  generatedIds: Uint32Array;
-};
-
 /** A slice whose entries rest in blocks. The merge fills in its `ranks`, and sorts its `columns` by them. */
 export type MergingSlice = WordIds & { rowStarts: Uint32Array; columns: Place; ranks: Place };
 

@@ -1,54 +1,108 @@
 // Moves values between a table and one partition's slice of it, in place.
 // A small corpus has one partition, whose slice is all of the table, in the same order.
-import { bytesOf, copyBytes, firstWhere, pick } from '../arrays/arrays.js';
-import { defineKernel } from '../kernels/kernel.js';
+import { bytesOf, copyBytes, firstAtLeast, pick } from '../arrays/arrays.js';
+import { reusableBuffer } from '../arrays/block.js';
+import { further, readFrom, type Place } from '../arrays/place.js';
+import { defineKernel, task, type Task } from '../kernels/kernel.js';
 import { wasm } from '../kernels/wasm.js';
 import { updateInChunks } from './chunks.js';
-import type { SlicePlaces } from './merge-rows.js';
+import type { Layout, PartitionWords } from './layout.js';
+import { ranksFor } from './merge-rows.js';
 
-type Placed = SlicePlaces & { tableStarts: Uint32Array; slice: Float32Array };
+/** One of `bands` runs of a table's rows, which hold about as many of its entries each. */
+export type Band = { band: number; bands: number };
+
+type Settings = { givenCount: number };
+type Placed = PartitionWords & { tableStarts: Uint32Array; slice: Float32Array };
+type Ranks = Uint16Array | Uint32Array;
+
+/** So many ranks stay in cache between their reading and their use. */
+const RANKS_PER_READ = 2 ** 16;
+
+const roomForRanks = reusableBuffer();
+
+export function gatherTask(
+  { shape, words, ranks }: Layout,
+  partition: number,
+  arrays: { table: Float32Array; slice: Float32Array },
+): Task {
+  const { givenCount, rowStarts: tableStarts } = shape;
+  const gather = task(gatherSlice, { givenCount }, words[partition], { ...arrays, tableStarts });
+  return { ...gather, places: [ranks[partition]] };
+}
+
+export function addTask(
+  { shape, words, ranks }: Layout,
+  partition: number,
+  band: Band,
+  arrays: { totals: Float64Array; slice: Float32Array },
+): Task {
+  const { givenCount, rowStarts: tableStarts } = shape;
+  const add = task(addSlice, { ...band, givenCount }, words[partition], { ...arrays, tableStarts });
+  return { ...add, places: [ranks[partition]] };
+}
 
 export const gatherSlice = defineKernel(
   'gather-slice',
-  (_: null, arrays: Placed & { table: Float32Array }) => {
-    const { rowStarts, ranks, generatedIds, tableStarts, table, slice } = arrays;
+  ({ givenCount }: Settings, arrays: Placed & { table: Float32Array }, _, [ranks]) => {
+    const { generatedIds, table, slice } = arrays;
     if (slice.length === table.length) copyBytes(bytesOf(table), bytesOf(slice));
-    else gatherRows(rowStarts, ranks, pick(tableStarts, generatedIds), table, slice);
+    else moveRows(gatherRows, table, arrays, [0, generatedIds.length], ranks, givenCount);
     return {};
   },
 );
 
-/** Bands share no row, so they can be added at the same time. */
 export const addSlice = defineKernel(
   'add-slice',
-  ({ band, bands }: { band: number; bands: number }, arrays: Placed & { totals: Float64Array }) => {
-    const { rowStarts, ranks, generatedIds, tableStarts, totals, slice } = arrays;
-    const [first, last] = [band, band + 1].map((k) => rowAtShare(arrays, k / bands));
+  (settings: Settings & Band, arrays: Placed & { totals: Float64Array }, _, [ranks]) => {
+    const { band, bands, givenCount } = settings;
+    const { rowStarts, generatedIds, tableStarts, totals, slice } = arrays;
+    const rows = [band, band + 1].map((k) =>
+      firstAtLeast(generatedIds, firstAtLeast(tableStarts, (k / bands) * totals.length)),
+    );
     if (slice.length === totals.length) {
       wasm.freeAll();
-      const range = { from: rowStarts[first], to: rowStarts[last] };
+      const range = { from: rowStarts[rows[0]], to: rowStarts[rows[1]] };
       updateInChunks(range, [totals, slice], (pointers, _, length) =>
         wasm.addEach(pointers[0], pointers[1], length),
       );
-    } else {
-      const starts = pick(tableStarts, generatedIds.subarray(first, last));
-      addRows(rowStarts.subarray(first), ranks, starts, totals, slice);
-    }
+    } else moveRows(addRows, totals, arrays, rows, ranks, givenCount);
     return {};
   },
 );
 
-/** Sparse rows cost more for their entries: passing over this many of the table's costs as much as one. */
-const SPAN_PER_ENTRY = 4;
-
-/** The row before which `share` of the work of moving a slice lies. */
-function rowAtShare({ rowStarts, generatedIds, tableStarts }: Placed, share: number): number {
-  const rows = generatedIds.length;
-  const workBefore = (row: number): number =>
-    rowStarts[row] + tableStarts[generatedIds[row]] / SPAN_PER_ENTRY;
-  return share === 1
-    ? rows
-    : firstWhere(rows, (row) => workBefore(row) >= share * workBefore(rows - 1));
+/** Calls `move` with a few of the slice's rows at a time. Its ranks and its slice start at the first. */
+function moveRows<Table>(
+  move: (
+    rowStarts: Uint32Array,
+    ranks: Ranks,
+    starts: Uint32Array,
+    table: Table,
+    slice: Float32Array,
+  ) => void,
+  table: Table,
+  { rowStarts, generatedIds, tableStarts, slice }: Placed,
+  [first, last]: number[],
+  allRanks: Place,
+  givenCount: number,
+): void {
+  const startsInTable = pick(tableStarts, generatedIds);
+  const Ranks = ranksFor(givenCount);
+  for (let from = first, to; from < last; from = to) {
+    const start = rowStarts[from];
+    to = Math.min(last, firstAtLeast(rowStarts, start + RANKS_PER_READ));
+    const entries = rowStarts[to] - start;
+    const room = roomForRanks(entries * Ranks.BYTES_PER_ELEMENT);
+    readFrom(further(allRanks, start * Ranks.BYTES_PER_ELEMENT), room);
+    const ranks = new Ranks(room.buffer as ArrayBuffer, 0, entries);
+    move(
+      rowStarts.subarray(from),
+      ranks,
+      startsInTable.subarray(from, to),
+      table,
+      slice.subarray(start),
+    );
+  }
 }
 
 // The loops take arrays alone: code that reads a task's object is thrown away when such objects die.
@@ -56,15 +110,15 @@ function rowAtShare({ rowStarts, generatedIds, tableStarts }: Placed, share: num
 
 function gatherRows(
   rowStarts: Uint32Array,
-  ranks: SlicePlaces['ranks'],
+  ranks: Ranks,
   startsInTable: Uint32Array,
   table: Float32Array,
   slice: Float32Array,
 ): void {
   for (let row = 0; row < startsInTable.length; row++) {
     const start = startsInTable[row];
-    const end = rowStarts[row + 1];
-    let k = rowStarts[row];
+    const end = rowStarts[row + 1] - rowStarts[0];
+    let k = rowStarts[row] - rowStarts[0];
     for (; k + 8 <= end; k += 8) {
       slice[k] = table[start + ranks[k]];
       slice[k + 1] = table[start + ranks[k + 1]];
@@ -81,15 +135,15 @@ function gatherRows(
 
 function addRows(
   rowStarts: Uint32Array,
-  ranks: SlicePlaces['ranks'],
+  ranks: Ranks,
   startsInTable: Uint32Array,
   totals: Float64Array,
   slice: Float32Array,
 ): void {
   for (let row = 0; row < startsInTable.length; row++) {
     const start = startsInTable[row];
-    const end = rowStarts[row + 1];
-    let k = rowStarts[row];
+    const end = rowStarts[row + 1] - rowStarts[0];
+    let k = rowStarts[row] - rowStarts[0];
     for (; k + 4 <= end; k += 4) {
       const a = start + ranks[k];
       const b = start + ranks[k + 1];

@@ -67,14 +67,13 @@ test('blocks that are written side by side each come back whole', async () => {
   store.close();
 });
 
-test.each([0, 1e6])('an array can be written later, with %i bytes of memory', (memoryBytes) => {
+test.each([0, 1e6])('an array can be rewritten, with %i bytes of memory', (memoryBytes) => {
   const store = new BlockStore(folderWith().path(), memoryBytes);
   const contents = { a: Uint8Array.of(1), b: Uint8Array.of(2, 3), c: Uint8Array.of(4, 5, 6) };
   for (const [name, { length }] of Object.entries(contents)) {
-    const block = store.put(contents, name);
+    const block = store.put(contents);
+    writeTo(placeOf(block, contents, name), [new Uint8Array(length)]);
     expect(readBlock(block)).toEqual({ ...contents, [name]: new Uint8Array(length) });
-    writeTo(placeOf(block, contents, name), [contents[name]]);
-    expect(readBlock(block)).toEqual(contents);
   }
   store.close();
 });

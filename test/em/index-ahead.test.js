@@ -62,8 +62,11 @@ async function layoutOf(view, { count, early }) {
   await setImmediate();
   indexed = 0;
   const layout = await new IndexedCorpus(corpus, store, runner, runner, ahead).build(view);
-  const blocks = [...layout.indexes, ...layout.places].map((block) => readBlock(block));
-  return { saved: corpus.partitions.length - indexed, result: [layout.shape, blocks] };
+  const blocks = [...layout.indexes, ...layout.words].map((block) => readBlock(block));
+  return {
+    saved: corpus.partitions.length - indexed,
+    result: [layout.shape, layout.ranks, blocks],
+  };
 }
 
 test.each([

@@ -1,5 +1,4 @@
 // Tables large enough to be cut into ranges, and slices large enough to be added in bands.
-import { setImmediate } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { sharedArray } from '../../src/arrays/arrays.js';
 import { BlockStore } from '../../src/arrays/block-store.js';
@@ -10,10 +9,10 @@ import { runnerWith } from '../../src/em/local-runner.js';
 import { Training } from '../../src/em/training.js';
 import { resolveOptions } from '../../src/models/registry.js';
 import { normalize } from '../../src/table/normalize.js';
-import { filled } from '../../src/table/ranges.js';
-import { addSlice } from '../../src/table/slices.js';
+import { filled, shrinkingRanges } from '../../src/table/ranges.js';
 import { sumByWord } from '../../src/table/sums.js';
-import { pairsIn, randomSource, syntheticCorpus } from '../support/synthetic.js';
+import { scrambling } from '../support/runners.js';
+import { pairsIn, syntheticCorpus } from '../support/synthetic.js';
 
 const [ROWS, WORDS] = [1001, 1103];
 const local = await runnerWith(1);
@@ -29,15 +28,19 @@ test('a row that two ranges share is summed once', async () => {
   expect((await sumByWord({ local }, shape, ones())).map(distinct)).toEqual([[ROWS], [WORDS]]);
 });
 
-test.each([1, 3])('a slice that is the whole table is added once, in %i bands', (bands) => {
-  const slice = new Float32Array(ROWS * WORDS).map((_, entry) => entry);
-  const totals = ones();
-  const { rowStarts, columns: ranks } = shape;
-  const generatedIds = new Uint32Array(ROWS).map((_, row) => row);
-  const arrays = { rowStarts, ranks, generatedIds, tableStarts: rowStarts, slice, totals };
-  for (let band = 0; band < bands; band++) addSlice.run({ band, bands }, arrays);
-  expect(totals.findIndex((total, entry) => total !== entry + 1)).toBe(-1);
-});
+test.each([0, 1, 2 ** 18 + 1, 13e6, 2 ** 32 - 1])(
+  'shrinking ranges cover %i entries',
+  (entries) => {
+    for (const width of [1, 4, 128]) {
+      const ranges = shrinkingRanges(entries, width);
+      expect([0, ...ranges.map(({ to }) => to)]).toEqual([
+        ...ranges.map(({ from }) => from),
+        entries,
+      ]);
+      expect(ranges.filter(({ from, to }) => from >= to)).toEqual([]);
+    }
+  },
+);
 
 test.each([0, 1 / 4])('every entry is filled with %d', async (value) => {
   const values = await filled({ local }, sharedArray(Float32Array, ROWS * WORDS).fill(9), value);
@@ -86,18 +89,6 @@ test('most counts of the default model end up as exactly 0', async () => {
   while (!training.done) await training.step();
   expect(counts.filter((count) => count === 0).length / counts.length).toBeGreaterThan(0.8);
 });
-
-/** Ends tasks in an order of its own. */
-function scrambling(seed) {
-  const random = randomSource(seed);
-  return {
-    width: 12,
-    async run(task) {
-      for (let turns = 40 * random(); turns > 0; turns--) await setImmediate();
-      return execute(task);
-    },
-  };
-}
 
 test.each([
   { model: 'loglinear', direction: 'forward' },

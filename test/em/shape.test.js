@@ -1,10 +1,13 @@
 import { closeSync, openSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
+import { bytesOf } from '../../src/arrays/arrays.js';
 import { readBlock } from '../../src/arrays/block.js';
 import { BlockStore } from '../../src/arrays/block-store.js';
+import { readFrom } from '../../src/arrays/place.js';
 import { runnerWith } from '../../src/em/local-runner.js';
 import { keepIndex, prepareMerge } from '../../src/table/keep-index.js';
+import { ranksFor } from '../../src/table/merge-rows.js';
 import { checkEntries, ShapeBuilder } from '../../src/table/shape.js';
 import { range } from '../reference/table.js';
 
@@ -40,14 +43,17 @@ async function mergeAll(all, { givenCount = WORDS, batchEntries, memoryBytes, lo
     const kept = [];
     for (const rows of all) {
       const blocks = await keepIndex(store, { ...pairsOf(rows), lengths: new Uint32Array(0) });
-      const { places, slice } = prepareMerge(store, blocks, givenCount);
-      kept.push({ ...blocks, places });
+      const slice = prepareMerge(store, blocks, givenCount);
+      kept.push({ ...blocks, ranks: slice.ranks });
       await builder.add(slice);
     }
     const shape = await builder.finish();
-    const placed = kept.map(({ index, words, places }) =>
-      Object.assign({}, ...[index, words, places].map((block) => readBlock(block))),
-    );
+    const placed = kept.map((blocks) => {
+      const index = readBlock(blocks.index);
+      const ranks = new (ranksFor(givenCount))(index.columns.length);
+      readFrom(blocks.ranks, bytesOf(ranks));
+      return { ...index, ...readBlock(blocks.words), ranks };
+    });
     return { ...shape, placed };
   } finally {
     store.close();

@@ -2,7 +2,8 @@
 import { addAll, sumOf } from '../../arrays/arrays.js';
 import type { Block } from '../../arrays/block.js';
 import type { Context } from '../../em/context.js';
-import { addCounts, withSlices } from '../../em/passes.js';
+import { withSlices } from '../../em/passes.js';
+import { Reducer } from '../../em/reducer.js';
 import { countJoint, SIDES, type JointInputs } from '../../kernels/joint.js';
 import { defineKernel, task } from '../../kernels/kernel.js';
 import type { PartitionIndex } from '../../table/index-partition.js';
@@ -80,18 +81,19 @@ export async function expectJoint(
     jumps: model.jumps.map(({ length }) => new Float64Array(length)),
     logLikelihoods: [0, 0],
   };
+  const reducers = counts.views.map(({ pairs }, v) => new Reducer(context, layouts[v], pairs));
   await context.pass((k, turn) =>
     withInputs(context, model, k, async (indexes, inputs) => {
       const result = await context.run(task(countJoint, p0, indexes, inputs));
-      await turn;
-      await Promise.all(
-        counts.views.map(({ pairs, nulls }, v) => {
-          idsBySide(layouts[v], k).forEach((ids, side) => {
-            addByWord(ids, result[`nulls${v}${side}`], nulls[side]);
-          });
-          return addCounts(context, layouts[v], k, result[`counts${v}`] as Float32Array, pairs);
-        }),
+      const added = reducers.map((reducer, v) =>
+        reducer.add(k, result[`counts${v}`] as Float32Array),
       );
+      await Promise.all([...added, turn]);
+      counts.views.forEach(({ nulls }, v) => {
+        idsBySide(layouts[v], k).forEach((ids, side) => {
+          addByWord(ids, result[`nulls${v}${side}`], nulls[side]);
+        });
+      });
       for (const side of SIDES) {
         addAll(result[`jumps${side}`], counts.jumps[side]);
         counts.logLikelihoods[side] += sumOf(result[`logs${side}`]);
