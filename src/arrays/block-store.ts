@@ -16,13 +16,18 @@ export class BlockStore {
   private readonly name = uniqueName();
   private count = 0;
   private readonly files: ScratchFile[] = [];
-  private spills = 0;
+  /** The files that no task is adding to, in the order of their turns. */
+  private readonly free: ScratchFile[] = [];
   private closed = false;
 
   constructor(
     private readonly folder: string = tmpdir(),
     private memoryBytesLeft: number = DEFAULT_MEMORY_BYTES,
   ) {}
+
+  get hasSpilled(): boolean {
+    return this.files.length > 0;
+  }
 
   put<Contents extends Arrays>(contents: Contents): Block<Contents> {
     const pieces = pack(contents);
@@ -38,23 +43,36 @@ export class BlockStore {
 
   /** Room that the caller must fill before any read. */
   reserve(length: number): Place {
-    try {
-      return this.roomInMemory(length) ?? this.nextFile().reserve(length);
-    } catch (error) {
-      throw this.writeError(error);
-    }
+    return this.roomInMemory(length) ?? this.nextFile().reserve(length);
   }
 
   /** Leaves this thread free to hand out tasks. The contents must not change meanwhile. */
   async putInBackground<Contents extends Arrays>(contents: Contents): Promise<Block<Contents>> {
     const pieces = pack(contents);
     const length = totalLength(pieces);
+    const room = this.roomInMemory(length);
+    if (room) {
+      writeTo(room, pieces);
+      return this.block(length, room);
+    }
+    const file = this.nextFile();
     try {
-      const room = this.roomInMemory(length);
-      if (room) writeTo(room, pieces);
-      return this.block(length, room ?? (await this.nextFile().appendInBackground(pieces)));
+      return this.block(length, await file.appendInBackground(pieces));
     } catch (error) {
       throw this.writeError(error);
+    }
+  }
+
+  /** Lends the end of a file to a task, which packs arrays there. `write` returns their length. */
+  async putByTask<Contents extends Arrays>(
+    write: (place: Place) => Promise<number>,
+  ): Promise<Block<Contents>> {
+    const file = this.takeFile();
+    try {
+      const length = await this.whileEditing(() => write(file.reserve(0)));
+      return this.block(length, file.reserve(length));
+    } finally {
+      this.free.push(file);
     }
   }
 
@@ -89,8 +107,20 @@ export class BlockStore {
   }
 
   private nextFile(): ScratchFile {
+    const file = this.takeFile();
+    this.free.push(file);
+    return file;
+  }
+
+  private takeFile(): ScratchFile {
     this.checkOpen();
-    return (this.files[this.spills++ % FILES] ??= new ScratchFile(this.folder));
+    const used = this.files.length < FILES ? undefined : this.free.shift();
+    if (used) return used;
+    try {
+      return this.files[this.files.push(new ScratchFile(this.folder)) - 1];
+    } catch (error) {
+      throw this.writeError(error);
+    }
   }
 
   private checkOpen(): void {

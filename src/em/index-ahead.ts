@@ -3,11 +3,14 @@ import type { Block } from '../arrays/block.js';
 import type { BlockStore } from '../arrays/block-store.js';
 import type { Sentences } from '../corpus/corpus.js';
 import { task } from '../kernels/kernel.js';
-import { indexPartition, type Direction, type Forms } from '../table/index-partition.js';
-import { keepIndex, type KeptIndex } from '../table/keep-index.js';
+import {
+  AS_WRITTEN,
+  indexPartition,
+  type Direction,
+  type Forms,
+} from '../table/index-partition.js';
+import { keepIndex, keepIndexByTask, type KeptIndex } from '../table/keep-index.js';
 import type { Runner } from './runner.js';
-
-const AS_WRITTEN: Forms = { sourceForms: new Uint32Array(0), targetForms: new Uint32Array(0) };
 
 export class IndexAhead {
   private readonly started = new Map<string, Promise<KeptIndex>>();
@@ -20,9 +23,7 @@ export class IndexAhead {
   add(runner: Promise<Runner>, sentences: Block<Sentences>, direction: Direction): void {
     const index = (ready: Runner): Promise<KeptIndex> | undefined => {
       if (this.stopped) return undefined;
-      const made = ready.run(task(indexPartition, direction, sentences, AS_WRITTEN));
-      // No `release` here: it would make V8 compile the reader anew, and the reader prompts collections.
-      const kept = made.then((arrays) => keepIndex(this.store, arrays));
+      const kept = this.index(ready, sentences, direction);
       this.started.set(keyOf(sentences, direction), kept);
       return kept;
     };
@@ -43,6 +44,20 @@ export class IndexAhead {
     const kept = this.started.get(key);
     this.started.delete(key);
     return kept;
+  }
+
+  private async index(
+    runner: Runner,
+    sentences: Block<Sentences>,
+    direction: Direction,
+  ): Promise<KeptIndex> {
+    const { store } = this;
+    // Arrays that came here could not be freed at once: that would make V8 compile the reader anew.
+    if (store.hasSpilled) return keepIndexByTask(store, runner, sentences, direction);
+    return keepIndex(
+      store,
+      await runner.run(task(indexPartition, direction, sentences, AS_WRITTEN)),
+    );
   }
 }
 

@@ -29,15 +29,16 @@ const thisThread: LocalRunner = {
 /** One run's threads. It starts no more than the corpus can use, and none if one would do. */
 export class LocalThreads {
   private pool: Promise<ThreadPool> | undefined;
-  private size = 1;
   private ahead: IndexAhead | undefined;
 
   constructor(private readonly most = availableParallelism()) {}
 
   /** Starts the threads during the reading, and has them index in these `directions`. */
   listeners(store: BlockStore, directions: readonly Direction[]): ReadListeners {
-    const onPartitions = (count: number): void => this.growFor(count);
-    if (this.most === 1 || directions.length === 0) return { onPartitions };
+    const indexesAhead = this.most > 1 && directions.length > 0;
+    // A thread with work would take the reader's core.
+    const onPartitions = (count: number): void => this.growFor(count, indexesAhead ? 1 : 0);
+    if (!indexesAhead) return { onPartitions };
     const ahead = (this.ahead = new IndexAhead(store));
     const onLikelyPartition = ({ sentences }: Partition): void => {
       const { pool } = this;
@@ -54,14 +55,13 @@ export class LocalThreads {
 
   async close(): Promise<void> {
     const { pool } = this;
-    [this.pool, this.size] = [undefined, 1];
+    this.pool = undefined;
     await (await pool)?.close();
   }
 
-  private growFor(partitions: number): void {
-    const size = Math.min(this.most, partitions);
-    if (size <= this.size) return;
-    this.size = size;
+  private growFor(partitions: number, spareCores = 0): void {
+    if (this.most === 1 || partitions <= 1) return;
+    const size = Math.min(this.most - spareCores, partitions);
     this.pool ??= newPool(size);
     // A failure shows when the pool is asked for, or given a task.
     this.pool.then((pool) => pool.growTo(size)).catch(() => undefined);

@@ -38,6 +38,11 @@ export type WordIds = { givenIds: Uint32Array; generatedIds: Uint32Array };
 /** The id of each word's form, or nothing where words are taken as they are. */
 export type Forms = { sourceForms: Uint32Array; targetForms: Uint32Array };
 
+export const AS_WRITTEN: Forms = {
+  sourceForms: new Uint32Array(0),
+  targetForms: new Uint32Array(0),
+};
+
 export const indexPartition = defineKernel(
   'index-partition',
   (direction: Direction, sentences: Sentences & Forms): PartitionIndex & WordIds => {

@@ -1,4 +1,5 @@
 import { indexPartition } from './index-partition.js';
+import { writeIndex } from './keep-index.js';
 import { mergeRows } from './merge-rows.js';
 import { divideRange } from './normalize.js';
 import { fillRange } from './ranges.js';
@@ -8,6 +9,7 @@ import { sumRange } from './sums.js';
 /** The kernels that every model relies on. */
 export const TABLE_KERNELS = [
   indexPartition,
+  writeIndex,
   mergeRows,
   fillRange,
   gatherSlice,

@@ -1,11 +1,11 @@
-import { fstatSync } from 'node:fs';
+import { fstatSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { sharedArray } from '../../src/arrays/arrays.js';
 import { placeOf, readBlock } from '../../src/arrays/block.js';
 import { BlockStore } from '../../src/arrays/block-store.js';
-import { pack, unpack } from '../../src/arrays/pack.js';
+import { pack, totalLength, unpack } from '../../src/arrays/pack.js';
 import { writeTo } from '../../src/arrays/place.js';
 import { release } from '../../src/arrays/release.js';
 import { inOrder } from '../../src/em/runner.js';
@@ -64,6 +64,31 @@ test('blocks that are written side by side each come back whole', async () => {
     contents.map((arrays, k) => (k % 3 ? store.putInBackground(arrays) : store.put(arrays))),
   );
   expect(blocks.map((block) => readBlock(block))).toEqual(contents);
+  store.close();
+});
+
+test('blocks that tasks write, more at once than there are files, each come back whole', async () => {
+  const store = new BlockStore(folderWith().path(), 0);
+  const contents = Array.from({ length: 20 }, (_, k) => ({
+    words: new Uint32Array(101 * k).fill(k),
+  }));
+  const byTask = (arrays) =>
+    store.putByTask(async (place) => {
+      await sleep(1);
+      writeTo(place, pack(arrays));
+      return totalLength(pack(arrays));
+    });
+  const putAll = () =>
+    Promise.all(contents.map((arrays, k) => (k % 3 ? byTask(arrays) : store.put(arrays))));
+  const blocks = [...(await putAll()), ...(await putAll())];
+  expect(blocks.map((block) => readBlock(block))).toEqual([...contents, ...contents]);
+  store.close();
+});
+
+test("a task's write to a full disk is named as the cause", async () => {
+  const store = new BlockStore(folderWith().path(), 0);
+  const written = store.putByTask(async () => writeFileSync('/dev/full', 'words'));
+  await expect(written).rejects.toThrow(/^cannot write scratch data in .*: the disk is full$/);
   store.close();
 });
 

@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
 import { readBlock } from '../../src/arrays/block.js';
 import { BlockStore } from '../../src/arrays/block-store.js';
+import { readFrom } from '../../src/arrays/place.js';
 import { readCorpus } from '../../src/corpus/read-corpus.js';
 import { execute } from '../../src/em/execute.js';
 import { IndexAhead } from '../../src/em/index-ahead.js';
@@ -10,8 +11,8 @@ import { IndexedCorpus } from '../../src/em/indexed-corpus.js';
 import { LocalThreads } from '../../src/em/local-runner.js';
 import { range } from '../reference/table.js';
 
-function newStore() {
-  const store = new BlockStore();
+function newStore(memoryBytes) {
+  const store = new BlockStore(undefined, memoryBytes);
   onTestFinished(() => store.close());
   return store;
 }
@@ -48,8 +49,8 @@ test('a foreseen partition has no more words than 16 bits can number', async () 
   expect(lines.slice(0, 2)).toEqual([655, 655]);
 });
 
-async function layoutOf(view, { count, early }) {
-  const store = newStore();
+async function layoutOf(view, { count, early, memoryBytes }) {
+  const store = newStore(memoryBytes);
   const ahead = new IndexAhead(store);
   let indexed = 0;
   const run = async (task) => ((indexed += task.kernel === 'index-partition'), execute(task));
@@ -62,10 +63,13 @@ async function layoutOf(view, { count, early }) {
   await setImmediate();
   indexed = 0;
   const layout = await new IndexedCorpus(corpus, store, runner, runner, ahead).build(view);
+  const ranks = layout.ranks.map((place, k) =>
+    readFrom(place, new Uint8Array(2 * layout.sliceLengths[k])),
+  );
   const blocks = [...layout.indexes, ...layout.words].map((block) => readBlock(block));
   return {
     saved: corpus.partitions.length - indexed,
-    result: [layout.shape, layout.ranks, blocks],
+    result: [layout.shape, ranks, blocks],
   };
 }
 
@@ -75,7 +79,10 @@ test.each([
   ['are not used for other forms', { direction: 'forward', fold: true }, 120, 0],
 ])('indexes made during the reading %s, and change nothing', async (_, view, count, saved) => {
   const { result } = await layoutOf(view, { count, early: [] });
-  expect(await layoutOf(view, { count, early: ['forward', 'reverse'] })).toEqual({ saved, result });
+  const early = ['forward', 'reverse'];
+  for (const memoryBytes of [0, 5000, 1e6]) {
+    expect(await layoutOf(view, { count, early, memoryBytes })).toEqual({ saved, result });
+  }
 });
 
 test('threads start as the reading finds partitions for them, and no more', async () => {
@@ -92,5 +99,5 @@ test('threads start as the reading finds partitions for them, and no more', asyn
   expect(await widthFor(50, 64)).toEqual([undefined, 1]);
   expect(await widthFor(150, 64)).toEqual([undefined, 2 * 3]);
   expect(await widthFor(9100, 64)).toEqual([2 * 9, 2 * 10]);
-  expect(await widthFor(9100, 2)).toEqual([2 * 2, 2 * 2]);
+  expect(await widthFor(9100, 2)).toEqual([2 * 1, 2 * 2]);
 });
