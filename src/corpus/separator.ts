@@ -42,9 +42,7 @@ function sides({ bytes, start, end }: Span, at: number, width: number): Split {
 /** A `|||` that stands alone wins over any that touch other text. */
 function splitAtBars(line: Span): Split {
   const { bytes, start, end } = line;
-  let alone = 0;
-  let touching = 0;
-  let at = 0;
+  let [alone, aloneAt, touching, touchingAt] = [0, 0, 0, 0];
   // Any three bars in a row cover one of every third byte.
   for (let probe = start + 2; probe < end; probe += 3) {
     if (bytes[probe] !== BAR) continue;
@@ -53,14 +51,13 @@ function splitAtBars(line: Span): Split {
     while (probe < end && bytes[probe] === BAR) probe++;
     if (probe - from !== 3) continue;
     if ((from === start || isBlank(bytes[from - 1])) && (probe === end || isBlank(bytes[probe]))) {
-      alone++;
-      at = from;
-    } else if (alone === 0) {
-      touching++;
-      at = from;
+      [alone, aloneAt] = [alone + 1, from];
+    } else {
+      [touching, touchingAt] = [touching + 1, from];
     }
   }
-  if ((alone || touching) === 1) return sides(line, at, 3);
+  if (alone === 1) return sides(line, aloneAt, 3);
+  if (alone === 0 && touching === 1) return sides(line, touchingAt, 3);
   return alone + touching === 0 ? 'no ||| separator' : 'more than one ||| separator';
 }
 

@@ -37,9 +37,7 @@ export class LineReader {
   /** Moves to the next line, if it has arrived whole. */
   next(): boolean {
     if (this.queued && this.unread === this.bytes.length) {
-      this.bytes = this.queued;
-      this.unread = 0;
-      this.queued = undefined;
+      [this.bytes, this.unread, this.queued] = [this.queued, 0, undefined];
     }
     let stop = this.bytes.indexOf(LF, this.unread);
     const whole = stop >= 0;
