@@ -79,15 +79,10 @@ export function partWay(from: number, to: number, share: number): number {
 
 /** The place of the first number in `rising` that is at least `value`, or else its length. */
 export function firstAtLeast(rising: NumberArray, value: number): number {
-  return firstWhere(rising.length, (place) => rising[place] >= value);
-}
-
-/** The first place that passes a test which all later ones pass too, or else `length`. */
-export function firstWhere(length: number, passes: (place: number) => boolean): number {
-  let [low, high] = [0, length];
+  let [low, high] = [0, rising.length];
   while (low < high) {
     const middle = Math.floor((low + high) / 2);
-    if (passes(middle)) high = middle;
+    if (rising[middle] >= value) high = middle;
     else low = middle + 1;
   }
   return low;

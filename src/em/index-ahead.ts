@@ -9,7 +9,8 @@ import {
   type Direction,
   type Forms,
 } from '../table/index-partition.js';
-import { keepIndex, keepIndexByTask, type KeptIndex } from '../table/keep-index.js';
+import { keepIndex, type KeptIndex } from '../table/keep-index.js';
+import { keepIndexByTask } from '../table/write-index.js';
 import type { Runner } from './runner.js';
 
 export class IndexAhead {
@@ -52,7 +53,8 @@ export class IndexAhead {
     direction: Direction,
   ): Promise<KeptIndex> {
     const { store } = this;
-    // Arrays that came here could not be freed at once: that would make V8 compile the reader anew.
+    // A small corpus needs no scratch file. A large one's arrays would pile up on this thread, where
+    // `release` would make V8 compile the reader anew.
     if (store.hasSpilled) return keepIndexByTask(store, runner, sentences, direction);
     return keepIndex(
       store,

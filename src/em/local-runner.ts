@@ -36,7 +36,7 @@ export class LocalThreads {
   /** Starts the threads during the reading, and has them index in these `directions`. */
   listeners(store: BlockStore, directions: readonly Direction[]): ReadListeners {
     const indexesAhead = this.most > 1 && directions.length > 0;
-    // A thread with work would take the reader's core.
+    // Threads that index must leave the reader a core, so the last starts after the reading.
     const onPartitions = (count: number): void => this.growFor(count, indexesAhead ? 1 : 0);
     if (!indexesAhead) return { onPartitions };
     const ahead = (this.ahead = new IndexAhead(store));

@@ -12,7 +12,7 @@ const LEAST_BAND_ENTRIES = 2 ** 17;
  */
 export class Reducer {
   /** The last addition that was planned for each of the narrowest bands. */
-  private readonly latest: Promise<unknown>[];
+  private readonly latest = new Array<Promise<unknown>>(MOST_BANDS).fill(Promise.resolve());
   /** Counts that came before those of an earlier partition. */
   private readonly early = new Map<number, () => void>();
   private next = 0;
@@ -21,9 +21,7 @@ export class Reducer {
     private readonly context: Pick<Context, 'buffers' | 'local'>,
     private readonly layout: Layout,
     private readonly totals: Float64Array | Promise<Float64Array>,
-  ) {
-    this.latest = Array.from({ length: MOST_BANDS }, () => Promise.resolve());
-  }
+  ) {}
 
   /** Takes each partition once, in any order. */
   async add(partition: number, counts: Float32Array): Promise<void> {

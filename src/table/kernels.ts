@@ -1,10 +1,10 @@
 import { indexPartition } from './index-partition.js';
-import { writeIndex } from './keep-index.js';
 import { mergeRows } from './merge-rows.js';
 import { divideRange } from './normalize.js';
 import { fillRange } from './ranges.js';
 import { addSlice, gatherSlice } from './slices.js';
 import { sumRange } from './sums.js';
+import { writeIndex } from './write-index.js';
 
 /** The kernels that every model relies on. */
 export const TABLE_KERNELS = [

@@ -86,7 +86,6 @@ function moveRows<Table>(
   allRanks: Place,
   givenCount: number,
 ): void {
-  const startsInTable = pick(tableStarts, generatedIds);
   const Ranks = ranksFor(givenCount);
   for (let from = first, to; from < last; from = to) {
     const start = rowStarts[from];
@@ -95,13 +94,8 @@ function moveRows<Table>(
     const room = roomForRanks(entries * Ranks.BYTES_PER_ELEMENT);
     readFrom(further(allRanks, start * Ranks.BYTES_PER_ELEMENT), room);
     const ranks = new Ranks(room.buffer as ArrayBuffer, 0, entries);
-    move(
-      rowStarts.subarray(from),
-      ranks,
-      startsInTable.subarray(from, to),
-      table,
-      slice.subarray(start),
-    );
+    const startsInTable = pick(tableStarts, generatedIds.subarray(from, to));
+    move(rowStarts.subarray(from), ranks, startsInTable, table, slice.subarray(start));
   }
 }
 
