@@ -44,7 +44,7 @@ export interface AssemblyExports {
   multiplyAll: (values: Pointer, factors: Pointer, length: number) => void;
   prepareMerge: (givenCount: number, sliceCount: number, rankBytes: number) => void;
   addSliceToMerge: (rows: number, ...arrays: Pointer[]) => void;
-  mergeRow: (f: number, old: Pointer, oldLength: number, out: Pointer) => number;
+  mergeRows: (from: number, to: number, firstRow: number, ...arrays: Pointer[]) => number;
   describeSentences: (count: number, ...arrays: Pointer[]) => Pointer;
   usePartition: (longest: number, sentences: number, ...arrays: Pointer[]) => void;
   greatestOf: (values: Pointer, count: number) => number;
@@ -57,8 +57,10 @@ export interface AssemblyExports {
     ids: Pointer,
   ) => number;
   countOccurrences: (words: Pointer, count: number, starts: Pointer, distinct: number) => void;
-  listOccurrences: (sentence: number, ...arrays: Pointer[]) => void;
-  listRow: (row: number, lastRowOf: Pointer, columns: Pointer, count: number) => number;
+  sortSentences: (count: number, ...arrays: Pointer[]) => number;
+  listOccurrences: (from: number, to: number, ...arrays: Pointer[]) => void;
+  cellCount: () => number;
+  listRows: (from: number, to: number, ...arrays: Pointer[]) => void;
   useSentenceOffsets: (offsets: Pointer) => void;
   usePrior: (kind: number, nullWeight: number, lambda: number, positions: Pointer) => void;
   useDiagonalSums: (lambda: number) => void;
@@ -76,29 +78,51 @@ export interface AssemblyExports {
   usePositionCounts: (kind: number, room: Pointer) => void;
   totalDistance: () => number;
   prepareValues: (values: Pointer, length: number) => void;
-  countRow: (row: number, values: Pointer, t: Pointer, counts: Pointer, epsilon: number) => number;
-  chooseInRow: (row: number, values: Pointer, t: Pointer, choices: Pointer) => void;
-  posteriorsOfRow: (
-    row: number,
+  countRows: (
+    from: number,
+    to: number,
+    sum: number,
+    values: Pointer,
+    t: Pointer,
+    counts: Pointer,
+    epsilon: number,
+  ) => number;
+  chooseInRows: (from: number, to: number, values: Pointer, t: Pointer, choices: Pointer) => void;
+  posteriorsOfRows: (
+    from: number,
+    to: number,
     values: Pointer,
     t: Pointer,
     epsilon: number,
     out: Pointer,
   ) => void;
-  linksOfChoices: (choices: Pointer, count: number, targetChooses: boolean, out: Pointer) => number;
-  formatLine: (links: Pointer, count: number, swapped: boolean, text: Pointer) => number;
+  linksOfChoices: (
+    from: number,
+    to: number,
+    tokenStarts: Pointer,
+    choices: Pointer,
+    targetChooses: boolean,
+    ...out: Pointer[]
+  ) => void;
+  formatLines: (
+    from: number,
+    to: number,
+    starts: Pointer,
+    links: Pointer,
+    swapped: boolean,
+    text: Pointer,
+  ) => Pointer;
   prepareSymmetrize: (positions: number, mostLinks: number) => void;
-  symmetrizeLine: (
-    heuristic: number,
-    forward: Pointer,
-    forwardEnd: Pointer,
-    reverse: Pointer,
-    reverseEnd: Pointer,
-    merged: Pointer,
-  ) => number;
+  symmetrizeLines: (from: number, to: number, heuristic: number, ...arrays: Pointer[]) => void;
   useCells: (room: Pointer, offsets: Pointer) => void;
-  spreadToCells: (row: number, values: Pointer, dense: Pointer, multiply: boolean) => void;
-  collectFromCells: (row: number, values: Pointer, counts: Pointer) => void;
+  spreadToCells: (
+    from: number,
+    to: number,
+    values: Pointer,
+    dense: Pointer,
+    multiply: boolean,
+  ) => void;
+  collectFromCells: (from: number, to: number, values: Pointer, counts: Pointer) => void;
   prepareGroups: (largestMatrix: number) => void;
   prepareTokens: (longest: number) => void;
   prepareJumps: (longest: number) => void;

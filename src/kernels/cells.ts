@@ -44,12 +44,12 @@ function placeRows(
 
 /** Sets or multiplies each cell by its pair's value in a slice. */
 export function spreadCells(partition: LoadedPartition, values: number, multiply = false): void {
-  partition.eachRow((row) => wasm.spreadToCells(row, values, partition.dense, multiply));
+  partition.overRows((from, to) => wasm.spreadToCells(from, to, values, partition.dense, multiply));
 }
 
 /** Replaces each value in a slice by the sum of its pair's cells. */
 export function collectCells(partition: LoadedPartition, values: number): void {
-  partition.eachRow((row) => wasm.collectFromCells(row, values, partition.counts));
+  partition.overRows((from, to) => wasm.collectFromCells(from, to, values, partition.counts));
 }
 
 /** The posterior in the cell of each link. */

@@ -10,11 +10,7 @@ export const PER_TOKEN: RunWidth = (_, m) => m;
 /** A row per generated token, with NULL first. */
 export const PER_CELL: RunWidth = (l, m) => m * (l + 1);
 
-/** A pair of lengths is one number, which sorts by l and then by m. */
-export function keyOf(l: number, m: number): number {
-  return (l << 16) | m;
-}
-
+/** A pair of lengths is one number, its key, which sorts by l and then by m. */
 export function lengthsOf(key: number): [l: number, m: number] {
   return [key >>> 16, key & 0xffff];
 }

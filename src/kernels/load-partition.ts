@@ -1,13 +1,13 @@
-import { eachIndex } from '../arrays/each-index.js';
 import type { PartitionIndex } from '../table/index-partition.js';
+import { inSpans } from './in-spans.js';
 import { copyIn, wasm } from './wasm.js';
 
 export interface LoadedPartition {
   /** Room for a 32-bit value and for a 64-bit count of each given word, zero at first. */
   readonly dense: number;
   readonly counts: number;
-  /** Makes this the partition at hand, and calls `visit` with each row of its slice. */
-  eachRow(visit: (row: number) => void): void;
+  /** Makes this the partition at hand, and calls `visit` with spans that cover its slice's rows. */
+  overRows(visit: (from: number, to: number) => void): void;
 }
 
 /** Copies `index` into the module. */
@@ -24,10 +24,10 @@ export function loadPartition(index: PartitionIndex): LoadedPartition {
   return {
     dense: wasm.newArray(givenCount),
     counts: wasm.newArray(2 * givenCount),
-    eachRow(visit) {
+    overRows(visit) {
       wasm.usePartition(longestSentence, count, ...pointers);
       // NULL generates nothing, so row 0 is empty.
-      eachIndex(1, rows, visit);
+      inSpans(1, rows, visit);
     },
   };
 }

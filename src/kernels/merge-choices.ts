@@ -23,13 +23,8 @@ function toLinks(starts: Uint32Array, choices: Uint16Array, targetChooses: boole
   if (choices.length === 0)
     return { starts: new Uint32Array(starts.length), links: new Uint32Array(0) };
   wasm.freeAll();
-  const first = copyIn(choices);
-  return writeLinks(starts.length - 1, choices.length, (line, links) =>
-    wasm.linksOfChoices(
-      first + 2 * starts[line],
-      starts[line + 1] - starts[line],
-      targetChooses,
-      links,
-    ),
+  const [tokenStarts, chosen] = [copyIn(starts), copyIn(choices)];
+  return writeLinks(starts.length - 1, choices.length, (from, to, ...out) =>
+    wasm.linksOfChoices(from, to, tokenStarts, chosen, targetChooses, ...out),
   );
 }

@@ -55,8 +55,16 @@ export const countLinks = defineKernel(
     wasm.usePositionCounts(STATISTICS.indexOf(scoring.statistic ?? 'none'), byLengthsPointer);
     const { dense, counts } = partition;
     let logLikelihood = 0;
-    partition.eachRow((row) => {
-      logLikelihood += wasm.countRow(row, values, dense, counts, scoring.epsilon ?? 0);
+    partition.overRows((from, to) => {
+      logLikelihood = wasm.countRows(
+        from,
+        to,
+        logLikelihood,
+        values,
+        dense,
+        counts,
+        scoring.epsilon ?? 0,
+      );
     });
     if (betas) wasm.multiplyAll(values, betas, arrays.t.length);
     return {
@@ -76,7 +84,7 @@ export const chooseLinks = defineKernel(
     const { partition, values } = load(scoring, arrays);
     const choices = new Uint16Array(arrays.occurrences.length / 2);
     const pointer = allocate(choices.byteLength);
-    partition.eachRow((row) => wasm.chooseInRow(row, values, partition.dense, pointer));
+    partition.overRows((from, to) => wasm.chooseInRows(from, to, values, partition.dense, pointer));
     return { choices: copyOut(pointer, choices) };
   },
 );
@@ -89,8 +97,8 @@ export const scoreLinks = defineKernel(
     const cells = allocateCells(arrays);
     const tokens = new Float32Array(arrays.occurrences.length / 2);
     const pointer = allocate(tokens.byteLength);
-    partition.eachRow((row) =>
-      wasm.posteriorsOfRow(row, values, partition.dense, scoring.epsilon ?? 0, pointer),
+    partition.overRows((from, to) =>
+      wasm.posteriorsOfRows(from, to, values, partition.dense, scoring.epsilon ?? 0, pointer),
     );
     copyOut(pointer, tokens);
     const starts = arrays.generatedStarts;

@@ -1,17 +1,16 @@
-import { eachIndex } from '../arrays/each-index.js';
 import type { Links } from '../links/links.js';
-import { allocate, copyOut } from './wasm.js';
+import { inSpans } from './in-spans.js';
+import { allocate, copyIn, copyOut } from './wasm.js';
 
-/** Gathers the links that the module writes for each line. `write` returns how many it wrote. */
+/** Gathers the links that the module writes. `write` fills in a span of lines, and where each ends. */
 export function writeLinks(
   lines: number,
   mostLinks: number,
-  write: (line: number, pointer: number) => number,
+  write: (from: number, to: number, starts: number, links: number) => void,
 ): Links {
   const starts = new Uint32Array(lines + 1);
-  const links = allocate(4 * mostLinks);
-  eachIndex(0, lines, (line) => {
-    starts[line + 1] = starts[line] + write(line, links + 4 * starts[line]);
-  });
+  const [startsPointer, links] = [copyIn(starts), allocate(4 * mostLinks)];
+  inSpans(0, lines, (from, to) => write(from, to, startsPointer, links));
+  copyOut(startsPointer, starts);
   return { starts, links: copyOut(links, new Uint32Array(starts[lines])) };
 }

@@ -1,7 +1,7 @@
 // Links as text: one line per pair, with `i-j` for a link from source token i to target token j.
-import { eachIndex } from '../arrays/each-index.js';
 import { quote } from '../errors.js';
 import type { LineReader } from '../files/line-reader.js';
+import { inSpans } from '../kernels/in-spans.js';
 import { allocate, copyIn, copyOut, wasm } from '../kernels/wasm.js';
 import { link, MAX_POSITION, type Links, type LinksBuilder } from './links.js';
 
@@ -11,14 +11,13 @@ const MAX_LINK_BYTES = 12;
 /** `swapped` writes each link's target first. It frees the module's memory. */
 export function formatLinks({ starts, links }: Links, order?: 'swapped'): Buffer {
   wasm.freeAll();
-  const first = copyIn(links);
+  const [lineStarts, first] = [copyIn(starts), copyIn(links)];
   const text = allocate(MAX_LINK_BYTES * links.length + starts.length);
-  let length = 0;
-  eachIndex(0, starts.length - 1, (line) => {
-    const count = starts[line + 1] - starts[line];
-    length += wasm.formatLine(first + 4 * starts[line], count, order === 'swapped', text + length);
+  let end = text;
+  inSpans(0, starts.length - 1, (from, to) => {
+    end = wasm.formatLines(from, to, lineStarts, first, order === 'swapped', end) >>> 0;
   });
-  return copyOut(text, Buffer.allocUnsafe(length));
+  return copyOut(text, Buffer.allocUnsafe(end - text));
 }
 
 /** Calls `visit` for each link on the current line. `i?j` and `ipj` are possible links, not sure ones. */

@@ -18,15 +18,8 @@ export function symmetrize(forward: Links, reverse: Links, heuristic: Heuristic)
   const mostLinks = forward.links.length + reverse.links.length;
   wasm.freeAll();
   wasm.prepareSymmetrize(MAX_POSITION + 1, mostLinks);
-  const [forwardLinks, reverseLinks] = [copyIn(forward.links), copyIn(reverse.links)];
-  return writeLinks(lineCount(forward), mostLinks, (line, merged) =>
-    wasm.symmetrizeLine(
-      kind,
-      forwardLinks + 4 * forward.starts[line],
-      forwardLinks + 4 * forward.starts[line + 1],
-      reverseLinks + 4 * reverse.starts[line],
-      reverseLinks + 4 * reverse.starts[line + 1],
-      merged,
-    ),
+  const both = [forward.starts, forward.links, reverse.starts, reverse.links].map(copyIn);
+  return writeLinks(lineCount(forward), mostLinks, (from, to, ...out) =>
+    wasm.symmetrizeLines(from, to, kind, ...both, ...out),
   );
 }

@@ -1,8 +1,8 @@
 import { pick } from '../arrays/arrays.js';
-import { eachIndex } from '../arrays/each-index.js';
 import type { Sentences } from '../corpus/corpus.js';
+import { inSpans } from '../kernels/in-spans.js';
 import { defineKernel } from '../kernels/kernel.js';
-import { keyOf, lengthsOf, PER_CELL } from '../kernels/lengths.js';
+import { lengthsOf } from '../kernels/lengths.js';
 import { loadPartition } from '../kernels/load-partition.js';
 import { allocate, copyIn, copyOut, wasm } from '../kernels/wasm.js';
 
@@ -98,36 +98,26 @@ function byLengths(
   generatedStarts: Uint32Array,
 ): Pick<PartitionIndex, 'lengths' | 'lengthsOfSentences' | 'order'> {
   const count = givenStarts.length - 1;
-  const sorted = new Float64Array(count);
-  eachIndex(0, count, (k) => {
-    const key = keyOf(
-      givenStarts[k + 1] - givenStarts[k],
-      generatedStarts[k + 1] - generatedStarts[k],
-    );
-    sorted[k] = key * 2 ** 16 + k;
-  });
-  sorted.sort();
-  const [order, lengthsOfSentences] = [new Uint16Array(count), new Uint16Array(count)];
-  const lengths = new Uint32Array(count);
-  let last = -1;
-  eachIndex(0, count, (k) => {
-    const key = Math.floor(sorted[k] / 2 ** 16);
-    if (last < 0 || key !== lengths[last]) lengths[++last] = key;
-    order[k] = sorted[k] - key * 2 ** 16;
-    lengthsOfSentences[order[k]] = last;
-  });
-  return { order, lengths: lengths.slice(0, last + 1), lengthsOfSentences };
+  wasm.freeAll();
+  const starts = [copyIn(givenStarts), copyIn(generatedStarts)];
+  const [order, lengths, places] = [allocate(2 * count), allocate(4 * count), allocate(2 * count)];
+  const distinct = wasm.sortSentences(count, ...starts, order, lengths, places);
+  return {
+    order: copyOut(order, new Uint16Array(count)),
+    lengths: copyOut(lengths, new Uint32Array(distinct)),
+    lengthsOfSentences: copyOut(places, new Uint16Array(count)),
+  };
 }
 
 function groupByWord(text: Text, order: Uint16Array): Occurrences {
   const [count, distinct] = [text.words.length, text.ids.length];
   wasm.freeAll();
-  const [starts, words] = [copyIn(text.starts), copyIn(text.words)];
+  const [sentences, starts, words] = [order, text.starts, text.words].map(copyIn);
   const [next, occurrences] = [wasm.newArray(distinct + 1), allocate(4 * count)];
   wasm.countOccurrences(words, count, next, distinct);
   const occurrenceStarts = copyOut(next, new Uint32Array(distinct + 1));
-  eachIndex(0, order.length, (k) =>
-    wasm.listOccurrences(order[k], starts, words, next, occurrences),
+  inSpans(0, order.length, (from, to) =>
+    wasm.listOccurrences(from, to, sentences, starts, words, next, occurrences),
   );
   return { occurrenceStarts, occurrences: copyOut(occurrences, new Uint16Array(2 * count)) };
 }
@@ -138,18 +128,9 @@ function listPairs(index: Omit<PartitionIndex, keyof Slice>): Slice {
   const rowStarts = new Uint32Array(index.occurrenceStarts.length);
   wasm.freeAll();
   const partition = loadPartition({ ...index, rowStarts, columns: new Uint16Array(0) });
-  const { givenStarts, generatedStarts } = index;
-  let cells = 0;
-  eachIndex(0, index.order.length, (k) => {
-    cells += PER_CELL(
-      givenStarts[k + 1] - givenStarts[k],
-      generatedStarts[k + 1] - generatedStarts[k],
-    );
-  });
-  const pointer = allocate(2 * cells);
-  partition.eachRow((row) => {
-    rowStarts[row + 1] = wasm.listRow(row, partition.dense, pointer, rowStarts[row]);
-  });
+  const [starts, pointer] = [copyIn(rowStarts), allocate(2 * wasm.cellCount())];
+  partition.overRows((from, to) => wasm.listRows(from, to, partition.dense, starts, pointer));
+  copyOut(starts, rowStarts);
   const columns = new Uint16Array(rowStarts[rowStarts.length - 1]);
   return { rowStarts, columns: copyOut(pointer, columns) };
 }

@@ -1,7 +1,7 @@
 // Adds the word pairs of some slices to a run of a table's rows.
 import { firstAtLeast, type Arrays } from '../arrays/arrays.js';
-import { eachIndex } from '../arrays/each-index.js';
 import { further, readFrom, writeTo, type Place } from '../arrays/place.js';
+import { inSpans } from '../kernels/in-spans.js';
 import { defineKernel, task, type Task } from '../kernels/kernel.js';
 import { allocate, bytesAt, copyIn, copyOut, wasm } from '../kernels/wasm.js';
 import type { WordIds } from './index-partition.js';
@@ -62,13 +62,13 @@ export const mergeRows = defineKernel(
     const parts = slices.map((slice) => loadRows(slice, settings, rankBytes));
     const old = oldColumns.subarray(oldStarts[fromRow], oldStarts[toRow]);
     const mostEntries = parts.reduce((sum, part) => sum + part.entries, old.length);
-    const [oldPointer, merged] = [copyIn(old), allocate(4 * mostEntries)];
+    const oldRows = [copyIn(oldStarts.subarray(fromRow, toRow + 1)), copyIn(old)];
+    const [newLengths, merged] = [allocate(4 * (toRow - fromRow)), allocate(4 * mostEntries)];
     let entries = 0;
-    eachIndex(fromRow, toRow, (f) => {
-      const oldRow = oldPointer + 4 * (oldStarts[f] - oldStarts[fromRow]);
-      lengths[f] = wasm.mergeRow(f, oldRow, oldStarts[f + 1] - oldStarts[f], merged + 4 * entries);
-      entries += lengths[f];
+    inSpans(0, toRow - fromRow, (from, to) => {
+      entries = wasm.mergeRows(from, to, fromRow, ...oldRows, newLengths, merged);
     });
+    copyOut(newLengths, lengths.subarray(fromRow, toRow));
     for (const part of parts) part.writeBack();
     return { columns: copyOut(merged, new Uint32Array(entries)) };
   },

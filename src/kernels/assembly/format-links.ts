@@ -1,4 +1,5 @@
 // Writes links as text. See src/links/format.ts.
+import { lengthIn, startIn } from './starts';
 import { at } from './vector';
 
 const ZERO = 0x30;
@@ -18,9 +19,8 @@ function writeNumber(text: usize, value: u32): usize {
   return text + 1;
 }
 
-/** Writes `count` links as a line, and returns its length in bytes. */
-export function formatLine(links: usize, count: i32, swapped: bool, line: usize): i32 {
-  let text = line;
+/** Writes `count` links as a line, and returns its end. */
+function formatLine(links: usize, count: i32, swapped: bool, text: usize): usize {
   for (let k = 0; k < count; k++) {
     const link = rotl(load<u32>(at(links, k)), swapped ? 16 : 0);
     text = writeNumber(text, link >>> 16);
@@ -30,5 +30,20 @@ export function formatLine(links: usize, count: i32, swapped: bool, line: usize)
   }
   if (count > 0) text--;
   store<u8>(text, LF);
-  return (text + 1 - line) as i32;
+  return text + 1;
+}
+
+/** Returns the end of the `text`. */
+export function formatLines(
+  from: i32,
+  to: i32,
+  starts: usize,
+  links: usize,
+  swapped: bool,
+  text: usize,
+): usize {
+  for (let line = from; line < to; line++) {
+    text = formatLine(at(links, startIn(starts, line)), lengthIn(starts, line), swapped, text);
+  }
+  return text;
 }

@@ -1,4 +1,5 @@
 // Numbers a partition's words, and finds where each occurs. See src/table/index-partition.ts.
+import { addUp, advance, lengthIn, startIn } from './starts';
 import { at, at16 } from './vector';
 
 export function greatestOf(values: usize, count: i32): u32 {
@@ -33,32 +34,28 @@ export function numberWords(
   return distinct;
 }
 
-function increment(place: usize): i32 {
-  const before = load<i32>(place);
-  store<i32>(place, before + 1);
-  return before;
-}
-
 /** Turns zeroed `starts` into where each word's occurrences start, and where the last word's end. */
 export function countOccurrences(words: usize, count: i32, starts: usize, distinct: i32): void {
-  for (let k = 0; k < count; k++) increment(at(starts, (load<u16>(at16(words, k)) as i32) + 1));
-  for (let word = 0; word < distinct; word++) {
-    store<i32>(at(starts, word), load<i32>(at(starts, word), 4) + load<i32>(at(starts, word)), 4);
-  }
+  for (let k = 0; k < count; k++) advance(starts, (load<u16>(at16(words, k)) as i32) + 1);
+  addUp(starts, distinct);
 }
 
-/** Lists each token of a sentence at its word's `next` occurrence. */
+/** Lists each token of some sentences of the `order` at its word's `next` occurrence. */
 export function listOccurrences(
-  sentence: i32,
+  from: i32,
+  to: i32,
+  order: usize,
   starts: usize,
   words: usize,
   next: usize,
   occurrences: usize,
 ): void {
-  const start = load<i32>(at(starts, sentence));
-  const length = load<i32>(at(starts, sentence), 4) - start;
-  for (let position = 0; position < length; position++) {
-    const occurrence = increment(at(next, load<u16>(at16(words, start + position))));
-    store<i32>(at(occurrences, occurrence), (position << 16) | sentence);
+  for (let k = from; k < to; k++) {
+    const sentence: i32 = load<u16>(at16(order, k));
+    const tokens = at16(words, startIn(starts, sentence));
+    for (let position = 0, length = lengthIn(starts, sentence); position < length; position++) {
+      const occurrence = advance(next, load<u16>(at16(tokens, position)));
+      store<i32>(at(occurrences, occurrence), (position << 16) | sentence);
+    }
   }
 }

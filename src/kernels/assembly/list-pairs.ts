@@ -1,5 +1,7 @@
 // Finds the given words that each generated word meets. See src/table/index-partition.ts.
-import { givenLength, givenWordsOf, occurrenceStart, readAhead, sentenceOf } from './partition';
+import { generatedLength, givenLength, givenWordsOf, occurrenceStart } from './partition';
+import { readAhead, sentenceCount, sentenceOf } from './partition';
+import { setLength, startIn } from './starts';
 import { at16 } from './vector';
 
 /** 1 unless this row has met `word` before. */
@@ -30,9 +32,9 @@ function appendNew(four: u64, row: i32, lastRowOf: usize, end: usize): usize {
   return afterD;
 }
 
-/** Appends NULL and the row's words to `columns`, which has `count` of them, and returns the new count. */
-export function listRow(row: i32, lastRowOf: usize, columns: usize, count: i32): i32 {
-  let end = appendNew(0, row, lastRowOf, at16(columns, count));
+/** Lists NULL and the row's words at `columns`, and returns their number. */
+function listRow(row: i32, lastRowOf: usize, columns: usize): i32 {
+  let end = appendNew(0, row, lastRowOf, columns);
   for (let k = occurrenceStart(row), last = occurrenceStart(row + 1); k < last; k++) {
     readAhead(k);
     const sentence = sentenceOf(k);
@@ -44,4 +46,24 @@ export function listRow(row: i32, lastRowOf: usize, columns: usize, count: i32):
     }
   }
   return ((end - columns) >> 1) as i32;
+}
+
+/** Fills in some rows of `columns`, and where each ends. */
+export function listRows(
+  from: i32,
+  to: i32,
+  lastRowOf: usize,
+  starts: usize,
+  columns: usize,
+): void {
+  for (let row = from; row < to; row++) {
+    setLength(starts, row, listRow(row, lastRowOf, at16(columns, startIn(starts, row))));
+  }
+}
+
+/** With NULL's. No slice has more entries. */
+export function cellCount(): f64 {
+  let cells: f64 = 0;
+  for (let k = 0; k < sentenceCount; k++) cells += (givenLength(k) + 1) * generatedLength(k);
+  return cells;
 }

@@ -1,5 +1,6 @@
 // Numbers the entries of one row after another, in the order in which the slices first have them.
 // See src/table/merge-rows.ts.
+import { lengthIn, startIn } from './starts';
 import { at, at16, newArray, splat } from './vector';
 
 /** A slice has a pointer into each of its arrays. All but that to its given ids move on, row by row. */
@@ -111,7 +112,7 @@ function mergeNextRowOf(slice: usize, start: i32, row: usize): void {
 }
 
 /** Writes the given words of generated word f to `row`, the `old` ones first, and returns their number. */
-export function mergeRow(f: i32, old: usize, oldLength: i32, row: usize): i32 {
+function mergeRow(f: i32, old: usize, oldLength: i32, row: usize): i32 {
   const start = entries;
   for (let rank = 0; rank < oldLength; rank++) {
     const e = load<i32>(at(old, rank));
@@ -124,4 +125,27 @@ export function mergeRow(f: i32, old: usize, oldLength: i32, row: usize): i32 {
     if (load<i32>(load<usize>(slice, GENERATED_IDS)) == f) mergeNextRowOf(slice, start, row);
   }
   return entries - start;
+}
+
+/**
+ * Appends rows to `merged`, sets their `lengths`, and returns the number of entries so far. Here the
+ * rows count from the word `firstRow`, as do the old table's starts and columns.
+ */
+export function mergeRows(
+  from: i32,
+  to: i32,
+  firstRow: i32,
+  oldStarts: usize,
+  oldColumns: usize,
+  lengths: usize,
+  merged: usize,
+): i32 {
+  for (let k = from; k < to; k++) {
+    const old = at(oldColumns, startIn(oldStarts, k) - startIn(oldStarts, 0));
+    store<i32>(
+      at(lengths, k),
+      mergeRow(firstRow + k, old, lengthIn(oldStarts, k), at(merged, entries)),
+    );
+  }
+  return entries;
 }

@@ -1,4 +1,5 @@
 // Merges the links of two directions, a line at a time. See src/links/symmetrize.ts.
+import { setLength, startIn } from './starts';
 import { at, newArray } from './vector';
 
 // In the order of HEURISTICS.
@@ -118,17 +119,27 @@ function keepChosen(): i32 {
   return kept;
 }
 
-/** Writes the chosen links to `merged`, which has room for the union, and returns their number. */
-export function symmetrizeLine(
+/** Writes some lines' chosen links to `merged`, which has room for the union, and where each line ends. */
+export function symmetrizeLines(
+  from: i32,
+  to: i32,
   heuristic: i32,
+  forwardStarts: usize,
   forward: usize,
-  forwardEnd: usize,
+  reverseStarts: usize,
   reverse: usize,
-  reverseEnd: usize,
+  starts: usize,
   merged: usize,
-): i32 {
-  links = merged;
-  unite(forward, forwardEnd, reverse, reverseEnd);
-  chooseBy(heuristic);
-  return keepChosen();
+): void {
+  for (let line = from; line < to; line++) {
+    links = at(merged, startIn(starts, line));
+    unite(
+      at(forward, startIn(forwardStarts, line)),
+      at(forward, startIn(forwardStarts, line + 1)),
+      at(reverse, startIn(reverseStarts, line)),
+      at(reverse, startIn(reverseStarts, line + 1)),
+    );
+    chooseBy(heuristic);
+    setLength(starts, line, keepChosen());
+  }
 }

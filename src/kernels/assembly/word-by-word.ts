@@ -23,12 +23,26 @@ function scoreOrLevel(t: usize, occurrence: i32, counting: bool, epsilon: f32): 
  * The E-step (Fig. 3, lines 9–18). Replaces the row of the slice by its counts, and returns
  * Σ log Σ α·t^β. `t` and `counts` are dense arrays by given word.
  */
-export function countRow(row: i32, values: usize, t: usize, counts: usize, epsilon: f32): f64 {
+function countRow(row: i32, values: usize, t: usize, counts: usize, epsilon: f32): f64 {
   spreadRow(values, row, t);
   if (isPlainlyDiagonal() && epsilon == 0) countDiagonally(row, t, counts);
   else countEachToken(row, t, counts, epsilon);
   collectRow(counts, row, values);
   return takeLikelihood();
+}
+
+/** Adds the rows' log-likelihoods to `sum`. */
+export function countRows(
+  from: i32,
+  to: i32,
+  sum: f64,
+  values: usize,
+  t: usize,
+  counts: usize,
+  epsilon: f32,
+): f64 {
+  for (let row = from; row < to; row++) sum += countRow(row, values, t, counts, epsilon);
+  return sum;
 }
 
 function countEachToken(row: i32, t: usize, counts: usize, epsilon: f32): void {
@@ -63,7 +77,7 @@ function choiceOf(t: usize, sentence: i32, position: i32): i32 {
 }
 
 /** Writes each generated token's best given position to `choices`, as 16-bit numbers. */
-export function chooseInRow(row: i32, values: usize, t: usize, choices: usize): void {
+function chooseInRow(row: i32, values: usize, t: usize, choices: usize): void {
   spreadRow(values, row, t);
   for (let k = occurrenceStart(row), end = occurrenceStart(row + 1); k < end; k++) {
     readAhead(k);
@@ -73,8 +87,12 @@ export function chooseInRow(row: i32, values: usize, t: usize, choices: usize): 
   }
 }
 
+export function chooseInRows(from: i32, to: i32, values: usize, t: usize, choices: usize): void {
+  for (let row = from; row < to; row++) chooseInRow(row, values, t, choices);
+}
+
 /** Writes every cell's posterior, and each generated token's probability. */
-export function posteriorsOfRow(
+function posteriorsOfRow(
   row: i32,
   values: usize,
   t: usize,
@@ -90,4 +108,15 @@ export function posteriorsOfRow(
     for (let i = 0; i < l; i += 4) store4(out, i, mul(load4(scores, i), splat(1 / total)));
     store<f32>(at(probabilities, generatedStart(sentence) + positionOf(k)), total / sumOfAlphas(l));
   }
+}
+
+export function posteriorsOfRows(
+  from: i32,
+  to: i32,
+  values: usize,
+  t: usize,
+  epsilon: f32,
+  probabilities: usize,
+): void {
+  for (let row = from; row < to; row++) posteriorsOfRow(row, values, t, epsilon, probabilities);
 }

@@ -1,0 +1,52 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { inSpans } from '../../src/kernels/in-spans.js';
+import { lengthsOf } from '../../src/kernels/lengths.js';
+import { AS_WRITTEN, indexPartition } from '../../src/table/index-partition.js';
+import { range } from '../reference/table.js';
+
+const sentence = fc.array(fc.integer({ min: 1, max: 12 }), { minLength: 1, maxLength: 5 });
+const pairs = fc.array(fc.oneof(fc.tuple(sentence, sentence), fc.constant([[], []])), {
+  minLength: 1,
+  maxLength: 40,
+});
+
+function side(sentences) {
+  const starts = range(sentences.length + 1).map((k) => sentences.slice(0, k).flat().length);
+  return [Uint32Array.from(starts), Uint32Array.from(sentences.flat())];
+}
+
+function indexOf(text) {
+  const [sourceStarts, sourceWords] = side(text.map(([source]) => source));
+  const [targetStarts, targetWords] = side(text.map(([, target]) => target));
+  const sentences = { sourceStarts, sourceWords, targetStarts, targetWords };
+  return indexPartition.run('forward', { ...sentences, ...AS_WRITTEN }, [], []);
+}
+
+test('an index sorts its sentences by both lengths, and keeps the order of equals', () => {
+  fc.assert(
+    fc.property(pairs, (text) => {
+      const { order, lengths, lengthsOfSentences } = indexOf(text);
+      const sizes = text.map((pair) => pair.map((words) => words.length));
+      const sorted = range(text.length).sort(
+        (a, b) => sizes[a][0] - sizes[b][0] || sizes[a][1] - sizes[b][1],
+      );
+      expect([...order]).toEqual(sorted);
+      expect([...lengthsOfSentences].map((k) => lengthsOf(lengths[k]))).toEqual(sizes);
+      expect([...lengths]).toEqual([...new Set(lengths)].sort((a, b) => a - b));
+    }),
+  );
+});
+
+test('spans cover a range once and in order, in few calls', () => {
+  fc.assert(
+    fc.property(fc.nat(5), fc.nat(300), (from, length) => {
+      const spans = [];
+      inSpans(from, from + length, (start, end) =>
+        spans.push(range(end - start).map((k) => start + k)),
+      );
+      expect(spans.flat()).toEqual(range(length).map((k) => from + k));
+      expect(spans).toHaveLength(Math.ceil(Math.log2(length + 1)));
+    }),
+  );
+});
