@@ -1,6 +1,6 @@
 // Moves values between a table and one partition's slice of it, in place.
 // A small corpus has one partition, whose slice is all of the table, in the same order.
-import { bytesOf, copyBytes, firstAtLeast, pick } from '../arrays/arrays.js';
+import { bytesOf, copyBytes, firstAtLeast } from '../arrays/arrays.js';
 import { reusableBuffer } from '../arrays/block.js';
 import { further, readFrom, type Place } from '../arrays/place.js';
 import { defineKernel, task, type Task } from '../kernels/kernel.js';
@@ -71,15 +71,21 @@ export const addSlice = defineKernel(
   },
 );
 
-/** Calls `move` with a few of the slice's rows at a time. Its ranks and its slice start at the first. */
+/** Moves the slice's rows `[from, to)`. Its `ranks` and its values start at the first of them. */
+type Move<Table> = (
+  from: number,
+  to: number,
+  rowStarts: Uint32Array,
+  generatedIds: Uint32Array,
+  tableStarts: Uint32Array,
+  ranks: Ranks,
+  slice: Float32Array,
+  table: Table,
+) => void;
+
+/** Calls `move` with a few of the slice's rows at a time. */
 function moveRows<Table>(
-  move: (
-    rowStarts: Uint32Array,
-    ranks: Ranks,
-    starts: Uint32Array,
-    table: Table,
-    slice: Float32Array,
-  ) => void,
+  move: Move<Table>,
   table: Table,
   { rowStarts, generatedIds, tableStarts, slice }: Placed,
   [first, last]: number[],
@@ -94,25 +100,27 @@ function moveRows<Table>(
     const room = roomForRanks(entries * Ranks.BYTES_PER_ELEMENT);
     readFrom(further(allRanks, start * Ranks.BYTES_PER_ELEMENT), room);
     const ranks = new Ranks(room.buffer as ArrayBuffer, 0, entries);
-    const startsInTable = pick(tableStarts, generatedIds.subarray(from, to));
-    move(rowStarts.subarray(from), ranks, startsInTable, table, slice.subarray(start));
+    move(from, to, rowStarts, generatedIds, tableStarts, ranks, slice.subarray(start), table);
   }
 }
 
 // The loops take arrays alone: code that reads a task's object is thrown away when such objects die.
 // Taking several entries a turn measures a quarter faster.
 
-function gatherRows(
-  rowStarts: Uint32Array,
-  ranks: Ranks,
-  startsInTable: Uint32Array,
-  table: Float32Array,
-  slice: Float32Array,
-): void {
-  for (let row = 0; row < startsInTable.length; row++) {
-    const start = startsInTable[row];
-    const end = rowStarts[row + 1] - rowStarts[0];
-    let k = rowStarts[row] - rowStarts[0];
+const gatherRows: Move<Float32Array> = (
+  from,
+  to,
+  rowStarts,
+  generatedIds,
+  tableStarts,
+  ranks,
+  slice,
+  table,
+) => {
+  for (let row = from; row < to; row++) {
+    const start = tableStarts[generatedIds[row]];
+    const end = rowStarts[row + 1] - rowStarts[from];
+    let k = rowStarts[row] - rowStarts[from];
     for (; k + 8 <= end; k += 8) {
       slice[k] = table[start + ranks[k]];
       slice[k + 1] = table[start + ranks[k + 1]];
@@ -125,19 +133,22 @@ function gatherRows(
     }
     for (; k < end; k++) slice[k] = table[start + ranks[k]];
   }
-}
+};
 
-function addRows(
-  rowStarts: Uint32Array,
-  ranks: Ranks,
-  startsInTable: Uint32Array,
-  totals: Float64Array,
-  slice: Float32Array,
-): void {
-  for (let row = 0; row < startsInTable.length; row++) {
-    const start = startsInTable[row];
-    const end = rowStarts[row + 1] - rowStarts[0];
-    let k = rowStarts[row] - rowStarts[0];
+const addRows: Move<Float64Array> = (
+  from,
+  to,
+  rowStarts,
+  generatedIds,
+  tableStarts,
+  ranks,
+  slice,
+  totals,
+) => {
+  for (let row = from; row < to; row++) {
+    const start = tableStarts[generatedIds[row]];
+    const end = rowStarts[row + 1] - rowStarts[from];
+    let k = rowStarts[row] - rowStarts[from];
     for (; k + 4 <= end; k += 4) {
       const a = start + ranks[k];
       const b = start + ranks[k + 1];
@@ -150,4 +161,4 @@ function addRows(
     }
     for (; k < end; k++) totals[start + ranks[k]] += slice[k];
   }
-}
+};
