@@ -46,9 +46,8 @@ export class PendingSide {
   /** The words last until the next line is set. */
   lines(from: number, to: number): [starts: Uint32Array, words: Uint32Array] {
     const starts = this.starts.slice(from, to + 1);
-    const [first] = starts;
-    for (let line = 0; line < starts.length; line++) starts[line] -= first;
-    return [starts, this.words.subarray(first, this.starts[to])];
+    countFromZero(starts);
+    return [starts, this.words.subarray(this.starts[from], this.starts[to])];
   }
 
   /** Removes the first `count` of `lines` lines. */
@@ -58,9 +57,8 @@ export class PendingSide {
 
   /** Moves the held words to the front. Room takes no memory until it is used, so it grows fast. */
   private makeRoom(lines: number, more: number): void {
-    const { starts } = this;
-    const [first] = starts;
-    const held = this.words.subarray(first, starts[lines]);
+    const starts = this.starts.subarray(0, lines + 1);
+    const held = this.words.subarray(starts[0], starts[lines]);
     const needed = held.length + more;
     if (1.25 * needed > this.words.length) {
       this.words = new Uint32Array(
@@ -68,6 +66,11 @@ export class PendingSide {
       );
     }
     this.words.set(held);
-    for (let line = 0; line <= lines; line++) starts[line] -= first;
+    countFromZero(starts);
   }
+}
+
+function countFromZero(starts: Uint32Array): void {
+  const first = starts[0];
+  for (let line = 0; line < starts.length; line++) starts[line] -= first;
 }
