@@ -9,9 +9,11 @@ import { filled } from '../table/ranges.js';
 import { checkEntries, MAX_ENTRIES } from '../table/shape.js';
 import { viewName, type View } from '../table/view.js';
 import type { Role } from '../trained/table-counts.js';
+import { Batches, type Step } from './batches.js';
+import { Gatherer } from './gatherer.js';
 import type { IndexedCorpus } from './indexed-corpus.js';
 import type { Knowledge } from './knowledge.js';
-import { inOrder, type Runner } from './runner.js';
+import type { Runner } from './runner.js';
 
 export interface ContextSettings extends Knowledge {
   signal?: AbortSignal;
@@ -21,6 +23,8 @@ export interface ContextSettings extends Knowledge {
 /** All that a model sees of a run. Nothing here tells it where its partitions go. */
 export class Context {
   readonly buffers = new BytePool();
+  readonly gatherer: Gatherer;
+  private readonly batches: Batches;
   private readonly layoutsByName = new Map<string, Promise<Layout>>();
   private readonly known = new Map<Layout, Promise<Float32Array[]>>();
   private scratch: Float64Array = new Float64Array(0);
@@ -28,7 +32,10 @@ export class Context {
   constructor(
     private readonly indexed: IndexedCorpus,
     private readonly settings: ContextSettings = {},
-  ) {}
+  ) {
+    this.gatherer = new Gatherer(indexed.local);
+    this.batches = new Batches(indexed.runner, indexed.local);
+  }
 
   get corpus(): Corpus {
     return this.indexed.corpus;
@@ -72,15 +79,12 @@ export class Context {
     return this.indexed.runner.run(task, this.settings.signal);
   }
 
-  /**
-   * Works on every partition, several at a time. `turn` resolves once all earlier partitions are
-   * done: what follows it happens in the partitions' order, whichever machine answers first.
-   */
-  async pass(work: (partition: number, turn: Promise<void>) => Promise<void>): Promise<void> {
-    let previous = Promise.resolve();
-    const start = (partition: number): Promise<void> => (previous = work(partition, previous));
-    const results = inOrder([...this.corpus.partitions.keys()], this.indexed.runner, start);
-    while (!(await results.next()).done) this.settings.onPartitionDone?.();
+  /** Works on every partition, several at a time. Passes start in the order of their calls. */
+  pass(work: (step: Step) => Promise<void>): Promise<void> {
+    return this.batches.pass(this.corpus.partitions.length, async (step) => {
+      await work(step);
+      this.settings.onPartitionDone?.();
+    });
   }
 
   /** Totals for a table. They last until the next call: one buffer serves the whole run. */

@@ -2,13 +2,12 @@
 import type { Arrays } from '../arrays/arrays.js';
 import type { Task } from '../kernels/kernel.js';
 import type { Layout } from '../table/layout.js';
-import { gatherTask } from '../table/slices.js';
 import type { Context } from './context.js';
 import { Reducer } from './reducer.js';
 
 /** Lends `use` the partition's slice of each table, under the table's name. */
 export async function withSlices<Tables extends Record<string, Float32Array>, Result>(
-  { buffers, local }: Context,
+  { buffers, gatherer }: Context,
   layout: Layout,
   partition: number,
   tables: Tables,
@@ -18,8 +17,8 @@ export async function withSlices<Tables extends Record<string, Float32Array>, Re
   // After a failure a task may still be at work on the slices, so they are not given back.
   const loan = buffers.loan();
   for (const [name, table] of Object.entries(tables)) {
-    const slice = (slices[name] = loan.floats(layout.sliceLengths[partition]));
-    await local.run(gatherTask(layout, partition, { table, slice }));
+    const values = (slices[name] = loan.floats(layout.sliceLengths[partition]));
+    await gatherer.gather(layout, table, { partition, values });
   }
   const result = await use(slices as Tables);
   loan.end();
@@ -32,6 +31,8 @@ export interface CountPass<Tables, Out extends Arrays> {
   reduce: (result: Out, partition: number) => unknown;
   /** Leaves out the counts that were known before the run. */
   fromZero?: boolean;
+  /** Resolves when the last pass's totals are no longer needed. Partitions are mapped meanwhile. */
+  after?: Promise<unknown>;
 }
 
 /** Sums every partition's counts into a table of 64-bit totals, which lasts until the next pass. */
@@ -42,18 +43,20 @@ export async function countPass<
   context: Context,
   layout: Layout,
   tables: Tables,
-  { map, reduce, fromZero }: CountPass<Tables, Out>,
+  { map, reduce, fromZero, after }: CountPass<Tables, Out>,
 ): Promise<Float64Array> {
-  const totals = fromZero
-    ? context.counts(layout.shape.columns.length)
-    : context.startingCounts([layout]).then(([counts]) => counts);
+  const totals = Promise.resolve(after).then(async () =>
+    fromZero
+      ? context.counts(layout.shape.columns.length)
+      : (await context.startingCounts([layout]))[0],
+  );
   // The first partitions are mapped while the totals are still being cleared.
   const reducer = new Reducer(context, layout, totals);
-  const pass = context.pass((partition, turn) =>
-    withSlices(context, layout, partition, tables, async (slices) => {
-      const result = await context.run(map(partition, slices));
-      await Promise.all([reducer.add(partition, result.counts), turn]);
-      reduce(result, partition);
+  const pass = context.pass((step) =>
+    withSlices(context, layout, step.partition, tables, async (slices) => {
+      const result = await context.run(map(step.partition, slices));
+      await Promise.all([reducer.add(step, result.counts), step.turn]);
+      reduce(result, step.partition);
     }),
   );
   return (await Promise.all([totals, pass]))[0];

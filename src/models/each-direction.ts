@@ -22,7 +22,8 @@ export interface OneWayStage<P extends Arrays = Arrays> {
   readonly name: string;
   readonly iterations: number;
   begin(previous: Arrays): Promise<P>;
-  expect(parameters: P): Promise<Expectation>;
+  /** Calls for its pass at once, and leaves the buffer of counts alone until `after`. */
+  expect(parameters: P, after?: Promise<unknown>): Promise<Expectation>;
   /** For each generated token, the given position that it links to: from 1, or 0 for none. */
   choose(parameters: P, partition: number): Promise<Uint16Array>;
   score(
@@ -51,7 +52,7 @@ export async function inEachDirection(
   });
 }
 
-/** The directions take turns, so that one buffer of counts serves both. */
+/** One buffer of counts serves both directions in turn. The second starts to map while the first ends. */
 function combine(parts: Map<Direction, OneWayStage>, options: Options, context: Context): Stage {
   const [{ name, iterations }] = parts.values();
   return {
@@ -68,13 +69,15 @@ function combine(parts: Map<Direction, OneWayStage>, options: Options, context: 
 
     async update(parameters) {
       const objectives: Objectives = {};
-      let largestChange = 0;
+      const changes: Promise<number>[] = [];
       for (const [direction, part] of parts) {
-        const expectation = await part.expect(parameters[direction]);
-        objectives[direction] = expectation.objective;
-        largestChange = Math.max(largestChange, await expectation.maximize());
+        const change = part.expect(parameters[direction], changes.at(-1)).then((expectation) => {
+          objectives[direction] = expectation.objective;
+          return expectation.maximize();
+        });
+        changes.push(change);
       }
-      return { objectives, largestChange };
+      return { objectives, largestChange: Math.max(...(await Promise.all(changes))) };
     },
 
     async objectives(parameters) {

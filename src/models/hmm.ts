@@ -59,7 +59,7 @@ function hmmStage(
       jumps: 'jumps' in previous ? Float32Array.from(previous.jumps) : startingJumps(PLAIN_CLASSES),
     }),
 
-    async expect({ t, jumps }) {
+    async expect({ t, jumps }, after) {
       const jumpCounts = new Float64Array(jumps.length);
       let logLikelihood = 0;
       const counts = await countPass(
@@ -67,6 +67,7 @@ function hmmStage(
         layout,
         { t },
         {
+          after,
           map: (k, slices) => task(countHmm, p0, indexes[k], { ...slices, jumps }),
           reduce(result) {
             addAll(result.jumpCounts, jumpCounts);

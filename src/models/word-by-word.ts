@@ -63,12 +63,13 @@ export function wordByWordStage<P extends Tables>(
     iterations: model.iterations,
     begin: (previous) => model.begin(previous),
 
-    async expect(parameters) {
+    async expect(parameters, after) {
       const scoring = model.scoring(parameters);
       const runs = model.runs?.(parameters);
       const byLengths = new Float64Array(runs?.size ?? 0);
       let [logLikelihood, distance] = [0, 0];
       const counts = await countPass(context, layout, tablesOf(parameters), {
+        after,
         map: (k, slices) =>
           task(countLinks, scoring, indexes[k], withPositions(parameters, k, slices)),
         reduce(result) {

@@ -2,7 +2,7 @@ import { indexPartition } from './index-partition.js';
 import { mergeRows } from './merge-rows.js';
 import { divideRange } from './normalize.js';
 import { fillRange } from './ranges.js';
-import { addSlice, gatherSlice } from './slices.js';
+import { addSlices, gatherSlices } from './slices.js';
 import { sumRange } from './sums.js';
 import { writeIndex } from './write-index.js';
 
@@ -12,8 +12,8 @@ export const TABLE_KERNELS = [
   writeIndex,
   mergeRows,
   fillRange,
-  gatherSlice,
-  addSlice,
+  gatherSlices,
+  addSlices,
   sumRange,
   divideRange,
 ];

@@ -1,164 +1,111 @@
-// Moves values between a table and one partition's slice of it, in place.
-// A small corpus has one partition, whose slice is all of the table, in the same order.
-import { bytesOf, copyBytes, firstAtLeast } from '../arrays/arrays.js';
+// Moves values between a table and some partitions' slices of it, in place. The slices walk the table
+// side by side, so that what one brings into the cache serves the others too.
+import { bytesOf, copyBytes, firstAtLeast, type Arrays } from '../arrays/arrays.js';
 import { reusableBuffer } from '../arrays/block.js';
 import { further, readFrom, type Place } from '../arrays/place.js';
-import { defineKernel, task, type Task } from '../kernels/kernel.js';
+import { defineKernel, type Kernel, type Task } from '../kernels/kernel.js';
 import { wasm } from '../kernels/wasm.js';
 import { updateInChunks } from './chunks.js';
 import type { Layout, PartitionWords } from './layout.js';
 import { ranksFor } from './merge-rows.js';
+import { addRows, gatherRows, type Move } from './move-rows.js';
+
+export interface Slice {
+  partition: number;
+  values: Float32Array;
+}
 
 /** One of `bands` runs of a table's rows, which hold about as many of its entries each. */
 export type Band = { band: number; bands: number };
 
-type Settings = { givenCount: number };
-type Placed = PartitionWords & { tableStarts: Uint32Array; slice: Float32Array };
-type Ranks = Uint16Array | Uint32Array;
+type Settings = Band & { givenCount: number };
+type Inputs<Table> = Arrays & { tableStarts: Uint32Array; table: Table };
+type Placed = PartitionWords & { values: Float32Array; ranks: Place };
 
 /** So many ranks stay in cache between their reading and their use. */
 const RANKS_PER_READ = 2 ** 16;
 
 const roomForRanks = reusableBuffer();
 
-export function gatherTask(
-  { shape, words, ranks }: Layout,
-  partition: number,
-  arrays: { table: Float32Array; slice: Float32Array },
-): Task {
-  const { givenCount, rowStarts: tableStarts } = shape;
-  const gather = task(gatherSlice, { givenCount }, words[partition], { ...arrays, tableStarts });
-  return { ...gather, places: [ranks[partition]] };
-}
-
-export function addTask(
-  { shape, words, ranks }: Layout,
-  partition: number,
-  band: Band,
-  arrays: { totals: Float64Array; slice: Float32Array },
-): Task {
-  const { givenCount, rowStarts: tableStarts } = shape;
-  const add = task(addSlice, { ...band, givenCount }, words[partition], { ...arrays, tableStarts });
-  return { ...add, places: [ranks[partition]] };
-}
-
-export const gatherSlice = defineKernel(
-  'gather-slice',
-  ({ givenCount }: Settings, arrays: Placed & { table: Float32Array }, _, [ranks]) => {
-    const { generatedIds, table, slice } = arrays;
-    if (slice.length === table.length) copyBytes(bytesOf(table), bytesOf(slice));
-    else moveRows(gatherRows, table, arrays, [0, generatedIds.length], ranks, givenCount);
-    return {};
-  },
+export const gatherSlices = defineMove<Float32Array>('gather-slices', gatherRows, (table, values) =>
+  copyBytes(bytesOf(table), bytesOf(values)),
 );
 
-export const addSlice = defineKernel(
-  'add-slice',
-  (settings: Settings & Band, arrays: Placed & { totals: Float64Array }, _, [ranks]) => {
-    const { band, bands, givenCount } = settings;
-    const { rowStarts, generatedIds, tableStarts, totals, slice } = arrays;
-    const rows = [band, band + 1].map((k) =>
-      firstAtLeast(generatedIds, firstAtLeast(tableStarts, (k / bands) * totals.length)),
-    );
-    if (slice.length === totals.length) {
-      wasm.freeAll();
-      const range = { from: rowStarts[rows[0]], to: rowStarts[rows[1]] };
-      updateInChunks(range, [totals, slice], (pointers, _, length) =>
-        wasm.addEach(pointers[0], pointers[1], length),
-      );
-    } else moveRows(addRows, totals, arrays, rows, ranks, givenCount);
-    return {};
-  },
-);
+/** Each entry gets its counts in the order of the slices. */
+export const addSlices = defineMove<Float64Array>('add-slices', addRows, (totals, values) => {
+  wasm.freeAll();
+  updateInChunks({ from: 0, to: values.length }, [totals, values], (pointers, _, length) =>
+    wasm.addEach(pointers[0], pointers[1], length),
+  );
+});
 
-/** Moves the slice's rows `[from, to)`. Its `ranks` and its values start at the first of them. */
-type Move<Table> = (
-  from: number,
-  to: number,
-  rowStarts: Uint32Array,
-  generatedIds: Uint32Array,
-  tableStarts: Uint32Array,
-  ranks: Ranks,
-  slice: Float32Array,
+export function moveTask<Table extends Float32Array | Float64Array>(
+  kernel: Kernel<Settings, Inputs<Table>>,
+  { shape, words, ranks }: Layout,
   table: Table,
-) => void;
+  slices: readonly Slice[],
+  band: Band,
+): Task {
+  const inputs: Arrays = { table, tableStarts: shape.rowStarts };
+  slices.forEach(({ values }, k) => (inputs[`slice${k}`] = values));
+  return {
+    kernel: kernel.name,
+    settings: { ...band, givenCount: shape.givenCount },
+    blocks: slices.map(({ partition }) => words[partition]),
+    inputs,
+    places: slices.map(({ partition }) => ranks[partition]),
+  };
+}
 
-/** Calls `move` with a few of the slice's rows at a time. */
+/** `moveAll` takes like runs of a table and of a slice that is all of it, as a small corpus's is. */
+function defineMove<Table extends Float32Array | Float64Array>(
+  name: string,
+  move: Move<Table>,
+  moveAll: (table: Table, values: Float32Array) => void,
+): Kernel<Settings, Inputs<Table>> {
+  return defineKernel(name, ({ band, bands, givenCount }, inputs, words, ranks) => {
+    const { table, tableStarts } = inputs;
+    const slices = words.map(
+      (arrays, k) => ({ ...arrays, values: inputs[`slice${k}`], ranks: ranks[k] }) as Placed,
+    );
+    const [first, last] = [band, band + 1].map((k) =>
+      firstAtLeast(tableStarts, (k / bands) * table.length),
+    );
+    for (let from = first, to; from < last; from = to) {
+      to = last;
+      for (const slice of slices) to = Math.min(to, endOfRead(slice, from));
+      for (const slice of slices) {
+        if (slice.values.length === table.length) {
+          const entries = [tableStarts[from], tableStarts[to]];
+          moveAll(table.subarray(...entries) as Table, slice.values.subarray(...entries));
+        } else moveRows(move, table, tableStarts, slice, from, to, givenCount);
+      }
+    }
+    return {};
+  });
+}
+
+/** The table's row at which one read of the slice's ranks ends, if it starts at row `from`. */
+function endOfRead({ rowStarts, generatedIds }: Placed, from: number): number {
+  const start = rowStarts[firstAtLeast(generatedIds, from)];
+  return generatedIds.at(firstAtLeast(rowStarts, start + RANKS_PER_READ)) ?? Infinity;
+}
+
+/** Moves what the slice has of the table's rows `[fromRow, toRow)`. */
 function moveRows<Table>(
   move: Move<Table>,
   table: Table,
-  { rowStarts, generatedIds, tableStarts, slice }: Placed,
-  [first, last]: number[],
-  allRanks: Place,
+  tableStarts: Uint32Array,
+  { rowStarts, generatedIds, values, ranks: allRanks }: Placed,
+  fromRow: number,
+  toRow: number,
   givenCount: number,
 ): void {
   const Ranks = ranksFor(givenCount);
-  for (let from = first, to; from < last; from = to) {
-    const start = rowStarts[from];
-    to = Math.min(last, firstAtLeast(rowStarts, start + RANKS_PER_READ));
-    const entries = rowStarts[to] - start;
-    const room = roomForRanks(entries * Ranks.BYTES_PER_ELEMENT);
-    readFrom(further(allRanks, start * Ranks.BYTES_PER_ELEMENT), room);
-    const ranks = new Ranks(room.buffer as ArrayBuffer, 0, entries);
-    move(from, to, rowStarts, generatedIds, tableStarts, ranks, slice.subarray(start), table);
-  }
+  const [from, to] = [firstAtLeast(generatedIds, fromRow), firstAtLeast(generatedIds, toRow)];
+  const [start, entries] = [rowStarts[from], rowStarts[to] - rowStarts[from]];
+  const room = roomForRanks(entries * Ranks.BYTES_PER_ELEMENT);
+  readFrom(further(allRanks, start * Ranks.BYTES_PER_ELEMENT), room);
+  const ranks = new Ranks(room.buffer as ArrayBuffer, 0, entries);
+  move(from, to, rowStarts, generatedIds, tableStarts, ranks, values.subarray(start), table);
 }
-
-// The loops take arrays alone: code that reads a task's object is thrown away when such objects die.
-// Taking several entries a turn measures a quarter faster.
-
-const gatherRows: Move<Float32Array> = (
-  from,
-  to,
-  rowStarts,
-  generatedIds,
-  tableStarts,
-  ranks,
-  slice,
-  table,
-) => {
-  for (let row = from; row < to; row++) {
-    const start = tableStarts[generatedIds[row]];
-    const end = rowStarts[row + 1] - rowStarts[from];
-    let k = rowStarts[row] - rowStarts[from];
-    for (; k + 8 <= end; k += 8) {
-      slice[k] = table[start + ranks[k]];
-      slice[k + 1] = table[start + ranks[k + 1]];
-      slice[k + 2] = table[start + ranks[k + 2]];
-      slice[k + 3] = table[start + ranks[k + 3]];
-      slice[k + 4] = table[start + ranks[k + 4]];
-      slice[k + 5] = table[start + ranks[k + 5]];
-      slice[k + 6] = table[start + ranks[k + 6]];
-      slice[k + 7] = table[start + ranks[k + 7]];
-    }
-    for (; k < end; k++) slice[k] = table[start + ranks[k]];
-  }
-};
-
-const addRows: Move<Float64Array> = (
-  from,
-  to,
-  rowStarts,
-  generatedIds,
-  tableStarts,
-  ranks,
-  slice,
-  totals,
-) => {
-  for (let row = from; row < to; row++) {
-    const start = tableStarts[generatedIds[row]];
-    const end = rowStarts[row + 1] - rowStarts[from];
-    let k = rowStarts[row] - rowStarts[from];
-    for (; k + 4 <= end; k += 4) {
-      const a = start + ranks[k];
-      const b = start + ranks[k + 1];
-      const c = start + ranks[k + 2];
-      const d = start + ranks[k + 3];
-      totals[a] += slice[k];
-      totals[b] += slice[k + 1];
-      totals[c] += slice[k + 2];
-      totals[d] += slice[k + 3];
-    }
-    for (; k < end; k++) totals[start + ranks[k]] += slice[k];
-  }
-};

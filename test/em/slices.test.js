@@ -1,13 +1,14 @@
 // Slices that are large enough to be read in parts, and added in bands.
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { bytesOf } from '../../src/arrays/arrays.js';
 import { BlockStore } from '../../src/arrays/block-store.js';
 import { BytePool } from '../../src/arrays/byte-pool.js';
 import { writeTo } from '../../src/arrays/place.js';
 import { execute } from '../../src/em/execute.js';
+import { Gatherer } from '../../src/em/gatherer.js';
 import { Reducer } from '../../src/em/reducer.js';
 import { ranksFor } from '../../src/table/merge-rows.js';
-import { addTask, gatherTask } from '../../src/table/slices.js';
+import { addSlices, gatherSlices, moveTask } from '../../src/table/slices.js';
 import { range } from '../reference/table.js';
 import { scrambling } from '../support/runners.js';
 
@@ -47,44 +48,83 @@ function layoutOf(keeps, { givenCount = 2 ** 16, memoryBytes } = {}) {
 const whole = () => true;
 const most = (f, rank) => f % 5 !== 0 && rank % 7 !== 3;
 const firstDifference = (found, expected) => found.findIndex((value, k) => value !== expected[k]);
+const nothing = () => false;
+const lastRow = (f) => f === 403;
+const few = (f) => f % 9 === 0;
 
 test.each([
-  ['the whole table', whole, {}],
-  ['a part, in memory', most, {}],
-  ['a part, in a file', most, { memoryBytes: 0 }],
-  ['a part with 32-bit ranks', most, { memoryBytes: 0, givenCount: 2 ** 16 + 1 }],
-  ['the last row', (f) => f === 403, {}],
-  ['nothing', () => false, {}],
-])('a slice that is %s is gathered, and added once in any bands', (_, keep, how) => {
-  const layout = layoutOf([keep], how);
-  const [entries] = layout.entries;
+  ['the whole table', [whole], {}],
+  ['a part, in memory', [most], {}],
+  ['a part, in a file', [most], { memoryBytes: 0 }],
+  ['a part with 32-bit ranks', [most], { memoryBytes: 0, givenCount: 2 ** 16 + 1 }],
+  ['the last row', [lastRow], {}],
+  ['nothing', [nothing], {}],
+  ['all of these side by side', [few, most, nothing, whole, lastRow], { memoryBytes: 0 }],
+])('slices that are %s are gathered, and added once, in any bands', (_, keeps, how) => {
+  const layout = layoutOf(keeps, how);
   const table = new Float32Array(layout.size).map((_, entry) => entry);
-  const slice = new Float32Array(entries.length).fill(-1);
-  execute(gatherTask(layout, 0, { table, slice }));
-  expect(firstDifference(slice, entries)).toBe(-1);
-
   const expected = new Float64Array(layout.size).fill(1);
-  for (const entry of entries) expected[entry] += entry;
+  for (const entry of layout.entries.flat()) expected[entry] += entry;
   for (const bands of [1, 3, 16]) {
+    const slices = layout.sliceLengths.map((length, partition) => ({
+      partition,
+      values: new Float32Array(length).fill(-1),
+    }));
+    const move = (kernel, target) =>
+      range(bands).forEach((band) =>
+        execute(moveTask(kernel, layout, target, slices, { band, bands })),
+      );
+    move(gatherSlices, table);
+    for (const { partition, values } of slices) {
+      expect(firstDifference(values, layout.entries[partition])).toBe(-1);
+    }
     const totals = new Float64Array(layout.size).fill(1);
-    for (const band of range(bands))
-      execute(addTask(layout, 0, { band, bands }, { totals, slice }));
+    move(addSlices, totals);
     expect(firstDifference(totals, expected)).toBe(-1);
   }
 });
 
+test('slices of one table that are asked for at once share their tasks', async () => {
+  const layout = layoutOf([few, lastRow, few, few, lastRow]);
+  const tables = [1, -1].map((sign) => new Float32Array(layout.size).map((_, at) => sign * at));
+  const local = scrambling(1, 2);
+  const run = vi.spyOn(local, 'run');
+  const gatherer = new Gatherer(local);
+  const gather = async (partition, table) => {
+    const values = new Float32Array(layout.sliceLengths[partition]);
+    await gatherer.gather(layout, table, { partition, values });
+    expect(
+      firstDifference(
+        values,
+        layout.entries[partition].map((at) => table[at]),
+      ),
+    ).toBe(-1);
+  };
+  await Promise.all([0, 1, 0, 0].map((table, partition) => gather(partition, tables[table])));
+  await gather(4, tables[0]);
+  const partitionsOf = ([{ blocks }]) => blocks.map((block) => layout.words.indexOf(block));
+  expect(run.mock.calls.map(partitionsOf)).toEqual([[0, 2], [1], [3], [4]]);
+});
+
 test("counts are added in the partitions' order, however they come and are cut", async () => {
-  const few = (f) => f % 9 === 0;
   const layout = layoutOf([most, whole, few, most, (f) => f % 2 === 0, whole, most]);
   // 2⁶⁰ swallows a small number, so another order gives another sum.
   const values = [2 ** 60, 1, -(2 ** 60), 2, 2 ** 60, -(2 ** 60), 4];
   const expected = new Float64Array(layout.size);
   layout.entries.forEach((entries, k) => entries.forEach((at) => (expected[at] += values[k])));
-  for (const width of [1, 3, 4, 6, 64]) {
+  for (const [width, size] of [
+    [1, 1],
+    [3, 1],
+    [4, 2],
+    [6, 3],
+    [64, 4],
+  ]) {
     const context = { buffers: new BytePool(), local: scrambling(width, width) };
     const totals = new Float64Array(layout.size);
     const reducer = new Reducer(context, layout, totals);
-    const add = (k) => reducer.add(k, new Float32Array(layout.sliceLengths[k]).fill(values[k]));
+    const step = (k) => ({ partition: k, endsBatch: (k + 1) % size === 0 || k === 6 });
+    const add = (k) =>
+      reducer.add(step(k), new Float32Array(layout.sliceLengths[k]).fill(values[k]));
     await Promise.all([3, 1, 0, 6, 2, 5, 4].map(add));
     expect(firstDifference(totals, expected)).toBe(-1);
   }
@@ -92,5 +132,5 @@ test("counts are added in the partitions' order, however they come and are cut",
 
 test('counts of another length are refused', async () => {
   const reducer = new Reducer({}, layoutOf([(f) => f === 2]), new Float64Array(0));
-  await expect(reducer.add(0, new Float32Array(2))).rejects.toThrow(/do not fit/);
+  await expect(reducer.add({ partition: 0 }, new Float32Array(2))).rejects.toThrow(/do not fit/);
 });

@@ -82,15 +82,15 @@ export async function expectJoint(
     logLikelihoods: [0, 0],
   };
   const reducers = counts.views.map(({ pairs }, v) => new Reducer(context, layouts[v], pairs));
-  await context.pass((k, turn) =>
-    withInputs(context, model, k, async (indexes, inputs) => {
+  await context.pass((step) =>
+    withInputs(context, model, step.partition, async (indexes, inputs) => {
       const result = await context.run(task(countJoint, p0, indexes, inputs));
       const added = reducers.map((reducer, v) =>
-        reducer.add(k, result[`counts${v}`] as Float32Array),
+        reducer.add(step, result[`counts${v}`] as Float32Array),
       );
-      await Promise.all([...added, turn]);
+      await Promise.all([...added, step.turn]);
       counts.views.forEach(({ nulls }, v) => {
-        idsBySide(layouts[v], k).forEach((ids, side) => {
+        idsBySide(layouts[v], step.partition).forEach((ids, side) => {
           addByWord(ids, result[`nulls${v}${side}`], nulls[side]);
         });
       });
