@@ -45,11 +45,21 @@ export class Runs {
 
   /** Adds `values`, which has a run for each of some of these `keys`, to `totals`. */
   add(keys: Uint32Array, values: Float32Array, totals: Float64Array): void {
-    const { starts } = this;
-    for (let k = 0, from = 0, next = 0; k < this.keys.length && next < keys.length; k++) {
-      if (this.keys[k] !== keys[next]) continue;
-      next++;
-      for (let to = starts[k], end = starts[k + 1]; to < end; to++) totals[to] += values[from++];
-    }
+    addRuns(keys, values, this.keys, this.starts, totals);
+  }
+}
+
+/** Takes arrays alone, so that V8 need not compile it again when a `Runs` dies. */
+function addRuns(
+  keys: Uint32Array,
+  values: Float32Array,
+  allKeys: Uint32Array,
+  starts: Float64Array,
+  totals: Float64Array,
+): void {
+  for (let k = 0, from = 0, next = 0; k < allKeys.length && next < keys.length; k++) {
+    if (allKeys[k] !== keys[next]) continue;
+    next++;
+    for (let to = starts[k], end = starts[k + 1]; to < end; to++) totals[to] += values[from++];
   }
 }
