@@ -60,7 +60,7 @@ export class Batches {
     return Math.max(1, Math.min(MOST_PARTITIONS, threads));
   }
 
-  /** One more than fills the runner, since partitions that wait for the rest of their batch are not at work. */
+  /** Enough to fill the mapper while all but one of a batch's partitions wait for the last. */
   private get mostInHand(): number {
     const { size } = this;
     return Math.max(1, Math.ceil((this.mapper.width + size - 1) / size));
