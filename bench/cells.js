@@ -6,7 +6,7 @@ import { execute } from '../dist/src/em/execute.js';
 import { IndexedCorpus } from '../dist/src/em/indexed-corpus.js';
 import { Training } from '../dist/src/em/training.js';
 import { resolveOptions } from '../dist/src/models/registry.js';
-import { printHeader, printRow } from './measure.js';
+import { medians, printHeader, printRow } from './measure.js';
 
 const FORWARD = { direction: 'forward', iterations: 3 };
 const MODELS = {
@@ -63,6 +63,16 @@ class Stopwatch {
   }
 }
 
+async function lastIteration(indexed, watch, options) {
+  const job = { options: resolveOptions(options), golds: [], measureLast: false };
+  const training = await Training.start(indexed, job);
+  while (training.state.updates < training.plannedUpdates) {
+    watch.reset();
+    await training.step();
+  }
+  return { ...watch, seconds: (watch.eStepMs + watch.otherMs) / 1000 };
+}
+
 export async function cells(corpusOf) {
   const store = new BlockStore();
   const corpus = await readCorpus({ input: corpusOf('hansards:247878').joined }, store);
@@ -70,16 +80,13 @@ export async function cells(corpusOf) {
   const indexed = new IndexedCorpus(corpus, store, watch);
   console.log(`\n${(count / 1e6).toFixed(0)}M cells; memory moves ${bytesPerNs.toFixed(1)} GB/s`);
   printHeader(['Model', 'E-step, ns', 'Bytes', 'Bandwidth limit, ns', 'Slices and M-step, ns']);
-  for (const [name, options] of Object.entries(MODELS)) {
-    const job = { options: resolveOptions(options), golds: [], measureLast: false };
-    const training = await Training.start(indexed, job);
-    while (training.state.updates < training.plannedUpdates) {
-      watch.reset();
-      await training.step();
-    }
-    const bytes = watch.bytes / count + (watch.hasCells ? HMM_BYTES_PER_CELL : 0);
+  const runs = Object.values(MODELS).map((options) => () => lastIteration(indexed, watch, options));
+  const results = await medians(5, ...runs);
+  for (const [k, name] of Object.keys(MODELS).entries()) {
+    const { eStepMs, otherMs, hasCells } = results[k];
+    const bytes = results[k].bytes / count + (hasCells ? HMM_BYTES_PER_CELL : 0);
     const perCell = (ms) => (1e6 * ms) / count;
-    printRow([name, perCell(watch.eStepMs), bytes, bytes / bytesPerNs, perCell(watch.otherMs)]);
+    printRow([name, perCell(eStepMs), bytes, bytes / bytesPerNs, perCell(otherMs)]);
   }
   store.close();
 }

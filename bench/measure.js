@@ -63,3 +63,19 @@ export function printHeader(cells) {
   printRow(cells);
   printRow(cells.map((_, k) => (k === 0 ? '---' : '--:')));
 }
+
+export function median(runs) {
+  return runs.sort((a, b) => a.seconds - b.seconds)[runs.length >> 1];
+}
+
+/** Runs each in turn, several times, so that a slow minute of the machine's hits all alike. */
+export async function medians(rounds, ...runs) {
+  const results = runs.map(() => []);
+  for (let round = 0; round < rounds; round++) {
+    for (const [k, run] of runs.entries()) results[k].push(await run());
+  }
+  return results.map((all) => ({
+    ...median(all),
+    megabytes: Math.max(...all.map(({ megabytes = 0 }) => megabytes)),
+  }));
+}

@@ -2,7 +2,17 @@
 import { appendFileSync, readFileSync } from 'node:fs';
 import { clusterSteps } from './cluster-steps.js';
 import { linesOf, writeLines } from './corpora.js';
-import { align, BIN, lexalign, printHeader, printRow, score, timed } from './measure.js';
+import {
+  align,
+  BIN,
+  lexalign,
+  median,
+  medians,
+  printHeader,
+  printRow,
+  score,
+  timed,
+} from './measure.js';
 import { eflomal, fastAlign } from './peers.js';
 
 const COLUMNS = ['Comparison', 'lexalign', 'Against', 'Ratio'];
@@ -38,10 +48,6 @@ function slower(name, ours, theirs) {
   ]);
 }
 
-function median(runs) {
-  return runs.sort((a, b) => a.seconds - b.seconds)[runs.length >> 1];
-}
-
 function iterationOf(corpus, flags) {
   const log = corpus.path('metrics');
   align(corpus, `${flags} --direction forward --metrics ${log}`);
@@ -58,18 +64,6 @@ function twoAtOnce(corpus, flags) {
 async function onCluster(corpus) {
   const { seconds } = await clusterSteps(corpus.joined, corpus.path('links'));
   return { seconds, ...score(corpus.test, corpus.path('links')) };
-}
-
-/** Runs each in turn, several times, so that a slow minute of the machine's hits all alike. */
-async function medians(rounds, ...runs) {
-  const results = runs.map(() => []);
-  for (let round = 0; round < rounds; round++) {
-    for (const [k, run] of runs.entries()) results[k].push(await run());
-  }
-  return results.map((all) => ({
-    ...median(all),
-    megabytes: Math.max(...all.map(({ megabytes = 0 }) => megabytes)),
-  }));
 }
 
 export async function speed(corpusOf) {
