@@ -3,7 +3,7 @@ import { alignFiles } from '../src/align-files.js';
 import type { Corpus } from '../src/corpus/corpus.js';
 import { plural } from '../src/errors.js';
 import { optionsFor } from '../src/models/registry.js';
-import type { TrainedModel } from '../src/trained/trained-model.js';
+import type { TrainedModel } from '../src/em/trained-model.js';
 import { addCorpusFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
 import { GOLD_HELP, outputFlag, QUIET_FLAG, SAVE_TOKENS_FLAG } from './flags.js';
 import { addModelFlags, givenModelOptions } from './model-flags.js';

@@ -8,7 +8,7 @@ import { refuseOverwrite } from '../src/files/overwrite.js';
 import { formatLinks } from '../src/links/format.js';
 import { lineCount } from '../src/links/links.js';
 import { optionsFor } from '../src/models/registry.js';
-import type { AlignedLines } from '../src/trained/align-batch.js';
+import type { AlignedLines } from '../src/em/align-batch.js';
 import { alignStream } from '../src/trained/align-stream.js';
 import { alignmentsOf, jsonLine, scoredLine } from '../src/trained/alignments.js';
 import { readModel } from '../src/trained/model-file.js';

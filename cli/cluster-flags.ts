@@ -1,6 +1,6 @@
 // Flags that the cluster's commands share. This file loads none of the cluster's packages.
 import { Option, type Command } from 'commander';
-import { NOT_NEGATIVE, numberOption, parseOption } from '../src/models/option.js';
+import { NOT_NEGATIVE, numberOption, parseOption } from '../src/options/option.js';
 
 export const DEFAULT_COORDINATOR = '127.0.0.1:7470';
 export const DEFAULT_CHECKPOINT_SECONDS = 60;

@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
 import type { Command } from 'commander';
-import { flagOf } from '../src/models/option.js';
+import { flagOf } from '../src/options/option.js';
 import { addCoordinatorFlags, coordinatorSettings } from './coordinator-flags.js';
 import type { CoordinatorFlags } from './coordinator-flags.js';
 import { stopRequested } from './exit.js';

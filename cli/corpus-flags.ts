@@ -1,7 +1,7 @@
 // The flags that name a corpus and say how to read it.
 import type { Command } from 'commander';
 import type { CorpusFiles } from '../src/corpus/corpus-text.js';
-import { PARTITION_CELLS } from '../src/em/run-options.js';
+import { PARTITION_CELLS } from '../src/options/run-options.js';
 import { quote, UsageError } from '../src/errors.js';
 import { addFlags } from './flags.js';
 

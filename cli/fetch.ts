@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { TrainerHooks } from '../src/em/trainer.js';
+import type { TrainerHooks } from '../src/trainer.js';
 import { openOutput, withOutput } from '../src/files/output.js';
 import { refuseOverwrite } from '../src/files/overwrite.js';
 import { formatLinks } from '../src/links/format.js';

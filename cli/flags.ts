@@ -1,9 +1,9 @@
 // Turns declared options into flags, and holds the flags that several commands share.
 import { Option as Flag, type Command } from 'commander';
-import { THREADS } from '../src/em/run-options.js';
+import { THREADS } from '../src/options/run-options.js';
 import { UsageError } from '../src/errors.js';
-import { flagOf, numberOption, parseOption, wholeNumbers } from '../src/models/option.js';
-import type { Option } from '../src/models/option.js';
+import { flagOf, numberOption, parseOption, wholeNumbers } from '../src/options/option.js';
+import type { Option } from '../src/options/option.js';
 
 /** A flag that takes a value, with the option's help, default and check. */
 export function flagFor(name: string, option: Option, spelling = flagOf(name)): Flag {

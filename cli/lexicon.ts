@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { withOutput, writeAll } from '../src/files/output.js';
 import { refuseOverwrite } from '../src/files/overwrite.js';
-import { choiceOption } from '../src/models/option.js';
+import { choiceOption } from '../src/options/option.js';
 import { LEXICON_OPTIONS, lexiconOf, type LexiconOptions } from '../src/trained/lexicon.js';
 import { LEXICON_FORMATS, lexiconLines } from '../src/trained/lexicon-formats.js';
 import type { LexiconFormat } from '../src/trained/lexicon-formats.js';

@@ -1,8 +1,8 @@
 // Derives the flags and their help from the options that the models declare.
 import type { Command } from 'commander';
-import { COMMON_OPTIONS } from '../src/models/common-options.js';
-import type { Model } from '../src/models/model.js';
-import { flagOf, switchFlagOf, type Option, type OptionTable } from '../src/models/option.js';
+import { COMMON_OPTIONS } from '../src/em/common-options.js';
+import type { Model } from '../src/em/model.js';
+import { flagOf, switchFlagOf, type Option, type OptionTable } from '../src/options/option.js';
 import { MODEL_OPTION, MODELS } from '../src/models/registry.js';
 import { isGiven } from './flags.js';
 

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { UsageError } from '../src/errors.js';
-import { choiceOption, flagOf, noEffectWarning, withDefault } from '../src/models/option.js';
-import type { OptionTable, ValuesOf } from '../src/models/option.js';
+import { choiceOption, flagOf, noEffectWarning, withDefault } from '../src/options/option.js';
+import type { OptionTable, ValuesOf } from '../src/options/option.js';
 import { idleOptions, modelNamed } from '../src/models/registry.js';
 import type { Findings } from '../src/studies/optima/findings.js';
 import { OPTIMA_DEFAULTS, OPTIMA_MODELS, STUDY_OPTIONS } from '../src/studies/optima/plan.js';
@@ -14,9 +14,9 @@ import { addFlags, GOLD_HELP, isGiven, QUIET_FLAG, refuseLoneFlags } from './fla
 import { addModelFlags, givenModelOptions } from './model-flags.js';
 import { print } from './print.js';
 import { Progress } from './progress.js';
-import { addVenueFlags, venueFor, type VenueFlags } from './study-flags.js';
+import { addHostFlags, hostFor, type HostFlags } from './study-flags.js';
 
-interface Flags extends CorpusFlags, VenueFlags, ValuesOf<typeof STUDY_OPTIONS> {
+interface Flags extends CorpusFlags, HostFlags, ValuesOf<typeof STUDY_OPTIONS> {
   heldOut?: string;
   gold?: string;
   json?: boolean;
@@ -41,7 +41,7 @@ export function define(command: Command): void {
     options: asStudied(model.options),
   }));
   addModelFlags(command, { models, byDefault: OPTIMA_DEFAULTS.model });
-  addVenueFlags(command);
+  addHostFlags(command);
   command.action(optima);
 }
 
@@ -66,14 +66,14 @@ async function optima(flags: Flags, command: Command): Promise<void> {
     refuseOtherObjective(options);
   }
   refuseLoneFlags(command, { floor: 'heldOut', hmmIterations: 'gold' });
-  const { optimaFiles } = await import('../src/studies/optima/optima-files.js');
+  const { optimaFiles } = await import('../src/optima-files.js');
   const progress = await Progress.create(flags.quiet);
   for (const name of idleOptions({ ...options, init: 'random' }).filter((idle) => idle in given)) {
     progress.warn(noEffectWarning(name));
   }
-  const venue = await venueFor(flags, progress);
+  const host = await hostFor(flags, progress);
   progress.status('reading');
-  const request = { ...flags, files, options, venue, listener: progress };
+  const request = { ...flags, files, options, host, listener: progress };
   const findings = await optimaFiles(request).finally(() => progress.stop());
   await print(flags.json ? [findingsAsJson(findings).trimEnd()] : describe(findings));
 }

@@ -1,17 +1,17 @@
 // The flags that say where a study runs. None of them changes its result.
 import { Option, type Command } from 'commander';
-import type { Storage, StudyListener, Venue } from '../src/studies/study.js';
+import type { Storage, StudyListener, StudyHost } from '../src/studies/study.js';
 import { addAccessFlags, type AccessFlags } from './cluster-flags.js';
 import { refuseLoneFlags, THREADS_FLAG, wholeNumber } from './flags.js';
 import { CLUSTER_NEEDED } from './where.js';
 
-export interface VenueFlags extends AccessFlags {
+export interface HostFlags extends AccessFlags {
   cluster?: string;
   threads?: number;
   memory?: number;
 }
 
-export function addVenueFlags(command: Command): void {
+export function addHostFlags(command: Command): void {
   const cluster = new Option('--cluster <host:port>', 'hand the whole study to this coordinator');
   command
     .optionsGroup('Where it runs:')
@@ -26,18 +26,18 @@ export function addVenueFlags(command: Command): void {
   addAccessFlags(command, 'client');
 }
 
-export async function venueFor(
-  flags: VenueFlags,
+export async function hostFor(
+  flags: HostFlags,
   listener: StudyListener,
   storage?: Storage,
-): Promise<Venue> {
+): Promise<StudyHost> {
   const { threads, memory, cluster } = flags;
   if (cluster !== undefined) {
     const { clientOpener } = await import('./cluster-access.js');
-    const { clusterVenue } = await import('../coordinator/client/cluster-venue.js');
+    const { clusterHost } = await import('../coordinator/client/cluster-host.js');
     const onWarning = (message: string): void => listener.warn(message);
-    return clusterVenue(await clientOpener({ ...flags, cluster }, onWarning), listener);
+    return clusterHost(await clientOpener({ ...flags, cluster }, onWarning), listener);
   }
-  const { localVenue } = await import('../src/studies/local-venue.js');
-  return localVenue({ listener, threads, storage, memoryBytes: memory && memory * 2 ** 20 });
+  const { localHost } = await import('../src/studies/local-host.js');
+  return localHost({ listener, threads, storage, memoryBytes: memory && memory * 2 ** 20 });
 }

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { Option, type Command } from 'commander';
 import { LexalignError, plural } from '../src/errors.js';
-import { choiceOption } from '../src/models/option.js';
+import { choiceOption } from '../src/options/option.js';
 import { expandGrids } from '../src/studies/sweep/grid.js';
 import { METRICS, type Metric } from '../src/studies/sweep/plan.js';
 import { readRunsFile } from '../src/studies/sweep/runs-file.js';
@@ -20,9 +20,9 @@ import { flagFor, GOLD_HELP, QUIET_FLAG, refuseLoneFlags, wholeNumber } from './
 import { addModelFlags, givenModelOptions } from './model-flags.js';
 import { print } from './print.js';
 import { Progress } from './progress.js';
-import { addVenueFlags, venueFor, type VenueFlags } from './study-flags.js';
+import { addHostFlags, hostFor, type HostFlags } from './study-flags.js';
 
-interface Flags extends CorpusFlags, VenueFlags {
+interface Flags extends CorpusFlags, HostFlags {
   out: string;
   runs?: string;
   gold?: string;
@@ -56,7 +56,7 @@ export function define(command: Command): void {
     .option('--by-iteration', "also print every iteration's scores, on test if there is one")
     .option(...QUIET_FLAG);
   addModelFlags(command, { lists: true });
-  addVenueFlags(command);
+  addHostFlags(command);
   command.addOption(checkpointEveryOption()).addHelpText('after', LISTS_HELP).action(sweep);
 }
 
@@ -65,9 +65,9 @@ async function sweep(flags: Flags, command: Command): Promise<void> {
   refuseLoneFlags(command, { halving: 'gold' });
   const grids = flags.runs === undefined ? undefined : await readRunsFile(flags.runs);
   const { runs, repeats, warnings } = expandGrids(givenModelOptions(command), grids);
-  const { sweepFiles } = await import('../src/studies/sweep/sweep-files.js');
+  const { sweepFiles } = await import('../src/sweep-files.js');
   const progress = await Progress.create(flags.quiet);
-  const venue = await venueFor(flags, progress, {
+  const host = await hostFor(flags, progress, {
     folder: join(flags.out, 'state'),
     checkpointSeconds: flags.checkpointEvery ?? DEFAULT_CHECKPOINT_SECONDS,
   });
@@ -75,7 +75,7 @@ async function sweep(flags: Flags, command: Command): Promise<void> {
   const dropped = repeats > 0 ? `, after dropping ${plural(repeats, 'repeat')}` : '';
   progress.note(`sweeping ${plural(runs.length, 'run')}${dropped}`);
   progress.status('reading');
-  const request = { ...flags, files, runs, metric: flags.chooseBy, venue, listener: progress };
+  const request = { ...flags, files, runs, metric: flags.chooseBy, host, listener: progress };
   const summary = await sweepFiles(request).finally(() => progress.stop());
   await printSummary(summary, flags.byIteration);
 

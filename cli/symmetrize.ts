@@ -4,7 +4,7 @@ import { refuseOverwrite } from '../src/files/overwrite.js';
 import { formatLinks } from '../src/links/format.js';
 import { visitLinkFiles } from '../src/links/link-files.js';
 import { symmetrize, type Heuristic } from '../src/links/symmetrize.js';
-import { COMMON_OPTIONS } from '../src/models/common-options.js';
+import { COMMON_OPTIONS } from '../src/em/common-options.js';
 import { flagFor, outputFlag } from './flags.js';
 
 interface Flags {

@@ -1,5 +1,5 @@
 import { Option, type Command } from 'commander';
-import { numberOption, wholeNumbers } from '../src/models/option.js';
+import { numberOption, wholeNumbers } from '../src/options/option.js';
 import { addTextFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
 import { addFlags, GOLD_HELP, outputFlag, refuseLoneFlags } from './flags.js';
 import { warn } from './progress.js';

@@ -1,7 +1,7 @@
 // The flags that say where a run happens. None of them changes its result.
 import { Option, type Command } from 'commander';
-import { localTrainer } from '../src/em/local-trainer.js';
-import type { Trainer } from '../src/em/trainer.js';
+import { localTrainer } from '../src/local-trainer.js';
+import type { Trainer } from '../src/trainer.js';
 import { addAccessFlags, checkpointEveryOption } from './cluster-flags.js';
 import { DEFAULT_CHECKPOINT_SECONDS, type AccessFlags, type ClientFlags } from './cluster-flags.js';
 import { refuseLoneFlags, THREADS_FLAG } from './flags.js';
@@ -44,8 +44,8 @@ export async function trainerFor(flags: WhereFlags, listener: Listener): Promise
   const { makeFolder } = await import('../src/checkpoints/folder.js');
   const { localCheckpoints } = await import('../src/checkpoints/local-checkpoints.js');
   await makeFolder(folder);
-  return localTrainer(threads, (corpus, job) =>
-    localCheckpoints(corpus, job, {
+  return localTrainer(threads, (corpus, spec) =>
+    localCheckpoints(corpus, spec, {
       folder,
       everySeconds: flags.checkpointEvery ?? DEFAULT_CHECKPOINT_SECONDS,
       onWarning: (message) => listener.warn(message),

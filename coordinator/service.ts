@@ -7,7 +7,7 @@ import { decodeRecord } from '../src/checkpoints/record.js';
 import type { Corpus } from '../src/corpus/corpus.js';
 import { errorMessage, quote } from '../src/errors.js';
 import { clusterStatus, type Parts } from './parts.js';
-import { checkJob } from './runs/check-job.js';
+import { checkTraining } from './runs/check-training.js';
 import { fetchResult } from './runs/fetch-result.js';
 import { RUN_ID } from './runs/run-state.js';
 import type { Submission } from './runs/run.js';
@@ -40,7 +40,7 @@ export function coordinatorService(parts: Parts, maxUploadBytes: number): Handle
         if (!RUN_ID.test(run)) throw invalid(`${quote(run)} is not 12 lower-case hex digits`);
         const lease = await corpora.lease(corpusName(corpus));
         try {
-          const checked = checkSubmission(await decodeJob(bytes, size), lease.indexed.corpus);
+          const checked = checkSubmission(await decodeSpec(bytes, size), lease.indexed.corpus);
           await runs.add(run, { ...checked, corpus, pairs: lease.indexed.corpus.pairs });
           scheduler.admit();
         } finally {
@@ -71,10 +71,10 @@ export function coordinatorService(parts: Parts, maxUploadBytes: number): Handle
   };
 }
 
-function checkSubmission(received: unknown, corpus: Corpus): Pick<Submission, 'job' | 'options'> {
+function checkSubmission(received: unknown, corpus: Corpus): Pick<Submission, 'spec' | 'options'> {
   if (isStudy(received)) return checkStudy(received, corpus);
-  const job = checkJob(received, corpus);
-  return { job, options: job.options };
+  const spec = checkTraining(received, corpus);
+  return { spec, options: spec.options };
 }
 
 function corpusName(name: string): string {
@@ -82,7 +82,7 @@ function corpusName(name: string): string {
   throw invalid(`${quote(name)} is not a SHA-256 in lower-case hex`);
 }
 
-function decodeJob(bytes: AsyncIterable<Uint8Array>, size: number): Promise<unknown> {
+function decodeSpec(bytes: AsyncIterable<Uint8Array>, size: number): Promise<unknown> {
   return decodeRecord(new ByteReader(bytes, size)).catch((error: unknown) => {
     throw invalid(`the job cannot be read: ${errorMessage(error)}`);
   });

@@ -1,16 +1,16 @@
-import { THREADS } from './em/run-options.js';
+import { THREADS } from './options/run-options.js';
 import type { Decoding } from './em/stage.js';
 import { withOutput } from './files/output.js';
 import type { Heuristic } from './links/symmetrize.js';
-import type { ModelOptions } from './models/model.js';
-import { parseOptions } from './models/option.js';
+import type { ModelOptions } from './em/model.js';
+import { parseOptions } from './options/option.js';
 import { optionsFor } from './models/registry.js';
 import { corpusTextOf, type ParallelText } from './parallel-text.js';
 import { alignStream, type StreamOptions } from './trained/align-stream.js';
 import { alignmentsOf, type Alignment } from './trained/alignments.js';
 import { lexiconOf, type LexiconEntry, type LexiconOptions } from './trained/lexicon.js';
 import { readModel, writeModel } from './trained/model-file.js';
-import type { TrainedModel } from './trained/trained-model.js';
+import type { TrainedModel } from './em/trained-model.js';
 
 /** `direction`, `symmetrize`, `threshold` and `tokenize` default to those of training. */
 export interface AlignOptions extends StreamOptions {

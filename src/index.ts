@@ -9,5 +9,5 @@ export type { Heuristic } from './links/symmetrize.js';
 export type { ParallelText } from './parallel-text.js';
 export { train, type TrainOptions } from './train.js';
 export type { Alignment } from './trained/alignments.js';
-export type { DictionaryEntry } from './trained/dictionary.js';
+export type { DictionaryEntry } from './table/dictionary.js';
 export type { LexiconEntry, LexiconOptions } from './trained/lexicon.js';

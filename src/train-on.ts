@@ -3,17 +3,17 @@ import { BlockStore } from './arrays/block-store.js';
 import type { Corpus } from './corpus/corpus.js';
 import type { CorpusText } from './corpus/corpus-text.js';
 import { readCorpus, type ReadOptions } from './corpus/read-corpus.js';
-import type { Trainer, TrainerHooks } from './em/trainer.js';
+import type { Trainer, TrainerHooks } from './trainer.js';
 import type { GoldFile } from './links/gold.js';
 import type { Links } from './links/links.js';
 import { placeGold } from './links/place-gold.js';
 import { directionsOf } from './models/each-direction.js';
-import type { ModelOptions } from './models/model.js';
+import type { ModelOptions } from './em/model.js';
 import { modelNamed } from './models/registry.js';
 import type { Direction } from './table/index-partition.js';
-import { dictionaryOf, misfitWarning } from './trained/dictionary.js';
-import type { Dictionary, DictionaryEntry } from './trained/dictionary.js';
-import type { TrainedModel } from './trained/trained-model.js';
+import { dictionaryOf, misfitWarning } from './table/dictionary.js';
+import type { Dictionary, DictionaryEntry } from './table/dictionary.js';
+import type { TrainedModel } from './em/trained-model.js';
 
 export interface TrainRequest extends ReadOptions, Omit<TrainerHooks, 'skipLinks'> {
   text: CorpusText;
@@ -46,9 +46,9 @@ export async function trainOn(request: TrainRequest): Promise<void> {
     await request.onCorpus?.(corpus);
     const measureLast = Boolean(gold ?? request.measureLast);
     const save = request.onModel !== undefined;
-    const job = { options, golds, measureLast, base, dictionary, tokenize, save };
+    const spec = { options, golds, measureLast, base, dictionary, tokenize, save };
     const hooks = { ...request, skipLinks: !onLinks };
-    for await (const links of trainer(corpus, store, job, hooks)) await onLinks?.(links);
+    for await (const links of trainer(corpus, store, spec, hooks)) await onLinks?.(links);
   } finally {
     await trainer.threads?.close();
     store.close();

@@ -1,13 +1,13 @@
 import { Aligner } from './aligner.js';
 import type { ReadOptions } from './corpus/read-corpus.js';
-import { localTrainer } from './em/local-trainer.js';
-import { PARTITION_CELLS, THREADS } from './em/run-options.js';
+import { localTrainer } from './local-trainer.js';
+import { PARTITION_CELLS, THREADS } from './options/run-options.js';
 import { UsageError } from './errors.js';
-import { parseOption } from './models/option.js';
+import { parseOption } from './options/option.js';
 import { optionsFor, type ModelChoice } from './models/registry.js';
 import { corpusTextOf, type ParallelText } from './parallel-text.js';
 import { trainOn } from './train-on.js';
-import type { DictionaryEntry } from './trained/dictionary.js';
+import type { DictionaryEntry } from './table/dictionary.js';
 
 export interface TrainSettings extends ReadOptions {
   /** The default is all cores. */

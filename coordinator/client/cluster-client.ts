@@ -11,7 +11,7 @@ import { ByteReader } from '../../src/checkpoints/byte-reader.js';
 import { digestOf, encodeCorpus } from '../../src/checkpoints/corpus-bytes.js';
 import { decodeRecord, encodeRecord } from '../../src/checkpoints/record.js';
 import type { Corpus } from '../../src/corpus/corpus.js';
-import type { Job, Measurement } from '../../src/em/training.js';
+import type { TrainingSpec, Measurement } from '../../src/em/training.js';
 import { errorMessage, LexalignError } from '../../src/errors.js';
 
 const RETRY_MS = 250;
@@ -63,19 +63,19 @@ export class ClusterClient {
   /** Uploads the corpus unless the coordinator has it, and returns the run's id. */
   async submit(
     corpus: Corpus,
-    job: Job | { study: string; plan: unknown },
+    spec: TrainingSpec | { study: string; plan: unknown },
     run = randomBytes(6).toString('hex'),
   ): Promise<string> {
     const { coordinator } = this;
     const { hash, bytes } = digestOf(encodeCorpus(corpus));
-    const jobHead = { run, corpus: hash, size: digestOf(encodeRecord(job)).bytes };
+    const specHead = { run, corpus: hash, size: digestOf(encodeRecord(spec)).bytes };
     for (let uploads = 1; ; uploads++) {
       const { present } = await this.retrying(() => coordinator.HasCorpus({ corpus: hash }));
       const head = { corpus: hash, size: bytes };
       if (!present)
         await this.retrying(() => coordinator.UploadCorpus(upload(head, encodeCorpus(corpus))));
       try {
-        await this.retrying(() => coordinator.Submit(upload(jobHead, encodeRecord(job))));
+        await this.retrying(() => coordinator.Submit(upload(specHead, encodeRecord(spec))));
         return run;
       } catch (error) {
         const corpusIsGone = hasStatus(error, status.NOT_FOUND, status.DATA_LOSS);

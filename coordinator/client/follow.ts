@@ -1,7 +1,7 @@
-import type { TrainerHooks } from '../../src/em/trainer.js';
+import type { TrainerHooks } from '../../src/trainer.js';
 import { LexalignError } from '../../src/errors.js';
 import type { Links } from '../../src/links/links.js';
-import type { TrainedModel } from '../../src/trained/trained-model.js';
+import type { TrainedModel } from '../../src/em/trained-model.js';
 import type { ClusterClient } from './cluster-client.js';
 
 export interface Listener {

@@ -5,7 +5,7 @@ import { Training, type TrainingHooks } from '../../src/em/training.js';
 import { errorMessage } from '../../src/errors.js';
 import { writeLinksFile } from '../../src/studies/links-file.js';
 import type { Assignment } from './assignment.js';
-import { checkJob } from './check-job.js';
+import { checkTraining } from './check-training.js';
 
 /** Takes one training from its last checkpoint to its results. */
 export async function conductTraining(assignment: Assignment): Promise<void> {
@@ -21,7 +21,7 @@ export async function conductTraining(assignment: Assignment): Promise<void> {
     onResume: (iteration) => log.info({ run: run.id, iteration }, 'resuming from a checkpoint'),
     fence: () => run.fence().then(() => signal.throwIfAborted()),
   });
-  const job = checkJob(await run.readJob(), indexed.corpus);
+  const spec = checkTraining(await run.readSpec(), indexed.corpus);
   const { state, history = [] } = (await checkpoints.load()) ?? {};
   Object.assign(run.facts, { history, iterations: state?.updates ?? 0 });
   const hooks: TrainingHooks = {
@@ -29,7 +29,7 @@ export async function conductTraining(assignment: Assignment): Promise<void> {
     onProgress: (updates, planned) => run.advance(updates, planned),
     onModel: (model) => writeWhole(run.pathOf('model'), encodeRecord(model), run.fence),
   };
-  const training = await Training.start(indexed, job, hooks, state);
+  const training = await Training.start(indexed, spec, hooks, state);
   const showProgress = (): void => run.advance(training.state.updates, training.plannedUpdates);
   // A run of hours is worth more than one checkpoint, so it goes on without.
   const checkpoint = (how: 'save' | 'saveIfDue'): Promise<void> =>

@@ -53,7 +53,7 @@ export class RunStore {
   /** Adding an id again changes nothing, unless it takes up a study that ended badly. */
   async add(id: string, submission: Submission): Promise<void> {
     const known = this.runs.get(id);
-    if (known && !(known.canBeTakenUp && 'study' in submission.job)) return;
+    if (known && !(known.canBeTakenUp && 'study' in submission.spec)) return;
     const earlier = this.arriving.get(id);
     if (earlier) return earlier.then(() => undefined);
     if (this.unfinished.length + this.arriving.size >= this.maxUnfinished) {

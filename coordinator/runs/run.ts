@@ -5,12 +5,12 @@ import type { RunStatus } from '../../proto/generated.js';
 import { makeFolder, removeDrafts } from '../../src/checkpoints/folder.js';
 import { readRecord, writeWhole, type Fence } from '../../src/checkpoints/record-file.js';
 import { encodeRecord } from '../../src/checkpoints/record.js';
-import type { Job, Measurement } from '../../src/em/training.js';
+import type { TrainingSpec, Measurement } from '../../src/em/training.js';
 import type { Settings } from '../../src/studies/settings.js';
 import type { CurvePoint } from '../../src/studies/study.js';
 import { CORPUS_NAME } from '../storage/corpus-files.js';
 import { readJson, writeJson } from '../storage/json-file.js';
-import type { StudyJob } from '../studies/check-study.js';
+import type { StudySpec } from '../studies/check-study.js';
 import { hasEnded, RUN_STATES, type RunState } from './run-state.js';
 
 const MAX_WARNINGS = 20;
@@ -36,7 +36,7 @@ const FACTS = z.object({
 type Facts = z.infer<typeof FACTS>;
 
 export interface Submission {
-  job: Job | StudyJob;
+  spec: TrainingSpec | StudySpec;
   options: Settings;
   corpus: string;
   pairs: number;
@@ -58,12 +58,12 @@ export class Run {
     this.id = basename(folder);
   }
 
-  static async create(folder: string, fence: Fence, { job, ...given }: Submission): Promise<Run> {
-    const study = 'study' in job ? job.study : '';
+  static async create(folder: string, fence: Fence, { spec, ...given }: Submission): Promise<Run> {
+    const study = 'study' in spec ? spec.study : '';
     const facts = FACTS.parse({ ...given, study, state: 'queued', submittedMs: Date.now() });
     const run = new Run(folder, fence, facts);
     await makeFolder(folder);
-    await writeWhole(run.pathOf('job'), encodeRecord(job), fence);
+    await writeWhole(run.pathOf('job'), encodeRecord(spec), fence);
     await writeJson(run.pathOf('run.json'), facts, fence);
     return run;
   }
@@ -93,7 +93,7 @@ export class Run {
     return join(this.folder, file);
   }
 
-  readJob(): Promise<unknown> {
+  readSpec(): Promise<unknown> {
     return readRecord(this.pathOf('job'), { shared: true });
   }
 

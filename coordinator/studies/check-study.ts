@@ -9,10 +9,10 @@ import { refuseOtherObjective, type OptimaPlan } from '../../src/studies/optima/
 import { listSettings, settingsOf, type Settings } from '../../src/studies/settings.js';
 import { METRICS, type SweepPlan } from '../../src/studies/sweep/plan.js';
 import { MAX_RUNS } from '../../src/studies/sweep/value-list.js';
-import { GOLD, refuseGoldOutside } from '../runs/check-job.js';
+import { GOLD, refuseGoldOutside } from '../runs/check-training.js';
 
-/** What a run's job is when the run is a whole study. */
-export type StudyJob = { study: 'sweep'; plan: SweepPlan } | { study: 'optima'; plan: OptimaPlan };
+/** What a run's spec is when the run is a whole study. */
+export type StudySpec = { study: 'sweep'; plan: SweepPlan } | { study: 'optima'; plan: OptimaPlan };
 
 const OPTIONS = z.record(z.string(), z.unknown());
 const WORDS = z.array(z.int().nonnegative());
@@ -36,7 +36,7 @@ const OPTIMA_PLAN = z.object({
   hmmIterations: z.int().nonnegative(),
 });
 
-const STUDY_JOB = z.discriminatedUnion('study', [
+const STUDY_SPEC = z.discriminatedUnion('study', [
   z.object({ study: z.literal('sweep'), plan: SWEEP_PLAN }),
   z.object({ study: z.literal('optima'), plan: OPTIMA_PLAN }),
 ]);
@@ -49,8 +49,8 @@ export function isStudy(received: unknown): boolean {
 export function checkStudy(
   received: unknown,
   corpus: Corpus,
-): { job: StudyJob; options: Settings } {
-  const { study, plan } = validate('job', STUDY_JOB, received);
+): { spec: StudySpec; options: Settings } {
+  const { study, plan } = validate('job', STUDY_SPEC, received);
   const golds = study === 'sweep' ? [plan.dev, plan.test] : [plan.gold];
   refuseGoldOutside(
     golds.filter((gold) => gold !== undefined),
@@ -60,12 +60,12 @@ export function checkStudy(
     if (study === 'sweep') {
       const runs = plan.runs.map(resolveOptions);
       const options = { ...listSettings(runs.map(settingsOf)), runs: runs.length };
-      return { job: { study, plan: { ...plan, runs } }, options };
+      return { spec: { study, plan: { ...plan, runs } }, options };
     }
     const options = optimaOptions(plan.options);
     if (plan.method === 'lp') refuseOtherObjective(options);
     const shown = { ...settingsOf(options), method: plan.method };
-    return { job: { study, plan: { ...plan, options } }, options: shown };
+    return { spec: { study, plan: { ...plan, options } }, options: shown };
   } catch (error) {
     throw invalid(errorMessage(error));
   }

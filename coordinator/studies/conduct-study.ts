@@ -3,7 +3,7 @@ import { encodeRecord } from '../../src/checkpoints/record.js';
 import { writeLinksFile } from '../../src/studies/links-file.js';
 import { OPTIMA } from '../../src/studies/optima/optima.js';
 import { RunSlots } from '../../src/studies/run-slots.js';
-import type { Lab, Outcome } from '../../src/studies/study.js';
+import type { StudyContext, Outcome } from '../../src/studies/study.js';
 import { SWEEP } from '../../src/studies/sweep/sweep.js';
 import type { Assignment } from '../runs/assignment.js';
 import { checkStudy } from './check-study.js';
@@ -19,8 +19,8 @@ export async function conductStudy(assignment: Assignment): Promise<void> {
   const { run, indexed, settings, signal, inTurn } = assignment;
   const { checkpointSeconds, maxRuns } = settings;
   // The check also gives their defaults to options that came after the study was stored.
-  const { job } = checkStudy(await run.readJob(), indexed.corpus);
-  const lab: Lab = {
+  const { spec } = checkStudy(await run.readSpec(), indexed.corpus);
+  const context: StudyContext = {
     indexed,
     signal,
     slots: new RunSlots(maxRuns),
@@ -33,9 +33,9 @@ export async function conductStudy(assignment: Assignment): Promise<void> {
     showCurves: (curves) => void (run.liveCurves = curves),
     inTurn: (_training, step) => inTurn(step),
   };
-  const { result, links }: Outcome<unknown> = await (job.study === 'sweep'
-    ? SWEEP.conduct(lab, job.plan)
-    : OPTIMA.conduct(lab, job.plan));
+  const { result, links }: Outcome<unknown> = await (spec.study === 'sweep'
+    ? SWEEP.conduct(context, spec.plan)
+    : OPTIMA.conduct(context, spec.plan));
   if (links) await writeLinksFile(run.pathOf('links'), links, run.fence);
   const stored: StoredResult = { result, hasLinks: links !== undefined };
   await writeWhole(run.pathOf('result'), encodeRecord(stored), run.fence);

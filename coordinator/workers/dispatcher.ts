@@ -6,7 +6,7 @@ import type { Runner } from '../../src/em/runner.js';
 import { errorMessage, LexalignError } from '../../src/errors.js';
 import type { Task } from '../../src/kernels/kernel.js';
 import type { Metrics } from '../metrics.js';
-import { Attempt, type Errand, type Scope } from './errand.js';
+import { Attempt, type PendingTask, type Scope } from './task.js';
 import { Placement } from './placement.js';
 import type { Roster } from './roster.js';
 import { Transfers } from './transfers.js';
@@ -21,7 +21,7 @@ const MAX_LOSSES = 30;
 /** Gets each task run once, on whichever workers there are. It knows nothing of models or kernels. */
 export class Dispatcher {
   readonly transfers: Transfers;
-  private readonly errands = new Set<Errand>();
+  private readonly errands = new Set<PendingTask>();
   private readonly scopes = new Set<Scope>();
   private readonly placement = new Placement();
   private readonly timer = setInterval(() => {
@@ -133,7 +133,7 @@ export class Dispatcher {
   }
 
   /** Abandons its attempts, so that no late answer can count. */
-  private end(errand: Errand): Errand {
+  private end(errand: PendingTask): PendingTask {
     this.errands.delete(errand);
     for (const attempt of errand.attempts) attempt.abandon();
     return errand;

@@ -1,5 +1,5 @@
 // Which worker gets which task. No choice here can change a result.
-import type { Errand } from './errand.js';
+import type { PendingTask } from './task.js';
 import type { RemoteWorker } from './remote-worker.js';
 
 const LEAST_PATIENCE_MS = 1000;
@@ -15,12 +15,15 @@ export class Placement {
    * Yields what to start; the caller starts each before asking for the next. Errands are taken oldest
    * first, and every run keeps as many in hand, so runs share the workers evenly.
    */
-  *choose(errands: Errand[], willing: RemoteWorker[]): Generator<[Errand, RemoteWorker], void> {
+  *choose(
+    errands: PendingTask[],
+    willing: RemoteWorker[],
+  ): Generator<[PendingTask, RemoteWorker], void> {
     const fit = willing.filter((worker) => !worker.isBenched);
     const sound = willing.filter((worker) => !worker.isFailing);
     const usable = new Set([fit, sound, willing].find((workers) => workers.length > 0));
-    const waiting = (): Errand[] => errands.filter((errand) => errand.attempts.size === 0);
-    const homeOf = (errand: Errand): RemoteWorker | undefined => {
+    const waiting = (): PendingTask[] => errands.filter((errand) => errand.attempts.size === 0);
+    const homeOf = (errand: PendingTask): RemoteWorker | undefined => {
       const holders = [...holdersOf(errand)].filter((worker) => usable.has(worker));
       return leastLoaded(holders.length > 0 ? holders : usable);
     };
@@ -54,7 +57,7 @@ export class Placement {
     this.usualMs.set(kernel, usual + (ms - usual) / 8);
   }
 
-  private isOverdue({ task, attempts }: Errand): boolean {
+  private isOverdue({ task, attempts }: PendingTask): boolean {
     if (attempts.size === 0 || attempts.size >= MAX_ATTEMPTS_AT_ONCE) return false;
     const usual = this.usualMs.get(task.kernel);
     const patience = usual === undefined ? FIRST_PATIENCE_MS : PATIENCE * usual;
@@ -69,12 +72,12 @@ function leastLoaded(workers: Iterable<RemoteWorker>): RemoteWorker | undefined 
 }
 
 /** Those who hold the task's largest block. */
-function holdersOf({ task, scope }: Errand): Iterable<RemoteWorker> {
+function holdersOf({ task, scope }: PendingTask): Iterable<RemoteWorker> {
   const largest = task.blocks.toSorted((a, b) => b.length - a.length).at(0);
   return (largest && scope.holders.get(largest.id)) ?? [];
 }
 
-function assign(errand: Errand, worker: RemoteWorker): [Errand, RemoteWorker] {
+function assign(errand: PendingTask, worker: RemoteWorker): [PendingTask, RemoteWorker] {
   const { holders } = errand.scope;
   for (const { id } of errand.task.blocks) {
     const present = [...(holders.get(id) ?? [])].filter((holder) => !holder.gone);

@@ -1,6 +1,6 @@
 import type { Connection } from '../../proto/connection.js';
 import type { WorkerInfo, WorkerStatus } from '../../proto/generated.js';
-import type { Attempt } from './errand.js';
+import type { Attempt } from './task.js';
 
 /** One task computes on each thread while the next one's inputs arrive. */
 const SLOTS_PER_THREAD = 2;

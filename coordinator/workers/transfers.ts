@@ -11,7 +11,7 @@ import { pack, unpack } from '../../src/arrays/pack.js';
 import { quote } from '../../src/errors.js';
 import { allFinite } from '../array-checks.js';
 import type { Metrics, TrafficKind } from '../metrics.js';
-import type { Attempt } from './errand.js';
+import type { Attempt } from './task.js';
 
 type Chunks = Generator<Partial<Chunk>, void>;
 

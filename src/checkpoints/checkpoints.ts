@@ -2,8 +2,8 @@ import { readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Measurement, TrainingState } from '../em/training.js';
 import { fileError, LexalignError } from '../errors.js';
-import type { ModelOptions } from '../models/model.js';
-import { flagOf } from '../models/option.js';
+import type { ModelOptions } from '../em/model.js';
+import { flagOf } from '../options/option.js';
 import { resolveOptions } from '../models/registry.js';
 import { DamageError } from './byte-reader.js';
 import { refuseNewer } from './format.js';
@@ -29,7 +29,7 @@ interface Stored extends Checkpoint {
 }
 
 export interface CheckpointSettings {
-  /** Names the corpus and the job. A checkpoint of any other is refused. */
+  /** Names the corpus and the spec. A checkpoint of any other is refused. */
   identity: string;
   /** Compared one by one, since a later release may have more options than the checkpoint. */
   options?: ModelOptions;

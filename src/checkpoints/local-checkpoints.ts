@@ -1,5 +1,5 @@
 import type { Corpus } from '../corpus/corpus.js';
-import type { Job } from '../em/training.js';
+import type { TrainingSpec } from '../em/training.js';
 import { Checkpoints, type CheckpointSettings } from './checkpoints.js';
 import { digestOf, encodeCorpus } from './corpus-bytes.js';
 import { makeFolder, removeDrafts } from './folder.js';
@@ -13,10 +13,10 @@ export interface LocalCheckpointSettings extends Omit<
   folder: string;
 }
 
-/** The checkpoints of the run that trains a job on `corpus`. */
+/** The checkpoints of the run that trains a spec on `corpus`. */
 export async function localCheckpoints(
   corpus: Corpus,
-  { options, golds, measureLast, base, dictionary }: Job,
+  { options, golds, measureLast, base, dictionary }: TrainingSpec,
   { folder, ...settings }: LocalCheckpointSettings,
 ): Promise<Checkpoints> {
   await makeFolder(folder);

@@ -8,14 +8,14 @@ import type { Layout } from '../table/layout.js';
 import { filled } from '../table/ranges.js';
 import { checkEntries, MAX_ENTRIES } from '../table/shape.js';
 import { viewName, type View } from '../table/view.js';
-import type { Role } from '../trained/table-counts.js';
+import type { Role } from './table-counts.js';
 import { Batches, type Step } from './batches.js';
 import { Gatherer } from './gatherer.js';
 import type { IndexedCorpus } from './indexed-corpus.js';
-import type { Knowledge } from './knowledge.js';
+import type { Priors } from './priors.js';
 import type { Runner } from './runner.js';
 
-export interface ContextSettings extends Knowledge {
+export interface ContextSettings extends Priors {
   signal?: AbortSignal;
   onPartitionDone?: () => void;
 }
@@ -115,12 +115,12 @@ export class Context {
   /** How often each word occurred before this run. */
   async knownTokens(layout: Layout, role: Role): Promise<Float64Array> {
     if (!this.settings.base) return new Float64Array(layout[role].size);
-    return (await import('./knowledge.js')).knownTokens(this.settings, layout, role);
+    return (await import('./priors.js')).knownTokens(this.settings, layout, role);
   }
 
   private async knownCounts(layout: Layout): Promise<Float32Array[]> {
     if (!this.settings.base && !this.settings.dictionary) return [];
-    const { knownCounts } = await import('./knowledge.js');
+    const { knownCounts } = await import('./priors.js');
     const counts = this.known.get(layout) ?? knownCounts(this, this.settings, layout);
     this.known.set(layout, counts);
     return counts;

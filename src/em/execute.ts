@@ -3,7 +3,7 @@ import { readBlock, reusableBuffer, type Allocate } from '../arrays/block.js';
 import type { Kernel, Task } from '../kernels/kernel.js';
 import { MODELS } from '../models/registry.js';
 import { TABLE_KERNELS } from '../table/kernels.js';
-import { projectRange } from '../trained/project.js';
+import { projectRange } from '../table/project.js';
 
 const KERNELS = new Map<string, Kernel>(
   [...TABLE_KERNELS, projectRange, ...MODELS.flatMap((model) => model.kernels)].map((kernel) => [

@@ -12,7 +12,7 @@ import { keepIndex, prepareMerge, type KeptIndex } from '../table/keep-index.js'
 import type { Layout, PartitionWords } from '../table/layout.js';
 import { ShapeBuilder } from '../table/shape.js';
 import { formsOf, viewName, type View } from '../table/view.js';
-import type { TrainedTable } from '../trained/trained-model.js';
+import type { TrainedTable } from './trained-model.js';
 import type { IndexAhead } from './index-ahead.js';
 import { inOrder, type Runner } from './runner.js';
 

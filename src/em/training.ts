@@ -2,17 +2,17 @@ import { secondsNow } from '../clock.js';
 import type { Links } from '../links/links.js';
 import { coveredLines, type Gold } from '../links/place-gold.js';
 import { Scorer, type Scores } from '../links/score.js';
-import type { ModelOptions } from '../models/model.js';
-import type { TrainedModel } from '../trained/trained-model.js';
+import type { ModelOptions } from './model.js';
+import type { TrainedModel } from './trained-model.js';
 import type { IndexedCorpus } from './indexed-corpus.js';
-import type { Knowledge } from './knowledge.js';
+import type { Priors } from './priors.js';
 import { Pace } from './pace.js';
 import { Run } from './run.js';
 import { inOrder } from './runner.js';
 import type { Decoding, LinkScores, Objectives, Parameters, Stage } from './stage.js';
 
 /** What to train. With the corpus, it decides every byte of the result. */
-export interface Job extends Knowledge {
+export interface TrainingSpec extends Priors {
   readonly options: ModelOptions;
   /** Each is scored at every iteration. */
   readonly golds: readonly Gold[];
@@ -53,7 +53,7 @@ export interface TrainingHooks {
   signal?: AbortSignal;
   /** Hears how many updates are made, with a fraction for the current one, and how many are planned. */
   onProgress?: (updates: number, planned: number) => void;
-  /** Gets the model after the last links, if the job saves it. */
+  /** Gets the model after the last links, if the spec saves it. */
   onModel?: (model: TrainedModel) => Promise<void> | void;
 }
 
@@ -61,7 +61,7 @@ export interface TrainingHooks {
 export class Training {
   private constructor(
     private readonly indexed: IndexedCorpus,
-    private readonly job: Job,
+    private readonly spec: TrainingSpec,
     private readonly hooks: TrainingHooks,
     private readonly run: Run,
     private readonly pace: Pace,
@@ -71,12 +71,12 @@ export class Training {
   /** Starts a run, or goes on from a `state` that it then owns. */
   static async start(
     indexed: IndexedCorpus,
-    job: Job,
+    spec: TrainingSpec,
     hooks: TrainingHooks = {},
     resumed?: TrainingState,
   ): Promise<Training> {
     const started = secondsNow();
-    const { base, dictionary, options } = job;
+    const { base, dictionary, options } = spec;
     const pace = new Pace(2 * indexed.corpus.partitions.length);
     const onPartitionDone = (): void => pace.tick();
     const run = await Run.open(indexed, options, {
@@ -87,7 +87,7 @@ export class Training {
     });
     const state = resumed ?? initialState(await run.begin());
     state.seconds += secondsNow() - started;
-    return new Training(indexed, job, hooks, run, pace, state);
+    return new Training(indexed, spec, hooks, run, pace, state);
   }
 
   get done(): boolean {
@@ -118,14 +118,14 @@ export class Training {
   async *links(): AsyncGenerator<Links, void> {
     const { corpus, runner } = this.indexed;
     const decode = (partition: number): Promise<Links> =>
-      this.decode(partition, this.job.options.direction);
+      this.decode(partition, this.spec.options.direction);
     for await (const [links] of inOrder([...corpus.partitions.keys()], runner, decode)) yield links;
     await this.handOverModel();
   }
 
-  /** Gives the model to `onModel`, if the job saves it. */
+  /** Gives the model to `onModel`, if the spec saves it. */
   async handOverModel(): Promise<void> {
-    const { save, tokenize } = this.job;
+    const { save, tokenize } = this.spec;
     if (save)
       await this.hooks.onModel?.({ ...(await this.run.model(this.state.parameters)), tokenize });
   }
@@ -150,13 +150,13 @@ export class Training {
   private async measureAndUpdate(): Promise<
     Pick<Measurement, 'direction' | 'objective' | 'scores'>[]
   > {
-    const { state, job } = this;
+    const { state, spec } = this;
     while (this.stageIsOver && state.stage + 1 < this.run.stages.length) {
       Object.assign(state, { stage: state.stage + 1, stageUpdates: 0, converged: false });
       state.parameters = await this.stage.begin(state.parameters);
     }
     state.done = this.stageIsOver;
-    if (state.done && !job.measureLast) return [];
+    if (state.done && !spec.measureLast) return [];
 
     const directions = this.measuredDirections();
     const scores = await Promise.all(directions.map((direction) => this.scoreGolds(direction)));
@@ -177,21 +177,21 @@ export class Training {
     );
     state.stageUpdates++;
     state.updates++;
-    const { tolerance } = this.job.options;
+    const { tolerance } = this.spec.options;
     state.converged = tolerance !== undefined && largestChange <= tolerance;
     return objectives;
   }
 
   /** `both` has no objective of its own, so it gets a row only when there are scores to give. */
   private measuredDirections(): Decoding[] {
-    const { options, golds } = this.job;
+    const { options, golds } = this.spec;
     if (options.direction !== 'both') return [options.direction];
     return golds.length > 0 ? ['forward', 'reverse', 'both'] : ['forward', 'reverse'];
   }
 
   /** Decodes only the partitions that hold gold lines. */
   private async scoreGolds(decoding: Decoding): Promise<Scores[]> {
-    const { golds } = this.job;
+    const { golds } = this.spec;
     const scorers = golds.map((gold) => new Scorer(gold));
     for (const [k, partition] of this.indexed.corpus.partitions.entries()) {
       const ranges = golds.map((gold) => coveredLines(gold, partition));

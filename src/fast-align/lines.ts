@@ -4,7 +4,7 @@ import { lengthAt } from '../corpus/token-lines.js';
 import { log } from '../kernels/math.js';
 import { formatLinks } from '../links/format.js';
 import { invert, lineCount } from '../links/links.js';
-import type { AlignedLines } from '../trained/align-batch.js';
+import type { AlignedLines } from '../em/align-batch.js';
 import { sixDigits } from '../trained/lexicon-formats.js';
 import { directionOf, type FastAlignSettings } from './settings.js';
 

@@ -1,5 +1,5 @@
 import { MAX_TOKENS } from '../corpus/corpus.js';
-import type { ModelOptions } from '../models/model.js';
+import type { ModelOptions } from '../em/model.js';
 import { resolveOptions } from '../models/registry.js';
 
 /** The fast_align program's flags, under their long names. */

@@ -9,7 +9,7 @@ import { LEAST_PROBABILITY } from '../table/normalize.js';
 import { tableOfEntries } from '../table/table-of-entries.js';
 import type { View } from '../table/view.js';
 import { sixDigits } from '../trained/lexicon-formats.js';
-import type { TrainedTable } from '../trained/trained-model.js';
+import type { TrainedTable } from '../em/trained-model.js';
 
 const NULL_NAME = '<eps>';
 

@@ -1,10 +1,9 @@
 // Symmetrisation and scoring for links held as plain lists.
 import { LexalignError, plural } from '../errors.js';
-import { COMMON_OPTIONS } from '../models/common-options.js';
-import { parseOption } from '../models/option.js';
+import { parseOption } from '../options/option.js';
 import { link, LinksBuilder, listOfLine, MAX_POSITION, type Link, type Links } from './links.js';
 import { Scorer, type Scores } from './score.js';
-import { symmetrize as merge, type Heuristic } from './symmetrize.js';
+import { SYMMETRIZE, symmetrize as merge, type Heuristic } from './symmetrize.js';
 
 type LinkList = readonly Readonly<Link>[];
 
@@ -32,7 +31,7 @@ function linksOf(lines: readonly LinkList[]): Links {
 
 /** Merges one pair's links from the two directions. Both are source-target. */
 export function symmetrize(forward: LinkList, reverse: LinkList, heuristic?: Heuristic): Link[] {
-  const checked = parseOption('symmetrize', COMMON_OPTIONS.symmetrize, heuristic);
+  const checked = parseOption('symmetrize', SYMMETRIZE, heuristic);
   return listOfLine(merge(linksOf([forward]), linksOf([reverse]), checked), 0);
 }
 

@@ -1,5 +1,6 @@
 import { copyIn, wasm } from '../kernels/wasm.js';
-import { writeLinks } from '../kernels/write-links.js';
+import { choiceOption } from '../options/option.js';
+import { writeLinks } from './write-links.js';
 import { lineCount, MAX_POSITION, type Links } from './links.js';
 
 export const HEURISTICS = [
@@ -11,6 +12,8 @@ export const HEURISTICS = [
   'grow-diag-final-and',
 ] as const;
 export type Heuristic = (typeof HEURISTICS)[number];
+
+export const SYMMETRIZE = choiceOption('how both directions are merged', HEURISTICS, 'grow-diag');
 
 /** Merges the links of the two directions, line by line. It frees the module's memory. */
 export function symmetrize(forward: Links, reverse: Links, heuristic: Heuristic): Links {

@@ -1,17 +1,17 @@
 // The strictly convex Model 1 of Simion, Collins and Stein (2015). A cell scores α·t^β.
 import { sharedArray } from '../arrays/arrays.js';
 import type { Context } from '../em/context.js';
-import { LEAST_BETA, type Scoring } from '../kernels/word-by-word.js';
-import { inSteps, ROWS_PER_STEP } from '../table/in-steps.js';
+import { LEAST_BETA, type Scoring } from '../inference/independent.js';
+import { withPauses, ROWS_PER_PAUSE } from '../arrays/with-pauses.js';
 import type { Layout } from '../table/layout.js';
 import { normalize } from '../table/normalize.js';
-import { COMMON_OPTIONS, LAMBDA } from './common-options.js';
+import { COMMON_OPTIONS, LAMBDA } from '../em/common-options.js';
 import { inEachDirection, type OneWayStage } from './each-direction.js';
 import { countMeetings, meetings } from './meetings.js';
-import { defineModel } from './model.js';
-import { choiceOption, readNumber, type Option, type ValuesOf } from './option.js';
+import { defineModel } from '../em/model.js';
+import { choiceOption, readNumber, type Option, type ValuesOf } from '../options/option.js';
 import { startingTable } from './starting-table.js';
-import { WORD_BY_WORD_KERNELS, wordByWordStage, type Tables } from './word-by-word.js';
+import { WORD_BY_WORD_KERNELS, independentStage, type Tables } from './independent-stage.js';
 
 const EXPONENTS = { expected: 'a number in (0, 1]', holds: (x: number) => x > 0 && x <= 1 };
 
@@ -54,7 +54,7 @@ export function convexStage(
     flatAlpha: alpha === '1',
     beta: beta === '1-dice' ? 1 : beta,
   };
-  return wordByWordStage<Tables>(context, layout, {
+  return independentStage<Tables>(context, layout, {
     name: 'convex',
     iterations,
     async begin(previous) {
@@ -71,7 +71,7 @@ async function diceBetas(context: Context, layout: Layout): Promise<Float32Array
   const { rowStarts, columns } = layout.shape;
   const { pairs, givens } = await meetings(context, layout);
   const betas = sharedArray(Float32Array, columns.length);
-  await inSteps(rowStarts.length - 1, ROWS_PER_STEP, (from, to) => {
+  await withPauses(rowStarts.length - 1, ROWS_PER_PAUSE, (from, to) => {
     for (let f = from; f < to; f++) {
       for (let entry = rowStarts[f]; entry < rowStarts[f + 1]; entry++) {
         const dice = (2 * pairs[entry]) / (givens[columns[entry]] + pairs[rowStarts[f]] || 1);

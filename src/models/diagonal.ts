@@ -1,11 +1,11 @@
 // Model 1 times a fixed bias towards the diagonal (Gonzaludo and Benjamin 2025).
 import { normalize } from '../table/normalize.js';
-import { COMMON_OPTIONS, LAMBDA, NULL_WEIGHT } from './common-options.js';
+import { COMMON_OPTIONS, LAMBDA, NULL_WEIGHT } from '../em/common-options.js';
 import { inEachDirection } from './each-direction.js';
-import { defineModel } from './model.js';
-import { between, numberOption, withDefault } from './option.js';
+import { defineModel } from '../em/model.js';
+import { between, numberOption, withDefault } from '../options/option.js';
 import { startingTable } from './starting-table.js';
-import { WORD_BY_WORD_KERNELS, wordByWordStage } from './word-by-word.js';
+import { WORD_BY_WORD_KERNELS, independentStage } from './independent-stage.js';
 
 export const diagonal = defineModel({
   name: 'diagonal',
@@ -23,7 +23,7 @@ export const diagonal = defineModel({
     const { iterations, lambda, epsilon } = options;
     const nullWeight = options.null ? options.nullWeight : 0;
     return inEachDirection(options, context, (layout) => [
-      wordByWordStage(context, layout, {
+      independentStage(context, layout, {
         name: 'diagonal',
         iterations,
         begin: async (previous) => ({

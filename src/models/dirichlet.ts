@@ -2,7 +2,7 @@
 import type { Layout } from '../table/layout.js';
 import type { Smoothing } from '../table/normalize.js';
 import type { Rules } from './learn-lambda.js';
-import { between, choiceOption, numberOption } from './option.js';
+import { between, choiceOption, numberOption } from '../options/option.js';
 
 export const PRIOR = numberOption(
   'the Dirichlet prior on each word pair; 0 for none',

@@ -3,7 +3,7 @@ import type { Arrays } from '../arrays/arrays.js';
 import type { Context } from '../em/context.js';
 import type { Decoding, LinkScores, Objectives, Stage } from '../em/stage.js';
 import { task } from '../kernels/kernel.js';
-import { mergeChoices } from '../kernels/merge-choices.js';
+import { mergeChoices } from '../inference/merge-choices.js';
 import type { Links } from '../links/links.js';
 import type { Heuristic } from '../links/symmetrize.js';
 import type { Direction } from '../table/index-partition.js';

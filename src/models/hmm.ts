@@ -2,17 +2,17 @@
 import { addAll, sumOf } from '../arrays/arrays.js';
 import type { Context } from '../em/context.js';
 import { countPass, withSlices } from '../em/passes.js';
-import { chooseHmm, countHmm, scoreHmm } from '../kernels/hmm.js';
+import { chooseHmm, countHmm, scoreHmm } from '../inference/hmm.js';
 import { task } from '../kernels/kernel.js';
 import type { Layout } from '../table/layout.js';
 import { normalize } from '../table/normalize.js';
-import { P0, WARMUP } from './common-options.js';
+import { P0, WARMUP } from '../em/common-options.js';
 import { convex, CONVEX_OPTIONS, convexStage } from './convex.js';
 import { inEachDirection, type OneWayStage } from './each-direction.js';
 import { warmupStage } from './ibm1.js';
-import { PLAIN_CLASSES, startingJumps, updateJumps } from './jumps.js';
-import { defineModel } from './model.js';
-import { choiceOption, withDefault, type ValuesOf } from './option.js';
+import { PLAIN_CLASSES, startingJumps, updateJumps } from '../inference/jumps.js';
+import { defineModel } from '../em/model.js';
+import { choiceOption, withDefault, type ValuesOf } from '../options/option.js';
 import { startingTable } from './starting-table.js';
 
 const OPTIONS = {

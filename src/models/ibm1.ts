@@ -2,15 +2,21 @@
 import type { Context } from '../em/context.js';
 import type { Layout } from '../table/layout.js';
 import { normalize, type Smoothing } from '../table/normalize.js';
-import { COMMON_OPTIONS, NULL_WEIGHT, type CommonOptions } from './common-options.js';
+import { COMMON_OPTIONS, NULL_WEIGHT, type CommonOptions } from '../em/common-options.js';
 import { dirichletSmoothing, PRIOR, RULES } from './dirichlet.js';
 import { inEachDirection, type OneWayStage } from './each-direction.js';
 import { likelihoodRatioTable } from './likelihood-ratios.js';
 import { countMeetings } from './meetings.js';
-import { defineModel } from './model.js';
-import { between, choiceOption, numberOption, wholeNumbers, type ValuesOf } from './option.js';
+import { defineModel } from '../em/model.js';
+import {
+  between,
+  choiceOption,
+  numberOption,
+  wholeNumbers,
+  type ValuesOf,
+} from '../options/option.js';
 import { startingTable } from './starting-table.js';
-import { WORD_BY_WORD_KERNELS, wordByWordStage, type Tables } from './word-by-word.js';
+import { WORD_BY_WORD_KERNELS, independentStage, type Tables } from './independent-stage.js';
 
 const OPTIONS = {
   ...COMMON_OPTIONS,
@@ -44,7 +50,7 @@ export const ibm1 = defineModel({
 
 function ibm1Stage(options: Options, context: Context, layout: Layout): OneWayStage<Tables> {
   const uniform = options.rules === 'paper' ? 'met' : 'constant';
-  return wordByWordStage(context, layout, {
+  return independentStage(context, layout, {
     name: 'ibm1',
     iterations: options.iterations,
     begin: async (previous) => ({

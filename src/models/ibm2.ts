@@ -1,15 +1,15 @@
 // IBM Model 2 (Brown et al. 1993): a table a(i | j, l, m) of positions, started from Model 1.
 import { partWay, sharedArray, type Arrays } from '../arrays/arrays.js';
 import type { Context } from '../em/context.js';
-import { lengthsOf, PER_CELL, Runs, sortedKeys } from '../kernels/lengths.js';
+import { lengthsOf, PER_CELL, Runs, sortedKeys } from '../table/lengths.js';
 import type { Layout } from '../table/layout.js';
 import { normalize } from '../table/normalize.js';
-import { COMMON_OPTIONS, WARMUP, type CommonOptions } from './common-options.js';
+import { COMMON_OPTIONS, WARMUP, type CommonOptions } from '../em/common-options.js';
 import { inEachDirection, type OneWayStage } from './each-direction.js';
 import { warmupStage } from './ibm1.js';
-import { defineModel } from './model.js';
+import { defineModel } from '../em/model.js';
 import { startingTable } from './starting-table.js';
-import { corpusLengths, WORD_BY_WORD_KERNELS, wordByWordStage } from './word-by-word.js';
+import { corpusLengths, WORD_BY_WORD_KERNELS, independentStage } from './independent-stage.js';
 
 /** Keeps a·t clear of denormals. */
 const LEAST_POSITION = 1e-12;
@@ -33,7 +33,7 @@ function ibm2Stage(
   context: Context,
   layout: Layout,
 ): OneWayStage<Positions & { t: Float32Array }> {
-  return wordByWordStage(context, layout, {
+  return independentStage(context, layout, {
     name: 'ibm2',
     iterations: options.iterations,
     async begin(previous) {

@@ -2,7 +2,7 @@
 import { sumOf } from '../arrays/arrays.js';
 import { eachIndex } from '../arrays/each-index.js';
 import { defineKernel } from '../kernels/kernel.js';
-import { lengthsOf } from '../kernels/lengths.js';
+import { lengthsOf } from '../table/lengths.js';
 import { copyIn, wasm } from '../kernels/wasm.js';
 
 /** Gradient ascent on the mean token. The paper gives no steps or rate; these are its program's. */

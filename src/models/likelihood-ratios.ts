@@ -3,7 +3,7 @@ import { sharedArray } from '../arrays/arrays.js';
 import { NULL_WORD } from '../corpus/vocabulary.js';
 import type { Context } from '../em/context.js';
 import { log } from '../kernels/math.js';
-import { inSteps, ROWS_PER_STEP } from '../table/in-steps.js';
+import { withPauses, ROWS_PER_PAUSE } from '../arrays/with-pauses.js';
 import type { Layout } from '../table/layout.js';
 import { LEAST_PROBABILITY } from '../table/normalize.js';
 import { sumByGiven } from '../table/sums.js';
@@ -32,7 +32,7 @@ export async function likelihoodRatioTable(
 ): Promise<Float32Array> {
   const { rowStarts, columns } = layout.shape;
   const { pairs: ratios, givens, tokens } = await meetings(context, layout);
-  await inSteps(rowStarts.length - 1, ROWS_PER_STEP, (from, to) => {
+  await withPauses(rowStarts.length - 1, ROWS_PER_PAUSE, (from, to) => {
     for (let f = from; f < to; f++) {
       const withF = ratios[rowStarts[f]];
       for (let entry = rowStarts[f]; entry < rowStarts[f + 1]; entry++) {
@@ -45,7 +45,7 @@ export async function likelihoodRatioTable(
   const largestSum = sums.reduce((largest, sum) => Math.max(largest, sum), 0) || 1;
   const allTokens = tokens.reduce((sum, count) => sum + count, 0);
   const t = sharedArray(Float32Array, columns.length);
-  await inSteps(rowStarts.length - 1, ROWS_PER_STEP, (from, to) => {
+  await withPauses(rowStarts.length - 1, ROWS_PER_PAUSE, (from, to) => {
     for (let f = from; f < to; f++) {
       for (let entry = rowStarts[f]; entry < rowStarts[f + 1]; entry++) {
         const share =

@@ -2,18 +2,18 @@
 import { partWay } from '../arrays/arrays.js';
 import type { Context } from '../em/context.js';
 import { task } from '../kernels/kernel.js';
-import { PER_TOKEN, Runs } from '../kernels/lengths.js';
+import { PER_TOKEN, Runs } from '../table/lengths.js';
 import type { Layout } from '../table/layout.js';
 import { normalize } from '../table/normalize.js';
-import { COMMON_OPTIONS, LAMBDA, P0, WARMUP } from './common-options.js';
+import { COMMON_OPTIONS, LAMBDA, P0, WARMUP } from '../em/common-options.js';
 import { dirichletSmoothing, PRIOR, RULES } from './dirichlet.js';
 import { inEachDirection, type OneWayStage } from './each-direction.js';
 import { warmupStage } from './ibm1.js';
 import { startingTable } from './starting-table.js';
 import { learnLambda } from './learn-lambda.js';
-import { defineModel } from './model.js';
-import { switchOption, withDefault, type ValuesOf } from './option.js';
-import { corpusLengths, WORD_BY_WORD_KERNELS, wordByWordStage } from './word-by-word.js';
+import { defineModel } from '../em/model.js';
+import { switchOption, withDefault, type ValuesOf } from '../options/option.js';
+import { corpusLengths, WORD_BY_WORD_KERNELS, independentStage } from './independent-stage.js';
 
 const OPTIONS = {
   ...COMMON_OPTIONS,
@@ -52,7 +52,7 @@ function loglinearStage(
     options.learnLambda && (rules === 'paper' || updates > 0);
   const statistic = rules === 'paper' ? 'distances' : 'fast-align-distances';
 
-  return wordByWordStage(context, layout, {
+  return independentStage(context, layout, {
     name: 'loglinear',
     iterations: options.iterations,
     begin: async (previous) => ({

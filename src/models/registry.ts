@@ -1,5 +1,5 @@
 import { UsageError } from '../errors.js';
-import { idleCommonOptions } from './common-options.js';
+import { idleCommonOptions } from '../em/common-options.js';
 import { convex } from './convex.js';
 import { diagonal } from './diagonal.js';
 import { hmm } from './hmm.js';
@@ -7,9 +7,15 @@ import { ibm1 } from './ibm1.js';
 import { ibm2 } from './ibm2.js';
 import { joint } from './joint/joint.js';
 import { loglinear } from './loglinear.js';
-import type { Model, ModelOptions } from './model.js';
-import { choiceOption, flagOf, noEffectWarning, parseOption, parseOptions } from './option.js';
-import type { OptionTable, ValuesOf } from './option.js';
+import type { Model, ModelOptions } from '../em/model.js';
+import {
+  choiceOption,
+  flagOf,
+  noEffectWarning,
+  parseOption,
+  parseOptions,
+} from '../options/option.js';
+import type { OptionTable, ValuesOf } from '../options/option.js';
 
 const DEFINITIONS = [ibm1, convex, diagonal, ibm2, loglinear, hmm, joint] as const;
 

@@ -1,5 +1,5 @@
 // The runs' scores over two options: λ × β where the sweep varies them.
-import type { OptionValue } from '../models/option.js';
+import type { OptionValue } from '../options/option.js';
 import { axisName, playsPart, settingsOf, showValue, type Settings } from '../studies/settings.js';
 import type { GoldRole } from '../studies/sweep/plan.js';
 import { scoreName, type SweepSummary } from '../studies/sweep/summary.js';

@@ -1,6 +1,6 @@
 // What sets runs apart, and how that is written in tables, charts and messages.
-import type { ModelOptions } from '../models/model.js';
-import { flagOf, type OptionValue } from '../models/option.js';
+import type { ModelOptions } from '../em/model.js';
+import { flagOf, type OptionValue } from '../options/option.js';
 import { idleOptions, modelNamed } from '../models/registry.js';
 
 const SYMBOLS: Partial<Record<string, string>> = { alpha: 'α', beta: 'β', lambda: 'λ' };

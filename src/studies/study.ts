@@ -1,4 +1,4 @@
-// A study is many runs on one corpus. It sees a `Lab`, and nothing there says where the runs go.
+// A study is many runs on one corpus. It sees a `StudyContext`, and nothing there says where the runs go.
 import type { BlockStore } from '../arrays/block-store.js';
 import type { Fence } from '../checkpoints/record-file.js';
 import type { Corpus } from '../corpus/corpus.js';
@@ -13,7 +13,7 @@ export interface StudyListener {
   advance(updates: number, planned: number): void;
 }
 
-export interface Lab {
+export interface StudyContext {
   readonly indexed: IndexedCorpus;
   readonly slots: RunSlots;
   readonly listener: StudyListener;
@@ -48,11 +48,11 @@ export interface Outcome<Result> {
 /** A plan and a result are JSON with typed arrays, so that they can rest and travel as records. */
 export interface Study<Plan, Result> {
   readonly name: string;
-  conduct(lab: Lab, plan: Plan): Promise<Outcome<Result>>;
+  conduct(context: StudyContext, plan: Plan): Promise<Outcome<Result>>;
 }
 
 /** Conducts a study somewhere: on this machine, or on a cluster. */
-export type Venue = <Plan, Result>(
+export type StudyHost = <Plan, Result>(
   study: Study<Plan, Result>,
   plan: Plan,
   corpus: Corpus,

@@ -2,8 +2,8 @@ import { pick } from '../arrays/arrays.js';
 import type { Sentences } from '../corpus/corpus.js';
 import { inSpans } from '../kernels/in-spans.js';
 import { defineKernel } from '../kernels/kernel.js';
-import { lengthsOf } from '../kernels/lengths.js';
-import { loadPartition } from '../kernels/load-partition.js';
+import { lengthsOf } from './lengths.js';
+import { loadPartition } from './load-partition.js';
 import { allocate, copyIn, copyOut, wasm } from '../kernels/wasm.js';
 
 /** `forward` generates each target word f from a given source word e. `reverse` swaps the sides. */

@@ -1,6 +1,6 @@
 import { sharedArray } from '../arrays/arrays.js';
 import type { Context } from '../em/context.js';
-import { inSteps, ROWS_PER_STEP } from './in-steps.js';
+import { withPauses, ROWS_PER_PAUSE } from '../arrays/with-pauses.js';
 import { normalize } from './normalize.js';
 import type { TableShape } from './shape.js';
 
@@ -17,7 +17,7 @@ export async function randomTable(
 ): Promise<Float32Array> {
   const { rowStarts, columns } = shape;
   const draws = await context.counts(columns.length);
-  await inSteps(rowStarts.length - 1, ROWS_PER_STEP, (from, to) => {
+  await withPauses(rowStarts.length - 1, ROWS_PER_PAUSE, (from, to) => {
     for (let f = from; f < to; f++) {
       const rowSeed = scramble(scramble(seed) + f);
       for (let entry = rowStarts[f]; entry < rowStarts[f + 1]; entry++) {

@@ -7,7 +7,7 @@ import { corpusName, type CorpusText } from '../corpus/corpus-text.js';
 import { visitPairs, type PairOptions } from '../corpus/pairs.js';
 import { IndexedCorpus } from '../em/indexed-corpus.js';
 import { runnerWith, type LocalRunner } from '../em/local-runner.js';
-import { alignBatch, type AlignedLines, type Decodable } from './align-batch.js';
+import { alignBatch, type AlignedLines, type Decodable } from '../em/align-batch.js';
 
 export interface StreamOptions extends PairOptions {
   /** Also works out how sure the model is of each link and each pair. */

@@ -1,7 +1,7 @@
 // Results line by line, for people and programs rather than for kernels.
 import { lengthAt, tokensAt } from '../corpus/token-lines.js';
 import { lineCount, listOfLine, type Link } from '../links/links.js';
-import type { AlignedLines } from './align-batch.js';
+import type { AlignedLines } from '../em/align-batch.js';
 
 export interface Alignment {
   links: Link[];

@@ -2,8 +2,8 @@
 import { LexalignError, plural, quote } from '../errors.js';
 import type { InputOptions } from '../files/input.js';
 import { LineReader } from '../files/line-reader.js';
-import { readNumber } from '../models/option.js';
-import { WEIGHTS, type DictionaryEntry } from './dictionary.js';
+import { readNumber } from '../options/option.js';
+import { WEIGHTS, type DictionaryEntry } from '../table/dictionary.js';
 
 interface Row {
   /** From 1. */

@@ -1,13 +1,13 @@
 // A trained table as a dictionary of whole words.
 import { NULL_WORD } from '../corpus/vocabulary.js';
 import { UsageError } from '../errors.js';
-import { between, choiceOption, numberOption, parseOptions } from '../models/option.js';
-import { wholeNumbers, withoutDefault, type ValuesOf } from '../models/option.js';
+import { between, choiceOption, numberOption, parseOptions } from '../options/option.js';
+import { wholeNumbers, withoutDefault, type ValuesOf } from '../options/option.js';
 import { modelNamed } from '../models/registry.js';
 import type { Direction } from '../table/index-partition.js';
-import { vocabularyOf } from './project.js';
-import { formCounts, formIds, sideIn, tableCounts, type Role } from './table-counts.js';
-import type { TrainedModel, TrainedTable } from './trained-model.js';
+import { vocabularyOf } from '../table/project.js';
+import { formCounts, formIds, sideIn, tableCounts, type Role } from '../em/table-counts.js';
+import type { TrainedModel, TrainedTable } from '../em/trained-model.js';
 
 export interface LexiconOptions {
   /** `forward` gives p(target | source), and `reverse` p(source | target). The default is the first that was trained. */

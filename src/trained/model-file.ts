@@ -5,7 +5,7 @@ import { errorMessage, fileError, LexalignError } from '../errors.js';
 import { displayName, readBytes } from '../files/input.js';
 import type { Output } from '../files/output.js';
 import { resolveOptions } from '../models/registry.js';
-import type { TrainedModel } from './trained-model.js';
+import type { TrainedModel } from '../em/trained-model.js';
 
 const MAGIC = Buffer.from('lexalign model\r\n');
 const VERSION = 1;

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { built, folderWith } from '../support/cli.js';
 import { keptLog } from './support/stand-ins.js';
-import { jobOf, training, withCorpus } from './support/training.js';
+import { specOf, training, withCorpus } from './support/training.js';
 
 const { conductTraining } = built('coordinator/runs/conduct-training.js');
 const { RunStore } = built('coordinator/runs/run-store.js');
@@ -27,7 +27,7 @@ async function folderWithRun(save = true) {
   const { log, entries } = keptLog();
   const openRuns = () => new RunStore(folder.runs, folder.lock.fence, 10, log);
   const runs = openRuns();
-  const job = { ...jobOf({ model: 'ibm1', iterations: 3 }), save };
+  const job = { ...specOf({ model: 'ibm1', iterations: 3 }), save };
   await runs.add(ID, { job, options: job.options, corpus: '0'.repeat(64), pairs: 20 });
   const run = runs.named(ID);
   const conduct = () =>

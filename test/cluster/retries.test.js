@@ -7,7 +7,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { built } from '../support/cli.js';
 import { until } from '../support/cluster.js';
 import { gather, keptLog, serverWith } from './support/stand-ins.js';
-import { jobOf, training, withCorpus } from './support/training.js';
+import { specOf, training, withCorpus } from './support/training.js';
 
 const { ClusterClient } = built('coordinator/client/cluster-client.js');
 const { Metrics } = built('coordinator/metrics.js');
@@ -213,7 +213,7 @@ test('a client repeats a submission under one id, and uploads a lost corpus agai
     return {};
   }
   const client = await clientOf({ HasCorpus: () => ({ present: false }), UploadCorpus, Submit });
-  const run = await withCorpus(input, undefined, (corpus) => client.submit(corpus, jobOf({})));
+  const run = await withCorpus(input, undefined, (corpus) => client.submit(corpus, specOf({})));
   expect(ids).toEqual([run, run, run]);
   expect(UploadCorpus).toHaveBeenCalledTimes(2);
 });

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { inSpans } from '../../src/kernels/in-spans.js';
-import { lengthsOf } from '../../src/kernels/lengths.js';
+import { lengthsOf } from '../../src/table/lengths.js';
 import { AS_WRITTEN, indexPartition } from '../../src/table/index-partition.js';
 import { range } from '../reference/table.js';
 

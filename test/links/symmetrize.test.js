@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
-import { mergeChoices } from '../../src/kernels/merge-choices.js';
+import { mergeChoices } from '../../src/inference/merge-choices.js';
 import { formatLinks } from '../../src/links/format.js';
 import { link, LinksBuilder } from '../../src/links/links.js';
 import { HEURISTICS, symmetrize } from '../../src/links/symmetrize.js';

@@ -96,7 +96,7 @@ export function loadGroup(group: usize): void {
   }
 }
 
-/** The order is that of `MERGES` in src/kernels/sentence-pairs.ts. */
+/** The order is that of `MERGES` in src/inference/sentence-pairs.ts. */
 const PRODUCT = 0;
 const MEAN = 1;
 

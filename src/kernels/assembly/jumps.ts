@@ -1,4 +1,4 @@
-// The HMM's transitions for the group at hand, and their counts. src/models/jumps.ts has the model.
+// The HMM's transitions for the group at hand, and their counts. src/inference/jumps.ts has the model.
 // State a is given position a, from 1; state 0 is the start.
 import { lengthOf, lengthsOf, longestOf, startOf } from './group';
 import { add, at, clearVectors, get, load4, mul, newVectors, put, slot, splat } from './vector';

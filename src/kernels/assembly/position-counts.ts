@@ -4,7 +4,7 @@ import { series } from './prior';
 import { nullScore, scores } from './scoring';
 import { add, addTo, at, load4, mul, splat, store4, sumOfLanes } from './vector';
 
-/** The order is that of `STATISTICS` in src/kernels/word-by-word.ts. */
+/** The order is that of `STATISTICS` in src/inference/independent.ts. */
 const NONE = 0;
 const POSITIONS = 1;
 const DISTANCES = 2;

@@ -11,7 +11,7 @@ import { rampWeights, risingFor } from './ramps';
 import { add, at, exp2, firstLanes, load4, mul, newArray, splat } from './vector';
 import { store4, sumOfLanes } from './vector';
 
-/** The order is that of `PRIORS` in src/kernels/word-by-word.ts. */
+/** The order is that of `PRIORS` in src/inference/independent.ts. */
 export const FLAT = 0;
 const DIAGONAL = 1;
 const BIAS = 2;

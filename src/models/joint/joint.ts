@@ -2,13 +2,13 @@
 // posteriors (Liang, Taskar and Klein 2006). A Model 1 of the same kind comes first.
 import type { Context } from '../../em/context.js';
 import type { Objectives, Parameters, Stage } from '../../em/stage.js';
-import { chooseJoint, countJoint, linkJoint, scoreJoint, SIDES } from '../../kernels/joint.js';
+import { chooseJoint, countJoint, linkJoint, scoreJoint, SIDES } from '../../inference/joint.js';
 import { task } from '../../kernels/kernel.js';
-import { mergeChoices } from '../../kernels/merge-choices.js';
+import { mergeChoices } from '../../inference/merge-choices.js';
 import type { Layout } from '../../table/layout.js';
 import { viewName } from '../../table/view.js';
-import { startingJumps, updateJumps } from '../jumps.js';
-import { defineModel } from '../model.js';
+import { startingJumps, updateJumps } from '../../inference/jumps.js';
+import { defineModel } from '../../em/model.js';
 import {
   CLASSES,
   fillCounts,

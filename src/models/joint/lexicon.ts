@@ -5,12 +5,12 @@
 // linked(w) = c(w)/N. A token's linked(w) is the same for all its positions, so NULL's emission is
 // divided by it instead.
 import { sharedArray, sumOf, type Arrays } from '../../arrays/arrays.js';
-import { LEAST_LIFT } from '../../kernels/joint.js';
+import { LEAST_LIFT } from '../../inference/joint.js';
 import type { Layout } from '../../table/layout.js';
 import { filled, visitRows, type Workshop } from '../../table/ranges.js';
 import type { TableShape } from '../../table/shape.js';
-import { PLAIN_CLASSES } from '../jumps.js';
-import type { TableArrays } from '../model.js';
+import { PLAIN_CLASSES } from '../../inference/jumps.js';
+import type { TableArrays } from '../../em/model.js';
 
 export type BySide<Name extends string> = Record<`${Name}${0 | 1}`, Float32Array>;
 

@@ -2,9 +2,15 @@ import { readBlock } from '../../arrays/block.js';
 import type { Corpus } from '../../corpus/corpus.js';
 import { HEURISTICS } from '../../links/symmetrize.js';
 import type { View } from '../../table/view.js';
-import { COMMON_OPTIONS, P0, WARMUP } from '../common-options.js';
-import { between, choiceOption, numberOption, switchOption, withDefault } from '../option.js';
-import type { Option, ValuesOf } from '../option.js';
+import { COMMON_OPTIONS, P0, WARMUP } from '../../em/common-options.js';
+import {
+  between,
+  choiceOption,
+  numberOption,
+  switchOption,
+  withDefault,
+} from '../../options/option.js';
+import type { Option, ValuesOf } from '../../options/option.js';
 
 const STEMS: Option<string | undefined> = {
   kind: 'choice',

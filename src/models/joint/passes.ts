@@ -4,7 +4,7 @@ import type { Block } from '../../arrays/block.js';
 import type { Context } from '../../em/context.js';
 import { withSlices } from '../../em/passes.js';
 import { Reducer } from '../../em/reducer.js';
-import { countJoint, SIDES, type JointInputs } from '../../kernels/joint.js';
+import { countJoint, SIDES, type JointInputs } from '../../inference/joint.js';
 import { defineKernel, task } from '../../kernels/kernel.js';
 import type { PartitionIndex } from '../../table/index-partition.js';
 import { addByWord, wordIds, type Layout } from '../../table/layout.js';

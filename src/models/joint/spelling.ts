@@ -8,7 +8,7 @@ import { updateInChunks } from '../../table/chunks.js';
 import type { Layout } from '../../table/layout.js';
 import { overRanges, visitRows, type Range } from '../../table/ranges.js';
 import { withoutMarkers } from '../../table/view.js';
-import type { Role } from '../../trained/table-counts.js';
+import type { Role } from '../../em/table-counts.js';
 
 /** For each entry of the table, from 0 for unlike words to 255 for equal ones. */
 export async function likenessOf(context: Context, layout: Layout): Promise<Uint8Array> {

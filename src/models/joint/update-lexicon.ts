@@ -2,7 +2,7 @@
 import { sharedCopy, sumOf } from '../../arrays/arrays.js';
 import { eachIndex } from '../../arrays/each-index.js';
 import type { Context } from '../../em/context.js';
-import { LEAST_LIFT, SIDES } from '../../kernels/joint.js';
+import { LEAST_LIFT, SIDES } from '../../inference/joint.js';
 import { defineKernel } from '../../kernels/kernel.js';
 import { copyIn, wasm } from '../../kernels/wasm.js';
 import { updateInChunks } from '../../table/chunks.js';

@@ -1,7 +1,7 @@
-import { inSteps } from '../../table/in-steps.js';
+import { withPauses } from '../../arrays/with-pauses.js';
 import type { TableShape } from '../../table/shape.js';
 
-const ENTRIES_PER_STEP = 2 ** 22;
+const ENTRIES_PER_PAUSE = 2 ** 22;
 
 export type Table = Float32Array | Float64Array;
 
@@ -43,7 +43,7 @@ export class Cosines {
   private async dots(a: Table, b: Table): Promise<Float64Array> {
     const { columns, givenCount } = this.shape;
     const sums = new Float64Array(givenCount);
-    await inSteps(columns.length, ENTRIES_PER_STEP, (from, to) => {
+    await withPauses(columns.length, ENTRIES_PER_PAUSE, (from, to) => {
       for (let entry = from; entry < to; entry++) sums[columns[entry]] += a[entry] * b[entry];
     });
     return sums;

@@ -1,9 +1,9 @@
 import type { Corpus, Side } from '../../corpus/corpus.js';
 import { NULL_WORD } from '../../corpus/vocabulary.js';
-import { inSteps } from '../../table/in-steps.js';
+import { withPauses } from '../../arrays/with-pauses.js';
 import { sentencePairs } from '../sentences.js';
 
-const LINES_PER_STEP = 2 ** 14;
+const LINES_PER_PAUSE = 2 ** 14;
 
 /** By word id. */
 export interface WordFacts {
@@ -17,7 +17,7 @@ export async function wordFacts(corpus: Corpus, side: Side): Promise<WordFacts> 
   const counts = new Uint32Array(corpus[side].size);
   const classes = new Float64Array(counts.length);
   let classCount = 1;
-  await inSteps(corpus.lines, LINES_PER_STEP, (from, to) => {
+  await withPauses(corpus.lines, LINES_PER_PAUSE, (from, to) => {
     for (const pair of sentencePairs(corpus, from, to)) {
       const firstNew = classCount;
       const splits = new Map<number, number>();

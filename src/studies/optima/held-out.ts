@@ -2,8 +2,8 @@
 import type { Corpus, Side } from '../../corpus/corpus.js';
 import { NULL_WORD, Vocabulary } from '../../corpus/vocabulary.js';
 import { log } from '../../kernels/math.js';
-import type { ModelOptions } from '../../models/model.js';
-import { inSteps, ROWS_PER_STEP } from '../../table/in-steps.js';
+import type { ModelOptions } from '../../em/model.js';
+import { withPauses, ROWS_PER_PAUSE } from '../../arrays/with-pauses.js';
 import type { TableShape } from '../../table/shape.js';
 import { sentencePairs } from '../sentences.js';
 import { sidesOf } from './plan.js';
@@ -48,7 +48,7 @@ export function heldOutScorer(
   return async (t) => {
     const row = new Float32Array(givenCount);
     let total = 0;
-    await inSteps(words.length, ROWS_PER_STEP, (from, to) => {
+    await withPauses(words.length, ROWS_PER_PAUSE, (from, to) => {
       for (const [f, sentences] of words.slice(from, to)) {
         const [start, end] = f + 1 < rowStarts.length ? rowStarts.subarray(f, f + 2) : [0, 0];
         for (let entry = start; entry < end; entry++) row[columns[entry]] = t[entry];

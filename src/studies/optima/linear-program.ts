@@ -1,7 +1,7 @@
 // EM-LP (§4): walks from one optimum to the optimum that is least like it, again and again.
 import type { Corpus } from '../../corpus/corpus.js';
 import { LexalignError, plural } from '../../errors.js';
-import type { Lab } from '../study.js';
+import type { StudyContext } from '../study.js';
 import { sentencePairs } from '../sentences.js';
 import type { Cosines } from './cosines.js';
 import { optimalSet } from './optimal-set.js';
@@ -15,11 +15,16 @@ const MAX_CELLS = 200_000;
 const MAX_PROGRAMS = 10;
 const LEAST_GAIN = 1e-6;
 
-export async function linearProgram(lab: Lab, plan: OptimaPlan, cosines: Cosines): Promise<Search> {
+export async function linearProgram(
+  context: StudyContext,
+  plan: OptimaPlan,
+  cosines: Cosines,
+): Promise<Search> {
   const { options } = plan;
-  const onUpdates = (updates: number): void => lab.listener.advance(updates, options.iterations);
-  const trial = await runTrial(lab, plan, options, onUpdates);
-  const { corpus } = lab.indexed.within(options.maxLength).short;
+  const onUpdates = (updates: number): void =>
+    context.listener.advance(updates, options.iterations);
+  const trial = await runTrial(context, plan, options, onUpdates);
+  const { corpus } = context.indexed.within(options.maxLength).short;
   const set = optimalSet(corpus, options, cosines.shape, trial.table);
   const found = [set.known];
   const filename = new URL('solver-thread.js', import.meta.url).href;
@@ -32,9 +37,9 @@ export async function linearProgram(lab: Lab, plan: OptimaPlan, cosines: Cosines
   });
   try {
     for (let least = 1; found.length <= MAX_PROGRAMS;) {
-      lab.listener.note(`solving linear program ${found.length}`);
+      context.listener.note(`solving linear program ${found.length}`);
       const costs = found[found.length - 1];
-      const next = await solver.run({ ...set, costs }, { signal: lab.signal });
+      const next = await solver.run({ ...set, costs }, { signal: context.signal });
       const cosine = Math.min(...found.map((earlier) => cosineOf(next, earlier)));
       found.push(next);
       if (cosine > least - LEAST_GAIN) break;

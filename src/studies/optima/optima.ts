@@ -10,14 +10,14 @@ import { wordFindings } from './word-findings.js';
 
 export const OPTIMA: Study<OptimaPlan, Findings> = {
   name: 'optima',
-  async conduct(lab, plan) {
+  async conduct(context, plan) {
     const { method, options } = plan;
-    const trainedOn = lab.indexed.within(options.maxLength).short;
+    const trainedOn = context.indexed.within(options.maxLength).short;
     const { corpus } = trainedOn;
     if (method === 'lp') refuseLargeCorpus(corpus);
     const cosines = new Cosines((await trainedOn.layout(directionOf(options))).shape);
     const search = method === 'lp' ? linearProgram : randomStarts;
-    const { runs, ...spreads } = await search(lab, plan, cosines);
+    const { runs, ...spreads } = await search(context, plan, cosines);
     const { cumulative, ambiguous, ...shares } = await wordFindings(corpus, options, cosines);
     const result = {
       method,

@@ -1,7 +1,7 @@
 // The set of Model 1's optima, as the linear equations 3 and 4 of §4.
 import type { Corpus } from '../../corpus/corpus.js';
 import { NULL_WORD } from '../../corpus/vocabulary.js';
-import type { ModelOptions } from '../../models/model.js';
+import type { ModelOptions } from '../../em/model.js';
 import type { TableShape } from '../../table/shape.js';
 import { sentencePairs } from '../sentences.js';
 import { sidesOf } from './plan.js';

@@ -2,8 +2,8 @@
 import type { Side } from '../../corpus/corpus.js';
 import { UsageError } from '../../errors.js';
 import type { Gold } from '../../links/place-gold.js';
-import type { ModelOptions } from '../../models/model.js';
-import { choiceOption, flagOf, numberOption, wholeNumbers } from '../../models/option.js';
+import type { ModelOptions } from '../../em/model.js';
+import { choiceOption, flagOf, numberOption, wholeNumbers } from '../../options/option.js';
 import { resolveOptions } from '../../models/registry.js';
 import type { Direction } from '../../table/index-partition.js';
 import type { HeldOut } from './held-out.js';

@@ -1,7 +1,7 @@
 // EM-rand (§5): compares the tables that EM reaches from random starts.
 import { inOrder } from '../../em/runner.js';
 import { LexalignError, plural } from '../../errors.js';
-import type { Lab } from '../study.js';
+import type { StudyContext } from '../study.js';
 import type { Cosines } from './cosines.js';
 import type { Findings, Spread } from './findings.js';
 import { heldOutScorer } from './held-out.js';
@@ -14,9 +14,13 @@ export interface Search extends Pick<Findings, 'objective' | 'heldOut' | 'aer' |
 
 type Figures = Omit<Trial, 'table'> & { heldOut?: number };
 
-export async function randomStarts(lab: Lab, plan: OptimaPlan, cosines: Cosines): Promise<Search> {
+export async function randomStarts(
+  context: StudyContext,
+  plan: OptimaPlan,
+  cosines: Cosines,
+): Promise<Search> {
   const { options, trials, heldOut } = plan;
-  refuseTooMany(trials, cosines.shape.columns.length, lab.slots.memoryBytes);
+  refuseTooMany(trials, cosines.shape.columns.length, context.slots.memoryBytes);
   const scoreHeldOut = heldOut && heldOutScorer(heldOut, options, cosines.shape);
   const seeds = Array.from({ length: trials }, (_, k) => (options.seed + k) % 2 ** 32);
   const starts = [options, ...seeds.map((seed) => ({ ...options, init: 'random' as const, seed }))];
@@ -24,15 +28,15 @@ export async function randomStarts(lab: Lab, plan: OptimaPlan, cosines: Cosines)
   const updates = starts.map(() => 0);
   let planned = starts.length * options.iterations;
   const run = (k: number): Promise<Trial> =>
-    lab.slots.use(() =>
-      runTrial(lab, plan, starts[k], (made) => {
+    context.slots.use(() =>
+      runTrial(context, plan, starts[k], (made) => {
         updates[k] = made;
-        lab.listener.advance(sum(updates), planned);
+        context.listener.advance(sum(updates), planned);
       }),
     );
 
   const runs: Figures[] = [];
-  const results = inOrder([...starts.keys()], { width: 2 * lab.slots.mostRuns }, run);
+  const results = inOrder([...starts.keys()], { width: 2 * context.slots.mostRuns }, run);
   for await (const [{ table, ...figures }, k] of results) {
     planned -= options.iterations - figures.iterations;
     runs.push({ ...figures, heldOut: await scoreHeldOut?.(table) });

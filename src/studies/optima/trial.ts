@@ -1,8 +1,13 @@
 // One run of EM to convergence or its cap, and what its table scores.
-import { Training, type Job, type Measurement, type TrainingState } from '../../em/training.js';
-import type { ModelOptions } from '../../models/model.js';
+import {
+  Training,
+  type TrainingSpec,
+  type Measurement,
+  type TrainingState,
+} from '../../em/training.js';
+import type { ModelOptions } from '../../em/model.js';
 import { resolveOptions } from '../../models/registry.js';
-import type { Lab } from '../study.js';
+import type { StudyContext } from '../study.js';
 import { directionOf, type OptimaPlan } from './plan.js';
 
 export interface Trial {
@@ -15,21 +20,21 @@ export interface Trial {
 }
 
 export async function runTrial(
-  lab: Lab,
+  context: StudyContext,
   { gold, hmmIterations }: OptimaPlan,
   options: ModelOptions,
   onUpdates: (updates: number) => void,
 ): Promise<Trial> {
   const name = `${options.init}-${options.seed}`;
   const finish = async (
-    job: Job,
+    spec: TrainingSpec,
     from?: TrainingState,
   ): Promise<[TrainingState, Measurement[]]> => {
-    const training = await Training.start(lab.indexed, job, { signal: lab.signal }, from);
+    const training = await Training.start(context.indexed, spec, { signal: context.signal }, from);
     let last: Measurement[] = [];
     while (!training.done) {
-      lab.slots.weigh(training.state.parameters);
-      last = await lab.inTurn(name, () => training.step());
+      context.slots.weigh(training.state.parameters);
+      last = await context.inTurn(name, () => training.step());
       if (!from) onUpdates(training.state.updates);
     }
     return [training.state, last];
@@ -40,8 +45,8 @@ export async function runTrial(
     from?: TrainingState,
   ): Promise<[TrainingState, Measurement]> => {
     const [state] = await finish({ options: model, golds: [], measureLast: false }, from);
-    const job = { options: model, golds: gold ? [gold] : [], measureLast: true };
-    const [, [measurement]] = await finish(job, { ...state, done: false });
+    const spec = { options: model, golds: gold ? [gold] : [], measureLast: true };
+    const [, [measurement]] = await finish(spec, { ...state, done: false });
     return [state, measurement];
   };
 

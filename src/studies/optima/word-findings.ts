@@ -1,7 +1,7 @@
 // Turns each word's least cosine into the figures of the paper's Table 1 and Figure 1.
 import type { Corpus } from '../../corpus/corpus.js';
-import type { ModelOptions } from '../../models/model.js';
-import { inSteps, ROWS_PER_STEP } from '../../table/in-steps.js';
+import type { ModelOptions } from '../../em/model.js';
+import { withPauses, ROWS_PER_PAUSE } from '../../arrays/with-pauses.js';
 import type { Cosines } from './cosines.js';
 import { wordFacts } from './coupled.js';
 import { UNIQUE_COSINE, type Findings } from './findings.js';
@@ -81,7 +81,7 @@ async function entriesOf(
   const places = new Int32Array(givenCount).fill(-1);
   for (const [k, e] of words.entries()) places[e] = k;
   const found = words.map((): { f: number; entry: number }[] => []);
-  await inSteps(rowStarts.length - 1, ROWS_PER_STEP, (from, to) => {
+  await withPauses(rowStarts.length - 1, ROWS_PER_PAUSE, (from, to) => {
     for (let f = from; f < to; f++) {
       for (let entry = rowStarts[f]; entry < rowStarts[f + 1]; entry++) {
         if (places[columns[entry]] >= 0) found[places[columns[entry]]].push({ f, entry });

@@ -1,8 +1,8 @@
 // Spells the `lexalign align` that reproduces a run, for a POSIX shell.
 import type { CorpusFiles, Paths } from '../../corpus/corpus-text.js';
 import type { ReadOptions } from '../../corpus/read-corpus.js';
-import type { ModelOptions } from '../../models/model.js';
-import { flagOf, switchFlagOf } from '../../models/option.js';
+import type { ModelOptions } from '../../em/model.js';
+import { flagOf, switchFlagOf } from '../../options/option.js';
 import { modelNamed } from '../../models/registry.js';
 import { settingsOf } from '../settings.js';
 

@@ -1,7 +1,7 @@
 // Turns lists of values into runs. It knows the options only through the models' declarations.
 import { errorMessage, plural, UsageError } from '../../errors.js';
-import type { Model, ModelOptions } from '../../models/model.js';
-import { noEffectWarning, parseOption } from '../../models/option.js';
+import type { Model, ModelOptions } from '../../em/model.js';
+import { noEffectWarning, parseOption } from '../../options/option.js';
 import { modelNamed, resolveOptions } from '../../models/registry.js';
 import { settingsOf, type Settings } from '../settings.js';
 import { listValues, MAX_RUNS } from './value-list.js';

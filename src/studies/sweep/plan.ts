@@ -1,6 +1,6 @@
 import type { Measurement } from '../../em/training.js';
 import type { Gold } from '../../links/place-gold.js';
-import type { ModelOptions } from '../../models/model.js';
+import type { ModelOptions } from '../../em/model.js';
 
 export const METRICS = ['aer', 'f'] as const;
 export type Metric = (typeof METRICS)[number];

@@ -1,6 +1,6 @@
 // Chooses runs and iterations. It looks at dev scores and at nothing else.
 import type { Scores } from '../../links/score.js';
-import type { ModelOptions } from '../../models/model.js';
+import type { ModelOptions } from '../../em/model.js';
 import { modelNamed } from '../../models/registry.js';
 import { goldRoles, type GoldRole, type RunResult, type SweepPlan } from './plan.js';
 

@@ -10,10 +10,10 @@ import { encodeRecord } from '../../checkpoints/record.js';
 import type { Measurement } from '../../em/training.js';
 import { errorCode } from '../../errors.js';
 import type { Links } from '../../links/links.js';
-import type { ModelOptions } from '../../models/model.js';
+import type { ModelOptions } from '../../em/model.js';
 import { resolveOptions } from '../../models/registry.js';
 import { holdsLinks, readLinksFile, writeLinksFile } from '../links-file.js';
-import type { Lab, Storage, StudyListener } from '../study.js';
+import type { StudyContext, Storage, StudyListener } from '../study.js';
 import { settingsOf } from '../settings.js';
 import { claimFolder } from './manifest.js';
 import type { SweepPlan } from './plan.js';
@@ -37,7 +37,10 @@ export class SweepFolder {
     private readonly listener: StudyListener,
   ) {}
 
-  static async open({ storage, indexed, listener }: Lab, plan: SweepPlan): Promise<SweepFolder> {
+  static async open(
+    { storage, indexed, listener }: StudyContext,
+    plan: SweepPlan,
+  ): Promise<SweepFolder> {
     if (!storage) throw new Error('a sweep needs a folder');
     await makeFolder(storage.folder);
     const opened = new SweepFolder(storage, listener);

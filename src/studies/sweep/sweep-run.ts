@@ -1,7 +1,7 @@
-import { Training, type Job, type Measurement } from '../../em/training.js';
+import { Training, type TrainingSpec, type Measurement } from '../../em/training.js';
 import { errorMessage } from '../../errors.js';
-import type { ModelOptions } from '../../models/model.js';
-import type { Lab } from '../study.js';
+import type { ModelOptions } from '../../em/model.js';
+import type { StudyContext } from '../study.js';
 import type { RunResult } from './plan.js';
 import { optionsAt } from './ranking.js';
 import { keyOf, type RunLog, type SweepFolder } from './sweep-folder.js';
@@ -14,13 +14,13 @@ export class SweepRun implements RunResult {
   readonly options: ModelOptions;
 
   constructor(
-    private readonly lab: Lab,
+    private readonly context: StudyContext,
     private readonly folder: SweepFolder,
-    private readonly job: Job,
+    private readonly spec: TrainingSpec,
     readonly name: string,
     private readonly onStep: () => void,
   ) {
-    this.options = job.options;
+    this.options = spec.options;
   }
 
   get result(): RunResult {
@@ -42,7 +42,7 @@ export class SweepRun implements RunResult {
       this.state = log.done && this.history.length === log.history.length ? 'done' : 'stopped';
       return isNew;
     } catch (error) {
-      this.lab.signal?.throwIfAborted();
+      this.context.signal?.throwIfAborted();
       this.state = 'failed';
       this.error = errorMessage(error);
       return true;
@@ -55,18 +55,18 @@ export class SweepRun implements RunResult {
   }
 
   private async train(iterations: number): Promise<RunLog> {
-    const { lab, folder, job, options } = this;
+    const { context, folder, spec, options } = this;
     const checkpoints = await folder.checkpoints(options);
     const { state, history = [] } = (await checkpoints.load()) ?? {};
     if (history.length > this.history.length) {
-      lab.listener.note(`${this.name} goes on from iteration ${history.length}`);
+      context.listener.note(`${this.name} goes on from iteration ${history.length}`);
     }
     this.history = history;
-    const training = await Training.start(lab.indexed, job, { signal: lab.signal }, state);
+    const training = await Training.start(context.indexed, spec, { signal: context.signal }, state);
     const key = keyOf(options);
     while (!training.done && !this.isPast(iterations, history, history.length - 1)) {
-      lab.slots.weigh(training.state.parameters);
-      history.push(await lab.inTurn(key, () => training.step()));
+      context.slots.weigh(training.state.parameters);
+      history.push(await context.inTurn(key, () => training.step()));
       await checkpoints.saveIfDue({ state: training.state, history });
       this.onStep();
     }

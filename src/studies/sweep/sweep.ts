@@ -2,8 +2,8 @@
 import { Training } from '../../em/training.js';
 import { plural } from '../../errors.js';
 import type { Links } from '../../links/links.js';
-import type { ModelOptions } from '../../models/model.js';
-import type { Lab, Outcome, Study } from '../study.js';
+import type { ModelOptions } from '../../em/model.js';
+import type { StudyContext, Outcome, Study } from '../study.js';
 import { axesOf, describeSettings, settingsOf } from '../settings.js';
 import { leadingCurves } from './curves.js';
 import { goldRoles, type RunResult, type SweepPlan } from './plan.js';
@@ -13,7 +13,8 @@ import { SweepRun } from './sweep-run.js';
 
 export const SWEEP: Study<SweepPlan, RunResult[]> = {
   name: 'sweep',
-  conduct: async (lab, plan) => new Sweep(lab, plan, await SweepFolder.open(lab, plan)).conduct(),
+  conduct: async (context, plan) =>
+    new Sweep(context, plan, await SweepFolder.open(context, plan)).conduct(),
 };
 
 class Sweep {
@@ -22,7 +23,7 @@ class Sweep {
   private reused = 0;
 
   constructor(
-    private readonly lab: Lab,
+    private readonly context: StudyContext,
     private readonly plan: SweepPlan,
     private readonly folder: SweepFolder,
   ) {
@@ -32,29 +33,30 @@ class Sweep {
     this.contenders = this.runs = plan.runs.map((options, k) => {
       const settings = describeSettings(settingsOf(options), axes);
       const name = `run ${k + 1} of ${plan.runs.length}${settings && ` (${settings})`}`;
-      return new SweepRun(lab, folder, { options, golds, measureLast: true }, name, onStep);
+      return new SweepRun(context, folder, { options, golds, measureLast: true }, name, onStep);
     });
   }
 
   async conduct(): Promise<Outcome<RunResult[]>> {
-    const { lab, plan } = this;
-    lab.showCurves?.(() => leadingCurves(plan, this.runs));
+    const { context, plan } = this;
+    context.showCurves?.(() => leadingCurves(plan, this.runs));
     for (let rung = plan.halving ?? Infinity; ; rung *= 2) {
       await this.advanceAll(this.contenders.length > 1 ? rung : Infinity);
       if (!this.contenders.some(({ state }) => state === 'stopped')) break;
       await this.halve(rung);
     }
-    if (this.reused > 0) lab.listener.note(`${plural(this.reused, 'run')} had already finished`);
+    if (this.reused > 0)
+      context.listener.note(`${plural(this.reused, 'run')} had already finished`);
 
     const result = this.runs.map((run) => run.result);
     const best = chosenOptions(rank(plan, result));
     if (!best) return { result };
-    const { lines } = lab.indexed.corpus;
+    const { lines } = context.indexed.corpus;
     return { result, links: await this.folder.keepLinks(best, lines, () => this.decode(best)) };
   }
 
   private async advanceAll(iterations: number): Promise<void> {
-    const { slots, listener } = this.lab;
+    const { slots, listener } = this.context;
     const advance = async (run: SweepRun): Promise<void> => {
       const isNew = await slots.use(() => run.advance(iterations));
       this.showProgress();
@@ -72,16 +74,18 @@ class Sweep {
     const kept = new Set(places.slice(0, Math.ceil(alive.length / 2)));
     this.contenders = alive.filter((_, k) => kept.has(k));
     for (const run of alive.filter((_, k) => !kept.has(k))) await run.dropTables();
-    this.lab.listener.note(`after iteration ${rung}: keeping ${kept.size} of ${alive.length} runs`);
+    this.context.listener.note(
+      `after iteration ${rung}: keeping ${kept.size} of ${alive.length} runs`,
+    );
   }
 
   /** Training the winner again costs one run, where keeping each iteration's tables would cost a disk. */
   private async *decode(options: ModelOptions): AsyncGenerator<Links, void> {
-    const { lab } = this;
-    lab.listener.note('decoding with the best run');
-    const job = { options, golds: [], measureLast: false };
-    const training = await Training.start(lab.indexed, job, { signal: lab.signal });
-    while (!training.done) await lab.inTurn('best', () => training.step());
+    const { context } = this;
+    context.listener.note('decoding with the best run');
+    const spec = { options, golds: [], measureLast: false };
+    const training = await Training.start(context.indexed, spec, { signal: context.signal });
+    while (!training.done) await context.inTurn('best', () => training.step());
     yield* training.links();
   }
 
@@ -91,6 +95,9 @@ class Sweep {
       Math.max(1, run.options.iterations + Number(run.options.warmup ?? 0) - updatesOf(run));
     const unfinished = this.contenders.filter(({ state }) => state === 'stopped');
     const done = this.runs.reduce((sum, run) => sum + updatesOf(run), 0);
-    this.lab.listener.advance(done, done + unfinished.reduce((sum, run) => sum + leftOf(run), 0));
+    this.context.listener.advance(
+      done,
+      done + unfinished.reduce((sum, run) => sum + leftOf(run), 0),
+    );
   }
 }

@@ -12,7 +12,7 @@ const { clusterTrainer } = built('coordinator/client/cluster-trainer.js');
 const { parseAddress } = built('proto/address.js');
 const { BlockStore } = built('src/arrays/block-store.js');
 const { readCorpus } = built('src/corpus/read-corpus.js');
-const { localTrainer } = built('src/em/local-trainer.js');
+const { localTrainer } = built('src/local-trainer.js');
 const { formatLinks } = built('src/links/format.js');
 const { resolveOptions } = built('src/models/registry.js');
 
@@ -25,7 +25,7 @@ export async function withCorpus(input, partitionCells, use) {
   }
 }
 
-export function jobOf(options) {
+export function specOf(options) {
   return { options: resolveOptions(options), golds: [], measureLast: true };
 }
 
@@ -34,7 +34,7 @@ export function trainWith(trainer, input, { partitionCells, ...options }) {
   return withCorpus(input, partitionCells, async (corpus, store) => {
     const outcome = { links: '', objectives: [] };
     const onMeasurements = (rows) => outcome.objectives.push(...rows.map((row) => row.objective));
-    for await (const links of trainer(corpus, store, jobOf(options), { onMeasurements })) {
+    for await (const links of trainer(corpus, store, specOf(options), { onMeasurements })) {
       outcome.links += Buffer.from(formatLinks(links)).toString();
     }
     return outcome;

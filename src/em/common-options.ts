@@ -1,5 +1,5 @@
 import { MAX_TOKENS } from '../corpus/corpus.js';
-import { HEURISTICS } from '../links/symmetrize.js';
+import { SYMMETRIZE } from '../links/symmetrize.js';
 import {
   between,
   choiceOption,
@@ -7,8 +7,8 @@ import {
   numberOption,
   switchOption,
   wholeNumbers,
-} from './option.js';
-import type { ValuesOf } from './option.js';
+} from '../options/option.js';
+import type { ValuesOf } from '../options/option.js';
 
 const ITERATION_COUNTS = wholeNumbers(0, 1_000_000);
 
@@ -21,7 +21,7 @@ export const COMMON_OPTIONS = {
     ['forward', 'reverse', 'both'],
     'both',
   ),
-  symmetrize: choiceOption('how both directions are merged', HEURISTICS, 'grow-diag'),
+  symmetrize: SYMMETRIZE,
   null: switchOption('do not let words link to NULL', true),
   maxLength: numberOption(
     'longer pairs are aligned, but not trained on',

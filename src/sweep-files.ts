@@ -1,21 +1,21 @@
 import { join } from 'node:path';
-import { BlockStore } from '../../arrays/block-store.js';
-import type { Corpus } from '../../corpus/corpus.js';
-import { corpusName, pathsOf, type CorpusFiles } from '../../corpus/corpus-text.js';
-import { readCorpus, type ReadOptions } from '../../corpus/read-corpus.js';
-import { withOutput } from '../../files/output.js';
-import { formatLinks } from '../../links/format.js';
-import { readGoldIfGiven, type GoldFile } from '../../links/gold.js';
-import { lineCount } from '../../links/links.js';
-import { coveredLines, placeGold } from '../../links/place-gold.js';
-import { sweepReport } from '../../report/sweep-report.js';
-import { prepareOutFolder } from '../out-folder.js';
-import type { StudyListener, Venue } from '../study.js';
-import { settingsOf } from '../settings.js';
-import type { RunResult, SweepPlan } from './plan.js';
-import { scoresByRole } from './ranking.js';
-import { summarize, type SweepSummary } from './summary.js';
-import { SWEEP } from './sweep.js';
+import { BlockStore } from './arrays/block-store.js';
+import type { Corpus } from './corpus/corpus.js';
+import { corpusName, pathsOf, type CorpusFiles } from './corpus/corpus-text.js';
+import { readCorpus, type ReadOptions } from './corpus/read-corpus.js';
+import { withOutput } from './files/output.js';
+import { formatLinks } from './links/format.js';
+import { readGoldIfGiven, type GoldFile } from './links/gold.js';
+import { lineCount } from './links/links.js';
+import { coveredLines, placeGold } from './links/place-gold.js';
+import { sweepReport } from './report/sweep-report.js';
+import { prepareOutFolder } from './studies/out-folder.js';
+import type { StudyListener, StudyHost } from './studies/study.js';
+import { settingsOf } from './studies/settings.js';
+import type { RunResult, SweepPlan } from './studies/sweep/plan.js';
+import { scoresByRole } from './studies/sweep/ranking.js';
+import { summarize, type SweepSummary } from './studies/sweep/summary.js';
+import { SWEEP } from './studies/sweep/sweep.js';
 
 export interface SweepRequest extends ReadOptions, Omit<SweepPlan, 'dev' | 'test'> {
   files: CorpusFiles;
@@ -23,7 +23,7 @@ export interface SweepRequest extends ReadOptions, Omit<SweepPlan, 'dev' | 'test
   gold?: string;
   testGold?: string;
   out: string;
-  venue: Venue;
+  host: StudyHost;
   listener: StudyListener;
 }
 
@@ -39,7 +39,7 @@ export async function sweepFiles(request: SweepRequest): Promise<SweepSummary> {
   try {
     const corpus = await readCorpus(files, store, { ...request, onWarning });
     const plan = { runs, metric, halving, ...placeGolds(corpus, devFile, testFile, listener) };
-    const { result, links } = await request.venue(SWEEP, plan, corpus, store);
+    const { result, links } = await request.host(SWEEP, plan, corpus, store);
 
     const summary = summarize(plan, result, request);
     await withOutput(join(out, 'results.jsonl'), async (output) => {

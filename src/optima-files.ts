@@ -1,18 +1,18 @@
 import { join } from 'node:path';
-import { BlockStore } from '../../arrays/block-store.js';
-import { corpusName, pathsOf, type CorpusFiles } from '../../corpus/corpus-text.js';
-import { readCorpus, type ReadOptions } from '../../corpus/read-corpus.js';
-import { withOutput } from '../../files/output.js';
-import { refuseOverwrite } from '../../files/overwrite.js';
-import { readGoldIfGiven } from '../../links/gold.js';
-import { placeGold } from '../../links/place-gold.js';
-import { prepareOutFolder } from '../out-folder.js';
-import type { StudyListener, Venue } from '../study.js';
-import type { Findings } from './findings.js';
-import { heldOutFrom } from './held-out.js';
-import { OPTIMA } from './optima.js';
-import type { OptimaPlan } from './plan.js';
-import { convergenceWarning, findingsAsJson } from './summary.js';
+import { BlockStore } from './arrays/block-store.js';
+import { corpusName, pathsOf, type CorpusFiles } from './corpus/corpus-text.js';
+import { readCorpus, type ReadOptions } from './corpus/read-corpus.js';
+import { withOutput } from './files/output.js';
+import { refuseOverwrite } from './files/overwrite.js';
+import { readGoldIfGiven } from './links/gold.js';
+import { placeGold } from './links/place-gold.js';
+import { prepareOutFolder } from './studies/out-folder.js';
+import type { StudyListener, StudyHost } from './studies/study.js';
+import type { Findings } from './studies/optima/findings.js';
+import { heldOutFrom } from './studies/optima/held-out.js';
+import { OPTIMA } from './studies/optima/optima.js';
+import type { OptimaPlan } from './studies/optima/plan.js';
+import { convergenceWarning, findingsAsJson } from './studies/optima/summary.js';
 
 export interface OptimaRequest extends ReadOptions, Omit<OptimaPlan, 'gold' | 'heldOut'> {
   files: CorpusFiles;
@@ -23,7 +23,7 @@ export interface OptimaRequest extends ReadOptions, Omit<OptimaPlan, 'gold' | 'h
   gold?: string;
   /** A folder for the report. */
   out?: string;
-  venue: Venue;
+  host: StudyHost;
   listener: StudyListener;
 }
 
@@ -44,12 +44,12 @@ export async function optimaFiles(request: OptimaRequest): Promise<Findings> {
     const heldOut = text && heldOutFrom(text, corpus, request.floor);
     const gold = goldFile && placeGold(goldFile, corpus);
     const plan = { method, options, trials, hmmIterations, heldOut, gold };
-    const { result: findings } = await request.venue(OPTIMA, plan, corpus, store);
+    const { result: findings } = await request.host(OPTIMA, plan, corpus, store);
 
     const warning = convergenceWarning(findings);
     if (warning) listener.warn(warning);
     if (out !== undefined) {
-      const { optimaReport } = await import('../../report/optima-report.js');
+      const { optimaReport } = await import('./report/optima-report.js');
       const page = await optimaReport(findings, corpusName(files));
       await withOutput(join(out, 'optima.json'), (file) => file.write(findingsAsJson(findings)));
       await withOutput(join(out, 'report.html'), (file) => file.write(page));

@@ -3,10 +3,10 @@ import type { Arrays } from '../arrays/arrays.js';
 import type { Context } from '../em/context.js';
 import { countPass, withSlices } from '../em/passes.js';
 import { task } from '../kernels/kernel.js';
-import { sortedKeys, type Runs } from '../kernels/lengths.js';
-import { mergeChoices } from '../kernels/merge-choices.js';
-import { chooseLinks, countLinks, scoreLinks } from '../kernels/word-by-word.js';
-import type { Scoring, Slices } from '../kernels/word-by-word.js';
+import { sortedKeys, type Runs } from '../table/lengths.js';
+import { mergeChoices } from '../inference/merge-choices.js';
+import { chooseLinks, countLinks, scoreLinks } from '../inference/independent.js';
+import type { Scoring, Slices } from '../inference/independent.js';
 import { wordIds, type Layout } from '../table/layout.js';
 import type { OneWayStage } from './each-direction.js';
 
@@ -22,7 +22,7 @@ export interface Counts {
   byLengths: Float64Array;
 }
 
-export interface WordByWordModel<P extends Arrays> {
+export interface IndependentModel<P extends Arrays> {
   readonly name: string;
   readonly iterations: number;
   begin(previous: Arrays): Promise<P>;
@@ -37,10 +37,10 @@ export interface WordByWordModel<P extends Arrays> {
 
 export type Tables = { t: Float32Array } | { t: Float32Array; betas: Float32Array };
 
-export function wordByWordStage<P extends Tables>(
+export function independentStage<P extends Tables>(
   context: Context,
   layout: Layout,
-  model: WordByWordModel<P>,
+  model: IndependentModel<P>,
 ): OneWayStage<P> {
   const { indexes } = layout;
   const tablesOf = (parameters: Tables): Tables =>

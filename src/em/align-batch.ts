@@ -2,14 +2,14 @@
 // model projected onto it, so memory does not grow with the text.
 import { readBlock } from '../arrays/block.js';
 import type { Corpus, Sentences } from '../corpus/corpus.js';
-import { Context, missingTable } from '../em/context.js';
-import type { IndexedCorpus } from '../em/indexed-corpus.js';
-import type { Decoding, LinkScores } from '../em/stage.js';
+import { Context, missingTable } from './context.js';
+import type { IndexedCorpus } from './indexed-corpus.js';
+import type { Decoding, LinkScores } from './stage.js';
 import type { Links } from '../links/links.js';
-import { arraysOf, type TableArrays } from '../models/model.js';
+import { arraysOf, type TableArrays } from './model.js';
 import { modelNamed } from '../models/registry.js';
 import { viewName } from '../table/view.js';
-import { projectModel } from './project.js';
+import { projectModel } from '../table/project.js';
 import type { TrainedModel } from './trained-model.js';
 
 /** What decoding needs of a model. */

@@ -2,13 +2,13 @@ import { z } from 'zod';
 import { invalid } from '../../proto/rpc-error.js';
 import { validate } from '../../proto/validate.js';
 import type { Corpus } from '../../src/corpus/corpus.js';
-import type { Job } from '../../src/em/training.js';
+import type { TrainingSpec } from '../../src/em/training.js';
 import { errorMessage } from '../../src/errors.js';
 import { lineCount } from '../../src/links/links.js';
 import type { Gold } from '../../src/links/place-gold.js';
 import { resolveOptions } from '../../src/models/registry.js';
 import { cutsUp } from '../array-checks.js';
-import { BASE, DICTIONARY } from './check-knowledge.js';
+import { BASE, DICTIONARY } from './check-priors.js';
 
 const LINKS = z
   .object({ starts: z.instanceof(Uint32Array), links: z.instanceof(Uint32Array) })
@@ -18,7 +18,7 @@ export const GOLD = z
   .object({ sure: LINKS, possible: LINKS, firstLine: z.int().nonnegative() })
   .refine(({ sure, possible }) => lineCount(sure) === lineCount(possible), 'its lengths differ');
 
-const JOB = z.looseObject({
+const TRAINING_SPEC = z.looseObject({
   options: z.record(z.string(), z.unknown()),
   golds: z.array(GOLD).max(16),
   measureLast: z.boolean(),
@@ -28,12 +28,12 @@ const JOB = z.looseObject({
   tokenize: z.boolean().optional(),
 });
 
-/** Checks a job that came over the wire. */
-export function checkJob(received: unknown, corpus: Corpus): Job {
-  const job = validate('job', JOB, received);
-  refuseGoldOutside(job.golds, corpus);
+/** Checks a spec that came over the wire. */
+export function checkTraining(received: unknown, corpus: Corpus): TrainingSpec {
+  const spec = validate('job', TRAINING_SPEC, received);
+  refuseGoldOutside(spec.golds, corpus);
   try {
-    return { ...job, options: resolveOptions(job.options) } as Job;
+    return { ...spec, options: resolveOptions(spec.options) } as TrainingSpec;
   } catch (error) {
     throw invalid(errorMessage(error));
   }

@@ -1,12 +1,12 @@
 import { setImmediate } from 'node:timers/promises';
 
-export const ROWS_PER_STEP = 2 ** 8;
+export const ROWS_PER_PAUSE = 2 ** 8;
 
 /**
  * Covers `[0, length)` in steps, and lets the event loop turn between them. A loop over a whole
  * table would starve the threads of tasks, and cost a coordinator its heartbeats and locks.
  */
-export async function inSteps(
+export async function withPauses(
   length: number,
   stepLength: number,
   step: (from: number, to: number) => void,

@@ -4,7 +4,7 @@ import { eachIndex } from '../arrays/each-index.js';
 import { LinksBuilder, type Links } from '../links/links.js';
 import type { PartitionIndex } from '../table/index-partition.js';
 import { padded } from './cells.js';
-import { allocate, copyIn, copyOut, wasm } from './wasm.js';
+import { allocate, copyIn, copyOut, wasm } from '../kernels/wasm.js';
 
 export const JUMP_BUCKETS = 12;
 export const JUMP_FACTORS = 4;

@@ -1,12 +1,12 @@
 import type { Arrays } from '../arrays/arrays.js';
 import type { Corpus } from '../corpus/corpus.js';
-import type { Context } from '../em/context.js';
-import type { Stage } from '../em/stage.js';
+import type { Context } from './context.js';
+import type { Stage } from './stage.js';
 import type { Kernel } from '../kernels/kernel.js';
 import { LEAST_PROBABILITY } from '../table/normalize.js';
 import type { TableShape } from '../table/shape.js';
 import type { CommonOptions } from './common-options.js';
-import type { Option, OptionTable, OptionValue, ValuesOf } from './option.js';
+import type { Option, OptionTable, OptionValue, ValuesOf } from '../options/option.js';
 
 /** A model's name and a checked value for each of its options. It is plain JSON. */
 export type ModelOptions = CommonOptions & { readonly model: string } & Readonly<

@@ -2,12 +2,12 @@
 import type { Layout } from '../table/layout.js';
 import type { Workshop } from '../table/ranges.js';
 import { viewName } from '../table/view.js';
-import { dictionaryTable, type Dictionary } from '../trained/dictionary.js';
-import { projectTable } from '../trained/project.js';
-import { formCounts, tableCounts, type Role } from '../trained/table-counts.js';
-import type { TrainedModel, TrainedTable } from '../trained/trained-model.js';
+import { dictionaryTable, type Dictionary } from '../table/dictionary.js';
+import { projectTable } from '../table/project.js';
+import { formCounts, tableCounts, type Role } from './table-counts.js';
+import type { TrainedModel, TrainedTable } from './trained-model.js';
 
-export interface Knowledge {
+export interface Priors {
   /** Its tables start the run, and its counts are added to those of every iteration. */
   readonly base?: TrainedModel;
   readonly dictionary?: Dictionary;
@@ -16,7 +16,7 @@ export interface Knowledge {
 /** Counts by entry of `layout`, to be added before each M-step. */
 export async function knownCounts(
   workshop: Workshop,
-  { base, dictionary }: Knowledge,
+  { base, dictionary }: Priors,
   layout: Layout,
 ): Promise<Float32Array[]> {
   const sources: { table: TrainedTable; weights: Float32Array }[] = [];
@@ -33,7 +33,7 @@ export async function knownCounts(
 }
 
 /** How often the base model saw each word. Its words come first in the layout, in its own order. */
-export function knownTokens({ base }: Knowledge, layout: Layout, role: Role): Float64Array {
+export function knownTokens({ base }: Priors, layout: Layout, role: Role): Float64Array {
   const tokens = new Float64Array(layout[role].size);
   if (base) tokens.set(formCounts(base, base.tables[viewName(layout.view)], role).subarray(1), 1);
   return tokens;

@@ -6,11 +6,11 @@ import type { PartitionIndex } from '../table/index-partition.js';
 import { addByWord } from '../table/layout.js';
 import { addWordsToLines, classesOfTokens, multiplyByWords } from './by-token.js';
 import { allocateCells, cellsOfLinks, collectCells, spreadCells, type Cells } from './cells.js';
-import { defineKernel } from './kernel.js';
-import { loadPartition, type LoadedPartition } from './load-partition.js';
-import { rootsOf } from './math.js';
+import { defineKernel } from '../kernels/kernel.js';
+import { loadPartition, type LoadedPartition } from '../table/load-partition.js';
+import { rootsOf } from '../kernels/math.js';
 import { passOverPairs, type PairsPass, type SideResult } from './sentence-pairs.js';
-import { copyIn, copyOut, wasm } from './wasm.js';
+import { copyIn, copyOut, wasm } from '../kernels/wasm.js';
 
 /** The lift of two words that never translate each other. */
 export const LEAST_LIFT = 1e-3;

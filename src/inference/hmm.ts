@@ -2,10 +2,10 @@
 import type { Links } from '../links/links.js';
 import type { Direction, PartitionIndex } from '../table/index-partition.js';
 import { allocateCells, cellsOfLinks, collectCells, spreadCells, type Cells } from './cells.js';
-import { defineKernel } from './kernel.js';
-import { loadPartition, type LoadedPartition } from './load-partition.js';
+import { defineKernel } from '../kernels/kernel.js';
+import { loadPartition, type LoadedPartition } from '../table/load-partition.js';
 import { passOverPairs, type PairsPass, type SideResult } from './sentence-pairs.js';
-import { copyIn, copyOut, wasm } from './wasm.js';
+import { copyIn, copyOut, wasm } from '../kernels/wasm.js';
 
 type Inputs = PartitionIndex & { t: Float32Array; jumps: Float32Array };
 

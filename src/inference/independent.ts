@@ -3,11 +3,11 @@ import { pick } from '../arrays/arrays.js';
 import type { Links } from '../links/links.js';
 import type { Direction, PartitionIndex } from '../table/index-partition.js';
 import { allocateCells, cellsOfLinks } from './cells.js';
-import { defineKernel } from './kernel.js';
-import { PER_CELL, PER_TOKEN, Runs } from './lengths.js';
-import { loadPartition, type LoadedPartition } from './load-partition.js';
-import { log } from './math.js';
-import { allocate, copyIn, copyOut, wasm } from './wasm.js';
+import { defineKernel } from '../kernels/kernel.js';
+import { PER_CELL, PER_TOKEN, Runs } from '../table/lengths.js';
+import { loadPartition, type LoadedPartition } from '../table/load-partition.js';
+import { log } from '../kernels/math.js';
+import { allocate, copyIn, copyOut, wasm } from '../kernels/wasm.js';
 
 /** β = 0 would give a pair no count at all, and dice and d can both reach 1. */
 export const LEAST_BETA = 0.01;

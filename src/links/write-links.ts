@@ -1,6 +1,6 @@
-import type { Links } from '../links/links.js';
-import { inSpans } from './in-spans.js';
-import { allocate, copyIn, copyOut } from './wasm.js';
+import type { Links } from './links.js';
+import { inSpans } from '../kernels/in-spans.js';
+import { allocate, copyIn, copyOut } from '../kernels/wasm.js';
 
 /** Gathers the links that the module writes. `write` fills in a span of lines, and where each ends. */
 export function writeLinks(

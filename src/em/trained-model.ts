@@ -2,9 +2,9 @@ import { sharedArray, type Arrays, type NumberArray } from '../arrays/arrays.js'
 import { readBlock } from '../arrays/block.js';
 import type { Corpus, Side } from '../corpus/corpus.js';
 import { Vocabulary, type VocabularyArrays } from '../corpus/vocabulary.js';
-import type { Parameters } from '../em/stage.js';
-import type { ModelOptions, TableArrays } from '../models/model.js';
-import { inSteps, ROWS_PER_STEP } from '../table/in-steps.js';
+import type { Parameters } from './stage.js';
+import type { ModelOptions, TableArrays } from './model.js';
+import { withPauses, ROWS_PER_PAUSE } from '../arrays/with-pauses.js';
 import type { Layout } from '../table/layout.js';
 import type { TableShape } from '../table/shape.js';
 import { viewName, type View } from '../table/view.js';
@@ -68,7 +68,7 @@ async function withoutDeadEntries(
   const names = Object.keys(arrays).filter((name) => kinds[name]?.by === 'entry');
   const alive = new Uint8Array(shape.columns.length);
   const rowStarts = sharedArray(Uint32Array, shape.rowStarts.length);
-  await inSteps(rowStarts.length - 1, ROWS_PER_STEP, (from, to) => {
+  await withPauses(rowStarts.length - 1, ROWS_PER_PAUSE, (from, to) => {
     for (const name of names) {
       const [values, dead] = [arrays[name], Math.fround(kinds[name]?.unseenPair ?? 0)];
       for (let entry = shape.rowStarts[from]; entry < shape.rowStarts[to]; entry++) {

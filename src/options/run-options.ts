@@ -1,5 +1,5 @@
 // Options of how a run is carried out, which are no part of a model.
-import { numberOption, wholeNumbers } from '../models/option.js';
+import { numberOption, wholeNumbers } from './option.js';
 
 export const THREADS = numberOption(
   'threads to use (default: all cores)',

@@ -3,7 +3,7 @@ import { sharedArray } from '../arrays/arrays.js';
 import type { Side } from '../corpus/corpus.js';
 import { modelNamed } from '../models/registry.js';
 import { formsOf, type View } from '../table/view.js';
-import { vocabularyOf } from './project.js';
+import { vocabularyOf } from '../table/project.js';
 import type { TrainedModel, TrainedTable } from './trained-model.js';
 
 export type Role = 'given' | 'generated';

@@ -11,7 +11,7 @@ export interface Scope {
 }
 
 /** A task that has no result yet. */
-export interface Errand {
+export interface PendingTask {
   readonly task: Task;
   readonly scope: Scope;
   readonly signal?: AbortSignal;
@@ -30,7 +30,7 @@ export class Attempt {
   private readonly abandoned = new AbortController();
 
   constructor(
-    readonly errand: Errand,
+    readonly errand: PendingTask,
     readonly worker: RemoteWorker,
   ) {
     errand.attempts.add(this);

@@ -1,8 +1,8 @@
-import type { Checkpoints } from '../checkpoints/checkpoints.js';
-import type { Corpus } from '../corpus/corpus.js';
-import { LocalThreads } from './local-runner.js';
+import type { Checkpoints } from './checkpoints/checkpoints.js';
+import type { Corpus } from './corpus/corpus.js';
+import { LocalThreads } from './em/local-runner.js';
 import type { Trainer } from './trainer.js';
-import { Training, type Job } from './training.js';
+import { Training, type TrainingSpec } from './em/training.js';
 
 /**
  * Trains on this machine, by default on all its cores. With checkpoints, it goes on from the last
@@ -10,16 +10,16 @@ import { Training, type Job } from './training.js';
  */
 export function localTrainer(
   threadCount?: number,
-  checkpointsFor?: (corpus: Corpus, job: Job) => Promise<Checkpoints>,
+  checkpointsFor?: (corpus: Corpus, spec: TrainingSpec) => Promise<Checkpoints>,
 ): Trainer {
   const threads = new LocalThreads(threadCount);
-  const train: Trainer = async function* (corpus, store, job, hooks) {
-    const checkpoints = await checkpointsFor?.(corpus, job);
+  const train: Trainer = async function* (corpus, store, spec, hooks) {
+    const checkpoints = await checkpointsFor?.(corpus, spec);
     const { state, history = [] } = (await checkpoints?.load()) ?? {};
     for (const measurements of history) await hooks.onMeasurements?.(measurements);
     try {
       const indexed = await threads.indexed(corpus, store);
-      const training = await Training.start(indexed, job, hooks, state);
+      const training = await Training.start(indexed, spec, hooks, state);
       while (!training.done) {
         const measurements = await training.step();
         history.push(measurements);

@@ -3,7 +3,7 @@ import type { Corpus } from '../corpus/corpus.js';
 import { IndexedCorpus } from '../em/indexed-corpus.js';
 import { runnerWith, type LocalRunner } from '../em/local-runner.js';
 import { RunSlots } from './run-slots.js';
-import type { Storage, StudyListener, Venue } from './study.js';
+import type { Storage, StudyListener, StudyHost } from './study.js';
 
 /** Below about this much text, handing a task to a thread costs more than the task. */
 const LEAST_BYTES_FOR_THREADS = 2 ** 14;
@@ -16,7 +16,7 @@ export interface LocalSettings {
 }
 
 /** Conducts studies on this machine, by default on all its cores. */
-export function localVenue(settings: LocalSettings): Venue {
+export function localHost(settings: LocalSettings): StudyHost {
   const { listener, storage, threads = availableParallelism() } = settings;
   return async (study, plan, corpus, store) => {
     const runner = await runnerFor(corpus, threads);
@@ -25,8 +25,8 @@ export function localVenue(settings: LocalSettings): Venue {
     const slots = new RunSlots(mostRuns, settings.memoryBytes);
     const indexed = new IndexedCorpus(corpus, store, runner);
     try {
-      const lab = { indexed, slots, listener, storage };
-      return await study.conduct({ ...lab, inTurn: (_run, step) => step() }, plan);
+      const context = { indexed, slots, listener, storage };
+      return await study.conduct({ ...context, inTurn: (_run, step) => step() }, plan);
     } finally {
       await runner.close();
     }

@@ -3,11 +3,11 @@ import { sharedArray, sharedCopy, type Arrays } from '../arrays/arrays.js';
 import { Vocabulary, type VocabularyArrays } from '../corpus/vocabulary.js';
 import type { Parameters } from '../em/stage.js';
 import { defineKernel } from '../kernels/kernel.js';
-import type { TableArrays } from '../models/model.js';
-import type { Layout } from '../table/layout.js';
-import { overRanges, visitRows, type Range, type Workshop } from '../table/ranges.js';
-import { viewName } from '../table/view.js';
-import type { TrainedModel, TrainedTable } from './trained-model.js';
+import type { TableArrays } from '../em/model.js';
+import type { Layout } from './layout.js';
+import { overRanges, visitRows, type Range, type Workshop } from './ranges.js';
+import { viewName } from './view.js';
+import type { TrainedModel, TrainedTable } from '../em/trained-model.js';
 
 const vocabularies = new WeakMap<VocabularyArrays, Vocabulary>();
 

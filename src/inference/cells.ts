@@ -1,8 +1,8 @@
 // A partition's cells in the module's memory: a row for each generated token.
 import { sourceOf, targetOf, type Links } from '../links/links.js';
 import type { Direction, PartitionIndex } from '../table/index-partition.js';
-import type { LoadedPartition } from './load-partition.js';
-import { allocate, copyIn, wasm } from './wasm.js';
+import type { LoadedPartition } from '../table/load-partition.js';
+import { allocate, copyIn, wasm } from '../kernels/wasm.js';
 
 export interface Cells {
   readonly pointer: number;

@@ -3,13 +3,13 @@ import { encodeRecord } from '../../src/checkpoints/record.js';
 import type { Corpus } from '../../src/corpus/corpus.js';
 import { LexalignError } from '../../src/errors.js';
 import type { Links } from '../../src/links/links.js';
-import type { Outcome, Study, StudyListener, Venue } from '../../src/studies/study.js';
+import type { Outcome, Study, StudyListener, StudyHost } from '../../src/studies/study.js';
 import type { StoredResult } from '../studies/conduct-study.js';
 import type { OpenClient } from './cluster-client.js';
 import { awaitEnd } from './follow.js';
 
 /** Hands studies to a coordinator. A study outlives this process, and the same one finds it again. */
-export function clusterVenue(openClient: OpenClient, listener: StudyListener): Venue {
+export function clusterHost(openClient: OpenClient, listener: StudyListener): StudyHost {
   async function* linksOf(run: string): AsyncGenerator<Links, void> {
     const client = openClient();
     try {
@@ -24,12 +24,12 @@ export function clusterVenue(openClient: OpenClient, listener: StudyListener): V
     plan: Plan,
     corpus: Corpus,
   ): Promise<Outcome<Result>> => {
-    const job = { study: name, plan };
-    const identity = [digestOf(encodeCorpus(corpus)).hash, job];
+    const spec = { study: name, plan };
+    const identity = [digestOf(encodeCorpus(corpus)).hash, spec];
     const run = digestOf(encodeRecord(identity)).hash.slice(0, 12);
     const client = openClient();
     try {
-      await client.submit(corpus, job, run);
+      await client.submit(corpus, spec, run);
       listener.note(`submitted run ${run}; it goes on without this command, which finds it again`);
       const onProgress = (updates: number, planned: number): void =>
         listener.advance(updates, planned);

@@ -3,7 +3,7 @@
 // A jump's weight is its bucket's probability, times four factors. Each factor looks at the class
 // of one word: where the jump starts, where it lands, the word it generates, and the one before
 // that. All lie in one array, by factor, class and bucket.
-import { JUMP_BUCKETS, JUMP_FACTORS } from '../kernels/sentence-pairs.js';
+import { JUMP_BUCKETS, JUMP_FACTORS } from './sentence-pairs.js';
 import { copyIn, copyOut, wasm } from '../kernels/wasm.js';
 
 /** Class 0 is that of ordinary words, and class 1 stands before a sentence. */

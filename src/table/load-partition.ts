@@ -1,6 +1,6 @@
-import type { PartitionIndex } from '../table/index-partition.js';
-import { inSpans } from './in-spans.js';
-import { copyIn, wasm } from './wasm.js';
+import type { PartitionIndex } from './index-partition.js';
+import { inSpans } from '../kernels/in-spans.js';
+import { copyIn, wasm } from '../kernels/wasm.js';
 
 export interface LoadedPartition {
   /** Room for a 32-bit value and for a 64-bit count of each given word, zero at first. */

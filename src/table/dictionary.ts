@@ -2,10 +2,10 @@
 import type { Corpus, Side } from '../corpus/corpus.js';
 import { Vocabulary, type VocabularyArrays } from '../corpus/vocabulary.js';
 import { LexalignError, plural, UsageError } from '../errors.js';
-import { between } from '../models/option.js';
-import { tableOfEntries } from '../table/table-of-entries.js';
-import { formsOf, type View } from '../table/view.js';
-import type { TrainedTable } from './trained-model.js';
+import { between } from '../options/option.js';
+import { tableOfEntries } from './table-of-entries.js';
+import { formsOf, type View } from './view.js';
+import type { TrainedTable } from '../em/trained-model.js';
 
 /** Entry k says that `sources[k]` and `targets[k]` were linked `weights[k]` times. */
 export interface Dictionary {

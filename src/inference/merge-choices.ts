@@ -1,9 +1,9 @@
 import type { Sentences } from '../corpus/corpus.js';
 import type { Links } from '../links/links.js';
 import { symmetrize, type Heuristic } from '../links/symmetrize.js';
-import { defineKernel } from './kernel.js';
-import { copyIn, wasm } from './wasm.js';
-import { writeLinks } from './write-links.js';
+import { defineKernel } from '../kernels/kernel.js';
+import { copyIn, wasm } from '../kernels/wasm.js';
+import { writeLinks } from '../links/write-links.js';
 
 /** One direction's choices are empty if it did not run. */
 type Choices = { forward: Uint16Array; reverse: Uint16Array };

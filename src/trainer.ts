@@ -1,0 +1,24 @@
+import type { BlockStore } from './arrays/block-store.js';
+import type { Corpus } from './corpus/corpus.js';
+import type { Links } from './links/links.js';
+import type { LocalThreads } from './em/local-runner.js';
+import type { TrainingSpec, Measurement, TrainingHooks } from './em/training.js';
+
+export interface TrainerHooks extends TrainingHooks {
+  /** Hears each iteration's measurements, once. */
+  onMeasurements?: (measurements: Measurement[]) => Promise<void> | void;
+  /** Only the model is wanted, so a trainer need not decode. */
+  skipLinks?: boolean;
+}
+
+/** Runs a spec somewhere, and yields the corpus's links in order. */
+export interface Trainer {
+  (
+    corpus: Corpus,
+    store: BlockStore,
+    spec: TrainingSpec,
+    hooks: TrainerHooks,
+  ): AsyncIterable<Links>;
+  /** They can start while the corpus is read, and must be closed if the reading fails. */
+  readonly threads?: LocalThreads;
+}
