@@ -13,7 +13,7 @@ function forbidImports(folder, folders, packages = []) {
 const MACHINE_DEPENDENT = 'Its last bits vary between machines. Use src/kernels/math.ts.';
 
 export default defineConfig(
-  { ignores: ['dist', 'proto/generated.ts'] },
+  { ignores: ['dist', 'proto/generated.ts', 'src/kernels/generated.ts'] },
   js.configs.recommended,
   { files: ['**/*.js'], languageOptions: { globals: globals.node } },
   {

@@ -1,4 +1,5 @@
 // Compiles the TypeScript to dist/, and the kernels in src/kernels/assembly to dist/kernels.wasm.
+// The types of the kernels' exports go to src/kernels/generated.ts.
 import { execFileSync } from 'node:child_process';
 import { chmodSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -10,18 +11,37 @@ import { generateProto } from './generate-proto.js';
 
 // Warning 112 is about vectors that cross into JavaScript. Ours only cross between source files.
 const COMPILER_FLAGS =
-  '-O3 --noAssert --runtime stub --enable simd --use abort= --disableWarning 112 -o kernels.wasm';
+  '-O3 --noAssert --runtime stub --enable simd --use abort= --disableWarning 112';
 
 // V8 does not inline WebAssembly calls, and `@inline` on a function is not valid TypeScript.
 const INLINE_SIZE = 400;
 
 async function compileKernels() {
-  let binary;
+  const files = {};
+  const outputs = ['-o', 'kernels.wasm', '--bindings', 'raw'];
   const { error } = await asc.main(
-    ['src/kernels/assembly/index.ts', ...COMPILER_FLAGS.split(' ')],
-    { stderr: process.stderr, writeFile: (_name, contents) => void (binary = contents) },
+    ['src/kernels/assembly/index.ts', ...COMPILER_FLAGS.split(' '), ...outputs],
+    { stderr: process.stderr, writeFile: (name, contents) => void (files[name] = contents) },
   );
   if (error) throw error;
+  return { binary: inline(files['kernels.wasm']), types: exportTypes(files['kernels.d.ts']) };
+}
+
+/** Leaves out asc's loader and its mention of WebAssembly, which Node's types do not declare. */
+function exportTypes(declarations) {
+  // asc numbers the classes, and has their names only in comments.
+  const classes = [...declarations.matchAll(/(\w+) \*\/\ndeclare class (\w+)/g)];
+  return [
+    '// Generated from assembly/index.ts by scripts/build.js.',
+    declarations
+      .slice(0, declarations.indexOf('/** Instantiates'))
+      .replace('WebAssembly.Memory', '{ buffer: ArrayBuffer }'),
+    ...classes.map(([, name, numbered]) => `export type ${name} = ${numbered};`),
+    'export type Exports = typeof __AdaptedExports;\n',
+  ].join('\n');
+}
+
+function inline(binary) {
   const module = binaryen.readBinary(binary);
   const { SIMD128, BulkMemory, BulkMemoryOpt, NontrappingFPToInt, SignExt } = binaryen.Features;
   module.setFeatures(SIMD128 | BulkMemory | BulkMemoryOpt | NontrappingFPToInt | SignExt);
@@ -32,10 +52,12 @@ async function compileKernels() {
 }
 
 generateProto();
+const kernels = await compileKernels();
+writeFileSync('src/kernels/generated.ts', kernels.types);
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 execFileSync(process.execPath, [tsc], { stdio: 'inherit' });
 buildPages();
 await bundle();
-writeFileSync('dist/kernels.wasm', await compileKernels());
+writeFileSync('dist/kernels.wasm', kernels.binary);
 chmodSync('dist/cli/lexalign.cjs', 0o755);
 execFileSync(process.execPath, ['scripts/save-bytecode.js'], { stdio: 'pipe' });

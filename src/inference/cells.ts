@@ -1,10 +1,13 @@
 // A partition's cells in the module's memory: a row for each generated token.
 import { sourceOf, targetOf, type Links } from '../links/links.js';
 import type { Direction, PartitionIndex } from '../table/index-partition.js';
+import type { Cells as CellsAddress } from '../kernels/generated.js';
 import type { LoadedPartition } from '../table/load-partition.js';
 import { allocate, copyIn, wasm } from '../kernels/wasm.js';
 
 export interface Cells {
+  readonly address: CellsAddress;
+  /** Where the values start. */
   readonly pointer: number;
   readonly size: number;
   readonly rowOffsets: Uint32Array;
@@ -22,8 +25,7 @@ export function allocateCells(index: PartitionIndex): Cells {
   const size = placeRows(givenStarts, generatedStarts, occurrences, rowOffsets);
   // A short row is read as far as the longest in its group.
   const pointer = allocate(4 * (size + index.sizes[1]));
-  wasm.useCells(pointer, copyIn(rowOffsets));
-  return { pointer, size, rowOffsets };
+  return { address: wasm.newCells(pointer, copyIn(rowOffsets)), pointer, size, rowOffsets };
 }
 
 /** Fills in `rowOffsets`, and returns where the last row ends. */
@@ -43,13 +45,30 @@ function placeRows(
 }
 
 /** Sets or multiplies each cell by its pair's value in a slice. */
-export function spreadCells(partition: LoadedPartition, values: number, multiply = false): void {
-  partition.overRows((from, to) => wasm.spreadToCells(from, to, values, partition.dense, multiply));
+export function spreadCells(
+  cells: Cells,
+  partition: LoadedPartition,
+  values: number,
+  multiply = false,
+): void {
+  partition.overRows((from, to) =>
+    wasm.spreadToCells(
+      partition.address,
+      cells.address,
+      from,
+      to,
+      values,
+      partition.dense,
+      multiply,
+    ),
+  );
 }
 
 /** Replaces each value in a slice by the sum of its pair's cells. */
-export function collectCells(partition: LoadedPartition, values: number): void {
-  partition.overRows((from, to) => wasm.collectFromCells(from, to, values, partition.counts));
+export function collectCells(cells: Cells, partition: LoadedPartition, values: number): void {
+  partition.overRows((from, to) =>
+    wasm.collectFromCells(partition.address, cells.address, from, to, values, partition.counts),
+  );
 }
 
 /** The posterior in the cell of each link. */

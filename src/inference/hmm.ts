@@ -10,11 +10,11 @@ import { copyIn, copyOut, wasm } from '../kernels/wasm.js';
 type Inputs = PartitionIndex & { t: Float32Array; jumps: Float32Array };
 
 export const countHmm = defineKernel('count-hmm', (p0: number, arrays: Inputs) => {
-  const { partition, values, nulls, logProbabilities, jumpCounts } = run(arrays, {
+  const { cells, partition, values, nulls, logProbabilities, jumpCounts } = run(arrays, {
     p0,
     countJumps: true,
   });
-  collectCells(partition, values);
+  collectCells(cells, partition, values);
   const counts = copyOut(values, arrays.t);
   const { rowStarts, generatedWords } = arrays;
   const nullCounts = new Float64Array(rowStarts.length - 1);
@@ -44,10 +44,10 @@ function run(
   const partition = loadPartition(arrays);
   const cells = allocateCells(arrays);
   const values = copyIn(t);
-  spreadCells(partition, values);
+  spreadCells(cells, partition, values);
   // NULL is the first entry of each row.
   const nulls = new Float32Array(generatedWords).map((word) => t[rowStarts[word]]);
-  const { sides } = passOverPairs(arrays, {
+  const { sides } = passOverPairs(arrays, cells, {
     ...pass,
     sides: [undefined, { nulls, jumps }],
     classes: [new Uint8Array(givenWords.length), new Uint8Array(generatedWords.length)],

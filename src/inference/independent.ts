@@ -3,6 +3,7 @@ import { pick } from '../arrays/arrays.js';
 import type { Links } from '../links/links.js';
 import type { Direction, PartitionIndex } from '../table/index-partition.js';
 import { allocateCells, cellsOfLinks } from './cells.js';
+import type { Scorer } from '../kernels/generated.js';
 import { defineKernel } from '../kernels/kernel.js';
 import { PER_CELL, PER_TOKEN, Runs } from '../table/lengths.js';
 import { loadPartition, type LoadedPartition } from '../table/load-partition.js';
@@ -48,29 +49,23 @@ export type Slices =
 export const countLinks = defineKernel(
   'count-links',
   (scoring: Scoring, arrays: PartitionIndex & Slices) => {
-    const { partition, values, betas, runs } = load(scoring, arrays);
+    const { partition, scorer, values, betas, runs } = load(scoring, arrays);
     const byLengths =
       'positions' in arrays ? arrays.positions.fill(0) : new Float32Array(runs.size);
     const byLengthsPointer = copyIn(byLengths);
-    wasm.usePositionCounts(STATISTICS.indexOf(scoring.statistic ?? 'none'), byLengthsPointer);
+    const statistic = STATISTICS.indexOf(scoring.statistic ?? 'none');
+    const step = wasm.newEStep(scorer, scoring.epsilon ?? 0, statistic, byLengthsPointer);
     const { dense, counts } = partition;
     let logLikelihood = 0;
     partition.overRows((from, to) => {
-      logLikelihood = wasm.countRows(
-        from,
-        to,
-        logLikelihood,
-        values,
-        dense,
-        counts,
-        scoring.epsilon ?? 0,
-      );
+      logLikelihood = wasm.countRows(step, from, to, logLikelihood, values, dense, counts);
     });
+    // Simion et al., Fig. 3, line 18, for a β that belongs to the word pair.
     if (betas) wasm.multiplyAll(values, betas, arrays.t.length);
     return {
       counts: copyOut(values, arrays.t),
       logLikelihood: Float64Array.of(logLikelihood),
-      distance: Float64Array.of(wasm.totalDistance()),
+      distance: Float64Array.of(wasm.totalDistance(step)),
       lengths: runs.keys.slice(),
       byLengths: copyOut(byLengthsPointer, byLengths),
     };
@@ -81,10 +76,12 @@ export const countLinks = defineKernel(
 export const chooseLinks = defineKernel(
   'choose-links',
   (scoring: Scoring, arrays: PartitionIndex & Slices) => {
-    const { partition, values } = load(scoring, arrays);
+    const { partition, scorer, values } = load(scoring, arrays);
     const choices = new Uint16Array(arrays.occurrences.length / 2);
     const pointer = allocate(choices.byteLength);
-    partition.overRows((from, to) => wasm.chooseInRows(from, to, values, partition.dense, pointer));
+    partition.overRows((from, to) =>
+      wasm.chooseInRows(scorer, from, to, values, partition.dense, pointer),
+    );
     return { choices: copyOut(pointer, choices) };
   },
 );
@@ -93,12 +90,13 @@ export const chooseLinks = defineKernel(
 export const scoreLinks = defineKernel(
   'score-links',
   (scoring: Scoring & { direction: Direction }, arrays: PartitionIndex & Slices & Links) => {
-    const { partition, values } = load(scoring, arrays);
+    const { partition, scorer, values } = load(scoring, arrays);
     const cells = allocateCells(arrays);
     const tokens = new Float32Array(arrays.occurrences.length / 2);
     const pointer = allocate(tokens.byteLength);
+    const [dense, epsilon] = [partition.dense, scoring.epsilon ?? 0];
     partition.overRows((from, to) =>
-      wasm.posteriorsOfRows(from, to, values, partition.dense, scoring.epsilon ?? 0, pointer),
+      wasm.posteriorsOfRows(scorer, cells.address, from, to, values, dense, epsilon, pointer),
     );
     copyOut(pointer, tokens);
     const starts = arrays.generatedStarts;
@@ -114,31 +112,37 @@ export const scoreLinks = defineKernel(
 function load(
   scoring: Scoring,
   arrays: PartitionIndex & Slices,
-): { partition: LoadedPartition; values: number; betas?: number; runs: Runs } {
+): { partition: LoadedPartition; scorer: Scorer; values: number; betas?: number; runs: Runs } {
   const { prior, nullWeight, lambda = 0, beta = 1 } = scoring;
   wasm.freeAll();
   const partition = loadPartition(arrays);
-  const runs = loadRuns(scoring, arrays);
-  wasm.usePrior(
+  const runs = loadRuns(partition, scoring, arrays);
+  const priorAddress = wasm.newPrior(
+    partition.address,
     PRIORS.indexOf(prior),
     nullWeight === '1/(l+1)' ? -1 : nullWeight,
     Math.min(lambda, GREATEST_LAMBDA),
     'positions' in arrays ? copyIn(arrays.positions) : 0,
   );
-  wasm.useScoring(prior !== 'flat' && !scoring.flatAlpha, beta === '1-d', LEAST_BETA);
-  wasm.prepareDiagonalRows();
+  const alphaIsPrior = prior !== 'flat' && !scoring.flatAlpha;
+  const scorer = wasm.newScorer(priorAddress, alphaIsPrior, beta === '1-d', LEAST_BETA);
   const values = copyIn(arrays.t);
-  wasm.prepareValues(values, arrays.t.length);
-  if (beta === '1-d' || (beta === 1 && !('betas' in arrays))) return { partition, values, runs };
+  wasm.prepareValues(scorer, values, arrays.t.length);
+  if (beta === '1-d' || (beta === 1 && !('betas' in arrays)))
+    return { partition, scorer, values, runs };
   // A β that belongs to the word pair is applied once per pair, not once per cell.
   const betas = copyIn('betas' in arrays ? arrays.betas : arrays.t.fill(beta));
   wasm.raiseAll(values, betas, arrays.t.length);
-  return { partition, values, betas, runs };
+  return { partition, scorer, values, betas, runs };
 }
 
-function loadRuns({ prior, statistic = 'none' }: Scoring, index: PartitionIndex): Runs {
+function loadRuns(
+  partition: LoadedPartition,
+  { prior, statistic = 'none' }: Scoring,
+  index: PartitionIndex,
+): Runs {
   if (prior !== 'table' && statistic === 'none') return new Runs(new Uint32Array(0), PER_TOKEN);
   const runs = new Runs(index.lengths, prior === 'table' ? PER_CELL : PER_TOKEN);
-  wasm.useSentenceOffsets(copyIn(pick(runs.starts, index.lengthsOfSentences)));
+  wasm.setSentenceOffsets(partition.address, copyIn(pick(runs.starts, index.lengthsOfSentences)));
   return runs;
 }

@@ -23,10 +23,14 @@ export type JointInputs = Record<string, Float32Array>;
 
 /** Returns `counts{v}` by entry, `nulls{v}{s}` by word, `jumps{s}`, and each side's log-likelihood. */
 export const countJoint = defineKernel('count-joint', (p0: number, inputs: JointInputs, blocks) => {
-  const { views, nulls, sides } = run(inputs, blocks, { p0, merge: 'product', countJumps: true });
+  const { cells, views, nulls, sides } = run(inputs, blocks, {
+    p0,
+    merge: 'product',
+    countJumps: true,
+  });
   const result: Record<string, Float32Array | Float64Array> = {};
   views.forEach(({ index, partition, values }, v) => {
-    collectCells(partition, values);
+    collectCells(cells, partition, values);
     result[`counts${v}`] = copyOut(values, inputs[`lifts${v}`]);
     for (const side of SIDES) {
       const byWord = new Float64Array(inputs[`nulls${v}${side}`].length);
@@ -90,7 +94,7 @@ function run(
     const lifts = inputs[`lifts${v}`];
     const values = copyIn(lifts);
     if (weight < 1) wasm.raiseAllTo(values, weight, lifts.length);
-    spreadCells(partition, values, v > 0);
+    spreadCells(cells, partition, values, v > 0);
     return { index, partition, values };
   });
   const nulls = SIDES.map((side) => meanByToken(inputs, blocks, 'nulls', side));
@@ -101,7 +105,7 @@ function run(
   const [sourceClasses, targetClasses] = SIDES.map((side) =>
     classesOfTokens(wordsOf(indexes[0], side), inputs[`classes${side}`]),
   );
-  const visited = passOverPairs(indexes[0], {
+  const visited = passOverPairs(indexes[0], cells, {
     ...pass,
     sides: [source, target],
     classes: [sourceClasses, targetClasses],

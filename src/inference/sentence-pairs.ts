@@ -3,8 +3,9 @@
 import { eachIndex } from '../arrays/each-index.js';
 import { LinksBuilder, type Links } from '../links/links.js';
 import type { PartitionIndex } from '../table/index-partition.js';
-import { padded } from './cells.js';
-import { allocate, copyIn, copyOut, wasm } from '../kernels/wasm.js';
+import type { Group, Hmm } from '../kernels/generated.js';
+import { padded, type Cells } from './cells.js';
+import { allocate, copyAllIn, copyIn, copyOut, wasm } from '../kernels/wasm.js';
 
 export const JUMP_BUCKETS = 12;
 export const JUMP_FACTORS = 4;
@@ -42,19 +43,20 @@ export interface PairsPass {
 
 export function passOverPairs(
   index: PartitionIndex,
+  cells: Cells,
   pass: PairsPass,
 ): { sides: SideResult[]; links: Links } {
   const lines = index.givenStarts.length - 1;
-  const groups = loadGroups(index);
+  const { group, lanes } = loadGroups(index, cells);
   const classCount = pass.sides[1].jumps.length / (JUMP_FACTORS * JUMP_BUCKETS);
-  wasm.useClasses(copyIn(pass.classes[0]), copyIn(pass.classes[1]), classCount);
-  const sides = pass.sides.map((model, side) => loadSide(side, model, pass, lines));
-  const list = pass.threshold === undefined ? undefined : linkList(index, pass.threshold);
+  const hmm = wasm.newHmm(group, ...copyAllIn(...pass.classes), classCount);
+  const sides = pass.sides.map((model, side) => loadSide(group, hmm, side, model, pass, lines));
+  const list = pass.threshold === undefined ? undefined : linkList(group, index, pass.threshold);
   const merge = MERGES.indexOf(pass.merge);
-  eachIndex(0, groups.length, (k) => {
-    wasm.loadGroup(groups[k]);
+  eachIndex(0, lanes.length, (k) => {
+    wasm.loadGroup(group, lanes[k]);
     for (const side of sides) side.visit();
-    wasm.storeGroup(merge);
+    wasm.storeGroup(group, merge);
     list?.visit();
   });
   return {
@@ -69,8 +71,14 @@ interface Visitor<Result> {
   finish(): Result;
 }
 
-/** Groups pairs of like lengths, so that little is padding. Returns each group's address. */
-function loadGroups({ givenStarts, generatedStarts, order: all }: PartitionIndex): number[] {
+/**
+ * Groups pairs of like lengths, so that little is padding. Returns room that fits any group, and the
+ * address of each group's lanes.
+ */
+function loadGroups(
+  { givenStarts, generatedStarts, order: all }: PartitionIndex,
+  cells: Cells,
+): { group: Group; lanes: number[] } {
   const order = all.filter((k) => givenStarts[k + 1] > givenStarts[k]);
   const groups = new Uint32Array(GROUP_ITEMS * Math.ceil(order.length / 4));
   let [longest, largestMatrix, rows] = [0, 0, 0];
@@ -85,18 +93,17 @@ function loadGroups({ givenStarts, generatedStarts, order: all }: PartitionIndex
     longest = Math.max(longest, rows, l);
     largestMatrix = Math.max(largestMatrix, rows * padded(l));
   });
-  wasm.prepareGroups(largestMatrix);
-  wasm.prepareTokens(longest);
-  wasm.prepareJumps(longest);
-  wasm.prepareForwardBackward(longest, largestMatrix);
   const pointer = copyIn(groups);
-  return Array.from(
+  const lanes = Array.from(
     { length: groups.length / GROUP_ITEMS },
     (_, k) => pointer + 4 * GROUP_ITEMS * k,
   );
+  return { group: wasm.newGroup(cells.address, longest, largestMatrix), lanes };
 }
 
 function loadSide(
+  group: Group,
+  hmm: Hmm,
   side: number,
   model: SideModel | undefined,
   { p0, countJumps, choose }: PairsPass,
@@ -112,9 +119,9 @@ function loadSide(
   const [logs, counts, choices] = Object.values(result).map(copyIn);
   return {
     visit() {
-      if (model.jumps.length === 0) wasm.independentPosteriors(side, p0, nulls, logs);
-      else wasm.forwardBackward(side, p0, nulls, logs, jumps, countJumps ? counts : 0);
-      if (choose) wasm.chooseInGroup(side, nulls, choices);
+      if (model.jumps.length === 0) wasm.independentPosteriors(group, side, p0, nulls, logs);
+      else wasm.forwardBackward(hmm, side, p0, nulls, logs, jumps, countJumps ? counts : 0);
+      if (choose) wasm.chooseInGroup(group, side, nulls, choices);
     },
     finish() {
       copyOut(nulls, model.nulls);
@@ -126,14 +133,16 @@ function loadSide(
   };
 }
 
-function linkList(index: PartitionIndex, threshold: number): Visitor<Links> {
+function linkList(group: Group, index: PartitionIndex, threshold: number): Visitor<Links> {
   // A token's posteriors sum to at most 1, which bounds the links above any threshold.
   const most = Math.ceil((index.givenWords.length + index.generatedWords.length) / threshold);
   const spans = new Uint32Array(2 * (index.givenStarts.length - 1));
   const [room, spansPointer] = [allocate(4 * most), copyIn(spans)];
-  wasm.useLinkList(room, spansPointer);
+  let count = 0;
   return {
-    visit: () => wasm.listLinks(threshold),
+    visit() {
+      count = wasm.listLinks(group, threshold, room, spansPointer, count);
+    },
     finish() {
       copyOut(spansPointer, spans);
       const found = new Uint32Array(wasm.memory.buffer, room, most);

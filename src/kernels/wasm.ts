@@ -2,9 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { bytesOf, copyBytes, type NumberArray } from '../arrays/arrays.js';
-import type { AssemblyExports } from './assembly-exports.js';
-
-type Exports = AssemblyExports & { memory: { buffer: ArrayBuffer } };
+import type { Exports } from './generated.js';
 
 /** Node's types leave WebAssembly to the DOM library, which the rest of the code must not see. */
 declare const WebAssembly: {
@@ -13,7 +11,7 @@ declare const WebAssembly: {
 };
 
 const binary = readFileSync(createRequire(import.meta.url).resolve('#wasm'));
-export const wasm = new WebAssembly.Instance(new WebAssembly.Module(binary)).exports;
+export const wasm: Exports = new WebAssembly.Instance(new WebAssembly.Module(binary)).exports;
 
 /** Vector loops read and write up to this far past an array's end. */
 const OVERSHOOT_BYTES = 32;
@@ -29,6 +27,10 @@ export function copyIn(array: NumberArray): number {
   const pointer = allocate(array.byteLength);
   copyTo(pointer, array);
   return pointer;
+}
+
+export function copyAllIn<T extends NumberArray[]>(...arrays: T): { [K in keyof T]: number } {
+  return arrays.map(copyIn) as { [K in keyof T]: number };
 }
 
 /** A view that lasts until the module's memory next grows. */

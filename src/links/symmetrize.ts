@@ -1,4 +1,4 @@
-import { copyIn, wasm } from '../kernels/wasm.js';
+import { copyAllIn, wasm } from '../kernels/wasm.js';
 import { choiceOption } from '../options/option.js';
 import { writeLinks } from './write-links.js';
 import { lineCount, MAX_POSITION, type Links } from './links.js';
@@ -20,9 +20,9 @@ export function symmetrize(forward: Links, reverse: Links, heuristic: Heuristic)
   const kind = HEURISTICS.indexOf(heuristic);
   const mostLinks = forward.links.length + reverse.links.length;
   wasm.freeAll();
-  wasm.prepareSymmetrize(MAX_POSITION + 1, mostLinks);
-  const both = [forward.starts, forward.links, reverse.starts, reverse.links].map(copyIn);
+  const line = wasm.newLine(MAX_POSITION + 1, mostLinks);
+  const both = copyAllIn(forward.starts, forward.links, reverse.starts, reverse.links);
   return writeLinks(lineCount(forward), mostLinks, (from, to, ...out) =>
-    wasm.symmetrizeLines(from, to, kind, ...both, ...out),
+    wasm.symmetrizeLines(line, from, to, kind, ...both, ...out),
   );
 }

@@ -37,12 +37,12 @@ export const learnLambda = defineKernel(
 /** Σ weight · E[h] under the prior alone. */
 function expectedFeature(lambda: number, { lengths, byLengths }: Tokens, rules: Rules): number {
   wasm.freeAll();
-  wasm.useDiagonalSums(lambda);
+  const sums = wasm.newDiagonalSums(lambda);
   let weights = copyIn(byLengths);
   let expected = 0;
   eachIndex(0, lengths.length, (k) => {
     const [l, m] = lengthsOf(lengths[k]);
-    expected = wasm.addExpectedFeatures(expected, l, m, weights, rules !== 'paper');
+    expected = wasm.addExpectedFeatures(sums, expected, l, m, weights, rules !== 'paper');
     weights += m * byLengths.BYTES_PER_ELEMENT;
   });
   return expected;

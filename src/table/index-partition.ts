@@ -4,7 +4,7 @@ import { inSpans } from '../kernels/in-spans.js';
 import { defineKernel } from '../kernels/kernel.js';
 import { lengthsOf } from './lengths.js';
 import { loadPartition } from './load-partition.js';
-import { allocate, copyIn, copyOut, wasm } from '../kernels/wasm.js';
+import { allocate, copyAllIn, copyIn, copyOut, wasm } from '../kernels/wasm.js';
 
 /** `forward` generates each target word f from a given source word e. `reverse` swaps the sides. */
 export type Direction = 'forward' | 'reverse';
@@ -99,7 +99,7 @@ function byLengths(
 ): Pick<PartitionIndex, 'lengths' | 'lengthsOfSentences' | 'order'> {
   const count = givenStarts.length - 1;
   wasm.freeAll();
-  const starts = [copyIn(givenStarts), copyIn(generatedStarts)];
+  const starts = copyAllIn(givenStarts, generatedStarts);
   const [order, lengths, places] = [allocate(2 * count), allocate(4 * count), allocate(2 * count)];
   const distinct = wasm.sortSentences(count, ...starts, order, lengths, places);
   return {
@@ -128,8 +128,9 @@ function listPairs(index: Omit<PartitionIndex, keyof Slice>): Slice {
   const rowStarts = new Uint32Array(index.occurrenceStarts.length);
   wasm.freeAll();
   const partition = loadPartition({ ...index, rowStarts, columns: new Uint16Array(0) });
-  const [starts, pointer] = [copyIn(rowStarts), allocate(2 * wasm.cellCount())];
-  partition.overRows((from, to) => wasm.listRows(from, to, partition.dense, starts, pointer));
+  const { address, dense } = partition;
+  const [starts, pointer] = [copyIn(rowStarts), allocate(2 * wasm.cellCount(address))];
+  partition.overRows((from, to) => wasm.listRows(address, from, to, dense, starts, pointer));
   copyOut(starts, rowStarts);
   const columns = new Uint16Array(rowStarts[rowStarts.length - 1]);
   return { rowStarts, columns: copyOut(pointer, columns) };

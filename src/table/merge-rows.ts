@@ -62,7 +62,7 @@ export const mergeRows = defineKernel(
     const parts = slices.map((slice) => loadRows(slice, settings, rankBytes));
     const old = oldColumns.subarray(oldStarts[fromRow], oldStarts[toRow]);
     const mostEntries = parts.reduce((sum, part) => sum + part.entries, old.length);
-    const oldRows = [copyIn(oldStarts.subarray(fromRow, toRow + 1)), copyIn(old)];
+    const oldRows = [copyIn(oldStarts.subarray(fromRow, toRow + 1)), copyIn(old)] as const;
     const [newLengths, merged] = [allocate(4 * (toRow - fromRow)), allocate(4 * mostEntries)];
     let entries = 0;
     inSpans(0, toRow - fromRow, (from, to) => {

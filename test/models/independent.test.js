@@ -80,8 +80,8 @@ test('the closed forms of Z and its derivative equal the plain sums, λ = 0 incl
     fc.property(lambdas, length, length, fc.nat(), (lambda, l, m, position) => {
       const j = 1 + (position % m);
       wasm.freeAll();
-      wasm.useDiagonalSums(lambda);
-      const actual = { z: wasm.diagonalZ(j, l, m), slope: wasm.diagonalSlope() };
+      const sums = wasm.newDiagonalSums(lambda);
+      const actual = { z: wasm.diagonalZ(sums, j, l, m), slope: wasm.diagonalSlope(sums) };
       const expected = reference.plainSums(lambda, j, l, m);
       expect(actual.z / expected.z).toBeCloseTo(1, 9);
       expect(actual.slope / actual.z).toBeCloseTo(expected.slope / expected.z, 9);

@@ -49,9 +49,10 @@ test('lifts find their rows past entry 2³¹', () => {
   const [ones, linked1] = [Float32Array.of(1, 1, 1), Float32Array.of(1, 0.5, 0.25)];
   const rowStarts = Uint32Array.of(0, start, start + 2, 2 ** 32 - 1);
   wasm.freeAll();
-  wasm.prepareLifts(1, 0, LEAST_LIFT, ...[rowStarts, ones, linked1, ones, ones].map(copyIn));
+  const byWord = [rowStarts, ones, linked1, ones, ones].map(copyIn);
+  const step = wasm.newLiftStep(1, 0, LEAST_LIFT, ...byWord);
   const run = [ones, new Float64Array(ones), new Uint32Array(ones), new Uint8Array(3)].map(copyIn);
-  wasm.liftAll(start, 3, ...run);
+  wasm.liftAll(step, start, 3, ...run);
   expect(copyOut(run[0], new Float32Array(3))).toEqual(Float32Array.of(2, 2, 4));
 });
 

@@ -3,12 +3,10 @@
 //
 // A token's counts wait for its total, and that for a division. So the E-step takes a batch of
 // tokens through each step before the next, and the processor always has other work.
-import { generatedLength, givenLength, givenWordsOf, longestSentence } from './partition';
-import { occurrenceStart, positionOf, readAhead, sentenceOf } from './partition';
-import { addToLikelihood } from './likelihood';
-import { countDistance, countsDistances, offsetsFromDiagonal } from './position-counts';
-import { nullPriorFor } from './prior';
-import { fallingFor, rampOf, rampWeights, risingFor } from './ramps';
+import { Likelihood } from './likelihood';
+import { PositionCounts } from './position-counts';
+import { Prior } from './prior';
+import { fallingAt, rampOf, rampWeights, risingAt } from './ramps';
 import { addCount } from './rows';
 import { add, at, gather, largestLane, mul, newVectors, padded, splat, sumOfLanes } from './vector';
 
@@ -26,12 +24,18 @@ const DISTANCES = 32;
 const SHARE = 48;
 const TOKEN_BYTES = 64;
 
-let quads: usize = 0;
-let tokens: usize = 0;
+/** Room for a batch, and where its results go. */
+export class Batch {
+  readonly quads: usize;
+  readonly tokens: usize = newVectors((BATCH * TOKEN_BYTES) >> 4);
 
-export function prepareDiagonalRows(): void {
-  quads = heap.alloc(BATCH * (padded(longestSentence) >> 2) * QUAD_BYTES);
-  tokens = newVectors((BATCH * TOKEN_BYTES) >> 4);
+  constructor(
+    readonly prior: Prior,
+    readonly positions: PositionCounts,
+    readonly likelihood: Likelihood,
+  ) {
+    this.quads = heap.alloc(BATCH * (padded(prior.partition.longestSentence) >> 2) * QUAD_BYTES);
+  }
 }
 
 function nullScoreOf(t: usize, ofNull: f32, z: f32): f32 {
@@ -39,19 +43,22 @@ function nullScoreOf(t: usize, ofNull: f32, z: f32): f32 {
 }
 
 /** Returns the end of the quads. */
-function scoreBatch(from: i32, to: i32, t: usize): usize {
-  let quad = quads;
-  for (let k = from, token = tokens; k < to; k++, token += TOKEN_BYTES) {
-    const sentence = sentenceOf(k);
-    const position = positionOf(k);
-    const l = givenLength(sentence);
-    const m = generatedLength(sentence);
-    const up = risingFor(m, position);
-    const down = fallingFor(m, position);
+function scoreBatch(batch: Batch, from: i32, to: i32, t: usize): usize {
+  const partition = batch.prior.partition;
+  const ramps = batch.prior.ramps;
+  let quad = batch.quads;
+  for (let k = from, token = batch.tokens; k < to; k++, token += TOKEN_BYTES) {
+    const sentence = partition.sentenceOf(k);
+    const position = partition.positionOf(k);
+    const l = partition.givenLength(sentence);
+    const m = partition.generatedLength(sentence);
+    const own = rampOf(ramps, m);
+    const up = risingAt(own, position);
+    const down = fallingAt(own, position);
     const step = splat((m << 2) as f32);
-    let offsets = offsetsFromDiagonal(l, m, position);
-    let words = givenWordsOf(sentence);
-    let ramp = rampOf(l);
+    let offsets = batch.positions.offsetsFromDiagonal(l, m, position);
+    let words = partition.givenWordsOf(sentence);
+    let ramp = rampOf(ramps, l);
     const end = at(ramp, 2 * l);
     let weights = splat(0);
     let scores = splat(0);
@@ -77,26 +84,30 @@ function scoreBatch(from: i32, to: i32, t: usize): usize {
   return quad;
 }
 
-function totalBatch(from: i32, to: i32, t: usize, counts: usize): void {
-  for (let k = from, token = tokens; k < to; k++, token += TOKEN_BYTES) {
-    const sentence = sentenceOf(k);
-    const ofNull = nullPriorFor(givenLength(sentence));
+function totalBatch(batch: Batch, from: i32, to: i32, t: usize, counts: usize): void {
+  const prior = batch.prior;
+  const partition = prior.partition;
+  const positions = batch.positions;
+  for (let k = from, token = batch.tokens; k < to; k++, token += TOKEN_BYTES) {
+    const sentence = partition.sentenceOf(k);
+    const ofNull = prior.ofNullFor(partition.givenLength(sentence));
     const z = sumOfLanes(v128.load(token, WEIGHTS));
     const nullScore = nullScoreOf(t, ofNull, z);
     const total = nullScore + sumOfLanes(v128.load(token, SCORES));
     const share = 1 / (total as f64);
     store<f64>(token, share, SHARE);
     addCount(counts, 0, share * nullScore);
-    if (countsDistances()) {
-      countDistance(sentence, positionOf(k), v128.load(token, DISTANCES), nullScore, total);
+    if (positions.countsDistances()) {
+      const distances = v128.load(token, DISTANCES);
+      positions.countDistance(sentence, partition.positionOf(k), distances, nullScore, total);
     }
     const unit: f32 = (1 - ofNull) / z;
-    addToLikelihood((total as f64) * unit);
+    batch.likelihood.add((total as f64) * unit);
   }
 }
 
-function addQuads(end: usize, counts: usize): void {
-  for (let quad = quads; quad < end; quad += QUAD_BYTES) {
+function addQuads(batch: Batch, end: usize, counts: usize): void {
+  for (let quad = batch.quads; quad < end; quad += QUAD_BYTES) {
     const share = load<f64>(load<usize>(quad, QUAD_TOKEN), SHARE);
     addCount(counts, load<u16>(quad, QUAD_WORDS), share * load<f32>(quad));
     addCount(counts, load<u16>(quad, QUAD_WORDS + 2), share * load<f32>(quad, 4));
@@ -105,13 +116,15 @@ function addQuads(end: usize, counts: usize): void {
   }
 }
 
-export function countDiagonally(row: i32, t: usize, counts: usize): void {
-  for (let from = occurrenceStart(row), end = occurrenceStart(row + 1); from < end; from += BATCH) {
+export function countDiagonally(batch: Batch, row: i32, t: usize, counts: usize): void {
+  const partition = batch.prior.partition;
+  const end = partition.occurrenceStart(row + 1);
+  for (let from = partition.occurrenceStart(row); from < end; from += BATCH) {
     const to = min(end, from + BATCH);
-    readAhead(to - 1);
-    const quadsEnd = scoreBatch(from, to, t);
-    totalBatch(from, to, t, counts);
-    addQuads(quadsEnd, counts);
+    partition.readAhead(to - 1);
+    const quadsEnd = scoreBatch(batch, from, to, t);
+    totalBatch(batch, from, to, t, counts);
+    addQuads(batch, quadsEnd, counts);
   }
 }
 
@@ -119,12 +132,14 @@ export function countDiagonally(row: i32, t: usize, counts: usize): void {
 const NEARLY: f32 = 0.9999;
 
 /** The given position, from 1, with the best score: 0 for NULL, and −1 if another comes near. */
-export function clearlyBestPosition(t: usize, sentence: i32, position: i32): i32 {
-  const l = givenLength(sentence);
-  const up = risingFor(generatedLength(sentence), position);
-  const down = fallingFor(generatedLength(sentence), position);
-  let words = givenWordsOf(sentence);
-  const first = rampOf(l);
+export function clearlyBestPosition(prior: Prior, t: usize, sentence: i32, position: i32): i32 {
+  const partition = prior.partition;
+  const l = partition.givenLength(sentence);
+  const own = rampOf(prior.ramps, partition.generatedLength(sentence));
+  const up = risingAt(own, position);
+  const down = fallingAt(own, position);
+  let words = partition.givenWordsOf(sentence);
+  const first = rampOf(prior.ramps, l);
   let ramp = first;
   let weights = splat(0);
   // Each lane keeps its best score, the place in the ramp where it was, and its second best.
@@ -141,12 +156,13 @@ export function clearlyBestPosition(t: usize, sentence: i32, position: i32): i32
     words += 8;
     ramp += 32;
   } while (ramp < at(first, 2 * l));
-  const nullScore = nullScoreOf(t, nullPriorFor(l), sumOfLanes(weights));
+  const nullScore = nullScoreOf(t, prior.ofNullFor(l), sumOfLanes(weights));
   const bar = NEARLY * largestLane(f32x4.pmax(best, splat(nullScore)));
   const hits = i32x4.bitmask(f32x4.ge(best, splat(bar)));
   const seconds = i32x4.bitmask(f32x4.ge(second, splat(bar)));
   if (popcnt(hits | (seconds << 4)) + i32(nullScore >= bar) != 1) return -1;
-  v128.store(tokens, places);
+  const lanes = memory.data(16, 16);
+  v128.store(lanes, places);
   const lane = ctz(hits) & 3;
-  return select((((load<usize>(at(tokens, lane)) - first) >> 3) as i32) + lane + 1, 0, hits != 0);
+  return select((((load<usize>(at(lanes, lane)) - first) >> 3) as i32) + lane + 1, 0, hits != 0);
 }

@@ -13,15 +13,18 @@ const DECAY = 2;
 const TERMS_OVER_LENGTH = 3;
 const PARTS = 4;
 
-let lambda: f64 = 0;
-/** By length, made when first needed. */
-let allSeries: usize = 0;
-let slope: f64 = 0;
+class DiagonalSums {
+  /** By length, made when first needed. */
+  readonly series: usize = newArray(MAX_TOKENS + 1);
+  /** dZ/dλ for the last Z. */
+  slope: f64 = 0;
 
-/** `tension` must be at most 700, or exp(−λ) would underflow. */
-export function useDiagonalSums(tension: f64): void {
-  lambda = tension;
-  allSeries = newArray(MAX_TOKENS + 1);
+  constructor(readonly lambda: f64) {}
+}
+
+/** `lambda` must be at most 700, or exp(−λ) would underflow. */
+export function newDiagonalSums(lambda: f64): DiagonalSums {
+  return new DiagonalSums(lambda);
 }
 
 /** Σ r^k over k = 0 … n − 1, where r = e^−rate. */
@@ -45,22 +48,22 @@ function partOf(series: usize, terms: i32, part: i32): f64 {
   return load<f64>(placeOf(series, terms, part));
 }
 
-function makeSeries(l: i32): usize {
+function makeSeries(sums: DiagonalSums, l: i32): usize {
   const series = heap.alloc(PARTS * 8 * (l + 1));
-  const rate = lambda / l;
+  const rate = sums.lambda / l;
   for (let n = 0; n <= l; n++) {
     store<f64>(placeOf(series, n, SUM), geometricSum(rate, n));
     store<f64>(placeOf(series, n, DISTANCE), meanStep(rate, n) / l);
     store<f64>(placeOf(series, n, TERMS_OVER_LENGTH), ratio(n, l));
     store<f64>(placeOf(series, n, DECAY), Math.exp(-rate * n));
   }
-  store<usize>(at(allSeries, l), series);
+  store<usize>(at(sums.series, l), series);
   return series;
 }
 
-function seriesOf(l: i32): usize {
-  const known = load<usize>(at(allSeries, l));
-  return known != 0 ? known : makeSeries(l);
+function seriesOf(sums: DiagonalSums, l: i32): usize {
+  const known = load<usize>(at(sums.series, l));
+  return known != 0 ? known : makeSeries(sums, l);
 }
 
 function ratio(a: i32, b: i32): f64 {
@@ -68,11 +71,11 @@ function ratio(a: i32, b: i32): f64 {
 }
 
 /** Z = Σ exp(λh) over the given positions i = 1…l, with h = −|i/l − j/m|. */
-export function diagonalZ(j: i32, l: i32, m: i32): f64 {
-  return zFrom(seriesOf(l), seriesOf(m), j, l, m);
+export function diagonalZ(sums: DiagonalSums, j: i32, l: i32, m: i32): f64 {
+  return zFrom(sums, seriesOf(sums, l), seriesOf(sums, m), j, l, m);
 }
 
-function zFrom(series: usize, seriesOfM: usize, j: i32, l: i32, m: i32): f64 {
+function zFrom(sums: DiagonalSums, series: usize, seriesOfM: usize, j: i32, l: i32, m: i32): f64 {
   // Positions 1…below lie at or before the diagonal, and the other l − below after it.
   const below = (j * l) / m;
   const above = l - below;
@@ -84,21 +87,22 @@ function zFrom(series: usize, seriesOfM: usize, j: i32, l: i32, m: i32): f64 {
   const zAbove = (partOf(series, 1, DECAY) / atGapBelow) * partOf(series, above, SUM);
   const distanceBelow = gapBelow + partOf(series, below, DISTANCE);
   const distanceAbove = gapAbove + partOf(series, above, DISTANCE);
-  slope = -(zBelow * distanceBelow + zAbove * distanceAbove);
+  sums.slope = -(zBelow * distanceBelow + zAbove * distanceAbove);
   return zBelow + zAbove;
 }
 
 /** dZ/dλ = Σ h·exp(λh), for the last Z. */
-export function diagonalSlope(): f64 {
-  return slope;
+export function diagonalSlope(sums: DiagonalSums): f64 {
+  return sums.slope;
 }
 
 /**
  * The Z that the fast_align program divides its gradient by. It swaps the two lengths, so the
  * diagonal can lie past the sentence's end, and its count of terms then wraps round to endless.
  */
-function swappedZ(j: i32, l: i32, m: i32): f64 {
-  if (j <= l) return diagonalZ(j, m, l);
+function swappedZ(sums: DiagonalSums, j: i32, l: i32, m: i32): f64 {
+  if (j <= l) return diagonalZ(sums, j, m, l);
+  const lambda = sums.lambda;
   const rate = lambda / m;
   const below = (j * m) / l;
   const gapBelow = ratio(j, l) - ratio(below, m);
@@ -107,13 +111,20 @@ function swappedZ(j: i32, l: i32, m: i32): f64 {
 }
 
 /** Adds weight · E[h] to `sum` for the m tokens of a pair of lengths. The `weights` are 64-bit. */
-export function addExpectedFeatures(sum: f64, l: i32, m: i32, weights: usize, swapped: bool): f64 {
-  const seriesOfL = seriesOf(l);
-  const seriesOfM = seriesOf(m);
+export function addExpectedFeatures(
+  sums: DiagonalSums,
+  sum: f64,
+  l: i32,
+  m: i32,
+  weights: usize,
+  swapped: bool,
+): f64 {
+  const seriesOfL = seriesOf(sums, l);
+  const seriesOfM = seriesOf(sums, m);
   for (let j = 1; j <= m; j++) {
-    const z = zFrom(seriesOfL, seriesOfM, j, l, m);
-    const weighted = load<f64>(at(weights, 2 * (j - 1))) * slope;
-    sum += weighted / (swapped ? swappedZ(j, l, m) : z);
+    const z = zFrom(sums, seriesOfL, seriesOfM, j, l, m);
+    const weighted = load<f64>(at(weights, 2 * (j - 1))) * sums.slope;
+    sum += weighted / (swapped ? swappedZ(sums, j, l, m) : z);
   }
   return sum;
 }

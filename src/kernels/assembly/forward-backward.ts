@@ -1,10 +1,18 @@
-// Forward-backward for the group at hand, in time linear in its cells: near jumps are a short
+// Forward-backward for a group, in time linear in its cells: near jumps are a short
 // window, and far ones are running sums. A NULL state keeps the position before it (Och and Ney
 // 2003), so it leaves like that position's own state, and one number per position covers both.
-import { emissions, lengthsOf, longestOf, posteriorsOf, stepOf } from './group';
-import { arriving, BUCKETS, bucketsAt, FAR_LEFT, FAR_RIGHT, generating } from './jumps';
-import { generatingCounts, leaving, leavingCounts, loadJumps, REACH, storeJumps } from './jumps';
-import { loadNulls, ofNull, storeTokens, totals } from './tokens';
+import { Group } from './group';
+import {
+  BUCKETS,
+  bucketsAt,
+  FAR_LEFT,
+  FAR_RIGHT,
+  Jumps,
+  loadJumps,
+  REACH,
+  storeJumps,
+} from './jumps';
+import { loadNulls, storeTokens } from './tokens';
 import { add, clearVectors, get, mul, newVectors, put, slot, splat } from './vector';
 
 /** The shortest far jump to the right. Rows of states have this many zeros on each side. */
@@ -15,20 +23,31 @@ const LEAST_COUNTED: f32 = 1e-5;
 
 const SINK = memory.data(16, 16);
 
-let alphas: usize = 0;
-let betas: usize = 0;
-let arrivals: usize = 0;
-let farSums: usize = 0;
+/** Room for the recurrences. */
+class Hmm {
+  readonly alphas: usize;
+  readonly betas: usize;
+  readonly arrivals: usize;
+  readonly farSums: usize;
 
-export function prepareForwardBackward(longest: i32, largestMatrix: i32): void {
-  alphas = slot(newVectors(largestMatrix + (2 * MARGIN + 2) * (longest + 2)), MARGIN);
-  arrivals = slot(newVectors(longest + 1 + 2 * MARGIN), MARGIN);
-  betas = newVectors(longest + 1);
-  farSums = newVectors(longest + 1 + MARGIN);
+  constructor(
+    readonly group: Group,
+    readonly jumps: Jumps,
+  ) {
+    const longest = group.longestSentence;
+    this.alphas = slot(newVectors(group.largestMatrix + (2 * MARGIN + 2) * (longest + 2)), MARGIN);
+    this.arrivals = slot(newVectors(longest + 1 + 2 * MARGIN), MARGIN);
+    this.betas = newVectors(longest + 1);
+    this.farSums = newVectors(longest + 1 + MARGIN);
+  }
+
+  alphaRow(j: i32, l: i32): usize {
+    return slot(this.alphas, j * (l + 1 + MARGIN));
+  }
 }
 
-function alphaRow(j: i32, l: i32): usize {
-  return slot(alphas, j * (l + 1 + MARGIN));
+export function newHmm(group: Group, classes0: usize, classes1: usize, classCount: i32): Hmm {
+  return new Hmm(group, new Jumps(group, classes0, classes1, classCount));
 }
 
 /** `sum` plus x[item]·weight·factor for bucket b, and the like for the bucket after it. */
@@ -71,13 +90,13 @@ function nearOutflow(sum: v128, landings: usize, weights: usize, factors: usize)
 }
 
 /** One token forward. Leaves the real states' share in `out`, and returns the sum of all states. */
-function stepForward(j: i32, l: i32, row: usize, out: usize, step: usize): v128 {
-  const before = alphaRow(j, l);
-  const after = alphaRow(j + 1, l);
-  const factors = bucketsAt(generating, j);
-  const stay = get(ofNull, j);
-  const from = leaving;
-  const fromAfar = farSums;
+function stepForward(hmm: Hmm, j: i32, l: i32, row: usize, out: usize, step: usize): v128 {
+  const before = hmm.alphaRow(j, l);
+  const after = hmm.alphaRow(j + 1, l);
+  const factors = bucketsAt(hmm.jumps.generating, j);
+  const stay = get(hmm.group.ofNull, j);
+  const from = hmm.jumps.leaving;
+  const fromAfar = hmm.farSums;
 
   let sum = splat(0);
   for (let i = l; i >= 1; i--) {
@@ -91,7 +110,7 @@ function stepForward(j: i32, l: i32, row: usize, out: usize, step: usize): v128 
   total = v128.and(total, f32x4.gt(total, splat(1e-30)));
   put(after, 0, total);
   sum = splat(0);
-  let weights = bucketsAt(arriving, 1);
+  let weights = bucketsAt(hmm.jumps.arriving, 1);
   for (let i = 1; i <= l; i++, row += step, out += step, weights = bucketsAt(weights, 1)) {
     const a = i - MARGIN;
     if (a >= 0) sum = add(sum, mul(get(before, a), get(bucketsAt(from, a), FAR_RIGHT)));
@@ -107,13 +126,13 @@ function stepForward(j: i32, l: i32, row: usize, out: usize, step: usize): v128 
 }
 
 /** Adds the expected jumps that leave state `a` to generate token `j`. */
-function countJumps(j: i32, a: i32, alpha: v128, farLeft: v128): void {
-  const landings = slot(arrivals, a - REACH);
-  const weights = bucketsAt(leaving, a);
-  const factors = bucketsAt(generating, j);
-  const byState = bucketsAt(leavingCounts, a);
-  const byToken = bucketsAt(generatingCounts, j);
-  const farRight = get(farSums, a + MARGIN);
+function countJumps(hmm: Hmm, j: i32, a: i32, alpha: v128, farLeft: v128): void {
+  const landings = slot(hmm.arrivals, a - REACH);
+  const weights = bucketsAt(hmm.jumps.leaving, a);
+  const factors = bucketsAt(hmm.jumps.generating, j);
+  const byState = bucketsAt(hmm.jumps.leavingCounts, a);
+  const byToken = bucketsAt(hmm.jumps.generatingCounts, j);
+  const farRight = get(hmm.farSums, a + MARGIN);
   for (let b = 0; b < BUCKETS; b++) {
     const landing = b == FAR_LEFT ? farLeft : b == FAR_RIGHT ? farRight : get(landings, b);
     const jumps = mul(mul(mul(landing, get(weights, b)), get(factors, b)), alpha);
@@ -123,13 +142,21 @@ function countJumps(j: i32, a: i32, alpha: v128, farLeft: v128): void {
 }
 
 /** One token backward. Turns `out` into posteriors, and returns NULL's. */
-function stepBackward(j: i32, l: i32, row: usize, out: usize, step: usize, counting: bool): v128 {
-  const before = alphaRow(j, l);
-  const factors = bucketsAt(generating, j);
-  const stay = get(ofNull, j);
-  const beta = betas;
-  const landed = arrivals;
-  const toAfar = farSums;
+function stepBackward(
+  hmm: Hmm,
+  j: i32,
+  l: i32,
+  row: usize,
+  out: usize,
+  step: usize,
+  counting: bool,
+): v128 {
+  const before = hmm.alphaRow(j, l);
+  const factors = bucketsAt(hmm.jumps.generating, j);
+  const stay = get(hmm.group.ofNull, j);
+  const beta = hmm.betas;
+  const landed = hmm.arrivals;
+  const toAfar = hmm.farSums;
 
   let sum = splat(0);
   for (let i = l; i >= 1; i--) {
@@ -144,7 +171,7 @@ function stepBackward(j: i32, l: i32, row: usize, out: usize, step: usize, count
   const least = splat(counting ? LEAST_COUNTED : Infinity);
   let stayed = splat(0);
   sum = splat(0);
-  let weights = leaving;
+  let weights = hmm.jumps.leaving;
   for (let a = 0; a <= l; a++, weights = bucketsAt(weights, 1)) {
     const landings = slot(landed, a - REACH);
     sum = add(sum, get(landings, 0));
@@ -158,13 +185,14 @@ function stepBackward(j: i32, l: i32, row: usize, out: usize, step: usize, count
     const alpha = get(before, a);
     put(beta, a, add(leaves, stays));
     stayed = add(stayed, mul(stays, alpha));
-    if (v128.any_true(f32x4.gt(mul(leaves, alpha), least))) countJumps(j, a, alpha, sum);
+    if (v128.any_true(f32x4.gt(mul(leaves, alpha), least))) countJumps(hmm, j, a, alpha, sum);
   }
   return stayed;
 }
 
 /** The posteriors of the HMM that generates `side`. It counts jumps if `counts` is not 0. */
 export function forwardBackward(
+  hmm: Hmm,
   side: i32,
   p0: f32,
   nulls: usize,
@@ -172,37 +200,38 @@ export function forwardBackward(
   factors: usize,
   counts: usize,
 ): void {
-  const l = longestOf(1 - side);
-  const m = longestOf(side);
-  const step = stepOf(1 - side);
-  loadNulls(side, nulls, p0);
-  loadJumps(side, factors, p0);
+  const group = hmm.group;
+  const l = group.longestOf(1 - side);
+  const m = group.longestOf(side);
+  const step = group.stepOf(1 - side);
+  const emissions = group.emissions;
+  const posteriors = group.posteriorsOf(side);
+  loadNulls(group, side, nulls, p0);
+  loadJumps(hmm.jumps, side, factors, p0);
 
-  clearVectors(slot(alphas, -MARGIN), l + 1 + 2 * MARGIN);
-  put(alphas, 0, splat(1));
+  clearVectors(slot(hmm.alphas, -MARGIN), l + 1 + 2 * MARGIN);
+  put(hmm.alphas, 0, splat(1));
   // Each step divides its weights by the sum of the step before, so nothing underflows.
   let scale = splat(1);
   for (let j = 0; j < m; j++) {
-    const row = (j as usize) * stepOf(side);
-    const weights = bucketsAt(generating, j);
-    const applied = v128.bitselect(scale, splat(1), f32x4.gt(lengthsOf(side), splat(j as f32)));
+    const row = (j as usize) * group.stepOf(side);
+    const weights = bucketsAt(hmm.jumps.generating, j);
+    const inside = f32x4.gt(group.lengthsOf(side), splat(j as f32));
+    const applied = v128.bitselect(scale, splat(1), inside);
     for (let b = 0; b < BUCKETS; b++) put(weights, b, mul(get(weights, b), applied));
-    put(ofNull, j, mul(get(ofNull, j), applied));
-    put(totals, j, stepForward(j, l, emissions + row, posteriorsOf(side) + row, step));
-    scale = f32x4.div(splat(1), get(totals, j));
+    put(group.ofNull, j, mul(get(group.ofNull, j), applied));
+    put(group.totals, j, stepForward(hmm, j, l, emissions + row, posteriors + row, step));
+    scale = f32x4.div(splat(1), get(group.totals, j));
   }
 
-  for (let a = 0; a <= l; a++) put(betas, a, scale);
-  clearVectors(slot(arrivals, -MARGIN), l + 1 + 2 * MARGIN);
-  clearVectors(farSums, l + 1 + MARGIN);
+  for (let a = 0; a <= l; a++) put(hmm.betas, a, scale);
+  clearVectors(slot(hmm.arrivals, -MARGIN), l + 1 + 2 * MARGIN);
+  clearVectors(hmm.farSums, l + 1 + MARGIN);
   for (let j = m - 1; j >= 0; j--) {
-    const row = (j as usize) * stepOf(side);
-    put(
-      ofNull,
-      j,
-      stepBackward(j, l, emissions + row, posteriorsOf(side) + row, step, counts != 0),
-    );
+    const row = (j as usize) * group.stepOf(side);
+    const stayed = stepBackward(hmm, j, l, emissions + row, posteriors + row, step, counts != 0);
+    put(group.ofNull, j, stayed);
   }
-  storeTokens(side, nulls, logs);
-  if (counts != 0) storeJumps(side, counts);
+  storeTokens(group, side, nulls, logs);
+  if (counts != 0) storeJumps(hmm.jumps, side, counts);
 }

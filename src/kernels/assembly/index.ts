@@ -1,33 +1,30 @@
 // The entry point of kernels.wasm. Files in this folder are AssemblyScript, not TypeScript.
 // V8 swaps in optimised code only between calls, so heavy work takes several: see ../in-spans.ts.
-export { collectFromCells, spreadToCells, useCells } from './cells';
+// State lives in objects. A `new…` function gives JavaScript an address, which lasts until `freeAll`.
+export { collectFromCells, newCells, spreadToCells } from './cells';
 export { linksOfChoices } from './chosen-links';
-export { chooseInGroup, listLinks, useLinkList } from './decode-group';
+export { chooseInGroup, listLinks } from './decode-group';
 export { formatLines } from './format-links';
-export { forwardBackward, prepareForwardBackward } from './forward-backward';
-export { loadGroup, prepareGroups, storeGroup } from './group';
-export { prepareJumps, useClasses } from './jumps';
+export { forwardBackward, newHmm } from './forward-backward';
+export { loadGroup, newGroup, storeGroup } from './group';
 export { independentPosteriors } from './model-one';
-export { prepareTokens } from './tokens';
-export { addExpectedFeatures, diagonalSlope, diagonalZ, useDiagonalSums } from './diagonal-sums';
-export { prepareDiagonalRows } from './diagonal-rows';
+export { addExpectedFeatures, diagonalSlope, diagonalZ, newDiagonalSums } from './diagonal-sums';
 export { expDigammaAll } from './digamma';
 export { divideAll, narrowAll } from './divide';
 export { countOccurrences, greatestOf, listOccurrences, numberWords } from './index-words';
-export { liftAll, prepareLifts } from './lifts';
+export { liftAll, newLiftStep } from './lifts';
 export { cellCount, listRows } from './list-pairs';
-export { describeSentences, usePartition, useSentenceOffsets } from './partition';
-export { totalDistance, usePositionCounts } from './position-counts';
-export { usePrior } from './prior';
+export { newPartition, setSentenceOffsets } from './partition';
+export { newPrior } from './prior';
 export { addSliceToMerge, mergeRows, prepareMerge } from './merge-rows';
-export { prepareValues, useScoring } from './scoring';
+export { newScorer, prepareValues } from './scoring';
 export { sortSentences } from './sort-sentences';
-export { compareRow, prepareSpelling } from './spelling';
+export { compareRow, newSpelling } from './spelling';
 export { addByColumn, addEach, addToSum } from './sums';
-export { prepareSymmetrize, symmetrizeLines } from './symmetrize';
+export { newLine, symmetrizeLines } from './symmetrize';
 export { updateJumps } from './update-jumps';
 export { multiplyAll, newArray, raiseAll, raiseAllTo, takeRoots } from './vector';
-export { chooseInRows, countRows, posteriorsOfRows } from './word-by-word';
+export { chooseInRows, countRows, newEStep, posteriorsOfRows, totalDistance } from './e-step';
 
 export function allocate(bytes: usize): usize {
   return heap.alloc(bytes);

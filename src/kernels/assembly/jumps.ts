@@ -1,6 +1,6 @@
-// The HMM's transitions for the group at hand, and their counts. src/inference/jumps.ts has the model.
+// The HMM's transitions for a group, and their counts. src/inference/jumps.ts has the model.
 // State a is given position a, from 1; state 0 is the start.
-import { lengthOf, lengthsOf, longestOf, startOf } from './group';
+import { Group } from './group';
 import { add, at, clearVectors, get, load4, mul, newVectors, put, slot, splat } from './vector';
 import { transposeTo } from './vector';
 
@@ -18,37 +18,33 @@ const PREVIOUS = 3;
 export const FACTORS = 4;
 const BOUNDARY_CLASS = 1;
 
-let classes0: usize = 0;
-let classes1: usize = 0;
-let classCount: i32 = 0;
-let scratch: usize = 0;
-let scratchRows: usize = 0;
+const SCRATCH = memory.data(16 * BUCKETS, 16);
+const SCRATCH_ROWS = memory.data(16 * BUCKETS, 16);
 
-/** By state and bucket: the weight of leaving for one position, and of arriving from one. */
-export let leaving: usize = 0;
-export let arriving: usize = 0;
-/** By generated position and bucket: the factors of the generated words. */
-export let generating: usize = 0;
-/** Expected jumps, laid out like `leaving` and `generating`. */
-export let leavingCounts: usize = 0;
-export let generatingCounts: usize = 0;
+export class Jumps {
+  /** By state and bucket: the weight of leaving for one position, and of arriving from one. */
+  readonly leaving: usize;
+  readonly arriving: usize;
+  /** By generated position and bucket: the factors of the generated words. */
+  readonly generating: usize;
+  /** Expected jumps, laid out like `leaving` and `generating`. */
+  readonly leavingCounts: usize;
+  readonly generatingCounts: usize;
 
-export function prepareJumps(longest: i32): void {
-  const length = (longest + 1) * BUCKETS;
-  leaving = newVectors(length);
-  arriving = newVectors(length);
-  generating = newVectors(length);
-  leavingCounts = newVectors(length);
-  generatingCounts = newVectors(length);
-  scratch = newVectors(BUCKETS);
-  scratchRows = newVectors(BUCKETS);
-}
-
-/** Each side's tokens have a class of one byte. */
-export function useClasses(side0: usize, side1: usize, count: i32): void {
-  classes0 = side0;
-  classes1 = side1;
-  classCount = count;
+  constructor(
+    readonly group: Group,
+    /** Each side's tokens have a class of one byte. */
+    readonly classes0: usize,
+    readonly classes1: usize,
+    readonly classCount: i32,
+  ) {
+    const length = (group.longestSentence + 1) * BUCKETS;
+    this.leaving = newVectors(length);
+    this.arriving = newVectors(length);
+    this.generating = newVectors(length);
+    this.leavingCounts = newVectors(length);
+    this.generatingCounts = newVectors(length);
+  }
 }
 
 export function bucketsAt(rows: usize, index: i32): usize {
@@ -56,17 +52,27 @@ export function bucketsAt(rows: usize, index: i32): usize {
 }
 
 /** The first item, in a table of factors or counts, of the row for the word at `position`. */
-function rowOf(factor: i32, side: i32, lane: i32, position: i32): i32 {
-  const inside = position >= 0 && position < lengthOf(side, lane);
-  const token = (side == 0 ? classes0 : classes1) + ((startOf(side, lane) + position) as usize);
-  return (factor * classCount + (inside ? (load<u8>(token) as i32) : BOUNDARY_CLASS)) * BUCKETS;
+function rowOf(jumps: Jumps, factor: i32, side: i32, lane: i32, position: i32): i32 {
+  const group = jumps.group;
+  const inside = position >= 0 && position < group.lengthOf(side, lane);
+  const classes = side == 0 ? jumps.classes0 : jumps.classes1;
+  const token = classes + ((group.startOf(side, lane) + position) as usize);
+  const wordClass = inside ? (load<u8>(token) as i32) : BOUNDARY_CLASS;
+  return (factor * jumps.classCount + wordClass) * BUCKETS;
 }
 
-function loadFactors(out: usize, table: usize, factor: i32, side: i32, position: i32): void {
-  const a = at(table, rowOf(factor, side, 0, position));
-  const b = at(table, rowOf(factor, side, 1, position));
-  const c = at(table, rowOf(factor, side, 2, position));
-  const d = at(table, rowOf(factor, side, 3, position));
+function loadFactors(
+  jumps: Jumps,
+  out: usize,
+  table: usize,
+  factor: i32,
+  side: i32,
+  position: i32,
+): void {
+  const a = at(table, rowOf(jumps, factor, side, 0, position));
+  const b = at(table, rowOf(jumps, factor, side, 1, position));
+  const c = at(table, rowOf(jumps, factor, side, 2, position));
+  const d = at(table, rowOf(jumps, factor, side, 3, position));
   for (let k = 0; k < BUCKETS; k += 4) {
     transposeTo(slot(out, k), load4(a, k), load4(b, k), load4(c, k), load4(d, k));
   }
@@ -90,16 +96,18 @@ function normalizeLeaving(weights: usize, a: i32, lengths: v128, p0: f32): void 
 }
 
 /** Fills the weights for the model that generates `side`, and clears the counts. */
-export function loadJumps(side: i32, factors: usize, p0: f32): void {
+export function loadJumps(jumps: Jumps, side: i32, factors: usize, p0: f32): void {
+  const group = jumps.group;
+  const leaving = jumps.leaving;
   const given = 1 - side;
-  const l = longestOf(given);
+  const l = group.longestOf(given);
   for (let a = 0; a <= l; a++) {
-    loadFactors(bucketsAt(leaving, a), factors, FROM, given, a - 1);
-    normalizeLeaving(bucketsAt(leaving, a), a, lengthsOf(given), p0);
+    loadFactors(jumps, bucketsAt(leaving, a), factors, FROM, given, a - 1);
+    normalizeLeaving(bucketsAt(leaving, a), a, group.lengthsOf(given), p0);
   }
   for (let i = 1; i <= l; i++) {
-    const weights = bucketsAt(arriving, i);
-    loadFactors(weights, factors, TO, given, i - 1);
+    const weights = bucketsAt(jumps.arriving, i);
+    loadFactors(jumps, weights, factors, TO, given, i - 1);
     for (let b = FAR_LEFT + 1; b < FAR_RIGHT; b++) {
       const a = i - (b - REACH);
       const exists = a >= 0 && a <= l;
@@ -107,25 +115,32 @@ export function loadJumps(side: i32, factors: usize, p0: f32): void {
       if (exists) put(bucketsAt(leaving, a), b, get(weights, b));
     }
   }
-  for (let j = 0, m = longestOf(side); j < m; j++) {
-    const weights = bucketsAt(generating, j);
-    loadFactors(weights, factors, GENERATED, side, j);
-    loadFactors(scratch, factors, PREVIOUS, side, j - 1);
-    for (let b = 0; b < BUCKETS; b++) put(weights, b, mul(get(weights, b), get(scratch, b)));
+  for (let j = 0, m = group.longestOf(side); j < m; j++) {
+    const weights = bucketsAt(jumps.generating, j);
+    loadFactors(jumps, weights, factors, GENERATED, side, j);
+    loadFactors(jumps, SCRATCH, factors, PREVIOUS, side, j - 1);
+    for (let b = 0; b < BUCKETS; b++) put(weights, b, mul(get(weights, b), get(SCRATCH, b)));
   }
-  clearVectors(leavingCounts, (l + 1) * BUCKETS);
-  clearVectors(generatingCounts, longestOf(side) * BUCKETS);
+  clearVectors(jumps.leavingCounts, (l + 1) * BUCKETS);
+  clearVectors(jumps.generatingCounts, group.longestOf(side) * BUCKETS);
 }
 
-function addToClasses(counts: usize, jumps: usize, factor: i32, side: i32, position: i32): void {
+function addToClasses(
+  jumps: Jumps,
+  counts: usize,
+  found: usize,
+  factor: i32,
+  side: i32,
+  position: i32,
+): void {
   for (let k = 0; k < BUCKETS; k += 4) {
-    const from = slot(jumps, k);
-    transposeTo(slot(scratchRows, k), get(from, 0), get(from, 1), get(from, 2), get(from, 3));
+    const from = slot(found, k);
+    transposeTo(slot(SCRATCH_ROWS, k), get(from, 0), get(from, 1), get(from, 2), get(from, 3));
   }
   for (let lane = 0; lane < 4; lane++) {
-    const row = at(counts, 2 * rowOf(factor, side, lane, position));
+    const row = at(counts, 2 * rowOf(jumps, factor, side, lane, position));
     for (let k = 0; k < BUCKETS; k += 4) {
-      const low = get(scratchRows, k + lane);
+      const low = get(SCRATCH_ROWS, k + lane);
       const high = v128.shuffle<f64>(low, low, 1, 1);
       put(row, k >> 1, f64x2.add(get(row, k >> 1), f64x2.promote_low_f32x4(low)));
       put(row, (k >> 1) + 1, f64x2.add(get(row, (k >> 1) + 1), f64x2.promote_low_f32x4(high)));
@@ -134,21 +149,22 @@ function addToClasses(counts: usize, jumps: usize, factor: i32, side: i32, posit
 }
 
 /** Adds the group's expected jumps to 64-bit `counts`, which are laid out like the factors. */
-export function storeJumps(side: i32, counts: usize): void {
+export function storeJumps(jumps: Jumps, side: i32, counts: usize): void {
+  const group = jumps.group;
   const given = 1 - side;
-  const l = longestOf(given);
+  const l = group.longestOf(given);
   for (let a = 0; a <= l; a++)
-    addToClasses(counts, bucketsAt(leavingCounts, a), FROM, given, a - 1);
+    addToClasses(jumps, counts, bucketsAt(jumps.leavingCounts, a), FROM, given, a - 1);
   for (let i = 1; i <= l; i++) {
     for (let b = 0; b < BUCKETS; b++) {
       const a = i - (b - REACH);
       const near = b != FAR_LEFT && b != FAR_RIGHT && a >= 0 && a <= l;
-      put(scratch, b, near ? get(bucketsAt(leavingCounts, a), b) : splat(0));
+      put(SCRATCH, b, near ? get(bucketsAt(jumps.leavingCounts, a), b) : splat(0));
     }
-    addToClasses(counts, scratch, TO, given, i - 1);
+    addToClasses(jumps, counts, SCRATCH, TO, given, i - 1);
   }
-  for (let j = 0, m = longestOf(side); j < m; j++) {
-    addToClasses(counts, bucketsAt(generatingCounts, j), GENERATED, side, j);
-    addToClasses(counts, bucketsAt(generatingCounts, j), PREVIOUS, side, j - 1);
+  for (let j = 0, m = group.longestOf(side); j < m; j++) {
+    addToClasses(jumps, counts, bucketsAt(jumps.generatingCounts, j), GENERATED, side, j);
+    addToClasses(jumps, counts, bucketsAt(jumps.generatingCounts, j), PREVIOUS, side, j - 1);
   }
 }

@@ -1,6 +1,5 @@
 // Finds the given words that each generated word meets. See src/table/index-partition.ts.
-import { generatedLength, givenLength, givenWordsOf, occurrenceStart } from './partition';
-import { readAhead, sentenceCount, sentenceOf } from './partition';
+import { Partition } from './partition';
 import { setLength, startIn } from './starts';
 import { at16 } from './vector';
 
@@ -33,13 +32,14 @@ function appendNew(four: u64, row: i32, lastRowOf: usize, end: usize): usize {
 }
 
 /** Lists NULL and the row's words at `columns`, and returns their number. */
-function listRow(row: i32, lastRowOf: usize, columns: usize): i32 {
+function listRow(partition: Partition, row: i32, lastRowOf: usize, columns: usize): i32 {
   let end = appendNew(0, row, lastRowOf, columns);
-  for (let k = occurrenceStart(row), last = occurrenceStart(row + 1); k < last; k++) {
-    readAhead(k);
-    const sentence = sentenceOf(k);
-    let words = givenWordsOf(sentence);
-    for (let left = givenLength(sentence); left > 0; left -= 4, words += 8) {
+  const last = partition.occurrenceStart(row + 1);
+  for (let k = partition.occurrenceStart(row); k < last; k++) {
+    partition.readAhead(k);
+    const sentence = partition.sentenceOf(k);
+    let words = partition.givenWordsOf(sentence);
+    for (let left = partition.givenLength(sentence); left > 0; left -= 4, words += 8) {
       // Past the sentence's end, NULL takes the place of words.
       const inside = u64.MAX_VALUE >> ((16 * max(0, 4 - left)) as u64);
       end = appendNew(load<u64>(words) & inside, row, lastRowOf, end);
@@ -50,6 +50,7 @@ function listRow(row: i32, lastRowOf: usize, columns: usize): i32 {
 
 /** Fills in some rows of `columns`, and where each ends. */
 export function listRows(
+  partition: Partition,
   from: i32,
   to: i32,
   lastRowOf: usize,
@@ -57,13 +58,16 @@ export function listRows(
   columns: usize,
 ): void {
   for (let row = from; row < to; row++) {
-    setLength(starts, row, listRow(row, lastRowOf, at16(columns, startIn(starts, row))));
+    const out = at16(columns, startIn(starts, row));
+    setLength(starts, row, listRow(partition, row, lastRowOf, out));
   }
 }
 
 /** With NULL's. No slice has more entries. */
-export function cellCount(): f64 {
+export function cellCount(partition: Partition): f64 {
   let cells: f64 = 0;
-  for (let k = 0; k < sentenceCount; k++) cells += (givenLength(k) + 1) * generatedLength(k);
+  for (let k = 0; k < partition.sentenceCount; k++) {
+    cells += (partition.givenLength(k) + 1) * partition.generatedLength(k);
+  }
   return cells;
 }

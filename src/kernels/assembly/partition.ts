@@ -1,14 +1,5 @@
-// The partition at hand. See `PartitionIndex` in src/table/index-partition.ts for the arrays.
+// A partition's index. See `PartitionIndex` in src/table/index-partition.ts for the arrays.
 import { at, at16, newVectors, slot } from './vector';
-
-export let longestSentence: i32 = 0;
-export let sentenceCount: i32 = 0;
-let sentences: usize = 0;
-let occurrenceStarts: usize = 0;
-let occurrences: usize = 0;
-let rowStarts: usize = 0;
-let columns: usize = 0;
-let firstUnread: i32 = 0;
 
 /** All about a sentence lies in one vector, since each array that is read by sentence costs a cache miss. */
 const GIVEN_WORDS = 0;
@@ -17,8 +8,111 @@ const GIVEN_LENGTH = 8;
 const GENERATED_LENGTH = 10;
 const OFFSET = 12;
 
-/** Returns the sentences for `usePartition`. One more, which is empty, marks their end. */
-export function describeSentences(
+const READ_AHEAD = 64;
+
+export class Partition {
+  private firstUnread: i32 = 0;
+
+  constructor(
+    readonly longestSentence: i32,
+    readonly sentenceCount: i32,
+    readonly sentences: usize,
+    private readonly occurrenceStarts: usize,
+    private readonly occurrences: usize,
+    private readonly rowStarts: usize,
+    private readonly columns: usize,
+  ) {}
+
+  rowStart(row: i32): i32 {
+    return load<i32>(at(this.rowStarts, row));
+  }
+
+  columnsFrom(entry: i32): usize {
+    return at16(this.columns, entry);
+  }
+
+  occurrenceStart(row: i32): i32 {
+    return load<i32>(at(this.occurrenceStarts, row));
+  }
+
+  sentenceOf(occurrence: i32): i32 {
+    return load<u16>(at(this.occurrences, occurrence));
+  }
+
+  /** From 0. */
+  positionOf(occurrence: i32): i32 {
+    return load<u16>(at(this.occurrences, occurrence), 2);
+  }
+
+  /** The occurrence's place among all generated tokens. */
+  tokenOf(occurrence: i32): i32 {
+    return this.generatedStart(this.sentenceOf(occurrence)) + this.positionOf(occurrence);
+  }
+
+  givenWordsOf(sentence: i32): usize {
+    return load<usize>(slot(this.sentences, sentence), GIVEN_WORDS);
+  }
+
+  givenLength(sentence: i32): i32 {
+    return load<u16>(slot(this.sentences, sentence), GIVEN_LENGTH);
+  }
+
+  generatedStart(sentence: i32): i32 {
+    return load<i32>(slot(this.sentences, sentence), GENERATED_START);
+  }
+
+  generatedLength(sentence: i32): i32 {
+    return load<u16>(slot(this.sentences, sentence), GENERATED_LENGTH);
+  }
+
+  /**
+   * Brings the given sentences of the next occurrences into cache, if this one's is not there yet. A
+   * word's sentences lie all over memory, and a loop this short has many cache misses under way at once.
+   */
+  readAhead(occurrence: i32): void {
+    if (occurrence < this.firstUnread) return;
+    const end = min(this.generatedStart(this.sentenceCount), this.firstUnread + READ_AHEAD);
+    let sum = 0;
+    for (let k = this.firstUnread; k < end; k++) {
+      const sentence = this.sentenceOf(k);
+      const words = this.givenWordsOf(sentence);
+      sum += load<u16>(words) + load<u16>(at16(words, this.givenLength(sentence)));
+    }
+    this.firstUnread = end;
+    // Or the compiler would drop the loads.
+    store<i32>(memory.data(4), sum);
+  }
+
+  sentenceOffset(sentence: i32): i32 {
+    return load<i32>(slot(this.sentences, sentence), OFFSET);
+  }
+}
+
+export function newPartition(
+  longest: i32,
+  count: i32,
+  givenStarts: usize,
+  givenWords: usize,
+  generatedStarts: usize,
+  occurrenceStarts: usize,
+  occurrences: usize,
+  rowStarts: usize,
+  columns: usize,
+): Partition {
+  const sentences = describeSentences(count, givenStarts, givenWords, generatedStarts);
+  return new Partition(
+    longest,
+    count,
+    sentences,
+    occurrenceStarts,
+    occurrences,
+    rowStarts,
+    columns,
+  );
+}
+
+/** One more sentence, which is empty, marks their end. */
+function describeSentences(
   count: i32,
   givenStarts: usize,
   givenWords: usize,
@@ -38,88 +132,8 @@ export function describeSentences(
   return described;
 }
 
-export function usePartition(
-  longest: i32,
-  count: i32,
-  sentencesAt: usize,
-  occurrenceStartsAt: usize,
-  occurrencesAt: usize,
-  rowStartsAt: usize,
-  columnsAt: usize,
-): void {
-  longestSentence = longest;
-  sentenceCount = count;
-  sentences = sentencesAt;
-  occurrenceStarts = occurrenceStartsAt;
-  occurrences = occurrencesAt;
-  rowStarts = rowStartsAt;
-  columns = columnsAt;
-  firstUnread = 0;
-}
-
-export function rowStart(row: i32): i32 {
-  return load<i32>(at(rowStarts, row));
-}
-
-export function columnsFrom(entry: i32): usize {
-  return at16(columns, entry);
-}
-
-export function occurrenceStart(row: i32): i32 {
-  return load<i32>(at(occurrenceStarts, row));
-}
-
-export function sentenceOf(occurrence: i32): i32 {
-  return load<u16>(at(occurrences, occurrence));
-}
-
-/** From 0. */
-export function positionOf(occurrence: i32): i32 {
-  return load<u16>(at(occurrences, occurrence), 2);
-}
-
-export function givenWordsOf(sentence: i32): usize {
-  return load<usize>(slot(sentences, sentence), GIVEN_WORDS);
-}
-
-export function givenLength(sentence: i32): i32 {
-  return load<u16>(slot(sentences, sentence), GIVEN_LENGTH);
-}
-
-export function generatedStart(sentence: i32): i32 {
-  return load<i32>(slot(sentences, sentence), GENERATED_START);
-}
-
-export function generatedLength(sentence: i32): i32 {
-  return load<u16>(slot(sentences, sentence), GENERATED_LENGTH);
-}
-
-const READ_AHEAD = 64;
-
-/**
- * Brings the given sentences of the next occurrences into cache, if this one's is not there yet. A
- * word's sentences lie all over memory, and a loop this short has many cache misses under way at once.
- */
-export function readAhead(occurrence: i32): void {
-  if (occurrence < firstUnread) return;
-  const end = min(generatedStart(sentenceCount), firstUnread + READ_AHEAD);
-  let sum = 0;
-  for (let k = firstUnread; k < end; k++) {
-    const sentence = sentenceOf(k);
-    const words = givenWordsOf(sentence);
-    sum += load<u16>(words) + load<u16>(at16(words, givenLength(sentence)));
-  }
-  firstUnread = end;
-  // Or the compiler would drop the loads.
-  store<i32>(memory.data(4), sum);
-}
-
 /** Where each sentence's run starts, in an array that has one run per pair of lengths. */
-export function useSentenceOffsets(offsets: usize): void {
-  for (let k = 0; k < sentenceCount; k++)
-    store<i32>(slot(sentences, k), load<i32>(at(offsets, k)), OFFSET);
-}
-
-export function sentenceOffset(sentence: i32): i32 {
-  return load<i32>(slot(sentences, sentence), OFFSET);
+export function setSentenceOffsets(partition: Partition, offsets: usize): void {
+  for (let k = 0; k < partition.sentenceCount; k++)
+    store<i32>(slot(partition.sentences, k), load<i32>(at(offsets, k)), OFFSET);
 }

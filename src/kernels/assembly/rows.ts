@@ -1,11 +1,12 @@
 // Moves one generated word's row between a slice and a dense array by given word.
-import { columnsFrom, rowStart } from './partition';
+import { Partition } from './partition';
 import { at } from './vector';
 
-export function spreadRow(values: usize, row: i32, dense: usize): void {
-  let column = columnsFrom(rowStart(row));
-  let value = at(values, rowStart(row));
-  for (const end = columnsFrom(rowStart(row + 1)); column < end; column += 2, value += 4) {
+export function spreadRow(partition: Partition, values: usize, row: i32, dense: usize): void {
+  let column = partition.columnsFrom(partition.rowStart(row));
+  let value = at(values, partition.rowStart(row));
+  const end = partition.columnsFrom(partition.rowStart(row + 1));
+  for (; column < end; column += 2, value += 4) {
     store<f32>(at(dense, load<u16>(column)), load<f32>(value));
   }
 }
@@ -27,10 +28,11 @@ export function addCounts(counts: usize, words: usize, scores: usize, l: i32, sh
 }
 
 /** Moves the row's counts into the slice, and clears them. */
-export function collectRow(counts: usize, row: i32, values: usize): void {
-  let column = columnsFrom(rowStart(row));
-  let value = at(values, rowStart(row));
-  for (const end = columnsFrom(rowStart(row + 1)); column < end; column += 2, value += 4) {
+export function collectRow(partition: Partition, counts: usize, row: i32, values: usize): void {
+  let column = partition.columnsFrom(partition.rowStart(row));
+  let value = at(values, partition.rowStart(row));
+  const end = partition.columnsFrom(partition.rowStart(row + 1));
+  for (; column < end; column += 2, value += 4) {
     const place = counts + ((load<u16>(column) as usize) << 3);
     store<f32>(value, load<f64>(place) as f32);
     store<f64>(place, 0);

@@ -13,64 +13,80 @@ const FORWARD = 1;
 const REVERSE = 2;
 const CHOSEN = 4;
 
-/** The sorted union of the line's links, and a byte of flags for each. */
-let links: usize = 0;
-let flags: usize = 0;
-let size: i32 = 0;
-/** A byte for each position: 1 if a chosen link has it. */
-let sourceLinked: usize = 0;
-let targetLinked: usize = 0;
+/** The line at hand. */
+class Line {
+  /** The sorted union of its links, and a byte of flags for each. */
+  links: usize = 0;
+  size: i32 = 0;
+  readonly flags: usize;
+  /** A byte for each position: 1 if a chosen link has it. */
+  private readonly sourceLinked: usize;
+  private readonly targetLinked: usize;
 
-export function prepareSymmetrize(positions: i32, mostLinks: i32): void {
-  sourceLinked = newArray(positions >> 2);
-  targetLinked = newArray(positions >> 2);
-  flags = heap.alloc(mostLinks);
-}
+  constructor(positions: i32, mostLinks: i32) {
+    this.sourceLinked = newArray(positions >> 2);
+    this.targetLinked = newArray(positions >> 2);
+    this.flags = heap.alloc(mostLinks);
+  }
 
-function sourceOf(k: i32): i32 {
-  return load<u16>(at(links, k), 2);
-}
+  sourceOf(k: i32): i32 {
+    return load<u16>(at(this.links, k), 2);
+  }
 
-function targetOf(k: i32): i32 {
-  return load<u16>(at(links, k));
-}
+  targetOf(k: i32): i32 {
+    return load<u16>(at(this.links, k));
+  }
 
-function flagsOf(k: i32): i32 {
-  return load<u8>(flags + k);
-}
+  flagsOf(k: i32): i32 {
+    return load<u8>(this.flags + k);
+  }
 
-function unlinkedWords(k: i32): i32 {
-  return 2 - load<u8>(sourceLinked + sourceOf(k)) - load<u8>(targetLinked + targetOf(k));
-}
+  unlinkedWords(k: i32): i32 {
+    const source = load<u8>(this.sourceLinked + this.sourceOf(k));
+    return 2 - source - load<u8>(this.targetLinked + this.targetOf(k));
+  }
 
-function setLinked(k: i32, linked: i32): void {
-  store<u8>(sourceLinked + sourceOf(k), linked);
-  store<u8>(targetLinked + targetOf(k), linked);
-}
+  setLinked(k: i32, linked: i32): void {
+    store<u8>(this.sourceLinked + this.sourceOf(k), linked);
+    store<u8>(this.targetLinked + this.targetOf(k), linked);
+  }
 
-function choose(k: i32): void {
-  store<u8>(flags + k, CHOSEN);
-  setLinked(k, 1);
-}
-
-function unite(forward: usize, forwardEnd: usize, reverse: usize, reverseEnd: usize): void {
-  for (size = 0; forward < forwardEnd || reverse < reverseEnd; size++) {
-    const f = select<u32>(load<u32>(forward), u32.MAX_VALUE, forward < forwardEnd);
-    const r = select<u32>(load<u32>(reverse), u32.MAX_VALUE, reverse < reverseEnd);
-    store<u32>(at(links, size), min(f, r));
-    store<u8>(flags + size, FORWARD * i32(f <= r) + REVERSE * i32(r <= f));
-    forward = at(forward, i32(f <= r));
-    reverse = at(reverse, i32(r <= f));
+  choose(k: i32): void {
+    store<u8>(this.flags + k, CHOSEN);
+    this.setLinked(k, 1);
   }
 }
 
+export function newLine(positions: i32, mostLinks: i32): Line {
+  return new Line(positions, mostLinks);
+}
+
+function unite(
+  line: Line,
+  forward: usize,
+  forwardEnd: usize,
+  reverse: usize,
+  reverseEnd: usize,
+): void {
+  let size = 0;
+  for (; forward < forwardEnd || reverse < reverseEnd; size++) {
+    const f = select<u32>(load<u32>(forward), u32.MAX_VALUE, forward < forwardEnd);
+    const r = select<u32>(load<u32>(reverse), u32.MAX_VALUE, reverse < reverseEnd);
+    store<u32>(at(line.links, size), min(f, r));
+    store<u8>(line.flags + size, FORWARD * i32(f <= r) + REVERSE * i32(r <= f));
+    forward = at(forward, i32(f <= r));
+    reverse = at(reverse, i32(r <= f));
+  }
+  line.size = size;
+}
+
 /** Links are sorted by source, so a neighbour is near in the list too. */
-function touchesChosen(k: i32, step: i32, diagonal: bool): bool {
-  for (let other = k + step; other >= 0 && other < size; other += step) {
-    const rows = abs(sourceOf(other) - sourceOf(k));
+function touchesChosen(line: Line, k: i32, step: i32, diagonal: bool): bool {
+  for (let other = k + step; other >= 0 && other < line.size; other += step) {
+    const rows = abs(line.sourceOf(other) - line.sourceOf(k));
     if (rows > 1) break;
-    const columns = abs(targetOf(other) - targetOf(k));
-    if (flagsOf(other) == CHOSEN && (diagonal ? columns : rows + columns) <= 1) return true;
+    const columns = abs(line.targetOf(other) - line.targetOf(k));
+    if (line.flagsOf(other) == CHOSEN && (diagonal ? columns : rows + columns) <= 1) return true;
   }
   return false;
 }
@@ -79,48 +95,49 @@ function touchesChosen(k: i32, step: i32, diagonal: bool): bool {
  * `grow` takes every link beside a chosen one (Gonzaludo and Benjamin, §1.4). `grow-diag` looks
  * across corners too, but takes a link only if one of its words has none yet.
  */
-function growOnce(diagonal: bool): bool {
+function growOnce(line: Line, diagonal: bool): bool {
   let grew = false;
-  for (let k = 0; k < size; k++) {
-    if (flagsOf(k) == CHOSEN || (diagonal && unlinkedWords(k) == 0)) continue;
-    if (touchesChosen(k, -1, diagonal) || touchesChosen(k, 1, diagonal)) {
-      choose(k);
+  for (let k = 0; k < line.size; k++) {
+    if (line.flagsOf(k) == CHOSEN || (diagonal && line.unlinkedWords(k) == 0)) continue;
+    if (touchesChosen(line, k, -1, diagonal) || touchesChosen(line, k, 1, diagonal)) {
+      line.choose(k);
       grew = true;
     }
   }
   return grew;
 }
 
-function addRemaining(origin: i32, unlinkedNeeded: i32): void {
-  for (let k = 0; k < size; k++) {
-    if (flagsOf(k) == origin && unlinkedWords(k) >= unlinkedNeeded) choose(k);
+function addRemaining(line: Line, origin: i32, unlinkedNeeded: i32): void {
+  for (let k = 0; k < line.size; k++) {
+    if (line.flagsOf(k) == origin && line.unlinkedWords(k) >= unlinkedNeeded) line.choose(k);
   }
 }
 
-function chooseBy(heuristic: i32): void {
-  for (let k = 0; k < size; k++) {
-    if (heuristic == UNION || flagsOf(k) == (FORWARD | REVERSE)) choose(k);
+function chooseBy(line: Line, heuristic: i32): void {
+  for (let k = 0; k < line.size; k++) {
+    if (heuristic == UNION || line.flagsOf(k) == (FORWARD | REVERSE)) line.choose(k);
   }
   if (heuristic == INTERSECT || heuristic == UNION) return;
-  while (growOnce(heuristic != GROW));
+  while (growOnce(line, heuristic != GROW));
   if (heuristic == GROW || heuristic == GROW_DIAG) return;
   const unlinkedNeeded = heuristic == GROW_DIAG_FINAL ? 1 : 2;
-  addRemaining(FORWARD, unlinkedNeeded);
-  addRemaining(REVERSE, unlinkedNeeded);
+  addRemaining(line, FORWARD, unlinkedNeeded);
+  addRemaining(line, REVERSE, unlinkedNeeded);
 }
 
-function keepChosen(): i32 {
+function keepChosen(line: Line): i32 {
   let kept = 0;
-  for (let k = 0; k < size; k++) {
-    setLinked(k, 0);
-    store<u32>(at(links, kept), load<u32>(at(links, k)));
-    kept += i32(flagsOf(k) == CHOSEN);
+  for (let k = 0; k < line.size; k++) {
+    line.setLinked(k, 0);
+    store<u32>(at(line.links, kept), load<u32>(at(line.links, k)));
+    kept += i32(line.flagsOf(k) == CHOSEN);
   }
   return kept;
 }
 
 /** Writes some lines' chosen links to `merged`, which has room for the union, and where each line ends. */
 export function symmetrizeLines(
+  line: Line,
   from: i32,
   to: i32,
   heuristic: i32,
@@ -131,15 +148,16 @@ export function symmetrizeLines(
   starts: usize,
   merged: usize,
 ): void {
-  for (let line = from; line < to; line++) {
-    links = at(merged, startIn(starts, line));
+  for (let k = from; k < to; k++) {
+    line.links = at(merged, startIn(starts, k));
     unite(
-      at(forward, startIn(forwardStarts, line)),
-      at(forward, startIn(forwardStarts, line + 1)),
-      at(reverse, startIn(reverseStarts, line)),
-      at(reverse, startIn(reverseStarts, line + 1)),
+      line,
+      at(forward, startIn(forwardStarts, k)),
+      at(forward, startIn(forwardStarts, k + 1)),
+      at(reverse, startIn(reverseStarts, k)),
+      at(reverse, startIn(reverseStarts, k + 1)),
     );
-    chooseBy(heuristic);
-    setLength(starts, line, keepChosen());
+    chooseBy(line, heuristic);
+    setLength(starts, k, keepChosen(line));
   }
 }

@@ -3,7 +3,7 @@ import { sharedArray, sharedCopy, withRoom } from '../../arrays/arrays.js';
 import type { Vocabulary } from '../../corpus/vocabulary.js';
 import type { Context } from '../../em/context.js';
 import { defineKernel } from '../../kernels/kernel.js';
-import { copyIn, wasm } from '../../kernels/wasm.js';
+import { copyAllIn, copyIn, wasm } from '../../kernels/wasm.js';
 import { updateInChunks } from '../../table/chunks.js';
 import type { Layout } from '../../table/layout.js';
 import { overRanges, visitRows, type Range } from '../../table/ranges.js';
@@ -65,11 +65,13 @@ type Spelled = Record<'rowStarts' | 'columns' | `${Role}${'Starts' | 'Letters'}`
 export const compareRange = defineKernel('compare-range', (range: Range, arrays: Spelled) => {
   const { rowStarts, generatedStarts: starts, generatedLetters: letters } = arrays;
   wasm.freeAll();
-  wasm.prepareSpelling(...[arrays.givenStarts, arrays.givenLetters, arrays.givenText].map(copyIn));
+  const given = copyAllIn(arrays.givenStarts, arrays.givenLetters, arrays.givenText);
+  const spelling = wasm.newSpelling(...given);
   const text = copyIn(arrays.generatedText);
   updateInChunks(range, [arrays.likeness, arrays.columns], ([likeness, columns], start, length) => {
     visitRows(rowStarts, { from: start, to: start + length }, (f, from, to) => {
       wasm.compareRow(
+        spelling,
         text + 2 * starts[f],
         starts[f + 1] - starts[f],
         letters[f],

@@ -4,7 +4,7 @@ import { eachIndex } from '../../arrays/each-index.js';
 import type { Context } from '../../em/context.js';
 import { LEAST_LIFT, SIDES } from '../../inference/joint.js';
 import { defineKernel } from '../../kernels/kernel.js';
-import { copyIn, wasm } from '../../kernels/wasm.js';
+import { copyAllIn, wasm } from '../../kernels/wasm.js';
 import { updateInChunks } from '../../table/chunks.js';
 import type { Layout } from '../../table/layout.js';
 import { overRanges, type Range } from '../../table/ranges.js';
@@ -88,11 +88,13 @@ export const liftRange = defineKernel(
     const { rowStarts, columns, counts, likeness, lifts, linked0, linked1, before0, before1 } =
       arrays;
     wasm.freeAll();
-    const byWord = [rowStarts, linked0, linked1, before0, before1].map(copyIn);
-    wasm.prepareLifts(total, spellingCount, LEAST_LIFT, ...byWord);
+    const byWord = copyAllIn(rowStarts, linked0, linked1, before0, before1);
+    const step = wasm.newLiftStep(total, spellingCount, LEAST_LIFT, ...byWord);
     let largestChange = 0;
-    updateInChunks(settings, [lifts, counts, columns, likeness], (pointers, start, length) => {
-      largestChange = Math.max(largestChange, wasm.liftAll(start, length, ...pointers));
+    const tables = [lifts, counts, columns, likeness];
+    updateInChunks(settings, tables, ([values, counted, given, alike], start, length) => {
+      const change = wasm.liftAll(step, start, length, values, counted, given, alike);
+      largestChange = Math.max(largestChange, change);
     });
     return { largestChange: Float64Array.of(largestChange) };
   },
