@@ -1,14 +1,31 @@
+import { readdirSync } from 'node:fs';
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 /** Imports go one way: cli → coordinator, worker → proto → src. */
-function forbidImports(folder, folders, packages = []) {
-  const patterns = [{ regex: `^(\\.\\./)+(${folders.join('|')})/` }];
+function forbidImports(files, folders, packages = []) {
+  const patterns = [{ regex: `^(\\.\\./)+(${folders.join('|')})(/|$)` }];
   if (packages.length > 0) patterns.push({ group: packages });
-  return { files: [`${folder}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
+  return { files: [files], rules: { 'no-restricted-imports': ['error', { patterns }] } };
 }
+
+const OUTSIDE_SRC = ['cli', 'coordinator', 'worker', 'proto'];
+const NOT_IN_SRC = ['@grpc/*', 'protobufjs', 'bullmq', 'ioredis', 'commander', 'cli-progress'];
+
+/** The folders of src, lowest first. Each imports only those before it, so there is no cycle. */
+const LAYERS = `files arrays kernels threads options corpus links table engine inference em models
+  checkpoints trained studies report fast-align`.split(/\s+/);
+
+const SRC_ENTRIES = readdirSync(new URL('src', import.meta.url), { withFileTypes: true });
+const unplaced = SRC_ENTRIES.find((entry) => entry.isDirectory() && !LAYERS.includes(entry.name));
+if (unplaced) throw new Error(`give src/${unplaced.name} a place among the LAYERS`);
+
+/** The files at the top of src put the layers together, and only errors.ts lies below them. */
+const TOP_FILES = SRC_ENTRIES.filter((entry) => entry.isFile() && entry.name !== 'errors.ts').map(
+  ({ name }) => name.replace(/ts$/, 'js'),
+);
 
 const MACHINE_DEPENDENT = 'Its last bits vary between machines. Use src/kernels/math.ts.';
 
@@ -17,7 +34,7 @@ export default defineConfig(
   js.configs.recommended,
   { files: ['**/*.js'], languageOptions: { globals: globals.node } },
   {
-    files: ['**/*.{ts,cts}'],
+    files: ['**/*.ts'],
     extends: [typescript.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
@@ -31,17 +48,19 @@ export default defineConfig(
     files: ['src/kernels/assembly/**'],
     rules: { '@typescript-eslint/no-unnecessary-type-assertion': 'off' },
   },
-  { files: ['**/*.cts'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
-  forbidImports(
-    'src',
-    ['cli', 'coordinator', 'worker', 'proto'],
-    ['@grpc/*', 'protobufjs', 'bullmq', 'ioredis', 'commander', 'cli-progress'],
+  forbidImports('src/*.ts', OUTSIDE_SRC, NOT_IN_SRC),
+  ...LAYERS.map((layer, k) =>
+    forbidImports(
+      `src/${layer}/**`,
+      [...OUTSIDE_SRC, ...TOP_FILES, ...LAYERS.slice(k + 1)],
+      NOT_IN_SRC,
+    ),
   ),
-  forbidImports('proto', ['cli', 'coordinator', 'worker']),
-  forbidImports('coordinator', ['cli', 'worker']),
-  forbidImports('worker', ['cli', 'coordinator']),
+  forbidImports('proto/**', ['cli', 'coordinator', 'worker']),
+  forbidImports('coordinator/**', ['cli', 'worker']),
+  forbidImports('worker/**', ['cli', 'coordinator']),
   {
-    files: ['src/{em,kernels,models,table}/**'],
+    files: ['src/{em,engine,inference,kernels,models,table}/**'],
     ignores: ['src/kernels/assembly/**'],
     rules: {
       'no-restricted-properties': [

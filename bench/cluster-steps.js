@@ -1,17 +1,14 @@
 // Where the time and the bytes go in each step of a run on a cluster. It reads Linux's /proc.
-import { readdirSync, readFileSync } from 'node:fs';
-import { setTimeout } from 'node:timers/promises';
+import { readFileSync } from 'node:fs';
 import { Cluster } from '../test/support/cluster.js';
+import { scratchFolder } from './corpora.js';
 
-const POLL_MS = 200;
+const TICKS_PER_SECOND = 100;
 
-function threadSeconds(pid, thread) {
-  return parseInt(readFileSync(`/proc/${pid}/task/${thread}/schedstat`, 'utf8')) / 1e9;
-}
-
-function processSeconds(pid) {
-  const threads = readdirSync(`/proc/${pid}/task`);
-  return threads.reduce((sum, thread) => sum + threadSeconds(pid, thread), 0);
+/** User and system time. A process's includes its threads that have ended. */
+function cpuSeconds(folder) {
+  const fields = readFileSync(`${folder}/stat`, 'utf8').split(') ')[1].split(' ');
+  return (Number(fields[11]) + Number(fields[12])) / TICKS_PER_SECOND;
 }
 
 function peakMegabytes({ child }) {
@@ -22,37 +19,47 @@ async function counters({ coordinator, workers, dashboard }) {
   const text = await (await fetch(new URL('/metrics', dashboard))).text();
   const bytes = [...text.matchAll(/^lexalign_\w+_bytes_total\{peer="worker".*\} (\d+)$/gm)];
   const { pid } = coordinator.child;
-  const serial = threadSeconds(pid, pid);
   return {
     seconds: performance.now() / 1000,
-    serial,
-    threads: processSeconds(pid) - serial,
-    workers: workers.reduce((sum, { child }) => sum + processSeconds(child.pid), 0),
+    coordinator: cpuSeconds(`/proc/${pid}`),
+    mainThread: cpuSeconds(`/proc/${pid}/task/${pid}`),
+    workers: workers.reduce((sum, { child }) => sum + cpuSeconds(`/proc/${child.pid}`), 0),
     bytes: bytes.reduce((sum, [, count]) => sum + Number(count), 0),
   };
 }
 
+function between(from, to) {
+  return Object.fromEntries(Object.keys(to).map((key) => [key, to[key] - from[key]]));
+}
+
 /**
- * Aligns on two one-thread workers. The steps are the client's reading and upload, the index with the
- * first iteration, each further iteration, and the decoding. All but `seconds` and `bytes` are CPU time.
+ * Aligns on two workers. The steps are the client's reading and upload, the index with the first
+ * iteration, each further iteration, and the decoding. All but `seconds` and `bytes` are CPU time.
  */
-export async function clusterSteps(input, links) {
+export async function clusterSteps(input, links, { flags = [], threads = 1 } = {}) {
   const cluster = new Cluster({ flags: ['--http', '127.0.0.1:0', '--threads', 2] });
   try {
-    await cluster.start(2);
+    await cluster.start(0);
+    cluster.workers = await Promise.all(
+      [0, 1].map(() => cluster.addWorker(['--threads', threads])),
+    );
     const marks = [await counters(cluster)];
-    const client = cluster.client(['align', '-i', input, '-o', links]);
-    while (!client.hasExited) {
-      await Promise.race([setTimeout(POLL_MS), client.result]);
-      const [run] = (await cluster.rpc.Status({})).runs;
-      if (run && run.iterations + 1 >= marks.length) marks.push(await counters(cluster));
-    }
+    const report = `${scratchFolder()}/time`;
+    const prefix = ['time', '-o', report, '-f', '%U %S'];
+    const client = cluster.client(['align', '-i', input, '-o', links, ...flags], { prefix });
+    // The client prints a line as each step ends. Polling would add to the coordinator's time.
+    client.child.stderr.on('data', () => {
+      const ended = client.stderr.match(/^(submitted run|iteration \d+ forward)/gm) ?? [];
+      while (marks.length <= ended.length) marks.push(counters(cluster));
+    });
     if ((await client.result).status !== 0) throw new Error(client.stderr);
-    marks.push(await counters(cluster));
-    const since = (mark, k) => Object.keys(mark).map((key) => [key, mark[key] - marks[k][key]]);
+    const all = await Promise.all([...marks, counters(cluster)]);
+    const [user, system] = readFileSync(report, 'utf8').split(' ').map(Number);
+    const whole = between(all[0], all.at(-1));
     return {
-      steps: marks.slice(1).map((mark, k) => Object.fromEntries(since(mark, k))),
-      seconds: marks.at(-1).seconds - marks[0].seconds,
+      ...whole,
+      cpuSeconds: user + system + whole.coordinator + whole.workers,
+      steps: all.slice(1).map((mark, k) => between(all[k], mark)),
       megabytes: peakMegabytes(cluster.coordinator),
       workerMegabytes: Math.max(...cluster.workers.map(peakMegabytes)),
       summary: /^read .*/m.exec(client.stderr)[0],

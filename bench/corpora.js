@@ -1,6 +1,13 @@
 // The real corpora, from the folder that LEXALIGN_CORPORA names. CONTRIBUTING.md has its layout.
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  appendFileSync,
+  existsSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
@@ -26,6 +33,13 @@ export function linesOf(text) {
 export function writeLines(path, lines) {
   writeFileSync(path, lines.map((line) => `${line}\n`).join(''));
   return path;
+}
+
+/** The corpus so many times over, which leaves its word pairs as they are. */
+export function repeated(corpus, copies) {
+  const joined = writeLines(corpus.path(`copies-${copies}.txt`), []);
+  for (let k = 0; k < copies; k++) appendFileSync(joined, readFileSync(corpus.joined));
+  return { ...corpus, joined };
 }
 
 /** Writes `NAME[:PAIRS]` as plain files: the first training pairs, then dev, then test. */

@@ -1,12 +1,13 @@
-// Sizes past 32-bit numbers, which are too large for the tests. It reserves 17 GB at once, and needs 20 GB of disk.
+// Sizes past 32-bit numbers, which are too large for the tests. It reserves 52 GB at once, and needs 20 GB of disk.
 //
 //   node bench/limits.js
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
-import { sharedArray, sharedCopy } from '../dist/src/arrays/arrays.js';
+import { sharedArray, sharedCopy } from '../dist/src/arrays/shared-memory.js';
 import { MAX_BYTES, MAX_WORDS } from '../dist/src/corpus/vocabulary.js';
-import { execute } from '../dist/src/em/execute.js';
-import { ThreadPool } from '../dist/src/em/thread-pool.js';
+import { newSum } from '../dist/src/engine/exact-sum.js';
+import { callKernel as run } from '../dist/src/kernels/kernel.js';
+import { ThreadPool } from '../dist/src/threads/thread-pool.js';
 import { readModel } from '../dist/src/trained/model-file.js';
 import { scratchFolder, writeLines } from './corpora.js';
 import { BIN, timed } from './measure.js';
@@ -32,27 +33,22 @@ async function manyTokens() {
   );
 }
 
-const run = (kernel, settings, inputs) => execute({ kernel, settings, blocks: [], inputs });
-
 /** On a thread, since a message has limits of its own. Only the pages that are touched take memory. */
 async function farEntries() {
   const pool = new ThreadPool(1);
-  const onThread = (kernel, settings, inputs) => pool.run({ kernel, settings, blocks: [], inputs });
+  const onThread = (name, settings, inputs) => pool.call({ name }, settings, inputs);
   const start = 2 ** 31 + 5;
-  const t = sharedArray(Float32Array, start + 2);
-  const totals = sharedArray(Float64Array, start + 2);
-  const columns = sharedArray(Uint32Array, start + 2);
-  const slice = sharedCopy(Float32Array.of(1, 3));
-  const place = {
-    tableStarts: Uint32Array.of(start),
-    generatedIds: Uint32Array.of(0),
-    rowStarts: Uint32Array.of(0, 2),
-    ranks: Uint16Array.of(0, 1),
-    slice,
-  };
-  const range = { from: start, to: start + 2 };
-  await onThread('fill-range', { ...range, value: 1 }, { values: totals });
-  await onThread('add-slice', { band: 0, bands: 1 }, { ...place, totals });
+  const [t, columns] = [Float32Array, Uint32Array].map((Type) => sharedArray(Type, start + 2));
+  const sum = newSum(start + 2);
+  const { totals } = sum;
+  const [slice, entries] = [sharedCopy(Float32Array.of(1, 3)), Uint32Array.of(start, start + 1)];
+  const [range, ofSlice] = [
+    { from: start, to: start + 2 },
+    { from: 0, to: 2 },
+  ];
+  for (const values of [Float32Array.of(1, 1), slice]) {
+    await onThread('add-range', ofSlice, { sum, values, places: entries });
+  }
   const counted = { rowStarts: Uint32Array.of(0, start, start + 2), columns, counts: totals };
   const sums = await onThread(
     'sum-range',
@@ -62,7 +58,7 @@ async function farEntries() {
   assert.deepEqual(sums.byRow, Float64Array.of(6));
   const denominators = Float32Array.from(sums.byColumn);
   await onThread('divide-range', range, { columns, counts: totals, denominators, t });
-  await onThread('gather-slice', null, { ...place, table: t });
+  await onThread('gather-range', ofSlice, { values: t, entries, picked: slice });
   assert.deepEqual(slice, Float32Array.of(2 / 6, 4 / 6));
   await pool.close();
   console.log(`entries from ${start} on were summed, normalised and gathered`);

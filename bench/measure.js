@@ -11,16 +11,15 @@ export function timed(command, args, output = '/dev/null') {
   const report = join(scratchFolder(), 'time');
   const fd = openSync(output, 'w');
   const start = performance.now();
-  const run = spawnSync('time', ['-o', report, '-f', '%M', command, ...args.map(String)], {
+  const run = spawnSync('time', ['-o', report, '-f', '%M %U %S', command, ...args.map(String)], {
     stdio: ['ignore', fd, 'pipe'],
     maxBuffer: Infinity,
-    // Loading certificates would add to every start of Node, and flatter a ratio to `node -e 0`.
-    env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined },
   });
   const seconds = (performance.now() - start) / 1000;
   closeSync(fd);
   if (run.status !== 0) throw new Error(`${command} failed: ${run.error ?? run.stderr}`);
-  return { seconds, megabytes: Number(readFileSync(report, 'utf8')) / 1024 };
+  const [kilobytes, user, system] = readFileSync(report, 'utf8').split(' ').map(Number);
+  return { seconds, cpuSeconds: user + system, megabytes: kilobytes / 1024 };
 }
 
 export function lexalign(args, output) {

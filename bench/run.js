@@ -1,16 +1,17 @@
 // Prints the tables that the docs carry: `npm run bench -- NAME…`, by default `speed`.
 import { accuracy } from './accuracy.js';
 import { cells } from './cells.js';
+import { cluster } from './cluster.js';
 import { unpack } from './corpora.js';
 import { dropIns } from './drop-ins.js';
 import { ingredients } from './ingredients.js';
 import { models } from './models.js';
 import { dictionary, scores } from './saved-models.js';
-import { speed, start } from './speed.js';
+import { speed } from './speed.js';
 
 const TABLES = {
   speed,
-  start,
+  cluster,
   cells,
   accuracy,
   models,

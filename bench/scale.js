@@ -5,7 +5,7 @@ import { execFileSync } from 'node:child_process';
 import { BlockStore } from '../dist/src/arrays/block-store.js';
 import { readCorpus } from '../dist/src/corpus/read-corpus.js';
 import { IndexedCorpus } from '../dist/src/em/indexed-corpus.js';
-import { runnerWith } from '../dist/src/em/local-runner.js';
+import { THIS_THREAD } from '../dist/src/threads/threads.js';
 import { clusterSteps } from './cluster-steps.js';
 import { unpack } from './corpora.js';
 import { grow } from './growing-corpus.js';
@@ -55,7 +55,7 @@ function printProjection(steps) {
 async function tableSize({ joined }) {
   const store = new BlockStore();
   const corpus = await readCorpus({ input: joined }, store);
-  const indexed = new IndexedCorpus(corpus, store, await runnerWith(1));
+  const indexed = IndexedCorpus.onThreads(corpus, store, THIS_THREAD);
   const { shape } = await indexed.layout({ direction: 'forward', fold: true });
   store.close();
   return { pairs: corpus.pairs, entries: shape.columns.length };

@@ -66,7 +66,7 @@ async function makeJob({ name }, k) {
   const corpus = join(cluster.folder, `corpus-${k}`);
   writeFileSync(corpus, syntheticCorpus({ pairs: 400, seed: seed + k }).text);
   const args = ['align', '-i', corpus, '--model', name, '--iterations', 6];
-  args.push('--partition-cells', 400_000);
+  args.push('--partition-cells', 8000, ...(k % 2 ? ['--prune', 1e-4] : []));
   return { args, expected: outcomeOf(await cluster.spawn([...args, '--threads', 1]).result) };
 }
 

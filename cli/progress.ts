@@ -1,7 +1,6 @@
 import type { SingleBar } from 'cli-progress';
-import { secondsNow } from '../src/clock.js';
 import type { Measurement } from '../src/em/training.js';
-import { isTerminal, STDERR, writeStandard } from '../src/files/standard-streams.js';
+import { STDERR, writeStandard } from '../src/files/standard-streams.js';
 import type { Scores } from '../src/links/score.js';
 
 /** Tells the user on stderr how a run goes: with a bar on a terminal, and plain lines otherwise. */
@@ -15,7 +14,7 @@ export class Progress {
 
   /** A stream has no known end, so its `format` has no bar. */
   static async create(quiet = false, format = '{bar} {percentage}%  {status}'): Promise<Progress> {
-    if (quiet || !isTerminal(STDERR) || process.env.TERM === 'dumb') return new Progress(quiet);
+    if (quiet || !process.stderr.isTTY || process.env.TERM === 'dumb') return new Progress(quiet);
     const { SingleBar } = await import('cli-progress');
     // `linewrap` makes the bar cut its own text, and leave the terminal's settings alone.
     const style = { barCompleteChar: '█', barIncompleteChar: '░', barsize: 30, linewrap: true };
@@ -39,8 +38,8 @@ export class Progress {
   }
 
   advance(done: number, planned: number): void {
-    const start = (this.barStart ??= { time: secondsNow(), done });
-    const secondsEach = (secondsNow() - start.time) / (done - start.done);
+    const start = (this.barStart ??= { time: performance.now(), done });
+    const secondsEach = (performance.now() - start.time) / 1000 / (done - start.done);
     // Decoding takes about as long as one more iteration.
     const left = done > start.done ? `, ${duration((planned + 1 - done) * secondsEach)} left` : '';
     const status = `iteration ${Math.min(planned, Math.ceil(done))} of ${planned}${left}`;

@@ -1,8 +1,7 @@
 import { fork, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import type { Log } from '../proto/log.js';
-
-const MAIN = new URL('lexalign.cjs', import.meta.url);
+import { builtFile } from '../src/files/built-file.js';
 
 /** The workers of `lexalign cluster`. One that is killed is replaced. */
 export class WorkerProcesses {
@@ -11,7 +10,7 @@ export class WorkerProcesses {
 
   start(args: string[], log: Log): void {
     // In their own process group, they are spared a Ctrl-C until the coordinator has drained.
-    const child = fork(MAIN, ['worker', ...args], { detached: true });
+    const child = fork(builtFile('cli/lexalign.cjs'), ['worker', ...args], { detached: true });
     this.children.add(child);
     child.on('exit', (_, signal) => {
       this.children.delete(child);

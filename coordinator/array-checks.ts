@@ -20,3 +20,8 @@ export function allFinite(array: NumberArray): boolean {
   }
   return true;
 }
+
+export function allBelow(values: Uint32Array, bound: number): boolean {
+  for (let k = 0; k < values.length; k++) if (values[k] >= bound) return false;
+  return true;
+}

@@ -1,6 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
 import type { Log } from '../proto/log.js';
-import { collectGarbage } from '../src/arrays/collect-garbage.js';
 import { errorMessage } from '../src/errors.js';
 import type { Parts } from './parts.js';
 
@@ -22,13 +21,10 @@ export async function keepCleaning(
   }
 }
 
-async function cleanUp({ runs, corpora, dispatcher }: Parts, keepMs: number): Promise<void> {
+async function cleanUp({ runs, corpora }: Parts, keepMs: number): Promise<void> {
   const now = Date.now();
   await runs.removeEnded(now - keepMs);
-  if ((await corpora.closeUnused(now - Math.min(keepMs, KEEP_OPEN_MS))) > 0) {
-    dispatcher.transfers.buffers.clear();
-    collectGarbage();
-  }
+  await corpora.closeUnused(now - Math.min(keepMs, KEEP_OPEN_MS));
   const isNeeded = (name: string): boolean =>
     corpora.has(name) || runs.unfinished.some(({ facts }) => facts.corpus === name);
   await corpora.files.removeUnused(now - keepMs, isNeeded);

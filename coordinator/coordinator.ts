@@ -2,8 +2,9 @@ import type { Access } from '../proto/access.js';
 import { formatAddress, type Address } from '../proto/address.js';
 import { createLog, type Log } from '../proto/log.js';
 import { serve } from '../proto/server.js';
-import type { Runner } from '../src/em/runner.js';
-import { ThreadPool } from '../src/em/thread-pool.js';
+import { collectNowAndThen } from '../src/arrays/shared-memory.js';
+import { ThreadPool } from '../src/threads/thread-pool.js';
+import type { Threads } from '../src/threads/threads.js';
 import { keepCleaning } from './clean-up.js';
 import { serveDashboard } from './dashboard/dashboard.js';
 import { Problems } from './dashboard/problems.js';
@@ -71,6 +72,7 @@ export async function runCoordinator(
       cleaning.abort();
     });
     void keepCleaning(parts, settings.keepMs, log, cleaning.signal);
+    collectNowAndThen();
     scheduler.admit();
     log.info({ address: formatAddress(server.address), dashboard: dashboard?.url }, 'listening');
     onListening?.(server.address, log);
@@ -87,7 +89,7 @@ export async function runCoordinator(
 async function assemble(
   settings: CoordinatorSettings,
   folder: DataFolder,
-  threads: Runner,
+  threads: Threads,
   metrics: Metrics,
   log: Log,
 ): Promise<Parts> {

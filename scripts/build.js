@@ -1,7 +1,7 @@
 // Compiles the TypeScript to dist/, and the kernels in src/kernels/assembly to dist/kernels.wasm.
 // The types of the kernels' exports go to src/kernels/generated.ts.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import asc from 'assemblyscript/asc';
 import binaryen from 'assemblyscript/binaryen';
@@ -59,5 +59,3 @@ execFileSync(process.execPath, [tsc], { stdio: 'inherit' });
 buildPages();
 await bundle();
 writeFileSync('dist/kernels.wasm', kernels.binary);
-chmodSync('dist/cli/lexalign.cjs', 0o755);
-execFileSync(process.execPath, ['scripts/save-bytecode.js'], { stdio: 'pipe' });

@@ -1,8 +1,10 @@
 import type { Checkpoints } from './checkpoints/checkpoints.js';
 import type { Corpus } from './corpus/corpus.js';
-import { LocalThreads } from './em/local-runner.js';
+import { IndexedCorpus } from './em/indexed-corpus.js';
+import { startTraining } from './models/registry.js';
+import { ThreadPool } from './threads/thread-pool.js';
 import type { Trainer } from './trainer.js';
-import { Training, type TrainingSpec } from './em/training.js';
+import type { TrainingSpec } from './em/training.js';
 
 /**
  * Trains on this machine, by default on all its cores. With checkpoints, it goes on from the last
@@ -12,14 +14,18 @@ export function localTrainer(
   threadCount?: number,
   checkpointsFor?: (corpus: Corpus, spec: TrainingSpec) => Promise<Checkpoints>,
 ): Trainer {
-  const threads = new LocalThreads(threadCount);
+  const pool = new ThreadPool(threadCount);
   const train: Trainer = async function* (corpus, store, spec, hooks) {
     const checkpoints = await checkpointsFor?.(corpus, spec);
-    const { state, history = [] } = (await checkpoints?.load()) ?? {};
+    const { state, history = [] } = (await checkpoints?.load(corpus, spec)) ?? {};
     for (const measurements of history) await hooks.onMeasurements?.(measurements);
     try {
-      const indexed = await threads.indexed(corpus, store);
-      const training = await Training.start(indexed, spec, hooks, state);
+      const indexed = IndexedCorpus.onThreads(
+        corpus,
+        store,
+        pool.threadsFor(corpus.partitions.length),
+      );
+      const training = await startTraining(indexed, spec, hooks, state);
       while (!training.done) {
         const measurements = await training.step();
         history.push(measurements);
@@ -30,8 +36,8 @@ export function localTrainer(
       else yield* training.links();
       await checkpoints?.clear();
     } finally {
-      await threads.close();
+      await pool.close();
     }
   };
-  return Object.assign(train, { threads });
+  return Object.assign(train, { pool });
 }

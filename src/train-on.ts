@@ -7,10 +7,7 @@ import type { Trainer, TrainerHooks } from './trainer.js';
 import type { GoldFile } from './links/gold.js';
 import type { Links } from './links/links.js';
 import { placeGold } from './links/place-gold.js';
-import { directionsOf } from './models/each-direction.js';
 import type { ModelOptions } from './em/model.js';
-import { modelNamed } from './models/registry.js';
-import type { Direction } from './table/index-partition.js';
 import { dictionaryOf, misfitWarning } from './table/dictionary.js';
 import type { Dictionary, DictionaryEntry } from './table/dictionary.js';
 import type { TrainedModel } from './em/trained-model.js';
@@ -38,7 +35,7 @@ export async function trainOn(request: TrainRequest): Promise<void> {
     const corpus = await readCorpus(text, store, {
       ...request,
       tokenize,
-      ...trainer.threads?.listeners(store, plainDirections(request)),
+      onPartitions: (count) => trainer.pool?.prepareFor(count),
     });
     const golds = gold ? [placeGold(gold, corpus)] : [];
     const misfit = dictionary && misfitWarning(dictionary, corpus);
@@ -50,14 +47,9 @@ export async function trainOn(request: TrainRequest): Promise<void> {
     const hooks = { ...request, skipLinks: !onLinks };
     for await (const links of trainer(corpus, store, spec, hooks)) await onLinks?.(links);
   } finally {
-    await trainer.threads?.close();
+    await trainer.pool?.close();
     store.close();
   }
-}
-
-/** Those in which the run will take the words as they are written. */
-function plainDirections({ options, base }: TrainRequest): Direction[] {
-  return base || modelNamed(options.model).ownViews ? [] : directionsOf(options);
 }
 
 async function loadDictionary(request: TrainRequest): Promise<Dictionary | undefined> {

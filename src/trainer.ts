@@ -1,7 +1,7 @@
 import type { BlockStore } from './arrays/block-store.js';
 import type { Corpus } from './corpus/corpus.js';
 import type { Links } from './links/links.js';
-import type { LocalThreads } from './em/local-runner.js';
+import type { ThreadPool } from './threads/thread-pool.js';
 import type { TrainingSpec, Measurement, TrainingHooks } from './em/training.js';
 
 export interface TrainerHooks extends TrainingHooks {
@@ -11,7 +11,7 @@ export interface TrainerHooks extends TrainingHooks {
   skipLinks?: boolean;
 }
 
-/** Runs a spec somewhere, and yields the corpus's links in order. */
+/** Trains somewhere, and yields the corpus's links in order. */
 export interface Trainer {
   (
     corpus: Corpus,
@@ -19,6 +19,6 @@ export interface Trainer {
     spec: TrainingSpec,
     hooks: TrainerHooks,
   ): AsyncIterable<Links>;
-  /** They can start while the corpus is read, and must be closed if the reading fails. */
-  readonly threads?: LocalThreads;
+  /** Its threads can start while the corpus is read, and must be closed if the reading fails. */
+  readonly pool?: ThreadPool;
 }

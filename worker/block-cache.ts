@@ -1,28 +1,26 @@
-import { open, unlink, type FileHandle } from 'node:fs/promises';
-import { join } from 'node:path';
+import type { Data } from '../proto/chunks.js';
 import type { Block } from '../src/arrays/block.js';
+import { pack, totalLength } from '../src/arrays/pack.js';
+import { ScratchFile } from '../src/arrays/scratch-file.js';
+import type { KeptBlocks } from '../src/engine/kept-blocks.js';
 import { fileError } from '../src/errors.js';
-import { uniqueName } from '../src/files/unique-name.js';
+import { Memo } from '../src/threads/memo.js';
 
-const MAX_BLOCKS = 50_000;
+const MAX_BLOCKS = 500_000;
 
 interface Entry {
   readonly scope: string;
-  readonly file: FileHandle;
-  readonly block: Block;
+  readonly file: ScratchFile;
+  readonly block: Block<never>;
   users: number;
 }
 
-export interface HeldBlock {
-  readonly block: Block;
-  release(): void;
-}
-
-/** Keeps blocks in files with no name, which go away however this process ends. */
+/** Keeps partitions and their indexes on disk between passes, each in a file of its own. */
 export class BlockCache {
   bytes = 0;
   /** The least recently used comes first. */
   private readonly entries = new Map<string, Entry>();
+  private readonly arriving = new Memo<string, Uint8Array[]>();
   /** Each block holds a file open. */
   private readonly maxBlocks = Math.min(MAX_BLOCKS, openFileLimit() / 2);
 
@@ -31,37 +29,53 @@ export class BlockCache {
     private readonly maxBytes: number,
   ) {}
 
-  /** Keeps the block until it is released. Undefined if the cache does not have it. */
-  hold(id: string): HeldBlock | undefined {
-    const entry = this.entries.get(id);
-    return entry && this.use(entry);
-  }
-
-  /** Adds a block, and holds it. */
-  async add(scope: string, id: string, bytes: Uint8Array): Promise<HeldBlock> {
-    const file = await this.write(bytes);
-    // Another task may have fetched it meanwhile.
-    const held = this.hold(id);
-    if (held) return file.close().then(() => held);
-    this.bytes += bytes.length;
-    const block = { id, length: bytes.length, place: { fd: file.fd, offset: 0 } };
-    return this.use({ scope, file, block, users: 0 });
+  /** The blocks of one corpus. Those that are in use stay, even past the cache's size. */
+  blocksFor(scope: string, fetch: (id: string) => AsyncIterable<Data>): KeptBlocks {
+    return async (work) => {
+      const held: Entry[] = [];
+      let isOver = false;
+      const find = (id: string): Block<never> | undefined => {
+        const entry = this.entries.get(id);
+        // After a failure, a part of the work may still be under way.
+        if (isOver) throw new Error('the task is over');
+        if (entry) held.push(this.use(entry));
+        return entry?.block;
+      };
+      const keep = (id: string, pieces: Uint8Array[]): Block<never> =>
+        find(id) ?? held[held.push(this.use(this.write(scope, id, pieces))) - 1].block;
+      try {
+        return await work({
+          find,
+          keep: (id, contents) => keep(id, pack(contents)),
+          open: async ({ id }) => find(id) ?? keep(id, await this.download(id, fetch)),
+        });
+      } finally {
+        isOver = true;
+        for (const entry of held) entry.users--;
+        this.trim();
+      }
+    };
   }
 
   keepOnly(scopes: readonly string[]): void {
     for (const entry of this.entries.values()) if (!scopes.includes(entry.scope)) this.drop(entry);
   }
 
-  private use(entry: Entry): HeldBlock {
-    const { block } = entry;
-    this.entries.delete(block.id);
-    this.entries.set(block.id, entry);
+  /** The two directions ask for a partition at the same time. */
+  private download(id: string, fetch: (id: string) => AsyncIterable<Data>): Promise<Uint8Array[]> {
+    return this.arriving.get(id, async () => {
+      const pieces: Uint8Array[] = [];
+      for await (const { data } of fetch(id)) pieces.push(data);
+      this.arriving.forget(id);
+      return pieces;
+    });
+  }
+
+  private use(entry: Entry): Entry {
+    this.entries.delete(entry.block.id);
+    this.entries.set(entry.block.id, entry);
     entry.users++;
-    const release = (): void => {
-      entry.users--;
-      this.trim();
-    };
-    return { block, release };
+    return entry;
   }
 
   private trim(): void {
@@ -75,19 +89,18 @@ export class BlockCache {
     if (users > 0) return;
     this.entries.delete(block.id);
     this.bytes -= block.length;
-    file.close().catch(() => undefined);
+    file.close();
   }
 
-  private async write(bytes: Uint8Array): Promise<FileHandle> {
-    const path = join(this.folder, `lexalign-${uniqueName()}`);
-    let file: FileHandle | undefined;
+  private write(scope: string, id: string, pieces: Uint8Array[]): Entry {
+    let file: ScratchFile | undefined;
     try {
-      file = await open(path, 'wx+', 0o600);
-      await unlink(path);
-      await file.writeFile(bytes);
-      return file;
+      file = new ScratchFile(this.folder);
+      const block = { id, length: totalLength(pieces), place: file.append(pieces) };
+      this.bytes += block.length;
+      return { scope, file, block, users: 0 };
     } catch (error) {
-      await file?.close();
+      file?.close();
       throw fileError('write', `a worker's cache in ${this.folder} (--cache)`, error);
     }
   }

@@ -6,13 +6,13 @@ import type { HeartbeatReply } from '../proto/generated.js';
 import type { Handlers } from '../proto/handlers.js';
 import { createLog } from '../proto/log.js';
 import { serve } from '../proto/server.js';
-import { collectGarbage } from '../src/arrays/collect-garbage.js';
+import { collectNowAndThen } from '../src/arrays/shared-memory.js';
 import { makeFolder } from '../src/checkpoints/folder.js';
 import { RELEASE } from '../src/checkpoints/release.js';
-import { ThreadPool } from '../src/em/thread-pool.js';
+import { ThreadPool } from '../src/threads/thread-pool.js';
+import { answer } from './answer.js';
 import { BlockCache } from './block-cache.js';
 import { keepBeating } from './heartbeat.js';
-import { TaskRunner } from './task-runner.js';
 
 const DRAIN_MS = 20_000;
 const FAREWELL_MS = 1000;
@@ -36,10 +36,10 @@ export async function runWorker(settings: WorkerSettings, stop: Promise<void>): 
   const cache = new BlockCache(settings.cacheFolder, settings.cacheBytes);
   const coordinator = connect('Coordinator', settings.coordinator, access);
   const pool = new ThreadPool(threads);
-  const tasks = new TaskRunner(coordinator, cache, pool);
+  collectNowAndThen();
   const handlers: Handlers<'Worker'> = {
     Ping: () => ({}),
-    Run: (request, { signal }) => tasks.run(request, signal),
+    Run: (request, { signal }) => answer({ coordinator, cache, threads: pool }, request, signal),
   };
   const server = await serve('Worker', handlers, listen, access);
   log.info({ address: formatAddress(server.address), threads }, 'listening');
@@ -56,18 +56,14 @@ export async function runWorker(settings: WorkerSettings, stop: Promise<void>): 
     coordinator.Heartbeat({ ...info, cachedBytes: cache.bytes }, timeoutMs);
   const onBeat = (reply?: HeartbeatReply): void => {
     server.setHealthy(reply !== undefined && !info.draining);
-    if (!reply || cache.bytes === 0) return;
-    cache.keepOnly(reply.scopes);
-    if (reply.scopes.length > 0) return;
-    tasks.buffers.clear();
-    collectGarbage();
+    if (reply) cache.keepOnly(reply.scopes);
   };
   const stopped = new AbortController();
   const { signal } = stopped;
   const address = formatAddress(settings.coordinator);
   try {
     await Promise.race([stop, keepBeating({ coordinator: address, send, onBeat, log, signal })]);
-    log.info({ tasks: tasks.inHand }, 'draining');
+    log.info('draining');
     info.draining = true;
     await send(FAREWELL_MS).catch(() => undefined);
   } finally {

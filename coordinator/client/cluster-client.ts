@@ -3,7 +3,7 @@ import { setTimeout } from 'node:timers/promises';
 import { status } from '@grpc/grpc-js';
 import type { Access } from '../../proto/access.js';
 import { formatAddress, type Address } from '../../proto/address.js';
-import { cut } from '../../proto/chunks.js';
+import { toChunks } from '../../proto/chunks.js';
 import { connect, type Connection } from '../../proto/connection.js';
 import type { ClusterStatus, RunStatus, Upload } from '../../proto/generated.js';
 import { hasStatus, isDisconnection } from '../../proto/rpc-error.js';
@@ -170,5 +170,5 @@ export class ClusterClient {
 
 function* upload(head: Partial<Upload>, pieces: Iterable<Uint8Array>): Generator<Partial<Upload>> {
   yield head;
-  for (const data of cut(pieces)) yield { data };
+  yield* toChunks(pieces);
 }

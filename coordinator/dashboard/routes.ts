@@ -1,4 +1,5 @@
 import { readFile } from 'node:fs/promises';
+import { builtFile } from '../../src/files/built-file.js';
 import { clusterStatus, type Parts } from '../parts.js';
 import type { Problems } from './problems.js';
 import type { CurvePoint, Overview } from './view.js';
@@ -27,7 +28,7 @@ export function routesOf(parts: Parts, problems: Problems): Map<string, Route> {
 }
 
 function file(type: string, name: string): Route {
-  return async () => [type, await readFile(new URL(`page/${name}`, import.meta.url))];
+  return async () => [type, await readFile(builtFile(`coordinator/dashboard/page/${name}`))];
 }
 
 function json(make: (query: URLSearchParams) => unknown): Route {

@@ -1,8 +1,9 @@
 import { Checkpoints } from '../../src/checkpoints/checkpoints.js';
 import { writeWhole } from '../../src/checkpoints/record-file.js';
 import { encodeRecord } from '../../src/checkpoints/record.js';
-import { Training, type TrainingHooks } from '../../src/em/training.js';
+import type { TrainingHooks } from '../../src/em/training.js';
 import { errorMessage } from '../../src/errors.js';
+import { startTraining } from '../../src/models/registry.js';
 import { writeLinksFile } from '../../src/studies/links-file.js';
 import type { Assignment } from './assignment.js';
 import { checkTraining } from './check-training.js';
@@ -22,14 +23,14 @@ export async function conductTraining(assignment: Assignment): Promise<void> {
     fence: () => run.fence().then(() => signal.throwIfAborted()),
   });
   const spec = checkTraining(await run.readSpec(), indexed.corpus);
-  const { state, history = [] } = (await checkpoints.load()) ?? {};
+  const { state, history = [] } = (await checkpoints.load(indexed.corpus, spec)) ?? {};
   Object.assign(run.facts, { history, iterations: state?.updates ?? 0 });
   const hooks: TrainingHooks = {
     signal,
     onProgress: (updates, planned) => run.advance(updates, planned),
     onModel: (model) => writeWhole(run.pathOf('model'), encodeRecord(model), run.fence),
   };
-  const training = await Training.start(indexed, spec, hooks, state);
+  const training = await startTraining(indexed, spec, hooks, state);
   const showProgress = (): void => run.advance(training.state.updates, training.plannedUpdates);
   // A run of hours is worth more than one checkpoint, so it goes on without.
   const checkpoint = (how: 'save' | 'saveIfDue'): Promise<void> =>

@@ -2,7 +2,6 @@ import { EventEmitter, once, setMaxListeners } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
 import type { RunStatus } from '../../proto/generated.js';
 import type { Log } from '../../proto/log.js';
-import { collectGarbage } from '../../src/arrays/collect-garbage.js';
 import { removeCheckpoints } from '../../src/checkpoints/checkpoints.js';
 import { errorMessage } from '../../src/errors.js';
 import type { Parts } from '../parts.js';
@@ -90,7 +89,6 @@ export class Scheduler {
     run.facts.state = 'running';
     const error = await this.conduct(run, active).then(() => undefined, errorMessage);
     if (!signal.aborted) await this.end(run, error === undefined ? 'done' : 'failed', error);
-    void setTimeout(1000, undefined, { ref: false }).then(collectGarbage);
   }
 
   private async conduct(run: Run, active: Active): Promise<void> {

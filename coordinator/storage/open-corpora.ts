@@ -1,6 +1,7 @@
 import { BlockStore } from '../../src/arrays/block-store.js';
 import { IndexedCorpus } from '../../src/em/indexed-corpus.js';
-import type { Runner } from '../../src/em/runner.js';
+import type { Threads } from '../../src/threads/threads.js';
+import { ClusterEngine } from '../workers/cluster-engine.js';
 import type { Dispatcher } from '../workers/dispatcher.js';
 import type { CorpusFiles } from './corpus-files.js';
 
@@ -22,7 +23,7 @@ export class OpenCorpora {
   constructor(
     readonly files: CorpusFiles,
     private readonly dispatcher: Dispatcher,
-    private readonly local: Runner,
+    private readonly threads: Threads,
   ) {}
 
   has(name: string): boolean {
@@ -40,12 +41,10 @@ export class OpenCorpora {
     return { indexed: (await entry.opened).indexed, release };
   }
 
-  /** Returns how many it closed. */
-  async closeUnused(sinceMs: number): Promise<number> {
+  async closeUnused(sinceMs: number): Promise<void> {
     const unused = [...this.entries].filter(([, e]) => e.users === 0 && e.lastUsedMs < sinceMs);
     for (const [name] of unused) this.entries.delete(name);
     for (const [, { opened }] of unused) await (await opened).close();
-    return unused.length;
   }
 
   private add(name: string): Entry {
@@ -58,11 +57,11 @@ export class OpenCorpora {
   private async open(name: string): Entry['opened'] {
     const { corpus, file } = await this.files.open(name);
     const store = new BlockStore(this.files.folder);
-    const runner = this.dispatcher.openScope();
+    const engine = new ClusterEngine(this.threads, this.dispatcher, corpus, this.files.folder);
     return {
-      indexed: new IndexedCorpus(corpus, store, runner, this.local),
+      indexed: new IndexedCorpus(corpus, store, engine),
       async close() {
-        runner.close();
+        engine.close();
         store.close();
         await file.close();
       },

@@ -2,8 +2,6 @@ import type { Connection } from '../../proto/connection.js';
 import type { WorkerInfo, WorkerStatus } from '../../proto/generated.js';
 import type { Attempt } from './task.js';
 
-/** One task computes on each thread while the next one's inputs arrive. */
-const SLOTS_PER_THREAD = 2;
 const FIRST_BENCH_MS = 10_000;
 const LONGEST_BENCH_MS = 600_000;
 
@@ -12,6 +10,8 @@ export class RemoteWorker {
   readonly attempts = new Set<Attempt>();
   lastHeardMs = performance.now();
   tasksDone = 0;
+  /** How fast one of its threads has been, against the others'. */
+  speed = 1;
   gone = false;
   /** Whether its last answer was an error. */
   isFailing = false;
@@ -24,17 +24,12 @@ export class RemoteWorker {
     readonly connection: Connection<'Worker'>,
   ) {}
 
-  /** Tasks in hand per thread. */
+  /** Partitions in hand per thread. */
   get load(): number {
-    return this.attempts.size / this.info.threads;
-  }
-
-  get hasRoom(): boolean {
-    return this.load < SLOTS_PER_THREAD;
-  }
-
-  get hasIdleThread(): boolean {
-    return this.load < 1;
+    return (
+      [...this.attempts].reduce((sum, { task }) => sum + task.share.partitions.length, 0) /
+      this.info.threads
+    );
   }
 
   get isBenched(): boolean {

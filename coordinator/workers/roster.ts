@@ -40,6 +40,14 @@ export class Roster {
     return this.all.filter((worker) => !worker.info.draining);
   }
 
+  /** Those that should get tasks now. One that is slow or failing is better than none. */
+  get usable(): RemoteWorker[] {
+    const { willing } = this;
+    const fit = willing.filter((worker) => !worker.isBenched);
+    const sound = willing.filter((worker) => !worker.isFailing);
+    return [fit, sound].find((workers) => workers.length > 0) ?? willing;
+  }
+
   async hear(info: WorkerInfo, caller: Caller): Promise<void> {
     validate('worker', INFO, info);
     const worker = this.workers.get(info.id);

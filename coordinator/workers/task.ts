@@ -1,39 +1,66 @@
 import { randomUUID } from 'node:crypto';
-import type { Arrays } from '../../src/arrays/arrays.js';
-import type { Task } from '../../src/kernels/kernel.js';
+import type { Answer, Inputs } from '../../proto/share-records.js';
+import type { Block } from '../../src/arrays/block.js';
+import type { BlockStore } from '../../src/arrays/block-store.js';
+import type { Partition } from '../../src/corpus/corpus.js';
 import type { RemoteWorker } from './remote-worker.js';
 
-/** The blocks of one open corpus, which workers keep until it closes. */
+/** One open corpus, whose blocks the workers keep until it closes. */
 export interface Scope {
   readonly id: string;
-  /** Who has been given each block. Only a hint: a worker fetches whatever it lacks. */
-  readonly holders: Map<string, Set<RemoteWorker>>;
+  /** How long a share takes, by kernel. */
+  readonly usualMs: Map<string, number>;
 }
 
-/** A task that has no result yet. */
-export interface PendingTask {
-  readonly task: Task;
+/** Partitions that one answer covers. */
+export interface RemoteShare {
+  readonly partitions: readonly Partition[];
+  /** The worker that keeps them. Any other can fetch them and answer in its place. */
+  readonly home: RemoteWorker;
+  /** The homes of all the corpus's shares. */
+  readonly homes: ReadonlySet<RemoteWorker>;
+}
+
+/** One share's part in one pass. */
+export interface Task {
+  readonly kernel: string;
   readonly scope: Scope;
+  readonly share: RemoteShare;
+  readonly inputs: Inputs;
+  /** The blocks that the inputs name. */
+  readonly blocks: readonly Block[];
+  /** Where a `map` keeps its results until their turn. */
+  readonly results?: BlockStore;
   readonly signal?: AbortSignal;
+  /** Hears how many partitions an attempt has done. */
+  readonly onProgress?: (done: number) => void;
+  /** Throws if the answer does not fit. */
+  readonly check?: (answer: Answer) => void;
+}
+
+export type Reply = Answer & { worker: RemoteWorker; results: Block[] };
+
+/** A task that has no answer yet. */
+export interface PendingTask extends Task {
   readonly attempts: Set<Attempt>;
   /** Attempts that a worker answered with an error, and attempts whose connection broke. */
   failures: number;
   losses: number;
-  resolve(result: Arrays): void;
+  resolve(reply: Reply): void;
   reject(error: unknown): void;
 }
 
-/** One try at one errand on one worker. */
+/** One try at one task on one worker. */
 export class Attempt {
   readonly id = randomUUID();
   readonly startedMs = performance.now();
   private readonly abandoned = new AbortController();
 
   constructor(
-    readonly errand: PendingTask,
+    readonly task: PendingTask,
     readonly worker: RemoteWorker,
   ) {
-    errand.attempts.add(this);
+    task.attempts.add(this);
     worker.attempts.add(this);
   }
 
@@ -47,7 +74,7 @@ export class Attempt {
   }
 
   abandon(): void {
-    this.errand.attempts.delete(this);
+    this.task.attempts.delete(this);
     this.worker.attempts.delete(this);
     this.abandoned.abort(ABANDONED);
   }

@@ -7,6 +7,28 @@ export function bytesOf(array: NumberArray): Uint8Array {
   return new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
 }
 
+/** An array's bytes in pieces of at most so many `items`, since Node 20 limits a view to 4 GiB. */
+export function piecesOf(array: NumberArray, items = 2 ** 26): Uint8Array[] {
+  return Array.from({ length: Math.ceil(array.length / items) }, (_, k) =>
+    bytesOf(array.subarray(k * items, (k + 1) * items)),
+  );
+}
+
+/** A copy of plain data, in which each typed array is replaced by what `change` makes of it. */
+export function mapArrays(value: unknown, change: (array: NumberArray) => unknown): unknown {
+  if (ArrayBuffer.isView(value)) return change(value as NumberArray);
+  if (Array.isArray(value)) return value.map((item) => mapArrays(item, change));
+  if (typeof value !== 'object' || value === null) return value;
+  return mapValues(value as Record<string, unknown>, (item) => mapArrays(item, change));
+}
+
+export function mapValues<From, To>(
+  record: Readonly<Record<string, From>>,
+  change: (value: From, name: string) => To,
+): Record<string, To> {
+  return Object.fromEntries(Object.entries(record).map(([name, v]) => [name, change(v, name)]));
+}
+
 /** Up to here, making a `Buffer` would cost more than it saves. */
 const FEW_BYTES = 2 ** 12;
 
@@ -23,33 +45,6 @@ export function withRoom<T extends NumberArray>(array: T, length: number): T {
   const larger = new Type(Math.max(length, Math.min(2 * array.length, 2 ** 32 - 1)));
   larger.set(array);
   return larger;
-}
-
-/** The distinct buffers behind `arrays`, to hand to another thread without a copy. */
-export function buffersOf(arrays: Arrays): ArrayBuffer[] {
-  const buffers = new Set(Object.values(arrays).map((array) => array.buffer));
-  return [...buffers].filter((buffer) => buffer instanceof ArrayBuffer);
-}
-
-interface ArrayType<T extends NumberArray> {
-  readonly BYTES_PER_ELEMENT: number;
-  new (buffer: ArrayBuffer): T;
-}
-
-/** A zeroed array that threads see without a copy. Tables must be such arrays. */
-export function sharedArray<T extends NumberArray>(Type: ArrayType<T>, length: number): T {
-  const buffer: ArrayBufferLike = new SharedArrayBuffer(length * Type.BYTES_PER_ELEMENT);
-  return new Type(buffer as never);
-}
-
-export function sharedCopy<T extends NumberArray>(array: T): T {
-  const copy = sharedArray(array.constructor as ArrayType<T>, array.length);
-  copy.set(array);
-  return copy;
-}
-
-export function asShared<T extends NumberArray>(array: T): T {
-  return array.buffer instanceof SharedArrayBuffer ? array : sharedCopy(array);
 }
 
 export function addAll(values: Float32Array | Float64Array, totals: Float64Array): void {

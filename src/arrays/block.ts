@@ -1,10 +1,15 @@
-import type { Arrays } from './arrays.js';
-import { offsetOf, unpack } from './pack.js';
-import { further, readFrom, type Place } from './place.js';
+import { readSync } from 'node:fs';
+import { LexalignError } from '../errors.js';
+import { copyBytes, piecesOf, type Arrays, type NumberArray } from './arrays.js';
+import { directoryOf, unpack } from './pack.js';
+import { sharedArray, type ArrayType } from './shared-memory.js';
+
+/** Where bytes rest: in shared memory, or in an open file. */
+export type Place = Uint8Array | { readonly fd: number; readonly offset: number };
 
 /**
- * Packed arrays in shared memory or in an open file, which never change once their maker hands them
- * on. Any thread of this process can read a block, and a remote worker caches it under its `id`.
+ * Packed arrays that never change. Any thread of this process can read a block, and a remote worker
+ * keeps it under its `id`.
  */
 export interface Block<Contents extends Arrays = Arrays> {
   readonly id: string;
@@ -17,34 +22,46 @@ export interface Block<Contents extends Arrays = Arrays> {
 /** Supplies room to read a block into. */
 export type Allocate = (length: number) => Uint8Array;
 
+const MOST_HEADER_BYTES = 4096;
+
 export function readBlockBytes(
   { place, length }: Block,
   allocate: Allocate = (size) => new Uint8Array(size),
 ): Uint8Array {
-  return place instanceof Uint8Array ? place : readFrom(place, allocate(length));
+  return place instanceof Uint8Array ? place : readInto(allocate(length), place, 0);
 }
-
-/** Where an array lies in a block that was made from `contents`. Only a block's maker may write there. */
-export function placeOf<Contents extends Arrays>(
-  block: Block<Contents>,
-  contents: Contents,
-  name: keyof Contents & string,
-): Place {
-  return further(block.place, offsetOf(contents, name));
-}
-
-/** Reading a small block's directory again would take longer than working on it. */
-const inMemory = new WeakMap<Uint8Array, Arrays>();
 
 export function readBlock<Contents extends Arrays>(
   block: Block<Contents>,
   allocate?: Allocate,
 ): Contents {
-  if (!(block.place instanceof Uint8Array))
-    return unpack(readBlockBytes(block, allocate)) as Contents;
-  const arrays = inMemory.get(block.place) ?? unpack(block.place);
-  inMemory.set(block.place, arrays);
-  return arrays as Contents;
+  return unpack(readBlockBytes(block, allocate)) as Contents;
+}
+
+/** Copies some of a block's arrays into shared memory. The block may be of any size. */
+export function readShared<Contents extends Arrays, Name extends keyof Contents & string>(
+  { place, length }: Block<Contents>,
+  names: readonly Name[],
+): Pick<Contents, Name> {
+  const header = readInto(new Uint8Array(Math.min(length, MOST_HEADER_BYTES)), place, 0);
+  const arrays: Arrays = {};
+  for (const listed of directoryOf(header).filter(({ name }) => names.includes(name as Name))) {
+    const array = (arrays[listed.name] = sharedArray(listed.Type as ArrayType, listed.length));
+    piecesOf(array).reduce((at, piece) => at + readInto(piece, place, at).length, listed.offset);
+  }
+  return arrays as Pick<Contents, Name>;
+}
+
+function readInto(bytes: Uint8Array, place: Place, at: number): Uint8Array {
+  if (place instanceof Uint8Array) copyBytes(place.subarray(at, at + bytes.length), bytes);
+  else {
+    for (let done = 0; done < bytes.length;) {
+      const count = readSync(place.fd, bytes, done, bytes.length - done, place.offset + at + done);
+      if (count === 0) throw new LexalignError('a file of partitions is cut short');
+      done += count;
+    }
+  }
+  return bytes;
 }
 
 /** One buffer that is used again and again, because fresh memory costs a page fault per 4 KiB. */
@@ -54,4 +71,13 @@ export function reusableBuffer(): Allocate {
     if (buffer.length < length) buffer = new Uint8Array(2 * length);
     return buffer.subarray(0, length);
   };
+}
+
+/** Views room from `allocate` as an array, whose contents are arbitrary. */
+export function arrayIn<T extends NumberArray>(
+  allocate: Allocate,
+  Type: ArrayType<T>,
+  length: number,
+): T {
+  return new Type(allocate(length * Type.BYTES_PER_ELEMENT).buffer as ArrayBuffer, 0, length);
 }

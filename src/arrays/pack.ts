@@ -1,6 +1,6 @@
-// One byte layout for named arrays in memory, on the wire and on disk. See docs/architecture.md.
+// One byte layout for named arrays in memory and on disk. See docs/architecture.md.
 import { LexalignError } from '../errors.js';
-import { bytesOf, type Arrays } from './arrays.js';
+import { piecesOf, type Arrays } from './arrays.js';
 
 const MAGIC = 'LXAR';
 const VERSION = 1;
@@ -35,15 +35,10 @@ export function pack(arrays: Arrays): Uint8Array[] {
   header.writeUInt32LE(VERSION, 4);
   header.writeUInt32LE(directory.length, 8);
   header.set(directory, PREFIX_BYTES);
-  return [header, ...Object.values(arrays).map(bytesOf)].flatMap((piece) => [
-    piece,
-    new Uint8Array(paddingAfter(piece.length)),
+  return [header, ...Object.values(arrays)].flatMap((array) => [
+    ...piecesOf(array),
+    new Uint8Array(paddingAfter(array.byteLength)),
   ]);
-}
-
-/** Where `pack` puts one of the arrays. The header and each array are followed by their padding. */
-export function offsetOf(arrays: Arrays, name: string): number {
-  return totalLength(pack(arrays).slice(0, 2 + 2 * Object.keys(arrays).indexOf(name)));
 }
 
 export function totalLength(pieces: Uint8Array[]): number {
@@ -53,20 +48,25 @@ export function totalLength(pieces: Uint8Array[]): number {
 /** Views packed bytes as arrays. It copies them only if they are not aligned. */
 export function unpack(packed: Uint8Array): Arrays {
   const bytes = packed.byteOffset % 8 === 0 ? packed : new Uint8Array(packed);
-  const { entries, headerBytes } = readHeader(bytes);
-  let offset = headerBytes + paddingAfter(headerBytes);
   return Object.fromEntries(
-    entries.map(([name, type, length]) => {
-      const size = length * TYPES[type].BYTES_PER_ELEMENT;
-      if (offset + size > bytes.length) throw damaged('they are cut short');
-      const array = new TYPES[type](bytes.buffer as ArrayBuffer, bytes.byteOffset + offset, length);
-      offset += size + paddingAfter(size);
-      return [name, array];
+    directoryOf(bytes).map(({ name, Type, length, offset }) => {
+      if (offset + length * Type.BYTES_PER_ELEMENT > bytes.length) {
+        throw damaged('they are cut short');
+      }
+      return [name, new Type(bytes.buffer as ArrayBuffer, bytes.byteOffset + offset, length)];
     }),
   );
 }
 
-function readHeader(bytes: Uint8Array): { entries: Entry[]; headerBytes: number } {
+interface Listed {
+  name: string;
+  Type: (typeof TYPES)[TypeName];
+  length: number;
+  offset: number;
+}
+
+/** Where each array lies. `bytes` need hold only the header. */
+export function directoryOf(bytes: Uint8Array): Listed[] {
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   if (buffer.length < PREFIX_BYTES || buffer.toString('latin1', 0, 4) !== MAGIC) {
     throw damaged('the magic number is missing');
@@ -83,7 +83,12 @@ function readHeader(bytes: Uint8Array): { entries: Entry[]; headerBytes: number 
     throw damaged('their directory is not JSON');
   }
   if (!Array.isArray(entries) || !entries.every(isEntry)) throw damaged('a bad directory entry');
-  return { entries, headerBytes };
+  let end = headerBytes;
+  return entries.map(([name, type, length]) => {
+    const offset = end + paddingAfter(end);
+    end = offset + length * TYPES[type].BYTES_PER_ELEMENT;
+    return { name, Type: TYPES[type], length, offset };
+  });
 }
 
 function isEntry(value: unknown): value is Entry {

@@ -1,3 +1,4 @@
+import { copyBytes } from '../arrays/arrays.js';
 import { LexalignError } from '../errors.js';
 
 /** Stored or received bytes that are not what was written. */
@@ -34,7 +35,7 @@ export class ByteReader {
     for (let done = 0; done < into.length;) {
       if (await this.atEnd()) throw new DamageError('it is cut short');
       const part = this.held.subarray(0, into.length - done);
-      into.set(part, done);
+      copyBytes(part, into, done);
       done += part.length;
       this.held = this.held.subarray(part.length);
     }

@@ -1,18 +1,19 @@
 import { readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Measurement, TrainingState } from '../em/training.js';
+import type { Corpus } from '../corpus/corpus.js';
+import type { Measurement, TrainingSpec, TrainingState } from '../em/training.js';
 import { fileError, LexalignError } from '../errors.js';
 import type { ModelOptions } from '../em/model.js';
 import { flagOf } from '../options/option.js';
 import { resolveOptions } from '../models/registry.js';
 import { DamageError } from './byte-reader.js';
+import { addKeys } from './format-1.js';
 import { refuseNewer } from './format.js';
 import { readRecord, writeWhole, type Fence } from './record-file.js';
 import { encodeRecord } from './record.js';
 import { RELEASE } from './release.js';
 
-/** The tables are stored without their keys, so a new order of their entries is a new format. */
-const FORMAT = 1;
+const FORMAT = 2;
 const FILE_NAME = /^checkpoint-(\d+)$/;
 
 export interface Checkpoint {
@@ -29,7 +30,7 @@ interface Stored extends Checkpoint {
 }
 
 export interface CheckpointSettings {
-  /** Names the corpus and the spec. A checkpoint of any other is refused. */
+  /** Names the corpus and what is trained. A checkpoint of any other is refused. */
   identity: string;
   /** Compared one by one, since a later release may have more options than the checkpoint. */
   options?: ModelOptions;
@@ -50,13 +51,13 @@ export class Checkpoints {
   ) {}
 
   /** The newest checkpoint that is whole, with its tables in shared memory. */
-  async load(): Promise<Checkpoint | undefined> {
+  async load(corpus: Corpus, spec: TrainingSpec): Promise<Checkpoint | undefined> {
     for (const step of await stepsIn(this.folder)) {
       try {
-        const checkpoint = await this.read(pathOf(this.folder, step));
+        const { format, state, history } = await this.read(pathOf(this.folder, step));
         this.lastGoodStep = step;
-        this.settings.onResume?.(checkpoint.state.updates);
-        return checkpoint;
+        this.settings.onResume?.(state.updates);
+        return { state: format === 1 ? await addKeys(state, corpus, spec) : state, history };
       } catch (error) {
         if (!(error instanceof DamageError)) throw error;
         this.settings.onWarning?.(`${error.message}; going back to an earlier iteration`);
@@ -96,7 +97,7 @@ export class Checkpoints {
     return removeCheckpoints(this.folder);
   }
 
-  private async read(path: string): Promise<Checkpoint> {
+  private async read(path: string): Promise<Stored> {
     const stored = (await readRecord(path, { shared: true })) as Stored;
     refuseNewer(path, stored.format, FORMAT);
     const difference = differenceOf(stored, this.settings);
@@ -112,7 +113,7 @@ export class Checkpoints {
           'the run goes on, but its last digits may differ from those of an unbroken run',
       );
     }
-    return { state: stored.state, history: stored.history };
+    return stored;
   }
 }
 

@@ -13,7 +13,7 @@ export interface LocalCheckpointSettings extends Omit<
   folder: string;
 }
 
-/** The checkpoints of the run that trains a spec on `corpus`. */
+/** The checkpoints of the run that trains on `corpus`. */
 export async function localCheckpoints(
   corpus: Corpus,
   { options, golds, measureLast, base, dictionary }: TrainingSpec,

@@ -1,9 +1,10 @@
-// A record is JSON that may hold typed arrays of any size, under a checksum. Checkpoints, jobs,
+// A record is JSON that may hold typed arrays of any size, under a checksum. Checkpoints, passes,
 // corpora and links all rest and travel as records. docs/cluster.md gives the layout.
 // Packed arrays would not do: they are views of one buffer, which Node 20 limits to 4 GiB.
 import { constants } from 'node:buffer';
 import { createHash } from 'node:crypto';
-import { bytesOf, sharedArray, type NumberArray } from '../arrays/arrays.js';
+import { piecesOf, type NumberArray } from '../arrays/arrays.js';
+import { sharedArray } from '../arrays/shared-memory.js';
 import { plural } from '../errors.js';
 import { DamageError, type ByteReader } from './byte-reader.js';
 import { FormatError, refuseNewer } from './format.js';
@@ -26,8 +27,18 @@ interface Placeholder {
   length: number;
 }
 
+interface RecordOptions {
+  /** Makes the arrays ones that threads see without a copy. */
+  shared?: boolean;
+  /** A record that is never stored can do without, and so saves hashing a table in each iteration. */
+  checksum?: boolean;
+}
+
 /** The record's bytes, in pieces that share memory with its arrays. */
-export function* encodeRecord(value: unknown): Generator<Uint8Array, void> {
+export function* encodeRecord(
+  value: unknown,
+  { checksum = true }: RecordOptions = {},
+): Generator<Uint8Array, void> {
   const arrays = new Map<NumberArray, Placeholder>();
   function replace(this: Record<string, unknown>, key: string, plain: unknown): unknown {
     const type = TYPE_NAMES.find((name) => this[key] instanceof TYPES[name]);
@@ -43,16 +54,18 @@ export function* encodeRecord(value: unknown): Generator<Uint8Array, void> {
   prefix.writeInt32LE(~VERSION, 8);
   prefix.writeUInt32LE(json.length, 12);
 
-  const hash = createHash('sha256');
-  for (const piece of [prefix, json, ...[...arrays.keys()].flatMap(piecesOf)]) {
-    hash.update(piece);
+  const hash = checksum ? createHash('sha256') : undefined;
+  for (const piece of [prefix, json, ...[...arrays.keys()].flatMap(shortPieces)]) {
+    hash?.update(piece);
     yield piece;
   }
-  yield hash.digest();
+  if (hash) yield hash.digest();
 }
 
-/** With `shared`, the arrays are ones that threads see without a copy. */
-export async function decodeRecord(reader: ByteReader, { shared = false } = {}): Promise<unknown> {
+export async function decodeRecord(
+  reader: ByteReader,
+  { shared = false, checksum = true }: RecordOptions = {},
+): Promise<unknown> {
   const prefix = await reader.read(PREFIX_BYTES);
   const version = prefix.readUInt32LE(4);
   // The version is written twice, to tell a newer format from a damaged one.
@@ -73,12 +86,12 @@ export async function decodeRecord(reader: ByteReader, { shared = false } = {}):
     return arrays[arrays.push(allocate(Type, length, shared)) - 1];
   });
 
-  const hash = createHash('sha256').update(prefix).update(json);
-  for (const piece of arrays.flatMap(piecesOf)) {
+  const hash = checksum ? createHash('sha256').update(prefix).update(json) : undefined;
+  for (const piece of arrays.flatMap(shortPieces)) {
     await reader.fill(piece);
-    hash.update(piece);
+    hash?.update(piece);
   }
-  if (!hash.digest().equals(await reader.read(CHECKSUM_BYTES))) {
+  if (hash && !hash.digest().equals(await reader.read(CHECKSUM_BYTES))) {
     throw new DamageError('its checksum is wrong');
   }
   return value;
@@ -110,8 +123,6 @@ function allocate(Type: typeof Uint8Array, length: number, shared: boolean): Num
   }
 }
 
-function piecesOf(array: NumberArray): Uint8Array[] {
-  return Array.from({ length: Math.ceil(array.length / ITEMS_PER_PIECE) }, (_, k) =>
-    bytesOf(array.subarray(k * ITEMS_PER_PIECE, (k + 1) * ITEMS_PER_PIECE)),
-  );
+function shortPieces(array: NumberArray): Uint8Array[] {
+  return piecesOf(array, ITEMS_PER_PIECE);
 }

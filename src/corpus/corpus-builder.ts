@@ -1,6 +1,6 @@
 import type { BlockStore } from '../arrays/block-store.js';
 import type { Corpus, Partition, Sentences } from './corpus.js';
-import { Partitioner, type PartitionSink, type Span } from './partitioner.js';
+import { Partitioner, type Span } from './partitioner.js';
 import { Vocabulary } from './vocabulary.js';
 
 const NOTHING: Span = { bytes: Buffer.alloc(0), start: 0, end: 0 };
@@ -11,17 +11,17 @@ export class CorpusBuilder {
   private pairs = 0;
   private readonly vocabularies = { source: new Vocabulary(), target: new Vocabulary() };
   private readonly partitions: Partition[] = [];
-  private readonly foreseen: Partition[] = [];
   private readonly partitioner: Partitioner;
 
   constructor(
     private readonly store: BlockStore,
     partitionCells?: number,
-    private readonly onLikely?: (partition: Partition) => void,
   ) {
-    const sink: PartitionSink = { keep: (cut) => this.append(this.partitions, cut) };
-    if (onLikely) sink.foresee = (cut) => this.append(this.foreseen, cut);
-    this.partitioner = new Partitioner(this.vocabularies, sink, partitionCells);
+    this.partitioner = new Partitioner(
+      this.vocabularies,
+      (cut) => this.append(cut),
+      partitionCells,
+    );
   }
 
   /** The size of the lines that are in no partition yet. */
@@ -48,14 +48,10 @@ export class CorpusBuilder {
     return { ...vocabularies, partitions, lines, pairs };
   }
 
-  /** A partition that was foreseen rightly keeps its block. */
-  private append(partitions: Partition[], sentences: Sentences): void {
-    const last = partitions.at(-1);
+  private append(sentences: Sentences): void {
+    const last = this.partitions.at(-1);
     const firstLine = last ? last.firstLine + last.lines : 0;
     const lines = sentences.sourceStarts.length - 1;
-    const known = this.foreseen.find((p) => p.firstLine === firstLine && p.lines === lines);
-    const partition = known ?? { firstLine, lines, sentences: this.store.put(sentences) };
-    partitions.push(partition);
-    if (!known) this.onLikely?.(partition);
+    this.partitions.push({ firstLine, lines, sentences: this.store.put(sentences) });
   }
 }

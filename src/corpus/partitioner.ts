@@ -27,13 +27,6 @@ function cellsOf(sourceLength: number, targetLength: number): number {
   return (sourceLength + 1) * (targetLength + 1);
 }
 
-export interface PartitionSink {
-  /** The sentences last until the next line is added. */
-  keep(sentences: Sentences): void;
-  /** Gets the first partitions early, as they will be cut if the corpus proves to be large. */
-  foresee?(sentences: Sentences): void;
-}
-
 interface Extent {
   lines: number;
   cells: number;
@@ -47,14 +40,15 @@ export class Partitioner {
   /** Of the lines that are held. */
   cells = 0;
   /** The partitions that the first held lines would make in a large corpus. */
-  private readonly foreseen: Extent[] = [];
+  private readonly closed: Extent[] = [];
   /** The held lines that are in none of those. */
   private readonly open: Extent = { lines: 0, cells: 0 };
   private isLarge = false;
 
   constructor(
     vocabularies: { source: Vocabulary; target: Vocabulary },
-    private readonly sink: PartitionSink,
+    /** The sentences last until the next line is added. */
+    private readonly keep: (sentences: Sentences) => void,
     private readonly partitionCells: number = DEFAULT_PARTITION_CELLS,
   ) {
     this.source = new PendingSide(vocabularies.source);
@@ -89,14 +83,13 @@ export class Partitioner {
     const full = this.extent(from, this.partitionCells);
     this.open.lines -= full.lines;
     this.open.cells -= full.cells;
-    this.isLarge ||= this.foreseen.length + 1 === EVEN_PARTS;
-    this.foreseen.push(full);
-    if (this.isLarge) for (const extent of this.foreseen.splice(0)) this.cut(extent);
-    else this.sink.foresee?.(this.sentences(from, from + full.lines));
+    this.isLarge ||= this.closed.length + 1 === EVEN_PARTS;
+    this.closed.push(full);
+    if (this.isLarge) for (const extent of this.closed.splice(0)) this.cut(extent);
   }
 
   private cut({ lines, cells }: Extent): void {
-    this.sink.keep(this.sentences(0, lines));
+    this.keep(this.sentences(0, lines));
     this.source.drop(lines, this.lines);
     this.target.drop(lines, this.lines);
     this.lines -= lines;

@@ -1,6 +1,6 @@
 import type { BlockStore } from '../arrays/block-store.js';
 import { LexalignError } from '../errors.js';
-import type { Corpus, Partition } from './corpus.js';
+import type { Corpus } from './corpus.js';
 import { CorpusBuilder } from './corpus-builder.js';
 import { corpusName, type CorpusText } from './corpus-text.js';
 import { visitPairs, type PairOptions } from './pairs.js';
@@ -13,8 +13,6 @@ export interface ReadOptions extends PairOptions {
 export interface ReadListeners {
   /** Hears now and then how many partitions there will be at least. */
   onPartitions?: (count: number) => void;
-  /** Hears of each partition as early as can be. If the corpus proves small, it is cut anew. */
-  onLikelyPartition?: (partition: Partition) => void;
 }
 
 const LINES_PER_REPORT = 1024;
@@ -25,7 +23,7 @@ export async function readCorpus(
   store: BlockStore,
   options: ReadOptions & ReadListeners = {},
 ): Promise<Corpus> {
-  const builder = new CorpusBuilder(store, options.partitionCells, options.onLikelyPartition);
+  const builder = new CorpusBuilder(store, options.partitionCells);
   const skipped = await visitPairs(text, options, {
     pair(pair) {
       builder.add(pair);

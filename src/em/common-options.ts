@@ -16,6 +16,11 @@ const ITERATION_COUNTS = wholeNumbers(0, 1_000_000);
 export const COMMON_OPTIONS = {
   iterations: numberOption('updates of the table before decoding', ITERATION_COUNTS, 5),
   tolerance: numberOption('stop once no probability moves by more', NOT_NEGATIVE, undefined),
+  prune: numberOption(
+    'drop word pairs whose probability falls under this; 0 keeps all',
+    between(0, 1),
+    undefined,
+  ),
   direction: choiceOption(
     'forward lets each target word pick a source word',
     ['forward', 'reverse', 'both'],

@@ -1,40 +1,38 @@
-import { sharedCopy } from '../arrays/arrays.js';
-import type { Block } from '../arrays/block.js';
 import type { BlockStore } from '../arrays/block-store.js';
-import type { Place } from '../arrays/place.js';
-import { release } from '../arrays/release.js';
-import type { Corpus, Partition, Sentences } from '../corpus/corpus.js';
+import type { Corpus, Partition } from '../corpus/corpus.js';
 import { splitByLength } from '../corpus/long-pairs.js';
-import { task } from '../kernels/kernel.js';
-import { indexPartition } from '../table/index-partition.js';
-import type { Direction, Forms, PartitionIndex } from '../table/index-partition.js';
-import { keepIndex, prepareMerge, type KeptIndex } from '../table/keep-index.js';
-import type { Layout, PartitionWords } from '../table/layout.js';
-import { ShapeBuilder } from '../table/shape.js';
+import type { Engine } from '../engine/engine.js';
+import { keptIn } from '../engine/kept-blocks.js';
+import { Share } from '../engine/share.js';
+import type { Layout, TrainedTable } from '../table/layout.js';
 import { formsOf, viewName, type View } from '../table/view.js';
-import type { TrainedTable } from './trained-model.js';
-import type { IndexAhead } from './index-ahead.js';
-import { inOrder, type Runner } from './runner.js';
+import { Memo } from '../threads/memo.js';
+import type { Threads } from '../threads/threads.js';
 
 interface Within {
   short: IndexedCorpus;
   long: ReadonlyMap<number, Partition>;
 }
 
-/** A corpus with the layouts built for it so far. Any number of runs can share one. */
+type Words = Pick<Layout, 'view' | 'numbering' | 'given' | 'generated'>;
+
+/** A corpus on an engine, with the layouts built for it so far. Any number of runs can share one. */
 export class IndexedCorpus {
-  private readonly layouts = new Map<string, Promise<Layout>>();
+  private readonly layouts = new Memo<string, Layout>();
   private readonly byMaxLength = new Map<number, Within>();
 
   constructor(
     readonly corpus: Corpus,
     readonly store: BlockStore,
-    /** Runs the passes over partitions. */
-    readonly runner: Runner,
-    /** Works on whole tables, so it must share this process's memory. */
-    readonly local: Runner = runner,
-    private readonly ahead?: IndexAhead,
+    readonly engine: Engine,
+    /** The parts of a corpus have its words, so they share these. */
+    private readonly wordsByView = new Map<string, Words>(),
   ) {}
+
+  /** On one machine, the whole corpus is one share. */
+  static onThreads(corpus: Corpus, store: BlockStore, threads: Threads): IndexedCorpus {
+    return new IndexedCorpus(corpus, store, new Share(threads, keptIn(store)));
+  }
 
   /** This corpus without its long pairs, and those pairs by partition. */
   within(maxLength: number): Within {
@@ -51,67 +49,44 @@ export class IndexedCorpus {
     return this.over({ ...this.corpus, partitions: [partition] });
   }
 
-  private over(corpus: Corpus): IndexedCorpus {
-    return new IndexedCorpus(corpus, this.store, this.runner, this.local, this.ahead);
-  }
-
-  /** A direction alone stands for its view of the words as they are. */
-  layout(viewOrDirection: View | Direction): Promise<Layout> {
-    const view =
-      typeof viewOrDirection === 'string' ? { direction: viewOrDirection } : viewOrDirection;
+  layout(view: View): Promise<Layout> {
     const name = viewName(view);
-    let layout = this.layouts.get(name);
-    if (!layout) {
-      layout = this.build(view);
-      this.layouts.set(name, layout);
-      layout.catch(() => this.layouts.delete(name));
-    }
-    return layout;
+    const words = this.wordsByView.get(name) ?? this.wordsIn(view);
+    this.wordsByView.set(name, words);
+    return this.layouts.get(name, () => this.index(words));
   }
 
-  /** A layout of one run's own. With `base`, it holds that table's words and pairs too. */
-  async build(view: View, base?: TrainedTable): Promise<Layout> {
-    const { corpus, store, runner } = this;
-    const known =
-      view.direction === 'forward'
-        ? [base?.given, base?.generated]
-        : [base?.generated, base?.given];
-    const source = formsOf(corpus.source, view, known[0]);
-    const target = formsOf(corpus.target, view, known[1]);
-    const forms = {
-      sourceForms: sharedCopy(source.formOf),
-      targetForms: sharedCopy(target.formOf),
+  /** A layout of one run's own, which holds the words and pairs of `base` too. */
+  layoutWith(base: TrainedTable): Promise<Layout> {
+    return this.index(this.wordsIn(base.view, base), base);
+  }
+
+  /** Lets a layout's pairs leave memory. The engine still has them, if a later run asks. */
+  forget(view: View): void {
+    this.layouts.forget(viewName(view));
+  }
+
+  private over(corpus: Corpus): IndexedCorpus {
+    return new IndexedCorpus(corpus, this.store, this.engine, this.wordsByView);
+  }
+
+  private async index(words: Words, base?: TrainedTable): Promise<Layout> {
+    return {
+      ...words,
+      ...(await this.engine.index(this.corpus.partitions, words.numbering, base)),
     };
-    const [given, generated] =
-      view.direction === 'forward' ? [source.forms, target.forms] : [target.forms, source.forms];
-    const indexes: Block<PartitionIndex>[] = [];
-    const words: Block<PartitionWords>[] = [];
-    const ranks: Place[] = [];
-    const sliceLengths: number[] = [];
-    const builder = new ShapeBuilder(this, generated.size, given.size, base);
-    const results = inOrder(corpus.partitions, runner, async ({ sentences }) => {
-      const kept = await this.index(sentences, view.direction, forms);
-      return { ...kept, slice: prepareMerge(store, kept, given.size) };
-    });
-    for await (const [{ slice, ...blocks }] of results) {
-      indexes.push(blocks.index);
-      words.push(blocks.words);
-      ranks.push(slice.ranks);
-      sliceLengths.push(slice.rowStarts[slice.rowStarts.length - 1]);
-      await builder.add(slice);
-    }
-    const shape = await builder.finish();
-    return { view, given, generated, shape, indexes, words, ranks, sliceLengths };
   }
 
-  private async index(
-    sentences: Block<Sentences>,
-    direction: Direction,
-    forms: Forms,
-  ): Promise<KeptIndex> {
-    const early = this.ahead?.take(sentences, direction, forms);
-    if (early) return early;
-    const arrays = await this.runner.run(task(indexPartition, direction, sentences, forms));
-    return keepIndex(this.store, arrays).finally(() => release(arrays));
+  private wordsIn(view: View, base?: TrainedTable): Words {
+    const { direction } = view;
+    const [from, to] = direction === 'forward' ? SIDES : SIDES.toReversed();
+    const given = formsOf(this.corpus[from], view, base?.given);
+    const generated = formsOf(this.corpus[to], view, base?.generated);
+    const forms = this.store.put({ givenForms: given.formOf, generatedForms: generated.formOf });
+    const sizes = { givenCount: given.forms.size, generatedCount: generated.forms.size };
+    const numbering = { direction, forms, ...sizes };
+    return { view, numbering, given: given.forms, generated: generated.forms };
   }
 }
+
+const SIDES = ['source', 'target'] as const;

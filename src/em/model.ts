@@ -2,9 +2,10 @@ import type { Arrays } from '../arrays/arrays.js';
 import type { Corpus } from '../corpus/corpus.js';
 import type { Context } from './context.js';
 import type { Stage } from './stage.js';
-import type { Kernel } from '../kernels/kernel.js';
 import { LEAST_PROBABILITY } from '../table/normalize.js';
+import type { Probabilities } from '../table/prune.js';
 import type { TableShape } from '../table/shape.js';
+import type { TableArrays } from '../table/table-arrays.js';
 import type { CommonOptions } from './common-options.js';
 import type { Option, OptionTable, OptionValue, ValuesOf } from '../options/option.js';
 
@@ -14,11 +15,6 @@ export type ModelOptions = CommonOptions & { readonly model: string } & Readonly
   >;
 
 type Options = OptionTable & { [Name in keyof CommonOptions]: Option<CommonOptions[Name]> };
-
-/** The arrays that belong to a table, by name, with their values for what training never saw. */
-export type TableArrays = Partial<
-  Record<string, { by: 'entry' | 'given' | 'generated'; unseenWord: number; unseenPair?: number }>
->;
 
 const USUAL_ARRAYS: TableArrays = {
   t: { by: 'entry', unseenWord: 1e-9, unseenPair: LEAST_PROBABILITY },
@@ -33,12 +29,12 @@ export interface Model<Table extends Options = Options, Name extends string = st
   readonly name: Name;
   readonly summary: string;
   readonly options: Table;
-  /** Every kernel that its stages use. */
-  readonly kernels: readonly Kernel[];
-  /** Set by a model whose tables are not simply one for each direction, over the words as written. */
-  readonly ownViews?: true;
+  /** Whether it drops its dead pairs without `--prune`. The papers' models stay exact. */
+  readonly dropsDeadPairs?: (corpus: Corpus) => boolean;
   /** Needed only by a model whose tables hold something other than `t`. */
   readonly arrays?: TableArrays;
+  /** Likewise: what `--prune` compares. */
+  readonly probabilities?: (arrays: Arrays) => Probabilities;
   /** Likewise: the counts behind a table, from its arrays and its given words' frequencies. */
   readonly fillCounts?: (
     counts: Float32Array,

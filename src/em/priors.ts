@@ -1,11 +1,13 @@
 // What a run knows before it reads its corpus: an earlier model, a dictionary, or both.
-import type { Layout } from '../table/layout.js';
-import type { Workshop } from '../table/ranges.js';
-import { viewName } from '../table/view.js';
+import { addAll } from '../arrays/arrays.js';
 import { dictionaryTable, type Dictionary } from '../table/dictionary.js';
+import type { TrainedTable } from '../table/layout.js';
 import { projectTable } from '../table/project.js';
-import { formCounts, tableCounts, type Role } from './table-counts.js';
-import type { TrainedModel, TrainedTable } from './trained-model.js';
+import type { Threads } from '../threads/threads.js';
+import type { Model } from './model.js';
+import { tableCounts } from './table-counts.js';
+import type { Table } from './table.js';
+import type { TrainedModel } from './trained-model.js';
 
 export interface Priors {
   /** Its tables start the run, and its counts are added to those of every iteration. */
@@ -13,28 +15,31 @@ export interface Priors {
   readonly dictionary?: Dictionary;
 }
 
-/** Counts by entry of `layout`, to be added before each M-step. */
-export async function knownCounts(
-  workshop: Workshop,
-  { base, dictionary }: Priors,
-  layout: Layout,
-): Promise<Float32Array[]> {
-  const sources: { table: TrainedTable; weights: Float32Array }[] = [];
-  const name = viewName(layout.view);
-  if (base) sources.push({ table: base.tables[name], weights: tableCounts(base, name) });
-  if (dictionary) sources.push(dictionaryTable(dictionary, layout.view));
-  const kinds = { weights: { by: 'entry', unseenWord: 0 } } as const;
-  return Promise.all(
-    sources.map(async ({ table, weights }) => {
-      const projected = await projectTable(workshop, table, { weights }, kinds, layout);
-      return projected.weights as Float32Array;
-    }),
-  );
-}
+const WEIGHTS = { weights: { by: 'entry', unseenWord: 0 } } as const;
 
-/** How often the base model saw each word. Its words come first in the layout, in its own order. */
-export function knownTokens({ base }: Priors, layout: Layout, role: Role): Float64Array {
-  const tokens = new Float64Array(layout[role].size);
-  if (base) tokens.set(formCounts(base, base.tables[viewName(layout.view)], role).subarray(1), 1);
-  return tokens;
+/** Adds the counts that were known before the run to those of an E-step. */
+export async function addPriors(
+  threads: Threads,
+  model: Model,
+  { base, dictionary }: Priors,
+  table: Table,
+  counts: Float64Array,
+): Promise<void> {
+  const add = async (
+    name: string,
+    read: () => { table: TrainedTable; weights: Float32Array },
+  ): Promise<void> => {
+    const known = await table.derived(name, async (layout) => {
+      const { table: keys, weights } = read();
+      return (await projectTable(threads, keys, { weights }, WEIGHTS, layout)).weights;
+    });
+    addAll(known as Float32Array, counts);
+  };
+  const { name, layout } = table;
+  if (base)
+    await add('base', () => ({
+      table: base.tables[name],
+      weights: tableCounts(model, base, name),
+    }));
+  if (dictionary) await add('dictionary', () => dictionaryTable(dictionary, layout.view));
 }

@@ -1,5 +1,5 @@
 import type { Arrays } from '../arrays/arrays.js';
-import type { Links } from '../links/links.js';
+import type { Pass, SumPass, Totals } from '../engine/engine.js';
 import type { Direction } from '../table/index-partition.js';
 
 /** Everything that a model learns, by part (such as `forward`) and then by name. */
@@ -10,26 +10,22 @@ export type Decoding = Direction | 'both';
 
 export type Objectives = Partial<Record<Direction, number>>;
 
-/** How sure a model is of one partition's links. */
-export interface LinkScores {
-  /** For each link, its posterior: the mean of the directions that were trained. */
-  posteriors: Float32Array;
-  /** For each line, the log-probability of the side that a direction generates. */
-  logProbabilities: Partial<Record<Direction, Float64Array>>;
-}
-
-/** A run of EM iterations under one set of equations. All its state is in the parameters. */
+/**
+ * Some EM iterations under one set of equations. It says what to compute, and schedules nothing. All
+ * its state is in the parameters.
+ */
 export interface Stage {
   readonly name: string;
   readonly iterations: number;
   /** Makes this stage's starting point from the previous stage's result, or from nothing. */
   begin(previous: Parameters): Promise<Parameters>;
-  /** One E-step and one M-step, in place. The objectives are those from before the update. */
-  update(parameters: Parameters): Promise<{ objectives: Objectives; largestChange: number }>;
-  /** An E-step alone. */
-  objectives(parameters: Parameters): Promise<Objectives>;
-  decode(parameters: Parameters, partition: number, decoding: Decoding): Promise<Links>;
-  score(parameters: Parameters, partition: number, links: Links): Promise<LinkScores>;
+  eStep(parameters: Parameters): SumPass[];
+  /** Of the whole corpus, from the totals of those passes. */
+  logLikelihoods(totals: readonly Totals[]): Objectives;
+  /** In place. Returns the largest change of a probability. */
+  mStep(parameters: Parameters, totals: readonly Totals[]): Promise<number>;
+  /** A pass whose kernel returns `Decoded`. */
+  decoder(parameters: Parameters, decoding: Decoding, withScores: boolean): Pass;
   /** Improves on the fixed values that a trained model has for words it never saw. */
   guessUnseen?(parameters: Parameters): Promise<void>;
 }

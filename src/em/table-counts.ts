@@ -1,10 +1,11 @@
 // The counts behind a trained table, as far as its probabilities and word frequencies tell them.
-import { sharedArray } from '../arrays/arrays.js';
+import { sharedArray } from '../arrays/shared-memory.js';
 import type { Side } from '../corpus/corpus.js';
-import { modelNamed } from '../models/registry.js';
+import type { TrainedTable } from '../table/layout.js';
 import { formsOf, type View } from '../table/view.js';
 import { vocabularyOf } from '../table/project.js';
-import type { TrainedModel, TrainedTable } from './trained-model.js';
+import type { Model } from './model.js';
+import type { TrainedModel } from './trained-model.js';
 
 export type Role = 'given' | 'generated';
 
@@ -28,11 +29,14 @@ export function formCounts(model: TrainedModel, table: TrainedTable, role: Role)
   return byForm;
 }
 
-export function tableCounts(model: TrainedModel, name: string): Float32Array {
+export function tableCounts(
+  { fillCounts }: Model,
+  model: TrainedModel,
+  name: string,
+): Float32Array {
   const [table, arrays] = [model.tables[name], model.parameters[name]];
   const tokens = formCounts(model, table, 'given');
   const counts = sharedArray(Float32Array, table.columns.length);
-  const { fillCounts } = modelNamed(model.options.model);
   if (fillCounts) fillCounts(counts, arrays, table, tokens);
   else table.columns.forEach((e, entry) => (counts[entry] = arrays.t[entry] * tokens[e]));
   return counts;

@@ -1,15 +1,12 @@
-import { secondsNow } from '../clock.js';
-import type { Links } from '../links/links.js';
+import type { Decoded } from '../links/decoded.js';
 import { coveredLines, type Gold } from '../links/place-gold.js';
 import { Scorer, type Scores } from '../links/score.js';
-import type { ModelOptions } from './model.js';
-import type { TrainedModel } from './trained-model.js';
 import type { IndexedCorpus } from './indexed-corpus.js';
+import { ModelOnCorpus, type Shapes } from './model-on-corpus.js';
+import type { Model, ModelOptions } from './model.js';
 import type { Priors } from './priors.js';
-import { Pace } from './pace.js';
-import { Run } from './run.js';
-import { inOrder } from './runner.js';
-import type { Decoding, LinkScores, Objectives, Parameters, Stage } from './stage.js';
+import type { Decoding, Objectives, Parameters, Stage } from './stage.js';
+import type { TrainedModel } from './trained-model.js';
 
 /** What to train. With the corpus, it decides every byte of the result. */
 export interface TrainingSpec extends Priors {
@@ -40,6 +37,7 @@ export interface Measurement {
 /** A run between two steps: all that it takes to go on. */
 export interface TrainingState {
   parameters: Parameters;
+  shapes: Shapes;
   stage: number;
   /** Updates made in this stage, and in all. */
   stageUpdates: number;
@@ -53,7 +51,7 @@ export interface TrainingHooks {
   signal?: AbortSignal;
   /** Hears how many updates are made, with a fraction for the current one, and how many are planned. */
   onProgress?: (updates: number, planned: number) => void;
-  /** Gets the model after the last links, if the spec saves it. */
+  /** Gets the model after the last links, if it is to be saved. */
   onModel?: (model: TrainedModel) => Promise<void> | void;
 }
 
@@ -63,31 +61,25 @@ export class Training {
     private readonly indexed: IndexedCorpus,
     private readonly spec: TrainingSpec,
     private readonly hooks: TrainingHooks,
-    private readonly run: Run,
-    private readonly pace: Pace,
+    private readonly model: ModelOnCorpus,
     readonly state: TrainingState,
   ) {}
 
   /** Starts a run, or goes on from a `state` that it then owns. */
   static async start(
+    definition: Model,
     indexed: IndexedCorpus,
     spec: TrainingSpec,
     hooks: TrainingHooks = {},
     resumed?: TrainingState,
   ): Promise<Training> {
     const started = secondsNow();
-    const { base, dictionary, options } = spec;
-    const pace = new Pace(2 * indexed.corpus.partitions.length);
-    const onPartitionDone = (): void => pace.tick();
-    const run = await Run.open(indexed, options, {
-      base,
-      dictionary,
-      signal: hooks.signal,
-      onPartitionDone,
-    });
-    const state = resumed ?? initialState(await run.begin());
+    const model = await ModelOnCorpus.open(definition, indexed, spec, hooks.signal);
+    if (resumed) model.resume(resumed.shapes);
+    const state = resumed ?? initialState(await model.begin());
+    state.shapes = model.shapes;
     state.seconds += secondsNow() - started;
-    return new Training(indexed, spec, hooks, run, pace, state);
+    return new Training(indexed, spec, hooks, model, state);
   }
 
   get done(): boolean {
@@ -96,7 +88,7 @@ export class Training {
 
   /** The most updates that the run can make. */
   get plannedUpdates(): number {
-    return this.run.stages.reduce((sum, stage) => sum + stage.iterations, 0);
+    return this.model.stages.reduce((sum, stage) => sum + stage.iterations, 0);
   }
 
   /** Measures the table and updates it, or finishes. After a failure, the state is not to be used. */
@@ -115,32 +107,25 @@ export class Training {
   }
 
   /** The links of the current table, partition by partition. The model is handed over after them. */
-  async *links(): AsyncGenerator<Links, void> {
-    const { corpus, runner } = this.indexed;
-    const decode = (partition: number): Promise<Links> =>
-      this.decode(partition, this.spec.options.direction);
-    for await (const [links] of inOrder([...corpus.partitions.keys()], runner, decode)) yield links;
+  async *links(withScores = false): AsyncGenerator<Decoded, void> {
+    const { stage, state, spec } = this;
+    const all = [...this.indexed.corpus.partitions.keys()];
+    yield* this.model.decode(stage, state.parameters, all, spec.options.direction, withScores);
     await this.handOverModel();
   }
 
-  /** Gives the model to `onModel`, if the spec saves it. */
+  /** Gives the model to `onModel`, if it is to be saved. */
   async handOverModel(): Promise<void> {
     const { save, tokenize } = this.spec;
     if (save)
-      await this.hooks.onModel?.({ ...(await this.run.model(this.state.parameters)), tokenize });
-  }
-
-  /** How sure the current table is of a partition's links. */
-  score(partition: number, links: Links): Promise<LinkScores> {
-    return this.stage.score(this.state.parameters, partition, links);
-  }
-
-  private decode(partition: number, decoding: Decoding): Promise<Links> {
-    return this.run.decode(this.state.stage, this.state.parameters, partition, decoding);
+      await this.hooks.onModel?.({
+        ...(await this.model.snapshot(this.state.parameters)),
+        tokenize,
+      });
   }
 
   private get stage(): Stage {
-    return this.run.stages[this.state.stage];
+    return this.model.stages[this.state.stage];
   }
 
   private get stageIsOver(): boolean {
@@ -151,7 +136,7 @@ export class Training {
     Pick<Measurement, 'direction' | 'objective' | 'scores'>[]
   > {
     const { state, spec } = this;
-    while (this.stageIsOver && state.stage + 1 < this.run.stages.length) {
+    while (this.stageIsOver && state.stage + 1 < this.model.stages.length) {
       Object.assign(state, { stage: state.stage + 1, stageUpdates: 0, converged: false });
       state.parameters = await this.stage.begin(state.parameters);
     }
@@ -160,26 +145,41 @@ export class Training {
 
     const directions = this.measuredDirections();
     const scores = await Promise.all(directions.map((direction) => this.scoreGolds(direction)));
-    const objectives = await (state.done ? this.stage.objectives(state.parameters) : this.update());
-    const { forward = 0, reverse = 0 } = objectives;
+    const { forward = 0, reverse = 0 } = await (state.done ? this.measure() : this.update());
+    const { pairs } = this.model;
+    const objectives = { forward: forward / pairs, reverse: reverse / pairs };
     return directions.map((direction, k) => ({
       direction,
-      objective: direction === 'both' ? forward + reverse : (objectives[direction] ?? 0),
+      objective:
+        direction === 'both' ? objectives.forward + objectives.reverse : objectives[direction],
       scores: scores[k],
     }));
   }
 
+  private async measure(): Promise<Objectives> {
+    return this.stage.logLikelihoods(await this.model.eStep(this.stage, this.state.parameters));
+  }
+
   private async update(): Promise<Objectives> {
     const { state } = this;
-    const { objectives, largestChange } = await this.pace.follow(
-      () => this.stage.update(state.parameters),
-      (fraction) => this.hooks.onProgress?.(state.updates + fraction, this.plannedUpdates),
-    );
+    const { logLikelihoods, largestChange } = await this.iterate();
+    await this.model.prune(state.parameters);
+    state.shapes = this.model.shapes;
     state.stageUpdates++;
     state.updates++;
     const { tolerance } = this.spec.options;
     state.converged = tolerance !== undefined && largestChange <= tolerance;
-    return objectives;
+    return logLikelihoods;
+  }
+
+  /** The totals end with this call, so their memory is free for pruning. */
+  private async iterate(): Promise<{ logLikelihoods: Objectives; largestChange: number }> {
+    const { model, stage, state } = this;
+    const totals = await model.eStep(stage, state.parameters, (share) =>
+      this.hooks.onProgress?.(state.updates + share, this.plannedUpdates),
+    );
+    const largestChange = await model.mStep(stage, state.parameters, totals);
+    return { logLikelihoods: stage.logLikelihoods(totals), largestChange };
   }
 
   /** `both` has no objective of its own, so it gets a row only when there are scores to give. */
@@ -192,20 +192,34 @@ export class Training {
   /** Decodes only the partitions that hold gold lines. */
   private async scoreGolds(decoding: Decoding): Promise<Scores[]> {
     const { golds } = this.spec;
+    const { partitions } = this.indexed.corpus;
     const scorers = golds.map((gold) => new Scorer(gold));
-    for (const [k, partition] of this.indexed.corpus.partitions.entries()) {
-      const ranges = golds.map((gold) => coveredLines(gold, partition));
-      if (ranges.every(([from, to]) => from >= to)) continue;
-      const links = await this.decode(k, decoding);
-      for (const scorer of scorers) scorer.add(links, partition.firstLine);
+    const numbers = [...partitions.keys()].filter((k) =>
+      golds.map((gold) => coveredLines(gold, partitions[k])).some(([from, to]) => from < to),
+    );
+    if (numbers.length === 0) return scorers.map((scorer) => scorer.scores());
+    let next = 0;
+    for await (const links of this.model.decode(
+      this.stage,
+      this.state.parameters,
+      numbers,
+      decoding,
+    )) {
+      const { firstLine } = partitions[numbers[next++]];
+      for (const scorer of scorers) scorer.add(links, firstLine);
     }
     return scorers.map((scorer) => scorer.scores());
   }
 }
 
+function secondsNow(): number {
+  return performance.now() / 1000;
+}
+
 function initialState(parameters: Parameters): TrainingState {
   return {
     parameters,
+    shapes: {},
     stage: 0,
     stageUpdates: 0,
     updates: 0,

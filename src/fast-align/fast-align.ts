@@ -3,10 +3,11 @@ import { readBlock, reusableBuffer } from '../arrays/block.js';
 import { BlockStore } from '../arrays/block-store.js';
 import type { Corpus } from '../corpus/corpus.js';
 import { readCorpus } from '../corpus/read-corpus.js';
-import { LocalThreads } from '../em/local-runner.js';
-import { Training } from '../em/training.js';
+import { IndexedCorpus } from '../em/indexed-corpus.js';
 import { withOutput, writeAll, type Output } from '../files/output.js';
 import { refuseOverwrite } from '../files/overwrite.js';
+import { startTraining } from '../models/registry.js';
+import { ThreadPool } from '../threads/thread-pool.js';
 import { alignStream } from '../trained/align-stream.js';
 import { sixDigits } from '../trained/lexicon-formats.js';
 import { forcedBytes, linkBytes, pairScores, scoredBytes, totalScore } from './lines.js';
@@ -37,17 +38,21 @@ async function trainAndAlign(
   const options = modelOptionsOf(given);
   const direction = directionOf(given);
   const store = new BlockStore();
-  const threads = new LocalThreads(given.threads);
+  const pool = new ThreadPool(given.threads);
   try {
     const corpus = await readCorpus({ input: given.input }, store, {
       ...AS_BYTES,
       onWarning,
-      ...threads.listeners(store, [direction]),
+      onPartitions: (count) => pool.prepareFor(count),
     });
     const settings = { ...given, mean_srclen_multiplier: lengthRatio(corpus, given) };
     log(`expected target length = source length * ${sixDigits(settings.mean_srclen_multiplier)}`);
-    const indexed = await threads.indexed(corpus, store);
-    const training = await Training.start(indexed, { options, golds: [], measureLast: false });
+    const indexed = IndexedCorpus.onThreads(
+      corpus,
+      store,
+      pool.threadsFor(corpus.partitions.length),
+    );
+    const training = await startTraining(indexed, { options, golds: [], measureLast: false });
     for (let iteration = 1; !training.done; iteration++) {
       log(`ITERATION ${iteration}${iteration === settings.iterations ? ' (FINAL)' : ''}`);
       await training.step();
@@ -56,25 +61,19 @@ async function trainAndAlign(
     if (settings.favor_diagonal) log(`     final tension: ${sixDigits(lambda[0])}`);
 
     let k = 0;
-    for await (const links of training.links()) {
-      const scores = settings.print_scores ? await training.score(k, links) : undefined;
-      const lines = {
-        corpus,
-        sentences: readBlock(corpus.partitions[k++].sentences),
-        links,
-        scores,
-      };
-      await output.write(scores ? scoredBytes(lines, settings) : linkBytes(lines, settings));
+    for await (const links of training.links(settings.print_scores)) {
+      const lines = { corpus, sentences: readBlock(corpus.partitions[k++].sentences), links };
+      await output.write((settings.print_scores ? scoredBytes : linkBytes)(lines, settings));
     }
     if (!table) return;
     const pruning = { beam: settings.beam_threshold, withNull: options.null };
     await writeAll(
       table,
-      tableLines(await indexed.layout(direction), t as Float32Array, pruning),
+      tableLines(await indexed.layout({ direction }), t as Float32Array, pruning),
       'latin1',
     );
   } finally {
-    await threads.close();
+    await pool.close();
     store.close();
   }
 }

@@ -4,7 +4,7 @@ import { lengthAt } from '../corpus/token-lines.js';
 import { log } from '../kernels/math.js';
 import { formatLinks } from '../links/format.js';
 import { invert, lineCount } from '../links/links.js';
-import type { AlignedLines } from '../em/align-batch.js';
+import type { AlignedLines } from '../trained/align-stream.js';
 import { sixDigits } from '../trained/lexicon-formats.js';
 import { directionOf, type FastAlignSettings } from './settings.js';
 
@@ -18,11 +18,11 @@ export function linkBytes({ links }: AlignedLines, { reverse }: FastAlignSetting
 
 /** Each pair's log-probability, with a Poisson term for the generated side's length. */
 export function pairScores(
-  { sentences, scores, links }: AlignedLines,
+  { sentences, links }: AlignedLines,
   settings: FastAlignSettings,
 ): number[] {
   const [given, generated]: Side[] = settings.reverse ? ['target', 'source'] : ['source', 'target'];
-  const logProbabilities = scores?.logProbabilities[directionOf(settings)] ?? [];
+  const logProbabilities = links[directionOf(settings)] ?? [];
   // With no NULL, the program still leaves p0 out of the diagonal prior.
   const perToken = settings.favor_diagonal && settings.no_null_word ? log(1 - settings.p0) : 0;
   return Array.from({ length: lineCount(links) }, (_, line) => {

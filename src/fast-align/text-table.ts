@@ -4,12 +4,11 @@ import { NULL_WORD, Vocabulary } from '../corpus/vocabulary.js';
 import { LexalignError, quote } from '../errors.js';
 import { LineReader } from '../files/line-reader.js';
 import { exp, log } from '../kernels/math.js';
-import type { Layout } from '../table/layout.js';
+import type { Layout, TrainedTable } from '../table/layout.js';
 import { LEAST_PROBABILITY } from '../table/normalize.js';
 import { tableOfEntries } from '../table/table-of-entries.js';
 import type { View } from '../table/view.js';
 import { sixDigits } from '../trained/lexicon-formats.js';
-import type { TrainedTable } from '../em/trained-model.js';
 
 const NULL_NAME = '<eps>';
 

@@ -1,6 +1,6 @@
 import { fileError } from '../errors.js';
 import { openFile } from './file-output.js';
-import { STDERR, STDOUT, writeStandard, type Descriptor } from './standard-streams.js';
+import { STDERR, STDOUT, writeStandard, type StandardStream } from './standard-streams.js';
 
 export interface Output {
   write(data: Uint8Array | string): Promise<void>;
@@ -66,11 +66,11 @@ async function openPath(path: string, atomic: boolean): Promise<Output> {
   return openFile(path, atomic);
 }
 
-function standardOutput(fd: Descriptor, name: string): Output {
+function standardOutput(stream: StandardStream, name: string): Output {
   return {
     write: (data) =>
       new Promise((resolve, reject) => {
-        writeStandard(fd, data, (error) => {
+        writeStandard(stream, data, (error) => {
           if (error) reject(fileError('write', name, error));
           else resolve();
         });

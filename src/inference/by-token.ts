@@ -1,4 +1,4 @@
-// Gives a partition's tokens the values of their words. Each loop is a function of its own,
+// Goes between a partition's tokens and their words. Each loop is a function of its own,
 // since V8 takes several times as long to compile it within its caller.
 
 export function multiplyByWords(
@@ -7,6 +7,16 @@ export function multiplyByWords(
   products: Float32Array,
 ): void {
   for (let token = 0; token < words.length; token++) products[token] *= factors[words[token]];
+}
+
+export function sumByWord(
+  words: Uint16Array,
+  values: Float32Array,
+  wordCount: number,
+): Float64Array {
+  const sums = new Float64Array(wordCount);
+  for (let token = 0; token < words.length; token++) sums[words[token]] += values[token];
+  return sums;
 }
 
 export function classesOfTokens(words: Uint16Array, classOf: Float32Array): Uint8Array {

@@ -2,7 +2,7 @@
 import { sourceOf, targetOf, type Links } from '../links/links.js';
 import type { Direction, PartitionIndex } from '../table/index-partition.js';
 import type { Cells as CellsAddress } from '../kernels/generated.js';
-import type { LoadedPartition } from '../table/load-partition.js';
+import { longestGiven, type LoadedPartition } from '../table/load-partition.js';
 import { allocate, copyIn, wasm } from '../kernels/wasm.js';
 
 export interface Cells {
@@ -24,7 +24,7 @@ export function allocateCells(index: PartitionIndex): Cells {
   const rowOffsets = new Uint32Array(occurrences.length / 2);
   const size = placeRows(givenStarts, generatedStarts, occurrences, rowOffsets);
   // A short row is read as far as the longest in its group.
-  const pointer = allocate(4 * (size + index.sizes[1]));
+  const pointer = allocate(4 * (size + longestGiven(index)));
   return { address: wasm.newCells(pointer, copyIn(rowOffsets)), pointer, size, rowOffsets };
 }
 

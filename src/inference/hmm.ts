@@ -1,42 +1,48 @@
 // The E-step and the decoder of the one-way HMM.
-import type { Links } from '../links/links.js';
-import type { Direction, PartitionIndex } from '../table/index-partition.js';
-import { allocateCells, cellsOfLinks, collectCells, spreadCells, type Cells } from './cells.js';
+import { sumOf } from '../arrays/arrays.js';
 import { defineKernel } from '../kernels/kernel.js';
-import { loadPartition, type LoadedPartition } from '../table/load-partition.js';
-import { passOverPairs, type PairsPass, type SideResult } from './sentence-pairs.js';
 import { copyIn, copyOut, wasm } from '../kernels/wasm.js';
+import type { PartitionIndex } from '../table/index-partition.js';
+import { loadPartition, type LoadedPartition } from '../table/load-partition.js';
+import { sumByWord } from './by-token.js';
+import { allocateCells, cellsOfLinks, collectCells, spreadCells, type Cells } from './cells.js';
+import type { Inference, Scored } from './one-way.js';
+import { passOverPairs, type PairsPass, type SideResult } from './sentence-pairs.js';
 
-type Inputs = PartitionIndex & { t: Float32Array; jumps: Float32Array };
+export type HmmTable = { t: Float32Array; jumps: Float32Array };
 
-export const countHmm = defineKernel('count-hmm', (p0: number, arrays: Inputs) => {
-  const { cells, partition, values, nulls, logProbabilities, jumpCounts } = run(arrays, {
+const count = defineKernel('count-hmm', (p0: number, [table]: (PartitionIndex & HmmTable)[]) => {
+  const { cells, partition, values, nulls, logProbabilities, jumpCounts } = infer(table, {
     p0,
     countJumps: true,
   });
   collectCells(cells, partition, values);
-  const counts = copyOut(values, arrays.t);
-  const { rowStarts, generatedWords } = arrays;
-  const nullCounts = new Float64Array(rowStarts.length - 1);
-  generatedWords.forEach((word, token) => (nullCounts[word] += nulls[token]));
+  const counts = copyOut(values, table.t);
+  const { rowStarts, generatedWords, generatedIds } = table;
+  const nullCounts = sumByWord(generatedWords, nulls, generatedIds.length);
   for (let row = 1; row < nullCounts.length; row++) counts[rowStarts[row]] = nullCounts[row];
-  return { counts, logProbabilities, jumpCounts };
+  const logLikelihood = { values: Float64Array.of(sumOf(logProbabilities)) };
+  return { counts: [counts], sums: { logLikelihood, jumps: { values: jumpCounts } } };
 });
 
-export const chooseHmm = defineKernel('choose-hmm', (p0: number, arrays: Inputs) => ({
-  choices: run(arrays, { p0, choose: true }).choices,
-}));
+const choose = defineKernel(
+  'choose-hmm',
+  (p0: number, table: PartitionIndex & HmmTable) => infer(table, { p0, choose: true }).choices,
+);
 
-export const scoreHmm = defineKernel(
+const score = defineKernel(
   'score-hmm',
-  ({ p0, direction }: { p0: number; direction: Direction }, arrays: Inputs & Links) => {
-    const { cells, logProbabilities } = run(arrays, { p0 });
-    return { posteriors: cellsOfLinks(cells, arrays, direction, arrays), logProbabilities };
+  (p0: number, { table, direction, links }: Scored<HmmTable>) => {
+    const { cells, logProbabilities } = infer(table, { p0 });
+    return { posteriors: cellsOfLinks(cells, table, direction, links), logProbabilities };
   },
 );
 
-function run(
-  arrays: Inputs,
+/** Its setting is p0. */
+export const HMM: Inference<number, HmmTable> = { count, choose, score };
+
+function infer(
+  arrays: PartitionIndex & HmmTable,
   pass: Pick<PairsPass, 'p0' | 'countJumps' | 'choose'>,
 ): SideResult & { cells: Cells; partition: LoadedPartition; values: number; nulls: Float32Array } {
   const { t, jumps, rowStarts, givenWords, generatedWords } = arrays;

@@ -1,14 +1,16 @@
 // The E-step and the decoder of every model whose tokens choose their links independently.
 import { pick } from '../arrays/arrays.js';
-import type { Links } from '../links/links.js';
-import type { Direction, PartitionIndex } from '../table/index-partition.js';
-import { allocateCells, cellsOfLinks } from './cells.js';
+import type { Terms } from '../engine/engine.js';
 import type { Scorer } from '../kernels/generated.js';
 import { defineKernel } from '../kernels/kernel.js';
-import { PER_CELL, PER_TOKEN, Runs } from '../table/lengths.js';
-import { loadPartition, type LoadedPartition } from '../table/load-partition.js';
 import { log } from '../kernels/math.js';
 import { allocate, copyIn, copyOut, wasm } from '../kernels/wasm.js';
+import type { PartitionIndex } from '../table/index-partition.js';
+import { PER_CELL, PER_TOKEN, Segments } from '../table/lengths.js';
+import { loadPartition, type LoadedPartition } from '../table/load-partition.js';
+import { allocateCells, cellsOfLinks } from './cells.js';
+import type { Inference, Scored } from './one-way.js';
+import { fillPositions, type Positions } from './positions.js';
 
 /** β = 0 would give a pair no count at all, and dice and d can both reach 1. */
 export const LEAST_BETA = 0.01;
@@ -39,19 +41,15 @@ export interface Scoring {
   statistic?: (typeof STATISTICS)[number];
 }
 
-/** `t` and `betas` are slices of tables. `positions` has a run for each of the partition's lengths. */
-export type Slices =
-  | { t: Float32Array }
-  | { t: Float32Array; betas: Float32Array }
-  | { t: Float32Array; positions: Float32Array };
+/** `t` and `betas` go by entry. A statistic is summed by the pairs of `lengths`. */
+export type Table = { t: Float32Array; betas?: Float32Array } & Partial<Positions>;
 
-/** Returns β-weighted counts in the order of the slice, and the partition's log-likelihood. */
-export const countLinks = defineKernel(
+/** Returns β-weighted counts, the log-likelihood, and the statistic as `distance` and `byLengths`. */
+const count = defineKernel(
   'count-links',
-  (scoring: Scoring, arrays: PartitionIndex & Slices) => {
-    const { partition, scorer, values, betas, runs } = load(scoring, arrays);
-    const byLengths =
-      'positions' in arrays ? arrays.positions.fill(0) : new Float32Array(runs.size);
+  (scoring: Scoring, [table]: (PartitionIndex & Table)[]): Terms => {
+    const { partition, scorer, values, betas, segments } = load(scoring, table);
+    const byLengths = new Float32Array(segments.size);
     const byLengthsPointer = copyIn(byLengths);
     const statistic = STATISTICS.indexOf(scoring.statistic ?? 'none');
     const step = wasm.newEStep(scorer, scoring.epsilon ?? 0, statistic, byLengthsPointer);
@@ -61,47 +59,46 @@ export const countLinks = defineKernel(
       logLikelihood = wasm.countRows(step, from, to, logLikelihood, values, dense, counts);
     });
     // Simion et al., Fig. 3, line 18, for a β that belongs to the word pair.
-    if (betas) wasm.multiplyAll(values, betas, arrays.t.length);
+    if (betas) wasm.multiplyAll(values, betas, table.t.length);
     return {
-      counts: copyOut(values, arrays.t),
-      logLikelihood: Float64Array.of(logLikelihood),
-      distance: Float64Array.of(wasm.totalDistance(step)),
-      lengths: runs.keys.slice(),
-      byLengths: copyOut(byLengthsPointer, byLengths),
+      counts: [copyOut(values, table.t)],
+      sums: {
+        logLikelihood: { values: Float64Array.of(logLikelihood) },
+        distance: { values: Float64Array.of(wasm.totalDistance(step)) },
+        byLengths: {
+          values: copyOut(byLengthsPointer, byLengths),
+          places: table.lengths && segments.placesAmong(table.lengths),
+        },
+      },
     };
   },
 );
 
-/** Returns, for each generated token, the given position that it links to: from 1, or 0 for none. */
-export const chooseLinks = defineKernel(
-  'choose-links',
-  (scoring: Scoring, arrays: PartitionIndex & Slices) => {
-    const { partition, scorer, values } = load(scoring, arrays);
-    const choices = new Uint16Array(arrays.occurrences.length / 2);
-    const pointer = allocate(choices.byteLength);
-    partition.overRows((from, to) =>
-      wasm.chooseInRows(scorer, from, to, values, partition.dense, pointer),
-    );
-    return { choices: copyOut(pointer, choices) };
-  },
-);
+const choose = defineKernel('choose-links', (scoring: Scoring, table: PartitionIndex & Table) => {
+  const { partition, scorer, values } = load(scoring, table);
+  const choices = new Uint16Array(table.generatedWords.length);
+  const pointer = allocate(choices.byteLength);
+  partition.overRows((from, to) =>
+    wasm.chooseInRows(scorer, from, to, values, partition.dense, pointer),
+  );
+  return copyOut(pointer, choices);
+});
 
-/** Returns the posterior of each link, and the log-probability of each generated sentence. */
-export const scoreLinks = defineKernel(
+const score = defineKernel(
   'score-links',
-  (scoring: Scoring & { direction: Direction }, arrays: PartitionIndex & Slices & Links) => {
-    const { partition, scorer, values } = load(scoring, arrays);
-    const cells = allocateCells(arrays);
-    const tokens = new Float32Array(arrays.occurrences.length / 2);
+  (scoring: Scoring, { table, direction, links }: Scored<Table>) => {
+    const { partition, scorer, values } = load(scoring, table);
+    const cells = allocateCells(table);
+    const tokens = new Float32Array(table.generatedWords.length);
     const pointer = allocate(tokens.byteLength);
     const [dense, epsilon] = [partition.dense, scoring.epsilon ?? 0];
     partition.overRows((from, to) =>
       wasm.posteriorsOfRows(scorer, cells.address, from, to, values, dense, epsilon, pointer),
     );
     copyOut(pointer, tokens);
-    const starts = arrays.generatedStarts;
+    const starts = table.generatedStarts;
     return {
-      posteriors: cellsOfLinks(cells, arrays, scoring.direction, arrays),
+      posteriors: cellsOfLinks(cells, table, direction, links),
       logProbabilities: new Float64Array(starts.length - 1).map((_, line) =>
         tokens.subarray(starts[line], starts[line + 1]).reduce((sum, p) => sum + log(p), 0),
       ),
@@ -109,40 +106,59 @@ export const scoreLinks = defineKernel(
   },
 );
 
-function load(
-  scoring: Scoring,
-  arrays: PartitionIndex & Slices,
-): { partition: LoadedPartition; scorer: Scorer; values: number; betas?: number; runs: Runs } {
+export const INDEPENDENT: Inference<Scoring, Table> = { count, choose, score };
+
+interface Loaded {
+  partition: LoadedPartition;
+  scorer: Scorer;
+  values: number;
+  betas?: number;
+  /** Of the partition's own pairs of lengths. */
+  segments: Segments;
+}
+
+function load(scoring: Scoring, table: PartitionIndex & Table): Loaded {
   const { prior, nullWeight, lambda = 0, beta = 1 } = scoring;
+  const { t } = table;
   wasm.freeAll();
-  const partition = loadPartition(arrays);
-  const runs = loadRuns(partition, scoring, arrays);
+  const partition = loadPartition(table);
+  const segments = loadSegments(partition, scoring, table);
   const priorAddress = wasm.newPrior(
     partition.address,
     PRIORS.indexOf(prior),
     nullWeight === '1/(l+1)' ? -1 : nullWeight,
     Math.min(lambda, GREATEST_LAMBDA),
-    'positions' in arrays ? copyIn(arrays.positions) : 0,
+    prior === 'table' ? loadPositions(segments, table, nullWeight !== 0) : 0,
   );
   const alphaIsPrior = prior !== 'flat' && !scoring.flatAlpha;
   const scorer = wasm.newScorer(priorAddress, alphaIsPrior, beta === '1-d', LEAST_BETA);
-  const values = copyIn(arrays.t);
-  wasm.prepareValues(scorer, values, arrays.t.length);
-  if (beta === '1-d' || (beta === 1 && !('betas' in arrays)))
-    return { partition, scorer, values, runs };
+  const values = copyIn(t);
+  wasm.prepareValues(scorer, values, t.length);
+  if (beta === '1-d' || (beta === 1 && !table.betas))
+    return { partition, scorer, values, segments };
   // A β that belongs to the word pair is applied once per pair, not once per cell.
-  const betas = copyIn('betas' in arrays ? arrays.betas : arrays.t.fill(beta));
-  wasm.raiseAll(values, betas, arrays.t.length);
-  return { partition, scorer, values, betas, runs };
+  const betas = copyIn(table.betas ?? new Float32Array(t.length).fill(beta));
+  wasm.raiseAll(values, betas, t.length);
+  return { partition, scorer, values, betas, segments };
 }
 
-function loadRuns(
+function loadSegments(
   partition: LoadedPartition,
   { prior, statistic = 'none' }: Scoring,
   index: PartitionIndex,
-): Runs {
-  if (prior !== 'table' && statistic === 'none') return new Runs(new Uint32Array(0), PER_TOKEN);
-  const runs = new Runs(index.lengths, prior === 'table' ? PER_CELL : PER_TOKEN);
-  wasm.setSentenceOffsets(partition.address, copyIn(pick(runs.starts, index.lengthsOfSentences)));
-  return runs;
+): Segments {
+  if (prior !== 'table' && statistic === 'none') return new Segments(new Uint32Array(0), PER_TOKEN);
+  const segments = new Segments(index.lengthPairs, prior === 'table' ? PER_CELL : PER_TOKEN);
+  wasm.setSentenceOffsets(
+    partition.address,
+    copyIn(pick(segments.starts, index.lengthsOfSentences)),
+  );
+  return segments;
+}
+
+function loadPositions({ keys, size }: Segments, table: Table, withNull: boolean): number {
+  const pointer = allocate(4 * size);
+  const positions = new Float32Array(wasm.memory.buffer, pointer, size);
+  fillPositions({ lengths: keys, positions }, table, withNull);
+  return pointer;
 }

@@ -1,144 +1,174 @@
-// The passes of the joint model: both directions at once, over one or more views of the words.
-// Every view's index is a forward one, so side 0 is the source and side 1 the target.
-import type { Arrays } from '../arrays/arrays.js';
-import type { Links } from '../links/links.js';
-import type { PartitionIndex } from '../table/index-partition.js';
-import { addByWord } from '../table/layout.js';
-import { addWordsToLines, classesOfTokens, multiplyByWords } from './by-token.js';
-import { allocateCells, cellsOfLinks, collectCells, spreadCells, type Cells } from './cells.js';
+// The E-step and the decoder of the joint model: both directions at once, over one or more views of
+// the words. Every view's index is a forward one, so side 0 is the source and side 1 the target.
+import { sumOf } from '../arrays/arrays.js';
+import type { Addends, Terms } from '../engine/engine.js';
 import { defineKernel } from '../kernels/kernel.js';
-import { loadPartition, type LoadedPartition } from '../table/load-partition.js';
 import { rootsOf } from '../kernels/math.js';
-import { passOverPairs, type PairsPass, type SideResult } from './sentence-pairs.js';
 import { copyIn, copyOut, wasm } from '../kernels/wasm.js';
+import type { Decoded } from '../links/decoded.js';
+import type { PartitionIndex } from '../table/index-partition.js';
+import { loadPartition, type LoadedPartition } from '../table/load-partition.js';
+import { gather } from '../table/shape.js';
+import { addWordsToLines, classesOfTokens, multiplyByWords, sumByWord } from './by-token.js';
+import { allocateCells, cellsOfLinks, collectCells, spreadCells, type Cells } from './cells.js';
+import { chosenLinks, mergeLinks, type Merge } from './chosen-links.js';
+import { passOverPairs, type PairsPass, type SideResult } from './sentence-pairs.js';
 
 /** The lift of two words that never translate each other. */
 export const LEAST_LIFT = 1e-3;
 
-/**
- * View v has the slice `lifts{v}`, and by word of side s, `nulls{v}{s}` and `shares{v}{s}`. The
- * first view also has `classes{s}`. `jumps{s}` belongs to the model that generates side s.
- */
-export type JointInputs = Record<string, Float32Array>;
+export const SIDES = [0, 1] as const;
+type Side = (typeof SIDES)[number];
 
-/** Returns `counts{v}` by entry, `nulls{v}{s}` by word, `jumps{s}`, and each side's log-likelihood. */
-export const countJoint = defineKernel('count-joint', (p0: number, inputs: JointInputs, blocks) => {
-  const { cells, views, nulls, sides } = run(inputs, blocks, {
-    p0,
-    merge: 'product',
-    countJumps: true,
-  });
-  const result: Record<string, Float32Array | Float64Array> = {};
-  views.forEach(({ index, partition, values }, v) => {
-    collectCells(cells, partition, values);
-    result[`counts${v}`] = copyOut(values, inputs[`lifts${v}`]);
-    for (const side of SIDES) {
-      const byWord = new Float64Array(inputs[`nulls${v}${side}`].length);
-      addByWord(wordsOf(index, side), nulls[side], byWord);
-      result[`nulls${v}${side}`] = byWord;
-    }
-  });
+/** Such arrays end in their side. */
+export type BySide<Name extends string> = Record<`${Name}${Side}`, Float32Array>;
+
+type ByWord = 'frequency' | 'linked' | 'nulls' | 'classes';
+
+/** What the model learns in one view. See models/joint/lexicon.ts. */
+export type Lexicon = { lifts: Float32Array } & BySide<ByWord>;
+
+/** The first view also brings the jumps of the model that generates each side. */
+type View = PartitionIndex & Lexicon & BySide<'jumps'>;
+
+/** Returns counts by view, and the sums `nulls{view}{side}`, `jumps{side}` and `logLikelihoods`. */
+export const countJoint = defineKernel('count-joint', (p0: number, views: View[]): Terms => {
+  const { cells, loaded, nulls, sides } = infer(views, { p0, merge: 'product', countJumps: true });
+  const logLikelihoods = Float64Array.from(SIDES, (side) =>
+    sumOf(logRatios(sides[side], views, side)),
+  );
+  const sums: Record<string, Addends> = { logLikelihoods: { values: logLikelihoods } };
   for (const side of SIDES) {
-    result[`jumps${side}`] = sides[side].jumpCounts;
-    result[`logs${side}`] = logRatios(sides[side], inputs, blocks, side);
+    sums[`jumps${side}`] = { values: sides[side].jumpCounts };
+    views.forEach((view, v) => {
+      const { words, ids } = textOf(view, side);
+      sums[`nulls${v}${side}`] = { values: sumByWord(words, nulls[side], ids.length), places: ids };
+    });
   }
-  return result;
+  const counts = loaded.map(({ partition, values }, v) => {
+    collectCells(cells, partition, values);
+    return copyOut(values, views[v].lifts);
+  });
+  return { counts, sums };
 });
 
-export const linkJoint = defineKernel(
-  'link-joint',
-  (settings: { p0: number; threshold: number }, inputs: JointInputs, blocks) =>
-    run(inputs, blocks, { ...settings, merge: 'mean' }).links,
-);
+interface Decoder {
+  p0: number;
+  /** `posterior` takes the cells whose mean posterior is above `threshold`. */
+  merge: Merge | 'posterior';
+  threshold: number;
+  withScores: boolean;
+}
 
-export const chooseJoint = defineKernel(
-  'choose-joint',
-  (p0: number, inputs: JointInputs, blocks) => {
-    const [reverse, forward] = run(inputs, blocks, { p0, merge: 'mean', choose: true }).sides;
-    return { forward: forward.choices, reverse: reverse.choices };
+export const decodeJoint = defineKernel(
+  'decode-joint',
+  ({ p0, merge, threshold, withScores }: Decoder, views: View[]): Decoded => {
+    const found = infer(views, {
+      p0,
+      merge: 'mean',
+      ...(merge === 'posterior' ? { threshold } : { choose: true }),
+    });
+    const links =
+      merge === 'posterior'
+        ? found.links
+        : mergeLinks(merge, (direction) => {
+            const side = direction === 'forward' ? 1 : 0;
+            return chosenLinks(textOf(views[0], side).starts, found.sides[side].choices, direction);
+          });
+    if (!withScores) return links;
+    // Merging uses the module's memory, where the cells were.
+    const { cells, sides } = merge === 'posterior' ? found : infer(views, { p0, merge: 'mean' });
+    const posteriors = cellsOfLinks(cells, views[0], 'forward', links);
+    const [reverse, forward] = SIDES.map((side) => logRatios(sides[side], views, side));
+    return { ...links, posteriors, forward, reverse };
   },
 );
 
-export const scoreJoint = defineKernel('score-joint', (p0: number, arrays: Arrays, blocks) => {
-  const inputs = arrays as JointInputs;
-  const { cells, views, sides } = run(inputs, blocks, { p0, merge: 'mean' });
-  const [reverse, forward] = SIDES.map((side) => logRatios(sides[side], inputs, blocks, side));
-  const posteriors = cellsOfLinks(cells, views[0].index, 'forward', arrays as Links);
-  return { posteriors, forward, reverse };
-});
+/** Returns the sums `tokens{side}`: how often each word occurs. */
+export const countTokens = defineKernel(
+  'count-tokens',
+  (_: null, [index]: PartitionIndex[]): Terms => {
+    const [tokens0, tokens1] = SIDES.map((side) => {
+      const { words, ids } = textOf(index, side);
+      return {
+        values: sumByWord(words, new Float32Array(words.length).fill(1), ids.length),
+        places: ids,
+      };
+    });
+    return { counts: [], sums: { tokens0, tokens1 } };
+  },
+);
 
-export const SIDES = [0, 1] as const;
-
-function wordsOf(index: Arrays, side: number): Uint16Array {
-  return (side === 0 ? index.givenWords : index.generatedWords) as Uint16Array;
+function textOf(
+  index: PartitionIndex,
+  side: Side,
+): { starts: Uint32Array; words: Uint16Array; ids: Uint32Array } {
+  const role = side === 0 ? 'given' : 'generated';
+  return { starts: index[`${role}Starts`], words: index[`${role}Words`], ids: index[`${role}Ids`] };
 }
 
-interface LoadedView {
-  index: PartitionIndex;
-  partition: LoadedPartition;
-  values: number;
+/** The values of the partition's own words. */
+function byWord(view: View, name: ByWord, side: Side): Float32Array {
+  const { ids } = textOf(view, side);
+  return gather(view[`${name}${side}`], ids, new Float32Array(ids.length));
 }
+
+type Inferred = ReturnType<typeof passOverPairs> & {
+  cells: Cells;
+  loaded: { partition: LoadedPartition; values: number }[];
+  /** NULL's posterior, by side and token. */
+  nulls: Float32Array[];
+};
 
 /** A cell's emission, in either direction, is the geometric mean of its lifts in all views. */
-function run(
-  inputs: JointInputs,
-  blocks: Arrays[],
-  pass: Omit<PairsPass, 'sides' | 'classes'>,
-): ReturnType<typeof passOverPairs> & { cells: Cells; views: LoadedView[]; nulls: Float32Array[] } {
-  const indexes = blocks as PartitionIndex[];
-  const weight = 1 / indexes.length;
+function infer(views: View[], pass: Omit<PairsPass, 'sides' | 'classes'>): Inferred {
+  const [first] = views;
   wasm.freeAll();
-  const cells = allocateCells(indexes[0]);
-  const views = indexes.map((index, v) => {
-    const partition = loadPartition(index);
-    const lifts = inputs[`lifts${v}`];
-    const values = copyIn(lifts);
-    if (weight < 1) wasm.raiseAllTo(values, weight, lifts.length);
+  const cells = allocateCells(first);
+  const loaded = views.map((view, v) => {
+    const [partition, values] = [loadPartition(view), copyIn(view.lifts)];
+    if (views.length > 1) wasm.raiseAllTo(values, 1 / views.length, view.lifts.length);
     spreadCells(cells, partition, values, v > 0);
-    return { index, partition, values };
+    return { partition, values };
   });
-  const nulls = SIDES.map((side) => meanByToken(inputs, blocks, 'nulls', side));
+  const nulls = SIDES.map((side) => nullEmissions(views, side));
   const [source, target] = SIDES.map((side) => ({
     nulls: nulls[side],
-    jumps: inputs[`jumps${side}`],
+    jumps: first[`jumps${side}`],
   }));
   const [sourceClasses, targetClasses] = SIDES.map((side) =>
-    classesOfTokens(wordsOf(indexes[0], side), inputs[`classes${side}`]),
+    classesOfTokens(textOf(first, side).words, byWord(first, 'classes', side)),
   );
-  const visited = passOverPairs(indexes[0], cells, {
+  const visited = passOverPairs(first, cells, {
     ...pass,
     sides: [source, target],
     classes: [sourceClasses, targetClasses],
   });
-  return { ...visited, cells, views, nulls };
+  return { ...visited, cells, loaded, nulls };
 }
 
 /** For each token, the geometric mean of its word's value in all views. */
-function meanByToken(
-  inputs: JointInputs,
-  blocks: Arrays[],
-  name: string,
-  side: number,
-): Float32Array {
-  const means = new Float32Array(wordsOf(blocks[0], side).length).fill(1);
-  blocks.forEach((index, v) => {
-    const roots = rootsOf(inputs[`${name}${v}${side}`], blocks.length);
-    multiplyByWords(wordsOf(index, side), roots, means);
-  });
+function nullEmissions(views: View[], side: Side): Float32Array {
+  const means = new Float32Array(textOf(views[0], side).words.length).fill(1);
+  for (const view of views) {
+    multiplyByWords(
+      textOf(view, side).words,
+      rootsOf(byWord(view, 'nulls', side), views.length),
+      means,
+    );
+  }
   return means;
 }
 
 /** Each sentence's log-probability, less that of its words under their frequencies alone. */
-function logRatios(
-  { logProbabilities }: SideResult,
-  inputs: JointInputs,
-  blocks: Arrays[],
-  side: number,
-): Float64Array {
-  const starts = blocks[0][side === 0 ? 'givenStarts' : 'generatedStarts'] as Uint32Array;
-  blocks.forEach((index, v) => {
-    const logShares = rootsOf(inputs[`shares${v}${side}`], blocks.length, 'log');
-    addWordsToLines(starts, wordsOf(index, side), logShares, logProbabilities);
-  });
+function logRatios({ logProbabilities }: SideResult, views: View[], side: Side): Float64Array {
+  for (const view of views) {
+    const { starts, words } = textOf(view, side);
+    const frequency = byWord(view, 'frequency', side);
+    const ratios = byWord(view, 'linked', side).map(
+      (linked, word) => linked / frequency[word] || 1,
+    );
+    addWordsToLines(starts, words, rootsOf(ratios, views.length, 'log'), logProbabilities);
+  }
   return logProbabilities;
 }

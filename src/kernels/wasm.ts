@@ -1,7 +1,7 @@
 // Loads kernels.wasm, once per thread, and moves arrays in and out of its memory.
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { bytesOf, copyBytes, type NumberArray } from '../arrays/arrays.js';
+import { builtFile } from '../files/built-file.js';
 import type { Exports } from './generated.js';
 
 /** Node's types leave WebAssembly to the DOM library, which the rest of the code must not see. */
@@ -10,7 +10,7 @@ declare const WebAssembly: {
   Instance: new (module: object) => { exports: Exports };
 };
 
-const binary = readFileSync(createRequire(import.meta.url).resolve('#wasm'));
+const binary = readFileSync(builtFile('kernels.wasm'));
 export const wasm: Exports = new WebAssembly.Instance(new WebAssembly.Module(binary)).exports;
 
 /** Vector loops read and write up to this far past an array's end. */

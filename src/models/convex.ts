@@ -1,17 +1,22 @@
 // The strictly convex Model 1 of Simion, Collins and Stein (2015). A cell scores α·t^β.
-import { sharedArray } from '../arrays/arrays.js';
+//
+// Their Figure 3 in this code: line 3 is `startingTable`, lines 9–18 are `countRow` in
+// kernels/assembly/e-step.ts, and line 23 is `normalize`. β weights a count (line 18) in
+// `scoreWithPowers` of kernels/assembly/scoring.ts if it is 1 − d, and otherwise in `count` of
+// inference/independent.ts.
+import type { Arrays } from '../arrays/arrays.js';
+import { sharedArray } from '../arrays/shared-memory.js';
 import type { Context } from '../em/context.js';
-import { LEAST_BETA, type Scoring } from '../inference/independent.js';
+import { INDEPENDENT, LEAST_BETA, type Scoring } from '../inference/independent.js';
 import { withPauses, ROWS_PER_PAUSE } from '../arrays/with-pauses.js';
-import type { Layout } from '../table/layout.js';
+import type { Table } from '../em/table.js';
 import { normalize } from '../table/normalize.js';
 import { COMMON_OPTIONS, LAMBDA } from '../em/common-options.js';
-import { inEachDirection, type OneWayStage } from './each-direction.js';
-import { countMeetings, meetings } from './meetings.js';
+import { inEachDirection, oneWayStage, type OneWayStage } from './each-direction.js';
+import { meetings } from './meetings.js';
 import { defineModel } from '../em/model.js';
 import { choiceOption, readNumber, type Option, type ValuesOf } from '../options/option.js';
 import { startingTable } from './starting-table.js';
-import { WORD_BY_WORD_KERNELS, independentStage, type Tables } from './independent-stage.js';
 
 const EXPONENTS = { expected: 'a number in (0, 1]', holds: (x: number) => x > 0 && x <= 1 };
 
@@ -34,17 +39,16 @@ export const convex = defineModel({
   name: 'convex',
   summary: 'the strictly convex Model 1 (Simion, Collins and Stein 2015)',
   options: CONVEX_OPTIONS,
-  kernels: [...WORD_BY_WORD_KERNELS, countMeetings],
   idleOptions: ({ alpha, beta }) => (alpha === 'd' || beta === '1-d' ? [] : ['lambda']),
   stages: (options, context) =>
-    inEachDirection(options, context, (layout) => [convexStage(options, context, layout)]),
+    inEachDirection(options, context, (table) => [convexStage(options, context, table)]),
 });
 
 export function convexStage(
   options: ValuesOf<typeof CONVEX_OPTIONS>,
   context: Context,
-  layout: Layout,
-): OneWayStage<Tables> {
+  table: Table,
+): OneWayStage {
   const { alpha, beta, lambda, iterations } = options;
   const usesD = alpha === 'd' || beta === '1-d';
   const scoring: Scoring = {
@@ -54,22 +58,22 @@ export function convexStage(
     flatAlpha: alpha === '1',
     beta: beta === '1-dice' ? 1 : beta,
   };
-  return independentStage<Tables>(context, layout, {
+  return oneWayStage(INDEPENDENT, {
     name: 'convex',
     iterations,
-    async begin(previous) {
-      const t = await startingTable(context, layout, options, previous, 'met');
-      return beta === '1-dice' ? { t, betas: await diceBetas(context, layout) } : { t };
+    async begin(previous): Promise<Arrays & { t: Float32Array }> {
+      const t = await startingTable(context, table, options, previous, 'met');
+      return beta === '1-dice' ? { t, betas: await diceBetas(context, table) } : { t };
     },
-    scoring: () => scoring,
-    maximize: ({ counts }, { t }) => normalize(context, layout.shape, counts, t),
+    settings: () => scoring,
+    mStep: ({ t }, counts) => normalize(context.threads, table.shape, counts, t),
   });
 }
 
 /** β = 1 − dice, where dice = 2·c(e, f) / (c(e) + c(f)) counts sentences (§5). */
-async function diceBetas(context: Context, layout: Layout): Promise<Float32Array> {
-  const { rowStarts, columns } = layout.shape;
-  const { pairs, givens } = await meetings(context, layout);
+async function diceBetas(context: Context, table: Table): Promise<Float32Array> {
+  const { rowStarts, columns } = table.shape;
+  const { pairs, givens } = await meetings(context, table);
   const betas = sharedArray(Float32Array, columns.length);
   await withPauses(rowStarts.length - 1, ROWS_PER_PAUSE, (from, to) => {
     for (let f = from; f < to; f++) {

@@ -1,12 +1,12 @@
 // IBM Model 1 (Brown et al. 1993), with a Dirichlet prior or the three changes of Moore (2004).
 import type { Context } from '../em/context.js';
 import type { Layout } from '../table/layout.js';
+import type { Table } from '../em/table.js';
 import { normalize, type Smoothing } from '../table/normalize.js';
 import { COMMON_OPTIONS, NULL_WEIGHT, type CommonOptions } from '../em/common-options.js';
 import { dirichletSmoothing, PRIOR, RULES } from './dirichlet.js';
-import { inEachDirection, type OneWayStage } from './each-direction.js';
+import { inEachDirection, oneWayStage, type OneWayStage } from './each-direction.js';
 import { likelihoodRatioTable } from './likelihood-ratios.js';
-import { countMeetings } from './meetings.js';
 import { defineModel } from '../em/model.js';
 import {
   between,
@@ -16,7 +16,7 @@ import {
   type ValuesOf,
 } from '../options/option.js';
 import { startingTable } from './starting-table.js';
-import { WORD_BY_WORD_KERNELS, independentStage, type Tables } from './independent-stage.js';
+import { INDEPENDENT, type Scoring } from '../inference/independent.js';
 
 const OPTIONS = {
   ...COMMON_OPTIONS,
@@ -37,7 +37,6 @@ export const ibm1 = defineModel({
   name: 'ibm1',
   summary: 'IBM Model 1 (Brown et al. 1993), and the changes of Moore (2004)',
   options: OPTIONS,
-  kernels: [...WORD_BY_WORD_KERNELS, countMeetings],
   conflict: ({ prior, smoothing }) =>
     prior > 0 && smoothing > 0 ? '--prior and --smoothing exclude each other' : undefined,
   idleOptions: (options) => [
@@ -45,22 +44,22 @@ export const ibm1 = defineModel({
     ...(options.null ? [] : ['nullWeight']),
   ],
   stages: (options, context) =>
-    inEachDirection(options, context, (layout) => [ibm1Stage(options, context, layout)]),
+    inEachDirection(options, context, (table) => [ibm1Stage(options, context, table)]),
 });
 
-function ibm1Stage(options: Options, context: Context, layout: Layout): OneWayStage<Tables> {
+function ibm1Stage(options: Options, context: Context, table: Table): OneWayStage {
   const uniform = options.rules === 'paper' ? 'met' : 'constant';
-  return independentStage(context, layout, {
+  return oneWayStage(INDEPENDENT, {
     name: 'ibm1',
     iterations: options.iterations,
     begin: async (previous) => ({
       t: await (options.init === 'llr' && !('t' in previous)
-        ? likelihoodRatioTable(context, layout)
-        : startingTable(context, layout, options, previous, uniform)),
+        ? likelihoodRatioTable(context, table)
+        : startingTable(context, table, options, previous, uniform)),
     }),
-    scoring: () => ({ prior: 'flat', nullWeight: options.null ? options.nullWeight : 0 }),
-    maximize: ({ counts }, { t }) =>
-      normalize(context, layout.shape, counts, t, smoothingOf(options, layout)),
+    settings: (): Scoring => ({ prior: 'flat', nullWeight: options.null ? options.nullWeight : 0 }),
+    mStep: ({ t }, counts) =>
+      normalize(context.threads, table.shape, counts, t, smoothingOf(options, table.layout)),
   });
 }
 
@@ -75,8 +74,8 @@ function smoothingOf(options: Options, layout: Layout): Smoothing {
 export function warmupStage(
   options: CommonOptions & { warmup: number },
   context: Context,
-  layout: Layout,
-): OneWayStage<Tables> {
+  table: Table,
+): OneWayStage {
   const plain = {
     prior: 0,
     rules: 'paper',
@@ -84,5 +83,5 @@ export function warmupStage(
     vocabularySize: 1,
     nullWeight: 1,
   } as const;
-  return ibm1Stage({ ...options, ...plain, iterations: options.warmup }, context, layout);
+  return ibm1Stage({ ...options, ...plain, iterations: options.warmup }, context, table);
 }

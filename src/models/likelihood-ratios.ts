@@ -1,10 +1,10 @@
 // Moore's (2004) starting table, from how strongly words are associated across sentence pairs.
-import { sharedArray } from '../arrays/arrays.js';
+import { sharedArray } from '../arrays/shared-memory.js';
 import { NULL_WORD } from '../corpus/vocabulary.js';
 import type { Context } from '../em/context.js';
 import { log } from '../kernels/math.js';
 import { withPauses, ROWS_PER_PAUSE } from '../arrays/with-pauses.js';
-import type { Layout } from '../table/layout.js';
+import type { Table } from '../em/table.js';
 import { LEAST_PROBABILITY } from '../table/normalize.js';
 import { sumByGiven } from '../table/sums.js';
 import { meetings } from './meetings.js';
@@ -26,12 +26,9 @@ function likelihoodRatio(both: number, withE: number, withF: number, all: number
  * All ratios are divided by the largest of the words' sums, so a word with little evidence starts
  * with little mass. NULL starts with the frequencies of the generated words.
  */
-export async function likelihoodRatioTable(
-  context: Context,
-  layout: Layout,
-): Promise<Float32Array> {
-  const { rowStarts, columns } = layout.shape;
-  const { pairs: ratios, givens, tokens } = await meetings(context, layout);
+export async function likelihoodRatioTable(context: Context, table: Table): Promise<Float32Array> {
+  const { rowStarts, columns } = table.shape;
+  const { pairs: ratios, givens, tokens } = await meetings(context, table);
   await withPauses(rowStarts.length - 1, ROWS_PER_PAUSE, (from, to) => {
     for (let f = from; f < to; f++) {
       const withF = ratios[rowStarts[f]];
@@ -41,7 +38,7 @@ export async function likelihoodRatioTable(
       }
     }
   });
-  const sums = await sumByGiven(context, layout.shape, ratios);
+  const sums = await sumByGiven(context.threads, table.shape, ratios);
   const largestSum = sums.reduce((largest, sum) => Math.max(largest, sum), 0) || 1;
   const allTokens = tokens.reduce((sum, count) => sum + count, 0);
   const t = sharedArray(Float32Array, columns.length);

@@ -1,36 +1,45 @@
 // Counts the sentence pairs in which words occur, and in which two words meet.
 import { NULL_WORD } from '../corpus/vocabulary.js';
 import type { Context } from '../em/context.js';
-import { countPass } from '../em/passes.js';
-import { defineKernel, task } from '../kernels/kernel.js';
+import type { Table } from '../em/table.js';
+import { passOf, type Terms } from '../engine/engine.js';
+import { defineKernel } from '../kernels/kernel.js';
 import type { PartitionIndex } from '../table/index-partition.js';
-import { addByWord, wordIds, type Layout } from '../table/layout.js';
 
-export const countMeetings = defineKernel('count-meetings', (_: null, index: PartitionIndex) => {
-  const { givenStarts, givenWords, occurrenceStarts, occurrences, rowStarts, columns } = index;
-  const distinct = distinctWords(givenStarts, givenWords, index.sizes[0]);
-  const pairs = new Float32Array(columns.length);
-  const met = new Uint32Array(index.sizes[0]);
-  for (let row = 0; row + 1 < rowStarts.length; row++) {
-    for (let k = occurrenceStarts[row], last = -1; k < occurrenceStarts[row + 1]; k++) {
-      const sentence = occurrences[2 * k];
-      if (sentence === last) continue;
-      last = sentence;
-      met[NULL_WORD]++;
-      for (let at = distinct.starts[sentence]; at < distinct.starts[sentence + 1]; at++) {
-        met[distinct.words[at]]++;
+const countMeetings = defineKernel(
+  'count-meetings',
+  (_: null, [index]: PartitionIndex[]): Terms => {
+    const { givenStarts, givenWords, occurrenceStarts, occurrences, rowStarts, columns } = index;
+    const distinct = distinctWords(givenStarts, givenWords, index.givenIds.length);
+    const pairs = new Float32Array(columns.length);
+    const met = new Uint32Array(index.givenIds.length);
+    for (let row = 0; row + 1 < rowStarts.length; row++) {
+      for (let k = occurrenceStarts[row], last = -1; k < occurrenceStarts[row + 1]; k++) {
+        const sentence = occurrences[2 * k];
+        if (sentence === last) continue;
+        last = sentence;
+        met[NULL_WORD]++;
+        for (let at = distinct.starts[sentence]; at < distinct.starts[sentence + 1]; at++) {
+          met[distinct.words[at]]++;
+        }
+      }
+      for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) {
+        pairs[entry] = met[columns[entry]];
+        met[columns[entry]] = 0;
       }
     }
-    for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) {
-      pairs[entry] = met[columns[entry]];
-      met[columns[entry]] = 0;
-    }
-  }
-  const tokens = new Float32Array(rowStarts.length - 1).map(
-    (_, row) => occurrenceStarts[row + 1] - occurrenceStarts[row],
-  );
-  return { counts: pairs, givens: distinct.sentencesWith, tokens };
-});
+    const tokens = new Float32Array(rowStarts.length - 1).map(
+      (_, row) => occurrenceStarts[row + 1] - occurrenceStarts[row],
+    );
+    return {
+      counts: [pairs],
+      sums: {
+        givens: { values: distinct.sentencesWith, places: index.givenIds },
+        tokens: { values: tokens, places: index.generatedIds },
+      },
+    };
+  },
+);
 
 function distinctWords(
   sentenceStarts: Uint32Array,
@@ -61,24 +70,14 @@ function distinctWords(
  */
 export async function meetings(
   context: Context,
-  layout: Layout,
+  table: Table,
 ): Promise<{ pairs: Float64Array; givens: Float64Array; tokens: Float64Array }> {
-  const givens = new Float64Array(layout.shape.givenCount);
-  const tokens = new Float64Array(layout.generated.size);
-  const pairs = await countPass(
-    context,
-    layout,
-    {},
-    {
-      fromZero: true,
-      map: (k) => task(countMeetings, null, layout.indexes[k], {}),
-      reduce(result, k) {
-        const { givenIds, generatedIds } = wordIds(layout, k);
-        addByWord(givenIds, result.givens, givens);
-        addByWord(generatedIds, result.tokens, tokens);
-      },
-    },
-  );
-  givens[NULL_WORD] = context.corpus.pairs;
-  return { pairs, givens, tokens };
+  const { given, generated } = table.layout;
+  const { counts, sums } = await context.sum({
+    ...passOf(countMeetings, null, [table.reading()]),
+    counts: true,
+    sums: { givens: given.size, tokens: generated.size },
+  });
+  sums.givens[NULL_WORD] = context.corpus.pairs;
+  return { pairs: counts[0], givens: sums.givens, tokens: sums.tokens };
 }

@@ -1,3 +1,10 @@
+import type { IndexedCorpus } from '../em/indexed-corpus.js';
+import {
+  Training,
+  type TrainingHooks,
+  type TrainingSpec,
+  type TrainingState,
+} from '../em/training.js';
 import { UsageError } from '../errors.js';
 import { idleCommonOptions } from '../em/common-options.js';
 import { convex } from './convex.js';
@@ -40,6 +47,16 @@ export const MODEL_OPTION = choiceOption(
 export function modelNamed(name: unknown): Model {
   const checked = parseOption('model', MODEL_OPTION, name);
   return MODELS.filter((model) => model.name === checked)[0];
+}
+
+/** Starts the model that the options name, or goes on from a `state`. */
+export function startTraining(
+  indexed: IndexedCorpus,
+  spec: TrainingSpec,
+  hooks?: TrainingHooks,
+  state?: TrainingState,
+): Promise<Training> {
+  return Training.start(modelNamed(spec.options.model), indexed, spec, hooks, state);
 }
 
 /** Checks options from flags, JSON or the wire, and fills in the model's defaults. */

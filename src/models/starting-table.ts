@@ -1,7 +1,8 @@
-import { sharedArray, type Arrays } from '../arrays/arrays.js';
+import type { Arrays } from '../arrays/arrays.js';
+import { sharedArray } from '../arrays/shared-memory.js';
 import type { Context } from '../em/context.js';
 import { randomTable, uniformTable } from '../table/initial-table.js';
-import type { Layout } from '../table/layout.js';
+import type { Table } from '../em/table.js';
 import { filled } from '../table/ranges.js';
 
 /**
@@ -9,14 +10,14 @@ import { filled } from '../table/ranges.js';
  * 1/|D(e)| over the words that e meets, or one constant for all pairs.
  */
 export async function startingTable(
-  context: Context,
-  { shape, generated }: Layout,
+  { threads }: Context,
+  { layout: { shape, generated } }: Table,
   { init, seed }: { init: string; seed: number },
   previous: Arrays,
   uniform: 'met' | 'constant',
 ): Promise<Float32Array> {
   if (previous.t instanceof Float32Array) return previous.t;
-  if (init === 'random') return randomTable(context, shape, seed);
-  if (uniform === 'met') return uniformTable(context, shape);
-  return filled(context, sharedArray(Float32Array, shape.columns.length), 1 / (generated.size - 1));
+  if (init === 'random') return randomTable(threads, shape, seed);
+  if (uniform === 'met') return uniformTable(threads, shape);
+  return filled(threads, sharedArray(Float32Array, shape.columns.length), 1 / (generated.size - 1));
 }

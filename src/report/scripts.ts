@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
+import { builtFile } from '../files/built-file.js';
 
 /** The code that draws a report's charts and sorts its tables, in the order that it must run. */
 export function reportScripts(): Promise<string[]> {
@@ -10,8 +11,8 @@ export function reportScripts(): Promise<string[]> {
   const files = [
     bundle('d3', 'd3.min.js'),
     bundle('@observablehq/plot', 'plot.umd.min.js'),
-    new URL('page/draw-charts.js', import.meta.url),
-    new URL('page/sort-tables.js', import.meta.url),
+    builtFile('src/report/page/draw-charts.js'),
+    builtFile('src/report/page/sort-tables.js'),
   ];
   return Promise.all(files.map((file) => readFile(file, 'utf8')));
 }

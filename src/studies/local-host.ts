@@ -1,7 +1,6 @@
-import { availableParallelism } from 'node:os';
 import type { Corpus } from '../corpus/corpus.js';
 import { IndexedCorpus } from '../em/indexed-corpus.js';
-import { runnerWith, type LocalRunner } from '../em/local-runner.js';
+import { ThreadPool } from '../threads/thread-pool.js';
 import { RunSlots } from './run-slots.js';
 import type { Storage, StudyListener, StudyHost } from './study.js';
 
@@ -17,24 +16,25 @@ export interface LocalSettings {
 
 /** Conducts studies on this machine, by default on all its cores. */
 export function localHost(settings: LocalSettings): StudyHost {
-  const { listener, storage, threads = availableParallelism() } = settings;
+  const { listener, storage } = settings;
   return async (study, plan, corpus, store) => {
-    const runner = await runnerFor(corpus, threads);
+    const pool = new ThreadPool(settings.threads);
+    // Unlike a single run, a study can use more threads than the corpus has partitions.
+    const threads = pool.threadsFor(bytesOf(corpus) < LEAST_BYTES_FOR_THREADS ? 1 : Infinity);
     // Enough to keep the threads busy, and one more to fill the gaps between a run's passes.
-    const mostRuns = runner.width === 1 ? 1 : 1 + Math.ceil(threads / corpus.partitions.length);
+    const mostRuns =
+      threads.count === 1 ? 1 : 1 + Math.ceil(threads.count / corpus.partitions.length);
     const slots = new RunSlots(mostRuns, settings.memoryBytes);
-    const indexed = new IndexedCorpus(corpus, store, runner);
+    const indexed = IndexedCorpus.onThreads(corpus, store, threads);
     try {
       const context = { indexed, slots, listener, storage };
       return await study.conduct({ ...context, inTurn: (_run, step) => step() }, plan);
     } finally {
-      await runner.close();
+      await pool.close();
     }
   };
 }
 
-/** Unlike a single run, a study can use more threads than the corpus has partitions. */
-function runnerFor(corpus: Corpus, threads: number): Promise<LocalRunner> {
-  const bytes = corpus.partitions.reduce((sum, { sentences }) => sum + sentences.length, 0);
-  return runnerWith(bytes < LEAST_BYTES_FOR_THREADS ? 1 : threads);
+function bytesOf({ partitions }: Corpus): number {
+  return partitions.reduce((sum, { sentences }) => sum + sentences.length, 0);
 }

@@ -1,10 +1,8 @@
 import { freemem } from 'node:os';
-import { collectGarbage } from '../arrays/collect-garbage.js';
 import type { Parameters } from '../em/stage.js';
 
 /** Beside its 32-bit tables, a run holds 64-bit counts and the slices that are under way. */
 const RUN_BYTES_PER_TABLE_BYTE = 6;
-const BYTES_WORTH_COLLECTING = 2 ** 24;
 
 /** Half of the free memory, within the limit of a container. */
 function spareMemoryBytes(): number {
@@ -15,7 +13,6 @@ function spareMemoryBytes(): number {
 /** Lets as many runs advance side by side as memory allows. The first goes alone until it is weighed. */
 export class RunSlots {
   private runBytes: number | undefined;
-  private uncollectedBytes = 0;
   private taken = 0;
   private readonly waiting: (() => void)[] = [];
 
@@ -33,7 +30,6 @@ export class RunSlots {
     try {
       return await work();
     } finally {
-      this.collect();
       this.taken--;
       this.admit();
     }
@@ -54,12 +50,5 @@ export class RunSlots {
       this.taken++;
       this.waiting.shift()?.();
     }
-  }
-
-  private collect(): void {
-    this.uncollectedBytes += this.runBytes ?? 0;
-    if (this.uncollectedBytes < BYTES_WORTH_COLLECTING) return;
-    this.uncollectedBytes = 0;
-    collectGarbage();
   }
 }

@@ -5,7 +5,7 @@ import { LexalignError, plural, UsageError } from '../errors.js';
 import { between } from '../options/option.js';
 import { tableOfEntries } from './table-of-entries.js';
 import { formsOf, type View } from './view.js';
-import type { TrainedTable } from '../em/trained-model.js';
+import type { TrainedTable } from './layout.js';
 
 /** Entry k says that `sources[k]` and `targets[k]` were linked `weights[k]` times. */
 export interface Dictionary {

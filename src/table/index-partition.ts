@@ -1,8 +1,8 @@
 import { pick } from '../arrays/arrays.js';
-import type { Sentences } from '../corpus/corpus.js';
+import { readBlock, type Block } from '../arrays/block.js';
+import type { Sentences, Side } from '../corpus/corpus.js';
 import { inSpans } from '../kernels/in-spans.js';
 import { defineKernel } from '../kernels/kernel.js';
-import { lengthsOf } from './lengths.js';
 import { loadPartition } from './load-partition.js';
 import { allocate, copyAllIn, copyIn, copyOut, wasm } from '../kernels/wasm.js';
 
@@ -11,11 +11,12 @@ export type Direction = 'forward' | 'reverse';
 
 /**
  * A partition arranged for one direction, with words numbered from 0 within the partition.
- * Row r of its slice belongs to generated word r, and lists NULL and then the words that r meets.
+ * Row r of its slice belongs to generated word r, and lists NULL and the words that r meets, rising.
  */
 export type PartitionIndex = {
-  /** The number of given words, and the length of the longest given sentence. */
-  sizes: Uint32Array;
+  /** The table's id for each of the partition's words, in rising order. */
+  givenIds: Uint32Array;
+  generatedIds: Uint32Array;
   givenStarts: Uint32Array;
   givenWords: Uint16Array;
   generatedStarts: Uint32Array;
@@ -26,39 +27,32 @@ export type PartitionIndex = {
   rowStarts: Uint32Array;
   columns: Uint16Array;
   /** The pairs of lengths that occur, in rising order, and each sentence's place among them. */
-  lengths: Uint32Array;
+  lengthPairs: Uint32Array;
   lengthsOfSentences: Uint16Array;
   /** The sentences, sorted by their pairs of lengths. */
   order: Uint16Array;
 };
 
-/** The vocabulary's id for each of a partition's words, in rising order. */
-export type WordIds = { givenIds: Uint32Array; generatedIds: Uint32Array };
-
 /** The id of each word's form, or nothing where words are taken as they are. */
-export type Forms = { sourceForms: Uint32Array; targetForms: Uint32Array };
-
-export const AS_WRITTEN: Forms = {
-  sourceForms: new Uint32Array(0),
-  targetForms: new Uint32Array(0),
-};
+export type Forms = { givenForms: Uint32Array; generatedForms: Uint32Array };
 
 export const indexPartition = defineKernel(
   'index-partition',
-  (direction: Direction, sentences: Sentences & Forms): PartitionIndex & WordIds => {
-    const source = {
-      starts: sentences.sourceStarts.slice(),
-      ...renumber(sentences.sourceWords, sentences.sourceForms),
-    };
-    const target = {
-      starts: sentences.targetStarts.slice(),
-      ...renumber(sentences.targetWords, sentences.targetForms),
-    };
-    const [given, generated] = direction === 'forward' ? [source, target] : [target, source];
+  (
+    direction: Direction,
+    blocks: { sentences: Block<Sentences>; forms: Block<Forms> },
+  ): PartitionIndex => {
+    const [sentences, forms] = [readBlock(blocks.sentences), readBlock(blocks.forms)];
+    const textOf = (side: Side, formOf: Uint32Array): Text => ({
+      starts: sentences[`${side}Starts`].slice(),
+      ...renumber(sentences[`${side}Words`], formOf),
+    });
+    const given = textOf(direction === 'forward' ? 'source' : 'target', forms.givenForms);
+    const generated = textOf(direction === 'forward' ? 'target' : 'source', forms.generatedForms);
     const sorted = byLengths(given.starts, generated.starts);
-    const [longest] = lengthsOf(sorted.lengths[sorted.lengths.length - 1]);
     const index = {
-      sizes: Uint32Array.of(given.ids.length, longest),
+      givenIds: given.ids,
+      generatedIds: generated.ids,
       givenStarts: given.starts,
       givenWords: given.words,
       generatedStarts: generated.starts,
@@ -66,7 +60,7 @@ export const indexPartition = defineKernel(
       ...groupByWord(generated, sorted.order),
       ...sorted,
     };
-    return { ...index, ...listPairs(index), givenIds: given.ids, generatedIds: generated.ids };
+    return { ...index, ...listPairs(index) };
   },
 );
 
@@ -96,7 +90,7 @@ function renumber(wordIds: Uint32Array, formOf: Uint32Array): Omit<Text, 'starts
 function byLengths(
   givenStarts: Uint32Array,
   generatedStarts: Uint32Array,
-): Pick<PartitionIndex, 'lengths' | 'lengthsOfSentences' | 'order'> {
+): Pick<PartitionIndex, 'lengthPairs' | 'lengthsOfSentences' | 'order'> {
   const count = givenStarts.length - 1;
   wasm.freeAll();
   const starts = copyAllIn(givenStarts, generatedStarts);
@@ -104,7 +98,7 @@ function byLengths(
   const distinct = wasm.sortSentences(count, ...starts, order, lengths, places);
   return {
     order: copyOut(order, new Uint16Array(count)),
-    lengths: copyOut(lengths, new Uint32Array(distinct)),
+    lengthPairs: copyOut(lengths, new Uint32Array(distinct)),
     lengthsOfSentences: copyOut(places, new Uint16Array(count)),
   };
 }
@@ -128,9 +122,10 @@ function listPairs(index: Omit<PartitionIndex, keyof Slice>): Slice {
   const rowStarts = new Uint32Array(index.occurrenceStarts.length);
   wasm.freeAll();
   const partition = loadPartition({ ...index, rowStarts, columns: new Uint16Array(0) });
-  const { address, dense } = partition;
+  const [{ address }, { length }] = [partition, index.givenIds];
+  const met = wasm.newArray(16 * Math.ceil(length / 64));
   const [starts, pointer] = [copyIn(rowStarts), allocate(2 * wasm.cellCount(address))];
-  partition.overRows((from, to) => wasm.listRows(address, from, to, dense, starts, pointer));
+  partition.overRows((from, to) => wasm.listRows(address, from, to, length, met, starts, pointer));
   copyOut(starts, rowStarts);
   const columns = new Uint16Array(rowStarts[rowStarts.length - 1]);
   return { rowStarts, columns: copyOut(pointer, columns) };

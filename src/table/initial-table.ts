@@ -1,22 +1,27 @@
-import { sharedArray } from '../arrays/arrays.js';
-import type { Context } from '../em/context.js';
-import { withPauses, ROWS_PER_PAUSE } from '../arrays/with-pauses.js';
+import { sharedArray } from '../arrays/shared-memory.js';
+import { ROWS_PER_PAUSE, withPauses } from '../arrays/with-pauses.js';
+import type { Threads } from '../threads/threads.js';
 import { normalize } from './normalize.js';
+import { filled } from './ranges.js';
 import type { TableShape } from './shape.js';
 
 /** t(f|e) = 1/|D(e)|, where D(e) is the words that e meets (Simion et al., Fig. 3, line 3). */
-export async function uniformTable(context: Context, shape: TableShape): Promise<Float32Array> {
-  return tableFrom(context, shape, await context.counts(shape.columns.length, 1));
+export async function uniformTable(threads: Threads, shape: TableShape): Promise<Float32Array> {
+  return tableFrom(
+    threads,
+    shape,
+    await filled(threads, sharedArray(Float64Array, shape.columns.length), 1),
+  );
 }
 
 /** Each entry's draw comes from the seed and its two words, so no order of storage matters. */
 export async function randomTable(
-  context: Context,
+  threads: Threads,
   shape: TableShape,
   seed: number,
 ): Promise<Float32Array> {
   const { rowStarts, columns } = shape;
-  const draws = await context.counts(columns.length);
+  const draws = sharedArray(Float64Array, columns.length);
   await withPauses(rowStarts.length - 1, ROWS_PER_PAUSE, (from, to) => {
     for (let f = from; f < to; f++) {
       const rowSeed = scramble(scramble(seed) + f);
@@ -25,16 +30,16 @@ export async function randomTable(
       }
     }
   });
-  return tableFrom(context, shape, draws);
+  return tableFrom(threads, shape, draws);
 }
 
 async function tableFrom(
-  context: Context,
+  threads: Threads,
   shape: TableShape,
   weights: Float64Array,
 ): Promise<Float32Array> {
   const t = sharedArray(Float32Array, weights.length);
-  await normalize(context, shape, weights, t);
+  await normalize(threads, shape, weights, t);
   return t;
 }
 

@@ -1,36 +1,41 @@
-import { readBlock, type Block } from '../arrays/block.js';
-import type { Place } from '../arrays/place.js';
-import type { Vocabulary } from '../corpus/vocabulary.js';
-import type { PartitionIndex, WordIds } from './index-partition.js';
+import type { Block } from '../arrays/block.js';
+import type { Vocabulary, VocabularyArrays } from '../corpus/vocabulary.js';
+import type { Direction, Forms } from './index-partition.js';
 import type { TableShape } from './shape.js';
 import type { View } from './view.js';
+import type { Sizes } from './word-pairs.js';
 
-/** The small arrays of a partition: enough to plan a merge, and to pick its parameters by word. */
-export type PartitionWords = WordIds & Pick<PartitionIndex, 'lengths' | 'rowStarts'>;
+/** How a table numbers a corpus's words: all that it takes to index a partition for it. */
+export interface Numbering extends Sizes {
+  readonly direction: Direction;
+  /** Its id also names the numbering. */
+  readonly forms: Block<Forms>;
+}
 
-/** How one table lies over a corpus: its shape, and for each partition its index and its slice. */
-export interface Layout {
+/** What some partitions hold: the word pairs that meet, and the pairs of sentence lengths. */
+export interface Inventory {
+  readonly shape: TableShape;
+  readonly lengths: Uint32Array;
+  /** Names the shape, so that what was found out about it can be kept. A pruned shape has none. */
+  readonly shapeId?: string;
+}
+
+/** How one table lies over a corpus. */
+export interface Layout extends Inventory {
   readonly view: View;
+  readonly numbering: Numbering;
   /** The words of each side, in the forms that the view gives them. */
   readonly given: Vocabulary;
   readonly generated: Vocabulary;
-  readonly shape: TableShape;
-  readonly indexes: readonly Block<PartitionIndex>[];
-  readonly words: readonly Block<PartitionWords>[];
-  /** Where each slice lies in the table: its entries' ranks within their rows. */
-  readonly ranks: readonly Place[];
-  readonly sliceLengths: readonly number[];
 }
 
-export function wordIds(layout: Layout, partition: number): PartitionWords {
-  return readBlock(layout.words[partition]);
+/** A table's words and pairs apart from any corpus, as a saved model holds them. Rows need not rise. */
+export interface TrainedTable extends TableShape {
+  readonly view: View;
+  readonly given: VocabularyArrays;
+  readonly generated: VocabularyArrays;
 }
 
-/** Adds each value to the total of its word, which `ids` names. */
-export function addByWord(
-  ids: Uint16Array | Uint32Array,
-  values: Float32Array | Float64Array,
-  totals: Float64Array,
-): void {
-  for (let k = 0; k < ids.length; k++) totals[ids[k]] += values[k];
+export function trainedTableOf({ view, given, generated, shape }: Layout): TrainedTable {
+  return { ...shape, view, given: given.toArrays(), generated: generated.toArrays() };
 }

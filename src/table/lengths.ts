@@ -1,14 +1,13 @@
 // Some parameters belong to a pair of sentence lengths, (l, m). They lie in one flat array, with a
-// run for each pair of lengths that occurs.
+// segment for each pair of lengths that occurs.
 import { firstAtLeast } from '../arrays/arrays.js';
-import { eachIndex } from '../arrays/each-index.js';
 
 /** How many numbers a pair of lengths has. */
-export type RunWidth = (l: number, m: number) => number;
+export type SegmentLength = (l: number, m: number) => number;
 
-export const PER_TOKEN: RunWidth = (_, m) => m;
+export const PER_TOKEN: SegmentLength = (_, m) => m;
 /** A row per generated token, with NULL first. */
-export const PER_CELL: RunWidth = (l, m) => m * (l + 1);
+export const PER_CELL: SegmentLength = (l, m) => m * (l + 1);
 
 /** A pair of lengths is one number, its key, which sorts by l and then by m. */
 export function lengthsOf(key: number): [l: number, m: number] {
@@ -19,47 +18,36 @@ export function sortedKeys(keys: Iterable<number>): Uint32Array {
   return Uint32Array.from(new Set(keys)).sort();
 }
 
-/** Where the runs of some pairs of lengths lie. */
-export class Runs {
+/** Where the segments of some pairs of lengths lie. */
+export class Segments {
   readonly size: number;
   readonly starts: Float64Array;
 
   /** `keys` must be sorted. */
   constructor(
     readonly keys: Uint32Array,
-    width: RunWidth,
+    readonly lengthOf: SegmentLength,
   ) {
     const starts = (this.starts = new Float64Array(keys.length + 1));
-    eachIndex(0, keys.length, (k) => {
-      const lengths = lengthsOf(keys[k]);
-      starts[k + 1] = starts[k] + width(lengths[0], lengths[1]);
-    });
+    for (let k = 0; k < keys.length; k++)
+      starts[k + 1] = starts[k] + lengthOf(keys[k] >>> 16, keys[k] & 0xffff);
     this.size = starts[keys.length];
   }
 
-  /** The run of `key` within `values`, if it has one. */
+  /** The segment of `key` within `values`, if it has one. */
   of(key: number, values: Float32Array): Float32Array | undefined {
     const k = firstAtLeast(this.keys, key);
     return this.keys[k] === key ? values.subarray(this.starts[k], this.starts[k + 1]) : undefined;
   }
 
-  /** Adds `values`, which has a run for each of some of these `keys`, to `totals`. */
-  add(keys: Uint32Array, values: Float32Array, totals: Float64Array): void {
-    addRuns(keys, values, this.keys, this.starts, totals);
-  }
-}
-
-/** Takes arrays alone, so that V8 need not compile it again when a `Runs` dies. */
-function addRuns(
-  keys: Uint32Array,
-  values: Float32Array,
-  allKeys: Uint32Array,
-  starts: Float64Array,
-  totals: Float64Array,
-): void {
-  for (let k = 0, from = 0, next = 0; k < allKeys.length && next < keys.length; k++) {
-    if (allKeys[k] !== keys[next]) continue;
-    next++;
-    for (let to = starts[k], end = starts[k + 1]; to < end; to++) totals[to] += values[from++];
+  /** Where each of their numbers lies among the segments of `allKeys`, which has every one of these. */
+  placesAmong(allKeys: Uint32Array): Uint32Array {
+    const [{ keys, starts }, all] = [this, new Segments(allKeys, this.lengthOf)];
+    const places = new Uint32Array(this.size);
+    for (let k = 0; k < keys.length; k++) {
+      const shift = all.starts[firstAtLeast(allKeys, keys[k])] - starts[k];
+      for (let at = starts[k], end = starts[k + 1]; at < end; at++) places[at] = at + shift;
+    }
+    return places;
   }
 }

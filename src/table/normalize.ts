@@ -1,10 +1,11 @@
-import { sharedArray } from '../arrays/arrays.js';
 import { eachIndex } from '../arrays/each-index.js';
+import { sharedArray } from '../arrays/shared-memory.js';
 import { defineKernel } from '../kernels/kernel.js';
 import { applyExpDigamma } from '../kernels/math.js';
 import { allocate, copyIn, copyTo, wasm } from '../kernels/wasm.js';
+import type { Threads } from '../threads/threads.js';
 import { CHUNK_ENTRIES, updateInChunks } from './chunks.js';
-import { overRanges, shrinkingRanges, type Range, type Workshop } from './ranges.js';
+import { overRanges, type Range } from './ranges.js';
 import type { TableShape } from './shape.js';
 import { sumByGiven } from './sums.js';
 
@@ -27,7 +28,7 @@ type Counted = { columns: Uint32Array; counts: Float64Array };
 
 const NULL_COLUMNS = new Uint32Array(3);
 
-export const divideRange = defineKernel(
+const divideRange = defineKernel(
   'divide-range',
   (settings: Range & Smoothing, arrays: Counted & Record<'denominators' | 't', Float32Array>) => {
     const { perPair = 0, meanField } = settings;
@@ -51,7 +52,7 @@ export const divideRange = defineKernel(
       );
       largestChange = Math.max(largestChange, change);
     });
-    return { largestChange: Float64Array.of(largestChange) };
+    return largestChange;
   },
 );
 
@@ -60,14 +61,14 @@ export const divideRange = defineKernel(
  * line 23). A word with no count at all, such as a NULL that is turned off, keeps its values.
  */
 export async function normalize(
-  workshop: Workshop,
+  threads: Threads,
   shape: TableShape,
   counts: Float64Array,
   t: Float32Array,
   smoothing: Smoothing = {},
 ): Promise<number> {
   const { perPair = 0, perWord = 0, meanField } = smoothing;
-  const totals = await sumByGiven(workshop, shape, counts, perWord === 'met' ? perPair : 0);
+  const totals = await sumByGiven(threads, shape, counts, perWord === 'met' ? perPair : 0);
   const denominators = sharedArray(Float32Array, totals.length);
   const extra = perWord === 'met' ? 0 : perWord;
   eachIndex(0, totals.length, (e) => (denominators[e] = totals[e] + extra));
@@ -76,13 +77,6 @@ export async function normalize(
     if (!(totals[e] > 0 && denominators[e] > LEAST_DENOMINATOR)) denominators[e] = 0;
   });
   const arrays = { columns: shape.columns, counts, denominators, t };
-  const parts = await overRanges(
-    workshop,
-    t.length,
-    divideRange,
-    smoothing,
-    arrays,
-    shrinkingRanges,
-  );
-  return Math.max(...parts.map(({ largestChange }) => largestChange[0]));
+  const parts = await overRanges(threads, t.length, divideRange, smoothing, arrays);
+  return Math.max(0, ...parts);
 }

@@ -1,13 +1,12 @@
 // Lays a trained table over other text, so that the one decoder and the one EM loop can use it.
-import { sharedArray, sharedCopy, type Arrays } from '../arrays/arrays.js';
+import type { Arrays } from '../arrays/arrays.js';
+import { sharedArray, sharedCopy } from '../arrays/shared-memory.js';
 import { Vocabulary, type VocabularyArrays } from '../corpus/vocabulary.js';
-import type { Parameters } from '../em/stage.js';
 import { defineKernel } from '../kernels/kernel.js';
-import type { TableArrays } from '../em/model.js';
-import type { Layout } from './layout.js';
-import { overRanges, visitRows, type Range, type Workshop } from './ranges.js';
-import { viewName } from './view.js';
-import type { TrainedModel, TrainedTable } from '../em/trained-model.js';
+import type { Threads } from '../threads/threads.js';
+import type { Layout, TrainedTable } from './layout.js';
+import { overRanges, visitRows, type Range } from './ranges.js';
+import type { TableArrays } from './table-arrays.js';
 
 const vocabularies = new WeakMap<VocabularyArrays, Vocabulary>();
 
@@ -18,29 +17,8 @@ export function vocabularyOf(arrays: VocabularyArrays): Vocabulary {
   return vocabulary;
 }
 
-/** The model's parameters for the words and pairs of `layouts`. */
-export async function projectModel(
-  workshop: Workshop,
-  model: Pick<TrainedModel, 'parameters' | 'tables'>,
-  kinds: TableArrays,
-  layouts: readonly Layout[],
-): Promise<Parameters> {
-  const parameters = { ...model.parameters };
-  for (const layout of layouts) {
-    const name = viewName(layout.view);
-    parameters[name] = await projectTable(
-      workshop,
-      model.tables[name],
-      parameters[name],
-      kinds,
-      layout,
-    );
-  }
-  return parameters;
-}
-
 export async function projectTable(
-  workshop: Workshop,
+  threads: Threads,
   table: TrainedTable,
   arrays: Arrays,
   kinds: TableArrays,
@@ -63,7 +41,7 @@ export async function projectTable(
     }
     const values = (projected[name] = sharedArray(Float32Array, shape.columns.length));
     const settings = { unseenWord, unseenPair, knownWords: table.givenCount };
-    await overRanges(workshop, values.length, projectRange, settings, {
+    await overRanges(threads, values.length, projectRange, settings, {
       ...ids,
       rowStarts: shape.rowStarts,
       columns: shape.columns,
@@ -80,7 +58,7 @@ type Indexes = 'given' | 'generated' | 'rowStarts' | 'columns' | 'knownStarts' |
 type Projection = Record<Indexes, Uint32Array> & Record<'values' | 'known', Float32Array>;
 type Unseen = { unseenWord: number; unseenPair: number; knownWords: number };
 
-export const projectRange = defineKernel(
+const projectRange = defineKernel(
   'project-range',
   (settings: Range & Unseen, arrays: Projection) => {
     const { unseenWord, unseenPair, knownWords } = settings;
@@ -98,6 +76,5 @@ export const projectRange = defineKernel(
         else values[entry] = after > start && after <= end ? known[after - 1] : unseenPair;
       }
     });
-    return {};
   },
 );

@@ -1,14 +1,10 @@
-import { bytesOf, copyBytes, firstAtLeast, type Arrays } from '../arrays/arrays.js';
+// Work on a whole table, which the threads share by ranges of its entries.
+import { bytesOf, copyBytes, firstAtLeast } from '../arrays/arrays.js';
 import { eachIndex } from '../arrays/each-index.js';
-import type { Runner } from '../em/runner.js';
+import { sharedArray } from '../arrays/shared-memory.js';
 import { defineKernel, type Kernel } from '../kernels/kernel.js';
+import type { Threads } from '../threads/threads.js';
 
-/** Where whole tables are worked on. */
-export interface Workshop {
-  readonly local: Runner;
-}
-
-/** A run of a table's entries. */
 export interface Range {
   from: number;
   to: number;
@@ -17,45 +13,20 @@ export interface Range {
 const MOST_RANGES = 64;
 const LEAST_RANGE_ENTRIES = 2 ** 18;
 
-/** Cuts a table into ranges, for a runner of this `width`. */
-type Cut = (entries: number, width: number) => Range[];
-
-/** These depend on the table's size alone, as those of a sum must. */
-function evenRanges(entries: number): Range[] {
-  // Each range costs a message and a sum per word, so a larger table has both more and longer ones.
-  const count = Math.min(MOST_RANGES, Math.ceil(Math.sqrt(entries / LEAST_RANGE_ENTRIES)));
-  const bound = (k: number): number => Math.floor((entries * k) / count);
-  return Array.from({ length: count }, (_, k) => ({ from: bound(k), to: bound(k + 1) }));
-}
-
-/** For work whose result no cut changes: the last ranges are short, so that the threads end together. */
-export function shrinkingRanges(entries: number, width: number): Range[] {
-  const longest = evenRanges(entries).at(0)?.to ?? 0;
-  const ranges: Range[] = [];
-  for (let from = 0; from < entries; from = ranges[ranges.length - 1].to) {
-    const share = Math.min(longest, Math.ceil((2 * (entries - from)) / width));
-    ranges.push({ from, to: Math.min(entries, from + Math.max(LEAST_RANGE_ENTRIES, share)) });
-  }
-  return ranges;
-}
-
-/** Runs `kernel` over a table in parallel. */
-export function overRanges<Settings, In extends Arrays, Out extends Arrays>(
-  { local }: Workshop,
+/** The ranges depend on the table's size alone, so a sum over them has the same bits everywhere. */
+export function overRanges<Settings, In, Out>(
+  threads: Threads,
   entries: number,
   kernel: Kernel<Settings & Range, In, Out>,
   settings: Settings,
   inputs: In,
-  cut: Cut = evenRanges,
 ): Promise<Out[]> {
+  // Each range costs a message and a sum per word, so a larger table has both more and longer ones.
+  const count = Math.min(MOST_RANGES, Math.ceil(Math.sqrt(entries / LEAST_RANGE_ENTRIES)));
+  const bound = (k: number): number => Math.floor((entries * k) / count);
   return Promise.all(
-    cut(entries, local.width).map((range) =>
-      local.run<Out>({
-        kernel: kernel.name,
-        settings: { ...settings, ...range },
-        blocks: [],
-        inputs,
-      }),
+    Array.from({ length: count }, (_, k) =>
+      threads.call(kernel, { ...settings, from: bound(k), to: bound(k + 1) }, inputs),
     ),
   );
 }
@@ -75,27 +46,37 @@ type Values = Float32Array | Float64Array;
 
 const PATTERN_ENTRIES = 2 ** 14;
 
-export const fillRange = defineKernel(
+const fillRange = defineKernel(
   'fill-range',
-  ({ from, to, value }: Range & { value: number }, { values }: { values: Values }) => {
+  ({ from, to, value }: Range & { value: number }, values: Values) => {
     // A typed array's own `fill` writes shared memory one number at a time.
-    const pattern = new (values.constructor as typeof Float64Array)(PATTERN_ENTRIES).fill(value);
+    const pattern = values.slice(0, PATTERN_ENTRIES).fill(value);
     for (let start = from; start < to; start += PATTERN_ENTRIES) {
       copyBytes(
         bytesOf(pattern.subarray(0, to - start)),
         bytesOf(values.subarray(start, Math.min(to, start + PATTERN_ENTRIES))),
       );
     }
-    return {};
   },
 );
 
-/** Fills a shared array on all threads: touching memory for the first time costs more than using it. */
 export async function filled<T extends Values>(
-  workshop: Workshop,
+  threads: Threads,
   values: T,
   value: number,
 ): Promise<T> {
-  await overRanges(workshop, values.length, fillRange, { value }, { values });
+  await overRanges(threads, values.length, fillRange, { value }, values);
   return values;
+}
+
+/** Joins the ranges' lists of entries into one shared array. */
+export function joined(lists: readonly Uint32Array[]): Uint32Array {
+  const all = sharedArray(
+    Uint32Array,
+    lists.reduce((sum, { length }) => sum + length, 0),
+  );
+  let at = 0;
+  for (const list of lists)
+    copyBytes(bytesOf(list), bytesOf(all.subarray(at, (at += list.length))));
+  return all;
 }

@@ -2,15 +2,16 @@
 import { addAll, firstAtLeast } from '../arrays/arrays.js';
 import { defineKernel } from '../kernels/kernel.js';
 import { copyOut, wasm } from '../kernels/wasm.js';
+import type { Threads } from '../threads/threads.js';
 import { readInChunks } from './chunks.js';
-import { overRanges, visitRows, type Range, type Workshop } from './ranges.js';
+import { overRanges, visitRows, type Range } from './ranges.js';
 import type { TableShape } from './shape.js';
 
 type Summing = { givenCount: number; extra: number; byRowToo: boolean };
 type Counted = { rowStarts: Uint32Array; columns: Uint32Array; counts: Float64Array };
 
 /** `byRow` has the rows from `firstRow` that the range touches. */
-export const sumRange = defineKernel(
+const sumRange = defineKernel(
   'sum-range',
   (settings: Range & Summing, { rowStarts, columns, counts }: Counted) => {
     const { from, to, givenCount, extra, byRowToo } = settings;
@@ -29,35 +30,35 @@ export const sumRange = defineKernel(
     return {
       byColumn: copyOut(byColumn, new Float64Array(givenCount)),
       byRow,
-      firstRow: Uint32Array.of(firstRow),
+      firstRow,
     };
   },
 );
 
 /** The sum of each given word's entries, and of each generated word's. */
 export async function sumByWord(
-  workshop: Workshop,
+  threads: Threads,
   { rowStarts, columns, givenCount }: TableShape,
   counts: Float64Array,
   { extra, byRowToo } = { extra: 0, byRowToo: true },
 ): Promise<[given: Float64Array, generated: Float64Array]> {
   const settings = { givenCount, extra, byRowToo };
   const arrays = { rowStarts, columns, counts };
-  const parts = await overRanges(workshop, columns.length, sumRange, settings, arrays);
+  const parts = await overRanges(threads, columns.length, sumRange, settings, arrays);
   const [given, generated] = [new Float64Array(givenCount), new Float64Array(rowStarts.length - 1)];
   for (const { byColumn, byRow, firstRow } of parts) {
     addAll(byColumn, given);
-    addAll(byRow, generated.subarray(firstRow[0]));
+    addAll(byRow, generated.subarray(firstRow));
   }
   return [given, generated];
 }
 
 /** count(e): the sum of each given word's entries, each with `extra` added. */
 export async function sumByGiven(
-  workshop: Workshop,
+  threads: Threads,
   shape: TableShape,
   counts: Float64Array,
   extra = 0,
 ): Promise<Float64Array> {
-  return (await sumByWord(workshop, shape, counts, { extra, byRowToo: false }))[0];
+  return (await sumByWord(threads, shape, counts, { extra, byRowToo: false }))[0];
 }

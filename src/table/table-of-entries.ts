@@ -1,6 +1,6 @@
-import { sharedArray } from '../arrays/arrays.js';
+import { sharedArray } from '../arrays/shared-memory.js';
 import type { Vocabulary } from '../corpus/vocabulary.js';
-import type { TrainedTable } from '../em/trained-model.js';
+import type { TrainedTable } from './layout.js';
 import type { View } from './view.js';
 
 /** A table from a list: entry k joins `es[k]` and `fs[k]`. The values of a repeated pair add up. */

@@ -1,13 +1,22 @@
-import { availableParallelism } from 'node:os';
 import { setTimeout } from 'node:timers/promises';
+import { readBlock } from '../arrays/block.js';
 import { BlockStore } from '../arrays/block-store.js';
-import { collectGarbage } from '../arrays/collect-garbage.js';
+import type { Corpus, Sentences } from '../corpus/corpus.js';
 import { CorpusBuilder } from '../corpus/corpus-builder.js';
 import { corpusName, type CorpusText } from '../corpus/corpus-text.js';
 import { visitPairs, type PairOptions } from '../corpus/pairs.js';
 import { IndexedCorpus } from '../em/indexed-corpus.js';
-import { runnerWith, type LocalRunner } from '../em/local-runner.js';
-import { alignBatch, type AlignedLines, type Decodable } from '../em/align-batch.js';
+import { alignBatch, type Decodable } from '../em/align-batch.js';
+import type { Decoded } from '../links/decoded.js';
+import { modelNamed } from '../models/registry.js';
+import { ThreadPool } from '../threads/thread-pool.js';
+
+/** Consecutive lines, and their links. */
+export interface AlignedLines {
+  readonly corpus: Pick<Corpus, 'source' | 'target'>;
+  readonly sentences: Sentences;
+  readonly links: Decoded;
+}
 
 export interface StreamOptions extends PairOptions {
   /** Also works out how sure the model is of each link and each pair. */
@@ -61,13 +70,16 @@ class Batches {
   /** Resolves when every batch sent so far has been handed on. */
   delivered = Promise.resolve();
   private readonly underWay: Promise<void>[] = [];
-  private pool: Promise<LocalRunner> | undefined;
+  private readonly pool: ThreadPool;
+  private hasBeenFull = false;
 
   constructor(
     private readonly model: Decodable,
     private readonly options: StreamOptions,
     private readonly onLines: (lines: AlignedLines) => Promise<void> | void,
-  ) {}
+  ) {
+    this.pool = new ThreadPool(options.threads);
+  }
 
   get isFull(): boolean {
     return this.builder.heldCells >= BATCH_CELLS || this.builder.lines >= BATCH_LINES;
@@ -75,27 +87,32 @@ class Batches {
 
   async send(): Promise<void> {
     const { builder, store, isFull, delivered: earlier } = this;
-    const { threads = availableParallelism(), scores = false, signal } = this.options;
+    const [{ model, pool }, { scores = false, signal }] = [this, this.options];
     signal?.throwIfAborted();
     if (builder.lines === 0) return;
     this.store = newStore();
     this.builder = new CorpusBuilder(this.store);
     // Threads start only once there is enough text to pay for them.
-    if (isFull) this.pool ??= runnerWith(threads);
-    const runner = await (this.pool ?? runnerWith(1));
-    const indexed = new IndexedCorpus(builder.finish(1), store, runner);
-    const aligned = alignBatch(this.model, indexed, { scores });
+    this.hasBeenFull ||= isFull;
+    const corpus = builder.finish(1);
+    const indexed = IndexedCorpus.onThreads(
+      corpus,
+      store,
+      pool.threadsFor(this.hasBeenFull ? Infinity : 1),
+    );
+    const aligned = alignBatch(modelNamed(model.options.model), model, indexed, { scores });
     this.delivered = Promise.all([aligned, earlier]).then(async ([parts]) => {
-      for (const part of parts) await this.onLines(part);
-      if (isFull) collectGarbage();
+      for (const [k, links] of parts.entries()) {
+        await this.onLines({ corpus, sentences: readBlock(corpus.partitions[k].sentences), links });
+      }
     });
     // The failure is thrown where this is awaited.
     this.delivered.catch(() => undefined);
-    if (this.underWay.push(this.delivered) > threads) await this.underWay.shift();
+    if (this.underWay.push(this.delivered) > pool.count) await this.underWay.shift();
   }
 
-  async close(): Promise<void> {
-    await (await this.pool)?.close();
+  close(): Promise<void> {
+    return this.pool.close();
   }
 }
 

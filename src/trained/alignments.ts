@@ -1,7 +1,7 @@
 // Results line by line, for people and programs rather than for kernels.
 import { lengthAt, tokensAt } from '../corpus/token-lines.js';
 import { lineCount, listOfLine, type Link } from '../links/links.js';
-import type { AlignedLines } from '../em/align-batch.js';
+import type { AlignedLines } from './align-stream.js';
 
 export interface Alignment {
   links: Link[];
@@ -18,14 +18,13 @@ export interface Alignment {
 
 /** A line that could not be used has no links and no scores. */
 export function alignmentsOf(lines: AlignedLines, withTokens = false): Alignment[] {
-  const { corpus, sentences, links, scores } = lines;
+  const { corpus, sentences, links } = lines;
+  const { posteriors, forward, reverse } = links;
   return Array.from({ length: lineCount(links) }, (_, line) => {
     const alignment: Alignment = {
       links: listOfLine(links, line),
     };
-    if (scores && lengthAt(sentences, 'source', line) > 0) {
-      const { posteriors, logProbabilities } = scores;
-      const { forward, reverse } = logProbabilities;
+    if (posteriors && lengthAt(sentences, 'source', line) > 0) {
       alignment.posteriors = [...posteriors.subarray(links.starts[line], links.starts[line + 1])];
       if (forward) alignment.forward = forward[line] / lengthAt(sentences, 'target', line);
       if (reverse) alignment.reverse = reverse[line] / lengthAt(sentences, 'source', line);

@@ -7,7 +7,8 @@ import { modelNamed } from '../models/registry.js';
 import type { Direction } from '../table/index-partition.js';
 import { vocabularyOf } from '../table/project.js';
 import { formCounts, formIds, sideIn, tableCounts, type Role } from '../em/table-counts.js';
-import type { TrainedModel, TrainedTable } from '../em/trained-model.js';
+import type { TrainedTable } from '../table/layout.js';
+import type { TrainedModel } from '../em/trained-model.js';
 
 export interface LexiconOptions {
   /** `forward` gives p(target | source), and `reverse` p(source | target). The default is the first that was trained. */
@@ -53,7 +54,7 @@ function* entriesOf(
   { top = Infinity, minProbability }: ValuesOf<typeof LEXICON_OPTIONS>,
 ): Generator<LexiconEntry, void> {
   const table = model.tables[name];
-  const rows = rowsBy(from, table, tableCounts(model, name));
+  const rows = rowsBy(from, table, tableCounts(modelNamed(model.options.model), model, name));
   const words = vocabularyOf(model.words[sideIn(table.view, from)]);
   const spellings = spellingsOf(model, table, to);
   const formOf = formIds(model, table, from);

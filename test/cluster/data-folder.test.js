@@ -13,7 +13,7 @@ const { digestOf, encodeCorpus } = built('src/checkpoints/corpus-bytes.js');
 const { readRecord } = built('src/checkpoints/record-file.js');
 const { encodeRecord } = built('src/checkpoints/record.js');
 const { IndexedCorpus } = built('src/em/indexed-corpus.js');
-const { runnerWith } = built('src/em/local-runner.js');
+const { THIS_THREAD } = built('src/threads/threads.js');
 
 const { input } = training({ pairs: 20 }, {});
 const ID = '0123456789ab';
@@ -28,13 +28,13 @@ async function folderWithRun(save = true) {
   const openRuns = () => new RunStore(folder.runs, folder.lock.fence, 10, log);
   const runs = openRuns();
   const job = { ...specOf({ model: 'ibm1', iterations: 3 }), save };
-  await runs.add(ID, { job, options: job.options, corpus: '0'.repeat(64), pairs: 20 });
+  await runs.add(ID, { spec: job, options: job.options, corpus: '0'.repeat(64), pairs: 20 });
   const run = runs.named(ID);
   const conduct = () =>
     withCorpus(input, undefined, async (corpus, store) =>
       conductTraining({
         run,
-        indexed: new IndexedCorpus(corpus, store, await runnerWith(1)),
+        indexed: IndexedCorpus.onThreads(corpus, store, THIS_THREAD),
         settings: { checkpointSeconds: 0 },
         log,
         signal: new AbortController().signal,
@@ -92,15 +92,16 @@ test('a corpus that rots on the disk is removed, so that it can be uploaded agai
 });
 
 test('a folder, run, checkpoint or corpus of a newer format is refused by name, and kept', async () => {
-  const newer = (what) => new RegExp(`${what} has format 2, and this lexalign reads format 1`);
+  const newer = (what, known = 1) =>
+    new RegExp(`${what} has format ${known + 1}, and this lexalign reads format ${known}`);
   const { path } = folderWith({ 'folder.json': '{"format":2}' });
   await expect(openDataFolder(path())).rejects.toThrow(newer('folder.json'));
 
   const { run, corpora, conduct, openRuns, entries } = await folderWithRun();
   await conduct();
-  const checkpoint = { ...(await readRecord(run.pathOf('checkpoint-4'))), format: 2 };
+  const checkpoint = { ...(await readRecord(run.pathOf('checkpoint-4'))), format: 3 };
   writeFileSync(run.pathOf('checkpoint-4'), Buffer.concat([...encodeRecord(checkpoint)]));
-  await expect(conduct()).rejects.toThrow(newer('checkpoint-4'));
+  await expect(conduct()).rejects.toThrow(newer('checkpoint-4', 2));
 
   writeFileSync(run.pathOf('run.json'), '{"format":2}');
   await openRuns().load();

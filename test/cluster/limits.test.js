@@ -9,7 +9,6 @@ import { gather, serverWith } from './support/stand-ins.js';
 const { fetchResult } = built('coordinator/runs/fetch-result.js');
 const { Uploads } = built('coordinator/uploads.js');
 const { copyBytes } = built('src/arrays/arrays.js');
-const { BytePool } = built('src/arrays/byte-pool.js');
 const { ByteReader, DamageError } = built('src/checkpoints/byte-reader.js');
 const { readRecord } = built('src/checkpoints/record-file.js');
 const { decodeRecord, encodeRecord } = built('src/checkpoints/record.js');
@@ -38,14 +37,13 @@ test('an upload may announce more than 4 GiB, and is held to it', async () => {
   );
 });
 
-test("a task's chunks land in their places up to 4 GiB", () =>
-  new BytePool().lend(async (allocate) => {
-    const room = allocate(4 * GIB);
-    for (const at of [2 * GIB - 1, 4 * GIB - 3]) {
-      copyBytes(Uint8Array.of(1, 2, 3), room, at);
-      expect([...room.subarray(at - 1, at + 3)]).toEqual([0, 1, 2, 3]);
-    }
-  }));
+test('bytes are copied to their places up to 4 GiB', () => {
+  const room = new Uint8Array(4 * GIB);
+  for (const at of [2 * GIB - 1, 4 * GIB - 3]) {
+    copyBytes(Uint8Array.of(1, 2, 3), room, at);
+    expect([...room.subarray(at - 1, at + 3)]).toEqual([0, 1, 2, 3]);
+  }
+});
 
 test('a status may be over 4 MiB, and its counts over 32 bits', async () => {
   const run = { options: 'x'.repeat(1000), pairs: 5 * GIB, plannedIterations: 5 * GIB };
@@ -89,8 +87,9 @@ test("a worker's cache stays within the limit on open files", () => {
   const script = `
     const { BlockCache } = await import('./dist/worker/block-cache.js');
     const cache = new BlockCache(process.argv[1], Infinity);
-    for (let k = 0; k < 200; k++) (await cache.add('scope', String(k), Buffer.alloc(1))).release();
-    console.log(cache.bytes);
+    const keep = (id) => cache.blocksFor('scope')(async (blocks) => blocks.keep(id, {}));
+    for (let k = 0; k < 200; k++) await keep(String(k));
+    console.log(cache.bytes / (await keep('last')).length);
     process.exit();`;
   const node = [process.execPath, '--input-type=module', '-e', script, folderWith().path()];
   const kept = execFileSync('sh', ['-c', 'ulimit -n 100; exec "$@"', 'sh', ...node], { cwd: ROOT });

@@ -13,10 +13,8 @@ const { ClusterClient } = built('coordinator/client/cluster-client.js');
 const { Metrics } = built('coordinator/metrics.js');
 const { Dispatcher } = built('coordinator/workers/dispatcher.js');
 const { Roster } = built('coordinator/workers/roster.js');
-const { toChunks } = built('proto/chunks.js');
+const { chunksOfRecord } = built('proto/chunks.js');
 const { RpcError } = built('proto/rpc-error.js');
-const { sharedArray } = built('src/arrays/arrays.js');
-const { pack } = built('src/arrays/pack.js');
 const { encodeRecord } = built('src/checkpoints/record.js');
 const { RELEASE } = built('src/checkpoints/release.js');
 const { keepBeating } = built('worker/heartbeat.js');
@@ -24,10 +22,9 @@ const { keepBeating } = built('worker/heartbeat.js');
 const { input } = training({ pairs: 5 }, {});
 const metrics = new Metrics();
 const lost = () => new RpcError(status.UNAVAILABLE, 'lost');
-const answer = (count) =>
-  toChunks(pack({ counts: Float32Array.of(count) }), {
-    overwrites: [{ result: 'counts', input: 'slice' }],
-  });
+/** `busySeconds` tells the answers apart. */
+const answer = (busySeconds, changes) =>
+  chunksOfRecord({ version: 1, partitions: ['block'], busySeconds, ...changes });
 
 async function openDispatcher(timeoutMs = 600_000) {
   const { log } = keptLog();
@@ -40,14 +37,16 @@ async function openDispatcher(timeoutMs = 600_000) {
     const info = { id: randomUUID(), ...address, threads: 1, release: RELEASE };
     return (callMs) => rpc.Heartbeat(info, callMs);
   };
-  const slice = sharedArray(Float32Array, 1);
+  const share = { partitions: [{ sentences: { id: 'block' } }], homes: new Set() };
   const scope = dispatcher.openScope();
   return {
     dispatcher,
     roster,
-    slice,
     heartbeatOf,
-    run: (signal) => scope.run({ kernel: 'count', blocks: [], inputs: { slice } }, signal),
+    async run(signal) {
+      const task = { kernel: 'count', scope, share, blocks: [], inputs: { version: 1 }, signal };
+      return (await dispatcher.ask(task)).busySeconds;
+    },
     /** Returns the worker's heartbeat. */
     async addWorker(Run) {
       const beat = heartbeatOf((await serverWith('Worker', { Ping: () => ({}), Run })).address);
@@ -57,18 +56,19 @@ async function openDispatcher(timeoutMs = 600_000) {
   };
 }
 
-test('a worker that errs or breaks off its answer sits out, and another takes the task', async () => {
+test('a worker that errs, breaks off or answers another question sits out, and another takes the task', async () => {
   const { roster, run, addWorker } = await openDispatcher();
   const failing = [
     vi.fn(() => Promise.reject(new Error('no'))),
-    vi.fn(() => [...answer(1)].slice(0, 2)),
+    vi.fn(() => [...answer(1)].slice(0, 1)),
+    vi.fn(() => answer(1, { version: 0 })),
+    vi.fn(() => answer(1, { partitions: ['other'] })),
   ];
   for (const Run of [...failing, () => answer(7)]) await addWorker(Run);
-  for (let k = 0; k < 3; k++) expect([...(await run()).counts]).toEqual([7]);
-  expect(failing.map(({ mock }) => mock.calls.length)).toEqual([1, 1]);
+  for (let k = 0; k < 3; k++) expect(await run()).toBe(7);
+  expect(failing.map(({ mock }) => mock.calls.length)).toEqual([1, 1, 1, 1]);
   expect(roster.all.map((worker) => worker.status().state)).toEqual([
-    'benched',
-    'benched',
+    ...failing.map(() => 'benched'),
     'ready',
   ]);
 });
@@ -87,8 +87,8 @@ test('a task that loses one worker after another is given up', async () => {
   expect(failure.message).toMatch(/^count failed 30 times, last on worker .*: lost$/);
 });
 
-test("a silent worker's task goes to another, and its own answer never reaches the table", async () => {
-  const { dispatcher, roster, slice, run, addWorker } = await openDispatcher();
+test("a silent worker's task goes to another, and its own answer never counts", async () => {
+  const { dispatcher, roster, run, addWorker } = await openDispatcher();
   let first;
   await addWorker(async function* ({ attempt }, { signal }) {
     first = { attempt, signal };
@@ -102,12 +102,11 @@ test("a silent worker's task goes to another, and its own answer never reaches t
   await until(() => first.signal.aborted);
   expect(() => dispatcher.transfers.inputs(first.attempt)).toThrow('the attempt is over');
   await addWorker(() => answer(7));
-  expect((await result).counts).toBe(slice);
-  expect([...slice]).toEqual([7]);
+  expect(await result).toBe(7);
 });
 
 test('of two attempts at a slow task the first answer counts, and the other is called off', async () => {
-  const { roster, slice, run, addWorker } = await openDispatcher();
+  const { roster, run, addWorker } = await openDispatcher();
   let slow;
   await addWorker(async function* (_, { signal }) {
     slow = signal;
@@ -118,30 +117,30 @@ test('of two attempts at a slow task the first answer counts, and the other is c
   await until(() => slow);
   await addWorker(() => answer(7));
   for (const attempt of roster.all[0].attempts) attempt.startedMs -= 60_000;
-  await result;
+  expect(await result).toBe(7);
   await until(() => slow.aborted);
-  expect([...slice]).toEqual([7]);
   expect(roster.all.map((worker) => worker.status().state)).toEqual(['benched', 'ready']);
 });
 
 test('an attempt that is dropped at its last byte gets no inputs, and gives no result', async () => {
-  const { dispatcher, roster, slice, run, addWorker } = await openDispatcher();
+  const { dispatcher, roster, run, addWorker } = await openDispatcher();
   await addWorker(() => answer(1));
   const [worker] = roster.all;
   const { Run } = worker.connection;
   let inputs;
   worker.connection.Run = async function* (request, signal) {
-    yield* Run(request, signal);
+    const chunks = await gather(Run(request, signal));
+    yield* chunks.slice(0, -1);
     roster.drop(worker, 'at the last moment');
     inputs = new Promise((resolve) => resolve(dispatcher.transfers.inputs(request.attempt)));
     inputs.catch(() => undefined);
+    yield chunks.at(-1);
   };
   const result = run();
   await until(() => worker.gone);
   await expect(inputs).rejects.toThrow('the attempt is over');
-  expect([...slice]).toEqual([0]);
   await addWorker(() => answer(7));
-  expect([...(await result).counts]).toEqual([7]);
+  expect(await result).toBe(7);
 });
 
 test('a cancelled run takes its tasks back, with or without a worker', async () => {

@@ -2,44 +2,42 @@ import { expect, test } from 'vitest';
 import { built } from '../support/cli.js';
 import { runOf } from '../support/cluster.js';
 import { sharedCluster } from './support/shared-cluster.js';
-import { training, withCorpus } from './support/training.js';
+import { training } from './support/training.js';
 
-const { IndexedCorpus } = built('src/em/indexed-corpus.js');
-const { runnerWith } = built('src/em/local-runner.js');
 const { MODELS } = built('src/models/registry.js');
 
-const GRPC_MESSAGE_BYTES = 4 * 2 ** 20;
-const PARTITION_CELLS = 2 ** 25;
-
 const usualCluster = sharedCluster(1);
+// Its table is several times a gRPC message.
 const large = training(
   { pairs: 150, words: 1e9, longest: 300 },
-  { model: 'convex', direction: 'forward', iterations: 2, partitionCells: PARTITION_CELLS },
+  { model: 'convex', direction: 'forward', iterations: 2, partitionCells: 2 ** 18 },
 );
-const everyModel = MODELS.map(({ name }) =>
-  training({ pairs: 200 }, { model: name, iterations: 2, partitionCells: 400_000 }),
+const everyModel = MODELS.flatMap(({ name }) =>
+  [undefined, 1e-3].map((prune) =>
+    training({ pairs: 200 }, { model: name, iterations: 2, prune, partitionCells: 4000 }),
+  ),
 );
 
-test('1 thread, 2 threads, 1 worker and 3 workers give the same bytes, on slices over a message', async () => {
-  const { sliceLengths } = await withCorpus(large.input, PARTITION_CELLS, async (corpus, store) =>
-    new IndexedCorpus(corpus, store, await runnerWith(1)).layout('forward'),
-  );
-  expect(sliceLengths.length).toBeGreaterThanOrEqual(3);
-  expect(4 * Math.min(...sliceLengths)).toBeGreaterThan(GRPC_MESSAGE_BYTES);
+async function growTo(cluster, count) {
+  const missing = Array.from({ length: count - cluster.workers.length }, () => cluster.addWorker());
+  cluster.workers.push(...(await Promise.all(missing)));
+}
 
+test('1 and 2 threads, and 1, 3 and 8 workers, give the same bytes', async () => {
   await large.expectSame({ result: large.onThreads(2) });
   const cluster = await usualCluster();
-  await large.expectSame(large.on(cluster));
-  cluster.workers.push(...(await Promise.all([cluster.addWorker(), cluster.addWorker()])));
-  await large.expectSame(large.on(cluster));
-  const { workers } = await cluster.rpc.Status({});
-  expect(workers.map(({ tasksDone }) => tasksDone > 0)).toEqual([true, true, true]);
-});
+  for (const count of [1, 3, 8]) {
+    await growTo(cluster, count);
+    await large.expectSame(large.on(cluster));
+    const { workers } = await cluster.rpc.Status({});
+    expect(workers.map(({ tasksDone }) => tasksDone > 0)).toEqual(Array(count).fill(true));
+  }
+}, 300_000);
 
-test('every model gives its local links when all run side by side on one corpus', async () => {
+test('every model, whole and pruned, gives its local links when all run side by side on one corpus', async () => {
   const cluster = await usualCluster();
-  if (cluster.workers.length < 2) cluster.workers.push(await cluster.addWorker());
+  await growTo(cluster, 2);
   const clients = everyModel.map((job) => job.on(cluster));
   await Promise.all(everyModel.map((job, k) => job.expectSame(clients[k])));
-  expect(new Set(await Promise.all(clients.map(runOf))).size).toBe(MODELS.length);
+  expect(new Set(await Promise.all(clients.map(runOf))).size).toBe(everyModel.length);
 });

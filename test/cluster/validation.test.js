@@ -6,13 +6,12 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { built } from '../support/cli.js';
 import { Cluster, until } from '../support/cluster.js';
 import { ask } from './support/ask.js';
-import { serverWith } from './support/stand-ins.js';
+import { gather, serverWith } from './support/stand-ins.js';
 import { training } from './support/training.js';
 
-const { toChunks } = built('proto/chunks.js');
+const { chunksOfRecord, recordsIn, toChunks } = built('proto/chunks.js');
 const { BlockStore } = built('src/arrays/block-store.js');
 const { readBlock } = built('src/arrays/block.js');
-const { pack } = built('src/arrays/pack.js');
 const { digestOf, encodeCorpus } = built('src/checkpoints/corpus-bytes.js');
 const { encodeRecord } = built('src/checkpoints/record.js');
 const { RELEASE } = built('src/checkpoints/release.js');
@@ -93,13 +92,18 @@ test('a job is checked again, and submitting it twice makes one run', async () =
 });
 
 test('a worker that sends bad results fails a run alone, and does no harm beside a sound one', async () => {
+  const shape = { rowStarts: Uint32Array.of(0, 1), columns: Uint32Array.of(1e9), givenCount: 1 };
   const answers = [
-    toChunks(pack({ counts: Float32Array.of(1, NaN) })),
-    [{ size: 4, data: Buffer.alloc(8) }],
-    [{ size: 2 ** 40 }],
-    toChunks([Buffer.from('not packed arrays')]),
+    () => toChunks([Buffer.from('this is not any kind of record')]),
+    () => [],
+    (named) => chunksOfRecord({ ...named, inventory: { shape, lengths: new Uint32Array(0) } }),
+    (named) => chunksOfRecord({ ...named, version: -1 }),
   ];
-  const Run = () => answers.shift() ?? toChunks(pack({ objective: Float64Array.of(-Infinity) }));
+  const notFinite = () => chunksOfRecord({ done: true, result: { links: Float32Array.of(NaN) } });
+  async function* Run({ attempt, blocks }) {
+    const [{ version }] = await gather(recordsIn(cluster.rpc.FetchInputs({ attempt })));
+    yield* (answers.shift() ?? notFinite)({ version, partitions: blocks, busySeconds: 1 });
+  }
   const mock = await serverWith('Worker', { Ping: () => ({}), Run });
   const info = { id: randomUUID(), ...mock.address, threads: 1, release: RELEASE };
   await expect(cluster.rpc.Heartbeat({ ...info, threads: 0 })).rejects.toThrow(/worker.threads/);
@@ -109,10 +113,23 @@ test('a worker that sends bad results fails a run alone, and does no harm beside
   );
   await cluster.rpc.Heartbeat(info);
 
-  const { status, stderr } = await ask(cluster, ['align', '-i', job.input, '--model', 'ibm1']);
+  const { status, stderr } = await ask(cluster, [
+    'align',
+    '-i',
+    job.input,
+    '--model',
+    'ibm1',
+    '--direction',
+    'forward',
+  ]);
   expect(status).toBe(1);
   expect(stderr).toMatch(/failed 5 times, last on worker .* holds a number that is not finite\n$/);
-  for (const cause of ['counts.* not finite', 'more bytes came', 'too many', 'magic number']) {
+  for (const cause of [
+    'header is wrong',
+    'sent no answer',
+    'do not fit the corpus',
+    'another version',
+  ]) {
     expect(cluster.coordinator.stderr).toMatch(new RegExp(cause));
   }
   await cluster.addWorker();

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
-import { mergeChoices } from '../../src/inference/merge-choices.js';
+import { chosenLinks } from '../../src/inference/chosen-links.js';
 import { formatLinks } from '../../src/links/format.js';
 import { link, LinksBuilder } from '../../src/links/links.js';
 import { HEURISTICS, symmetrize } from '../../src/links/symmetrize.js';
@@ -67,17 +67,12 @@ test('links grow up to the last position', () => {
   expect(symmetrize(forward, build([[corner]]), 'grow-diag')).toEqual(forward);
 });
 
-test('choices become sorted links, and a direction that did not run has none', () => {
-  const arrays = {
-    sourceStarts: Uint32Array.of(0, 2, 2, 3),
-    targetStarts: Uint32Array.of(0, 4, 4, 5),
-    forward: Uint16Array.of(2, 0, 1, 2, 1),
-    reverse: new Uint16Array(0),
-  };
-  const text = (merge) => formatLinks(mergeChoices.run(merge, arrays)).toString();
-  expect(text('forward')).toBe('0-2 1-0 1-3\n\n0-0\n');
-  expect(text('union')).toBe(text('forward'));
-  expect(text('reverse')).toBe('\n\n\n');
+test.each([
+  ['forward', '0-2 1-0 1-3\n\n0-0\n'],
+  ['reverse', '0-1 2-0 3-1\n\n0-0\n'],
+])('%s choices become sorted links', (direction, expected) => {
+  const links = chosenLinks(Uint32Array.of(0, 4, 4, 5), Uint16Array.of(2, 0, 1, 2, 1), direction);
+  expect(formatLinks(links).toString()).toBe(expected);
 });
 
 test.each([

@@ -4,7 +4,7 @@ import { evaluate, train as trainAligner } from '../../src/index.js';
 import { jointReference } from '../reference/joint.js';
 import { range } from '../reference/table.js';
 import { linksIn, pairsIn, syntheticCorpus } from '../support/synthetic.js';
-import { expectClose, sentences, train } from '../support/train.js';
+import { expectCloseLog, sentences, train } from '../support/train.js';
 
 const tinyCorpora = fc.array(
   fc.tuple(
@@ -31,7 +31,7 @@ test('the kernel matches the enumeration of all alignments in both directions', 
       const { objectives, cells } = jointReference(pairs, options);
       expect(actual.objectives).toHaveLength(objectives.length);
       objectives.forEach((objective, k) =>
-        expectClose(1 + actual.objectives[k], 1 + objective, 2e-3),
+        expectCloseLog(1 + actual.objectives[k], 1 + objective, 2e-3),
       );
       cells.forEach((line, k) => {
         for (const { i, j, both } of line) {

@@ -40,7 +40,7 @@ test.each([
     largest = Math.max(largest, ...changes.map(Math.abs));
     return lift;
   });
-  expect(liftRange.run(settings, arrays).largestChange[0]).toBe(largest);
+  expect(liftRange.compute(settings, arrays)).toBe(largest);
   expect(lifts).toEqual(expected);
 });
 

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { Vocabulary } from '../../src/corpus/vocabulary.js';
-import { runnerWith } from '../../src/em/local-runner.js';
 import { likenessOf } from '../../src/models/joint/spelling.js';
 import { CHUNK_ENTRIES } from '../../src/table/chunks.js';
+import { THIS_THREAD } from '../../src/threads/threads.js';
 import { likeness } from '../reference/joint.js';
 import { range } from '../reference/table.js';
 
@@ -15,7 +15,7 @@ async function compareAll(words) {
     columns: Uint32Array.from(ids.flatMap(() => ids)),
   };
   const layout = { shape, given: vocabulary, generated: vocabulary };
-  return [...(await likenessOf({ local: await runnerWith(1) }, layout))];
+  return [...(await likenessOf(THIS_THREAD, layout))];
 }
 
 test('likeness follows the longest common subsequence, in rows that cross chunks too', async () => {

@@ -109,7 +109,7 @@ function keptSweep() {
 test('a folder of format 1 is reported from what it holds, without training a run', async () => {
   const { kept, read, sweep } = keptSweep();
   const { stdout, stderr, results } = await sweep(' --halving');
-  expect(stderr).not.toContain('finished run');
+  expect(stderr).not.toMatch(/\bfinished run/);
   // The seconds too, which no new run would repeat.
   expect(results).toMatchObject(kept);
   const [best] = kept.toSorted((a, b) => a.dev.aer - b.dev.aer);

@@ -3,10 +3,10 @@ import { expect } from 'vitest';
 import { BlockStore } from '../../src/arrays/block-store.js';
 import { readCorpus } from '../../src/corpus/read-corpus.js';
 import { IndexedCorpus } from '../../src/em/indexed-corpus.js';
-import { runnerWith } from '../../src/em/local-runner.js';
-import { Training } from '../../src/em/training.js';
 import { formatLinks } from '../../src/links/format.js';
-import { resolveOptions } from '../../src/models/registry.js';
+import { resolveOptions, startTraining } from '../../src/models/registry.js';
+import { LEAST_PROBABILITY } from '../../src/table/normalize.js';
+import { THIS_THREAD } from '../../src/threads/threads.js';
 import { Table } from '../reference/table.js';
 
 export function sentences(letters, maxLength) {
@@ -20,35 +20,34 @@ export function corpora({ maxLength = 9, maxPairs = 8 } = {}) {
 }
 
 /** Trains in this thread, by default forward and on several partitions. */
-export async function train(pairs, given, { partitionCells = 200 } = {}) {
+export async function train(pairs, given, { partitionCells = 200, threads = THIS_THREAD } = {}) {
   const store = new BlockStore();
   const text = { pairs: pairs.map((pair) => pair.map((tokens) => tokens.join(' '))) };
   const corpus = await readCorpus(text, store, { partitionCells });
-  const indexed = new IndexedCorpus(corpus, store, await runnerWith(1));
+  const indexed = IndexedCorpus.onThreads(corpus, store, threads);
   const options = resolveOptions({ direction: 'forward', ...given });
-  const training = await Training.start(indexed, { options, golds: [], measureLast: true });
+  const training = await startTraining(indexed, { options, golds: [], measureLast: true });
   const measurements = [];
   while (!training.done) measurements.push(...(await training.step()));
   let links = '';
   for await (const batch of training.links()) links += formatLinks(batch).toString();
-  const { parameters } = training.state;
+  const { parameters, shapes } = training.state;
   const direction = options.direction === 'reverse' ? 'reverse' : 'forward';
-  const t =
-    parameters[direction]?.t && (await tableOf(indexed, direction, parameters[direction].t));
+  const t = parameters[direction]?.t && tableOf(corpus, direction, training.state);
   store.close();
   return {
     t,
     parameters,
+    shapes,
     measurements,
     objectives: measurements.map(({ objective }) => objective),
     links: links.split('\n').slice(0, -1),
   };
 }
 
-async function tableOf(indexed, direction, values) {
-  const { source, target } = indexed.corpus;
+function tableOf({ source, target }, direction, { parameters, shapes }) {
   const [given, generated] = direction === 'forward' ? [source, target] : [target, source];
-  const { rowStarts, columns } = (await indexed.layout(direction)).shape;
+  const [{ rowStarts, columns }, values] = [shapes[direction], parameters[direction].t];
   const table = new Table();
   for (let f = 1; f < generated.size; f++) {
     for (let entry = rowStarts[f]; entry < rowStarts[f + 1]; entry++) {
@@ -58,19 +57,25 @@ async function tableOf(indexed, direction, values) {
   return table;
 }
 
-/** Equal to within the rounding of 32-bit floats, as it grows over a few iterations. */
+/** A relative error within the rounding of 32-bit floats, as it grows over a few iterations. */
 export function expectClose(actual, expected, tolerance = 2e-4) {
-  expect(Math.abs(actual - expected)).toBeLessThanOrEqual(
-    tolerance * Math.max(0.01, Math.abs(expected)),
-  );
+  expect(Math.abs(actual - expected)).toBeLessThanOrEqual(tolerance * Math.abs(expected));
+}
+
+/** A logarithm can be 0, and its absolute error is the relative error of its argument. */
+export function expectCloseLog(actual, expected, tolerance = 1e-3) {
+  const scale = Math.max(0.01, Math.abs(expected));
+  expect(Math.abs(actual - expected)).toBeLessThanOrEqual(tolerance * scale);
 }
 
 /** Checks a forward run's table, objectives and links against a reference's. */
 export function expectSameRun(actual, reference) {
-  for (const [e, f, value] of reference.t.entries()) expectClose(actual.t.get(e, f), value);
+  for (const [e, f, value] of reference.t.entries()) {
+    expectClose(actual.t.get(e, f), Math.max(LEAST_PROBABILITY, value));
+  }
   expect(actual.objectives).toHaveLength(reference.objectives.length);
   reference.objectives.forEach((objective, k) => {
-    expectClose(actual.objectives[k], objective, 1e-3);
+    expectCloseLog(actual.objectives[k], objective);
   });
   reference.scores.forEach((tokens, line) => {
     const links = actual.links[line].match(/\d+-\d+/g) ?? [];

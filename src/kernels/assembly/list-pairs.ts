@@ -3,37 +3,9 @@ import { Partition } from './partition';
 import { setLength, startIn } from './starts';
 import { at16 } from './vector';
 
-/** 1 unless this row has met `word` before. */
-function meet(word: i32, row: i32, lastRowOf: usize): i32 {
-  const place = at16(lastRowOf, word);
-  const isNew = ((load<u16>(place) as i32) - row) >>> 31;
-  store<u16>(place, row);
-  return isNew;
-}
-
-/**
- * Appends the new ones among four 16-bit words, with no branch to mispredict, and returns the list's
- * end. All four are met first, because the processor holds a load back until it knows that end.
- */
-function appendNew(four: u64, row: i32, lastRowOf: usize, end: usize): usize {
-  const a = (four & 0xffff) as i32;
-  const b = ((four >> 16) & 0xffff) as i32;
-  const c = ((four >> 32) & 0xffff) as i32;
-  const d = (four >> 48) as i32;
-  const afterA = at16(end, meet(a, row, lastRowOf));
-  const afterB = at16(afterA, meet(b, row, lastRowOf));
-  const afterC = at16(afterB, meet(c, row, lastRowOf));
-  const afterD = at16(afterC, meet(d, row, lastRowOf));
-  store<u16>(end, a);
-  store<u16>(afterA, b);
-  store<u16>(afterB, c);
-  store<u16>(afterC, d);
-  return afterD;
-}
-
-/** Lists NULL and the row's words at `columns`, and returns their number. */
-function listRow(partition: Partition, row: i32, lastRowOf: usize, columns: usize): i32 {
-  let end = appendNew(0, row, lastRowOf, columns);
+/** Sets a byte of `met` for NULL, and for each word that the row's word meets. */
+function markWords(partition: Partition, row: i32, met: usize): void {
+  store<u8>(met, 0xff);
   const last = partition.occurrenceStart(row + 1);
   for (let k = partition.occurrenceStart(row); k < last; k++) {
     partition.readAhead(k);
@@ -41,25 +13,55 @@ function listRow(partition: Partition, row: i32, lastRowOf: usize, columns: usiz
     let words = partition.givenWordsOf(sentence);
     for (let left = partition.givenLength(sentence); left > 0; left -= 4, words += 8) {
       // Past the sentence's end, NULL takes the place of words.
-      const inside = u64.MAX_VALUE >> ((16 * max(0, 4 - left)) as u64);
-      end = appendNew(load<u64>(words) & inside, row, lastRowOf, end);
+      const four = load<u64>(words) & (u64.MAX_VALUE >> ((16 * max(0, 4 - left)) as u64));
+      store<u8>(met + ((four & 0xffff) as usize), 0xff);
+      store<u8>(met + (((four >> 16) & 0xffff) as usize), 0xff);
+      store<u8>(met + (((four >> 32) & 0xffff) as usize), 0xff);
+      store<u8>(met + ((four >> 48) as usize), 0xff);
     }
   }
-  return ((end - columns) >> 1) as i32;
 }
 
-/** Fills in some rows of `columns`, and where each ends. */
+/** A bit for each of 16 marks, which it clears. */
+function takeMarks(marks: usize): u64 {
+  const bits = i8x16.bitmask(v128.load(marks));
+  v128.store(marks, i8x16.splat(0));
+  return bits as u64;
+}
+
+/** Lists the marked words at `columns` in rising order, and returns their number. */
+function listMarked(met: usize, givenCount: i32, columns: usize): i32 {
+  let count = 0;
+  for (let first = 0; first < givenCount; first += 64, met += 64) {
+    let bits = takeMarks(met) | (takeMarks(met + 16) << 16);
+    bits |= (takeMarks(met + 32) << 32) | (takeMarks(met + 48) << 48);
+    const end = count + (popcnt(bits) as i32);
+    // Most groups have at most two words. Writing two whatever they hold spares a branch.
+    do {
+      store<u16>(at16(columns, count), first + (ctz(bits) as i32));
+      bits &= bits - 1;
+      store<u16>(at16(columns, count + 1), first + (ctz(bits) as i32));
+      bits &= bits - 1;
+      count += 2;
+    } while (bits != 0);
+    count = end;
+  }
+  return count;
+}
+
+/** Fills in some rows of `columns`, and where each ends. `met` is zeroed room in groups of 64 bytes. */
 export function listRows(
   partition: Partition,
   from: i32,
   to: i32,
-  lastRowOf: usize,
+  givenCount: i32,
+  met: usize,
   starts: usize,
   columns: usize,
 ): void {
   for (let row = from; row < to; row++) {
-    const out = at16(columns, startIn(starts, row));
-    setLength(starts, row, listRow(partition, row, lastRowOf, out));
+    markWords(partition, row, met);
+    setLength(starts, row, listMarked(met, givenCount, at16(columns, startIn(starts, row))));
   }
 }
 

@@ -1,10 +1,6 @@
-// Sums over a run of a table's 64-bit counts. See src/table/sums.ts.
+// Sums over part of a table's 64-bit counts. See src/table/sums.ts.
 import { addCount } from './rows';
 import { at } from './vector';
-
-export function addEach(totals: usize, values: usize, length: i32): void {
-  for (let k = 0; k < length; k++) addCount(totals, k, load<f32>(at(values, k)));
-}
 
 export function addByColumn(
   counts: usize,

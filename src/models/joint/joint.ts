@@ -1,44 +1,33 @@
 // Two HMMs, one per direction, trained to agree: both take their counts from the product of their
 // posteriors (Liang, Taskar and Klein 2006). A Model 1 of the same kind comes first.
 import type { Context } from '../../em/context.js';
-import type { Objectives, Parameters, Stage } from '../../em/stage.js';
-import { chooseJoint, countJoint, linkJoint, scoreJoint, SIDES } from '../../inference/joint.js';
-import { task } from '../../kernels/kernel.js';
-import { mergeChoices } from '../../inference/merge-choices.js';
-import type { Layout } from '../../table/layout.js';
-import { viewName } from '../../table/view.js';
-import { startingJumps, updateJumps } from '../../inference/jumps.js';
 import { defineModel } from '../../em/model.js';
+import type { Parameters, Stage } from '../../em/stage.js';
+import type { Table } from '../../em/table.js';
+import { passOf, type PassTable } from '../../engine/engine.js';
+import { countJoint, decodeJoint, SIDES, type Lexicon } from '../../inference/joint.js';
+import { startingJumps, updateJumps } from '../../inference/jumps.js';
+import { Memo } from '../../threads/memo.js';
+import { CLASSES, fillCounts, guessFromSpelling, LEXICON_ARRAYS } from './lexicon.js';
+import { probabilities, startingLexicon } from './lexicon.js';
 import {
-  CLASSES,
-  fillCounts,
-  guessFromSpelling,
-  LEXICON_ARRAYS,
-  startingLexicon,
-} from './lexicon.js';
-import type { Lexicon, TokenCounts } from './lexicon.js';
-import { adaptToCorpus, JOINT_OPTIONS, viewsOf, type JointOptions } from './options.js';
-import { countTokens, expectJoint, tokenCounts, withInputs } from './passes.js';
-import type { JointCounts, JointModel } from './passes.js';
-import { compareRange, likenessOf } from './spelling.js';
-import { liftRange, updateLexicon } from './update-lexicon.js';
+  adaptToCorpus,
+  dropsDeadPairs,
+  JOINT_OPTIONS,
+  viewsOf,
+  type JointOptions,
+} from './options.js';
+import { likenessOf } from './spelling.js';
+import { tokenCounts, type TokenCounts } from './token-counts.js';
+import { updateLexicon } from './update-lexicon.js';
 
 export const joint = defineModel({
   name: 'joint',
   summary: 'two HMMs trained to agree; the most accurate',
   options: JOINT_OPTIONS,
-  kernels: [
-    countJoint,
-    linkJoint,
-    chooseJoint,
-    scoreJoint,
-    countTokens,
-    liftRange,
-    compareRange,
-    mergeChoices,
-  ],
-  ownViews: true,
+  dropsDeadPairs,
   arrays: LEXICON_ARRAYS,
+  probabilities,
   fillCounts,
   adapt: adaptToCorpus,
   idleOptions: (options) => [
@@ -46,52 +35,44 @@ export const joint = defineModel({
     ...(options.null ? [] : ['p0']),
   ],
   async stages(options, context) {
-    const layouts = await Promise.all(viewsOf(options).map((view) => context.layout(view)));
-    const setup: Setup = {
-      options,
-      context,
-      layouts,
-      likeness: once(async (v) =>
-        options.spelling > 0 ? likenessOf(context, layouts[v]) : new Uint8Array(0),
-      ),
-      tokens: once((v) => tokenCounts(context, layouts[v])),
-    };
-    return [jointStage(setup, 'joint-ibm1'), jointStage(setup, 'joint-hmm')];
+    await context.openTables(viewsOf(options));
+    const counted = new Memo<Table, TokenCounts>();
+    const tokensOf: TokensOf = (table) => counted.get(table, () => tokenCounts(context, table));
+    return STAGES.map((name) => jointStage(name, options, context, tokensOf));
   },
 });
 
-interface Setup {
-  options: JointOptions;
-  context: Context;
-  layouts: Layout[];
-  likeness: (view: number) => Promise<Uint8Array>;
-  tokens: (view: number) => Promise<TokenCounts>;
-}
+const STAGES = ['joint-ibm1', 'joint-hmm'] as const;
 
-/** Works a view's facts out when they are first needed. A checkpoint need not hold them. */
-function once<T>(make: (view: number) => T): (view: number) => T {
-  const made: (T | undefined)[] = [];
-  return (view) => (made[view] ??= make(view));
-}
+type TokensOf = (table: Table) => Promise<TokenCounts>;
 
-function jointStage(setup: Setup, name: 'joint-ibm1' | 'joint-hmm'): Stage {
-  const { options, context, layouts } = setup;
+/** Each of the context's tables is one view. */
+function jointStage(
+  name: (typeof STAGES)[number],
+  options: JointOptions,
+  context: Context,
+  tokensOf: TokensOf,
+): Stage {
+  const { threads, tables } = context;
+  const { spelling, threshold } = options;
   const p0 = options.null ? options.p0 : 0;
   const isHmm = name === 'joint-hmm';
 
-  const modelOf = (parameters: Parameters): JointModel => ({
-    views: layouts.map((layout) => ({
-      layout,
-      lexicon: parameters[viewName(layout.view)] as Lexicon,
-    })),
-    jumps: SIDES.map(
-      (side) => (isHmm ? parameters.jumps[side] : new Float32Array(0)) as Float32Array,
-    ),
-  });
-  const objectivesOf = ({ logLikelihoods: [reverse, forward] }: JointCounts): Objectives => ({
-    forward: forward / context.corpus.pairs,
-    reverse: reverse / context.corpus.pairs,
-  });
+  const likeness = async (table: Table): Promise<Uint8Array> =>
+    spelling > 0
+      ? table.derived('likeness', (layout) => likenessOf(threads, layout))
+      : new Uint8Array(0);
+
+  /** Without jumps, tokens choose independently. */
+  const jumpsOf = (parameters: Parameters): Float32Array[] =>
+    SIDES.map((side) => (isHmm ? parameters.jumps[side] : new Float32Array(0)) as Float32Array);
+
+  function reading(parameters: Parameters): PassTable[] {
+    const [jumps0, jumps1] = jumpsOf(parameters);
+    return tables.map((table, v) =>
+      table.reading({ ...parameters[table.name], ...(v === 0 && { jumps0, jumps1 }) }),
+    );
+  }
 
   return {
     name,
@@ -99,10 +80,14 @@ function jointStage(setup: Setup, name: 'joint-ibm1' | 'joint-hmm'): Stage {
 
     async begin(previous) {
       const parameters = { ...previous };
-      for (const [v, layout] of layouts.entries()) {
-        const name = viewName(layout.view);
-        const known = parameters[name] as Lexicon | undefined;
-        parameters[name] = await startingLexicon(context, layout, await setup.tokens(v), known);
+      for (const table of tables) {
+        const known = previous[table.name] as Lexicon | undefined;
+        parameters[table.name] = await startingLexicon(
+          threads,
+          table.shape,
+          await tokensOf(table),
+          known,
+        );
       }
       const jumps = (side: number): Float32Array =>
         'jumps' in previous ? new Float32Array(previous.jumps[side]) : startingJumps(CLASSES);
@@ -110,52 +95,53 @@ function jointStage(setup: Setup, name: 'joint-ibm1' | 'joint-hmm'): Stage {
       return parameters;
     },
 
-    async update(parameters) {
-      const model = modelOf(parameters);
-      const counts = await expectJoint(context, model, p0);
-      if (isHmm)
-        for (const side of SIDES)
-          updateJumps(model.jumps[side], counts.jumps[side], options.wordJumps, context.newShare);
-      const changes = await Promise.all(
-        model.views.map(async ({ layout, lexicon }, v) => {
-          const [likeness, tokens] = [await setup.likeness(v), await setup.tokens(v)];
-          return updateLexicon(context, layout, lexicon, counts.views[v], {
-            spelling: options.spelling,
-            likeness,
-            tokens,
-          });
-        }),
-      );
-      return { objectives: objectivesOf(counts), largestChange: Math.max(...changes) };
+    eStep(parameters) {
+      const sums: Record<string, number> = { logLikelihoods: SIDES.length };
+      for (const side of SIDES) {
+        sums[`jumps${side}`] = jumpsOf(parameters)[side].length;
+        tables.forEach(
+          ({ name }, v) => (sums[`nulls${v}${side}`] = parameters[name][`nulls${side}`].length),
+        );
+      }
+      return [{ ...passOf(countJoint, p0, reading(parameters)), counts: true, sums }];
     },
 
-    objectives: async (parameters) =>
-      objectivesOf(await expectJoint(context, modelOf(parameters), p0)),
+    logLikelihoods: ([{ sums }]) => ({
+      forward: sums.logLikelihoods[1],
+      reverse: sums.logLikelihoods[0],
+    }),
 
-    decode: (parameters, k, decoding) =>
-      withInputs(context, modelOf(parameters), k, async (indexes, inputs) => {
-        const merge = decoding === 'both' ? options.symmetrize : decoding;
-        if (merge === 'posterior') {
-          return context.run(
-            task(linkJoint, { p0, threshold: options.threshold }, indexes, inputs),
-          );
-        }
-        const choices = await context.run(task(chooseJoint, p0, indexes, inputs));
-        return context.run(
-          task(mergeChoices, merge, context.corpus.partitions[k].sentences, choices),
+    async mStep(parameters, [{ counts, sums }]) {
+      for (const side of isHmm ? SIDES : []) {
+        updateJumps(
+          jumpsOf(parameters)[side],
+          sums[`jumps${side}`],
+          options.wordJumps,
+          context.newShare,
         );
-      }),
+      }
+      const changes = tables.map(async (table, v) => {
+        const counted = { pairs: counts[v], nulls: SIDES.map((side) => sums[`nulls${v}${side}`]) };
+        const facts = { spelling, likeness: await likeness(table), tokens: await tokensOf(table) };
+        return updateLexicon(
+          threads,
+          table.shape,
+          parameters[table.name] as Lexicon,
+          counted,
+          facts,
+        );
+      });
+      return Math.max(...(await Promise.all(changes)));
+    },
 
-    score: (parameters, k, links) =>
-      withInputs(context, modelOf(parameters), k, async (indexes, inputs) => {
-        const scored = task(scoreJoint, p0, indexes, { ...inputs, ...links });
-        const { posteriors, ...logProbabilities } = await context.run(scored);
-        return { posteriors, logProbabilities };
-      }),
+    decoder(parameters, decoding, withScores) {
+      const merge = decoding === 'both' ? options.symmetrize : decoding;
+      return passOf(decodeJoint, { p0, merge, threshold, withScores }, reading(parameters));
+    },
 
     async guessUnseen(parameters) {
-      for (const [v, { layout, lexicon }] of modelOf(parameters).views.entries()) {
-        guessFromSpelling(layout, lexicon, await setup.likeness(v));
+      for (const table of tables) {
+        guessFromSpelling(table.shape, parameters[table.name] as Lexicon, await likeness(table));
       }
     },
   };

@@ -4,20 +4,16 @@
 // c(e, f)·N / (c(e)·c(f)). Then t(f|e) = lift · linked(f), and t(e|f) = lift · linked(e), where
 // linked(w) = c(w)/N. A token's linked(w) is the same for all its positions, so NULL's emission is
 // divided by it instead.
-import { sharedArray, sumOf, type Arrays } from '../../arrays/arrays.js';
-import { LEAST_LIFT } from '../../inference/joint.js';
-import type { Layout } from '../../table/layout.js';
-import { filled, visitRows, type Workshop } from '../../table/ranges.js';
+import { sumOf, type Arrays } from '../../arrays/arrays.js';
+import { sharedArray } from '../../arrays/shared-memory.js';
+import { LEAST_LIFT, type Lexicon } from '../../inference/joint.js';
+import type { Probabilities } from '../../table/prune.js';
+import { filled, visitRows } from '../../table/ranges.js';
 import type { TableShape } from '../../table/shape.js';
 import { PLAIN_CLASSES } from '../../inference/jumps.js';
-import type { TableArrays } from '../../em/model.js';
-
-export type BySide<Name extends string> = Record<`${Name}${0 | 1}`, Float32Array>;
-
-/** The arrays by word end in their side: 0 for the source, 1 for the target. */
-export type Lexicon = { lifts: Float32Array } & BySide<
-  'frequency' | 'linked' | 'nulls' | 'classes'
->;
+import type { TableArrays } from '../../table/table-arrays.js';
+import type { Threads } from '../../threads/threads.js';
+import type { TokenCounts } from './token-counts.js';
 
 /** A word that was never seen is as likely with any other as alone. */
 export const LEXICON_ARRAYS: TableArrays = {
@@ -38,23 +34,17 @@ export const CLASSES = 64;
 /** The lift of an unseen word with one that is spelled just like it. */
 const LIFT_OF_EQUALS = 1000;
 
-/** How often each word occurs, by side: in this corpus, and with those that came before it. */
-export interface TokenCounts {
-  here: Float64Array[];
-  ever: Float64Array[];
-}
-
 /** Takes all but the frequencies from `known`. Without it, no word says anything about another. */
 export async function startingLexicon(
-  workshop: Workshop,
-  layout: Layout,
+  threads: Threads,
+  shape: TableShape,
   { ever }: TokenCounts,
   known?: Lexicon,
 ): Promise<Lexicon> {
   const [frequency0, frequency1] = ever.map(shares);
   if (known) return { ...known, frequency0, frequency1 };
   return {
-    lifts: await filled(workshop, sharedArray(Float32Array, layout.shape.columns.length), 1),
+    lifts: await filled(threads, sharedArray(Float32Array, shape.columns.length), 1),
     frequency0,
     frequency1,
     linked0: frequency0.slice(),
@@ -81,7 +71,7 @@ function classesByFrequency(tokens: Float64Array): Float32Array {
 }
 
 /** Lets a name or a number that training never saw find its like. */
-export function guessFromSpelling({ shape }: Layout, lexicon: Lexicon, likeness: Uint8Array): void {
+export function guessFromSpelling(shape: TableShape, lexicon: Lexicon, likeness: Uint8Array): void {
   const { lifts, frequency0, frequency1 } = lexicon;
   visitRows(shape.rowStarts, { from: 0, to: lifts.length }, (f, from, to) => {
     for (let entry = from; entry < to; entry++) {
@@ -89,6 +79,12 @@ export function guessFromSpelling({ shape }: Layout, lexicon: Lexicon, likeness:
       lifts[entry] = 1 + (likeness.length > 0 ? (LIFT_OF_EQUALS * likeness[entry]) / 255 : 0);
     }
   });
+}
+
+/** The larger of t(f|e) and t(e|f). */
+export function probabilities(arrays: Arrays): Probabilities {
+  const { lifts, linked0, linked1 } = arrays as Lexicon;
+  return { values: lifts, factors: [linked0, linked1] };
 }
 
 /** c(e, f), where N is taken to be the number of source tokens. */

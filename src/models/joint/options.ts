@@ -56,6 +56,11 @@ export function adaptToCorpus(options: JointOptions, corpus: Corpus): JointOptio
   return { ...options, warmup, stems };
 }
 
+/** In a small corpus a dead pair may yet come back, and the table takes little room. */
+export function dropsDeadPairs({ pairs }: Corpus): boolean {
+  return pairs >= FEW_PAIRS;
+}
+
 function stemsFor(corpus: Corpus): string {
   if (corpus.pairs < FEW_PAIRS) return '5+4+3';
   const tokens = { source: 0, target: 0 };

@@ -1,7 +1,8 @@
 // How alike the two words of each entry are spelled. See src/kernels/assembly/spelling.ts.
-import { sharedArray, sharedCopy, withRoom } from '../../arrays/arrays.js';
+import { withRoom } from '../../arrays/arrays.js';
+import { sharedArray, sharedCopy } from '../../arrays/shared-memory.js';
 import type { Vocabulary } from '../../corpus/vocabulary.js';
-import type { Context } from '../../em/context.js';
+import type { Threads } from '../../threads/threads.js';
 import { defineKernel } from '../../kernels/kernel.js';
 import { copyAllIn, copyIn, wasm } from '../../kernels/wasm.js';
 import { updateInChunks } from '../../table/chunks.js';
@@ -11,12 +12,12 @@ import { withoutMarkers } from '../../table/view.js';
 import type { Role } from '../../em/table-counts.js';
 
 /** For each entry of the table, from 0 for unlike words to 255 for equal ones. */
-export async function likenessOf(context: Context, layout: Layout): Promise<Uint8Array> {
+export async function likenessOf(threads: Threads, layout: Layout): Promise<Uint8Array> {
   const { rowStarts, columns } = layout.shape;
   const [given, generated] = [spell(layout.given), spell(layout.generated)];
   const likeness = sharedArray(Uint8Array, columns.length);
   await overRanges(
-    context,
+    threads,
     columns.length,
     compareRange,
     {},
@@ -62,7 +63,7 @@ function spell(
 type Spelled = Record<'rowStarts' | 'columns' | `${Role}${'Starts' | 'Letters'}`, Uint32Array> &
   Record<`${Role}Text`, Uint16Array> & { likeness: Uint8Array };
 
-export const compareRange = defineKernel('compare-range', (range: Range, arrays: Spelled) => {
+const compareRange = defineKernel('compare-range', (range: Range, arrays: Spelled) => {
   const { rowStarts, generatedStarts: starts, generatedLetters: letters } = arrays;
   wasm.freeAll();
   const given = copyAllIn(arrays.givenStarts, arrays.givenLetters, arrays.givenText);
@@ -81,5 +82,4 @@ export const compareRange = defineKernel('compare-range', (range: Range, arrays:
       );
     });
   });
-  return {};
 });

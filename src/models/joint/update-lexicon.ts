@@ -1,15 +1,17 @@
 // The M-step of one view's lexicon.
-import { sharedCopy, sumOf } from '../../arrays/arrays.js';
+import { sumOf } from '../../arrays/arrays.js';
+import { sharedCopy } from '../../arrays/shared-memory.js';
 import { eachIndex } from '../../arrays/each-index.js';
-import type { Context } from '../../em/context.js';
-import { LEAST_LIFT, SIDES } from '../../inference/joint.js';
+import type { Threads } from '../../threads/threads.js';
+import { LEAST_LIFT, SIDES, type BySide, type Lexicon } from '../../inference/joint.js';
 import { defineKernel } from '../../kernels/kernel.js';
 import { copyAllIn, wasm } from '../../kernels/wasm.js';
 import { updateInChunks } from '../../table/chunks.js';
-import type { Layout } from '../../table/layout.js';
+import type { TableShape } from '../../table/shape.js';
 import { overRanges, type Range } from '../../table/ranges.js';
 import { sumByWord } from '../../table/sums.js';
-import { shares, type BySide, type Lexicon, type TokenCounts } from './lexicon.js';
+import { shares } from './lexicon.js';
+import type { TokenCounts } from './token-counts.js';
 
 /** A word that has no links yet is taken to have this much of its fair share. */
 const LEAST_LINKED = 1e-3;
@@ -31,13 +33,13 @@ export interface LexiconFacts {
 
 /** The M-step, in place. Returns the largest change of a probability. */
 export async function updateLexicon(
-  context: Context,
-  { shape }: Layout,
+  threads: Threads,
+  shape: TableShape,
   lexicon: Lexicon,
   counts: LexiconCounts,
   { tokens, spelling, likeness }: LexiconFacts,
 ): Promise<number> {
-  const totals = await sumByWord(context, shape, counts.pairs);
+  const totals = await sumByWord(threads, shape, counts.pairs);
   const total = sumOf(totals[0]) || 1;
   const [before0, before1] = [sharedCopy(lexicon.linked0), sharedCopy(lexicon.linked1)];
   for (const side of SIDES) {
@@ -54,7 +56,7 @@ export async function updateLexicon(
     });
   }
   const parts = await overRanges(
-    context,
+    threads,
     shape.columns.length,
     liftRange,
     { total, spellingCount: spelling / 255 },
@@ -70,7 +72,7 @@ export async function updateLexicon(
       before1,
     },
   );
-  return Math.max(...parts.map(({ largestChange }) => largestChange[0]));
+  return Math.max(0, ...parts);
 }
 
 type LiftArrays = BySide<'linked' | 'before'> & {
@@ -96,6 +98,6 @@ export const liftRange = defineKernel(
       const change = wasm.liftAll(step, start, length, values, counted, given, alike);
       largestChange = Math.max(largestChange, change);
     });
-    return { largestChange: Float64Array.of(largestChange) };
+    return largestChange;
   },
 );

@@ -1,6 +1,7 @@
 // EM-LP (§4): walks from one optimum to the optimum that is least like it, again and again.
 import type { Corpus } from '../../corpus/corpus.js';
 import { LexalignError, plural } from '../../errors.js';
+import { builtFile } from '../../files/built-file.js';
 import type { StudyContext } from '../study.js';
 import { sentencePairs } from '../sentences.js';
 import type { Cosines } from './cosines.js';
@@ -23,11 +24,11 @@ export async function linearProgram(
   const { options } = plan;
   const onUpdates = (updates: number): void =>
     context.listener.advance(updates, options.iterations);
-  const trial = await runTrial(context, plan, options, onUpdates);
+  const trial = await runTrial(context, plan, options, cosines.shape, onUpdates);
   const { corpus } = context.indexed.within(options.maxLength).short;
   const set = optimalSet(corpus, options, cosines.shape, trial.table);
   const found = [set.known];
-  const filename = new URL('solver-thread.js', import.meta.url).href;
+  const filename = builtFile('src/studies/optima/solver-thread.js');
   const { Piscina } = await import('piscina');
   const solver = new Piscina<Problem, Float64Array>({
     filename,

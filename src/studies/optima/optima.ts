@@ -15,7 +15,9 @@ export const OPTIMA: Study<OptimaPlan, Findings> = {
     const trainedOn = context.indexed.within(options.maxLength).short;
     const { corpus } = trainedOn;
     if (method === 'lp') refuseLargeCorpus(corpus);
-    const cosines = new Cosines((await trainedOn.layout(directionOf(options))).shape);
+    const cosines = new Cosines(
+      (await trainedOn.layout({ direction: directionOf(options) })).shape,
+    );
     const search = method === 'lp' ? linearProgram : randomStarts;
     const { runs, ...spreads } = await search(context, plan, cosines);
     const { cumulative, ambiguous, ...shares } = await wordFindings(corpus, options, cosines);

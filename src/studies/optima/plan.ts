@@ -60,7 +60,7 @@ export function optimaOptions(given: Readonly<Record<string, unknown>>): ModelOp
 
 /** Equations 3–5 describe the optima of Model 1's own likelihood, and of no other objective. */
 export function refuseOtherObjective(options: ModelOptions): void {
-  const plain = { alpha: '1', beta: 1, prior: 0, smoothing: 0, nullWeight: 1 };
+  const plain = { alpha: '1', beta: 1, prior: 0, smoothing: 0, nullWeight: 1, prune: 0 };
   const changed = Object.entries(plain).find(([name, value]) => (options[name] ?? value) !== value);
   if (!changed) return;
   throw new UsageError(

@@ -1,5 +1,5 @@
 // EM-rand (§5): compares the tables that EM reaches from random starts.
-import { inOrder } from '../../em/runner.js';
+import { inOrder } from '../../threads/threads.js';
 import { LexalignError, plural } from '../../errors.js';
 import type { StudyContext } from '../study.js';
 import type { Cosines } from './cosines.js';
@@ -29,14 +29,14 @@ export async function randomStarts(
   let planned = starts.length * options.iterations;
   const run = (k: number): Promise<Trial> =>
     context.slots.use(() =>
-      runTrial(context, plan, starts[k], (made) => {
+      runTrial(context, plan, starts[k], cosines.shape, (made) => {
         updates[k] = made;
         context.listener.advance(sum(updates), planned);
       }),
     );
 
   const runs: Figures[] = [];
-  const results = inOrder([...starts.keys()], { width: 2 * context.slots.mostRuns }, run);
+  const results = inOrder([...starts.keys()], 2 * context.slots.mostRuns, run);
   for await (const [{ table, ...figures }, k] of results) {
     planned -= options.iterations - figures.iterations;
     runs.push({ ...figures, heldOut: await scoreHeldOut?.(table) });

@@ -1,12 +1,11 @@
 // One run of EM to convergence or its cap, and what its table scores.
-import {
-  Training,
-  type TrainingSpec,
-  type Measurement,
-  type TrainingState,
-} from '../../em/training.js';
+import { sharedArray } from '../../arrays/shared-memory.js';
+import type { Measurement, TrainingSpec, TrainingState } from '../../em/training.js';
 import type { ModelOptions } from '../../em/model.js';
-import { resolveOptions } from '../../models/registry.js';
+import { resolveOptions, startTraining } from '../../models/registry.js';
+import { LEAST_PROBABILITY } from '../../table/normalize.js';
+import type { TableShape } from '../../table/shape.js';
+import { locateAll } from '../../table/locate.js';
 import type { StudyContext } from '../study.js';
 import { directionOf, type OptimaPlan } from './plan.js';
 
@@ -23,6 +22,7 @@ export async function runTrial(
   context: StudyContext,
   { gold, hmmIterations }: OptimaPlan,
   options: ModelOptions,
+  shape: TableShape,
   onUpdates: (updates: number) => void,
 ): Promise<Trial> {
   const name = `${options.init}-${options.seed}`;
@@ -30,7 +30,7 @@ export async function runTrial(
     spec: TrainingSpec,
     from?: TrainingState,
   ): Promise<[TrainingState, Measurement[]]> => {
-    const training = await Training.start(context.indexed, spec, { signal: context.signal }, from);
+    const training = await startTraining(context.indexed, spec, { signal: context.signal }, from);
     let last: Measurement[] = [];
     while (!training.done) {
       context.slots.weigh(training.state.parameters);
@@ -51,13 +51,22 @@ export async function runTrial(
   };
 
   const [state, { objective, scores }] = await measure(options);
-  const table = new Float32Array(state.parameters[directionOf(options)].t);
+  // Pruning leaves each trial pairs of its own, and the trials are compared over all pairs.
+  const [{ threads }, direction] = [context.indexed.engine, directionOf(options)];
+  const table = sharedArray(Float32Array, shape.columns.length).fill(LEAST_PROBABILITY);
+  const slots = await locateAll(threads, shape, state.shapes[direction], 'slots');
+  state.parameters[direction].t.forEach((value, entry) => (table[slots[entry]] = value));
   const { updates: iterations, converged } = state;
   const trial = { table, iterations, converged, objective, aer: scores.at(0)?.aer };
   if (!gold || hmmIterations === 0) return trial;
 
   // To the HMM, this table is the result of a first stage that is over.
-  const shared = { direction: options.direction, null: options.null, maxLength: options.maxLength };
+  const shared = {
+    direction,
+    null: options.null,
+    maxLength: options.maxLength,
+    prune: options.prune,
+  };
   const hmm = resolveOptions({ model: 'hmm', ...shared, iterations: hmmIterations });
   const [, afterHmm] = await measure(hmm, { ...state, converged: true, done: false });
   return { ...trial, hmmAer: afterHmm.scores[0].aer };

@@ -1,6 +1,7 @@
-import { Training, type TrainingSpec, type Measurement } from '../../em/training.js';
+import type { Measurement, TrainingSpec } from '../../em/training.js';
 import { errorMessage } from '../../errors.js';
 import type { ModelOptions } from '../../em/model.js';
+import { startTraining } from '../../models/registry.js';
 import type { StudyContext } from '../study.js';
 import type { RunResult } from './plan.js';
 import { optionsAt } from './ranking.js';
@@ -57,12 +58,12 @@ export class SweepRun implements RunResult {
   private async train(iterations: number): Promise<RunLog> {
     const { context, folder, spec, options } = this;
     const checkpoints = await folder.checkpoints(options);
-    const { state, history = [] } = (await checkpoints.load()) ?? {};
+    const { state, history = [] } = (await checkpoints.load(context.indexed.corpus, spec)) ?? {};
     if (history.length > this.history.length) {
       context.listener.note(`${this.name} goes on from iteration ${history.length}`);
     }
     this.history = history;
-    const training = await Training.start(context.indexed, spec, { signal: context.signal }, state);
+    const training = await startTraining(context.indexed, spec, { signal: context.signal }, state);
     const key = keyOf(options);
     while (!training.done && !this.isPast(iterations, history, history.length - 1)) {
       context.slots.weigh(training.state.parameters);

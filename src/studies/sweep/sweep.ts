@@ -1,8 +1,8 @@
 // Advances the runs of a sweep, halves them if asked to, and decodes with the best.
-import { Training } from '../../em/training.js';
 import { plural } from '../../errors.js';
 import type { Links } from '../../links/links.js';
 import type { ModelOptions } from '../../em/model.js';
+import { startTraining } from '../../models/registry.js';
 import type { StudyContext, Outcome, Study } from '../study.js';
 import { axesOf, describeSettings, settingsOf } from '../settings.js';
 import { leadingCurves } from './curves.js';
@@ -84,7 +84,7 @@ class Sweep {
     const { context } = this;
     context.listener.note('decoding with the best run');
     const spec = { options, golds: [], measureLast: false };
-    const training = await Training.start(context.indexed, spec, { signal: context.signal });
+    const training = await startTraining(context.indexed, spec, { signal: context.signal });
     while (!training.done) await context.inTurn('best', () => training.step());
     yield* training.links();
   }

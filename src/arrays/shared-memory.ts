@@ -1,0 +1,83 @@
+// Arrays that threads see without a copy, and the one place that steers the garbage collector.
+//
+// V8 does not count shared buffers as memory in use, and frees one only when every thread that saw
+// it has collected. So the thread that allocates them collects by their size, and the others follow.
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+import { copyBytes, piecesOf, type NumberArray } from './arrays.js';
+
+const COLLECT_EVERY_BYTES = 2 ** 26;
+/** A server's heap is slow to collect, so each collection is followed by this many times its time. */
+const REST = 10;
+const SERVER_COLLECTS_EVERY_MS = 30_000;
+/** Well under the 64 MiB of buffers at which V8 would collect the whole heap. */
+const MOST_MESSAGE_BYTES = 2 ** 22;
+
+type Collect = (options?: { type: 'minor' }) => void;
+
+let collect: Collect | undefined;
+let [collections, bytesSinceCollection, restUntilMs, messageBytes] = [0, 0, 0, 0];
+
+function collector(): Collect {
+  if (!collect) setFlagsFromString('--expose-gc');
+  return (collect ??= runInNewContext('gc') as Collect);
+}
+
+function collectGarbage(): void {
+  const started = performance.now();
+  collector()();
+  restUntilMs = performance.now() + REST * (performance.now() - started);
+  collections++;
+  bytesSinceCollection = 0;
+}
+
+/** gRPC copies each message into new buffers, which a quick collection of young objects frees. */
+export function noteMessage(bytes: number): void {
+  if ((messageBytes += bytes) < MOST_MESSAGE_BYTES) return;
+  collector()({ type: 'minor' });
+  messageBytes = 0;
+}
+
+/** Goes to a thread with each task, for `followCollections`. */
+export function collectionsSoFar(): number {
+  return collections;
+}
+
+export function followCollections(count: number): void {
+  if (count > collections) collectGarbage();
+  collections = count;
+}
+
+/** An idle server allocates nothing, and would keep its last tables for ever. */
+export function collectNowAndThen(): void {
+  setInterval(collectGarbage, SERVER_COLLECTS_EVERY_MS).unref();
+}
+
+export interface ArrayType<T extends NumberArray = NumberArray> {
+  readonly BYTES_PER_ELEMENT: number;
+  new (buffer: ArrayBuffer, byteOffset?: number, length?: number): T;
+}
+
+export function typeOf<T extends NumberArray>(array: T): ArrayType<T> {
+  return array.constructor as ArrayType<T>;
+}
+
+/** Zeroed, and its pages take memory only once they are written. Tables must be such arrays. */
+export function sharedArray<T extends NumberArray>(Type: ArrayType<T>, length: number): T {
+  const bytes = length * Type.BYTES_PER_ELEMENT;
+  bytesSinceCollection += bytes;
+  if (bytesSinceCollection >= COLLECT_EVERY_BYTES && performance.now() >= restUntilMs)
+    collectGarbage();
+  return new Type(new SharedArrayBuffer(bytes) as never);
+}
+
+export function sharedCopy<T extends NumberArray>(array: T): T {
+  const copy = sharedArray(typeOf(array), array.length);
+  const targets = piecesOf(copy);
+  piecesOf(array).forEach((piece, k) => copyBytes(piece, targets[k]));
+  return copy;
+}
+
+export function asShared<T extends NumberArray>(array: T): T {
+  return array.buffer instanceof SharedArrayBuffer ? array : sharedCopy(array);
+}

@@ -1,0 +1,170 @@
+// A model at work on a corpus: one iteration of it, and what can be read off its parameters.
+import type { Partition } from '../corpus/corpus.js';
+import type { Totals } from '../engine/engine.js';
+import { LexalignError } from '../errors.js';
+import type { Decoded } from '../links/decoded.js';
+import { symmetrize } from '../links/symmetrize.js';
+import { trainedTableOf } from '../table/layout.js';
+import { liveEntries } from '../table/prune.js';
+import type { TableShape } from '../table/shape.js';
+import { alignBatch, projectModel } from './align-batch.js';
+import { Context } from './context.js';
+import type { IndexedCorpus } from './indexed-corpus.js';
+import { arraysOf, type Model, type ModelOptions } from './model.js';
+import { addPriors, type Priors } from './priors.js';
+import type { Decoding, Parameters, Stage } from './stage.js';
+import type { Table } from './table.js';
+import { collectModel, type TrainedModel } from './trained-model.js';
+
+/** Each table's pairs, by the table's name. */
+export type Shapes = Record<string, TableShape>;
+
+/** With more of a table's pairs alive than this, dropping the dead ones is not worth a copy. */
+const MOST_LIVE = 3 / 4;
+
+export class ModelOnCorpus {
+  private constructor(
+    private readonly model: Model,
+    /** With the defaults that depend on the corpus settled. */
+    private readonly options: ModelOptions,
+    readonly stages: readonly Stage[],
+    private readonly context: Context,
+    private readonly longPairs: ReadonlyMap<number, Partition>,
+    private readonly priors: Priors,
+    private readonly signal?: AbortSignal,
+  ) {}
+
+  static async open(
+    model: Model,
+    indexed: IndexedCorpus,
+    { options: given, ...priors }: Priors & { options: ModelOptions },
+    signal?: AbortSignal,
+  ): Promise<ModelOnCorpus> {
+    const { short, long } = indexed.within(given.maxLength);
+    if (short.corpus.pairs === 0) {
+      throw new LexalignError(`every pair is longer than --max-length ${given.maxLength}`);
+    }
+    const options = { ...given, ...model.adapt?.(given, short.corpus) };
+    const context = new Context(short, arraysOf(model), priors.base, signal);
+    const stages = await model.stages(options, context);
+    // A trained model needs no warm-up.
+    const needed = priors.base ? stages.slice(-1) : stages;
+    return new ModelOnCorpus(model, options, needed, context, long, priors, signal);
+  }
+
+  /** The pairs that are trained on. */
+  get pairs(): number {
+    return this.context.corpus.pairs;
+  }
+
+  get shapes(): Shapes {
+    return Object.fromEntries(this.context.tables.map(({ name, shape }) => [name, shape]));
+  }
+
+  /** The first stage's starting point: from nothing, or from a copy of the base model. */
+  async begin(): Promise<Parameters> {
+    const [{ base }, [first]] = [this.priors, this.stages];
+    if (!base) return first.begin({});
+    const inherited = await projectModel(this.context, base);
+    await first.guessUnseen?.(inherited);
+    return first.begin(inherited);
+  }
+
+  /** Drops the pairs that an earlier start of this run had dropped. */
+  resume(shapes: Shapes): void {
+    for (const table of this.context.tables) {
+      if (shapes[table.name].columns.length === table.shape.columns.length) continue;
+      table.narrowTo(shapes[table.name]);
+      this.context.indexed.forget(table.layout.view);
+    }
+  }
+
+  /** `onProgress` hears what share of the work is done. */
+  eStep(
+    stage: Stage,
+    parameters: Parameters,
+    onProgress?: (share: number) => void,
+  ): Promise<Totals[]> {
+    const passes = stage.eStep(parameters);
+    const all = passes.length * this.context.corpus.partitions.length;
+    let done = 0;
+    const count = (): void => onProgress?.(++done / all);
+    return Promise.all(passes.map((pass) => this.context.sum(pass, count)));
+  }
+
+  /** The E-step's counts are in the order of the tables. Returns the largest change of a probability. */
+  async mStep(stage: Stage, parameters: Parameters, totals: readonly Totals[]): Promise<number> {
+    const { threads, tables } = this.context;
+    for (const [k, counts] of totals.flatMap((pass) => pass.counts).entries()) {
+      await addPriors(threads, this.model, this.priors, tables[k], counts);
+    }
+    return stage.mStep(parameters, totals);
+  }
+
+  /** Drops the dead pairs, and those under `--prune`, from the tables and from the `parameters`. */
+  async prune(parameters: Parameters): Promise<void> {
+    const { prune: least = 0 } = this.options;
+    const isWanted =
+      this.options.prune === undefined
+        ? this.model.dropsDeadPairs?.(this.context.corpus)
+        : least > 0;
+    if (isWanted)
+      await Promise.all(
+        this.context.tables.map((table) => this.pruneTable(table, parameters, least)),
+      );
+  }
+
+  /** Yields the links of the partitions that have these numbers. */
+  async *decode(
+    stage: Stage,
+    parameters: Parameters,
+    numbers: readonly number[],
+    decoding: Decoding,
+    withScores = false,
+  ): AsyncGenerator<Decoded, void> {
+    const { corpus, indexed } = this.context;
+    const partitions = numbers.map((k) => corpus.partitions[k]);
+    const pass = stage.decoder(parameters, decoding, withScores);
+    let next = 0;
+    for await (const result of indexed.engine.map(partitions, pass, { signal: this.signal })) {
+      const [decoded, long] = [result as Decoded, this.longPairs.get(numbers[next++])];
+      yield long
+        ? symmetrize(decoded, await this.decodeLong(stage, parameters, long, decoding), 'union')
+        : decoded;
+    }
+  }
+
+  snapshot(parameters: Parameters): Promise<TrainedModel> {
+    return collectModel(this.context, this.options, parameters);
+  }
+
+  private async pruneTable(table: Table, parameters: Parameters, least: number): Promise<void> {
+    const { threads, indexed } = this.context;
+    const [{ shape, kinds }, arrays] = [table, parameters[table.name]];
+    const probabilities = this.model.probabilities?.(arrays) ?? {
+      values: arrays.t as Float32Array,
+    };
+    const cutoff = least > 0 ? { ...probabilities, least } : undefined;
+    const kept = await liveEntries(threads, shape, arrays, kinds, cutoff);
+    if (kept.length >= (cutoff ? 1 : MOST_LIVE) * shape.columns.length) return;
+    parameters[table.name] = await table.keepOnly(threads, kept, arrays);
+    indexed.engine.onPruned?.(shape, table.shape, kept);
+    indexed.forget(table.layout.view);
+  }
+
+  /** Pairs that were too long to train on are aligned as new text is. */
+  private async decodeLong(
+    stage: Stage,
+    parameters: Parameters,
+    long: Partition,
+    decoding: Decoding,
+  ): Promise<Decoded> {
+    const { options, context, stages } = this;
+    const tables = Object.fromEntries(
+      context.tables.map(({ name, layout }) => [name, trainedTableOf(layout)]),
+    );
+    const settings = { stageFromEnd: stages.indexOf(stage) - stages.length, decoding };
+    const trained = { options, parameters, tables };
+    return (await alignBatch(this.model, trained, context.indexed.part(long), settings))[0];
+  }
+}

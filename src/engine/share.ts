@@ -1,0 +1,186 @@
+import { createHash } from 'node:crypto';
+import type { Arrays } from '../arrays/arrays.js';
+import { readShared, type Block } from '../arrays/block.js';
+import type { Partition } from '../corpus/corpus.js';
+import { indexPartition, type PartitionIndex } from '../table/index-partition.js';
+import type { Inventory, Numbering } from '../table/layout.js';
+import type { Found } from '../table/locate.js';
+import { sortedKeys } from '../table/lengths.js';
+import type { TableShape } from '../table/shape.js';
+import { pairsOfShape, unite, type WordPairs } from '../table/word-pairs.js';
+import { inOrder, type Threads } from '../threads/threads.js';
+import type { Engine, Pass, PassHooks, PassTable, SumPass, Totals } from './engine.js';
+import { finish, type ExactSum } from './exact-sum.js';
+import type { Blocks, KeptBlocks } from './kept-blocks.js';
+import { gridsFor, mapTotals, newTotals, type Grids } from './totals.js';
+import {
+  locatePartition,
+  visitPartitions,
+  type Resident,
+  type Summing,
+  type Visited,
+} from './visit-partitions.js';
+
+/** Uniting copies the shape, so a batch as large as the shape keeps the total work linear. */
+const LEAST_BATCH_PAIRS = 2 ** 25;
+/** This bounds the wait for a cancelled pass, and the blocks that a task needs at once. */
+const MOST_TASK_PARTITIONS = 8;
+
+type StoredInventory = Record<'rowStarts' | 'columns' | 'lengths', Uint32Array>;
+
+/** All that a share needs of a partition. */
+type Sentences = Pick<Partition, 'sentences'>;
+
+/**
+ * Runs passes on the threads of one process, which share the tables and the totals. It keeps each
+ * partition's index between passes. It is the whole engine of a local run, and the heart of a worker.
+ */
+export class Share implements Engine {
+  /** How long its threads have spent in passes. */
+  busySeconds = 0;
+
+  constructor(
+    readonly threads: Threads,
+    private readonly withBlocks: KeptBlocks,
+  ) {}
+
+  index(
+    partitions: readonly Sentences[],
+    numbering: Numbering,
+    known?: TableShape,
+  ): Promise<Inventory> {
+    const names = [numbering.forms, ...partitions.map(({ sentences }) => sentences)].map(
+      ({ id }) => id,
+    );
+    const shapeId = createHash('sha256').update(names.join()).digest('hex');
+    return this.withBlocks(async (blocks) => {
+      const kept = blocks.find<StoredInventory>(shapeId);
+      const { lengths, ...rows } = kept
+        ? readShared(kept, ['rowStarts', 'columns', 'lengths'])
+        : await this.takeInventory(partitions, numbering, known);
+      blocks.keep(shapeId, { ...rows, lengths });
+      return { shape: { ...rows, givenCount: numbering.givenCount }, lengths, shapeId };
+    });
+  }
+
+  async sum(partitions: readonly Partition[], pass: SumPass, hooks?: PassHooks): Promise<Totals> {
+    return mapTotals(await this.addUp(partitions, pass, gridsFor(partitions), hooks), finish);
+  }
+
+  /** The totals before they are rounded, to be added to those of other shares. */
+  async addUp(
+    partitions: readonly Sentences[],
+    pass: SumPass,
+    grids: Grids,
+    hooks?: PassHooks,
+  ): Promise<Totals<ExactSum>> {
+    const totals = newTotals(pass);
+    for await (const visited of this.visit(partitions, pass, hooks, { totals, grids })) {
+      visited.forEach(() => hooks?.onProgress?.());
+    }
+    return totals;
+  }
+
+  async *map(
+    partitions: readonly Sentences[],
+    pass: Pass,
+    hooks?: PassHooks,
+  ): AsyncGenerator<Arrays, void> {
+    for await (const visited of this.visit(partitions, pass, hooks)) {
+      for (const { result = {} } of visited) yield result;
+    }
+  }
+
+  private async takeInventory(
+    partitions: readonly Sentences[],
+    numbering: Numbering,
+    known?: TableShape,
+  ): Promise<StoredInventory> {
+    const read = (partition: Sentences): Promise<WordPairs & { lengthPairs: Uint32Array }> =>
+      this.withBlocks(async (blocks) => {
+        const index = await this.indexOf(blocks, partition, numbering);
+        return readShared(index, [
+          'rowStarts',
+          'columns',
+          'givenIds',
+          'generatedIds',
+          'lengthPairs',
+        ]);
+      });
+    let sets = known ? [pairsOfShape(known)] : [];
+    let [united, waiting] = [0, 0];
+    const lengths = new Set<number>();
+    for await (const [pairs] of inOrder(partitions, 2 * this.threads.count, read)) {
+      if (waiting >= Math.max(LEAST_BATCH_PAIRS, united)) {
+        sets = [pairsOfShape(await unite(this.threads, sets, numbering))];
+        [united, waiting] = [sets[0].columns.length, 0];
+      }
+      sets.push(pairs);
+      waiting += pairs.columns.length;
+      for (const key of pairs.lengthPairs) lengths.add(key);
+    }
+    const { rowStarts, columns } = await unite(this.threads, sets, numbering);
+    return { rowStarts, columns, lengths: sortedKeys(lengths) };
+  }
+
+  private async indexOf(
+    blocks: Blocks,
+    { sentences }: Sentences,
+    { direction, forms }: Numbering,
+  ): Promise<Block<PartitionIndex>> {
+    const id = `${sentences.id} ${forms.id}`;
+    const kept = blocks.find<PartitionIndex>(id);
+    if (kept) return kept;
+    const inputs = { sentences: await blocks.open(sentences), forms: await blocks.open(forms) };
+    return blocks.keep(id, await this.threads.call(indexPartition, direction, inputs));
+  }
+
+  private async residentOf(
+    blocks: Blocks,
+    partition: Sentences,
+    { numbering, shape, shapeId }: PassTable,
+  ): Promise<Resident> {
+    const index = await this.indexOf(blocks, partition, numbering);
+    if (shapeId === undefined) return { index };
+    const id = `${partition.sentences.id} in ${shapeId}`;
+    const found =
+      blocks.find<Found>(id) ??
+      blocks.keep(id, await this.threads.call(locatePartition, null, { index, shape }));
+    return { index, found };
+  }
+
+  /** Yields what each task found, in the partitions' order. */
+  private async *visit(
+    partitions: readonly Sentences[],
+    pass: Pass,
+    { signal }: PassHooks = {},
+    summing?: Summing,
+  ): AsyncGenerator<Visited[], void> {
+    const { threads } = this;
+    const perform = (task: readonly Sentences[]): Promise<Visited[]> =>
+      this.withBlocks(async (blocks) => {
+        signal?.throwIfAborted();
+        const residents = task.map((partition) =>
+          Promise.all(pass.tables.map((table) => this.residentOf(blocks, partition, table))),
+        );
+        const inputs = { pass, partitions: await Promise.all(residents), summing };
+        const visited = await threads.call(visitPartitions, null, inputs);
+        for (const { seconds } of visited) this.busySeconds += seconds;
+        return visited;
+      });
+    const tasks = cutIntoTasks(partitions, threads.count);
+    for await (const [visited] of inOrder(tasks, 2 * threads.count, perform)) yield visited;
+  }
+}
+
+/** Tasks get shorter towards the end, so that the threads end together. */
+function cutIntoTasks<T>(partitions: readonly T[], threads: number): T[][] {
+  const left = [...partitions];
+  const tasks: T[][] = [];
+  while (left.length > 0) {
+    tasks.push(
+      left.splice(0, Math.min(MOST_TASK_PARTITIONS, Math.ceil(left.length / (2 * threads)))),
+    );
+  }
+  return tasks;
+}

@@ -1,0 +1,6 @@
+import { createRequire } from 'node:module';
+
+/** The path of a file in dist/. A module cannot go by its own path, which differs in the bundle. */
+export function builtFile(name: string): string {
+  return createRequire(import.meta.url).resolve(`#dist/${name}`);
+}
