@@ -10,9 +10,9 @@ const MODELS = {
 };
 const COPIES = [4, 16];
 
-/** The mean of the last two iterations. The step after them is the decoding. */
+/** The mean of the last three iterations, since a step's end is seen a moment late. Decoding follows them. */
 function lastIterations({ steps }, key) {
-  return (steps.at(-2)[key] + steps.at(-3)[key]) / 2;
+  return steps.slice(-4, -1).reduce((sum, step) => sum + step[key], 0) / 3;
 }
 
 function printIterations(results) {

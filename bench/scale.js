@@ -1,4 +1,4 @@
-// The default model on a large corpus, locally and on a cluster, and a projection from that.
+// The default model on a large corpus, locally and on a cluster.
 //
 //   node bench/scale.js [PAIRS]
 import { execFileSync } from 'node:child_process';
@@ -12,18 +12,6 @@ import { grow } from './growing-corpus.js';
 import { align, printHeader, printRow } from './measure.js';
 
 const PAIRS = Number(process.argv[2] ?? 1e7);
-const WORKERS = [1, 8, 16, 32, 64, 128, 256];
-/** What the projection takes the coordinator's machine to have. */
-const COORDINATOR_CORES = 16;
-const LINK_BYTES_PER_SECOND = 10e9 / 8;
-
-/** A step lasts as long as its busiest part. The client's own step uses no worker. */
-function projectedSeconds([reading, ...steps], workers) {
-  const limits = steps.map(({ serial, threads, bytes, workers: work }) =>
-    Math.max(work / workers, serial, threads / COORDINATOR_CORES, bytes / LINK_BYTES_PER_SECOND),
-  );
-  return limits.reduce((sum, seconds) => sum + seconds, reading.seconds);
-}
 
 function printSteps(steps) {
   const names = ['Reading and upload', 'Index and iteration 1'];
@@ -31,25 +19,17 @@ function printSteps(steps) {
     'Step',
     'Wall, s',
     'Wire, MB',
-    'Workers, s',
-    'Reducer threads, s',
-    'Serial, s',
-    'Limit',
+    'Workers, CPU s',
+    'Coordinator, CPU s',
+    'Its main thread',
   ]);
-  steps.forEach(({ seconds, bytes, workers, threads, serial }, k) => {
+  steps.forEach(({ seconds, bytes, workers, coordinator, mainThread }, k) => {
     const name = names[k] ?? (k === steps.length - 1 ? 'Decoding' : `Iteration ${k}`);
-    const whole = [seconds, bytes / 1e6, workers, threads].map((value) => value.toFixed(0));
-    printRow([name, ...whole, serial.toFixed(1), k === 0 ? '' : (workers / serial).toFixed(0)]);
+    printRow([
+      name,
+      ...[seconds, bytes / 1e6, workers, coordinator, mainThread].map((value) => value.toFixed(1)),
+    ]);
   });
-}
-
-function printProjection(steps) {
-  printHeader(['Projection: workers', 'Speed-up', '100M pairs, hours', '1B pairs, hours']);
-  for (const workers of WORKERS) {
-    const seconds = projectedSeconds(steps, workers);
-    const hours = [1e8, 1e9].map((pairs) => ((seconds * pairs) / PAIRS / 3600).toFixed(1));
-    printRow([String(workers), `${(projectedSeconds(steps, 1) / seconds).toFixed(1)}×`, ...hours]);
-  }
 }
 
 async function tableSize({ joined }) {
@@ -86,4 +66,3 @@ printRow(['2 threads', local.seconds.toFixed(0), local.megabytes.toFixed(0)]);
 const memory = `${cluster.megabytes.toFixed(0)}, and ${cluster.workerMegabytes.toFixed(0)} a worker`;
 printRow(['A coordinator and 2 one-thread workers', cluster.seconds.toFixed(0), memory]);
 printSteps(cluster.steps);
-printProjection(cluster.steps);

@@ -1,5 +1,5 @@
 // Bytes and records that are larger than a message.
-import { noteMessage } from '../src/arrays/shared-memory.js';
+import { noteShortLived } from '../src/arrays/shared-memory.js';
 import { ByteReader } from '../src/checkpoints/byte-reader.js';
 import { decodeRecord, encodeRecord } from '../src/checkpoints/record.js';
 import type { Chunk } from './generated.js';
@@ -12,7 +12,7 @@ export function* toChunks(pieces: Iterable<Uint8Array>): Generator<Data, void> {
   for (const piece of pieces) {
     for (let at = 0; at < piece.length; at += CHUNK_BYTES) {
       const data = piece.subarray(at, at + CHUNK_BYTES);
-      noteMessage(data.length);
+      noteShortLived(data.length);
       yield { data };
     }
   }
@@ -30,7 +30,7 @@ export async function* recordsIn(
 ): AsyncGenerator<unknown, void> {
   async function* bytes(): AsyncGenerator<Uint8Array, void> {
     for await (const { data } of chunks) {
-      noteMessage(data.length);
+      noteShortLived(data.length);
       onBytes?.(data.length);
       yield data;
     }

@@ -10,7 +10,7 @@ import type { Answer, Inputs, Progress, SentNumbering, SentTable } from '../prot
 import { validate } from '../proto/validate.js';
 import type { Block } from '../src/arrays/block.js';
 import type { PassTable } from '../src/engine/engine.js';
-import { partialOf } from '../src/engine/exact-sum.js';
+import { partialOf, recycle } from '../src/engine/exact-sum.js';
 import { Share } from '../src/engine/share.js';
 import { mapTotals } from '../src/engine/totals.js';
 import { errorMessage } from '../src/errors.js';
@@ -41,7 +41,10 @@ export async function* answer(
     (error: unknown) => records.destroy(error as Error),
   );
   try {
-    for await (const record of records) yield* chunksOfRecord(record);
+    for await (const record of records as AsyncIterable<Partial<Answer>>) {
+      yield* chunksOfRecord(record);
+      for (const { totals } of record.totals?.counts ?? []) recycle(totals);
+    }
   } catch (error) {
     // The coordinator has given up this attempt, so nothing is wrong with the task.
     if (!hasStatus(error, status.NOT_FOUND)) throw error;

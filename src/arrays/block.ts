@@ -1,7 +1,7 @@
 import { readSync } from 'node:fs';
 import { LexalignError } from '../errors.js';
 import { copyBytes, piecesOf, type Arrays, type NumberArray } from './arrays.js';
-import { directoryOf, unpack } from './pack.js';
+import { directoryOf, unpack, type Listed } from './pack.js';
 import { sharedArray, type ArrayType } from './shared-memory.js';
 
 /** Where bytes rest: in shared memory, or in an open file. */
@@ -40,16 +40,27 @@ export function readBlock<Contents extends Arrays>(
 
 /** Copies some of a block's arrays into shared memory. The block may be of any size. */
 export function readShared<Contents extends Arrays, Name extends keyof Contents & string>(
-  { place, length }: Block<Contents>,
+  block: Block<Contents>,
   names: readonly Name[],
 ): Pick<Contents, Name> {
-  const header = readInto(new Uint8Array(Math.min(length, MOST_HEADER_BYTES)), place, 0);
   const arrays: Arrays = {};
-  for (const listed of directoryOf(header).filter(({ name }) => names.includes(name as Name))) {
-    const array = (arrays[listed.name] = sharedArray(listed.Type as ArrayType, listed.length));
-    piecesOf(array).reduce((at, piece) => at + readInto(piece, place, at).length, listed.offset);
+  for (const name of names) {
+    const { Type, length, offset } = listedIn(block, name);
+    const array = (arrays[name] = sharedArray(Type as ArrayType, length));
+    piecesOf(array).reduce((at, piece) => at + readInto(piece, block.place, at).length, offset);
   }
   return arrays as Pick<Contents, Name>;
+}
+
+/** Fills `bytes` with one of a block's arrays, from its item `first` on. */
+export function readPart(block: Block, name: string, first: number, bytes: Uint8Array): void {
+  const { Type, offset } = listedIn(block, name);
+  readInto(bytes, block.place, offset + first * Type.BYTES_PER_ELEMENT);
+}
+
+function listedIn({ place, length }: Block, name: string): Listed {
+  const header = readInto(new Uint8Array(Math.min(length, MOST_HEADER_BYTES)), place, 0);
+  return directoryOf(header).filter((listed) => listed.name === name)[0];
 }
 
 function readInto(bytes: Uint8Array, place: Place, at: number): Uint8Array {

@@ -58,7 +58,7 @@ export function unpack(packed: Uint8Array): Arrays {
   );
 }
 
-interface Listed {
+export interface Listed {
   name: string;
   Type: (typeof TYPES)[TypeName];
   length: number;

@@ -2,6 +2,7 @@ import { close, openSync, unlinkSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { uniqueName } from '../files/unique-name.js';
 import type { Place } from './block.js';
+import { noteShortLived } from './shared-memory.js';
 
 /** A file that only grows. It has no name, so it goes away however this process ends. */
 export class ScratchFile {
@@ -22,6 +23,7 @@ export class ScratchFile {
       }
       this.bytes += piece.length;
     }
+    noteShortLived(this.bytes - place.offset);
     return place;
   }
 

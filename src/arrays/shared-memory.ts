@@ -11,12 +11,12 @@ const COLLECT_EVERY_BYTES = 2 ** 26;
 const REST = 10;
 const SERVER_COLLECTS_EVERY_MS = 30_000;
 /** Well under the 64 MiB of buffers at which V8 would collect the whole heap. */
-const MOST_MESSAGE_BYTES = 2 ** 22;
+const MOST_SHORT_LIVED_BYTES = 2 ** 22;
 
 type Collect = (options?: { type: 'minor' }) => void;
 
 let collect: Collect | undefined;
-let [collections, bytesSinceCollection, restUntilMs, messageBytes] = [0, 0, 0, 0];
+let [collections, bytesSinceCollection, restUntilMs, shortLivedBytes] = [0, 0, 0, 0];
 
 function collector(): Collect {
   if (!collect) setFlagsFromString('--expose-gc');
@@ -31,11 +31,11 @@ function collectGarbage(): void {
   bytesSinceCollection = 0;
 }
 
-/** gRPC copies each message into new buffers, which a quick collection of young objects frees. */
-export function noteMessage(bytes: number): void {
-  if ((messageBytes += bytes) < MOST_MESSAGE_BYTES) return;
+/** For buffers that only pass through, as gRPC's do. A quick collection of young objects frees them. */
+export function noteShortLived(bytes: number): void {
+  if ((shortLivedBytes += bytes) < MOST_SHORT_LIVED_BYTES) return;
   collector()({ type: 'minor' });
-  messageBytes = 0;
+  shortLivedBytes = 0;
 }
 
 /** Goes to a thread with each task, for `followCollections`. */

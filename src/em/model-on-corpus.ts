@@ -1,6 +1,6 @@
 // A model at work on a corpus: one iteration of it, and what can be read off its parameters.
 import type { Partition } from '../corpus/corpus.js';
-import type { Totals } from '../engine/engine.js';
+import { recycle } from '../engine/exact-sum.js';
 import { LexalignError } from '../errors.js';
 import type { Decoded } from '../links/decoded.js';
 import { symmetrize } from '../links/symmetrize.js';
@@ -12,7 +12,7 @@ import { Context } from './context.js';
 import type { IndexedCorpus } from './indexed-corpus.js';
 import { arraysOf, type Model, type ModelOptions } from './model.js';
 import { addPriors, type Priors } from './priors.js';
-import type { Decoding, Parameters, Stage } from './stage.js';
+import type { Decoding, Objectives, Parameters, Stage } from './stage.js';
 import type { Table } from './table.js';
 import { collectModel, type TrainedModel } from './trained-model.js';
 
@@ -79,26 +79,40 @@ export class ModelOnCorpus {
     }
   }
 
-  /** `onProgress` hears what share of the work is done. */
-  eStep(
-    stage: Stage,
-    parameters: Parameters,
-    onProgress?: (share: number) => void,
-  ): Promise<Totals[]> {
-    const passes = stage.eStep(parameters);
-    const all = passes.length * this.context.corpus.partitions.length;
-    let done = 0;
-    const count = (): void => onProgress?.(++done / all);
-    return Promise.all(passes.map((pass) => this.context.sum(pass, count)));
+  /** The E-step alone. */
+  async measure(stage: Stage, parameters: Parameters): Promise<Objectives> {
+    const totals = await Promise.all(stage.eStep(parameters).map((pass) => this.context.sum(pass)));
+    return Object.assign(
+      {},
+      ...totals.map((own, part) => stage.logLikelihoods(own, part)),
+    ) as Objectives;
   }
 
-  /** The E-step's counts are in the order of the tables. Returns the largest change of a probability. */
-  async mStep(stage: Stage, parameters: Parameters, totals: readonly Totals[]): Promise<number> {
-    const { threads, tables } = this.context;
-    for (const [k, counts] of totals.flatMap((pass) => pass.counts).entries()) {
-      await addPriors(threads, this.model, this.priors, tables[k], counts);
-    }
-    return stage.mStep(parameters, totals);
+  /** One iteration of EM, in place. `onProgress` hears what share of the E-step is done. */
+  async iterate(
+    stage: Stage,
+    parameters: Parameters,
+    onProgress: (share: number) => void,
+  ): Promise<{ logLikelihoods: Objectives; largestChange: number }> {
+    const { context } = this;
+    const passes = stage.eStep(parameters);
+    const logLikelihoods: Objectives = {};
+    let done = 0;
+    const onPartition = (): void =>
+      onProgress(++done / (passes.length * context.corpus.partitions.length));
+    const changes = passes.map(async (pass, part) => {
+      const totals = await context.sum(pass, onPartition);
+      Object.assign(logLikelihoods, stage.logLikelihoods(totals, part));
+      for (const table of context.tables) {
+        const k = pass.tables.findIndex(({ shape }) => shape === table.shape);
+        if (k >= 0)
+          await addPriors(context.threads, this.model, this.priors, table, totals.counts[k]);
+      }
+      const change = await stage.mStep(parameters, totals, part);
+      totals.counts.forEach(recycle);
+      return change;
+    });
+    return { largestChange: Math.max(...(await Promise.all(changes))), logLikelihoods };
   }
 
   /** Drops the dead pairs, and those under `--prune`, from the tables and from the `parameters`. */

@@ -19,11 +19,12 @@ export interface Stage {
   readonly iterations: number;
   /** Makes this stage's starting point from the previous stage's result, or from nothing. */
   begin(previous: Parameters): Promise<Parameters>;
+  /** One pass for each part of the model that learns by itself, such as a direction. */
   eStep(parameters: Parameters): SumPass[];
-  /** Of the whole corpus, from the totals of those passes. */
-  logLikelihoods(totals: readonly Totals[]): Objectives;
-  /** In place. Returns the largest change of a probability. */
-  mStep(parameters: Parameters, totals: readonly Totals[]): Promise<number>;
+  /** Of the whole corpus, from the totals of one such part. */
+  logLikelihoods(totals: Totals, part: number): Objectives;
+  /** Updates that part in place. Returns the largest change of a probability. */
+  mStep(parameters: Parameters, totals: Totals, part: number): Promise<number>;
   /** A pass whose kernel returns `Decoded`. */
   decoder(parameters: Parameters, decoding: Decoding, withScores: boolean): Pass;
   /** Improves on the fixed values that a trained model has for words it never saw. */

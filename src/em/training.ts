@@ -30,7 +30,7 @@ export interface Measurement {
   objective: number;
   /** Spent in training so far. */
   seconds: number;
-  /** One for each of the job's golds. */
+  /** One for each of the golds. */
   scores: Scores[];
 }
 
@@ -145,7 +145,9 @@ export class Training {
 
     const directions = this.measuredDirections();
     const scores = await Promise.all(directions.map((direction) => this.scoreGolds(direction)));
-    const { forward = 0, reverse = 0 } = await (state.done ? this.measure() : this.update());
+    const { forward = 0, reverse = 0 } = await (state.done
+      ? this.model.measure(this.stage, state.parameters)
+      : this.update());
     const { pairs } = this.model;
     const objectives = { forward: forward / pairs, reverse: reverse / pairs };
     return directions.map((direction, k) => ({
@@ -156,13 +158,13 @@ export class Training {
     }));
   }
 
-  private async measure(): Promise<Objectives> {
-    return this.stage.logLikelihoods(await this.model.eStep(this.stage, this.state.parameters));
-  }
-
   private async update(): Promise<Objectives> {
-    const { state } = this;
-    const { logLikelihoods, largestChange } = await this.iterate();
+    const { state, hooks } = this;
+    const { logLikelihoods, largestChange } = await this.model.iterate(
+      this.stage,
+      state.parameters,
+      (share) => hooks.onProgress?.(state.updates + share, this.plannedUpdates),
+    );
     await this.model.prune(state.parameters);
     state.shapes = this.model.shapes;
     state.stageUpdates++;
@@ -170,16 +172,6 @@ export class Training {
     const { tolerance } = this.spec.options;
     state.converged = tolerance !== undefined && largestChange <= tolerance;
     return logLikelihoods;
-  }
-
-  /** The totals end with this call, so their memory is free for pruning. */
-  private async iterate(): Promise<{ logLikelihoods: Objectives; largestChange: number }> {
-    const { model, stage, state } = this;
-    const totals = await model.eStep(stage, state.parameters, (share) =>
-      this.hooks.onProgress?.(state.updates + share, this.plannedUpdates),
-    );
-    const largestChange = await model.mStep(stage, state.parameters, totals);
-    return { logLikelihoods: stage.logLikelihoods(totals), largestChange };
   }
 
   /** `both` has no objective of its own, so it gets a row only when there are scores to give. */

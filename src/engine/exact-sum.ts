@@ -3,31 +3,55 @@
 // Each addition's rounding error is found exactly (Knuth's two-sum) and kept as a remainder. Terms
 // are first rounded to a grid about 2⁻¹⁰⁰ of the largest sum, on which the remainders add up exactly
 // too. A total and its remainder then hold the true sum, which is rounded once, at the end.
+import { bytesOf, copyBytes } from '../arrays/arrays.js';
+import { eachIndex } from '../arrays/each-index.js';
 import { sharedArray } from '../arrays/shared-memory.js';
 import type { Addends } from './engine.js';
 
 /** Threads add to one sum at once, and take turns at each stripe of its places. */
-const STRIPE_BITS = 16;
-/** Most pages of remainders are never written, and so take no memory. */
-const PAGE_BITS = 9;
+const STRIPE_BITS = 15;
+const STRIPE = 2 ** STRIPE_BITS;
+const ZEROS = new Uint8Array(8 * STRIPE);
 
 export interface ExactSum {
   readonly totals: Float64Array;
+  /** Few places have a remainder. Each stripe lists its own from its start, to touch little memory. */
   readonly remainders: Float64Array;
-  readonly usedPages: Uint8Array;
-  readonly usedStripes: Uint8Array;
+  readonly places: Uint32Array;
+  /** By place: its number in that list, from 1, or 0. */
+  readonly numbers: Uint16Array;
+  /** By stripe. */
+  readonly listLengths: Uint16Array;
+  readonly isCleared: Uint8Array;
   readonly locks: Uint32Array;
 }
 
+const sumsByTotals = new WeakMap<Float64Array, ExactSum>();
+let spares: WeakRef<ExactSum>[] = [];
+
 export function newSum(length: number): ExactSum {
-  const both = sharedArray(Float64Array, 2 * length);
-  return {
-    totals: both.subarray(0, length),
-    remainders: both.subarray(length),
-    usedPages: sharedArray(Uint8Array, (length >>> PAGE_BITS) + 1),
-    usedStripes: sharedArray(Uint8Array, (length >>> STRIPE_BITS) + 1),
-    locks: sharedArray(Uint32Array, (length >>> STRIPE_BITS) + 1),
+  const at = spares.findIndex((spare) => spare.deref()?.totals.length === length);
+  const spare = at < 0 ? undefined : spares.splice(at, 1)[0].deref();
+  spare?.isCleared.fill(0);
+  const stripes = Math.ceil(length / STRIPE);
+  const sum = spare ?? {
+    totals: sharedArray(Float64Array, length),
+    remainders: sharedArray(Float64Array, length),
+    places: sharedArray(Uint32Array, length),
+    numbers: sharedArray(Uint16Array, length),
+    listLengths: sharedArray(Uint16Array, stripes),
+    isCleared: sharedArray(Uint8Array, stripes),
+    locks: sharedArray(Uint32Array, stripes),
   };
+  sumsByTotals.set(sum.totals, sum);
+  return sum;
+}
+
+/** Gives up finished totals that nothing will read again. Fresh memory costs a fault for each page. */
+export function recycle(totals: Float64Array): void {
+  const sum = sumsByTotals.get(totals);
+  sumsByTotals.delete(totals);
+  if (sum) spares = [new WeakRef(sum), ...spares.filter((spare) => spare.deref())];
 }
 
 /**
@@ -50,19 +74,11 @@ export function addTo(sum: ExactSum, { values, places }: Addends, grid = 0): voi
   for (let k = 0; k < values.length;) {
     const stripe = at[k] >>> STRIPE_BITS;
     while (Atomics.exchange(locks, stripe, 1) === 1) Atomics.wait(locks, stripe, 1);
-    if (sum.usedStripes[stripe] === 0) startStripe(sum, stripe);
-    k = addInStripe(sum.totals, sum.remainders, sum.usedPages, values, at, k, shift);
+    clearOnce(sum, stripe);
+    k = addInStripe(sum, values, at, k, shift);
     Atomics.store(locks, stripe, 0);
     Atomics.notify(locks, stripe);
   }
-}
-
-/** A fresh page that is read before it is written costs two page faults. */
-function startStripe({ totals, usedStripes }: ExactSum, stripe: number): void {
-  const end = Math.min(totals.length, (stripe + 1) * 2 ** STRIPE_BITS);
-  for (let place = stripe * 2 ** STRIPE_BITS; place < end; place += 2 ** PAGE_BITS)
-    totals[place] = 0;
-  usedStripes[stripe] = 1;
 }
 
 export function placesFrom(from: number, to: number): Uint32Array {
@@ -71,16 +87,29 @@ export function placesFrom(from: number, to: number): Uint32Array {
   return places;
 }
 
+/** The thread that first comes to a stripe clears it. */
+function clearOnce(
+  { totals, places, numbers, listLengths, isCleared }: ExactSum,
+  stripe: number,
+): void {
+  if (isCleared[stripe] === 1) return;
+  const start = stripe * STRIPE;
+  const bytes = bytesOf(totals.subarray(start, start + STRIPE));
+  copyBytes(ZEROS.subarray(0, bytes.length), bytes);
+  for (let at = start; at < start + listLengths[stripe]; at++) numbers[places[at]] = 0;
+  listLengths[stripe] = 0;
+  isCleared[stripe] = 1;
+}
+
 /** Adds the values from `k` until one belongs to another stripe, and returns where it stopped. */
 function addInStripe(
-  totals: Float64Array,
-  remainders: Float64Array,
-  usedPages: Uint8Array,
+  sum: ExactSum,
   values: Addends['values'],
   places: Uint32Array,
   k: number,
   shift: number,
 ): number {
+  const { totals } = sum;
   const stripe = places[k] >>> STRIPE_BITS;
   // Four at a time is a third faster, as in `gather`.
   for (const end = values.length - 3; k < end; k += 4) {
@@ -90,71 +119,70 @@ function addInStripe(
     const d = places[k + 3];
     if ((a | b | c | d) >>> STRIPE_BITS !== stripe || (a & b & c & d) >>> STRIPE_BITS !== stripe)
       break;
-    addAt(totals, remainders, usedPages, a, values[k] + shift - shift);
-    addAt(totals, remainders, usedPages, b, values[k + 1] + shift - shift);
-    addAt(totals, remainders, usedPages, c, values[k + 2] + shift - shift);
-    addAt(totals, remainders, usedPages, d, values[k + 3] + shift - shift);
+    addAt(sum, totals, a, values[k] + shift - shift);
+    addAt(sum, totals, b, values[k + 1] + shift - shift);
+    addAt(sum, totals, c, values[k + 2] + shift - shift);
+    addAt(sum, totals, d, values[k + 3] + shift - shift);
   }
-  for (; k < values.length; k++) {
-    if (places[k] >>> STRIPE_BITS !== stripe) break;
-    addAt(totals, remainders, usedPages, places[k], values[k] + shift - shift);
+  for (; k < values.length && places[k] >>> STRIPE_BITS === stripe; k++) {
+    addAt(sum, totals, places[k], values[k] + shift - shift);
   }
   return k;
 }
 
-function addAt(
-  totals: Float64Array,
-  remainders: Float64Array,
-  usedPages: Uint8Array,
-  place: number,
-  term: number,
-): void {
+function addAt(sum: ExactSum, totals: Float64Array, place: number, term: number): void {
   const before = totals[place];
   const after = before + term;
   const added = after - before;
   const error = before - (after - added) + (term - added);
   totals[place] = after;
-  if (error === 0) return;
-  remainders[place] += error;
-  usedPages[place >>> PAGE_BITS] = 1;
+  if (error !== 0) sum.remainders[remainderOf(sum, place)] += error;
 }
 
-/** Calls `visit` for each place that has a remainder. */
-function visitRemainders(
-  { remainders, usedPages }: ExactSum,
-  visit: (place: number) => void,
-): void {
-  usedPages.forEach((used, page) => {
-    const end = used * Math.min(remainders.length, (page + 1) * 2 ** PAGE_BITS);
-    for (let place = page * 2 ** PAGE_BITS; place < end; place++) {
-      if (remainders[place] !== 0) visit(place);
-    }
-  });
+/** Where a place's remainder is, once it has been given one. */
+function remainderOf(
+  { remainders, places, numbers, listLengths }: ExactSum,
+  place: number,
+): number {
+  const stripe = place >>> STRIPE_BITS;
+  if (numbers[place] > 0) return stripe * STRIPE + numbers[place] - 1;
+  const at = stripe * STRIPE + listLengths[stripe];
+  numbers[place] = ++listLengths[stripe];
+  places[at] = place;
+  remainders[at] = 0;
+  return at;
+}
+
+function visitRemainders({ listLengths }: ExactSum, visit: (at: number) => void): void {
+  listLengths.forEach((length, stripe) =>
+    eachIndex(stripe * STRIPE, stripe * STRIPE + length, visit),
+  );
 }
 
 /** Makes each total its true sum, rounded once, and returns them. The remainders keep what is left. */
 export function finish(sum: ExactSum): Float64Array {
-  const { totals, remainders, usedPages } = sum;
-  visitRemainders(sum, (place) => {
-    const remainder = remainders[place];
-    remainders[place] = 0;
-    addAt(totals, remainders, usedPages, place, remainder);
+  const { totals, remainders, places, locks } = sum;
+  for (const stripe of locks.keys()) clearOnce(sum, stripe);
+  visitRemainders(sum, (at) => {
+    const remainder = remainders[at];
+    remainders[at] = 0;
+    addAt(sum, totals, places[at], remainder);
   });
   return totals;
 }
 
-/** A sum that is to be added to others. Its few remainders are listed with their places. */
-export type PartialSum = Record<'totals' | 'remainders', Float64Array> & { places: Uint32Array };
+/** A sum that is to be added to others, with its remainders and their places. */
+export type PartialSum = Pick<ExactSum, 'totals' | 'remainders' | 'places'>;
 
 export function partialOf(sum: ExactSum): PartialSum {
-  finish(sum);
+  const totals = finish(sum);
+  const most = sum.listLengths.reduce((all, length) => all + length, 0);
+  const [places, remainders] = [new Uint32Array(most), new Float64Array(most)];
   let count = 0;
-  visitRemainders(sum, () => count++);
-  const [places, remainders] = [new Uint32Array(count), new Float64Array(count)];
-  count = 0;
-  visitRemainders(sum, (place) => {
-    places[count] = place;
-    remainders[count++] = sum.remainders[place];
+  visitRemainders(sum, (at) => {
+    if (sum.remainders[at] === 0) return;
+    places[count] = sum.places[at];
+    remainders[count++] = sum.remainders[at];
   });
-  return { totals: sum.totals, remainders, places };
+  return { totals, remainders: remainders.subarray(0, count), places: places.subarray(0, count) };
 }

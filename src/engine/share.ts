@@ -7,7 +7,7 @@ import type { Inventory, Numbering } from '../table/layout.js';
 import type { Found } from '../table/locate.js';
 import { sortedKeys } from '../table/lengths.js';
 import type { TableShape } from '../table/shape.js';
-import { pairsOfShape, unite, type WordPairs } from '../table/word-pairs.js';
+import { pairsOfShape, unite } from '../table/word-pairs.js';
 import { inOrder, type Threads } from '../threads/threads.js';
 import type { Engine, Pass, PassHooks, PassTable, SumPass, Totals } from './engine.js';
 import { finish, type ExactSum } from './exact-sum.js';
@@ -21,8 +21,8 @@ import {
   type Visited,
 } from './visit-partitions.js';
 
-/** Uniting copies the shape, so a batch as large as the shape keeps the total work linear. */
-const LEAST_BATCH_PAIRS = 2 ** 25;
+const LEAST_BATCH_PARTITIONS = 32;
+const USUAL_PARTITION_PAIRS = 2 ** 21;
 /** This bounds the wait for a cancelled pass, and the blocks that a task needs at once. */
 const MOST_TASK_PARTITIONS = 8;
 
@@ -96,31 +96,33 @@ export class Share implements Engine {
     numbering: Numbering,
     known?: TableShape,
   ): Promise<StoredInventory> {
-    const read = (partition: Sentences): Promise<WordPairs & { lengthPairs: Uint32Array }> =>
-      this.withBlocks(async (blocks) => {
-        const index = await this.indexOf(blocks, partition, numbering);
-        return readShared(index, [
-          'rowStarts',
-          'columns',
-          'givenIds',
-          'generatedIds',
-          'lengthPairs',
-        ]);
+    const [left, lengths] = [[...partitions], new Set<number>()];
+    let shape = known;
+    do {
+      // Uniting copies the shape, so a batch as large as the shape keeps the total work linear.
+      const size = Math.max(
+        LEAST_BATCH_PARTITIONS,
+        (shape?.columns.length ?? 0) / USUAL_PARTITION_PAIRS,
+      );
+      const before = shape ? [pairsOfShape(shape)] : [];
+      shape = await this.withBlocks(async (blocks) => {
+        const read = (partition: Sentences): Promise<Block<PartitionIndex>> =>
+          this.indexOf(blocks, partition, numbering);
+        const sets = [];
+        for await (const [index] of inOrder(left.splice(0, size), 2 * this.threads.count, read)) {
+          const { lengthPairs, ...rows } = readShared(index, [
+            'rowStarts',
+            'givenIds',
+            'generatedIds',
+            'lengthPairs',
+          ]);
+          for (const key of lengthPairs) lengths.add(key);
+          sets.push({ ...rows, index });
+        }
+        return unite(this.threads, [...before, ...sets], numbering);
       });
-    let sets = known ? [pairsOfShape(known)] : [];
-    let [united, waiting] = [0, 0];
-    const lengths = new Set<number>();
-    for await (const [pairs] of inOrder(partitions, 2 * this.threads.count, read)) {
-      if (waiting >= Math.max(LEAST_BATCH_PAIRS, united)) {
-        sets = [pairsOfShape(await unite(this.threads, sets, numbering))];
-        [united, waiting] = [sets[0].columns.length, 0];
-      }
-      sets.push(pairs);
-      waiting += pairs.columns.length;
-      for (const key of pairs.lengthPairs) lengths.add(key);
-    }
-    const { rowStarts, columns } = await unite(this.threads, sets, numbering);
-    return { rowStarts, columns, lengths: sortedKeys(lengths) };
+    } while (left.length > 0);
+    return { rowStarts: shape.rowStarts, columns: shape.columns, lengths: sortedKeys(lengths) };
   }
 
   private async indexOf(

@@ -31,7 +31,7 @@ export interface Visited {
 export const locatePartition = defineKernel(
   'locate-partition',
   (_: null, { index, shape }: { index: Block<PartitionIndex>; shape: TableShape }): Found => {
-    const { entries } = search(readBlock(index, room(0, 'index')), shape, 0);
+    const { entries } = locate(readBlock(index, room(0, 'index')), shape);
     return { entries: entries.slice(), slots: new Uint32Array(0) };
   },
 );
@@ -73,17 +73,11 @@ function load(
   const index = readBlock(resident.index, room(table, 'index'));
   const found = resident.found
     ? readBlock(resident.found, room(table, 'entries'))
-    : search(index, shape, table);
+    : (mapValues(locate(index, shape), (list) => list.slice()) as Found);
   const slices = mapValues(byEntry, (array, name) =>
     fillSlice(arrayIn(room(table, name), Float32Array, index.columns.length), array, found),
   );
   return { arrays: { ...whole, ...slices, ...index }, found };
-}
-
-function search(index: PartitionIndex, shape: TableShape, table: number): Found {
-  const list = (name: string): Uint32Array =>
-    arrayIn(room(table, name), Uint32Array, index.columns.length);
-  return locate(index, shape, { entries: list('entries'), slots: list('slots') });
 }
 
 /** The counts of pairs that the table has dropped are left out. */

@@ -78,16 +78,11 @@ function combine(
         sums: { logLikelihood: 1, ...stage.sums?.(parameters[direction]) },
       })),
 
-    logLikelihoods: (totals) =>
-      Object.fromEntries(
-        parts.map(({ direction }, d) => [direction, totals[d].sums.logLikelihood[0]]),
-      ),
+    logLikelihoods: ({ sums }, part) => ({ [parts[part].direction]: sums.logLikelihood[0] }),
 
-    async mStep(parameters, totals) {
-      const changes = parts.map(({ direction, stage }, d) =>
-        stage.mStep(parameters[direction], totals[d].counts[0], totals[d].sums),
-      );
-      return Math.max(...(await Promise.all(changes)));
+    mStep(parameters, { counts, sums }, part) {
+      const { direction, stage } = parts[part];
+      return stage.mStep(parameters[direction], counts[0], sums);
     },
 
     decoder(parameters, decoding, withScores) {

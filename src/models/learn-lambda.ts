@@ -1,6 +1,7 @@
 // The M-step for λ (Dyer et al., §3.3).
 import { sumOf } from '../arrays/arrays.js';
 import { eachIndex } from '../arrays/each-index.js';
+import { defineKernel } from '../kernels/kernel.js';
 import { lengthsOf } from '../table/lengths.js';
 import { copyIn, wasm } from '../kernels/wasm.js';
 
@@ -15,18 +16,23 @@ export type Rules = keyof typeof BOUNDS;
 type Tokens = { lengths: Uint32Array; byLengths: Float64Array };
 
 /** `distance` is Σ posterior · |i/l − j/m| over the corpus. */
-export function learnLambda(start: number, distance: number, tokens: Tokens, rules: Rules): number {
-  const [least, greatest] = BOUNDS[rules];
-  const weight = sumOf(tokens.byLengths);
-  // No step lowers λ by more than the rate, so from further out the first ends at the bound too.
-  let lambda = weight > 0 ? Math.min(start, greatest + 2 * RATE) : start;
-  for (let step = 0; step < STEPS && weight > 0; step++) {
-    // Eq. 2. Each token's second term is weighted by 1 − posterior(NULL), which the paper omits.
-    const gradient = -distance - expectedFeature(lambda, tokens, rules);
-    lambda = Math.min(greatest, Math.max(least, lambda + (RATE * gradient) / weight));
-  }
-  return lambda;
-}
+type Ascent = { start: number; distance: number; rules: Rules };
+
+export const learnLambda = defineKernel(
+  'learn-lambda',
+  ({ start, distance, rules }: Ascent, tokens: Tokens) => {
+    const [least, greatest] = BOUNDS[rules];
+    const weight = sumOf(tokens.byLengths);
+    // No step lowers λ by more than the rate, so from further out the first ends at the bound too.
+    let lambda = weight > 0 ? Math.min(start, greatest + 2 * RATE) : start;
+    for (let step = 0; step < STEPS && weight > 0; step++) {
+      // Eq. 2. Each token's second term is weighted by 1 − posterior(NULL), which the paper omits.
+      const gradient = -distance - expectedFeature(lambda, tokens, rules);
+      lambda = Math.min(greatest, Math.max(least, lambda + (RATE * gradient) / weight));
+    }
+    return lambda;
+  },
+);
 
 /** Σ weight · E[h] under the prior alone. */
 function expectedFeature(lambda: number, { lengths, byLengths }: Tokens, rules: Rules): number {

@@ -68,20 +68,17 @@ function loglinearStage(
       statistic: learnsNow(learned) ? statistic : 'none',
     }),
     sums: ({ lengths }) => ({ distance: 1, byLengths: new Segments(lengths, PER_TOKEN).size }),
-    mStep(learned, counts, { distance: [distance], byLengths }) {
-      const { t, lambda, lengths } = learned;
+    async mStep(learned, counts, { distance: [distance], byLengths }) {
+      const [{ threads }, { t, lambda, lengths }] = [context, learned];
       const [start, updates] = lambda;
-      const found = learnsNow(learned)
-        ? learnLambda(start, distance, { lengths, byLengths }, rules)
-        : start;
+      const [found, change] = await Promise.all([
+        learnsNow(learned)
+          ? threads.call(learnLambda, { start, distance, rules }, { lengths, byLengths })
+          : start,
+        normalize(threads, table.shape, counts, t, dirichletSmoothing(options, table.layout)),
+      ]);
       lambda.set([partWay(start, found, context.newShare), updates + 1]);
-      return normalize(
-        context.threads,
-        table.shape,
-        counts,
-        t,
-        dirichletSmoothing(options, table.layout),
-      );
+      return change;
     },
   });
 }

@@ -1,8 +1,11 @@
 // Sets of word pairs: a partition's, a share's or a whole table's.
 import { firstAtLeast } from '../arrays/arrays.js';
+import { readPart, type Block } from '../arrays/block.js';
 import { eachIndex } from '../arrays/each-index.js';
 import { asShared, sharedArray } from '../arrays/shared-memory.js';
 import { LexalignError } from '../errors.js';
+import type { Columns } from '../kernels/generated.js';
+import { allocate, bytesAt, copyIn, copyOut, wasm } from '../kernels/wasm.js';
 import { defineKernel } from '../kernels/kernel.js';
 import type { Threads } from '../threads/threads.js';
 import { joined, overRanges, type Range } from './ranges.js';
@@ -12,6 +15,9 @@ import type { TableShape } from './shape.js';
 export type WordPairs = Record<'rowStarts' | 'givenIds' | 'generatedIds', Uint32Array> & {
   columns: Uint16Array | Uint32Array;
 };
+
+/** A partition's pairs can leave their 16-bit `columns` in its index. */
+type PairsToUnite = WordPairs | (Omit<WordPairs, 'columns'> & { index: Block });
 
 /** The sizes of a table's two vocabularies, NULL included. */
 export interface Sizes {
@@ -30,10 +36,25 @@ export function pairsOfShape({ rowStarts, columns, givenCount }: TableShape): Wo
   return { rowStarts: asShared(rowStarts), columns: asShared(columns), givenIds, generatedIds };
 }
 
+/** Copies a range of the pairs into the module, where they are numbered from 0. */
+export function loadColumns(pairs: PairsToUnite, { from, to }: Range): Columns {
+  const ids = copyIn(pairs.givenIds);
+  if ('columns' in pairs) {
+    return wasm.newColumns(
+      copyIn(pairs.columns.subarray(from, to)),
+      pairs.columns.BYTES_PER_ELEMENT,
+      ids,
+    );
+  }
+  const pointer = allocate(2 * (to - from));
+  readPart(pairs.index, 'columns', from, bytesAt(pointer, 2 * (to - from)));
+  return wasm.newColumns(pointer, 2, ids);
+}
+
 /** The shape that holds every pair of the `sets`. It is the same however the pairs are shared out. */
 export async function unite(
   threads: Threads,
-  sets: readonly WordPairs[],
+  sets: readonly PairsToUnite[],
   { givenCount, generatedCount }: Sizes,
 ): Promise<TableShape> {
   const work = sharedArray(Float64Array, generatedCount + 1);
@@ -53,69 +74,34 @@ export async function unite(
   return { rowStarts, columns: joined(parts), givenCount };
 }
 
+type Uniting = { sets: readonly PairsToUnite[]; work: Float64Array; lengths: Uint32Array };
+
 /** Takes the rows that start in a range of the `work`, sets their `lengths`, and returns their columns. */
 const uniteRange = defineKernel(
   'unite-range',
-  (
-    { from, to, givenCount }: Range & { givenCount: number },
-    {
-      sets,
-      work,
-      lengths,
-    }: { sets: readonly WordPairs[]; work: Float64Array; lengths: Uint32Array },
-  ) => {
+  ({ from, to, givenCount }: Range & { givenCount: number }, { sets, work, lengths }: Uniting) => {
     const [first, last] = [firstAtLeast(work, from), firstAtLeast(work, to)];
-    const nextRows = sets.map(({ generatedIds }) => firstAtLeast(generatedIds, first));
-    const words = new SortedSet(givenCount);
-    const columns = new Uint32Array(work[last] - work[first]);
-    let end = 0;
-    eachIndex(first, last, (f) => {
-      sets.forEach(({ generatedIds, rowStarts, columns, givenIds }, k) => {
-        if (generatedIds[nextRows[k]] !== f) return;
-        words.addAll(columns, rowStarts[nextRows[k]], rowStarts[++nextRows[k]], givenIds);
-      });
-      lengths[f] = words.moveTo(columns, end) - end;
-      end += lengths[f];
+    wasm.freeAll();
+    const parts = sets.map((set) => {
+      const [row, end] = [first, last].map((f) => firstAtLeast(set.generatedIds, f));
+      const range = { from: set.rowStarts[row], to: set.rowStarts[end] };
+      return { ...set, row, start: range.from, address: loadColumns(set, range) };
     });
-    return columns.subarray(0, end);
+    const [words, list] = [wasm.newWordSet(givenCount), allocate(4 * (work[last] - work[first]))];
+    let count = 0;
+    eachIndex(first, last, (f) => {
+      for (const part of parts) {
+        const { generatedIds, rowStarts, start } = part;
+        if (generatedIds[part.row] !== f) continue;
+        wasm.addWords(
+          words,
+          part.address,
+          rowStarts[part.row] - start,
+          rowStarts[++part.row] - start,
+        );
+      }
+      count += lengths[f] = wasm.takeWords(words, list + 4 * count);
+    });
+    return copyOut(list, new Uint32Array(count));
   },
 );
-
-/** A bit for each word, and a bit for each 32 of those, so that a short row is quickly found. */
-class SortedSet {
-  private readonly bits: Int32Array;
-  private readonly groups: Int32Array;
-
-  constructor(size: number) {
-    this.bits = new Int32Array((size >> 5) + 1);
-    this.groups = new Int32Array((size >> 10) + 1);
-  }
-
-  addAll(columns: WordPairs['columns'], from: number, to: number, ids: Uint32Array): void {
-    const { bits, groups } = this;
-    for (let k = from; k < to; k++) {
-      const word = ids[columns[k]];
-      bits[word >> 5] |= 1 << word;
-      groups[word >> 10] |= 1 << (word >> 5);
-    }
-  }
-
-  /** Empties the set into `list` from `at`, in rising order, and returns the list's end. */
-  moveTo(list: Uint32Array, at: number): number {
-    const { bits, groups } = this;
-    for (let group = 0; group < groups.length; group++) {
-      for (let used = groups[group]; used !== 0; used &= used - 1) {
-        const k = (group << 5) + lowestBit(used);
-        for (let left = bits[k]; left !== 0; left &= left - 1)
-          list[at++] = (k << 5) + lowestBit(left);
-        bits[k] = 0;
-      }
-      groups[group] = 0;
-    }
-    return at;
-  }
-}
-
-function lowestBit(bits: number): number {
-  return 31 - Math.clz32(bits & -bits);
-}

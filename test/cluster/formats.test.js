@@ -1,4 +1,4 @@
-// What the first release stored must open in every later one. The samples are never made anew.
+// What a release stored must open in every later one. The samples are never made anew.
 import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
@@ -29,14 +29,18 @@ function expectOutcome({ links, objectives }, expected) {
   expect(objectives).toEqual(expected.objectives.map((value) => expect.closeTo(value, 2)));
 }
 
-const { models, command } = expectedIn(CHECKPOINTS);
+const { command } = expectedIn(CHECKPOINTS);
+const samples = ['checkpoint-1', 'checkpoint-2'].flatMap((format) => {
+  const folder = join(ROOT, 'test/formats', format);
+  return expectedIn(folder).models.map((sample) => ({ ...sample, format, folder }));
+});
 
-test.each(models)('a kept checkpoint of $options.model leads to its links', async (sample) => {
-  const { path } = copyOf(CHECKPOINTS);
+test.each(samples)('a kept $format of $options.model leads to its links', async (sample) => {
+  const { path } = copyOf(sample.folder);
   let resumed;
   const onResume = (updates) => (resumed = updates);
   const settings = { folder: path(sample.options.model), everySeconds: 60, onResume };
-  const trainer = localTrainer(1, (corpus, job) => localCheckpoints(corpus, job, settings));
+  const trainer = localTrainer(1, (corpus, spec) => localCheckpoints(corpus, spec, settings));
   expectOutcome(await trainWith(trainer, path('corpus.txt'), sample.options), sample);
   expect(resumed).toBe(sample.resumed);
 });

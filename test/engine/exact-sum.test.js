@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { addTo, finish, gridFor, newSum, partialOf } from '../../src/engine/exact-sum.js';
+import { addTo, finish, gridFor, newSum, partialOf, recycle } from '../../src/engine/exact-sum.js';
 import { addPartial } from '../../src/engine/table-part.js';
 import { THIS_THREAD } from '../../src/threads/threads.js';
 import { range } from '../reference/table.js';
@@ -51,6 +51,16 @@ test('no order of the terms, and no way of sharing them out, changes a bit', () 
     }),
     { numRuns: 40 },
   ));
+
+test('a sum that is recycled starts from nothing, where it gets terms and where it gets none', () => {
+  const used = sumOf([Array(10).fill(1000), Array(10).fill(2 ** -70)]);
+  expect(partialOf(used).remainders).toHaveLength(10);
+  recycle(used.totals);
+  const again = newSum(LENGTH);
+  expect([again === used, newSum(LENGTH) === used]).toEqual([true, false]);
+  addTo(again, { values: Float64Array.of(2 ** -60) }, GRID);
+  expect(resultOf(again)).toEqual([2 ** -60, ...Array(9).fill(0)]);
+});
 
 test('a tiny count keeps its digits beside the large counts of a million pairs', () => {
   const grid = gridFor(100, 5e7);

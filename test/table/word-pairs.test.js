@@ -56,14 +56,10 @@ test("a slice has the table's value for each pair that is left, and one value fo
       const array = { values: Float32Array.from(kept.keys()), absent: -1 };
       for (const rows of all) {
         const names = namesOf(rows);
-        const room = {
-          entries: new Uint32Array(names.length),
-          slots: new Uint32Array(names.length),
-        };
         const slice = fillSlice(
           new Float32Array(names.length),
           array,
-          locate(pairsOf(rows), table, room),
+          locate(pairsOf(rows), table),
         );
         expect([...slice]).toEqual(names.map((name) => entryOf.get(name) ?? -1));
       }

@@ -2,6 +2,7 @@
 import { Partition } from './partition';
 import { setLength, startIn } from './starts';
 import { at16 } from './vector';
+import { takeMarks } from './word-pairs';
 
 /** Sets a byte of `met` for NULL, and for each word that the row's word meets. */
 function markWords(partition: Partition, row: i32, met: usize): void {
@@ -22,19 +23,13 @@ function markWords(partition: Partition, row: i32, met: usize): void {
   }
 }
 
-/** A bit for each of 16 marks, which it clears. */
-function takeMarks(marks: usize): u64 {
-  const bits = i8x16.bitmask(v128.load(marks));
-  v128.store(marks, i8x16.splat(0));
-  return bits as u64;
-}
-
 /** Lists the marked words at `columns` in rising order, and returns their number. */
 function listMarked(met: usize, givenCount: i32, columns: usize): i32 {
   let count = 0;
   for (let first = 0; first < givenCount; first += 64, met += 64) {
-    let bits = takeMarks(met) | (takeMarks(met + 16) << 16);
-    bits |= (takeMarks(met + 32) << 32) | (takeMarks(met + 48) << 48);
+    const low = (takeMarks(met) | (takeMarks(met + 16) << 16)) as u32;
+    const high = (takeMarks(met + 32) | (takeMarks(met + 48) << 16)) as u32;
+    let bits = (low as u64) | ((high as u64) << 32);
     const end = count + (popcnt(bits) as i32);
     // Most groups have at most two words. Writing two whatever they hold spares a branch.
     do {

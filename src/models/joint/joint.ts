@@ -106,12 +106,12 @@ function jointStage(
       return [{ ...passOf(countJoint, p0, reading(parameters)), counts: true, sums }];
     },
 
-    logLikelihoods: ([{ sums }]) => ({
+    logLikelihoods: ({ sums }) => ({
       forward: sums.logLikelihoods[1],
       reverse: sums.logLikelihoods[0],
     }),
 
-    async mStep(parameters, [{ counts, sums }]) {
+    async mStep(parameters, { counts, sums }) {
       for (const side of isHmm ? SIDES : []) {
         updateJumps(
           jumpsOf(parameters)[side],
