@@ -6,6 +6,7 @@ import { unpack } from './corpora.js';
 import { dropIns } from './drop-ins.js';
 import { ingredients } from './ingredients.js';
 import { models } from './models.js';
+import { pruning } from './pruning.js';
 import { dictionary, scores } from './saved-models.js';
 import { speed } from './speed.js';
 
@@ -16,6 +17,7 @@ const TABLES = {
   accuracy,
   models,
   ingredients,
+  pruning,
   'drop-ins': dropIns,
   scores,
   dictionary,

@@ -28,7 +28,7 @@ const TRAINING_SPEC = z.looseObject({
   tokenize: z.boolean().optional(),
 });
 
-/** Checks a spec that came over the wire. */
+/** Checks what a client asks to have trained. */
 export function checkTraining(received: unknown, corpus: Corpus): TrainingSpec {
   const spec = validate('job', TRAINING_SPEC, received);
   refuseGoldOutside(spec.golds, corpus);

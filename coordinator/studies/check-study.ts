@@ -11,7 +11,7 @@ import { METRICS, type SweepPlan } from '../../src/studies/sweep/plan.js';
 import { MAX_RUNS } from '../../src/studies/sweep/value-list.js';
 import { GOLD, refuseGoldOutside } from '../runs/check-training.js';
 
-/** What a run's spec is when the run is a whole study. */
+/** What a client submits for a run that is a whole study. */
 export type StudySpec = { study: 'sweep'; plan: SweepPlan } | { study: 'optima'; plan: OptimaPlan };
 
 const OPTIONS = z.record(z.string(), z.unknown());

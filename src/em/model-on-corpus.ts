@@ -82,10 +82,8 @@ export class ModelOnCorpus {
   /** The E-step alone. */
   async measure(stage: Stage, parameters: Parameters): Promise<Objectives> {
     const totals = await Promise.all(stage.eStep(parameters).map((pass) => this.context.sum(pass)));
-    return Object.assign(
-      {},
-      ...totals.map((own, part) => stage.logLikelihoods(own, part)),
-    ) as Objectives;
+    const parts = totals.map((own, part) => stage.logLikelihoods(own, part));
+    return Object.assign({}, ...parts) as Objectives;
   }
 
   /** One iteration of EM, in place. `onProgress` hears what share of the E-step is done. */
@@ -105,8 +103,8 @@ export class ModelOnCorpus {
       Object.assign(logLikelihoods, stage.logLikelihoods(totals, part));
       for (const table of context.tables) {
         const k = pass.tables.findIndex(({ shape }) => shape === table.shape);
-        if (k >= 0)
-          await addPriors(context.threads, this.model, this.priors, table, totals.counts[k]);
+        if (k < 0) continue;
+        await addPriors(context.threads, this.model, this.priors, table, totals.counts[k]);
       }
       const change = await stage.mStep(parameters, totals, part);
       totals.counts.forEach(recycle);
@@ -117,15 +115,9 @@ export class ModelOnCorpus {
 
   /** Drops the dead pairs, and those under `--prune`, from the tables and from the `parameters`. */
   async prune(parameters: Parameters): Promise<void> {
-    const { prune: least = 0 } = this.options;
-    const isWanted =
-      this.options.prune === undefined
-        ? this.model.dropsDeadPairs?.(this.context.corpus)
-        : least > 0;
-    if (isWanted)
-      await Promise.all(
-        this.context.tables.map((table) => this.pruneTable(table, parameters, least)),
-      );
+    const [{ corpus, tables }, { prune }] = [this.context, this.options];
+    if (prune === undefined ? !this.model.dropsDeadPairs?.(corpus) : prune === 0) return;
+    await Promise.all(tables.map((table) => this.pruneTable(table, parameters, prune ?? 0)));
   }
 
   /** Yields the links of the partitions that have these numbers. */

@@ -21,8 +21,8 @@ import {
   type Visited,
 } from './visit-partitions.js';
 
-const LEAST_BATCH_PARTITIONS = 32;
-const USUAL_PARTITION_PAIRS = 2 ** 21;
+/** Uniting copies the shape, so a batch of partitions as large as the shape keeps the work linear. */
+const [LEAST_BATCH, PARTITION_PAIRS] = [32, 2 ** 21];
 /** This bounds the wait for a cancelled pass, and the blocks that a task needs at once. */
 const MOST_TASK_PARTITIONS = 8;
 
@@ -33,7 +33,7 @@ type Sentences = Pick<Partition, 'sentences'>;
 
 /**
  * Runs passes on the threads of one process, which share the tables and the totals. It keeps each
- * partition's index between passes. It is the whole engine of a local run, and the heart of a worker.
+ * partition's index between passes. It is the whole engine of a local run, and of each worker.
  */
 export class Share implements Engine {
   /** How long its threads have spent in passes. */
@@ -49,9 +49,7 @@ export class Share implements Engine {
     numbering: Numbering,
     known?: TableShape,
   ): Promise<Inventory> {
-    const names = [numbering.forms, ...partitions.map(({ sentences }) => sentences)].map(
-      ({ id }) => id,
-    );
+    const names = [numbering.forms.id, ...partitions.map(({ sentences }) => sentences.id)];
     const shapeId = createHash('sha256').update(names.join()).digest('hex');
     return this.withBlocks(async (blocks) => {
       const kept = blocks.find<StoredInventory>(shapeId);
@@ -99,24 +97,15 @@ export class Share implements Engine {
     const [left, lengths] = [[...partitions], new Set<number>()];
     let shape = known;
     do {
-      // Uniting copies the shape, so a batch as large as the shape keeps the total work linear.
-      const size = Math.max(
-        LEAST_BATCH_PARTITIONS,
-        (shape?.columns.length ?? 0) / USUAL_PARTITION_PAIRS,
-      );
+      const size = Math.max(LEAST_BATCH, (shape?.columns.length ?? 0) / PARTITION_PAIRS);
       const before = shape ? [pairsOfShape(shape)] : [];
       shape = await this.withBlocks(async (blocks) => {
         const read = (partition: Sentences): Promise<Block<PartitionIndex>> =>
           this.indexOf(blocks, partition, numbering);
         const sets = [];
         for await (const [index] of inOrder(left.splice(0, size), 2 * this.threads.count, read)) {
-          const { lengthPairs, ...rows } = readShared(index, [
-            'rowStarts',
-            'givenIds',
-            'generatedIds',
-            'lengthPairs',
-          ]);
-          for (const key of lengthPairs) lengths.add(key);
+          for (const key of readShared(index, ['lengthPairs']).lengthPairs) lengths.add(key);
+          const rows = readShared(index, ['rowStarts', 'givenIds', 'generatedIds']);
           sets.push({ ...rows, index });
         }
         return unite(this.threads, [...before, ...sets], numbering);
@@ -180,9 +169,8 @@ function cutIntoTasks<T>(partitions: readonly T[], threads: number): T[][] {
   const left = [...partitions];
   const tasks: T[][] = [];
   while (left.length > 0) {
-    tasks.push(
-      left.splice(0, Math.min(MOST_TASK_PARTITIONS, Math.ceil(left.length / (2 * threads)))),
-    );
+    const size = Math.min(MOST_TASK_PARTITIONS, Math.ceil(left.length / (2 * threads)));
+    tasks.push(left.splice(0, size));
   }
   return tasks;
 }

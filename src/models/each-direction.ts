@@ -33,16 +33,13 @@ export function oneWayStage<Settings, Read, P extends Read & Arrays>(
   return { ...stage, inference };
 }
 
-export function directionsOf({ direction }: Pick<Options, 'direction'>): Direction[] {
-  return direction === 'both' ? ['forward', 'reverse'] : [direction];
-}
-
 export async function inEachDirection(
   options: Options,
   context: Context,
   stagesFor: (table: Table) => OneWayStage[],
 ): Promise<Stage[]> {
-  const directions = directionsOf(options);
+  const { direction } = options;
+  const directions: Direction[] = direction === 'both' ? ['forward', 'reverse'] : [direction];
   const tables = await context.openTables(directions.map((direction) => ({ direction })));
   const plans = tables.map(stagesFor);
   return plans[0].map((_, k) =>

@@ -1,0 +1,37 @@
+// What --prune leaves of a table, and what that does to the links.
+import { BlockStore } from '../dist/src/arrays/block-store.js';
+import { readCorpus } from '../dist/src/corpus/read-corpus.js';
+import { IndexedCorpus } from '../dist/src/em/indexed-corpus.js';
+import { formatLinks } from '../dist/src/links/format.js';
+import { resolveOptions, startTraining } from '../dist/src/models/registry.js';
+import { ThreadPool } from '../dist/src/threads/thread-pool.js';
+import { writeFile } from 'node:fs/promises';
+import { printHeader, printRow, score } from './measure.js';
+
+const MODELS = { '`convex`, forward': { model: 'convex', direction: 'forward' }, '`joint`': {} };
+const CUTOFFS = [0, undefined, 1e-6, 1e-4, 1e-3];
+
+export async function pruning(corpusOf) {
+  const { joined, path, test } = corpusOf('hansards:100000');
+  const [store, pool] = [new BlockStore(), new ThreadPool()];
+  const indexed = IndexedCorpus.onThreads(await readCorpus({ input: joined }, store), store, pool);
+  printHeader(['`--prune`', ...Object.keys(MODELS).flatMap((name) => [`${name}: pairs`, 'AER'])]);
+  for (const prune of CUTOFFS) {
+    const row = [String(prune ?? 'none')];
+    for (const options of Object.values(MODELS)) {
+      const training = await startTraining(indexed, {
+        options: resolveOptions({ ...options, prune }),
+        golds: [],
+      });
+      while (!training.done) await training.step();
+      const batches = [];
+      for await (const links of training.links()) batches.push(Buffer.from(formatLinks(links)));
+      await writeFile(path('links'), batches);
+      const [{ columns }] = Object.values(training.state.shapes);
+      row.push(columns.length.toLocaleString('en'), score(test, path('links')).aer);
+    }
+    printRow(row);
+  }
+  await pool.close();
+  store.close();
+}
