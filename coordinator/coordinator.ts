@@ -2,7 +2,7 @@ import type { Access } from '../proto/access.js';
 import { formatAddress, type Address } from '../proto/address.js';
 import { createLog, type Log } from '../proto/log.js';
 import { serve } from '../proto/server.js';
-import { collectNowAndThen } from '../src/arrays/shared-memory.js';
+import { collectWhenIdle } from '../src/arrays/shared-memory.js';
 import { ThreadPool } from '../src/threads/thread-pool.js';
 import type { Threads } from '../src/threads/threads.js';
 import { keepCleaning } from './clean-up.js';
@@ -22,7 +22,7 @@ import { Dispatcher } from './workers/dispatcher.js';
 import { Roster } from './workers/roster.js';
 
 const DRAIN_MS = 20_000;
-const HEALTH_EVERY_MS = 250;
+const HEALTH_EVERY_MS = 500;
 
 export interface CoordinatorSettings extends RunSettings {
   listen: Address;
@@ -72,7 +72,7 @@ export async function runCoordinator(
       cleaning.abort();
     });
     void keepCleaning(parts, settings.keepMs, log, cleaning.signal);
-    collectNowAndThen();
+    collectWhenIdle(() => parts.runs.unfinished.length === 0);
     scheduler.admit();
     log.info({ address: formatAddress(server.address), dashboard: dashboard?.url }, 'listening');
     onListening?.(server.address, log);

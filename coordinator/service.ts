@@ -63,7 +63,7 @@ export function coordinatorService(parts: Parts, maxUploadBytes: number): Handle
 
     async Heartbeat(info, caller) {
       await roster.hear(info, caller);
-      return { scopes: dispatcher.scopeIds };
+      return { scopes: dispatcher.scopeIds, pauseMs: roster.heartbeatPauseMs };
     },
 
     FetchInputs: ({ attempt }) => dispatcher.transfers.inputs(attempt),

@@ -1,6 +1,7 @@
 import { status } from '@grpc/grpc-js';
 import type { Upload } from '../proto/generated.js';
 import { invalid, RpcError } from '../proto/rpc-error.js';
+import { noteShortLived } from '../src/arrays/shared-memory.js';
 import type { Metrics } from './metrics.js';
 
 const MAX_AT_ONCE = 16;
@@ -48,6 +49,7 @@ export class Uploads {
       received += data.length;
       if (received > head.size) throw invalid('more bytes came than announced');
       this.metrics.countBytes('uploads', data.length);
+      noteShortLived(data.length);
       yield data;
     }
     if (received < head.size) throw invalid(`fewer bytes came than the ${head.size} announced`);

@@ -30,7 +30,6 @@ export async function* recordsIn(
 ): AsyncGenerator<unknown, void> {
   async function* bytes(): AsyncGenerator<Uint8Array, void> {
     for await (const { data } of chunks) {
-      noteShortLived(data.length);
       onBytes?.(data.length);
       yield data;
     }

@@ -4,7 +4,7 @@ import type { Log } from '../proto/log.js';
 import { isDisconnection } from '../proto/rpc-error.js';
 import { errorMessage, LexalignError } from '../src/errors.js';
 
-const INTERVAL_MS = 500;
+const RETRY_MS = 500;
 
 export interface HeartbeatSettings {
   /** The coordinator's address, for messages. */
@@ -23,8 +23,11 @@ export async function keepBeating(settings: HeartbeatSettings): Promise<void> {
   /** Causes that differ only in their times and ports count as one. */
   const isNews = (news: string): boolean => lastNews !== (lastNews = news.replace(/\d/g, ''));
   while (!signal.aborted) {
+    let pauseMs = RETRY_MS;
     try {
-      onBeat(await send());
+      const reply = await send();
+      onBeat(reply);
+      pauseMs = reply.pauseMs;
       if (isNews('joined')) log.info({ coordinator }, 'joined the cluster');
     } catch (error) {
       const cause = errorMessage(error);
@@ -34,6 +37,6 @@ export async function keepBeating(settings: HeartbeatSettings): Promise<void> {
       onBeat();
       if (isNews(cause)) log.warn({ coordinator, cause }, 'cannot join the cluster; still trying');
     }
-    await setTimeout(INTERVAL_MS, undefined, { signal }).catch(() => undefined);
+    await setTimeout(pauseMs, undefined, { signal }).catch(() => undefined);
   }
 }

@@ -6,7 +6,7 @@ import type { HeartbeatReply } from '../proto/generated.js';
 import type { Handlers } from '../proto/handlers.js';
 import { createLog } from '../proto/log.js';
 import { serve } from '../proto/server.js';
-import { collectNowAndThen } from '../src/arrays/shared-memory.js';
+import { collectWhenIdle } from '../src/arrays/shared-memory.js';
 import { makeFolder } from '../src/checkpoints/folder.js';
 import { RELEASE } from '../src/checkpoints/release.js';
 import { ThreadPool } from '../src/threads/thread-pool.js';
@@ -36,7 +36,7 @@ export async function runWorker(settings: WorkerSettings, stop: Promise<void>): 
   const cache = new BlockCache(settings.cacheFolder, settings.cacheBytes);
   const coordinator = connect('Coordinator', settings.coordinator, access);
   const pool = new ThreadPool(threads);
-  collectNowAndThen();
+  collectWhenIdle(() => cache.bytes === 0);
   const handlers: Handlers<'Worker'> = {
     Ping: () => ({}),
     Run: (request, { signal }) => answer({ coordinator, cache, threads: pool }, request, signal),

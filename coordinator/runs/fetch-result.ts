@@ -4,6 +4,7 @@ import { status } from '@grpc/grpc-js';
 import { CHUNK_BYTES } from '../../proto/chunks.js';
 import type { Chunk, ResultRequest } from '../../proto/generated.js';
 import { invalid, RpcError } from '../../proto/rpc-error.js';
+import { noteShortLived } from '../../src/arrays/shared-memory.js';
 import { quote } from '../../src/errors.js';
 import type { Parts } from '../parts.js';
 
@@ -24,6 +25,7 @@ export async function* fetchResult(
   const stream = createReadStream(run.pathOf(file), { start: offset, highWaterMark: CHUNK_BYTES });
   for await (const data of stream as AsyncIterable<Buffer>) {
     metrics.countBytes('downloads', data.length);
+    noteShortLived(data.length);
     yield { size, data };
   }
 }

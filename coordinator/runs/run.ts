@@ -50,6 +50,10 @@ export class Run {
   /** Set from the moment that its end is being stored. */
   ending?: Promise<void>;
 
+  private onAdvance = (): void => undefined;
+  /** Resolves when the run next reports progress. */
+  advanced = this.nextAdvance();
+
   private constructor(
     readonly folder: string,
     readonly fence: Fence,
@@ -104,6 +108,12 @@ export class Run {
 
   advance(iterations: number, plannedIterations: number): void {
     Object.assign(this.facts, { iterations, plannedIterations });
+    this.onAdvance();
+    this.advanced = this.nextAdvance();
+  }
+
+  private nextAdvance(): Promise<void> {
+    return new Promise((resolve) => (this.onAdvance = resolve));
   }
 
   /** The first ending counts. If it cannot be stored, it holds until the coordinator restarts. */

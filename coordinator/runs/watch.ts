@@ -4,8 +4,10 @@ import type { RunUpdate, WatchRequest } from '../../proto/generated.js';
 import type { Parts } from '../parts.js';
 import { hasEnded } from './run-state.js';
 
-const WATCH_EVERY_MS = 200;
+const [LEAST_PAUSE_MS, LONGEST_PAUSE_MS] = [50, 1000];
 const STEPS_PER_UPDATE = 500;
+/** Progress alone is news so many times in an iteration, however long that takes. */
+const UPDATES_PER_ITERATION = 20;
 
 /** A run's status and new measurements, until it ends. */
 export async function* watch(
@@ -15,15 +17,19 @@ export async function* watch(
 ): AsyncGenerator<RunUpdate, void> {
   const run = runs.named(id);
   const ended = once(scheduler.endings, id, { signal }).catch(() => undefined);
-  for (let heard = stepsHeard; !signal.aborted;) {
-    const { history } = run.facts;
+  for (let heard = stepsHeard, lastNews = ''; !signal.aborted;) {
+    const [{ history }, { advanced }] = [run.facts, run];
     const steps = history.slice(heard, heard + STEPS_PER_UPDATE).map((s) => JSON.stringify(s));
     heard += steps.length;
     const isBehind = heard < history.length;
     const current = scheduler.statusOf(run);
-    yield { status: current, steps };
+    const progress = Math.floor(UPDATES_PER_ITERATION * current.iterations);
+    const news = JSON.stringify([{ ...current, iterations: progress }, heard]);
+    if (news !== lastNews) yield { status: current, steps };
+    lastNews = news;
     if (isBehind) continue;
     if (hasEnded(current.state)) return;
-    await Promise.race([ended, setTimeout(WATCH_EVERY_MS)]);
+    const pause = setTimeout(LONGEST_PAUSE_MS, undefined, { ref: false });
+    await Promise.race([ended, advanced.then(() => setTimeout(LEAST_PAUSE_MS)), pause]);
   }
 }

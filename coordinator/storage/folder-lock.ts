@@ -7,7 +7,7 @@ import { z } from 'zod';
 import { writeWhole } from '../../src/checkpoints/record-file.js';
 import { errorCode, LexalignError } from '../../src/errors.js';
 
-const RENEW_MS = 500;
+const RENEW_MS = 1000;
 const LEASE_MS = 5000;
 
 const OWNER = z.object({ id: z.string(), host: z.string(), pid: z.int().positive() });

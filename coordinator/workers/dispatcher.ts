@@ -8,7 +8,7 @@ import type { Roster } from './roster.js';
 import { Attempt, type PendingTask, type Reply, type Scope, type Task } from './task.js';
 import { Transfers } from './transfers.js';
 
-const TICK_MS = 100;
+const TICK_MS = 500;
 const MAX_FAILURES = 5;
 /** A task that brings down whichever worker gets it must not go round for ever. */
 const MAX_LOSSES = 30;

@@ -13,6 +13,8 @@ import { errorMessage, quote } from '../../src/errors.js';
 import { RemoteWorker } from './remote-worker.js';
 
 const MAX_WORKERS = 4096;
+const HEARTBEATS_PER_TIMEOUT = 6;
+const LONGEST_HEARTBEAT_PAUSE_MS = 2500;
 
 const INFO = z.object({
   id: z.uuid(),
@@ -33,6 +35,11 @@ export class Roster {
 
   get all(): RemoteWorker[] {
     return [...this.workers.values()];
+  }
+
+  /** Each heartbeat costs the coordinator about a millisecond. */
+  get heartbeatPauseMs(): number {
+    return Math.ceil(Math.min(this.timeoutMs / HEARTBEATS_PER_TIMEOUT, LONGEST_HEARTBEAT_PAUSE_MS));
   }
 
   /** Those that take tasks. */

@@ -49,8 +49,10 @@ export function followCollections(count: number): void {
 }
 
 /** An idle server allocates nothing, and would keep its last tables for ever. */
-export function collectNowAndThen(): void {
-  setInterval(collectGarbage, SERVER_COLLECTS_EVERY_MS).unref();
+export function collectWhenIdle(isIdle: () => boolean): void {
+  setInterval(() => {
+    if (isIdle()) collectGarbage();
+  }, SERVER_COLLECTS_EVERY_MS).unref();
 }
 
 export interface ArrayType<T extends NumberArray = NumberArray> {

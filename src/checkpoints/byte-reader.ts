@@ -1,4 +1,5 @@
 import { copyBytes } from '../arrays/arrays.js';
+import { noteShortLived } from '../arrays/shared-memory.js';
 import { LexalignError } from '../errors.js';
 
 /** Stored or received bytes that are not what was written. */
@@ -47,6 +48,7 @@ export class ByteReader {
       const next = await this.chunks.next();
       if (next.done) return true;
       this.held = next.value;
+      noteShortLived(this.held.length);
     }
     return false;
   }

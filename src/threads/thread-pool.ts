@@ -5,8 +5,8 @@ import { defineKernel, type Kernel } from '../kernels/kernel.js';
 import { messageOf, type Message } from './message.js';
 import { THIS_THREAD, type Threads } from './threads.js';
 
-/** A thread that ends gives its memory back. */
-const IDLE_MS = 30_000;
+/** A thread that ends gives its memory back. A coordinator's threads must outlast an iteration. */
+const IDLE_MS = 300_000;
 
 const doNothing = defineKernel('do-nothing', () => undefined);
 
