@@ -38,6 +38,7 @@ export class StepQueue {
   private readonly timer: NodeJS.Timeout;
   private readonly log: Log;
   private isPaused = false;
+  private unanswered = 0;
 
   constructor(
     url: string,
@@ -117,12 +118,16 @@ export class StepQueue {
 
   private send(ticket: Ticket): void {
     if (!this.isConnected || this.isPaused) return;
+    this.unanswered++;
     this.queue
       .add('step', ticket, { removeOnComplete: true, removeOnFail: true })
-      .catch((error: unknown) => this.complain(error));
+      .catch((error: unknown) => this.complain(error))
+      .finally(() => this.unanswered--);
   }
 
   private resend(): void {
+    // A Redis or a machine that is behind would only fall further behind.
+    if (this.unanswered > 0) return;
     for (const turn of this.turns.values()) if (this.isLate(turn)) this.send(turn.ticket);
   }
 

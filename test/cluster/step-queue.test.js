@@ -87,6 +87,20 @@ test('steps do not wait for each other', async () => {
   expect(begun).toBe(40);
 });
 
+test('tickets are not sent again while Redis owes an answer', async () => {
+  const { queue } = await openQueue();
+  await queue.inTurn('run', async () => undefined, signal);
+  const pid = Number(/process_id:(\d+)/.exec(await admin.info('server'))[1]);
+  const [add, resend] = [vi.spyOn(queue.queue, 'add'), vi.spyOn(queue, 'resend')];
+  process.kill(pid, 'SIGSTOP');
+  onTestFinished(() => void process.kill(pid, 'SIGCONT'));
+  const made = queue.inTurn('run', async () => 'made', signal);
+  await until(() => resend.mock.calls.length >= 5);
+  expect(add).toHaveBeenCalledOnce();
+  process.kill(pid, 'SIGCONT');
+  expect(await made).toBe('made');
+});
+
 test('a Redis that refuses to write is logged, and the step is made once it stops', async () => {
   const { queue, causes } = await openQueue();
   await admin.config('SET', 'min-replicas-to-write', 1);
