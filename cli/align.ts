@@ -2,16 +2,16 @@ import type { Command } from 'commander';
 import { alignFiles } from '../src/align-files.js';
 import type { Corpus } from '../src/corpus/corpus.js';
 import { plural } from '../src/errors.js';
+import type { LinksTarget } from '../src/links/link-outputs.js';
 import { optionsFor } from '../src/models/registry.js';
 import type { TrainedModel } from '../src/em/trained-model.js';
 import { addCorpusFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
-import { GOLD_HELP, outputFlag, QUIET_FLAG, SAVE_TOKENS_FLAG } from './flags.js';
+import { addLinkFlags, GOLD_HELP, QUIET_FLAG, SAVE_TOKENS_FLAG } from './flags.js';
 import { addModelFlags, givenModelOptions } from './model-flags.js';
-import { Progress, warn } from './progress.js';
-import { addWhereFlags, trainerFor, type WhereFlags } from './where.js';
+import { linksGoToTerminal, Progress, warn } from './progress.js';
+import { addWhereFlags, inPlaceFor, trainerFor, type WhereFlags } from './where.js';
 
-interface Flags extends CorpusFlags, WhereFlags {
-  output: string;
+interface Flags extends CorpusFlags, WhereFlags, LinksTarget {
   save?: string;
   saveTokens?: string;
   gold?: string;
@@ -24,9 +24,7 @@ interface Flags extends CorpusFlags, WhereFlags {
 export function define(command: Command): void {
   command.description('learn from parallel text, and write its word links');
   addCorpusFlags(command);
-  command
-    .optionsGroup('Results:')
-    .addOption(outputFlag('the links'))
+  addLinkFlags(command.optionsGroup('Results:'))
     .option('--save <file>', 'save the model, for apply, lexicon and --from')
     .option(...SAVE_TOKENS_FLAG)
     .option('--gold <gold>', GOLD_HELP)
@@ -45,7 +43,7 @@ async function align(flags: Flags, command: Command): Promise<void> {
   const base = flags.from === undefined ? undefined : await readBase(flags.from);
   const options = optionsFor(givenModelOptions(command), base?.options, warn);
   const progress = await Progress.create(flags.quiet);
-  progress.status('reading');
+  let showsProgress = true;
   try {
     await alignFiles({
       ...flags,
@@ -53,15 +51,15 @@ async function align(flags: Flags, command: Command): Promise<void> {
       options,
       base,
       trainer: await trainerFor(flags, progress),
+      trainInPlace: await inPlaceFor(flags, progress),
       onWarning: (message) => progress.warn(message),
-      onCorpus(corpus) {
-        progress.note(describe(corpus));
-        progress.status('indexing');
-      },
-      onProgress: (updates, planned) => progress.advance(updates, planned),
+      onCorpus: (corpus) => progress.note(describe(corpus)),
+      onPhase: (phase) => (showsProgress ? progress.enter(phase) : undefined),
       onMeasurements: (measurements) => progress.measured(measurements),
-      // Links on the same terminal would run into the bar.
-      onLinks: () => (flags.output === '-' ? progress.stop() : undefined),
+      onLinks() {
+        showsProgress = !linksGoToTerminal(flags);
+        if (!showsProgress) progress.stop();
+      },
     });
   } finally {
     progress.stop();

@@ -1,25 +1,30 @@
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import type { AlignOptions } from '../src/aligner.js';
+import { applyFiles, type ApplyRequest } from '../src/apply-files.js';
 import { pathsOf } from '../src/corpus/corpus-text.js';
-import { tokenLines } from '../src/corpus/token-lines.js';
-import { plural } from '../src/errors.js';
-import { withOutput, type Output } from '../src/files/output.js';
+import { shardsOf } from '../src/corpus/shards.js';
 import { refuseOverwrite } from '../src/files/overwrite.js';
-import { formatLinks } from '../src/links/format.js';
-import { lineCount } from '../src/links/links.js';
+import { linkPaths, type LinksTarget } from '../src/links/link-outputs.js';
 import { optionsFor } from '../src/models/registry.js';
-import { alignStream, type AlignedLines } from '../src/trained/align-stream.js';
-import { alignmentsOf, jsonLine, scoredLine } from '../src/trained/alignments.js';
 import { readModel } from '../src/trained/model-file.js';
+import { addAccessFlags, type AccessFlags, type ClientFlags } from './cluster-flags.js';
 import { addTextFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
-import { outputFlag, QUIET_FLAG, SAVE_TOKENS_FLAG, THREADS_FLAG } from './flags.js';
-import { Progress } from './progress.js';
+import {
+  addLinkFlags,
+  QUIET_FLAG,
+  refuseLoneFlags,
+  SAVE_TOKENS_FLAG,
+  THREADS_FLAG,
+} from './flags.js';
+import { linksGoToTerminal, Progress } from './progress.js';
+import { CLUSTER_NEEDED, inPlaceFlag } from './where.js';
 
-interface Flags extends CorpusFlags, AlignOptions {
-  output: string;
+interface Flags extends CorpusFlags, AlignOptions, LinksTarget, AccessFlags {
   saveTokens?: string;
   jsonl?: boolean;
   quiet?: boolean;
+  cluster?: string;
+  inPlace?: boolean;
 }
 
 export function define(command: Command): void {
@@ -27,9 +32,8 @@ export function define(command: Command): void {
     .description('align new text with a saved model, as a stream')
     .argument('<model>', 'a file from align --save');
   addTextFlags(command);
-  command
-    .optionsGroup('Results:')
-    .addOption(outputFlag('the links'))
+  const cluster = new Option('--cluster <host:port>', "align on this coordinator's workers");
+  addLinkFlags(command.optionsGroup('Results:'))
     .option(...SAVE_TOKENS_FLAG)
     .option('--scores', 'add " ||| forward reverse ||| posteriors" to each line')
     .option('--jsonl', 'write one JSON object per line')
@@ -40,38 +44,63 @@ export function define(command: Command): void {
     .option('--threshold <x>', '[joint] the mean posterior that a link must pass')
     .optionsGroup('Where it runs:')
     .option(...THREADS_FLAG)
+    .addOption(cluster.conflicts('threads'))
+    .addOption(inPlaceFlag())
+    .hook('preAction', () => {
+      refuseLoneFlags(command, { ...CLUSTER_NEEDED, inPlace: 'cluster' });
+      refuseLoneFlags(command, { inPlace: 'outDir' });
+    })
     .action(apply);
+  addAccessFlags(command, 'client');
 }
 
-async function apply(path: string, flags: Flags): Promise<void> {
+async function apply(modelPath: string, flags: Flags): Promise<void> {
+  const { direction, symmetrize, threshold, cluster } = flags;
   const text = corpusFiles(flags);
-  const { direction, symmetrize, threshold, saveTokens } = flags;
-  refuseOverwrite([path, ...pathsOf(text)], [flags.output, saveTokens]);
   const progress = await Progress.create(flags.quiet, '{status}');
-  const warn = (message: string): void => progress.warn(message);
-  let done = 0;
-  const write = (tokens?: Output): Promise<void> =>
-    withOutput(flags.output, async (output) => {
-      const model = await readModel(path);
-      const options = optionsFor({ direction, symmetrize, threshold }, model.options, warn);
-      const settings = { tokenize: model.tokenize, ...flags, onWarning: warn };
-      await alignStream({ ...model, options }, text, settings, async (lines) => {
-        await tokens?.write(tokenLines(lines.corpus, lines.sentences));
-        await output.write(format(lines, flags, settings.tokenize));
-        done += lineCount(lines.links);
-        // A count would get in among links that go to the terminal.
-        if (flags.output !== '-' || !process.stdout.isTTY)
-          progress.status(`aligned ${plural(done, 'line')}`);
-      });
-    });
+  const onWarning = (message: string): void => progress.warn(message);
+  const request: ApplyRequest = {
+    ...{ ...flags, text, modelPath, onWarning },
+    onPhase: linksGoToTerminal(flags) ? undefined : (phase) => progress.enter(phase),
+    async readModel() {
+      const model = await readModel(modelPath);
+      return {
+        ...model,
+        options: optionsFor({ direction, symmetrize, threshold }, model.options, onWarning),
+      };
+    },
+  };
   try {
-    await (saveTokens === undefined ? write() : withOutput(saveTokens, write));
+    await (cluster === undefined
+      ? applyFiles(request)
+      : onCluster(request, { ...flags, cluster }, progress));
   } finally {
     progress.stop();
   }
 }
 
-function format(lines: AlignedLines, flags: Flags, withTokens?: boolean): string | Uint8Array {
-  if (flags.jsonl) return alignmentsOf(lines, withTokens).map(jsonLine).join('');
-  return flags.scores ? alignmentsOf(lines).map(scoredLine).join('') : formatLinks(lines.links);
+async function onCluster(
+  request: ApplyRequest,
+  flags: Flags & ClientFlags,
+  progress: Progress,
+): Promise<void> {
+  const { clientOpener } = await import('./cluster-access.js');
+  const { applyInPlace, clusterApplier } = await import('../coordinator/client/cluster-applier.js');
+  const { inPlaceOf } = await import('../coordinator/client/in-place.js');
+  const openClient = await clientOpener(flags, (message) => progress.warn(message));
+  if (!flags.inPlace)
+    return applyFiles({ ...request, applier: clusterApplier(openClient, progress) });
+
+  const { text, jsonl, scores = false } = request;
+  const paths = linkPaths(shardsOf(text), request);
+  refuseOverwrite([request.modelPath, ...pathsOf(text)], paths);
+  const model = await request.readModel();
+  const { tokenize = model.tokenize } = request;
+  const {
+    shards,
+    reading,
+    linkPaths: absolute = [],
+  } = inPlaceOf(text, { ...request, tokenize }, paths);
+  const inPlace = { shards, reading, linkPaths: absolute, lines: { jsonl, withTokens: tokenize } };
+  await applyInPlace(openClient, { apply: model, scores, inPlace }, progress, request.onPhase);
 }

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import type { TrainerHooks } from '../src/trainer.js';
+import { UsageError } from '../src/errors.js';
 import { openOutput, withOutput } from '../src/files/output.js';
 import { refuseOverwrite } from '../src/files/overwrite.js';
 import { formatLinks } from '../src/links/format.js';
@@ -32,7 +33,7 @@ async function fetchRun(run: string, flags: Flags): Promise<void> {
   const saved = flags.save === undefined ? undefined : await openOutput(flags.save);
   const progress = await Progress.create(flags.quiet);
   const hooks: TrainerHooks = {
-    onProgress: (updates, planned) => progress.advance(updates, planned),
+    onPhase: (phase) => progress.enter(phase),
     onMeasurements: (measurements) => progress.measured(measurements),
     onModel: saved && ((model) => writeModel(model, saved)),
   };
@@ -42,6 +43,13 @@ async function fetchRun(run: string, flags: Flags): Promise<void> {
       await withClient(
         flags,
         async (client) => {
+          const { linksInPlace, study } = await client.statusOf(run);
+          if (study) hooks.onProgress = (updates, planned) => progress.advance(updates, planned);
+          if (linksInPlace && flags.output !== '-') {
+            throw new UsageError(
+              `the workers write the links of run ${run} to its --out-dir; leave out -o`,
+            );
+          }
           for await (const links of follow(client, run, hooks, progress)) {
             progress.stop();
             await output.write(formatLinks(links));

@@ -2,6 +2,7 @@
 import { Option as Flag, type Command } from 'commander';
 import { THREADS } from '../src/options/run-options.js';
 import { UsageError } from '../src/errors.js';
+import { ENDINGS } from '../src/files/compress-block.js';
 import { flagOf, numberOption, parseOption, wholeNumbers } from '../src/options/option.js';
 import type { Option } from '../src/options/option.js';
 
@@ -46,6 +47,19 @@ export function refuseLoneFlags(command: Command, needs: Record<string, string>)
 
 export function outputFlag(what: string): Flag {
   return new Flag('-o, --output <file>', `where to write ${what}`).default('-', 'standard output');
+}
+
+/** Adds `-o`, and `--out-dir` in its place. */
+export function addLinkFlags(command: Command): Command {
+  const outDir = new Flag(
+    '--out-dir <dir>',
+    'write one file for each shard here, named SHARD.links',
+  );
+  return command
+    .addOption(outputFlag('the links'))
+    .addOption(outDir.conflicts('output'))
+    .addOption(new Flag('--compress <ending>', 'compress the files in --out-dir').choices(ENDINGS))
+    .hook('preAction', () => refuseLoneFlags(command, { compress: 'outDir' }));
 }
 
 export const THREADS_FLAG = ['--threads <n>', THREADS.help, parseThreads] as const;

@@ -1,11 +1,19 @@
 import type { SingleBar } from 'cli-progress';
 import type { Measurement } from '../src/em/training.js';
+import { plural } from '../src/errors.js';
+import { READING, type Phase } from '../src/files/progress.js';
 import { STDERR, writeStandard } from '../src/files/standard-streams.js';
+import type { LinksTarget } from '../src/links/link-outputs.js';
 import type { Scores } from '../src/links/score.js';
+
+/** A log gets its first line of progress after so long, and then each after twice the time, up to a limit. */
+const [FIRST_LINE_SECONDS, MOST_SECONDS_A_LINE] = [1, 60];
 
 /** Tells the user on stderr how a run goes: with a bar on a terminal, and plain lines otherwise. */
 export class Progress {
   private barStart: { time: number; done: number } | undefined;
+  private readonly pace = new Pace();
+  private line = { at: secondsNow() + FIRST_LINE_SECONDS, pause: FIRST_LINE_SECONDS };
 
   private constructor(
     private readonly quiet: boolean,
@@ -37,6 +45,17 @@ export class Progress {
     this.draw(0, status);
   }
 
+  /** Shows the phase, its pairs a second, and the time that is left. */
+  enter(phase: Phase): void {
+    const status = this.pace.describe(phase, secondsNow());
+    if (this.bar) return this.draw(phase.share ?? 0, status);
+    if (secondsNow() < this.line.at || phase.pairs === 0) return;
+    const pause = Math.min(2 * this.line.pause, MOST_SECONDS_A_LINE);
+    this.line = { at: secondsNow() + pause, pause };
+    this.note(status);
+  }
+
+  /** For a study, whose many trainings have no one phase. */
   advance(done: number, planned: number): void {
     const start = (this.barStart ??= { time: performance.now(), done });
     const secondsEach = (performance.now() - start.time) / 1000 / (done - start.done);
@@ -48,9 +67,10 @@ export class Progress {
 
   /** A terminal has the bar, so it gets a line only when there are scores to show. */
   measured(measurements: Measurement[]): void {
-    for (const { iteration, direction, objective, seconds, scores } of measurements) {
+    for (const { iteration, direction, objective, seconds, scores, sample } of measurements) {
       if (this.bar && scores.length === 0) continue;
       const figures = [`objective ${fourDecimals(objective)}`, ...scores.map(describeScores)];
+      if (sample !== undefined) figures.splice(1, 0, `on ${plural(sample, 'pair')}`);
       this.note(`iteration ${iteration} ${direction}: ${figures.join(' ')} (${duration(seconds)})`);
     }
   }
@@ -62,6 +82,40 @@ export class Progress {
   private draw(fraction: number, status: string): void {
     if (this.bar?.isActive) this.bar.update(fraction, { status });
     else this.bar?.start(1, fraction, { status });
+  }
+}
+
+/** Progress would then get in among them. */
+export function linksGoToTerminal({ output, outDir }: LinksTarget): boolean {
+  return output === '-' && outDir === undefined && process.stdout.isTTY;
+}
+
+function secondsNow(): number {
+  return performance.now() / 1000;
+}
+
+/** Works out speeds and times from one report of a phase after another. */
+export class Pace {
+  private phase?: { name: string; seconds: number; pairs: number };
+  /** The reading has a share of its own, and all the later phases have one together. */
+  private work?: { isReading: boolean; seconds: number; share: number };
+
+  describe({ name, pairs, share }: Phase, seconds: number): string {
+    const isReading = name === READING;
+    const phase = (this.phase = this.phase?.name === name ? this.phase : { name, seconds, pairs });
+    if (share !== undefined && this.work?.isReading !== isReading)
+      this.work = { isReading, seconds, share };
+    const [{ work }, parts] = [this, [] as string[]];
+    if (share === undefined && pairs > 0) parts.push(plural(Math.round(pairs), 'pair'));
+    if (pairs > phase.pairs && seconds > phase.seconds) {
+      const speed = (pairs - phase.pairs) / (seconds - phase.seconds);
+      parts.push(`${plural(Math.round(Number(speed.toPrecision(3))), 'pair')}/s`);
+    }
+    if (share !== undefined && work && share > work.share) {
+      const left = ((1 - share) * (seconds - work.seconds)) / (share - work.share);
+      parts.push(`${duration(left)} left${isReading ? ' to read' : ''}`);
+    }
+    return parts.length > 0 ? `${name}: ${parts.join(', ')}` : name;
   }
 }
 

@@ -59,7 +59,7 @@ function runTable(runs: Run[]): string {
     (run.study && `${run.study} of `) + String(run.options.model),
     plural(run.pairs, 'pair'),
     run.plannedIterations > 0 ? `${Math.floor(run.iterations)} of ${run.plannedIterations}` : '-',
-    run.waitingFor ? `waiting for ${run.waitingFor}` : run.error.split('\n')[0],
+    run.waitingFor ? `waiting for ${run.waitingFor}` : run.error.split('\n')[0] || run.phase,
   ]);
   return formatTable({ headers: ['RUN', 'STATE', 'MODEL', 'CORPUS', 'ITERATION', 'NOTE'], rows });
 }

@@ -1,10 +1,12 @@
 // The flags that say where a run happens. None of them changes its result.
 import { Option, type Command } from 'commander';
+import type { AlignRequest } from '../src/align-files.js';
 import { localTrainer } from '../src/local-trainer.js';
 import type { Trainer } from '../src/trainer.js';
 import { addAccessFlags, checkpointEveryOption } from './cluster-flags.js';
 import { DEFAULT_CHECKPOINT_SECONDS, type AccessFlags, type ClientFlags } from './cluster-flags.js';
-import { refuseLoneFlags, THREADS_FLAG } from './flags.js';
+import type { CorpusFlags } from './corpus-flags.js';
+import { isGiven, refuseLoneFlags, THREADS_FLAG } from './flags.js';
 import type { Progress } from './progress.js';
 
 export interface WhereFlags extends AccessFlags {
@@ -13,12 +15,23 @@ export interface WhereFlags extends AccessFlags {
   checkpointEvery?: number;
   cluster?: string;
   detach?: boolean;
+  inPlace?: boolean;
 }
 
 type Listener = Pick<Progress, 'note' | 'warn'>;
 
 export const CLUSTER_NEEDED = { tokenFile: 'cluster', tls: 'cluster', tlsCa: 'cluster' };
-const NEEDS = { checkpointEvery: 'checkpoint', detach: 'cluster', ...CLUSTER_NEEDED };
+const NEEDS = {
+  checkpointEvery: 'checkpoint',
+  detach: 'cluster',
+  inPlace: 'cluster',
+  ...CLUSTER_NEEDED,
+};
+
+export function inPlaceFlag(): Option {
+  const help = 'have the workers read the shards, and write to --out-dir, themselves';
+  return new Option('--in-place', help).conflicts('saveTokens');
+}
 
 export function addWhereFlags(command: Command): void {
   const cluster = new Option('--cluster <host:port>', "train on this coordinator's workers");
@@ -33,11 +46,18 @@ export function addWhereFlags(command: Command): void {
     .addOption(checkpointEveryOption())
     .addOption(cluster.conflicts(['threads', 'checkpoint']))
     .addOption(detach.conflicts(['output', 'metrics', 'save']))
-    .hook('preAction', () => refuseLoneFlags(command, NEEDS));
+    .addOption(inPlaceFlag())
+    .hook('preAction', () => {
+      refuseLoneFlags(command, NEEDS);
+      if (isGiven(command, 'detach')) refuseLoneFlags(command, { outDir: 'inPlace' });
+    });
   addAccessFlags(command, 'client');
 }
 
-export async function trainerFor(flags: WhereFlags, listener: Listener): Promise<Trainer> {
+export async function trainerFor(
+  flags: WhereFlags & Pick<CorpusFlags, 'partitionCells'>,
+  listener: Listener,
+): Promise<Trainer> {
   const { threads, cluster, checkpoint: folder } = flags;
   if (cluster !== undefined) return onCluster({ ...flags, cluster }, listener);
   if (folder === undefined) return localTrainer(threads);
@@ -47,11 +67,24 @@ export async function trainerFor(flags: WhereFlags, listener: Listener): Promise
   return localTrainer(threads, (corpus, spec) =>
     localCheckpoints(corpus, spec, {
       folder,
+      partitionCells: flags.partitionCells,
       everySeconds: flags.checkpointEvery ?? DEFAULT_CHECKPOINT_SECONDS,
       onWarning: (message) => listener.warn(message),
       onResume: (updates) => listener.note(`going on from iteration ${updates} in ${folder}`),
     }),
   );
+}
+
+export async function inPlaceFor(
+  flags: WhereFlags,
+  listener: Listener,
+): Promise<AlignRequest['trainInPlace']> {
+  const { cluster, inPlace, detach } = flags;
+  if (cluster === undefined || !inPlace) return undefined;
+  const { clientOpener } = await import('./cluster-access.js');
+  const { inPlaceTraining } = await import('../coordinator/client/in-place.js');
+  const openClient = await clientOpener({ ...flags, cluster }, (message) => listener.warn(message));
+  return inPlaceTraining(openClient, listener, detach ? (run) => console.log(run) : undefined);
 }
 
 async function onCluster(flags: WhereFlags & ClientFlags, listener: Listener): Promise<Trainer> {

@@ -1,34 +1,82 @@
 // The records of a task: what the coordinator asks of one share, and what the worker answers.
 import type { Arrays } from '../src/arrays/arrays.js';
+import type { Selection } from '../src/corpus/corpus.js';
+import type { NumberedLines } from '../src/corpus/parse-batch.js';
+import type { Shard, ShardFiles } from '../src/corpus/shards.js';
+import type { Fault } from '../src/corpus/skipped-lines.js';
 import type { Pass, PassTable, SumPass, Totals } from '../src/engine/engine.js';
 import type { PartialSum } from '../src/engine/exact-sum.js';
 import type { Grids } from '../src/engine/totals.js';
+import type { Phase } from '../src/files/progress.js';
 import type { Inventory, Numbering } from '../src/table/layout.js';
 import type { TableShape } from '../src/table/shape.js';
+import type { Format } from '../src/trained/alignments.js';
+import type { ShardReading } from './jobs.js';
 
 /** A block travels as its id, and the worker fetches it if it must. */
 export type SentNumbering = Omit<Numbering, 'forms'> & { forms: string };
 
 /** The part of a table that a share needs. It has a shape only if that is not all the share's pairs. */
-export type SentTable = Pick<PassTable, 'byEntry' | 'whole'> & {
+export type SentTable = Pick<PassTable, 'byEntry' | 'whole' | 'grows'> & {
   numbering: SentNumbering;
   shape?: TableShape;
 };
 
 export type Sent<P extends Pass> = Omit<P, 'tables'> & { tables: SentTable[] };
 
-type Question =
+/** What a worker must know of a partition, beside the id of its block. */
+export interface SentLines {
+  ids?: string;
+  only?: Selection;
+  /** In place of a block to fetch: which partition it is, of which of the inputs' `shards`. */
+  origin?: { shard: number; partition: number };
+}
+
+/** Once it has been read, a shard must keep its `digest`: the SHA-256 of each of its files. */
+export type SentShard = Shard<ShardFiles> & { digest?: string };
+
+/** Asks for a shard's links, by the model that the task's record `model` holds. */
+export interface Writing {
+  shard: SentShard;
+  path: string;
+  scores: boolean;
+  lines: Format;
+}
+
+export interface ShardNews {
+  digest: string;
+  faults: readonly Fault[];
+  warnings: string[];
+}
+
+/** All that the coordinator learns of a shard. Its sentences stay with the worker. */
+export interface ShardSummary extends ShardNews {
+  words: NumberedLines['words'];
+  pairs: number;
+  partitions: { lines: number; longest: number; bytes: number }[];
+}
+
+export type Question =
   | { kind: 'index'; numbering: SentNumbering }
   | { kind: 'sum'; pass: Sent<SumPass>; grids: Grids }
-  | { kind: 'map'; pass: Sent<Pass> };
+  | { kind: 'map'; pass: Sent<Pass> }
+  /** `path` is where its links will go, so that a fault there shows now. */
+  | { kind: 'read'; reading: ShardReading; shard: SentShard; path?: string }
+  | ({ kind: 'write'; reading: ShardReading } & Writing);
 
 /** What `FetchInputs` sends. Each pass has a `version` of its own, which names the tables as they are. */
-export type Inputs = Question & { version: number };
+export type Inputs = Question & {
+  version: number;
+  partitions: SentLines[];
+  shards: { shard: SentShard; reading: ShardReading }[];
+};
 
 /** Comes while the worker computes, for each partition that is done. A `map` has its result. */
 export interface Progress {
   done: true;
   result?: Arrays;
+  /** In a task on a shard, it comes for each batch of lines. */
+  phase?: Omit<Phase, 'name'>;
 }
 
 /** The last record. It names what it is the answer to, and nothing counts without it. */
@@ -38,4 +86,6 @@ export interface Answer {
   busySeconds: number;
   inventory?: Inventory;
   totals?: Totals<PartialSum>;
+  summary?: ShardSummary;
+  news?: ShardNews;
 }

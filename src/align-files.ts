@@ -1,53 +1,84 @@
-import { readBlock } from './arrays/block.js';
-import { pathsOf } from './corpus/corpus-text.js';
-import { tokenLines } from './corpus/token-lines.js';
+import { pathsOf, type CorpusFiles } from './corpus/corpus-text.js';
+import { shardsOf } from './corpus/shards.js';
+import { sentencesOf } from './corpus/stored-lines.js';
+import { tokenLines, wordsOf } from './corpus/token-lines.js';
 import type { Measurement } from './em/training.js';
+import { InTurn } from './files/in-turn.js';
 import { openLog, openOutput, type Output } from './files/output.js';
 import { refuseOverwrite } from './files/overwrite.js';
-import { formatLinks } from './links/format.js';
+import { formatOnThread } from './links/format.js';
 import { readGoldIfGiven } from './links/gold.js';
+import { LinkFiles, linkPaths, shardFinder, type LinksTarget } from './links/link-outputs.js';
+import { lineCount } from './links/links.js';
+import { compressorOn } from './threads/compressor.js';
 import { trainOn, type TrainRequest } from './train-on.js';
 
-export interface AlignRequest extends Omit<TrainRequest, 'gold'> {
+export interface AlignRequest extends Omit<TrainRequest, 'gold'>, LinksTarget {
+  text: CorpusFiles;
   /** `FILE` or `FILE@LINE`. */
   gold?: string;
   /** The path that `base` was read from. Only `save` may replace it. */
   from?: string;
   dictionary?: string;
-  /** Where the links go: a path, or `-` for standard output. */
-  output: string;
   /** Where to log measurements, as JSON Lines. */
   metrics?: string;
   /** Where to save the model. */
   save?: string;
   /** Where to write the tokens that the links refer to. */
   saveTokens?: string;
+  /** Trains where the text is read too. Given `linkPaths`, it has the links written there. */
+  trainInPlace?: (
+    request: TrainRequest & { text: CorpusFiles; linkPaths?: string[] },
+  ) => Promise<void>;
 }
+
+/** Fewer links than these are formatted sooner than a thread is asked. */
+const LINKS_PER_TASK = 2 ** 16;
 
 /** Trains on a corpus and writes its results. Every file is checked before training starts. */
 export async function alignFiles(request: AlignRequest): Promise<void> {
-  const { text, dictionary, from, save, saveTokens } = request;
+  const {
+    text,
+    dictionary,
+    from,
+    save,
+    saveTokens,
+    trainInPlace,
+    trainer: { pool },
+  } = request;
   const gold = await readGoldIfGiven(request.gold, request.onWarning);
+  const paths = linkPaths(shardsOf(text), request);
   refuseOverwrite(
     [...pathsOf(text), gold?.path, dictionary, from === save ? undefined : from],
-    [request.output, request.metrics, save, saveTokens],
+    [...paths, request.metrics, save, saveTokens],
   );
-  const files: Output[] = [];
+  const files: Pick<Output, 'commit' | 'discard'>[] = [];
+  const kept = <File extends (typeof files)[number]>(file: File): File =>
+    files[files.push(file) - 1] as File;
   const open = async (path: string | undefined, how = openOutput): Promise<Output | undefined> =>
-    path === undefined ? undefined : files[files.push(await how(path)) - 1];
+    path === undefined ? undefined : kept(await how(path, compressorOn(pool)));
+  const turns = new InTurn(2 * pool.count);
+  const writesInPlace = trainInPlace !== undefined && request.outDir !== undefined;
+  let shardOf: (lines: number) => number = () => 0;
   try {
-    const output = await open(request.output);
+    const output = writesInPlace
+      ? undefined
+      : kept(await LinkFiles.open(paths, request, compressorOn(pool)));
     const saved = await open(save);
     const tokens = await open(saveTokens);
     const metrics = await open(request.metrics, openLog);
-    await trainOn({
+    await (trainInPlace ?? trainOn)({
       ...request,
+      ...(writesInPlace && { linkPaths: paths }),
       gold,
       measureLast: metrics !== undefined,
       async onCorpus(corpus) {
+        shardOf = shardFinder(corpus.shardLines);
         await request.onCorpus?.(corpus);
-        for (const { sentences } of corpus.partitions) {
-          await tokens?.write(tokenLines(corpus, readBlock(sentences)));
+        for (const partition of corpus.partitions) {
+          await tokens?.write(
+            tokenLines({ words: wordsOf(corpus), sentences: sentencesOf(partition) }),
+          );
         }
       },
       async onMeasurements(measurements) {
@@ -56,13 +87,25 @@ export async function alignFiles(request: AlignRequest): Promise<void> {
       },
       async onLinks(links) {
         await request.onLinks?.(links);
-        await output?.write(formatLinks(links));
+        const [shard, threads] = [
+          shardOf(lineCount(links)),
+          pool.threadsFor(links.links.length / LINKS_PER_TASK),
+        ];
+        await turns.add(threads.call(formatOnThread, null, links), (bytes) =>
+          output?.write(shard, bytes),
+        );
       },
       onModel:
         saved &&
-        (async (model) => (await import('./trained/model-file.js')).writeModel(model, saved)),
+        (async (model) => {
+          await turns.done;
+          await (await import('./trained/model-file.js')).writeModel(model, saved);
+        }),
+      async onEnd() {
+        await turns.done;
+        for (const file of files) await file.commit();
+      },
     });
-    for (const file of files) await file.commit();
   } finally {
     for (const file of files) await file.discard();
   }

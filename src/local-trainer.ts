@@ -3,7 +3,7 @@ import type { Corpus } from './corpus/corpus.js';
 import { IndexedCorpus } from './em/indexed-corpus.js';
 import { startTraining } from './models/registry.js';
 import { ThreadPool } from './threads/thread-pool.js';
-import type { Trainer } from './trainer.js';
+import type { Train, Trainer } from './trainer.js';
 import type { TrainingSpec } from './em/training.js';
 
 /**
@@ -15,29 +15,25 @@ export function localTrainer(
   checkpointsFor?: (corpus: Corpus, spec: TrainingSpec) => Promise<Checkpoints>,
 ): Trainer {
   const pool = new ThreadPool(threadCount);
-  const train: Trainer = async function* (corpus, store, spec, hooks) {
+  const train: Train = async function* (corpus, store, spec, hooks) {
     const checkpoints = await checkpointsFor?.(corpus, spec);
     const { state, history = [] } = (await checkpoints?.load(corpus, spec)) ?? {};
     for (const measurements of history) await hooks.onMeasurements?.(measurements);
-    try {
-      const indexed = IndexedCorpus.onThreads(
-        corpus,
-        store,
-        pool.threadsFor(corpus.partitions.length),
-      );
-      const training = await startTraining(indexed, spec, hooks, state);
-      while (!training.done) {
-        const measurements = await training.step();
-        history.push(measurements);
-        await checkpoints?.saveIfDue({ state: training.state, history });
-        await hooks.onMeasurements?.(measurements);
-      }
-      if (hooks.skipLinks) await training.handOverModel();
-      else yield* training.links();
-      await checkpoints?.clear();
-    } finally {
-      await pool.close();
+    const indexed = IndexedCorpus.onThreads(
+      corpus,
+      store,
+      pool.threadsFor(corpus.partitions.length),
+    );
+    const training = await startTraining(indexed, spec, hooks, state);
+    while (!training.done) {
+      const measurements = await training.step();
+      history.push(measurements);
+      await checkpoints?.saveIfDue({ state: training.state, history });
+      await hooks.onMeasurements?.(measurements);
     }
+    if (hooks.skipLinks) await training.handOverModel();
+    else yield* training.links();
+    await checkpoints?.clear();
   };
   return Object.assign(train, { pool });
 }

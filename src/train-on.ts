@@ -1,16 +1,17 @@
 // From text to a finished run: what the command line and the library both do.
 import { BlockStore } from './arrays/block-store.js';
-import type { Corpus } from './corpus/corpus.js';
 import type { CorpusText } from './corpus/corpus-text.js';
+import type { ShardedCorpus } from './corpus/join-shards.js';
 import { readCorpus, type ReadOptions } from './corpus/read-corpus.js';
 import type { Trainer, TrainerHooks } from './trainer.js';
 import type { GoldFile } from './links/gold.js';
 import type { Links } from './links/links.js';
-import { placeGold } from './links/place-gold.js';
+import { placeGold, type Gold } from './links/place-gold.js';
 import type { ModelOptions } from './em/model.js';
 import { dictionaryOf, misfitWarning } from './table/dictionary.js';
 import type { Dictionary, DictionaryEntry } from './table/dictionary.js';
 import type { TrainedModel } from './em/trained-model.js';
+import type { TrainingSpec } from './em/training.js';
 
 export interface TrainRequest extends ReadOptions, Omit<TrainerHooks, 'skipLinks'> {
   text: CorpusText;
@@ -23,36 +24,43 @@ export interface TrainRequest extends ReadOptions, Omit<TrainerHooks, 'skipLinks
   gold?: GoldFile;
   /** Measures the last table even without gold. */
   measureLast?: boolean;
-  onCorpus?: (corpus: Corpus) => Promise<void> | void;
+  onCorpus?: (corpus: ShardedCorpus) => Promise<void> | void;
   onLinks?: (links: Links) => Promise<void> | void;
+  /** Runs after all went well, while the trainer's threads are still there. */
+  onEnd?: () => Promise<void>;
 }
 
 export async function trainOn(request: TrainRequest): Promise<void> {
-  const { text, options, trainer, base, gold, onLinks, tokenize = base?.tokenize } = request;
+  const { text, trainer, base, gold, onLinks, tokenize = base?.tokenize } = request;
   const dictionary = await loadDictionary(request);
   const store = new BlockStore();
   try {
-    const corpus = await readCorpus(text, store, {
-      ...request,
-      tokenize,
-      onPartitions: (count) => trainer.pool?.prepareFor(count),
-    });
+    const corpus = await readCorpus(text, store, { ...request, tokenize, pool: trainer.pool });
     const golds = gold ? [placeGold(gold, corpus)] : [];
     const misfit = dictionary && misfitWarning(dictionary, corpus);
     if (misfit) request.onWarning?.(misfit);
     await request.onCorpus?.(corpus);
-    const measureLast = Boolean(gold ?? request.measureLast);
-    const save = request.onModel !== undefined;
-    const spec = { options, golds, measureLast, base, dictionary, tokenize, save };
+    const spec = trainingSpec(request, golds, dictionary);
     const hooks = { ...request, skipLinks: !onLinks };
     for await (const links of trainer(corpus, store, spec, hooks)) await onLinks?.(links);
+    await request.onEnd?.();
   } finally {
-    await trainer.pool?.close();
+    await trainer.pool.close();
     store.close();
   }
 }
 
-async function loadDictionary(request: TrainRequest): Promise<Dictionary | undefined> {
+export function trainingSpec(
+  request: TrainRequest,
+  golds: Gold[],
+  dictionary?: Dictionary,
+): TrainingSpec {
+  const { options, base, gold, tokenize = base?.tokenize } = request;
+  const [measureLast, save] = [Boolean(gold ?? request.measureLast), request.onModel !== undefined];
+  return { options, golds, measureLast, base, dictionary, tokenize, save };
+}
+
+export async function loadDictionary(request: TrainRequest): Promise<Dictionary | undefined> {
   const { dictionary } = request;
   if (typeof dictionary !== 'string') return dictionary && dictionaryOf(dictionary);
   const { readDictionary } = await import('./trained/dictionary-file.js');

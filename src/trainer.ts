@@ -12,13 +12,12 @@ export interface TrainerHooks extends TrainingHooks {
 }
 
 /** Trains somewhere, and yields the corpus's links in order. */
-export interface Trainer {
-  (
-    corpus: Corpus,
-    store: BlockStore,
-    spec: TrainingSpec,
-    hooks: TrainerHooks,
-  ): AsyncIterable<Links>;
-  /** Its threads can start while the corpus is read, and must be closed if the reading fails. */
-  readonly pool?: ThreadPool;
-}
+export type Train = (
+  corpus: Corpus,
+  store: BlockStore,
+  spec: TrainingSpec,
+  hooks: TrainerHooks,
+) => AsyncIterable<Links>;
+
+/** With this machine's threads, which also read and write. The trainer's user closes them. */
+export type Trainer = Train & { readonly pool: ThreadPool };

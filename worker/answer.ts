@@ -9,22 +9,28 @@ import { hasStatus, invalid, RpcError } from '../proto/rpc-error.js';
 import type { Answer, Inputs, Progress, SentNumbering, SentTable } from '../proto/share-records.js';
 import { validate } from '../proto/validate.js';
 import type { Block } from '../src/arrays/block.js';
+import type { StoredLines } from '../src/corpus/corpus.js';
+import type { Decodable } from '../src/em/align-batch.js';
 import type { PassTable } from '../src/engine/engine.js';
 import { partialOf, recycle } from '../src/engine/exact-sum.js';
 import { Share } from '../src/engine/share.js';
 import { mapTotals } from '../src/engine/totals.js';
 import { errorMessage } from '../src/errors.js';
+import type { Phase } from '../src/files/progress.js';
 import type { Numbering } from '../src/table/layout.js';
 import type { Threads } from '../src/threads/threads.js';
 import type { BlockCache } from './block-cache.js';
+import type { OwnShards } from './own-shards.js';
+import type { ShardScopes } from './shard-scopes.js';
 
 const NAME = z.string().min(1).max(200);
-const REQUEST = z.object({ attempt: NAME, blocks: z.array(NAME).min(1), scope: NAME });
+const REQUEST = z.object({ attempt: NAME, blocks: z.array(NAME), scope: NAME });
 
 export interface Resources {
   coordinator: Connection<'Coordinator'>;
   cache: BlockCache;
   threads: Threads;
+  shards: ShardScopes;
 }
 
 export async function* answer(
@@ -52,17 +58,75 @@ export async function* answer(
   }
 }
 
+type Request = z.infer<typeof REQUEST>;
+type Found = Omit<Answer, 'version' | 'partitions'>;
+
+interface Work {
+  signal: AbortSignal;
+  send: (progress: Progress) => void;
+  fetch: (block: string) => AsyncIterable<Data>;
+}
+
 async function compute(
-  { coordinator, cache, threads }: Resources,
-  { attempt, blocks, scope }: z.infer<typeof REQUEST>,
+  { coordinator, cache, threads, shards }: Resources,
+  { attempt, blocks, scope }: Request,
   signal: AbortSignal,
-  send: (progress: Progress) => void,
+  send: Work['send'],
 ): Promise<Answer> {
-  const inputs = await onlyRecordIn(coordinator.FetchInputs({ attempt }, signal));
-  const fetch = (block: string): AsyncIterable<Data> =>
-    coordinator.FetchBlock({ attempt, block }, signal);
-  const share = new Share(threads, cache.blocksFor(scope, fetch));
-  const partitions = blocks.map((id) => ({ sentences: remoteBlock(id) }));
+  const inputs = await onlyRecordIn<Inputs>(coordinator.FetchInputs({ attempt }, signal));
+  const fetch: Work['fetch'] = (block) => coordinator.FetchBlock({ attempt, block }, signal);
+  const work = { signal, send, fetch };
+  const perform = async (own?: OwnShards): Promise<Found> => {
+    const share = new Share(threads, cache.blocksFor(scope, fetch));
+    return onShare(share, await linesOf(blocks, inputs, signal, own), inputs, work);
+  };
+  const found = await ('shard' in inputs
+    ? shards.use(scope, (own) => onShard(own, inputs, work))
+    : inputs.shards.length > 0
+      ? shards.use(scope, perform)
+      : perform());
+  return { version: inputs.version, partitions: blocks, ...found };
+}
+
+async function onShard(
+  own: OwnShards,
+  inputs: Extract<Inputs, { kind: 'read' | 'write' }>,
+  { signal, send, fetch }: Work,
+): Promise<Found> {
+  const onPhase = ({ pairs, share }: Phase): void => send({ done: true, phase: { pairs, share } });
+  const task = { reading: inputs.reading, signal, onPhase };
+  if (inputs.kind === 'write') {
+    const fetchModel = (): Promise<Decodable> => onlyRecordIn(fetch('model'));
+    return { busySeconds: 0, news: await own.write(inputs, fetchModel, task) };
+  }
+  if (inputs.path !== undefined) await own.checkOutput(inputs.path);
+  return { busySeconds: 0, summary: (await own.read(inputs.shard, task)).summary };
+}
+
+/** A shard that this worker has not read yet is read now. */
+async function linesOf(
+  blocks: readonly string[],
+  { partitions, shards }: Inputs,
+  signal: AbortSignal,
+  own?: OwnShards,
+): Promise<StoredLines[]> {
+  const read = new Map<number, readonly StoredLines[] | undefined>();
+  for (const { shard, reading } of shards) {
+    read.set(shard.number, (await own?.read(shard, { reading, signal }))?.partitions);
+  }
+  return partitions.map(({ ids, only, origin }, k) => {
+    const here = origin && read.get(origin.shard)?.[origin.partition].sentences;
+    const sentences = { ...(here ?? remoteBlock(blocks[k])), id: blocks[k] };
+    return { sentences, ids: ids === undefined ? ids : remoteBlock(ids), only };
+  });
+}
+
+async function onShare(
+  share: Share,
+  partitions: StoredLines[],
+  inputs: Inputs,
+  { signal, send }: Work,
+): Promise<Found> {
   const tablesOf = (tables: SentTable[]): Promise<PassTable[]> =>
     Promise.all(
       tables.map(async ({ shape, ...table }) => {
@@ -79,16 +143,16 @@ async function compute(
     const pass = { ...inputs.pass, tables: await tablesOf(inputs.pass.tables) };
     const hooks = { signal, onProgress: () => send({ done: true }) };
     found.totals = mapTotals(await share.addUp(partitions, pass, inputs.grids, hooks), partialOf);
-  } else {
+  } else if (inputs.kind === 'map') {
     const pass = { ...inputs.pass, tables: await tablesOf(inputs.pass.tables) };
     for await (const result of share.map(partitions, pass, { signal }))
       send({ done: true, result });
   }
-  return { version: inputs.version, partitions: blocks, busySeconds: share.busySeconds, ...found };
+  return { busySeconds: share.busySeconds, ...found };
 }
 
-async function onlyRecordIn(chunks: AsyncIterable<Data>): Promise<Inputs> {
-  for await (const record of recordsIn(chunks)) return record as Inputs;
+async function onlyRecordIn<T>(chunks: AsyncIterable<Data>): Promise<T> {
+  for await (const record of recordsIn(chunks)) return record as T;
   throw invalid('the task has no inputs');
 }
 

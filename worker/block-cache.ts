@@ -47,7 +47,11 @@ export class BlockCache {
         return await work({
           find,
           keep: (id, contents) => keep(id, pack(contents)),
-          open: async ({ id }) => find(id) ?? keep(id, await this.download(id, fetch)),
+          // One that has a length is here already.
+          open: async (block) =>
+            block.length > 0
+              ? block
+              : (find(block.id) ?? keep(block.id, await this.download(block.id, fetch))),
         });
       } finally {
         isOver = true;

@@ -12,7 +12,9 @@ import { RELEASE } from '../src/checkpoints/release.js';
 import { ThreadPool } from '../src/threads/thread-pool.js';
 import { answer } from './answer.js';
 import { BlockCache } from './block-cache.js';
+import { DataRoot } from './data-root.js';
 import { keepBeating } from './heartbeat.js';
+import { ShardScopes } from './shard-scopes.js';
 
 const DRAIN_MS = 20_000;
 const FAREWELL_MS = 1000;
@@ -25,6 +27,8 @@ export interface WorkerSettings {
   threads: number;
   cacheFolder: string;
   cacheBytes: number;
+  /** The folder in which it may read shards and write links. */
+  dataRoot?: string;
   access: Access;
 }
 
@@ -36,10 +40,13 @@ export async function runWorker(settings: WorkerSettings, stop: Promise<void>): 
   const cache = new BlockCache(settings.cacheFolder, settings.cacheBytes);
   const coordinator = connect('Coordinator', settings.coordinator, access);
   const pool = new ThreadPool(threads);
+  const root = settings.dataRoot === undefined ? undefined : await DataRoot.open(settings.dataRoot);
+  const shards = new ShardScopes(root, pool, settings.cacheFolder);
   collectWhenIdle(() => cache.bytes === 0);
   const handlers: Handlers<'Worker'> = {
     Ping: () => ({}),
-    Run: (request, { signal }) => answer({ coordinator, cache, threads: pool }, request, signal),
+    Run: (request, { signal }) =>
+      answer({ coordinator, cache, threads: pool, shards }, request, signal),
   };
   const server = await serve('Worker', handlers, listen, access);
   log.info({ address: formatAddress(server.address), threads }, 'listening');
@@ -51,12 +58,13 @@ export async function runWorker(settings: WorkerSettings, stop: Promise<void>): 
     threads,
     draining: false,
     release: RELEASE,
+    hasDataRoot: root !== undefined,
   };
   const send = (timeoutMs?: number): Promise<HeartbeatReply> =>
     coordinator.Heartbeat({ ...info, cachedBytes: cache.bytes }, timeoutMs);
   const onBeat = (reply?: HeartbeatReply): void => {
     server.setHealthy(reply !== undefined && !info.draining);
-    if (reply) cache.keepOnly(reply.scopes);
+    for (const kept of reply ? [cache, shards] : []) kept.keepOnly(reply?.scopes ?? []);
   };
   const stopped = new AbortController();
   const { signal } = stopped;

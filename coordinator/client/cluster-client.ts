@@ -6,6 +6,7 @@ import { formatAddress, type Address } from '../../proto/address.js';
 import { toChunks } from '../../proto/chunks.js';
 import { connect, type Connection } from '../../proto/connection.js';
 import type { ClusterStatus, RunStatus, Upload } from '../../proto/generated.js';
+import type { Job } from '../../proto/jobs.js';
 import { hasStatus, isDisconnection } from '../../proto/rpc-error.js';
 import { ByteReader } from '../../src/checkpoints/byte-reader.js';
 import { digestOf, encodeCorpus } from '../../src/checkpoints/corpus-bytes.js';
@@ -63,8 +64,8 @@ export class ClusterClient {
   /** Uploads the corpus unless the coordinator has it, and returns the run's id. */
   async submit(
     corpus: Corpus,
-    spec: TrainingSpec | { study: string; plan: unknown },
-    run = randomBytes(6).toString('hex'),
+    spec: TrainingSpec | Job | { study: string; plan: unknown },
+    run = newRunId(),
   ): Promise<string> {
     const { coordinator } = this;
     const { hash, bytes } = digestOf(encodeCorpus(corpus));
@@ -82,6 +83,13 @@ export class ClusterClient {
         if (!corpusIsGone || uploads === MAX_UPLOADS) throw error;
       }
     }
+  }
+
+  /** For a job that names its shards. */
+  async submitInPlace(job: Job): Promise<string> {
+    const head = { run: newRunId(), size: digestOf(encodeRecord(job)).bytes };
+    await this.retrying(() => this.coordinator.Submit(upload(head, encodeRecord(job))));
+    return head.run;
   }
 
   /** Yields until the run ends. Each step comes once, even if the coordinator has to redo it. */
@@ -166,6 +174,10 @@ export class ClusterClient {
     this.state = 'lost';
     await setTimeout(RETRY_MS, undefined, { signal: this.settings.signal });
   }
+}
+
+function newRunId(): string {
+  return randomBytes(6).toString('hex');
 }
 
 function* upload(head: Partial<Upload>, pieces: Iterable<Uint8Array>): Generator<Partial<Upload>> {

@@ -9,6 +9,11 @@ export interface Listener {
   warn(message: string): void;
 }
 
+export function noteSubmission(run: string, listener: Listener): string {
+  listener.note(`submitted run ${run}; it goes on without this command until it is cancelled`);
+  return run;
+}
+
 /** Tells `hooks` of the run from its start to its end, and then yields its links and gives its model. */
 export async function* follow(
   client: ClusterClient,
@@ -16,8 +21,9 @@ export async function* follow(
   hooks: TrainerHooks,
   listener: Listener,
 ): AsyncGenerator<Links, void> {
-  await awaitEnd(client, run, hooks, listener);
-  yield* client.records<Links>(run, 'links');
+  const { linksInPlace } = await awaitEnd(client, run, hooks, listener);
+  if (linksInPlace) listener.note('the workers have written the links');
+  else yield* client.records<Links>(run, 'links');
   if (!hooks.onModel) return;
   for await (const model of client.records<TrainedModel>(run, 'model')) await hooks.onModel(model);
 }
@@ -28,12 +34,15 @@ export async function awaitEnd(
   run: string,
   hooks: TrainerHooks,
   listener: Listener,
-): Promise<void> {
+): Promise<{ linksInPlace: boolean }> {
   const warned = new Set<string>();
   let obstacle = '';
   let note = '';
+  let linksInPlace = false;
   for await (const { status, steps } of client.watch(run)) {
-    const { state, waitingFor, iterations, plannedIterations } = status;
+    const { state, waitingFor, iterations, plannedIterations, phase, phasePairs, phaseShare } =
+      status;
+    ({ linksInPlace } = status);
     for (const warning of status.warnings) {
       if (!warned.has(warning)) listener.warn(warning);
       warned.add(warning);
@@ -44,7 +53,14 @@ export async function awaitEnd(
     if (status.note && status.note !== note) listener.note((note = status.note));
     for (const measurements of steps) await hooks.onMeasurements?.(measurements);
     if (iterations > 0 && plannedIterations > 0) hooks.onProgress?.(iterations, plannedIterations);
+    if (phase)
+      hooks.onPhase?.({
+        name: phase,
+        pairs: phasePairs,
+        share: phaseShare < 0 ? undefined : phaseShare,
+      });
     if (state === 'failed') throw new LexalignError(`run ${run} failed: ${status.error}`);
     if (state === 'cancelled') throw new LexalignError(`run ${run} was cancelled`);
   }
+  return { linksInPlace };
 }

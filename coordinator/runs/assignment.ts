@@ -9,9 +9,8 @@ export interface RunSettings {
 }
 
 /** What the scheduler hands to the code that takes a run to its results. */
-export interface Assignment {
+export interface RunContext {
   readonly run: Run;
-  readonly indexed: IndexedCorpus;
   readonly settings: RunSettings;
   readonly log: Log;
   /** Aborted once the run ends, or the coordinator closes. */
@@ -20,4 +19,8 @@ export interface Assignment {
   readonly inTurn: <T>(step: () => Promise<T>) => Promise<T>;
   /** Names what to do if the coordinator stops between two steps. */
   readonly onSuspend: (save: () => Promise<void>) => void;
+}
+
+export interface Assignment extends RunContext {
+  readonly indexed: IndexedCorpus;
 }

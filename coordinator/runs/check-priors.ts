@@ -7,7 +7,7 @@ const NUMBERS = z
   .union([z.instanceof(Float32Array), z.instanceof(Float64Array), U32])
   .refine(allFinite, 'it holds a number that is not finite');
 
-const WORDS = z
+export const WORDS = z
   .looseObject({ bytes: z.instanceof(Uint8Array), starts: U32 })
   .refine(({ bytes, starts }) => cutsUp(starts, bytes.length), 'its offsets are out of range');
 

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { invalid } from '../../proto/rpc-error.js';
 import { validate } from '../../proto/validate.js';
 import type { Corpus } from '../../src/corpus/corpus.js';
+import type { ModelOptions } from '../../src/em/model.js';
 import type { TrainingSpec } from '../../src/em/training.js';
 import { errorMessage } from '../../src/errors.js';
 import { lineCount } from '../../src/links/links.js';
@@ -14,9 +15,11 @@ const LINKS = z
   .object({ starts: z.instanceof(Uint32Array), links: z.instanceof(Uint32Array) })
   .refine(({ starts, links }) => cutsUp(starts, links.length), 'its offsets are out of range');
 
-export const GOLD = z
-  .object({ sure: LINKS, possible: LINKS, firstLine: z.int().nonnegative() })
+export const GOLD_LINKS = z
+  .object({ sure: LINKS, possible: LINKS })
   .refine(({ sure, possible }) => lineCount(sure) === lineCount(possible), 'its lengths differ');
+
+export const GOLD = GOLD_LINKS.safeExtend({ firstLine: z.int().nonnegative() });
 
 const TRAINING_SPEC = z.looseObject({
   options: z.record(z.string(), z.unknown()),
@@ -29,17 +32,21 @@ const TRAINING_SPEC = z.looseObject({
 });
 
 /** Checks what a client asks to have trained. */
-export function checkTraining(received: unknown, corpus: Corpus): TrainingSpec {
+export function checkTraining(received: unknown, corpus: Pick<Corpus, 'lines'>): TrainingSpec {
   const spec = validate('job', TRAINING_SPEC, received);
   refuseGoldOutside(spec.golds, corpus);
+  return { ...spec, options: checkOptions(spec.options) } as TrainingSpec;
+}
+
+export function checkOptions(options: Record<string, unknown>): ModelOptions {
   try {
-    return { ...spec, options: resolveOptions(spec.options) } as TrainingSpec;
+    return resolveOptions(options);
   } catch (error) {
     throw invalid(errorMessage(error));
   }
 }
 
-export function refuseGoldOutside(golds: readonly Gold[], corpus: Corpus): void {
+export function refuseGoldOutside(golds: readonly Gold[], corpus: Pick<Corpus, 'lines'>): void {
   if (golds.some((gold) => gold.firstLine + lineCount(gold.sure) > corpus.lines)) {
     throw invalid('the gold links go past the end of the corpus');
   }

@@ -2,10 +2,12 @@ import { rm } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { z } from 'zod';
 import type { RunStatus } from '../../proto/generated.js';
+import type { Job } from '../../proto/jobs.js';
 import { makeFolder, removeDrafts } from '../../src/checkpoints/folder.js';
 import { readRecord, writeWhole, type Fence } from '../../src/checkpoints/record-file.js';
 import { encodeRecord } from '../../src/checkpoints/record.js';
 import type { TrainingSpec, Measurement } from '../../src/em/training.js';
+import type { Phase } from '../../src/files/progress.js';
 import type { Settings } from '../../src/studies/settings.js';
 import type { CurvePoint } from '../../src/studies/study.js';
 import { CORPUS_NAME } from '../storage/corpus-files.js';
@@ -26,6 +28,9 @@ const FACTS = z.object({
   plannedIterations: z.number().default(0),
   /** What each step so far measured. Until the run ends, its checkpoints keep this. */
   history: z.array(z.array(z.custom<Measurement>())).default([]),
+  /** Whether it applies a saved model, and what the workers do with the files themselves. */
+  applies: z.boolean().default(false),
+  inPlace: z.enum(['read', 'write']).optional(),
   /** These three are for a run that is a whole study. */
   study: z.string().default(''),
   note: z.string().default(''),
@@ -36,7 +41,7 @@ const FACTS = z.object({
 type Facts = z.infer<typeof FACTS>;
 
 export interface Submission {
-  spec: TrainingSpec | StudySpec;
+  spec: TrainingSpec | StudySpec | Job;
   options: Settings;
   corpus: string;
   pairs: number;
@@ -50,6 +55,7 @@ export class Run {
   /** Set from the moment that its end is being stored. */
   ending?: Promise<void>;
 
+  private phase: Phase = { name: '', pairs: 0 };
   private onAdvance = (): void => undefined;
   /** Resolves when the run next reports progress. */
   advanced = this.nextAdvance();
@@ -64,7 +70,13 @@ export class Run {
 
   static async create(folder: string, fence: Fence, { spec, ...given }: Submission): Promise<Run> {
     const study = 'study' in spec ? spec.study : '';
-    const facts = FACTS.parse({ ...given, study, state: 'queued', submittedMs: Date.now() });
+    const place = 'inPlace' in spec ? spec.inPlace : undefined;
+    const kind = {
+      study,
+      applies: 'apply' in spec,
+      inPlace: place && (place.linkPaths ? 'write' : 'read'),
+    };
+    const facts = FACTS.parse({ ...given, ...kind, state: 'queued', submittedMs: Date.now() });
     const run = new Run(folder, fence, facts);
     await makeFolder(folder);
     await writeWhole(run.pathOf('job'), encodeRecord(spec), fence);
@@ -112,6 +124,11 @@ export class Run {
     this.advanced = this.nextAdvance();
   }
 
+  enter(phase: Phase): void {
+    this.phase = phase;
+    this.advance(this.facts.iterations, this.facts.plannedIterations);
+  }
+
   private nextAdvance(): Promise<void> {
     return new Promise((resolve) => (this.onAdvance = resolve));
   }
@@ -141,6 +158,7 @@ export class Run {
     const { corpus, pairs, state, error, warnings, iterations, plannedIterations } = this.facts;
     const progress = { state, iterations, plannedIterations, waitingFor, warnings, error };
     const { options, submittedMs, study, note } = this.facts;
+    const { name, pairs: done, share = -1 } = this.hasEnded ? { name: '', pairs: 0 } : this.phase;
     return {
       run: this.id,
       corpus,
@@ -150,6 +168,8 @@ export class Run {
       study,
       note,
       ...progress,
+      ...{ phase: name, phasePairs: Math.round(done), phaseShare: share },
+      linksInPlace: this.facts.inPlace === 'write',
     };
   }
 }

@@ -6,7 +6,9 @@ import { removeCheckpoints } from '../../src/checkpoints/checkpoints.js';
 import { errorMessage } from '../../src/errors.js';
 import type { Parts } from '../parts.js';
 import { conductStudy } from '../studies/conduct-study.js';
-import type { Assignment, RunSettings } from './assignment.js';
+import type { RunContext, RunSettings } from './assignment.js';
+import { conductApplication } from './conduct-application.js';
+import { conductInPlace } from './conduct-in-place.js';
 import { conductTraining } from './conduct-training.js';
 import type { RunState } from './run-state.js';
 import type { Run } from './run.js';
@@ -94,20 +96,24 @@ export class Scheduler {
   private async conduct(run: Run, active: Active): Promise<void> {
     const { signal } = active.stopped;
     const stopped = once(signal, 'abort');
-    const lease = await this.parts.corpora.lease(run.facts.corpus);
-    const assignment: Assignment = {
+    const { corpora } = this.parts;
+    const context: RunContext = {
       run,
-      indexed: lease.indexed,
       settings: this.settings,
       log: this.log,
       signal,
       inTurn: (step) => this.parts.queue.inTurn(run.id, () => this.step(active, step), signal),
       onSuspend: (save) => void (active.save = save),
     };
+    const { inPlace, study, applies } = run.facts;
+    if (inPlace)
+      return Promise.race([conductInPlace(context, corpora), stopped.then(() => undefined)]);
+    const conduct = study ? conductStudy : applies ? conductApplication : conductTraining;
+    const lease = await corpora.lease(run.facts.corpus);
     try {
       signal.throwIfAborted();
       // Indexing serves all the runs on a corpus, so it does not heed one run's signal.
-      await Promise.race([(run.facts.study ? conductStudy : conductTraining)(assignment), stopped]);
+      await Promise.race([conduct({ ...context, indexed: lease.indexed }), stopped]);
     } finally {
       lease.release();
     }
@@ -123,7 +129,9 @@ export class Scheduler {
 
   private obstacleOf(run: Run): string {
     if (!this.active.has(run)) return 'earlier runs';
-    if (this.parts.roster.willing.length === 0) return 'a worker';
+    const needsRoot = run.facts.inPlace !== undefined;
+    if (this.parts.roster.having({ needsRoot }).willing.length === 0)
+      return needsRoot ? 'a worker with --data-root' : 'a worker';
     return this.parts.queue.holdsUp(run.id) ? 'Redis' : '';
   }
 }

@@ -8,6 +8,8 @@ const [LEAST_PAUSE_MS, LONGEST_PAUSE_MS] = [50, 1000];
 const STEPS_PER_UPDATE = 500;
 /** Progress alone is news so many times in an iteration, however long that takes. */
 const UPDATES_PER_ITERATION = 20;
+/** And so many times in the reading, and in all that follows it. */
+const UPDATES_PER_SHARE = 200;
 
 /** A run's status and new measurements, until it ends. */
 export async function* watch(
@@ -24,7 +26,11 @@ export async function* watch(
     const isBehind = heard < history.length;
     const current = scheduler.statusOf(run);
     const progress = Math.floor(UPDATES_PER_ITERATION * current.iterations);
-    const news = JSON.stringify([{ ...current, iterations: progress }, heard]);
+    const phaseShare = Math.floor(UPDATES_PER_SHARE * current.phaseShare);
+    const news = JSON.stringify([
+      { ...current, iterations: progress, phaseShare, phasePairs: 0 },
+      heard,
+    ]);
     if (news !== lastNews) yield { status: current, steps };
     lastNews = news;
     if (isBehind) continue;

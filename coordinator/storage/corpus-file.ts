@@ -7,12 +7,12 @@ import { DamageError, type ByteReader } from '../../src/checkpoints/byte-reader.
 import { CORPUS_FORMAT } from '../../src/checkpoints/corpus-bytes.js';
 import { refuseNewer } from '../../src/checkpoints/format.js';
 import { decodeRecord } from '../../src/checkpoints/record.js';
-import { MAX_TOKENS, type Corpus, type Partition } from '../../src/corpus/corpus.js';
+import { MAX_PARTITION_LINES, MAX_PARTITION_WORDS, MAX_TOKENS } from '../../src/corpus/corpus.js';
+import type { Corpus, Partition, Sentences } from '../../src/corpus/corpus.js';
+import { longestIn } from '../../src/corpus/stored-lines.js';
 import { NULL_WORD, Vocabulary } from '../../src/corpus/vocabulary.js';
 import { cutsUp } from '../array-checks.js';
 
-/** A partition numbers its lines, and each side's words, in 16 bits. */
-const MAX_NUMBER = 0xffff;
 const MAX_BLOCK_BYTES = 2 ** 30;
 
 const VOCABULARY = z
@@ -27,7 +27,7 @@ const DESCRIPTION = z.looseObject({
   partitions: z.array(
     z.looseObject({
       firstLine: z.int(),
-      lines: z.int().min(1).max(MAX_NUMBER),
+      lines: z.int().min(1).max(MAX_PARTITION_LINES),
       sentences: z.int().min(1).max(MAX_BLOCK_BYTES),
     }),
   ),
@@ -49,7 +49,8 @@ export async function decodeCorpus(reader: ByteReader, name: string, fd: number)
     reader.expect(length);
     const bytes = buffer(length);
     await reader.fill(bytes);
-    const { sourceStarts, sourceWords, targetStarts, targetWords } = unpack(bytes);
+    const arrays = unpack(bytes);
+    const { sourceStarts, sourceWords, targetStarts, targetWords } = arrays;
     const isSound =
       partition.firstLine === lines &&
       isSide(sourceStarts, sourceWords, partition.lines, source) &&
@@ -58,7 +59,7 @@ export async function decodeCorpus(reader: ByteReader, name: string, fd: number)
     if (hasLoneSide(sourceStarts, targetStarts))
       throw new DamageError(`partition ${k} has a pair with one empty side`);
     const sentences = { id: `${name}-${k}`, length, place: { fd, offset } };
-    partitions.push({ ...partition, sentences });
+    partitions.push({ ...partition, longest: longestIn(arrays as Sentences), sentences });
     lines += partition.lines;
   }
   if (lines !== description.lines || description.pairs > lines || !(await reader.atEnd())) {
@@ -85,5 +86,5 @@ function isSide(starts: unknown, words: unknown, lines: number, { size }: Vocabu
     distinct += 1 - seen[words[k]];
     seen[words[k]] = 1;
   }
-  return distinct <= MAX_NUMBER;
+  return distinct <= MAX_PARTITION_WORDS;
 }

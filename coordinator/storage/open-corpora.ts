@@ -3,6 +3,7 @@ import { IndexedCorpus } from '../../src/em/indexed-corpus.js';
 import type { Threads } from '../../src/threads/threads.js';
 import { ClusterEngine } from '../workers/cluster-engine.js';
 import type { Dispatcher } from '../workers/dispatcher.js';
+import { Shares } from '../workers/shares.js';
 import type { CorpusFiles } from './corpus-files.js';
 
 interface Entry {
@@ -22,8 +23,8 @@ export class OpenCorpora {
 
   constructor(
     readonly files: CorpusFiles,
-    private readonly dispatcher: Dispatcher,
-    private readonly threads: Threads,
+    readonly dispatcher: Dispatcher,
+    readonly threads: Threads,
   ) {}
 
   has(name: string): boolean {
@@ -57,11 +58,13 @@ export class OpenCorpora {
   private async open(name: string): Entry['opened'] {
     const { corpus, file } = await this.files.open(name);
     const store = new BlockStore(this.files.folder);
-    const engine = new ClusterEngine(this.threads, this.dispatcher, corpus, this.files.folder);
+    const { threads, dispatcher, files } = this;
+    const [scope, shares] = [dispatcher.openScope(), new Shares(corpus.partitions)];
+    const engine = new ClusterEngine(threads, dispatcher, scope, shares, files.folder);
     return {
       indexed: new IndexedCorpus(corpus, store, engine),
       async close() {
-        engine.close();
+        dispatcher.closeScope(scope);
         store.close();
         await file.close();
       },

@@ -4,9 +4,12 @@ import { invalid } from '../../proto/rpc-error.js';
 import type { Answer, Progress } from '../../proto/share-records.js';
 import { validate } from '../../proto/validate.js';
 import type { NumberArray } from '../../src/arrays/arrays.js';
+import type { PassTable, SumPass } from '../../src/engine/engine.js';
 import type { PartialSum } from '../../src/engine/exact-sum.js';
+import type { TableShape } from '../../src/table/shape.js';
 import type { Sizes } from '../../src/table/word-pairs.js';
 import { allBelow, allFinite, cutsUp } from '../array-checks.js';
+import { WORDS } from '../runs/check-priors.js';
 
 const NOT_FINITE = 'it holds a number that is not finite';
 const U32 = z.instanceof(Uint32Array);
@@ -16,23 +19,43 @@ const ARRAY = z
   .refine(allFinite, NOT_FINITE);
 const PARTIAL_SUM = z.object({ totals: F64, remainders: F64, places: U32 });
 
+const SHAPE = z.object({ rowStarts: U32, columns: U32, givenCount: z.int() });
+
 const PROGRESS = z.object({
   done: z.literal(true),
   result: z.record(z.string(), ARRAY).optional(),
+  phase: z.object({ pairs: z.int().nonnegative(), share: z.number().optional() }).optional(),
+});
+
+const NEWS = z.object({
+  digest: z.hex(),
+  warnings: z.array(z.string()),
+  faults: z.array(
+    z.object({ cause: z.string(), count: z.int(), first: z.array(z.int().or(z.string())) }),
+  ),
+});
+
+const SUMMARY = NEWS.extend({
+  words: z.object({ source: WORDS, target: WORDS }),
+  pairs: z.int().nonnegative(),
+  partitions: z.array(
+    z.object({ lines: z.int().positive(), longest: z.int(), bytes: z.int().positive() }),
+  ),
 });
 
 const ANSWER = z.object({
   version: z.int(),
   partitions: z.array(z.string()),
   busySeconds: z.number().nonnegative(),
-  inventory: z
-    .object({
-      shape: z.object({ rowStarts: U32, columns: U32, givenCount: z.int() }),
-      lengths: U32,
-    })
-    .optional(),
+  inventory: z.object({ shape: SHAPE, lengths: U32 }).optional(),
+  summary: SUMMARY.optional(),
+  news: NEWS.optional(),
   totals: z
-    .object({ counts: z.array(PARTIAL_SUM), sums: z.record(z.string(), PARTIAL_SUM) })
+    .object({
+      counts: z.array(PARTIAL_SUM),
+      pairs: z.array(z.object({ shape: SHAPE, counts: F64 })).default([]),
+      sums: z.record(z.string(), PARTIAL_SUM),
+    })
     .optional(),
 });
 
@@ -43,27 +66,50 @@ export function checkRecord(received: unknown): Progress | Answer {
     : validate('answer', ANSWER, received);
 }
 
-export function checkInventory({ inventory }: Answer, { givenCount, generatedCount }: Sizes): void {
-  const fits =
-    inventory?.shape.givenCount === givenCount &&
-    inventory.shape.rowStarts.length === generatedCount + 1 &&
-    cutsUp(inventory.shape.rowStarts, inventory.shape.columns.length) &&
-    allBelow(inventory.shape.columns, givenCount);
-  if (!fits) throw invalid("the answer's word pairs do not fit the corpus");
+function isShapeOver(
+  shape: TableShape | undefined,
+  { givenCount, generatedCount }: Sizes,
+): boolean {
+  return (
+    shape?.givenCount === givenCount &&
+    shape.rowStarts.length === generatedCount + 1 &&
+    cutsUp(shape.rowStarts, shape.columns.length) &&
+    allBelow(shape.columns, givenCount)
+  );
 }
 
-/** `counts` and `sums` give the lengths that are expected. */
+export function checkInventory({ inventory }: Answer, sizes: Sizes): void {
+  if (!isShapeOver(inventory?.shape, sizes))
+    throw invalid("the answer's word pairs do not fit the corpus");
+}
+
+export function checkShardSummary({ summary }: Answer): void {
+  if (!summary) throw invalid('the answer says nothing of its shard');
+}
+
+export function checkShardNews({ news }: Answer): void {
+  if (!news) throw invalid('the answer says nothing of its shard');
+}
+
+/** `counts` gives the lengths that are expected. */
 export function checkTotals(
   { totals, busySeconds }: Answer,
   counts: number[],
-  sums: Record<string, number>,
+  { tables, sums }: Pick<SumPass, 'tables' | 'sums'>,
 ): void {
+  const pairsFit = ({ numbering }: PassTable, k: number): boolean => {
+    const found = totals?.pairs.at(k);
+    return (
+      isShapeOver(found?.shape, numbering) && found?.counts.length === found?.shape.columns.length
+    );
+  };
   const fits = (sum: PartialSum | undefined, length: number): boolean =>
     sum?.totals.length === length &&
     sum.places.length === sum.remainders.length &&
     allBelow(sum.places, length);
   const allFit =
     busySeconds > 0 &&
+    tables.filter(({ grows }) => grows).every(pairsFit) &&
     counts.every((length, k) => fits(totals?.counts[k], length)) &&
     Object.entries(sums).every(([name, length]) => fits(totals?.sums[name], length));
   if (!totals || !allFit) throw invalid("the answer's sums do not fit the pass");

@@ -3,7 +3,7 @@ import type { SentNumbering, SentTable } from '../../proto/share-records.js';
 import type { Arrays } from '../../src/arrays/arrays.js';
 import { readBlock, type Block } from '../../src/arrays/block.js';
 import { BlockStore } from '../../src/arrays/block-store.js';
-import type { Corpus, Partition } from '../../src/corpus/corpus.js';
+import type { Partition } from '../../src/corpus/corpus.js';
 import type {
   Engine,
   Pass,
@@ -20,16 +20,18 @@ import {
   partOf,
   type TablePart,
 } from '../../src/engine/table-part.js';
-import { gridsFor, mapTotals, newTotals } from '../../src/engine/totals.js';
+import { gridsFor, mapTotals, newPairSums, newTotals } from '../../src/engine/totals.js';
 import type { Inventory, Numbering } from '../../src/table/layout.js';
 import { sortedKeys } from '../../src/table/lengths.js';
+import { pairCountsOf } from '../../src/table/pair-counts.js';
 import type { TableShape } from '../../src/table/shape.js';
 import { pairsOfShape, unite } from '../../src/table/word-pairs.js';
 import { Memo } from '../../src/threads/memo.js';
 import type { Threads } from '../../src/threads/threads.js';
 import { checkInventory, checkTotals } from './check-answer.js';
 import type { Dispatcher } from './dispatcher.js';
-import { noteSpeeds, Shares } from './shares.js';
+import type { RemoteWorker } from './remote-worker.js';
+import { noteSpeeds, type Sharing } from './shares.js';
 import type { RemoteShare, Scope, Task } from './task.js';
 
 const LOOK_FOR_WORKERS_MS = 50;
@@ -39,22 +41,18 @@ const LOOK_FOR_WORKERS_MS = 50;
  * The shares of a pass hold each partition once, and the dispatcher takes one answer for each.
  */
 export class ClusterEngine implements Engine {
-  private readonly scope: Scope;
-  private readonly shares: Shares;
   /** For each shape in use, the part that each share needs. */
   private parts = new WeakMap<TableShape, Memo<string, TablePart>>();
   private versions = 0;
-  private isClosed = false;
 
   constructor(
     readonly threads: Threads,
     private readonly dispatcher: Dispatcher,
-    corpus: Corpus,
+    /** The engine works until this is closed. */
+    private readonly scope: Scope,
+    private readonly shares: Sharing,
     private readonly scratchFolder: string,
-  ) {
-    this.scope = dispatcher.openScope();
-    this.shares = new Shares(corpus.partitions);
-  }
+  ) {}
 
   async index(
     partitions: readonly Partition[],
@@ -78,21 +76,19 @@ export class ClusterEngine implements Engine {
   ): Promise<Totals> {
     const shares = await this.cut(partitions, signal);
     const [totals, grids, version] = [newTotals(pass), gridsFor(partitions), ++this.versions];
+    const pairSums = newPairSums(this.threads, pass, grids);
     const timings = shares.map(async (share) => {
       const { tables, parts } = await this.tablesFor(share, pass.tables, signal);
       const lengths = totals.counts.map((_, k) => parts[k].entries.length);
-      let heard = 0;
       const reply = await this.dispatcher.ask({
         ...this.taskFor(share, pass, signal),
         inputs: { kind: 'sum', version, pass: { ...pass, tables }, grids },
-        check: (answer) => checkTotals(answer, lengths, pass.sums),
-        onProgress(done) {
-          // A second attempt starts from nothing.
-          for (; heard < Math.min(done, share.partitions.length); heard++) onProgress?.();
-        },
+        check: (answer) => checkTotals(answer, lengths, pass),
+        onProgress: oncePerPartition(share, onProgress),
       });
-      const { counts, sums } = reply.totals as Totals<PartialSum>;
+      const { counts, pairs, sums } = reply.totals as Totals<PartialSum>;
       await Promise.all([
+        ...pairSums.map((sum, k) => sum.add([pairCountsOf(pairs[k])])),
         ...totals.counts.map((sum, k) =>
           addPartial(this.threads, sum, counts[k], parts[k].entries),
         ),
@@ -103,13 +99,14 @@ export class ClusterEngine implements Engine {
       return { worker: reply.worker, busySeconds: reply.busySeconds, partitions: share.partitions };
     });
     noteSpeeds(await Promise.all(timings));
-    return mapTotals(totals, finish);
+    const pairs = await Promise.all(pairSums.map((sum) => sum.total()));
+    return { ...mapTotals(totals, finish), pairs };
   }
 
   async *map(
     partitions: readonly Partition[],
     pass: Pass,
-    { signal }: PassHooks = {},
+    { signal, onProgress }: PassHooks = {},
   ): AsyncGenerator<Arrays, void> {
     const shares = await this.cut(partitions, signal);
     const [results, version] = [new BlockStore(this.scratchFolder), ++this.versions];
@@ -122,6 +119,7 @@ export class ClusterEngine implements Engine {
           ...this.taskFor(share, pass, signal),
           inputs,
           results,
+          onProgress: oncePerPartition(share, onProgress),
         });
         share.partitions.forEach((partition, k) => blocks.set(partition, reply.results[k]));
       });
@@ -143,22 +141,18 @@ export class ClusterEngine implements Engine {
     }
   }
 
-  close(): void {
-    this.isClosed = true;
-    this.dispatcher.closeScope(this.scope);
-  }
-
   /** Shares the partitions out among the workers that there are now. */
   private async cut(
     partitions: readonly Partition[],
     signal?: AbortSignal,
   ): Promise<RemoteShare[]> {
-    const { roster } = this.dispatcher;
-    while (roster.usable.length === 0) {
-      if (this.isClosed) throw new Error('it was closed');
+    const { dispatcher, scope } = this;
+    const usable = (): RemoteWorker[] => dispatcher.roster.having(scope).usable;
+    while (usable().length === 0) {
+      if (!dispatcher.scopeIds.includes(scope.id)) throw new Error('it was closed');
       await setTimeout(LOOK_FOR_WORKERS_MS, undefined, { signal, ref: false });
     }
-    if (this.shares.balance(roster.usable)) this.parts = new WeakMap();
+    if (this.shares.balance(usable())) this.parts = new WeakMap();
     return this.shares.of(partitions);
   }
 
@@ -173,6 +167,14 @@ export class ClusterEngine implements Engine {
     tables: readonly PassTable[],
     signal?: AbortSignal,
   ): Promise<{ tables: SentTable[]; parts: TablePart[] }> {
+    // Nothing says which pairs of a table that grows a share will meet, so it gets them all.
+    if (tables.some(({ grows }) => grows)) {
+      const whole = tables.map((table) => ({
+        ...table,
+        numbering: sentNumbering(table.numbering),
+      }));
+      return { tables: whole, parts: [] };
+    }
     const partFor = ({ shape, numbering }: PassTable): Promise<TablePart> =>
       this.partsOf(shape).get(keyOf(share), async () =>
         partOf(this.threads, shape, (await this.inventoryOf(share, numbering, signal)).shape),
@@ -207,6 +209,17 @@ export class ClusterEngine implements Engine {
     const blocks = tables.map(({ numbering }) => numbering.forms);
     return { kernel, scope: this.scope, share, blocks, signal };
   }
+}
+
+/** A second attempt starts from nothing. */
+function oncePerPartition(
+  { partitions }: RemoteShare,
+  onProgress?: () => void,
+): Task['onProgress'] {
+  let heard = 0;
+  return (done) => {
+    for (; heard < Math.min(done, partitions.length); heard++) onProgress?.();
+  };
 }
 
 function keyOf({ partitions }: RemoteShare): string {

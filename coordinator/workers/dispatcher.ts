@@ -1,11 +1,19 @@
 import { randomUUID } from 'node:crypto';
+import { status } from '@grpc/grpc-js';
 import type { Log } from '../../proto/log.js';
-import { isDisconnection } from '../../proto/rpc-error.js';
+import { hasStatus, isDisconnection } from '../../proto/rpc-error.js';
 import { errorMessage, LexalignError } from '../../src/errors.js';
 import type { Metrics } from '../metrics.js';
 import { noteDuration, place } from './placement.js';
 import type { Roster } from './roster.js';
-import { Attempt, type PendingTask, type Reply, type Scope, type Task } from './task.js';
+import {
+  Attempt,
+  type Needs,
+  type PendingTask,
+  type Reply,
+  type Scope,
+  type Task,
+} from './task.js';
 import { Transfers } from './transfers.js';
 
 const TICK_MS = 500;
@@ -36,8 +44,8 @@ export class Dispatcher {
   }
 
   /** The workers keep a scope's blocks until it is closed. */
-  openScope(): Scope {
-    const scope: Scope = { id: randomUUID(), usualMs: new Map() };
+  openScope(needs: Needs = {}): Scope {
+    const scope: Scope = { ...needs, id: randomUUID(), usualMs: new Map() };
     this.scopes.add(scope);
     return scope;
   }
@@ -103,6 +111,9 @@ export class Dispatcher {
     const { task, worker } = attempt;
     const cause = errorMessage(error);
     this.metrics.countAttempt('failed');
+    // The fault is in the user's files, so no other worker would fare better.
+    if (hasStatus(error, status.FAILED_PRECONDITION))
+      return this.end(task).reject(new LexalignError(cause));
     if (isDisconnection(error)) {
       task.losses++;
       this.roster.drop(worker, cause);

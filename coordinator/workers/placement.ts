@@ -12,14 +12,15 @@ const MAX_ATTEMPTS_AT_ONCE = 3;
 /** Yields what to start; the caller starts each before asking for the next. */
 export function* place(
   tasks: PendingTask[],
-  { usable, willing }: Pick<Roster, 'usable' | 'willing'>,
+  roster: Pick<Roster, 'having'>,
 ): Generator<[PendingTask, RemoteWorker], void> {
   for (const task of tasks.filter(({ attempts }) => attempts.size === 0)) {
-    const worker = firstChoice(task, usable);
+    const worker = firstChoice(task, roster.having(task.scope).usable);
     if (worker) yield [task, worker];
   }
   // A pass waits for every share, so a worker with nothing to do stands in for a late one.
   for (const task of tasks.filter(isOverdue)) {
+    const { willing } = roster.having(task.scope);
     const idle = willing.filter((worker) => worker.attempts.size === 0 && !worker.isFailing);
     const worker = idle.find(({ isBenched }) => !isBenched) ?? idle.at(0);
     if (worker) yield [task, worker];

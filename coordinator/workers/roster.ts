@@ -11,6 +11,7 @@ import { validate } from '../../proto/validate.js';
 import { RELEASE } from '../../src/checkpoints/release.js';
 import { errorMessage, quote } from '../../src/errors.js';
 import { RemoteWorker } from './remote-worker.js';
+import type { Needs } from './task.js';
 
 const MAX_WORKERS = 4096;
 const HEARTBEATS_PER_TIMEOUT = 6;
@@ -47,12 +48,13 @@ export class Roster {
     return this.all.filter((worker) => !worker.info.draining);
   }
 
-  /** Those that should get tasks now. One that is slow or failing is better than none. */
-  get usable(): RemoteWorker[] {
-    const { willing } = this;
+  /** Those of them that have what a run `needs`, and those of these that should get tasks now. */
+  having({ needsRoot }: Needs): Record<'willing' | 'usable', RemoteWorker[]> {
+    const willing = this.willing.filter(({ info }) => info.hasDataRoot || !needsRoot);
     const fit = willing.filter((worker) => !worker.isBenched);
     const sound = willing.filter((worker) => !worker.isFailing);
-    return [fit, sound].find((workers) => workers.length > 0) ?? willing;
+    // One that is slow or failing is better than none.
+    return { willing, usable: [fit, sound].find((workers) => workers.length > 0) ?? willing };
   }
 
   async hear(info: WorkerInfo, caller: Caller): Promise<void> {

@@ -8,14 +8,21 @@ const LEAST_GAIN = 1.25;
 /** A shorter pass says too little about a worker's speed. */
 const LEAST_TIMED_SECONDS = 0.5;
 
-export class Shares {
+export interface Sharing {
+  /** Shares the corpus out among `workers`. Returns whether any partition moved. */
+  balance(workers: readonly RemoteWorker[]): boolean;
+  /** Cuts some of the corpus's partitions into shares, each in their order. */
+  of(partitions: readonly Partition[]): RemoteShare[];
+}
+
+export class Shares implements Sharing {
   /** A partition goes by its first line, which it keeps when its long pairs are left out. */
   private kept = new Map<RemoteWorker, number[]>();
   private readonly homeOf = new Map<number, RemoteWorker>();
 
   constructor(private readonly corpus: readonly Partition[]) {}
 
-  /** Moves as few partitions as it takes for `workers` to end together. Returns whether any moved. */
+  /** Moves as few partitions as it takes for `workers` to end together. */
   balance(workers: readonly RemoteWorker[]): boolean {
     const have = new Map(workers.map((worker) => [worker, this.kept.get(worker)?.length ?? 0]));
     const fair = fairCounts(have, this.corpus.length);
@@ -38,22 +45,28 @@ export class Shares {
     return staying.size < this.corpus.length;
   }
 
-  /** Cuts some of the corpus's partitions into shares, each in their order. */
   of(partitions: readonly Partition[]): RemoteShare[] {
-    const homes = new Set(this.homeOf.values());
-    const byHome = new Map([...homes].map((home): [RemoteWorker, Partition[]] => [home, []]));
-    for (const partition of partitions) {
-      byHome.get(this.homeOf.get(partition.firstLine) as RemoteWorker)?.push(partition);
-    }
-    return [...byHome].flatMap(([home, own]) =>
-      own.length > 0 ? { home, homes, partitions: own } : [],
-    );
+    const homeOf = ({ firstLine }: Partition): RemoteWorker =>
+      this.homeOf.get(firstLine) as RemoteWorker;
+    return sharesByHome(partitions, new Set(this.homeOf.values()), homeOf);
   }
+}
+
+export function sharesByHome(
+  partitions: readonly Partition[],
+  homes: ReadonlySet<RemoteWorker>,
+  homeOf: (partition: Partition) => RemoteWorker,
+): RemoteShare[] {
+  const byHome = new Map([...homes].map((home): [RemoteWorker, Partition[]] => [home, []]));
+  for (const partition of partitions) byHome.get(homeOf(partition))?.push(partition);
+  return [...byHome].flatMap(([home, own]) =>
+    own.length > 0 ? { home, homes, partitions: own } : [],
+  );
 }
 
 type Counts = Map<RemoteWorker, number>;
 
-function capacity({ info, speed }: RemoteWorker): number {
+export function capacity({ info, speed }: RemoteWorker): number {
   return info.threads * speed;
 }
 

@@ -1,15 +1,30 @@
 import { randomUUID } from 'node:crypto';
-import type { Answer, Inputs } from '../../proto/share-records.js';
+import type { ShardReading } from '../../proto/jobs.js';
+import type { Answer, Progress, Question, SentShard } from '../../proto/share-records.js';
 import type { Block } from '../../src/arrays/block.js';
 import type { BlockStore } from '../../src/arrays/block-store.js';
 import type { Partition } from '../../src/corpus/corpus.js';
 import type { RemoteWorker } from './remote-worker.js';
 
+export interface Needs {
+  /** Only workers that can read shards will do. */
+  readonly needsRoot?: boolean;
+}
+
 /** One open corpus, whose blocks the workers keep until it closes. */
-export interface Scope {
+export interface Scope extends Needs {
   readonly id: string;
   /** How long a share takes, by kernel. */
   readonly usualMs: Map<string, number>;
+}
+
+/** A partition that a worker gets by reading its shard. */
+export interface ShardPartition extends Partition {
+  readonly origin: { shard: SentShard; reading: ShardReading; partition: number };
+}
+
+export function originOf(partition: Partition): ShardPartition['origin'] | undefined {
+  return (partition as Partial<ShardPartition>).origin;
 }
 
 /** Partitions that one answer covers. */
@@ -26,14 +41,17 @@ export interface Task {
   readonly kernel: string;
   readonly scope: Scope;
   readonly share: RemoteShare;
-  readonly inputs: Inputs;
+  readonly inputs: Question & { version: number };
   /** The blocks that the inputs name. */
   readonly blocks: readonly Block[];
+  /** Values by name, which a worker fetches once for many tasks. */
+  readonly records?: Readonly<Record<string, unknown>>;
   /** Where a `map` keeps its results until their turn. */
   readonly results?: BlockStore;
   readonly signal?: AbortSignal;
   /** Hears how many partitions an attempt has done. */
   readonly onProgress?: (done: number) => void;
+  readonly onPhase?: (phase: NonNullable<Progress['phase']>) => void;
   /** Throws if the answer does not fit. */
   readonly check?: (answer: Answer) => void;
 }

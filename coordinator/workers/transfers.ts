@@ -2,11 +2,12 @@
 import { status } from '@grpc/grpc-js';
 import { chunksOfRecord, recordsIn, toChunks, type Data } from '../../proto/chunks.js';
 import { invalid, RpcError } from '../../proto/rpc-error.js';
+import type { Inputs, SentLines } from '../../proto/share-records.js';
 import { readBlockBytes } from '../../src/arrays/block.js';
 import { quote } from '../../src/errors.js';
 import type { Metrics, TrafficKind } from '../metrics.js';
 import { checkRecord } from './check-answer.js';
-import type { Attempt, Reply } from './task.js';
+import { originOf, type Attempt, type Reply } from './task.js';
 
 export class Transfers {
   private readonly attempts = new Map<string, Attempt>();
@@ -33,6 +34,7 @@ export class Transfers {
         const record = checkRecord(received);
         if ('done' in record) {
           if (record.result && task.results) results.push(task.results.put(record.result));
+          if (record.phase) task.onPhase?.(record.phase);
           task.onProgress?.(++done);
           continue;
         }
@@ -51,13 +53,25 @@ export class Transfers {
   }
 
   inputs(attempt: string): Generator<Data, void> {
-    return this.send(attempt, 'inputs', chunksOfRecord(this.live(attempt).task.inputs));
+    const { inputs, share } = this.live(attempt).task;
+    const shards = new Map<number, Inputs['shards'][number]>();
+    const partitions = share.partitions.map((each): SentLines => {
+      const [sent, origin] = [{ ids: each.ids?.id, only: each.only }, originOf(each)];
+      if (!origin) return sent;
+      const { shard, reading, partition } = origin;
+      shards.set(shard.number, { shard, reading });
+      return { ...sent, origin: { shard: shard.number, partition } };
+    });
+    const all: Inputs = { ...inputs, partitions, shards: [...shards.values()] };
+    return this.send(attempt, 'inputs', chunksOfRecord(all));
   }
 
   block(attempt: string, id: string): Generator<Data, void> {
-    const { blocks, share } = this.live(attempt).task;
-    const all = [...blocks, ...share.partitions.map(({ sentences }) => sentences)];
-    const block = all.find((candidate) => candidate.id === id);
+    const { blocks, share, records = {} } = this.live(attempt).task;
+    if (Object.hasOwn(records, id))
+      return this.send(attempt, 'inputs', chunksOfRecord(records[id]));
+    const all = [...blocks, ...share.partitions.flatMap(({ sentences, ids }) => [sentences, ids])];
+    const block = all.find((candidate) => candidate?.id === id);
     if (!block) throw invalid(`the task has no block named ${quote(id)}`);
     return this.send(attempt, 'blocks', toChunks([readBlockBytes(block)]));
   }

@@ -7,13 +7,14 @@ import type { ModelOptions } from '../em/model.js';
 import { flagOf } from '../options/option.js';
 import { resolveOptions } from '../models/registry.js';
 import { DamageError } from './byte-reader.js';
+import { withEarlierCuts } from './earlier-cuts.js';
 import { addKeys } from './format-1.js';
 import { refuseNewer } from './format.js';
 import { readRecord, writeWhole, type Fence } from './record-file.js';
 import { encodeRecord } from './record.js';
 import { RELEASE } from './release.js';
 
-const FORMAT = 2;
+const FORMAT = 3;
 const FILE_NAME = /^checkpoint-(\d+)$/;
 
 export interface Checkpoint {
@@ -32,6 +33,8 @@ interface Stored extends Checkpoint {
 export interface CheckpointSettings {
   /** Names the corpus and what is trained. A checkpoint of any other is refused. */
   identity: string;
+  /** Where the corpus is read anew at each start: what it takes to name it as earlier formats did. */
+  earlier?: { identityOf: (corpus: Corpus) => string; partitionCells?: number };
   /** Compared one by one, since a later release may have more options than the checkpoint. */
   options?: ModelOptions;
   everySeconds: number;
@@ -54,10 +57,10 @@ export class Checkpoints {
   async load(corpus: Corpus, spec: TrainingSpec): Promise<Checkpoint | undefined> {
     for (const step of await stepsIn(this.folder)) {
       try {
-        const { format, state, history } = await this.read(pathOf(this.folder, step));
+        const checkpoint = await this.read(pathOf(this.folder, step), corpus, spec);
         this.lastGoodStep = step;
-        this.settings.onResume?.(state.updates);
-        return { state: format === 1 ? await addKeys(state, corpus, spec) : state, history };
+        this.settings.onResume?.(checkpoint.state.updates);
+        return checkpoint;
       } catch (error) {
         if (!(error instanceof DamageError)) throw error;
         this.settings.onWarning?.(`${error.message}; going back to an earlier iteration`);
@@ -97,10 +100,23 @@ export class Checkpoints {
     return removeCheckpoints(this.folder);
   }
 
-  private async read(path: string): Promise<Stored> {
+  private async read(path: string, corpus: Corpus, spec: TrainingSpec): Promise<Checkpoint> {
     const stored = (await readRecord(path, { shared: true })) as Stored;
     refuseNewer(path, stored.format, FORMAT);
-    const difference = differenceOf(stored, this.settings);
+    const { identity, earlier } = this.settings;
+    const accept = (own: Corpus, name: string): Promise<Checkpoint> => {
+      this.check(path, stored, name);
+      return migrate(stored, own, spec);
+    };
+    if (stored.format > 2 || stored.identity === identity || !earlier)
+      return accept(corpus, identity);
+    return withEarlierCuts(corpus, earlier.partitionCells, (own) =>
+      accept(own, earlier.identityOf(own)),
+    );
+  }
+
+  private check(path: string, stored: Stored, identity: string): void {
+    const difference = differenceOf(stored, { ...this.settings, identity });
     if (difference) {
       throw new LexalignError(
         `${path} belongs to a run with ${difference}\n` +
@@ -113,8 +129,18 @@ export class Checkpoints {
           'the run goes on, but its last digits may differ from those of an unbroken run',
       );
     }
-    return stored;
   }
+}
+
+async function migrate(
+  { format, state: stored, history }: Stored,
+  corpus: Corpus,
+  spec: TrainingSpec,
+): Promise<Checkpoint> {
+  const state = format === 1 ? await addKeys(stored, corpus, spec) : stored;
+  // Up to format 2, every iteration saw every pair.
+  const couldSample = format <= 2 && 'sample' in spec.options;
+  return { state: couldSample ? { ...state, settled: { sample: 'all' } } : state, history };
 }
 
 export async function removeCheckpoints(

@@ -1,7 +1,9 @@
 // A corpus as one run of bytes: a record that describes it, and then its partitions' blocks.
 import { createHash } from 'node:crypto';
-import { readBlockBytes, reusableBuffer } from '../arrays/block.js';
+import { reusableBuffer } from '../arrays/block.js';
+import { pack } from '../arrays/pack.js';
 import type { Corpus } from '../corpus/corpus.js';
+import { sentencesOf } from '../corpus/stored-lines.js';
 import { encodeRecord } from './record.js';
 
 export const CORPUS_FORMAT = 1;
@@ -10,13 +12,18 @@ export const CORPUS_FORMAT = 1;
 export function* encodeCorpus(corpus: Corpus): Generator<Uint8Array, void> {
   yield* encodeRecord({
     format: CORPUS_FORMAT,
-    ...corpus,
     source: corpus.source.toArrays(),
     target: corpus.target.toArrays(),
-    partitions: corpus.partitions.map((part) => ({ ...part, sentences: part.sentences.length })),
+    partitions: corpus.partitions.map(({ firstLine, lines, sentences }) => ({
+      firstLine,
+      lines,
+      sentences: sentences.length,
+    })),
+    lines: corpus.lines,
+    pairs: corpus.pairs,
   });
   const buffer = reusableBuffer();
-  for (const { sentences } of corpus.partitions) yield readBlockBytes(sentences, buffer);
+  for (const partition of corpus.partitions) yield* pack(sentencesOf(partition, buffer));
 }
 
 export function digestOf(pieces: Iterable<Uint8Array>): { hash: string; bytes: number } {

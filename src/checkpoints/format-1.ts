@@ -2,7 +2,7 @@
 //
 // A row listed the base model's words, if any, and then the others as they first appeared: partition
 // by partition, in its sentences sorted by given length and then generated length, with NULL first.
-import { readBlock } from '../arrays/block.js';
+import { sentencesOf } from '../corpus/stored-lines.js';
 import { sharedArray } from '../arrays/shared-memory.js';
 import { ROWS_PER_PAUSE, withPauses } from '../arrays/with-pauses.js';
 import type { Corpus, Sentences, Side } from '../corpus/corpus.js';
@@ -60,7 +60,7 @@ async function rowsOf(corpus: Corpus, { base, options }: TrainingSpec, view: Vie
   );
   const isListed = new Uint8Array(given.forms.size);
   for (const partition of corpus.partitions) {
-    const sentences = readBlock(partition.sentences);
+    const sentences = sentencesOf(partition);
     const [es, fs] = [given, generated].map((side) => linesOf(sentences, side));
     const lines = [...es.keys()]
       .filter((k) => Math.max(es[k].length, fs[k].length) <= options.maxLength)

@@ -6,6 +6,9 @@ export type Side = 'source' | 'target';
 /** The most tokens on one side of a pair. */
 export const MAX_TOKENS = 4096;
 
+/** A partition numbers its lines, and each side's words, in 16 bits. */
+export const [MAX_PARTITION_LINES, MAX_PARTITION_WORDS] = [0xffff, 0xffff];
+
 /**
  * Consecutive lines as word ids. Line k's source is `sourceWords[sourceStarts[k], sourceStarts[k + 1])`.
  * A line that cannot be used is empty on both sides.
@@ -17,11 +20,31 @@ export type Sentences = {
   targetWords: Uint32Array;
 };
 
-export interface Partition {
+/** For each word of a shard, its id in the whole corpus. */
+export type WordIds = Record<Side, Uint32Array>;
+
+/** Some lines of a partition. */
+export interface Selection {
+  /** Those whose longer side has from so many to so many tokens. */
+  readonly lengths?: readonly [least: number, most: number];
+  /** Those in these runs, counted from the partition's first line. */
+  readonly runs?: readonly (readonly [from: number, to: number])[];
+}
+
+/** What `sentencesOf` reads. */
+export interface StoredLines {
+  readonly sentences: Block<Sentences>;
+  /** Without these, the block has the corpus's own ids. */
+  readonly ids?: Block<WordIds>;
+  readonly only?: Selection;
+}
+
+export interface Partition extends StoredLines {
   /** From 0. */
   readonly firstLine: number;
   readonly lines: number;
-  readonly sentences: Block<Sentences>;
+  /** The most tokens on a side. */
+  readonly longest: number;
 }
 
 export interface Corpus {

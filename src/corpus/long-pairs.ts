@@ -1,62 +1,83 @@
-import { readBlock, reusableBuffer } from '../arrays/block.js';
-import type { BlockStore } from '../arrays/block-store.js';
-import type { Corpus, Partition, Sentences } from './corpus.js';
+// A pair's memory goes by its cells, so a very long one is aligned in overlapping pieces along its
+// diagonal. Each piece answers for the middle half of its tokens.
+import { MAX_PARTITION_LINES, type Sentences, type Side } from './corpus.js';
 
-export interface LengthSplit {
-  /** The corpus with its long pairs made empty. */
-  readonly short: Corpus;
-  /** For each partition that has long pairs: itself with all the others made empty. */
-  readonly long: ReadonlyMap<number, Partition>;
+const MOST_WHOLE_CELLS = 2 ** 20;
+const PIECE_CELLS = 2 ** 18;
+
+/** How many pieces a pair of these lengths is cut into, or 0 if it stays whole. */
+export function pieceCount(sourceLength: number, targetLength: number): number {
+  const cells = sourceLength * targetLength;
+  return cells <= MOST_WHOLE_CELLS ? 0 : Math.ceil(2 * Math.sqrt(cells / PIECE_CELLS));
 }
 
-/** A pair is long if either side has more than `maxLength` tokens. */
-export function splitByLength(corpus: Corpus, store: BlockStore, maxLength: number): LengthSplit {
-  const long = new Map<number, Partition>();
-  let { pairs } = corpus;
-  const room = reusableBuffer();
-  const partitions = corpus.partitions.map((partition, k) => {
-    const sentences = readBlock(partition.sentences, room);
-    const isLong = longLines(sentences, maxLength);
-    const count = isLong.reduce((sum, flag) => sum + flag, 0);
-    if (count === 0) return partition;
-    pairs -= count;
-    long.set(k, {
-      ...partition,
-      sentences: store.put(only(sentences, (line) => isLong[line] === 1)),
-    });
-    return { ...partition, sentences: store.put(only(sentences, (line) => isLong[line] === 0)) };
-  });
-  return { short: { ...corpus, partitions, pairs }, long };
+/** Where a piece lies on one side: its tokens are `[from, to)`, and it answers for `[first, end)`. */
+export type Window = Record<'from' | 'to' | 'first' | 'end', number>;
+
+export type Piece = Record<Side, Window> & { line: number };
+
+/** A line's number, and the lengths of its two sides. */
+const ITEMS = 3;
+
+function windowOf(length: number, piece: number, count: number): Window {
+  const at = (place: number): number =>
+    Math.max(0, Math.min(length, Math.floor((length * place) / count)));
+  return { from: at(piece - 0.5), to: at(piece + 1.5), first: at(piece), end: at(piece + 1) };
 }
 
-function longLines({ sourceStarts, targetStarts }: Sentences, maxLength: number): Uint8Array {
-  const isLong = new Uint8Array(sourceStarts.length - 1);
-  for (let k = 0; k < isLong.length; k++) {
-    const longer = Math.max(
-      sourceStarts[k + 1] - sourceStarts[k],
-      targetStarts[k + 1] - targetStarts[k],
-    );
-    if (longer > maxLength) isLong[k] = 1;
+export function piecesOf(cutLines: Uint32Array): Piece[] {
+  return Array.from({ length: cutLines.length / ITEMS }, (_, k) => {
+    const [line, l, m] = cutLines.subarray(ITEMS * k, ITEMS * (k + 1));
+    const count = pieceCount(l, m);
+    return Array.from({ length: count }, (_, piece) => ({
+      line,
+      source: windowOf(l, piece, count),
+      target: windowOf(m, piece, count),
+    }));
+  }).flat();
+}
+
+/** Empties the lines that are too long, which `cutLines` lists, and appends their pieces as lines. */
+export function cutLongPairs(sentences: Sentences): Sentences & { cutLines: Uint32Array } {
+  const cutLines = linesToCut(sentences);
+  if (cutLines.length === 0) return { ...sentences, cutLines };
+  const pieces = piecesOf(cutLines);
+  const [sourceStarts, sourceWords] = cutSide(sentences, 'source', pieces);
+  const [targetStarts, targetWords] = cutSide(sentences, 'target', pieces);
+  return { sourceStarts, sourceWords, targetStarts, targetWords, cutLines };
+}
+
+function linesToCut({ sourceStarts, targetStarts }: Sentences): Uint32Array {
+  const cut: number[] = [];
+  const lines = sourceStarts.length - 1;
+  // The reader leaves room for all the pieces. That of release 0.1.0, which can still upload, does not.
+  for (let line = 0, room = MAX_PARTITION_LINES - lines; line < lines; line++) {
+    const l = sourceStarts[line + 1] - sourceStarts[line];
+    const m = targetStarts[line + 1] - targetStarts[line];
+    const count = pieceCount(l, m);
+    if (count === 0 || count > room) continue;
+    cut.push(line, l, m);
+    room -= count;
   }
-  return isLong;
+  return Uint32Array.from(cut);
 }
 
-function only(sentences: Sentences, keeps: (line: number) => boolean): Sentences {
-  const [source, target] = (['source', 'target'] as const).map((side) => {
-    const [oldStarts, oldWords] = [sentences[`${side}Starts`], sentences[`${side}Words`]];
-    const starts = new Uint32Array(oldStarts.length);
-    const words = new Uint32Array(oldWords.length);
-    for (let line = 0; line + 1 < starts.length; line++) {
-      const kept = oldWords.subarray(oldStarts[line], oldStarts[keeps(line) ? line + 1 : line]);
-      words.set(kept, starts[line]);
-      starts[line + 1] = starts[line] + kept.length;
-    }
-    return { starts, words: words.subarray(0, starts[starts.length - 1]) };
-  });
-  return {
-    sourceStarts: source.starts,
-    sourceWords: source.words,
-    targetStarts: target.starts,
-    targetWords: target.words,
-  };
+function cutSide(
+  sentences: Sentences,
+  side: Side,
+  pieces: readonly Piece[],
+): [starts: Uint32Array, words: Uint32Array] {
+  const [allStarts, allWords] = [sentences[`${side}Starts`], sentences[`${side}Words`]];
+  const wordsOf = (line: number): Uint32Array =>
+    allWords.subarray(allStarts[line], allStarts[line + 1]);
+  const lines = Array.from({ length: allStarts.length - 1 }, (_, line) => wordsOf(line));
+  for (const { line, [side]: window } of pieces) {
+    lines[line] = new Uint32Array(0);
+    lines.push(wordsOf(line).subarray(window.from, window.to));
+  }
+  const starts = new Uint32Array(lines.length + 1);
+  lines.forEach(({ length }, k) => (starts[k + 1] = starts[k] + length));
+  const words = new Uint32Array(starts[lines.length]);
+  lines.forEach((line, k) => words.set(line, starts[k]));
+  return [starts, words];
 }

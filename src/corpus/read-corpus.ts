@@ -1,44 +1,57 @@
 import type { BlockStore } from '../arrays/block-store.js';
-import { LexalignError } from '../errors.js';
-import type { Corpus } from './corpus.js';
-import { CorpusBuilder } from './corpus-builder.js';
-import { corpusName, type CorpusText } from './corpus-text.js';
-import { visitPairs, type PairOptions } from './pairs.js';
+import { followReading, READING, type PhaseListener } from '../files/progress.js';
+import { ThreadPool } from '../threads/thread-pool.js';
+import { inOrder } from '../threads/threads.js';
+import { corpusName, pathsOf, type CorpusText } from './corpus-text.js';
+import { checkForTraining, joinShards, type ShardedCorpus } from './join-shards.js';
+import { readShard, type ReadOptions, type ReadShard } from './read-shard.js';
+import { shardsOf } from './shards.js';
 
-export interface ReadOptions extends PairOptions {
-  /** The size of a partition, in source tokens × target tokens. It can change a sum's last bits. */
-  partitionCells?: number;
+export type { ReadOptions };
+
+export interface CorpusReading extends ReadOptions {
+  /** Without one, the reading has a pool of its own, with so many `threads`. */
+  pool?: ThreadPool;
+  threads?: number;
+  onPhase?: PhaseListener;
 }
 
-export interface ReadListeners {
-  /** Hears now and then how many partitions there will be at least. */
-  onPartitions?: (count: number) => void;
-}
+/** Each shard has its own decompressor. More than these would outrun the thread that joins them. */
+const MOST_SHARDS_AT_ONCE = 16;
 
-const LINES_PER_REPORT = 1024;
-
-/** Reads parallel text as word ids, and puts its partitions in `store`. */
+/** Reads parallel text to train on, as word ids, and puts its partitions in `store`. */
 export async function readCorpus(
   text: CorpusText,
   store: BlockStore,
-  options: ReadOptions & ReadListeners = {},
-): Promise<Corpus> {
-  const builder = new CorpusBuilder(store, options.partitionCells);
-  const skipped = await visitPairs(text, options, {
-    pair(pair) {
-      builder.add(pair);
-      if (builder.lines % LINES_PER_REPORT === 0) options.onPartitions?.(builder.partitionCount);
-    },
-  });
-  const corpus = builder.finish();
-  if (corpus.pairs === 0) {
-    const found =
-      corpus.lines === 0 ? 'the input is empty' : `found ${skipped.describe().join(' and ')}`;
-    throw new LexalignError(
-      `${corpusName(text)}: no usable sentence pair; ${found}\n` +
-        'Give "source ||| target" lines with -i, or one file per side with -s and -t.',
-    );
-  }
-  skipped.warn(corpusName(text), options.onWarning);
+  options: CorpusReading = {},
+): Promise<ShardedCorpus> {
+  const corpus = await readAnyCorpus(text, store, options);
+  checkForTraining(corpus, corpusName(text), options.onWarning);
   return corpus;
+}
+
+/** The corpus may be empty, and its faults are left to the caller. */
+export async function readAnyCorpus(
+  text: CorpusText,
+  store: BlockStore,
+  options: CorpusReading,
+): Promise<ShardedCorpus> {
+  const [shards, pool] = [shardsOf(text), options.pool ?? new ThreadPool(options.threads)];
+  const atOnce = Math.min(shards.length, pool.count, MOST_SHARDS_AT_ONCE);
+  const width = Math.ceil((2 * pool.count) / atOnce);
+  const reading = {
+    ...options,
+    pool,
+    width,
+    ...followReading(READING, pathsOf(text), options.onPhase),
+  };
+  async function* read(): AsyncGenerator<ReadShard, void> {
+    for await (const [shard] of inOrder(shards, atOnce, (next) => readShard(next, store, reading)))
+      yield shard;
+  }
+  try {
+    return await joinShards(read(), store);
+  } finally {
+    if (!options.pool) await pool.close();
+  }
 }

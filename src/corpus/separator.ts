@@ -1,4 +1,14 @@
-import type { Span } from './partitioner.js';
+/** A run of bytes in a buffer. */
+export interface Span {
+  bytes: Buffer;
+  start: number;
+  end: number;
+}
+
+export function spanOf(text: string): Span {
+  const bytes = Buffer.from(text);
+  return { bytes, start: 0, end: bytes.length };
+}
 
 export type Separator = '|||' | 'tab';
 /** The two sides of a line, or why it has none. */

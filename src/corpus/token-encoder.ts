@@ -1,7 +1,7 @@
 // Splits text at blanks, and numbers its tokens. A loop over a token's bytes ends in a mispredicted
 // branch, so a short token is read as three 32-bit numbers instead, and looked up by those.
 import { isBlank } from './separator.js';
-import type { Vocabulary } from './vocabulary.js';
+import { Vocabulary } from './vocabulary.js';
 
 const SHORT_BYTES = 12;
 const SLOT_BITS = 16;
@@ -22,10 +22,14 @@ function bytesBeforeGap(four: number): number {
 export class TokenEncoder {
   /** The last short token to have each slot: its three numbers, and its id. */
   private readonly recent = new Int32Array(4 << SLOT_BITS);
+  private vocabulary = new Vocabulary();
   private text: Uint8Array = new Uint8Array(0);
   private view: DataView = new DataView(this.text.buffer);
 
-  constructor(private readonly vocabulary: Vocabulary) {}
+  startWith(vocabulary: Vocabulary): void {
+    this.vocabulary = vocabulary;
+    this.recent.fill(0);
+  }
 
   /** Writes the ids of the tokens in `text[start, end)` to `ids` from `at`, and returns their end. */
   encode(text: Uint8Array, start: number, end: number, ids: Uint32Array, at: number): number {

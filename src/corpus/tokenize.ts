@@ -1,4 +1,4 @@
-import { spanOf, type Span } from './partitioner.js';
+import { spanOf, type Span } from './separator.js';
 
 let segmenter: Intl.Segmenter | undefined;
 
@@ -22,33 +22,12 @@ export function tokenize(pair: readonly [Span, Span]): [Span, Span] {
   return [source, target];
 }
 
-const SAMPLE_PAIRS = 200;
+/** So many pairs show whether text is tokenised. */
+export const CHECKED_PAIRS = 200;
 /** A word with a comma or a sentence's last mark stuck to it, or a long run of an unspaced script. */
 const UNTOKENIZED =
   /\p{L}{2}[,;](\s|$)|\p{L}{2}[.!?]\s*$|[\p{sc=Han}\p{sc=Hiragana}]{8}|\p{sc=Thai}{25}/u;
 
-/** Warns once if most of the first sentences on either side look untokenised. */
-export class UntokenizedCheck {
-  private pairs = 0;
-  private readonly suspects = [0, 0];
-
-  constructor(
-    private readonly name: string,
-    private readonly warn?: (message: string) => void,
-  ) {}
-
-  add(pair: readonly [Span, Span]): void {
-    if (this.pairs >= SAMPLE_PAIRS) return;
-    pair.forEach((side, k) => (this.suspects[k] += Number(UNTOKENIZED.test(textOf(side)))));
-    if (++this.pairs === SAMPLE_PAIRS) this.report();
-  }
-
-  finish(): void {
-    if (this.pairs < SAMPLE_PAIRS) this.report();
-  }
-
-  private report(): void {
-    if (Math.max(...this.suspects) <= this.pairs / 2) return;
-    this.warn?.(`${this.name}: the text looks untokenised; --tokenize splits it into words`);
-  }
+export function looksUntokenized(side: Span): boolean {
+  return UNTOKENIZED.test(textOf(side));
 }

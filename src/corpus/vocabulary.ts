@@ -4,6 +4,9 @@ import { LexalignError } from '../errors.js';
 /** Word `id` is `bytes[starts[id], starts[id + 1])`. */
 export type VocabularyArrays = { bytes: Uint8Array; starts: Uint32Array };
 
+/** With its hash table, which spares each thread making one. No file holds that. */
+export type SearchableWords = VocabularyArrays & { slots: Uint32Array };
+
 /** The empty word has id 0 in every vocabulary. No token spells it. */
 export const NULL_WORD = 0;
 
@@ -17,6 +20,15 @@ function hashOf(bytes: Uint8Array, start: number, end: number): number {
   let hash = FNV_OFFSET;
   for (let at = start; at < end; at++) hash = Math.imul(hash ^ bytes[at], FNV_PRIME);
   return hash;
+}
+
+export function wordIn(
+  { bytes, starts }: VocabularyArrays,
+  id: number,
+  encoding: BufferEncoding = 'utf8',
+): string {
+  const length = starts[id + 1] - starts[id];
+  return Buffer.from(bytes.buffer, bytes.byteOffset + starts[id], length).toString(encoding);
 }
 
 /**
@@ -39,6 +51,21 @@ export class Vocabulary {
     return vocabulary;
   }
 
+  /** Shares their memory, so no word may be added. */
+  static over({ bytes, starts, slots }: SearchableWords): Vocabulary {
+    const hashes = new Int32Array(slots.buffer, slots.byteOffset, slots.length);
+    return Object.assign(new Vocabulary(), {
+      size: starts.length - 1,
+      bytes,
+      starts,
+      slots: hashes,
+    });
+  }
+
+  toSearchable(): SearchableWords {
+    return { ...this.toArrays(), slots: new Uint32Array(this.slots.buffer) };
+  }
+
   toArrays(): VocabularyArrays {
     return {
       bytes: this.bytes.subarray(0, this.starts[this.size]),
@@ -47,8 +74,7 @@ export class Vocabulary {
   }
 
   word(id: number, encoding: BufferEncoding = 'utf8'): string {
-    const start = this.starts[id];
-    return Buffer.from(this.bytes.buffer, start, this.starts[id + 1] - start).toString(encoding);
+    return wordIn({ bytes: this.bytes, starts: this.starts }, id, encoding);
   }
 
   /** The id of the word `text[start, end)`, which is added if it is new. */
@@ -58,10 +84,14 @@ export class Vocabulary {
 
   /** Each word's id in `other`. One that is not there is added, or gets the id 0. */
   idsIn(other: Vocabulary, missing: 'add' | 'find'): Uint32Array {
-    const { bytes, starts } = this;
-    const ids = new Uint32Array(this.size);
+    return other.idsOf(this.toArrays(), missing);
+  }
+
+  /** The id here of each of these words, likewise. */
+  idsOf({ bytes, starts }: VocabularyArrays, missing: 'add' | 'find'): Uint32Array {
+    const ids = new Uint32Array(starts.length - 1);
     for (let id = 1; id < ids.length; id++) {
-      ids[id] = other.idOf(bytes, starts[id], starts[id + 1], missing === 'add');
+      ids[id] = this.idOf(bytes, starts[id], starts[id + 1], missing === 'add');
     }
     return ids;
   }

@@ -19,6 +19,8 @@ export class Context {
     private readonly kinds: TableArrays,
     readonly base?: TrainedModel,
     private readonly signal?: AbortSignal,
+    /** If the run learns from a sample first: its size. The tables then start empty, and grow. */
+    readonly sampleSize?: number,
   ) {}
 
   get corpus(): Corpus {
@@ -42,19 +44,22 @@ export class Context {
   async openTables(views: readonly View[]): Promise<Table[]> {
     const { base, indexed } = this;
     if (base) checkTables(base, views);
-    const layouts = views.map((view) =>
-      base ? indexed.layoutWith(base.tables[viewName(view)]) : indexed.layout(view),
+    const grows = this.sampleSize !== undefined;
+    const layouts = views.map((view) => {
+      const known = base?.tables[viewName(view)];
+      if (grows) return indexed.emptyLayout(view, known);
+      return known ? indexed.layoutWith(known) : indexed.layout(view);
+    });
+    const tables = (await Promise.all(layouts)).map(
+      (layout) => new Table(layout, this.kinds, grows),
     );
-    const tables = (await Promise.all(layouts)).map((layout) => new Table(layout, this.kinds));
     this.tables.push(...tables);
     return tables;
   }
 
-  sum(pass: SumPass, onProgress?: PassHooks['onProgress']): Promise<Totals> {
-    return this.indexed.engine.sum(this.corpus.partitions, pass, {
-      signal: this.signal,
-      onProgress,
-    });
+  /** Over the whole corpus, unless `text` is a sample of it. */
+  sum(pass: SumPass, text = this.indexed, onProgress?: PassHooks['onProgress']): Promise<Totals> {
+    return text.engine.sum(text.corpus.partitions, pass, { signal: this.signal, onProgress });
   }
 
   /** How often each word occurred before this run. The base model's words come first in a layout. */

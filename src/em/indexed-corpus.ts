@@ -1,13 +1,15 @@
 import type { BlockStore } from '../arrays/block-store.js';
-import type { Corpus, Partition } from '../corpus/corpus.js';
-import { splitByLength } from '../corpus/long-pairs.js';
+import { MAX_TOKENS, type Corpus, type Partition } from '../corpus/corpus.js';
+import { drawSample } from '../corpus/sample.js';
 import type { Engine } from '../engine/engine.js';
 import { keptIn } from '../engine/kept-blocks.js';
 import { Share } from '../engine/share.js';
 import type { Layout, TrainedTable } from '../table/layout.js';
 import { formsOf, viewName, type View } from '../table/view.js';
+import { pairsOfShape, unite } from '../table/word-pairs.js';
 import { Memo } from '../threads/memo.js';
 import type { Threads } from '../threads/threads.js';
+import { countWords, type WordCounts } from './word-counts.js';
 
 interface Within {
   short: IndexedCorpus;
@@ -19,7 +21,9 @@ type Words = Pick<Layout, 'view' | 'numbering' | 'given' | 'generated'>;
 /** A corpus on an engine, with the layouts built for it so far. Any number of runs can share one. */
 export class IndexedCorpus {
   private readonly layouts = new Memo<string, Layout>();
-  private readonly byMaxLength = new Map<number, Within>();
+  private readonly byMaxLength = new Memo<number, Within>();
+  private readonly samples = new Memo<number, IndexedCorpus>();
+  private readonly counted = new Memo<null, WordCounts>();
 
   constructor(
     readonly corpus: Corpus,
@@ -35,13 +39,27 @@ export class IndexedCorpus {
   }
 
   /** This corpus without its long pairs, and those pairs by partition. */
-  within(maxLength: number): Within {
-    const known = this.byMaxLength.get(maxLength);
-    if (known) return known;
-    const { short, long } = splitByLength(this.corpus, this.store, maxLength);
-    const within = { short: long.size === 0 ? this : this.over(short), long };
-    this.byMaxLength.set(maxLength, within);
-    return within;
+  within(maxLength: number): Promise<Within> {
+    return this.byMaxLength.get(maxLength, async () => {
+      const long = new Map<number, Partition>();
+      const partitions = this.corpus.partitions.map((partition, k): Partition => {
+        if (partition.longest <= maxLength) return partition;
+        long.set(k, { ...partition, only: { lengths: [maxLength + 1, MAX_TOKENS] } });
+        return { ...partition, only: { lengths: [1, maxLength] } };
+      });
+      return { short: long.size === 0 ? this : await this.selection(partitions), long };
+    });
+  }
+
+  /** About so many of its pairs. Partitions that have none of them are left out. */
+  sample(pairs: number): Promise<IndexedCorpus> {
+    return this.samples.get(pairs, () => this.selection(drawSample(this.corpus, pairs)));
+  }
+
+  wordCounts(): Promise<WordCounts> {
+    return this.counted.get(null, () =>
+      countWords(this.engine, this.corpus, this.corpus.partitions),
+    );
   }
 
   /** One partition as a corpus of its own. */
@@ -50,10 +68,18 @@ export class IndexedCorpus {
   }
 
   layout(view: View): Promise<Layout> {
-    const name = viewName(view);
-    const words = this.wordsByView.get(name) ?? this.wordsIn(view);
-    this.wordsByView.set(name, words);
-    return this.layouts.get(name, () => this.index(words));
+    return this.layouts.get(viewName(view), () => this.index(this.sharedWords(view)));
+  }
+
+  /** The start of a table that grows: all the words, but no pairs except those of `base`. */
+  async emptyLayout(view: View, base?: TrainedTable): Promise<Layout> {
+    const words = base ? this.wordsIn(view, base) : this.sharedWords(view);
+    const shape = await unite(
+      this.engine.threads,
+      base ? [pairsOfShape(base)] : [],
+      words.numbering,
+    );
+    return { ...words, shape, lengths: new Uint32Array(0) };
   }
 
   /** A layout of one run's own, which holds the words and pairs of `base` too. */
@@ -68,6 +94,19 @@ export class IndexedCorpus {
 
   private over(corpus: Corpus): IndexedCorpus {
     return new IndexedCorpus(corpus, this.store, this.engine, this.wordsByView);
+  }
+
+  private async selection(partitions: readonly Partition[]): Promise<IndexedCorpus> {
+    const counts = await countWords(this.engine, this.corpus, partitions);
+    const selected = this.over({ ...this.corpus, partitions, pairs: counts.pairs });
+    await selected.counted.get(null, () => Promise.resolve(counts));
+    return selected;
+  }
+
+  private sharedWords(view: View): Words {
+    const words = this.wordsByView.get(viewName(view)) ?? this.wordsIn(view);
+    this.wordsByView.set(viewName(view), words);
+    return words;
   }
 
   private async index(words: Words, base?: TrainedTable): Promise<Layout> {

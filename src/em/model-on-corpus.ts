@@ -1,5 +1,5 @@
 // A model at work on a corpus: one iteration of it, and what can be read off its parameters.
-import type { Partition } from '../corpus/corpus.js';
+import type { Corpus, Partition } from '../corpus/corpus.js';
 import { recycle } from '../engine/exact-sum.js';
 import { LexalignError } from '../errors.js';
 import type { Decoded } from '../links/decoded.js';
@@ -40,21 +40,22 @@ export class ModelOnCorpus {
     { options: given, ...priors }: Priors & { options: ModelOptions },
     signal?: AbortSignal,
   ): Promise<ModelOnCorpus> {
-    const { short, long } = indexed.within(given.maxLength);
+    const { short, long } = await indexed.within(given.maxLength);
     if (short.corpus.pairs === 0) {
       throw new LexalignError(`every pair is longer than --max-length ${given.maxLength}`);
     }
-    const options = { ...given, ...model.adapt?.(given, short.corpus) };
-    const context = new Context(short, arraysOf(model), priors.base, signal);
+    const options = { ...given, ...(await model.adapt?.(given, short)) };
+    const sampleSize = model.sampleSize?.(options, short.corpus);
+    const context = new Context(short, arraysOf(model), priors.base, signal, sampleSize);
     const stages = await model.stages(options, context);
     // A trained model needs no warm-up.
     const needed = priors.base ? stages.slice(-1) : stages;
     return new ModelOnCorpus(model, options, needed, context, long, priors, signal);
   }
 
-  /** The pairs that are trained on. */
-  get pairs(): number {
-    return this.context.corpus.pairs;
+  /** What a stage trains on. */
+  corpusOf({ sample = this.context.indexed }: Stage): Corpus {
+    return sample.corpus;
   }
 
   get shapes(): Shapes {
@@ -70,10 +71,11 @@ export class ModelOnCorpus {
     return first.begin(inherited);
   }
 
-  /** Drops the pairs that an earlier start of this run had dropped. */
+  /** Takes the pairs that the tables had come to in an earlier start of this run. */
   resume(shapes: Shapes): void {
     for (const table of this.context.tables) {
-      if (shapes[table.name].columns.length === table.shape.columns.length) continue;
+      const { length } = shapes[table.name].columns;
+      if (!table.grows && length === table.shape.columns.length) continue;
       table.narrowTo(shapes[table.name]);
       this.context.indexed.forget(table.layout.view);
     }
@@ -81,7 +83,8 @@ export class ModelOnCorpus {
 
   /** The E-step alone. */
   async measure(stage: Stage, parameters: Parameters): Promise<Objectives> {
-    const totals = await Promise.all(stage.eStep(parameters).map((pass) => this.context.sum(pass)));
+    const passes = stage.eStep(parameters);
+    const totals = await Promise.all(passes.map((pass) => this.context.sum(pass, stage.sample)));
     const parts = totals.map((own, part) => stage.logLikelihoods(own, part));
     return Object.assign({}, ...parts) as Objectives;
   }
@@ -97,17 +100,26 @@ export class ModelOnCorpus {
     const logLikelihoods: Objectives = {};
     let done = 0;
     const onPartition = (): void =>
-      onProgress(++done / (passes.length * context.corpus.partitions.length));
+      onProgress(++done / (passes.length * this.corpusOf(stage).partitions.length));
     const changes = passes.map(async (pass, part) => {
-      const totals = await context.sum(pass, onPartition);
+      const totals = await context.sum(pass, stage.sample, onPartition);
       Object.assign(logLikelihoods, stage.logLikelihoods(totals, part));
+      const counts = [...totals.counts];
       for (const table of context.tables) {
         const k = pass.tables.findIndex(({ shape }) => shape === table.shape);
         if (k < 0) continue;
-        await addPriors(context.threads, this.model, this.priors, table, totals.counts[k]);
+        if (table.grows) {
+          const grown = await table.regrow(
+            context.threads,
+            totals.pairs[k],
+            parameters[table.name],
+          );
+          [parameters[table.name], counts[k]] = [grown.arrays, grown.counts];
+        }
+        await addPriors(context.threads, this.model, this.priors, table, counts[k]);
       }
-      const change = await stage.mStep(parameters, totals, part);
-      totals.counts.forEach(recycle);
+      const change = await stage.mStep(parameters, { ...totals, counts }, part);
+      counts.forEach(recycle);
       return change;
     });
     return { largestChange: Math.max(...(await Promise.all(changes))), logLikelihoods };
@@ -126,13 +138,16 @@ export class ModelOnCorpus {
     parameters: Parameters,
     numbers: readonly number[],
     decoding: Decoding,
-    withScores = false,
+    { withScores = false, onProgress }: { withScores?: boolean; onProgress?: () => void } = {},
   ): AsyncGenerator<Decoded, void> {
     const { corpus, indexed } = this.context;
     const partitions = numbers.map((k) => corpus.partitions[k]);
     const pass = stage.decoder(parameters, decoding, withScores);
     let next = 0;
-    for await (const result of indexed.engine.map(partitions, pass, { signal: this.signal })) {
+    for await (const result of indexed.engine.map(partitions, pass, {
+      signal: this.signal,
+      onProgress,
+    })) {
       const [decoded, long] = [result as Decoded, this.longPairs.get(numbers[next++])];
       yield long
         ? symmetrize(decoded, await this.decodeLong(stage, parameters, long, decoding), 'union')

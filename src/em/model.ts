@@ -1,6 +1,7 @@
 import type { Arrays } from '../arrays/arrays.js';
 import type { Corpus } from '../corpus/corpus.js';
 import type { Context } from './context.js';
+import type { IndexedCorpus } from './indexed-corpus.js';
 import type { Stage } from './stage.js';
 import { LEAST_PROBABILITY } from '../table/normalize.js';
 import type { Probabilities } from '../table/prune.js';
@@ -47,7 +48,9 @@ export interface Model<Table extends Options = Options, Name extends string = st
   /** Its own options that cannot change the result under these settings. */
   idleOptions?(options: ValuesOf<Table>): string[];
   /** Settles the defaults that depend on the corpus. A saved model keeps what this returns. */
-  adapt?(options: ValuesOf<Table>, corpus: Corpus): ValuesOf<Table>;
+  adapt?(options: ValuesOf<Table>, indexed: IndexedCorpus): Promise<ValuesOf<Table>>;
+  /** How many pairs its first iterations see, if not all. Its passes must then suit tables that grow. */
+  sampleSize?(options: ValuesOf<Table>, corpus: Corpus): number | undefined;
   stages(options: ValuesOf<Table>, context: Context): Promise<Stage[]>;
 }
 

@@ -1,6 +1,7 @@
 import type { Arrays } from '../arrays/arrays.js';
 import type { Pass, SumPass, Totals } from '../engine/engine.js';
 import type { Direction } from '../table/index-partition.js';
+import type { IndexedCorpus } from './indexed-corpus.js';
 
 /** Everything that a model learns, by part (such as `forward`) and then by name. */
 export type Parameters = Record<string, Arrays>;
@@ -17,6 +18,8 @@ export type Objectives = Partial<Record<Direction, number>>;
 export interface Stage {
   readonly name: string;
   readonly iterations: number;
+  /** What its E-step sees, if not the whole corpus. */
+  readonly sample?: IndexedCorpus;
   /** Makes this stage's starting point from the previous stage's result, or from nothing. */
   begin(previous: Parameters): Promise<Parameters>;
   /** One pass for each part of the model that learns by itself, such as a direction. */

@@ -2,20 +2,26 @@ import { mapValues, type Arrays, type NumberArray } from '../arrays/arrays.js';
 import { asShared } from '../arrays/shared-memory.js';
 import type { PassTable } from '../engine/engine.js';
 import type { Layout } from '../table/layout.js';
+import { valuesOver } from '../table/locate.js';
+import { addPairCounts, pairCountsOf, type CountedShape } from '../table/pair-counts.js';
 import { shapeAt, valuesAt, type TableShape } from '../table/shape.js';
 import { entryArrays, type TableArrays } from '../table/table-arrays.js';
 import { viewName } from '../table/view.js';
 import type { Threads } from '../threads/threads.js';
 
-/** One table of a run. Its values are the parameters under its name, and its pairs can only get fewer. */
+/** One table of a run. Its values are the parameters under its name, and unless it `grows`, its pairs only get fewer. */
 export class Table {
   readonly name: string;
+  /** The pairs that a growing table starts with. They have counts from elsewhere, so they stay. */
+  private readonly known?: TableShape;
   private readonly derivedArrays = new Map<string, Promise<NumberArray>>();
 
   constructor(
     public layout: Layout,
     readonly kinds: TableArrays,
+    readonly grows = false,
   ) {
+    this.known = grows && layout.shape.columns.length > 0 ? layout.shape : undefined;
     this.name = viewName(layout.view);
   }
 
@@ -28,7 +34,8 @@ export class Table {
     const { numbering, shape, shapeId } = this.layout;
     const byEntry = entryArrays(arrays, this.kinds);
     const whole = Object.fromEntries(Object.entries(arrays).filter(([name]) => !(name in byEntry)));
-    return { numbering, shape, shapeId, byEntry, whole: mapValues(whole, asShared) };
+    const { grows } = this;
+    return { numbering, shape, shapeId, byEntry, whole: mapValues(whole, asShared), grows };
   }
 
   /** An array by entry that follows from the pairs alone, so it is made once and no checkpoint holds it. */
@@ -41,6 +48,25 @@ export class Table {
   /** Takes a shape that has some of its pairs. */
   narrowTo(shape: TableShape): void {
     this.layout = { ...this.layout, shape, shapeId: undefined };
+  }
+
+  /** Takes the pairs that have counts in place of its own. Returns `arrays` and the counts for them. */
+  async regrow(
+    threads: Threads,
+    counted: CountedShape,
+    arrays: Arrays,
+  ): Promise<{ arrays: Arrays; counts: Float64Array }> {
+    const { known, layout } = this;
+    const { shape, counts } = known
+      ? await addPairCounts(threads, [pairCountsOf(counted)], layout.numbering, { known })
+      : counted;
+    const moved = { ...arrays };
+    for (const [name, array] of Object.entries(entryArrays(arrays, this.kinds))) {
+      moved[name] = await valuesOver(threads, shape, layout.shape, array);
+    }
+    this.layout = { ...layout, shape };
+    this.derivedArrays.clear();
+    return { arrays: moved, counts };
   }
 
   /** Drops all but the `kept` entries, and returns what is left of `arrays`. */

@@ -1,4 +1,3 @@
-import { readBlock } from '../arrays/block.js';
 import type { Corpus, Side } from '../corpus/corpus.js';
 import { Vocabulary, type VocabularyArrays } from '../corpus/vocabulary.js';
 import { trainedTableOf, type TrainedTable } from '../table/layout.js';
@@ -7,6 +6,7 @@ import type { Context } from './context.js';
 import type { ModelOptions } from './model.js';
 import type { Parameters } from './stage.js';
 import { entriesOnly } from './table.js';
+import type { WordCounts } from './word-counts.js';
 
 /** All that a run has learned. It is JSON and flat arrays, and is what a model file holds. */
 export interface TrainedModel {
@@ -37,22 +37,25 @@ export async function collectModel(
     parameters[name] = live.arrays;
     tables[name] = trainedTableOf({ ...layout, shape: live.shape });
   }
+  const counts = await context.indexed.wordCounts();
   const words = {
-    source: countWords(corpus, 'source', base?.words.source),
-    target: countWords(corpus, 'target', base?.words.target),
+    source: withCounts(corpus, counts, 'source', base?.words.source),
+    target: withCounts(corpus, counts, 'target', base?.words.target),
   };
   return { options, parameters, tables, words };
 }
 
-function countWords(corpus: Corpus, side: Side, base?: CountedWords): CountedWords {
+function withCounts(
+  corpus: Corpus,
+  here: WordCounts,
+  side: Side,
+  base?: CountedWords,
+): CountedWords {
   const words = base ? Vocabulary.from(base) : new Vocabulary();
   const ids = corpus[side].idsIn(words, 'add');
   const counts = new Float64Array(words.size);
   counts.set(base?.counts ?? []);
   counts[0] += corpus.pairs;
-  for (const { sentences } of corpus.partitions) {
-    const tokens = readBlock(sentences)[`${side}Words`];
-    for (let k = 0; k < tokens.length; k++) counts[ids[tokens[k]]]++;
-  }
+  here[side].forEach((count, word) => (counts[ids[word]] += count));
   return { ...words.toArrays(), counts };
 }

@@ -1,3 +1,4 @@
+import type { PhaseListener } from '../files/progress.js';
 import type { Decoded } from '../links/decoded.js';
 import { coveredLines, type Gold } from '../links/place-gold.js';
 import { Scorer, type Scores } from '../links/score.js';
@@ -28,6 +29,8 @@ export interface Measurement {
   direction: Decoding;
   /** The log-likelihood per sentence pair. For `both`, the sum of the two directions'. */
   objective: number;
+  /** The number of pairs that the objective covers, where that is a sample. */
+  sample?: number;
   /** Spent in training so far. */
   seconds: number;
   /** One for each of the golds. */
@@ -45,12 +48,15 @@ export interface TrainingState {
   converged: boolean;
   done: boolean;
   seconds: number;
+  /** Options that an earlier release's run had in effect, and that it keeps. */
+  settled?: Partial<ModelOptions>;
 }
 
 export interface TrainingHooks {
   signal?: AbortSignal;
   /** Hears how many updates are made, with a fraction for the current one, and how many are planned. */
   onProgress?: (updates: number, planned: number) => void;
+  onPhase?: PhaseListener;
   /** Gets the model after the last links, if it is to be saved. */
   onModel?: (model: TrainedModel) => Promise<void> | void;
 }
@@ -74,7 +80,9 @@ export class Training {
     resumed?: TrainingState,
   ): Promise<Training> {
     const started = secondsNow();
-    const model = await ModelOnCorpus.open(definition, indexed, spec, hooks.signal);
+    hooks.onPhase?.({ name: 'indexing', pairs: 0 });
+    const options = { ...spec.options, ...resumed?.settled } as ModelOptions;
+    const model = await ModelOnCorpus.open(definition, indexed, { ...spec, options }, hooks.signal);
     if (resumed) model.resume(resumed.shapes);
     const state = resumed ?? initialState(await model.begin());
     state.shapes = model.shapes;
@@ -101,6 +109,7 @@ export class Training {
     return rows.map((row) => ({
       iteration,
       stage: this.stage.name,
+      ...(this.stage.sample && { sample: this.stage.sample.corpus.pairs }),
       seconds: state.seconds,
       ...row,
     }));
@@ -110,18 +119,42 @@ export class Training {
   async *links(withScores = false): AsyncGenerator<Decoded, void> {
     const { stage, state, spec } = this;
     const all = [...this.indexed.corpus.partitions.keys()];
-    yield* this.model.decode(stage, state.parameters, all, spec.options.direction, withScores);
+    const { lines, partitions } = this.indexed.corpus;
+    let done = 0;
+    const onProgress = (): void => this.reportLinks((++done * lines) / partitions.length);
+    this.reportLinks(0);
+    yield* this.model.decode(stage, state.parameters, all, spec.options.direction, {
+      withScores,
+      onProgress,
+    });
     await this.handOverModel();
   }
 
+  /** Tells the hooks that so many lines have their links. */
+  reportLinks(lines: number): void {
+    const { corpus } = this.indexed;
+    this.report('aligning', (lines * corpus.pairs) / corpus.lines, this.model.stages.length, 0);
+  }
+
+  async snapshot(): Promise<TrainedModel> {
+    return { ...(await this.model.snapshot(this.state.parameters)), tokenize: this.spec.tokenize };
+  }
+
   /** Gives the model to `onModel`, if it is to be saved. */
-  async handOverModel(): Promise<void> {
-    const { save, tokenize } = this.spec;
-    if (save)
-      await this.hooks.onModel?.({
-        ...(await this.model.snapshot(this.state.parameters)),
-        tokenize,
-      });
+  async handOverModel(model?: TrainedModel): Promise<void> {
+    if (this.spec.save) await this.hooks.onModel?.(model ?? (await this.snapshot()));
+  }
+
+  /** An update's work goes by its pairs, and so does the decoding that follows the last stage. */
+  private report(name: string, pairs: number, stage: number, stageUpdates: number): void {
+    const { model, hooks } = this;
+    let [done, all] = [pairs, this.indexed.corpus.pairs];
+    model.stages.forEach((each, k) => {
+      const size = model.corpusOf(each).pairs;
+      all += size * each.iterations;
+      if (k <= stage) done += size * (k < stage ? each.iterations : stageUpdates);
+    });
+    hooks.onPhase?.({ name, pairs, share: done / all });
   }
 
   private get stage(): Stage {
@@ -148,7 +181,7 @@ export class Training {
     const { forward = 0, reverse = 0 } = await (state.done
       ? this.model.measure(this.stage, state.parameters)
       : this.update());
-    const { pairs } = this.model;
+    const pairs = this.model.corpusOf(this.stage).pairs || 1;
     const objectives = { forward: forward / pairs, reverse: reverse / pairs };
     return directions.map((direction, k) => ({
       direction,
@@ -159,11 +192,18 @@ export class Training {
   }
 
   private async update(): Promise<Objectives> {
-    const { state, hooks } = this;
+    const { state, hooks, stage, plannedUpdates } = this;
+    const name = `iteration ${state.updates + 1} of ${plannedUpdates}${stage.sample ? ', on a sample' : ''}`;
+    const report = (share: number): void =>
+      this.report(name, share * this.model.corpusOf(stage).pairs, state.stage, state.stageUpdates);
+    report(0);
     const { logLikelihoods, largestChange } = await this.model.iterate(
-      this.stage,
+      stage,
       state.parameters,
-      (share) => hooks.onProgress?.(state.updates + share, this.plannedUpdates),
+      (share) => {
+        hooks.onProgress?.(state.updates + share, plannedUpdates);
+        report(share);
+      },
     );
     await this.model.prune(state.parameters);
     state.shapes = this.model.shapes;

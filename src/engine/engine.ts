@@ -4,6 +4,7 @@ import type { Partition } from '../corpus/corpus.js';
 import type { Kernel } from '../kernels/kernel.js';
 import type { PartitionIndex } from '../table/index-partition.js';
 import type { Inventory, Numbering } from '../table/layout.js';
+import type { CountedShape, PairCounts } from '../table/pair-counts.js';
 import type { TableShape } from '../table/shape.js';
 import type { EntryArray } from '../table/table-arrays.js';
 import type { Threads } from '../threads/threads.js';
@@ -15,9 +16,18 @@ export interface PassTable extends Omit<Inventory, 'lengths'> {
   readonly byEntry: Readonly<Record<string, EntryArray>>;
   /** It gets these whole. */
   readonly whole: Arrays;
+  /**
+   * Such a table takes in pairs as they get counts, so nothing lists the pairs that meet. Its slice
+   * has only its own entries, and its counts come with their pairs. The kernel gets a partition
+   * in several runs of lines, so a `map` must return `Decoded`.
+   */
+  readonly grows?: boolean;
 }
 
-/** A kernel to call on each partition. For each table it gets an index, with the table's arrays. */
+/**
+ * A kernel to call on each partition. For each table it gets an index, with the table's arrays. With
+ * no table, it gets the `Sentences`.
+ */
 export interface Pass {
   readonly kernel: string;
   readonly settings: unknown;
@@ -26,7 +36,7 @@ export interface Pass {
 
 /** A pass whose kernel returns `Terms`, which are added up over the partitions. */
 export interface SumPass extends Pass {
-  /** Whether it has counts by entry for each table. */
+  /** Whether it has counts by entry for each table. Tables that grow have `pairs` instead. */
   readonly counts: boolean;
   /** The length of each other sum. */
   readonly sums: Readonly<Record<string, number>>;
@@ -41,11 +51,13 @@ export interface Addends {
 /** One partition's part. The counts are in the order of its slices. */
 export interface Terms {
   readonly counts: readonly Float32Array[];
+  readonly pairs?: readonly PairCounts[];
   readonly sums: Readonly<Record<string, Addends>>;
 }
 
 export interface Totals<Sum = Float64Array> {
   readonly counts: readonly Sum[];
+  readonly pairs: readonly CountedShape[];
   readonly sums: Readonly<Record<string, Sum>>;
 }
 

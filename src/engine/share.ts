@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
 import type { Arrays } from '../arrays/arrays.js';
 import { readShared, type Block } from '../arrays/block.js';
-import type { Partition } from '../corpus/corpus.js';
+import type { Partition, StoredLines } from '../corpus/corpus.js';
+import { nameOf } from '../corpus/stored-lines.js';
 import { indexPartition, type PartitionIndex } from '../table/index-partition.js';
 import type { Inventory, Numbering } from '../table/layout.js';
 import type { Found } from '../table/locate.js';
@@ -12,10 +13,11 @@ import { inOrder, type Threads } from '../threads/threads.js';
 import type { Engine, Pass, PassHooks, PassTable, SumPass, Totals } from './engine.js';
 import { finish, type ExactSum } from './exact-sum.js';
 import type { Blocks, KeptBlocks } from './kept-blocks.js';
-import { gridsFor, mapTotals, newTotals, type Grids } from './totals.js';
+import { gridsFor, mapTotals, newPairSums, newTotals, type Grids } from './totals.js';
 import {
   locatePartition,
   visitPartitions,
+  type Opened,
   type Resident,
   type Summing,
   type Visited,
@@ -27,9 +29,6 @@ const [LEAST_BATCH, PARTITION_PAIRS] = [32, 2 ** 21];
 const MOST_TASK_PARTITIONS = 8;
 
 type StoredInventory = Record<'rowStarts' | 'columns' | 'lengths', Uint32Array>;
-
-/** All that a share needs of a partition. */
-type Sentences = Pick<Partition, 'sentences'>;
 
 /**
  * Runs passes on the threads of one process, which share the tables and the totals. It keeps each
@@ -45,11 +44,11 @@ export class Share implements Engine {
   ) {}
 
   index(
-    partitions: readonly Sentences[],
+    partitions: readonly StoredLines[],
     numbering: Numbering,
     known?: TableShape,
   ): Promise<Inventory> {
-    const names = [numbering.forms.id, ...partitions.map(({ sentences }) => sentences.id)];
+    const names = [numbering.forms.id, ...partitions.map(nameOf)];
     const shapeId = createHash('sha256').update(names.join()).digest('hex');
     return this.withBlocks(async (blocks) => {
       const kept = blocks.find<StoredInventory>(shapeId);
@@ -67,30 +66,36 @@ export class Share implements Engine {
 
   /** The totals before they are rounded, to be added to those of other shares. */
   async addUp(
-    partitions: readonly Sentences[],
+    partitions: readonly StoredLines[],
     pass: SumPass,
     grids: Grids,
     hooks?: PassHooks,
   ): Promise<Totals<ExactSum>> {
-    const totals = newTotals(pass);
+    const [totals, pairSums] = [newTotals(pass), newPairSums(this.threads, pass, grids)];
     for await (const visited of this.visit(partitions, pass, hooks, { totals, grids })) {
-      visited.forEach(() => hooks?.onProgress?.());
+      for (const { pairs = [] } of visited) {
+        for (const [k, sum] of pairSums.entries()) await sum.add(pairs.map((run) => run[k]));
+        hooks?.onProgress?.();
+      }
     }
-    return totals;
+    return { ...totals, pairs: await Promise.all(pairSums.map((sum) => sum.total())) };
   }
 
   async *map(
-    partitions: readonly Sentences[],
+    partitions: readonly StoredLines[],
     pass: Pass,
     hooks?: PassHooks,
   ): AsyncGenerator<Arrays, void> {
     for await (const visited of this.visit(partitions, pass, hooks)) {
-      for (const { result = {} } of visited) yield result;
+      for (const { result = {} } of visited) {
+        hooks?.onProgress?.();
+        yield result;
+      }
     }
   }
 
   private async takeInventory(
-    partitions: readonly Sentences[],
+    partitions: readonly StoredLines[],
     numbering: Numbering,
     known?: TableShape,
   ): Promise<StoredInventory> {
@@ -100,7 +105,7 @@ export class Share implements Engine {
       const size = Math.max(LEAST_BATCH, (shape?.columns.length ?? 0) / PARTITION_PAIRS);
       const before = shape ? [pairsOfShape(shape)] : [];
       shape = await this.withBlocks(async (blocks) => {
-        const read = (partition: Sentences): Promise<Block<PartitionIndex>> =>
+        const read = (partition: StoredLines): Promise<Block<PartitionIndex>> =>
           this.indexOf(blocks, partition, numbering);
         const sets = [];
         for await (const [index] of inOrder(left.splice(0, size), 2 * this.threads.count, read)) {
@@ -116,60 +121,79 @@ export class Share implements Engine {
 
   private async indexOf(
     blocks: Blocks,
-    { sentences }: Sentences,
+    lines: StoredLines,
     { direction, forms }: Numbering,
   ): Promise<Block<PartitionIndex>> {
-    const id = `${sentences.id} ${forms.id}`;
+    const id = `${nameOf(lines)} ${forms.id}`;
     const kept = blocks.find<PartitionIndex>(id);
     if (kept) return kept;
-    const inputs = { sentences: await blocks.open(sentences), forms: await blocks.open(forms) };
+    const inputs = { lines: await openLines(blocks, lines), forms: await blocks.open(forms) };
     return blocks.keep(id, await this.threads.call(indexPartition, direction, inputs));
   }
 
   private async residentOf(
     blocks: Blocks,
-    partition: Sentences,
+    partition: StoredLines,
     { numbering, shape, shapeId }: PassTable,
   ): Promise<Resident> {
     const index = await this.indexOf(blocks, partition, numbering);
     if (shapeId === undefined) return { index };
-    const id = `${partition.sentences.id} in ${shapeId}`;
+    const id = `${nameOf(partition)} in ${shapeId}`;
     const found =
       blocks.find<Found>(id) ??
       blocks.keep(id, await this.threads.call(locatePartition, null, { index, shape }));
     return { index, found };
   }
 
+  private async open(blocks: Blocks, partition: StoredLines, { tables }: Pass): Promise<Opened> {
+    if (tables.every(({ grows }) => grows)) {
+      const forms = await Promise.all(tables.map(({ numbering }) => blocks.open(numbering.forms)));
+      return { lines: await openLines(blocks, partition), forms };
+    }
+    return {
+      residents: await Promise.all(
+        tables.map((table) => this.residentOf(blocks, partition, table)),
+      ),
+    };
+  }
+
   /** Yields what each task found, in the partitions' order. */
   private async *visit(
-    partitions: readonly Sentences[],
+    partitions: readonly StoredLines[],
     pass: Pass,
     { signal }: PassHooks = {},
     summing?: Summing,
   ): AsyncGenerator<Visited[], void> {
     const { threads } = this;
-    const perform = (task: readonly Sentences[]): Promise<Visited[]> =>
+    const perform = (task: readonly StoredLines[]): Promise<Visited[]> =>
       this.withBlocks(async (blocks) => {
         signal?.throwIfAborted();
-        const residents = task.map((partition) =>
-          Promise.all(pass.tables.map((table) => this.residentOf(blocks, partition, table))),
-        );
-        const inputs = { pass, partitions: await Promise.all(residents), summing };
+        const partitions = await Promise.all(task.map((each) => this.open(blocks, each, pass)));
+        const inputs = { pass, partitions, summing };
         const visited = await threads.call(visitPartitions, null, inputs);
         for (const { seconds } of visited) this.busySeconds += seconds;
         return visited;
       });
-    const tasks = cutIntoTasks(partitions, threads.count);
+    // Counts that bring their pairs are large, and a task holds them until it ends.
+    const most = pass.tables.some(({ grows }) => grows) ? 1 : MOST_TASK_PARTITIONS;
+    const tasks = cutIntoTasks(partitions, threads.count, most);
     for await (const [visited] of inOrder(tasks, 2 * threads.count, perform)) yield visited;
   }
 }
 
+async function openLines(
+  blocks: Blocks,
+  { sentences, ids, only }: StoredLines,
+): Promise<StoredLines> {
+  return { sentences: await blocks.open(sentences), ids: ids && (await blocks.open(ids)), only };
+}
+
 /** Tasks get shorter towards the end, so that the threads end together. */
-function cutIntoTasks<T>(partitions: readonly T[], threads: number): T[][] {
+function cutIntoTasks<T>(partitions: readonly T[], threads: number, most: number): T[][] {
   const left = [...partitions];
   const tasks: T[][] = [];
   while (left.length > 0) {
-    const size = Math.min(MOST_TASK_PARTITIONS, Math.ceil(left.length / (2 * threads)));
+    const size = Math.min(most, Math.ceil(left.length / (2 * threads)));
     tasks.push(left.splice(0, size));
   }
   return tasks;

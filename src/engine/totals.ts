@@ -1,27 +1,43 @@
 // The sums of one pass, while they are being added up.
 import { mapValues } from '../arrays/arrays.js';
 import type { Partition } from '../corpus/corpus.js';
+import type { Threads } from '../threads/threads.js';
 import type { SumPass, Totals } from './engine.js';
 import { gridFor, newSum, type ExactSum } from './exact-sum.js';
+import { PairSum } from './pair-sum.js';
 
 /** A token adds at most 1 to a count, and to any other sum at most a logarithm. */
 const MOST_PER_TOKEN = { counts: 1, sums: 2 ** 10 };
+
+/** Where tables grow, a partition gives a term for each of its runs of lines. */
+const MOST_RUNS = 16;
 
 export type Grids = Record<keyof Totals, number>;
 
 /** They depend on the whole pass's partitions alone. A partition has fewer tokens than bytes. */
 export function gridsFor(partitions: readonly Partition[]): Grids {
   const tokens = partitions.reduce((sum, { sentences }) => sum + sentences.length / 4, 0);
-  return mapValues(MOST_PER_TOKEN, (most) => gridFor(partitions.length, most * tokens)) as Grids;
+  return {
+    counts: gridFor(partitions.length, MOST_PER_TOKEN.counts * tokens),
+    sums: gridFor(MOST_RUNS * partitions.length, MOST_PER_TOKEN.sums * tokens),
+    // One double holds such a sum exactly.
+    pairs: 2 ** 51 * gridFor(1, MOST_PER_TOKEN.counts * tokens),
+  };
 }
 
 export function newTotals({ tables, counts, sums }: SumPass): Totals<ExactSum> {
   return {
     counts: counts ? tables.map(({ shape }) => newSum(shape.columns.length)) : [],
+    pairs: [],
     sums: mapValues(sums, newSum),
   };
 }
 
+export function newPairSums(threads: Threads, { tables }: SumPass, grids: Grids): PairSum[] {
+  const growing = tables.filter(({ grows }) => grows);
+  return growing.map(({ numbering }) => new PairSum(threads, numbering, grids.pairs));
+}
+
 export function mapTotals<From, To>(totals: Totals<From>, change: (sum: From) => To): Totals<To> {
-  return { counts: totals.counts.map(change), sums: mapValues(totals.sums, change) };
+  return { ...totals, counts: totals.counts.map(change), sums: mapValues(totals.sums, change) };
 }

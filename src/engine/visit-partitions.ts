@@ -1,20 +1,29 @@
 // What a thread does in a pass: for each of its partitions, cut the slices, call the kernel, and add
 // the counts to the share's totals.
 import { mapValues, type Arrays } from '../arrays/arrays.js';
-import { arrayIn, readBlock, reusableBuffer, type Allocate, type Block } from '../arrays/block.js';
+import { arrayIn, readBlock, type Block } from '../arrays/block.js';
+import type { StoredLines } from '../corpus/corpus.js';
+import { sentencesOf } from '../corpus/stored-lines.js';
 import { callKernel, defineKernel } from '../kernels/kernel.js';
-import type { PartitionIndex } from '../table/index-partition.js';
+import { concatenate, type Decoded } from '../links/decoded.js';
+import type { Forms, PartitionIndex } from '../table/index-partition.js';
 import { fillSlice, locate, type Found } from '../table/locate.js';
+import type { PairCounts } from '../table/pair-counts.js';
 import { gather, type TableShape } from '../table/shape.js';
 import type { Pass, PassTable, Terms, Totals } from './engine.js';
 import { addTo, type ExactSum } from './exact-sum.js';
+import { room } from './room.js';
 import type { Grids } from './totals.js';
+import { callOnRuns } from './visit-growing.js';
 
 /** What a share keeps of one partition for one table. A pruned table is searched anew in each pass. */
 export interface Resident {
   index: Block<PartitionIndex>;
   found?: Block<Found>;
 }
+
+/** A partition as a pass needs it: an item for each table. Only tables that do not grow have an index. */
+export type Opened = { residents: Resident[] } | { lines: StoredLines; forms: Block<Forms>[] };
 
 export interface Summing {
   totals: Totals<ExactSum>;
@@ -24,6 +33,8 @@ export interface Summing {
 export interface Visited {
   /** Only where the pass has no sums. */
   result?: Arrays;
+  /** The counts of tables that grow, by run of lines and table. The share itself adds them up. */
+  pairs?: (readonly PairCounts[])[];
   seconds: number;
 }
 
@@ -36,40 +47,46 @@ export const locatePartition = defineKernel(
   },
 );
 
-/** `partitions` has a list for each, with an item for each of the pass's tables. */
 export const visitPartitions = defineKernel(
   'visit-partitions',
-  (_: null, task: { pass: Pass; partitions: Resident[][]; summing?: Summing }) =>
-    task.partitions.map((residents) => visit(task.pass, residents, task.summing)),
+  async (_: null, task: { pass: Pass; partitions: Opened[]; summing?: Summing }) => {
+    const visited: Visited[] = [];
+    for (const opened of task.partitions) {
+      const started = performance.now();
+      const found = await visit(task.pass, opened, task.summing);
+      visited.push({ ...found, seconds: (performance.now() - started) / 1000 });
+    }
+    return visited;
+  },
 );
 
-function visit(
-  { kernel, settings, tables }: Pass,
-  residents: Resident[],
+async function visit(
+  pass: Pass,
+  opened: Opened,
   summing?: Summing,
-): Visited {
-  const started = performance.now();
-  const loaded = tables.map((table, k) => load(table, residents[k], k));
-  const result = callKernel(
-    kernel,
-    settings,
-    loaded.map(({ arrays }) => arrays),
-  );
-  if (summing)
-    add(
-      result as Terms,
-      loaded.map(({ found }) => found),
-      summing,
-    );
-  const seconds = (performance.now() - started) / 1000;
-  return summing ? { seconds } : { seconds, result: result as Arrays };
+): Promise<Omit<Visited, 'seconds'>> {
+  const { kernel, settings, tables } = pass;
+  if ('lines' in opened && tables.length > 0) {
+    const results = [...callOnRuns(pass, opened.lines, opened.forms)];
+    if (!summing) return { result: concatenate(results as Decoded[]) };
+    for (const terms of results) add(terms as Terms, [], summing);
+    return { pairs: (results as Terms[]).map(({ pairs = [] }) => pairs) };
+  }
+  const loaded =
+    'lines' in opened ? [] : tables.map((table, k) => load(table, opened.residents[k], k));
+  const inputs = 'lines' in opened ? sentencesOf(opened.lines) : loaded.map(({ arrays }) => arrays);
+  const result = callKernel(kernel, settings, inputs);
+  if (!summing) return { result: (await result) as Arrays };
+  add(result as Terms, loaded, summing);
+  return {};
 }
 
-function load(
-  { shape, byEntry, whole }: PassTable,
-  resident: Resident,
-  table: number,
-): { arrays: Arrays; found: Found } {
+interface Loaded {
+  arrays: Arrays;
+  found: Found;
+}
+
+function load({ shape, byEntry, whole }: PassTable, resident: Resident, table: number): Loaded {
   const index = readBlock(resident.index, room(table, 'index'));
   const found = resident.found
     ? readBlock(resident.found, room(table, 'entries'))
@@ -81,9 +98,9 @@ function load(
 }
 
 /** The counts of pairs that the table has dropped are left out. */
-function add({ counts, sums }: Terms, found: Found[], { totals, grids }: Summing): void {
+function add({ counts, sums }: Terms, loaded: Loaded[], { totals, grids }: Summing): void {
   totals.counts.forEach((sum, k) => {
-    const { entries, slots } = found[k];
+    const { entries, slots } = loaded[k].found;
     const values =
       entries.length === counts[k].length
         ? counts[k]
@@ -91,13 +108,4 @@ function add({ counts, sums }: Terms, found: Found[], { totals, grids }: Summing
     addTo(sum, { values, places: entries }, grids.counts);
   });
   for (const [name, sum] of Object.entries(totals.sums)) addTo(sum, sums[name], grids.sums);
-}
-
-/** The next partition overwrites these, so a kernel that has no sums must copy what it returns. */
-const buffers = new Map<string, Allocate>();
-
-function room(table: number, name: string): Allocate {
-  const allocate = buffers.get(`${table} ${name}`) ?? reusableBuffer();
-  buffers.set(`${table} ${name}`, allocate);
-  return allocate;
 }

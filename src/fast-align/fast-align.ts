@@ -1,8 +1,10 @@
 // What the fast_align program does, on lexalign's own models.
-import { readBlock, reusableBuffer } from '../arrays/block.js';
+import { reusableBuffer } from '../arrays/block.js';
 import { BlockStore } from '../arrays/block-store.js';
 import type { Corpus } from '../corpus/corpus.js';
 import { readCorpus } from '../corpus/read-corpus.js';
+import { sentencesOf } from '../corpus/stored-lines.js';
+import { wordsOf } from '../corpus/token-lines.js';
 import { IndexedCorpus } from '../em/indexed-corpus.js';
 import { withOutput, writeAll, type Output } from '../files/output.js';
 import { refuseOverwrite } from '../files/overwrite.js';
@@ -43,7 +45,7 @@ async function trainAndAlign(
     const corpus = await readCorpus({ input: given.input }, store, {
       ...AS_BYTES,
       onWarning,
-      onPartitions: (count) => pool.prepareFor(count),
+      pool,
     });
     const settings = { ...given, mean_srclen_multiplier: lengthRatio(corpus, given) };
     log(`expected target length = source length * ${sixDigits(settings.mean_srclen_multiplier)}`);
@@ -62,7 +64,11 @@ async function trainAndAlign(
 
     let k = 0;
     for await (const links of training.links(settings.print_scores)) {
-      const lines = { corpus, sentences: readBlock(corpus.partitions[k++].sentences), links };
+      const lines = {
+        words: wordsOf(corpus),
+        sentences: sentencesOf(corpus.partitions[k++]),
+        links,
+      };
       await output.write((settings.print_scores ? scoredBytes : linkBytes)(lines, settings));
     }
     if (!table) return;
@@ -83,7 +89,7 @@ function lengthRatio({ partitions, pairs }: Corpus, { reverse }: FastAlignSettin
   const room = reusableBuffer();
   let sum = 0;
   for (const partition of partitions) {
-    const { sourceStarts, targetStarts } = readBlock(partition.sentences, room);
+    const { sourceStarts, targetStarts } = sentencesOf(partition, room);
     for (let line = 0; line < partition.lines; line++) {
       const source = sourceStarts[line + 1] - sourceStarts[line];
       const target = targetStarts[line + 1] - targetStarts[line];

@@ -1,10 +1,10 @@
 // The lines that the fast_align program writes. Text is handled as Latin-1, which keeps any bytes.
 import type { Side } from '../corpus/corpus.js';
-import { lengthAt } from '../corpus/token-lines.js';
+import { lengthAt, tokensAt } from '../corpus/token-lines.js';
 import { log } from '../kernels/math.js';
 import { formatLinks } from '../links/format.js';
 import { invert, lineCount } from '../links/links.js';
-import type { AlignedLines } from '../trained/align-stream.js';
+import type { AlignedLines } from '../trained/align-lines.js';
 import { sixDigits } from '../trained/lexicon-formats.js';
 import { directionOf, type FastAlignSettings } from './settings.js';
 
@@ -58,13 +58,8 @@ export function forcedBytes(
   settings: FastAlignSettings,
   scores: number[],
 ): Buffer {
-  const { corpus, sentences } = lines;
   const links = linkLines(lines, settings);
-  const spell = (side: Side, line: number): string[] => {
-    const starts = sentences[`${side}Starts`];
-    const ids = sentences[`${side}Words`].subarray(starts[line], starts[line + 1]);
-    return Array.from(ids, (id) => corpus[side].word(id, 'latin1'));
-  };
+  const spell = (side: Side, line: number): string[] => tokensAt(lines, side, line, 'latin1');
   const text = scores.map((score, line) => {
     const fields = [
       ...spell('source', line),

@@ -1,56 +1,54 @@
-import { PassThrough, pipeline } from 'node:stream';
-import { createGzip } from 'node:zlib';
+// gzip, zstd and xz files can each be any number of archives in a row. So an output is cut into blocks
+// that are compressed side by side. The blocks' size is fixed, and so are the file's bytes.
 import { fileError, LexalignError } from '../errors.js';
+import { compressBlock, type Compressor, type Ending } from './compress-block.js';
+import { InTurn } from './in-turn.js';
 import type { Output } from './output.js';
-import { isInstalled, throughProgram } from './programs.js';
+import { isInstalled } from './programs.js';
 
-type Bytes = AsyncIterable<Uint8Array>;
+const BLOCK_BYTES = 2 ** 22;
 
-/** Writes through the compressor that a file name's `ending` asks for. */
-export function compressed(ending: string, path: string, output: Output): Output {
+export function compressed(
+  ending: Ending,
+  path: string,
+  output: Output,
+  { width, compress }: Compressor = { width: 1, compress: compressBlock },
+): Output {
   if (ending === 'xz' && !isInstalled('xz')) {
     throw new LexalignError(
       `cannot write ${path}: the xz program is not installed; .gz and .zst need none`,
     );
   }
-  const plain = new PassThrough();
-  const drain = async (): Promise<void> => {
-    try {
-      for await (const bytes of pack(ending, plain)) await output.write(bytes);
-    } catch (error) {
+  const turns = new InTurn(width);
+  let isDiscarded = false;
+  let [block, length, blocks] = [Buffer.allocUnsafe(BLOCK_BYTES), 0, 0];
+
+  function endBlock(): Promise<void> {
+    const packed = compress(ending, block.subarray(0, length)).catch((error: unknown) => {
       throw fileError('write', path, error);
-    }
-  };
-  let drained: Promise<void> | undefined;
-  const start = (): Promise<void> => (drained ??= drain());
+    });
+    [block, length, blocks] = [Buffer.allocUnsafe(BLOCK_BYTES), 0, blocks + 1];
+    return turns.add(packed, (bytes) => (isDiscarded ? undefined : output.write(bytes)));
+  }
   return {
-    write: (data) =>
-      Promise.race([
-        start(),
-        new Promise<void>((resolve) => plain.write(data, (error) => !error && resolve())),
-      ]),
+    async write(data) {
+      const bytes = typeof data === 'string' ? Buffer.from(data) : data;
+      for (let at = 0; at < bytes.length;) {
+        const part = bytes.subarray(at, at + BLOCK_BYTES - length);
+        block.set(part, length);
+        [at, length] = [at + part.length, length + part.length];
+        if (length === BLOCK_BYTES) await endBlock();
+      }
+    },
     async commit() {
-      plain.end();
-      await start();
+      // An empty file needs an archive too.
+      if (length > 0 || blocks === 0) await endBlock();
+      await turns.done;
       await output.commit();
     },
-    async discard() {
-      plain.destroy();
-      await drained?.catch(() => undefined);
-      await output.discard();
+    discard() {
+      isDiscarded = true;
+      return output.discard();
     },
   };
-}
-
-function pack(ending: string, plain: Bytes): Bytes {
-  if (ending === 'gz') return pipeline(plain, createGzip(), () => undefined);
-  return ending === 'xz' ? throughProgram('xz', ['-c'], plain) : zstdFrames(plain);
-}
-
-/** A zstd file is any number of frames, so each batch is one. An empty file needs one too. */
-async function* zstdFrames(plain: Bytes): Bytes {
-  const { compress, init } = await import('@bokuweb/zstd-wasm');
-  await init();
-  yield compress(new Uint8Array(0));
-  for await (const bytes of plain) yield compress(bytes);
 }

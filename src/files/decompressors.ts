@@ -5,6 +5,9 @@ import type { Chunks } from './chunks.js';
 import type { Compression } from './compression.js';
 import { isInstalled, throughProgram } from './programs.js';
 
+/** xz can give each block of an archive a thread. A gzip or zstd stream has no such blocks. */
+const PROGRAM_FLAGS = { xz: ['-dc', '-T0'], zstd: ['-dc'] };
+
 /** A fault in the archive is always thrown, so a short archive never passes for a short corpus. */
 export async function* unpacked(format: Compression, chunks: Chunks): AsyncGenerator<Buffer, void> {
   if (format === 'xz' && !isInstalled('xz')) {
@@ -13,7 +16,7 @@ export async function* unpacked(format: Compression, chunks: Chunks): AsyncGener
   try {
     if (format === 'gzip')
       yield* pipeline(chunks, createGunzip({ chunkSize: 2 ** 18 }), () => undefined);
-    else if (isInstalled(format)) yield* throughProgram(format, ['-dc'], chunks);
+    else if (isInstalled(format)) yield* throughProgram(format, PROGRAM_FLAGS[format], chunks);
     else yield* unzstd(chunks);
   } catch (error) {
     throw new Error(`the ${format} archive is cut short or damaged (${errorMessage(error)})`, {

@@ -10,6 +10,8 @@ export interface InputOptions {
   /** Such as `windows-1252`. The default is UTF-8, or a guess with a warning if it is not that. */
   encoding?: string;
   onWarning?: (message: string) => void;
+  /** @internal Sees the bytes as they lie. In a shard of two files, the target's are `file` 1. */
+  onBytes?: (bytes: Uint8Array, file: number) => void;
 }
 
 export function displayName(path: string): string {
@@ -17,8 +19,18 @@ export function displayName(path: string): string {
 }
 
 /** The unpacked bytes of a file, or of standard input for `-`. */
-export function readBytes(path: string): AsyncGenerator<Buffer, void> {
-  return decompress(path === '-' ? process.stdin : fileChunks(path));
+export function readBytes(
+  path: string,
+  { onBytes }: InputOptions = {},
+): AsyncGenerator<Buffer, void> {
+  const chunks: Chunks = path === '-' ? process.stdin : fileChunks(path);
+  async function* seen(): Chunks {
+    for await (const chunk of chunks) {
+      onBytes?.(chunk, 0);
+      yield chunk;
+    }
+  }
+  return decompress(onBytes ? seen() : chunks);
 }
 
 /** A small file is read sooner than Node's streams are loaded. */
@@ -34,7 +46,7 @@ export async function* readText(
   options: InputOptions = {},
 ): AsyncGenerator<Buffer, void> {
   try {
-    yield* toUtf8(readBytes(path), displayName(path), options);
+    yield* toUtf8(readBytes(path, options), displayName(path), options);
   } catch (error) {
     throw fileError('read', displayName(path), error);
   }

@@ -1,4 +1,5 @@
 import { fileError } from '../errors.js';
+import { ENDINGS, type Compressor } from './compress-block.js';
 import { openFile } from './file-output.js';
 import { STDERR, STDOUT, writeStandard, type StandardStream } from './standard-streams.js';
 
@@ -11,8 +12,8 @@ export interface Output {
 }
 
 /** Opens a file that appears whole or not at all; `-` is standard output. Fails now if it would later. */
-export async function openOutput(path: string): Promise<Output> {
-  return compressedByName(path, await openPath(path, true));
+export async function openOutput(path: string, compressor?: Compressor): Promise<Output> {
+  return compressedByName(path, await openPath(path, true), compressor);
 }
 
 /** Like `openOutput`, for a log: the file appears at the first write, and grows in place. */
@@ -20,10 +21,14 @@ export async function openLog(path: string): Promise<Output> {
   return compressedByName(path, await openPath(path, false));
 }
 
-async function compressedByName(path: string, output: Output): Promise<Output> {
-  const ending = /\.(gz|zst|xz)$/.exec(path)?.[1];
+async function compressedByName(
+  path: string,
+  output: Output,
+  compressor?: Compressor,
+): Promise<Output> {
+  const ending = ENDINGS.find((name) => path.endsWith(`.${name}`));
   return ending
-    ? (await import('./compressed-output.js')).compressed(ending, path, output)
+    ? (await import('./compressed-output.js')).compressed(ending, path, output, compressor)
     : output;
 }
 
@@ -31,8 +36,9 @@ async function compressedByName(path: string, output: Output): Promise<Output> {
 export async function withOutput<T>(
   path: string,
   write: (output: Output) => Promise<T>,
+  compressor?: Compressor,
 ): Promise<T> {
-  const output = await openOutput(path);
+  const output = await openOutput(path, compressor);
   try {
     const result = await write(output);
     await output.commit();

@@ -3,7 +3,8 @@ import { sourceOf, targetOf, type Links } from '../links/links.js';
 import type { Direction, PartitionIndex } from '../table/index-partition.js';
 import type { Cells as CellsAddress } from '../kernels/generated.js';
 import { longestGiven, type LoadedPartition } from '../table/load-partition.js';
-import { allocate, copyIn, wasm } from '../kernels/wasm.js';
+import type { PairCounts } from '../table/pair-counts.js';
+import { allocate, copyIn, copyOut, wasm } from '../kernels/wasm.js';
 
 export interface Cells {
   readonly address: CellsAddress;
@@ -69,6 +70,45 @@ export function collectCells(cells: Cells, partition: LoadedPartition, values: n
   partition.overRows((from, to) =>
     wasm.collectFromCells(partition.address, cells.address, from, to, values, partition.counts),
   );
+}
+
+/** Like `spreadCells`, for a slice that lacks pairs. No cell gets less than either word's floor. */
+export function spreadOverFloors(
+  cells: Cells,
+  partition: LoadedPartition,
+  values: number,
+  [given, generated]: readonly number[],
+  multiply: boolean,
+): void {
+  const { address } = partition;
+  partition.overRows((from, to) =>
+    wasm.spreadOverFloors(address, cells.address, from, to, values, given, generated, multiply),
+  );
+}
+
+/** The pairs whose cells add up to `least` or more, with those sums. */
+export function listCounts(
+  cells: Cells,
+  partition: LoadedPartition,
+  { givenIds, generatedIds }: PartitionIndex,
+  least: number,
+): PairCounts {
+  const rowStarts = new Uint32Array(generatedIds.length + 1);
+  const [starts, columns, counts] = [
+    copyIn(rowStarts),
+    allocate(2 * cells.size),
+    allocate(4 * cells.size),
+  ];
+  const list = wasm.newCountList(partition.counts, least, starts, columns, counts);
+  partition.overRows((from, to) =>
+    wasm.listCounts(partition.address, cells.address, from, to, list),
+  );
+  const length = copyOut(starts, rowStarts)[generatedIds.length];
+  return {
+    ...{ rowStarts, givenIds, generatedIds },
+    columns: copyOut(columns, new Uint16Array(length)),
+    counts: copyOut(counts, new Float32Array(length)),
+  };
 }
 
 /** The posterior in the cell of each link. */

@@ -6,11 +6,13 @@ import { defineKernel } from '../kernels/kernel.js';
 import { rootsOf } from '../kernels/math.js';
 import { copyIn, copyOut, wasm } from '../kernels/wasm.js';
 import type { Decoded } from '../links/decoded.js';
+import { joinPieces } from '../links/join-pieces.js';
 import type { PartitionIndex } from '../table/index-partition.js';
 import { loadPartition, type LoadedPartition } from '../table/load-partition.js';
 import { gather } from '../table/shape.js';
 import { addWordsToLines, classesOfTokens, multiplyByWords, sumByWord } from './by-token.js';
-import { allocateCells, cellsOfLinks, collectCells, spreadCells, type Cells } from './cells.js';
+import { allocateCells, cellsOfLinks, collectCells, listCounts, type Cells } from './cells.js';
+import { spreadCells, spreadOverFloors } from './cells.js';
 import { chosenLinks, mergeLinks, type Merge } from './chosen-links.js';
 import { passOverPairs, type PairsPass, type SideResult } from './sentence-pairs.js';
 
@@ -26,33 +28,57 @@ export type BySide<Name extends string> = Record<`${Name}${Side}`, Float32Array>
 type ByWord = 'frequency' | 'linked' | 'nulls' | 'classes';
 
 /** What the model learns in one view. See models/joint/lexicon.ts. */
-export type Lexicon = { lifts: Float32Array } & BySide<ByWord>;
+export type Lexicon = { lifts: Float32Array } & BySide<ByWord> & Partial<BySide<'floors'>>;
 
 /** The first view also brings the jumps of the model that generates each side. */
 type View = PartitionIndex & Lexicon & BySide<'jumps'>;
 
+interface Counting {
+  p0: number;
+  /** For tables that grow: the least count that gets a pair in, from one partition. */
+  leastCount?: number;
+}
+
 /** Returns counts by view, and the sums `nulls{view}{side}`, `jumps{side}` and `logLikelihoods`. */
-export const countJoint = defineKernel('count-joint', (p0: number, views: View[]): Terms => {
-  const { cells, loaded, nulls, sides } = infer(views, { p0, merge: 'product', countJumps: true });
-  const logLikelihoods = Float64Array.from(SIDES, (side) =>
-    sumOf(logRatios(sides[side], views, side)),
-  );
-  const sums: Record<string, Addends> = { logLikelihoods: { values: logLikelihoods } };
-  for (const side of SIDES) {
-    sums[`jumps${side}`] = { values: sides[side].jumpCounts };
-    views.forEach((view, v) => {
-      const { words, ids } = textOf(view, side);
-      sums[`nulls${v}${side}`] = { values: sumByWord(words, nulls[side], ids.length), places: ids };
+export const countJoint = defineKernel(
+  'count-joint',
+  ({ p0, leastCount }: Counting, views: View[]): Terms => {
+    const grows = leastCount !== undefined;
+    const { cells, loaded, nulls, sides } = infer(views, grows, {
+      p0,
+      merge: 'product',
+      countJumps: true,
     });
-  }
-  const counts = loaded.map(({ partition, values }, v) => {
-    collectCells(cells, partition, values);
-    return copyOut(values, views[v].lifts);
-  });
-  return { counts, sums };
-});
+    const logLikelihoods = Float64Array.from(SIDES, (side) =>
+      sumOf(logRatios(sides[side], views, side)),
+    );
+    const sums: Record<string, Addends> = { logLikelihoods: { values: logLikelihoods } };
+    for (const side of SIDES) {
+      sums[`jumps${side}`] = { values: sides[side].jumpCounts };
+      views.forEach((view, v) => {
+        const { words, ids } = textOf(view, side);
+        sums[`nulls${v}${side}`] = {
+          values: sumByWord(words, nulls[side], ids.length),
+          places: ids,
+        };
+      });
+    }
+    if (grows) {
+      const pairs = loaded.map(({ partition }, v) =>
+        listCounts(cells, partition, views[v], leastCount),
+      );
+      return { counts: [], pairs, sums };
+    }
+    const counts = loaded.map(({ partition, values }, v) => {
+      collectCells(cells, partition, values);
+      return copyOut(values, views[v].lifts);
+    });
+    return { counts, sums };
+  },
+);
 
 interface Decoder {
+  grows: boolean;
   p0: number;
   /** `posterior` takes the cells whose mean posterior is above `threshold`. */
   merge: Merge | 'posterior';
@@ -62,8 +88,8 @@ interface Decoder {
 
 export const decodeJoint = defineKernel(
   'decode-joint',
-  ({ p0, merge, threshold, withScores }: Decoder, views: View[]): Decoded => {
-    const found = infer(views, {
+  ({ grows, p0, merge, threshold, withScores }: Decoder, views: View[]): Decoded => {
+    const found = infer(views, grows, {
       p0,
       merge: 'mean',
       ...(merge === 'posterior' ? { threshold } : { choose: true }),
@@ -75,27 +101,15 @@ export const decodeJoint = defineKernel(
             const side = direction === 'forward' ? 1 : 0;
             return chosenLinks(textOf(views[0], side).starts, found.sides[side].choices, direction);
           });
-    if (!withScores) return links;
+    const join = (decoded: Decoded): Decoded =>
+      joinPieces(decoded, views[0].cutLines, merge === 'reverse' ? 'source' : 'target');
+    if (!withScores) return join(links);
     // Merging uses the module's memory, where the cells were.
-    const { cells, sides } = merge === 'posterior' ? found : infer(views, { p0, merge: 'mean' });
+    const { cells, sides } =
+      merge === 'posterior' ? found : infer(views, grows, { p0, merge: 'mean' });
     const posteriors = cellsOfLinks(cells, views[0], 'forward', links);
     const [reverse, forward] = SIDES.map((side) => logRatios(sides[side], views, side));
-    return { ...links, posteriors, forward, reverse };
-  },
-);
-
-/** Returns the sums `tokens{side}`: how often each word occurs. */
-export const countTokens = defineKernel(
-  'count-tokens',
-  (_: null, [index]: PartitionIndex[]): Terms => {
-    const [tokens0, tokens1] = SIDES.map((side) => {
-      const { words, ids } = textOf(index, side);
-      return {
-        values: sumByWord(words, new Float32Array(words.length).fill(1), ids.length),
-        places: ids,
-      };
-    });
-    return { counts: [], sums: { tokens0, tokens1 } };
+    return join({ ...links, posteriors, forward, reverse });
   },
 );
 
@@ -113,6 +127,13 @@ function byWord(view: View, name: ByWord, side: Side): Float32Array {
   return gather(view[`${name}${side}`], ids, new Float32Array(ids.length));
 }
 
+/** A pair's lift is at least that of an unseen pair, and at least either word's floor if it has one. */
+function floorsOf(view: View, side: Side): Float32Array {
+  const [{ ids }, floors] = [textOf(view, side), view[`floors${side}`]];
+  const own = new Float32Array(ids.length);
+  return floors ? gather(floors, ids, own) : own.fill(LEAST_LIFT);
+}
+
 type Inferred = ReturnType<typeof passOverPairs> & {
   cells: Cells;
   loaded: { partition: LoadedPartition; values: number }[];
@@ -121,14 +142,25 @@ type Inferred = ReturnType<typeof passOverPairs> & {
 };
 
 /** A cell's emission, in either direction, is the geometric mean of its lifts in all views. */
-function infer(views: View[], pass: Omit<PairsPass, 'sides' | 'classes'>): Inferred {
+function infer(
+  views: View[],
+  grows: boolean,
+  pass: Omit<PairsPass, 'sides' | 'classes'>,
+): Inferred {
   const [first] = views;
   wasm.freeAll();
   const cells = allocateCells(first);
+  const loadRoots = (lifts: Float32Array): number => {
+    const pointer = copyIn(lifts);
+    if (views.length > 1) wasm.raiseAllTo(pointer, 1 / views.length, lifts.length);
+    return pointer;
+  };
   const loaded = views.map((view, v) => {
-    const [partition, values] = [loadPartition(view), copyIn(view.lifts)];
-    if (views.length > 1) wasm.raiseAllTo(values, 1 / views.length, view.lifts.length);
-    spreadCells(cells, partition, values, v > 0);
+    const [partition, values] = [loadPartition(view), loadRoots(view.lifts)];
+    if (grows) {
+      const floors = SIDES.map((side) => loadRoots(floorsOf(view, side)));
+      spreadOverFloors(cells, partition, values, floors, v > 0);
+    } else spreadCells(cells, partition, values, v > 0);
     return { partition, values };
   });
   const nulls = SIDES.map((side) => nullEmissions(views, side));

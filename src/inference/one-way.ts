@@ -2,6 +2,7 @@
 import type { PartitionKernel, Terms } from '../engine/engine.js';
 import { callKernel, defineKernel, type Kernel } from '../kernels/kernel.js';
 import type { Decoded } from '../links/decoded.js';
+import { joinPieces } from '../links/join-pieces.js';
 import type { Links } from '../links/links.js';
 import type { Direction, PartitionIndex } from '../table/index-partition.js';
 import { chosenLinks, mergeLinks, type Merge } from './chosen-links.js';
@@ -41,7 +42,9 @@ export const decodeEachDirection = defineKernel(
       const choices = callKernel(ways[k].choose, ways[k].settings, tables[k]) as Uint16Array;
       return chosenLinks(tables[k].generatedStarts, choices, direction);
     });
-    if (!withScores) return links;
+    const join = (found: Decoded): Decoded =>
+      joinPieces(found, tables[0].cutLines, merge === 'reverse' ? 'source' : 'target');
+    if (!withScores) return join(links);
     const posteriors = new Float32Array(links.links.length);
     const decoded: Decoded = { ...links, posteriors };
     ways.forEach(({ direction, score, settings }, k) => {
@@ -53,6 +56,6 @@ export const decodeEachDirection = defineKernel(
       found.posteriors.forEach((posterior, link) => (posteriors[link] += posterior / ways.length));
       decoded[direction] = found.logProbabilities;
     });
-    return decoded;
+    return join(decoded);
   },
 );

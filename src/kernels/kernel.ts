@@ -1,4 +1,7 @@
-/** A function of plain data and typed arrays, which any thread on any machine finds by its name. */
+/**
+ * A function of plain data and typed arrays, which any thread on any machine finds by its name. It
+ * may return a promise.
+ */
 export interface Kernel<Settings = never, In = never, Out = unknown> {
   readonly name: string;
   readonly compute: (settings: Settings, inputs: In) => Out;

@@ -2,6 +2,7 @@
 import { quote } from '../errors.js';
 import type { LineReader } from '../files/line-reader.js';
 import { inSpans } from '../kernels/in-spans.js';
+import { defineKernel } from '../kernels/kernel.js';
 import { allocate, copyIn, copyOut, wasm } from '../kernels/wasm.js';
 import { link, MAX_POSITION, type Links, type LinksBuilder } from './links.js';
 
@@ -17,8 +18,12 @@ export function formatLinks({ starts, links }: Links, order?: 'swapped'): Buffer
   inSpans(0, starts.length - 1, (from, to) => {
     end = wasm.formatLines(from, to, lineStarts, first, order === 'swapped', end) >>> 0;
   });
-  return copyOut(text, Buffer.allocUnsafe(end - text));
+  return copyOut(text, Buffer.allocUnsafeSlow(end - text));
 }
+
+export const formatOnThread = defineKernel('format-links', (_: null, links: Links): Uint8Array =>
+  formatLinks(links),
+);
 
 /** Calls `visit` for each link on the current line. `i?j` and `ipj` are possible links, not sure ones. */
 export function visitLinks(lines: LineReader, visit: (link: number, sure: boolean) => void): void {

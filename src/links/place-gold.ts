@@ -1,5 +1,5 @@
-import { readBlock } from '../arrays/block.js';
-import type { Corpus, Partition } from '../corpus/corpus.js';
+import { sentencesOf } from '../corpus/stored-lines.js';
+import type { Corpus, Partition, Sentences } from '../corpus/corpus.js';
 import { LexalignError, plural } from '../errors.js';
 import type { GoldFile, GoldLinks } from './gold.js';
 import { lineCount, linksOfLine, sourceOf, targetOf } from './links.js';
@@ -28,27 +28,43 @@ export function locateGold(gold: GoldFile, lines: number, within: string, end = 
 /** Locates `file` in `corpus`, and checks that each link lies inside its sentence. */
 export function placeGold(file: GoldFile, corpus: Corpus, end = corpus.lines): Gold {
   const gold = locateGold(file, corpus.lines, 'the corpus', end);
-  for (const partition of corpus.partitions) {
-    const [from, to] = coveredLines(gold, partition);
-    if (from >= to) continue;
-    const { sourceStarts, targetStarts } = readBlock(partition.sentences);
-    for (let line = from; line < to; line++) {
-      const k = line - partition.firstLine;
-      const sourceLength = sourceStarts[k + 1] - sourceStarts[k];
-      const targetLength = targetStarts[k + 1] - targetStarts[k];
-      const outside = linksOfLine(gold.possible, line - gold.firstLine).find(
-        (link) => sourceOf(link) >= sourceLength || targetOf(link) >= targetLength,
-      );
-      if (outside === undefined) continue;
-      throw new LexalignError(
-        `${file.name}, line ${line - gold.firstLine + 1}: gold link ` +
-          `${sourceOf(outside)}-${targetOf(outside)} is outside corpus line ${line + 1}, which has ` +
-          `${sourceLength} source and ${targetLength} target tokens\n` +
-          'Links count from 0, source first. Gold covers the last lines; FILE@LINE starts it elsewhere.',
-      );
-    }
+  for (const partition of partitionsOf(gold, corpus)) {
+    refuseLinksOutside(file, gold, partition, sentencesOf(partition));
   }
   return gold;
+}
+
+export function partitionsOf(gold: Gold, { partitions }: Corpus): Partition[] {
+  return partitions.filter((partition) => {
+    const [from, to] = coveredLines(gold, partition);
+    return from < to;
+  });
+}
+
+export type Starts = Pick<Sentences, 'sourceStarts' | 'targetStarts'>;
+
+export function refuseLinksOutside(
+  { name }: GoldFile,
+  gold: Gold,
+  partition: Partition,
+  { sourceStarts, targetStarts }: Starts,
+): void {
+  const [from, to] = coveredLines(gold, partition);
+  for (let line = from; line < to; line++) {
+    const k = line - partition.firstLine;
+    const sourceLength = sourceStarts[k + 1] - sourceStarts[k];
+    const targetLength = targetStarts[k + 1] - targetStarts[k];
+    const outside = linksOfLine(gold.possible, line - gold.firstLine).find(
+      (link) => sourceOf(link) >= sourceLength || targetOf(link) >= targetLength,
+    );
+    if (outside === undefined) continue;
+    throw new LexalignError(
+      `${name}, line ${line - gold.firstLine + 1}: gold link ` +
+        `${sourceOf(outside)}-${targetOf(outside)} is outside corpus line ${line + 1}, which has ` +
+        `${sourceLength} source and ${targetLength} target tokens\n` +
+        'Links count from 0, source first. Gold covers the last lines; FILE@LINE starts it elsewhere.',
+    );
+  }
 }
 
 /** The corpus lines `[from, to)` that lie both in `gold` and in `partition`. */

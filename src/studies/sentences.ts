@@ -1,4 +1,4 @@
-import { readBlock } from '../arrays/block.js';
+import { sentencesOf } from '../corpus/stored-lines.js';
 import type { Corpus, Side } from '../corpus/corpus.js';
 
 export type SentencePair = Record<Side, Uint32Array> & { line: number };
@@ -9,9 +9,10 @@ export function* sentencePairs(
   from = 0,
   to = corpus.lines,
 ): Generator<SentencePair, void> {
-  for (const { firstLine, lines, sentences } of corpus.partitions) {
+  for (const partition of corpus.partitions) {
+    const { firstLine, lines } = partition;
     if (firstLine >= to || firstLine + lines <= from) continue;
-    const { sourceStarts, sourceWords, targetStarts, targetWords } = readBlock(sentences);
+    const { sourceStarts, sourceWords, targetStarts, targetWords } = sentencesOf(partition);
     for (let k = Math.max(0, from - firstLine); k < Math.min(lines, to - firstLine); k++) {
       yield {
         line: firstLine + k,

@@ -1,6 +1,8 @@
 import { pick } from '../arrays/arrays.js';
 import { readBlock, type Block } from '../arrays/block.js';
-import type { Sentences, Side } from '../corpus/corpus.js';
+import type { Sentences, Side, StoredLines } from '../corpus/corpus.js';
+import { cutLongPairs } from '../corpus/long-pairs.js';
+import { sentencesOf } from '../corpus/stored-lines.js';
 import { inSpans } from '../kernels/in-spans.js';
 import { defineKernel } from '../kernels/kernel.js';
 import { loadPartition } from './load-partition.js';
@@ -9,11 +11,8 @@ import { allocate, copyAllIn, copyIn, copyOut, wasm } from '../kernels/wasm.js';
 /** `forward` generates each target word f from a given source word e. `reverse` swaps the sides. */
 export type Direction = 'forward' | 'reverse';
 
-/**
- * A partition arranged for one direction, with words numbered from 0 within the partition.
- * Row r of its slice belongs to generated word r, and lists NULL and the words that r meets, rising.
- */
-export type PartitionIndex = {
+/** A partition arranged for one direction, with words numbered from 0 within the partition. */
+export type WordIndex = {
   /** The table's id for each of the partition's words, in rising order. */
   givenIds: Uint32Array;
   generatedIds: Uint32Array;
@@ -24,45 +23,54 @@ export type PartitionIndex = {
   /** Where each generated word's occurrences start. An occurrence is a sentence and a position. */
   occurrenceStarts: Uint32Array;
   occurrences: Uint16Array;
-  rowStarts: Uint32Array;
-  columns: Uint16Array;
   /** The pairs of lengths that occur, in rising order, and each sentence's place among them. */
   lengthPairs: Uint32Array;
   lengthsOfSentences: Uint16Array;
   /** The sentences, sorted by their pairs of lengths. */
   order: Uint16Array;
+  /** The lines whose pieces follow the others. See corpus/long-pairs.ts. */
+  cutLines: Uint32Array;
 };
+
+/** Row r belongs to generated word r, and lists given words in rising order. */
+export type Slice = { rowStarts: Uint32Array; columns: Uint16Array };
+
+/** Its slice lists NULL and the words that r meets, unless it was cut from a table that grows. */
+export type PartitionIndex = WordIndex & Slice;
 
 /** The id of each word's form, or nothing where words are taken as they are. */
 export type Forms = { givenForms: Uint32Array; generatedForms: Uint32Array };
 
 export const indexPartition = defineKernel(
   'index-partition',
-  (
-    direction: Direction,
-    blocks: { sentences: Block<Sentences>; forms: Block<Forms> },
-  ): PartitionIndex => {
-    const [sentences, forms] = [readBlock(blocks.sentences), readBlock(blocks.forms)];
-    const textOf = (side: Side, formOf: Uint32Array): Text => ({
-      starts: sentences[`${side}Starts`].slice(),
-      ...renumber(sentences[`${side}Words`], formOf),
-    });
-    const given = textOf(direction === 'forward' ? 'source' : 'target', forms.givenForms);
-    const generated = textOf(direction === 'forward' ? 'target' : 'source', forms.generatedForms);
-    const sorted = byLengths(given.starts, generated.starts);
-    const index = {
-      givenIds: given.ids,
-      generatedIds: generated.ids,
-      givenStarts: given.starts,
-      givenWords: given.words,
-      generatedStarts: generated.starts,
-      generatedWords: generated.words,
-      ...groupByWord(generated, sorted.order),
-      ...sorted,
-    };
+  (direction: Direction, blocks: { lines: StoredLines; forms: Block<Forms> }): PartitionIndex => {
+    const index = indexWords(direction, sentencesOf(blocks.lines), readBlock(blocks.forms));
     return { ...index, ...listPairs(index) };
   },
 );
+
+export function indexWords(direction: Direction, whole: Sentences, forms: Forms): WordIndex {
+  const sentences = cutLongPairs(whole);
+  const textOf = (side: Side, formOf: Uint32Array): Text => {
+    const words = sentences[`${side}Words`];
+    const starts = sentences[`${side}Starts`].slice();
+    return { starts, ...renumber(formOf.length === 0 ? words : pick(formOf, words)) };
+  };
+  const given = textOf(direction === 'forward' ? 'source' : 'target', forms.givenForms);
+  const generated = textOf(direction === 'forward' ? 'target' : 'source', forms.generatedForms);
+  const sorted = byLengths(given.starts, generated.starts);
+  return {
+    givenIds: given.ids,
+    generatedIds: generated.ids,
+    givenStarts: given.starts,
+    givenWords: given.words,
+    generatedStarts: generated.starts,
+    generatedWords: generated.words,
+    ...groupByWord(generated, sorted.order),
+    ...sorted,
+    cutLines: sentences.cutLines,
+  };
+}
 
 interface Text {
   starts: Uint32Array;
@@ -72,10 +80,10 @@ interface Text {
 type Occurrences = Pick<PartitionIndex, 'occurrenceStarts' | 'occurrences'>;
 
 /** Numbers the words that occur densely, so that a kernel's arrays are small. NULL stays 0. */
-function renumber(wordIds: Uint32Array, formOf: Uint32Array): Omit<Text, 'starts'> {
+export function renumber(wordIds: Uint32Array): Omit<Text, 'starts'> {
   const count = wordIds.length;
   wasm.freeAll();
-  const tokens = copyIn(formOf.length === 0 ? wordIds : pick(formOf, wordIds));
+  const tokens = copyIn(wordIds);
   const greatest = wasm.greatestOf(tokens, count);
   const numbers = wasm.newArray((greatest >> 1) + 1);
   const [words, ids] = [allocate(2 * count), allocate(4 * (Math.min(count, greatest) + 1))];
@@ -116,9 +124,7 @@ function groupByWord(text: Text, order: Uint16Array): Occurrences {
   return { occurrenceStarts, occurrences: copyOut(occurrences, new Uint16Array(2 * count)) };
 }
 
-type Slice = Pick<PartitionIndex, 'rowStarts' | 'columns'>;
-
-function listPairs(index: Omit<PartitionIndex, keyof Slice>): Slice {
+function listPairs(index: WordIndex): Slice {
   const rowStarts = new Uint32Array(index.occurrenceStarts.length);
   wasm.freeAll();
   const partition = loadPartition({ ...index, rowStarts, columns: new Uint16Array(0) });

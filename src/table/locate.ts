@@ -1,5 +1,6 @@
 // Finds a set of word pairs in a table, which may hold only some of them.
 import { firstAtLeast } from '../arrays/arrays.js';
+import { sharedArray } from '../arrays/shared-memory.js';
 import { defineKernel } from '../kernels/kernel.js';
 import { allocate, copyTo, wasm } from '../kernels/wasm.js';
 import type { Threads } from '../threads/threads.js';
@@ -78,6 +79,31 @@ export async function locateAll(
 ): Promise<Uint32Array> {
   const inputs = { pairs: pairsOfShape(shape), table };
   return joined(await overRanges(threads, shape.columns.length, locateRange, { list }, inputs));
+}
+
+const fillRange = defineKernel(
+  'locate-values',
+  (
+    range: Range,
+    { pairs, table, array, filled }: Locating & { array: EntryArray; filled: Float32Array },
+  ) => {
+    const { entries, slots } = locate(pairs, table, range);
+    filled.fill(array.absent, range.from, range.to);
+    for (let k = 0; k < entries.length; k++) filled[slots[k]] = array.values[entries[k]];
+  },
+);
+
+/** The table's value for each pair of `shape`. */
+export async function valuesOver(
+  threads: Threads,
+  shape: TableShape,
+  table: TableShape,
+  array: EntryArray,
+): Promise<Float32Array> {
+  const filled = sharedArray(Float32Array, shape.columns.length);
+  const inputs = { pairs: pairsOfShape(shape), table, array, filled };
+  await overRanges(threads, filled.length, fillRange, {}, inputs);
+  return filled;
 }
 
 /** Fills `slice` with the table's value for each pair of the set. If all were found, `slots` is not read. */

@@ -1,7 +1,7 @@
 // Lays a trained table over other text, so that the one decoder and the one EM loop can use it.
 import type { Arrays } from '../arrays/arrays.js';
 import { sharedArray, sharedCopy } from '../arrays/shared-memory.js';
-import { Vocabulary, type VocabularyArrays } from '../corpus/vocabulary.js';
+import { Vocabulary, type SearchableWords, type VocabularyArrays } from '../corpus/vocabulary.js';
 import { defineKernel } from '../kernels/kernel.js';
 import type { Threads } from '../threads/threads.js';
 import type { Layout, TrainedTable } from './layout.js';
@@ -11,7 +11,8 @@ import type { TableArrays } from './table-arrays.js';
 const vocabularies = new WeakMap<VocabularyArrays, Vocabulary>();
 
 /** A stream is aligned in many batches, and each looks its words up in the same vocabularies. */
-export function vocabularyOf(arrays: VocabularyArrays): Vocabulary {
+export function vocabularyOf(arrays: VocabularyArrays | SearchableWords): Vocabulary {
+  if ('slots' in arrays) return Vocabulary.over(arrays);
   const vocabulary = vocabularies.get(arrays) ?? Vocabulary.from(arrays);
   vocabularies.set(arrays, vocabulary);
   return vocabulary;

@@ -35,10 +35,10 @@ export class ThreadPool implements Threads {
     { name }: Kernel<Settings, In, Out>,
     settings: Settings,
     inputs: In,
-  ): Promise<Out> {
+  ): Promise<Awaited<Out>> {
     const pool = await (this.pool ??= this.open());
     if (this.closed) throw new Error('the thread pool is closed');
-    return pool.run(messageOf(name, settings, inputs)) as Promise<Out>;
+    return pool.run(messageOf(name, settings, inputs)) as Promise<Awaited<Out>>;
   }
 
   async close(): Promise<void> {

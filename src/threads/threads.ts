@@ -9,15 +9,19 @@ export interface Threads {
     kernel: Kernel<Settings, In, Out>,
     settings: Settings,
     inputs: In,
-  ): Promise<Out>;
+  ): Promise<Awaited<Out>>;
 }
 
 export const THIS_THREAD: Threads = {
   count: 1,
-  async call(kernel, settings, inputs) {
+  async call<Settings, In, Out>(
+    kernel: Kernel<Settings, In, Out>,
+    settings: Settings,
+    inputs: In,
+  ): Promise<Awaited<Out>> {
     // Lets signals and timers through between tasks.
     await setImmediate();
-    return kernel.compute(settings, inputs);
+    return await kernel.compute(settings, inputs);
   },
 };
 

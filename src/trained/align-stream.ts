@@ -1,22 +1,17 @@
-import { setTimeout } from 'node:timers/promises';
-import { readBlock } from '../arrays/block.js';
-import { BlockStore } from '../arrays/block-store.js';
-import type { Corpus, Sentences } from '../corpus/corpus.js';
-import { CorpusBuilder } from '../corpus/corpus-builder.js';
-import { corpusName, type CorpusText } from '../corpus/corpus-text.js';
-import { visitPairs, type PairOptions } from '../corpus/pairs.js';
-import { IndexedCorpus } from '../em/indexed-corpus.js';
-import { alignBatch, type Decodable } from '../em/align-batch.js';
-import type { Decoded } from '../links/decoded.js';
-import { modelNamed } from '../models/registry.js';
+// Aligns any amount of text in bounded memory. Each batch of lines is parsed and aligned on a thread.
+import { corpusName, pathsOf, type CorpusText } from '../corpus/corpus-text.js';
+import { LineCheck, type PairOptions } from '../corpus/line-check.js';
+import { parseBatch, type Findings } from '../corpus/parse-batch.js';
+import { shardsOf, type Shard } from '../corpus/shards.js';
+import { warnOfFaults, type Fault } from '../corpus/skipped-lines.js';
+import { workOnBatches, type TextBatch } from '../corpus/text-batches.js';
+import type { Decodable } from '../em/align-batch.js';
+import { followReading, type PhaseListener } from '../files/progress.js';
+import { defineKernel } from '../kernels/kernel.js';
 import { ThreadPool } from '../threads/thread-pool.js';
-
-/** Consecutive lines, and their links. */
-export interface AlignedLines {
-  readonly corpus: Pick<Corpus, 'source' | 'target'>;
-  readonly sentences: Sentences;
-  readonly links: Decoded;
-}
+import { THIS_THREAD } from '../threads/threads.js';
+import { alignLines, sharedModel, type AlignedLines } from './align-lines.js';
+import { formatAligned, type Format } from './alignments.js';
 
 export interface StreamOptions extends PairOptions {
   /** Also works out how sure the model is of each link and each pair. */
@@ -25,98 +20,93 @@ export interface StreamOptions extends PairOptions {
   threads?: number;
 }
 
-const BATCH_CELLS = 2 ** 22;
-const BATCH_LINES = 2 ** 15;
-/** Input that pauses for this long is a conversation, and gets its answer. */
-const PAUSE_MS = 2;
+export interface Streaming extends StreamOptions {
+  pool: ThreadPool;
+  /** The threads then also write each batch's `text`. */
+  format?: Format;
+  onLines?: (lines: number) => void;
+}
 
-/** Aligns any amount of text in bounded memory. `onLines` gets the results in order. */
+export type Streamed = AlignedLines & { text?: Uint8Array };
+
+/** `use` gets the results in order, each with the number of its shard. */
 export async function alignStream(
   model: Decodable,
   text: CorpusText,
-  options: StreamOptions,
-  onLines: (lines: AlignedLines) => Promise<void> | void,
+  options: StreamOptions & Partial<Streaming> & { onPhase?: PhaseListener },
+  use: (lines: Streamed, shard: number) => Promise<void> | void,
 ): Promise<void> {
-  const batches = new Batches(model, options, onLines);
+  const pool = options.pool ?? new ThreadPool(options.threads);
+  const streaming = {
+    ...options,
+    pool,
+    ...followReading('aligning', pathsOf(text), options.onPhase),
+  };
+  const [aligner, faults] = [new ShardAligner(model, streaming), []];
   try {
-    const skipped = await visitPairs(text, options, {
-      pair(pair) {
-        batches.builder.add(pair);
-        return batches.isFull ? batches.send() : undefined;
-      },
-      async wait(input) {
-        const arrived = input.then(
-          () => true,
-          () => true,
-        );
-        if (await Promise.race([arrived, setTimeout(PAUSE_MS, false)])) return;
-        await batches.send();
-        // A failure must show now, not when the next line comes.
-        await Promise.race([arrived, batches.delivered.then(() => arrived)]);
-      },
-    });
-    await batches.send();
-    await batches.delivered;
-    skipped.warn(corpusName(text), options.onWarning);
+    for (const shard of shardsOf(text)) {
+      await aligner.align(shard, faults, (lines) => use(lines, shard.number));
+    }
+    warnOfFaults(corpusName(text), faults, options.onWarning);
   } finally {
-    await batches.close();
+    if (!options.pool) await pool.close();
   }
 }
 
-/** Keeps a batch per thread under way, while the next one is read. */
-class Batches {
-  private store = newStore();
-  builder = new CorpusBuilder(this.store);
-  /** Resolves when every batch sent so far has been handed on. */
-  delivered = Promise.resolve();
-  private readonly underWay: Promise<void>[] = [];
-  private readonly pool: ThreadPool;
-  private hasBeenFull = false;
+export class ShardAligner {
+  /** Made once there is enough text to pay for threads. */
+  private shared: Decodable | undefined;
 
   constructor(
     private readonly model: Decodable,
-    private readonly options: StreamOptions,
-    private readonly onLines: (lines: AlignedLines) => Promise<void> | void,
-  ) {
-    this.pool = new ThreadPool(options.threads);
-  }
+    private readonly streaming: Streaming,
+  ) {}
 
-  get isFull(): boolean {
-    return this.builder.heldCells >= BATCH_CELLS || this.builder.lines >= BATCH_LINES;
-  }
-
-  async send(): Promise<void> {
-    const { builder, store, isFull, delivered: earlier } = this;
-    const [{ model, pool }, { scores = false, signal }] = [this, this.options];
-    signal?.throwIfAborted();
-    if (builder.lines === 0) return;
-    this.store = newStore();
-    this.builder = new CorpusBuilder(this.store);
-    // Threads start only once there is enough text to pay for them.
-    this.hasBeenFull ||= isFull;
-    const corpus = builder.finish(1);
-    const indexed = IndexedCorpus.onThreads(
-      corpus,
-      store,
-      pool.threadsFor(this.hasBeenFull ? Infinity : 1),
-    );
-    const aligned = alignBatch(modelNamed(model.options.model), model, indexed, { scores });
-    this.delivered = Promise.all([aligned, earlier]).then(async ([parts]) => {
-      for (const [k, links] of parts.entries()) {
-        await this.onLines({ corpus, sentences: readBlock(corpus.partitions[k].sentences), links });
-      }
+  /** The lines that cannot be used are added to `faults`. */
+  async align(
+    shard: Shard,
+    faults: Fault[],
+    use: (lines: Streamed) => Promise<void> | void,
+  ): Promise<void> {
+    const { streaming } = this;
+    const { pool, tokenize, scores = false, format } = streaming;
+    const check = new LineCheck(shard, streaming, faults);
+    await workOnBatches(shard, streaming, {
+      width: pool.count,
+      answersPauses: true,
+      work: (batch, full) => {
+        if (full && pool.threadsFor(Infinity) === pool) this.shared ??= sharedModel(this.model);
+        const inputs = { batch, model: this.shared ?? this.model };
+        return (this.shared ? pool : THIS_THREAD).call(
+          alignText,
+          { tokenize, scores, format },
+          inputs,
+        );
+      },
+      async use({ findings, aligned }, firstLine) {
+        check.add(findings, firstLine);
+        for (const lines of aligned) await use(lines);
+        streaming.onLines?.(findings.lines);
+      },
     });
-    // The failure is thrown where this is awaited.
-    this.delivered.catch(() => undefined);
-    if (this.underWay.push(this.delivered) > pool.count) await this.underWay.shift();
-  }
-
-  close(): Promise<void> {
-    return this.pool.close();
+    check.finish();
   }
 }
 
-/** A batch is small enough to stay in memory, so its store has no file to close. */
-function newStore(): BlockStore {
-  return new BlockStore(undefined, Infinity);
-}
+const alignText = defineKernel(
+  'align-text',
+  async (
+    { tokenize, scores, format }: { tokenize?: boolean; scores: boolean; format?: Format },
+    { batch, model }: { batch: TextBatch; model: Decodable },
+  ): Promise<{ findings: Findings; aligned: Streamed[] }> => {
+    const { findings, ...lines } = parseBatch.compute({ tokenize }, batch);
+    const aligned = await alignLines(model, lines, scores);
+    return {
+      findings,
+      aligned: aligned.map((each) => ({
+        ...each,
+        text: format && formatAligned.compute(format, each),
+      })),
+    };
+  },
+);

@@ -1,7 +1,9 @@
 // Results line by line, for people and programs rather than for kernels.
 import { lengthAt, tokensAt } from '../corpus/token-lines.js';
+import { defineKernel } from '../kernels/kernel.js';
+import { formatLinks } from '../links/format.js';
 import { lineCount, listOfLine, type Link } from '../links/links.js';
-import type { AlignedLines } from './align-stream.js';
+import type { AlignedLines } from './align-lines.js';
 
 export interface Alignment {
   links: Link[];
@@ -18,7 +20,7 @@ export interface Alignment {
 
 /** A line that could not be used has no links and no scores. */
 export function alignmentsOf(lines: AlignedLines, withTokens = false): Alignment[] {
-  const { corpus, sentences, links } = lines;
+  const { sentences, links } = lines;
   const { posteriors, forward, reverse } = links;
   return Array.from({ length: lineCount(links) }, (_, line) => {
     const alignment: Alignment = {
@@ -30,19 +32,34 @@ export function alignmentsOf(lines: AlignedLines, withTokens = false): Alignment
       if (reverse) alignment.reverse = reverse[line] / lengthAt(sentences, 'source', line);
     }
     if (withTokens) {
-      alignment.source = tokensAt(corpus, sentences, 'source', line);
-      alignment.target = tokensAt(corpus, sentences, 'target', line);
+      alignment.source = tokensAt(lines, 'source', line);
+      alignment.target = tokensAt(lines, 'target', line);
     }
     return alignment;
   });
 }
+
+/** JSON Lines, with or without the tokens, or else plain lines. Either has the scores if the links do. */
+export interface Format {
+  jsonl?: boolean;
+  withTokens?: boolean;
+}
+
+export const formatAligned = defineKernel(
+  'format-aligned',
+  ({ jsonl, withTokens }: Format, lines: AlignedLines): Uint8Array => {
+    if (!jsonl && !lines.links.posteriors) return formatLinks(lines.links);
+    const alignments = alignmentsOf(lines, jsonl && withTokens);
+    return new TextEncoder().encode(alignments.map(jsonl ? jsonLine : scoredLine).join(''));
+  },
+);
 
 function rounded(value: number): number {
   return Number(value.toFixed(4));
 }
 
 /** `links ||| forward reverse ||| posteriors`, or an empty line. */
-export function scoredLine({ links, posteriors, forward, reverse }: Alignment): string {
+function scoredLine({ links, posteriors, forward, reverse }: Alignment): string {
   if (!posteriors) return '\n';
   const scores = [forward, reverse].filter((score) => score !== undefined);
   const fields = [
@@ -53,7 +70,7 @@ export function scoredLine({ links, posteriors, forward, reverse }: Alignment): 
   return `${fields.map((field) => field.join(' ')).join(' ||| ')}\n`;
 }
 
-export function jsonLine(alignment: Alignment): string {
+function jsonLine(alignment: Alignment): string {
   const round = (_: string, value: unknown): unknown =>
     typeof value === 'number' ? rounded(value) : value;
   return `${JSON.stringify(alignment, round)}\n`;

@@ -18,6 +18,7 @@ export { newPartition, setSentenceOffsets } from './partition';
 export { newPrior } from './prior';
 export { newScorer, prepareValues } from './scoring';
 export { sortSentences } from './sort-sentences';
+export { listCounts, newCountList, spreadOverFloors } from './sparse-cells';
 export { compareRow, newSpelling } from './spelling';
 export { addByColumn, addToSum } from './sums';
 export { newLine, symmetrizeLines } from './symmetrize';

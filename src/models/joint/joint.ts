@@ -9,7 +9,7 @@ import { countJoint, decodeJoint, SIDES, type Lexicon } from '../../inference/jo
 import { startingJumps, updateJumps } from '../../inference/jumps.js';
 import { Memo } from '../../threads/memo.js';
 import { CLASSES, fillCounts, guessFromSpelling, LEXICON_ARRAYS } from './lexicon.js';
-import { probabilities, startingLexicon } from './lexicon.js';
+import { probabilities, startingFloors, startingLexicon, withoutFloors } from './lexicon.js';
 import {
   adaptToCorpus,
   dropsDeadPairs,
@@ -17,6 +17,7 @@ import {
   viewsOf,
   type JointOptions,
 } from './options.js';
+import { planStages, sampleSize, type StagePlan } from './sampling.js';
 import { likenessOf } from './spelling.js';
 import { tokenCounts, type TokenCounts } from './token-counts.js';
 import { updateLexicon } from './update-lexicon.js';
@@ -30,30 +31,25 @@ export const joint = defineModel({
   probabilities,
   fillCounts,
   adapt: adaptToCorpus,
+  sampleSize,
   idleOptions: (options) => [
     ...(options.direction === 'both' && options.symmetrize === 'posterior' ? [] : ['threshold']),
     ...(options.null ? [] : ['p0']),
   ],
   async stages(options, context) {
     await context.openTables(viewsOf(options));
-    const counted = new Memo<Table, TokenCounts>();
-    const tokensOf: TokensOf = (table) => counted.get(table, () => tokenCounts(context, table));
-    return STAGES.map((name) => jointStage(name, options, context, tokensOf));
+    return (await planStages(options, context)).map((plan) => jointStage(plan, options, context));
   },
 });
 
-const STAGES = ['joint-ibm1', 'joint-hmm'] as const;
-
-type TokensOf = (table: Table) => Promise<TokenCounts>;
-
 /** Each of the context's tables is one view. */
-function jointStage(
-  name: (typeof STAGES)[number],
-  options: JointOptions,
-  context: Context,
-  tokensOf: TokensOf,
-): Stage {
+function jointStage(plan: StagePlan, options: JointOptions, context: Context): Stage {
+  const { name, iterations, sample, learnedFrom, leastCount } = plan;
   const { threads, tables } = context;
+  const counted = new Memo<Table, TokenCounts>();
+  const tokensOf = (table: Table): Promise<TokenCounts> =>
+    counted.get(table, () => tokenCounts(context, sample ?? context.indexed, table));
+  const grows = context.sampleSize !== undefined;
   const { spelling, threshold } = options;
   const p0 = options.null ? options.p0 : 0;
   const isHmm = name === 'joint-hmm';
@@ -62,6 +58,15 @@ function jointStage(
     spelling > 0
       ? table.derived('likeness', (layout) => likenessOf(threads, layout))
       : new Uint8Array(0);
+
+  async function floorsFor(table: Table): Promise<Partial<Lexicon>> {
+    if (learnedFrom === undefined) return {};
+    return startingFloors(
+      learnedFrom === 'priors'
+        ? [context.knownTokens(table, 'given'), context.knownTokens(table, 'generated')]
+        : (await tokenCounts(context, learnedFrom, table)).ever,
+    );
+  }
 
   /** Without jumps, tokens choose independently. */
   const jumpsOf = (parameters: Parameters): Float32Array[] =>
@@ -76,18 +81,15 @@ function jointStage(
 
   return {
     name,
-    iterations: isHmm ? options.iterations : (options.warmup ?? 0),
+    iterations,
+    sample,
 
     async begin(previous) {
       const parameters = { ...previous };
       for (const table of tables) {
         const known = previous[table.name] as Lexicon | undefined;
-        parameters[table.name] = await startingLexicon(
-          threads,
-          table.shape,
-          await tokensOf(table),
-          known,
-        );
+        const lexicon = await startingLexicon(threads, table.shape, await tokensOf(table), known);
+        parameters[table.name] = { ...lexicon, ...(await floorsFor(table)) };
       }
       const jumps = (side: number): Float32Array =>
         'jumps' in previous ? new Float32Array(previous.jumps[side]) : startingJumps(CLASSES);
@@ -103,7 +105,9 @@ function jointStage(
           ({ name }, v) => (sums[`nulls${v}${side}`] = parameters[name][`nulls${side}`].length),
         );
       }
-      return [{ ...passOf(countJoint, p0, reading(parameters)), counts: true, sums }];
+      return [
+        { ...passOf(countJoint, { p0, leastCount }, reading(parameters)), counts: !grows, sums },
+      ];
     },
 
     logLikelihoods: ({ sums }) => ({
@@ -123,20 +127,15 @@ function jointStage(
       const changes = tables.map(async (table, v) => {
         const counted = { pairs: counts[v], nulls: SIDES.map((side) => sums[`nulls${v}${side}`]) };
         const facts = { spelling, likeness: await likeness(table), tokens: await tokensOf(table) };
-        return updateLexicon(
-          threads,
-          table.shape,
-          parameters[table.name] as Lexicon,
-          counted,
-          facts,
-        );
+        const lexicon = (parameters[table.name] = withoutFloors(parameters[table.name] as Lexicon));
+        return updateLexicon(threads, table.shape, lexicon, counted, facts);
       });
       return Math.max(...(await Promise.all(changes)));
     },
 
     decoder(parameters, decoding, withScores) {
       const merge = decoding === 'both' ? options.symmetrize : decoding;
-      return passOf(decodeJoint, { p0, merge, threshold, withScores }, reading(parameters));
+      return passOf(decodeJoint, { grows, p0, merge, threshold, withScores }, reading(parameters));
     },
 
     async guessUnseen(parameters) {

@@ -6,7 +6,7 @@
 // divided by it instead.
 import { sumOf, type Arrays } from '../../arrays/arrays.js';
 import { sharedArray } from '../../arrays/shared-memory.js';
-import { LEAST_LIFT, type Lexicon } from '../../inference/joint.js';
+import { LEAST_LIFT, type BySide, type Lexicon } from '../../inference/joint.js';
 import type { Probabilities } from '../../table/prune.js';
 import { filled, visitRows } from '../../table/ranges.js';
 import type { TableShape } from '../../table/shape.js';
@@ -34,6 +34,9 @@ export const CLASSES = 64;
 /** The lift of an unseen word with one that is spelled just like it. */
 const LIFT_OF_EQUALS = 1000;
 
+/** A word's floor is half that of a new word once it has occurred so many times. */
+const FLOOR_TOKENS = 0.3;
+
 /** Takes all but the frequencies from `known`. Without it, no word says anything about another. */
 export async function startingLexicon(
   threads: Threads,
@@ -54,6 +57,27 @@ export async function startingLexicon(
     classes0: classesByFrequency(ever[0]),
     classes1: classesByFrequency(ever[1]),
   };
+}
+
+/**
+ * A table that grows lacks most pairs. When it meets new text, that says little against a pair of
+ * rare words, and nothing against one with a new word. So for one update, each word's pairs
+ * get a floor under their lifts, which falls with the `tokens` that the table has learned from.
+ */
+export function startingFloors(tokens: readonly Float64Array[]): BySide<'floors'> {
+  const [floors0, floors1] = tokens.map((counts) =>
+    Float32Array.from(counts, (count) =>
+      Math.max(LEAST_LIFT, FLOOR_TOKENS / (FLOOR_TOKENS + count)),
+    ),
+  );
+  return { floors0, floors1 };
+}
+
+export function withoutFloors(lexicon: Lexicon): Lexicon {
+  const rest = { ...lexicon };
+  delete rest.floors0;
+  delete rest.floors1;
+  return rest;
 }
 
 export function shares(counts: Float64Array): Float32Array {

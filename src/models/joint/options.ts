@@ -1,5 +1,6 @@
-import { readBlock } from '../../arrays/block.js';
+import { sumOf } from '../../arrays/arrays.js';
 import type { Corpus } from '../../corpus/corpus.js';
+import type { IndexedCorpus } from '../../em/indexed-corpus.js';
 import { HEURISTICS } from '../../links/symmetrize.js';
 import type { View } from '../../table/view.js';
 import { COMMON_OPTIONS, P0, WARMUP } from '../../em/common-options.js';
@@ -7,7 +8,9 @@ import {
   between,
   choiceOption,
   numberOption,
+  readNumber,
   switchOption,
+  wholeNumbers,
   withDefault,
 } from '../../options/option.js';
 import type { Option, ValuesOf } from '../../options/option.js';
@@ -24,6 +27,16 @@ const STEMS: Option<string | undefined> = {
   },
 };
 
+const SAMPLE_SIZES = wholeNumbers(1, Number.MAX_SAFE_INTEGER);
+
+const SAMPLE: Option<number | 'all' | undefined> = {
+  kind: 'choice',
+  help: 'the pairs that the first iterations see (default: by corpus size)',
+  expected: 'all, or a whole number from 1',
+  default: undefined,
+  read: (value) => (value === 'all' ? value : readNumber(value, SAMPLE_SIZES)),
+};
+
 export const JOINT_OPTIONS = {
   ...COMMON_OPTIONS,
   iterations: withDefault(COMMON_OPTIONS.iterations, 3),
@@ -33,6 +46,7 @@ export const JOINT_OPTIONS = {
     'posterior',
   ),
   warmup: { ...WARMUP, default: undefined } as Option<number | undefined>,
+  sample: SAMPLE,
   init: choiceOption(COMMON_OPTIONS.init.help, ['uniform'], 'uniform'),
   p0: withDefault(P0, 0.05),
   threshold: numberOption('the mean posterior that a link must pass', between(0.01, 1), 0.5),
@@ -51,9 +65,12 @@ const FEW_PAIRS = 25_000;
 /** Where the mean word occurs this often, whole words have evidence enough. */
 const MANY_TOKENS_PER_WORD = 60;
 
-export function adaptToCorpus(options: JointOptions, corpus: Corpus): JointOptions {
-  const { warmup = corpus.pairs < VERY_FEW_PAIRS ? 3 : 2, stems = stemsFor(corpus) } = options;
-  return { ...options, warmup, stems };
+export async function adaptToCorpus(
+  options: JointOptions,
+  indexed: IndexedCorpus,
+): Promise<JointOptions> {
+  const { warmup = indexed.corpus.pairs < VERY_FEW_PAIRS ? 3 : 2 } = options;
+  return { ...options, warmup, stems: options.stems ?? (await stemsFor(indexed)) };
 }
 
 /** In a small corpus a dead pair may yet come back, and the table takes little room. */
@@ -61,15 +78,10 @@ export function dropsDeadPairs({ pairs }: Corpus): boolean {
   return pairs >= FEW_PAIRS;
 }
 
-function stemsFor(corpus: Corpus): string {
-  if (corpus.pairs < FEW_PAIRS) return '5+4+3';
-  const tokens = { source: 0, target: 0 };
-  for (const { sentences } of corpus.partitions) {
-    const { sourceWords, targetWords } = readBlock(sentences);
-    tokens.source += sourceWords.length;
-    tokens.target += targetWords.length;
-  }
-  const perWord = Math.min(tokens.source / corpus.source.size, tokens.target / corpus.target.size);
+async function stemsFor(indexed: IndexedCorpus): Promise<string> {
+  if (indexed.corpus.pairs < FEW_PAIRS) return '5+4+3';
+  const { source, target } = await indexed.wordCounts();
+  const perWord = Math.min(...[source, target].map((counts) => sumOf(counts) / counts.length));
   return perWord < MANY_TOKENS_PER_WORD ? '4' : 'none';
 }
 

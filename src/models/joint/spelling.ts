@@ -14,7 +14,7 @@ import type { Role } from '../../em/table-counts.js';
 /** For each entry of the table, from 0 for unlike words to 255 for equal ones. */
 export async function likenessOf(threads: Threads, layout: Layout): Promise<Uint8Array> {
   const { rowStarts, columns } = layout.shape;
-  const [given, generated] = [spell(layout.given), spell(layout.generated)];
+  const [given, generated] = [layout.given, layout.generated].map(spelledOnce);
   const likeness = sharedArray(Uint8Array, columns.length);
   await overRanges(
     threads,
@@ -36,13 +36,22 @@ export async function likenessOf(threads: Threads, layout: Layout): Promise<Uint
   return likeness;
 }
 
+type SpelledWords = Record<'starts' | 'letters', Uint32Array> & { text: Uint16Array };
+
+const spelled = new WeakMap<Vocabulary, SpelledWords>();
+
+/** A table that grows has new pairs of the same words in each iteration. */
+function spelledOnce(words: Vocabulary): SpelledWords {
+  const found = spelled.get(words) ?? spell(words);
+  spelled.set(words, found);
+  return found;
+}
+
 /**
  * Without accents, which differ between languages more than the letters under them do. A word's
  * `letters` have a bit for each of its characters, modulo 32.
  */
-function spell(
-  words: Vocabulary,
-): Record<'starts' | 'letters', Uint32Array> & { text: Uint16Array } {
+function spell(words: Vocabulary): SpelledWords {
   const letters = sharedArray(Uint32Array, words.size);
   const starts = sharedArray(Uint32Array, words.size + 1);
   let text = new Uint16Array(1024);

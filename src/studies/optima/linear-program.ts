@@ -25,7 +25,7 @@ export async function linearProgram(
   const onUpdates = (updates: number): void =>
     context.listener.advance(updates, options.iterations);
   const trial = await runTrial(context, plan, options, cosines.shape, onUpdates);
-  const { corpus } = context.indexed.within(options.maxLength).short;
+  const { corpus } = (await context.indexed.within(options.maxLength)).short;
   const set = optimalSet(corpus, options, cosines.shape, trial.table);
   const found = [set.known];
   const filename = builtFile('src/studies/optima/solver-thread.js');

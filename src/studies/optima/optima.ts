@@ -12,7 +12,7 @@ export const OPTIMA: Study<OptimaPlan, Findings> = {
   name: 'optima',
   async conduct(context, plan) {
     const { method, options } = plan;
-    const trainedOn = context.indexed.within(options.maxLength).short;
+    const trainedOn = (await context.indexed.within(options.maxLength)).short;
     const { corpus } = trainedOn;
     if (method === 'lp') refuseLargeCorpus(corpus);
     const cosines = new Cosines(

@@ -3,7 +3,7 @@
 import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { readBlock } from '../../arrays/block.js';
+import { sentencesOf } from '../../corpus/stored-lines.js';
 import { writeWhole } from '../../checkpoints/record-file.js';
 import { RELEASE } from '../../checkpoints/release.js';
 import type { Corpus, Side } from '../../corpus/corpus.js';
@@ -80,7 +80,7 @@ function sideHashes(corpus: Corpus, side: Side): string[] {
   const [words, tokens, lengths] = [0, 1, 2].map(() => createHash('sha256'));
   for (let id = 1; id < corpus[side].size; id++) words.update(`${corpus[side].word(id)}\n`);
   for (const partition of corpus.partitions) {
-    const sentences = readBlock(partition.sentences);
+    const sentences = sentencesOf(partition);
     const starts = sentences[`${side}Starts`];
     tokens.update(sentences[`${side}Words`]);
     lengths.update(starts.subarray(1).map((end, line) => end - starts[line]));

@@ -25,7 +25,7 @@ type Course = Pick<RunResult, 'options' | 'history'>;
 
 /**
  * The options that end the run at `iteration`, which counts the updates of all stages. Undefined
- * within a warm-up, whose tables no run decodes with.
+ * within a warm-up or after an update on a sample, whose tables no run decodes with.
  */
 export function optionsAt(
   { options, history }: Course,
@@ -34,7 +34,8 @@ export function optionsAt(
   const stageStart = history.findIndex(([{ stage }]) => stage === history[iteration][0].stage);
   // A warm-up that follows the corpus has no value here, and is never empty.
   const warmsUp = 'warmup' in modelNamed(options.model).options && options.warmup !== 0;
-  if (warmsUp && stageStart === 0) return undefined;
+  const sawSample = history[Math.max(0, iteration - 1)][0].sample !== undefined;
+  if ((warmsUp && stageStart === 0) || sawSample) return undefined;
   return { ...options, iterations: iteration - stageStart };
 }
 

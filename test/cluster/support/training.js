@@ -38,7 +38,7 @@ export function trainWith(trainer, input, { partitionCells, ...options }) {
       outcome.links += Buffer.from(formatLinks(links)).toString();
     }
     return outcome;
-  });
+  }).finally(() => trainer.pool.close());
 }
 
 /** Like a `Process` that runs `align --cluster`. */

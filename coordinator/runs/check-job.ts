@@ -1,0 +1,79 @@
+import { isAbsolute } from 'node:path';
+import { z } from 'zod';
+import { JOB_FORMAT, type Job } from '../../proto/jobs.js';
+import { invalid } from '../../proto/rpc-error.js';
+import { validate } from '../../proto/validate.js';
+import { refuseNewer } from '../../src/checkpoints/format.js';
+import { PARTITION_CELLS } from '../../src/options/run-options.js';
+import { BASE } from './check-priors.js';
+import { checkOptions, checkTraining, GOLD_LINKS } from './check-training.js';
+
+const MAX_SHARDS = 100_000;
+
+const PATH = z.string().max(4096).refine(isAbsolute, 'it is not an absolute path');
+
+const IN_PLACE = z.object({
+  shards: z
+    .array(
+      z.union([z.strictObject({ input: PATH }), z.strictObject({ source: PATH, target: PATH })]),
+    )
+    .min(1)
+    .max(MAX_SHARDS),
+  reading: z.object({
+    strict: z.boolean().optional(),
+    tokenize: z.boolean().optional(),
+    encoding: z.string().max(100).optional(),
+    partitionCells: z
+      .int()
+      .refine((cells) => PARTITION_CELLS.read(cells) !== undefined)
+      .optional(),
+  }),
+  linkPaths: z.array(PATH).optional(),
+});
+
+const TRAINING = z.looseObject({
+  format: z.int(),
+  inPlace: IN_PLACE,
+  gold: GOLD_LINKS.safeExtend({ name: z.string(), at: z.int().optional() }).optional(),
+});
+
+const APPLICATION = z.object({
+  format: z.int(),
+  apply: BASE.extend({ options: z.record(z.string(), z.unknown()) }),
+  scores: z.boolean(),
+  inPlace: IN_PLACE.extend({
+    linkPaths: z.array(PATH),
+    lines: z.object({ jsonl: z.boolean().optional(), withTokens: z.boolean().optional() }),
+  }).optional(),
+});
+
+export function isJob(received: unknown): boolean {
+  return (
+    typeof received === 'object' &&
+    received !== null &&
+    ('inPlace' in received || 'apply' in received)
+  );
+}
+
+/** Checks what a client asks to have trained in place, or aligned with a saved model. */
+export function checkJob(received: unknown): Job {
+  refuseNewer('the job', (received as Partial<Job>).format, JOB_FORMAT);
+  const job = 'apply' in (received as Job) ? checkApplication(received) : checkInPlace(received);
+  const { shards, linkPaths = shards } = job.inPlace ?? {};
+  if (shards?.length !== linkPaths?.length)
+    throw invalid('the job has not one file of links for each shard');
+  return job;
+}
+
+function checkInPlace(received: unknown): Job {
+  const { inPlace, gold, format } = validate('job', TRAINING, received);
+  return { ...checkTraining(received, { lines: 0 }), format, inPlace, gold } as Job;
+}
+
+function checkApplication(received: unknown): Job {
+  const job = validate('job', APPLICATION, received);
+  return {
+    ...job,
+    apply: { ...job.apply, options: checkOptions(job.apply.options) },
+  } as unknown as Job;
+}

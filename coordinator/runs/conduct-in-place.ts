@@ -1,0 +1,131 @@
+// Runs whose shards the workers read, and whose links they write.
+import type { Application, InPlace, InPlaceTraining } from '../../proto/jobs.js';
+import type { Question, SentShard, Writing } from '../../proto/share-records.js';
+import { BlockStore } from '../../src/arrays/block-store.js';
+import { checkForTraining } from '../../src/corpus/join-shards.js';
+import { numbered } from '../../src/corpus/shards.js';
+import { addFault, warnOfFaults, type Fault } from '../../src/corpus/skipped-lines.js';
+import type { Decodable } from '../../src/em/align-batch.js';
+import { IndexedCorpus } from '../../src/em/indexed-corpus.js';
+import { placeGoldOn } from '../../src/em/remote-gold.js';
+import type { Phase } from '../../src/files/progress.js';
+import { misfitWarning } from '../../src/table/dictionary.js';
+import { sharedModel } from '../../src/trained/align-lines.js';
+import type { OpenCorpora } from '../storage/open-corpora.js';
+import { checkShardNews } from '../workers/check-answer.js';
+import { ClusterEngine } from '../workers/cluster-engine.js';
+import { ShardShares } from '../workers/shard-shares.js';
+import { askForShards } from '../workers/shard-tasks.js';
+import type { RunContext } from './assignment.js';
+import { checkJob } from './check-job.js';
+import { train } from './conduct-training.js';
+import { nameOfShards, readInPlace, type InPlaceRun } from './read-in-place.js';
+
+export async function conductInPlace(context: RunContext, corpora: OpenCorpora): Promise<void> {
+  const job = checkJob(await context.run.readSpec());
+  const { dispatcher } = corpora;
+  const [scope, store] = [
+    dispatcher.openScope({ needsRoot: true }),
+    new BlockStore(corpora.files.folder),
+  ];
+  const place = { ...context, dispatcher, scope };
+  // Indexing heeds no signal, but it ends with its scope.
+  context.signal.addEventListener('abort', () => dispatcher.closeScope(scope));
+  try {
+    if ('apply' in job) await context.inTurn(() => applyInPlace(place, job));
+    else await trainInPlace(place, job, corpora, store);
+  } finally {
+    dispatcher.closeScope(scope);
+    store.close();
+  }
+}
+
+async function trainInPlace(
+  place: InPlaceRun,
+  { inPlace, gold, ...spec }: InPlaceTraining,
+  { threads, files }: OpenCorpora,
+  store: BlockStore,
+): Promise<void> {
+  const { run, dispatcher, scope } = place;
+  const { corpus, shards, homes } = await place.inTurn(() => readInPlace(place, inPlace, store));
+  checkForTraining(corpus, nameOfShards(inPlace), (message) => run.warn(message));
+  run.facts.pairs = corpus.pairs;
+  const misfit = spec.dictionary && misfitWarning(spec.dictionary, corpus);
+  if (misfit) run.warn(misfit);
+  const shares = new ShardShares(corpus.partitions, homes);
+  const engine = new ClusterEngine(threads, dispatcher, scope, shares, files.folder);
+  const indexed = new IndexedCorpus(corpus, store, engine);
+  const golds = gold ? [await placeGoldOn(indexed, gold)] : [];
+  const { linkPaths } = inPlace;
+  await train(
+    { ...place, indexed },
+    { ...spec, golds },
+    linkPaths &&
+      (async (training) => {
+        const model = await training.snapshot();
+        const onPhase = ({ pairs }: Pick<Phase, 'pairs'>): void => training.reportLinks(pairs);
+        await writeInPlace(
+          place,
+          { ...inPlace, linkPaths },
+          { model, shards, onPhase, scores: false, lines: {} },
+        );
+        await training.handOverModel(model);
+      }),
+  );
+}
+
+async function applyInPlace(
+  place: InPlaceRun,
+  { apply: model, scores, inPlace }: Application,
+): Promise<void> {
+  if (!inPlace) throw new Error('the job has no shards');
+  const { run } = place;
+  const onPhase = (phase: Omit<Phase, 'name'>): void => {
+    run.facts.pairs = phase.pairs;
+    run.enter({ ...phase, name: 'aligning' });
+  };
+  const shards = numbered(inPlace.shards);
+  const { faults, warnings } = await writeInPlace(place, inPlace, {
+    model,
+    shards,
+    onPhase,
+    scores,
+    lines: inPlace.lines,
+  });
+  for (const warning of warnings) run.warn(warning);
+  warnOfFaults(nameOfShards(inPlace), faults, (message) => run.warn(message));
+}
+
+interface Links extends Pick<Writing, 'scores' | 'lines'> {
+  model: Decodable;
+  shards: readonly SentShard[];
+  onPhase: (phase: Omit<Phase, 'name'>) => void;
+}
+
+async function writeInPlace(
+  { dispatcher, scope, signal }: InPlaceRun,
+  { reading, linkPaths }: Required<InPlace>,
+  { model, shards, onPhase, ...format }: Links,
+): Promise<{ faults: Fault[]; warnings: string[] }> {
+  const questions = shards.map((shard, k): Question => ({
+    kind: 'write',
+    reading,
+    shard,
+    path: linkPaths[k],
+    ...format,
+  }));
+  const work = {
+    scope,
+    signal,
+    questions,
+    onPhase,
+    records: { model: sharedModel(model) },
+    check: checkShardNews,
+  };
+  const [faults, warnings]: [Fault[], string[]] = [[], []];
+  for await (const { news } of askForShards(dispatcher, work)) {
+    for (const { cause, count, first } of news?.faults ?? []) addFault(faults, cause, count, first);
+    warnings.push(...(news?.warnings ?? []));
+  }
+  return { faults, warnings };
+}

@@ -1,0 +1,85 @@
+// Has the workers read a run's shards, and makes a corpus of what they report.
+import { z } from 'zod';
+import type { InPlace } from '../../proto/jobs.js';
+import type { Question, SentShard, ShardSummary } from '../../proto/share-records.js';
+import type { BlockStore } from '../../src/arrays/block-store.js';
+import { corpusName, pathsOf } from '../../src/corpus/corpus-text.js';
+import { joinShards, type ShardedCorpus } from '../../src/corpus/join-shards.js';
+import type { ReadShard } from '../../src/corpus/read-shard.js';
+import { numbered } from '../../src/corpus/shards.js';
+import { Vocabulary } from '../../src/corpus/vocabulary.js';
+import { READING } from '../../src/files/progress.js';
+import { readJson, writeJson } from '../storage/json-file.js';
+import { checkShardSummary } from '../workers/check-answer.js';
+import type { Dispatcher } from '../workers/dispatcher.js';
+import type { RemoteWorker } from '../workers/remote-worker.js';
+import { askForShards } from '../workers/shard-tasks.js';
+import type { Scope, ShardPartition } from '../workers/task.js';
+import type { RunContext } from './assignment.js';
+
+export type InPlaceRun = RunContext & { dispatcher: Dispatcher; scope: Scope };
+
+/** What the shards held when the run first read them. Its checkpoints are of that text. */
+const DIGESTS = z.object({ digests: z.array(z.string()) });
+
+export async function readInPlace(
+  { run, dispatcher, scope, signal }: InPlaceRun,
+  { shards: files, reading, linkPaths }: InPlace,
+  store: BlockStore,
+): Promise<{ corpus: ShardedCorpus; shards: SentShard[]; homes: RemoteWorker[] }> {
+  const known = await readJson(run.pathOf('shards.json'), DIGESTS);
+  const asked = numbered(files).map((shard) => ({
+    ...shard,
+    digest: known?.digests[shard.number],
+  }));
+  const questions = asked.map((shard, k): Question => ({
+    kind: 'read',
+    reading,
+    shard,
+    path: linkPaths?.[k],
+  }));
+  const [shards, homes]: [SentShard[], RemoteWorker[]] = [[], []];
+
+  async function* read(): AsyncGenerator<ReadShard, void> {
+    const replies = askForShards(dispatcher, {
+      ...{ scope, signal, questions, check: checkShardSummary },
+      onPhase: (phase) => run.enter({ ...phase, name: READING }),
+    });
+    for await (const reply of replies) {
+      const summary = reply.summary as ShardSummary;
+      const shard = { ...asked[shards.length], digest: summary.digest };
+      shards.push(shard);
+      homes.push(reply.worker);
+      for (const warning of summary.warnings) run.warn(warning);
+      yield shardOf(summary, { shard, reading }, scope);
+    }
+  }
+  const corpus = await joinShards(read(), store);
+  await writeJson(
+    run.pathOf('shards.json'),
+    { digests: shards.map(({ digest }) => digest) },
+    run.fence,
+  );
+  return { corpus, shards, homes };
+}
+
+/** Its blocks have only names and lengths here. */
+function shardOf(
+  { words, partitions: sizes, pairs, faults }: ShardSummary,
+  origin: Omit<ShardPartition['origin'], 'partition'>,
+  scope: Scope,
+): ReadShard {
+  let lines = 0;
+  const partitions = sizes.map(({ bytes, ...size }, partition): ShardPartition => {
+    const id = `${scope.id}-${origin.shard.number}-${partition}`;
+    const sentences = { id, length: bytes, place: new Uint8Array(0) };
+    const firstLine = (lines += size.lines) - size.lines;
+    return { ...size, firstLine, sentences, origin: { ...origin, partition } };
+  });
+  const [source, target] = [Vocabulary.from(words.source), Vocabulary.from(words.target)];
+  return { source, target, partitions, lines, pairs, faults };
+}
+
+export function nameOfShards({ shards }: InPlace): string {
+  return corpusName({ input: shards.flatMap(pathsOf) });
+}

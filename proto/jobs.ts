@@ -1,0 +1,37 @@
+// What a client submits, beside a training and a study.
+import type { ReadOptions } from '../src/corpus/read-corpus.js';
+import type { ShardFiles } from '../src/corpus/shards.js';
+import type { TrainedModel } from '../src/em/trained-model.js';
+import type { TrainingSpec } from '../src/em/training.js';
+import type { GoldFile } from '../src/links/gold.js';
+import type { Format } from '../src/trained/alignments.js';
+
+/** Of the jobs in this file. The coordinator stores them. */
+export const JOB_FORMAT = 1;
+
+export type ShardReading = Pick<ReadOptions, 'strict' | 'tokenize' | 'encoding' | 'partitionCells'>;
+
+/** A corpus that the workers read themselves. All its paths are absolute. */
+export interface InPlace {
+  shards: ShardFiles[];
+  reading: ShardReading;
+  /** Where the workers write each shard's links. Without these, the client fetches them. */
+  linkPaths?: string[];
+}
+
+/** Its gold finds its place once the lines are counted. */
+export interface InPlaceTraining extends TrainingSpec {
+  format: number;
+  inPlace: InPlace;
+  gold?: GoldFile;
+}
+
+/** Aligns a corpus with a saved model. */
+export interface Application {
+  format: number;
+  apply: TrainedModel;
+  scores: boolean;
+  inPlace?: Required<InPlace> & { lines: Format };
+}
+
+export type Job = InPlaceTraining | Application;

@@ -1,0 +1,59 @@
+import { pathsOf, type CorpusFiles } from './corpus/corpus-text.js';
+import { shardsOf } from './corpus/shards.js';
+import { tokenLines } from './corpus/token-lines.js';
+import type { TrainedModel } from './em/trained-model.js';
+import { openOutput, type Output } from './files/output.js';
+import { refuseOverwrite } from './files/overwrite.js';
+import type { PhaseListener } from './files/progress.js';
+import { LinkFiles, linkPaths, type LinksTarget } from './links/link-outputs.js';
+import { compressorOn } from './threads/compressor.js';
+import { ThreadPool } from './threads/thread-pool.js';
+import {
+  alignStream,
+  type Streamed,
+  type Streaming,
+  type StreamOptions,
+} from './trained/align-stream.js';
+
+/** Aligns text somewhere, and gives `use` the results in order, each with its `text`. */
+export type Applier = (
+  model: TrainedModel,
+  text: CorpusFiles,
+  options: Streaming & { onPhase?: PhaseListener },
+  use: (lines: Streamed, shard: number) => Promise<void>,
+) => Promise<void>;
+
+export interface ApplyRequest extends StreamOptions, LinksTarget {
+  text: CorpusFiles;
+  /** Where the model lies, and how to get it, with the options to decode by. */
+  modelPath: string;
+  readModel: () => Promise<TrainedModel>;
+  jsonl?: boolean;
+  saveTokens?: string;
+  applier?: Applier;
+  onPhase?: PhaseListener;
+}
+
+/** Aligns files with a saved model, and writes the results. Every file is checked first. */
+export async function applyFiles(request: ApplyRequest): Promise<void> {
+  const { text, saveTokens, jsonl, applier = alignStream } = request;
+  const paths = linkPaths(shardsOf(text), request);
+  refuseOverwrite([request.modelPath, ...pathsOf(text)], [...paths, saveTokens]);
+  const pool = new ThreadPool(request.threads);
+  const links = await LinkFiles.open(paths, request, compressorOn(pool));
+  let tokens: Output | undefined;
+  try {
+    if (saveTokens !== undefined) tokens = await openOutput(saveTokens, compressorOn(pool));
+    const model = await request.readModel();
+    const { tokenize = model.tokenize } = request;
+    const options = { ...request, pool, tokenize, format: { jsonl, withTokens: tokenize } };
+    await applier(model, text, options, async (lines, shard) => {
+      await tokens?.write(tokenLines(lines));
+      await links.write(shard, lines.text ?? '');
+    });
+    for (const file of [links, tokens]) await file?.commit();
+  } finally {
+    for (const file of [links, tokens]) await file?.discard();
+    await pool.close();
+  }
+}

@@ -1,0 +1,52 @@
+import type { BlockStore } from '../arrays/block-store.js';
+import { LexalignError } from '../errors.js';
+import type { Corpus, Partition } from './corpus.js';
+import type { ReadShard } from './read-shard.js';
+import { addFault, describeFaults, warnOfFaults, type Fault } from './skipped-lines.js';
+import { Vocabulary } from './vocabulary.js';
+
+/** No partition has lines of two shards. */
+export interface ShardedCorpus extends Corpus {
+  readonly shardLines: readonly number[];
+  readonly faults: readonly Fault[];
+}
+
+/** Makes one corpus of shards. Their partitions stay as they are, with a map of their ids. */
+export async function joinShards(
+  shards: AsyncIterable<ReadShard>,
+  store: BlockStore,
+): Promise<ShardedCorpus> {
+  const [partitions, shardLines, faults]: [Partition[], number[], Fault[]] = [[], [], []];
+  let [source, target, lines, pairs] = [new Vocabulary(), new Vocabulary(), 0, 0];
+  for await (const shard of shards) {
+    let ids: Partition['ids'];
+    if (lines === 0) ({ source, target } = shard);
+    else
+      ids = store.put({
+        source: shard.source.idsIn(source, 'add'),
+        target: shard.target.idsIn(target, 'add'),
+      });
+    for (const own of shard.partitions)
+      partitions.push({ ...own, firstLine: lines + own.firstLine, ids });
+    for (const { cause, count, first } of shard.faults) addFault(faults, cause, count, first);
+    shardLines.push(shard.lines);
+    lines += shard.lines;
+    pairs += shard.pairs;
+  }
+  return { source, target, partitions, lines, pairs, shardLines, faults };
+}
+
+/** Warns of the lines that cannot be used, and refuses a corpus that has no others. */
+export function checkForTraining(
+  { pairs, lines, faults }: ShardedCorpus,
+  name: string,
+  onWarning?: (message: string) => void,
+): void {
+  if (pairs > 0) return warnOfFaults(name, faults, onWarning);
+  const found =
+    lines === 0 ? 'the input is empty' : `found ${describeFaults(faults).join(' and ')}`;
+  throw new LexalignError(
+    `${name}: no usable sentence pair; ${found}\n` +
+      'Give "source ||| target" lines with -i, or one file per side with -s and -t.',
+  );
+}

@@ -1,0 +1,50 @@
+import type { BlockStore } from '../arrays/block-store.js';
+import type { ThreadPool } from '../threads/thread-pool.js';
+import { CorpusBuilder, EVEN_PARTS } from './corpus-builder.js';
+import type { Corpus } from './corpus.js';
+import { LineCheck, type PairOptions } from './line-check.js';
+import { parseBatch } from './parse-batch.js';
+import type { Shard } from './shards.js';
+import type { Fault } from './skipped-lines.js';
+import { workOnBatches } from './text-batches.js';
+
+export interface ReadOptions extends PairOptions {
+  /** The size of a partition, in source tokens × target tokens. It can change a sum's last bits. */
+  partitionCells?: number;
+}
+
+export interface Reading extends ReadOptions {
+  pool: ThreadPool;
+  /** How many batches may be under way. */
+  width?: number;
+  /** Hears how many more lines have been read. */
+  onLines?: (lines: number) => void;
+}
+
+/** A shard as a corpus of its own. */
+export type ReadShard = Corpus & { faults: readonly Fault[] };
+
+/** Threads number each batch's words, and this thread gives those the shard's own ids. */
+export async function readShard(
+  shard: Shard,
+  store: Pick<BlockStore, 'put'>,
+  reading: Reading,
+): Promise<ReadShard> {
+  const { pool, width = 2 * pool.count, tokenize, partitionCells } = reading;
+  const evenParts = Math.ceil(EVEN_PARTS / shard.count);
+  const builder = new CorpusBuilder(store, { partitionCells, evenParts });
+  const check = new LineCheck(shard, reading);
+  await workOnBatches(shard, reading, {
+    width,
+    work: (batch, full) =>
+      pool.threadsFor(full ? Infinity : shard.count).call(parseBatch, { tokenize }, batch),
+    use(parsed, firstLine) {
+      check.add(parsed.findings, firstLine);
+      builder.add(parsed);
+      reading.onLines?.(parsed.findings.lines);
+    },
+  });
+  check.finish();
+  pool.prepareFor(builder.partitionCount);
+  return { ...builder.finish(), faults: check.faults };
+}

@@ -1,0 +1,141 @@
+// Cuts a shard into batches of whole lines, for threads to work on while more is read.
+import { setTimeout } from 'node:timers/promises';
+import { UsageError } from '../errors.js';
+import { InTurn } from '../files/in-turn.js';
+import type { InputOptions } from '../files/input.js';
+import { LineReader, visitInStep, type Waiter } from '../files/line-reader.js';
+import { detectSeparator, SAMPLE_BYTES, spanOf, type Separator, type Span } from './separator.js';
+import type { Shard } from './shards.js';
+import { ColumnBuilder, type Column } from './text-column.js';
+
+/** Joined lines with their separator, or a column for each side. */
+export interface TextBatch {
+  readonly columns: readonly Column[];
+  readonly separator?: Separator;
+}
+
+export interface BatchWork<Result> {
+  /** How many batches may be under way. */
+  width: number;
+  /** The batch lasts until its result is there. One that is not `full` is the last for now. */
+  work: (batch: TextBatch, full: boolean) => Promise<Result>;
+  /** Gets the results in order, with the number of lines before each. */
+  use: (result: Result, firstLine: number) => Promise<void> | void;
+  /** For one who answers a pipe: no line waits for a later one. */
+  answersPauses?: boolean;
+}
+
+export interface BatchOptions extends InputOptions {
+  signal?: AbortSignal;
+}
+
+const [BATCH_BYTES, BATCH_LINES] = [2 ** 21, 2 ** 15];
+/** Input that pauses for this long is a conversation, and gets its answer. */
+const PAUSE_MS = 2;
+
+export async function workOnBatches<Result>(
+  { text }: Shard,
+  options: BatchOptions,
+  work: BatchWork<Result>,
+): Promise<void> {
+  const batches = new Batches(work, options.signal);
+  const wait = work.answersPauses ? (input: Promise<unknown>) => batches.wait(input) : undefined;
+  const { onBytes } = options;
+  const files = 'pairs' in text ? [] : 'input' in text ? [text.input] : [text.source, text.target];
+  const readers = files.map((path, k) =>
+    LineReader.open(path, { ...options, onBytes: onBytes && ((bytes) => onBytes(bytes, k)) }),
+  );
+  try {
+    if ('pairs' in text) await readPairs(text.pairs, batches);
+    else if ('input' in text) await readJoined(readers[0], batches, wait);
+    else await visitInStep([readers[0], readers[1]], () => batches.add(readers), wait);
+    await batches.send();
+  } catch (error) {
+    // A fault in an earlier line comes first.
+    if (options.signal?.aborted !== true) await batches.turns.done;
+    throw error;
+  } finally {
+    await Promise.all(readers.map((reader) => reader.close()));
+  }
+  await batches.turns.done;
+}
+
+async function readPairs<Result>(
+  pairs: Iterable<unknown> | AsyncIterable<unknown>,
+  batches: Batches<Result>,
+): Promise<void> {
+  let number = 0;
+  for await (const pair of pairs) {
+    number++;
+    if (!isPair(pair)) throw new UsageError(`pair ${number} is not two strings`);
+    await batches.add(pair.map(spanOf));
+  }
+}
+
+function isPair(pair: unknown): pair is string[] {
+  return Array.isArray(pair) && pair.length === 2 && pair.every((side) => typeof side === 'string');
+}
+
+async function readJoined<Result>(
+  lines: LineReader,
+  batches: Batches<Result>,
+  wait?: Waiter,
+): Promise<void> {
+  batches.separator = detectSeparator(await lines.peek(SAMPLE_BYTES, wait ? 'line' : 'all'));
+  const spans = [lines];
+  while (lines.next() || (await lines.refill(wait))) {
+    const held = batches.add(spans);
+    if (held) await held;
+  }
+}
+
+class Batches<Result> {
+  separator?: Separator;
+  readonly turns: InTurn;
+  private columns: ColumnBuilder[] = [];
+  private readonly spare: ColumnBuilder[] = [];
+  private lines = 0;
+
+  constructor(
+    private readonly work: BatchWork<Result>,
+    private readonly signal?: AbortSignal,
+  ) {
+    this.turns = new InTurn(work.width);
+  }
+
+  /** A promise holds the reading back. */
+  add(spans: readonly Span[]): Promise<void> | undefined {
+    this.signal?.throwIfAborted();
+    let bytes = 0;
+    for (let k = 0; k < spans.length; k++) {
+      const column = (this.columns[k] ??= this.spare.pop() ?? new ColumnBuilder());
+      column.add(spans[k]);
+      bytes += column.length;
+    }
+    const isFull = bytes >= BATCH_BYTES || this.columns[0].lines >= BATCH_LINES;
+    return isFull ? this.send(true) : undefined;
+  }
+
+  async send(full = false): Promise<void> {
+    const [{ columns, separator, lines: firstLine }, { work, use }] = [this, this.work];
+    if (columns.length === 0) return;
+    this.columns = [];
+    this.lines += columns[0].lines;
+    const result = work({ columns: columns.map((column) => column.take()), separator }, full);
+    await this.turns.add(result, async (found) => {
+      await use(found, firstLine);
+      this.spare.push(...columns);
+    });
+  }
+
+  async wait(input: Promise<unknown>): Promise<void> {
+    const arrived = input.then(
+      () => true,
+      () => true,
+    );
+    if (await Promise.race([arrived, setTimeout(PAUSE_MS, false)])) return;
+    await this.send();
+    // A failure must show now, not when the next line comes.
+    await Promise.race([arrived, this.turns.done.then(() => arrived)]);
+  }
+}

@@ -1,0 +1,26 @@
+export const ENDINGS = ['gz', 'zst', 'xz'] as const;
+export type Ending = (typeof ENDINGS)[number];
+
+/** Compresses up to `width` blocks at once. */
+export interface Compressor {
+  readonly width: number;
+  readonly compress: typeof compressBlock;
+}
+
+let zstd: Promise<(bytes: Uint8Array) => Uint8Array> | undefined;
+
+/** One whole archive, in memory of its own. */
+export async function compressBlock(ending: Ending, bytes: Uint8Array): Promise<Uint8Array> {
+  if (ending === 'gz') return new Uint8Array((await import('node:zlib')).gzipSync(bytes));
+  if (ending === 'zst') return new Uint8Array((await (zstd ??= loadZstd()))(bytes));
+  const { execFileSync } = await import('node:child_process');
+  // Without -T1, the bytes would depend on the version of xz and on the cores.
+  const options = { input: bytes, maxBuffer: Infinity, stdio: 'pipe' } as const;
+  return new Uint8Array(execFileSync('xz', ['-c', '-T1'], options));
+}
+
+async function loadZstd(): Promise<(bytes: Uint8Array) => Uint8Array> {
+  const { compress, init } = await import('@bokuweb/zstd-wasm');
+  await init();
+  return compress;
+}

@@ -1,0 +1,168 @@
+// The shards that a worker reads, and writes the links of, for one run.
+import { createHash } from 'node:crypto';
+import { status } from '@grpc/grpc-js';
+import type { ShardReading } from '../proto/jobs.js';
+import { RpcError } from '../proto/rpc-error.js';
+import type { ShardNews, ShardSummary, SentShard, Writing } from '../proto/share-records.js';
+import { BlockStore } from '../src/arrays/block-store.js';
+import type { Partition } from '../src/corpus/corpus.js';
+import { corpusName, pathsOf } from '../src/corpus/corpus-text.js';
+import { readShard } from '../src/corpus/read-shard.js';
+import type { Shard, ShardFiles } from '../src/corpus/shards.js';
+import type { Fault } from '../src/corpus/skipped-lines.js';
+import { wordsOf } from '../src/corpus/token-lines.js';
+import type { Decodable } from '../src/em/align-batch.js';
+import { errorMessage, LexalignError } from '../src/errors.js';
+import { openOutput, withOutput } from '../src/files/output.js';
+import { followReading, type PhaseListener } from '../src/files/progress.js';
+import { compressorOn } from '../src/threads/compressor.js';
+import { Memo } from '../src/threads/memo.js';
+import type { ThreadPool } from '../src/threads/thread-pool.js';
+import { ShardAligner } from '../src/trained/align-stream.js';
+import type { DataRoot } from './data-root.js';
+
+export interface ShardTask {
+  reading: ShardReading;
+  signal: AbortSignal;
+  onPhase?: PhaseListener;
+}
+
+interface Read {
+  stamp: string;
+  summary: ShardSummary;
+  partitions: readonly Partition[];
+}
+
+export class OwnShards {
+  private readonly store: BlockStore;
+  private readonly reads = new Memo<number, Read>();
+  private readonly models = new Memo<null, Decodable>();
+
+  constructor(
+    private readonly root: DataRoot,
+    private readonly pool: ThreadPool,
+    scratchFolder: string,
+  ) {
+    this.store = new BlockStore(scratchFolder);
+  }
+
+  /** Reads the shard, unless it has been read since it last changed. */
+  read(sent: SentShard, task: ShardTask): Promise<Read> {
+    return asInputFault(async () => {
+      const { shard, stamp } = await this.find(sent);
+      const readOnce = (): Promise<Read> =>
+        this.reads.get(sent.number, () => this.readAnew(shard, stamp, task));
+      if ((await readOnce()).stamp !== stamp) this.reads.forget(sent.number);
+      const read = await readOnce();
+      refuseChange(sent, read.summary.digest);
+      return read;
+    });
+  }
+
+  /** Fails now if the links could not be written later. */
+  checkOutput(path: string): Promise<void> {
+    return asInputFault(async () => (await openOutput(await this.root.output(path))).discard());
+  }
+
+  /** The text is read again, so a shard that has changed by now gets no links. */
+  async write(
+    { shard: sent, path, scores, lines: format }: Writing,
+    fetchModel: () => Promise<Decodable>,
+    task: ShardTask,
+  ): Promise<ShardNews> {
+    const model = await this.models.get(null, fetchModel);
+    return asInputFault(async () => {
+      const [{ pool }, { shard, stamp }, faults] = [this, await this.find(sent), [] as Fault[]];
+      const { options, news } = follow(shard, task);
+      const aligner = new ShardAligner(model, { ...options, pool, scores, format });
+      await withOutput(
+        await this.root.output(path),
+        async (output) => {
+          await aligner.align(shard, faults, ({ text }) => output.write(text ?? ''));
+          refuseChange(sent, news().digest);
+          if ((await this.find(sent)).stamp !== stamp) throw changed(sent);
+        },
+        compressorOn(pool),
+      );
+      return { ...news(), faults };
+    });
+  }
+
+  close(): void {
+    this.store.close();
+  }
+
+  private async readAnew(shard: Shard, stamp: string, task: ShardTask): Promise<Read> {
+    const { options, news } = follow(shard, task);
+    const put: BlockStore['put'] = (contents) => {
+      try {
+        return this.store.put(contents);
+      } catch (error) {
+        // Another worker may have room.
+        throw new RpcError(status.RESOURCE_EXHAUSTED, `${errorMessage(error)} (--cache)`);
+      }
+    };
+    const read = await readShard(shard, { put }, { ...options, pool: this.pool });
+    const { partitions, pairs, faults } = read;
+    const sizes = partitions.map(({ lines, longest, sentences }) => ({
+      lines,
+      longest,
+      bytes: sentences.length,
+    }));
+    return {
+      stamp,
+      partitions,
+      summary: { ...news(), faults, pairs, words: wordsOf(read), partitions: sizes },
+    };
+  }
+
+  private async find(sent: SentShard): Promise<{ shard: Shard<ShardFiles>; stamp: string }> {
+    const files = await Promise.all(pathsOf(sent.text).map((path) => this.root.input(path)));
+    const [first, second] = files.map(({ path }) => path);
+    const text = 'input' in sent.text ? { input: first } : { source: first, target: second };
+    return { shard: { ...sent, text }, stamp: files.map(({ stamp }) => stamp).join() };
+  }
+}
+
+/** Options that hash the files' bytes, and keep the warnings, as a shard is read. */
+function follow(
+  { text }: Shard,
+  { reading, signal, onPhase }: ShardTask,
+): {
+  options: ShardReading & ReturnType<typeof followReading>;
+  news: () => Omit<ShardNews, 'faults'>;
+} {
+  const [paths, warnings] = [pathsOf(text), [] as string[]];
+  const hashes = paths.map(() => createHash('sha256'));
+  const { onBytes, onLines } = followReading('', paths, onPhase);
+  const options = {
+    ...{ ...reading, signal, onLines },
+    onWarning: (message: string) => void warnings.push(message),
+    onBytes(bytes: Uint8Array, file: number): void {
+      hashes[file].update(bytes);
+      onBytes?.(bytes, file);
+    },
+  };
+  return {
+    options,
+    news: () => ({ warnings, digest: hashes.map((hash) => hash.copy().digest('hex')).join('') }),
+  };
+}
+
+function changed({ text }: SentShard): LexalignError {
+  return new LexalignError(`${corpusName(text)} changed during the run; start it again`);
+}
+
+function refuseChange(sent: SentShard, digest: string): void {
+  if (sent.digest !== undefined && sent.digest !== digest) throw changed(sent);
+}
+
+/** No other worker would fare better with a fault of the files, so this status ends the run. */
+async function asInputFault<T>(work: () => Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    if (!(error instanceof LexalignError) || error instanceof RpcError) throw error;
+    throw new RpcError(status.FAILED_PRECONDITION, error.message);
+  }
+}
