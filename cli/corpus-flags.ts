@@ -1,9 +1,11 @@
 // The flags that name a corpus and say how to read it.
 import type { Command } from 'commander';
 import type { CorpusFiles } from '../src/corpus/corpus-text.js';
+import { expandShards } from '../src/corpus/shard-names.js';
 import { PARTITION_CELLS } from '../src/options/run-options.js';
 import { quote, UsageError } from '../src/errors.js';
 import { addFlags } from './flags.js';
+import { repeatShardFlags } from './shard-words.js';
 
 export interface CorpusFlags {
   input?: string[];
@@ -24,7 +26,7 @@ function shards(path: string, earlier: string[] = []): string[] {
 
 export function addTextFlags(command: Command): void {
   command
-    .optionsGroup('Corpus (repeat -i, or -s and -t, for shards):')
+    .optionsGroup('Corpus (for shards, give several files, a folder or a glob):')
     .option(
       '-i, --input <file>',
       '"source ||| target" lines, or two columns; - is standard input',
@@ -37,6 +39,8 @@ export function addTextFlags(command: Command): void {
     .option('--strict', 'make a pair that cannot be used an error')
     .allowExcessArguments()
     .hook('preAction', refuseStrayArgument);
+  const parse = command.parseOptions.bind(command);
+  command.parseOptions = (words) => parse(repeatShardFlags(command, words));
 }
 
 /** For a command that trains. */
@@ -46,14 +50,14 @@ export function addCorpusFlags(command: Command): void {
 }
 
 export function corpusFiles({ input, source, target }: CorpusFlags): CorpusFiles {
-  if (input && !source && !target) return { input };
-  if (!input && source && target) return { source, target };
+  if (input && !source && !target) return expandShards({ input });
+  if (!input && source && target) return expandShards({ source, target });
   throw new UsageError(HOW_TO_NAME);
 }
 
-/** It is most likely a corpus without its flag, or the second file of `-i *.txt`. */
+/** It is most likely a corpus without its flag. */
 function refuseStrayArgument({ args, registeredArguments }: Command): void {
   const stray = args.at(registeredArguments.length);
   if (stray === undefined) return;
-  throw new UsageError(`${quote(stray)} has no flag; ${HOW_TO_NAME}, repeated for each shard`);
+  throw new UsageError(`${quote(stray)} has no flag; ${HOW_TO_NAME}`);
 }

@@ -1,13 +1,14 @@
 // The forms in which the library takes text.
 import type { CorpusFiles, CorpusText, Pair } from './corpus/corpus-text.js';
+import { expandShards } from './corpus/shard-names.js';
 import { UsageError } from './errors.js';
 
-/** Sentence pairs themselves, or the files that hold them. */
+/** Sentence pairs themselves, or the files, folders and globs that hold them. */
 export type ParallelText = CorpusFiles | Iterable<Pair> | AsyncIterable<Pair>;
 
 export function corpusTextOf(text: ParallelText): CorpusText {
   if (isIterable(text)) return { pairs: text };
-  if (namesFiles(text)) return text;
+  if (namesFiles(text)) return expandShards(text);
   throw new UsageError(
     'give text as [source, target] pairs, as { input: path }, or as { source: path, target: path }',
   );

@@ -64,7 +64,7 @@ test.each([
   ['-i one', 1, /no usable sentence pair; found 1 line with no \|\|\| separator/],
   ['-i empty', 1, /no usable sentence pair; the input is empty/],
   ['-i absent', 1, /cannot read absent: no such file/],
-  ['-i .', 1, /cannot read \.: it is a folder/],
+  ['-i absent*', 1, /no file matches absent\*/],
   ['-i gappy --strict', 1, /gappy, line 2: an empty side/],
   ['-i corpus -o absent/out', 1, /cannot write absent\/out: no such file or folder/],
   ['-i corpus -o .', 1, /cannot write \.: it is a folder/],
@@ -83,7 +83,7 @@ test.each([
   ['-i corpus --gold outside@1 --save outside', 2, /writing outside would overwrite/],
   ['-i corpus -o - --save -', 2, /only one file can be standard output/],
   ['-i - --dictionary -', 2, /only one file can be standard input/],
-  ['-i corpus two', 2, /"two" has no flag; name the corpus either with -i FILE/],
+  ['-i corpus --strict two', 2, /"two" has no flag; name the corpus either with -i FILE/],
   ['-i corpus --tls', 2, /--tls needs --cluster/],
   ['-s two', 2, /-s FILE and -t FILE/],
 ])('align %s fails before training, and leaves no file', async (flags, status, message) => {
