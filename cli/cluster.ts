@@ -1,5 +1,5 @@
-import { availableParallelism } from 'node:os';
 import type { Command } from 'commander';
+import { defaultThreads } from '../src/files/machine-limits.js';
 import { flagOf } from '../src/options/option.js';
 import { addCoordinatorFlags, coordinatorSettings } from './coordinator-flags.js';
 import type { CoordinatorFlags } from './coordinator-flags.js';
@@ -32,7 +32,7 @@ async function startCluster(flags: Flags): Promise<void> {
   const { startRedis } = await import('../coordinator/redis/start-redis.js');
   const { WorkerProcesses } = await import('./worker-processes.js');
 
-  const threads = flags.threads ?? Math.ceil(availableParallelism() / flags.workers);
+  const threads = flags.threads ?? defaultThreads(flags.workers);
   const passed = PASSED_TO_WORKERS.flatMap((name) =>
     flags[name] ? [flagOf(name), flags[name]] : [],
   );

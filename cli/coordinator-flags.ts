@@ -1,7 +1,7 @@
 // The flags that `coordinator` and `cluster` share.
-import { availableParallelism } from 'node:os';
 import type { Command } from 'commander';
 import type { CoordinatorSettings } from '../coordinator/coordinator.js';
+import { defaultThreads } from '../src/files/machine-limits.js';
 import { addAccessFlags, amount, checkpointEveryOption } from './cluster-flags.js';
 import { DEFAULT_CHECKPOINT_SECONDS, DEFAULT_COORDINATOR } from './cluster-flags.js';
 import type { AccessFlags } from './cluster-flags.js';
@@ -44,7 +44,7 @@ export function addCoordinatorFlags(command: Command): void {
 
 export async function coordinatorSettings(
   flags: CoordinatorFlags,
-  threads = availableParallelism(),
+  threads = defaultThreads(),
 ): Promise<Omit<CoordinatorSettings, 'redisUrl'>> {
   const { checkListening } = await import('../proto/access.js');
   const { parseAddress } = await import('../proto/address.js');

@@ -1,21 +1,38 @@
 import { constants } from 'node:os';
-import { CommanderError } from 'commander';
+import type { CommanderError } from 'commander';
 import { errorCode, errorMessage, UsageError } from '../src/errors.js';
+import { explainMemory } from '../src/files/out-of-memory.js';
 import { STDERR, writeStandard } from '../src/files/standard-streams.js';
 
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+export const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+/** In the environment of a command that was restarted: its parent sends its signals as messages. */
+export const PASSES_SIGNALS = 'LEXALIGN_PASSES_SIGNALS';
 
 let drain: (() => void) | undefined;
 
 /** Leaves through `process.exit`, whose handlers remove unfinished files. */
 export function exitOnSignals(): void {
-  for (const signal of SIGNALS) {
-    process.on(signal, () => {
-      if (!drain) process.exit(128 + constants.signals[signal]);
-      drain();
-      drain = undefined;
-    });
-  }
+  // Ctrl-C reaches both a restarted command and its parent, and must count once.
+  const heard = { direct: 0, passed: 0 };
+  const hear = (way: keyof typeof heard, signal: NodeJS.Signals): void => {
+    const before = Math.max(heard.direct, heard.passed);
+    if (++heard[way] <= before) return;
+    if (!drain) process.exit(statusOf(signal));
+    drain();
+    drain = undefined;
+  };
+  for (const signal of SIGNALS) process.on(signal, () => hear('direct', signal));
+  if (!process.env[PASSES_SIGNALS]) return;
+  // It does not hold for the workers that this process starts.
+  Reflect.deleteProperty(process.env, PASSES_SIGNALS);
+  process.on('message', (signal) => hear('passed', signal as NodeJS.Signals));
+  // The parent was killed outright.
+  process.on('disconnect', () => process.exit(statusOf('SIGKILL')));
+  process.channel?.unref();
+}
+
+export function statusOf(signal: NodeJS.Signals): number {
+  return 128 + constants.signals[signal];
 }
 
 /** For a server: the first signal resolves this instead of ending the process. A second one ends it. */
@@ -25,10 +42,15 @@ export function stopRequested(): Promise<void> {
 
 /** Returns the exit status: 2 for wrong usage, and 1 otherwise. LEXALIGN_DEBUG=1 adds the stack trace. */
 export function reportFailure(error: unknown): number {
-  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  if (isFromCommander(error)) return error.exitCode === 0 ? 0 : 2;
   // The reader has all that it wants, as in `lexalign align … | head`.
   if (error instanceof Error && errorCode(error.cause) === 'EPIPE') return 0;
   if (process.env.LEXALIGN_DEBUG) console.error(error);
-  writeStandard(STDERR, `lexalign: error: ${errorMessage(error)}\n`);
+  writeStandard(STDERR, `lexalign: error: ${errorMessage(explainMemory(error))}\n`);
   return error instanceof UsageError ? 2 : 1;
+}
+
+/** Not by its class: threads share this file's bundle, and should not load commander. */
+function isFromCommander(error: unknown): error is CommanderError {
+  return errorCode(error)?.startsWith('commander.') ?? false;
 }

@@ -1,5 +1,7 @@
-import { availableParallelism, tmpdir } from 'node:os';
+import { tmpdir } from 'node:os';
 import type { Command } from 'commander';
+import { defaultThreads } from '../src/files/machine-limits.js';
+import { mostThreads } from '../src/threads/address-space.js';
 import { addAccessFlags, amount, DEFAULT_COORDINATOR, type AccessFlags } from './cluster-flags.js';
 import { stopRequested } from './exit.js';
 import { parseThreads } from './flags.js';
@@ -38,7 +40,7 @@ async function work(flags: Flags): Promise<void> {
     coordinator: parseAddress('--coordinator', flags.coordinator),
     listen: parseAddress('--listen', flags.listen),
     advertise: advertise === undefined ? undefined : parseAddress('--advertise', advertise),
-    threads: flags.threads ?? availableParallelism(),
+    threads: Math.min(flags.threads ?? defaultThreads(), mostThreads()),
     cacheFolder: flags.cache ?? tmpdir(),
     cacheBytes: flags.cacheSize * 2 ** 30,
     access: await readAccess(flags),

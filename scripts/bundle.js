@@ -4,6 +4,8 @@ import { chmodSync, rmSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
 import { build } from 'rolldown';
 
+/** What must load without the kernels, for which `ulimit -v` may leave no room. */
+const START = /[\\/](exit|errors|machine-limits|out-of-memory|address-space|standard-streams)\.ts$/;
 /** What every training needs, and the first command with all that it imports. */
 const CORE = /src[\\/](arrays|corpus|em|engine|inference|kernels|links|models|table|threads)[\\/]/;
 const ALIGN = /cli[\\/](align|program)\.ts$/;
@@ -23,6 +25,7 @@ export async function bundle() {
       chunkFileNames: 'bundle/[name]-[hash].cjs',
       codeSplitting: {
         groups: [
+          { name: 'start', test: START },
           { name: 'core', test: CORE },
           { name: 'align', test: ALIGN },
         ],

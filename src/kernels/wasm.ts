@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { bytesOf, copyBytes, type NumberArray } from '../arrays/arrays.js';
 import { builtFile } from '../files/built-file.js';
+import { outOfMemory } from '../files/out-of-memory.js';
 import type { Exports } from './generated.js';
 
 /** Node's types leave WebAssembly to the DOM library, which the rest of the code must not see. */
@@ -10,8 +11,17 @@ declare const WebAssembly: {
   Instance: new (module: object) => { exports: Exports };
 };
 
-const binary = readFileSync(builtFile('kernels.wasm'));
-export const wasm: Exports = new WebAssembly.Instance(new WebAssembly.Module(binary)).exports;
+export const wasm: Exports = load();
+
+function load(): Exports {
+  const module = new WebAssembly.Module(readFileSync(builtFile('kernels.wasm')));
+  try {
+    return new WebAssembly.Instance(module).exports;
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    throw outOfMemory('start Node 20.15 or later with --disable-wasm-trap-handler', error);
+  }
+}
 
 /** Vector loops read and write up to this far past an array's end. */
 const OVERSHOOT_BYTES = 32;

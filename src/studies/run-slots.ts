@@ -1,14 +1,8 @@
-import { freemem } from 'node:os';
 import type { Parameters } from '../em/stage.js';
+import { freeMemoryBytes } from '../files/machine-limits.js';
 
 /** Beside its 32-bit tables, a run holds 64-bit counts and the slices that are under way. */
 const RUN_BYTES_PER_TABLE_BYTE = 6;
-
-/** Half of the free memory, within the limit of a container. */
-function spareMemoryBytes(): number {
-  const limit = process.constrainedMemory() || Infinity;
-  return Math.max(0, Math.min(freemem(), limit - process.memoryUsage.rss())) / 2;
-}
 
 /** Lets as many runs advance side by side as memory allows. The first goes alone until it is weighed. */
 export class RunSlots {
@@ -18,7 +12,7 @@ export class RunSlots {
 
   constructor(
     readonly mostRuns: number,
-    readonly memoryBytes: number = spareMemoryBytes(),
+    readonly memoryBytes: number = freeMemoryBytes() / 2,
   ) {}
 
   /** Runs `work` once there is room. Those who wait are served in order. */

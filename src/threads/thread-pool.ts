@@ -1,7 +1,9 @@
-import { availableParallelism } from 'node:os';
 import type { Piscina } from 'piscina';
 import { builtFile } from '../files/built-file.js';
+import { defaultThreads } from '../files/machine-limits.js';
+import { throwExplained } from '../files/out-of-memory.js';
 import { defineKernel, type Kernel } from '../kernels/kernel.js';
+import { mostThreads, threadOptions } from './address-space.js';
 import { messageOf, type Message } from './message.js';
 import { THIS_THREAD, type Threads } from './threads.js';
 
@@ -12,11 +14,15 @@ const doNothing = defineKernel('do-nothing', () => undefined);
 
 /** Starts its threads as tasks come, so a pool that is never used costs nothing. */
 export class ThreadPool implements Threads {
+  readonly count: number;
   private pool: Promise<Piscina<Message, unknown>> | undefined;
   private started = 0;
   private closed = false;
 
-  constructor(readonly count: number = availableParallelism()) {}
+  /** Under `ulimit -v` it may have fewer threads than `wanted`, which changes no result. */
+  constructor(wanted: number = defaultThreads()) {
+    this.count = Math.min(wanted, mostThreads());
+  }
 
   /** This pool, unless one thread would do for so many `tasks`. */
   threadsFor(tasks: number): Threads {
@@ -36,14 +42,16 @@ export class ThreadPool implements Threads {
     settings: Settings,
     inputs: In,
   ): Promise<Awaited<Out>> {
-    const pool = await (this.pool ??= this.open());
+    const pool = await (this.pool ??= this.open().catch(throwExplained));
     if (this.closed) throw new Error('the thread pool is closed');
-    return pool.run(messageOf(name, settings, inputs)) as Promise<Awaited<Out>>;
+    const result = pool.run(messageOf(name, settings, inputs)).catch(throwExplained);
+    return result as Promise<Awaited<Out>>;
   }
 
   async close(): Promise<void> {
     this.closed = true;
-    await (await this.pool)?.destroy();
+    // A pool that could not open has told its callers.
+    await (await this.pool?.catch(() => undefined))?.destroy();
   }
 
   private async open(): Promise<Piscina<Message, unknown>> {
@@ -51,7 +59,7 @@ export class ThreadPool implements Threads {
     const pool = new Piscina<Message, unknown>({
       filename: builtFile('bundle/thread.cjs'),
       minThreads: 0,
-      maxThreads: this.count,
+      ...threadOptions(this.count),
       idleTimeout: IDLE_MS,
       recordTiming: false,
       // The caller's own flags, such as --input-type, need not suit a thread.

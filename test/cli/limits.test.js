@@ -1,0 +1,189 @@
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdirSync, statSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { dirname, join } from 'node:path';
+import { text } from 'node:stream/consumers';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { cgroupLimits, defaultThreads, freeMemoryBytes } from '../../src/files/machine-limits.js';
+import { BIN, folderWith, ROOT } from '../support/cli.js';
+import { until } from '../support/cluster.js';
+
+const EXAMPLE = join(ROOT, 'examples/en-fr.txt');
+
+function machineWith(groups, mounts, files) {
+  const { path, write } = folderWith();
+  const all = { ...files, 'proc/self/cgroup': groups, 'proc/self/mountinfo': mounts };
+  for (const [name, contents] of Object.entries(all)) {
+    mkdirSync(dirname(path(name)), { recursive: true });
+    write(name, `${contents}\n`);
+  }
+  return path();
+}
+
+test('version 2: the tightest limit of nested cgroups counts, and file cache is free', () => {
+  const root = machineWith('0::/job/step/task', '30 20 0:26 / /c\\040g rw - cgroup2 cgroup2 rw', {
+    'c g/job/cpu.max': '150000 100000',
+    'c g/job/memory.max': 9e6,
+    'c g/job/memory.stat': 'anon 4000000\nfile 4000000\nshmem 1000000\nanon_thp 7',
+    'c g/job/step/cpu.max': '400000 100000',
+    'c g/job/step/memory.high': 8e6,
+    'c g/job/step/task/cpu.max': 'max 100000',
+    'c g/job/step/task/memory.max': 'max',
+    'c g/other/memory.max': 1,
+  });
+  expect(cgroupLimits(root)).toEqual({ cores: 1.5, memoryBytes: 8e6 });
+  expect(freeMemoryBytes(root)).toBe(4e6);
+});
+
+test('version 1: a container sees its own cgroup at the top of each mount', () => {
+  const mounts = [
+    '31 20 0:27 /pod/a /cpuset rw - cgroup cgroup rw,cpuset',
+    '32 20 0:28 /pod/a /cpu rw shared:9 - cgroup cgroup rw,cpu,cpuacct',
+    '33 20 0:29 /pod/a /memory rw - cgroup cgroup rw,memory',
+    '34 20 0:30 / /unified rw - cgroup2 cgroup2 rw',
+  ];
+  const groups = '3:cpuset:/pod/a\n2:cpu,cpuacct:/pod/a/inner\n1:memory:/pod/a\n0::/';
+  const root = machineWith(groups, mounts.join('\n'), {
+    'cpu/cpu.cfs_quota_us': -1,
+    'cpu/cpu.cfs_period_us': 100000,
+    'cpu/inner/cpu.cfs_quota_us': 150000,
+    'cpu/inner/cpu.cfs_period_us': 50000,
+    'memory/memory.limit_in_bytes': '9223372036854771712',
+    'memory/memory.stat': 'rss 5\nhierarchical_memory_limit 7000000\ntotal_rss 2000000',
+  });
+  expect(cgroupLimits(root)).toEqual({ cores: 3, memoryBytes: 7e6 });
+  expect(freeMemoryBytes(root)).toBe(5e6);
+});
+
+test('a machine without cgroups has no limits', () => {
+  expect(cgroupLimits(folderWith().path())).toEqual({ cores: Infinity, memoryBytes: Infinity });
+});
+
+test.each([
+  [0, Infinity, Infinity, Infinity],
+  [0, 0.2, Infinity, 1],
+  [0, 1.5, Infinity, 2],
+  [0, 8, 499e6, 1],
+  [0, 8, 500e6, 2],
+  [0, 8, 100e6, 1],
+  [2, 2, Infinity, 1],
+  [1, 8, 699e6, 1],
+])('%d workers on %d cores and %d bytes get %d threads', (workers, cores, memoryBytes, threads) => {
+  const expected = Math.min(threads, availableParallelism());
+  expect(defaultThreads(workers, { cores, memoryBytes })).toBe(expected);
+});
+
+describe.runIf(process.platform === 'linux')('under ulimit -v', () => {
+  const limited = (gib, script) => [
+    '-c',
+    `ulimit -c 0 -v ${gib * 2 ** 20}; ${script}`,
+    process.execPath,
+    BIN,
+    EXAMPLE,
+  ];
+  const lexalign = 'exec "$0" "$1"';
+
+  function shell(gib, script, options) {
+    const settings = { encoding: 'utf8', timeout: 60_000, ...options };
+    const { status, stdout, stderr } = spawnSync('bash', limited(gib, script), settings);
+    return { status, stdout, stderr };
+  }
+
+  test.each([
+    [1, 2],
+    [4, 8],
+    [8, 1],
+    [32, 2],
+  ])('%d GiB and %d threads give the usual links', async (gib, threads) => {
+    const flags = `-q --partition-cells 100 --threads ${threads}`;
+    const expected = await folderWith().call([...`align ${flags} -i`.split(' '), EXAMPLE]);
+    expect(expected.status).toBe(0);
+    expect(shell(gib, `${lexalign} align ${flags} -i "$2"`)).toEqual(expected);
+  });
+
+  test('standard input, other descriptors and zstd work', async () => {
+    const { call, path, read } = folderWith();
+    const words = 'align -q -i - /dev/fd/5 <(cat "$2") -o a.zst < "$2" 5< "$2"';
+    expect(shell(2, `${lexalign} ${words}`, { cwd: path() }).stderr).toBe('');
+    await call(['align', '-q', '-i', EXAMPLE, EXAMPLE, EXAMPLE, '-o', 'b.zst']);
+    expect(read('a.zst')).toBe(read('b.zst'));
+  });
+
+  test('the solver of linear programs finds room', () => {
+    const script = `${lexalign} optima -q -i "$2" --method lp --out study`;
+    expect(shell(2, script, { cwd: folderWith().path() })).toMatchObject({ status: 0, stderr: '' });
+  });
+
+  test('the exit status is passed on', () => {
+    expect(shell(8, `${lexalign} align`).status).toBe(2);
+    expect(shell(8, `${lexalign} align -i absent`).status).toBe(1);
+  });
+
+  test.each([1, 2])('a pair that outgrows the memory of %d threads names the limit', (threads) => {
+    const side = Array.from({ length: 4000 }, (_, k) => `w${k % 9}`).join(' ');
+    const { path, list } = folderWith({ long: `${side} ||| ${side}\n`.repeat(2) });
+    const script = `${lexalign} align -q -i long -o links --max-length 4000 --warmup 1 --threads ${threads}`;
+    expect(shell(3, script, { cwd: path() })).toEqual({
+      status: 1,
+      stdout: '',
+      stderr: expect.stringMatching(/^lexalign: error: out of memory .* 3 GiB \(ulimit -v\).*\n$/),
+    });
+    expect(list()).toEqual(['long']);
+  });
+
+  test.each([
+    ['SIGTERM', 143],
+    ['SIGINT', 130],
+    ['SIGKILL', null],
+  ])('%s ends the command, and leaves no file', async (signal, status) => {
+    const { call, path, list } = folderWith();
+    await call(['align', '-q', '-i', EXAMPLE, '--save', 'model']);
+    // Reading a socket that the test holds open, it cannot end by itself.
+    const script = `${lexalign} apply model -q -i - -o links <&3`;
+    const stdio = ['ignore', 'pipe', 'ignore', 'pipe'];
+    const child = spawn('bash', limited(8, script), { cwd: path(), stdio });
+    onTestFinished(() => child.stdio[3].destroy());
+    child.stdio[3].write('the house ||| la maison\n');
+    const isWritten = (name) => statSync(path(name), { throwIfNoEntry: false })?.size > 0;
+    await until(() => list().filter(isWritten).length === 2);
+    child.kill(signal);
+    const [[code]] = await Promise.all([once(child, 'exit'), text(child.stdout)]);
+    expect([code, list()]).toEqual([status, ['model']]);
+  });
+
+  test('Ctrl-C, which reaches both processes, counts once', async () => {
+    const { path, write } = folderWith();
+    write(
+      'server.mjs',
+      `import { exitOnSignals, stopRequested } from '${ROOT}dist/cli/exit.js';
+       import { restartWith } from '${ROOT}dist/cli/restart.js';
+       if (!process.send) process.exit(await restartWith([], process.argv[1], []));
+       exitOnSignals();
+       const both = ['SIGINT', 'message'].map((name) => new Promise((r) => process.on(name, r)));
+       setInterval(() => {}, 1000);
+       console.log('ready');
+       await Promise.all([stopRequested(), ...both]);
+       process.exit(0);`,
+    );
+    const child = spawn(process.execPath, [path('server.mjs')], { detached: true });
+    await once(child.stdout, 'data');
+    process.kill(-child.pid, 'SIGINT');
+    expect(await once(child, 'exit')).toEqual([0, null]);
+  });
+
+  test('the library names the limit, and runs with the flag that it asks for', () => {
+    const { path } = folderWith({
+      'use.mjs': `try {
+        const { train } = await import('${ROOT}dist/src/index.js');
+        await train({ input: process.argv[2] }, { threads: 8, partitionCells: 100 });
+        console.log('trained');
+      } catch (error) { console.log(error.name, error.message); }`,
+    });
+    const use = (gib, flag = '') => shell(gib, `"$0" ${flag} use.mjs "$2"`, { cwd: path() }).stdout;
+    expect(use(8)).toMatch(
+      /^LexalignError .* 8 GiB \(ulimit -v\).* --disable-wasm-trap-handler\n$/,
+    );
+    expect([use(8, '--disable-wasm-trap-handler'), use(32)]).toEqual(['trained\n', 'trained\n']);
+  });
+});
