@@ -2,6 +2,7 @@
 import type { Corpus } from '../../corpus/corpus.js';
 import { LexalignError, plural } from '../../errors.js';
 import { builtFile } from '../../files/built-file.js';
+import { threadOptions } from '../../threads/address-space.js';
 import type { StudyContext } from '../study.js';
 import { sentencePairs } from '../sentences.js';
 import type { Cosines } from './cosines.js';
@@ -33,7 +34,7 @@ export async function linearProgram(
   const solver = new Piscina<Problem, Float64Array>({
     filename,
     minThreads: 1,
-    maxThreads: 1,
+    ...threadOptions(1),
     execArgv: [],
   });
   try {
