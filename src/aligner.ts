@@ -1,5 +1,6 @@
 import { THREADS } from './options/run-options.js';
 import type { Decoding } from './em/stage.js';
+import { throwExplained } from './files/out-of-memory.js';
 import { withOutput } from './files/output.js';
 import type { Heuristic } from './links/symmetrize.js';
 import type { ModelOptions } from './em/model.js';
@@ -68,7 +69,7 @@ export class Aligner {
     const model = { ...trained, options: decoding };
     await alignStream(model, corpusTextOf(text), settings, async (lines) => {
       for (const alignment of alignmentsOf(lines, tokenize)) await onAlignment(alignment);
-    });
+    }).catch(throwExplained);
   }
 
   /** Each word's translations, in the order that the words first appeared. */

@@ -3,6 +3,7 @@ import type { ReadOptions } from './corpus/read-corpus.js';
 import { localTrainer } from './local-trainer.js';
 import { PARTITION_CELLS, THREADS } from './options/run-options.js';
 import { UsageError } from './errors.js';
+import { throwExplained } from './files/out-of-memory.js';
 import { parseOption } from './options/option.js';
 import { optionsFor, type ModelChoice } from './models/registry.js';
 import { corpusTextOf, type ParallelText } from './parallel-text.js';
@@ -39,6 +40,6 @@ export async function train(text: ParallelText, options: TrainOptions = {}): Pro
     base: from?.trained,
     ...{ dictionary, strict, tokenize, encoding, signal, onProgress, onWarning },
     onModel: (model) => void trained.push(Aligner.of(model)),
-  });
+  }).catch(throwExplained);
   return trained[0];
 }
