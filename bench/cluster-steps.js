@@ -1,30 +1,27 @@
-// Where the time and the bytes go in each step of a run on a cluster. It reads Linux's /proc.
+// Where the time and the bytes go in each step of a run on a cluster.
 import { readFileSync } from 'node:fs';
 import { Cluster } from '../test/support/cluster.js';
 import { scratchFolder } from './corpora.js';
-
-const TICKS_PER_SECOND = 100;
-
-/** User and system time. A process's includes its threads that have ended. */
-function cpuSeconds(folder) {
-  const fields = readFileSync(`${folder}/stat`, 'utf8').split(') ')[1].split(' ');
-  return (Number(fields[11]) + Number(fields[12])) / TICKS_PER_SECOND;
-}
-
-function peakMegabytes({ child }) {
-  return /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))[1] / 1024;
-}
+import { cpuSeconds, mainThreadSeconds, peakMegabytes } from './watch-process.js';
 
 async function counters({ coordinator, workers, dashboard }) {
   const text = await (await fetch(new URL('/metrics', dashboard))).text();
-  const bytes = [...text.matchAll(/^lexalign_\w+_bytes_total\{peer="worker".*\} (\d+)$/gm)];
+  const bytesWith = (peer) =>
+    [
+      ...text.matchAll(
+        new RegExp(`^lexalign_\\w+_bytes_total\\{peer="${peer}".*\\} (\\d+)$`, 'gm'),
+      ),
+    ].reduce((sum, [, count]) => sum + Number(count), 0);
   const { pid } = coordinator.child;
+  const ofWorkers = (seconds) => workers.reduce((sum, { child }) => sum + seconds(child.pid), 0);
   return {
     seconds: performance.now() / 1000,
-    coordinator: cpuSeconds(`/proc/${pid}`),
-    mainThread: cpuSeconds(`/proc/${pid}/task/${pid}`),
-    workers: workers.reduce((sum, { child }) => sum + cpuSeconds(`/proc/${child.pid}`), 0),
-    bytes: bytes.reduce((sum, [, count]) => sum + Number(count), 0),
+    coordinator: cpuSeconds(pid),
+    mainThread: mainThreadSeconds(pid),
+    workers: ofWorkers(cpuSeconds),
+    workersMainThreads: ofWorkers(mainThreadSeconds),
+    bytes: bytesWith('worker'),
+    clientBytes: bytesWith('client'),
   };
 }
 
@@ -33,20 +30,25 @@ function between(from, to) {
 }
 
 /**
- * Aligns on two workers. The steps are the client's reading and upload, the index with the first
- * iteration, each further iteration, and the decoding. All but `seconds` and `bytes` are CPU time.
+ * Runs `align` with `args` on a new cluster. The steps are the client's reading and upload, all up
+ * to the end of the first iteration, each further iteration, and the decoding. All but `seconds` and
+ * the bytes are CPU time. `bin` is another release's command.
  */
-export async function clusterSteps(input, links, { flags = [], threads = 1 } = {}) {
-  const cluster = new Cluster({ flags: ['--http', '127.0.0.1:0', '--threads', 2] });
+export async function clusterSteps(args, { workers = 2, threads = 1, dataRoot, bin } = {}) {
+  // With more workers than cores, a heartbeat can be late.
+  const flags = ['--http', '127.0.0.1:0', '--threads', 2, '--worker-timeout', 600];
+  const cluster = new Cluster({ flags, bin });
   try {
     await cluster.start(0);
+    const own = ['--threads', threads, ...(dataRoot ? ['--data-root', dataRoot] : [])];
     cluster.workers = await Promise.all(
-      [0, 1].map(() => cluster.addWorker(['--threads', threads])),
+      Array.from({ length: workers }, () => cluster.addWorker(own)),
     );
     const marks = [await counters(cluster)];
     const report = `${scratchFolder()}/time`;
-    const prefix = ['time', '-o', report, '-f', '%U %S'];
-    const client = cluster.client(['align', '-i', input, '-o', links, ...flags], { prefix });
+    const client = cluster.client(['align', ...args], {
+      prefix: ['time', '-o', report, '-f', '%U %S'],
+    });
     // The client prints a line as each step ends. Polling would add to the coordinator's time.
     client.child.stderr.on('data', () => {
       const ended = client.stderr.match(/^(submitted run|iteration \d+ forward)/gm) ?? [];
@@ -58,11 +60,11 @@ export async function clusterSteps(input, links, { flags = [], threads = 1 } = {
     const whole = between(all[0], all.at(-1));
     return {
       ...whole,
+      client: user + system,
       cpuSeconds: user + system + whole.coordinator + whole.workers,
       steps: all.slice(1).map((mark, k) => between(all[k], mark)),
-      megabytes: peakMegabytes(cluster.coordinator),
-      workerMegabytes: Math.max(...cluster.workers.map(peakMegabytes)),
-      summary: /^read .*/m.exec(client.stderr)[0],
+      megabytes: peakMegabytes(cluster.coordinator.child.pid),
+      workerMegabytes: Math.max(...cluster.workers.map(({ child }) => peakMegabytes(child.pid))),
     };
   } finally {
     await cluster.close();

@@ -5,7 +5,7 @@ import { repeated } from './corpora.js';
 import { align, printHeader, printRow } from './measure.js';
 
 const MODELS = {
-  '`joint`': '--model joint',
+  '`joint`': '--model joint --sample all',
   '`convex`, forward': '--model convex --direction forward',
 };
 const COPIES = [4, 16];
@@ -68,7 +68,7 @@ export async function cluster(corpusOf) {
   const results = [];
   for (const [name, flags] of Object.entries(MODELS)) {
     const onCluster = ({ joined }, threads) =>
-      clusterSteps(joined, links, { flags: flags.split(' '), threads });
+      clusterSteps(['-i', joined, '-o', links, ...flags.split(' ')], { threads });
     const [large, twoThreads, small] = [
       await onCluster(many, 1),
       await onCluster(few, 2),

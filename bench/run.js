@@ -7,6 +7,7 @@ import { dropIns } from './drop-ins.js';
 import { ingredients } from './ingredients.js';
 import { models } from './models.js';
 import { pruning } from './pruning.js';
+import { sampling } from './sampling.js';
 import { dictionary, scores } from './saved-models.js';
 import { speed } from './speed.js';
 
@@ -18,6 +19,7 @@ const TABLES = {
   models,
   ingredients,
   pruning,
+  sampling,
   'drop-ins': dropIns,
   scores,
   dictionary,

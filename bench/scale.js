@@ -1,68 +1,88 @@
-// The default model on a large corpus, locally and on a cluster.
+// The default model on large corpora. With BASELINE, the path of another release's dist/cli/lexalign.cjs,
+// that release runs after this one, on the same text.
 //
-//   node bench/scale.js [PAIRS]
-import { execFileSync } from 'node:child_process';
-import { BlockStore } from '../dist/src/arrays/block-store.js';
-import { readCorpus } from '../dist/src/corpus/read-corpus.js';
-import { IndexedCorpus } from '../dist/src/em/indexed-corpus.js';
-import { THIS_THREAD } from '../dist/src/threads/threads.js';
+//   node bench/scale.js [CORPUS…]           on 2 threads: a name, or a number of pairs to grow
+//   node bench/scale.js cluster [PAIRS]     as shards on 8 workers, which read them in place
+import { readdirSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { clusterSteps } from './cluster-steps.js';
 import { unpack } from './corpora.js';
 import { grow } from './growing-corpus.js';
-import { align, printHeader, printRow } from './measure.js';
+import { BIN, printHeader, printRow, score } from './measure.js';
+import { watched } from './watch-process.js';
 
-const PAIRS = Number(process.argv[2] ?? 1e7);
+const { BASELINE } = process.env;
+const [WORKERS, SHARDS] = [8, 32];
 
-function printSteps(steps) {
-  const names = ['Reading and upload', 'Index and iteration 1'];
+const whole = (value) => Math.round(value).toLocaleString('en');
+
+async function onThreads(names) {
   printHeader([
-    'Step',
-    'Wall, s',
-    'Wire, MB',
-    'Workers, CPU s',
-    'Coordinator, CPU s',
-    'Its main thread',
+    'Corpus',
+    'Time, s',
+    'CPU, s',
+    'Main thread, s',
+    'Peak memory, MB',
+    'Scratch, MB',
+    'AER',
   ]);
-  steps.forEach(({ seconds, bytes, workers, coordinator, mainThread }, k) => {
-    const name = names[k] ?? (k === steps.length - 1 ? 'Decoding' : `Iteration ${k}`);
-    printRow([
-      name,
-      ...[seconds, bytes / 1e6, workers, coordinator, mainThread].map((value) => value.toFixed(1)),
-    ]);
+  for (const name of names) {
+    const corpus = Number(name) ? grow(unpack('hansards'), Number(name)) : unpack(name);
+    const links = corpus.path('links');
+    for (const bin of BASELINE ? [BIN, BASELINE] : [BIN]) {
+      const run = await watched(bin, [
+        'align',
+        '-q',
+        '-i',
+        corpus.joined,
+        '-o',
+        links,
+        '--threads',
+        '2',
+      ]);
+      const label = Number(name) ? `${whole(Number(name))} pairs` : `\`${name}\``;
+      const sizes = [run.megabytes, run.scratchBytes / 2 ** 20].map(whole);
+      const times = [whole(run.seconds), whole(run.cpuSeconds), run.mainThread.toFixed(1)];
+      printRow([
+        bin === BIN ? label : 'the baseline',
+        ...times,
+        ...sizes,
+        score(corpus.test, links).aer,
+      ]);
+    }
+    for (const path of [corpus.joined, links]) rmSync(path);
+  }
+}
+
+async function onCluster(pairs) {
+  const corpus = grow(unpack('hansards'), pairs, SHARDS);
+  const shards = readdirSync(corpus.joined).sort();
+  const inputs = shards.flatMap((name) => ['-i', join(corpus.joined, name)]);
+  const print = (name, run, links) => {
+    const times = [run.client, run.coordinator, run.mainThread].map((value) => value.toFixed(1));
+    const sizes = [(run.bytes + run.clientBytes) / 1e6, run.megabytes, run.workerMegabytes].map(
+      whole,
+    );
+    printRow([name, ...times, whole(run.workers), ...sizes, score(corpus.test, links).aer]);
+  };
+  printHeader([
+    ...[`${WORKERS} workers`, 'Client, CPU s', 'Coordinator', 'Its main thread', 'Workers'],
+    ...['Wire, MB', "Coordinator's memory, MB", "A worker's", 'AER'],
+  ]);
+  const [out, links] = [corpus.path('out'), corpus.path('links')];
+  const inPlace = await clusterSteps([...inputs, '--in-place', '--out-dir', out], {
+    workers: WORKERS,
+    dataRoot: corpus.path(''),
   });
-}
-
-async function tableSize({ joined }) {
-  const store = new BlockStore();
-  const corpus = await readCorpus({ input: joined }, store);
-  const indexed = IndexedCorpus.onThreads(corpus, store, THIS_THREAD);
-  const { shape } = await indexed.layout({ direction: 'forward', fold: true });
-  store.close();
-  return { pairs: corpus.pairs, entries: shape.columns.length };
-}
-
-/** Fits entries ∝ pairs^γ to a tenth of the real text and to all of it. */
-async function printTableGrowth(hansards) {
-  const [small, large] = [await tableSize(unpack('hansards:113010')), await tableSize(hansards)];
-  const gamma = Math.log(large.entries / small.entries) / Math.log(large.pairs / small.pairs);
-  const at = (pairs) => `${((large.entries * (pairs / large.pairs) ** gamma) / 1e6).toFixed(0)}M`;
-  console.log(
-    `\nWord pairs: ${at(large.pairs)} in the Hansards, growing as pairs^${gamma.toFixed(2)}`,
+  print('In place', inPlace, join(out, `${shards.at(-1)}.links`));
+  if (!BASELINE) return;
+  print(
+    'the baseline',
+    await clusterSteps([...inputs, '-o', links], { workers: WORKERS, bin: BASELINE }),
+    links,
   );
-  console.log(`Projection: ${at(1e7)} at 10M pairs, ${at(1e8)} at 100M, ${at(1e9)} at 1B`);
 }
 
-const hansards = unpack('hansards');
-await printTableGrowth(hansards);
-const corpus = grow(hansards, PAIRS);
-const local = align(corpus, '--threads 2');
-const cluster = await clusterSteps(corpus.joined, corpus.path('cluster.links'));
-execFileSync('cmp', [local.links, corpus.path('cluster.links')]);
-
-console.log(`\n${cluster.summary}; β = ${corpus.betas.map((beta) => beta.toFixed(2)).join(', ')}`);
-console.log(`The same links from both, with AER ${local.aer.toFixed(2)}`);
-printHeader(['Where', 'Time, s', 'Peak memory, MB']);
-printRow(['2 threads', local.seconds.toFixed(0), local.megabytes.toFixed(0)]);
-const memory = `${cluster.megabytes.toFixed(0)}, and ${cluster.workerMegabytes.toFixed(0)} a worker`;
-printRow(['A coordinator and 2 one-thread workers', cluster.seconds.toFixed(0), memory]);
-printSteps(cluster.steps);
+const words = process.argv.slice(2);
+if (words[0] === 'cluster') await onCluster(Number(words[1] ?? 1e7));
+else await onThreads(words.length > 0 ? words : ['hansards:247878', 'hansards', '1e7']);

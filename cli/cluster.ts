@@ -9,15 +9,17 @@ import { parseThreads, wholeNumber } from './flags.js';
 interface Flags extends CoordinatorFlags {
   workers: number;
   threads?: number;
+  dataRoot?: string;
 }
 
-const PASSED_TO_WORKERS = ['tokenFile', 'tlsCa', 'tlsCert', 'tlsKey'] as const;
+const PASSED_TO_WORKERS = ['dataRoot', 'tokenFile', 'tlsCa', 'tlsCert', 'tlsKey'] as const;
 
 export function define(command: Command): void {
   command
     .description('start Redis, a coordinator and workers on this machine')
     .option('--workers <n>', 'worker processes', wholeNumber('workers', 0, 256), 2)
     .option('--threads <n>', 'threads per worker (default: its share of the cores)', parseThreads)
+    .option('--data-root <dir>', 'the folder in which workers may read shards and write links')
     .option('--data <dir>', 'where runs, checkpoints and corpora are kept', 'lexalign-data');
   addCoordinatorFlags(command);
   command.action(startCluster);

@@ -1,10 +1,11 @@
 import type { SingleBar } from 'cli-progress';
 import type { Measurement } from '../src/em/training.js';
 import { plural } from '../src/errors.js';
-import { READING, type Phase } from '../src/files/progress.js';
+import type { Phase } from '../src/files/progress.js';
 import { STDERR, writeStandard } from '../src/files/standard-streams.js';
 import type { LinksTarget } from '../src/links/link-outputs.js';
 import type { Scores } from '../src/links/score.js';
+import { duration, Pace } from './pace.js';
 
 /** A log gets its first line of progress after so long, and then each after twice the time, up to a limit. */
 const [FIRST_LINE_SECONDS, MOST_SECONDS_A_LINE] = [1, 60];
@@ -48,7 +49,7 @@ export class Progress {
   /** Shows the phase, its pairs a second, and the time that is left. */
   enter(phase: Phase): void {
     const status = this.pace.describe(phase, secondsNow());
-    if (this.bar) return this.draw(phase.share ?? 0, status);
+    if (this.bar) { this.draw(phase.share ?? 0, status); return; }
     if (secondsNow() < this.line.at || phase.pairs === 0) return;
     const pause = Math.min(2 * this.line.pause, MOST_SECONDS_A_LINE);
     this.line = { at: secondsNow() + pause, pause };
@@ -94,31 +95,6 @@ function secondsNow(): number {
   return performance.now() / 1000;
 }
 
-/** Works out speeds and times from one report of a phase after another. */
-export class Pace {
-  private phase?: { name: string; seconds: number; pairs: number };
-  /** The reading has a share of its own, and all the later phases have one together. */
-  private work?: { isReading: boolean; seconds: number; share: number };
-
-  describe({ name, pairs, share }: Phase, seconds: number): string {
-    const isReading = name === READING;
-    const phase = (this.phase = this.phase?.name === name ? this.phase : { name, seconds, pairs });
-    if (share !== undefined && this.work?.isReading !== isReading)
-      this.work = { isReading, seconds, share };
-    const [{ work }, parts] = [this, [] as string[]];
-    if (share === undefined && pairs > 0) parts.push(plural(Math.round(pairs), 'pair'));
-    if (pairs > phase.pairs && seconds > phase.seconds) {
-      const speed = (pairs - phase.pairs) / (seconds - phase.seconds);
-      parts.push(`${plural(Math.round(Number(speed.toPrecision(3))), 'pair')}/s`);
-    }
-    if (share !== undefined && work && share > work.share) {
-      const left = ((1 - share) * (seconds - work.seconds)) / (share - work.share);
-      parts.push(`${duration(left)} left${isReading ? ' to read' : ''}`);
-    }
-    return parts.length > 0 ? `${name}: ${parts.join(', ')}` : name;
-  }
-}
-
 export function warn(message: string): void {
   writeStandard(STDERR, `lexalign: warning: ${message}\n`);
 }
@@ -131,10 +107,4 @@ export function describeScores(scores: Scores): string {
 /** Never "-0.0000". */
 function fourDecimals(value: number): string {
   return Number(value.toFixed(4)).toFixed(4);
-}
-
-export function duration(seconds: number): string {
-  if (seconds < 100) return `${seconds.toFixed(seconds < 10 ? 1 : 0)} s`;
-  const minutes = Math.round(seconds / 60);
-  return minutes < 100 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }

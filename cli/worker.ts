@@ -13,6 +13,7 @@ interface Flags extends AccessFlags {
   threads?: number;
   cache?: string;
   cacheSize: number;
+  dataRoot?: string;
 }
 
 export function define(command: Command): void {
@@ -22,6 +23,10 @@ export function define(command: Command): void {
     .option('--listen <host:port>', 'where the coordinator calls; port 0 is any', '127.0.0.1:0')
     .option('--advertise <host:port>', 'the address to call instead, as behind NAT')
     .option('--threads <n>', 'threads that compute (default: all cores)', parseThreads)
+    .option(
+      '--data-root <dir>',
+      'the folder in which it may read shards and write links, for --in-place',
+    )
     .option('--cache <dir>', 'where partitions are kept (default: the temporary folder)')
     .option('--cache-size <gib>', 'the most disk that partitions take', amount('cacheSize'), 20);
   addAccessFlags(command, 'server');
@@ -43,6 +48,7 @@ async function work(flags: Flags): Promise<void> {
     threads: Math.min(flags.threads ?? defaultThreads(), mostThreads()),
     cacheFolder: flags.cache ?? tmpdir(),
     cacheBytes: flags.cacheSize * 2 ** 30,
+    dataRoot: flags.dataRoot,
     access: await readAccess(flags),
   };
   await runWorker(settings, stop);

@@ -46,7 +46,7 @@ export function inPlaceTraining(
     const client = openClient();
     try {
       if (onRun)
-        return onRun(await client.submitInPlace({ ...job, measureLast: true, save: true }));
+        { onRun(await client.submitInPlace({ ...job, measureLast: true, save: true })); return; }
       const run = noteSubmission(await client.submitInPlace(job), listener);
       for await (const links of follow(client, run, request, listener))
         await request.onLinks?.(links);

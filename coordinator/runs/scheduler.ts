@@ -4,6 +4,7 @@ import type { RunStatus } from '../../proto/generated.js';
 import type { Log } from '../../proto/log.js';
 import { removeCheckpoints } from '../../src/checkpoints/checkpoints.js';
 import { errorMessage } from '../../src/errors.js';
+import { explainMemory } from '../../src/files/out-of-memory.js';
 import type { Parts } from '../parts.js';
 import { conductStudy } from '../studies/conduct-study.js';
 import type { RunContext, RunSettings } from './assignment.js';
@@ -89,7 +90,10 @@ export class Scheduler {
     setMaxListeners(0, signal);
     this.active.set(run, active);
     run.facts.state = 'running';
-    const error = await this.conduct(run, active).then(() => undefined, errorMessage);
+    const error = await this.conduct(run, active).then(
+      () => undefined,
+      (failure: unknown) => errorMessage(explainMemory(failure)),
+    );
     if (!signal.aborted) await this.end(run, error === undefined ? 'done' : 'failed', error);
   }
 

@@ -113,7 +113,7 @@ export class Dispatcher {
     this.metrics.countAttempt('failed');
     // The fault is in the user's files, so no other worker would fare better.
     if (hasStatus(error, status.FAILED_PRECONDITION))
-      return this.end(task).reject(new LexalignError(cause));
+      { this.end(task).reject(new LexalignError(cause)); return; }
     if (isDisconnection(error)) {
       task.losses++;
       this.roster.drop(worker, cause);

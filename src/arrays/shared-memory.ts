@@ -4,6 +4,7 @@
 // it has collected. So the thread that allocates them collects by their size, and the others follow.
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
+import { addressLimitBytes } from '../files/machine-limits.js';
 import { copyBytes, piecesOf, type NumberArray } from './arrays.js';
 
 const COLLECT_EVERY_BYTES = 2 ** 26;
@@ -13,8 +14,11 @@ const SERVER_COLLECTS_EVERY_MS = 30_000;
 /** Well under the 64 MiB of buffers at which V8 would collect the whole heap. */
 const MOST_SHORT_LIVED_BYTES = 2 ** 22;
 
+const LEAST_RESERVED_BYTES = 2 ** 19;
+
 type Collect = (options?: { type: 'minor' }) => void;
 
+let addressLimit: number | undefined;
 let collect: Collect | undefined;
 let [collections, bytesSinceCollection, restUntilMs, shortLivedBytes] = [0, 0, 0, 0];
 
@@ -64,13 +68,23 @@ export function typeOf<T extends NumberArray>(array: T): ArrayType<T> {
   return array.constructor as ArrayType<T>;
 }
 
+/**
+ * glibc keeps what is freed in pieces of up to 32 MiB, which was a fifth of a run's memory. Asking for
+ * more than that costs only addresses.
+ */
+export function reservedFor(bytes: number): number {
+  if (bytes < LEAST_RESERVED_BYTES || (addressLimit ??= addressLimitBytes()) < Infinity)
+    return bytes;
+  return Math.max(bytes, 2 ** 25 + 2 ** 16);
+}
+
 /** Zeroed, and its pages take memory only once they are written. Tables must be such arrays. */
 export function sharedArray<T extends NumberArray>(Type: ArrayType<T>, length: number): T {
   const bytes = length * Type.BYTES_PER_ELEMENT;
   bytesSinceCollection += bytes;
   if (bytesSinceCollection >= COLLECT_EVERY_BYTES && performance.now() >= restUntilMs)
     collectGarbage();
-  return new Type(new SharedArrayBuffer(bytes) as never);
+  return new Type(new SharedArrayBuffer(reservedFor(bytes)) as never, 0, length);
 }
 
 export function sharedCopy<T extends NumberArray>(array: T): T {

@@ -1,4 +1,5 @@
 import { withRoom } from '../arrays/arrays.js';
+import { reservedFor } from '../arrays/shared-memory.js';
 import { Vocabulary, type VocabularyArrays } from './vocabulary.js';
 
 /** The lines of one side that are in no partition yet, numbered from 0. */
@@ -11,7 +12,8 @@ export class HeldSide {
   /** The tokens are ids in `own`. */
   append(own: VocabularyArrays, starts: Uint32Array, tokens: Uint32Array): void {
     const at = this.starts[this.lines];
-    this.words = withRoom(this.words, at + tokens.length);
+    const needed = at + tokens.length;
+    if (needed > this.words.length) this.words = withRoom(this.words, reservedFor(4 * needed) / 4);
     translate(tokens, this.vocabulary.idsOf(own, 'add'), this.words.subarray(at));
     this.starts = withRoom(this.starts, this.lines + starts.length);
     for (let k = 1; k < starts.length; k++) this.starts[++this.lines] = at + starts[k];

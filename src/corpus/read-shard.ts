@@ -1,4 +1,5 @@
 import type { BlockStore } from '../arrays/block-store.js';
+import { noteShortLived } from '../arrays/shared-memory.js';
 import type { ThreadPool } from '../threads/thread-pool.js';
 import { CorpusBuilder, EVEN_PARTS } from './corpus-builder.js';
 import type { Corpus } from './corpus.js';
@@ -41,6 +42,7 @@ export async function readShard(
     use(parsed, firstLine) {
       check.add(parsed.findings, firstLine);
       builder.add(parsed);
+      noteShortLived(2 * parsed.sentences.sourceWords.buffer.byteLength);
       reading.onLines?.(parsed.findings.lines);
     },
   });

@@ -43,6 +43,12 @@ function select(sentences: Sentences, { lengths, runs }: Selection): Sentences {
     const length = lengthOf(sentences, line);
     if (length < lengths[0] || length > lengths[1]) isKept[line] = 0;
   }
+  return onlyLines(sentences, isKept);
+}
+
+/** Empties the lines that have a 0 in `isKept`. */
+export function onlyLines(sentences: Sentences, isKept: Uint8Array): Sentences {
+  if (!isKept.includes(0)) return sentences;
   const [sourceStarts, sourceWords] = keep(sentences.sourceStarts, sentences.sourceWords, isKept);
   const [targetStarts, targetWords] = keep(sentences.targetStarts, sentences.targetWords, isKept);
   return { sourceStarts, sourceWords, targetStarts, targetWords };

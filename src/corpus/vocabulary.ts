@@ -82,6 +82,11 @@ export class Vocabulary {
     return this.idOf(text, start, end, true);
   }
 
+  /** The id of a word, or 0 if it is not there. */
+  find(word: Uint8Array): number {
+    return this.idOf(word, 0, word.length, false);
+  }
+
   /** Each word's id in `other`. One that is not there is added, or gets the id 0. */
   idsIn(other: Vocabulary, missing: 'add' | 'find'): Uint32Array {
     return other.idsOf(this.toArrays(), missing);

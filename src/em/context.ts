@@ -1,6 +1,7 @@
 import type { Corpus } from '../corpus/corpus.js';
 import type { PassHooks, SumPass, Totals } from '../engine/engine.js';
 import { UsageError } from '../errors.js';
+import type { Layout } from '../table/layout.js';
 import type { TableArrays } from '../table/table-arrays.js';
 import { viewName, type View } from '../table/view.js';
 import type { Threads } from '../threads/threads.js';
@@ -9,19 +10,30 @@ import { formCounts, type Role } from './table-counts.js';
 import { Table } from './table.js';
 import type { TrainedModel } from './trained-model.js';
 
+export interface ContextSettings {
+  base?: TrainedModel;
+  signal?: AbortSignal;
+  /** If the run learns from a sample first: its size. The tables then start empty, and grow. */
+  sampleSize?: number;
+  /** Gives tables that are there already, to be read as those that grow are. */
+  sparseLayout?: (view: View) => Layout;
+}
+
 /** All that a model sees of a run. Nothing here tells it where the partitions are. */
 export class Context {
   /** Those that the model has opened. */
   readonly tables: Table[] = [];
 
+  readonly base?: TrainedModel;
+  readonly sampleSize?: number;
+
   constructor(
     readonly indexed: IndexedCorpus,
     private readonly kinds: TableArrays,
-    readonly base?: TrainedModel,
-    private readonly signal?: AbortSignal,
-    /** If the run learns from a sample first: its size. The tables then start empty, and grow. */
-    readonly sampleSize?: number,
-  ) {}
+    private readonly settings: ContextSettings = {},
+  ) {
+    ({ base: this.base, sampleSize: this.sampleSize } = settings);
+  }
 
   get corpus(): Corpus {
     return this.indexed.corpus;
@@ -44,8 +56,10 @@ export class Context {
   async openTables(views: readonly View[]): Promise<Table[]> {
     const { base, indexed } = this;
     if (base) checkTables(base, views);
-    const grows = this.sampleSize !== undefined;
-    const layouts = views.map((view) => {
+    const { sparseLayout } = this.settings;
+    const grows = this.sampleSize !== undefined || sparseLayout !== undefined;
+    const layouts = views.map(async (view) => {
+      if (sparseLayout) return sparseLayout(view);
       const known = base?.tables[viewName(view)];
       if (grows) return indexed.emptyLayout(view, known);
       return known ? indexed.layoutWith(known) : indexed.layout(view);
@@ -59,7 +73,10 @@ export class Context {
 
   /** Over the whole corpus, unless `text` is a sample of it. */
   sum(pass: SumPass, text = this.indexed, onProgress?: PassHooks['onProgress']): Promise<Totals> {
-    return text.engine.sum(text.corpus.partitions, pass, { signal: this.signal, onProgress });
+    return text.engine.sum(text.corpus.partitions, pass, {
+      signal: this.settings.signal,
+      onProgress,
+    });
   }
 
   /** How often each word occurred before this run. The base model's words come first in a layout. */

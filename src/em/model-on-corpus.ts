@@ -46,7 +46,7 @@ export class ModelOnCorpus {
     }
     const options = { ...given, ...(await model.adapt?.(given, short)) };
     const sampleSize = model.sampleSize?.(options, short.corpus);
-    const context = new Context(short, arraysOf(model), priors.base, signal, sampleSize);
+    const context = new Context(short, arraysOf(model), { base: priors.base, signal, sampleSize });
     const stages = await model.stages(options, context);
     // A trained model needs no warm-up.
     const needed = priors.base ? stages.slice(-1) : stages;

@@ -43,6 +43,8 @@ export interface Model<Table extends Options = Options, Name extends string = st
     shape: TableShape,
     tokens: Float64Array,
   ) => void;
+  /** For a model whose passes suit tables that grow: the words' frequencies, which are 0 for unseen ones. */
+  readonly frequencies?: (arrays: Arrays, role: 'given' | 'generated') => Float32Array;
   /** Why these settings cannot go together, if they cannot. */
   conflict?(options: ValuesOf<Table>): string | undefined;
   /** Its own options that cannot change the result under these settings. */

@@ -1,8 +1,9 @@
 // The counts behind a trained table, as far as its probabilities and word frequencies tell them.
 import { sharedArray } from '../arrays/shared-memory.js';
 import type { Side } from '../corpus/corpus.js';
+import type { VocabularyArrays } from '../corpus/vocabulary.js';
 import type { TrainedTable } from '../table/layout.js';
-import { formsOf, type View } from '../table/view.js';
+import { formOf, type View } from '../table/view.js';
 import { vocabularyOf } from '../table/project.js';
 import type { Model } from './model.js';
 import type { TrainedModel } from './trained-model.js';
@@ -15,10 +16,16 @@ export function sideIn({ direction }: View, role: Role): Side {
 
 /** The table's id for the form of each word as it was written. */
 export function formIds(model: TrainedModel, table: TrainedTable, role: Role): Uint32Array {
-  const words = vocabularyOf(model.words[sideIn(table.view, role)]);
-  const { forms, formOf } = formsOf(words, table.view);
-  const ids = forms.idsIn(vocabularyOf(table[role]), 'find');
-  return formOf.length === 0 ? ids : formOf.map((form) => ids[form]);
+  return idsInTable(model.words[sideIn(table.view, role)], table, role);
+}
+
+/** Likewise for any words. One whose form the table lacks gets 0. */
+export function idsInTable(words: VocabularyArrays, table: TrainedTable, role: Role): Uint32Array {
+  const [known, { view }] = [vocabularyOf(table[role]), table];
+  return Uint32Array.from(
+    words.starts.subarray(1),
+    (_, id) => id && known.find(formOf(view, words, id)),
+  );
 }
 
 /** How often each of the table's words occurred. */

@@ -2,6 +2,7 @@
 // without a list of the pairs that meet, an index takes a small part of a pass to make.
 import { mapValues, type Arrays } from '../arrays/arrays.js';
 import { arrayIn, readBlock, type Block } from '../arrays/block.js';
+import { noteShortLived } from '../arrays/shared-memory.js';
 import type { Sentences, StoredLines } from '../corpus/corpus.js';
 import { splitLines } from '../corpus/split-lines.js';
 import { sentencesOf } from '../corpus/stored-lines.js';
@@ -15,6 +16,9 @@ import { room } from './room.js';
 /** Fewer cells at a time take less memory. But each run of lines reads much of the tables. */
 const [LEAST_RUN_CELLS, CELLS_PER_ENTRY] = [2 ** 22, 1];
 
+/** About what an index and a kernel leave behind. */
+const BYTES_PER_TOKEN = 32;
+
 /** Yields the kernel's result for one run of the lines after another. */
 export function* callOnRuns(
   { kernel, settings, tables }: Pass,
@@ -24,6 +28,7 @@ export function* callOnRuns(
   const cells = Math.max(LEAST_RUN_CELLS, CELLS_PER_ENTRY * tables[0].shape.columns.length);
   const formsOf = forms.map((block, k) => readBlock(block, room(k, 'forms')));
   for (const run of splitLines(sentencesOf(lines, room(0, 'sentences')), cells)) {
+    noteShortLived(BYTES_PER_TOKEN * (run.sourceWords.length + run.targetWords.length));
     yield callKernel(
       kernel,
       settings,

@@ -101,8 +101,7 @@ export const decodeJoint = defineKernel(
             const side = direction === 'forward' ? 1 : 0;
             return chosenLinks(textOf(views[0], side).starts, found.sides[side].choices, direction);
           });
-    const join = (decoded: Decoded): Decoded =>
-      joinPieces(decoded, views[0].cutLines, merge === 'reverse' ? 'source' : 'target');
+    const join = (decoded: Decoded): Decoded => joinPieces(decoded, views[0].cutLines, merge);
     if (!withScores) return join(links);
     // Merging uses the module's memory, where the cells were.
     const { cells, sides } =

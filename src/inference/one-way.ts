@@ -42,8 +42,7 @@ export const decodeEachDirection = defineKernel(
       const choices = callKernel(ways[k].choose, ways[k].settings, tables[k]) as Uint16Array;
       return chosenLinks(tables[k].generatedStarts, choices, direction);
     });
-    const join = (found: Decoded): Decoded =>
-      joinPieces(found, tables[0].cutLines, merge === 'reverse' ? 'source' : 'target');
+    const join = (found: Decoded): Decoded => joinPieces(found, tables[0].cutLines, merge);
     if (!withScores) return join(links);
     const posteriors = new Float32Array(links.links.length);
     const decoded: Decoded = { ...links, posteriors };

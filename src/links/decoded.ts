@@ -29,6 +29,28 @@ export function concatenate(parts: readonly Decoded[]): Decoded {
   return Object.fromEntries(names.map((name, k) => [name, joinArrays(arrays[k])])) as Decoded;
 }
 
+/** The results of the same lines, each of which is empty in at least one of the two. */
+export function overlay(first: Decoded, second: Decoded): Decoded {
+  const starts = first.starts.map((start, line) => start + second.starts[line]);
+  const byLink = <T extends NumberArray>(a: T, b: T): T => {
+    const all = joinArrays([a, b]) as T;
+    for (let line = 0; line + 1 < starts.length; line++) {
+      const [own, values] =
+        first.starts[line + 1] > first.starts[line] ? [first.starts, a] : [second.starts, b];
+      for (let k = own[line]; k < own[line + 1]; k++) all[starts[line] + k - own[line]] = values[k];
+    }
+    return all;
+  };
+  const both: Decoded = { starts, links: byLink(first.links, second.links) };
+  if (first.posteriors && second.posteriors)
+    both.posteriors = byLink(first.posteriors, second.posteriors);
+  for (const direction of ['forward', 'reverse'] as const) {
+    const [a, b] = [first[direction], second[direction]];
+    if (a && b) both[direction] = a.map((score, line) => score + b[line]);
+  }
+  return both;
+}
+
 function joinArrays(arrays: readonly NumberArray[]): NumberArray {
   const Type = arrays[0].constructor as new (length: number) => NumberArray;
   const all = new Type(arrays.reduce((sum, { length }) => sum + length, 0));

@@ -4,20 +4,37 @@ import { piecesOf, type Piece } from '../corpus/long-pairs.js';
 import type { Decoded } from './decoded.js';
 import { lineCount, link, sourceOf, targetOf } from './links.js';
 
-/** A link counts in the piece that answers for its token on `side`, so none gets links from two. */
-export function joinPieces(decoded: Decoded, cutLines: Uint32Array, side: Side): Decoded {
+/**
+ * A link counts if the piece that answers for its generated token found it. Merged directions
+ * generate both tokens. So a token at a piece's edge, whose partner may lie outside, adds no link.
+ */
+export function joinPieces(decoded: Decoded, cutLines: Uint32Array, merge: string): Decoded {
   if (cutLines.length === 0) return decoded;
   const { starts, links, posteriors, forward, reverse } = decoded;
   const pieces = piecesOf(cutLines);
   const lines = lineCount(decoded) - pieces.length;
-  const found = Array.from({ length: lines }, (): { link: number; at: number }[] => []);
+  const sides: Side[] =
+    merge === 'forward' ? ['target'] : merge === 'reverse' ? ['source'] : ['source', 'target'];
+  const votes = Array.from(
+    { length: lines },
+    () => new Map<number, { at: number; count: number }>(),
+  );
   for (let k = 0; k < lineCount(decoded); k++) {
     const piece = k < lines ? undefined : pieces[k - lines];
     for (let at = starts[k]; at < starts[k + 1]; at++) {
-      const moved = piece ? moveLink(links[at], piece, side) : links[at];
-      if (moved !== undefined) found[piece?.line ?? k].push({ link: moved, at });
+      const moved = links[at] + (piece ? link(piece.source.from, piece.target.from) : 0);
+      const [own, count] = [
+        votes[piece?.line ?? k],
+        sides.filter((side) => answersFor(piece, side, moved)).length,
+      ];
+      if (count > 0) own.set(moved, { at, count: count + (own.get(moved)?.count ?? 0) });
     }
   }
+  const found = votes.map((own) =>
+    [...own].flatMap(([moved, { at, count }]) =>
+      count === sides.length ? { link: moved, at } : [],
+    ),
+  );
   const newStarts = new Uint32Array(lines + 1);
   found.forEach(({ length }, line) => (newStarts[line + 1] = newStarts[line] + length));
   const all = found.flatMap((own) => own.sort((a, b) => a.link - b.link));
@@ -30,10 +47,9 @@ export function joinPieces(decoded: Decoded, cutLines: Uint32Array, side: Side):
   };
 }
 
-function moveLink(found: number, piece: Piece, side: Side): number | undefined {
-  const [i, j] = [sourceOf(found) + piece.source.from, targetOf(found) + piece.target.from];
-  const position = side === 'source' ? i : j;
-  return position >= piece[side].first && position < piece[side].end ? link(i, j) : undefined;
+function answersFor(piece: Piece | undefined, side: Side, found: number): boolean {
+  const position = side === 'source' ? sourceOf(found) : targetOf(found);
+  return !piece || (position >= piece[side].first && position < piece[side].end);
 }
 
 /** A piece's log-probability counts by the share of its generated tokens that it answers for. */

@@ -1,4 +1,4 @@
-import { Vocabulary, type VocabularyArrays } from '../corpus/vocabulary.js';
+import { Vocabulary, wordIn, type VocabularyArrays } from '../corpus/vocabulary.js';
 import type { Direction } from './index-partition.js';
 
 /** How a table sees the text: which side it generates, and which words it takes for the same. */
@@ -27,11 +27,25 @@ export function formsOf(
   if (asWritten && !known) return { forms: words, formOf: new Uint32Array(0) };
   const forms = known ? Vocabulary.from(known) : new Vocabulary();
   if (asWritten) return { forms, formOf: words.idsIn(forms, 'add') };
-  const formOf = new Uint32Array(words.size);
-  for (let id = 1; id < words.size; id++) {
-    formOf[id] = forms.add(Buffer.from(formIn(view, words.word(id))));
-  }
-  return { forms, formOf };
+  const arrays = words.toArrays();
+  const ids = Uint32Array.from(
+    arrays.starts.subarray(1),
+    (_, id) => id && forms.add(formOf(view, arrays, id)),
+  );
+  return { forms, formOf: ids };
+}
+
+const [CAPITAL_A, CAPITAL_Z, LAST_ASCII] = Buffer.from('AZ\x7f');
+
+/** A word's form in a view. */
+export function formOf(view: View, words: VocabularyArrays, id: number): Uint8Array {
+  const bytes = words.bytes.subarray(words.starts[id], words.starts[id + 1]);
+  // Most words are in small ASCII letters, and need not be made into strings.
+  const isOwnForm =
+    !view.stem &&
+    (!view.fold ||
+      bytes.every((byte) => byte < CAPITAL_A || (byte > CAPITAL_Z && byte <= LAST_ASCII)));
+  return isOwnForm ? bytes : Buffer.from(formIn(view, wordIn(words, id)));
 }
 
 /** A subword piece's marker says where its word starts or ends, and is not one of its characters. */

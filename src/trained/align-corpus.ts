@@ -4,13 +4,12 @@ import { asShared } from '../arrays/shared-memory.js';
 import type { Sentences } from '../corpus/corpus.js';
 import type { NumberedLines } from '../corpus/parse-batch.js';
 import { wordsOf } from '../corpus/token-lines.js';
-import { Vocabulary, type VocabularyArrays } from '../corpus/vocabulary.js';
 import type { Decodable } from '../em/align-batch.js';
 import type { IndexedCorpus } from '../em/indexed-corpus.js';
 import type { PassHooks } from '../engine/engine.js';
 import { defineKernel } from '../kernels/kernel.js';
-import { concatenate, type Decoded } from '../links/decoded.js';
-import { alignLines, sharedModel } from './align-lines.js';
+import type { Decoded } from '../links/decoded.js';
+import { alignLines, sharedModel, withOwnWords } from './align-lines.js';
 
 interface Applying {
   model: Decodable;
@@ -33,20 +32,6 @@ export function alignCorpus(
 
 const alignPartition = defineKernel(
   'align-partition',
-  async ({ model, words, scores }: Applying, all: Sentences): Promise<Decoded> => {
-    const [source, sourceWords] = ownWords(words.source, all.sourceWords);
-    const [target, targetWords] = ownWords(words.target, all.targetWords);
-    const lines = { words: { source, target }, sentences: { ...all, sourceWords, targetWords } };
-    return concatenate((await alignLines(model, lines, scores)).map(({ links }) => links));
-  },
+  ({ model, words, scores }: Applying, sentences: Sentences) =>
+    alignLines(model, withOwnWords({ words, sentences }), scores),
 );
-
-/** Aligning takes time for each word of the vocabulary, so that must have only these tokens' own. */
-function ownWords(
-  { bytes, starts }: VocabularyArrays,
-  tokens: Uint32Array,
-): [words: VocabularyArrays, tokens: Uint32Array] {
-  const [own, ids] = [new Vocabulary(), new Uint32Array(starts.length)];
-  const numbered = tokens.map((id) => (ids[id] ||= own.add(bytes, starts[id], starts[id + 1])));
-  return [own.toArrays(), numbered];
-}

@@ -4,11 +4,13 @@ import { BlockStore } from '../arrays/block-store.js';
 import { asShared } from '../arrays/shared-memory.js';
 import { CorpusBuilder } from '../corpus/corpus-builder.js';
 import type { NumberedLines } from '../corpus/parse-batch.js';
-import { sentencesOf } from '../corpus/stored-lines.js';
-import { wordsOf } from '../corpus/token-lines.js';
+import { onlyLines } from '../corpus/stored-lines.js';
+import { Vocabulary } from '../corpus/vocabulary.js';
 import { alignBatch, type Decodable } from '../em/align-batch.js';
+import { alignSeen } from '../em/align-seen.js';
 import { IndexedCorpus } from '../em/indexed-corpus.js';
-import type { Decoded } from '../links/decoded.js';
+import type { Model } from '../em/model.js';
+import { concatenate, overlay, type Decoded } from '../links/decoded.js';
 import { modelNamed } from '../models/registry.js';
 import { vocabularyOf } from '../table/project.js';
 import { THIS_THREAD } from '../threads/threads.js';
@@ -32,22 +34,59 @@ export function sharedModel({ options, parameters, tables, arrays }: Decodable):
 }
 
 export async function alignLines(
-  model: Decodable,
+  trained: Decodable,
   lines: NumberedLines,
   scores: boolean,
-): Promise<AlignedLines[]> {
+): Promise<Decoded> {
+  const model = modelNamed(trained.options.model);
+  const seen = await alignSeen(model, trained, lines, scores);
+  if (!seen) return alignAny(model, trained, lines, scores);
+  if (!seen.isSeen.includes(0)) return seen.links;
+  const sentences = onlyLines(
+    lines.sentences,
+    seen.isSeen.map((isSeen) => 1 - isSeen),
+  );
+  return overlay(
+    seen.links,
+    await alignAny(model, trained, withOwnWords({ ...lines, sentences }), scores),
+  );
+}
+
+async function alignAny(
+  model: Model,
+  trained: Decodable,
+  lines: NumberedLines,
+  scores: boolean,
+): Promise<Decoded> {
   // It stays in memory, and so has no file to close.
-  const store = new BlockStore(undefined, Infinity);
-  const builder = new CorpusBuilder(store, { partitionCells: PART_CELLS, evenParts: 1 });
+  const store = (): BlockStore => new BlockStore(undefined, Infinity);
+  const builder = new CorpusBuilder(store(), { partitionCells: PART_CELLS, evenParts: 1 });
   builder.add(lines);
   const corpus = builder.finish();
-  const words = wordsOf(corpus);
-  const aligned: AlignedLines[] = [];
+  const parts: Decoded[] = [];
   for (const partition of corpus.partitions) {
-    const part = { ...corpus, partitions: [partition] };
-    const indexed = IndexedCorpus.onThreads(part, new BlockStore(undefined, Infinity), THIS_THREAD);
-    const [links] = await alignBatch(modelNamed(model.options.model), model, indexed, { scores });
-    aligned.push({ words, sentences: sentencesOf(partition), links });
+    const indexed = IndexedCorpus.onThreads(
+      { ...corpus, partitions: [partition] },
+      store(),
+      THIS_THREAD,
+    );
+    parts.push(...(await alignBatch(model, trained, indexed, { scores })));
   }
-  return aligned;
+  return concatenate(parts);
+}
+
+/** Aligning takes time for each word of a vocabulary, so that should have only the lines' own. */
+export function withOwnWords({ words, sentences }: NumberedLines): NumberedLines {
+  const [source, target] = (['source', 'target'] as const).map((side) => {
+    const { bytes, starts } = words[side];
+    const [own, ids] = [new Vocabulary(), new Uint32Array(starts.length)];
+    const tokens = sentences[`${side}Words`].map(
+      (id) => (ids[id] ||= own.add(bytes, starts[id], starts[id + 1])),
+    );
+    return { words: own.toArrays(), tokens };
+  });
+  return {
+    words: { source: source.words, target: target.words },
+    sentences: { ...sentences, sourceWords: source.tokens, targetWords: target.tokens },
+  };
 }

@@ -85,7 +85,7 @@ export class ShardAligner {
       },
       async use({ findings, aligned }, firstLine) {
         check.add(findings, firstLine);
-        for (const lines of aligned) await use(lines);
+        await use(aligned);
         streaming.onLines?.(findings.lines);
       },
     });
@@ -98,15 +98,12 @@ const alignText = defineKernel(
   async (
     { tokenize, scores, format }: { tokenize?: boolean; scores: boolean; format?: Format },
     { batch, model }: { batch: TextBatch; model: Decodable },
-  ): Promise<{ findings: Findings; aligned: Streamed[] }> => {
+  ): Promise<{ findings: Findings; aligned: Streamed }> => {
     const { findings, ...lines } = parseBatch.compute({ tokenize }, batch);
-    const aligned = await alignLines(model, lines, scores);
+    const aligned = { ...lines, links: await alignLines(model, lines, scores) };
     return {
       findings,
-      aligned: aligned.map((each) => ({
-        ...each,
-        text: format && formatAligned.compute(format, each),
-      })),
+      aligned: { ...aligned, text: format && formatAligned.compute(format, aligned) },
     };
   },
 );

@@ -49,7 +49,7 @@ test('a terminal gets a bar with the time left', () => {
     env: { ...process.env, TERM: 'xterm' },
     encoding: 'utf8',
   });
-  expect(screen).toMatch(/█+░* \d+% {2}iteration \d+ of 1500, [\d.]+ s left/);
+  expect(screen).toMatch(/█+░* \d+% {2}iteration \d+ of 1500: [\d,]+ pairs\/s, [\d.]+ s left/);
 });
 
 test('an empty side gives an empty line and a warning', async () => {

@@ -120,10 +120,11 @@ describe.runIf(process.platform === 'linux')('under ulimit -v', () => {
     expect(shell(8, `${lexalign} align -i absent`).status).toBe(1);
   });
 
-  test.each([1, 2])('a pair that outgrows the memory of %d threads names the limit', (threads) => {
-    const side = Array.from({ length: 4000 }, (_, k) => `w${k % 9}`).join(' ');
-    const { path, list } = folderWith({ long: `${side} ||| ${side}\n`.repeat(2) });
-    const script = `${lexalign} align -q -i long -o links --max-length 4000 --warmup 1 --threads ${threads}`;
+  test.each([1, 2])('a table that outgrows the memory of %d threads names the limit', (threads) => {
+    const side = (line) => Array.from({ length: 1000 }, (_, k) => `${line}w${k}`).join(' ');
+    const lines = Array.from({ length: 60 }, (_, line) => `${side(line)} ||| ${side(line)}\n`);
+    const { path, list } = folderWith({ long: lines.join('') });
+    const script = `${lexalign} align -q -i long -o links --threads ${threads}`;
     expect(shell(3, script, { cwd: path() })).toEqual({
       status: 1,
       stdout: '',

@@ -6,7 +6,7 @@ import { built, call, folderWith, jsonLines, ROOT } from '../support/cli.js';
 import { Cluster } from '../support/cluster.js';
 import { ask } from './support/ask.js';
 import { gather, LATER_RELEASE } from './support/stand-ins.js';
-import { trainWith } from './support/training.js';
+import { specOf, trainWith, withCorpus } from './support/training.js';
 
 const { localCheckpoints } = built('src/checkpoints/local-checkpoints.js');
 const { localTrainer } = built('src/local-trainer.js');
@@ -30,19 +30,34 @@ function expectOutcome({ links, objectives }, expected) {
 }
 
 const { command } = expectedIn(CHECKPOINTS);
-const samples = ['checkpoint-1', 'checkpoint-2'].flatMap((format) => {
-  const folder = join(ROOT, 'test/formats', format);
-  return expectedIn(folder).models.map((sample) => ({ ...sample, format, folder }));
-});
+const samples = ['checkpoint-1', 'checkpoint-1-shards', 'checkpoint-2', 'checkpoint-3'].flatMap(
+  (format) => {
+    const folder = join(ROOT, 'test/formats', format);
+    const { models, inputs = ['corpus.txt'] } = expectedIn(folder);
+    return models.map((sample) => ({ ...sample, format, folder, inputs }));
+  },
+);
 
 test.each(samples)('a kept $format of $options.model leads to its links', async (sample) => {
   const { path } = copyOf(sample.folder);
   let resumed;
   const onResume = (updates) => (resumed = updates);
-  const settings = { folder: path(sample.options.model), everySeconds: 60, onResume };
+  const { model, partitionCells } = sample.options;
+  const settings = { folder: path(model), everySeconds: 60, partitionCells, onResume };
   const trainer = localTrainer(1, (corpus, spec) => localCheckpoints(corpus, spec, settings));
-  expectOutcome(await trainWith(trainer, path('corpus.txt'), sample.options), sample);
+  expectOutcome(await trainWith(trainer, sample.inputs.map(path), sample.options), sample);
   expect(resumed).toBe(sample.resumed);
+});
+
+test('a run from before sampling goes on without a sample', async () => {
+  const { path } = copyOf(CHECKPOINTS);
+  const { options } = samples.find((sample) => sample.options.model === 'joint');
+  const { partitionCells, ...own } = options;
+  const { state } = await withCorpus(path('corpus.txt'), partitionCells, async (corpus) => {
+    const settings = { folder: path('joint'), everySeconds: 60 };
+    return (await localCheckpoints(corpus, specOf(own), settings)).load(corpus, specOf(own));
+  });
+  expect(state.settled).toEqual({ sample: 'all' });
 });
 
 test('a later release finishes a command with gold, a base model and a dictionary', async () => {

@@ -16,7 +16,7 @@ const everyModel = MODELS.flatMap(({ name }) =>
   [undefined, 1e-3].map((prune) =>
     training({ pairs: 200 }, { model: name, iterations: 2, prune, partitionCells: 4000 }),
   ),
-);
+).concat(training({ pairs: 200 }, { sample: 50, maxLength: 20, partitionCells: 4000 }));
 
 async function growTo(cluster, count) {
   const missing = Array.from({ length: count - cluster.workers.length }, () => cluster.addWorker());
@@ -34,7 +34,7 @@ test('1 and 2 threads, and 1, 3 and 8 workers, give the same bytes', async () =>
   }
 }, 300_000);
 
-test('every model, whole and pruned, gives its local links when all run side by side on one corpus', async () => {
+test('every model, whole, pruned or sampled, gives its local links when all run side by side on one corpus', async () => {
   const cluster = await usualCluster();
   await growTo(cluster, 2);
   const clients = everyModel.map((job) => job.on(cluster));

@@ -77,8 +77,8 @@ export class Cluster {
   processes = [];
 
   /** `flags` go to the coordinator, and `shared` to workers too. `access` is for `this.rpc`. */
-  constructor({ flags = [], shared = [], env, access = {}, host = '127.0.0.1' } = {}) {
-    Object.assign(this, { flags, shared, env, access, address: `${host}:0` });
+  constructor({ flags = [], shared = [], env, access = {}, host = '127.0.0.1', bin } = {}) {
+    Object.assign(this, { flags, shared, env, access, bin, address: `${host}:0` });
   }
 
   /** Resolves once all the workers have joined. */
@@ -91,7 +91,7 @@ export class Cluster {
 
   spawn(args, options = {}) {
     const env = { ...this.env, ...options.env };
-    const started = new Process(args, { cwd: this.folder, ...options, env });
+    const started = new Process(args, { cwd: this.folder, bin: this.bin, ...options, env });
     this.processes.push(started);
     return started;
   }

@@ -1,6 +1,6 @@
-import { readBlock } from '../../src/arrays/block.js';
 import { BlockStore } from '../../src/arrays/block-store.js';
 import { readCorpus } from '../../src/corpus/read-corpus.js';
+import { sentencesOf } from '../../src/corpus/stored-lines.js';
 
 /** Reads a corpus, and spells its lines out again as "source ||| target". */
 export async function readBack(text, options = {}) {
@@ -9,7 +9,7 @@ export async function readBack(text, options = {}) {
   const onWarning = (message) => warnings.push(message);
   const corpus = await readCorpus(text, store, { ...options, onWarning });
   const lines = corpus.partitions.flatMap((partition) => {
-    const sentences = readBlock(partition.sentences);
+    const sentences = sentencesOf(partition);
     const spell = (side, k) => {
       const starts = sentences[`${side}Starts`];
       const ids = sentences[`${side}Words`].subarray(starts[k], starts[k + 1]);

@@ -24,7 +24,7 @@ function indexOf(text) {
   const sentences = { sourceStarts, sourceWords, targetStarts, targetWords };
   const [store, none] = [new BlockStore(), new Uint32Array(0)];
   const forms = store.put({ givenForms: none, generatedForms: none });
-  return indexPartition.compute('forward', { sentences: store.put(sentences), forms });
+  return indexPartition.compute('forward', { lines: { sentences: store.put(sentences) }, forms });
 }
 
 test('an index sorts its sentences by both lengths, and keeps the order of equals', () => {

@@ -30,6 +30,8 @@ export const joint = defineModel({
   arrays: LEXICON_ARRAYS,
   probabilities,
   fillCounts,
+  frequencies: (arrays, role) =>
+    (arrays as Lexicon)[role === 'given' ? 'frequency0' : 'frequency1'],
   adapt: adaptToCorpus,
   sampleSize,
   idleOptions: (options) => [
@@ -49,7 +51,7 @@ function jointStage(plan: StagePlan, options: JointOptions, context: Context): S
   const counted = new Memo<Table, TokenCounts>();
   const tokensOf = (table: Table): Promise<TokenCounts> =>
     counted.get(table, () => tokenCounts(context, sample ?? context.indexed, table));
-  const grows = context.sampleSize !== undefined;
+  const [{ grows }] = tables;
   const { spelling, threshold } = options;
   const p0 = options.null ? options.p0 : 0;
   const isHmm = name === 'joint-hmm';

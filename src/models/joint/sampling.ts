@@ -4,9 +4,11 @@ import type { Context } from '../../em/context.js';
 import type { IndexedCorpus } from '../../em/indexed-corpus.js';
 import type { JointOptions } from './options.js';
 
-const [LEAST_SAMPLED_PAIRS, SAMPLE_PAIRS] = [200_000, 30_000];
+const LEAST_SAMPLED_PAIRS = 200_000;
+/** The sample's table has every pair that meets, so its size sets a run's memory. */
+const SAMPLE = { least: 30_000, share: 1 / 32, most: 100_000 };
 /** The HMMs' second update sees so many pairs, or this share of a corpus if that is more. */
-const [SECOND_SAMPLE_PAIRS, SECOND_SAMPLE_SHARE] = [400_000, 1 / 8];
+const SECOND_SAMPLE = { least: 400_000, share: 1 / 8 };
 /** A pair gets into a growing table once a few thousand lines give it so much of a count. */
 const LEAST_COUNT = 3e-4;
 
@@ -21,7 +23,8 @@ export interface StagePlan {
 }
 
 export function sampleSize(options: JointOptions, { pairs }: Corpus): number | undefined {
-  const { sample = pairs < LEAST_SAMPLED_PAIRS ? 'all' : SAMPLE_PAIRS, warmup = 0 } = options;
+  const usual = Math.min(SAMPLE.most, Math.max(SAMPLE.least, Math.round(SAMPLE.share * pairs)));
+  const { sample = pairs < LEAST_SAMPLED_PAIRS ? 'all' : usual, warmup = 0 } = options;
   return sample === 'all' || sample >= pairs || warmup + options.iterations === 0
     ? undefined
     : sample;
@@ -65,7 +68,7 @@ type Run = Pick<StagePlan, 'name' | 'iterations'> & { pairs: number };
 
 /** Model 1 and the HMMs' first update see the sample. Whatever the options, the last update sees all. */
 function runsOf(warmup: number, iterations: number, size: number, all: number): Run[] {
-  const second = Math.max(size, SECOND_SAMPLE_PAIRS, Math.round(SECOND_SAMPLE_SHARE * all));
+  const second = Math.max(size, SECOND_SAMPLE.least, Math.round(SECOND_SAMPLE.share * all));
   const early = warmup - Number(iterations === 0);
   const runs: Run[] = [
     { name: 'joint-ibm1', iterations: Math.min(1, early), pairs: size },

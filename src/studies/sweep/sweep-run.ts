@@ -1,5 +1,6 @@
 import type { Measurement, TrainingSpec } from '../../em/training.js';
 import { errorMessage } from '../../errors.js';
+import { explainMemory } from '../../files/out-of-memory.js';
 import type { ModelOptions } from '../../em/model.js';
 import { startTraining } from '../../models/registry.js';
 import type { StudyContext } from '../study.js';
@@ -45,7 +46,7 @@ export class SweepRun implements RunResult {
     } catch (error) {
       this.context.signal?.throwIfAborted();
       this.state = 'failed';
-      this.error = errorMessage(error);
+      this.error = errorMessage(explainMemory(error));
       return true;
     }
   }

@@ -1,0 +1,101 @@
+import { execFileSync } from 'node:child_process';
+import { cpSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
+import { gzipSync } from 'node:zlib';
+import { expect, test } from 'vitest';
+import { built, folderWith } from '../support/cli.js';
+import { syntheticCorpus } from '../support/synthetic.js';
+
+const { withOutput } = built('src/files/output.js');
+const { readBytes } = built('src/files/input.js');
+const { compressorOn } = built('src/threads/compressor.js');
+const { ThreadPool } = built('src/threads/thread-pool.js');
+
+const [A, B] = [1, 2].map((seed) => syntheticCorpus({ pairs: 100 * seed, seed }).text);
+const lineCount = (text) => text.split('\n').length - 1;
+
+test('align and apply write one file for each shard, an empty one too', async () => {
+  const { call, read, path } = folderWith({
+    'a.txt': A,
+    empty: '',
+    'b.txt.gz': gzipSync(`no bars\n${B}`),
+    last: '',
+  });
+  const shards = '-i a.txt empty b.txt.gz last';
+  const { stdout, stderr } = await call(`align ${shards} --save model`);
+  expect(stderr).toContain('1 line with no ||| separator (line 1 of b.txt.gz)');
+  for (const command of ['align', 'apply model']) {
+    const out = `out/${command[1]}`;
+    expect(await call(`${command} -q ${shards} --out-dir ${out}`)).toMatchObject({
+      status: 0,
+      stdout: '',
+    });
+    const names = ['a.txt.links', 'empty.links', 'b.txt.links', 'last.links'];
+    expect(readdirSync(path(out))).toEqual(names.toSorted());
+    const files = names.map((name) => read(`${out}/${name}`));
+    expect(files.map(lineCount)).toEqual([100, 0, 201, 0]);
+    expect(files.join('')).toBe(stdout);
+  }
+});
+
+test('shards of one name keep their folders, and --compress packs the links', async () => {
+  const { call, path } = folderWith({ part: A });
+  for (const folder of ['x', 'y']) mkdirSync(path(folder));
+  for (const folder of ['x', 'y']) cpSync(path('part'), path(`${folder}/part`));
+  await call('align -q -i x/part y/part --out-dir out --compress gz');
+  const unpacked = execFileSync('gzip', [
+    '-dc',
+    path('out/x/part.links.gz'),
+    path('out/y/part.links.gz'),
+  ]);
+  expect(`${unpacked}`).toBe((await call('align -q -i x/part y/part')).stdout);
+});
+
+test.each([
+  ['-i a a --out-dir out', 2, 'would overwrite'],
+  ['-i a a.links --out-dir .', 2, 'would overwrite'],
+  ['-i a --out-dir out -o links', 2, 'cannot be used with'],
+  ['-i a --compress gz', 2, '--compress needs --out-dir'],
+  ['-i a --in-place', 2, '--in-place needs --cluster'],
+  ['-i a --out-dir a/out', 1, 'cannot make the folder a/out'],
+])('align %s is refused before training', async (flags, status, message) => {
+  const { call, list } = folderWith({ a: A, 'a.links': B });
+  const result = await call(`align ${flags}`);
+  expect(result).toMatchObject({ status, stderr: expect.stringContaining(message) });
+  expect(result.stderr).not.toContain('iteration');
+  expect(list()).toEqual(['a', 'a.links']);
+});
+
+test('a file of several batches reads alike on 1 and 3 threads, and its faults keep their lines', async () => {
+  const lines = syntheticCorpus({ pairs: 70_000, longest: 8 }).text.match(/.*\n/g);
+  for (const line of [2, 33_000, 69_999]) lines[line - 1] = 'no bars\n';
+  const { run } = folderWith({ text: lines.join('') });
+  const align = (flags) => run(`align -i text -q --model ibm1 --iterations 1 ${flags}`);
+  const [one, three] = [await align('--threads 1'), await align('--threads 3')];
+  expect(one.stderr).toContain('3 lines with no ||| separator (lines 2, 33000, 69999)');
+  expect(lineCount(one.stdout)).toBe(70_000);
+  expect(three.stdout === one.stdout && three.stderr === one.stderr).toBe(true);
+  expect((await align('--threads 3 --strict')).stderr).toContain('text, line 2: no ||| separator');
+});
+
+test.each(['gz', 'zst', 'xz'])(
+  'a .%s of several blocks has the same bytes however it is written',
+  async (ending) => {
+    const { path } = folderWith();
+    const bytes = Buffer.from('0-0 1-1 2-2\n'.repeat(800_000));
+    const pool = new ThreadPool(2);
+    await withOutput(path(`whole.${ending}`), (output) => output.write(bytes));
+    const inPieces = async (output) => {
+      for (let at = 0; at < bytes.length; at += 700_001)
+        await output.write(bytes.subarray(at, at + 700_001));
+    };
+    await withOutput(path(`pieces.${ending}`), inPieces, compressorOn(pool)).finally(() =>
+      pool.close(),
+    );
+    expect(
+      readFileSync(path(`pieces.${ending}`)).equals(readFileSync(path(`whole.${ending}`))),
+    ).toBe(true);
+    const chunks = [];
+    for await (const chunk of readBytes(path(`pieces.${ending}`))) chunks.push(chunk);
+    expect(Buffer.concat(chunks).equals(bytes)).toBe(true);
+  },
+);

@@ -1,0 +1,276 @@
+import {
+  appendFileSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+} from 'node:fs';
+import { realpathSync, rmSync, symlinkSync, utimesSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { afterAll, expect, test } from 'vitest';
+import { call } from '../support/cli.js';
+import { startCluster } from '../support/cluster-fixtures.js';
+import { runOf, until } from '../support/cluster.js';
+import { syntheticCorpus } from '../support/synthetic.js';
+import { ask } from './support/ask.js';
+import { sharedCluster } from './support/shared-cluster.js';
+
+const top = realpathSync(mkdtempSync(join(tmpdir(), 'lexalign-shards-')));
+afterAll(() => rmSync(top, { recursive: true }));
+const ROOT = join(top, 'root');
+mkdirSync(ROOT);
+const usualCluster = sharedCluster(0, { flags: ['--http', '127.0.0.1:0'] });
+
+const TEXTS = [300, 0, 200, 250, 150].map((pairs, seed) =>
+  syntheticCorpus({ pairs, seed: seed + 1 }),
+);
+const CUTS = ['--partition-cells', 30_000];
+
+/** A new folder of shards under the root, with one that is packed and one line that cannot be used. */
+function newShards() {
+  const folder = mkdtempSync(join(ROOT, 'shards-'));
+  TEXTS.forEach(({ text }, k) => {
+    if (k === 2) writeFileSync(join(folder, `${k}.gz`), gzipSync(`no bars\n${text}`));
+    else writeFileSync(join(folder, `${k}`), text);
+  });
+  return folder;
+}
+
+function filesIn(folder) {
+  return Object.fromEntries(
+    readdirSync(folder).map((name) => [name, readFileSync(join(folder, name), 'latin1')]),
+  );
+}
+
+async function withWorkers(count) {
+  const cluster = await usualCluster();
+  const workers = await Promise.all(
+    Array.from({ length: count }, () => cluster.addWorker(['--data-root', ROOT])),
+  );
+  return { cluster, workers };
+}
+
+async function clientBytes({ dashboard }) {
+  const text = await (await fetch(new URL('/metrics', dashboard))).text();
+  return [...text.matchAll(/^lexalign_\w+_bytes_total\{peer="client".*\} (\d+)$/gm)].reduce(
+    (sum, [, count]) => sum + Number(count),
+    0,
+  );
+}
+
+test('shards give the same bytes read here, uploaded, or read in place', async () => {
+  const { cluster } = await withWorkers(2);
+  await cluster.addWorker();
+  const shards = newShards();
+  const at = (name) => join(shards, 'out', name);
+  writeFileSync(join(top, 'gold'), TEXTS.at(-1).gold);
+  const flagSets = [
+    ['--sample', 200, '--max-length', 22],
+    [],
+    ['--model', 'ibm2', '--iterations', 2, '--warmup', 1, '--max-length', 22],
+  ];
+  for (const [k, flags] of flagSets.entries()) {
+    const align = ['align', '-i', shards, ...CUTS, ...flags, '--gold', join(top, 'gold')];
+    const into = (name) => [...align, '--out-dir', at(`${name}${k}`), '--save', join(top, name)];
+    const local = await call(into('local'));
+    const inPlace = await ask(cluster, [...into('in-place'), '--in-place']);
+    expect(inPlace.status, inPlace.stderr).toBe(0);
+    expect(filesIn(at(`in-place${k}`))).toEqual(filesIn(at(`local${k}`)));
+    expect(readFileSync(join(top, 'in-place')).equals(readFileSync(join(top, 'local')))).toBe(true);
+    const measured = ({ stderr }) => stderr.match(/^iteration \d+ \w+: objective .* f \S+/gm);
+    expect(measured(inPlace)).toEqual(measured(local));
+    expect(inPlace.stderr).toContain(`1 line with no ||| separator (line 1 of ${shards}/2.gz)`);
+    const links = Object.values(filesIn(at(`local${k}`))).join('');
+    expect(links.split('\n')).toHaveLength(902);
+    expect((await ask(cluster, align)).stdout).toBe(links);
+    expect((await ask(cluster, [...align, '--in-place'])).stdout).toBe(links);
+  }
+});
+
+test('in place, the client sends only names, and can leave', async () => {
+  const { cluster } = await withWorkers(1);
+  const shards = newShards();
+  const sides = TEXTS[0].text.match(/.*\n/g).map((line) => line.split(' ||| '));
+  writeFileSync(join(shards, 'en'), sides.map(([source]) => `${source}\n`).join(''));
+  writeFileSync(join(shards, 'fr'), sides.map(([, target]) => target).join(''));
+  const align = ['align', '-s', join(shards, 'en'), '-t', join(shards, 'fr')];
+  const before = await clientBytes(cluster);
+  const run = (
+    await cluster.client([...align, '--in-place', '--out-dir', join(shards, 'out'), '--detach'])
+      .result
+  ).stdout.trim();
+  expect(await ask(cluster, ['fetch', run])).toMatchObject({ status: 0, stdout: '' });
+  expect((await clientBytes(cluster)) - before).toBeLessThan(2000);
+  expect(filesIn(join(shards, 'out'))).toEqual({ 'en.links': (await call(align)).stdout });
+  expect(await ask(cluster, ['fetch', run, '-o', 'links'])).toMatchObject({ status: 2 });
+});
+
+test('apply gives its local bytes on a cluster, uploaded or in place', async () => {
+  const { cluster } = await withWorkers(2);
+  const [shards, model] = [newShards(), join(top, 'model')];
+  await call(['align', '-i', join(shards, '0'), '--save', model, '--tokenize']);
+  for (const [k, flags] of [
+    [],
+    ['--scores', '--threshold', 0.3],
+    ['--jsonl', '--compress', 'gz'],
+  ].entries()) {
+    const into = (name) => [
+      'apply',
+      model,
+      '-i',
+      shards,
+      ...flags,
+      '--out-dir',
+      join(shards, `${name}${k}`),
+    ];
+    await call(into('local'));
+    const expected = filesIn(join(shards, `local${k}`));
+    expect(Object.keys(expected)).toHaveLength(TEXTS.length);
+    for (const [name, ...more] of [['uploaded'], ['in-place', '--in-place']]) {
+      const { status, stderr } = await ask(cluster, [...into(name), ...more]);
+      expect([status, stderr]).toEqual([
+        0,
+        expect.stringContaining('1 line with no ||| separator'),
+      ]);
+      expect(filesIn(join(shards, `${name}${k}`))).toEqual(expected);
+    }
+  }
+  writeFileSync(join(top, 'unusable'), 'no bars\n\n');
+  expect(await ask(cluster, ['apply', model, '-i', join(top, 'unusable')])).toMatchObject({
+    status: 0,
+    stdout: '\n\n',
+  });
+});
+
+test('a worker touches nothing outside its root, and a fault in a shard ends the run at once', async () => {
+  const { cluster } = await withWorkers(1);
+  const shards = newShards();
+  const outside = mkdtempSync(`${ROOT}-beside-`);
+  writeFileSync(join(outside, 'text'), TEXTS[0].text);
+  writeFileSync(join(outside, 'kept.links'), 'kept');
+  mkdirSync(join(shards, 'out'));
+  symlinkSync(outside, join(shards, 'away'));
+  symlinkSync(join(outside, 'text'), join(shards, 'linked'));
+  symlinkSync(join(outside, 'kept.links'), join(shards, 'out/3.links'));
+  symlinkSync(join(shards, '0'), join(shards, 'out/4.links'));
+  const before = filesIn(outside);
+  const refused = "is outside the worker's --data-root";
+  for (const [input, out, message, ...flags] of [
+    [join(outside, 'text'), 'out', refused],
+    ['linked', 'out', refused],
+    ['away/text', 'out', refused],
+    ['away/missing', 'out', refused],
+    ['0', outside, refused],
+    ['0', 'away/new', refused],
+    ['3', 'out', refused],
+    ['4', 'out', 'a worker writes only files that end in .links'],
+    ['missing', 'out', 'no such file or folder'],
+    ['2.gz', 'out', '2.gz, line 1: no ||| separator', '--strict'],
+    ['1', 'out', 'no usable sentence pair'],
+  ]) {
+    const args = [
+      'align',
+      '-i',
+      input,
+      '--out-dir',
+      out,
+      '--in-place',
+      '--cluster',
+      cluster.address,
+      ...flags,
+    ];
+    expect(await call(args, { cwd: shards }), input).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining(message),
+    });
+  }
+  expect(filesIn(outside)).toEqual(before);
+  expect(readFileSync(join(shards, '0'), 'utf8')).toBe(TEXTS[0].text);
+  expect((await cluster.rpc.Status({})).workers).toMatchObject([{ state: 'ready' }]);
+});
+
+test('--in-place is refused without a worker that has a root, and for a pipe', async () => {
+  const cluster = await usualCluster();
+  await cluster.addWorker();
+  const { status, stderr } = await ask(cluster, ['align', '-i', newShards(), '--in-place']);
+  expect([status, stderr]).toEqual([1, expect.stringContaining('started with --data-root')]);
+  expect(await ask(cluster, ['align', '-i', '-', '--in-place'])).toMatchObject({ status: 2 });
+  expect(await cluster.spawnWorker(['--data-root', join(top, 'none')]).result).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('cannot use --data-root'),
+  });
+});
+
+const LONG_RUN = ['--model', 'ibm1', '--direction', 'forward', '--iterations', 60, ...CUTS];
+
+/** A run whose only worker was killed after it had read the shards. */
+async function interruptedRun(cluster) {
+  const [shards, worker] = [newShards(), await cluster.addWorker(['--data-root', ROOT])];
+  const out = join(shards, 'out');
+  const client = cluster.client([
+    'align',
+    '-i',
+    shards,
+    ...LONG_RUN,
+    '--in-place',
+    '--out-dir',
+    out,
+  ]);
+  const run = await runOf(client);
+  await until(async () => (await cluster.statusOf(run)).iterations >= 2);
+  await worker.stop('SIGKILL');
+  await client.says(/waiting for a worker with --data-root/);
+  return { shards, out, client };
+}
+
+test('other workers read the shards again after a worker and the coordinator are killed', async () => {
+  const cluster = await startCluster(0, { flags: ['--checkpoint-every', 0] });
+  const { shards, out, client } = await interruptedRun(cluster);
+  utimesSync(join(shards, '0'), 1, 1);
+  await cluster.coordinator.stop('SIGKILL');
+  await cluster.startCoordinator();
+  await Promise.all([1, 2].map(() => cluster.addWorker(['--data-root', ROOT])));
+  expect((await client.result).status, client.stderr).toBe(0);
+  await cluster.coordinator.logs('resuming');
+  await call(['align', '-i', shards, ...LONG_RUN, '--out-dir', join(shards, 'local')]);
+  expect(filesIn(out)).toEqual(filesIn(join(shards, 'local')));
+});
+
+test('a shard that changed is noticed by the worker that takes it over', async () => {
+  const cluster = await usualCluster();
+  const { shards, out, client } = await interruptedRun(cluster);
+  writeFileSync(join(shards, '3'), TEXTS[3].text.replace('s1 ', 's2 '));
+  await cluster.addWorker(['--data-root', ROOT]);
+  expect(await client.result).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining(`${shards}/3 changed during the run`),
+  });
+  expect(readdirSync(out)).toEqual([]);
+});
+
+test('and by the worker that has read it', async () => {
+  const { cluster, workers } = await withWorkers(1);
+  const shards = newShards();
+  const client = cluster.client([
+    'align',
+    '-i',
+    shards,
+    ...LONG_RUN,
+    '--in-place',
+    '--out-dir',
+    join(shards, 'out'),
+  ]);
+  const run = await runOf(client);
+  await until(async () => (await cluster.statusOf(run)).iterations >= 1);
+  workers[0].signal('SIGSTOP');
+  appendFileSync(join(shards, '4'), 's1 ||| t1\n');
+  workers[0].signal('SIGCONT');
+  expect(await client.result).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('4 changed during the run'),
+  });
+  expect(existsSync(join(shards, 'out/4.links'))).toBe(false);
+});

@@ -1,0 +1,195 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { BlockStore } from '../../src/arrays/block-store.js';
+import { readCorpus } from '../../src/corpus/read-corpus.js';
+import { drawSample } from '../../src/corpus/sample.js';
+import { PairSum } from '../../src/engine/pair-sum.js';
+import { sentencePairs } from '../../src/studies/sentences.js';
+import { folderWith, jsonLines } from '../support/cli.js';
+import { linksIn, pairsIn, syntheticCorpus } from '../support/synthetic.js';
+import { scrambling } from '../support/threads.js';
+import { corpora, expectCloseLog, train } from '../support/train.js';
+
+const JOINT = { model: 'joint', direction: 'both' };
+
+/** The share of the gold links that were found, in the last so many lines. */
+function recall(found, gold, lines) {
+  const [actual, expected] = [found, gold].map((text) => linksIn(text).slice(-lines));
+  const hits = expected.flatMap((links, k) =>
+    links.map((link) => actual[k].some((own) => `${own}` === `${link}`)),
+  );
+  return hits.filter(Boolean).length / hits.length;
+}
+
+async function drawnLines(lines, size, partitionCells) {
+  const pairs = Array.from({ length: lines }, () => ['a', 'x']);
+  const corpus = await readCorpus({ pairs }, new BlockStore(), { partitionCells });
+  const drawn = sentencePairs({ ...corpus, partitions: drawSample(corpus, size) });
+  return [...drawn].filter(({ source }) => source.length > 0).map(({ line }) => line);
+}
+
+test('a sample has its size, is spread over the corpus, and does not depend on the cuts', () =>
+  fc.assert(
+    fc.asyncProperty(
+      fc.integer({ min: 10, max: 3000 }),
+      fc.integer({ min: 1, max: 3000 }),
+      fc.integer({ min: 40, max: 4000 }),
+      async (size, more, cells) => {
+        const drawn = await drawnLines(size + more, size, cells);
+        expect(drawn).toHaveLength(size);
+        expect(drawn).toEqual(await drawnLines(size + more, size));
+        const inLastHalf = drawn.filter((line) => line >= (size + more) / 2).length;
+        expect(Math.abs(inLastHalf - size / 2)).toBeLessThanOrEqual(3);
+      },
+    ),
+    { numRuns: 25 },
+  ));
+
+test('counts that bring their pairs add up to the same bits in any order and grouping', () => {
+  const entry = fc.tuple(
+    fc.integer({ min: 1, max: 6 }),
+    fc.integer({ min: 1, max: 5 }),
+    fc.float({ min: 2 ** -20, max: 1000, noNaN: true }),
+  );
+  const sets = fc.array(fc.uniqueArray(entry, { selector: ([f, e]) => `${f} ${e}` }), {
+    maxLength: 8,
+  });
+  const grid = 2 ** -30;
+  const setOf = (entries) => {
+    const rows = Array.from({ length: 7 }, (_, f) => entries.filter(([own]) => own === f));
+    return {
+      generatedIds: Uint32Array.from(rows.keys()),
+      givenIds: Uint32Array.of(0, 1, 2, 3, 4, 5),
+      rowStarts: Uint32Array.from([...rows, []], (_, f) => rows.slice(0, f).flat().length),
+      columns: Uint16Array.from(rows.flat(), ([, e]) => e),
+      counts: Float32Array.from(rows.flat(), ([, , count]) => count),
+    };
+  };
+  return fc.assert(
+    fc.asyncProperty(sets, fc.nat(), async (all, seed) => {
+      const expected = {};
+      for (const [f, e, count] of all.flat()) {
+        const steps = count / grid;
+        const rounded = Math.abs(steps % 1) === 0.5 ? 2 * Math.round(steps / 2) : Math.round(steps);
+        expected[`${f} ${e}`] = (expected[`${f} ${e}`] ?? 0) + rounded * grid;
+      }
+      const sum = new PairSum(scrambling(seed), { givenCount: 6, generatedCount: 7 }, grid);
+      for (const [k, entries] of all.toReversed().entries()) {
+        await sum.add([setOf(entries)]);
+        if ((seed >> k) & 1) void sum.total();
+      }
+      const { shape, counts } = await sum.total();
+      const rowOf = (at) => shape.rowStarts.findLastIndex((start) => start <= at);
+      expect(
+        Object.fromEntries(
+          [...counts].map((count, at) => [`${rowOf(at)} ${shape.columns[at]}`, count]),
+        ),
+      ).toEqual(expected);
+    }),
+  );
+});
+
+test('an update of a growing table over everything is that of the whole table', () =>
+  fc.assert(
+    fc.asyncProperty(
+      corpora().filter(({ length }) => length > 1),
+      fc.constantFrom('none', '1'),
+      async (pairs, stems) => {
+        // Spelling would count for pairs that only the whole table holds.
+        const options = { ...JOINT, warmup: 1, iterations: 0, spelling: 0, stems };
+        const [whole, grown] = [
+          await train(pairs, { ...options, sample: 'all' }),
+          await train(pairs, { ...options, sample: 1 }),
+        ];
+        expect(grown.objectives).toHaveLength(4);
+        whole.objectives.forEach((objective, k) => expectCloseLog(grown.objectives[k], objective));
+      },
+    ),
+  ));
+
+test('the early updates see the sample, the last sees all, and the table stays small', async () => {
+  const pairs = pairsIn(syntheticCorpus({ pairs: 1500 }).text).map((pair) =>
+    pair.map((side) => side.split(' ')),
+  );
+  const run = (options) =>
+    train(pairs, { ...JOINT, stems: 'none', warmup: 2, ...options }, { partitionCells: 30_000 });
+  const seen = async (options) =>
+    (await run(options)).measurements
+      .filter(({ direction }) => direction === 'forward')
+      .map(({ sample }) => sample ?? 'all');
+  expect(await seen({ sample: 300 })).toEqual([300, 300, 300, 'all', 'all', 'all']);
+  expect(await seen({ sample: 300, iterations: 1 })).toEqual([300, 300, 'all', 'all']);
+  expect(await seen({ sample: 300, iterations: 0 })).toEqual([300, 'all', 'all']);
+  expect(await seen({ sample: 1500 })).toEqual(Array(6).fill('all'));
+  expect(await seen({})).toEqual(Array(6).fill('all'));
+  const sizes = [await run({ sample: 300 }), await run({})].map(
+    ({ shapes }) => shapes['forward-folded'].columns.length,
+  );
+  expect(sizes[0]).toBeLessThan(sizes[1] / 4);
+});
+
+test('no order of the threads changes a bit of a sampled run', async () => {
+  const pairs = pairsIn(syntheticCorpus({ pairs: 300 }).text).map((pair) =>
+    pair.map((side) => side.split(' ')),
+  );
+  const run = (threads) =>
+    train(pairs, { ...JOINT, sample: 60 }, { partitionCells: 3000, threads });
+  const [first, second] = [await run(undefined), await run(scrambling(7))];
+  expect(second.objectives).toEqual(first.objectives);
+  expect(second.parameters).toEqual(first.parameters);
+});
+
+test('a last tenth of another domain, and words that the sample lacks, get their links', async () => {
+  const usual = syntheticCorpus({ pairs: 2700, words: 20_000 });
+  const other = syntheticCorpus({ pairs: 300, words: 300, seed: 2 });
+  const gold = usual.gold + other.gold;
+  const { call } = folderWith({
+    text: usual.text + other.text.replaceAll(/\b([st])(\d)/g, '$1x$2'),
+  });
+  const align = async (sample) => (await call(`align -q -i text --spelling 0 --stems none --sample ${sample}`)).stdout;
+  const [sampled, whole] = [await align(300), await align('all')];
+  expect(recall(sampled, gold, 300)).toBeGreaterThan(0.95);
+  // The sample lacks nine in ten of the words that occur once.
+  const sources = usual.text.match(/^.*?(?= \|)/gm).map((side) => side.split(' '));
+  const counts = new Map();
+  for (const word of sources.flat()) counts.set(word, (counts.get(word) ?? 0) + 1);
+  const [withSample, without] = [sampled, whole].map(linksIn).map((found) => {
+    const rare = linksIn(usual.gold).flatMap((links, k) =>
+      links.filter(([i]) => counts.get(sources[k][i]) === 1).map((link) => found[k].some((own) => `${own}` === `${link}`)),
+    );
+    expect(rare.length).toBeGreaterThan(3000);
+    return rare.filter(Boolean).length / rare.length;
+  });
+  console.log(withSample, without);
+  expect(withSample).toBeGreaterThan(without - 0.03);
+});
+
+test('a sampled run saves a model that gives its links, goes on from one, and can be swept', async () => {
+  const { text, gold } = syntheticCorpus({ pairs: 600 });
+  const more = syntheticCorpus({ pairs: 400, words: 5000, seed: 3 });
+  const { call, read } = folderWith({ text, gold, more: more.text, words: 's1 t1\n' });
+  const flags = '-q --sample 100 --partition-cells 200000 --max-length 22';
+  const first = await call(`align -i text ${flags} --save model --dictionary words`);
+  expect(recall(first.stdout, gold, 600)).toBeGreaterThan(0.9);
+  expect((await call('apply model -i text')).stdout).toBe(first.stdout);
+
+  const second = await call(`align -i more ${flags} --from model --save both`);
+  expect(recall(second.stdout, more.gold, 400)).toBeGreaterThan(0.9);
+  expect((await call('apply both -i more')).stdout).toBe(second.stdout);
+  expect(recall((await call('apply both -i text')).stdout, gold, 600)).toBeGreaterThan(0.9);
+
+  const sweep = await call(
+    `sweep -i text --model joint ${flags} --p0 0.05,0.1 --gold gold --out sweep`,
+  );
+  const command = /lexalign (align .*)/.exec(sweep.stdout)[1];
+  expect((await call(`${command} -q`)).stdout).toBe(read('sweep/best.links'));
+  expect(jsonLines(read('sweep/results.jsonl'))[0].sample).toBeGreaterThan(50);
+});
+
+test.each(['0', '1.5', 'most'])('--sample %s is refused', async (value) => {
+  const { status, stderr } = await folderWith({ text: 'a ||| x\n' }).call(
+    `align -i text --sample ${value}`,
+  );
+  expect(status).toBe(2);
+  expect(stderr).toContain('--sample must be all, or a whole number from 1');
+});
