@@ -49,7 +49,10 @@ export class Progress {
   /** Shows the phase, its pairs a second, and the time that is left. */
   enter(phase: Phase): void {
     const status = this.pace.describe(phase, secondsNow());
-    if (this.bar) { this.draw(phase.share ?? 0, status); return; }
+    if (this.bar) {
+      this.draw(phase.share ?? 0, status);
+      return;
+    }
     if (secondsNow() < this.line.at || phase.pairs === 0) return;
     const pause = Math.min(2 * this.line.pause, MOST_SECONDS_A_LINE);
     this.line = { at: secondsNow() + pause, pause };

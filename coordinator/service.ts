@@ -44,7 +44,8 @@ export function coordinatorService(parts: Parts, maxUploadBytes: number): Handle
         if (!RUN_ID.test(run)) throw invalid(`${quote(run)} is not 12 lower-case hex digits`);
         if (corpus === '') {
           await runs.add(run, checkInPlace(await decodeSpec(bytes, size), parts));
-          scheduler.admit(); return;
+          scheduler.admit();
+          return;
         }
         const lease = await corpora.lease(corpusName(corpus));
         try {

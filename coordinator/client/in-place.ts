@@ -45,8 +45,10 @@ export function inPlaceTraining(
     const job: Job = { ...spec, format: JOB_FORMAT, inPlace, gold: request.gold };
     const client = openClient();
     try {
-      if (onRun)
-        { onRun(await client.submitInPlace({ ...job, measureLast: true, save: true })); return; }
+      if (onRun) {
+        onRun(await client.submitInPlace({ ...job, measureLast: true, save: true }));
+        return;
+      }
       const run = noteSubmission(await client.submitInPlace(job), listener);
       for await (const links of follow(client, run, request, listener))
         await request.onLinks?.(links);

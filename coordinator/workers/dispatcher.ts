@@ -112,8 +112,10 @@ export class Dispatcher {
     const cause = errorMessage(error);
     this.metrics.countAttempt('failed');
     // The fault is in the user's files, so no other worker would fare better.
-    if (hasStatus(error, status.FAILED_PRECONDITION))
-      { this.end(task).reject(new LexalignError(cause)); return; }
+    if (hasStatus(error, status.FAILED_PRECONDITION)) {
+      this.end(task).reject(new LexalignError(cause));
+      return;
+    }
     if (isDisconnection(error)) {
       task.losses++;
       this.roster.drop(worker, cause);

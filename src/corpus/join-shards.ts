@@ -42,7 +42,10 @@ export function checkForTraining(
   name: string,
   onWarning?: (message: string) => void,
 ): void {
-  if (pairs > 0) { warnOfFaults(name, faults, onWarning); return; }
+  if (pairs > 0) {
+    warnOfFaults(name, faults, onWarning);
+    return;
+  }
   const found =
     lines === 0 ? 'the input is empty' : `found ${describeFaults(faults).join(' and ')}`;
   throw new LexalignError(

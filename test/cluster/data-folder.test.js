@@ -47,9 +47,9 @@ async function folderWithRun(save = true) {
   return { run, corpora, conduct, takeOver, openRuns, entries };
 }
 
-function corpusBytes(changes) {
+function corpusBytes() {
   return withCorpus(input, undefined, (corpus) => {
-    const pieces = [...encodeCorpus({ ...corpus, ...changes })];
+    const pieces = [...encodeCorpus(corpus)];
     return [digestOf(pieces).hash, pieces];
   });
 }
@@ -108,7 +108,8 @@ test('a folder, run, checkpoint or corpus of a newer format is refused by name, 
   expect(entries.at(-1).msg).toMatch(newer('run.json'));
   expect(readdirSync(run.folder)).toContain('checkpoint-4');
 
-  const [name, pieces] = await corpusBytes({ format: 2 });
+  const pieces = [...encodeRecord({ format: 2 })];
+  const name = digestOf(pieces).hash;
   await corpora.write(name, pieces);
   await expect(corpora.open(name)).rejects.toThrow(newer(name));
   expect(await corpora.touch(name)).toBe(true);

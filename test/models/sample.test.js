@@ -146,22 +146,20 @@ test('a last tenth of another domain, and words that the sample lacks, get their
   const { call } = folderWith({
     text: usual.text + other.text.replaceAll(/\b([st])(\d)/g, '$1x$2'),
   });
-  const align = async (sample) => (await call(`align -q -i text --spelling 0 --stems none --sample ${sample}`)).stdout;
-  const [sampled, whole] = [await align(300), await align('all')];
-  expect(recall(sampled, gold, 300)).toBeGreaterThan(0.95);
+  const { stdout } = await call('align -q -i text --spelling 0 --stems none --sample 300');
+  expect(recall(stdout, gold, 300)).toBeGreaterThan(0.95);
   // The sample lacks nine in ten of the words that occur once.
   const sources = usual.text.match(/^.*?(?= \|)/gm).map((side) => side.split(' '));
   const counts = new Map();
   for (const word of sources.flat()) counts.set(word, (counts.get(word) ?? 0) + 1);
-  const [withSample, without] = [sampled, whole].map(linksIn).map((found) => {
-    const rare = linksIn(usual.gold).flatMap((links, k) =>
-      links.filter(([i]) => counts.get(sources[k][i]) === 1).map((link) => found[k].some((own) => `${own}` === `${link}`)),
-    );
-    expect(rare.length).toBeGreaterThan(3000);
-    return rare.filter(Boolean).length / rare.length;
-  });
-  console.log(withSample, without);
-  expect(withSample).toBeGreaterThan(without - 0.03);
+  const found = linksIn(stdout);
+  const rare = linksIn(usual.gold).flatMap((links, k) =>
+    links
+      .filter(([i]) => counts.get(sources[k][i]) === 1)
+      .map((link) => found[k].some((own) => `${own}` === `${link}`)),
+  );
+  expect(rare.length).toBeGreaterThan(3000);
+  expect(rare.filter(Boolean).length / rare.length).toBeGreaterThan(0.85);
 });
 
 test('a sampled run saves a model that gives its links, goes on from one, and can be swept', async () => {
