@@ -26,7 +26,7 @@ export class Progress {
     if (quiet || !process.stderr.isTTY || process.env.TERM === 'dumb') return new Progress(quiet);
     const { SingleBar } = await import('cli-progress');
     // `linewrap` makes the bar cut its own text, and leave the terminal's settings alone.
-    const style = { barCompleteChar: '█', barIncompleteChar: '░', barsize: 30, linewrap: true };
+    const style = { barCompleteChar: '█', barIncompleteChar: '░', barsize: 10, linewrap: true };
     return new Progress(quiet, new SingleBar({ format, clearOnComplete: true, ...style }));
   }
 
@@ -53,7 +53,7 @@ export class Progress {
       this.draw(phase.share ?? 0, status);
       return;
     }
-    if (secondsNow() < this.line.at || phase.pairs === 0) return;
+    if (secondsNow() < this.line.at || !status.includes('pairs/s')) return;
     const pause = Math.min(2 * this.line.pause, MOST_SECONDS_A_LINE);
     this.line = { at: secondsNow() + pause, pause };
     this.note(status);
