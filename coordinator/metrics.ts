@@ -37,7 +37,8 @@ export class Metrics {
   private readonly redis = new Gauge(this.named('redis_connected', '1 while Redis is connected'));
 
   constructor() {
-    collectDefaultMetrics({ register: this.registry });
+    // By default it would wake the main thread 100 times a second.
+    collectDefaultMetrics({ register: this.registry, eventLoopMonitoringPrecision: 100 });
     // Prometheus's rates would miss the first rise of a series that does not start at 0.
     for (const kind of Object.keys(TRAFFIC) as TrafficKind[]) this.countBytes(kind, 0);
     for (const outcome of OUTCOMES) this.attempts.inc({ outcome }, 0);

@@ -6,6 +6,8 @@ import type { Chunk } from './generated.js';
 
 export const CHUNK_BYTES = 2 ** 18;
 
+const SMALL_BYTES = 2 ** 13;
+
 export type Data = Pick<Chunk, 'data'>;
 
 export function* toChunks(pieces: Iterable<Uint8Array>): Generator<Data, void> {
@@ -20,7 +22,17 @@ export function* toChunks(pieces: Iterable<Uint8Array>): Generator<Data, void> {
 
 /** For the coordinator and its workers, whose records are never stored. */
 export function chunksOfRecord(record: unknown): Generator<Data, void> {
-  return toChunks(encodeRecord(record, { checksum: false }));
+  return toChunks(joinSmall(encodeRecord(record, { checksum: false })));
+}
+
+/** A message costs more than copying a few thousand bytes. */
+function* joinSmall(pieces: Iterable<Uint8Array>): Generator<Uint8Array, void> {
+  const small: Uint8Array[] = [];
+  for (const piece of pieces) {
+    if (piece.length <= SMALL_BYTES) small.push(piece);
+    else yield* [Buffer.concat(small.splice(0)), piece];
+  }
+  yield Buffer.concat(small);
 }
 
 /** Their arrays are read straight into shared memory. */

@@ -71,11 +71,12 @@ export type Inputs = Question & {
   shards: { shard: SentShard; reading: ShardReading }[];
 };
 
-/** Comes while the worker computes, for each partition that is done. A `map` has its result. */
+/** Comes now and then while the worker computes. A `map` sends one for each partition, with its result. */
 export interface Progress {
-  done: true;
+  /** How many partitions are done. */
+  done: number;
   result?: Arrays;
-  /** In a task on a shard, it comes for each batch of lines. */
+  /** How far a task on a shard is. */
   phase?: Omit<Phase, 'name'>;
 }
 

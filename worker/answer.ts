@@ -23,6 +23,8 @@ import type { BlockCache } from './block-cache.js';
 import type { OwnShards } from './own-shards.js';
 import type { ShardScopes } from './shard-scopes.js';
 
+const [REPORTS_A_TASK, LONGEST_SILENCE_MS] = [6, 30_000];
+
 const NAME = z.string().min(1).max(200);
 const REQUEST = z.object({ attempt: NAME, blocks: z.array(NAME), scope: NAME });
 
@@ -93,7 +95,10 @@ async function onShard(
   inputs: Extract<Inputs, { kind: 'read' | 'write' }>,
   { signal, send, fetch }: Work,
 ): Promise<Found> {
-  const onPhase = ({ pairs, share }: Phase): void => send({ done: true, phase: { pairs, share } });
+  const isDue = reportsDue();
+  const onPhase = ({ pairs, share = 0 }: Phase): void => {
+    if (isDue(share)) send({ done: 0, phase: { pairs, share } });
+  };
   const task = { reading: inputs.reading, signal, onPhase };
   if (inputs.kind === 'write') {
     const fetchModel = (): Promise<Decodable> => onlyRecordIn(fetch('model'));
@@ -137,18 +142,35 @@ async function onShare(
     );
 
   const found: Pick<Answer, 'inventory' | 'totals'> = {};
+  let done = 0;
   if (inputs.kind === 'index') {
     found.inventory = await share.index(partitions, numberingOf(inputs.numbering));
   } else if (inputs.kind === 'sum') {
     const pass = { ...inputs.pass, tables: await tablesOf(inputs.pass.tables) };
-    const hooks = { signal, onProgress: () => send({ done: true }) };
+    const isDue = reportsDue();
+    const onProgress = (): void => {
+      if (isDue(++done / partitions.length)) send({ done });
+    };
+    const hooks = { signal, onProgress };
     found.totals = mapTotals(await share.addUp(partitions, pass, inputs.grids, hooks), partialOf);
   } else if (inputs.kind === 'map') {
     const pass = { ...inputs.pass, tables: await tablesOf(inputs.pass.tables) };
     for await (const result of share.map(partitions, pass, { signal }))
-      send({ done: true, result });
+      send({ done: ++done, result });
   }
   return { busySeconds: share.busySeconds, ...found };
+}
+
+/** Says, for the share of a task that is done, whether to report it. Each report costs the coordinator. */
+function reportsDue(): (share: number) => boolean {
+  let last = { share: 0, ms: performance.now() };
+  return (share) => {
+    const ms = performance.now();
+    const isDue =
+      share === 1 || share - last.share >= 1 / REPORTS_A_TASK || ms - last.ms > LONGEST_SILENCE_MS;
+    if (isDue) last = { share, ms };
+    return isDue;
+  };
 }
 
 async function onlyRecordIn<T>(chunks: AsyncIterable<Data>): Promise<T> {

@@ -1,7 +1,7 @@
 import { mkdir, realpath, stat } from 'node:fs/promises';
 import { basename, dirname, join, relative, sep } from 'node:path';
+import { LINK_FILE } from '../src/corpus/shard-names.js';
 import { errorCode, fileError, LexalignError } from '../src/errors.js';
-import { LINKS_ENDING } from '../src/links/link-outputs.js';
 
 /** The one folder in which a worker reads shards and writes links. Each method gives a path with no link in it. */
 export class DataRoot {
@@ -35,8 +35,7 @@ export class DataRoot {
     try {
       const real = await this.resolve(path);
       // Or a job could replace a shard, or any other file here.
-      if (!LINKS_ENDING.test(real))
-        throw new Error('a worker writes only files that end in .links');
+      if (!LINK_FILE.test(real)) throw new Error('a worker writes only files that end in .links');
       const file = await stat(real).catch(() => undefined);
       if (file && !file.isFile()) throw new Error('it is not an ordinary file');
       await mkdir(dirname(real), { recursive: true });

@@ -39,7 +39,7 @@ export async function runWorker(settings: WorkerSettings, stop: Promise<void>): 
   const log = createLog('worker');
   const cache = new BlockCache(settings.cacheFolder, settings.cacheBytes);
   const coordinator = connect('Coordinator', settings.coordinator, access);
-  const pool = new ThreadPool(threads);
+  const pool = new ThreadPool(threads, true);
   const root = settings.dataRoot === undefined ? undefined : await DataRoot.open(settings.dataRoot);
   const shards = new ShardScopes(root, pool, settings.cacheFolder);
   collectWhenIdle(() => cache.bytes === 0);

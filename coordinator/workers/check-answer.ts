@@ -22,7 +22,7 @@ const PARTIAL_SUM = z.object({ totals: F64, remainders: F64, places: U32 });
 const SHAPE = z.object({ rowStarts: U32, columns: U32, givenCount: z.int() });
 
 const PROGRESS = z.object({
-  done: z.literal(true),
+  done: z.int().nonnegative(),
   result: z.record(z.string(), ARRAY).optional(),
   phase: z.object({ pairs: z.int().nonnegative(), share: z.number().optional() }).optional(),
 });

@@ -27,7 +27,6 @@ export class Transfers {
     };
     const count = (bytes: number): void => this.metrics.countBytes('results', bytes);
     const results: Reply['results'] = [];
-    let done = 0;
     this.attempts.set(attempt.id, attempt);
     try {
       for await (const received of recordsIn(worker.connection.Run(request, signal), count)) {
@@ -35,7 +34,7 @@ export class Transfers {
         if ('done' in record) {
           if (record.result && task.results) results.push(task.results.put(record.result));
           if (record.phase) task.onPhase?.(record.phase);
-          task.onProgress?.(++done);
+          task.onProgress?.(record.done);
           continue;
         }
         if (record.version !== task.inputs.version || record.partitions.join() !== blocks.join()) {

@@ -78,7 +78,10 @@ export function reservedFor(bytes: number): number {
   return Math.max(bytes, 2 ** 25 + 2 ** 16);
 }
 
-/** Zeroed, and its pages take memory only once they are written. Tables must be such arrays. */
+/**
+ * Zeroed, and its pages take memory only once they are written. Tables must be such arrays.
+ * Its buffer may be longer than it is.
+ */
 export function sharedArray<T extends NumberArray>(Type: ArrayType<T>, length: number): T {
   const bytes = length * Type.BYTES_PER_ELEMENT;
   bytesSinceCollection += bytes;

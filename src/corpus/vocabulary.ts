@@ -63,7 +63,8 @@ export class Vocabulary {
   }
 
   toSearchable(): SearchableWords {
-    return { ...this.toArrays(), slots: new Uint32Array(this.slots.buffer) };
+    const { buffer, byteOffset, length } = this.slots;
+    return { ...this.toArrays(), slots: new Uint32Array(buffer, byteOffset, length) };
   }
 
   toArrays(): VocabularyArrays {

@@ -1,5 +1,5 @@
 // Aligns the lines that have only words that a model has seen. They need no guess at any pair, so they
-// are decoded from the model's own sparse table, in half the time that listing their pairs would take.
+// are decoded from the model's own sparse table, without listing the pairs that meet.
 import { BlockStore } from '../arrays/block-store.js';
 import type { Corpus, Sentences, Side } from '../corpus/corpus.js';
 import type { NumberedLines } from '../corpus/parse-batch.js';

@@ -45,7 +45,9 @@ export class ModelOnCorpus {
       throw new LexalignError(`every pair is longer than --max-length ${given.maxLength}`);
     }
     const options = { ...given, ...(await model.adapt?.(given, short)) };
-    const sampleSize = model.sampleSize?.(options, short.corpus);
+    // Only an update gives a growing table the pairs of words that its base model lacks.
+    const onlyDecodes = priors.base !== undefined && options.iterations === 0;
+    const sampleSize = onlyDecodes ? undefined : model.sampleSize?.(options, short.corpus);
     const context = new Context(short, arraysOf(model), { base: priors.base, signal, sampleSize });
     const stages = await model.stages(options, context);
     // A trained model needs no warm-up.

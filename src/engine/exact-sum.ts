@@ -68,7 +68,7 @@ export function gridFor(terms: number, bound: number): number {
 /** Without a `grid`, the values must be on it already, as the parts of another such sum are. */
 export function addTo(sum: ExactSum, { values, places }: Addends, grid = 0): void {
   const at = places ?? placesFrom(0, values.length);
-  const locks = new Int32Array(sum.locks.buffer);
+  const locks = new Int32Array(sum.locks.buffer, 0, sum.locks.length);
   // Adding this and taking it away again rounds to the grid.
   const shift = 1.5 * 2 ** 52 * grid;
   for (let k = 0; k < values.length;) {

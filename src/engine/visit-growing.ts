@@ -13,8 +13,8 @@ import { gather } from '../table/shape.js';
 import type { Pass, PassTable } from './engine.js';
 import { room } from './room.js';
 
-/** Fewer cells at a time take less memory. But each run of lines reads much of the tables. */
-const [LEAST_RUN_CELLS, CELLS_PER_ENTRY] = [2 ** 22, 1];
+/** Fewer cells at a time take less memory. But each run reads much of the table, so it grows with that. */
+const LEAST_RUN_CELLS = 2 ** 22;
 
 /** About what an index and a kernel leave behind. */
 const BYTES_PER_TOKEN = 32;
@@ -25,7 +25,7 @@ export function* callOnRuns(
   lines: StoredLines,
   forms: readonly Block<Forms>[],
 ): Generator<unknown, void> {
-  const cells = Math.max(LEAST_RUN_CELLS, CELLS_PER_ENTRY * tables[0].shape.columns.length);
+  const cells = Math.max(LEAST_RUN_CELLS, tables[0].shape.columns.length);
   const formsOf = forms.map((block, k) => readBlock(block, room(k, 'forms')));
   for (const run of splitLines(sentencesOf(lines, room(0, 'sentences')), cells)) {
     noteShortLived(BYTES_PER_TOKEN * (run.sourceWords.length + run.targetWords.length));

@@ -18,6 +18,16 @@ export function displayName(path: string): string {
   return path === '-' ? 'standard input' : path;
 }
 
+/** Undefined for a pipe, and for a file whose fault the reading will name. */
+export function ordinarySize(path: string): number | undefined {
+  try {
+    const file = path === '-' ? undefined : statSync(path);
+    return file?.isFile() ? file.size : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 /** The unpacked bytes of a file, or of standard input for `-`. */
 export function readBytes(
   path: string,

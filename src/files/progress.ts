@@ -1,4 +1,4 @@
-import { statSync } from 'node:fs';
+import { ordinarySize } from './input.js';
 
 /** How far a run has come. */
 export interface Phase {
@@ -21,7 +21,7 @@ export function followReading(
   onPhase?: PhaseListener,
 ): { onBytes?: (bytes: Uint8Array, file: number) => void; onLines?: (lines: number) => void } {
   if (!onPhase) return {};
-  const size = paths.reduce((sum, path) => sum + sizeOf(path), 0);
+  const size = paths.reduce((sum, path) => sum + (ordinarySize(path) ?? NaN), 0);
   let [read, pairs] = [0, 0];
   onPhase({ name, pairs, share: size > 0 ? 0 : undefined });
   return {
@@ -33,14 +33,4 @@ export function followReading(
         share: size > 0 ? Math.min(1, read / size) : undefined,
       }),
   };
-}
-
-/** NaN for a pipe, and for a file whose fault the reading will name. */
-function sizeOf(path: string): number {
-  try {
-    const file = statSync(path);
-    return path !== '-' && file.isFile() ? file.size : NaN;
-  } catch {
-    return NaN;
-  }
 }

@@ -15,8 +15,6 @@ export interface LinksTarget {
   compress?: Ending;
 }
 
-export const LINKS_ENDING = /\.links(\.(gz|zst|xz))?$/;
-
 /** One path, or one for each shard. Shards in different folders keep the folders that tell them apart. */
 export function linkPaths(
   shards: readonly Shard[],

@@ -20,13 +20,17 @@ export class ThreadPool implements Threads {
   private closed = false;
 
   /** Under `ulimit -v` it may have fewer threads than `wanted`, which changes no result. */
-  constructor(wanted: number = defaultThreads()) {
+  constructor(
+    wanted: number = defaultThreads(),
+    /** A server's main thread must stay free for its calls, however small a task is. */
+    private readonly isServer = false,
+  ) {
     this.count = Math.min(wanted, mostThreads());
   }
 
   /** This pool, unless one thread would do for so many `tasks`. */
   threadsFor(tasks: number): Threads {
-    return Math.min(this.count, tasks) > 1 ? this : THIS_THREAD;
+    return this.isServer || Math.min(this.count, tasks) > 1 ? this : THIS_THREAD;
   }
 
   /** Starts threads now for `tasks` that will come. */

@@ -6,10 +6,10 @@ import { shardsOf, type Shard } from '../corpus/shards.js';
 import { warnOfFaults, type Fault } from '../corpus/skipped-lines.js';
 import { workOnBatches, type TextBatch } from '../corpus/text-batches.js';
 import type { Decodable } from '../em/align-batch.js';
+import { ordinarySize } from '../files/input.js';
 import { followReading, type PhaseListener } from '../files/progress.js';
 import { defineKernel } from '../kernels/kernel.js';
 import { ThreadPool } from '../threads/thread-pool.js';
-import { THIS_THREAD } from '../threads/threads.js';
 import { alignLines, sharedModel, type AlignedLines } from './align-lines.js';
 import { formatAligned, type Format } from './alignments.js';
 
@@ -73,15 +73,11 @@ export class ShardAligner {
     const check = new LineCheck(shard, streaming, faults);
     await workOnBatches(shard, streaming, {
       width: pool.count,
-      answersPauses: true,
+      answersPauses: pathsOf(shard.text).some((path) => ordinarySize(path) === undefined),
       work: (batch, full) => {
-        if (full && pool.threadsFor(Infinity) === pool) this.shared ??= sharedModel(this.model);
-        const inputs = { batch, model: this.shared ?? this.model };
-        return (this.shared ? pool : THIS_THREAD).call(
-          alignText,
-          { tokenize, scores, format },
-          inputs,
-        );
+        const threads = pool.threadsFor(full || this.shared ? Infinity : 1);
+        const model = threads === pool ? (this.shared ??= sharedModel(this.model)) : this.model;
+        return threads.call(alignText, { tokenize, scores, format }, { batch, model });
       },
       async use({ findings, aligned }, firstLine) {
         check.add(findings, firstLine);

@@ -145,6 +145,31 @@ test('apply gives its local bytes on a cluster, uploaded or in place', async () 
   });
 });
 
+test('a model of many words finds them all again on a worker', async () => {
+  const { cluster } = await withWorkers(1);
+  const shards = mkdtempSync(join(ROOT, 'shards-'));
+  // Their hash table then lies in a buffer that is longer than it is.
+  writeFileSync(
+    join(shards, 'text'),
+    syntheticCorpus({ pairs: 12_000, words: 1e9, longest: 8 }).text,
+  );
+  const align = [
+    'align',
+    '-i',
+    shards,
+    '--model',
+    'ibm1',
+    '--iterations',
+    1,
+    '--direction',
+    'forward',
+  ];
+  await ask(cluster, [...align, '--in-place', '--out-dir', join(shards, 'out')]);
+  const { stdout, stderr } = await call(align);
+  expect(Number(/([\d,]+) source words/.exec(stderr)[1].replace(',', ''))).toBeGreaterThan(2 ** 14);
+  expect(filesIn(join(shards, 'out'))['text.links'] === stdout).toBe(true);
+});
+
 test('a worker touches nothing outside its root, and a fault in a shard ends the run at once', async () => {
   const { cluster } = await withWorkers(1);
   const shards = newShards();

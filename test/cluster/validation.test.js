@@ -99,7 +99,7 @@ test('a worker that sends bad results fails a run alone, and does no harm beside
     (named) => chunksOfRecord({ ...named, inventory: { shape, lengths: new Uint32Array(0) } }),
     (named) => chunksOfRecord({ ...named, version: -1 }),
   ];
-  const notFinite = () => chunksOfRecord({ done: true, result: { links: Float32Array.of(NaN) } });
+  const notFinite = () => chunksOfRecord({ done: 1, result: { links: Float32Array.of(NaN) } });
   async function* Run({ attempt, blocks }) {
     const [{ version }] = await gather(recordsIn(cluster.rpc.FetchInputs({ attempt })));
     yield* (answers.shift() ?? notFinite)({ version, partitions: blocks, busySeconds: 1 });

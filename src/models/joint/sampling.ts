@@ -37,11 +37,8 @@ export async function planStages(options: JointOptions, context: Context): Promi
     { name: 'joint-hmm', iterations },
   ] as const;
   if (size === undefined) return [ibm1, hmm];
-  // A saved model has had its start. Without an update, the floors would stay for the decoding.
-  if (base)
-    return [
-      { ...hmm, learnedFrom: iterations > 0 ? 'priors' : undefined, leastCount: LEAST_COUNT },
-    ];
+  // A saved model has had its start.
+  if (base) return [{ ...hmm, learnedFrom: 'priors', leastCount: LEAST_COUNT }];
 
   const plans: StagePlan[] = [];
   let learnedFrom: StagePlan['learnedFrom'] = 'priors';
