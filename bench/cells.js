@@ -13,7 +13,7 @@ const MODELS = {
   '`loglinear`': { model: 'loglinear', ...FORWARD },
   '`convex`, β = 1−d': { model: 'convex', ...FORWARD },
   '`hmm`': { model: 'hmm', warmup: 1, ...FORWARD },
-  '`joint`, both directions': { model: 'joint' },
+  '`joint`, both directions': { model: 'joint', sample: 'all' },
 };
 
 function cellsOf({ partitions }) {

@@ -60,7 +60,7 @@ test('a worker that errs, breaks off or answers another question sits out, and a
   const { roster, run, addWorker } = await openDispatcher();
   const failing = [
     vi.fn(() => Promise.reject(new Error('no'))),
-    vi.fn(() => [...answer(1)].slice(0, 1)),
+    vi.fn(() => [...answer(1)].map(({ data }) => ({ data: data.subarray(0, -1) }))),
     vi.fn(() => answer(1, { version: 0 })),
     vi.fn(() => answer(1, { partitions: ['other'] })),
   ];
