@@ -29,10 +29,8 @@ export function ordinarySize(path: string): number | undefined {
 }
 
 /** The unpacked bytes of a file, or of standard input for `-`. */
-export function readBytes(
-  path: string,
-  { onBytes }: InputOptions = {},
-): AsyncGenerator<Buffer, void> {
+export function readBytes(path: string, options: InputOptions = {}): AsyncGenerator<Buffer, void> {
+  const { onBytes } = options;
   const chunks: Chunks = path === '-' ? process.stdin : fileChunks(path);
   async function* seen(): Chunks {
     for await (const chunk of chunks) {
