@@ -1,3 +1,4 @@
+import { noteLongLived } from './arrays/shared-memory.js';
 import { pathsOf, type CorpusFiles } from './corpus/corpus-text.js';
 import { shardsOf } from './corpus/shards.js';
 import { sentencesOf } from './corpus/stored-lines.js';
@@ -87,6 +88,8 @@ export async function alignFiles(request: AlignRequest): Promise<void> {
       },
       async onLinks(links) {
         await request.onLinks?.(links);
+        // They and their text wait for their turn, and leave copies on two threads.
+        noteLongLived(8 * links.links.byteLength);
         const [shard, threads] = [
           shardOf(lineCount(links)),
           pool.threadsFor(links.links.length / LINKS_PER_TASK),

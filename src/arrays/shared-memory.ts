@@ -35,6 +35,18 @@ function collectGarbage(): void {
   bytesSinceCollection = 0;
 }
 
+/** After an update, whose leavings no later allocation may come to collect. A small run has no need. */
+export function collectAfterUpdate(): void {
+  if (collections > 0) collectGarbage();
+}
+
+/** For buffers that outlast a quick collection. */
+export function noteLongLived(bytes: number): void {
+  bytesSinceCollection += bytes;
+  if (bytesSinceCollection >= COLLECT_EVERY_BYTES && performance.now() >= restUntilMs)
+    collectGarbage();
+}
+
 /** For buffers that only pass through, as gRPC's do. A quick collection of young objects frees them. */
 export function noteShortLived(bytes: number): void {
   if ((shortLivedBytes += bytes) < MOST_SHORT_LIVED_BYTES) return;
@@ -84,9 +96,7 @@ export function reservedFor(bytes: number): number {
  */
 export function sharedArray<T extends NumberArray>(Type: ArrayType<T>, length: number): T {
   const bytes = length * Type.BYTES_PER_ELEMENT;
-  bytesSinceCollection += bytes;
-  if (bytesSinceCollection >= COLLECT_EVERY_BYTES && performance.now() >= restUntilMs)
-    collectGarbage();
+  noteLongLived(bytes);
   return new Type(new SharedArrayBuffer(reservedFor(bytes)) as never, 0, length);
 }
 

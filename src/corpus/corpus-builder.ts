@@ -94,7 +94,8 @@ export class CorpusBuilder {
   private close(): void {
     const full = this.extent(this.held.lines - this.open.lines, this.cutting.partitionCells);
     change(this.open, full, -1);
-    this.isLarge ||= this.closed.push(full) === this.cutting.evenParts;
+    this.closed.push(full);
+    this.isLarge ||= this.closed.length === this.cutting.evenParts;
     if (this.isLarge) for (const extent of this.closed.splice(0)) this.cut(extent);
   }
 

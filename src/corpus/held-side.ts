@@ -1,22 +1,24 @@
-import { withRoom } from '../arrays/arrays.js';
+import { firstAtLeast, withRoom } from '../arrays/arrays.js';
 import { reservedFor } from '../arrays/shared-memory.js';
-import { Vocabulary, type VocabularyArrays } from './vocabulary.js';
+import { Numberings, type NewWords } from './thread-words.js';
+import { Vocabulary } from './vocabulary.js';
 
 /** The lines of one side that are in no partition yet, numbered from 0. */
 export class HeldSide {
   readonly vocabulary = new Vocabulary();
+  private readonly numberings = new Numberings(this.vocabulary);
   private starts = new Uint32Array(1024);
   private words = new Uint32Array(1024);
   private lines = 0;
 
-  /** The tokens are ids in `own`. */
-  append(own: VocabularyArrays, starts: Uint32Array, tokens: Uint32Array): void {
+  append(own: NewWords, starts: Uint32Array, tokens: Uint32Array): void {
     const at = this.starts[this.lines];
     const needed = at + tokens.length;
     if (needed > this.words.length) this.words = withRoom(this.words, reservedFor(4 * needed) / 4);
-    translate(tokens, this.vocabulary.idsOf(own, 'add'), this.words.subarray(at));
+    translate(tokens, this.numberings.idsAfter(own), this.words.subarray(at));
     this.starts = withRoom(this.starts, this.lines + starts.length);
-    for (let k = 1; k < starts.length; k++) this.starts[++this.lines] = at + starts[k];
+    shift(starts, at, this.starts.subarray(this.lines));
+    this.lines += starts.length - 1;
   }
 
   length(line: number): number {
@@ -27,15 +29,9 @@ export class HeldSide {
   endWithin(from: number, to: number, mostWords: number): number {
     if (this.vocabulary.size <= mostWords) return to;
     const { starts, words } = this;
-    const seen = new Uint8Array(this.vocabulary.size);
-    for (let line = from, distinct = 0; line < to; line++) {
-      for (let token = starts[line]; token < starts[line + 1]; token++) {
-        distinct += 1 - seen[words[token]];
-        seen[words[token]] = 1;
-      }
-      if (distinct > mostWords) return line;
-    }
-    return to;
+    const tokens = words.subarray(starts[from], starts[to]);
+    const fitting = tokensWithin(tokens, new Uint8Array(this.vocabulary.size), mostWords);
+    return firstAtLeast(starts.subarray(0, to + 1), starts[from] + fitting + 1) - 1;
   }
 
   /** They last until lines are dropped. */
@@ -48,8 +44,22 @@ export class HeldSide {
     const dropped = starts[count];
     this.words.copyWithin(0, dropped, starts[this.lines]);
     this.lines -= count;
-    for (let line = 0; line <= this.lines; line++) starts[line] = starts[line + count] - dropped;
+    shift(starts.subarray(count, count + this.lines + 1), -dropped, starts);
   }
+}
+
+/** How many of the first tokens have no more than `mostWords` distinct words. */
+function tokensWithin(tokens: Uint32Array, seen: Uint8Array, mostWords: number): number {
+  for (let k = 0; k < tokens.length; k++) {
+    if (seen[tokens[k]] === 1) continue;
+    if (mostWords-- === 0) return k;
+    seen[tokens[k]] = 1;
+  }
+  return tokens.length;
+}
+
+function shift(starts: Uint32Array, by: number, shifted: Uint32Array): void {
+  for (let k = 0; k < starts.length; k++) shifted[k] = starts[k] + by;
 }
 
 function translate(tokens: Uint32Array, ids: Uint32Array, words: Uint32Array): void {

@@ -5,13 +5,12 @@ import { MAX_TOKENS, type Sentences, type Side } from './corpus.js';
 import { isBlank, splitLine, trim, type Span, type Split } from './separator.js';
 import { addFault, type Fault } from './skipped-lines.js';
 import type { TextBatch } from './text-batches.js';
-import { TokenEncoder } from './token-encoder.js';
+import { ThreadWords, type BatchPlace, type NewWords } from './thread-words.js';
 import { CHECKED_PAIRS, looksUntokenized, tokenize } from './tokenize.js';
-import { Vocabulary, type VocabularyArrays } from './vocabulary.js';
 
-/** Lines with words of their own. */
+/** Lines with words of their own, unless they were parsed for a `place` in a reading. */
 export interface NumberedLines {
-  readonly words: Record<Side, VocabularyArrays>;
+  readonly words: Record<Side, NewWords>;
   readonly sentences: Sentences;
 }
 
@@ -25,10 +24,15 @@ export interface Findings {
 
 export const parseBatch = defineKernel(
   'parse-batch',
-  (options: { tokenize?: boolean }, batch: TextBatch): NumberedLines & { findings: Findings } => {
+  (
+    options: { tokenize?: boolean; place?: BatchPlace },
+    batch: TextBatch,
+  ): NumberedLines & { findings: Findings } => {
     const lines = batch.columns[0].bounds.length / 2;
     const findings: Findings = { lines, faults: [], suspects: [] };
-    const [source, target] = ENCODERS.map((encoder) => new SideBuilder(encoder, lines));
+    const [source, target] = ['source', 'target'].map(
+      (side) => new SideBuilder(ThreadWords.of(side, options.place), lines),
+    );
     const splitAt = splitterOf(batch);
     for (let line = 0; line < lines; line++) {
       const pair = checked(splitAt(line), options.tokenize);
@@ -39,7 +43,7 @@ export const parseBatch = defineKernel(
       source.set(line, typeof pair === 'string' ? undefined : pair[0]);
       target.set(line, typeof pair === 'string' ? undefined : pair[1]);
     }
-    const words = { source: source.vocabulary.toArrays(), target: target.vocabulary.toArrays() };
+    const words = { source: source.own.takeNew(), target: target.own.takeNew() };
     const sentences = {
       ...{
         sourceStarts: source.starts,
@@ -54,18 +58,14 @@ export const parseBatch = defineKernel(
   },
 );
 
-const ENCODERS = [new TokenEncoder(), new TokenEncoder()];
-
 class SideBuilder {
-  readonly vocabulary = new Vocabulary();
   readonly starts: Uint32Array;
   words: Uint32Array;
 
   constructor(
-    private readonly encoder: TokenEncoder,
+    readonly own: ThreadWords,
     lines: number,
   ) {
-    encoder.startWith(this.vocabulary);
     this.starts = new Uint32Array(lines + 1);
     this.words = new Uint32Array(32 * lines);
   }
@@ -73,8 +73,14 @@ class SideBuilder {
   set(line: number, span?: Span): void {
     const at = (this.starts[line + 1] = this.starts[line]);
     if (!span) return;
-    this.words = withRoom(this.words, at + MAX_TOKENS);
-    this.starts[line + 1] = this.encoder.encode(span.bytes, span.start, span.end, this.words, at);
+    if (at + MAX_TOKENS > this.words.length) this.words = withRoom(this.words, at + MAX_TOKENS);
+    this.starts[line + 1] = this.own.encoder.encode(
+      span.bytes,
+      span.start,
+      span.end,
+      this.words,
+      at,
+    );
   }
 }
 

@@ -1,5 +1,6 @@
 import type { BlockStore } from '../arrays/block-store.js';
 import { noteShortLived } from '../arrays/shared-memory.js';
+import { uniqueName } from '../files/unique-name.js';
 import type { ThreadPool } from '../threads/thread-pool.js';
 import { CorpusBuilder, EVEN_PARTS } from './corpus-builder.js';
 import type { Corpus } from './corpus.js';
@@ -34,11 +35,15 @@ export async function readShard(
   const { pool, width = 2 * pool.count, tokenize, partitionCells } = reading;
   const evenParts = Math.ceil(EVEN_PARTS / shard.count);
   const builder = new CorpusBuilder(store, { partitionCells, evenParts });
+  const name = uniqueName();
+  let batches = 0;
   const check = new LineCheck(shard, reading);
   await workOnBatches(shard, reading, {
     width,
     work: (batch, full) =>
-      pool.threadsFor(full ? Infinity : shard.count).call(parseBatch, { tokenize }, batch),
+      pool
+        .threadsFor(full ? Infinity : shard.count)
+        .call(parseBatch, { tokenize, place: { reading: name, batch: batches++ } }, batch),
     use(parsed, firstLine) {
       check.add(parsed.findings, firstLine);
       builder.add(parsed);

@@ -22,7 +22,7 @@ export class ColumnBuilder {
     if (this.run?.bytes !== bytes) this.copyRun();
     const run = (this.run ??= { bytes, start, end });
     run.end = end;
-    this.bounds = withRoom(this.bounds, 2 * this.lines + 2);
+    if (2 * this.lines === this.bounds.length) this.bounds = withRoom(this.bounds, 4 * this.lines);
     this.bounds[2 * this.lines] = this.copied + start - run.start;
     this.bounds[2 * this.lines++ + 1] = this.copied + end - run.start;
   }

@@ -60,6 +60,11 @@ export class ModelOnCorpus {
     return sample.corpus;
   }
 
+  /** Whether each update makes its tables anew. */
+  get grows(): boolean {
+    return this.context.sampleSize !== undefined;
+  }
+
   get shapes(): Shapes {
     return Object.fromEntries(this.context.tables.map(({ name, shape }) => [name, shape]));
   }

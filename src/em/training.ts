@@ -1,3 +1,4 @@
+import { collectAfterUpdate } from '../arrays/shared-memory.js';
 import type { PhaseListener } from '../files/progress.js';
 import type { Decoded } from '../links/decoded.js';
 import { coveredLines, type Gold } from '../links/place-gold.js';
@@ -207,6 +208,7 @@ export class Training {
     );
     await this.model.prune(state.parameters);
     state.shapes = this.model.shapes;
+    if (this.model.grows) collectAfterUpdate();
     state.stageUpdates++;
     state.updates++;
     const { tolerance } = this.spec.options;

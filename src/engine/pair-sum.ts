@@ -1,5 +1,5 @@
 import { mapArrays } from '../arrays/arrays.js';
-import { asShared } from '../arrays/shared-memory.js';
+import { asShared, noteLongLived } from '../arrays/shared-memory.js';
 import { addPairCounts, pairCountsOf } from '../table/pair-counts.js';
 import type { CountedShape, PairCounts } from '../table/pair-counts.js';
 import type { Sizes } from '../table/word-pairs.js';
@@ -22,6 +22,7 @@ export class PairSum {
 
   async add(terms: readonly PairCounts[]): Promise<void> {
     this.waiting.push(...(mapArrays(terms, asShared) as PairCounts[]));
+    for (const { counts, columns } of terms) noteLongLived(counts.byteLength + columns.byteLength);
     const pairs = this.waiting.reduce((sum, { counts }) => sum + counts.length, 0);
     const enough = Math.max(LEAST_WAITING_PAIRS, this.mergedPairs / 2);
     if (pairs >= enough || this.waiting.length >= MOST_WAITING_SETS) await this.total();

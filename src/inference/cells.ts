@@ -86,18 +86,22 @@ export function spreadOverFloors(
   );
 }
 
-/** The pairs whose cells add up to `least` or more, with those sums. */
+/**
+ * The pairs whose cells add up to `least` or more, with those sums. If the cells are `spent`, the sums
+ * take their place: rows lie in the order that they are listed in.
+ */
 export function listCounts(
   cells: Cells,
   partition: LoadedPartition,
   { givenIds, generatedIds }: PartitionIndex,
   least: number,
+  spent: boolean,
 ): PairCounts {
   const rowStarts = new Uint32Array(generatedIds.length + 1);
   const [starts, columns, counts] = [
     copyIn(rowStarts),
     allocate(2 * cells.size),
-    allocate(4 * cells.size),
+    spent ? cells.pointer : allocate(4 * cells.size),
   ];
   const list = wasm.newCountList(partition.counts, least, starts, columns, counts);
   partition.overRows((from, to) =>

@@ -65,7 +65,7 @@ export const countJoint = defineKernel(
     }
     if (grows) {
       const pairs = loaded.map(({ partition }, v) =>
-        listCounts(cells, partition, views[v], leastCount),
+        listCounts(cells, partition, views[v], leastCount, v === views.length - 1),
       );
       return { counts: [], pairs, sums };
     }

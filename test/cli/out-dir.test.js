@@ -5,6 +5,12 @@ import { expect, test } from 'vitest';
 import { built, folderWith } from '../support/cli.js';
 import { syntheticCorpus } from '../support/synthetic.js';
 
+const { BlockStore } = built('src/arrays/block-store.js');
+const { CorpusBuilder } = built('src/corpus/corpus-builder.js');
+const { parseBatch } = built('src/corpus/parse-batch.js');
+const { readCorpus } = built('src/corpus/read-corpus.js');
+const { sentencesOf } = built('src/corpus/stored-lines.js');
+const { tokenLines, wordsOf } = built('src/corpus/token-lines.js');
 const { withOutput } = built('src/files/output.js');
 const { readBytes } = built('src/files/input.js');
 const { compressorOn } = built('src/threads/compressor.js');
@@ -75,6 +81,43 @@ test('a file of several batches reads alike on 1 and 3 threads, and its faults k
   expect(lineCount(one.stdout)).toBe(70_000);
   expect(three.stdout === one.stdout && three.stderr === one.stderr).toBe(true);
   expect((await align('--threads 3 --strict')).stderr).toContain('text, line 2: no ||| separator');
+});
+
+test('words keep their order of first appearance when threads number batch after batch', async () => {
+  // More words than a thread keeps.
+  const lines = Array.from(
+    { length: 200_000 },
+    (_, k) => `a${k % 7} b${k} c${k} d${k >> 1} ||| x${k % 50_000}\n`,
+  );
+  const { path } = folderWith({ text: lines.join('') });
+  const store = new BlockStore();
+  const corpus = await readCorpus({ input: path('text') }, store, { threads: 2 });
+  const spelled = corpus.partitions.map((partition) =>
+    tokenLines({ words: wordsOf(corpus), sentences: sentencesOf(partition) }),
+  );
+  store.close();
+  expect(spelled.join('') === lines.join('')).toBe(true);
+  const expected = ['', ...new Set(lines.flatMap((line) => line.split(' ', 4)))];
+  expect(corpus.source.size).toBe(expected.length);
+  expect(expected.every((word, id) => corpus.source.word(id) === word)).toBe(true);
+});
+
+test('and when a thread gets a batch after a later one', () => {
+  const batchOf = (text) => ({
+    separator: '|||',
+    columns: [{ bytes: Buffer.from(text), bounds: Uint32Array.of(0, text.length) }],
+  });
+  const texts = ['a b ||| x', 'c a ||| y', 'd c b ||| z', 'e d c ||| x'];
+  const parsed = [];
+  for (const batch of [0, 2, 1, 3])
+    parsed[batch] = parseBatch.compute(
+      { place: { reading: 'test', batch } },
+      batchOf(texts[batch]),
+    );
+  const builder = new CorpusBuilder(new BlockStore(), {});
+  for (const lines of parsed) builder.add(lines);
+  const [partition] = builder.finish().partitions;
+  expect([...sentencesOf(partition).sourceWords]).toEqual([1, 2, 3, 1, 4, 3, 2, 5, 4, 3]);
 });
 
 test.each(['gz', 'zst', 'xz'])(

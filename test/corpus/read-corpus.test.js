@@ -77,6 +77,18 @@ test('partitions of any size hold all the lines, in order', async () => {
   );
 });
 
+test.each([
+  [30, [4, 4, 4, 4, 4, 4, 3, 3]],
+  [205, [...Array(20).fill(10), 5]],
+])(
+  '%d lines are cut evenly if they are few, and else into full partitions',
+  async (count, expected) => {
+    const pairs = Array.from({ length: count }, () => ['a', 'x']);
+    const { corpus } = await readBack({ pairs }, { partitionCells: 40 });
+    expect(corpus.partitions.map(({ lines }) => lines)).toEqual(expected);
+  },
+);
+
 test('lines are the same wherever the chunks of a stream break', async () => {
   const chunks = fc.array(fc.stringMatching(/^[ab\r\n]{0,5}$/));
   await fc.assert(
