@@ -2,8 +2,10 @@
 # docker compose up --detach --build --scale worker=4
 # docs/cluster.md has the rest.
 
+# Only the coordinator builds the image. A build for `run client` would write into its output.
 x-lexalign: &lexalign
-  build: .
+  image: lexalign:local
+  pull_policy: never
   init: true
   environment:
     LEXALIGN_TOKEN: ${LEXALIGN_TOKEN:?put one in .env, as docs/cluster.md shows}
@@ -34,6 +36,7 @@ services:
 
   coordinator:
     <<: [*lexalign, *server]
+    build: .
     command: coordinator --listen 0.0.0.0:7470 --http 0.0.0.0:7471 --redis redis://redis:6379 --data /data
     networks: [default, queue]
     ports: ['127.0.0.1:7470:7470', '127.0.0.1:7471:7471']

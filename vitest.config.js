@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
-/** These need Chromium, and root with iproute2 and docker-compose. `npm test` needs nothing. */
+/** These need Chromium, and root with the programs that .ci/run installs. `npm test` needs nothing. */
 const BROWSER = 'test/browser/**/*.test.js';
 const HOSTS = 'test/cluster/hosts/*.test.js';
 

@@ -1,5 +1,5 @@
 // Runs jobs on a real cluster while its workers, coordinator, Redis and clients are killed or frozen
-// at random, and compares each run's links and objectives with those of an undisturbed local run.
+// at random, and Redis fails over. It compares each run's links and objectives with a local run's.
 //
 //   node bench/soak.js [--runs 50] [--seed 1]
 import { writeFileSync } from 'node:fs';
@@ -8,6 +8,7 @@ import { setTimeout } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { MODELS } from '../dist/src/models/registry.js';
 import { Cluster, runOf } from '../test/support/cluster.js';
+import { RedisServers } from '../test/support/redis.js';
 import { randomSource, syntheticCorpus } from '../test/support/synthetic.js';
 
 const AT_ONCE = 3;
@@ -21,6 +22,9 @@ const [runs, seed] = [Number(values.runs), Number(values.seed)];
 const random = randomSource(seed);
 const pick = (items) => items[Math.floor(random() * items.length)];
 const cluster = new Cluster({ flags: ['--checkpoint-every', 0.2, '--worker-timeout', 3] });
+const servers = new RedisServers();
+const redis = await servers.behindOneName();
+cluster.redis = { url: redis.url, stop: () => servers.stop() };
 /** Those whose run has been submitted, and so can be fetched if they are killed. */
 const clients = new Set();
 
@@ -40,15 +44,11 @@ const FAULTS = {
     await cluster.coordinator.stop();
     await cluster.startCoordinator();
   },
-  'Redis killed': () => restartRedis(true),
-  'Redis wiped': () => restartRedis(false),
+  'Redis killed': () => redis.master().restart(),
+  'Redis wiped': () => redis.master().admin.flushall(),
+  'Redis failed over': () => redis.failOver(),
   'client killed': () => pick([...clients]).stop(),
 };
-
-async function restartRedis(keepData) {
-  await cluster.redis.stop('SIGKILL');
-  await cluster.startRedis({ keepData });
-}
 
 /** What must not depend on where or how a run went. */
 function outcomeOf({ stdout, stderr }) {
@@ -67,6 +67,7 @@ async function makeJob({ name }, k) {
   writeFileSync(corpus, syntheticCorpus({ pairs: 400, seed: seed + k }).text);
   const args = ['align', '-i', corpus, '--model', name, '--iterations', 6];
   args.push('--partition-cells', 8000, ...(k % 2 ? ['--prune', 1e-4] : []));
+  if (name === 'joint') args.push('--sample', 100);
   return { args, expected: outcomeOf(await cluster.spawn([...args, '--threads', 1]).result) };
 }
 
@@ -94,7 +95,8 @@ for (const signal of ['SIGINT', 'SIGTERM']) {
 const tally = { same: 0, different: 0, lost: 0 };
 const faults = Object.fromEntries(Object.keys(FAULTS).map((name) => [name, 0]));
 try {
-  await cluster.start(2);
+  await cluster.startCoordinator();
+  cluster.workers = await Promise.all([cluster.addWorker(), cluster.addWorker()]);
   const jobs = await Promise.all(MODELS.map(makeJob));
   let started = 0;
   let isOver = false;

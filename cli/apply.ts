@@ -7,7 +7,12 @@ import { refuseOverwrite } from '../src/files/overwrite.js';
 import { linkPaths, type LinksTarget } from '../src/links/link-outputs.js';
 import { optionsFor } from '../src/models/registry.js';
 import { readModel } from '../src/trained/model-file.js';
-import { addAccessFlags, type AccessFlags, type ClientFlags } from './cluster-flags.js';
+import {
+  addAccessFlags,
+  priorityOption,
+  type AccessFlags,
+  type ClientFlags,
+} from './cluster-flags.js';
 import { addTextFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
 import {
   addLinkFlags,
@@ -46,6 +51,7 @@ export function define(command: Command): void {
     .option(...THREADS_FLAG)
     .addOption(cluster.conflicts('threads'))
     .addOption(inPlaceFlag())
+    .addOption(priorityOption())
     .hook('preAction', () => {
       refuseLoneFlags(command, { ...CLUSTER_NEEDED, inPlace: 'cluster' });
       refuseLoneFlags(command, { inPlace: 'outDir' });

@@ -7,6 +7,7 @@ import type { Access } from '../proto/access.js';
 import { parseAddress, type Address } from '../proto/address.js';
 import { errorMessage, fileError, LexalignError, UsageError } from '../src/errors.js';
 import type { AccessFlags, ClientFlags } from './cluster-flags.js';
+import { warn } from './progress.js';
 
 /** What a header can carry, and too long to guess. */
 const TOKEN = /^[!-~]{16,1024}$/;
@@ -21,15 +22,16 @@ export async function clientOpener(
   onWarning?: (message: string) => void,
 ): Promise<OpenClient> {
   const [address, access] = await placeOf(flags);
-  const probe = new ClusterClient(address, access);
+  const probe = new ClusterClient(address, access, { onWarning });
   await probe.status().finally(() => probe.close());
-  return (signal) => new ClusterClient(address, access, { wasReached: true, onWarning, signal });
+  const settings = { wasReached: true, priority: flags.priority, onWarning };
+  return (signal) => new ClusterClient(address, access, { ...settings, signal });
 }
 
 export async function withClient<T>(
   flags: ClientFlags,
   use: (client: ClusterClient) => Promise<T>,
-  onWarning?: (message: string) => void,
+  onWarning = warn,
 ): Promise<T> {
   const client = new ClusterClient(...(await placeOf(flags)), { onWarning });
   return use(client).finally(() => client.close());
@@ -55,15 +57,21 @@ async function readTls({ tls, tlsCa, tlsCert, tlsKey }: AccessFlags): Promise<Ac
     throw new UsageError('--tls-cert and --tls-key go together');
   }
   if (!tls && tlsCa === undefined && tlsCert === undefined) return undefined;
-  const [ca, cert, key] = await Promise.all(
-    [tlsCa, tlsCert, tlsKey].map(async (path) => (path === undefined ? undefined : read(path))),
+  const ca = await readAuthority('--tls-ca', tlsCa);
+  const [cert, key] = await Promise.all(
+    [tlsCert, tlsKey].map(async (path) => (path === undefined ? undefined : read(path))),
   );
   const identity = cert && key && { cert, key };
-  if (ca) check('--tls-ca is not a certificate', () => new X509Certificate(ca));
   check('--tls-cert and --tls-key are not a certificate and its key', () =>
     createSecureContext(identity),
   );
   return { ca, identity };
+}
+
+export async function readAuthority(flag: string, path?: string): Promise<Buffer | undefined> {
+  const ca = path === undefined ? undefined : await read(path);
+  if (ca) check(`${flag} is not a certificate`, () => new X509Certificate(ca));
+  return ca;
 }
 
 function check(problem: string, load: () => unknown): void {

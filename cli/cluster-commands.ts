@@ -7,5 +7,6 @@ export const CLUSTER_COMMANDS: Commands = {
   status: () => import('./status.js'),
   fetch: () => import('./fetch.js'),
   cancel: () => import('./cancel.js'),
+  retry: () => import('./retry.js'),
   health: () => import('./health.js'),
 };

@@ -1,6 +1,8 @@
 // Flags that the cluster's commands share. This file loads none of the cluster's packages.
 import { Option, type Command } from 'commander';
+import { MOST_PRIORITY } from '../proto/jobs.js';
 import { NOT_NEGATIVE, numberOption, parseOption } from '../src/options/option.js';
+import { wholeNumber } from './flags.js';
 
 export const DEFAULT_COORDINATOR = '127.0.0.1:7470';
 export const DEFAULT_CHECKPOINT_SECONDS = 60;
@@ -15,6 +17,7 @@ export interface AccessFlags {
 
 export interface ClientFlags extends AccessFlags {
   cluster: string;
+  priority?: number;
 }
 
 /** A parser for a flag that takes a number, 0 or more. */
@@ -25,6 +28,12 @@ export function amount(name: string): (text: string) => number {
 export function checkpointEveryOption(): Option {
   const help = `the least time between checkpoints (default: ${DEFAULT_CHECKPOINT_SECONDS})`;
   return new Option('--checkpoint-every <seconds>', help).argParser(amount('checkpointEvery'));
+}
+
+export function priorityOption(): Option {
+  const help = `on a cluster, higher goes first; from -${MOST_PRIORITY} to ${MOST_PRIORITY} (default: 0)`;
+  const parse = wholeNumber('priority', -MOST_PRIORITY, MOST_PRIORITY);
+  return new Option('--priority <n>', help).argParser(parse);
 }
 
 export function addAccessFlags(command: Command, role: 'client' | 'server'): void {

@@ -1,4 +1,5 @@
 import { constants } from 'node:os';
+import { isatty } from 'node:tty';
 import type { CommanderError } from 'commander';
 import { errorCode, errorMessage, UsageError } from '../src/errors.js';
 import { explainMemory } from '../src/files/out-of-memory.js';
@@ -8,17 +9,20 @@ export const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 /** In the environment of a command that was restarted: its parent sends its signals as messages. */
 export const PASSES_SIGNALS = 'LEXALIGN_PASSES_SIGNALS';
 
-let drain: (() => void) | undefined;
+let drain: ((signal: NodeJS.Signals) => void) | undefined;
 
 /** Leaves through `process.exit`, whose handlers remove unfinished files. */
 export function exitOnSignals(): void {
+  // Node undoes what nohup sets, so this goes by nohup's other effect: no output goes to a terminal.
+  const hasTerminal = isatty(1) || isatty(2);
   // Ctrl-C reaches both a restarted command and its parent, and must count once.
   const heard = { direct: 0, passed: 0 };
   const hear = (way: keyof typeof heard, signal: NodeJS.Signals): void => {
+    if (signal === 'SIGHUP' && !hasTerminal) return;
     const before = Math.max(heard.direct, heard.passed);
     if (++heard[way] <= before) return;
-    if (!drain) process.exit(statusOf(signal));
-    drain();
+    if (!drain) exitOn(signal);
+    drain(signal);
     drain = undefined;
   };
   for (const signal of SIGNALS) process.on(signal, () => hear('direct', signal));
@@ -31,13 +35,24 @@ export function exitOnSignals(): void {
   process.channel?.unref();
 }
 
+function exitOn(signal: NodeJS.Signals): never {
+  // Whoever pressed Ctrl-C knows.
+  if (signal !== 'SIGINT') writeStandard(STDERR, `lexalign: stopped by ${signal}\n`);
+  process.exit(statusOf(signal));
+}
+
 export function statusOf(signal: NodeJS.Signals): number {
   return 128 + constants.signals[signal];
 }
 
 /** For a server: the first signal resolves this instead of ending the process. A second one ends it. */
 export function stopRequested(): Promise<void> {
-  return new Promise((resolve) => (drain = resolve));
+  return new Promise((resolve) => (drain = () => resolve()));
+}
+
+/** The first signal ends the process only after `work`. A second one ends it at once. */
+export function beforeStopping(work: () => Promise<void>): void {
+  drain = (signal) => void work().finally(() => exitOn(signal));
 }
 
 /** Returns the exit status: 2 for wrong usage, and 1 otherwise. LEXALIGN_DEBUG=1 adds the stack trace. */

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import type { ClusterClient } from '../coordinator/client/cluster-client.js';
 import type { ClusterStatus, RunStatus } from '../proto/generated.js';
 import { plural } from '../src/errors.js';
+import { formatBytes } from '../src/files/byte-size.js';
 import { formatTable } from '../src/studies/text-table.js';
 import { addClientFlags, type ClientFlags } from './cluster-flags.js';
 import { print } from './print.js';
@@ -34,7 +35,8 @@ function withOptions(status: RunStatus): Run {
   return { ...status, options: JSON.parse(status.options) as Run['options'] };
 }
 
-function describeCluster({ runs, workers, redisConnected }: Cluster): string {
+function describeCluster(cluster: Cluster): string {
+  const { runs, workers, redisConnected, memoryBytes, heldBytes } = cluster;
   const headers = ['WORKER', 'STATE', 'THREADS', 'TASKS DONE'];
   const rows = workers.map(({ address, state, threads, tasksDone }) =>
     [address, state, threads, tasksDone].map(String),
@@ -42,7 +44,10 @@ function describeCluster({ runs, workers, redisConnected }: Cluster): string {
   return [
     runs.length > 0 ? runTable(runs) : 'no runs',
     workers.length > 0 ? formatTable({ headers, rows }) : 'no workers',
-    ...(redisConnected ? [] : ['the coordinator cannot reach Redis']),
+    ...(heldBytes > 0
+      ? [`runs hold ${formatBytes(heldBytes)} of ${formatBytes(memoryBytes)}`]
+      : []),
+    ...(redisConnected ? [] : ['the coordinator cannot use Redis']),
   ].join('\n\n');
 }
 
@@ -55,7 +60,7 @@ function describeRun(run: Run): string {
 function runTable(runs: Run[]): string {
   const rows = runs.map((run) => [
     run.run,
-    run.state,
+    run.state + (run.priority === 0 ? '' : `, priority ${run.priority}`),
     (run.study && `${run.study} of `) + String(run.options.model),
     plural(run.pairs, 'pair'),
     run.plannedIterations > 0 ? `${Math.floor(run.iterations)} of ${run.plannedIterations}` : '-',

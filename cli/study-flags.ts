@@ -1,7 +1,9 @@
 // The flags that say where a study runs. None of them changes its result.
 import { Option, type Command } from 'commander';
+import { Suspension } from '../src/checkpoints/suspension.js';
 import type { Storage, StudyListener, StudyHost } from '../src/studies/study.js';
-import { addAccessFlags, type AccessFlags } from './cluster-flags.js';
+import { addAccessFlags, priorityOption, type AccessFlags } from './cluster-flags.js';
+import { beforeStopping } from './exit.js';
 import { refuseLoneFlags, THREADS_FLAG, wholeNumber } from './flags.js';
 import { CLUSTER_NEEDED } from './where.js';
 
@@ -9,6 +11,7 @@ export interface HostFlags extends AccessFlags {
   cluster?: string;
   threads?: number;
   memory?: number;
+  priority?: number;
 }
 
 export function addHostFlags(command: Command): void {
@@ -22,6 +25,7 @@ export function addHostFlags(command: Command): void {
       wholeNumber('memory', 1, 2 ** 30),
     )
     .addOption(cluster.conflicts(['threads', 'memory', 'checkpointEvery']))
+    .addOption(priorityOption())
     .hook('preAction', () => refuseLoneFlags(command, CLUSTER_NEEDED));
   addAccessFlags(command, 'client');
 }
@@ -39,5 +43,13 @@ export async function hostFor(
     return clusterHost(await clientOpener({ ...flags, cluster }, onWarning), listener);
   }
   const { localHost } = await import('../src/studies/local-host.js');
-  return localHost({ listener, threads, storage, memoryBytes: memory && memory * 2 ** 20 });
+  const suspension = new Suspension();
+  beforeStopping(() => suspension.suspend());
+  const memoryBytes = memory && memory * 2 ** 20;
+  return localHost({
+    listener,
+    threads,
+    memoryBytes,
+    storage: storage && { ...storage, suspension },
+  });
 }

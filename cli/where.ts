@@ -1,11 +1,13 @@
 // The flags that say where a run happens. None of them changes its result.
 import { Option, type Command } from 'commander';
 import type { AlignRequest } from '../src/align-files.js';
+import { Suspension } from '../src/checkpoints/suspension.js';
 import { localTrainer } from '../src/local-trainer.js';
 import type { Trainer } from '../src/trainer.js';
-import { addAccessFlags, checkpointEveryOption } from './cluster-flags.js';
+import { addAccessFlags, checkpointEveryOption, priorityOption } from './cluster-flags.js';
 import { DEFAULT_CHECKPOINT_SECONDS, type AccessFlags, type ClientFlags } from './cluster-flags.js';
 import type { CorpusFlags } from './corpus-flags.js';
+import { beforeStopping } from './exit.js';
 import { isGiven, refuseLoneFlags, THREADS_FLAG } from './flags.js';
 import type { Progress } from './progress.js';
 
@@ -16,11 +18,17 @@ export interface WhereFlags extends AccessFlags {
   cluster?: string;
   detach?: boolean;
   inPlace?: boolean;
+  priority?: number;
 }
 
 type Listener = Pick<Progress, 'note' | 'warn'>;
 
-export const CLUSTER_NEEDED = { tokenFile: 'cluster', tls: 'cluster', tlsCa: 'cluster' };
+export const CLUSTER_NEEDED = {
+  priority: 'cluster',
+  tokenFile: 'cluster',
+  tls: 'cluster',
+  tlsCa: 'cluster',
+};
 const NEEDS = {
   checkpointEvery: 'checkpoint',
   detach: 'cluster',
@@ -47,6 +55,7 @@ export function addWhereFlags(command: Command): void {
     .addOption(cluster.conflicts(['threads', 'checkpoint']))
     .addOption(detach.conflicts(['output', 'metrics', 'save']))
     .addOption(inPlaceFlag())
+    .addOption(priorityOption())
     .hook('preAction', () => {
       refuseLoneFlags(command, NEEDS);
       if (isGiven(command, 'detach')) refuseLoneFlags(command, { outDir: 'inPlace' });
@@ -64,11 +73,15 @@ export async function trainerFor(
   const { makeFolder } = await import('../src/checkpoints/folder.js');
   const { localCheckpoints } = await import('../src/checkpoints/local-checkpoints.js');
   await makeFolder(folder);
+  const suspension = new Suspension();
+  beforeStopping(() => suspension.suspend());
   return localTrainer(threads, (corpus, spec) =>
     localCheckpoints(corpus, spec, {
       folder,
       partitionCells: flags.partitionCells,
       everySeconds: flags.checkpointEvery ?? DEFAULT_CHECKPOINT_SECONDS,
+      suspension,
+      onSuspend: (updates) => listener.note(`the same command goes on from iteration ${updates}`),
       onWarning: (message) => listener.warn(message),
       onResume: (updates) => listener.note(`going on from iteration ${updates} in ${folder}`),
     }),

@@ -1,5 +1,5 @@
 import { tmpdir } from 'node:os';
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import { defaultThreads } from '../src/files/machine-limits.js';
 import { mostThreads } from '../src/threads/address-space.js';
 import { addAccessFlags, amount, DEFAULT_COORDINATOR, type AccessFlags } from './cluster-flags.js';
@@ -10,6 +10,8 @@ interface Flags extends AccessFlags {
   coordinator: string;
   listen: string;
   advertise?: string;
+  http?: string;
+  exitWhenIdle?: number;
   threads?: number;
   cache?: string;
   cacheSize: number;
@@ -22,6 +24,12 @@ export function define(command: Command): void {
     .option('--coordinator <host:port>', 'the coordinator to join', DEFAULT_COORDINATOR)
     .option('--listen <host:port>', 'where the coordinator calls; port 0 is any', '127.0.0.1:0')
     .option('--advertise <host:port>', 'the address to call instead, as behind NAT')
+    .option('--http <host:port>', 'serve /healthz for probes, and /metrics for Prometheus')
+    .addOption(
+      new Option('--exit-when-idle [seconds]', 'leave after so long without a task')
+        .preset(60)
+        .argParser(amount('exitWhenIdle')),
+    )
     .option('--threads <n>', 'threads that compute (default: all cores)', parseThreads)
     .option(
       '--data-root <dir>',
@@ -40,17 +48,19 @@ async function work(flags: Flags): Promise<void> {
   const { parseAddress } = await import('../proto/address.js');
   const { readAccess } = await import('./cluster-access.js');
   const { runWorker } = await import('../worker/worker.js');
-  const { advertise } = flags;
+  const { advertise, http, exitWhenIdle = Infinity } = flags;
   const settings = {
     coordinator: parseAddress('--coordinator', flags.coordinator),
     listen: parseAddress('--listen', flags.listen),
     advertise: advertise === undefined ? undefined : parseAddress('--advertise', advertise),
+    http: http === undefined ? undefined : parseAddress('--http', http),
+    mostIdleMs: 1000 * exitWhenIdle,
     threads: Math.min(flags.threads ?? defaultThreads(), mostThreads()),
     cacheFolder: flags.cache ?? tmpdir(),
     cacheBytes: flags.cacheSize * 2 ** 30,
     dataRoot: flags.dataRoot,
     access: await readAccess(flags),
   };
-  await runWorker(settings, stop);
+  await runWorker(settings, stop, () => process.send?.('listening', () => undefined));
   process.exit(0);
 }

@@ -24,7 +24,7 @@ export async function keepCleaning(
 async function cleanUp({ runs, corpora }: Parts, keepMs: number): Promise<void> {
   const now = Date.now();
   await runs.removeEnded(now - keepMs);
-  await corpora.closeUnused(now - Math.min(keepMs, KEEP_OPEN_MS));
+  corpora.closeUnused(now - Math.min(keepMs, KEEP_OPEN_MS));
   const isNeeded = (name: string): boolean =>
     corpora.has(name) || runs.unfinished.some(({ facts }) => facts.corpus === name);
   await corpora.files.removeUnused(now - keepMs, isNeeded);

@@ -1,19 +1,23 @@
 import type { Access } from '../proto/access.js';
 import { formatAddress, type Address } from '../proto/address.js';
+import { serveHttp } from '../proto/http.js';
 import { createLog, type Log } from '../proto/log.js';
 import { serve } from '../proto/server.js';
 import { collectWhenIdle } from '../src/arrays/shared-memory.js';
 import { ThreadPool } from '../src/threads/thread-pool.js';
-import type { Threads } from '../src/threads/threads.js';
 import { keepCleaning } from './clean-up.js';
-import { serveDashboard } from './dashboard/dashboard.js';
 import { Problems } from './dashboard/problems.js';
+import { routesOf } from './dashboard/routes.js';
+import { MemoryBudget } from './memory/budget.js';
 import { Metrics } from './metrics.js';
 import type { Parts } from './parts.js';
+import type { RedisPlace } from './redis/redis-url.js';
 import type { RunSettings } from './runs/assignment.js';
+import { conduct } from './runs/conduct.js';
 import { RunStore } from './runs/run-store.js';
-import { Scheduler } from './runs/scheduler.js';
-import { StepQueue } from './runs/step-queue.js';
+import { Admission } from './scheduling/admission.js';
+import { Scheduler } from './scheduling/scheduler.js';
+import { StepQueue } from './scheduling/step-queue.js';
 import { coordinatorService } from './service.js';
 import { CorpusFiles } from './storage/corpus-files.js';
 import { openDataFolder, type DataFolder } from './storage/data-folder.js';
@@ -22,16 +26,17 @@ import { Dispatcher } from './workers/dispatcher.js';
 import { Roster } from './workers/roster.js';
 
 const DRAIN_MS = 20_000;
-const HEALTH_EVERY_MS = 500;
+const HEALTH_EVERY_MS = 250;
 
 export interface CoordinatorSettings extends RunSettings {
   listen: Address;
   http?: Address;
   access: Access;
-  redisUrl: string;
+  redis: RedisPlace;
   dataFolder: string;
   /** For cutting, summing and normalising tables. */
   threads: number;
+  memoryBytes: number;
   maxQueued: number;
   maxUploadBytes: number;
   workerTimeoutMs: number;
@@ -59,12 +64,15 @@ export async function runCoordinator(
       () => [scheduler, queue, dispatcher, roster].forEach((part) => part.close()),
     );
 
+    await scheduler.recover();
+
     const service = coordinatorService(parts, settings.maxUploadBytes);
     const server = await serve('Coordinator', service, listen, access);
     closers.push(() => server.close(0));
-    const dashboard = http && (await serveDashboard(parts, problems, http, access));
-    const isHealthy = (): boolean => queue.isConnected && !scheduler.isDraining;
-    const healthTimer = setInterval(() => server.setHealthy(isHealthy()), HEALTH_EVERY_MS);
+    const isReady = (): boolean => queue.isReady && !scheduler.isDraining;
+    const site = { routes: routesOf(parts, problems), isReady };
+    const dashboard = http && (await serveHttp(site, http, access));
+    const healthTimer = setInterval(() => server.setHealthy(isReady()), HEALTH_EVERY_MS);
     const cleaning = new AbortController();
     closers.push(() => {
       dashboard?.close();
@@ -73,11 +81,11 @@ export async function runCoordinator(
     });
     void keepCleaning(parts, settings.keepMs, log, cleaning.signal);
     collectWhenIdle(() => parts.runs.unfinished.length === 0);
-    scheduler.admit();
-    log.info({ address: formatAddress(server.address), dashboard: dashboard?.url }, 'listening');
+    const [address, { memoryBytes }] = [formatAddress(server.address), settings];
+    log.info({ address, dashboard: dashboard?.url, memoryBytes }, 'listening');
     onListening?.(server.address, log);
 
-    await Promise.race([stop, folder.lock.lost]);
+    await Promise.race([stop, folder.lock.lost, queue.serve(scheduler)]);
     log.info('draining');
     await scheduler.drain(DRAIN_MS);
   } finally {
@@ -89,7 +97,7 @@ export async function runCoordinator(
 async function assemble(
   settings: CoordinatorSettings,
   folder: DataFolder,
-  threads: Threads,
+  threads: ThreadPool,
   metrics: Metrics,
   log: Log,
 ): Promise<Parts> {
@@ -98,8 +106,23 @@ async function assemble(
   await runs.load();
   const roster = new Roster(settings.access, settings.workerTimeoutMs, log);
   const dispatcher = new Dispatcher(roster, metrics, log);
-  const corpora = new OpenCorpora(new CorpusFiles(folder.corpora, fence), dispatcher, threads);
-  const queue = new StepQueue(settings.redisUrl, `lexalign-${folder.id}`, log);
-  const scheduler = new Scheduler(settings, { runs, corpora, roster, queue, metrics }, log);
-  return { roster, dispatcher, corpora, runs, queue, scheduler, metrics };
+  const [budget, files] = [
+    new MemoryBudget(settings.memoryBytes),
+    new CorpusFiles(folder.corpora, fence),
+  ];
+  const corpora = new OpenCorpora(files, dispatcher, threads, budget);
+  const { redis, maxRuns } = settings;
+  const queue = new StepQueue({ redis, id: folder.id, concurrency: maxRuns }, log);
+  const admission = new Admission(
+    budget,
+    {
+      conduct: (context) => conduct({ ...context, settings, log }, corpora),
+      freeMemory: () => threads.freeMemory(),
+      onRoom: () => queue.wake(),
+    },
+    log,
+  );
+  const scheduler = new Scheduler({ runs, queue, admission, roster, metrics }, log);
+  const scheduling = { queue, budget, admission, scheduler, maxRuns };
+  return { roster, dispatcher, corpora, runs, metrics, ...scheduling };
 }

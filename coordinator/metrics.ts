@@ -1,6 +1,6 @@
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
 import type { ClusterStatus } from '../proto/generated.js';
-import { RUN_STATES } from './runs/run-state.js';
+import { OBSTACLES, RUN_STATES } from './runs/run-state.js';
 
 const TRAFFIC = {
   inputs: ['sent', 'worker'],
@@ -32,9 +32,15 @@ export class Metrics {
     this.named('task_attempts_total', 'Attempts at tasks, by how they ended', 'outcome'),
   );
   private readonly runs = new Gauge(this.named('runs', 'Runs that are kept, by state', 'state'));
+  private readonly waiting = new Gauge(this.named('waiting_runs', 'Runs that are held up', 'for'));
+  private readonly wanted = new Gauge(
+    this.named('wanted_threads', "Workers' threads that the runs could keep busy"),
+  );
+  private readonly memory = new Gauge(this.named('memory_budget_bytes', 'The --memory for runs'));
+  private readonly held = new Gauge(this.named('memory_held_bytes', 'What runs hold of it'));
   private readonly workers = new Gauge(this.named('workers', 'Workers in the cluster'));
   private readonly threads = new Gauge(this.named('worker_threads', 'Threads of all the workers'));
-  private readonly redis = new Gauge(this.named('redis_connected', '1 while Redis is connected'));
+  private readonly redis = new Gauge(this.named('redis_connected', '1 while Redis takes writes'));
 
   constructor() {
     // By default it would wake the main thread 100 times a second.
@@ -56,7 +62,14 @@ export class Metrics {
   }
 
   /** In Prometheus's text format. */
-  render({ runs, workers, redisConnected }: ClusterStatus): Promise<string> {
+  render(status: ClusterStatus): Promise<string> {
+    const { runs, workers, redisConnected } = status;
+    for (const [label, obstacle] of Object.entries(OBSTACLES)) {
+      this.waiting.set({ for: label }, runs.filter((run) => run.waitingFor === obstacle).length);
+    }
+    this.wanted.set(status.wantedThreads);
+    this.memory.set(status.memoryBytes);
+    this.held.set(status.heldBytes);
     for (const state of RUN_STATES) {
       this.runs.set({ state }, runs.filter((run) => run.state === state).length);
     }

@@ -1,5 +1,6 @@
 import { ServerInterceptingCall, status } from '@grpc/grpc-js';
 import type { Metadata, ServerInterceptor, StatusObject } from '@grpc/grpc-js';
+import { service as health } from 'grpc-health-check';
 import { quote } from '../src/errors.js';
 import { admits, TOKEN_HINT, type Access } from './access.js';
 import { PROTOCOL, PROTOCOL_KEY } from './services.js';
@@ -8,12 +9,15 @@ type Refusal = Pick<StatusObject, 'code' | 'details'>;
 
 /** Stands before every method of a server, and refuses a call before any of its messages is read. */
 export function guard(access: Access): ServerInterceptor {
-  return (_, call) =>
+  return ({ path }, call) =>
     new ServerInterceptingCall(call, {
       start(begin) {
         begin({
           onReceiveMetadata(metadata, next) {
-            const refusal = refusalOf(access, metadata);
+            // A probe has no token, and learns only whether the server is ready. A wrong one is told so.
+            const isProbe =
+              path === health.Check.path && metadata.get('authorization').length === 0;
+            const refusal = refusalOf(isProbe ? {} : access, metadata);
             if (refusal) call.sendStatus(refusal);
             else next(metadata);
           },

@@ -9,6 +9,9 @@ import type { Format } from '../src/trained/alignments.js';
 /** Of the jobs in this file. The coordinator stores them. */
 export const JOB_FORMAT = 1;
 
+/** A run's priority is from minus this to this. */
+export const MOST_PRIORITY = 100;
+
 export type ShardReading = Pick<ReadOptions, 'strict' | 'tokenize' | 'encoding' | 'partitionCells'>;
 
 /** A corpus that the workers read themselves. All its paths are absolute. */

@@ -67,6 +67,10 @@ export type Question =
 /** What `FetchInputs` sends. Each pass has a `version` of its own, which names the tables as they are. */
 export type Inputs = Question & {
   version: number;
+  /** Whether its run is a short one, which is not to wait for others. */
+  isShort: boolean;
+  /** Whether to take one partition at a time, and name each. */
+  isLastTry: boolean;
   partitions: SentLines[];
   shards: { shard: SentShard; reading: ShardReading }[];
 };
@@ -76,6 +80,10 @@ export interface Progress {
   /** How many partitions are done. */
   done: number;
   result?: Arrays;
+  /** The answer will have at least so many word pairs. The coordinator makes room before they come. */
+  pairs?: number;
+  /** In a last try: the partition that it takes now, or −1 for work on them all. */
+  at?: number;
   /** How far a task on a shard is. */
   phase?: Omit<Phase, 'name'>;
 }

@@ -8,6 +8,7 @@ const SCALARS = {
   bool: 'boolean',
   bytes: 'Uint8Array',
   double: 'number',
+  sint32: 'number',
   uint32: 'number',
   uint64: 'number',
 };

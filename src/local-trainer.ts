@@ -15,8 +15,9 @@ export function localTrainer(
   checkpointsFor?: (corpus: Corpus, spec: TrainingSpec) => Promise<Checkpoints>,
 ): Trainer {
   const pool = new ThreadPool(threadCount);
+  let checkpoints: Checkpoints | undefined;
   const train: Train = async function* (corpus, store, spec, hooks) {
-    const checkpoints = await checkpointsFor?.(corpus, spec);
+    checkpoints = await checkpointsFor?.(corpus, spec);
     const { state, history = [] } = (await checkpoints?.load(corpus, spec)) ?? {};
     for (const measurements of history) await hooks.onMeasurements?.(measurements);
     const indexed = IndexedCorpus.onThreads(
@@ -25,15 +26,14 @@ export function localTrainer(
       pool.threadsFor(corpus.partitions.length),
     );
     const training = await startTraining(indexed, spec, hooks, state);
+    checkpoints?.follow(training, history);
     while (!training.done) {
-      const measurements = await training.step();
-      history.push(measurements);
+      const measurements = await training.step(history);
       await checkpoints?.saveIfDue({ state: training.state, history });
       await hooks.onMeasurements?.(measurements);
     }
     if (hooks.skipLinks) await training.handOverModel();
     else yield* training.links();
-    await checkpoints?.clear();
   };
-  return Object.assign(train, { pool });
+  return Object.assign(train, { pool, tidy: async () => checkpoints?.clear() });
 }

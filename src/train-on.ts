@@ -44,6 +44,7 @@ export async function trainOn(request: TrainRequest): Promise<void> {
     const hooks = { ...request, skipLinks: !onLinks };
     for await (const links of trainer(corpus, store, spec, hooks)) await onLinks?.(links);
     await request.onEnd?.();
+    await trainer.tidy?.();
   } finally {
     await trainer.pool.close();
     store.close();

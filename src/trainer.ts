@@ -20,4 +20,8 @@ export type Train = (
 ) => AsyncIterable<Links>;
 
 /** With this machine's threads, which also read and write. The trainer's user closes them. */
-export type Trainer = Train & { readonly pool: ThreadPool };
+export type Trainer = Train & {
+  readonly pool: ThreadPool;
+  /** Removes what it kept in order to go on. For once the results are safe. */
+  readonly tidy?: () => Promise<void>;
+};

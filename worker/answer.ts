@@ -13,13 +13,16 @@ import type { StoredLines } from '../src/corpus/corpus.js';
 import type { Decodable } from '../src/em/align-batch.js';
 import type { PassTable } from '../src/engine/engine.js';
 import { partialOf, recycle } from '../src/engine/exact-sum.js';
-import { Share } from '../src/engine/share.js';
+import { Share, type ShareWatcher } from '../src/engine/share.js';
 import { mapTotals } from '../src/engine/totals.js';
 import { errorMessage } from '../src/errors.js';
 import type { Phase } from '../src/files/progress.js';
 import type { Numbering } from '../src/table/layout.js';
+import { stoppable } from '../src/threads/stoppable.js';
 import type { Threads } from '../src/threads/threads.js';
+import type { Activity } from './activity.js';
 import type { BlockCache } from './block-cache.js';
+import { prepareCache } from './folder-check.js';
 import type { OwnShards } from './own-shards.js';
 import type { ShardScopes } from './shard-scopes.js';
 
@@ -31,7 +34,7 @@ const REQUEST = z.object({ attempt: NAME, blocks: z.array(NAME), scope: NAME });
 export interface Resources {
   coordinator: Connection<'Coordinator'>;
   cache: BlockCache;
-  threads: Threads;
+  activity: Activity;
   shards: ShardScopes;
 }
 
@@ -42,9 +45,8 @@ export async function* answer(
 ): AsyncGenerator<Data, void> {
   // The threads do not wait for the network: their records queue up here.
   const records = new PassThrough({ objectMode: true });
-  compute(resources, validate('task', REQUEST, request), signal, (record) =>
-    records.write(record),
-  ).then(
+  const [checked, end] = [validate('task', REQUEST, request), resources.activity.begin()];
+  compute(resources, checked, signal, (record) => records.write(record)).then(
     (last) => records.end(last),
     (error: unknown) => records.destroy(error as Error),
   );
@@ -57,6 +59,8 @@ export async function* answer(
     // The coordinator has given up this attempt, so nothing is wrong with the task.
     if (!hasStatus(error, status.NOT_FOUND)) throw error;
     throw new RpcError(status.CANCELLED, errorMessage(error));
+  } finally {
+    end();
   }
 }
 
@@ -70,24 +74,44 @@ interface Work {
 }
 
 async function compute(
-  { coordinator, cache, threads, shards }: Resources,
+  { coordinator, cache, activity, shards }: Resources,
   { attempt, blocks, scope }: Request,
   signal: AbortSignal,
   send: Work['send'],
 ): Promise<Answer> {
+  await prepareCache(cache.folder);
   const inputs = await onlyRecordIn<Inputs>(coordinator.FetchInputs({ attempt }, signal));
   const fetch: Work['fetch'] = (block) => coordinator.FetchBlock({ attempt, block }, signal);
   const work = { signal, send, fetch };
-  const perform = async (own?: OwnShards): Promise<Found> => {
-    const share = new Share(threads, cache.blocksFor(scope, fetch));
-    return onShare(share, await linesOf(blocks, inputs, signal, own), inputs, work);
+  const perform = async (threads: Threads, own?: OwnShards): Promise<Found> => {
+    const partitions = await linesOf(blocks, inputs, signal, own);
+    const watcher = watcherFor(inputs, partitions, send);
+    const share = new Share(stoppable(threads, signal), cache.blocksFor(scope, fetch), watcher);
+    return onShare(share, partitions, inputs, work);
   };
-  const found = await ('shard' in inputs
-    ? shards.use(scope, (own) => onShard(own, inputs, work))
-    : inputs.shards.length > 0
-      ? shards.use(scope, perform)
-      : perform());
+  const found = await activity.withThreads(inputs.isShort, (threads) =>
+    'shard' in inputs
+      ? shards.use(scope, (own) => onShard(own, inputs, work))
+      : inputs.shards.length > 0
+        ? shards.use(scope, (own) => perform(threads, own))
+        : perform(threads),
+  );
   return { version: inputs.version, partitions: blocks, ...found };
+}
+
+function watcherFor(inputs: Inputs, partitions: StoredLines[], send: Work['send']): ShareWatcher {
+  // Other answers bring no pairs, though the share may list its own on the way.
+  const bringsPairs =
+    inputs.kind === 'index' || (inputs.kind === 'sum' && inputs.pass.tables.some((t) => t.grows));
+  let told = 0;
+  return {
+    onPairs(pairs) {
+      if (bringsPairs && pairs > told) send({ done: 0, pairs: (told = pairs) });
+    },
+    onPartition: inputs.isLastTry
+      ? (partition) => send({ done: 0, at: partition ? partitions.indexOf(partition) : -1 })
+      : undefined,
+  };
 }
 
 async function onShard(

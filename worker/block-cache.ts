@@ -25,7 +25,7 @@ export class BlockCache {
   private readonly maxBlocks = Math.min(MAX_BLOCKS, openFileLimit() / 2);
 
   constructor(
-    private readonly folder: string,
+    readonly folder: string,
     private readonly maxBytes: number,
   ) {}
 

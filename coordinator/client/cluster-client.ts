@@ -17,10 +17,14 @@ import { errorMessage, LexalignError } from '../../src/errors.js';
 
 const RETRY_MS = 250;
 const MAX_UPLOADS = 3;
+/** How long a first call goes on trying. A refusal is most often a wrong address, and silence a busy coordinator. */
+const PATIENCE_MS = { refused: 3000, silent: 120_000 };
 
 export interface ClientSettings {
   /** The address is known to be right, so that even the first call outwaits an outage. */
   wasReached?: boolean;
+  /** For the runs that it submits. */
+  priority?: number;
   onWarning?: (message: string) => void;
   signal?: AbortSignal;
 }
@@ -36,14 +40,16 @@ export interface RunNews {
 /** Talks to a coordinator. Once it has reached one, it outwaits any outage. */
 export class ClusterClient {
   private readonly coordinator: Connection<'Coordinator'>;
-  private state: 'new' | 'connected' | 'lost';
+  private readonly startedMs = performance.now();
+  private wasReached: boolean;
+  private hasWarned = false;
 
   constructor(
     readonly address: Address,
     access: Access,
     private readonly settings: ClientSettings = {},
   ) {
-    this.state = settings.wasReached ? 'connected' : 'new';
+    this.wasReached = settings.wasReached ?? false;
     this.coordinator = connect('Coordinator', address, access);
   }
 
@@ -61,6 +67,10 @@ export class ClusterClient {
     return this.retrying(() => this.coordinator.Cancel({ run }));
   }
 
+  retry(run: string): Promise<RunStatus> {
+    return this.retrying(() => this.coordinator.Retry({ run }));
+  }
+
   /** Uploads the corpus unless the coordinator has it, and returns the run's id. */
   async submit(
     corpus: Corpus,
@@ -69,7 +79,8 @@ export class ClusterClient {
   ): Promise<string> {
     const { coordinator } = this;
     const { hash, bytes } = digestOf(encodeCorpus(corpus));
-    const specHead = { run, corpus: hash, size: digestOf(encodeRecord(spec)).bytes };
+    const { priority } = this.settings;
+    const specHead = { run, priority, corpus: hash, size: digestOf(encodeRecord(spec)).bytes };
     for (let uploads = 1; ; uploads++) {
       const { present } = await this.retrying(() => coordinator.HasCorpus({ corpus: hash }));
       const head = { corpus: hash, size: bytes };
@@ -87,7 +98,8 @@ export class ClusterClient {
 
   /** For a job that names its shards. */
   async submitInPlace(job: Job): Promise<string> {
-    const head = { run: newRunId(), size: digestOf(encodeRecord(job)).bytes };
+    const { priority } = this.settings;
+    const head = { run: newRunId(), priority, size: digestOf(encodeRecord(job)).bytes };
     await this.retrying(() => this.coordinator.Submit(upload(head, encodeRecord(job))));
     return head.run;
   }
@@ -108,8 +120,9 @@ export class ClusterClient {
   async *records<T>(run: string, file: 'links' | 'model' | 'result'): AsyncGenerator<T, void> {
     const reader = new ByteReader(this.download(run, file), Infinity);
     try {
-      while (!(await reader.atEnd()))
-        yield (await decodeRecord(reader, { shared: file === 'model' })) as T;
+      // No result is empty.
+      do yield (await decodeRecord(reader, { shared: file === 'model' })) as T;
+      while (!(await reader.atEnd()));
     } catch (error) {
       throw new LexalignError(`cannot fetch the ${file} of run ${run}: ${errorMessage(error)}`);
     } finally {
@@ -126,17 +139,19 @@ export class ClusterClient {
     const chunks = this.resuming(() =>
       this.coordinator.FetchResult({ run, file, offset }, this.settings.signal),
     );
-    for await (const { data } of chunks) {
-      offset += data.length;
+    let whole = 0;
+    for await (const { data, size } of chunks) {
+      [offset, whole] = [offset + data.length, size];
       yield data;
     }
+    if (offset < whole) throw new LexalignError('it is cut short');
   }
 
   private async retrying<T>(call: () => Promise<T>): Promise<T> {
     for (;;) {
       try {
         const response = await call();
-        this.state = 'connected';
+        [this.wasReached, this.hasWarned] = [true, false];
         return response;
       } catch (error) {
         await this.outwait(error);
@@ -148,7 +163,7 @@ export class ClusterClient {
     for (;;) {
       try {
         for await (const response of call()) {
-          this.state = 'connected';
+          [this.wasReached, this.hasWarned] = [true, false];
           yield response;
         }
         return;
@@ -163,15 +178,19 @@ export class ClusterClient {
     if (!isDisconnection(error)) throw error;
     const coordinator = `the coordinator at ${formatAddress(this.address)}`;
     const cause = errorMessage(error).replace(/\s+/g, ' ');
-    if (this.state === 'new') {
+    const isSilent = hasStatus(error, status.DEADLINE_EXCEEDED);
+    const patienceMs = PATIENCE_MS[isSilent ? 'silent' : 'refused'];
+    if (!this.wasReached && performance.now() - this.startedMs > patienceMs) {
       throw new LexalignError(
         `cannot reach ${coordinator}: ${cause}\n` +
           'Check --cluster, and --tls-ca if it uses TLS. `lexalign cluster` starts one on this machine.',
       );
     }
-    if (this.state === 'connected')
-      this.settings.onWarning?.(`lost ${coordinator} (${cause}); waiting for it`);
-    this.state = 'lost';
+    if (!this.hasWarned && (this.wasReached || isSilent)) {
+      const news = this.wasReached ? `lost ${coordinator} (${cause})` : `${coordinator} is silent`;
+      this.settings.onWarning?.(`${news}; waiting for it`);
+      this.hasWarned = true;
+    }
     await setTimeout(RETRY_MS, undefined, { signal: this.settings.signal });
   }
 }

@@ -1,14 +1,14 @@
 import { readFile } from 'node:fs/promises';
+import type { Route } from '../../proto/http.js';
 import { builtFile } from '../../src/files/built-file.js';
-import { clusterStatus, type Parts } from '../parts.js';
+import type { Parts } from '../parts.js';
+import { clusterStatus } from '../status.js';
 import type { Problems } from './problems.js';
 import type { CurvePoint, Overview } from './view.js';
 
 const ENDED_RUNS_SHOWN = 20;
 /** A longer run's curve keeps every nth step. */
 const MAX_CURVE_STEPS = 500;
-
-export type Route = (query: URLSearchParams) => Promise<[type: string, body: string | Buffer]>;
 
 /** Nothing here changes the cluster. */
 export function routesOf(parts: Parts, problems: Problems): Map<string, Route> {

@@ -54,7 +54,9 @@ export async function startRedis(
     for (const stream of [child.stdout, child.stderr]) stream.on('data', hear);
   });
   if ((await Promise.race([ready, exited])) !== true) {
-    throw new LexalignError(`Redis did not start: ${output.trim().split('\n').at(-1) ?? ''}`);
+    const isTaken = output.includes('Address already in use');
+    const cause = isTaken ? `port ${port} is in use` : output.trim().split('\n').at(-1);
+    throw new LexalignError(`Redis did not start: ${cause ?? ''}`);
   }
   return {
     url: `redis://:${password}@127.0.0.1:${port}`,

@@ -1,26 +1,30 @@
 import type { Log } from '../../proto/log.js';
+import type { Suspension } from '../../src/checkpoints/suspension.js';
 import type { IndexedCorpus } from '../../src/em/indexed-corpus.js';
+import type { EngineUser } from '../workers/cluster-engine.js';
 import type { Run } from './run.js';
 
 export interface RunSettings {
-  /** How many runs have their tables in memory and advance side by side. */
+  /** How many runs advance side by side. Short ones have as many places again. */
   maxRuns: number;
   checkpointSeconds: number;
 }
 
-/** What the scheduler hands to the code that takes a run to its results. */
-export interface RunContext {
+/** What the code that takes a run to its results is given. */
+export interface RunContext extends EngineUser {
   readonly run: Run;
   readonly settings: RunSettings;
   readonly log: Log;
-  /** Aborted once the run ends, or the coordinator closes. */
-  readonly signal: AbortSignal;
-  /** Makes `step` as a job of the queue. */
-  readonly inTurn: <T>(step: () => Promise<T>) => Promise<T>;
-  /** Names what to do if the coordinator stops between two steps. */
-  readonly onSuspend: (save: () => Promise<void>) => void;
+  /** Hears how to checkpoint the run, should it have to leave memory. */
+  readonly suspension: Suspension;
 }
 
 export interface Assignment extends RunContext {
   readonly indexed: IndexedCorpus;
 }
+
+/**
+ * A run, from what the data folder holds to its results. Each `next` makes one step. A training
+ * yields how many it has made, and the last step ends the sequence.
+ */
+export type Steps = AsyncGenerator<number | undefined, void>;

@@ -5,12 +5,7 @@ import type { Assignment } from './assignment.js';
 import { checkJob } from './check-job.js';
 
 /** Aligns an uploaded corpus with a saved model, in one step. */
-export async function conductApplication({
-  run,
-  indexed,
-  signal,
-  inTurn,
-}: Assignment): Promise<void> {
+export async function conductApplication({ run, indexed, signal }: Assignment): Promise<void> {
   const { apply: model, scores } = checkJob(await run.readSpec()) as Application;
   const { partitions, pairs } = indexed.corpus;
   let done = 0;
@@ -19,5 +14,5 @@ export async function conductApplication({
     run.enter({ name: 'aligning', pairs: share * pairs, share });
   };
   const links = alignCorpus(model, indexed, scores, { signal, onProgress });
-  await inTurn(() => writeLinksFile(run.pathOf('links'), links, run.fence));
+  await writeLinksFile(run.pathOf('links'), links, run.fence);
 }

@@ -16,12 +16,12 @@ import { checkShardNews } from '../workers/check-answer.js';
 import { ClusterEngine } from '../workers/cluster-engine.js';
 import { ShardShares } from '../workers/shard-shares.js';
 import { askForShards } from '../workers/shard-tasks.js';
-import type { RunContext } from './assignment.js';
+import type { RunContext, Steps } from './assignment.js';
 import { checkJob } from './check-job.js';
 import { train } from './conduct-training.js';
 import { nameOfShards, readInPlace, type InPlaceRun } from './read-in-place.js';
 
-export async function conductInPlace(context: RunContext, corpora: OpenCorpora): Promise<void> {
+export async function* conductInPlace(context: RunContext, corpora: OpenCorpora): Steps {
   const job = checkJob(await context.run.readSpec());
   const { dispatcher } = corpora;
   const [scope, store] = [
@@ -29,35 +29,34 @@ export async function conductInPlace(context: RunContext, corpora: OpenCorpora):
     new BlockStore(corpora.files.folder),
   ];
   const place = { ...context, dispatcher, scope };
-  // Indexing heeds no signal, but it ends with its scope.
-  context.signal.addEventListener('abort', () => dispatcher.closeScope(scope));
   try {
-    if ('apply' in job) await context.inTurn(() => applyInPlace(place, job));
-    else await trainInPlace(place, job, corpora, store);
+    if ('apply' in job) await applyInPlace(place, job);
+    else yield* trainInPlace(place, job, corpora, store);
   } finally {
     dispatcher.closeScope(scope);
     store.close();
   }
 }
 
-async function trainInPlace(
+async function* trainInPlace(
   place: InPlaceRun,
   { inPlace, gold, ...spec }: InPlaceTraining,
   { threads, files }: OpenCorpora,
   store: BlockStore,
-): Promise<void> {
+): Steps {
   const { run, dispatcher, scope } = place;
-  const { corpus, shards, homes } = await place.inTurn(() => readInPlace(place, inPlace, store));
+  const { corpus, shards, homes } = await readInPlace(place, inPlace, store);
   checkForTraining(corpus, nameOfShards(inPlace), (message) => run.warn(message));
-  run.facts.pairs = corpus.pairs;
+  Object.assign(run.facts, { pairs: corpus.pairs, partitions: corpus.partitions.length });
   const misfit = spec.dictionary && misfitWarning(spec.dictionary, corpus);
   if (misfit) run.warn(misfit);
   const shares = new ShardShares(corpus.partitions, homes);
-  const engine = new ClusterEngine(threads, dispatcher, scope, shares, files.folder);
+  const where = { threads, dispatcher, scope, shares, scratchFolder: files.folder, moves: 0 };
+  const engine = new ClusterEngine(where, place);
   const indexed = new IndexedCorpus(corpus, store, engine);
   const golds = gold ? [await placeGoldOn(indexed, gold)] : [];
   const { linkPaths } = inPlace;
-  await train(
+  yield* train(
     { ...place, indexed },
     { ...spec, golds },
     linkPaths &&

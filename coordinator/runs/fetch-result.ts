@@ -6,12 +6,13 @@ import type { Chunk, ResultRequest } from '../../proto/generated.js';
 import { invalid, RpcError } from '../../proto/rpc-error.js';
 import { noteShortLived } from '../../src/arrays/shared-memory.js';
 import { quote } from '../../src/errors.js';
+import { linesIn } from '../../src/studies/links-file.js';
 import type { Parts } from '../parts.js';
-
-const RESULT_FILES = ['links', 'model', 'result'];
+import { RESULT_FILES } from './results.js';
+import type { Run } from './run.js';
 
 export async function* fetchResult(
-  { runs, metrics }: Parts,
+  { runs, corpora, metrics }: Parts,
   { run: id, file, offset }: ResultRequest,
 ): AsyncGenerator<Partial<Chunk>, void> {
   if (!RESULT_FILES.includes(file)) throw invalid(`a run has no file named ${quote(file)}`);
@@ -21,6 +22,13 @@ export async function* fetchResult(
   const { size } = await stat(run.pathOf(file)).catch(() => {
     throw new RpcError(status.NOT_FOUND, `run ${id} kept no ${file}`);
   });
+  const { sizes } = run.facts;
+  if (!(sizes ? size === sizes[file] : await looksWhole(run, file, size, corpora))) {
+    throw new RpcError(
+      status.DATA_LOSS,
+      `${run.pathOf(file)} is damaged: it has not the length that it was written with`,
+    );
+  }
   if (offset > size) throw invalid(`the file has only ${size} bytes`);
   const stream = createReadStream(run.pathOf(file), { start: offset, highWaterMark: CHUNK_BYTES });
   for await (const data of stream as AsyncIterable<Buffer>) {
@@ -28,4 +36,17 @@ export async function* fetchResult(
     noteShortLived(data.length);
     yield { size, data };
   }
+}
+
+/** For a run of a release that kept no sizes. Any other result is one record, whose reader checks it. */
+async function looksWhole(
+  run: Run,
+  file: string,
+  size: number,
+  { files }: Parts['corpora'],
+): Promise<boolean> {
+  if (file !== 'links') return size > 0;
+  const { corpus, pairs } = run.facts;
+  const [found = -1, lines] = [await linesIn(run.pathOf(file)), await files.linesOf(corpus)];
+  return lines === undefined ? found >= pairs : found === lines;
 }

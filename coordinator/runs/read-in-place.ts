@@ -9,6 +9,7 @@ import type { ReadShard } from '../../src/corpus/read-shard.js';
 import { numbered } from '../../src/corpus/shards.js';
 import { Vocabulary } from '../../src/corpus/vocabulary.js';
 import { READING } from '../../src/files/progress.js';
+import { corpusBytes } from '../memory/estimates.js';
 import { readJson, writeJson } from '../storage/json-file.js';
 import { checkShardSummary } from '../workers/check-answer.js';
 import type { Dispatcher } from '../workers/dispatcher.js';
@@ -23,7 +24,7 @@ export type InPlaceRun = RunContext & { dispatcher: Dispatcher; scope: Scope };
 const DIGESTS = z.object({ digests: z.array(z.string()) });
 
 export async function readInPlace(
-  { run, dispatcher, scope, signal }: InPlaceRun,
+  { run, dispatcher, scope, signal, memory }: InPlaceRun,
   { shards: files, reading, linkPaths }: InPlace,
   store: BlockStore,
 ): Promise<{ corpus: ShardedCorpus; shards: SentShard[]; homes: RemoteWorker[] }> {
@@ -54,7 +55,9 @@ export async function readInPlace(
       yield shardOf(summary, { shard, reading }, scope);
     }
   }
-  const corpus = await joinShards(read(), store);
+  const corpus = await joinShards(read(), store, (words) =>
+    memory.hold('corpus', corpusBytes(words)),
+  );
   await writeJson(
     run.pathOf('shards.json'),
     { digests: shards.map(({ digest }) => digest) },

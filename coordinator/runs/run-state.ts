@@ -1,6 +1,15 @@
 export const RUN_STATES = ['queued', 'running', 'done', 'failed', 'cancelled'] as const;
 export type RunState = (typeof RUN_STATES)[number];
 
+/** What a run can be waiting for, by its label in the metrics. */
+export const OBSTACLES = {
+  turn: 'earlier runs',
+  memory: 'memory',
+  worker: 'a worker',
+  root: 'a worker with --data-root',
+  redis: 'Redis',
+};
+
 /** A run's id is also the name of its folder. */
 export const RUN_ID = /^[0-9a-f]{12}$/;
 

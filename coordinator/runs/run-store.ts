@@ -41,6 +41,10 @@ export class RunStore {
     for (const run of found) this.runs.set(run.id, run);
   }
 
+  find(id: string): Run | undefined {
+    return this.runs.get(id);
+  }
+
   named(id: string): Run {
     const run = this.runs.get(id);
     if (run) return run;
@@ -54,8 +58,20 @@ export class RunStore {
   async add(id: string, submission: Submission): Promise<void> {
     const known = this.runs.get(id);
     if (known && !(known.canBeTakenUp && 'study' in submission.spec)) return;
+    await this.arrive(id, () => Run.create(join(this.folder, id), this.fence, submission));
+  }
+
+  /** One that has not ended stays as it is. */
+  async retry(id: string): Promise<Run> {
+    const run = this.named(id);
+    if (run.facts.state === 'done')
+      throw new RpcError(status.FAILED_PRECONDITION, `run ${id} is done`);
+    return run.hasEnded ? this.arrive(id, () => run.again()) : run;
+  }
+
+  private async arrive(id: string, store: () => Promise<Run>): Promise<Run> {
     const earlier = this.arriving.get(id);
-    if (earlier) return earlier.then(() => undefined);
+    if (earlier) return earlier;
     if (this.unfinished.length + this.arriving.size >= this.maxUnfinished) {
       const limit = `the queue is full (the coordinator's --max-queued is ${this.maxUnfinished})`;
       throw new RpcError(
@@ -63,12 +79,14 @@ export class RunStore {
         `${limit}; wait for a run to end, or cancel one`,
       );
     }
-    const arrival = Run.create(join(this.folder, id), this.fence, submission);
+    const arrival = store().then((run) => {
+      this.runs.delete(id);
+      this.runs.set(id, run);
+      this.log.info({ run: id, pairs: run.facts.pairs }, 'a run was submitted');
+      return run;
+    });
     this.arriving.set(id, arrival);
-    const run = await arrival.finally(() => this.arriving.delete(id));
-    this.runs.delete(id);
-    this.runs.set(id, run);
-    this.log.info({ run: id, pairs: submission.pairs }, 'a run was submitted');
+    return arrival.finally(() => this.arriving.delete(id));
   }
 
   async removeEnded(beforeMs: number): Promise<void> {

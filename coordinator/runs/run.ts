@@ -3,6 +3,7 @@ import { basename, join } from 'node:path';
 import { z } from 'zod';
 import type { RunStatus } from '../../proto/generated.js';
 import type { Job } from '../../proto/jobs.js';
+import { lastCheckpoint } from '../../src/checkpoints/checkpoints.js';
 import { makeFolder, removeDrafts } from '../../src/checkpoints/folder.js';
 import { readRecord, writeWhole, type Fence } from '../../src/checkpoints/record-file.js';
 import { encodeRecord } from '../../src/checkpoints/record.js';
@@ -13,7 +14,10 @@ import type { CurvePoint } from '../../src/studies/study.js';
 import { CORPUS_NAME } from '../storage/corpus-files.js';
 import { readJson, writeJson } from '../storage/json-file.js';
 import type { StudySpec } from '../studies/check-study.js';
+import { CrashRecord } from './crash-record.js';
+import { resultSizes } from './results.js';
 import { hasEnded, RUN_STATES, type RunState } from './run-state.js';
+import type { Workload } from './workload.js';
 
 const MAX_WARNINGS = 20;
 
@@ -35,16 +39,24 @@ const FACTS = z.object({
   study: z.string().default(''),
   note: z.string().default(''),
   curves: z.array(z.custom<CurvePoint>()).default([]),
+  priority: z.int().default(0),
+  /** Its `Workload`. */
+  isShort: z.boolean().default(false),
+  partitions: z.int().default(1),
+  trainings: z.int().default(1),
+  /** The bytes of each of its results, once it is done. Releases up to 0.3.0 did not keep them. */
+  sizes: z.record(z.string(), z.int()).optional(),
   submittedMs: z.number(),
   endedMs: z.number().optional(),
 });
 type Facts = z.infer<typeof FACTS>;
 
-export interface Submission {
+export interface Submission extends Partial<Workload> {
   spec: TrainingSpec | StudySpec | Job;
   options: Settings;
   corpus: string;
   pairs: number;
+  priority?: number;
 }
 
 /** One run's folder, and what is known of the run. It is stored when submitted and when ended. */
@@ -54,6 +66,12 @@ export class Run {
   liveCurves?: () => CurvePoint[];
   /** Set from the moment that its end is being stored. */
   ending?: Promise<void>;
+  readonly crashRecord: CrashRecord;
+  /** The step that its job in the queue names, and whether that is being carried out. */
+  nextStep = 0;
+  isStepping = false;
+  /** How long its steps have taken since the coordinator started. */
+  servedMs = 0;
 
   private phase: Phase = { name: '', pairs: 0 };
   private onAdvance = (): void => undefined;
@@ -66,6 +84,7 @@ export class Run {
     readonly facts: Facts,
   ) {
     this.id = basename(folder);
+    this.crashRecord = new CrashRecord(this.pathOf('crashes.json'));
   }
 
   static async create(folder: string, fence: Fence, { spec, ...given }: Submission): Promise<Run> {
@@ -88,7 +107,27 @@ export class Run {
   static async load(folder: string, fence: Fence): Promise<Run | undefined> {
     const facts = await readJson(join(folder, 'run.json'), FACTS);
     await (facts ? removeDrafts(folder) : rm(folder, { recursive: true }));
-    return facts && new Run(folder, fence, facts);
+    const run = facts && new Run(folder, fence, facts);
+    if (run && !run.hasEnded) run.nextStep = (await lastCheckpoint(folder)).steps;
+    return run;
+  }
+
+  /** The same run, queued again. */
+  async again(): Promise<Run> {
+    const fresh = { state: 'queued', error: '', warnings: [], history: [], endedMs: undefined };
+    await writeJson(this.pathOf('run.json'), { ...this.facts, ...fresh }, this.fence);
+    this.crashRecord.clear();
+    return (await Run.load(this.folder, this.fence)) as Run;
+  }
+
+  /** Whether it has ended, or is about to. */
+  get isOver(): boolean {
+    return this.hasEnded || this.ending !== undefined;
+  }
+
+  /** Those that are complete. */
+  get iterations(): number {
+    return Math.floor(this.facts.iterations);
   }
 
   get hasEnded(): boolean {
@@ -137,15 +176,21 @@ export class Run {
   end(state: RunState, error = ''): Promise<void> {
     this.facts.curves = this.curves;
     this.liveCurves = undefined;
-    const facts = { ...this.facts, state, error, endedMs: Date.now() };
-    return (this.ending ??= writeJson(this.pathOf('run.json'), facts, this.fence)
-      .catch(async (failure: unknown) => {
-        // One who has lost the folder must not tell clients that the run is over.
-        await this.fence();
-        Object.assign(this.facts, facts);
-        throw failure;
-      })
-      .then(() => void Object.assign(this.facts, facts)));
+    return (this.ending ??= this.storeEnd(state, error));
+  }
+
+  private async storeEnd(state: RunState, error: string): Promise<void> {
+    const sizes = state === 'done' ? await resultSizes(this.folder) : undefined;
+    const facts = { ...this.facts, state, error, sizes, endedMs: Date.now() };
+    try {
+      await writeJson(this.pathOf('run.json'), facts, this.fence);
+    } catch (failure) {
+      // One who has lost the folder must not tell clients that the run is over.
+      await this.fence();
+      Object.assign(this.facts, facts);
+      throw failure;
+    }
+    Object.assign(this.facts, facts);
   }
 
   async remove(): Promise<void> {
@@ -157,7 +202,7 @@ export class Run {
   status(waitingFor: string): RunStatus {
     const { corpus, pairs, state, error, warnings, iterations, plannedIterations } = this.facts;
     const progress = { state, iterations, plannedIterations, waitingFor, warnings, error };
-    const { options, submittedMs, study, note } = this.facts;
+    const { options, submittedMs, study, note, priority } = this.facts;
     const { name, pairs: done, share = -1 } = this.hasEnded ? { name: '', pairs: 0 } : this.phase;
     return {
       run: this.id,
@@ -167,6 +212,7 @@ export class Run {
       submittedMs,
       study,
       note,
+      priority,
       ...progress,
       ...{ phase: name, phasePairs: Math.round(done), phaseShare: share },
       linksInPlace: this.facts.inPlace === 'write',

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
 import type { RunUpdate, WatchRequest } from '../../proto/generated.js';
 import type { Parts } from '../parts.js';
+import { runStatus } from '../status.js';
 import { hasEnded } from './run-state.js';
 
 const [LEAST_PAUSE_MS, LONGEST_PAUSE_MS] = [50, 1000];
@@ -13,18 +14,18 @@ const UPDATES_PER_SHARE = 200;
 
 /** A run's status and new measurements, until it ends. */
 export async function* watch(
-  { runs, scheduler }: Parts,
+  parts: Parts,
   { run: id, stepsHeard }: WatchRequest,
   signal: AbortSignal,
 ): AsyncGenerator<RunUpdate, void> {
-  const run = runs.named(id);
-  const ended = once(scheduler.endings, id, { signal }).catch(() => undefined);
+  const run = parts.runs.named(id);
+  const ended = once(parts.scheduler.endings, id, { signal }).catch(() => undefined);
   for (let heard = stepsHeard, lastNews = ''; !signal.aborted;) {
     const [{ history }, { advanced }] = [run.facts, run];
     const steps = history.slice(heard, heard + STEPS_PER_UPDATE).map((s) => JSON.stringify(s));
     heard += steps.length;
     const isBehind = heard < history.length;
-    const current = scheduler.statusOf(run);
+    const current = runStatus(parts, run);
     const progress = Math.floor(UPDATES_PER_ITERATION * current.iterations);
     const phaseShare = Math.floor(UPDATES_PER_SHARE * current.phaseShare);
     const news = JSON.stringify([

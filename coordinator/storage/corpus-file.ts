@@ -33,12 +33,26 @@ const DESCRIPTION = z.looseObject({
   ),
 });
 
-/** The blocks stay in the file, which is also open as `fd`. */
-export async function decodeCorpus(reader: ByteReader, name: string, fd: number): Promise<Corpus> {
-  const record = (await decodeRecord(reader)) as { format?: unknown } | null;
+export async function decodeDescription(
+  reader: ByteReader,
+  name: string,
+  onBytes?: (bytes: number) => void,
+): Promise<z.infer<typeof DESCRIPTION>> {
+  const record = (await decodeRecord(reader, { onBytes })) as { format?: unknown } | null;
   refuseNewer(`corpus ${name}`, record?.format, CORPUS_FORMAT);
-  const { data: description } = DESCRIPTION.safeParse(record);
-  if (!description) throw new DamageError('it does not describe a corpus');
+  const { data } = DESCRIPTION.safeParse(record);
+  if (!data) throw new DamageError('it does not describe a corpus');
+  return data;
+}
+
+/** The blocks stay in the file, which is also open as `fd`. */
+export async function decodeCorpus(
+  reader: ByteReader,
+  name: string,
+  fd: number,
+  onBytes?: (bytes: number) => void,
+): Promise<Corpus> {
+  const description = await decodeDescription(reader, name, onBytes);
   const source = Vocabulary.from(description.source);
   const target = Vocabulary.from(description.target);
   const partitions: Partition[] = [];
@@ -47,6 +61,7 @@ export async function decodeCorpus(reader: ByteReader, name: string, fd: number)
   for (const [k, partition] of description.partitions.entries()) {
     const [offset, length] = [reader.position, partition.sentences];
     reader.expect(length);
+    onBytes?.(length);
     const bytes = buffer(length);
     await reader.fill(bytes);
     const arrays = unpack(bytes);

@@ -5,12 +5,18 @@ import { status } from '@grpc/grpc-js';
 import { invalid, RpcError } from '../../proto/rpc-error.js';
 import { ByteReader } from '../../src/checkpoints/byte-reader.js';
 import { FormatError } from '../../src/checkpoints/format.js';
-import { writeWhole, type Fence } from '../../src/checkpoints/record-file.js';
+import { withReader, writeWhole, type Fence } from '../../src/checkpoints/record-file.js';
 import type { Corpus } from '../../src/corpus/corpus.js';
-import { errorMessage, LexalignError } from '../../src/errors.js';
-import { decodeCorpus } from './corpus-file.js';
+import { errorMessage, LexalignError, quote } from '../../src/errors.js';
+import { TooLargeError } from '../memory/budget.js';
+import { decodeCorpus, decodeDescription } from './corpus-file.js';
 
 export const CORPUS_NAME = /^[0-9a-f]{64}$/;
+
+export function corpusName(name: string): string {
+  if (CORPUS_NAME.test(name)) return name;
+  throw invalid(`${quote(name)} is not a SHA-256 in lower-case hex`);
+}
 
 /** Uploaded corpora, each under the SHA-256 of its bytes. A file's time is that of its last use. */
 export class CorpusFiles {
@@ -31,8 +37,22 @@ export class CorpusFiles {
     return writeWhole(this.pathOf(name), checked(bytes, name), this.fence);
   }
 
-  /** A corpus that is not sound is removed, so that it can be uploaded again. */
-  async open(name: string): Promise<{ corpus: Corpus; file: FileHandle }> {
+  /** Undefined if it is gone. */
+  linesOf(name: string): Promise<number | undefined> {
+    return withReader(this.pathOf(name), (reader) => decodeDescription(reader, name)).then(
+      ({ lines }) => lines,
+      () => undefined,
+    );
+  }
+
+  /**
+   * A corpus that is not sound is removed, so that it can be uploaded again. `onBytes` hears the size
+   * of each part before it is read, and may throw.
+   */
+  async open(
+    name: string,
+    onBytes?: (bytes: number) => void,
+  ): Promise<{ corpus: Corpus; file: FileHandle }> {
     if (!(await this.touch(name)))
       throw new RpcError(status.NOT_FOUND, `no corpus is named ${name}`);
     const file = await open(this.pathOf(name));
@@ -42,10 +62,11 @@ export class CorpusFiles {
         checked(bytes.iterator({ destroyOnReturn: false }), name),
         (await file.stat()).size,
       );
-      return { corpus: await decodeCorpus(reader, name, file.fd), file };
+      return { corpus: await decodeCorpus(reader, name, file.fd, onBytes), file };
     } catch (error) {
       await file.close();
-      if (!(error instanceof LexalignError) || error instanceof FormatError) throw error;
+      const isSound = error instanceof FormatError || error instanceof TooLargeError;
+      if (!(error instanceof LexalignError) || isSound) throw error;
       await this.remove(name);
       throw new RpcError(status.DATA_LOSS, `the corpus is damaged: ${errorMessage(error)}`);
     }

@@ -1,23 +1,36 @@
 import { BlockStore } from '../../src/arrays/block-store.js';
+import type { Corpus } from '../../src/corpus/corpus.js';
 import { IndexedCorpus } from '../../src/em/indexed-corpus.js';
 import type { Threads } from '../../src/threads/threads.js';
-import { ClusterEngine } from '../workers/cluster-engine.js';
+import type { MemoryBudget } from '../memory/budget.js';
+import { corpusBytes, storedBytes } from '../memory/estimates.js';
+import { ClusterEngine, type EngineUser } from '../workers/cluster-engine.js';
 import type { Dispatcher } from '../workers/dispatcher.js';
 import { Shares } from '../workers/shares.js';
 import type { CorpusFiles } from './corpus-files.js';
 
-interface Entry {
-  readonly opened: Promise<{ indexed: IndexedCorpus; close: () => Promise<void> }>;
-  users: number;
-  lastUsedMs: number;
-}
+/** No run answers for the memory of a corpus that is out of use, so few of those stay open. */
+const [MOST_UNUSED, UNUSED_SHARE] = [4, 1 / 16];
 
 export interface CorpusLease {
-  readonly indexed: IndexedCorpus;
+  readonly corpus: Corpus;
+  /** The run's tables are its own, and go with it. */
+  indexedFor(user: EngineUser): IndexedCorpus;
   release(): void;
 }
 
-/** The corpora in memory. All the runs on one corpus share its index, here and on the workers. */
+type Opened = Omit<CorpusLease, 'release'> & { close: () => Promise<void> };
+
+interface Entry {
+  readonly opened: Promise<Opened>;
+  readonly unwanted: AbortController;
+  users: number;
+  lastUsedMs: number;
+  /** Known once it is open. */
+  bytes?: number;
+}
+
+/** The corpora in memory. All the runs on one share its words here, and its indexes on the workers. */
 export class OpenCorpora {
   private readonly entries = new Map<string, Entry>();
 
@@ -25,44 +38,74 @@ export class OpenCorpora {
     readonly files: CorpusFiles,
     readonly dispatcher: Dispatcher,
     readonly threads: Threads,
+    private readonly budget: MemoryBudget,
   ) {}
 
   has(name: string): boolean {
     return this.entries.has(name);
   }
 
-  async lease(name: string): Promise<CorpusLease> {
+  /** Opening reads the whole file. That stops once all who wait for it have given up. */
+  async lease(name: string, signal: AbortSignal): Promise<CorpusLease> {
+    signal.throwIfAborted();
     const entry = this.entries.get(name) ?? this.add(name);
+    const release = (): void => this.release(name, entry);
     entry.users++;
-    const release = (): void => {
-      entry.users--;
-      entry.lastUsedMs = Date.now();
-      void this.files.touch(name);
-    };
-    return { indexed: (await entry.opened).indexed, release };
+    signal.addEventListener('abort', release);
+    const opened = await entry.opened.finally(() => signal.removeEventListener('abort', release));
+    signal.throwIfAborted();
+    return { ...opened, release };
   }
 
-  async closeUnused(sinceMs: number): Promise<void> {
-    const unused = [...this.entries].filter(([, e]) => e.users === 0 && e.lastUsedMs < sinceMs);
-    for (const [name] of unused) this.entries.delete(name);
-    for (const [, { opened }] of unused) await (await opened).close();
+  /** Closes those that have been out of use since `sinceMs`, and the oldest of too many others. */
+  closeUnused(sinceMs = 0): void {
+    const unused = [...this.entries].filter(([, { users }]) => users === 0);
+    unused.sort(([, a], [, b]) => b.lastUsedMs - a.lastUsedMs);
+    let room = UNUSED_SHARE * this.budget.bytes;
+    for (const [k, [name, entry]] of unused.entries()) {
+      const { bytes = Infinity, lastUsedMs, unwanted, opened } = entry;
+      if (k < MOST_UNUSED && bytes <= room && lastUsedMs >= sinceMs) {
+        room -= bytes;
+        continue;
+      }
+      this.entries.delete(name);
+      unwanted.abort();
+      opened.then(({ close }) => close()).catch(() => undefined);
+    }
+  }
+
+  private release(name: string, entry: Entry): void {
+    entry.users--;
+    entry.lastUsedMs = Date.now();
+    void this.files.touch(name);
+    this.closeUnused();
   }
 
   private add(name: string): Entry {
-    const entry = { opened: this.open(name), users: 0, lastUsedMs: Date.now() };
+    const unwanted = new AbortController();
+    const opened = this.open(name, unwanted.signal);
+    const entry: Entry = { opened, unwanted, users: 0, lastUsedMs: Date.now() };
     this.entries.set(name, entry);
-    entry.opened.catch(() => this.entries.delete(name));
+    opened.then(
+      ({ corpus }) => (entry.bytes = corpusBytes(corpus)),
+      () => this.entries.get(name) === entry && this.entries.delete(name),
+    );
     return entry;
   }
 
-  private async open(name: string): Entry['opened'] {
-    const { corpus, file } = await this.files.open(name);
-    const store = new BlockStore(this.files.folder);
-    const { threads, dispatcher, files } = this;
+  private async open(name: string, signal: AbortSignal): Promise<Opened> {
+    const { threads, dispatcher, files, budget } = this;
+    const { corpus, file } = await files.open(name, (bytes) => {
+      signal.throwIfAborted();
+      budget.refuseTooLarge('the corpus', storedBytes(bytes));
+    });
+    const store = new BlockStore(files.folder, 0);
     const [scope, shares] = [dispatcher.openScope(), new Shares(corpus.partitions)];
-    const engine = new ClusterEngine(threads, dispatcher, scope, shares, files.folder);
+    const place = { threads, dispatcher, scope, shares, scratchFolder: files.folder, moves: 0 };
+    const words = IndexedCorpus.onThreads(corpus, store, threads);
     return {
-      indexed: new IndexedCorpus(corpus, store, engine),
+      corpus,
+      indexedFor: (user) => words.on(new ClusterEngine(place, user)),
       async close() {
         dispatcher.closeScope(scope);
         store.close();

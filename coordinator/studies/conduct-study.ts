@@ -5,8 +5,9 @@ import { OPTIMA } from '../../src/studies/optima/optima.js';
 import { RunSlots } from '../../src/studies/run-slots.js';
 import type { StudyContext, Outcome } from '../../src/studies/study.js';
 import { SWEEP } from '../../src/studies/sweep/sweep.js';
-import type { Assignment } from '../runs/assignment.js';
+import type { Assignment, Steps } from '../runs/assignment.js';
 import { checkStudy } from './check-study.js';
+import { inTurns } from './turns.js';
 
 /** The record in a finished study's `result` file. */
 export interface StoredResult<Result = unknown> {
@@ -15,23 +16,27 @@ export interface StoredResult<Result = unknown> {
 }
 
 /** Goes on with a study from what its run's folder holds, and writes the results there. */
-export async function conductStudy(assignment: Assignment): Promise<void> {
-  const { run, indexed, settings, signal, inTurn } = assignment;
+export function conductStudy(assignment: Assignment): Steps {
+  return inTurns((inTurn) => study(assignment, inTurn));
+}
+
+async function study(assignment: Assignment, inTurn: StudyContext['inTurn']): Promise<void> {
+  const { run, indexed, settings, signal, memory, suspension } = assignment;
   const { checkpointSeconds, maxRuns } = settings;
   // The check also gives their defaults to options that came after the study was stored.
   const { spec } = checkStudy(await run.readSpec(), indexed.corpus);
   const context: StudyContext = {
     indexed,
     signal,
-    slots: new RunSlots(maxRuns),
-    storage: { folder: run.pathOf('state'), checkpointSeconds, fence: run.fence },
+    slots: new RunSlots(maxRuns, memory.claim.budget.bytes, memory),
+    storage: { folder: run.pathOf('state'), checkpointSeconds, suspension, fence: run.fence },
     listener: {
       note: (note) => void (run.facts.note = note),
       warn: (message) => run.warn(message),
       advance: (updates, planned) => run.advance(updates, planned),
     },
     showCurves: (curves) => void (run.liveCurves = curves),
-    inTurn: (_training, step) => inTurn(step),
+    inTurn,
   };
   const { result, links }: Outcome<unknown> = await (spec.study === 'sweep'
     ? SWEEP.conduct(context, spec.plan)

@@ -24,6 +24,8 @@ const SHAPE = z.object({ rowStarts: U32, columns: U32, givenCount: z.int() });
 const PROGRESS = z.object({
   done: z.int().nonnegative(),
   result: z.record(z.string(), ARRAY).optional(),
+  pairs: z.int().nonnegative().optional(),
+  at: z.int().optional(),
   phase: z.object({ pairs: z.int().nonnegative(), share: z.number().optional() }).optional(),
 });
 

@@ -27,32 +27,59 @@ import { pairCountsOf } from '../../src/table/pair-counts.js';
 import type { TableShape } from '../../src/table/shape.js';
 import { pairsOfShape, unite } from '../../src/table/word-pairs.js';
 import { Memo } from '../../src/threads/memo.js';
+import { stoppable } from '../../src/threads/stoppable.js';
 import type { Threads } from '../../src/threads/threads.js';
+import type { RunMemory } from '../memory/run-memory.js';
 import { checkInventory, checkTotals } from './check-answer.js';
 import type { Dispatcher } from './dispatcher.js';
+import { LostWorkersError } from './giving-up.js';
 import type { RemoteWorker } from './remote-worker.js';
 import { noteSpeeds, type Sharing } from './shares.js';
-import type { RemoteShare, Scope, Task } from './task.js';
+import { TableWeight } from './table-weight.js';
+import type { RemoteShare, Reply, Scope, Task } from './task.js';
 
 const LOOK_FOR_WORKERS_MS = 50;
 
+/** Where one corpus is on the cluster. All its runs share this. */
+export interface CorpusPlace {
+  readonly threads: Threads;
+  readonly dispatcher: Dispatcher;
+  readonly scope: Scope;
+  readonly shares: Sharing;
+  readonly scratchFolder: string;
+  /** How often partitions have moved between workers. */
+  moves: number;
+}
+
+/** The run that an engine works for. */
+export interface EngineUser {
+  /** Stops all of the engine's work, here and on the workers. */
+  readonly signal: AbortSignal;
+  /** Aborts that signal. */
+  readonly stop: (reason: Error) => void;
+  readonly memory: RunMemory;
+  readonly isShort: boolean;
+}
+
+type OnPairs = (pairs: number) => void;
+
 /**
- * The engine of one corpus on a cluster: each worker runs a `Share`, and their sums are added here.
+ * The engine of one run on a cluster: each worker runs a `Share`, and their sums are added here.
  * The shares of a pass hold each partition once, and the dispatcher takes one answer for each.
  */
 export class ClusterEngine implements Engine {
+  readonly threads: Threads;
   /** For each shape in use, the part that each share needs. */
   private parts = new WeakMap<TableShape, Memo<string, TablePart>>();
+  private moves = 0;
   private versions = 0;
 
   constructor(
-    readonly threads: Threads,
-    private readonly dispatcher: Dispatcher,
-    /** The engine works until this is closed. */
-    private readonly scope: Scope,
-    private readonly shares: Sharing,
-    private readonly scratchFolder: string,
-  ) {}
+    private readonly place: CorpusPlace,
+    private readonly user: EngineUser,
+  ) {
+    this.threads = stoppable(place.threads, user.signal);
+  }
 
   async index(
     partitions: readonly Partition[],
@@ -60,9 +87,16 @@ export class ClusterEngine implements Engine {
     known?: TableShape,
   ): Promise<Inventory> {
     const shares = await this.cut(partitions);
-    const found = await Promise.all(shares.map((share) => this.inventoryOf(share, numbering)));
+    const sizes = { shares: shares.length, pairs: known?.columns.length ?? 0, makesTable: true };
+    const weight = new TableWeight(this.user.memory, indexName(numbering), [numbering], sizes);
+    const found = await Promise.all(
+      shares.map((share, k) =>
+        this.inventoryOf(share, numbering, (pairs) => weight.noteShare(k, pairs)),
+      ),
+    );
     const shapes = [...found.map(({ shape }) => shape), ...(known ? [known] : [])];
     const shape = await unite(this.threads, shapes.map(pairsOfShape), numbering);
+    weight.claim(shape.columns.length - sizes.pairs);
     for (const [k, share] of shares.entries()) {
       await this.partsOf(shape).get(keyOf(share), () => partOf(this.threads, shape, shapes[k]));
     }
@@ -72,19 +106,22 @@ export class ClusterEngine implements Engine {
   async sum(
     partitions: readonly Partition[],
     pass: SumPass,
-    { signal, onProgress }: PassHooks = {},
+    { onProgress }: PassHooks = {},
   ): Promise<Totals> {
-    const shares = await this.cut(partitions, signal);
+    const shares = await this.cut(partitions);
+    const weight = this.weigh(pass, shares.length);
     const [totals, grids, version] = [newTotals(pass), gridsFor(partitions), ++this.versions];
     const pairSums = newPairSums(this.threads, pass, grids);
-    const timings = shares.map(async (share) => {
-      const { tables, parts } = await this.tablesFor(share, pass.tables, signal);
+    const timings = shares.map(async (share, number) => {
+      const onPairs: OnPairs = (pairs) => weight.noteShare(number, pairs);
+      const { tables, parts } = await this.tablesFor(share, pass.tables, onPairs);
       const lengths = totals.counts.map((_, k) => parts[k].entries.length);
-      const reply = await this.dispatcher.ask({
-        ...this.taskFor(share, pass, signal),
+      onPairs(lengths.reduce((sum, length) => sum + length, 0));
+      const reply = await this.ask(share, pass, {
         inputs: { kind: 'sum', version, pass: { ...pass, tables }, grids },
         check: (answer) => checkTotals(answer, lengths, pass),
         onProgress: oncePerPartition(share, onProgress),
+        onPairs,
       });
       const { counts, pairs, sums } = reply.totals as Totals<PartialSum>;
       await Promise.all([
@@ -100,31 +137,33 @@ export class ClusterEngine implements Engine {
     });
     noteSpeeds(await Promise.all(timings));
     const pairs = await Promise.all(pairSums.map((sum) => sum.total()));
+    weight.claim(pairs.reduce((sum, { counts }) => sum + counts.length, 0));
     return { ...mapTotals(totals, finish), pairs };
   }
 
   async *map(
     partitions: readonly Partition[],
     pass: Pass,
-    { signal, onProgress }: PassHooks = {},
+    { onProgress }: PassHooks = {},
   ): AsyncGenerator<Arrays, void> {
-    const shares = await this.cut(partitions, signal);
-    const [results, version] = [new BlockStore(this.scratchFolder), ++this.versions];
+    const shares = await this.cut(partitions);
+    const [results, version] = [new BlockStore(this.place.scratchFolder), ++this.versions];
     const blocks = new Map<Partition, Block>();
     try {
       const replies = shares.map(async (share) => {
-        const { tables } = await this.tablesFor(share, pass.tables, signal);
-        const inputs = { kind: 'map', version, pass: { ...pass, tables } } as const;
-        const reply = await this.dispatcher.ask({
-          ...this.taskFor(share, pass, signal),
-          inputs,
+        const { tables } = await this.tablesFor(share, pass.tables);
+        const reply = await this.ask(share, pass, {
+          inputs: { kind: 'map', version, pass: { ...pass, tables } },
           results,
           onProgress: oncePerPartition(share, onProgress),
         });
         share.partitions.forEach((partition, k) => blocks.set(partition, reply.results[k]));
       });
       await Promise.all(replies);
-      for (const partition of partitions) yield readBlock(blocks.get(partition) as Block);
+      for (const partition of partitions) {
+        this.user.signal.throwIfAborted();
+        yield readBlock(blocks.get(partition) as Block);
+      }
     } finally {
       results.close();
     }
@@ -141,19 +180,27 @@ export class ClusterEngine implements Engine {
     }
   }
 
+  /** The tables as they are now take the place of those that were indexed. */
+  private weigh({ tables }: Pass, shares: number): TableWeight {
+    const [{ memory }, numberings] = [this.user, tables.map(({ numbering }) => numbering)];
+    for (const numbering of numberings) memory.drop(indexName(numbering));
+    const pairs = tables.reduce((sum, { shape }) => sum + shape.columns.length, 0);
+    const sizes = { shares, pairs, makesTable: tables.some(({ grows }) => grows) };
+    const name = `tables ${numberings.map(({ forms }) => forms.id).join()}`;
+    return new TableWeight(memory, name, numberings, sizes);
+  }
+
   /** Shares the partitions out among the workers that there are now. */
-  private async cut(
-    partitions: readonly Partition[],
-    signal?: AbortSignal,
-  ): Promise<RemoteShare[]> {
-    const { dispatcher, scope } = this;
-    const usable = (): RemoteWorker[] => dispatcher.roster.having(scope).usable;
+  private async cut(partitions: readonly Partition[]): Promise<RemoteShare[]> {
+    const [{ place }, { signal }] = [this, this.user];
+    const usable = (): RemoteWorker[] => place.dispatcher.roster.having(place.scope).usable;
+    signal.throwIfAborted();
     while (usable().length === 0) {
-      if (!dispatcher.scopeIds.includes(scope.id)) throw new Error('it was closed');
       await setTimeout(LOOK_FOR_WORKERS_MS, undefined, { signal, ref: false });
     }
-    if (this.shares.balance(usable())) this.parts = new WeakMap();
-    return this.shares.of(partitions);
+    if (place.shares.balance(usable())) place.moves++;
+    if (this.moves !== place.moves) [this.moves, this.parts] = [place.moves, new WeakMap()];
+    return place.shares.of(partitions);
   }
 
   private partsOf(shape: TableShape): Memo<string, TablePart> {
@@ -165,7 +212,7 @@ export class ClusterEngine implements Engine {
   private async tablesFor(
     share: RemoteShare,
     tables: readonly PassTable[],
-    signal?: AbortSignal,
+    onPairs?: OnPairs,
   ): Promise<{ tables: SentTable[]; parts: TablePart[] }> {
     // Nothing says which pairs of a table that grows a share will meet, so it gets them all.
     if (tables.some(({ grows }) => grows)) {
@@ -177,7 +224,7 @@ export class ClusterEngine implements Engine {
     }
     const partFor = ({ shape, numbering }: PassTable): Promise<TablePart> =>
       this.partsOf(shape).get(keyOf(share), async () =>
-        partOf(this.threads, shape, (await this.inventoryOf(share, numbering, signal)).shape),
+        partOf(this.threads, shape, (await this.inventoryOf(share, numbering, onPairs)).shape),
       );
     const parts = await Promise.all(tables.map(partFor));
     const sent = tables.map(async (table, k) => ({
@@ -191,24 +238,35 @@ export class ClusterEngine implements Engine {
   private async inventoryOf(
     share: RemoteShare,
     numbering: Numbering,
-    signal?: AbortSignal,
+    onPairs?: OnPairs,
   ): Promise<Inventory> {
-    const reply = await this.dispatcher.ask({
-      ...this.taskFor(share, { kernel: 'index', tables: [{ numbering }] }, signal),
+    const pass = { kernel: 'index', tables: [{ numbering }] };
+    const reply = await this.ask(share, pass, {
       inputs: { kind: 'index', version: ++this.versions, numbering: sentNumbering(numbering) },
       check: (answer) => checkInventory(answer, numbering),
+      onPairs,
     });
     return reply.inventory as Inventory;
   }
 
-  private taskFor(
+  private async ask(
     share: RemoteShare,
     { kernel, tables }: { kernel: string; tables: readonly { numbering: Numbering }[] },
-    signal?: AbortSignal,
-  ): Omit<Task, 'inputs'> {
+    task: Pick<Task, 'inputs' | 'results' | 'check' | 'onProgress' | 'onPairs'>,
+  ): Promise<Reply> {
+    const [{ dispatcher, scope }, { signal, isShort, stop }] = [this.place, this.user];
     const blocks = tables.map(({ numbering }) => numbering.forms);
-    return { kernel, scope: this.scope, share, blocks, signal };
+    try {
+      return await dispatcher.ask({ ...task, kernel, scope, share, blocks, signal, isShort });
+    } catch (error) {
+      if (error instanceof LostWorkersError) stop(error);
+      throw error;
+    }
   }
+}
+
+function indexName({ forms }: Numbering): string {
+  return `index ${forms.id}`;
 }
 
 /** A second attempt starts from nothing. */

@@ -4,7 +4,9 @@ import type { Log } from '../../proto/log.js';
 import { hasStatus, isDisconnection } from '../../proto/rpc-error.js';
 import { errorMessage, LexalignError } from '../../src/errors.js';
 import type { Metrics } from '../metrics.js';
+import { areSiblings, reasonToGiveUp } from './giving-up.js';
 import { noteDuration, place } from './placement.js';
+import type { RemoteWorker } from './remote-worker.js';
 import type { Roster } from './roster.js';
 import {
   Attempt,
@@ -17,9 +19,6 @@ import {
 import { Transfers } from './transfers.js';
 
 const TICK_MS = 500;
-const MAX_FAILURES = 5;
-/** A task that brings down whichever worker gets it must not go round for ever. */
-const MAX_LOSSES = 30;
 
 /** Gets one answer to each task, from whichever workers there are. It knows nothing of models or kernels. */
 export class Dispatcher {
@@ -37,6 +36,7 @@ export class Dispatcher {
     private readonly log: Log,
   ) {
     this.transfers = new Transfers(metrics);
+    roster.onDrop = (worker, cause) => this.noteLoss(worker, cause);
   }
 
   get scopeIds(): string[] {
@@ -57,7 +57,8 @@ export class Dispatcher {
 
   ask(task: Task): Promise<Reply> {
     return new Promise((resolve, reject) => {
-      this.tasks.add({ ...task, attempts: new Set(), failures: 0, losses: 0, resolve, reject });
+      const tries = { failures: 0, missedCalls: 0, lostWorkers: new Set<RemoteWorker>() };
+      this.tasks.add({ ...task, ...tries, attempts: new Set(), resolve, reject });
       this.dispatch();
     });
   }
@@ -85,7 +86,8 @@ export class Dispatcher {
       attempt.signal.throwIfAborted();
       this.succeed(attempt, reply);
     } catch (error) {
-      if (attempt.signal.aborted) this.metrics.countAttempt('abandoned');
+      if (attempt.signal.aborted || attempt.task.signal?.aborted)
+        this.metrics.countAttempt('abandoned');
       else this.fail(attempt, error);
     }
     this.dispatch();
@@ -117,20 +119,32 @@ export class Dispatcher {
       return;
     }
     if (isDisconnection(error)) {
-      task.losses++;
       this.roster.drop(worker, cause);
-    } else {
-      task.failures++;
-      this.log.warn({ worker: worker.address, kernel: task.kernel, cause }, 'a task failed');
-      worker.isFailing = true;
-      worker.bench();
-      attempt.abandon();
+      return;
     }
-    const hasTriesLeft = task.failures < MAX_FAILURES && task.losses < MAX_LOSSES;
-    if (hasTriesLeft || task.attempts.size > 0) return;
-    const tries = task.failures + task.losses;
-    const what = `${task.kernel} failed ${tries} times, last on worker ${worker.address}`;
-    this.end(task).reject(new LexalignError(`${what}: ${cause}`));
+    task.failures++;
+    this.log.warn({ worker: worker.address, kernel: task.kernel, cause }, 'a task failed');
+    worker.isFailing = true;
+    worker.bench();
+    this.endAttempt(attempt, cause);
+  }
+
+  /** One that was told to stop was not brought down by its tasks. */
+  private noteLoss(worker: RemoteWorker, cause: string): void {
+    for (const attempt of worker.attempts) {
+      const { task, hasBegun } = attempt;
+      if (!hasBegun) task.missedCalls++;
+      else if (!worker.info.draining) {
+        for (const other of this.tasks) if (areSiblings(task, other)) other.lostWorkers.add(worker);
+      }
+      this.endAttempt(attempt, cause);
+    }
+  }
+
+  private endAttempt(attempt: Attempt, cause: string): void {
+    attempt.abandon();
+    const reason = reasonToGiveUp(attempt, cause);
+    if (reason) this.end(attempt.task).reject(reason);
   }
 
   /** Abandons its attempts, so that no late answer can count. */

@@ -1,4 +1,5 @@
 // Which worker gets which task. No choice here can change a result.
+import { areSiblings, MAX_LOST_WORKERS } from './giving-up.js';
 import type { RemoteWorker } from './remote-worker.js';
 import type { Roster } from './roster.js';
 import type { PendingTask, Task } from './task.js';
@@ -7,7 +8,6 @@ const LEAST_PATIENCE_MS = 1000;
 const FIRST_PATIENCE_MS = 3000;
 /** How many times the usual duration a task may take before it gets a second attempt. */
 const PATIENCE = 4;
-const MAX_ATTEMPTS_AT_ONCE = 3;
 
 /** Yields what to start; the caller starts each before asking for the next. */
 export function* place(
@@ -15,7 +15,8 @@ export function* place(
   roster: Pick<Roster, 'having'>,
 ): Generator<[PendingTask, RemoteWorker], void> {
   for (const task of tasks.filter(({ attempts }) => attempts.size === 0)) {
-    const worker = firstChoice(task, roster.having(task.scope).usable);
+    const choose = task.lostWorkers.size > 0 ? choiceForSuspect : firstChoice;
+    const worker = choose(task, roster.having(task.scope).usable);
     if (worker) yield [task, worker];
   }
   // A pass waits for every share, so a worker with nothing to do stands in for a late one.
@@ -37,6 +38,19 @@ function firstChoice(
   return leastLoaded([home, ...usable.filter((worker) => !homes.has(worker))]);
 }
 
+/** A task that may bring its worker down costs as few as it can, and is not blamed on another run's. */
+function choiceForSuspect(task: PendingTask, usable: RemoteWorker[]): RemoteWorker | undefined {
+  const suspectsOn = ({ attempts }: RemoteWorker): PendingTask[] =>
+    [...attempts].flatMap((attempt) => (attempt.task.lostWorkers.size > 0 ? attempt.task : []));
+  const free = usable.filter((worker) =>
+    suspectsOn(worker).every(({ signal }) => signal === task.signal),
+  );
+  const beside = free.find((worker) =>
+    suspectsOn(worker).some((other) => areSiblings(task, other)),
+  );
+  return beside ?? firstChoice(task, free);
+}
+
 function leastLoaded(workers: RemoteWorker[]): RemoteWorker | undefined {
   return workers.toSorted((a, b) => a.load - b.load).at(0);
 }
@@ -47,8 +61,8 @@ export function noteDuration({ scope: { usualMs }, kernel }: Task, ms: number): 
   usualMs.set(kernel, Math.max(ms, usual + (ms - usual) / 8));
 }
 
-function isOverdue({ scope, kernel, attempts }: PendingTask): boolean {
-  if (attempts.size === 0 || attempts.size >= MAX_ATTEMPTS_AT_ONCE) return false;
+function isOverdue({ scope, kernel, attempts, lostWorkers }: PendingTask): boolean {
+  if (attempts.size === 0 || attempts.size + lostWorkers.size >= MAX_LOST_WORKERS) return false;
   const usual = scope.usualMs.get(kernel);
   const patience = usual === undefined ? FIRST_PATIENCE_MS : PATIENCE * usual;
   return [...attempts].every(({ ageMs }) => ageMs > Math.max(LEAST_PATIENCE_MS, patience));

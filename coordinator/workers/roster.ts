@@ -26,6 +26,8 @@ const INFO = z.object({
 
 /** The workers that are in the cluster now. */
 export class Roster {
+  /** Hears of a worker that goes, while it still has its attempts. */
+  onDrop: (worker: RemoteWorker, cause: string) => void = () => undefined;
   private readonly workers = new Map<string, RemoteWorker>();
 
   constructor(
@@ -72,6 +74,7 @@ export class Roster {
     const details = { worker: worker.address, tasks: worker.attempts.size };
     if (worker.info.draining) this.log.info(details, 'a worker left');
     else this.log.warn({ ...details, cause }, 'lost a worker');
+    this.onDrop(worker, cause);
     for (const attempt of worker.attempts) attempt.abandon();
     worker.connection.close();
   }

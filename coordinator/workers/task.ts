@@ -48,7 +48,11 @@ export interface Task {
   readonly records?: Readonly<Record<string, unknown>>;
   /** Where a `map` keeps its results until their turn. */
   readonly results?: BlockStore;
+  /** The same for all the tasks of a run. */
   readonly signal?: AbortSignal;
+  readonly isShort?: boolean;
+  /** Hears how many word pairs the answer will have, before it comes. */
+  readonly onPairs?: (pairs: number) => void;
   /** Hears how many partitions an attempt has done. */
   readonly onProgress?: (done: number) => void;
   readonly onPhase?: (phase: NonNullable<Progress['phase']>) => void;
@@ -61,9 +65,11 @@ export type Reply = Answer & { worker: RemoteWorker; results: Block[] };
 /** A task that has no answer yet. */
 export interface PendingTask extends Task {
   readonly attempts: Set<Attempt>;
-  /** Attempts that a worker answered with an error, and attempts whose connection broke. */
+  /** Attempts that a worker answered with an error, and attempts that never reached theirs. */
   failures: number;
-  losses: number;
+  missedCalls: number;
+  /** Those that went while they worked on its text. */
+  readonly lostWorkers: Set<RemoteWorker>;
   resolve(reply: Reply): void;
   reject(error: unknown): void;
 }
@@ -72,6 +78,10 @@ export interface PendingTask extends Task {
 export class Attempt {
   readonly id = randomUUID();
   readonly startedMs = performance.now();
+  /** Whether the worker has asked for the inputs. */
+  hasBegun = false;
+  /** The one that the worker is at, if it says so. */
+  partition: Partition | undefined;
   private readonly abandoned = new AbortController();
 
   constructor(

@@ -7,6 +7,7 @@ import { readBlockBytes } from '../../src/arrays/block.js';
 import { quote } from '../../src/errors.js';
 import type { Metrics, TrafficKind } from '../metrics.js';
 import { checkRecord } from './check-answer.js';
+import { isLastTry } from './giving-up.js';
 import { originOf, type Attempt, type Reply } from './task.js';
 
 export class Transfers {
@@ -34,6 +35,8 @@ export class Transfers {
         if ('done' in record) {
           if (record.result && task.results) results.push(task.results.put(record.result));
           if (record.phase) task.onPhase?.(record.phase);
+          if (record.pairs !== undefined) task.onPairs?.(record.pairs);
+          if (record.at !== undefined) attempt.partition = task.share.partitions[record.at];
           task.onProgress?.(record.done);
           continue;
         }
@@ -52,7 +55,9 @@ export class Transfers {
   }
 
   inputs(attempt: string): Generator<Data, void> {
-    const { inputs, share } = this.live(attempt).task;
+    const live = this.live(attempt);
+    const { inputs, share, isShort = false } = live.task;
+    live.hasBegun = true;
     const shards = new Map<number, Inputs['shards'][number]>();
     const partitions = share.partitions.map((each): SentLines => {
       const [sent, origin] = [{ ids: each.ids?.id, only: each.only }, originOf(each)];
@@ -61,7 +66,13 @@ export class Transfers {
       shards.set(shard.number, { shard, reading });
       return { ...sent, origin: { shard: shard.number, partition } };
     });
-    const all: Inputs = { ...inputs, partitions, shards: [...shards.values()] };
+    const all: Inputs = {
+      ...inputs,
+      isShort,
+      isLastTry: isLastTry(live.task),
+      partitions,
+      shards: [...shards.values()],
+    };
     return this.send(attempt, 'inputs', chunksOfRecord(all));
   }
 

@@ -27,7 +27,7 @@ function collector(): Collect {
   return (collect ??= runInNewContext('gc') as Collect);
 }
 
-function collectGarbage(): void {
+export function collectGarbage(): void {
   const started = performance.now();
   collector()();
   restUntilMs = performance.now() + REST * (performance.now() - started);

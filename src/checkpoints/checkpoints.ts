@@ -1,8 +1,8 @@
-import { readdir, rm } from 'node:fs/promises';
+import { readdir, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Corpus } from '../corpus/corpus.js';
-import type { Measurement, TrainingSpec, TrainingState } from '../em/training.js';
-import { fileError, LexalignError } from '../errors.js';
+import type { Measurement, Training, TrainingSpec } from '../em/training.js';
+import { errorMessage, fileError, LexalignError } from '../errors.js';
 import type { ModelOptions } from '../em/model.js';
 import { flagOf } from '../options/option.js';
 import { resolveOptions } from '../models/registry.js';
@@ -13,33 +13,38 @@ import { refuseNewer } from './format.js';
 import { readRecord, writeWhole, type Fence } from './record-file.js';
 import { encodeRecord } from './record.js';
 import { RELEASE } from './release.js';
+import { remeasured, type Checkpoint } from './remeasure.js';
+import type { Suspension } from './suspension.js';
 
 const FORMAT = 3;
 const FILE_NAME = /^checkpoint-(\d+)$/;
-
-export interface Checkpoint {
-  state: TrainingState;
-  /** What each step so far measured. */
-  history: Measurement[][];
-}
 
 interface Stored extends Checkpoint {
   format: number;
   release: string;
   identity: string;
   options?: ModelOptions;
+  golds?: string;
 }
 
 export interface CheckpointSettings {
   /** Names the corpus and what is trained. A checkpoint of any other is refused. */
   identity: string;
-  /** Where the corpus is read anew at each start: what it takes to name it as earlier formats did. */
-  earlier?: { identityOf: (corpus: Corpus) => string; partitionCells?: number };
+  /** Where the corpus is read anew at each start: the names that earlier releases gave the run. */
+  earlier?: {
+    identities: string[];
+    identitiesOf: (corpus: Corpus) => string[];
+    partitionCells?: number;
+  };
   /** Compared one by one, since a later release may have more options than the checkpoint. */
   options?: ModelOptions;
+  /** Names the gold links, where they may differ from one start to the next. */
+  golds?: string;
   everySeconds: number;
+  suspension?: Suspension;
   onWarning?: (message: string) => void;
   onResume?: (updates: number) => void;
+  onSuspend?: (updates: number) => void;
   fence?: Fence;
 }
 
@@ -47,6 +52,7 @@ export interface CheckpointSettings {
 export class Checkpoints {
   private lastSavedMs = performance.now();
   private lastGoodStep: number | undefined;
+  private saving = Promise.resolve();
 
   constructor(
     private readonly folder: string,
@@ -69,25 +75,45 @@ export class Checkpoints {
     return undefined;
   }
 
+  /** Has a suspension save `training`, until the function returned is called. */
+  follow(training: Training, history: Measurement[][]): () => void {
+    const { suspension, onSuspend } = this.settings;
+    const suspend = async (): Promise<void> => {
+      if (!(await training.halt()) || history.length === 0) return;
+      await this.save({ state: training.state, history });
+      if (this.lastGoodStep === history.length) onSuspend?.(training.state.updates);
+    };
+    return suspension?.add(suspend) ?? (() => undefined);
+  }
+
   async saveIfDue(checkpoint: Checkpoint): Promise<void> {
     const seconds = (performance.now() - this.lastSavedMs) / 1000;
     if (seconds >= this.settings.everySeconds) await this.save(checkpoint);
   }
 
   /** The tables must not change until it resolves. */
-  async save({ state, history }: Checkpoint): Promise<void> {
-    const { identity, options, fence } = this.settings;
+  save(checkpoint: Checkpoint): Promise<void> {
+    return this.inTurn(() => this.write(checkpoint), 'the run goes on without this checkpoint');
+  }
+
+  clear(): Promise<void> {
+    return this.inTurn(() => removeCheckpoints(this.folder), 'its checkpoints are not removed');
+  }
+
+  /** A run of hours is worth more than its checkpoints, so a failure is only a warning. */
+  private inTurn(work: () => Promise<void>, consequence: string): Promise<void> {
+    return (this.saving = this.saving.then(work).catch((error: unknown) => {
+      this.settings.onWarning?.(`${errorMessage(error)}; ${consequence}`);
+    }));
+  }
+
+  private async write({ state, history }: Checkpoint): Promise<void> {
+    const { identity, options, golds, fence } = this.settings;
     const step = history.length;
     if (step === this.lastGoodStep) return;
+    const names = { format: FORMAT, release: RELEASE, identity, options, golds };
     try {
-      const stored: Stored = {
-        format: FORMAT,
-        release: RELEASE,
-        identity,
-        options,
-        state,
-        history,
-      };
+      const stored: Stored = { ...names, state, history };
       await writeWhole(pathOf(this.folder, step), encodeRecord(stored), fence);
     } finally {
       this.lastSavedMs = performance.now();
@@ -96,27 +122,29 @@ export class Checkpoints {
     this.lastGoodStep = step;
   }
 
-  clear(): Promise<void> {
-    return removeCheckpoints(this.folder);
-  }
-
   private async read(path: string, corpus: Corpus, spec: TrainingSpec): Promise<Checkpoint> {
     const stored = (await readRecord(path, { shared: true })) as Stored;
     refuseNewer(path, stored.format, FORMAT);
-    const { identity, earlier } = this.settings;
-    const accept = (own: Corpus, name: string): Promise<Checkpoint> => {
-      this.check(path, stored, name);
-      return migrate(stored, own, spec);
+    const { identity, earlier, golds, onWarning } = this.settings;
+    const accept = async (own: Corpus, identities: string[]): Promise<Checkpoint> => {
+      this.check(path, stored, identities);
+      const hasOtherGold = (stored.golds ?? golds) !== golds;
+      if (hasOtherGold && spec.golds.length > 0)
+        onWarning?.(`${path} was written without this --gold, so its iterations have no scores`);
+      return remeasured(await migrate(stored, own, spec), spec, hasOtherGold);
     };
-    if (stored.format > 2 || stored.identity === identity || !earlier)
-      return accept(corpus, identity);
+    if (!earlier) return accept(corpus, [identity]);
+    if (stored.format > 2 || earlier.identities.includes(stored.identity))
+      return accept(corpus, earlier.identities);
     return withEarlierCuts(corpus, earlier.partitionCells, (own) =>
-      accept(own, earlier.identityOf(own)),
+      accept(own, earlier.identitiesOf(own)),
     );
   }
 
-  private check(path: string, stored: Stored, identity: string): void {
-    const difference = differenceOf(stored, { ...this.settings, identity });
+  private check(path: string, stored: Stored, identities: string[]): void {
+    const difference = identities.includes(stored.identity)
+      ? differenceOf(stored.options, this.settings.options)
+      : 'another corpus or other options';
     if (difference) {
       throw new LexalignError(
         `${path} belongs to a run with ${difference}\n` +
@@ -152,13 +180,16 @@ export async function removeCheckpoints(
   }
 }
 
-function differenceOf(
-  stored: Stored,
-  { identity, options }: CheckpointSettings,
-): string | undefined {
-  if (stored.identity !== identity) return 'another corpus or other options';
-  if (!stored.options || !options) return undefined;
-  const then = resolveOptions(stored.options);
+/** The steps that the newest checkpoint has made, and its size. Both are 0 if there is none. */
+export async function lastCheckpoint(folder: string): Promise<{ steps: number; bytes: number }> {
+  const steps = (await stepsIn(folder)).at(0);
+  if (steps === undefined) return { steps: 0, bytes: 0 };
+  return { steps, bytes: (await stat(pathOf(folder, steps))).size };
+}
+
+function differenceOf(stored?: ModelOptions, options?: ModelOptions): string | undefined {
+  if (!stored || !options) return undefined;
+  const then = resolveOptions(stored);
   const name = Object.keys(then).find((key) => then[key] !== options[key]);
   return name && `another ${flagOf(name)}: ${String(then[name] ?? 'none')}`;
 }

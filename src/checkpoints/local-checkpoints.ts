@@ -7,7 +7,7 @@ import { encodeRecord } from './record.js';
 
 export interface LocalCheckpointSettings extends Omit<
   CheckpointSettings,
-  'identity' | 'earlier' | 'options' | 'fence'
+  'identity' | 'earlier' | 'options' | 'golds' | 'fence'
 > {
   /** For one run at a time, and for nothing else. */
   folder: string;
@@ -15,18 +15,36 @@ export interface LocalCheckpointSettings extends Omit<
   partitionCells?: number;
 }
 
-/** The checkpoints of the run that trains on `corpus`. */
+/** The checkpoints of the run that trains on `corpus`. What it measures on the way does not name it. */
 export async function localCheckpoints(
   corpus: Corpus,
-  { options, golds, measureLast, base, dictionary }: TrainingSpec,
+  { options, golds, base, dictionary }: TrainingSpec,
   { folder, partitionCells, ...settings }: LocalCheckpointSettings,
 ): Promise<Checkpoints> {
   await makeFolder(folder);
   await removeDrafts(folder);
   // No options go into the hash, not even the base model's: a later release may add some.
   const known = [base?.parameters, base?.tables, base?.words, dictionary];
-  const identityOf = (text: Corpus): string =>
-    digestOf(encodeRecord([digestOf(encodeCorpus(text)).hash, golds, measureLast, known])).hash;
-  const earlier = { identityOf, partitionCells };
-  return new Checkpoints(folder, { ...settings, identity: identityOf(corpus), earlier, options });
+  const identitiesOf = (text: Corpus): string[] => {
+    const { hash } = digestOf(encodeCorpus(text));
+    // Up to 0.3.0, the gold and whether the last table was measured were a part of it.
+    return [
+      [[], false],
+      [[], true],
+      [golds, true],
+      [golds, false],
+    ].map((measures) => hashOf([hash, ...measures, known]));
+  };
+  const identities = identitiesOf(corpus);
+  return new Checkpoints(folder, {
+    ...settings,
+    identity: identities[0],
+    earlier: { identities, identitiesOf, partitionCells },
+    options,
+    golds: hashOf(golds),
+  });
+}
+
+function hashOf(value: unknown): string {
+  return digestOf(encodeRecord(value)).hash;
 }

@@ -32,6 +32,8 @@ interface RecordOptions {
   shared?: boolean;
   /** A record that is never stored can do without, and so saves hashing a table in each iteration. */
   checksum?: boolean;
+  /** Hears the size so far before room is made for it, and may throw. */
+  onBytes?: (bytes: number) => void;
 }
 
 /** The record's bytes, in pieces that share memory with its arrays. */
@@ -64,7 +66,7 @@ export function* encodeRecord(
 
 export async function decodeRecord(
   reader: ByteReader,
-  { shared = false, checksum = true }: RecordOptions = {},
+  { shared = false, checksum = true, onBytes }: RecordOptions = {},
 ): Promise<unknown> {
   const prefix = await reader.read(PREFIX_BYTES);
   const version = prefix.readUInt32LE(4);
@@ -75,6 +77,8 @@ export async function decodeRecord(
   refuseNewer('it', version, VERSION);
   const jsonBytes = prefix.readUInt32LE(12);
   if (jsonBytes > constants.MAX_STRING_LENGTH) throw new DamageError('its header is wrong');
+  reader.expect(jsonBytes);
+  onBytes?.(jsonBytes);
   const json = await reader.read(jsonBytes);
 
   const arrays: NumberArray[] = [];
@@ -83,6 +87,7 @@ export async function decodeRecord(
     if ($array < arrays.length) return arrays[$array];
     const Type = TYPES[type] as typeof Uint8Array;
     reader.expect((arrayBytes += length * Type.BYTES_PER_ELEMENT));
+    onBytes?.(jsonBytes + arrayBytes);
     return arrays[arrays.push(allocate(Type, length, shared)) - 1];
   });
 

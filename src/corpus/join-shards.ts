@@ -15,6 +15,7 @@ export interface ShardedCorpus extends Corpus {
 export async function joinShards(
   shards: AsyncIterable<ReadShard>,
   store: BlockStore,
+  onWords?: (words: Pick<Corpus, 'source' | 'target'>) => void,
 ): Promise<ShardedCorpus> {
   const [partitions, shardLines, faults]: [Partition[], number[], Fault[]] = [[], [], []];
   let [source, target, lines, pairs] = [new Vocabulary(), new Vocabulary(), 0, 0];
@@ -26,6 +27,7 @@ export async function joinShards(
         source: shard.source.idsIn(source, 'add'),
         target: shard.target.idsIn(target, 'add'),
       });
+    onWords?.({ source, target });
     for (const own of shard.partitions)
       partitions.push({ ...own, firstLine: lines + own.firstLine, ids });
     for (const { cause, count, first } of shard.faults) addFault(faults, cause, count, first);

@@ -38,6 +38,11 @@ export class IndexedCorpus {
     return new IndexedCorpus(corpus, store, new Share(threads, keptIn(store)));
   }
 
+  /** For a run with layouts of its own. The words keep their numbers, so a share's indexes serve both. */
+  on(engine: Engine): IndexedCorpus {
+    return new IndexedCorpus(this.corpus, this.store, engine, this.wordsByView);
+  }
+
   /** This corpus without its long pairs, and those pairs by partition. */
   within(maxLength: number): Promise<Within> {
     return this.byMaxLength.get(maxLength, async () => {

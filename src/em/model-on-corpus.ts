@@ -101,6 +101,7 @@ export class ModelOnCorpus {
     stage: Stage,
     parameters: Parameters,
     onProgress: (share: number) => void,
+    beforeChange: () => Promise<void>,
   ): Promise<{ logLikelihoods: Objectives; largestChange: number }> {
     const { context } = this;
     const passes = stage.eStep(parameters);
@@ -110,6 +111,7 @@ export class ModelOnCorpus {
       onProgress(++done / (passes.length * this.corpusOf(stage).partitions.length));
     const changes = passes.map(async (pass, part) => {
       const totals = await context.sum(pass, stage.sample, onPartition);
+      await beforeChange();
       Object.assign(logLikelihoods, stage.logLikelihoods(totals, part));
       const counts = [...totals.counts];
       for (const table of context.tables) {

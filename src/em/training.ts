@@ -3,6 +3,7 @@ import type { PhaseListener } from '../files/progress.js';
 import type { Decoded } from '../links/decoded.js';
 import { coveredLines, type Gold } from '../links/place-gold.js';
 import { Scorer, type Scores } from '../links/score.js';
+import { ChangeGate } from './change-gate.js';
 import type { IndexedCorpus } from './indexed-corpus.js';
 import { ModelOnCorpus, type Shapes } from './model-on-corpus.js';
 import type { Model, ModelOptions } from './model.js';
@@ -64,13 +65,17 @@ export interface TrainingHooks {
 
 /** The one EM loop. Call `step` until `done`, then read `links`. */
 export class Training {
+  private readonly changes: ChangeGate;
+
   private constructor(
     private readonly indexed: IndexedCorpus,
     private readonly spec: TrainingSpec,
     private readonly hooks: TrainingHooks,
     private readonly model: ModelOnCorpus,
     readonly state: TrainingState,
-  ) {}
+  ) {
+    this.changes = new ChangeGate(hooks.signal);
+  }
 
   /** Starts a run, or goes on from a `state` that it then owns. */
   static async start(
@@ -100,20 +105,37 @@ export class Training {
     return this.model.stages.reduce((sum, stage) => sum + stage.iterations, 0);
   }
 
-  /** Measures the table and updates it, or finishes. After a failure, the state is not to be used. */
-  async step(): Promise<Measurement[]> {
-    const { state } = this;
-    const iteration = state.updates;
-    const started = secondsNow();
-    const rows = await this.measureAndUpdate();
-    state.seconds += secondsNow() - started;
-    return rows.map((row) => ({
-      iteration,
-      stage: this.stage.name,
-      ...(this.stage.sample && { sample: this.stage.sample.corpus.pairs }),
-      seconds: state.seconds,
-      ...row,
-    }));
+  /**
+   * Measures the table and updates it, or finishes. The measurements also go to `history`, along
+   * with the change of state. After a failure, the state is not to be used.
+   */
+  async step(history?: Measurement[][]): Promise<Measurement[]> {
+    const { state, changes } = this;
+    const [iteration, started] = [state.updates, secondsNow()];
+    try {
+      const rows = await this.measureAndUpdate();
+      await changes.begin();
+      state.done = state.updates === iteration;
+      state.seconds += secondsNow() - started;
+      const measurements = rows.map((row) => ({
+        iteration,
+        stage: this.stage.name,
+        ...(this.stage.sample && { sample: this.stage.sample.corpus.pairs }),
+        seconds: state.seconds,
+        ...row,
+      }));
+      history?.push(measurements);
+      changes.end();
+      return measurements;
+    } catch (error) {
+      changes.fail();
+      throw error;
+    }
+  }
+
+  /** Keeps the state as the last whole step leaves it, for good. Resolves to false if a step failed. */
+  halt(): Promise<boolean> {
+    return this.changes.halt();
   }
 
   /** The links of the current table, partition by partition. The model is handed over after them. */
@@ -171,15 +193,17 @@ export class Training {
   > {
     const { state, spec } = this;
     while (this.stageIsOver && state.stage + 1 < this.model.stages.length) {
+      await this.changes.begin();
       Object.assign(state, { stage: state.stage + 1, stageUpdates: 0, converged: false });
       state.parameters = await this.stage.begin(state.parameters);
+      this.changes.end();
     }
-    state.done = this.stageIsOver;
-    if (state.done && !spec.measureLast) return [];
+    const isLast = this.stageIsOver;
+    if (isLast && !spec.measureLast) return [];
 
     const directions = this.measuredDirections();
     const scores = await Promise.all(directions.map((direction) => this.scoreGolds(direction)));
-    const { forward = 0, reverse = 0 } = await (state.done
+    const { forward = 0, reverse = 0 } = await (isLast
       ? this.model.measure(this.stage, state.parameters)
       : this.update());
     const pairs = this.model.corpusOf(this.stage).pairs || 1;
@@ -205,6 +229,7 @@ export class Training {
         hooks.onProgress?.(state.updates + share, plannedUpdates);
         report(share);
       },
+      () => this.changes.begin(),
     );
     await this.model.prune(state.parameters);
     state.shapes = this.model.shapes;

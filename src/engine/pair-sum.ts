@@ -1,5 +1,4 @@
-import { mapArrays } from '../arrays/arrays.js';
-import { asShared, noteLongLived } from '../arrays/shared-memory.js';
+import { noteLongLived } from '../arrays/shared-memory.js';
 import { addPairCounts, pairCountsOf } from '../table/pair-counts.js';
 import type { CountedShape, PairCounts } from '../table/pair-counts.js';
 import type { Sizes } from '../table/word-pairs.js';
@@ -10,8 +9,9 @@ const [LEAST_WAITING_PAIRS, MOST_WAITING_SETS] = [2 ** 21, 256];
 
 /** The counts of a table that grows, while they are being added up. No order changes a bit of them. */
 export class PairSum {
+  /** The sum has at least so many pairs. */
+  mergedPairs = 0;
   private merged: Promise<CountedShape> | undefined;
-  private mergedPairs = 0;
   private readonly waiting: PairCounts[] = [];
 
   constructor(
@@ -20,8 +20,9 @@ export class PairSum {
     private readonly grid: number,
   ) {}
 
+  /** Their arrays must be shared. */
   async add(terms: readonly PairCounts[]): Promise<void> {
-    this.waiting.push(...(mapArrays(terms, asShared) as PairCounts[]));
+    this.waiting.push(...terms);
     for (const { counts, columns } of terms) noteLongLived(counts.byteLength + columns.byteLength);
     const pairs = this.waiting.reduce((sum, { counts }) => sum + counts.length, 0);
     const enough = Math.max(LEAST_WAITING_PAIRS, this.mergedPairs / 2);

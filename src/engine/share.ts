@@ -30,6 +30,14 @@ const MOST_TASK_PARTITIONS = 8;
 
 type StoredInventory = Record<'rowStarts' | 'columns' | 'lengths', Uint32Array>;
 
+/** What a worker follows of its share's work. */
+export interface ShareWatcher {
+  /** Hears that the answer will have at least so many word pairs, and at last how many it has. */
+  onPairs?: (pairs: number) => void;
+  /** With this, it takes one partition at a time, and names each. It names none for work on them all. */
+  onPartition?: (partition?: StoredLines) => void;
+}
+
 /**
  * Runs passes on the threads of one process, which share the tables and the totals. It keeps each
  * partition's index between passes. It is the whole engine of a local run, and of each worker.
@@ -41,6 +49,7 @@ export class Share implements Engine {
   constructor(
     readonly threads: Threads,
     private readonly withBlocks: KeptBlocks,
+    private readonly watcher: ShareWatcher = {},
   ) {}
 
   index(
@@ -55,6 +64,7 @@ export class Share implements Engine {
       const { lengths, ...rows } = kept
         ? readShared(kept, ['rowStarts', 'columns', 'lengths'])
         : await this.takeInventory(partitions, numbering, known);
+      this.watcher.onPairs?.(rows.columns.length);
       blocks.keep(shapeId, { ...rows, lengths });
       return { shape: { ...rows, givenCount: numbering.givenCount }, lengths, shapeId };
     });
@@ -72,13 +82,20 @@ export class Share implements Engine {
     hooks?: PassHooks,
   ): Promise<Totals<ExactSum>> {
     const [totals, pairSums] = [newTotals(pass), newPairSums(this.threads, pass, grids)];
+    const tellPairs = (): void => {
+      const pairs = pairSums.reduce((sum, { mergedPairs }) => sum + mergedPairs, 0);
+      if (pairSums.length > 0) this.watcher.onPairs?.(pairs);
+    };
     for await (const visited of this.visit(partitions, pass, hooks, { totals, grids })) {
       for (const { pairs = [] } of visited) {
         for (const [k, sum] of pairSums.entries()) await sum.add(pairs.map((run) => run[k]));
+        tellPairs();
         hooks?.onProgress?.();
       }
     }
-    return { ...totals, pairs: await Promise.all(pairSums.map((sum) => sum.total())) };
+    const pairs = await Promise.all(pairSums.map((sum) => sum.total()));
+    tellPairs();
+    return { ...totals, pairs };
   }
 
   async *map(
@@ -94,6 +111,11 @@ export class Share implements Engine {
     }
   }
 
+  /** How many tasks are under way at once. */
+  private get width(): number {
+    return this.watcher.onPartition ? 1 : 2 * this.threads.count;
+  }
+
   private async takeInventory(
     partitions: readonly StoredLines[],
     numbering: Numbering,
@@ -105,16 +127,21 @@ export class Share implements Engine {
       const size = Math.max(LEAST_BATCH, (shape?.columns.length ?? 0) / PARTITION_PAIRS);
       const before = shape ? [pairsOfShape(shape)] : [];
       shape = await this.withBlocks(async (blocks) => {
-        const read = (partition: StoredLines): Promise<Block<PartitionIndex>> =>
-          this.indexOf(blocks, partition, numbering);
+        const read = (partition: StoredLines): Promise<Block<PartitionIndex>> => {
+          this.watcher.onPartition?.(partition);
+          return this.indexOf(blocks, partition, numbering);
+        };
         const sets = [];
-        for await (const [index] of inOrder(left.splice(0, size), 2 * this.threads.count, read)) {
+        for await (const [index] of inOrder(left.splice(0, size), this.width, read)) {
           for (const key of readShared(index, ['lengthPairs']).lengthPairs) lengths.add(key);
           const rows = readShared(index, ['rowStarts', 'givenIds', 'generatedIds']);
           sets.push({ ...rows, index });
+          this.watcher.onPairs?.(rows.rowStarts[rows.rowStarts.length - 1]);
         }
+        this.watcher.onPartition?.();
         return unite(this.threads, [...before, ...sets], numbering);
       });
+      this.watcher.onPairs?.(shape.columns.length);
     } while (left.length > 0);
     return { rowStarts: shape.rowStarts, columns: shape.columns, lengths: sortedKeys(lengths) };
   }
@@ -168,6 +195,7 @@ export class Share implements Engine {
     const perform = (task: readonly StoredLines[]): Promise<Visited[]> =>
       this.withBlocks(async (blocks) => {
         signal?.throwIfAborted();
+        this.watcher.onPartition?.(task[0]);
         const partitions = await Promise.all(task.map((each) => this.open(blocks, each, pass)));
         const inputs = { pass, partitions, summing };
         const visited = await threads.call(visitPartitions, null, inputs);
@@ -175,9 +203,11 @@ export class Share implements Engine {
         return visited;
       });
     // Counts that bring their pairs are large, and a task holds them until it ends.
-    const most = pass.tables.some(({ grows }) => grows) ? 1 : MOST_TASK_PARTITIONS;
+    const grows = pass.tables.some((table) => table.grows);
+    const most = grows || this.width === 1 ? 1 : MOST_TASK_PARTITIONS;
     const tasks = cutIntoTasks(partitions, threads.count, most);
-    for await (const [visited] of inOrder(tasks, 2 * threads.count, perform)) yield visited;
+    for await (const [visited] of inOrder(tasks, this.width, perform)) yield visited;
+    this.watcher.onPartition?.();
   }
 }
 

@@ -1,7 +1,8 @@
 // What a thread does in a pass: for each of its partitions, cut the slices, call the kernel, and add
 // the counts to the share's totals.
-import { mapValues, type Arrays } from '../arrays/arrays.js';
+import { mapArrays, mapValues, type Arrays } from '../arrays/arrays.js';
 import { arrayIn, readBlock, type Block } from '../arrays/block.js';
+import { asShared } from '../arrays/shared-memory.js';
 import type { StoredLines } from '../corpus/corpus.js';
 import { sentencesOf } from '../corpus/stored-lines.js';
 import { callKernel, defineKernel } from '../kernels/kernel.js';
@@ -70,7 +71,9 @@ async function visit(
     const results = [...callOnRuns(pass, opened.lines, opened.forms)];
     if (!summing) return { result: concatenate(results as Decoded[]) };
     for (const terms of results) add(terms as Terms, [], summing);
-    return { pairs: (results as Terms[]).map(({ pairs = [] }) => pairs) };
+    // Other threads will merge them, and the main thread should not have to copy them for that.
+    const pairs = (results as Terms[]).map((terms) => terms.pairs ?? []);
+    return { pairs: mapArrays(pairs, asShared) as Visited['pairs'] };
   }
   const loaded =
     'lines' in opened ? [] : tables.map((table, k) => load(table, opened.residents[k], k));

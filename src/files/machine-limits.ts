@@ -3,7 +3,7 @@
 // Node's own figures will not do. `availableParallelism` ignores CPU quotas, `freemem` is the whole
 // machine's, and `constrainedMemory` misses a limit that is set on a cgroup further up.
 import { existsSync, readFileSync } from 'node:fs';
-import { availableParallelism, freemem } from 'node:os';
+import { availableParallelism, freemem, totalmem } from 'node:os';
 
 const PROCESS_BYTES = 200e6;
 const THREAD_BYTES = 150e6;
@@ -28,6 +28,11 @@ export function cgroupLimits(root = ''): CgroupLimits {
     cores: Math.min(...cpu.map(coresOf)),
     memoryBytes: Math.min(...memory.map(memoryLimitOf)),
   };
+}
+
+/** The most that this process could ever have. */
+export function memoryLimitBytes(): number {
+  return Math.min(totalmem(), cgroupLimits().memoryBytes, addressLimitBytes());
 }
 
 /** What this process can still take. Other processes may share a cgroup, whose file cache gives way. */

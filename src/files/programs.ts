@@ -13,7 +13,8 @@ export async function* throughProgram(
   args: string[],
   input: AsyncIterable<Uint8Array>,
 ): AsyncGenerator<Buffer, void> {
-  const child = spawn(program, args);
+  // In its own process group, it is spared a signal that this process outlives. It ends with its pipes.
+  const child = spawn(program, args, { detached: true });
   const status = new Promise((resolve) => child.on('error', resolve).on('close', resolve));
   const complaint = text(child.stderr);
   const fed = pipeline(input, child.stdin);

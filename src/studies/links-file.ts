@@ -1,7 +1,7 @@
 // A corpus's links at rest: one record for each partition.
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
-import { ByteReader } from '../checkpoints/byte-reader.js';
+import { ByteReader, DamageError } from '../checkpoints/byte-reader.js';
 import { writeWhole, type Fence } from '../checkpoints/record-file.js';
 import { decodeRecord, encodeRecord } from '../checkpoints/record.js';
 import { lineCount, type Links } from '../links/links.js';
@@ -17,22 +17,32 @@ export function writeLinksFile(
   return writeWhole(path, records(), fence);
 }
 
-export async function* readLinksFile(path: string): AsyncGenerator<Links, void> {
+/** A file that ends with a record looks whole, so its reader must know how many `lines` it has. */
+export async function* readLinksFile(path: string, lines: number): AsyncGenerator<Links, void> {
+  for await (const links of recordsOf(path)) {
+    lines -= lineCount(links);
+    yield links;
+  }
+  if (lines !== 0) throw new DamageError(`${path} is damaged: it has not the corpus's lines`);
+}
+
+/** Undefined if the file is damaged or gone. */
+export async function linesIn(path: string): Promise<number | undefined> {
+  let lines = 0;
+  try {
+    for await (const links of recordsOf(path)) lines += lineCount(links);
+    return lines;
+  } catch {
+    return undefined;
+  }
+}
+
+async function* recordsOf(path: string): AsyncGenerator<Links, void> {
   const { size } = await stat(path);
   const reader = new ByteReader(createReadStream(path), size);
   try {
     while (!(await reader.atEnd())) yield (await decodeRecord(reader)) as Links;
   } finally {
     await reader.close();
-  }
-}
-
-/** Whether `path` holds undamaged links for just so many lines. */
-export async function holdsLinks(path: string, lines: number): Promise<boolean> {
-  try {
-    for await (const links of readLinksFile(path)) lines -= lineCount(links);
-    return lines === 0;
-  } catch {
-    return false;
   }
 }

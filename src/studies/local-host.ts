@@ -28,7 +28,7 @@ export function localHost(settings: LocalSettings): StudyHost {
     const indexed = IndexedCorpus.onThreads(corpus, store, threads);
     try {
       const context = { indexed, slots, listener, storage };
-      return await study.conduct({ ...context, inTurn: (_run, step) => step() }, plan);
+      return await study.conduct({ ...context, inTurn: (step) => step() }, plan);
     } finally {
       await pool.close();
     }

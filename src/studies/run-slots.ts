@@ -4,6 +4,14 @@ import { freeMemoryBytes } from '../files/machine-limits.js';
 /** Beside its 32-bit tables, a run holds 64-bit counts and the slices that are under way. */
 const RUN_BYTES_PER_TABLE_BYTE = 6;
 
+/** Memory that a study shares with others, and so must ask for. */
+export interface SharedMemory {
+  /** For results that it keeps to its end. Throws if there is no room. */
+  keep(bytes: number): void;
+  /** Whether it may have so much in all for its runs beside the first. */
+  allowsMore(bytes: number): boolean;
+}
+
 /** Lets as many runs advance side by side as memory allows. The first goes alone until it is weighed. */
 export class RunSlots {
   private runBytes: number | undefined;
@@ -13,6 +21,7 @@ export class RunSlots {
   constructor(
     readonly mostRuns: number,
     readonly memoryBytes: number = freeMemoryBytes() / 2,
+    readonly shared?: SharedMemory,
   ) {}
 
   /** Runs `work` once there is room. Those who wait are served in order. */
@@ -41,6 +50,8 @@ export class RunSlots {
     const fitting = Math.floor(this.memoryBytes / (this.runBytes ?? Infinity));
     const width = Math.max(1, Math.min(this.mostRuns, fitting));
     while (this.taken < width && this.waiting.length > 0) {
+      const more = this.taken * (this.runBytes ?? 0);
+      if (more > 0 && this.shared?.allowsMore(more) === false) return;
       this.taken++;
       this.waiting.shift()?.();
     }

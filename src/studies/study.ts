@@ -1,6 +1,7 @@
 // A study is many runs on one corpus. It sees a `StudyContext`, and nothing there says where the runs go.
 import type { BlockStore } from '../arrays/block-store.js';
 import type { Fence } from '../checkpoints/record-file.js';
+import type { Suspension } from '../checkpoints/suspension.js';
 import type { Corpus } from '../corpus/corpus.js';
 import type { IndexedCorpus } from '../em/indexed-corpus.js';
 import type { Links } from '../links/links.js';
@@ -22,8 +23,8 @@ export interface StudyContext {
   readonly storage?: Storage;
   /** Is given a way to ask how the leading runs stand, where there is a place to show that. */
   readonly showCurves?: (curves: () => CurvePoint[]) => void;
-  /** Makes one step of the named run, when its turn comes. */
-  inTurn<T>(run: string, step: () => Promise<T>): Promise<T>;
+  /** Makes one step of a run, when its turn comes. */
+  inTurn<T>(step: () => Promise<T>): Promise<T>;
 }
 
 export interface CurvePoint {
@@ -36,6 +37,7 @@ export interface CurvePoint {
 export interface Storage {
   readonly folder: string;
   readonly checkpointSeconds: number;
+  readonly suspension?: Suspension;
   readonly fence?: Fence;
 }
 

@@ -58,10 +58,7 @@ export async function unite(
   { givenCount, generatedCount }: Sizes,
 ): Promise<TableShape> {
   const work = sharedArray(Float64Array, generatedCount + 1);
-  for (const { rowStarts, generatedIds } of sets) {
-    generatedIds.forEach((f, row) => (work[f + 1] += rowStarts[row + 1] - rowStarts[row]));
-  }
-  eachIndex(0, generatedCount, (f) => (work[f + 1] += work[f]));
+  await threads.call(measureRows, null, { sets, work });
   const rowStarts = sharedArray(Uint32Array, generatedCount + 1);
   const inputs = { sets, work, lengths: rowStarts.subarray(1) };
   const parts = await overRanges(threads, work[generatedCount], uniteRange, { givenCount }, inputs);
@@ -73,6 +70,17 @@ export async function unite(
   eachIndex(0, generatedCount, (f) => (rowStarts[f + 1] += rowStarts[f]));
   return { rowStarts, columns: joined(parts), givenCount };
 }
+
+/** Fills `work` with the pairs that the sets have before each row. */
+const measureRows = defineKernel(
+  'measure-rows',
+  (_: null, { sets, work }: Omit<Uniting, 'lengths'>) => {
+    for (const { rowStarts, generatedIds } of sets) {
+      generatedIds.forEach((f, row) => (work[f + 1] += rowStarts[row + 1] - rowStarts[row]));
+    }
+    eachIndex(1, work.length, (f) => (work[f] += work[f - 1]));
+  },
+);
 
 type Uniting = { sets: readonly PairsToUnite[]; work: Float64Array; lengths: Uint32Array };
 

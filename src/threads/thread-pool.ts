@@ -1,4 +1,5 @@
 import type { Piscina } from 'piscina';
+import { collectGarbage } from '../arrays/shared-memory.js';
 import { builtFile } from '../files/built-file.js';
 import { defaultThreads } from '../files/machine-limits.js';
 import { throwExplained } from '../files/out-of-memory.js';
@@ -50,6 +51,13 @@ export class ThreadPool implements Threads {
     if (this.closed) throw new Error('the thread pool is closed');
     const result = pool.run(messageOf(name, settings, inputs)).catch(throwExplained);
     return result as Promise<Awaited<Out>>;
+  }
+
+  /** Frees the shared arrays that are no longer used, which even an idle thread would hold on to. */
+  async freeMemory(): Promise<void> {
+    collectGarbage();
+    const threads = (await this.pool)?.threads ?? [];
+    await Promise.all(threads.map(() => this.call(doNothing, null, null)));
   }
 
   async close(): Promise<void> {

@@ -28,7 +28,7 @@ function statusOf(client, path, token, protocol) {
   }).finally(() => call.cancel());
 }
 
-test('every method and every page refuses a missing or wrong token, which is never logged', async () => {
+test('every method and every page refuses a missing or wrong token, but for a probe, and none is logged', async () => {
   const cluster = await startCluster(1, { ...WITH_TOKEN, flags: ['--http', '127.0.0.1:0'] });
   const wrong = [undefined, '', TOKEN.slice(0, -1), `${TOKEN}x`, TOKEN.toUpperCase()];
   const servers = { Coordinator: cluster.address, Worker: cluster.workers[0].address };
@@ -40,7 +40,9 @@ test('every method and every page refuses a missing or wrong token, which is nev
     for (const { path } of [definitionOf(service), health].flatMap(Object.values)) {
       walked.push(path);
       for (const token of wrong) {
-        expect(await statusOf(client, path, token), path).toBe(status.UNAUTHENTICATED);
+        const isProbe = path === health.Check.path && token === undefined;
+        const expected = isProbe ? status.OK : status.UNAUTHENTICATED;
+        expect(await statusOf(client, path, token), path).toBe(expected);
       }
       const { OK, INVALID_ARGUMENT, NOT_FOUND } = status;
       expect([OK, INVALID_ARGUMENT, NOT_FOUND], path).toContain(

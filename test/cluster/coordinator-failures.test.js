@@ -123,3 +123,15 @@ test('coordinators with their own folders share one Redis, and keep their runs a
   const { runs } = await other.rpc.Status({});
   expect(runs.map(({ run }) => run)).toEqual([await runOf(clients[1])]);
 });
+
+test('cancel outwaits a coordinator that is too busy to answer its first call', async () => {
+  const cluster = await usualCluster();
+  const run = await runOf(job.on(cluster));
+  cluster.coordinator.signal('SIGSTOP');
+  const client = cluster.client(['cancel', run]);
+  await client
+    .says(/is silent; waiting for it/)
+    .finally(() => cluster.coordinator.signal('SIGCONT'));
+  expect((await client.result).status).toBe(0);
+  expect((await cluster.statusOf(run)).state).toBe('cancelled');
+});

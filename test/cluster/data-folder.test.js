@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { built, folderWith } from '../support/cli.js';
-import { keptLog } from './support/stand-ins.js';
+import { gather, keptLog } from './support/stand-ins.js';
 import { specOf, training, withCorpus } from './support/training.js';
 
 const { conductTraining } = built('coordinator/runs/conduct-training.js');
@@ -32,15 +32,16 @@ async function folderWithRun(save = true) {
   const run = runs.named(ID);
   const conduct = () =>
     withCorpus(input, undefined, async (corpus, store) =>
-      conductTraining({
-        run,
-        indexed: IndexedCorpus.onThreads(corpus, store, THIS_THREAD),
-        settings: { checkpointSeconds: 0 },
-        log,
-        signal: new AbortController().signal,
-        inTurn: (step) => step(),
-        onSuspend() {},
-      }),
+      gather(
+        conductTraining({
+          run,
+          indexed: IndexedCorpus.onThreads(corpus, store, THIS_THREAD),
+          settings: { checkpointSeconds: 0 },
+          log,
+          signal: new AbortController().signal,
+          memory: { drop() {} },
+        }),
+      ),
     );
   const takeOver = () => write('owner.json', JSON.stringify({ id: 'x', host: 'x', pid: 1 }));
   const corpora = new CorpusFiles(folder.corpora, folder.lock.fence);

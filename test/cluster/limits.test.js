@@ -21,7 +21,9 @@ test('a download goes on from past 4 GiB', async () => {
   const file = openSync(path('links'), 'w');
   writeSync(file, 'the end', 5 * GIB);
   closeSync(file);
-  const runs = { named: () => ({ facts: { state: 'done' }, pathOf: path }) };
+  const runs = {
+    named: () => ({ facts: { state: 'done', sizes: { links: 5 * GIB + 7 } }, pathOf: path }),
+  };
   const FetchResult = (request) => fetchResult({ runs, metrics }, request);
   const { rpc } = await serverWith('Coordinator', { FetchResult });
   const [{ size, data }] = await gather(rpc.FetchResult({ file: 'links', offset: 5 * GIB + 4 }));

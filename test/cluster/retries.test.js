@@ -37,7 +37,10 @@ async function openDispatcher(timeoutMs = 600_000) {
     const info = { id: randomUUID(), ...address, threads: 1, release: RELEASE };
     return (callMs) => rpc.Heartbeat(info, callMs);
   };
-  const share = { partitions: [{ sentences: { id: 'block' } }], homes: new Set() };
+  const share = {
+    partitions: [{ sentences: { id: 'block' }, firstLine: 10, lines: 5 }],
+    homes: new Set(),
+  };
   const scope = dispatcher.openScope();
   return {
     dispatcher,
@@ -73,7 +76,7 @@ test('a worker that errs, breaks off or answers another question sits out, and a
   ]);
 });
 
-test('a task that loses one worker after another is given up', async () => {
+test('a task that reaches no worker, call after call, is given up', async () => {
   const { roster, run, addWorker } = await openDispatcher();
   const beat = await addWorker(() => Promise.reject(lost()));
   let failure;
@@ -84,7 +87,30 @@ test('a task that loses one worker after another is given up', async () => {
     await run(AbortSignal.abort()).catch(() => undefined);
     return failure;
   });
-  expect(failure.message).toMatch(/^count failed 30 times, last on worker .*: lost$/);
+  expect(failure.message).toMatch(
+    /^count failed 30 times, last on worker .* at lines 11–15: lost$/,
+  );
+});
+
+test('a task that has lost a worker is kept from the like tasks of other runs', async () => {
+  const { dispatcher, roster, run, addWorker } = await openDispatcher();
+  const begun = [];
+  async function* Run({ attempt }, { signal }) {
+    begun.push([...dispatcher.transfers.inputs(attempt)]);
+    await once(signal, 'abort');
+    yield* answer(1);
+  }
+  await addWorker(Run);
+  const [guilty, innocent] = [0, 1].map(() => run(new AbortController().signal));
+  guilty.catch(() => undefined);
+  // Each falls silent, as one that swaps does.
+  for (const tasks of [2, 3, 4]) {
+    await until(() => begun.length === tasks);
+    roster.drop(roster.all[0], 'it sends no heartbeat');
+    await addWorker(tasks < 4 ? Run : () => answer(7));
+  }
+  await expect(guilty).rejects.toThrow('3 workers were lost while working on lines 11–15');
+  expect(await innocent).toBe(7);
 });
 
 test("a silent worker's task goes to another, and its own answer never counts", async () => {
@@ -176,6 +202,18 @@ async function clientOf(handlers) {
   onTestFinished(() => client.close());
   return client;
 }
+
+test('a first call that times out, or finds no one at first, is made again', async () => {
+  const errors = [lost(), new RpcError(status.DEADLINE_EXCEEDED, 'busy')];
+  const Cancel = () =>
+    errors.length > 0 ? Promise.reject(errors.shift()) : { state: 'cancelled' };
+  const onWarning = vi.fn();
+  const { address } = await serverWith('Coordinator', { Cancel });
+  const client = new ClusterClient(address, {}, { onWarning });
+  onTestFinished(() => client.close());
+  expect((await client.cancel('run')).state).toBe('cancelled');
+  expect(onWarning.mock.calls).toEqual([[expect.stringContaining('is silent; waiting')]]);
+});
 
 test('a client takes up a broken download, and a broken watch, where they broke', async () => {
   const bytes = Buffer.concat([...encodeRecord({ links: Uint32Array.of(1, 2, 3) })]);

@@ -1,4 +1,5 @@
-import { randomUUID } from 'node:crypto';
+// The queue on a real Redis, with a source of jobs that the test controls.
+import { randomBytes } from 'node:crypto';
 import { Queue } from 'bullmq';
 import { Redis } from 'ioredis';
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
@@ -7,11 +8,10 @@ import { until } from '../support/cluster.js';
 import { keptLog } from './support/stand-ins.js';
 
 const { findRedis } = built('coordinator/redis/find-redis.js');
+const { parseRedisUrl } = built('coordinator/redis/redis-url.js');
 const { startRedis } = built('coordinator/redis/start-redis.js');
-const { StepQueue } = built('coordinator/runs/step-queue.js');
+const { StepQueue } = built('coordinator/scheduling/step-queue.js');
 
-const NEVER_MS = 600_000;
-const { signal } = new AbortController();
 let redis, admin;
 
 beforeAll(async () => {
@@ -23,103 +23,104 @@ afterAll(() => {
   return redis.stop();
 });
 
-/** `jobs` is the same queue, as BullMQ shows it to anyone. */
-async function openQueue(timing) {
+const job = (run, changes) => ({ run, step: 0, priority: 1, isShort: false, ...changes });
+
+/** A job stays in `pending` until `carryOut` has resolved for it. `long` is the lane as anyone sees it. */
+async function openQueue(carryOut, timing) {
   const { log, entries } = keptLog();
-  const name = randomUUID();
-  const usual = { resendMs: 30, retryMs: 20, silenceMs: NEVER_MS };
-  const queue = new StepQueue(redis.url, name, log, { ...usual, ...timing });
-  const jobs = new Queue(name, { connection: admin });
+  const [id, pending, done] = [randomBytes(8).toString('hex'), new Map(), []];
+  const queue = new StepQueue({ redis: parseRedisUrl(redis.url), id, concurrency: 1 }, log, {
+    ...{ checkMs: 30, retryMs: 20, silenceMs: 600_000 },
+    ...timing,
+  });
   onTestFinished(() => queue.close());
-  await until(() => queue.isConnected);
-  const untilJobs = (test) =>
-    until(async () => test(await jobs.getJobCountByTypes('waiting', 'active')));
-  const causes = () => entries.flatMap(({ cause }) => cause ?? []);
-  return { queue, jobs, untilJobs, causes };
+  void queue.serve({
+    nextJobs: () => [...pending.values()],
+    async carryOut(step) {
+      if (!pending.has(step.run)) return;
+      await carryOut?.(step);
+      pending.delete(step.run);
+      done.push(step.run);
+    },
+  });
+  await until(() => queue.isReady);
+  return {
+    queue,
+    done,
+    long: new Queue(`{lexalign-${id}}-long`, { connection: admin }),
+    add: (each) => (pending.set(each.run, each), queue.add(each).catch(() => undefined)),
+    causes: () => entries.flatMap(({ cause }) => cause ?? []),
+  };
 }
 
-test('a ticket that comes back many times makes one step', async () => {
-  const { queue, jobs, untilJobs } = await openQueue();
-  const step = vi.fn(() => untilJobs((count) => count === 1));
-  await jobs.pause();
-  const made = queue.inTurn('run', step, signal);
-  await until(async () => (await jobs.getWaitingCount()) >= 3);
-  expect([queue.holdsUp('run'), queue.holdsUp('another')]).toEqual([true, false]);
-  await jobs.resume();
-  await made;
-  await untilJobs((count) => count === 0);
-  expect(step).toHaveBeenCalledOnce();
+test('jobs go by priority, one id counts once, and a short one passes a long one', async () => {
+  let isHeld = true;
+  const { add, done, long } = await openQueue(({ run }) => run !== 'first' || until(() => !isHeld));
+  await add(job('first'));
+  await until(() => long.getActiveCount());
+  for (const [run, priority] of Object.entries({ c: 9, a: 3, b: 3 }))
+    for (let k = 0; k < 2; k++) await add(job(run, { priority, step: 7 }));
+  expect((await long.getPrioritized()).map(({ id }) => id).sort()).toEqual(['a-7', 'b-7', 'c-7']);
+  await add(job('short', { isShort: true }));
+  await until(() => done.length === 1);
+  isHeld = false;
+  await until(() => done.length === 5);
+  expect(done).toEqual(['short', 'first', 'a', 'b', 'c']);
 });
 
-test('a ticket that Redis loses is sent again', async () => {
-  const { queue, jobs } = await openQueue();
-  await jobs.pause();
-  const made = queue.inTurn('run', async () => 'made', signal);
-  await until(() => jobs.getWaitingCount());
+test('a job that cannot be carried out yet is tried again, and holds up no other', async () => {
+  const carryOut = vi.fn(({ run }) => {
+    if (run === 'waits' && !done.includes('other')) throw new Error('not yet');
+  });
+  const { add, done } = await openQueue(carryOut);
+  await add(job('waits'));
+  await until(() => carryOut.mock.calls.length >= 2);
+  await add(job('other', { priority: 9 }));
+  await until(() => done.length === 2);
+  expect(done).toEqual(['other', 'waits']);
+});
+
+test('a Redis that is emptied under an open connection gets its jobs again', async () => {
+  const { add, done, long } = await openQueue();
+  await long.pause();
+  await add(job('run'));
   await admin.flushall();
-  expect(await made).toBe('made');
+  await until(() => done.length > 0);
+  expect(done).toEqual(['run']);
 });
 
-test('no step is made for a ticket that was given up, or after a pause', async () => {
-  const { queue, jobs, untilJobs } = await openQueue({ resendMs: NEVER_MS });
-  const step = vi.fn(async () => undefined);
-  const cancelled = new AbortController();
-  const given = queue.inTurn('run', step, cancelled.signal);
-  cancelled.abort(new Error('given up'));
-  await expect(given).rejects.toThrow('given up');
-  await queue.inTurn('run', async () => undefined, signal);
-
-  await jobs.pause();
-  void queue.inTurn('run', step, signal);
-  await until(() => jobs.getWaitingCount());
-  queue.pause();
-  await jobs.resume();
-  await untilJobs((count) => count === 0);
-  expect(step).not.toHaveBeenCalled();
+test('finished jobs and their events leave little behind', async () => {
+  const { add, done, long } = await openQueue();
+  for (let k = 0; k < 300; k++) await add(job(`run${k}`));
+  await until(() => done.length === 300);
+  await until(async () => (await admin.xlen(long.keys.events)) <= 100);
+  await until(async () => (await admin.keys(long.toKey('run*'))).length === 0);
+  expect((await admin.keys(long.toKey('*'))).length).toBeLessThan(10);
 });
 
-test('steps do not wait for each other', async () => {
-  const { queue } = await openQueue();
-  let begun = 0;
-  const step = () => ++begun && until(() => begun === 40);
-  const own = () => new AbortController().signal;
-  await Promise.all(Array.from({ length: 40 }, () => queue.inTurn('sweep', step, own())));
-  expect(begun).toBe(40);
-});
-
-test('tickets are not sent again while Redis owes an answer', async () => {
-  const { queue } = await openQueue();
-  await queue.inTurn('run', async () => undefined, signal);
-  const pid = Number(/process_id:(\d+)/.exec(await admin.info('server'))[1]);
-  const [add, resend] = [vi.spyOn(queue.queue, 'add'), vi.spyOn(queue, 'resend')];
-  process.kill(pid, 'SIGSTOP');
-  onTestFinished(() => void process.kill(pid, 'SIGCONT'));
-  const made = queue.inTurn('run', async () => 'made', signal);
-  await until(() => resend.mock.calls.length >= 5);
-  expect(add).toHaveBeenCalledOnce();
-  process.kill(pid, 'SIGCONT');
-  expect(await made).toBe('made');
-});
-
-test('a Redis that refuses to write is logged, and the step is made once it stops', async () => {
-  const { queue, causes } = await openQueue();
-  await admin.config('SET', 'min-replicas-to-write', 1);
-  const made = queue.inTurn('run', async () => 'made', signal);
-  await until(() => causes().length > 0 && queue.worker.isPaused());
+test.each([
+  ['NOREPLICAS', 'min-replicas-to-write'],
+  ['OOM', 'maxmemory'],
+])('a Redis that answers %s is not ready, and its jobs wait', async (refusal, setting) => {
+  const { queue, add, done, causes } = await openQueue();
+  await admin.config('SET', setting, 1);
+  onTestFinished(() => admin.config('SET', setting, 0));
+  await until(() => !queue.isReady);
+  await add(job('run'));
   // Redis 6 words the refusal differently for each script.
-  expect(causes()).toEqual([...new Set(causes())].filter((cause) => cause.includes('NOREPLICAS')));
-  await admin.config('SET', 'min-replicas-to-write', 0);
-  expect(await made).toBe('made');
+  expect(causes()).toEqual([...new Set(causes())].filter((cause) => cause.includes(refusal)));
+  await admin.config('SET', setting, 0);
+  await until(() => queue.isReady && done.length === 1);
 });
 
 test('a Redis that falls silent counts as gone', async () => {
-  const { queue, causes } = await openQueue({ silenceMs: 200 });
+  const { queue, add, done, causes } = await openQueue(undefined, { silenceMs: 1500 });
   const pid = Number(/process_id:(\d+)/.exec(await admin.info('server'))[1]);
   process.kill(pid, 'SIGSTOP');
   onTestFinished(() => void process.kill(pid, 'SIGCONT'));
-  const made = queue.inTurn('run', async () => 'made', signal);
-  await until(() => !queue.isConnected);
-  expect(causes()).toContainEqual(expect.stringContaining('Socket timeout'));
+  void add(job('run'));
+  await until(() => !queue.isReady);
+  expect(causes()).toContainEqual(expect.stringMatching(/timeout|timed out/));
   process.kill(pid, 'SIGCONT');
-  expect(await made).toBe('made');
+  await until(() => done.length === 1);
 });

@@ -6,6 +6,8 @@ import { built } from '../support/cli.js';
 
 const { routesOf } = built('coordinator/dashboard/routes.js');
 const { Metrics } = built('coordinator/metrics.js');
+const { serveHttp } = built('proto/http.js');
+const { metricsRoute } = built('worker/metrics.js');
 
 function protoLines() {
   const typeOf = (isStream, type) => (isStream ? `stream ${type}` : type);
@@ -26,13 +28,24 @@ function protoLines() {
 async function httpLines() {
   const row = { iteration: 0, direction: 'both', objective: 0, scores: [{ aer: 0 }] };
   const runs = { all: [], unfinished: [], named: () => ({ facts: { history: [[row]] } }) };
-  const parts = { runs, roster: { all: [] }, queue: { isConnected: true }, metrics: new Metrics() };
+  const parts = {
+    runs,
+    roster: { all: [] },
+    queue: { isReady: true },
+    budget: { bytes: 1, heldBytes: 0 },
+    metrics: new Metrics(),
+  };
   const routes = routesOf(parts, { latest: [] });
   const get = async (path) => (await routes.get(path)(new URLSearchParams()))[1];
   const overview = JSON.parse(await get('/api/overview'));
   const [point] = JSON.parse(await get('/api/curve'));
-  const series = (await get('/metrics')).match(/^lexalign_\S+/gm);
+  const [, ofWorker] = await metricsRoute({ tasks: () => 0, cacheBytes: () => 0 })();
+  const series = ((await get('/metrics')) + ofWorker).match(/^lexalign_\S+/gm);
+  const site = { routes: new Map(), isReady: () => true };
+  const server = await serveHttp(site, { host: '127.0.0.1', port: 0 }, {});
+  const probe = await fetch(`${server.url}healthz`).finally(server.close);
   return [
+    `route /healthz ${probe.status}`,
     // The page's own scripts and styles are free to change.
     ...[...routes.keys()].filter((path) => !path.includes('.')).map((path) => `route ${path}`),
     ...Object.keys(overview).map((key) => `route /api/overview ${key}`),

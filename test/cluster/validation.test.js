@@ -80,11 +80,13 @@ test('a job is checked again, and submitting it twice makes one run', async () =
   await expect(submit({ options: { model: 'convex', beta: 2 } })).rejects.toThrow(/--beta must be/);
   await expect(submit({ golds: [gold] })).rejects.toThrow(/past the end of the corpus/);
   await expect(submit({ golds: [{ ...gold, sure: [] }] })).rejects.toThrow(/job.golds.0.sure is/);
+  await expect(submit({}, { priority: 101 })).rejects.toThrow(/a priority is from -100 to 100/);
   await Promise.all([submit(), submit()]);
   expect(readdirSync(join(cluster.data, 'runs'))).toEqual([run]);
 
   const fetchFile = (file) => cluster.rpc.FetchResult({ run, file, offset: 0 }).next();
   await expect(fetchFile('../../folder.json')).rejects.toThrow(/has no file named/);
+  await until(async () => (await cluster.statusOf(run)).state === 'running');
   await expect(fetchFile('links')).rejects.toThrow(/is running/);
   await cluster.rpc.Cancel({ run });
   await submit();

@@ -1,9 +1,13 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { startCluster } from '../support/cluster-fixtures.js';
 import { until } from '../support/cluster.js';
+import { distinctWords, syntheticCorpus } from '../support/synthetic.js';
 import { addWorkerBehindValve, advance, stuckRun } from '../support/valve.js';
 import { ask } from './support/ask.js';
 import { sharedCluster } from './support/shared-cluster.js';
+import { cappedAt } from './support/stand-ins.js';
 import { training } from './support/training.js';
 
 const job = training(
@@ -80,4 +84,21 @@ test('on SIGTERM a worker finishes the tasks in hand, and takes no more', async 
   await cluster.addWorker(['--cache-size', 0]);
   await job.expectSame(client);
   expect(cluster.coordinator.stderr).not.toContain('lost a worker');
+});
+
+test('a partition that kills its workers fails its run after three, by its lines and their memory', async () => {
+  const cluster = await startCluster(0);
+  const ordinary = syntheticCorpus({ pairs: 200 }).text;
+  writeFileSync(join(cluster.folder, 'corpus'), ordinary + distinctWords(1, 4000) + ordinary);
+  const command = 'align -i corpus --model ibm1 --max-length 4096 --partition-cells 20000';
+  const client = cluster.client(command.split(' '));
+  let killed = 0;
+  while (!client.hasExited) {
+    const worker = cluster.spawnWorker([], { env: cappedAt(260) });
+    await Promise.race([worker.result.then(() => killed++), client.result]);
+  }
+  const { status, stderr } = await client.result;
+  const [, from, to] = /3 workers were lost while working on lines (\d+)–(\d+),/.exec(stderr);
+  expect([status, killed, Number(to), from > 100]).toEqual([1, 3, 201, true]);
+  expect(stderr).toMatch(/lack of memory; the last, \S+, had [\d.]+ GB\nGive workers more memory/);
 });

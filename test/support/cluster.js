@@ -1,7 +1,9 @@
 // A real cluster for tests and the soak: Redis, a coordinator and workers, each a process.
 import { spawn } from 'node:child_process';
+import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
@@ -25,6 +27,20 @@ export async function until(probe) {
   throw new Error(`gave up waiting for ${probe}`);
 }
 
+/** The first of so many in a row. They lie below those that the system hands out for port 0. */
+export function freePorts(count) {
+  const isFree = (port) =>
+    new Promise((resolve) => {
+      const server = createServer().on('error', () => resolve(false));
+      server.listen(port, '127.0.0.1', () => server.close(() => resolve(true)));
+    });
+  return until(async () => {
+    const first = randomInt(10_000, 30_000);
+    const ports = Array.from({ length: count }, (_, k) => first + k);
+    return (await Promise.all(ports.map(isFree))).every(Boolean) && first;
+  });
+}
+
 export class Speaker {
   stderr = '';
   hasExited = false;
@@ -43,9 +59,9 @@ export class Speaker {
 export class Process extends Speaker {
   stdout = '';
 
-  constructor(args, { env, cwd, prefix = [], bin = BIN } = {}) {
+  constructor(args, { env, cwd, prefix = [], node = process.execPath, bin = BIN } = {}) {
     super();
-    const [program, ...rest] = [...prefix, process.execPath, bin, ...args.map(String)];
+    const [program, ...rest] = [...prefix, node, bin, ...args.map(String)];
     this.child = spawn(program, rest, { cwd, env: { ...process.env, LEXALIGN_TOKEN: '', ...env } });
     for (const name of ['stdout', 'stderr']) {
       this.child[name].setEncoding('utf8').on('data', (text) => (this[name] += text));

@@ -31,6 +31,7 @@ export function hostsNamed(...names) {
     for (const device of ['lo', 'eth0']) ip(`-n ${namespace} link set ${device} up`);
     const host = {
       address,
+      namespace,
       prefix: ['ip', 'netns', 'exec', namespace, ...withOwnDisk(disk)],
       // Off the switch, its packets vanish, and neither end is told.
       cut: () => ip(`-n ${network} link set ${port} nomaster`),

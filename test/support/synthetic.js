@@ -36,3 +36,10 @@ export function linksIn(text) {
     .match(/.*\n/g)
     .map((line) => [...line.matchAll(/(\d+)-(\d+)/g)].map(([, i, j]) => [+i, +j]));
 }
+
+/** Pairs that share no word, so that a little text makes a very large table. */
+export function distinctWords(pairs, tokens) {
+  const side = (name, line) => Array.from({ length: tokens }, (_, k) => `${name}${line}_${k}`);
+  const lineOf = (_, line) => `${side('s', line).join(' ')} ||| ${side('t', line).join(' ')}\n`;
+  return Array.from({ length: pairs }, lineOf).join('');
+}

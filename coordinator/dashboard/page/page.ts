@@ -43,15 +43,16 @@ function noteTotals(totals: Overview['totals']): void {
 }
 
 function showOverview(
-  { runs, workers, problems, redisConnected }: Overview,
+  { runs, workers, problems, redisConnected, memoryBytes, heldBytes }: Overview,
   shown?: RunStatus,
 ): void {
-  fill('alert', redisConnected ? '' : 'The coordinator cannot reach Redis. Runs wait for it.');
+  fill('alert', redisConnected ? '' : 'The coordinator cannot use Redis. Runs wait for it.');
   const figures = Object.entries({
     Running: runs.filter(({ state }) => state === 'running').length,
     Queued: runs.filter(({ state }) => state === 'queued').length,
     Workers: workers.length,
     Threads: workers.reduce((sum, { threads }) => sum + threads, 0),
+    'Memory held': `${Math.round((100 * heldBytes) / memoryBytes)}%`,
     'Tasks per second': rates.at(-1)?.tasks.toFixed(1) ?? '–',
     'MB per second': rates.at(-1)?.megabytes.toFixed(1) ?? '–',
   }).map(([name, value]) => [element('dt', {}, name), element('dd', {}, String(value))]);

@@ -13,7 +13,10 @@ export class Cosines {
   /** For each word, the two tables that gave its least cosine. */
   private readonly witnesses: [Uint32Array, Uint32Array];
 
-  constructor(readonly shape: TableShape) {
+  constructor(
+    readonly shape: TableShape,
+    private readonly signal?: AbortSignal,
+  ) {
     this.least = new Float64Array(shape.givenCount).fill(1);
     this.witnesses = [new Uint32Array(shape.givenCount), new Uint32Array(shape.givenCount)];
   }
@@ -41,6 +44,7 @@ export class Cosines {
   }
 
   private async dots(a: Table, b: Table): Promise<Float64Array> {
+    this.signal?.throwIfAborted();
     const { columns, givenCount } = this.shape;
     const sums = new Float64Array(givenCount);
     await withPauses(columns.length, ENTRIES_PER_PAUSE, (from, to) => {

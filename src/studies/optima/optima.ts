@@ -17,6 +17,7 @@ export const OPTIMA: Study<OptimaPlan, Findings> = {
     if (method === 'lp') refuseLargeCorpus(corpus);
     const cosines = new Cosines(
       (await trainedOn.layout({ direction: directionOf(options) })).shape,
+      context.signal,
     );
     const search = method === 'lp' ? linearProgram : randomStarts;
     const { runs, ...spreads } = await search(context, plan, cosines);

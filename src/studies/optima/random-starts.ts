@@ -21,6 +21,9 @@ export async function randomStarts(
 ): Promise<Search> {
   const { options, trials, heldOut } = plan;
   refuseTooMany(trials, cosines.shape.columns.length, context.slots.memoryBytes);
+  context.slots.shared?.keep(
+    Float32Array.BYTES_PER_ELEMENT * trials * cosines.shape.columns.length,
+  );
   const scoreHeldOut = heldOut && heldOutScorer(heldOut, options, cosines.shape);
   const seeds = Array.from({ length: trials }, (_, k) => (options.seed + k) % 2 ** 32);
   const starts = [options, ...seeds.map((seed) => ({ ...options, init: 'random' as const, seed }))];

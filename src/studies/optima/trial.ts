@@ -25,7 +25,6 @@ export async function runTrial(
   shape: TableShape,
   onUpdates: (updates: number) => void,
 ): Promise<Trial> {
-  const name = `${options.init}-${options.seed}`;
   const finish = async (
     spec: TrainingSpec,
     from?: TrainingState,
@@ -34,7 +33,7 @@ export async function runTrial(
     let last: Measurement[] = [];
     while (!training.done) {
       context.slots.weigh(training.state.parameters);
-      last = await context.inTurn(name, () => training.step());
+      last = await context.inTurn(() => training.step());
       if (!from) onUpdates(training.state.updates);
     }
     return [training.state, last];

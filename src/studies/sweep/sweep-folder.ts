@@ -12,13 +12,14 @@ import { errorCode } from '../../errors.js';
 import type { Links } from '../../links/links.js';
 import type { ModelOptions } from '../../em/model.js';
 import { resolveOptions } from '../../models/registry.js';
-import { holdsLinks, readLinksFile, writeLinksFile } from '../links-file.js';
+import { linesIn, readLinksFile, writeLinksFile } from '../links-file.js';
 import type { StudyContext, Storage, StudyListener } from '../study.js';
 import { settingsOf } from '../settings.js';
 import { claimFolder } from './manifest.js';
 import type { SweepPlan } from './plan.js';
 
 const RUN_NAME = /^run-[0-9a-f]{16}$/;
+const BEST_NAME = /^best-[0-9a-f]{16}$/;
 const LINKS_NAME = /^links-[0-9a-f]{16}$/;
 
 /** What a run has measured, whether or not its tables are still kept. */
@@ -54,13 +55,13 @@ export class SweepFolder {
     return opened;
   }
 
-  async checkpoints(options: ModelOptions): Promise<Checkpoints> {
-    const { checkpointSeconds: everySeconds, fence } = this.storage;
-    const folder = this.folderOf(options);
-    await makeFolder(folder);
-    await removeDrafts(folder);
-    const onWarning = (message: string): void => this.listener.warn(message);
-    return new Checkpoints(folder, { identity: keyOf(options), everySeconds, fence, onWarning });
+  checkpoints(options: ModelOptions): Promise<Checkpoints> {
+    return this.checkpointsIn(this.folderOf(options), options);
+  }
+
+  /** For the training that gives the links. They last until those are stored. */
+  checkpointsOfBest(options: ModelOptions): Promise<Checkpoints> {
+    return this.checkpointsIn(join(this.storage.folder, `best-${keyOf(options)}`), options);
   }
 
   async readLog(options: ModelOptions): Promise<RunLog> {
@@ -86,11 +87,21 @@ export class SweepFolder {
   ): Promise<AsyncIterable<Links>> {
     const { folder, fence } = this.storage;
     const path = join(folder, `links-${keyOf(options)}`);
-    if (!(await holdsLinks(path, lines))) {
-      await this.dropLinks();
+    if ((await linesIn(path)) !== lines) {
+      await this.removeAll(LINKS_NAME);
       await writeLinksFile(path, decode(), fence);
     }
-    return readLinksFile(path);
+    await this.removeAll(BEST_NAME);
+    return readLinksFile(path, lines);
+  }
+
+  private async checkpointsIn(folder: string, options: ModelOptions): Promise<Checkpoints> {
+    const { checkpointSeconds: everySeconds, suspension, fence } = this.storage;
+    await makeFolder(folder);
+    await removeDrafts(folder);
+    const onWarning = (message: string): void => this.listener.warn(message);
+    const identity = keyOf(options);
+    return new Checkpoints(folder, { identity, everySeconds, suspension, fence, onWarning });
   }
 
   /** One run must not mix two ways of rounding, and the links must be those that `align` gives now. */
@@ -99,14 +110,15 @@ export class SweepFolder {
       `${this.storage.folder} was written ${change}; its scores are kept, though their last ` +
         'digits may differ, and unfinished runs start again',
     );
-    await this.dropLinks();
+    for (const names of [LINKS_NAME, BEST_NAME]) await this.removeAll(names);
     for (const folder of await this.pathsLike(RUN_NAME)) {
       await removeCheckpoints(folder);
     }
   }
 
-  private async dropLinks(): Promise<void> {
-    for (const path of await this.pathsLike(LINKS_NAME)) await rm(path, { force: true });
+  private async removeAll(names: RegExp): Promise<void> {
+    for (const path of await this.pathsLike(names))
+      await rm(path, { recursive: true, force: true });
   }
 
   private async pathsLike(pattern: RegExp): Promise<string[]> {
@@ -126,6 +138,6 @@ async function keyInLog(folder: string): Promise<string> {
   return keyOf(resolveOptions(options));
 }
 
-export function keyOf(options: ModelOptions): string {
+function keyOf(options: ModelOptions): string {
   return digestOf([Buffer.from(JSON.stringify(settingsOf(options)))]).hash.slice(0, 16);
 }

@@ -6,7 +6,7 @@ import { startTraining } from '../../models/registry.js';
 import type { StudyContext } from '../study.js';
 import type { RunResult } from './plan.js';
 import { optionsAt } from './ranking.js';
-import { keyOf, type RunLog, type SweepFolder } from './sweep-folder.js';
+import type { RunLog, SweepFolder } from './sweep-folder.js';
 
 /** One run of a sweep. Its tables are in memory only while it advances. */
 export class SweepRun implements RunResult {
@@ -65,18 +65,24 @@ export class SweepRun implements RunResult {
     }
     this.history = history;
     const training = await startTraining(context.indexed, spec, { signal: context.signal }, state);
-    const key = keyOf(options);
-    while (!training.done && !this.isPast(iterations, history, history.length - 1)) {
-      context.slots.weigh(training.state.parameters);
-      history.push(await context.inTurn(key, () => training.step()));
-      await checkpoints.saveIfDue({ state: training.state, history });
-      this.onStep();
+    const unfollow = checkpoints.follow(training, history);
+    try {
+      while (!training.done && !this.isPast(iterations, history, history.length - 1)) {
+        context.slots.weigh(training.state.parameters);
+        await context.inTurn(async () => {
+          await training.step(history);
+          await checkpoints.saveIfDue({ state: training.state, history });
+        });
+        this.onStep();
+      }
+      const log = { history, done: training.done };
+      if (!log.done) await checkpoints.save({ state: training.state, history });
+      await folder.writeLog(options, log);
+      if (log.done) await checkpoints.clear();
+      return log;
+    } finally {
+      unfollow();
     }
-    const log = { history, done: training.done };
-    if (!log.done) await checkpoints.save({ state: training.state, history });
-    await folder.writeLog(options, log);
-    if (log.done) await checkpoints.clear();
-    return log;
   }
 
   private stepsUpTo(iterations: number, history: Measurement[][]): number | undefined {

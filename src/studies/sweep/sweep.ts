@@ -84,8 +84,16 @@ class Sweep {
     const { context } = this;
     context.listener.note('decoding with the best run');
     const spec = { options, golds: [], measureLast: false };
-    const training = await startTraining(context.indexed, spec, { signal: context.signal });
-    while (!training.done) await context.inTurn('best', () => training.step());
+    const checkpoints = await this.folder.checkpointsOfBest(options);
+    const { state, history = [] } = (await checkpoints.load(context.indexed.corpus, spec)) ?? {};
+    const training = await startTraining(context.indexed, spec, { signal: context.signal }, state);
+    checkpoints.follow(training, history);
+    while (!training.done) {
+      await context.inTurn(async () => {
+        await training.step(history);
+        await checkpoints.saveIfDue({ state: training.state, history });
+      });
+    }
     yield* training.links();
   }
 

@@ -34,10 +34,11 @@ test("a worker's full disk fails a run only if no other worker is there", async 
   await expectLinksFrom(cluster.client(args));
 });
 
-test('a local run stops with a clear error when its checkpoint does not fit', async () => {
+test('a local run goes on when its checkpoint does not fit', async () => {
   const prefix = withOwnDisk(folderWith().path(), '100k');
   const command = [...args, '--checkpoint', 'kept', '--checkpoint-every', 0];
-  const { status, stderr } = await new Process(command, { prefix }).result;
-  expect(status).toBe(1);
-  expect(stderr).toMatch(/error: cannot write kept\/checkpoint-1: the disk is full\n$/);
+  const { stderr } = await expectLinksFrom(new Process(command, { prefix }));
+  expect(stderr).toMatch(
+    /warning: cannot write kept\/checkpoint-1: the disk is full; the run goes/,
+  );
 });

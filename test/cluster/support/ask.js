@@ -6,3 +6,10 @@ export function ask({ address, folder }, words, token = '') {
   vi.stubEnv('LEXALIGN_TOKEN', token);
   return call([...words, '--cluster', address], { cwd: folder });
 }
+
+/** Submits an `align` command, and resolves to the run's id. */
+export async function detach(cluster, words) {
+  const { status, stdout, stderr } = await cluster.client([...words, '--detach']).result;
+  if (status !== 0) throw new Error(stderr);
+  return stdout.trim();
+}

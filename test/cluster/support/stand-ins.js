@@ -6,10 +6,18 @@ import { built } from '../../support/cli.js';
 const { connect } = built('proto/connection.js');
 const { serve } = built('proto/server.js');
 
-const PRELOAD = fileURLToPath(new URL('later-release.cjs', import.meta.url));
+const preloading = (name) => ({
+  NODE_OPTIONS: `--require ${JSON.stringify(fileURLToPath(new URL(name, import.meta.url)))}`,
+});
 
 /** The environment of a process that takes itself for lexalign 99.0.0. */
-export const LATER_RELEASE = { NODE_OPTIONS: `--require ${JSON.stringify(PRELOAD)}` };
+export const LATER_RELEASE = preloading('later-release.cjs');
+
+/** That of one which is killed once it uses so much memory. */
+export const cappedAt = (megabytes) => ({
+  ...preloading('memory-cap.cjs'),
+  MEMORY_CAP_MB: String(megabytes),
+});
 
 /** A real gRPC server with the test's own methods, and a connection to it. */
 export async function serverWith(service, handlers) {

@@ -1,16 +1,14 @@
+// The coordinator's and the workers' `--http`.
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { createServer as createTlsServer } from 'node:https';
 import type { AddressInfo } from 'node:net';
 import { status } from '@grpc/grpc-js';
-import { admits, checkListening, type Access } from '../../proto/access.js';
-import { formatAddress, isLoopback, type Address } from '../../proto/address.js';
-import { hasStatus } from '../../proto/rpc-error.js';
-import { listenError } from '../../proto/server.js';
-import { errorMessage } from '../../src/errors.js';
-import type { Parts } from '../parts.js';
-import type { Problems } from './problems.js';
-import { routesOf, type Route } from './routes.js';
+import { errorMessage } from '../src/errors.js';
+import { admits, checkListening, type Access } from './access.js';
+import { formatAddress, isLoopback, type Address } from './address.js';
+import { hasStatus } from './rpc-error.js';
+import { listenError } from './server.js';
 
 const HEADERS = {
   // Plot styles its pictures inline.
@@ -22,16 +20,22 @@ const HEADERS = {
 
 type Answer = [code: number, type: string, body: string | Buffer];
 
-export async function serveDashboard(
-  parts: Parts,
-  problems: Problems,
+export type Route = (query: URLSearchParams) => Promise<[type: string, body: string | Buffer]>;
+
+export interface Site {
+  routes: Map<string, Route>;
+  /** What `/healthz` tells anyone. All else needs the token. */
+  isReady: () => boolean;
+}
+
+export async function serveHttp(
+  site: Site,
   address: Address,
   access: Access,
 ): Promise<{ url: string; close(): void }> {
   checkListening(access, address);
-  const routes = routesOf(parts, problems);
   const respond = (request: IncomingMessage, response: ServerResponse): void => {
-    void answer(request, routes, access).then(([code, type, body]) => {
+    void answer(request, site, access).then(([code, type, body]) => {
       if (code === 401) response.setHeader('www-authenticate', 'Basic realm="lexalign"');
       response.writeHead(code, { ...HEADERS, 'content-type': `${type}; charset=utf-8` }).end(body);
     });
@@ -50,20 +54,22 @@ export async function serveDashboard(
 
 async function answer(
   { headers, method, url = '' }: IncomingMessage,
-  routes: Map<string, Route>,
+  { routes, isReady }: Site,
   access: Access,
 ): Promise<Answer> {
   const refuse = (code: number, reason: string): Answer => [code, 'text/plain', `${reason}\n`];
+  const [path, query] = url.split('?');
+  if (path === '/healthz')
+    return isReady() ? [200, 'text/plain', 'ready\n'] : refuse(503, 'not ready');
   if (!admits(access, offeredToken(headers.authorization))) {
     return refuse(401, "Give the cluster's token as the password, with any user name.");
   }
   // Another site could point its own name at loopback, and have a visitor's browser read this.
   const host = (headers.host ?? '').replace(/:\d+$/, '').replace(/^\[(.*)\]$/, '$1');
   if (access.token === undefined && !isLoopback(host)) {
-    return refuse(403, 'Without a token, the dashboard answers only as localhost.');
+    return refuse(403, 'Without a token, this server answers only as localhost.');
   }
-  if (method !== 'GET' && method !== 'HEAD') return refuse(405, 'The dashboard is read-only.');
-  const [path, query] = url.split('?');
+  if (method !== 'GET' && method !== 'HEAD') return refuse(405, 'These pages are read-only.');
   const route = routes.get(path);
   if (!route) return refuse(404, 'There is no such page.');
   try {

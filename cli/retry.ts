@@ -1,0 +1,13 @@
+import type { Command } from 'commander';
+import { addClientFlags, type ClientFlags } from './cluster-flags.js';
+
+export function define(command: Command): void {
+  command
+    .description('queue a failed or cancelled run again; a failed one keeps its checkpoints')
+    .argument('<run>', "the run's id");
+  addClientFlags(command);
+  command.action(async (run: string, flags: ClientFlags) => {
+    const { withClient } = await import('./cluster-access.js');
+    await withClient(flags, (client) => client.retry(run));
+  });
+}

@@ -1,0 +1,42 @@
+// How much work a run is, as far as that is known when it is submitted.
+import type { Job } from '../../proto/jobs.js';
+import type { Corpus } from '../../src/corpus/corpus.js';
+import type { ModelOptions } from '../../src/em/model.js';
+import type { TrainingSpec } from '../../src/em/training.js';
+import type { StudySpec } from '../studies/check-study.js';
+
+/** About ten seconds of one core. */
+const MOST_SHORT_CELLS = 2 ** 28;
+/** A step of any size costs about as much as these. */
+const LEAST_STEP_CELLS = 2 ** 19;
+const TOKEN_BYTES = 4;
+
+export interface Workload {
+  isShort: boolean;
+  /** The threads that one of its trainings can keep busy, and how many trainings it has. */
+  partitions: number;
+  trainings: number;
+}
+
+export function workloadOf(spec: TrainingSpec | StudySpec | Job, corpus: Corpus): Workload {
+  const { partitions, pairs } = corpus;
+  const tokens = partitions.reduce((sum, { sentences }) => sum + sentences.length, 0) / TOKEN_BYTES;
+  const cells = Math.max(LEAST_STEP_CELLS, (tokens / 2) ** 2 / pairs);
+  const steps = stepsOf(spec);
+  const isShort = cells * steps.reduce((sum, own) => sum + own) <= MOST_SHORT_CELLS;
+  return { isShort, partitions: partitions.length, trainings: steps.length };
+}
+
+/** For each of its trainings. */
+function stepsOf(spec: TrainingSpec | StudySpec | Job): number[] {
+  if ('apply' in spec) return [1];
+  if (!('study' in spec)) return [stepsUnder(spec.options)];
+  if (spec.study === 'sweep') return spec.plan.runs.map(stepsUnder);
+  const { method, trials, options } = spec.plan;
+  // Nothing says how long a linear program takes.
+  return method === 'lp' ? [Infinity] : Array<number>(trials + 1).fill(stepsUnder(options));
+}
+
+function stepsUnder({ iterations, warmup }: ModelOptions): number {
+  return iterations + Number(warmup ?? 0) + 1;
+}
