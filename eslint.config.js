@@ -32,7 +32,7 @@ const MACHINE_DEPENDENT = 'Its last bits vary between machines. Use src/kernels/
 export default defineConfig(
   { ignores: ['dist', 'proto/generated.ts', 'src/kernels/generated.ts'] },
   js.configs.recommended,
-  { files: ['**/*.js'], languageOptions: { globals: globals.node } },
+  { files: ['**/*.{js,cjs}'], languageOptions: { globals: globals.node } },
   {
     files: ['**/*.ts'],
     extends: [typescript.configs.strictTypeChecked],

@@ -110,7 +110,10 @@ export class Scheduler implements StepSource {
     try {
       for (let made = 0; made <= step;) {
         const { done, value } = await this.makeStep(open);
-        if (done) return await this.end(run, 'done');
+        if (done) {
+          await this.end(run, 'done');
+          return;
+        }
         run.nextStep = Math.max(run.nextStep, (made = value ?? step + 1));
       }
     } catch (error) {

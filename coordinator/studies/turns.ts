@@ -21,10 +21,11 @@ export async function* inTurns(study: (inTurn: InTurn) => Promise<void>): Steps 
     for (;;) {
       if (waiting.length === 0 && !state.isOver)
         await new Promise<void>((resolve) => (state.wake = resolve));
-      if (state.isOver) return await ended;
+      if (state.isOver) break;
       await Promise.all(waiting.splice(0).map(({ take }) => take()));
       yield;
     }
+    await ended;
   } finally {
     state.isOver = true;
     for (const { refuse } of waiting) refuse(new Error('the study is over'));

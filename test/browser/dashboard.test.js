@@ -47,7 +47,8 @@ test('the dashboard follows runs, curves, workers and errors as they change', as
   await shows('curves-title', run);
   await shows('options', 'iterations 12');
   await shows('throughput', 'tasks per second');
-  await until(async () => Number(await page.locator('#figures dd').nth(4).textContent()) > 0);
+  const rate = page.locator('#figures dt:text("Tasks per second") + dd');
+  await until(async () => Number(await rate.textContent()) > 0);
   await screenshot(page, 'dashboard');
   await page.setViewportSize({ width: 390, height: 800 });
   await page.emulateMedia({ colorScheme: 'dark' });
@@ -57,7 +58,7 @@ test('the dashboard follows runs, curves, workers and errors as they change', as
   expect([...requested]).toEqual([new URL(cluster.dashboard).origin]);
 
   await cluster.redis.stop();
-  await shows('alert', 'cannot reach Redis');
+  await shows('alert', 'cannot use Redis');
   await cluster.coordinator.stop();
   await shows('alert', 'The coordinator does not answer');
 });

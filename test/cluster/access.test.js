@@ -40,7 +40,8 @@ test('every method and every page refuses a missing or wrong token, but for a pr
     for (const { path } of [definitionOf(service), health].flatMap(Object.values)) {
       walked.push(path);
       for (const token of wrong) {
-        const isProbe = path === health.Check.path && token === undefined;
+        // HTTP/2 drops a header that ends in a space, so an empty token arrives as none.
+        const isProbe = path === health.Check.path && !token;
         const expected = isProbe ? status.OK : status.UNAUTHENTICATED;
         expect(await statusOf(client, path, token), path).toBe(expected);
       }

@@ -41,7 +41,8 @@ test('a killed coordinator resumes every run, from the checkpoint before a damag
     damage(last.path);
     await cluster.startCoordinator();
     await advance(cluster, valve, run, last.step + 1);
-    expect((await cluster.coordinator.logs('resuming')).iteration).toBe(before.step);
+    const resumed = new RegExp(`"run":"${run}","iteration":(\\d+),"msg":"resuming`);
+    expect(Number((await cluster.coordinator.says(resumed))[1])).toBe(before.step);
     await client.says(new RegExp(`checkpoint-${last.step} is damaged: ${cause}`));
   }
   valve.open();

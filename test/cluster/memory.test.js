@@ -48,7 +48,9 @@ test('cancel stops the indexing, on the coordinator and on the worker', async ()
   // The worker's cache has all that it indexes: 2 bytes for each of 100 million pairs, had it gone on.
   const { http } = await worker.logs('listening');
   const cached = async () =>
-    Number(/^lexalign_worker_cache_bytes (\d+)/m.exec(await (await fetch(`${http}metrics`)).text())[1]);
+    Number(
+      /^lexalign_worker_cache_bytes (\d+)/m.exec(await (await fetch(`${http}metrics`)).text())[1],
+    );
   const atCancel = await cached();
   await expectLinksFrom({ result: ask(cluster, args) });
   expect((await cached()) - atCancel).toBeLessThan(15e6);

@@ -89,8 +89,14 @@ test('on SIGTERM a worker finishes the tasks in hand, and takes no more', async 
 test('a partition that kills its workers fails its run after three, by its lines and their memory', async () => {
   const cluster = await startCluster(0);
   const ordinary = syntheticCorpus({ pairs: 200 }).text;
-  writeFileSync(join(cluster.folder, 'corpus'), ordinary + distinctWords(1, 4000) + ordinary);
-  const command = 'align -i corpus --model ibm1 --max-length 4096 --partition-cells 20000';
+  // A shard starts a new partition, so the second has one of its own, of 32 million cells.
+  for (const [name, text] of Object.entries({
+    a: ordinary,
+    b: distinctWords(32, 1000),
+    c: ordinary,
+  }))
+    writeFileSync(join(cluster.folder, name), text);
+  const command = 'align -i a -i b -i c --model ibm1 --max-length 1000 --partition-cells 33000000';
   const client = cluster.client(command.split(' '));
   let killed = 0;
   while (!client.hasExited) {
@@ -98,7 +104,7 @@ test('a partition that kills its workers fails its run after three, by its lines
     await Promise.race([worker.result.then(() => killed++), client.result]);
   }
   const { status, stderr } = await client.result;
-  const [, from, to] = /3 workers were lost while working on lines (\d+)–(\d+),/.exec(stderr);
-  expect([status, killed, Number(to), from > 100]).toEqual([1, 3, 201, true]);
+  expect([status, killed]).toEqual([1, 3]);
+  expect(stderr).toContain('3 workers were lost while working on lines 201–232,');
   expect(stderr).toMatch(/lack of memory; the last, \S+, had [\d.]+ GB\nGive workers more memory/);
 });
