@@ -1,5 +1,5 @@
 // The default model beside its peers: test AER and seconds.
-import { SMALL_CORPORA } from './corpora.js';
+import { GOLD_CORPORA } from './corpora.js';
 import { align, printHeader, printRow } from './measure.js';
 import { eflomal, fastAlign } from './peers.js';
 
@@ -12,7 +12,7 @@ export function accuracy(corpusOf) {
     'lexalign',
     'Against the better eflomal',
   ]);
-  const ratios = ['hansards:10000', 'hansards:247878', 'roen', ...SMALL_CORPORA].map((spec) => {
+  const ratios = ['hansards:247878', ...GOLD_CORPORA].map((spec) => {
     const corpus = corpusOf(spec);
     const runs = [fastAlign(corpus), eflomal(corpus), eflomal(corpus, 4), align(corpus)];
     const ratio = runs[3].aer / Math.min(runs[1].aer, runs[2].aer);

@@ -42,9 +42,9 @@ async function measure(label, workers, flags, work) {
 /** Resolves to how the command ended. */
 async function outcomeOf(client) {
   const { status, stderr } = await client.result;
-  const known = /needs at least|cancelled/.exec(stderr)?.[0];
+  const known = /error: .*?(needs at least|was cancelled)/.exec(stderr)?.[1];
   if (status !== 0 && !known) throw new Error(stderr);
-  return status === 0 ? 'done' : known.replace('needs at least', 'too large');
+  return status === 0 ? 'done' : known === 'was cancelled' ? 'cancelled' : 'too large';
 }
 
 const align = (cluster, input, flags = '') =>

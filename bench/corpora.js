@@ -15,6 +15,16 @@ export const CORPORA = process.env.LEXALIGN_CORPORA;
 
 export const SMALL_CORPORA = ['bg', 'es', 'it', 'nl', 'ru'].map((language) => `xlwa-${language}`);
 
+/** Those with gold, at sizes that take seconds. */
+export const GOLD_CORPORA = [
+  'hansards:10000',
+  'roen',
+  ...SMALL_CORPORA,
+  'kftt-ja',
+  'tsinghua-zh',
+  'helfi-he',
+];
+
 let scratchRoot;
 
 /** A new folder that goes away when the process ends. */
@@ -28,6 +38,10 @@ export function scratchFolder() {
 
 export function linesOf(text) {
   return text.split('\n').slice(0, -1);
+}
+
+export function pairsOf({ joined }) {
+  return linesOf(readFileSync(joined, 'utf8')).map((line) => line.split(' ||| '));
 }
 
 export function writeLines(path, lines) {

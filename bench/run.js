@@ -3,12 +3,14 @@ import { accuracy } from './accuracy.js';
 import { cells } from './cells.js';
 import { cluster } from './cluster.js';
 import { unpack } from './corpora.js';
+import { dictionary } from './dictionary.js';
 import { dropIns } from './drop-ins.js';
 import { ingredients } from './ingredients.js';
+import { learning, learningCurve, unsure } from './learning.js';
 import { models } from './models.js';
 import { pruning } from './pruning.js';
+import { quality } from './quality.js';
 import { sampling } from './sampling.js';
-import { dictionary, scores } from './saved-models.js';
 import { speed } from './speed.js';
 
 const TABLES = {
@@ -21,7 +23,10 @@ const TABLES = {
   pruning,
   sampling,
   'drop-ins': dropIns,
-  scores,
+  quality,
+  learning,
+  'learning-curve': learningCurve,
+  unsure,
   dictionary,
 };
 

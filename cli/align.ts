@@ -19,6 +19,8 @@ interface Flags extends CorpusFlags, WhereFlags, LinksTarget {
   quiet?: boolean;
   from?: string;
   dictionary?: string;
+  learnFrom?: string;
+  knownLinks?: string;
 }
 
 export function define(command: Command): void {
@@ -32,7 +34,9 @@ export function define(command: Command): void {
     .option(...QUIET_FLAG)
     .optionsGroup('What is known already:')
     .option('--from <model>', 'go on training a saved model')
-    .option('--dictionary <file>', 'known word pairs, as "source target [weight]" lines');
+    .option('--dictionary <file>', 'known word pairs, as "source target [weight]" lines')
+    .option('--learn-from <gold>', 'gold links whose conventions to learn, placed as for --gold')
+    .option('--known-links <file>', 'some links of some lines, which hold; placed as for --gold');
   addModelFlags(command);
   addWhereFlags(command);
   command.action(align);

@@ -16,6 +16,7 @@ const GROUPS: Record<string, Commands> = {
   'Aligning:': {
     align: () => import('./align.js'),
     apply: () => import('./apply.js'),
+    filter: () => import('./filter.js'),
     lexicon: () => import('./lexicon.js'),
     symmetrize: () => import('./symmetrize.js'),
   },

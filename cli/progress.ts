@@ -1,4 +1,5 @@
 import type { SingleBar } from 'cli-progress';
+import type { Learned } from '../src/em/stage.js';
 import type { Measurement } from '../src/em/training.js';
 import { plural } from '../src/errors.js';
 import type { Phase } from '../src/files/progress.js';
@@ -71,7 +72,16 @@ export class Progress {
 
   /** A terminal has the bar, so it gets a line only when there are scores to show. */
   measured(measurements: Measurement[]): void {
-    for (const { iteration, direction, objective, seconds, scores, sample } of measurements) {
+    for (const {
+      iteration,
+      direction,
+      objective,
+      seconds,
+      scores,
+      sample,
+      learned,
+    } of measurements) {
+      if (learned) this.note(describeLearned(learned));
       if (this.bar && scores.length === 0) continue;
       const figures = [`objective ${fourDecimals(objective)}`, ...scores.map(describeScores)];
       if (sample !== undefined) figures.splice(1, 0, `on ${plural(sample, 'pair')}`);
@@ -105,6 +115,12 @@ export function warn(message: string): void {
 export function describeScores(scores: Scores): string {
   const names = ['aer', 'precision', 'recall', 'f'] as const;
   return names.map((name) => `${name} ${scores[name].toFixed(2)}`).join(' ');
+}
+
+function describeLearned({ pairs, aerWithout, aerWith, isUsed }: Learned): string {
+  const change = `AER ${aerWithout.toFixed(2)} → ${aerWith.toFixed(2)} by cross-validation`;
+  const outcome = isUsed ? '' : '; that is no clear gain, so the classifier is not used';
+  return `learned from ${plural(pairs, 'gold pair')}: ${change}${outcome}`;
 }
 
 /** Never "-0.0000". */

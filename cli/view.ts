@@ -11,6 +11,7 @@ interface Flags extends CorpusFlags {
   firstLine?: number;
   count: number;
   worst?: boolean;
+  edit?: boolean;
 }
 
 const LINES_SHOWN = {
@@ -29,6 +30,7 @@ export function define(command: Command): void {
     .optionsGroup('Page:')
     .requiredOption('--links <file>', 'one line of i-j links per pair; - is standard input')
     .option('--gold <gold>', GOLD_HELP)
+    .option('--edit', 'let the reader correct the links, and download them as gold')
     .addOption(outputFlag('the page'));
   const worst = new Option('--worst', 'show the gold lines with the most errors');
   addFlags(command, LINES_SHOWN).addOption(worst.conflicts('firstLine')).action(view);

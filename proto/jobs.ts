@@ -27,6 +27,7 @@ export interface InPlaceTraining extends TrainingSpec {
   format: number;
   inPlace: InPlace;
   gold?: GoldFile;
+  linkFiles?: Partial<Record<'learnFrom' | 'knownLinks', GoldFile>>;
 }
 
 /** Aligns a corpus with a saved model. */

@@ -26,6 +26,7 @@ export type Sent<P extends Pass> = Omit<P, 'tables'> & { tables: SentTable[] };
 
 /** What a worker must know of a partition, beside the id of its block. */
 export interface SentLines {
+  firstLine: number;
   ids?: string;
   only?: Selection;
   /** In place of a block to fetch: which partition it is, of which of the inputs' `shards`. */
@@ -39,6 +40,8 @@ export type SentShard = Shard<ShardFiles> & { digest?: string };
 export interface Writing {
   shard: SentShard;
   path: string;
+  /** The lines before it, by which the model's known links are placed. */
+  firstLine: number;
   scores: boolean;
   lines: Format;
 }

@@ -14,10 +14,13 @@ import { lineCount } from './links/links.js';
 import { compressorOn } from './threads/compressor.js';
 import { trainOn, type TrainRequest } from './train-on.js';
 
-export interface AlignRequest extends Omit<TrainRequest, 'gold'>, LinksTarget {
+export interface AlignRequest
+  extends Omit<TrainRequest, 'gold' | 'learnFrom' | 'knownLinks'>, LinksTarget {
   text: CorpusFiles;
-  /** `FILE` or `FILE@LINE`. */
+  /** Each is `FILE` or `FILE@LINE`. */
   gold?: string;
+  learnFrom?: string;
+  knownLinks?: string;
   /** The path that `base` was read from. Only `save` may replace it. */
   from?: string;
   dictionary?: string;
@@ -48,9 +51,13 @@ export async function alignFiles(request: AlignRequest): Promise<void> {
     trainer: { pool },
   } = request;
   const gold = await readGoldIfGiven(request.gold, request.onWarning);
+  const learnFrom = await readGoldIfGiven(request.learnFrom, request.onWarning);
+  // A blank last line is usual here, and no cause for a warning.
+  const knownLinks = await readGoldIfGiven(request.knownLinks);
+  const linkFiles = [gold, learnFrom, knownLinks].map((file) => file?.path);
   const paths = linkPaths(shardsOf(text), request);
   refuseOverwrite(
-    [...pathsOf(text), gold?.path, dictionary, from === save ? undefined : from],
+    [...pathsOf(text), ...linkFiles, dictionary, from === save ? undefined : from],
     [...paths, request.metrics, save, saveTokens],
   );
   const files: Pick<Output, 'commit' | 'discard'>[] = [];
@@ -71,7 +78,7 @@ export async function alignFiles(request: AlignRequest): Promise<void> {
     await (trainInPlace ?? trainOn)({
       ...request,
       ...(writesInPlace && { linkPaths: paths }),
-      gold,
+      ...{ gold, learnFrom, knownLinks },
       measureLast: metrics !== undefined,
       async onCorpus(corpus) {
         shardOf = shardFinder(corpus.shardLines);

@@ -1,10 +1,11 @@
 import { THREADS } from './options/run-options.js';
-import type { Decoding } from './em/stage.js';
+import type { Decoding, Learned } from './em/stage.js';
 import { throwExplained } from './files/out-of-memory.js';
 import { withOutput } from './files/output.js';
 import type { Heuristic } from './links/symmetrize.js';
 import type { ModelOptions } from './em/model.js';
 import { parseOptions } from './options/option.js';
+import { learnedIn } from './models/joint/learn-from-gold.js';
 import { optionsFor } from './models/registry.js';
 import { corpusTextOf, type ParallelText } from './parallel-text.js';
 import { alignStream, type StreamOptions } from './trained/align-stream.js';
@@ -41,6 +42,11 @@ export class Aligner {
   /** What it was trained with, defaults included. */
   get options(): ModelOptions {
     return { ...this.trained.options };
+  }
+
+  /** What it made of `learnFrom`, if it had that. */
+  get learned(): Learned | undefined {
+    return learnedIn(this.trained.parameters);
   }
 
   async save(path: string): Promise<void> {

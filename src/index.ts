@@ -1,9 +1,10 @@
 // The public library. docs/library.md describes it.
 export { Aligner, type AlignOptions } from './aligner.js';
 export type { Pair } from './corpus/corpus-text.js';
+export type { Learned } from './em/stage.js';
 export { LexalignError, UsageError } from './errors.js';
 export type { Link } from './links/links.js';
-export { evaluate, symmetrize, type GoldAlignment } from './links/lists.js';
+export { evaluate, symmetrize, type GoldAlignment, type PlacedAlignment } from './links/lists.js';
 export type { Scores } from './links/score.js';
 export type { Heuristic } from './links/symmetrize.js';
 export type { ParallelText } from './parallel-text.js';

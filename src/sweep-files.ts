@@ -6,8 +6,7 @@ import { readCorpus, type ReadOptions } from './corpus/read-corpus.js';
 import { withOutput } from './files/output.js';
 import { formatLinks } from './links/format.js';
 import { readGoldIfGiven, type GoldFile } from './links/gold.js';
-import { lineCount } from './links/links.js';
-import { coveredLines, placeGold } from './links/place-gold.js';
+import { overlap, placeGold } from './links/place-gold.js';
 import { sweepReport } from './report/sweep-report.js';
 import { prepareOutFolder } from './studies/out-folder.js';
 import type { StudyListener, StudyHost } from './studies/study.js';
@@ -67,10 +66,8 @@ function placeGolds(
 ): Pick<SweepPlan, 'dev' | 'test'> {
   const test = testFile && placeGold(testFile, corpus);
   const dev = devFile && placeGold(devFile, corpus, test?.firstLine);
-  if (dev && test) {
-    const [from, to] = coveredLines(dev, { ...test, lines: lineCount(test.sure) });
-    if (from < to) listener.warn('--gold and --test-gold overlap, so test scores are optimistic');
-  }
+  if (dev && test && overlap(dev, test))
+    listener.warn('--gold and --test-gold overlap, so test scores are optimistic');
   return { dev, test };
 }
 

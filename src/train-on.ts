@@ -6,7 +6,9 @@ import { readCorpus, type ReadOptions } from './corpus/read-corpus.js';
 import type { Trainer, TrainerHooks } from './trainer.js';
 import type { GoldFile } from './links/gold.js';
 import type { Links } from './links/links.js';
-import { placeGold, type Gold } from './links/place-gold.js';
+import { overlap, placeGold } from './links/place-gold.js';
+import { UsageError } from './errors.js';
+import { modelNamed } from './models/registry.js';
 import type { ModelOptions } from './em/model.js';
 import { dictionaryOf, misfitWarning } from './table/dictionary.js';
 import type { Dictionary, DictionaryEntry } from './table/dictionary.js';
@@ -22,6 +24,8 @@ export interface TrainRequest extends ReadOptions, Omit<TrainerHooks, 'skipLinks
   /** Known word pairs, or the path of a file of them. */
   dictionary?: string | Iterable<DictionaryEntry>;
   gold?: GoldFile;
+  learnFrom?: GoldFile;
+  knownLinks?: GoldFile;
   /** Measures the last table even without gold. */
   measureLast?: boolean;
   onCorpus?: (corpus: ShardedCorpus) => Promise<void> | void;
@@ -32,15 +36,23 @@ export interface TrainRequest extends ReadOptions, Omit<TrainerHooks, 'skipLinks
 
 export async function trainOn(request: TrainRequest): Promise<void> {
   const { text, trainer, base, gold, onLinks, tokenize = base?.tokenize } = request;
+  checkLinkFiles(request);
   const dictionary = await loadDictionary(request);
   const store = new BlockStore();
   try {
     const corpus = await readCorpus(text, store, { ...request, tokenize, pool: trainer.pool });
     const golds = gold ? [placeGold(gold, corpus)] : [];
+    const [learnFrom, knownLinks] = [request.learnFrom, request.knownLinks].map(
+      (file) => file && placeGold(file, corpus),
+    );
+    if (golds.some((own) => [learnFrom, knownLinks].some((given) => given && overlap(own, given))))
+      request.onWarning?.(
+        'training is given links for lines of --gold, so its scores are optimistic',
+      );
     const misfit = dictionary && misfitWarning(dictionary, corpus);
     if (misfit) request.onWarning?.(misfit);
     await request.onCorpus?.(corpus);
-    const spec = trainingSpec(request, golds, dictionary);
+    const spec = trainingSpec(request, { golds, dictionary, learnFrom, knownLinks });
     const hooks = { ...request, skipLinks: !onLinks };
     for await (const links of trainer(corpus, store, spec, hooks)) await onLinks?.(links);
     await request.onEnd?.();
@@ -53,12 +65,20 @@ export async function trainOn(request: TrainRequest): Promise<void> {
 
 export function trainingSpec(
   request: TrainRequest,
-  golds: Gold[],
-  dictionary?: Dictionary,
+  known: Pick<TrainingSpec, 'golds' | 'dictionary' | 'learnFrom' | 'knownLinks'>,
 ): TrainingSpec {
   const { options, base, gold, tokenize = base?.tokenize } = request;
   const [measureLast, save] = [Boolean(gold ?? request.measureLast), request.onModel !== undefined];
-  return { options, golds, measureLast, base, dictionary, tokenize, save };
+  return { options, ...known, measureLast, base, tokenize, save };
+}
+
+export function checkLinkFiles({ options, learnFrom, knownLinks, onWarning }: TrainRequest): void {
+  if ((learnFrom ?? knownLinks) && !modelNamed(options.model).takesLinks) {
+    const flag = learnFrom ? '--learn-from' : '--known-links';
+    throw new UsageError(`--model ${options.model} does not use ${flag}; the default model does`);
+  }
+  if (learnFrom && (options.direction !== 'both' || options.symmetrize !== 'posterior'))
+    onWarning?.('--direction and --symmetrize decode without the classifier of --learn-from');
 }
 
 export async function loadDictionary(request: TrainRequest): Promise<Dictionary | undefined> {

@@ -1,5 +1,6 @@
 import { Aligner } from './aligner.js';
 import type { ReadOptions } from './corpus/read-corpus.js';
+import { goldFrom, type PlacedAlignment } from './links/lists.js';
 import { localTrainer } from './local-trainer.js';
 import { PARTITION_CELLS, THREADS } from './options/run-options.js';
 import { UsageError } from './errors.js';
@@ -17,6 +18,10 @@ export interface TrainSettings extends ReadOptions {
   from?: Aligner;
   /** Known word pairs, or the path of a file of them. */
   dictionary?: string | Iterable<DictionaryEntry>;
+  /** All the links of some pairs, whose conventions to learn, or the path of a file of them. */
+  learnFrom?: string | Iterable<PlacedAlignment>;
+  /** Likewise, some sure links of some pairs. They hold in training. */
+  knownLinks?: string | Iterable<PlacedAlignment>;
   /** Hears how many iterations are done, with a fraction, and how many are planned. */
   onProgress?: (done: number, planned: number) => void;
 }
@@ -26,7 +31,7 @@ export type TrainOptions = ModelChoice & TrainSettings;
 
 export async function train(text: ParallelText, options: TrainOptions = {}): Promise<Aligner> {
   const { threads, partitionCells, from, dictionary, signal, onProgress, ...rest } = options;
-  const { strict, tokenize, encoding, onWarning, ...given } = rest;
+  const { strict, tokenize, encoding, onWarning, learnFrom, knownLinks, ...given } = rest;
   if (from !== undefined && !(from instanceof Aligner)) {
     throw new UsageError('from must be an Aligner; Aligner.load reads one from a file');
   }
@@ -38,6 +43,8 @@ export async function train(text: ParallelText, options: TrainOptions = {}): Pro
     trainer: localTrainer(parseOption('threads', THREADS, threads)),
     partitionCells: parseOption('partitionCells', PARTITION_CELLS, partitionCells),
     base: from?.trained,
+    learnFrom: await goldFrom('learnFrom', learnFrom),
+    knownLinks: await goldFrom('knownLinks', knownLinks),
     ...{ dictionary, strict, tokenize, encoding, signal, onProgress, onWarning },
     onModel: (model) => void trained.push(Aligner.of(model)),
   }).catch(throwExplained);

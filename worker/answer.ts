@@ -143,10 +143,10 @@ async function linesOf(
   for (const { shard, reading } of shards) {
     read.set(shard.number, (await own?.read(shard, { reading, signal }))?.partitions);
   }
-  return partitions.map(({ ids, only, origin }, k) => {
+  return partitions.map(({ firstLine, ids, only, origin }, k) => {
     const here = origin && read.get(origin.shard)?.[origin.partition].sentences;
     const sentences = { ...(here ?? remoteBlock(blocks[k])), id: blocks[k] };
-    return { sentences, ids: ids === undefined ? ids : remoteBlock(ids), only };
+    return { firstLine, sentences, ids: ids === undefined ? ids : remoteBlock(ids), only };
   });
 }
 

@@ -18,6 +18,7 @@ import { followReading, type PhaseListener } from '../src/files/progress.js';
 import { compressorOn } from '../src/threads/compressor.js';
 import { Memo } from '../src/threads/memo.js';
 import type { ThreadPool } from '../src/threads/thread-pool.js';
+import { after } from '../src/trained/align-lines.js';
 import { ShardAligner } from '../src/trained/align-stream.js';
 import type { DataRoot } from './data-root.js';
 
@@ -66,7 +67,7 @@ export class OwnShards {
 
   /** The text is read again, so a shard that has changed by now gets no links. */
   async write(
-    { shard: sent, path, scores, lines: format }: Writing,
+    { shard: sent, path, scores, lines: format, firstLine }: Writing,
     fetchModel: () => Promise<Decodable>,
     task: ShardTask,
   ): Promise<ShardNews> {
@@ -74,7 +75,12 @@ export class OwnShards {
     return asInputFault(async () => {
       const [{ pool }, { shard, stamp }, faults] = [this, await this.find(sent), [] as Fault[]];
       const { options, news } = follow(shard, task);
-      const aligner = new ShardAligner(model, { ...options, pool, scores, format });
+      const aligner = new ShardAligner(after(firstLine, model), {
+        ...options,
+        pool,
+        scores,
+        format,
+      });
       await withOutput(
         await this.root.output(path),
         async (output) => {
@@ -94,15 +100,17 @@ export class OwnShards {
 
   private async readAnew(shard: Shard, stamp: string, task: ShardTask): Promise<Read> {
     const { options, news } = follow(shard, task);
-    const put: BlockStore['put'] = (contents) => {
-      try {
-        return this.store.put(contents);
-      } catch (error) {
-        // Another worker may have room.
-        throw new RpcError(status.RESOURCE_EXHAUSTED, `${errorMessage(error)} (--cache)`);
-      }
+    const store: Pick<BlockStore, 'put' | 'written'> = {
+      put: (contents, when) => {
+        try {
+          return this.store.put(contents, when);
+        } catch (error) {
+          return throwNoRoom(error);
+        }
+      },
+      written: (more) => this.store.written(more).catch(throwNoRoom),
     };
-    const read = await readShard(shard, { put }, { ...options, pool: this.pool });
+    const read = await readShard(shard, store, { ...options, pool: this.pool });
     const { partitions, pairs, faults } = read;
     const sizes = partitions.map(({ lines, longest, sentences }) => ({
       lines,
@@ -165,4 +173,9 @@ async function asInputFault<T>(work: () => Promise<T>): Promise<T> {
     if (!(error instanceof LexalignError) || error instanceof RpcError) throw error;
     throw new RpcError(status.FAILED_PRECONDITION, error.message);
   }
+}
+
+/** Another worker may have room. */
+function throwNoRoom(error: unknown): never {
+  throw new RpcError(status.RESOURCE_EXHAUSTED, `${errorMessage(error)} (--cache)`);
 }

@@ -5,7 +5,12 @@ import { mapValues } from '../../src/arrays/arrays.js';
 import { pathsOf, type CorpusFiles } from '../../src/corpus/corpus-text.js';
 import { shardsOf, type ShardFiles } from '../../src/corpus/shards.js';
 import { UsageError } from '../../src/errors.js';
-import { loadDictionary, trainingSpec, type TrainRequest } from '../../src/train-on.js';
+import {
+  checkLinkFiles,
+  loadDictionary,
+  trainingSpec,
+  type TrainRequest,
+} from '../../src/train-on.js';
 import type { OpenClient } from './cluster-client.js';
 import { noteSubmission, follow, type Listener } from './follow.js';
 
@@ -36,13 +41,21 @@ export function inPlaceTraining(
   onRun?: (run: string) => void,
 ): (request: TrainRequest & { text: CorpusFiles; linkPaths?: readonly string[] }) => Promise<void> {
   return async (request) => {
-    const spec = trainingSpec(request, [], await loadDictionary(request));
+    checkLinkFiles(request);
+    const { gold, learnFrom, knownLinks } = request;
+    const spec = trainingSpec(request, { golds: [], dictionary: await loadDictionary(request) });
     const inPlace = inPlaceOf(
       request.text,
       { ...request, tokenize: spec.tokenize },
       request.linkPaths,
     );
-    const job: Job = { ...spec, format: JOB_FORMAT, inPlace, gold: request.gold };
+    const job: Job = {
+      ...spec,
+      format: JOB_FORMAT,
+      inPlace,
+      gold,
+      linkFiles: { learnFrom, knownLinks },
+    };
     const client = openClient();
     try {
       if (onRun) {

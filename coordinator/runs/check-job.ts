@@ -31,10 +31,13 @@ const IN_PLACE = z.object({
   linkPaths: z.array(PATH).optional(),
 });
 
+const GOLD_FILE = GOLD_LINKS.safeExtend({ name: z.string(), at: z.int().optional() }).optional();
+
 const TRAINING = z.looseObject({
   format: z.int(),
   inPlace: IN_PLACE,
-  gold: GOLD_LINKS.safeExtend({ name: z.string(), at: z.int().optional() }).optional(),
+  gold: GOLD_FILE,
+  linkFiles: z.object({ learnFrom: GOLD_FILE, knownLinks: GOLD_FILE }).optional(),
 });
 
 const APPLICATION = z.object({
@@ -66,8 +69,8 @@ export function checkJob(received: unknown): Job {
 }
 
 function checkInPlace(received: unknown): Job {
-  const { inPlace, gold, format } = validate('job', TRAINING, received);
-  return { ...checkTraining(received, { lines: 0 }), format, inPlace, gold } as Job;
+  const { inPlace, gold, linkFiles, format } = validate('job', TRAINING, received);
+  return { ...checkTraining(received, { lines: 0 }), format, inPlace, gold, linkFiles };
 }
 
 function checkApplication(received: unknown): Job {

@@ -6,8 +6,8 @@ import type { ModelOptions } from '../../src/em/model.js';
 import type { TrainingSpec } from '../../src/em/training.js';
 import { errorMessage } from '../../src/errors.js';
 import { lineCount } from '../../src/links/links.js';
-import type { Gold } from '../../src/links/place-gold.js';
-import { resolveOptions } from '../../src/models/registry.js';
+import { spanOf, type Gold } from '../../src/links/place-gold.js';
+import { resolveStored } from '../../src/models/registry.js';
 import { cutsUp } from '../array-checks.js';
 import { BASE, DICTIONARY } from './check-priors.js';
 
@@ -16,8 +16,16 @@ const LINKS = z
   .refine(({ starts, links }) => cutsUp(starts, links.length), 'its offsets are out of range');
 
 export const GOLD_LINKS = z
-  .object({ sure: LINKS, possible: LINKS })
-  .refine(({ sure, possible }) => lineCount(sure) === lineCount(possible), 'its lengths differ');
+  .object({ sure: LINKS, possible: LINKS, offsets: z.instanceof(Uint32Array).optional() })
+  .refine(
+    ({ sure, possible, offsets }) =>
+      lineCount(sure) === lineCount(possible) && (!offsets || offsets.length === lineCount(sure)),
+    'its lengths differ',
+  )
+  .refine(
+    ({ offsets }) => offsets?.every((offset, k) => k === 0 || offset > offsets[k - 1]) ?? true,
+    'its lines are out of order',
+  );
 
 export const GOLD = GOLD_LINKS.safeExtend({ firstLine: z.int().nonnegative() });
 
@@ -27,6 +35,8 @@ const TRAINING_SPEC = z.looseObject({
   measureLast: z.boolean(),
   base: BASE.optional(),
   dictionary: DICTIONARY.optional(),
+  learnFrom: GOLD.optional(),
+  knownLinks: GOLD.optional(),
   save: z.boolean().optional(),
   tokenize: z.boolean().optional(),
 });
@@ -34,20 +44,24 @@ const TRAINING_SPEC = z.looseObject({
 /** Checks what a client asks to have trained. */
 export function checkTraining(received: unknown, corpus: Pick<Corpus, 'lines'>): TrainingSpec {
   const spec = validate('job', TRAINING_SPEC, received);
-  refuseGoldOutside(spec.golds, corpus);
+  const golds = [...spec.golds, spec.learnFrom, spec.knownLinks];
+  refuseGoldOutside(
+    golds.filter((gold) => gold !== undefined),
+    corpus,
+  );
   return { ...spec, options: checkOptions(spec.options) } as TrainingSpec;
 }
 
 export function checkOptions(options: Record<string, unknown>): ModelOptions {
   try {
-    return resolveOptions(options);
+    return resolveStored(options);
   } catch (error) {
     throw invalid(errorMessage(error));
   }
 }
 
 export function refuseGoldOutside(golds: readonly Gold[], corpus: Pick<Corpus, 'lines'>): void {
-  if (golds.some((gold) => gold.firstLine + lineCount(gold.sure) > corpus.lines)) {
+  if (golds.some((gold) => gold.firstLine + spanOf(gold) > corpus.lines)) {
     throw invalid('the gold links go past the end of the corpus');
   }
 }

@@ -40,7 +40,7 @@ export async function* conductInPlace(context: RunContext, corpora: OpenCorpora)
 
 async function* trainInPlace(
   place: InPlaceRun,
-  { inPlace, gold, ...spec }: InPlaceTraining,
+  { inPlace, gold, linkFiles = {}, ...spec }: InPlaceTraining,
   { threads, files }: OpenCorpora,
   store: BlockStore,
 ): Steps {
@@ -55,10 +55,12 @@ async function* trainInPlace(
   const engine = new ClusterEngine(where, place);
   const indexed = new IndexedCorpus(corpus, store, engine);
   const golds = gold ? [await placeGoldOn(indexed, gold)] : [];
+  const learnFrom = linkFiles.learnFrom && (await placeGoldOn(indexed, linkFiles.learnFrom));
+  const knownLinks = linkFiles.knownLinks && (await placeGoldOn(indexed, linkFiles.knownLinks));
   const { linkPaths } = inPlace;
   yield* train(
     { ...place, indexed },
-    { ...spec, golds },
+    { ...spec, golds, learnFrom, knownLinks },
     linkPaths &&
       (async (training) => {
         const model = await training.snapshot();
@@ -66,7 +68,10 @@ async function* trainInPlace(
         await writeInPlace(
           place,
           { ...inPlace, linkPaths },
-          { model, shards, onPhase, scores: false, lines: {} },
+          {
+            model: { ...model, known: knownLinks },
+            ...{ shards, shardLines: corpus.shardLines, onPhase, scores: false, lines: {} },
+          },
         );
         await training.handOverModel(model);
       }),
@@ -98,19 +103,23 @@ async function applyInPlace(
 interface Links extends Pick<Writing, 'scores' | 'lines'> {
   model: Decodable;
   shards: readonly SentShard[];
+  shardLines?: readonly number[];
   onPhase: (phase: Omit<Phase, 'name'>) => void;
 }
 
 async function writeInPlace(
   { dispatcher, scope, signal }: InPlaceRun,
   { reading, linkPaths }: Required<InPlace>,
-  { model, shards, onPhase, ...format }: Links,
+  { model, shards, shardLines, onPhase, ...format }: Links,
 ): Promise<{ faults: Fault[]; warnings: string[] }> {
+  let lines = 0;
+  const firstLines = shardLines?.map((own) => (lines += own) - own);
   const questions = shards.map((shard, k): Question => ({
     kind: 'write',
     reading,
     shard,
     path: linkPaths[k],
+    firstLine: firstLines?.[k] ?? 0,
     ...format,
   }));
   const work = {

@@ -2,7 +2,7 @@ import { Checkpoints } from '../../src/checkpoints/checkpoints.js';
 import { writeWhole } from '../../src/checkpoints/record-file.js';
 import { encodeRecord } from '../../src/checkpoints/record.js';
 import type { Training, TrainingHooks, TrainingSpec } from '../../src/em/training.js';
-import { startTraining } from '../../src/models/registry.js';
+import { startTraining, storedForm } from '../../src/models/registry.js';
 import { writeLinksFile } from '../../src/studies/links-file.js';
 import type { Assignment, Steps } from './assignment.js';
 import { checkTraining } from './check-training.js';
@@ -41,7 +41,10 @@ export async function* train(
     signal,
     onProgress: (updates, planned) => run.advance(updates, planned),
     onPhase: (phase) => run.enter(phase),
-    onModel: (model) => writeWhole(run.pathOf('model'), encodeRecord(model), run.fence),
+    onModel(model) {
+      const record = encodeRecord({ ...model, options: storedForm(model.options) });
+      return writeWhole(run.pathOf('model'), record, run.fence);
+    },
   };
   const training = await startTraining(indexed, spec, hooks, state);
   const showProgress = (): void => run.advance(training.state.updates, training.plannedUpdates);

@@ -3,7 +3,7 @@ import { invalid } from '../../proto/rpc-error.js';
 import { validate } from '../../proto/validate.js';
 import type { Corpus } from '../../src/corpus/corpus.js';
 import { errorMessage } from '../../src/errors.js';
-import { resolveOptions } from '../../src/models/registry.js';
+import { resolveStored } from '../../src/models/registry.js';
 import { MAX_TRIALS, METHODS, optimaOptions } from '../../src/studies/optima/plan.js';
 import { refuseOtherObjective, type OptimaPlan } from '../../src/studies/optima/plan.js';
 import { listSettings, settingsOf, type Settings } from '../../src/studies/settings.js';
@@ -58,7 +58,7 @@ export function checkStudy(
   );
   try {
     if (study === 'sweep') {
-      const runs = plan.runs.map(resolveOptions);
+      const runs = plan.runs.map(resolveStored);
       const options = { ...listSettings(runs.map(settingsOf)), runs: runs.length };
       return { spec: { study, plan: { ...plan, runs } }, options };
     }

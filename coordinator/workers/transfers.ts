@@ -60,7 +60,8 @@ export class Transfers {
     live.hasBegun = true;
     const shards = new Map<number, Inputs['shards'][number]>();
     const partitions = share.partitions.map((each): SentLines => {
-      const [sent, origin] = [{ ids: each.ids?.id, only: each.only }, originOf(each)];
+      const sent = { firstLine: each.firstLine, ids: each.ids?.id, only: each.only };
+      const origin = originOf(each);
       if (!origin) return sent;
       const { shard, reading, partition } = origin;
       shards.set(shard.number, { shard, reading });

@@ -21,12 +21,24 @@ export class BlockStore {
     private memoryBytesLeft: number = DEFAULT_MEMORY_BYTES,
   ) {}
 
-  put<Contents extends Arrays>(contents: Contents): Block<Contents> {
+  /** A block that is written `later` may be read only once `written` has resolved. */
+  put<Contents extends Arrays>(contents: Contents, when?: 'later'): Block<Contents> {
     if (this.closed) throw new Error('the run is over');
     const pieces = pack(contents);
     const length = totalLength(pieces);
-    const place = length > this.memoryBytesLeft ? this.spill(pieces) : this.hold(pieces, length);
+    const place =
+      length > this.memoryBytesLeft ? this.spill(pieces, when) : this.hold(pieces, length);
     return { id: `${this.name}-${this.count++}`, length, place };
+  }
+
+  /** Waits for the blocks so far. Unless `more` will follow, it then frees what writing them took. */
+  async written(more = false): Promise<void> {
+    try {
+      await this.file?.written;
+    } catch (error) {
+      throw this.writeError(error);
+    }
+    if (!more) this.file?.rest();
   }
 
   /** No task may still be reading a block. */
@@ -46,12 +58,17 @@ export class BlockStore {
     return bytes;
   }
 
-  private spill(pieces: Uint8Array[]): Place {
+  private spill(pieces: Uint8Array[], when?: 'later'): Place {
     try {
-      return (this.file ??= new ScratchFile(this.folder)).append(pieces);
+      const file = (this.file ??= new ScratchFile(this.folder));
+      return when ? file.appendLater(pieces) : file.append(pieces);
     } catch (error) {
-      const hint = this.folder === tmpdir() ? ' (TMPDIR names another folder)' : '';
-      throw fileError('write', `scratch data in ${this.folder}${hint}`, error);
+      throw this.writeError(error);
     }
+  }
+
+  private writeError(error: unknown): Error {
+    const hint = this.folder === tmpdir() ? ' (TMPDIR names another folder)' : '';
+    return fileError('write', `scratch data in ${this.folder}${hint}`, error);
   }
 }

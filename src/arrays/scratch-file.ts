@@ -1,13 +1,22 @@
-import { close, openSync, unlinkSync, writeSync } from 'node:fs';
+import { close, openSync, unlinkSync, write, writeSync } from 'node:fs';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { uniqueName } from '../files/unique-name.js';
+import { copyBytes } from './arrays.js';
 import type { Place } from './block.js';
-import { noteShortLived } from './shared-memory.js';
+import { totalLength } from './pack.js';
+import { noteShortLived, reservedFor } from './shared-memory.js';
+
+const writeAt = promisify(write);
+const MOST_SPARE_BUFFERS = 2;
 
 /** A file that only grows. It has no name, so it goes away however this process ends. */
 export class ScratchFile {
+  /** Resolves once all that `appendLater` has got is in the file. */
+  written = Promise.resolve();
   private readonly fd: number;
   private bytes = 0;
+  private readonly spare: Uint8Array[] = [];
 
   constructor(folder: string) {
     const path = join(folder, `lexalign-${uniqueName()}`);
@@ -27,8 +36,32 @@ export class ScratchFile {
     return place;
   }
 
+  /** Copies the pieces, and leaves the writing to another thread, since new pages are slow to come by. */
+  appendLater(pieces: Uint8Array[]): Place {
+    const [{ fd, bytes: offset, spare }, length] = [this, totalLength(pieces)];
+    const found = spare.pop();
+    const buffer = found && found.length >= length ? found : new Uint8Array(reservedFor(length));
+    for (const piece of pieces)
+      copyBytes(piece, buffer, (this.bytes += piece.length) - piece.length - offset);
+    this.written = this.written.then(async () => {
+      for (let done = 0; done < length;) {
+        done += (await writeAt(fd, buffer, done, length - done, offset + done)).bytesWritten;
+      }
+      if (spare.length < MOST_SPARE_BUFFERS) spare.push(buffer);
+    });
+    // Whoever waits for it hears of a failure, but may not wait yet.
+    this.written.catch(() => undefined);
+    return { fd, offset };
+  }
+
+  /** Frees the buffers that `appendLater` uses again. */
+  rest(): void {
+    this.spare.length = 0;
+  }
+
   /** Freeing a large file's pages is slow, so nobody waits for it. */
   close(): void {
-    close(this.fd, () => undefined);
+    const closeNow = (): void => close(this.fd, () => undefined);
+    this.written.then(closeNow, closeNow);
   }
 }

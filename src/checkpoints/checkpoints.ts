@@ -5,7 +5,7 @@ import type { Measurement, Training, TrainingSpec } from '../em/training.js';
 import { errorMessage, fileError, LexalignError } from '../errors.js';
 import type { ModelOptions } from '../em/model.js';
 import { flagOf } from '../options/option.js';
-import { resolveOptions } from '../models/registry.js';
+import { earlierOptions, resolveOptions } from '../models/registry.js';
 import { DamageError } from './byte-reader.js';
 import { withEarlierCuts } from './earlier-cuts.js';
 import { addKeys } from './format-1.js';
@@ -16,7 +16,7 @@ import { RELEASE } from './release.js';
 import { remeasured, type Checkpoint } from './remeasure.js';
 import type { Suspension } from './suspension.js';
 
-const FORMAT = 3;
+const FORMAT = 4;
 const FILE_NAME = /^checkpoint-(\d+)$/;
 
 interface Stored extends Checkpoint {
@@ -166,9 +166,14 @@ async function migrate(
   spec: TrainingSpec,
 ): Promise<Checkpoint> {
   const state = format === 1 ? await addKeys(stored, corpus, spec) : stored;
-  // Up to format 2, every iteration saw every pair.
-  const couldSample = format <= 2 && 'sample' in spec.options;
-  return { state: couldSample ? { ...state, settled: { sample: 'all' } } : state, history };
+  if (format === FORMAT) return { state, history };
+  const settled = {
+    ...state.settled,
+    ...earlierOptions(spec.options.model),
+    // Up to format 2, every iteration saw every pair.
+    ...(format <= 2 && 'sample' in spec.options && { sample: 'all' }),
+  };
+  return { state: { ...state, settled }, history };
 }
 
 export async function removeCheckpoints(
@@ -189,8 +194,10 @@ export async function lastCheckpoint(folder: string): Promise<{ steps: number; b
 
 function differenceOf(stored?: ModelOptions, options?: ModelOptions): string | undefined {
   if (!stored || !options) return undefined;
-  const then = resolveOptions(stored);
-  const name = Object.keys(then).find((key) => then[key] !== options[key]);
+  const [then, later] = [resolveOptions(stored), earlierOptions(stored.model)];
+  const name = Object.keys(then).find(
+    (key) => then[key] !== options[key] && (key in stored || !(key in later)),
+  );
   return name && `another ${flagOf(name)}: ${String(then[name] ?? 'none')}`;
 }
 

@@ -18,13 +18,14 @@ export interface LocalCheckpointSettings extends Omit<
 /** The checkpoints of the run that trains on `corpus`. What it measures on the way does not name it. */
 export async function localCheckpoints(
   corpus: Corpus,
-  { options, golds, base, dictionary }: TrainingSpec,
+  { options, golds, base, dictionary, learnFrom, knownLinks }: TrainingSpec,
   { folder, partitionCells, ...settings }: LocalCheckpointSettings,
 ): Promise<Checkpoints> {
   await makeFolder(folder);
   await removeDrafts(folder);
   // No options go into the hash, not even the base model's: a later release may add some.
-  const known = [base?.parameters, base?.tables, base?.words, dictionary];
+  const links = (learnFrom ?? knownLinks) ? [learnFrom, knownLinks] : [];
+  const known = [base?.parameters, base?.tables, base?.words, dictionary, ...links];
   const identitiesOf = (text: Corpus): string[] => {
     const { hash } = digestOf(encodeCorpus(text));
     // Up to 0.3.0, the gold and whether the last table was measured were a part of it.

@@ -37,10 +37,11 @@ export interface StoredLines {
   /** Without these, the block has the corpus's own ids. */
   readonly ids?: Block<WordIds>;
   readonly only?: Selection;
+  /** From 0. Only a pass with known links needs it. */
+  readonly firstLine?: number;
 }
 
 export interface Partition extends StoredLines {
-  /** From 0. */
   readonly firstLine: number;
   readonly lines: number;
   /** The most tokens on a side. */

@@ -29,12 +29,13 @@ export type ReadShard = Corpus & { faults: readonly Fault[] };
 /** Threads number each batch's words, and this thread gives those the shard's own ids. */
 export async function readShard(
   shard: Shard,
-  store: Pick<BlockStore, 'put'>,
+  store: Pick<BlockStore, 'put' | 'written'>,
   reading: Reading,
 ): Promise<ReadShard> {
   const { pool, width = 2 * pool.count, tokenize, partitionCells } = reading;
   const evenParts = Math.ceil(EVEN_PARTS / shard.count);
-  const builder = new CorpusBuilder(store, { partitionCells, evenParts });
+  const put: BlockStore['put'] = (contents) => store.put(contents, 'later');
+  const builder = new CorpusBuilder({ put }, { partitionCells, evenParts });
   const name = uniqueName();
   let batches = 0;
   const check = new LineCheck(shard, reading);
@@ -44,7 +45,8 @@ export async function readShard(
       pool
         .threadsFor(full ? Infinity : shard.count)
         .call(parseBatch, { tokenize, place: { reading: name, batch: batches++ } }, batch),
-    use(parsed, firstLine) {
+    async use(parsed, firstLine) {
+      await store.written(true);
       check.add(parsed.findings, firstLine);
       builder.add(parsed);
       noteShortLived(2 * parsed.sentences.sourceWords.buffer.byteLength);
@@ -53,5 +55,7 @@ export async function readShard(
   });
   check.finish();
   pool.prepareFor(builder.partitionCount);
-  return { ...builder.finish(), faults: check.faults };
+  const corpus = builder.finish();
+  await store.written();
+  return { ...corpus, faults: check.faults };
 }

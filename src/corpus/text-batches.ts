@@ -18,7 +18,7 @@ export interface BatchWork<Result> {
   /** How many batches may be under way. */
   width: number;
   /** The batch lasts until its result is there. One that is not `full` is the last for now. */
-  work: (batch: TextBatch, full: boolean) => Promise<Result>;
+  work: (batch: TextBatch, full: boolean, firstLine: number) => Promise<Result>;
   /** Gets the results in order, with the number of lines before each. */
   use: (result: Result, firstLine: number) => Promise<void> | void;
   /** For one who answers a pipe: no line waits for a later one. */
@@ -121,7 +121,11 @@ class Batches<Result> {
     if (columns.length === 0) return;
     this.columns = [];
     this.lines += columns[0].lines;
-    const result = work({ columns: columns.map((column) => column.take()), separator }, full);
+    const result = work(
+      { columns: columns.map((column) => column.take()), separator },
+      full,
+      firstLine,
+    );
     await this.turns.add(result, async (found) => {
       await use(found, firstLine);
       this.spare.push(...columns);

@@ -1,6 +1,7 @@
 // Aligns new text with a trained model. Each batch of lines is a small corpus of its own, with the
 // model projected onto it, so memory does not grow with the text.
 import type { Decoded } from '../links/decoded.js';
+import type { KnownLinks } from '../links/place-gold.js';
 import { projectTable } from '../table/project.js';
 import type { TableArrays } from '../table/table-arrays.js';
 import { checkTables, Context } from './context.js';
@@ -13,12 +14,14 @@ import type { TrainedModel } from './trained-model.js';
 export type Decodable = Pick<TrainedModel, 'options' | 'parameters' | 'tables'> & {
   /** Replaces the model's own values for what it never saw. */
   readonly arrays?: TableArrays;
+  /** Links that hold in the text at hand. */
+  readonly known?: KnownLinks;
 };
 
 export interface BatchSettings {
   scores?: boolean;
-  /** By default the last stage decodes (−1), in the direction of the model's options. */
-  stageFromEnd?: number;
+  /** By default the last stage decodes, in the direction of the model's options. */
+  stageName?: string;
   decoding?: Decoding;
 }
 
@@ -27,10 +30,11 @@ export async function alignBatch(
   model: Model,
   trained: Decodable,
   indexed: IndexedCorpus,
-  { scores = false, stageFromEnd = -1, decoding = trained.options.direction }: BatchSettings,
+  { scores = false, stageName, decoding = trained.options.direction }: BatchSettings,
 ): Promise<Decoded[]> {
-  const context = new Context(indexed, trained.arrays ?? arraysOf(model));
-  const [stage] = (await model.stages(trained.options, context)).slice(stageFromEnd);
+  const context = new Context(indexed, trained.arrays ?? arraysOf(model), { known: trained.known });
+  const stages = await model.stages(trained.options, context);
+  const stage = stages.findLast(({ name }) => name === stageName) ?? stages[stages.length - 1];
   const parameters = await projectModel(context, trained);
   await stage.guessUnseen?.(parameters);
   const pass = stage.decoder(parameters, decoding, scores);

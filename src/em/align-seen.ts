@@ -57,6 +57,7 @@ export async function alignSeen(
   };
   const indexed = IndexedCorpus.onThreads(corpus, store, THIS_THREAD);
   const context = new Context(indexed, arraysOf(model), {
+    known: trained.known,
     sparseLayout(view) {
       checkTables(trained, [view]);
       return layouts[viewName(view)];

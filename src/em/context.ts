@@ -1,6 +1,8 @@
-import type { Corpus } from '../corpus/corpus.js';
-import type { PassHooks, SumPass, Totals } from '../engine/engine.js';
+import type { Arrays } from '../arrays/arrays.js';
+import type { Corpus, Partition } from '../corpus/corpus.js';
+import type { Pass, PassHooks, SumPass, Totals } from '../engine/engine.js';
 import { UsageError } from '../errors.js';
+import type { Gold, KnownLinks } from '../links/place-gold.js';
 import type { Layout } from '../table/layout.js';
 import type { TableArrays } from '../table/table-arrays.js';
 import { viewName, type View } from '../table/view.js';
@@ -12,6 +14,8 @@ import type { TrainedModel } from './trained-model.js';
 
 export interface ContextSettings {
   base?: TrainedModel;
+  known?: KnownLinks;
+  learnFrom?: Gold;
   signal?: AbortSignal;
   /** If the run learns from a sample first: its size. The tables then start empty, and grow. */
   sampleSize?: number;
@@ -26,6 +30,9 @@ export class Context {
 
   readonly base?: TrainedModel;
   readonly sampleSize?: number;
+  readonly known?: KnownLinks;
+  /** With this, the model's last stage is the one that learns from it. */
+  readonly learnFrom?: Gold;
 
   constructor(
     readonly indexed: IndexedCorpus,
@@ -33,6 +40,7 @@ export class Context {
     private readonly settings: ContextSettings = {},
   ) {
     ({ base: this.base, sampleSize: this.sampleSize } = settings);
+    ({ known: this.known, learnFrom: this.learnFrom } = settings);
   }
 
   get corpus(): Corpus {
@@ -79,6 +87,10 @@ export class Context {
     });
   }
 
+  map(partitions: readonly Partition[], pass: Pass): AsyncIterable<Arrays> {
+    return this.indexed.engine.map(partitions, pass, { signal: this.settings.signal });
+  }
+
   /** How often each word occurred before this run. The base model's words come first in a layout. */
   knownTokens({ name, layout }: Table, role: Role): Float64Array {
     const { base } = this;
@@ -95,6 +107,6 @@ export function checkTables(
   const missing = views.map(viewName).find((name) => !(name in tables));
   if (missing === undefined) return;
   throw new UsageError(
-    `the saved model has no table "${missing}"; keep the direction, case and stems it was trained with`,
+    `the saved model has no table "${missing}"; keep the direction, case, stems and script rules it was trained with`,
   );
 }

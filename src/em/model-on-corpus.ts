@@ -3,6 +3,7 @@ import type { Corpus, Partition } from '../corpus/corpus.js';
 import { recycle } from '../engine/exact-sum.js';
 import { LexalignError } from '../errors.js';
 import type { Decoded } from '../links/decoded.js';
+import { sharedLinks } from '../links/place-gold.js';
 import { symmetrize } from '../links/symmetrize.js';
 import { trainedTableOf } from '../table/layout.js';
 import { liveEntries } from '../table/prune.js';
@@ -48,10 +49,13 @@ export class ModelOnCorpus {
     // Only an update gives a growing table the pairs of words that its base model lacks.
     const onlyDecodes = priors.base !== undefined && options.iterations === 0;
     const sampleSize = onlyDecodes ? undefined : model.sampleSize?.(options, short.corpus);
-    const context = new Context(short, arraysOf(model), { base: priors.base, signal, sampleSize });
+    const { base, learnFrom, knownLinks } = priors;
+    const known = knownLinks && sharedLinks(knownLinks);
+    const settings = { base, known, learnFrom, signal, sampleSize };
+    const context = new Context(short, arraysOf(model), settings);
     const stages = await model.stages(options, context);
     // A trained model needs no warm-up.
-    const needed = priors.base ? stages.slice(-1) : stages;
+    const needed = base ? stages.slice(learnFrom ? -2 : -1) : stages;
     return new ModelOnCorpus(model, options, needed, context, long, priors, signal);
   }
 
@@ -189,12 +193,12 @@ export class ModelOnCorpus {
     long: Partition,
     decoding: Decoding,
   ): Promise<Decoded> {
-    const { options, context, stages } = this;
+    const { options, context } = this;
     const tables = Object.fromEntries(
       context.tables.map(({ name, layout }) => [name, trainedTableOf(layout)]),
     );
-    const settings = { stageFromEnd: stages.indexOf(stage) - stages.length, decoding };
-    const trained = { options, parameters, tables };
+    const settings = { stageName: stage.name, decoding };
+    const trained = { options, parameters, tables, known: context.known };
     return (await alignBatch(this.model, trained, context.indexed.part(long), settings))[0];
   }
 }

@@ -45,6 +45,12 @@ export interface Model<Table extends Options = Options, Name extends string = st
   ) => void;
   /** For a model whose passes suit tables that grow: the words' frequencies, which are 0 for unseen ones. */
   readonly frequencies?: (arrays: Arrays, role: 'given' | 'generated') => Float32Array;
+  /** From 0 to 1: how often a word has links, against the average word. */
+  readonly linkedShare?: (arrays: Arrays, role: 'given' | 'generated', word: number) => number;
+  /** Whether a pair's scores are 0 where its sides are as likely unrelated as not. */
+  readonly hasRelativeScores?: boolean;
+  /** Whether its stages heed the context's `known` and `learnFrom`. */
+  readonly takesLinks?: boolean;
   /** Why these settings cannot go together, if they cannot. */
   conflict?(options: ValuesOf<Table>): string | undefined;
   /** Its own options that cannot change the result under these settings. */

@@ -1,5 +1,6 @@
-// What a run knows before it reads its corpus: an earlier model, a dictionary, or both.
+// What a run knows before it reads its corpus: an earlier model, a dictionary, or some links.
 import { addAll } from '../arrays/arrays.js';
+import type { Gold } from '../links/place-gold.js';
 import { dictionaryTable, type Dictionary } from '../table/dictionary.js';
 import type { TrainedTable } from '../table/layout.js';
 import { projectTable } from '../table/project.js';
@@ -13,6 +14,10 @@ export interface Priors {
   /** Its tables start the run, and its counts are added to those of every iteration. */
   readonly base?: TrainedModel;
   readonly dictionary?: Dictionary;
+  /** All the links of some lines, whose conventions the model is to learn. */
+  readonly learnFrom?: Gold;
+  /** Its sure links hold in every pass. */
+  readonly knownLinks?: Gold;
 }
 
 const WEIGHTS = { weights: { by: 'entry', unseenWord: 0 } } as const;

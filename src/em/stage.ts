@@ -11,6 +11,15 @@ export type Decoding = Direction | 'both';
 
 export type Objectives = Partial<Record<Direction, number>>;
 
+/** What a model made of gold links. The error rates are on those pairs, by cross-validation. */
+export interface Learned {
+  pairs: number;
+  aerWithout: number;
+  aerWith: number;
+  /** Whether the gain is clear enough for the link classifier to be used. */
+  isUsed: boolean;
+}
+
 /**
  * Some EM iterations under one set of equations. It says what to compute, and schedules nothing. All
  * its state is in the parameters.
@@ -30,6 +39,8 @@ export interface Stage {
   mStep(parameters: Parameters, totals: Totals, part: number): Promise<number>;
   /** A pass whose kernel returns `Decoded`. */
   decoder(parameters: Parameters, decoding: Decoding, withScores: boolean): Pass;
+  /** For a stage that begins by learning from gold. */
+  learned?(parameters: Parameters): Learned | undefined;
   /** Improves on the fixed values that a trained model has for words it never saw. */
   guessUnseen?(parameters: Parameters): Promise<void>;
 }

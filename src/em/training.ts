@@ -1,14 +1,14 @@
 import { collectAfterUpdate } from '../arrays/shared-memory.js';
 import type { PhaseListener } from '../files/progress.js';
 import type { Decoded } from '../links/decoded.js';
-import { coveredLines, type Gold } from '../links/place-gold.js';
+import { covers, type Gold } from '../links/place-gold.js';
 import { Scorer, type Scores } from '../links/score.js';
 import { ChangeGate } from './change-gate.js';
 import type { IndexedCorpus } from './indexed-corpus.js';
 import { ModelOnCorpus, type Shapes } from './model-on-corpus.js';
 import type { Model, ModelOptions } from './model.js';
 import type { Priors } from './priors.js';
-import type { Decoding, Objectives, Parameters, Stage } from './stage.js';
+import type { Decoding, Learned, Objectives, Parameters, Stage } from './stage.js';
 import type { TrainedModel } from './trained-model.js';
 
 /** What to train. With the corpus, it decides every byte of the result. */
@@ -37,6 +37,8 @@ export interface Measurement {
   seconds: number;
   /** One for each of the golds. */
   scores: Scores[];
+  /** In the first row of the update that learns from gold. */
+  learned?: Learned;
 }
 
 /** A run between two steps: all that it takes to go on. */
@@ -117,13 +119,15 @@ export class Training {
       await changes.begin();
       state.done = state.updates === iteration;
       state.seconds += secondsNow() - started;
-      const measurements = rows.map((row) => ({
+      const measurements = rows.map((row): Measurement => ({
         iteration,
         stage: this.stage.name,
         ...(this.stage.sample && { sample: this.stage.sample.corpus.pairs }),
         seconds: state.seconds,
         ...row,
       }));
+      const learned = state.done ? undefined : this.stage.learned?.(state.parameters);
+      if (learned) measurements[0].learned = learned;
       history?.push(measurements);
       changes.end();
       return measurements;
@@ -254,7 +258,7 @@ export class Training {
     const { partitions } = this.indexed.corpus;
     const scorers = golds.map((gold) => new Scorer(gold));
     const numbers = [...partitions.keys()].filter((k) =>
-      golds.map((gold) => coveredLines(gold, partitions[k])).some(([from, to]) => from < to),
+      golds.some((gold) => covers(gold, partitions[k])),
     );
     if (numbers.length === 0) return scorers.map((scorer) => scorer.scores());
     let next = 0;

@@ -2,6 +2,7 @@
 import type { Arrays } from '../arrays/arrays.js';
 import type { Partition } from '../corpus/corpus.js';
 import type { Kernel } from '../kernels/kernel.js';
+import type { KnownLinks } from '../links/place-gold.js';
 import type { PartitionIndex } from '../table/index-partition.js';
 import type { Inventory, Numbering } from '../table/layout.js';
 import type { CountedShape, PairCounts } from '../table/pair-counts.js';
@@ -32,7 +33,11 @@ export interface Pass {
   readonly kernel: string;
   readonly settings: unknown;
   readonly tables: readonly PassTable[];
+  /** With the first table, the kernel gets those of its own lines, as `GivenLinks`. */
+  readonly links?: readonly KnownLinks[];
 }
+
+export type GivenLinks = Partial<Record<'knownStarts' | 'knownLinks', Uint32Array>>;
 
 /** A pass whose kernel returns `Terms`, which are added up over the partitions. */
 export interface SumPass extends Pass {

@@ -173,11 +173,13 @@ export class Share implements Engine {
   }
 
   private async open(blocks: Blocks, partition: StoredLines, { tables }: Pass): Promise<Opened> {
+    const { firstLine = 0 } = partition;
     if (tables.every(({ grows }) => grows)) {
       const forms = await Promise.all(tables.map(({ numbering }) => blocks.open(numbering.forms)));
-      return { lines: await openLines(blocks, partition), forms };
+      return { firstLine, lines: await openLines(blocks, partition), forms };
     }
     return {
+      firstLine,
       residents: await Promise.all(
         tables.map((table) => this.residentOf(blocks, partition, table)),
       ),

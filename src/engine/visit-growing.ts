@@ -11,6 +11,7 @@ import { cutSlice } from '../table/cut-slice.js';
 import { indexWords, type Forms } from '../table/index-partition.js';
 import { gather } from '../table/shape.js';
 import type { Pass, PassTable } from './engine.js';
+import { givenLinks } from './given-links.js';
 import { room } from './room.js';
 
 /** Fewer cells at a time take less memory. But each run reads much of the table, so it grows with that. */
@@ -21,19 +22,21 @@ const BYTES_PER_TOKEN = 32;
 
 /** Yields the kernel's result for one run of the lines after another. */
 export function* callOnRuns(
-  { kernel, settings, tables }: Pass,
+  pass: Pass,
   lines: StoredLines,
   forms: readonly Block<Forms>[],
+  firstLine: number,
 ): Generator<unknown, void> {
+  const { kernel, settings, tables } = pass;
   const cells = Math.max(LEAST_RUN_CELLS, tables[0].shape.columns.length);
   const formsOf = forms.map((block, k) => readBlock(block, room(k, 'forms')));
   for (const run of splitLines(sentencesOf(lines, room(0, 'sentences')), cells)) {
     noteShortLived(BYTES_PER_TOKEN * (run.sourceWords.length + run.targetWords.length));
-    yield callKernel(
-      kernel,
-      settings,
-      tables.map((table, k) => load(table, run, formsOf[k], k)),
-    );
+    const inputs = tables.map((table, k) => load(table, run, formsOf[k], k));
+    const count = run.sourceStarts.length - 1;
+    Object.assign(inputs[0], givenLinks(pass, firstLine, count));
+    firstLine += count;
+    yield callKernel(kernel, settings, inputs);
   }
 }
 

@@ -4,6 +4,7 @@ import { mapArrays, mapValues, type Arrays } from '../arrays/arrays.js';
 import { arrayIn, readBlock, type Block } from '../arrays/block.js';
 import { asShared } from '../arrays/shared-memory.js';
 import type { StoredLines } from '../corpus/corpus.js';
+import { piecesOf } from '../corpus/long-pairs.js';
 import { sentencesOf } from '../corpus/stored-lines.js';
 import { callKernel, defineKernel } from '../kernels/kernel.js';
 import { concatenate, type Decoded } from '../links/decoded.js';
@@ -13,6 +14,7 @@ import type { PairCounts } from '../table/pair-counts.js';
 import { gather, type TableShape } from '../table/shape.js';
 import type { Pass, PassTable, Terms, Totals } from './engine.js';
 import { addTo, type ExactSum } from './exact-sum.js';
+import { givenLinks } from './given-links.js';
 import { room } from './room.js';
 import type { Grids } from './totals.js';
 import { callOnRuns } from './visit-growing.js';
@@ -24,7 +26,9 @@ export interface Resident {
 }
 
 /** A partition as a pass needs it: an item for each table. Only tables that do not grow have an index. */
-export type Opened = { residents: Resident[] } | { lines: StoredLines; forms: Block<Forms>[] };
+export type Opened = { firstLine: number } & (
+  { residents: Resident[] } | { lines: StoredLines; forms: Block<Forms>[] }
+);
 
 export interface Summing {
   totals: Totals<ExactSum>;
@@ -68,7 +72,7 @@ async function visit(
 ): Promise<Omit<Visited, 'seconds'>> {
   const { kernel, settings, tables } = pass;
   if ('lines' in opened && tables.length > 0) {
-    const results = [...callOnRuns(pass, opened.lines, opened.forms)];
+    const results = [...callOnRuns(pass, opened.lines, opened.forms, opened.firstLine)];
     if (!summing) return { result: concatenate(results as Decoded[]) };
     for (const terms of results) add(terms as Terms, [], summing);
     // Other threads will merge them, and the main thread should not have to copy them for that.
@@ -77,6 +81,11 @@ async function visit(
   }
   const loaded =
     'lines' in opened ? [] : tables.map((table, k) => load(table, opened.residents[k], k));
+  if (loaded.length > 0) {
+    const { arrays } = loaded[0];
+    const lines = arrays.givenStarts.length - 1 - piecesOf(arrays.cutLines as Uint32Array).length;
+    Object.assign(arrays, givenLinks(pass, opened.firstLine, lines));
+  }
   const inputs = 'lines' in opened ? sentencesOf(opened.lines) : loaded.map(({ arrays }) => arrays);
   const result = callKernel(kernel, settings, inputs);
   if (!summing) return { result: (await result) as Arrays };

@@ -1,7 +1,8 @@
 // The E-step and the decoder of the joint model: both directions at once, over one or more views of
 // the words. Every view's index is a forward one, so side 0 is the source and side 1 the target.
 import { sumOf } from '../arrays/arrays.js';
-import type { Addends, Terms } from '../engine/engine.js';
+import { piecesOf } from '../corpus/long-pairs.js';
+import type { Addends, GivenLinks, Terms } from '../engine/engine.js';
 import { defineKernel } from '../kernels/kernel.js';
 import { rootsOf } from '../kernels/math.js';
 import { copyIn, copyOut, wasm } from '../kernels/wasm.js';
@@ -14,6 +15,9 @@ import { addWordsToLines, classesOfTokens, multiplyByWords, sumByWord } from './
 import { allocateCells, cellsOfLinks, collectCells, listCounts, type Cells } from './cells.js';
 import { spreadCells, spreadOverFloors } from './cells.js';
 import { chosenLinks, mergeLinks, type Merge } from './chosen-links.js';
+import { classifyLinks } from './classify-links.js';
+import { evidenceOf, type Evidence, type WordFacts } from './evidence.js';
+import { holdKnownLinks, unweigh, withKnownLinks } from './known-links.js';
 import { passOverPairs, type PairsPass, type SideResult } from './sentence-pairs.js';
 
 /** The lift of two words that never translate each other. */
@@ -30,8 +34,12 @@ type ByWord = 'frequency' | 'linked' | 'nulls' | 'classes';
 /** What the model learns in one view. See models/joint/lexicon.ts. */
 export type Lexicon = { lifts: Float32Array } & BySide<ByWord> & Partial<BySide<'floors'>>;
 
-/** The first view also brings the jumps of the model that generates each side. */
-type View = PartitionIndex & Lexicon & BySide<'jumps'>;
+/** The first view also brings the jumps of the model that generates each side, and what gold has taught. */
+type View = PartitionIndex &
+  Lexicon &
+  BySide<'jumps'> &
+  GivenLinks &
+  WordFacts & { weights?: Float32Array };
 
 interface Counting {
   p0: number;
@@ -88,27 +96,62 @@ interface Decoder {
 
 export const decodeJoint = defineKernel(
   'decode-joint',
-  ({ grows, p0, merge, threshold, withScores }: Decoder, views: View[]): Decoded => {
-    const found = infer(views, grows, {
-      p0,
-      merge: 'mean',
-      ...(merge === 'posterior' ? { threshold } : { choose: true }),
-    });
-    const links =
-      merge === 'posterior'
-        ? found.links
-        : mergeLinks(merge, (direction) => {
-            const side = direction === 'forward' ? 1 : 0;
-            return chosenLinks(textOf(views[0], side).starts, found.sides[side].choices, direction);
-          });
-    const join = (decoded: Decoded): Decoded => joinPieces(decoded, views[0].cutLines, merge);
-    if (!withScores) return join(links);
-    // Merging uses the module's memory, where the cells were.
-    const { cells, sides } =
-      merge === 'posterior' ? found : infer(views, grows, { p0, merge: 'mean' });
-    const posteriors = cellsOfLinks(cells, views[0], 'forward', links);
-    const [reverse, forward] = SIDES.map((side) => logRatios(sides[side], views, side));
-    return join({ ...links, posteriors, forward, reverse });
+  (decoder: Decoder, views: View[]): Decoded => {
+    const [{ merge, withScores }, [first]] = [decoder, views];
+    const { sides, posteriors, ...links } =
+      merge === 'posterior' && first.weights
+        ? byClassifier(decoder, views, first.weights)
+        : byPosteriors(decoder, views);
+    const [reverse, forward] = withScores
+      ? SIDES.map((side) => logRatios(sides[side], views, side))
+      : [];
+    const decoded = withScores ? { ...links, posteriors, forward, reverse } : links;
+    return withKnownLinks(joinPieces(decoded, first.cutLines, merge), first);
+  },
+);
+
+type Found = Decoded & Pick<Inferred, 'sides'>;
+
+function byPosteriors({ grows, p0, merge, threshold, withScores }: Decoder, views: View[]): Found {
+  const found = infer(views, grows, {
+    p0,
+    merge: 'mean',
+    ...(merge === 'posterior' ? { threshold } : { choose: true }),
+  });
+  const links =
+    merge === 'posterior'
+      ? found.links
+      : mergeLinks(merge, (direction) => {
+          const side = direction === 'forward' ? 1 : 0;
+          return chosenLinks(textOf(views[0], side).starts, found.sides[side].choices, direction);
+        });
+  if (!withScores) return { ...links, sides: found.sides };
+  // Merging uses the module's memory, where the cells were.
+  const { cells, sides } =
+    merge === 'posterior' ? found : infer(views, grows, { p0, merge: 'mean' });
+  return { ...links, sides, posteriors: cellsOfLinks(cells, views[0], 'forward', links) };
+}
+
+function byClassifier(
+  { grows, p0, threshold }: Decoder,
+  views: View[],
+  weights: Float32Array,
+): Found {
+  const { cells, sides } = infer(views, grows, { p0, merge: 'both' });
+  const evidence = evidenceOf(cells, views[0], views[0].givenStarts.length - 1);
+  return { ...classifyLinks(evidence, weights, threshold), sides };
+}
+
+/** For the lines that the pass has links for, but as if it had none. */
+export const gatherEvidence = defineKernel(
+  'gather-evidence',
+  (
+    { grows, p0 }: Pick<Decoder, 'grows' | 'p0'>,
+    [{ knownStarts, ...first }, ...others]: View[],
+  ): Evidence => {
+    const { cells } = infer([first, ...others], grows, { p0, merge: 'both' });
+    const lines = first.givenStarts.length - 1 - piecesOf(first.cutLines).length;
+    return evidenceOf(cells, first, lines, (k) => knownStarts?.[k] !== knownStarts?.[k + 1]);
   },
 );
 
@@ -162,6 +205,7 @@ function infer(
     } else spreadCells(cells, partition, values, v > 0);
     return { partition, values };
   });
+  holdKnownLinks(cells, first);
   const nulls = SIDES.map((side) => nullEmissions(views, side));
   const [source, target] = SIDES.map((side) => ({
     nulls: nulls[side],
@@ -193,6 +237,7 @@ function nullEmissions(views: View[], side: Side): Float32Array {
 
 /** Each sentence's log-probability, less that of its words under their frequencies alone. */
 function logRatios({ logProbabilities }: SideResult, views: View[], side: Side): Float64Array {
+  unweigh(logProbabilities, views[0], side);
   for (const view of views) {
     const { starts, words } = textOf(view, side);
     const frequency = byWord(view, 'frequency', side);

@@ -10,7 +10,7 @@ import { allocate, copyAllIn, copyIn, copyOut, wasm } from '../kernels/wasm.js';
 export const JUMP_BUCKETS = 12;
 export const JUMP_FACTORS = 4;
 
-const MERGES = ['product', 'mean', 'generated'] as const;
+const MERGES = ['product', 'mean', 'generated', 'both'] as const;
 const GROUP_ITEMS = 20;
 
 /** The model that generates one side. */
@@ -33,7 +33,7 @@ export interface PairsPass {
   sides: [SideModel | undefined, SideModel];
   /** Each token's class, for the jumps, on the given and the generated side. */
   classes: [Uint8Array, Uint8Array];
-  /** What the cells get: one made of the two posteriors, or the generated side's. */
+  /** What the cells get: one made of the two posteriors, the generated side's, or both in 16 bits each. */
   merge: (typeof MERGES)[number];
   countJumps?: boolean;
   choose?: boolean;

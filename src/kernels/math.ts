@@ -3,6 +3,10 @@ import { copyIn, copyOut, wasm } from './wasm.js';
 
 export const { exp, log } = wasm;
 
+export function logistic(x: number): number {
+  return 1 / (1 + exp(-x));
+}
+
 /** Replaces each x by exp ψ(x). It frees the module's memory. */
 export function applyExpDigamma(values: Float32Array): void {
   wasm.freeAll();

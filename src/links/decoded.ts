@@ -8,25 +8,29 @@ export type LinkScores = {
   /** For each line, the log-probability of the side that a direction generates. */
   forward?: Float64Array;
   reverse?: Float64Array;
+  /** For each line of new text. See trained/quality.ts. */
+  quality?: Float32Array;
 };
 
 /** A partition's links, with their scores if they were asked for. */
 export type Decoded = Links & Partial<LinkScores>;
 
 /** The results of consecutive runs of lines, as one. */
-export function concatenate(parts: readonly Decoded[]): Decoded {
+export function concatenate<Part extends Links>(parts: readonly Part[]): Part {
   let before = 0;
   const ends = parts.map(({ starts, links }) => {
     const shift = (before += links.length) - links.length;
     return starts.subarray(1).map((end) => end + shift);
   });
-  const names = Object.keys(parts[0]) as (keyof Decoded)[];
+  const names = Object.keys(parts[0]) as (keyof Part)[];
   const arrays = names.map((name) =>
     name === 'starts'
       ? [new Uint32Array(1), ...ends]
       : parts.map((part) => part[name] as NumberArray),
   );
-  return Object.fromEntries(names.map((name, k) => [name, joinArrays(arrays[k])])) as Decoded;
+  return Object.fromEntries(
+    names.map((name, k) => [name, joinArrays(arrays[k])]),
+  ) as unknown as Part;
 }
 
 /** The results of the same lines, each of which is empty in at least one of the two. */

@@ -2,15 +2,14 @@ import { LineReader } from '../files/line-reader.js';
 import { readLinks } from './format.js';
 import type { GoldFile } from './gold.js';
 import { lineCount, LinksBuilder, type Links } from './links.js';
-import { locateGold } from './place-gold.js';
+import { covers, locateGold, spanOf } from './place-gold.js';
 import { Scorer, type Scores } from './score.js';
 
 const BATCH_LINES = 4096;
 
 /** Scores a file of links. It holds only the lines that the gold may turn out to cover. */
 export async function evaluateFile(path: string, gold: GoldFile): Promise<Scores> {
-  const goldLines = lineCount(gold.sure);
-  const at = gold.at ?? -goldLines;
+  const at = gold.at ?? -spanOf(gold);
   const lines = LineReader.open(path);
   const builder = new LinksBuilder();
   let batches: { links: Links; firstLine: number }[] = [];
@@ -18,8 +17,11 @@ export async function evaluateFile(path: string, gold: GoldFile): Promise<Scores
   const endBatch = (): void => {
     const links = builder.take();
     batches.push({ links, firstLine: lines.number - lineCount(links) });
-    const [from, to] = at > 0 ? [at - 1, at - 1 + goldLines] : [lines.number + at, Infinity];
-    batches = batches.filter(({ firstLine }) => firstLine + BATCH_LINES > from && firstLine < to);
+    batches = batches.filter(({ firstLine }) =>
+      at > 0
+        ? covers({ ...gold, firstLine: at - 1 }, { firstLine, lines: BATCH_LINES })
+        : firstLine + BATCH_LINES > lines.number + at,
+    );
   };
   try {
     while (lines.next() || (await lines.refill())) {

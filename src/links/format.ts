@@ -26,8 +26,12 @@ export const formatOnThread = defineKernel('format-links', (_: null, links: Link
 );
 
 /** Calls `visit` for each link on the current line. `i?j` and `ipj` are possible links, not sure ones. */
-export function visitLinks(lines: LineReader, visit: (link: number, sure: boolean) => void): void {
-  for (const token of linkField(lines.text()).split(/[ \t]+/)) {
+export function visitLinks(
+  lines: LineReader,
+  visit: (link: number, sure: boolean) => void,
+  tokens = linkField(lines.text()).split(/[ \t]+/),
+): void {
+  for (const token of tokens) {
     if (token === '') continue;
     const match = /^(\d+)([-?pP])(\d+)$/.exec(token);
     if (!match) throw lines.error(`${quote(token)} is not a link such as 3-4`);

@@ -4,27 +4,33 @@ import { LineReader } from '../files/line-reader.js';
 import { checkedLink, visitLinks } from './format.js';
 import { lineCount, LinksBuilder, linksOfLine, type Links } from './links.js';
 
-/** Reference links for consecutive lines. Every sure link is also a possible one. */
+/** Reference links, with an entry for each of some lines. Every sure link is also a possible one. */
 export interface GoldLinks {
   readonly sure: Links;
   readonly possible: Links;
+  /** How far each entry's line is from the first, in rising order. Without these, the lines are consecutive. */
+  readonly offsets?: Uint32Array;
 }
 
 export interface GoldFile extends GoldLinks {
   /** Without its `@LINE`. */
-  readonly path: string;
+  readonly path?: string;
   readonly name: string;
   /** The line it starts at, from 1; a negative one counts from the end. By default it covers the last lines. */
   readonly at?: number;
 }
 
-type GoldLine = [link: number, sure: boolean][];
+export type GoldLine = [link: number, sure: boolean][];
 
+const NUMBERED_FORMAT = 1;
+export const NUMBERED_START = `# lexalign gold ${NUMBERED_FORMAT}`;
+const NUMBERED_HEADER = /^# lexalign gold (\d+)\s*$/m;
+const MAX_LINE_NUMBER = 2 ** 32 - 1;
 const MAX_SENTENCE_NUMBER = 1_000_000;
 const SHARED_TASK_START = /^\s*\d+[ \t]+\d+[ \t]+\d+(\s|$)/;
 const SHARED_TASK_LINE = /^(\d+)\s+(\d+)\s+(\d+)(?:\s+([SP]))?(?:\s+[\d.]+)?$/i;
 
-/** Reads `FILE` or `FILE@LINE`, as lines of links or in the format of the 2003 shared task. */
+/** Reads `FILE` or `FILE@LINE`, as lines of links, with or without line numbers, or in the format of the 2003 shared task. */
 export async function readGold(
   spec: string,
   onWarning?: (message: string) => void,
@@ -35,7 +41,12 @@ export async function readGold(
   const path = placed?.[1] ?? spec;
   const lines = LineReader.open(path);
   try {
-    const sharedTask = SHARED_TASK_START.test((await lines.peek(1024)).toString());
+    const start = (await lines.peek(1024)).toString();
+    if (NUMBERED_HEADER.test(start)) {
+      if (placed) throw new UsageError(`${lines.name} names its own lines, so it takes no @LINE`);
+      return { ...numberedGold(lines.name, await readNumbered(lines)), path };
+    }
+    const sharedTask = SHARED_TASK_START.test(start);
     const gold = toLinks(await (sharedTask ? readSharedTask(lines) : readLinkLines(lines)));
     if (gold.possible.links.length === 0) throw new LexalignError(`${lines.name}: no gold links`);
     if (
@@ -68,6 +79,36 @@ async function readLinkLines(lines: LineReader): Promise<GoldLine[]> {
     gold.push(line);
   }
   return gold;
+}
+
+/** `LINE links` under a header, in any order. Files may have been joined, so a header may come again. */
+async function readNumbered(lines: LineReader): Promise<Map<number, GoldLine>> {
+  const gold = new Map<number, GoldLine>();
+  while (lines.next() || (await lines.refill())) {
+    const text = lines.text().trim();
+    const format = NUMBERED_HEADER.exec(text)?.[1];
+    if (Number(format) > NUMBERED_FORMAT)
+      throw lines.error(`it has format ${String(format)}, which needs a newer lexalign`);
+    if (text === '' || format !== undefined) continue;
+    const [first, ...tokens] = text.split(/[ \t]+/);
+    const number = /^\d+$/.test(first) ? Number(first) : 0;
+    if (number < 1 || number > MAX_LINE_NUMBER)
+      throw lines.error(`${quote(first)} is not the number of a corpus line, from 1`);
+    if (gold.has(number)) throw lines.error(`corpus line ${number} comes a second time`);
+    const line: GoldLine = [];
+    visitLinks(lines, (link, sure) => line.push([link, sure]), tokens);
+    gold.set(number, line);
+  }
+  return gold;
+}
+
+/** From the links of some lines, by their numbers from 1. */
+export function numberedGold(name: string, byNumber: ReadonlyMap<number, GoldLine>): GoldFile {
+  const numbers = Uint32Array.from(byNumber.keys()).sort();
+  const gold = toLinks(Array.from(numbers, (number) => byNumber.get(number) ?? []));
+  if (gold.possible.links.length === 0) throw new LexalignError(`${name}: no gold links`);
+  const [at] = numbers;
+  return { ...gold, name, at, offsets: numbers.map((number) => number - at) };
 }
 
 /** One `sentence source target [S|P] [confidence]` per line. All count from 1, and position 0 is NULL. */

@@ -1,9 +1,12 @@
-// Symmetrisation and scoring for links held as plain lists.
-import { LexalignError, plural } from '../errors.js';
-import { parseOption } from '../options/option.js';
+// Gold, symmetrisation and scoring for links held as plain lists.
+import { LexalignError, plural, UsageError } from '../errors.js';
+import { parseOption, wholeNumbers } from '../options/option.js';
+import { numberedGold, readGoldIfGiven, type GoldFile, type GoldLine } from './gold.js';
 import { link, LinksBuilder, listOfLine, MAX_POSITION, type Link, type Links } from './links.js';
 import { Scorer, type Scores } from './score.js';
 import { SYMMETRIZE, symmetrize as merge, type Heuristic } from './symmetrize.js';
+
+const INDEXES = wholeNumbers(0, 2 ** 32 - 2);
 
 type LinkList = readonly Readonly<Link>[];
 
@@ -11,6 +14,30 @@ type LinkList = readonly Readonly<Link>[];
 export interface GoldAlignment {
   sure: LinkList;
   possible?: LinkList;
+}
+
+/** Reference links for the pair at `index`, from 0. */
+export interface PlacedAlignment extends GoldAlignment {
+  index: number;
+}
+
+/** From a list, or from the path of a file. */
+export async function goldFrom(
+  name: string,
+  given: string | Iterable<PlacedAlignment> | undefined,
+): Promise<GoldFile | undefined> {
+  if (given === undefined || typeof given === 'string') return readGoldIfGiven(given);
+  const byNumber = new Map<number, GoldLine>();
+  for (const { index, sure, possible = [] } of given) {
+    if (!INDEXES.holds(index) || byNumber.has(index + 1) || !Array.isArray(sure))
+      throw new UsageError(
+        `each entry of ${name} needs an index of its own, from 0, and sure links`,
+      );
+    const marked = (list: LinkList, isSure: boolean): GoldLine =>
+      Array.from(linksOf([list]).links, (found) => [found, isSure]);
+    byNumber.set(index + 1, [...marked(sure, true), ...marked(possible, false)]);
+  }
+  return numberedGold(name, byNumber);
 }
 
 function linksOf(lines: readonly LinkList[]): Links {

@@ -1,5 +1,5 @@
 import { lineCount, linksOfLine, type Links } from './links.js';
-import { coveredLines, type Gold } from './place-gold.js';
+import { entriesIn, lineOf, type Gold } from './place-gold.js';
 
 /** In percent (Och and Ney 2003). */
 export interface Scores {
@@ -22,11 +22,11 @@ export class Scorer {
   /** Counts those of `links`, which start at corpus line `firstLine`, that the gold covers. */
   add(links: Links, firstLine: number): void {
     const { gold } = this;
-    const [from, to] = coveredLines(gold, { firstLine, lines: lineCount(links) });
-    for (let line = from; line < to; line++) {
-      const sure = linksOfLine(gold.sure, line - gold.firstLine);
-      const possible = linksOfLine(gold.possible, line - gold.firstLine);
-      for (const link of linksOfLine(links, line - firstLine)) {
+    const [from, to] = entriesIn(gold, { firstLine, lines: lineCount(links) });
+    for (let entry = from; entry < to; entry++) {
+      const sure = linksOfLine(gold.sure, entry);
+      const possible = linksOfLine(gold.possible, entry);
+      for (const link of linksOfLine(links, lineOf(gold, entry) - firstLine)) {
         this.found++;
         if (sure.includes(link)) this.sureHits++;
         if (possible.includes(link)) this.possibleHits++;

@@ -11,10 +11,11 @@ import { readLinks } from '../links/format.js';
 import { readGoldIfGiven } from '../links/gold.js';
 import { lineCount, LinksBuilder, linksOfLine, sourceOf, targetOf } from '../links/links.js';
 import type { Links } from '../links/links.js';
-import { placeGold, type Gold } from '../links/place-gold.js';
+import { entriesIn, lineOf, placeGold, type Gold } from '../links/place-gold.js';
 import { Scorer } from '../links/score.js';
 import { sentencePairs } from '../studies/sentences.js';
 import { countErrors, type AlignedPair } from './alignment-grid.js';
+import { editPage } from './edit-page.js';
 import { viewPage } from './view-page.js';
 
 export interface ViewRequest extends ReadOptions {
@@ -29,9 +30,9 @@ export interface ViewRequest extends ReadOptions {
   count: number;
   /** Shows the gold lines with the most errors instead. */
   worst?: boolean;
+  /** Lets the reader correct the links, and download them as gold. */
+  edit?: boolean;
 }
-
-type Lines = [from: number, to: number];
 
 /** Writes a page of alignment grids. */
 export async function viewFiles(request: ViewRequest): Promise<void> {
@@ -43,42 +44,44 @@ export async function viewFiles(request: ViewRequest): Promise<void> {
     const corpus = await readCorpus(files, store, request);
     const gold = goldFile && placeGold(goldFile, corpus);
     const shown = linesToShow(request, corpus, gold);
-    const ranges = gold ? [shown, linesOf(gold)] : [shown];
-    const [links, linksOnGold] = await readRanges(linksPath, corpus, ranges);
+    const lists = gold ? [shown, linesOf(gold)] : [shown];
+    const [links, linksOnGold] = await readLines(linksPath, corpus, lists);
     const pairs = alignedPairs(corpus, shown, links, gold);
     for (const pair of pairs) refuseOutside(pair, linksPath);
-    const scorer = gold && new Scorer(gold);
-    if (gold) scorer?.add(linksOnGold, gold.firstLine);
+    const scorer = gold && new Scorer({ ...gold, firstLine: 0, offsets: undefined });
+    scorer?.add(linksOnGold, 0);
     const view = { corpusName: corpusName(files), lines: corpus.lines, scores: scorer?.scores() };
     const ordered = request.worst ? mostErrorsFirst(pairs) : pairs;
-    await output.write(viewPage({ ...view, pairs: ordered.slice(0, count) }));
+    const page = request.edit ? editPage : viewPage;
+    await output.write(await page({ ...view, pairs: ordered.slice(0, count) }));
   }).finally(() => store.close());
 }
 
-function linesOf(gold: Gold): Lines {
-  return [gold.firstLine, gold.firstLine + lineCount(gold.sure)];
+function linesOf(gold: Gold): Uint32Array {
+  return Uint32Array.from({ length: lineCount(gold.sure) }, (_, entry) => lineOf(gold, entry));
 }
 
 function linesToShow(
   { firstLine: from, count, worst }: ViewRequest,
   { lines }: Corpus,
   gold?: Gold,
-): Lines {
+): Uint32Array {
   if (from !== undefined && from > lines) {
     throw new UsageError(`--first-line ${from} is past the corpus's ${plural(lines, 'line')}`);
   }
-  const [first, end] = gold && from === undefined ? linesOf(gold) : [(from ?? 1) - 1, lines];
-  return [first, worst ? end : Math.min(end, first + count)];
+  if (gold && from === undefined) return linesOf(gold).subarray(0, worst ? undefined : count);
+  const first = (from ?? 1) - 1;
+  return Uint32Array.from({ length: Math.min(count, lines - first) }, (_, k) => first + k);
 }
 
-/** Goes through the file once, and parses only the lines in `ranges`. */
-async function readRanges(path: string, corpus: Corpus, ranges: Lines[]): Promise<Links[]> {
-  const builders = ranges.map(() => new LinksBuilder());
+/** Goes through the file once, and parses only the lines in the rising `lists`. */
+async function readLines(path: string, corpus: Corpus, lists: Uint32Array[]): Promise<Links[]> {
+  const builders = lists.map(() => new LinksBuilder());
   const lines = LineReader.open(path);
   try {
     while (lines.next() || (await lines.refill())) {
-      for (const [k, [from, to]] of ranges.entries()) {
-        if (lines.number > from && lines.number <= to) readLinks(lines, builders[k]);
+      for (const [k, builder] of builders.entries()) {
+        if (lists[k][builder.lines] === lines.number - 1) readLinks(lines, builder);
       }
     }
   } finally {
@@ -91,17 +94,22 @@ async function readRanges(path: string, corpus: Corpus, ranges: Lines[]): Promis
   );
 }
 
-function alignedPairs(corpus: Corpus, [from, to]: Lines, links: Links, gold?: Gold): AlignedPair[] {
+function alignedPairs(
+  corpus: Corpus,
+  shown: Uint32Array,
+  links: Links,
+  gold?: Gold,
+): AlignedPair[] {
   const goldOf = (line: number): AlignedPair['gold'] => {
-    if (!gold || line < gold.firstLine || line >= linesOf(gold)[1]) return undefined;
-    const k = line - gold.firstLine;
+    const [k, end] = gold ? entriesIn(gold, { firstLine: line, lines: 1 }) : [0, 0];
+    if (!gold || k === end) return undefined;
     return { sure: [...linksOfLine(gold.sure, k)], possible: [...linksOfLine(gold.possible, k)] };
   };
-  return [...sentencePairs(corpus, from, to)].map(({ line, source, target }) => ({
+  return [...sentencePairs(corpus, shown)].map(({ line, source, target }, k) => ({
     line,
     source: Array.from(source, (id) => corpus.source.word(id)),
     target: Array.from(target, (id) => corpus.target.word(id)),
-    links: [...linksOfLine(links, line - from)],
+    links: [...linksOfLine(links, k)],
     gold: goldOf(line),
   }));
 }

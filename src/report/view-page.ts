@@ -16,7 +16,7 @@ export interface View {
 }
 
 // Each verdict has its own shape as well as its own colour.
-const STYLE = `
+export const GRID_STYLE = `
 :root { --cell: 22px; }
 .key { position: sticky; top: 0; z-index: 1; padding: 8px 0; background: white; }
 .key i { width: 16px; height: 16px; vertical-align: -3px; }
@@ -74,7 +74,7 @@ export function viewPage({ corpusName, lines, pairs, scores }: View): string {
     }
     <div class="pairs">${pairs.map(card)}</div>
   `;
-  return renderPage({ title: `Links of ${corpusName}`, body, style: STYLE });
+  return renderPage({ title: `Links of ${corpusName}`, body, style: GRID_STYLE });
 }
 
 function card(pair: AlignedPair): Html {

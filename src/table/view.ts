@@ -1,5 +1,6 @@
 import { Vocabulary, wordIn, type VocabularyArrays } from '../corpus/vocabulary.js';
 import type { Direction } from './index-partition.js';
+import { firstCharacters, stemByScript, withoutPoints } from './scripts.js';
 
 /** How a table sees the text: which side it generates, and which words it takes for the same. */
 export interface View {
@@ -8,10 +9,12 @@ export interface View {
   readonly fold?: boolean;
   /** Keeps only so many characters of each word. */
   readonly stem?: number;
+  /** Follows the rules of scripts.ts. */
+  readonly byScript?: boolean;
 }
 
-export function viewName({ direction, fold, stem }: View): string {
-  return `${direction}${fold ? '-folded' : ''}${stem ? `-${stem}` : ''}`;
+export function viewName({ direction, fold, stem, byScript }: View): string {
+  return [direction, fold && 'folded', stem, byScript && 'by-script'].filter(Boolean).join('-');
 }
 
 /**
@@ -23,7 +26,7 @@ export function formsOf(
   view: View,
   known?: VocabularyArrays,
 ): { forms: Vocabulary; formOf: Uint32Array } {
-  const asWritten = !view.fold && !view.stem;
+  const asWritten = !view.fold && !view.stem && !view.byScript;
   if (asWritten && !known) return { forms: words, formOf: new Uint32Array(0) };
   const forms = known ? Vocabulary.from(known) : new Vocabulary();
   if (asWritten) return { forms, formOf: words.idsIn(forms, 'add') };
@@ -43,7 +46,7 @@ export function formOf(view: View, words: VocabularyArrays, id: number): Uint8Ar
   // Most words are in small ASCII letters, and need not be made into strings.
   const isOwnForm =
     !view.stem &&
-    (!view.fold ||
+    (!(view.fold || view.byScript) ||
       bytes.every((byte) => byte < CAPITAL_A || (byte > CAPITAL_Z && byte <= LAST_ASCII)));
   return isOwnForm ? bytes : Buffer.from(formIn(view, wordIn(words, id)));
 }
@@ -55,21 +58,19 @@ export function withoutMarkers(word: string): string {
   return PIECE.exec(word)?.[2] ?? word;
 }
 
-function formIn({ fold, stem }: View, word: string): string {
+function formIn({ fold, stem, byScript }: View, word: string): string {
   const [, before = '', text = word, after = ''] = (PIECE.exec(word) ?? []) as (
     string | undefined
   )[];
   const folded = fold ? foldCase(text) : text;
-  return stem ? before + firstCharacters(folded, stem) : before + folded + after;
+  const plain = byScript ? withoutPoints(folded) : folded;
+  if (!stem) return before + plain + after;
+  // A number's first digits are no stem, so a word with a digit stays whole.
+  if (/\d/.test(plain)) return before + plain;
+  return before + (byScript ? stemByScript : firstCharacters)(plain, stem);
 }
 
 /** The same in every locale. Dotted İ would otherwise leave a stray dot, and final ς differ from σ. */
 function foldCase(text: string): string {
   return text.normalize('NFC').replaceAll('İ', 'i').toLowerCase().replaceAll('ς', 'σ');
-}
-
-/** A number's first digits are no stem, so a word with a digit stays whole. */
-function firstCharacters(text: string, count: number): string {
-  if (text.length <= count || /\d/.test(text)) return text;
-  return Array.from(text).slice(0, count).join('');
 }

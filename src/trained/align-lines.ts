@@ -14,6 +14,7 @@ import { concatenate, overlay, type Decoded } from '../links/decoded.js';
 import { modelNamed } from '../models/registry.js';
 import { vocabularyOf } from '../table/project.js';
 import { THIS_THREAD } from '../threads/threads.js';
+import { qualityOf } from './quality.js';
 
 /** Consecutive lines, and their links. */
 export interface AlignedLines extends NumberedLines {
@@ -24,13 +25,22 @@ export interface AlignedLines extends NumberedLines {
 const PART_CELLS = 2 ** 23;
 
 /** What decoding needs of a model, in a form that any thread can use as it is. */
-export function sharedModel({ options, parameters, tables, arrays }: Decodable): Decodable {
+export function sharedModel({ options, parameters, tables, arrays, known }: Decodable): Decodable {
   const searchable = mapValues(tables, (table) => ({
     ...table,
     given: vocabularyOf(table.given).toSearchable(),
     generated: vocabularyOf(table.generated).toSearchable(),
   }));
-  return mapArrays({ options, parameters, tables: searchable, arrays }, asShared) as Decodable;
+  return mapArrays(
+    { options, parameters, tables: searchable, arrays, known },
+    asShared,
+  ) as Decodable;
+}
+
+/** The model for the text that follows so many lines. */
+export function after(lines: number, model: Decodable): Decodable {
+  const { known } = model;
+  return known ? { ...model, known: { ...known, firstLine: known.firstLine - lines } } : model;
 }
 
 export async function alignLines(
@@ -39,6 +49,16 @@ export async function alignLines(
   scores: boolean,
 ): Promise<Decoded> {
   const model = modelNamed(trained.options.model);
+  const decoded = await decodeLines(model, trained, lines, scores);
+  return scores ? { ...decoded, quality: qualityOf(model, trained, lines, decoded) } : decoded;
+}
+
+async function decodeLines(
+  model: Model,
+  trained: Decodable,
+  lines: NumberedLines,
+  scores: boolean,
+): Promise<Decoded> {
   const seen = await alignSeen(model, trained, lines, scores);
   if (!seen) return alignAny(model, trained, lines, scores);
   if (!seen.isSeen.includes(0)) return seen.links;

@@ -10,7 +10,7 @@ import { ordinarySize } from '../files/input.js';
 import { followReading, type PhaseListener } from '../files/progress.js';
 import { defineKernel } from '../kernels/kernel.js';
 import { ThreadPool } from '../threads/thread-pool.js';
-import { alignLines, sharedModel, type AlignedLines } from './align-lines.js';
+import { after, alignLines, sharedModel, type AlignedLines } from './align-lines.js';
 import { formatAligned, type Format } from './alignments.js';
 
 export interface StreamOptions extends PairOptions {
@@ -27,7 +27,11 @@ export interface Streaming extends StreamOptions {
   onLines?: (lines: number) => void;
 }
 
-export type Streamed = AlignedLines & { text?: Uint8Array };
+export interface Streamed extends AlignedLines {
+  text?: Uint8Array;
+  /** The lines as each file has them, where they were read here. They last for one call of `use`. */
+  columns?: TextBatch['columns'];
+}
 
 /** `use` gets the results in order, each with the number of its shard. */
 export async function alignStream(
@@ -74,10 +78,16 @@ export class ShardAligner {
     await workOnBatches(shard, streaming, {
       width: pool.count,
       answersPauses: pathsOf(shard.text).some((path) => ordinarySize(path) === undefined),
-      work: (batch, full) => {
+      work: async (batch, full, firstLine) => {
         const threads = pool.threadsFor(full || this.shared ? Infinity : 1);
         const model = threads === pool ? (this.shared ??= sharedModel(this.model)) : this.model;
-        return threads.call(alignText, { tokenize, scores, format }, { batch, model });
+        const inputs = { batch, model: after(firstLine, model) };
+        const { findings, aligned } = await threads.call(
+          alignText,
+          { tokenize, scores, format },
+          inputs,
+        );
+        return { findings, aligned: { ...aligned, columns: batch.columns } };
       },
       async use({ findings, aligned }, firstLine) {
         check.add(findings, firstLine);

@@ -13,6 +13,8 @@ export interface Alignment {
   forward?: number;
   /** Likewise, of the source given the target. */
   reverse?: number;
+  /** With `scores`: from 0 to 1, how well the two sides translate each other. */
+  quality?: number;
   /** With `tokenize`: the tokens that the links refer to. */
   source?: string[];
   target?: string[];
@@ -21,7 +23,7 @@ export interface Alignment {
 /** A line that could not be used has no links and no scores. */
 export function alignmentsOf(lines: AlignedLines, withTokens = false): Alignment[] {
   const { sentences, links } = lines;
-  const { posteriors, forward, reverse } = links;
+  const { posteriors, forward, reverse, quality } = links;
   return Array.from({ length: lineCount(links) }, (_, line) => {
     const alignment: Alignment = {
       links: listOfLine(links, line),
@@ -30,6 +32,7 @@ export function alignmentsOf(lines: AlignedLines, withTokens = false): Alignment
       alignment.posteriors = [...posteriors.subarray(links.starts[line], links.starts[line + 1])];
       if (forward) alignment.forward = forward[line] / lengthAt(sentences, 'target', line);
       if (reverse) alignment.reverse = reverse[line] / lengthAt(sentences, 'source', line);
+      if (quality) alignment.quality = quality[line];
     }
     if (withTokens) {
       alignment.source = tokensAt(lines, 'source', line);

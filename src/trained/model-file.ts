@@ -4,15 +4,16 @@ import { decodeRecord, encodeRecord } from '../checkpoints/record.js';
 import { errorMessage, fileError, LexalignError } from '../errors.js';
 import { displayName, readBytes } from '../files/input.js';
 import type { Output } from '../files/output.js';
-import { resolveOptions } from '../models/registry.js';
+import { resolveStored } from '../models/registry.js';
 import type { TrainedModel } from '../em/trained-model.js';
 
 const MAGIC = Buffer.from('lexalign model\r\n');
-const VERSION = 1;
+/** Format 2 has a link classifier. A model without one is written in format 1. */
+const VERSION = 2;
 
 export async function writeModel(model: TrainedModel, output: Output): Promise<void> {
   const version = Buffer.alloc(4);
-  version.writeUInt32LE(VERSION);
+  version.writeUInt32LE('classifier' in model.parameters ? VERSION : 1);
   await output.write(Buffer.concat([MAGIC, version]));
   for (const piece of encodeRecord(model)) await output.write(piece);
 }
@@ -39,14 +40,13 @@ async function decodeModel(reader: ByteReader): Promise<TrainedModel> {
     }
   }
   const version = (await reader.read(4)).readUInt32LE();
-  if (version !== VERSION) {
+  if (version < 1 || version > VERSION) {
     throw new LexalignError(`it has format ${version}, which needs a newer lexalign`);
   }
   const model = (await decodeRecord(reader, { shared: true })) as TrainedModel;
   if (!(await reader.atEnd())) throw new DamageError('it goes on past its end');
   try {
-    // Options that came after the file was written get their defaults.
-    return { ...model, options: resolveOptions(model.options) };
+    return { ...model, options: resolveStored(model.options) };
   } catch (error) {
     throw new LexalignError(`it needs a newer lexalign: ${errorMessage(error)}`);
   }

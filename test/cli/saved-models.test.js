@@ -48,7 +48,7 @@ describe('a file that is no good', () => {
     ['empty', () => '', /m is damaged: it is cut short/],
     ['changed', () => changed(good().length - 100, 0x55), /m is damaged: its checksum is wrong/],
     ['foreign', () => corpus, /cannot read m: it is not a model/],
-    ['newer', () => changed(16, 2), /format 2, which needs a newer lexalign/],
+    ['newer', () => changed(16, 3), /format 3, which needs a newer lexalign/],
   ])('is refused when %s', async (_, contents, message) => {
     const { call, list } = folderWith({ corpus, m: contents() });
     expect(await call('apply m -i corpus -o out')).toMatchObject({

@@ -30,13 +30,17 @@ function expectOutcome({ links, objectives }, expected) {
 }
 
 const { command } = expectedIn(CHECKPOINTS);
-const samples = ['checkpoint-1', 'checkpoint-1-shards', 'checkpoint-2', 'checkpoint-3'].flatMap(
-  (format) => {
-    const folder = join(ROOT, 'test/formats', format);
-    const { models, inputs = ['corpus.txt'] } = expectedIn(folder);
-    return models.map((sample) => ({ ...sample, format, folder, inputs }));
-  },
-);
+const samples = [
+  'checkpoint-1',
+  'checkpoint-1-shards',
+  'checkpoint-2',
+  'checkpoint-3',
+  'checkpoint-4',
+].flatMap((format) => {
+  const folder = join(ROOT, 'test/formats', format);
+  const { models, inputs = ['corpus.txt'] } = expectedIn(folder);
+  return models.map((sample) => ({ ...sample, format, folder, inputs }));
+});
 
 test.each(samples)('a kept $format of $options.model leads to its links', async (sample) => {
   const { path } = copyOf(sample.folder);
@@ -49,7 +53,7 @@ test.each(samples)('a kept $format of $options.model leads to its links', async 
   expect(resumed).toBe(sample.resumed);
 });
 
-test('a run from before sampling goes on without a sample', async () => {
+test('a run from before sampling goes on without a sample, and without later options', async () => {
   const { path } = copyOf(CHECKPOINTS);
   const { options } = samples.find((sample) => sample.options.model === 'joint');
   const { partitionCells, ...own } = options;
@@ -57,7 +61,12 @@ test('a run from before sampling goes on without a sample', async () => {
     const settings = { folder: path('joint'), everySeconds: 60 };
     return (await localCheckpoints(corpus, specOf(own), settings)).load(corpus, specOf(own));
   });
-  expect(state.settled).toEqual({ sample: 'all' });
+  expect(state.settled).toEqual({
+    sample: 'all',
+    scriptRules: false,
+    punctuation: 1,
+    nullPower: 1,
+  });
 });
 
 test('a later release finishes a command with gold, a base model and a dictionary', async () => {

@@ -14,7 +14,7 @@ import { afterAll, expect, test } from 'vitest';
 import { call } from '../support/cli.js';
 import { startCluster } from '../support/cluster-fixtures.js';
 import { runOf, until } from '../support/cluster.js';
-import { syntheticCorpus } from '../support/synthetic.js';
+import { linkLines, syntheticCorpus, withConvention } from '../support/synthetic.js';
 import { ask } from './support/ask.js';
 import { sharedCluster } from './support/shared-cluster.js';
 
@@ -67,8 +67,12 @@ test('shards give the same bytes read here, uploaded, or read in place', async (
   const shards = newShards();
   const at = (name) => join(shards, 'out', name);
   writeFileSync(join(top, 'gold'), TEXTS.at(-1).gold);
+  writeFileSync(join(top, 'lessons'), linkLines(withConvention(TEXTS[0])));
+  writeFileSync(join(top, 'known'), '# lexalign gold 1\n5 0-0\n400 0-3\n600 0-2\n900 1-0\n');
+  const given = ['--learn-from', `${join(top, 'lessons')}@1`, '--known-links', join(top, 'known')];
   const flagSets = [
-    ['--sample', 200, '--max-length', 22],
+    given,
+    [...given, '--sample', 200, '--max-length', 22],
     [],
     ['--model', 'ibm2', '--iterations', 2, '--warmup', 1, '--max-length', 22],
   ];

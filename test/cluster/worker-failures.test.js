@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { startCluster } from '../support/cluster-fixtures.js';
 import { until } from '../support/cluster.js';
-import { distinctWords, syntheticCorpus } from '../support/synthetic.js';
+import { syntheticCorpus } from '../support/synthetic.js';
 import { addWorkerBehindValve, advance, stuckRun } from '../support/valve.js';
 import { ask } from './support/ask.js';
 import { sharedCluster } from './support/shared-cluster.js';
@@ -89,18 +89,19 @@ test('on SIGTERM a worker finishes the tasks in hand, and takes no more', async 
 test('a partition that kills its workers fails its run after three, by its lines and their memory', async () => {
   const cluster = await startCluster(0);
   const ordinary = syntheticCorpus({ pairs: 200 }).text;
-  // A shard starts a new partition, so the second has one of its own, of 32 million cells.
+  const long = ['s', 't'].map((side) => `${side}1 ${side}2 `.repeat(500)).join('||| ');
+  // A shard starts a new partition, so the second has one of its own: 32 million cells, but few words.
   for (const [name, text] of Object.entries({
     a: ordinary,
-    b: distinctWords(32, 1000),
+    b: `${long}\n`.repeat(32),
     c: ordinary,
   }))
     writeFileSync(join(cluster.folder, name), text);
-  const command = 'align -i a -i b -i c --model ibm1 --max-length 1000 --partition-cells 33000000';
+  const command = 'align -i a -i b -i c --partition-cells 33000000';
   const client = cluster.client(command.split(' '));
   let killed = 0;
   while (!client.hasExited) {
-    const worker = cluster.spawnWorker([], { env: cappedAt(260) });
+    const worker = cluster.spawnWorker([], { env: cappedAt(230) });
     await Promise.race([worker.result.then(() => killed++), client.result]);
   }
   const { status, stderr } = await client.result;

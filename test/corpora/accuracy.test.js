@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { CORPORA, unpack } from '../../bench/corpora.js';
+import { align } from '../../bench/measure.js';
 import { folderWith, lexalign } from '../support/cli.js';
 
 describe.runIf(CORPORA)('the default model', () => {
@@ -11,10 +12,17 @@ describe.runIf(CORPORA)('the default model', () => {
     ['xlwa-it', 24.24],
     ['xlwa-nl', 12.87],
     ['xlwa-ru', 21.61],
-  ])('makes fewer errors than eflomal on %s', async (spec, peer) => {
+    ['tsinghua-zh', 24.61],
+    ['helfi-he', 24.41],
+  ])('makes a tenth fewer errors than eflomal on %s', async (spec, peer) => {
     const corpus = unpack(spec, folderWith().path());
     const { stdout: input } = await lexalign(['align', '-i', corpus.joined]);
     const { stdout } = await lexalign(['eval', '--gold', corpus.test, '-', '--json'], { input });
-    expect(JSON.parse(stdout).aer).toBeLessThan(peer);
+    expect(JSON.parse(stdout).aer).toBeLessThan(0.9 * peer);
+  });
+
+  test('makes a tenth fewer errors after a hundred gold pairs', () => {
+    const corpus = unpack('xlwa-it', folderWith().path());
+    expect(align(corpus, `--learn-from ${corpus.dev}`).aer).toBeLessThan(0.9 * align(corpus).aer);
   });
 });

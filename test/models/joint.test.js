@@ -1,6 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { evaluate, train as trainAligner } from '../../src/index.js';
+import { goldFrom } from '../../src/links/lists.js';
+import { locateGold } from '../../src/links/place-gold.js';
 import { jointReference } from '../reference/joint.js';
 import { range } from '../reference/table.js';
 import { linksIn, pairsIn, syntheticCorpus } from '../support/synthetic.js';
@@ -8,8 +10,8 @@ import { expectCloseLog, sentences, train } from '../support/train.js';
 
 const tinyCorpora = fc.array(
   fc.tuple(
-    sentences(['cat', 'cats', 'dog', 'table', 'a'], 4),
-    sentences(['chat', 'chats', 'table', 'un'], 3),
+    sentences(['cat', 'cats', 'dog', 'table', 'a', ','], 4),
+    sentences(['chat', 'chats', 'table', 'un', ','], 3),
   ),
   { minLength: 1, maxLength: 5 },
 );
@@ -21,25 +23,56 @@ const settings = fc.record({
   stems: fc.constantFrom('none', '3', '4+1'),
   spelling: fc.constantFrom(0, 0.2),
   wordJumps: fc.boolean(),
+  punctuation: fc.constantFrom(0.01, 1),
+  nullPower: fc.constantFrom(1, 1.5),
   threshold: fc.constantFrom(0.2, 0.5),
 });
 
+async function expectReference(pairs, options, known) {
+  const file = await goldFrom(
+    'known',
+    known?.map((sure, index) => ({ index, sure })),
+  );
+  const knownLinks = file && locateGold(file, pairs.length);
+  const actual = await train(
+    pairs,
+    { model: 'joint', direction: 'both', ...options },
+    { knownLinks, partitionCells: 30 },
+  );
+  const { objectives, cells } = jointReference(pairs, options, known);
+  expect(actual.objectives).toHaveLength(objectives.length);
+  objectives.forEach((objective, k) =>
+    expectCloseLog(1 + actual.objectives[k], 1 + objective, 2e-3),
+  );
+  cells.forEach((line, k) => {
+    for (const { i, j, both } of line) {
+      const isKnown = known?.[k].some((link) => link[0] === i && link[1] === j);
+      const margin = isKnown ? 1 : (both[0] + both[1]) / 2 - options.threshold;
+      if (Math.abs(margin) > 1e-3)
+        expect(actual.links[k].split(' ').includes(`${i}-${j}`)).toBe(margin > 0);
+    }
+  });
+}
+
 test('the kernel matches the enumeration of all alignments in both directions', async () => {
   await fc.assert(
-    fc.asyncProperty(tinyCorpora, settings, async (pairs, options) => {
-      const actual = await train(pairs, { model: 'joint', direction: 'both', ...options });
-      const { objectives, cells } = jointReference(pairs, options);
-      expect(actual.objectives).toHaveLength(objectives.length);
-      objectives.forEach((objective, k) =>
-        expectCloseLog(1 + actual.objectives[k], 1 + objective, 2e-3),
+    fc.asyncProperty(tinyCorpora, settings, (pairs, options) => expectReference(pairs, options)),
+  );
+});
+
+test('with known links, it matches the enumeration of the alignments that keep them', async () => {
+  const choices = fc.array(fc.array(fc.tuple(fc.nat(), fc.nat()), { maxLength: 3 }), {
+    minLength: 5,
+  });
+  await fc.assert(
+    fc.asyncProperty(tinyCorpora, settings, choices, (pairs, options, chosen) => {
+      const known = pairs.map(([source, target], k) =>
+        [...chosen[k], ...(k === 0 ? [[0, 0]] : [])].map(([i, j]) => [
+          i % source.length,
+          j % target.length,
+        ]),
       );
-      cells.forEach((line, k) => {
-        for (const { i, j, both } of line) {
-          const margin = (both[0] + both[1]) / 2 - options.threshold;
-          if (Math.abs(margin) > 1e-3)
-            expect(actual.links[k].split(' ').includes(`${i}-${j}`)).toBe(margin > 0);
-        }
-      });
+      return expectReference(pairs, options, known);
     }),
   );
 });
@@ -85,6 +118,28 @@ test('case changes no link, unless folding is turned off', async () => {
   );
   expect(await linksOf(mixed)).toEqual(await linksOf(lower));
   expect(await linksOf(mixed, { foldCase: false })).not.toEqual(await linksOf(lower));
+});
+
+test('vowel points change no link, unless the rules for scripts are turned off', async () => {
+  const plain = respelled((n, s) => letters(n, s ? 0x5d0 : 0x61));
+  const pointed = plain.map(([source, target], line) => [
+    source,
+    target.replace(/\S/g, (letter) => letter + String.fromCharCode(0x5b0 + (line % 12))),
+  ]);
+  expect(await linksOf(pointed)).toEqual(await linksOf(plain));
+  expect(await linksOf(pointed, { scriptRules: false })).not.toEqual(await linksOf(plain));
+});
+
+test('a word is not linked to the punctuation that often goes with it', async () => {
+  const pairs = PAIRS.map(([source, target], line) =>
+    line % 3 ? [source, target] : [`${source} ${line % 2 ? 'and' : `w${line}`}`, `${target} ;`],
+  );
+  const toPunctuation = async (options) =>
+    (await linksOf(pairs, options)).flatMap((links, line) =>
+      links.filter(([, j]) => pairs[line][1].split(' ')[j] === ';'),
+    ).length;
+  expect(await toPunctuation({ punctuation: 1 })).toBeGreaterThan(50);
+  expect(await toPunctuation()).toBe(0);
 });
 
 test('a higher threshold keeps a subset of the links', async () => {

@@ -27,14 +27,18 @@ test.each([
     before0: byWord(11, 0.03),
     linked1: byWord(ROW_LENGTHS.length, 0.04),
     before1: byWord(ROW_LENGTHS.length, 0.01),
+    kinds0: Uint8Array.from({ length: 11 }, (_, word) => word % 3),
+    kinds1: Uint8Array.from(ROW_LENGTHS, (_, word) => word % 3),
   };
   const { columns, counts, likeness, lifts, linked0, linked1, before0, before1 } = arrays;
-  const settings = { from, to, total: 9, spellingCount: 0.001 };
+  const settings = { from, to, total: 9, spellingCount: 0.001, punctuation: 0.25 };
   let largest = 0;
   const expected = lifts.map((old, k) => {
     if (k < from || k >= to) return old;
     const [e, f] = [columns[k], rowOf[k]];
-    const found = ((counts[k] + 0.001 * likeness[k]) * (1 / (9 * linked1[f]))) / linked0[e];
+    const factor = (e % 3) * (f % 3) === 2 ? 0.25 : 1;
+    const found =
+      (factor * (counts[k] + 0.001 * likeness[k]) * (1 / (9 * linked1[f]))) / linked0[e];
     const lift = Math.fround(e > 0 && found > 0.003 ? found : LEAST_LIFT);
     const changes = [lift * linked1[f] - old * before1[f], lift * linked0[e] - old * before0[e]];
     largest = Math.max(largest, ...changes.map(Math.abs));
@@ -50,7 +54,8 @@ test('lifts find their rows past entry 2³¹', () => {
   const rowStarts = Uint32Array.of(0, start, start + 2, 2 ** 32 - 1);
   wasm.freeAll();
   const byWord = [rowStarts, ones, linked1, ones, ones].map(copyIn);
-  const step = wasm.newLiftStep(1, 0, LEAST_LIFT, ...byWord);
+  const kinds = copyIn(new Uint8Array(3));
+  const step = wasm.newLiftStep(1, 0, 1, LEAST_LIFT, ...byWord, kinds, kinds);
   const run = [ones, new Float64Array(ones), new Uint32Array(ones), new Uint8Array(3)].map(copyIn);
   wasm.liftAll(step, start, 3, ...run);
   expect(copyOut(run[0], new Float32Array(3))).toEqual(Float32Array.of(2, 2, 4));

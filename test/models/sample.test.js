@@ -123,7 +123,7 @@ test('the early updates see the sample, the last sees all, and the table stays s
   expect(await seen({ sample: 1500 })).toEqual(Array(6).fill('all'));
   expect(await seen({})).toEqual(Array(6).fill('all'));
   const sizes = [await run({ sample: 300 }), await run({})].map(
-    ({ shapes }) => shapes['forward-folded'].columns.length,
+    ({ shapes }) => shapes['forward-folded-by-script'].columns.length,
   );
   expect(sizes[0]).toBeLessThan(sizes[1] / 4);
 });

@@ -8,6 +8,8 @@ const BOUNDARY = null;
 /** The bound is lower in pairs of over 1,000 cells, which cannot be enumerated. */
 const counted = (product) => (product > 1e-5 ? product : 0);
 
+const isPunctuation = (word) => word === ',';
+
 function shares(entries) {
   const total = sum(entries.map(([, count]) => count)) || 1;
   const byWord = new Map();
@@ -27,7 +29,7 @@ export function likeness(a, b) {
 }
 
 /** One view's M-step. `links` are [source word, target word, count], and `nulls` [word, count] by side. */
-function lexicon(form, pairs, spelling, links, nulls) {
+function lexicon(form, pairs, { spelling, punctuation, nullPower }, links, nulls) {
   const frequency = SIDES.map((s) =>
     shares(pairs.flatMap((pair) => pair[s].map((w) => [form(w), 1]))),
   );
@@ -41,11 +43,12 @@ function lexicon(form, pairs, spelling, links, nulls) {
   return {
     lift(e, f) {
       const count = counts.get(form(e), form(f)) + spelling * likeness(form(e), form(f));
-      const lift = count / total / linked(0, e) / linked(1, f);
+      const factor = isPunctuation(e) === isPunctuation(f) ? 1 : punctuation;
+      const lift = (factor * count) / total / linked(0, e) / linked(1, f);
       return lift > 3e-3 ? lift : 1e-3;
     },
     ofNull: (s, word) =>
-      (fromNull[s](form(word)) + 0.01 * frequency[s](form(word))) / linked(s, word),
+      ((fromNull[s](form(word)) + 0.01 * frequency[s](form(word))) / linked(s, word)) ** nullPower,
     share: (s, word) => linked(s, word) / frequency[s](form(word)),
   };
 }
@@ -82,18 +85,19 @@ function jumpModel(jumps, byWord) {
   };
 }
 
-export function jointReference(pairs, options) {
-  const { p0, spelling, warmup, iterations } = options;
+/** `known` has, for each pair, `[i, j]` links. A token that has some must choose among them. */
+export function jointReference(pairs, options, known = []) {
+  const { p0, warmup, iterations } = options;
   const lengths = options.stems === 'none' ? [] : options.stems.split('+').map(Number);
   const forms = [Infinity, ...lengths].map((length) => (word) => word.slice(0, length));
-  let views = forms.map((form) => lexicon(form, pairs));
+  let views = forms.map((form) => lexicon(form, pairs, options));
   let jumpModels = SIDES.map(() => jumpModel());
   const mean = (value) =>
     views.reduce((product, view) => product * value(view), 1) ** (1 / views.length);
   const objectives = [];
 
   for (let iteration = 0; ; iteration++) {
-    const results = pairs.map((pair) =>
+    const results = pairs.map((pair, k) =>
       SIDES.map((s) => {
         const [given, generated] = [pair[1 - s], pair[s]];
         const stepOf = (j, from, to) => ({
@@ -105,6 +109,8 @@ export function jointReference(pairs, options) {
           previous: generated[j - 1] ?? BOUNDARY,
         });
         const found = enumerate(given.length, generated.length, (j, from, to) => {
+          const held = (known[k] ?? []).filter((link) => link[s] === j);
+          if (held.length > 0 && !held.some((link) => link[1 - s] === to - 1)) return 0;
           const share = mean((view) => view.share(s, generated[j]));
           if (to === 0) return share * p0 * mean((view) => view.ofNull(s, generated[j]));
           const [e, f] = s === 1 ? [given[to - 1], generated[j]] : [generated[j], given[to - 1]];
@@ -139,7 +145,7 @@ export function jointReference(pairs, options) {
     const nulls = SIDES.map((s) =>
       pairs.flatMap((pair, k) => pair[s].map((word, j) => [word, results[k][s].posteriors[j][0]])),
     );
-    views = forms.map((form) => lexicon(form, pairs, spelling, links, nulls));
+    views = forms.map((form) => lexicon(form, pairs, options, links, nulls));
     if (iteration < warmup) continue;
     jumpModels = SIDES.map((s) =>
       jumpModel(

@@ -43,3 +43,17 @@ export function distinctWords(pairs, tokens) {
   const lineOf = (_, line) => `${side('s', line).join(' ')} ||| ${side('t', line).join(' ')}\n`;
   return Array.from({ length: pairs }, lineOf).join('');
 }
+
+/** Gold by a convention that no aligner could guess: `um` joins the link of the word after it. */
+export function withConvention({ text, gold }) {
+  const pairs = pairsIn(text);
+  return linksIn(gold).map((links, line) => {
+    const um = pairs[line][1].split(' ').indexOf('um');
+    const next = um < 0 ? undefined : links.find(([, j]) => j === um + 1);
+    return next ? [...links, [next[0], um]] : links;
+  });
+}
+
+export function linkLines(lines) {
+  return lines.map((links) => `${links.map((link) => link.join('-')).join(' ')}\n`).join('');
+}

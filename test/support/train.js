@@ -20,13 +20,22 @@ export function corpora({ maxLength = 9, maxPairs = 8 } = {}) {
 }
 
 /** Trains in this thread, by default forward and on several partitions. */
-export async function train(pairs, given, { partitionCells = 200, threads = THIS_THREAD } = {}) {
+export async function train(
+  pairs,
+  given,
+  { partitionCells = 200, threads = THIS_THREAD, knownLinks } = {},
+) {
   const store = new BlockStore();
   const text = { pairs: pairs.map((pair) => pair.map((tokens) => tokens.join(' '))) };
   const corpus = await readCorpus(text, store, { partitionCells });
   const indexed = IndexedCorpus.onThreads(corpus, store, threads);
   const options = resolveOptions({ direction: 'forward', ...given });
-  const training = await startTraining(indexed, { options, golds: [], measureLast: true });
+  const training = await startTraining(indexed, {
+    options,
+    golds: [],
+    measureLast: true,
+    knownLinks,
+  });
   const measurements = [];
   while (!training.done) measurements.push(...(await training.step()));
   let links = '';

@@ -120,6 +120,7 @@ export function loadGroup(group: Group, lanes: usize): void {
 /** The order is that of `MERGES` in src/inference/sentence-pairs.ts. */
 const PRODUCT = 0;
 const MEAN = 1;
+const BOTH = 3;
 
 /**
  * A smaller product counts as nothing, so most word pairs have no count to send or to add. It is
@@ -130,16 +131,24 @@ function leastProduct(group: Group): v128 {
   return f32x4.div(splat(0.01), f32x4.pmax(cells, splat(1000)));
 }
 
+function inSixteenBits(posterior: v128): v128 {
+  return i32x4.trunc_sat_f32x4_s(mul(f32x4.pmin(posterior, splat(1)), splat(0xffff)));
+}
+
 function merged(group: Group, merge: i32, least: v128, cell: i32): v128 {
   const forward = get(group.posteriors1, cell);
   if (merge == PRODUCT) {
     const product = mul(forward, get(group.posteriors0, cell));
     return v128.and(product, f32x4.gt(product, least));
   }
+  if (merge == BOTH) {
+    const reverse = inSixteenBits(get(group.posteriors0, cell));
+    return v128.or(i32x4.shl(inSixteenBits(forward), 16), reverse);
+  }
   return merge == MEAN ? mul(add(forward, get(group.posteriors0, cell)), splat(0.5)) : forward;
 }
 
-/** Replaces the group's cells by the product or the mean of the two posteriors, or by side 1's. */
+/** Replaces the group's cells by the product or the mean of the two posteriors, by side 1's, or by both. */
 export function storeGroup(group: Group, merge: i32): void {
   const stride = group.stride;
   const least = leastProduct(group);

@@ -5,11 +5,25 @@ import { defineModel } from '../../em/model.js';
 import type { Parameters, Stage } from '../../em/stage.js';
 import type { Table } from '../../em/table.js';
 import { passOf, type PassTable } from '../../engine/engine.js';
-import { countJoint, decodeJoint, SIDES, type Lexicon } from '../../inference/joint.js';
+import {
+  countJoint,
+  decodeJoint,
+  gatherEvidence,
+  SIDES,
+  type Lexicon,
+} from '../../inference/joint.js';
 import { startingJumps, updateJumps } from '../../inference/jumps.js';
+import { sharedLinks } from '../../links/place-gold.js';
 import { Memo } from '../../threads/memo.js';
+import { learnClassifier, learnedIn } from './learn-from-gold.js';
 import { CLASSES, fillCounts, guessFromSpelling, LEXICON_ARRAYS } from './lexicon.js';
-import { probabilities, startingFloors, startingLexicon, withoutFloors } from './lexicon.js';
+import {
+  linkedShare,
+  probabilities,
+  startingFloors,
+  startingLexicon,
+  withoutFloors,
+} from './lexicon.js';
 import {
   adaptToCorpus,
   dropsDeadPairs,
@@ -21,12 +35,16 @@ import { planStages, sampleSize, type StagePlan } from './sampling.js';
 import { likenessOf } from './spelling.js';
 import { tokenCounts, type TokenCounts } from './token-counts.js';
 import { updateLexicon } from './update-lexicon.js';
+import { keysOf } from './word-keys.js';
 
 export const joint = defineModel({
   name: 'joint',
   summary: 'two HMMs trained to agree; the most accurate',
   options: JOINT_OPTIONS,
   dropsDeadPairs,
+  takesLinks: true,
+  hasRelativeScores: true,
+  linkedShare,
   arrays: LEXICON_ARRAYS,
   probabilities,
   fillCounts,
@@ -54,7 +72,9 @@ function jointStage(plan: StagePlan, options: JointOptions, context: Context): S
   const [{ grows }] = tables;
   const { spelling, threshold } = options;
   const p0 = options.null ? options.p0 : 0;
-  const isHmm = name === 'joint-hmm';
+  const isHmm = name !== 'joint-ibm1';
+  const gold = name === 'joint-gold' ? context.learnFrom : undefined;
+  const known = context.known ? [context.known] : [];
 
   const likeness = async (table: Table): Promise<Uint8Array> =>
     spelling > 0
@@ -74,10 +94,16 @@ function jointStage(plan: StagePlan, options: JointOptions, context: Context): S
   const jumpsOf = (parameters: Parameters): Float32Array[] =>
     SIDES.map((side) => (isHmm ? parameters.jumps[side] : new Float32Array(0)) as Float32Array);
 
+  function addKeys(parameters: Parameters): void {
+    const [{ name, layout }] = tables;
+    parameters[name] = { ...parameters[name], ...keysOf(layout) };
+  }
+
   function reading(parameters: Parameters): PassTable[] {
     const [jumps0, jumps1] = jumpsOf(parameters);
+    const shared = { jumps0, jumps1, ...parameters.classifier };
     return tables.map((table, v) =>
-      table.reading({ ...parameters[table.name], ...(v === 0 && { jumps0, jumps1 }) }),
+      table.reading({ ...parameters[table.name], ...(v === 0 && shared) }),
     );
   }
 
@@ -89,15 +115,21 @@ function jointStage(plan: StagePlan, options: JointOptions, context: Context): S
     async begin(previous) {
       const parameters = { ...previous };
       for (const table of tables) {
-        const known = previous[table.name] as Lexicon | undefined;
-        const lexicon = await startingLexicon(threads, table.shape, await tokensOf(table), known);
+        const before = previous[table.name] as Lexicon | undefined;
+        const lexicon = await startingLexicon(threads, table.shape, await tokensOf(table), before);
         parameters[table.name] = { ...lexicon, ...(await floorsFor(table)) };
       }
       const jumps = (side: number): Float32Array =>
         'jumps' in previous ? new Float32Array(previous.jumps[side]) : startingJumps(CLASSES);
       parameters.jumps = { 0: jumps(0), 1: jumps(1) };
+      if (!gold) return parameters;
+      addKeys(parameters);
+      const gathering = passOf(gatherEvidence, { grows, p0 }, reading(parameters));
+      parameters.classifier = await learnClassifier(context, gold, gathering, threshold);
       return parameters;
     },
+
+    learned: gold && learnedIn,
 
     eStep(parameters) {
       const sums: Record<string, number> = { logLikelihoods: SIDES.length };
@@ -107,9 +139,9 @@ function jointStage(plan: StagePlan, options: JointOptions, context: Context): S
           ({ name }, v) => (sums[`nulls${v}${side}`] = parameters[name][`nulls${side}`].length),
         );
       }
-      return [
-        { ...passOf(countJoint, { p0, leastCount }, reading(parameters)), counts: !grows, sums },
-      ];
+      const pass = passOf(countJoint, { p0, leastCount }, reading(parameters));
+      const links = gold ? [...known, sharedLinks(gold)] : known;
+      return [{ ...pass, links, counts: !grows, sums }];
     },
 
     logLikelihoods: ({ sums }) => ({
@@ -128,21 +160,28 @@ function jointStage(plan: StagePlan, options: JointOptions, context: Context): S
       }
       const changes = tables.map(async (table, v) => {
         const counted = { pairs: counts[v], nulls: SIDES.map((side) => sums[`nulls${v}${side}`]) };
-        const facts = { spelling, likeness: await likeness(table), tokens: await tokensOf(table) };
+        const facts = {
+          ...options,
+          likeness: await likeness(table),
+          tokens: await tokensOf(table),
+        };
         const lexicon = (parameters[table.name] = withoutFloors(parameters[table.name] as Lexicon));
-        return updateLexicon(threads, table.shape, lexicon, counted, facts);
+        return updateLexicon(threads, table.layout, lexicon, counted, facts);
       });
       return Math.max(...(await Promise.all(changes)));
     },
 
     decoder(parameters, decoding, withScores) {
       const merge = decoding === 'both' ? options.symmetrize : decoding;
-      return passOf(decodeJoint, { grows, p0, merge, threshold, withScores }, reading(parameters));
+      const settings = { grows, p0, merge, threshold, withScores };
+      return { ...passOf(decodeJoint, settings, reading(parameters)), links: known };
     },
 
     async guessUnseen(parameters) {
+      if ('classifier' in parameters) addKeys(parameters);
       for (const table of tables) {
-        guessFromSpelling(table.shape, parameters[table.name] as Lexicon, await likeness(table));
+        const lexicon = parameters[table.name] as Lexicon;
+        guessFromSpelling(table.layout, lexicon, await likeness(table), options.punctuation);
       }
     },
   };

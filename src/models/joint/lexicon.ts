@@ -6,7 +6,9 @@
 // divided by it instead.
 import { sumOf, type Arrays } from '../../arrays/arrays.js';
 import { sharedArray } from '../../arrays/shared-memory.js';
+import type { Role } from '../../em/table-counts.js';
 import { LEAST_LIFT, type BySide, type Lexicon } from '../../inference/joint.js';
+import type { Layout } from '../../table/layout.js';
 import type { Probabilities } from '../../table/prune.js';
 import { filled, visitRows } from '../../table/ranges.js';
 import type { TableShape } from '../../table/shape.js';
@@ -14,6 +16,7 @@ import { PLAIN_CLASSES } from '../../inference/jumps.js';
 import type { TableArrays } from '../../table/table-arrays.js';
 import type { Threads } from '../../threads/threads.js';
 import type { TokenCounts } from './token-counts.js';
+import { areOpposite, kindsOf } from './word-kinds.js';
 
 /** A word that was never seen is as likely with any other as alone. */
 export const LEXICON_ARRAYS: TableArrays = {
@@ -26,6 +29,11 @@ export const LEXICON_ARRAYS: TableArrays = {
   nulls1: { by: 'generated', unseenWord: 1 },
   classes0: { by: 'given', unseenWord: 0 },
   classes1: { by: 'generated', unseenWord: 0 },
+  // Only whole words have these, and only with a link classifier.
+  stems0: { by: 'given', unseenWord: 0 },
+  stems1: { by: 'generated', unseenWord: 0 },
+  endings0: { by: 'given', unseenWord: 0 },
+  endings1: { by: 'generated', unseenWord: 0 },
 };
 
 /** The most frequent words each have a class of their own, for the jumps. */
@@ -95,14 +103,27 @@ function classesByFrequency(tokens: Float64Array): Float32Array {
 }
 
 /** Lets a name or a number that training never saw find its like. */
-export function guessFromSpelling(shape: TableShape, lexicon: Lexicon, likeness: Uint8Array): void {
-  const { lifts, frequency0, frequency1 } = lexicon;
+export function guessFromSpelling(
+  { shape, given, generated }: Layout,
+  { lifts, frequency0, frequency1 }: Lexicon,
+  likeness: Uint8Array,
+  punctuation: number,
+): void {
+  const [kinds0, kinds1] = [given, generated].map(kindsOf);
   visitRows(shape.rowStarts, { from: 0, to: lifts.length }, (f, from, to) => {
     for (let entry = from; entry < to; entry++) {
-      if (frequency1[f] > 0 && frequency0[shape.columns[entry]] > 0) continue;
+      const e = shape.columns[entry];
+      if (frequency1[f] > 0 && frequency0[e] > 0) continue;
       lifts[entry] = 1 + (likeness.length > 0 ? (LIFT_OF_EQUALS * likeness[entry]) / 255 : 0);
+      if (areOpposite(kinds0[e], kinds1[f]))
+        lifts[entry] = Math.max(LEAST_LIFT, punctuation * lifts[entry]);
     }
   });
+}
+
+export function linkedShare(arrays: Arrays, role: Role, word: number): number {
+  const [lexicon, side] = [arrays as Lexicon, role === 'given' ? 0 : 1] as const;
+  return Math.min(1, lexicon[`linked${side}`][word] / lexicon[`frequency${side}`][word] || 1);
 }
 
 /** The larger of t(f|e) and t(e|f). */

@@ -12,6 +12,7 @@ import {
   switchOption,
   wholeNumbers,
   withDefault,
+  withEarlier,
 } from '../../options/option.js';
 import type { Option, ValuesOf } from '../../options/option.js';
 
@@ -53,6 +54,18 @@ export const JOINT_OPTIONS = {
   foldCase: switchOption('keep upper and lower case apart', true),
   stems: STEMS,
   spelling: numberOption('the count given to words spelled alike', between(0, 1e6), 0.2),
+  scriptRules: withEarlier(
+    switchOption('keep vowel points, and cut stems alike in all scripts', true),
+    false,
+  ),
+  punctuation: withEarlier(
+    numberOption('a factor on pairs of a word and punctuation', between(0, 1), 0.01),
+    1,
+  ),
+  nullPower: withEarlier(
+    numberOption("the power of each word's leaning to NULL", between(0, 3), 1.5),
+    1,
+  ),
   wordJumps: switchOption('do not let jumps depend on frequent words', true),
 };
 
@@ -86,8 +99,8 @@ async function stemsFor(indexed: IndexedCorpus): Promise<string> {
 }
 
 /** Whole words come first: the jumps and the lexicon look at them. */
-export function viewsOf({ stems = 'none', foldCase }: JointOptions): View[] {
-  const whole = { direction: 'forward', fold: foldCase } as const;
+export function viewsOf({ stems = 'none', foldCase, scriptRules }: JointOptions): View[] {
+  const whole = { direction: 'forward', fold: foldCase, byScript: scriptRules } as const;
   const lengths = stems === 'none' ? [] : stems.split('+').map(Number);
   return [whole, ...lengths.map((stem) => ({ ...whole, stem }))];
 }

@@ -13,7 +13,7 @@ const SECOND_SAMPLE = { least: 400_000, share: 1 / 8 };
 const LEAST_COUNT = 3e-4;
 
 export interface StagePlan {
-  name: 'joint-ibm1' | 'joint-hmm';
+  name: 'joint-ibm1' | 'joint-hmm' | 'joint-gold';
   iterations: number;
   sample?: IndexedCorpus;
   /** Where a growing table meets more text than before: what it has learned from so far. */
@@ -30,7 +30,14 @@ export function sampleSize(options: JointOptions, { pairs }: Corpus): number | u
     : sample;
 }
 
+/** Gold gets one more update of everything, in which its links hold. */
 export async function planStages(options: JointOptions, context: Context): Promise<StagePlan[]> {
+  const plans = await planWithoutGold(options, context);
+  const leastCount = context.sampleSize === undefined ? undefined : LEAST_COUNT;
+  return context.learnFrom ? [...plans, { name: 'joint-gold', iterations: 1, leastCount }] : plans;
+}
+
+async function planWithoutGold(options: JointOptions, context: Context): Promise<StagePlan[]> {
   const [{ warmup = 0, iterations }, { sampleSize: size, indexed, base }] = [options, context];
   const [ibm1, hmm] = [
     { name: 'joint-ibm1', iterations: warmup },

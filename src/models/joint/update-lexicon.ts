@@ -5,13 +5,16 @@ import { eachIndex } from '../../arrays/each-index.js';
 import type { Threads } from '../../threads/threads.js';
 import { LEAST_LIFT, SIDES, type BySide, type Lexicon } from '../../inference/joint.js';
 import { defineKernel } from '../../kernels/kernel.js';
+import { exp, log } from '../../kernels/math.js';
 import { copyAllIn, wasm } from '../../kernels/wasm.js';
 import { updateInChunks } from '../../table/chunks.js';
-import type { TableShape } from '../../table/shape.js';
+import type { Layout } from '../../table/layout.js';
 import { overRanges, type Range } from '../../table/ranges.js';
 import { sumByWord } from '../../table/sums.js';
 import { shares } from './lexicon.js';
+import type { JointOptions } from './options.js';
 import type { TokenCounts } from './token-counts.js';
+import { kindsOf } from './word-kinds.js';
 
 /** A word that has no links yet is taken to have this much of its fair share. */
 const LEAST_LINKED = 1e-3;
@@ -24,20 +27,19 @@ export interface LexiconCounts {
   nulls: Float64Array[];
 }
 
-export interface LexiconFacts {
+export interface LexiconFacts extends Pick<JointOptions, 'spelling' | 'punctuation' | 'nullPower'> {
   tokens: TokenCounts;
-  /** Each pair gets a count of `spelling` times its `likeness` out of 255. */
-  spelling: number;
+  /** Each pair gets a count of `spelling` times this, out of 255. */
   likeness: Uint8Array;
 }
 
 /** The M-step, in place. Returns the largest change of a probability. */
 export async function updateLexicon(
   threads: Threads,
-  shape: TableShape,
+  { shape, given, generated }: Layout,
   lexicon: Lexicon,
   counts: LexiconCounts,
-  { tokens, spelling, likeness }: LexiconFacts,
+  { tokens, spelling, likeness, punctuation, nullPower }: LexiconFacts,
 ): Promise<number> {
   const totals = await sumByWord(threads, shape, counts.pairs);
   const total = sumOf(totals[0]) || 1;
@@ -52,14 +54,15 @@ export async function updateLexicon(
       // Only a model that this run went on from has words that are not here.
       if (here[word] === 0) return;
       const nullLift = ofNull[word] / here[word] + LEAST_NULL;
-      nulls[word] = (nullLift * frequency[word]) / linked[word];
+      const odds = (nullLift * frequency[word]) / linked[word];
+      nulls[word] = nullPower === 1 ? odds : exp(nullPower * log(odds));
     });
   }
   const parts = await overRanges(
     threads,
     shape.columns.length,
     liftRange,
-    { total, spellingCount: spelling / 255 },
+    { total, spellingCount: spelling / 255, punctuation },
     {
       rowStarts: shape.rowStarts,
       columns: shape.columns,
@@ -70,6 +73,8 @@ export async function updateLexicon(
       linked1: sharedCopy(lexicon.linked1),
       before0,
       before1,
+      kinds0: kindsOf(given),
+      kinds1: kindsOf(generated),
     },
   );
   return Math.max(0, ...parts);
@@ -80,18 +85,31 @@ type LiftArrays = BySide<'linked' | 'before'> & {
   columns: Uint32Array;
   counts: Float64Array;
   likeness: Uint8Array;
+  kinds0: Uint8Array;
+  kinds1: Uint8Array;
   lifts: Float32Array;
 };
 
 export const liftRange = defineKernel(
   'lift-range',
-  (settings: Range & { total: number; spellingCount: number }, arrays: LiftArrays) => {
-    const { total, spellingCount } = settings;
+  (
+    settings: Range & Record<'total' | 'spellingCount' | 'punctuation', number>,
+    arrays: LiftArrays,
+  ) => {
+    const { total, spellingCount, punctuation } = settings;
     const { rowStarts, columns, counts, likeness, lifts, linked0, linked1, before0, before1 } =
       arrays;
     wasm.freeAll();
     const byWord = copyAllIn(rowStarts, linked0, linked1, before0, before1);
-    const step = wasm.newLiftStep(total, spellingCount, LEAST_LIFT, ...byWord);
+    const kinds = copyAllIn(arrays.kinds0, arrays.kinds1);
+    const step = wasm.newLiftStep(
+      total,
+      spellingCount,
+      punctuation,
+      LEAST_LIFT,
+      ...byWord,
+      ...kinds,
+    );
     let largestChange = 0;
     const tables = [lifts, counts, columns, likeness];
     updateInChunks(settings, tables, ([values, counted, given, alike], start, length) => {

@@ -18,7 +18,8 @@ export async function wordFacts(corpus: Corpus, side: Side): Promise<WordFacts> 
   const classes = new Float64Array(counts.length);
   let classCount = 1;
   await withPauses(corpus.lines, LINES_PER_PAUSE, (from, to) => {
-    for (const pair of sentencePairs(corpus, from, to)) {
+    const lines = Uint32Array.from({ length: to - from }, (_, k) => from + k);
+    for (const pair of sentencePairs(corpus, lines)) {
       const firstNew = classCount;
       const splits = new Map<number, number>();
       for (const word of pair[side]) {

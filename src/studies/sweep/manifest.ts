@@ -88,6 +88,7 @@ function sideHashes(corpus: Corpus, side: Side): string[] {
   return [words, tokens, lengths].map((hash) => hash.digest('hex'));
 }
 
-function goldText({ firstLine, sure, possible }: Gold): unknown[] {
-  return [firstLine, formatLinks(sure).toString(), formatLinks(possible).toString()];
+function goldText({ firstLine, offsets, sure, possible }: Gold): unknown[] {
+  const place = offsets ? [firstLine, ...offsets] : firstLine;
+  return [place, formatLinks(sure).toString(), formatLinks(possible).toString()];
 }

@@ -11,7 +11,7 @@ import type { Measurement } from '../../em/training.js';
 import { errorCode } from '../../errors.js';
 import type { Links } from '../../links/links.js';
 import type { ModelOptions } from '../../em/model.js';
-import { resolveOptions } from '../../models/registry.js';
+import { resolveStored, storedForm } from '../../models/registry.js';
 import { linesIn, readLinksFile, writeLinksFile } from '../links-file.js';
 import type { StudyContext, Storage, StudyListener } from '../study.js';
 import { settingsOf } from '../settings.js';
@@ -135,9 +135,10 @@ export class SweepFolder {
 
 async function keyInLog(folder: string): Promise<string> {
   const { options } = (await readRecord(join(folder, 'log'))) as { options: ModelOptions };
-  return keyOf(resolveOptions(options));
+  return keyOf(resolveStored(options));
 }
 
 function keyOf(options: ModelOptions): string {
-  return digestOf([Buffer.from(JSON.stringify(settingsOf(options)))]).hash.slice(0, 16);
+  const settings = settingsOf(storedForm(options));
+  return digestOf([Buffer.from(JSON.stringify(settings))]).hash.slice(0, 16);
 }

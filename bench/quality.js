@@ -1,0 +1,58 @@
+// How well `quality` tells unseen real pairs from each kind of bad one.
+import { train } from '../dist/src/index.js';
+import { randomSource } from '../test/support/synthetic.js';
+import { pairsOf } from './corpora.js';
+import { printHeader, printRow } from './measure.js';
+
+const [PAIRS, MIN_QUALITY] = [3000, 0.5];
+/** What is trained on, and a larger part of the same corpus, with the line where its unseen pairs start. */
+const CASES = [
+  ['hansards:100000', 'hansards:247878', 200_000, 'joint'],
+  ['hansards:100000', 'hansards:247878', 200_000, 'loglinear'],
+  ['roen:35000', 'roen', 38_500, 'joint'],
+];
+
+/** The chance that a true pair outscores a false one. */
+function areaUnderCurve(trueScores, falseScores) {
+  const wins = trueScores.map((a) =>
+    falseScores.reduce((sum, b) => sum + (a > b) + (a === b) / 2, 0),
+  );
+  return wins.reduce((sum, count) => sum + count) / (trueScores.length * falseScores.length);
+}
+
+function badTargets(real) {
+  const random = randomSource(1);
+  const letter = () => String.fromCharCode(97 + Math.floor(26 * random()));
+  const firstHalf = (tokens) => tokens.slice(0, Math.ceil(tokens.length / 2)).join(' ');
+  return {
+    Copies: ([source]) => source,
+    Gibberish: ([, target]) => target.replace(/\p{L}/gu, letter),
+    Shuffled: (_, k) => real[(k * 1103 + 1501) % real.length][1],
+    'The next line': (_, k) => real[(k + 1) % real.length][1],
+    'Half cut': ([, target]) => firstHalf(target.trim().split(' ')),
+  };
+}
+
+export async function quality(corpusOf) {
+  printHeader(['Trained on', 'Real pairs', ...Object.keys(badTargets([]))]);
+  for (const [spec, larger, from, model] of CASES) {
+    const training = pairsOf(corpusOf(spec));
+    const seen = new Set(training.map(String));
+    const real = pairsOf(corpusOf(larger))
+      .slice(from)
+      .filter((pair) => pair.every((side) => side.trim()) && !seen.has(String(pair)))
+      .slice(0, PAIRS);
+    const aligner = await train(training, { model });
+    const qualities = async (pairs) =>
+      (await aligner.align(pairs, { scores: true })).map((each) => each.quality);
+    const passing = (all) =>
+      `${((100 * all.filter((x) => x >= MIN_QUALITY).length) / all.length).toFixed(0)}%`;
+    const good = await qualities(real);
+    const cells = [];
+    for (const targetOf of Object.values(badTargets(real))) {
+      const bad = await qualities(real.map((pair, k) => [pair[0], targetOf(pair, k)]));
+      cells.push(`${areaUnderCurve(good, bad).toFixed(3)} (${passing(bad)})`);
+    }
+    printRow([`\`${spec}\`, \`${model}\``, `(${passing(good)})`, ...cells]);
+  }
+}

@@ -1,0 +1,66 @@
+import type { Command } from 'commander';
+import { plural, UsageError } from '../src/errors.js';
+import { filterFiles } from '../src/filter-files.js';
+import { between, numberOption } from '../src/options/option.js';
+import { addTextFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
+import { addFlags, isGiven, outputFlag, QUIET_FLAG, THREADS_FLAG } from './flags.js';
+import { linksGoToTerminal, Progress } from './progress.js';
+
+interface Flags extends CorpusFlags {
+  minQuality: number;
+  output: string;
+  sourceOutput?: string;
+  targetOutput?: string;
+  rejected?: boolean;
+  threads?: number;
+  quiet?: boolean;
+}
+
+const MIN_QUALITY = numberOption('the least quality that passes', between(0, 1), 0.5);
+
+export function define(command: Command): void {
+  command
+    .description('keep the pairs whose sides translate each other')
+    .argument('<model>', 'a file from align --save')
+    .argument('[corpus]', 'the same as -i');
+  addTextFlags(command);
+  addFlags(command.optionsGroup('Results:'), { minQuality: MIN_QUALITY })
+    .addOption(outputFlag('the lines that pass'))
+    .option('--source-output <file>', 'with -s and -t: where to write the source side')
+    .option('--target-output <file>', 'and the target side')
+    .option('--rejected', 'write the lines that do not pass instead')
+    .option(...QUIET_FLAG)
+    .optionsGroup('Where it runs:')
+    .option(...THREADS_FLAG)
+    .action(filter);
+}
+
+async function filter(
+  modelPath: string,
+  corpus: string | undefined,
+  flags: Flags,
+  command: Command,
+): Promise<void> {
+  const text = corpusFiles(
+    corpus === undefined ? flags : { ...flags, input: [...(flags.input ?? []), corpus] },
+  );
+  const sides = [flags.sourceOutput, flags.targetOutput].filter((path) => path !== undefined);
+  if ('input' in text ? sides.length > 0 : sides.length < 2 || isGiven(command, 'output')) {
+    throw new UsageError(
+      'pairs keep their layout: joined lines go to -o, and -s and -t to --source-output and --target-output',
+    );
+  }
+  const progress = await Progress.create(flags.quiet, '{status}');
+  const isQuiet = 'input' in text && linksGoToTerminal(flags);
+  try {
+    const { lines, passed } = await filterFiles({
+      ...{ ...flags, text, modelPath },
+      outputs: 'input' in text ? [flags.output] : sides,
+      onWarning: (message) => progress.warn(message),
+      onPhase: isQuiet ? undefined : (phase) => progress.enter(phase),
+    });
+    progress.note(`${passed.toLocaleString('en')} of ${plural(lines, 'line')} passed`);
+  } finally {
+    progress.stop();
+  }
+}
