@@ -1,4 +1,4 @@
-// The default model beside its peers: test AER and seconds.
+// The default model beside its peers: test AER.
 import { GOLD_CORPORA } from './corpora.js';
 import { align, printHeader, printRow } from './measure.js';
 import { eflomal, fastAlign } from './peers.js';
@@ -16,11 +16,7 @@ export function accuracy(corpusOf) {
     const corpus = corpusOf(spec);
     const runs = [fastAlign(corpus), eflomal(corpus), eflomal(corpus, 4), align(corpus)];
     const ratio = runs[3].aer / Math.min(runs[1].aer, runs[2].aer);
-    printRow([
-      `\`${spec}\``,
-      ...runs.map(({ aer, seconds }) => `${aer.toFixed(2)} (${seconds.toFixed(1)} s)`),
-      ratio,
-    ]);
+    printRow([`\`${spec}\``, ...runs.map(({ aer }) => aer), ratio]);
     return ratio;
   });
   printRow(['Mean', '', '', '', '', ratios.reduce((sum, ratio) => sum + ratio) / ratios.length]);

@@ -2,7 +2,7 @@
 import { logistic } from '../kernels/math.js';
 import { LinksBuilder, type Links } from '../links/links.js';
 import type { Evidence } from './evidence.js';
-import { Features, visitPairs } from './link-features.js';
+import { Features, pairsOf } from './link-features.js';
 
 /** The candidates whose probability is above `threshold`. */
 export function classifyLinks(
@@ -11,7 +11,8 @@ export function classifyLinks(
   threshold: number,
 ): Links & { posteriors: Float32Array } {
   const [builder, features, posteriors] = [new LinksBuilder(), new Features(), [] as number[]];
-  visitPairs(evidence, (pair) => {
+  for (const makePair of pairsOf(evidence)) {
+    const pair = makePair();
     for (const candidate of pair.candidates) {
       pair.describe(candidate, features);
       const probability = logistic(features.score(weights));
@@ -20,6 +21,6 @@ export function classifyLinks(
       posteriors.push(probability);
     }
     builder.endLine();
-  });
+  }
   return { ...builder.take(), posteriors: Float32Array.from(posteriors) };
 }

@@ -48,16 +48,15 @@ export class Features {
   }
 }
 
-/** Calls `visit` with each line of the evidence. */
-export function visitPairs(evidence: Evidence, visit: (pair: Pair, line: number) => void): void {
+/** For each line of the evidence, how to make its `Pair`, whose size goes by its cells. */
+export function pairsOf(evidence: Evidence): (() => Pair)[] {
   let [source, target] = [0, 0];
-  evidence.lengths0.forEach((l, line) => {
-    const m = evidence.lengths1[line];
+  return Array.from(evidence.lengths0, (l, line) => {
     const tokens = [
       evidence.tokens0.subarray(source, (source += TOKEN_ITEMS * l)),
-      evidence.tokens1.subarray(target, (target += TOKEN_ITEMS * m)),
+      evidence.tokens1.subarray(target, (target += TOKEN_ITEMS * evidence.lengths1[line])),
     ];
-    visit(new Pair(evidence, line, tokens), line);
+    return () => new Pair(evidence, line, tokens);
   });
 }
 

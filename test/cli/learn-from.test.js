@@ -90,7 +90,9 @@ describe('--learn-from', () => {
     run.child.kill('SIGKILL');
     run.child.stdout.resume();
     await run.result;
-    expect((await call(command.replace('learn-from', 'known-links'))).stderr).toContain('other options');
+    expect((await call(command.replace('learn-from', 'known-links'))).stderr).toContain(
+      'other options',
+    );
     const resumed = await call(command);
     expect(resumed.stderr).toContain('going on from iteration 7');
     expect(resumed.stdout).toBe((await call('align -i corpus --learn-from gold')).stdout);

@@ -90,10 +90,10 @@ test('a partition that kills its workers fails its run after three, by its lines
   const cluster = await startCluster(0);
   const ordinary = syntheticCorpus({ pairs: 200 }).text;
   const long = ['s', 't'].map((side) => `${side}1 ${side}2 `.repeat(500)).join('||| ');
-  // A shard starts a new partition, so the second has one of its own: 32 million cells, but few words.
+  // A shard starts a new partition, so the second has three of its own, each of 30 million cells but few words.
   for (const [name, text] of Object.entries({
     a: ordinary,
-    b: `${long}\n`.repeat(32),
+    b: `${long}\n`.repeat(90),
     c: ordinary,
   }))
     writeFileSync(join(cluster.folder, name), text);
@@ -106,6 +106,6 @@ test('a partition that kills its workers fails its run after three, by its lines
   }
   const { status, stderr } = await client.result;
   expect([status, killed]).toEqual([1, 3]);
-  expect(stderr).toContain('3 workers were lost while working on lines 201–232,');
+  expect(stderr).toContain('3 workers were lost while working on lines 201–230,');
   expect(stderr).toMatch(/lack of memory; the last, \S+, had [\d.]+ GB\nGive workers more memory/);
 });

@@ -7,7 +7,7 @@ import {
   FEATURES,
   LOG_ODDS,
   ODDS_SCALE,
-  visitPairs,
+  pairsOf,
   type Pair,
 } from '../../inference/link-features.js';
 import { defineKernel } from '../../kernels/kernel.js';
@@ -31,7 +31,7 @@ const SURE_WEIGHT = 1.4;
 const LEAST_ERROR = 1e-3;
 
 interface Example {
-  pair: Pair;
+  makePair: () => Pair;
   sure: Uint32Array;
   possible: Uint32Array;
 }
@@ -77,28 +77,27 @@ function judge(outcomes: Outcome[]): Learned {
 const fitFold = defineKernel(
   'fit-fold',
   ({ fold, threshold }: Record<'fold' | 'threshold', number>, gold: Examples) => {
-    const all: Example[] = [];
-    visitPairs(gold.evidence, (pair, line) => {
+    const all = pairsOf(gold.evidence).flatMap((makePair, line) => {
       const [sure, possible] = [linksOfLine(gold.sure, line), linksOfLine(gold.possible, line)];
-      if (gold.evidence.lengths0[line] > 0) all.push({ pair, sure, possible });
+      return gold.evidence.lengths0[line] > 0 ? [{ makePair, sure, possible }] : [];
     });
     const weights = fit(all.filter((_, k) => k % FOLDS !== fold));
-    const features = new Features();
-    const outcomes = all
-      .filter((_, k) => k % FOLDS === fold)
-      .map((example): Outcome => ({
-        without: tally(example, (link) => example.pair.meanOf(link) > threshold),
-        with: tally(example, (link) => {
-          example.pair.describe(link, features);
-          return logistic(features.score(weights)) > threshold;
-        }),
-      }));
-    return { weights, outcomes };
+    const heldOut = all.filter((_, k) => k % FOLDS === fold);
+    return { weights, outcomes: heldOut.map((example) => outcomeOf(example, weights, threshold)) };
   },
 );
 
-function tally({ pair, sure, possible }: Example, isLink: (link: number) => boolean): Tally {
-  const found = pair.candidates.filter(isLink);
+function outcomeOf(example: Example, weights: Float32Array, threshold: number): Outcome {
+  const [pair, features] = [example.makePair(), new Features()];
+  const classified = pair.candidates.filter((link) => {
+    pair.describe(link, features);
+    return logistic(features.score(weights)) > threshold;
+  });
+  const plain = pair.candidates.filter((link) => pair.meanOf(link) > threshold);
+  return { without: tally(example, plain), with: tally(example, classified) };
+}
+
+function tally({ sure, possible }: Example, found: number[]): Tally {
   const hits = [sure, possible].map((gold) => found.filter((link) => gold.includes(link)).length);
   const links = found.length + sure.length;
   return { errors: links - hits[0] - hits[1], links };
@@ -113,7 +112,8 @@ function fit(examples: Example[]): Float32Array {
   weights[LOG_ODDS] = FIRST_ODDS_WEIGHT * ODDS_SCALE;
   const features = new Features();
   for (const [epoch, rate] of RATES.entries()) {
-    for (const { pair, sure, possible } of shuffled(examples, epoch)) {
+    for (const { makePair, sure, possible } of shuffled(examples, epoch)) {
+      const pair = makePair();
       for (const link of pair.candidates) {
         const isSure = sure.includes(link);
         // A link that is only possible is no error either way.
