@@ -4,7 +4,8 @@
 // it has collected. So the thread that allocates them collects by their size, and the others follow.
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import { addressLimitBytes } from '../files/machine-limits.js';
+import { addressLimitBytes, freeAddressBytes } from '../files/machine-limits.js';
+import { outOfMemory } from '../files/out-of-memory.js';
 import { copyBytes, piecesOf, type NumberArray } from './arrays.js';
 
 const COLLECT_EVERY_BYTES = 2 ** 26;
@@ -15,6 +16,8 @@ const SERVER_COLLECTS_EVERY_MS = 30_000;
 const MOST_SHORT_LIVED_BYTES = 2 ** 22;
 
 const LEAST_RESERVED_BYTES = 2 ** 19;
+/** Under `ulimit -v`, large arrays leave this much to the heaps, whose own failure aborts the process. */
+const [LARGE_BYTES, HEAP_ROOM_BYTES] = [2 ** 21, 2 ** 26];
 
 type Collect = (options?: { type: 'minor' }) => void;
 
@@ -90,6 +93,13 @@ export function reservedFor(bytes: number): number {
   return Math.max(bytes, 2 ** 25 + 2 ** 16);
 }
 
+function leaveRoomForHeaps(bytes: number): void {
+  if (bytes < LARGE_BYTES || (addressLimit ??= addressLimitBytes()) === Infinity) return;
+  const fits = (): boolean => freeAddressBytes() >= bytes + HEAP_ROOM_BYTES;
+  if (!fits()) collectGarbage();
+  if (!fits()) throw outOfMemory();
+}
+
 /**
  * Zeroed, and its pages take memory only once they are written. Tables must be such arrays.
  * Its buffer may be longer than it is.
@@ -97,6 +107,7 @@ export function reservedFor(bytes: number): number {
 export function sharedArray<T extends NumberArray>(Type: ArrayType<T>, length: number): T {
   const bytes = length * Type.BYTES_PER_ELEMENT;
   noteLongLived(bytes);
+  leaveRoomForHeaps(bytes);
   return new Type(new SharedArrayBuffer(reservedFor(bytes)) as never, 0, length);
 }
 
