@@ -41,8 +41,10 @@ export class ScratchFile {
     const [{ fd, bytes: offset, spare }, length] = [this, totalLength(pieces)];
     const found = spare.pop();
     const buffer = found && found.length >= length ? found : new Uint8Array(reservedFor(length));
-    for (const piece of pieces)
-      copyBytes(piece, buffer, (this.bytes += piece.length) - piece.length - offset);
+    for (const piece of pieces) {
+      copyBytes(piece, buffer, this.bytes - offset);
+      this.bytes += piece.length;
+    }
     this.written = this.written.then(async () => {
       for (let done = 0; done < length;) {
         done += (await writeAt(fd, buffer, done, length - done, offset + done)).bytesWritten;

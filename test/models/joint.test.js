@@ -142,6 +142,17 @@ test('a word is not linked to the punctuation that often goes with it', async ()
   expect(await toPunctuation()).toBe(0);
 });
 
+test.each(['%', '％', '&', '§', '$'])(
+  '%s is linked to the word that it stands for',
+  async (sign) => {
+    const pairs = PAIRS.map((pair, line) =>
+      line % 3 ? pair : [`${pair[0]} ${sign} .`, `${pair[1]} word .`],
+    );
+    const lexicon = [...(await trainAligner(pairs, { threads: 1 })).lexicon({ top: 1 })];
+    expect(lexicon.find(({ word }) => word === sign).translations[0].word).toBe('word');
+  },
+);
+
 test('a higher threshold keeps a subset of the links', async () => {
   const [low, high] = await Promise.all(
     [0.1, 0.9].map((threshold) => linksOf(PAIRS, { threshold })),

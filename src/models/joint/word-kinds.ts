@@ -6,6 +6,9 @@ import { withoutMarkers } from '../../table/view.js';
 /** Symbols are neither, since they may stand for either. assembly/lifts.ts knows these values. */
 export const [WORD, PUNCTUATION] = [1, 2];
 
+/** Unicode files these under punctuation, but they are read as words. */
+const SIGNS = /[%‰‱٪&#@§¶]/u;
+
 const [SMALL_A, SMALL_Z] = Buffer.from('az');
 
 const known = new WeakMap<Vocabulary, Uint8Array>();
@@ -32,6 +35,6 @@ function findKinds(words: Vocabulary): Uint8Array {
 
 function kindOf(word: string): number {
   const text = withoutMarkers(word);
-  if (/^\p{P}+$/u.test(text)) return PUNCTUATION;
+  if (/^\p{P}+$/u.test(text)) return SIGNS.test(text.normalize('NFKC')) ? 0 : PUNCTUATION;
   return /[\p{L}\p{N}]/u.test(text) ? WORD : 0;
 }
