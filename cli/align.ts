@@ -5,8 +5,15 @@ import { plural } from '../src/errors.js';
 import type { LinksTarget } from '../src/links/link-outputs.js';
 import { optionsFor } from '../src/models/registry.js';
 import type { TrainedModel } from '../src/em/trained-model.js';
-import { addCorpusFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
-import { addLinkFlags, GOLD_HELP, QUIET_FLAG, SAVE_TOKENS_FLAG } from './flags.js';
+import { addCorpusFlags, addPositionFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
+import {
+  addFormatFlags,
+  addGoldFormFlags,
+  addLinkFlags,
+  GOLD_HELP,
+  QUIET_FLAG,
+  SAVE_TOKENS_FLAG,
+} from './flags.js';
 import { addModelFlags, givenModelOptions } from './model-flags.js';
 import { linksGoToTerminal, Progress, warn } from './progress.js';
 import { addWhereFlags, inPlaceFor, trainerFor, type WhereFlags } from './where.js';
@@ -26,7 +33,8 @@ interface Flags extends CorpusFlags, WhereFlags, LinksTarget {
 export function define(command: Command): void {
   command.description('learn from parallel text, and write its word links');
   addCorpusFlags(command);
-  addLinkFlags(command.optionsGroup('Results:'))
+  addPositionFlags(command);
+  addFormatFlags(addLinkFlags(command.optionsGroup('Results:')))
     .option('--save <file>', 'save the model, for apply, lexicon and --from')
     .option(...SAVE_TOKENS_FLAG)
     .option('--gold <gold>', GOLD_HELP)
@@ -37,6 +45,7 @@ export function define(command: Command): void {
     .option('--dictionary <file>', 'known word pairs, as "source target [weight]" lines')
     .option('--learn-from <gold>', 'gold links whose conventions to learn, placed as for --gold')
     .option('--known-links <file>', 'some links of some lines, which hold; placed as for --gold');
+  addGoldFormFlags(command);
   addModelFlags(command);
   addWhereFlags(command);
   command.action(align);

@@ -3,9 +3,11 @@ import type { AlignOptions } from '../src/aligner.js';
 import { applyFiles, type ApplyRequest } from '../src/apply-files.js';
 import { pathsOf } from '../src/corpus/corpus-text.js';
 import { shardsOf } from '../src/corpus/shards.js';
+import { tokenizingOf } from '../src/corpus/tokenize.js';
 import { refuseOverwrite } from '../src/files/overwrite.js';
 import { linkPaths, type LinksTarget } from '../src/links/link-outputs.js';
 import { optionsFor } from '../src/models/registry.js';
+import { formatFor } from '../src/trained/link-text.js';
 import { readModel } from '../src/trained/model-file.js';
 import {
   addAccessFlags,
@@ -13,8 +15,9 @@ import {
   type AccessFlags,
   type ClientFlags,
 } from './cluster-flags.js';
-import { addTextFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
+import { addPositionFlags, addTextFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
 import {
+  addFormatFlags,
   addLinkFlags,
   QUIET_FLAG,
   refuseLoneFlags,
@@ -37,11 +40,10 @@ export function define(command: Command): void {
     .description('align new text with a saved model, as a stream')
     .argument('<model>', 'a file from align --save');
   addTextFlags(command);
+  addPositionFlags(command);
   const cluster = new Option('--cluster <host:port>', "align on this coordinator's workers");
-  addLinkFlags(command.optionsGroup('Results:'))
+  addFormatFlags(addLinkFlags(command.optionsGroup('Results:')))
     .option(...SAVE_TOKENS_FLAG)
-    .option('--scores', 'add " ||| forward reverse ||| posteriors" to each line')
-    .option('--jsonl', 'write one JSON object per line')
     .option(...QUIET_FLAG)
     .optionsGroup('Decoding (default: as trained):')
     .option('--direction <name>', 'forward, reverse or both')
@@ -97,16 +99,16 @@ async function onCluster(
   if (!flags.inPlace)
     return applyFiles({ ...request, applier: clusterApplier(openClient, progress) });
 
-  const { text, jsonl, scores = false } = request;
+  const { text, scores = false } = request;
   const paths = linkPaths(shardsOf(text), request);
   refuseOverwrite([request.modelPath, ...pathsOf(text)], paths);
   const model = await request.readModel();
-  const { tokenize = model.tokenize } = request;
+  const tokenizing = tokenizingOf(request, model);
   const {
     shards,
     reading,
     linkPaths: absolute = [],
-  } = inPlaceOf(text, { ...request, tokenize }, paths);
-  const inPlace = { shards, reading, linkPaths: absolute, lines: { jsonl, withTokens: tokenize } };
+  } = inPlaceOf(text, { ...request, ...tokenizing }, paths);
+  const inPlace = { shards, reading, linkPaths: absolute, lines: formatFor(request, tokenizing) };
   await applyInPlace(openClient, { apply: model, scores, inPlace }, progress, request.onPhase);
 }

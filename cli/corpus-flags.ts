@@ -1,51 +1,70 @@
 // The flags that name a corpus and say how to read it.
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import type { CorpusFiles } from '../src/corpus/corpus-text.js';
+import { INPUT_FORMATS, type LayoutOptions } from '../src/corpus/layout/layout.js';
 import { expandShards } from '../src/corpus/shard-names.js';
+import { LINKS_OVER, type TokenOptions } from '../src/corpus/tokenize.js';
 import { PARTITION_CELLS } from '../src/options/run-options.js';
 import { quote, UsageError } from '../src/errors.js';
 import { addFlags } from './flags.js';
 import { repeatShardFlags } from './shard-words.js';
 
-export interface CorpusFlags {
+export interface CorpusFlags extends LayoutOptions, TokenOptions {
   input?: string[];
   source?: string[];
   target?: string[];
   strict?: boolean;
-  tokenize?: boolean;
   encoding?: string;
   partitionCells?: number;
 }
 
 const HOW_TO_NAME = 'name the corpus either with -i FILE, or with -s FILE and -t FILE';
 
-/** A flag that is repeated names several shards. */
-function shards(path: string, earlier: string[] = []): string[] {
-  return [...earlier, path];
+function repeated(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
 }
 
 export function addTextFlags(command: Command): void {
+  const format = new Option('--input-format <name>', 'overrides what the first lines suggest');
   command
     .optionsGroup('Corpus (for shards, give several files, a folder or a glob):')
     .option(
       '-i, --input <file>',
-      '"source ||| target" lines, or two columns; - is standard input',
-      shards,
+      '"source ||| target" lines, TSV, CSV, JSON Lines, TMX or XLIFF; - is standard input',
+      repeated,
     )
-    .option('-s, --source <file>', 'the source side, one sentence per line', shards)
-    .option('-t, --target <file>', 'the target side, one sentence per line', shards)
+    .option('-s, --source <file>', 'the source side, one sentence per line', repeated)
+    .option('-t, --target <file>', 'the target side, one sentence per line', repeated)
+    .option('--columns <a,b>', 'the two sides: numbers from 1, names, JSON paths or languages')
+    .option('--id-column <c>', 'the column of ids, which --jsonl passes on')
+    .option('--header', 'the first row is a header (default: its cells decide)')
+    .option('--no-header', 'the first row is a pair')
+    .addOption(format.choices(INPUT_FORMATS))
     .option('--encoding <name>', 'such as windows-1252 (default: UTF-8, or a guess with a warning)')
-    .option('--tokenize', 'split the text into words and punctuation first')
     .option('--strict', 'make a pair that cannot be used an error')
+    .optionsGroup('Raw text (each of these turns --tokenize on):')
+    .option('--tokenize', 'split the text into words and punctuation first')
+    .option('--protect <regex>', 'keep what matches as one token; may be repeated', repeated)
+    .option('--word-chars <chars>', 'take these characters for letters')
     .allowExcessArguments()
     .hook('preAction', refuseStrayArgument);
   const parse = command.parseOptions.bind(command);
   command.parseOptions = (words) => parse(repeatShardFlags(command, words));
 }
 
+/** For a command that writes links, right after the flags of its text. */
+export function addPositionFlags(command: Command): void {
+  const over = new Option('--links-over <tokens>', 'whitespace links the space-separated words');
+  command
+    .optionsGroup('Raw text (each of these turns --tokenize on):')
+    .option('--markup <regex>', 'keep what matches as one token, which gets no link', repeated)
+    .addOption(over.choices(LINKS_OVER));
+}
+
 /** For a command that trains. */
 export function addCorpusFlags(command: Command): void {
   addTextFlags(command);
+  command.optionsGroup('Corpus (for shards, give several files, a folder or a glob):');
   addFlags(command, { partitionCells: PARTITION_CELLS });
 }
 

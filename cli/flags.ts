@@ -3,6 +3,7 @@ import { Option as Flag, type Command } from 'commander';
 import { THREADS } from '../src/options/run-options.js';
 import { UsageError } from '../src/errors.js';
 import { ENDINGS } from '../src/files/compress-block.js';
+import { SIDE_ORDERS } from '../src/links/gold.js';
 import { flagOf, numberOption, parseOption, wholeNumbers } from '../src/options/option.js';
 import type { Option } from '../src/options/option.js';
 
@@ -60,6 +61,25 @@ export function addLinkFlags(command: Command): Command {
     .addOption(outDir.conflicts('output'))
     .addOption(new Flag('--compress <ending>', 'compress the files in --out-dir').choices(ENDINGS))
     .hook('preAction', () => refuseLoneFlags(command, { compress: 'outDir' }));
+}
+
+/** They hold for every file of gold or known links that the command reads. */
+export function addGoldFormFlags(command: Command): Command {
+  const order = new Flag('--gold-order <sides>', 'which side gold names first (default: source)');
+  return command
+    .option(
+      '--gold-base <n>',
+      'the first position in gold (default: 0)',
+      wholeNumber('goldBase', 0, 1),
+    )
+    .addOption(order.choices(SIDE_ORDERS));
+}
+
+/** The forms of a line of links. */
+export function addFormatFlags(command: Command): Command {
+  return command
+    .option('--scores', 'add " ||| forward reverse ||| posteriors" to each line')
+    .option('--jsonl', 'write one JSON object per line');
 }
 
 export const THREADS_FLAG = ['--threads <n>', THREADS.help, parseThreads] as const;

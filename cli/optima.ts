@@ -10,7 +10,14 @@ import { describeLead, describeSearch, findingsAsJson } from '../src/studies/opt
 import { sharesOf, spreadTable } from '../src/studies/optima/summary.js';
 import { formatTable } from '../src/studies/text-table.js';
 import { addCorpusFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
-import { addFlags, GOLD_HELP, isGiven, QUIET_FLAG, refuseLoneFlags } from './flags.js';
+import {
+  addFlags,
+  addGoldFormFlags,
+  GOLD_HELP,
+  isGiven,
+  QUIET_FLAG,
+  refuseLoneFlags,
+} from './flags.js';
 import { addModelFlags, givenModelOptions } from './model-flags.js';
 import { print } from './print.js';
 import { Progress } from './progress.js';
@@ -36,6 +43,7 @@ export function define(command: Command): void {
     .option('--json', 'print one JSON object')
     .option('--out <dir>', 'write report.html and optima.json here')
     .option(...QUIET_FLAG);
+  addGoldFormFlags(command);
   const models = OPTIMA_MODELS.map(modelNamed).map((model) => ({
     ...model,
     options: asStudied(model.options),

@@ -16,7 +16,14 @@ import { MAX_RUNS } from '../src/studies/sweep/value-list.js';
 import { formatTable } from '../src/studies/text-table.js';
 import { checkpointEveryOption, DEFAULT_CHECKPOINT_SECONDS } from './cluster-flags.js';
 import { addCorpusFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
-import { flagFor, GOLD_HELP, QUIET_FLAG, refuseLoneFlags, wholeNumber } from './flags.js';
+import {
+  addGoldFormFlags,
+  flagFor,
+  GOLD_HELP,
+  QUIET_FLAG,
+  refuseLoneFlags,
+  wholeNumber,
+} from './flags.js';
 import { addModelFlags, givenModelOptions } from './model-flags.js';
 import { print } from './print.js';
 import { Progress } from './progress.js';
@@ -55,6 +62,7 @@ export function define(command: Command): void {
     )
     .option('--by-iteration', "also print every iteration's scores, on test if there is one")
     .option(...QUIET_FLAG);
+  addGoldFormFlags(command);
   addModelFlags(command, { lists: true });
   addHostFlags(command);
   command.addOption(checkpointEveryOption()).addHelpText('after', LISTS_HELP).action(sweep);

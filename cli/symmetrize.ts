@@ -1,31 +1,20 @@
-import type { Command } from 'commander';
-import { withOutput } from '../src/files/output.js';
-import { refuseOverwrite } from '../src/files/overwrite.js';
-import { formatLinks } from '../src/links/format.js';
-import { visitLinkFiles } from '../src/links/link-files.js';
-import { symmetrize, type Heuristic } from '../src/links/symmetrize.js';
+import { Option, type Command } from 'commander';
+import { SIDE_ORDERS } from '../src/links/gold.js';
+import { symmetrizeFiles, type SymmetrizeRequest } from '../src/links/symmetrize-files.js';
 import { COMMON_OPTIONS } from '../src/em/common-options.js';
 import { flagFor, outputFlag } from './flags.js';
-
-interface Flags {
-  heuristic: Heuristic;
-  output: string;
-}
+import { warn } from './progress.js';
 
 export function define(command: Command): void {
+  const order = new Option('--reverse-order <sides>', 'how the reverse links are written');
   command
     .description('merge the links of two directions')
     .argument('<forward>', 'the forward links; - is standard input')
     .argument('<reverse>', 'the reverse links, also written source-target')
     .addOption(flagFor('heuristic', COMMON_OPTIONS.symmetrize))
+    .addOption(order.choices(SIDE_ORDERS))
     .addOption(outputFlag('the links'))
-    .action(async (forward: string, reverse: string, { heuristic, output }: Flags) => {
-      // If both are standard input, their lines take turns.
-      refuseOverwrite([...new Set([forward, reverse])], [output]);
-      await withOutput(output, (file) =>
-        visitLinkFiles([forward, reverse], ([a, b]) =>
-          file.write(formatLinks(symmetrize(a, b, heuristic))),
-        ),
-      );
-    });
+    .action((forward: string, reverse: string, flags: SymmetrizeRequest) =>
+      symmetrizeFiles([forward, reverse], { ...flags, onWarning: warn }),
+    );
 }

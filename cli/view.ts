@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
 import { numberOption, wholeNumbers } from '../src/options/option.js';
 import { addTextFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
-import { addFlags, GOLD_HELP, outputFlag, refuseLoneFlags } from './flags.js';
+import { addFlags, addGoldFormFlags, GOLD_HELP, outputFlag, refuseLoneFlags } from './flags.js';
 import { warn } from './progress.js';
 
 interface Flags extends CorpusFlags {
@@ -32,6 +32,7 @@ export function define(command: Command): void {
     .option('--gold <gold>', GOLD_HELP)
     .option('--edit', 'let the reader correct the links, and download them as gold')
     .addOption(outputFlag('the page'));
+  addGoldFormFlags(command);
   const worst = new Option('--worst', 'show the gold lines with the most errors');
   addFlags(command, LINES_SHOWN).addOption(worst.conflicts('firstLine')).action(view);
 }

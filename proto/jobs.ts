@@ -1,6 +1,8 @@
 // What a client submits, beside a training and a study.
+import type { LayoutOptions } from '../src/corpus/layout/layout.js';
 import type { ReadOptions } from '../src/corpus/read-corpus.js';
 import type { ShardFiles } from '../src/corpus/shards.js';
+import type { Tokenizing } from '../src/corpus/tokenize.js';
 import type { TrainedModel } from '../src/em/trained-model.js';
 import type { TrainingSpec } from '../src/em/training.js';
 import type { GoldFile } from '../src/links/gold.js';
@@ -12,7 +14,9 @@ export const JOB_FORMAT = 1;
 /** A run's priority is from minus this to this. */
 export const MOST_PRIORITY = 100;
 
-export type ShardReading = Pick<ReadOptions, 'strict' | 'tokenize' | 'encoding' | 'partitionCells'>;
+export type ShardReading = Pick<ReadOptions, 'strict' | 'encoding' | 'partitionCells'> &
+  LayoutOptions &
+  Tokenizing;
 
 /** A corpus that the workers read themselves. All its paths are absolute. */
 export interface InPlace {
@@ -20,6 +24,8 @@ export interface InPlace {
   reading: ShardReading;
   /** Where the workers write each shard's links. Without these, the client fetches them. */
   linkPaths?: string[];
+  /** The form in which they write them. */
+  lines?: Format;
 }
 
 /** Its gold finds its place once the lines are counted. */
@@ -35,7 +41,7 @@ export interface Application {
   format: number;
   apply: TrainedModel;
   scores: boolean;
-  inPlace?: Required<InPlace> & { lines: Format };
+  inPlace?: Required<InPlace>;
 }
 
 export type Job = InPlaceTraining | Application;

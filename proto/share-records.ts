@@ -50,6 +50,8 @@ export interface ShardNews {
   digest: string;
   faults: readonly Fault[];
   warnings: string[];
+  /** Those whose links were written. */
+  lines?: number;
 }
 
 /** All that the coordinator learns of a shard. Its sentences stay with the worker. */

@@ -1,22 +1,24 @@
-import { noteLongLived } from './arrays/shared-memory.js';
 import { pathsOf, type CorpusFiles } from './corpus/corpus-text.js';
 import { shardsOf } from './corpus/shards.js';
-import { sentencesOf } from './corpus/stored-lines.js';
-import { tokenLines, wordsOf } from './corpus/token-lines.js';
+import { allTokenLines } from './corpus/token-lines.js';
+import { tokenizingOf } from './corpus/tokenize.js';
 import type { Measurement } from './em/training.js';
-import { InTurn } from './files/in-turn.js';
+import { UsageError } from './errors.js';
 import { openLog, openOutput, type Output } from './files/output.js';
 import { refuseOverwrite } from './files/overwrite.js';
-import { formatOnThread } from './links/format.js';
-import { readGoldIfGiven } from './links/gold.js';
-import { LinkFiles, linkPaths, shardFinder, type LinksTarget } from './links/link-outputs.js';
-import { lineCount } from './links/links.js';
+import { readGoldIfGiven, type GoldOptions } from './links/gold.js';
+import { LinkFiles, linkPaths, type LinksTarget } from './links/link-outputs.js';
 import { compressorOn } from './threads/compressor.js';
 import { trainOn, type TrainRequest } from './train-on.js';
+import type { Format } from './trained/alignments.js';
+import { formatFor, LinkText, needsText } from './trained/link-text.js';
 
 export interface AlignRequest
-  extends Omit<TrainRequest, 'gold' | 'learnFrom' | 'knownLinks'>, LinksTarget {
+  extends Omit<TrainRequest, 'gold' | 'learnFrom' | 'knownLinks'>, LinksTarget, GoldOptions {
   text: CorpusFiles;
+  jsonl?: boolean;
+  /** Whether the links are fetched later, by a command that has no text. */
+  detach?: boolean;
   /** Each is `FILE` or `FILE@LINE`. */
   gold?: string;
   learnFrom?: string;
@@ -32,12 +34,9 @@ export interface AlignRequest
   saveTokens?: string;
   /** Trains where the text is read too. Given `linkPaths`, it has the links written there. */
   trainInPlace?: (
-    request: TrainRequest & { text: CorpusFiles; linkPaths?: string[] },
+    request: TrainRequest & { text: CorpusFiles; linkPaths?: string[]; lines?: Format },
   ) => Promise<void>;
 }
-
-/** Fewer links than these are formatted sooner than a thread is asked. */
-const LINKS_PER_TASK = 2 ** 16;
 
 /** Trains on a corpus and writes its results. Every file is checked before training starts. */
 export async function alignFiles(request: AlignRequest): Promise<void> {
@@ -50,10 +49,9 @@ export async function alignFiles(request: AlignRequest): Promise<void> {
     trainInPlace,
     trainer: { pool },
   } = request;
-  const gold = await readGoldIfGiven(request.gold, request.onWarning);
-  const learnFrom = await readGoldIfGiven(request.learnFrom, request.onWarning);
-  // A blank last line is usual here, and no cause for a warning.
-  const knownLinks = await readGoldIfGiven(request.knownLinks);
+  const gold = await readGoldIfGiven(request.gold, request);
+  const learnFrom = await readGoldIfGiven(request.learnFrom, request);
+  const knownLinks = await readGoldIfGiven(request.knownLinks, { ...request, isPartial: true });
   const linkFiles = [gold, learnFrom, knownLinks].map((file) => file?.path);
   const paths = linkPaths(shardsOf(text), request);
   refuseOverwrite(
@@ -65,9 +63,15 @@ export async function alignFiles(request: AlignRequest): Promise<void> {
     files[files.push(file) - 1] as File;
   const open = async (path: string | undefined, how = openOutput): Promise<Output | undefined> =>
     path === undefined ? undefined : kept(await how(path, compressorOn(pool)));
-  const turns = new InTurn(2 * pool.count);
   const writesInPlace = trainInPlace !== undefined && request.outDir !== undefined;
-  let shardOf: (lines: number) => number = () => 0;
+  const tokenizing = tokenizingOf(request, request.base);
+  const [format, keepsText] = [formatFor(request, tokenizing), needsText(request, tokenizing)];
+  if (keepsText && !writesInPlace && (request.detach ?? trainInPlace)) {
+    throw new UsageError(
+      '--jsonl, --scores, --links-over and --markup need the text: with --detach or --in-place, ' +
+        'have the workers write the links, by --in-place --out-dir',
+    );
+  }
   try {
     const output = writesInPlace
       ? undefined
@@ -75,19 +79,23 @@ export async function alignFiles(request: AlignRequest): Promise<void> {
     const saved = await open(save);
     const tokens = await open(saveTokens);
     const metrics = await open(request.metrics, openLog);
+    const write = (bytes: Uint8Array, shard: number): Promise<void> | undefined =>
+      output?.write(shard, bytes);
+    let linkText = new LinkText(pool, write);
     await (trainInPlace ?? trainOn)({
       ...request,
-      ...(writesInPlace && { linkPaths: paths }),
-      ...{ gold, learnFrom, knownLinks },
+      ...(writesInPlace && { linkPaths: paths, lines: format }),
+      ...{ gold, learnFrom, knownLinks, keepsText },
       measureLast: metrics !== undefined,
       async onCorpus(corpus) {
-        shardOf = shardFinder(corpus.shardLines);
+        linkText = new LinkText(
+          pool,
+          write,
+          keepsText ? corpus : { shardLines: corpus.shardLines },
+          format,
+        );
         await request.onCorpus?.(corpus);
-        for (const partition of corpus.partitions) {
-          await tokens?.write(
-            tokenLines({ words: wordsOf(corpus), sentences: sentencesOf(partition) }),
-          );
-        }
+        if (tokens) for (const lines of allTokenLines(corpus)) await tokens.write(lines);
       },
       async onMeasurements(measurements) {
         await metrics?.write(measurements.map(metricsLine).join(''));
@@ -95,24 +103,16 @@ export async function alignFiles(request: AlignRequest): Promise<void> {
       },
       async onLinks(links) {
         await request.onLinks?.(links);
-        // They and their text wait for their turn, and leave copies on two threads.
-        noteLongLived(8 * links.links.byteLength);
-        const [shard, threads] = [
-          shardOf(lineCount(links)),
-          pool.threadsFor(links.links.length / LINKS_PER_TASK),
-        ];
-        await turns.add(threads.call(formatOnThread, null, links), (bytes) =>
-          output?.write(shard, bytes),
-        );
+        await linkText.add(links);
       },
       onModel:
         saved &&
         (async (model) => {
-          await turns.done;
+          await linkText.done;
           await (await import('./trained/model-file.js')).writeModel(model, saved);
         }),
       async onEnd() {
-        await turns.done;
+        await linkText.done;
         for (const file of files) await file.commit();
       },
     });

@@ -1,3 +1,4 @@
+import { tokenizingOf } from './corpus/tokenize.js';
 import { THREADS } from './options/run-options.js';
 import type { Decoding, Learned } from './em/stage.js';
 import { throwExplained } from './files/out-of-memory.js';
@@ -7,14 +8,15 @@ import type { ModelOptions } from './em/model.js';
 import { parseOptions } from './options/option.js';
 import { learnedIn } from './models/joint/learn-from-gold.js';
 import { optionsFor } from './models/registry.js';
-import { corpusTextOf, type ParallelText } from './parallel-text.js';
+import { corpusTextOf, splitReading, type ParallelText } from './parallel-text.js';
 import { alignStream, type StreamOptions } from './trained/align-stream.js';
 import { alignmentsOf, type Alignment } from './trained/alignments.js';
 import { lexiconOf, type LexiconEntry, type LexiconOptions } from './trained/lexicon.js';
+import { formatFor } from './trained/link-text.js';
 import { readModel, writeModel } from './trained/model-file.js';
 import type { TrainedModel } from './em/trained-model.js';
 
-/** `direction`, `symmetrize`, `threshold` and `tokenize` default to those of training. */
+/** `direction`, `symmetrize`, `threshold` and the rules of tokenising default to those of training. */
 export interface AlignOptions extends StreamOptions {
   direction?: Decoding;
   symmetrize?: Heuristic | 'posterior';
@@ -67,14 +69,19 @@ export class Aligner {
     options: AlignOptions = {},
   ): Promise<void> {
     const { trained } = this;
-    const { direction, symmetrize, threshold, scores, ...rest } = options;
-    const { strict, tokenize = trained.tokenize, encoding, signal, onWarning, ...others } = rest;
+    const [reading, { direction, symmetrize, threshold, scores, ...others }] =
+      splitReading(options);
     const { threads } = parseOptions({ threads: THREADS }, others);
-    const decoding = optionsFor({ direction, symmetrize, threshold }, trained.options, onWarning);
-    const settings = { scores, threads, strict, tokenize, encoding, signal, onWarning };
-    const model = { ...trained, options: decoding };
+    const decoding = optionsFor(
+      { direction, symmetrize, threshold },
+      trained.options,
+      reading.onWarning,
+    );
+    const tokenizing = tokenizingOf(reading, trained);
+    const settings = { ...reading, ...tokenizing, scores, threads, withRaw: true };
+    const [model, format] = [{ ...trained, options: decoding }, formatFor(reading, tokenizing)];
     await alignStream(model, corpusTextOf(text), settings, async (lines) => {
-      for (const alignment of alignmentsOf(lines, tokenize)) await onAlignment(alignment);
+      for (const alignment of alignmentsOf(lines, format)) await onAlignment(alignment);
     }).catch(throwExplained);
   }
 

@@ -1,6 +1,7 @@
 import { pathsOf, type CorpusFiles } from './corpus/corpus-text.js';
 import { shardsOf } from './corpus/shards.js';
 import { tokenLines } from './corpus/token-lines.js';
+import { tokenizingOf } from './corpus/tokenize.js';
 import type { TrainedModel } from './em/trained-model.js';
 import { openOutput, type Output } from './files/output.js';
 import { refuseOverwrite } from './files/overwrite.js';
@@ -8,20 +9,24 @@ import type { PhaseListener } from './files/progress.js';
 import { LinkFiles, linkPaths, type LinksTarget } from './links/link-outputs.js';
 import { compressorOn } from './threads/compressor.js';
 import { ThreadPool } from './threads/thread-pool.js';
-import {
-  alignStream,
-  type Streamed,
-  type Streaming,
-  type StreamOptions,
-} from './trained/align-stream.js';
+import { alignStream, type Streaming, type StreamOptions } from './trained/align-stream.js';
+import { formatFor } from './trained/link-text.js';
 
-/** Aligns text somewhere, and gives `use` the results in order, each with its `text`. */
+/** Aligns text somewhere, and gives `write` the output in order. */
 export type Applier = (
   model: TrainedModel,
   text: CorpusFiles,
-  options: Streaming & { onPhase?: PhaseListener },
-  use: (lines: Streamed, shard: number) => Promise<void>,
+  options: Streaming & { onPhase?: PhaseListener; tokens?: Output },
+  write: (text: Uint8Array, shard: number) => Promise<void>,
 ) => Promise<void>;
+
+const applyHere: Applier = (model, text, { tokens, ...options }, write) => {
+  const streaming = { ...options, withRaw: tokens !== undefined, needsPairs: true };
+  return alignStream(model, text, streaming, async (lines, shard) => {
+    await tokens?.write(tokenLines(lines));
+    if (lines.text) await write(lines.text, shard);
+  });
+};
 
 export interface ApplyRequest extends StreamOptions, LinksTarget {
   text: CorpusFiles;
@@ -36,7 +41,7 @@ export interface ApplyRequest extends StreamOptions, LinksTarget {
 
 /** Aligns files with a saved model, and writes the results. Every file is checked first. */
 export async function applyFiles(request: ApplyRequest): Promise<void> {
-  const { text, saveTokens, jsonl, applier = alignStream } = request;
+  const { text, saveTokens, applier = applyHere } = request;
   const paths = linkPaths(shardsOf(text), request);
   refuseOverwrite([request.modelPath, ...pathsOf(text)], [...paths, saveTokens]);
   const pool = new ThreadPool(request.threads);
@@ -45,12 +50,15 @@ export async function applyFiles(request: ApplyRequest): Promise<void> {
   try {
     if (saveTokens !== undefined) tokens = await openOutput(saveTokens, compressorOn(pool));
     const model = await request.readModel();
-    const { tokenize = model.tokenize } = request;
-    const options = { ...request, pool, tokenize, format: { jsonl, withTokens: tokenize } };
-    await applier(model, text, options, async (lines, shard) => {
-      await tokens?.write(tokenLines(lines));
-      await links.write(shard, lines.text ?? '');
-    });
+    const tokenizing = tokenizingOf(request, model);
+    const options = {
+      ...request,
+      ...tokenizing,
+      pool,
+      tokens,
+      format: formatFor(request, tokenizing),
+    };
+    await applier(model, text, options, (bytes, shard) => links.write(shard, bytes));
     for (const file of [links, tokens]) await file?.commit();
   } finally {
     for (const file of [links, tokens]) await file?.discard();

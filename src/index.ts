@@ -1,6 +1,6 @@
 // The public library. docs/library.md describes it.
 export { Aligner, type AlignOptions } from './aligner.js';
-export type { Pair } from './corpus/corpus-text.js';
+export type { Pair, TokenPair } from './corpus/corpus-text.js';
 export type { Learned } from './em/stage.js';
 export { LexalignError, UsageError } from './errors.js';
 export type { Link } from './links/links.js';

@@ -3,6 +3,7 @@ import type { Corpus } from './corpus/corpus.js';
 import { IndexedCorpus } from './em/indexed-corpus.js';
 import { startTraining } from './models/registry.js';
 import { ThreadPool } from './threads/thread-pool.js';
+import { finalLinks } from './trained/align-corpus.js';
 import type { Train, Trainer } from './trainer.js';
 import type { TrainingSpec } from './em/training.js';
 
@@ -33,7 +34,7 @@ export function localTrainer(
       await hooks.onMeasurements?.(measurements);
     }
     if (hooks.skipLinks) await training.handOverModel();
-    else yield* training.links();
+    else yield* finalLinks(training, indexed, spec, hooks.signal);
   };
   return Object.assign(train, { pool, tidy: async () => checkpoints?.clear() });
 }

@@ -5,7 +5,7 @@ import { readCorpus, type ReadOptions } from './corpus/read-corpus.js';
 import { withOutput } from './files/output.js';
 import { refuseOverwrite } from './files/overwrite.js';
 import { readGoldIfGiven } from './links/gold.js';
-import { placeGold } from './links/place-gold.js';
+import { placeGold, readingFor } from './links/place-gold.js';
 import { prepareOutFolder } from './studies/out-folder.js';
 import type { StudyListener, StudyHost } from './studies/study.js';
 import type { Findings } from './studies/optima/findings.js';
@@ -31,18 +31,18 @@ export interface OptimaRequest extends ReadOptions, Omit<OptimaPlan, 'gold' | 'h
 export async function optimaFiles(request: OptimaRequest): Promise<Findings> {
   const { files, method, options, trials, hmmIterations, out, listener } = request;
   const onWarning = (message: string): void => listener.warn(message);
-  const goldFile = await readGoldIfGiven(request.gold, onWarning);
+  const goldFile = await readGoldIfGiven(request.gold, { ...request, onWarning });
   const inputs = [...pathsOf(files), goldFile?.path, request.heldOut];
   if (out === undefined) refuseOverwrite(inputs, []);
   else await prepareOutFolder(out, ['optima.json', 'report.html'], inputs);
   const store = new BlockStore();
   try {
     const reading = { ...request, onWarning };
-    const corpus = await readCorpus(files, store, reading);
+    const corpus = await readCorpus(files, store, readingFor([goldFile], reading));
     const input = request.heldOut;
     const text = input === undefined ? undefined : await readCorpus({ input }, store, reading);
     const heldOut = text && heldOutFrom(text, corpus, request.floor);
-    const gold = goldFile && placeGold(goldFile, corpus);
+    const gold = goldFile && placeGold(goldFile, corpus, reading);
     const plan = { method, options, trials, hmmIterations, heldOut, gold };
     const { result: findings } = await request.host(OPTIMA, plan, corpus, store);
 

@@ -1,10 +1,11 @@
 // The forms in which the library takes text.
-import type { CorpusFiles, CorpusText, Pair } from './corpus/corpus-text.js';
+import type { CorpusFiles, CorpusText, Pairs } from './corpus/corpus-text.js';
+import type { PairOptions } from './corpus/line-check.js';
 import { expandShards } from './corpus/shard-names.js';
 import { UsageError } from './errors.js';
 
 /** Sentence pairs themselves, or the files, folders and globs that hold them. */
-export type ParallelText = CorpusFiles | Iterable<Pair> | AsyncIterable<Pair>;
+export type ParallelText = CorpusFiles | Pairs;
 
 export function corpusTextOf(text: ParallelText): CorpusText {
   if (isIterable(text)) return { pairs: text };
@@ -14,7 +15,7 @@ export function corpusTextOf(text: ParallelText): CorpusText {
   );
 }
 
-function isIterable(text: unknown): text is Iterable<Pair> | AsyncIterable<Pair> {
+function isIterable(text: unknown): text is Pairs {
   if (typeof text !== 'object' || text === null) return false;
   return Symbol.iterator in text || Symbol.asyncIterator in text;
 }
@@ -24,4 +25,18 @@ function namesFiles(text: unknown): boolean {
   const paths = Object.values(fields).flat();
   const names = Object.keys(fields).sort().join();
   return ['input', 'source,target'].includes(names) && paths.every((p) => typeof p === 'string');
+}
+
+/** Tells the options that say how text is read from the others. */
+export function splitReading<Options extends PairOptions>(
+  options: Options,
+): [reading: PairOptions, others: Omit<Options, keyof PairOptions>] {
+  const { strict, encoding, signal, onWarning, inputFormat, columns, idColumn, header, ...rest } =
+    options;
+  const { tokenize, protect, markup, wordChars, linksOver, ...others } = rest;
+  const reading = {
+    ...{ strict, encoding, signal, onWarning, inputFormat, columns, idColumn, header },
+    ...{ tokenize, protect, markup, wordChars, linksOver },
+  };
+  return [reading, others as Omit<Options, keyof PairOptions>];
 }

@@ -1,12 +1,13 @@
 import { join } from 'node:path';
 import { BlockStore } from './arrays/block-store.js';
-import type { Corpus } from './corpus/corpus.js';
 import { corpusName, pathsOf, type CorpusFiles } from './corpus/corpus-text.js';
+import type { ShardedCorpus } from './corpus/join-shards.js';
 import { readCorpus, type ReadOptions } from './corpus/read-corpus.js';
 import { withOutput } from './files/output.js';
 import { formatLinks } from './links/format.js';
 import { readGoldIfGiven, type GoldFile } from './links/gold.js';
-import { overlap, placeGold } from './links/place-gold.js';
+import { overlap } from './links/gold-lines.js';
+import { placeGold, readingFor } from './links/place-gold.js';
 import { sweepReport } from './report/sweep-report.js';
 import { prepareOutFolder } from './studies/out-folder.js';
 import type { StudyListener, StudyHost } from './studies/study.js';
@@ -30,13 +31,17 @@ export interface SweepRequest extends ReadOptions, Omit<SweepPlan, 'dev' | 'test
 export async function sweepFiles(request: SweepRequest): Promise<SweepSummary> {
   const { files, runs, metric, halving, out, listener } = request;
   const onWarning = (message: string): void => listener.warn(message);
-  const devFile = await readGoldIfGiven(request.gold, onWarning);
-  const testFile = await readGoldIfGiven(request.testGold, onWarning);
+  const devFile = await readGoldIfGiven(request.gold, { ...request, onWarning });
+  const testFile = await readGoldIfGiven(request.testGold, { ...request, onWarning });
   const inputs = [...pathsOf(files), devFile?.path, testFile?.path];
   await prepareOutFolder(out, ['results.jsonl', 'best.links', 'report.html'], inputs);
   const store = new BlockStore();
   try {
-    const corpus = await readCorpus(files, store, { ...request, onWarning });
+    const corpus = await readCorpus(
+      files,
+      store,
+      readingFor([devFile, testFile], { ...request, onWarning }),
+    );
     const plan = { runs, metric, halving, ...placeGolds(corpus, devFile, testFile, listener) };
     const { result, links } = await request.host(SWEEP, plan, corpus, store);
 
@@ -59,13 +64,14 @@ export async function sweepFiles(request: SweepRequest): Promise<SweepSummary> {
 
 /** Unless it names its line, dev lies just before test. */
 function placeGolds(
-  corpus: Corpus,
+  corpus: ShardedCorpus,
   devFile: GoldFile | undefined,
   testFile: GoldFile | undefined,
   listener: StudyListener,
 ): Pick<SweepPlan, 'dev' | 'test'> {
-  const test = testFile && placeGold(testFile, corpus);
-  const dev = devFile && placeGold(devFile, corpus, test?.firstLine);
+  const onWarning = (message: string): void => listener.warn(message);
+  const test = testFile && placeGold(testFile, corpus, { onWarning });
+  const dev = devFile && placeGold(devFile, corpus, { end: test?.firstLine, onWarning });
   if (dev && test && overlap(dev, test))
     listener.warn('--gold and --test-gold overlap, so test scores are optimistic');
   return { dev, test };

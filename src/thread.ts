@@ -8,6 +8,7 @@ import './models/registry.js';
 import './threads/compressor.js';
 import './trained/align-corpus.js';
 import './trained/align-stream.js';
+import './trained/link-text.js';
 import { move, transferableSymbol, valueSymbol } from 'piscina';
 import { mapArrays } from './arrays/arrays.js';
 import { answer, type Message } from './threads/message.js';

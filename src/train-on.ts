@@ -2,11 +2,14 @@
 import { BlockStore } from './arrays/block-store.js';
 import type { CorpusText } from './corpus/corpus-text.js';
 import type { ShardedCorpus } from './corpus/join-shards.js';
-import { readCorpus, type ReadOptions } from './corpus/read-corpus.js';
+import { readCorpus, type CorpusReading, type ReadOptions } from './corpus/read-corpus.js';
+import { tokenizingOf } from './corpus/tokenize.js';
 import type { Trainer, TrainerHooks } from './trainer.js';
 import type { GoldFile } from './links/gold.js';
-import type { Links } from './links/links.js';
-import { overlap, placeGold } from './links/place-gold.js';
+import type { Decoded } from './links/decoded.js';
+import { inModelTokens } from './links/gold-tokens.js';
+import { overlap } from './links/gold-lines.js';
+import { placeGold, readingFor } from './links/place-gold.js';
 import { UsageError } from './errors.js';
 import { modelNamed } from './models/registry.js';
 import type { ModelOptions } from './em/model.js';
@@ -15,7 +18,8 @@ import type { Dictionary, DictionaryEntry } from './table/dictionary.js';
 import type { TrainedModel } from './em/trained-model.js';
 import type { TrainingSpec } from './em/training.js';
 
-export interface TrainRequest extends ReadOptions, Omit<TrainerHooks, 'skipLinks'> {
+export interface TrainRequest
+  extends ReadOptions, Pick<CorpusReading, 'keepsText'>, Omit<TrainerHooks, 'skipLinks'> {
   text: CorpusText;
   options: ModelOptions;
   trainer: Trainer;
@@ -28,28 +32,32 @@ export interface TrainRequest extends ReadOptions, Omit<TrainerHooks, 'skipLinks
   knownLinks?: GoldFile;
   /** Measures the last table even without gold. */
   measureLast?: boolean;
+  /** Gives the links their scores. */
+  scores?: boolean;
   onCorpus?: (corpus: ShardedCorpus) => Promise<void> | void;
-  onLinks?: (links: Links) => Promise<void> | void;
+  onLinks?: (links: Decoded) => Promise<void> | void;
   /** Runs after all went well, while the trainer's threads are still there. */
   onEnd?: () => Promise<void>;
 }
 
 export async function trainOn(request: TrainRequest): Promise<void> {
-  const { text, trainer, base, gold, onLinks, tokenize = base?.tokenize } = request;
+  const { text, trainer, base, gold, onLinks } = request;
   checkLinkFiles(request);
   const dictionary = await loadDictionary(request);
   const store = new BlockStore();
   try {
-    const corpus = await readCorpus(text, store, { ...request, tokenize, pool: trainer.pool });
-    const golds = gold ? [placeGold(gold, corpus)] : [];
+    const reading = { ...request, ...tokenizingOf(request, base), pool: trainer.pool };
+    const linkFiles = [gold, request.learnFrom, request.knownLinks];
+    const corpus = await readCorpus(text, store, readingFor(linkFiles, reading));
+    const golds = gold ? [placeGold(gold, corpus, request)] : [];
     const [learnFrom, knownLinks] = [request.learnFrom, request.knownLinks].map(
-      (file) => file && placeGold(file, corpus),
+      (file) => file && inModelTokens(placeGold(file, corpus, request), corpus),
     );
     if (golds.some((own) => [learnFrom, knownLinks].some((given) => given && overlap(own, given))))
       request.onWarning?.(
         'training is given links for lines of --gold, so its scores are optimistic',
       );
-    const misfit = dictionary && misfitWarning(dictionary, corpus);
+    const misfit = dictionary && misfitWarning(dictionary, corpus, request.options);
     if (misfit) request.onWarning?.(misfit);
     await request.onCorpus?.(corpus);
     const spec = trainingSpec(request, { golds, dictionary, learnFrom, knownLinks });
@@ -67,9 +75,9 @@ export function trainingSpec(
   request: TrainRequest,
   known: Pick<TrainingSpec, 'golds' | 'dictionary' | 'learnFrom' | 'knownLinks'>,
 ): TrainingSpec {
-  const { options, base, gold, tokenize = base?.tokenize } = request;
+  const { options, base, gold, scores } = request;
   const [measureLast, save] = [Boolean(gold ?? request.measureLast), request.onModel !== undefined];
-  return { options, ...known, measureLast, base, tokenize, save };
+  return { options, ...known, measureLast, base, save, scores, ...tokenizingOf(request, base) };
 }
 
 export function checkLinkFiles({ options, learnFrom, knownLinks, onWarning }: TrainRequest): void {
@@ -82,8 +90,8 @@ export function checkLinkFiles({ options, learnFrom, knownLinks, onWarning }: Tr
 }
 
 export async function loadDictionary(request: TrainRequest): Promise<Dictionary | undefined> {
-  const { dictionary } = request;
-  if (typeof dictionary !== 'string') return dictionary && dictionaryOf(dictionary);
+  const [{ dictionary }, tokenizing] = [request, tokenizingOf(request, request.base)];
+  if (typeof dictionary !== 'string') return dictionary && dictionaryOf(dictionary, tokenizing);
   const { readDictionary } = await import('./trained/dictionary-file.js');
-  return dictionaryOf(await readDictionary(dictionary, request));
+  return dictionaryOf(await readDictionary(dictionary, request), tokenizing);
 }

@@ -7,7 +7,7 @@ import { UsageError } from './errors.js';
 import { throwExplained } from './files/out-of-memory.js';
 import { parseOption } from './options/option.js';
 import { optionsFor, type ModelChoice } from './models/registry.js';
-import { corpusTextOf, type ParallelText } from './parallel-text.js';
+import { corpusTextOf, splitReading, type ParallelText } from './parallel-text.js';
 import { trainOn } from './train-on.js';
 import type { DictionaryEntry } from './table/dictionary.js';
 
@@ -30,8 +30,8 @@ export interface TrainSettings extends ReadOptions {
 export type TrainOptions = ModelChoice & TrainSettings;
 
 export async function train(text: ParallelText, options: TrainOptions = {}): Promise<Aligner> {
-  const { threads, partitionCells, from, dictionary, signal, onProgress, ...rest } = options;
-  const { strict, tokenize, encoding, onWarning, learnFrom, knownLinks, ...given } = rest;
+  const [reading, { threads, partitionCells, from, dictionary, ...rest }] = splitReading(options);
+  const [{ signal, onWarning }, { onProgress, learnFrom, knownLinks, ...given }] = [reading, rest];
   if (from !== undefined && !(from instanceof Aligner)) {
     throw new UsageError('from must be an Aligner; Aligner.load reads one from a file');
   }
@@ -44,8 +44,8 @@ export async function train(text: ParallelText, options: TrainOptions = {}): Pro
     partitionCells: parseOption('partitionCells', PARTITION_CELLS, partitionCells),
     base: from?.trained,
     learnFrom: await goldFrom('learnFrom', learnFrom),
-    knownLinks: await goldFrom('knownLinks', knownLinks),
-    ...{ dictionary, strict, tokenize, encoding, signal, onProgress, onWarning },
+    knownLinks: await goldFrom('knownLinks', knownLinks, { isPartial: true }),
+    ...{ ...reading, dictionary, onProgress },
     onModel: (model) => void trained.push(Aligner.of(model)),
   }).catch(throwExplained);
   return trained[0];

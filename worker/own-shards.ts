@@ -81,16 +81,17 @@ export class OwnShards {
         scores,
         format,
       });
-      await withOutput(
+      const lines = await withOutput(
         await this.root.output(path),
         async (output) => {
-          await aligner.align(shard, faults, ({ text }) => output.write(text ?? ''));
+          const count = await aligner.align(shard, faults, ({ text }) => output.write(text ?? ''));
           refuseChange(sent, news().digest);
           if ((await this.find(sent)).stamp !== stamp) throw changed(sent);
+          return count;
         },
         compressorOn(pool),
       );
-      return { ...news(), faults };
+      return { ...news(), faults, lines };
     });
   }
 

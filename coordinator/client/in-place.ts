@@ -1,9 +1,12 @@
 // Runs whose shards the workers read themselves. This process only names them.
 import { resolve } from 'node:path';
-import { JOB_FORMAT, type InPlace, type Job, type ShardReading } from '../../proto/jobs.js';
+import { JOB_FORMAT, type InPlace, type Job } from '../../proto/jobs.js';
 import { mapValues } from '../../src/arrays/arrays.js';
 import { pathsOf, type CorpusFiles } from '../../src/corpus/corpus-text.js';
+import { layoutOptionsOf } from '../../src/corpus/layout/layout.js';
+import type { ReadOptions } from '../../src/corpus/read-corpus.js';
 import { shardsOf, type ShardFiles } from '../../src/corpus/shards.js';
+import { movesPositions, tokenizingOf } from '../../src/corpus/tokenize.js';
 import { UsageError } from '../../src/errors.js';
 import {
   checkLinkFiles,
@@ -17,9 +20,10 @@ import { noteSubmission, follow, type Listener } from './follow.js';
 /** The workers must find the files under the absolute paths that they have here. */
 export function inPlaceOf(
   text: CorpusFiles,
-  { strict, tokenize, encoding, partitionCells }: ShardReading,
+  reading: ReadOptions,
   linkPaths?: readonly string[],
 ): InPlace {
+  const { strict, encoding, partitionCells } = reading;
   if (
     pathsOf(text).some((path) => path === '-' || /^\/(dev\/(fd\/|stdin)|proc\/self\/)/.test(path))
   ) {
@@ -29,7 +33,13 @@ export function inPlaceOf(
     shards: shardsOf(text).map(
       (shard) => mapValues(shard.text, (path) => resolve(path)) as ShardFiles,
     ),
-    reading: { strict, tokenize, encoding, partitionCells },
+    reading: {
+      strict,
+      encoding,
+      partitionCells,
+      ...layoutOptionsOf(reading),
+      ...tokenizingOf(reading),
+    },
     linkPaths: linkPaths?.map((path) => resolve(path)),
   };
 }
@@ -39,20 +49,26 @@ export function inPlaceTraining(
   openClient: OpenClient,
   listener: Listener,
   onRun?: (run: string) => void,
-): (request: TrainRequest & { text: CorpusFiles; linkPaths?: readonly string[] }) => Promise<void> {
+): (
+  request: TrainRequest & { text: CorpusFiles } & Pick<InPlace, 'linkPaths' | 'lines'>,
+) => Promise<void> {
   return async (request) => {
     checkLinkFiles(request);
     const { gold, learnFrom, knownLinks } = request;
     const spec = trainingSpec(request, { golds: [], dictionary: await loadDictionary(request) });
+    if (movesPositions(spec) && (gold ?? learnFrom ?? knownLinks))
+      throw new UsageError(
+        'with --in-place, --links-over and --markup take no gold or known links',
+      );
     const inPlace = inPlaceOf(
       request.text,
-      { ...request, tokenize: spec.tokenize },
+      { ...request, ...tokenizingOf(spec) },
       request.linkPaths,
     );
     const job: Job = {
       ...spec,
       format: JOB_FORMAT,
-      inPlace,
+      inPlace: { ...inPlace, lines: request.lines },
       gold,
       linkFiles: { learnFrom, knownLinks },
     };

@@ -4,13 +4,18 @@ import { JOB_FORMAT, type Job } from '../../proto/jobs.js';
 import { invalid } from '../../proto/rpc-error.js';
 import { validate } from '../../proto/validate.js';
 import { refuseNewer } from '../../src/checkpoints/format.js';
+import { INPUT_FORMATS } from '../../src/corpus/layout/layout.js';
 import { PARTITION_CELLS } from '../../src/options/run-options.js';
 import { BASE } from './check-priors.js';
-import { checkOptions, checkTraining, GOLD_LINKS } from './check-training.js';
+import { checkOptions, checkTraining, GOLD_LINKS, TOKENIZING } from './check-training.js';
 
 const MAX_SHARDS = 100_000;
 
 const PATH = z.string().max(4096).refine(isAbsolute, 'it is not an absolute path');
+
+const NAME = z.string().max(1000);
+const SWITCH = z.boolean().optional();
+const LINES = z.object({ jsonl: SWITCH, withTokens: SWITCH, withIds: SWITCH });
 
 const IN_PLACE = z.object({
   shards: z
@@ -20,18 +25,27 @@ const IN_PLACE = z.object({
     .min(1)
     .max(MAX_SHARDS),
   reading: z.object({
-    strict: z.boolean().optional(),
-    tokenize: z.boolean().optional(),
-    encoding: z.string().max(100).optional(),
+    strict: SWITCH,
+    ...TOKENIZING,
+    inputFormat: z.enum(INPUT_FORMATS).optional(),
+    columns: z.array(NAME).length(2).optional(),
+    idColumn: NAME.optional(),
+    header: SWITCH,
+    encoding: NAME.optional(),
     partitionCells: z
       .int()
       .refine((cells) => PARTITION_CELLS.read(cells) !== undefined)
       .optional(),
   }),
   linkPaths: z.array(PATH).optional(),
+  lines: LINES.optional(),
 });
 
-const GOLD_FILE = GOLD_LINKS.safeExtend({ name: z.string(), at: z.int().optional() }).optional();
+const GOLD_FILE = GOLD_LINKS.safeExtend({
+  name: z.string(),
+  at: z.int().optional(),
+  mayBeLast: SWITCH,
+}).optional();
 
 const TRAINING = z.looseObject({
   format: z.int(),
@@ -46,7 +60,7 @@ const APPLICATION = z.object({
   scores: z.boolean(),
   inPlace: IN_PLACE.extend({
     linkPaths: z.array(PATH),
-    lines: z.object({ jsonl: z.boolean().optional(), withTokens: z.boolean().optional() }),
+    lines: LINES,
   }).optional(),
 });
 

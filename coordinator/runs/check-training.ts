@@ -2,11 +2,12 @@ import { z } from 'zod';
 import { invalid } from '../../proto/rpc-error.js';
 import { validate } from '../../proto/validate.js';
 import type { Corpus } from '../../src/corpus/corpus.js';
+import { LINKS_OVER } from '../../src/corpus/tokenize.js';
 import type { ModelOptions } from '../../src/em/model.js';
 import type { TrainingSpec } from '../../src/em/training.js';
 import { errorMessage } from '../../src/errors.js';
-import { lineCount } from '../../src/links/links.js';
-import { spanOf, type Gold } from '../../src/links/place-gold.js';
+import { lineCount, type Links } from '../../src/links/links.js';
+import { spanOf, type Gold } from '../../src/links/gold-lines.js';
 import { resolveStored } from '../../src/models/registry.js';
 import { cutsUp } from '../array-checks.js';
 import { BASE, DICTIONARY } from './check-priors.js';
@@ -27,7 +28,24 @@ export const GOLD_LINKS = z
     'its lines are out of order',
   );
 
-export const GOLD = GOLD_LINKS.safeExtend({ firstLine: z.int().nonnegative() });
+export const GOLD = GOLD_LINKS.safeExtend({
+  firstLine: z.int().nonnegative(),
+  positions: z.object({ source: LINKS, target: LINKS }).optional(),
+}).refine(
+  ({ sure, positions = {} }) =>
+    Object.values<Links>(positions).every((own) => lineCount(own) === lineCount(sure)),
+  'its lengths differ',
+);
+
+const PATTERNS = z.array(z.string().max(10_000)).max(100).optional();
+
+export const TOKENIZING = {
+  tokenize: z.boolean().optional(),
+  protect: PATTERNS,
+  markup: PATTERNS,
+  wordChars: z.string().max(10_000).optional(),
+  linksOver: z.enum(LINKS_OVER).optional(),
+};
 
 const TRAINING_SPEC = z.looseObject({
   options: z.record(z.string(), z.unknown()),
@@ -38,7 +56,8 @@ const TRAINING_SPEC = z.looseObject({
   learnFrom: GOLD.optional(),
   knownLinks: GOLD.optional(),
   save: z.boolean().optional(),
-  tokenize: z.boolean().optional(),
+  scores: z.boolean().optional(),
+  ...TOKENIZING,
 });
 
 /** Checks what a client asks to have trained. */

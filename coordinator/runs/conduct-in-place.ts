@@ -2,9 +2,9 @@
 import type { Application, InPlace, InPlaceTraining } from '../../proto/jobs.js';
 import type { Question, SentShard, Writing } from '../../proto/share-records.js';
 import { BlockStore } from '../../src/arrays/block-store.js';
-import { checkForTraining } from '../../src/corpus/join-shards.js';
+import { checkApplied, checkForTraining } from '../../src/corpus/join-shards.js';
 import { numbered } from '../../src/corpus/shards.js';
-import { addFault, warnOfFaults, type Fault } from '../../src/corpus/skipped-lines.js';
+import { addFault, type Fault } from '../../src/corpus/skipped-lines.js';
 import type { Decodable } from '../../src/em/align-batch.js';
 import { IndexedCorpus } from '../../src/em/indexed-corpus.js';
 import { placeGoldOn } from '../../src/em/remote-gold.js';
@@ -46,18 +46,20 @@ async function* trainInPlace(
 ): Steps {
   const { run, dispatcher, scope } = place;
   const { corpus, shards, homes } = await readInPlace(place, inPlace, store);
-  checkForTraining(corpus, nameOfShards(inPlace), (message) => run.warn(message));
+  const warn = (message: string): void => run.warn(message);
+  checkForTraining(corpus, nameOfShards(inPlace), warn);
   Object.assign(run.facts, { pairs: corpus.pairs, partitions: corpus.partitions.length });
-  const misfit = spec.dictionary && misfitWarning(spec.dictionary, corpus);
+  const misfit = spec.dictionary && misfitWarning(spec.dictionary, corpus, spec.options);
   if (misfit) run.warn(misfit);
   const shares = new ShardShares(corpus.partitions, homes);
   const where = { threads, dispatcher, scope, shares, scratchFolder: files.folder, moves: 0 };
   const engine = new ClusterEngine(where, place);
   const indexed = new IndexedCorpus(corpus, store, engine);
-  const golds = gold ? [await placeGoldOn(indexed, gold)] : [];
-  const learnFrom = linkFiles.learnFrom && (await placeGoldOn(indexed, linkFiles.learnFrom));
-  const knownLinks = linkFiles.knownLinks && (await placeGoldOn(indexed, linkFiles.knownLinks));
-  const { linkPaths } = inPlace;
+  const golds = gold ? [await placeGoldOn(indexed, gold, warn)] : [];
+  const learnFrom = linkFiles.learnFrom && (await placeGoldOn(indexed, linkFiles.learnFrom, warn));
+  const knownLinks =
+    linkFiles.knownLinks && (await placeGoldOn(indexed, linkFiles.knownLinks, warn));
+  const [{ linkPaths, lines = {} }, { scores = false }] = [inPlace, spec];
   yield* train(
     { ...place, indexed },
     { ...spec, golds, learnFrom, knownLinks },
@@ -67,10 +69,10 @@ async function* trainInPlace(
         const onPhase = ({ pairs }: Pick<Phase, 'pairs'>): void => training.reportLinks(pairs);
         await writeInPlace(
           place,
-          { ...inPlace, linkPaths },
+          { ...inPlace, linkPaths, lines },
           {
             model: { ...model, known: knownLinks },
-            ...{ shards, shardLines: corpus.shardLines, onPhase, scores: false, lines: {} },
+            ...{ shards, shardLines: corpus.shardLines, onPhase, scores, lines },
           },
         );
         await training.handOverModel(model);
@@ -89,7 +91,7 @@ async function applyInPlace(
     run.enter({ ...phase, name: 'aligning' });
   };
   const shards = numbered(inPlace.shards);
-  const { faults, warnings } = await writeInPlace(place, inPlace, {
+  const { faults, warnings, lines } = await writeInPlace(place, inPlace, {
     model,
     shards,
     onPhase,
@@ -97,7 +99,7 @@ async function applyInPlace(
     lines: inPlace.lines,
   });
   for (const warning of warnings) run.warn(warning);
-  warnOfFaults(nameOfShards(inPlace), faults, (message) => run.warn(message));
+  checkApplied(lines, faults, nameOfShards(inPlace), (message) => run.warn(message));
 }
 
 interface Links extends Pick<Writing, 'scores' | 'lines'> {
@@ -111,9 +113,9 @@ async function writeInPlace(
   { dispatcher, scope, signal }: InPlaceRun,
   { reading, linkPaths }: Required<InPlace>,
   { model, shards, shardLines, onPhase, ...format }: Links,
-): Promise<{ faults: Fault[]; warnings: string[] }> {
-  let lines = 0;
-  const firstLines = shardLines?.map((own) => (lines += own) - own);
+): Promise<{ faults: Fault[]; warnings: string[]; lines: number }> {
+  let [before, lines] = [0, 0];
+  const firstLines = shardLines?.map((own) => (before += own) - own);
   const questions = shards.map((shard, k): Question => ({
     kind: 'write',
     reading,
@@ -133,7 +135,8 @@ async function writeInPlace(
   const [faults, warnings]: [Fault[], string[]] = [[], []];
   for await (const { news } of askForShards(dispatcher, work)) {
     for (const { cause, count, first } of news?.faults ?? []) addFault(faults, cause, count, first);
+    lines += news?.lines ?? 0;
     warnings.push(...(news?.warnings ?? []));
   }
-  return { faults, warnings };
+  return { faults, warnings, lines };
 }

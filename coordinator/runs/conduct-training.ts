@@ -4,6 +4,7 @@ import { encodeRecord } from '../../src/checkpoints/record.js';
 import type { Training, TrainingHooks, TrainingSpec } from '../../src/em/training.js';
 import { startTraining, storedForm } from '../../src/models/registry.js';
 import { writeLinksFile } from '../../src/studies/links-file.js';
+import { finalLinks } from '../../src/trained/align-corpus.js';
 import type { Assignment, Steps } from './assignment.js';
 import { checkTraining } from './check-training.js';
 
@@ -19,7 +20,11 @@ export async function* train(
   assignment: Assignment,
   spec: TrainingSpec,
   finish = (training: Training): Promise<void> =>
-    writeLinksFile(assignment.run.pathOf('links'), training.links(), assignment.run.fence),
+    writeLinksFile(
+      assignment.run.pathOf('links'),
+      finalLinks(training, assignment.indexed, spec, assignment.signal),
+      assignment.run.fence,
+    ),
 ): Steps {
   const { run, indexed, settings, log, signal, suspension, memory } = assignment;
   const warn = (message: string): void => {

@@ -9,7 +9,15 @@ export type CorpusFiles = { input: Paths } | { source: Paths; target: Paths };
 /** Two sentences whose tokens are separated by spaces. */
 export type Pair = readonly [source: string, target: string];
 
-export type CorpusText = CorpusFiles | { pairs: Iterable<Pair> | AsyncIterable<Pair> };
+/** Either side may be a list of tokens, which are then never split. */
+export type TokenPair = readonly [
+  source: string | readonly string[],
+  target: string | readonly string[],
+];
+
+export type Pairs = Iterable<TokenPair> | AsyncIterable<TokenPair>;
+
+export type CorpusText = CorpusFiles | { pairs: Pairs };
 
 export function pathsOf(text: CorpusText): string[] {
   return 'pairs' in text ? [] : Object.values<Paths>(text).flat();

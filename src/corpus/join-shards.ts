@@ -1,6 +1,7 @@
 import type { BlockStore } from '../arrays/block-store.js';
 import { LexalignError } from '../errors.js';
 import type { Corpus, Partition } from './corpus.js';
+import type { KeptText } from './kept-text.js';
 import type { ReadShard } from './read-shard.js';
 import { addFault, describeFaults, warnOfFaults, type Fault } from './skipped-lines.js';
 import { Vocabulary } from './vocabulary.js';
@@ -9,6 +10,7 @@ import { Vocabulary } from './vocabulary.js';
 export interface ShardedCorpus extends Corpus {
   readonly shardLines: readonly number[];
   readonly faults: readonly Fault[];
+  readonly text?: KeptText;
 }
 
 /** Makes one corpus of shards. Their partitions stay as they are, with a map of their ids. */
@@ -40,7 +42,7 @@ export async function joinShards(
 
 /** Warns of the lines that cannot be used, and refuses a corpus that has no others. */
 export function checkForTraining(
-  { pairs, lines, faults }: ShardedCorpus,
+  { pairs, lines, faults }: Pick<ShardedCorpus, 'pairs' | 'lines' | 'faults'>,
   name: string,
   onWarning?: (message: string) => void,
 ): void {
@@ -52,6 +54,17 @@ export function checkForTraining(
     lines === 0 ? 'the input is empty' : `found ${describeFaults(faults).join(' and ')}`;
   throw new LexalignError(
     `${name}: no usable sentence pair; ${found}\n` +
-      'Give "source ||| target" lines with -i, or one file per side with -s and -t.',
+      'Give "source ||| target" lines with -i, one file per side with -s and -t, or a table with --columns.',
   );
+}
+
+/** Likewise, but no lines at all rightly get no links. */
+export function checkApplied(
+  lines: number,
+  faults: readonly Fault[],
+  name: string,
+  onWarning?: (message: string) => void,
+): void {
+  const pairs = faults.reduce((left, { count }) => left - count, lines);
+  if (lines > 0) checkForTraining({ pairs, lines, faults }, name, onWarning);
 }

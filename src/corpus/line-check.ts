@@ -1,22 +1,23 @@
 import { LexalignError } from '../errors.js';
 import { displayName } from '../files/input.js';
 import { corpusName, pathsOf } from './corpus-text.js';
+import { TOO_DEEP } from './layout/json-records.js';
 import type { Findings } from './parse-batch.js';
 import type { Shard } from './shards.js';
 import { addFault, type Fault } from './skipped-lines.js';
 import type { BatchOptions } from './text-batches.js';
-import { CHECKED_PAIRS } from './tokenize.js';
+import type { TokenOptions } from './tokenize.js';
+import { CHECKED_PAIRS } from './untokenized.js';
 
-export interface PairOptions extends BatchOptions {
+export interface PairOptions extends BatchOptions, TokenOptions {
   /** Makes a line that cannot be used an error. */
   strict?: boolean;
-  /** Splits words from punctuation, and text without spaces into words. */
-  tokenize?: boolean;
 }
 
 /** Gathers the findings of a shard's batches. The first shard's start also shows if text is tokenised. */
 export class LineCheck {
   private readonly suspects: boolean[][] = [];
+  private readonly notes = new Set<string>();
   private hasJudged: boolean;
 
   constructor(
@@ -27,16 +28,20 @@ export class LineCheck {
     this.hasJudged = shard.number > 0;
   }
 
-  add({ faults, suspects }: Findings, firstLine: number): void {
+  add({ faults, suspects, notes }: Findings, firstLine: number): void {
     const { text, count: shards } = this.shard;
     for (const { cause, count, first } of faults) {
       const lines = first.map((line) => firstLine + Number(line));
-      if (this.options.strict) {
-        const place = `${corpusName(text)}, line ${lines[0]}`;
-        throw new LexalignError(`${place}: ${cause}; without --strict it is skipped`);
-      }
+      const message = `${corpusName(text)}, line ${lines[0]}: ${cause}`;
+      if (cause === TOO_DEEP) throw new LexalignError(message);
+      if (this.options.strict)
+        throw new LexalignError(`${message}; without --strict it is skipped`);
       const named = (line: number): string => `${line} of ${displayName(pathsOf(text)[0])}`;
       addFault(this.faults, cause, count, shards > 1 ? lines.map(named) : lines);
+    }
+    for (const note of notes) {
+      if (!this.notes.has(note)) this.options.onWarning?.(`${corpusName(text)}: ${note}`);
+      this.notes.add(note);
     }
     if (!this.hasJudged && this.suspects.push(...suspects) >= CHECKED_PAIRS) this.finish();
   }

@@ -2,16 +2,21 @@
 import { withRoom } from '../arrays/arrays.js';
 import { defineKernel } from '../kernels/kernel.js';
 import { MAX_TOKENS, type Sentences, type Side } from './corpus.js';
-import { isBlank, splitLine, trim, type Span, type Split } from './separator.js';
+import { textOf, type Span } from './layout/separator.js';
+import type { RawLine } from './raw-side.js';
+import { pairReader } from './read-pairs.js';
 import { addFault, type Fault } from './skipped-lines.js';
 import type { TextBatch } from './text-batches.js';
 import { ThreadWords, type BatchPlace, type NewWords } from './thread-words.js';
-import { CHECKED_PAIRS, looksUntokenized, tokenize } from './tokenize.js';
+import type { Tokenizing } from './tokenize.js';
+import { CHECKED_PAIRS, looksUntokenized } from './untokenized.js';
 
 /** Lines with words of their own, unless they were parsed for a `place` in a reading. */
 export interface NumberedLines {
   readonly words: Record<Side, NewWords>;
   readonly sentences: Sentences;
+  /** Where they were asked for, and there is more to a line than its words. */
+  readonly raw?: readonly RawLine[];
 }
 
 /** What there is to say about a batch's lines. */
@@ -20,28 +25,41 @@ export interface Findings {
   readonly faults: Fault[];
   /** For each of the first pairs and each side: whether it looks untokenised. */
   readonly suspects: boolean[][];
+  /** What was inferred, and could be wrong. */
+  readonly notes: Set<string>;
+}
+
+export interface Parsing {
+  tokenizing: Tokenizing;
+  place?: BatchPlace;
+  withRaw?: boolean;
 }
 
 export const parseBatch = defineKernel(
   'parse-batch',
   (
-    options: { tokenize?: boolean; place?: BatchPlace },
+    { tokenizing, place, withRaw }: Parsing,
     batch: TextBatch,
   ): NumberedLines & { findings: Findings } => {
     const lines = batch.columns[0].bounds.length / 2;
-    const findings: Findings = { lines, faults: [], suspects: [] };
+    const findings: Findings = { lines, faults: [], suspects: [], notes: new Set() };
     const [source, target] = ['source', 'target'].map(
-      (side) => new SideBuilder(ThreadWords.of(side, options.place), lines),
+      (side) => new SideBuilder(ThreadWords.of(side, place), lines),
     );
-    const splitAt = splitterOf(batch);
+    const pairAt = pairReader(batch, tokenizing, findings.notes);
+    const hasMore =
+      tokenizing.tokenize === true || batch.layouts.some(({ id }) => id !== undefined);
+    const raw: RawLine[] | undefined = withRaw && hasMore ? [] : undefined;
     for (let line = 0; line < lines; line++) {
-      const pair = checked(splitAt(line), options.tokenize);
-      if (typeof pair === 'string') addFault(findings.faults, pair, 1, [line + 1]);
-      else if (!options.tokenize && findings.suspects.length < CHECKED_PAIRS) {
-        findings.suspects.push(pair.map(looksUntokenized));
+      const pair = pairAt(line);
+      const seen = pair.fault === undefined ? pair.seen : undefined;
+      if (pair.fault !== undefined) addFault(findings.faults, pair.fault, 1, [line + 1]);
+      else if (!tokenizing.tokenize && findings.suspects.length < CHECKED_PAIRS) {
+        findings.suspects.push(pair.seen.map((side) => looksUntokenized(textOf(side))));
       }
-      source.set(line, typeof pair === 'string' ? undefined : pair[0]);
-      target.set(line, typeof pair === 'string' ? undefined : pair[1]);
+      source.set(line, seen?.[0]);
+      target.set(line, seen?.[1]);
+      raw?.push({ id: pair.id, sides: pair.sides });
     }
     const words = { source: source.own.takeNew(), target: target.own.takeNew() };
     const sentences = {
@@ -54,7 +72,7 @@ export const parseBatch = defineKernel(
         targetWords: target.words.subarray(0, target.starts[lines]),
       },
     };
-    return { words, sentences, findings };
+    return { words, sentences, findings, ...(raw && { raw }) };
   },
 );
 
@@ -82,44 +100,4 @@ class SideBuilder {
       at,
     );
   }
-}
-
-function splitterOf({ columns, separator }: TextBatch): (line: number) => Split {
-  const texts = columns.map(({ bytes }) =>
-    Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length),
-  );
-  const spanAt = (k: number, line: number): Span => {
-    const { bounds } = columns[k];
-    return { bytes: texts[k], start: bounds[2 * line], end: bounds[2 * line + 1] };
-  };
-  if (separator === undefined) return (line) => [spanAt(0, line), spanAt(1, line)];
-  return (line) => {
-    const span = spanAt(0, line);
-    return isEmpty(span) ? 'no text' : splitLine(span, separator);
-  };
-}
-
-function checked(split: Split, tokenizes?: boolean): Split {
-  if (typeof split === 'string') return split;
-  const pair = tokenizes ? tokenize(split) : split;
-  return faultOf(pair[0]) ?? faultOf(pair[1]) ?? pair;
-}
-
-function isEmpty(span: Span): boolean {
-  const { start, end } = trim(span);
-  return start === end;
-}
-
-function faultOf(side: Span): string | undefined {
-  if (isEmpty(side)) return 'an empty side';
-  return hasMoreTokens(side, MAX_TOKENS) ? `more than ${MAX_TOKENS} tokens on a side` : undefined;
-}
-
-function hasMoreTokens({ bytes, start, end }: Span, limit: number): boolean {
-  if (end - start <= 2 * limit) return false;
-  let count = 0;
-  for (let at = start; at < end; at++) {
-    if (!isBlank(bytes[at]) && (at === start || isBlank(bytes[at - 1]))) count++;
-  }
-  return count > limit;
 }

@@ -4,8 +4,10 @@ import { ThreadPool } from '../threads/thread-pool.js';
 import { inOrder } from '../threads/threads.js';
 import { corpusName, pathsOf, type CorpusText } from './corpus-text.js';
 import { checkForTraining, joinShards, type ShardedCorpus } from './join-shards.js';
+import type { KeptBatch } from './kept-text.js';
 import { readShard, type ReadOptions, type ReadShard } from './read-shard.js';
 import { shardsOf } from './shards.js';
+import { tokenizingOf } from './tokenize.js';
 
 export type { ReadOptions };
 
@@ -14,6 +16,8 @@ export interface CorpusReading extends ReadOptions {
   pool?: ThreadPool;
   threads?: number;
   onPhase?: PhaseListener;
+  /** Gives the corpus its `text`. */
+  keepsText?: boolean;
 }
 
 /** Each shard has its own decompressor. More than these would outrun the thread that joins them. */
@@ -45,12 +49,19 @@ export async function readAnyCorpus(
     width,
     ...followReading(READING, pathsOf(text), options.onPhase),
   };
+  const batches: (readonly KeptBatch[])[] = [];
   async function* read(): AsyncGenerator<ReadShard, void> {
-    for await (const [shard] of inOrder(shards, atOnce, (next) => readShard(next, store, reading)))
+    for await (const [shard] of inOrder(shards, atOnce, (next) =>
+      readShard(next, store, reading),
+    )) {
+      batches.push(shard.kept ?? []);
       yield shard;
+    }
   }
   try {
-    return await joinShards(read(), store);
+    const corpus = await joinShards(read(), store);
+    if (!options.keepsText) return corpus;
+    return { ...corpus, text: { batches: batches.flat(), tokenizing: tokenizingOf(options) } };
   } finally {
     if (!options.pool) await pool.close();
   }

@@ -4,11 +4,13 @@ import { uniqueName } from '../files/unique-name.js';
 import type { ThreadPool } from '../threads/thread-pool.js';
 import { CorpusBuilder, EVEN_PARTS } from './corpus-builder.js';
 import type { Corpus } from './corpus.js';
+import { keepBatch, type KeptBatch } from './kept-text.js';
 import { LineCheck, type PairOptions } from './line-check.js';
 import { parseBatch } from './parse-batch.js';
 import type { Shard } from './shards.js';
 import type { Fault } from './skipped-lines.js';
 import { workOnBatches } from './text-batches.js';
+import { tokenizingOf } from './tokenize.js';
 
 export interface ReadOptions extends PairOptions {
   /** The size of a partition, in source tokens × target tokens. It can change a sum's last bits. */
@@ -21,10 +23,12 @@ export interface Reading extends ReadOptions {
   width?: number;
   /** Hears how many more lines have been read. */
   onLines?: (lines: number) => void;
+  /** Keeps the lines as they are read, too. */
+  keepsText?: boolean;
 }
 
 /** A shard as a corpus of its own. */
-export type ReadShard = Corpus & { faults: readonly Fault[] };
+export type ReadShard = Corpus & { faults: readonly Fault[]; kept?: readonly KeptBatch[] };
 
 /** Threads number each batch's words, and this thread gives those the shard's own ids. */
 export async function readShard(
@@ -32,7 +36,8 @@ export async function readShard(
   store: Pick<BlockStore, 'put' | 'written'>,
   reading: Reading,
 ): Promise<ReadShard> {
-  const { pool, width = 2 * pool.count, tokenize, partitionCells } = reading;
+  const { pool, width = 2 * pool.count, partitionCells } = reading;
+  const [tokenizing, kept] = [tokenizingOf(reading), [] as KeptBatch[]];
   const evenParts = Math.ceil(EVEN_PARTS / shard.count);
   const put: BlockStore['put'] = (contents) => store.put(contents, 'later');
   const builder = new CorpusBuilder({ put }, { partitionCells, evenParts });
@@ -41,10 +46,12 @@ export async function readShard(
   const check = new LineCheck(shard, reading);
   await workOnBatches(shard, reading, {
     width,
-    work: (batch, full) =>
-      pool
+    work(batch, full) {
+      if (reading.keepsText) kept.push(keepBatch(batch, store));
+      return pool
         .threadsFor(full ? Infinity : shard.count)
-        .call(parseBatch, { tokenize, place: { reading: name, batch: batches++ } }, batch),
+        .call(parseBatch, { tokenizing, place: { reading: name, batch: batches++ } }, batch);
+    },
     async use(parsed, firstLine) {
       await store.written(true);
       check.add(parsed.findings, firstLine);
@@ -57,5 +64,5 @@ export async function readShard(
   pool.prepareFor(builder.partitionCount);
   const corpus = builder.finish();
   await store.written();
-  return { ...corpus, faults: check.faults };
+  return { ...corpus, faults: check.faults, kept };
 }

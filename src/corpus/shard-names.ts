@@ -4,7 +4,7 @@ import { entriesOf, exists, glob, inByteOrder, isFolder, isGlob } from '../files
 import type { CorpusFiles, Paths } from './corpus-text.js';
 
 /** What `--out-dir` writes, which a second run must not take for text. */
-export const LINK_FILE = /\.links(\.(gz|zst|xz))?$/;
+export const LINK_FILE = /\.links(\.(gz|zst|xz|bz2))?$/;
 
 export function expandShards(files: CorpusFiles): CorpusFiles {
   if ('input' in files) return { input: shardsOf(files.input) };

@@ -1,11 +1,11 @@
 import { UsageError } from '../errors.js';
-import { pathsOf, type CorpusFiles, type CorpusText, type Pair } from './corpus-text.js';
+import { pathsOf, type CorpusFiles, type CorpusText, type Pairs } from './corpus-text.js';
 
 /** One file of joined lines, or one file for each side. */
 export type ShardFiles = { input: string } | { source: string; target: string };
 
 /** A part of a corpus that is read by itself. */
-export interface Shard<Text = ShardFiles | { pairs: Iterable<Pair> | AsyncIterable<Pair> }> {
+export interface Shard<Text = ShardFiles | { pairs: Pairs }> {
   readonly text: Text;
   /** From 0, among `count`. */
   readonly number: number;

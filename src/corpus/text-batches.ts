@@ -2,16 +2,20 @@
 import { setTimeout } from 'node:timers/promises';
 import { UsageError } from '../errors.js';
 import { InTurn } from '../files/in-turn.js';
-import type { InputOptions } from '../files/input.js';
 import { LineReader, visitInStep, type Waiter } from '../files/line-reader.js';
-import { detectSeparator, SAMPLE_BYTES, spanOf, type Separator, type Span } from './separator.js';
+import { fieldsOf } from './layout/fields.js';
+import { PAIRS, type Layout } from './layout/layout.js';
+import { openText, type OpenText, type TextOptions } from './layout/open-text.js';
+import { spanOf, type Span } from './layout/separator.js';
 import type { Shard } from './shards.js';
 import { ColumnBuilder, type Column } from './text-column.js';
 
-/** Joined lines with their separator, or a column for each side. */
+/** The lines of one file, or of a file for each side. */
 export interface TextBatch {
   readonly columns: readonly Column[];
-  readonly separator?: Separator;
+  readonly layouts: readonly Layout[];
+  /** Whether the two sides' files began with the same id, and so must go on. */
+  readonly matchesIds?: boolean;
 }
 
 export interface BatchWork<Result> {
@@ -25,7 +29,7 @@ export interface BatchWork<Result> {
   answersPauses?: boolean;
 }
 
-export interface BatchOptions extends InputOptions {
+export interface BatchOptions extends TextOptions {
   signal?: AbortSignal;
 }
 
@@ -46,9 +50,15 @@ export async function workOnBatches<Result>(
     LineReader.open(path, { ...options, onBytes: onBytes && ((bytes) => onBytes(bytes, k)) }),
   );
   try {
+    const opened: OpenText[] = [];
+    for (const [k, lines] of readers.entries()) {
+      const side = files.length > 1 ? k : undefined;
+      opened.push(await openText(lines, side, options, wait ? 'line' : 'all'));
+    }
+    batches.layouts = 'pairs' in text ? [PAIRS] : opened.map(({ layout }) => layout);
     if ('pairs' in text) await readPairs(text.pairs, batches);
-    else if ('input' in text) await readJoined(readers[0], batches, wait);
-    else await visitInStep([readers[0], readers[1]], () => batches.add(readers), wait);
+    else if ('input' in text) await readJoined(opened[0], batches, wait);
+    else await readSides(opened, batches, wait);
     await batches.send();
   } catch (error) {
     // A fault in an earlier line comes first.
@@ -67,30 +77,62 @@ async function readPairs<Result>(
   let number = 0;
   for await (const pair of pairs) {
     number++;
-    if (!isPair(pair)) throw new UsageError(`pair ${number} is not two strings`);
-    await batches.add(pair.map(spanOf));
+    if (!isPair(pair))
+      throw new UsageError(`pair ${number} is not two strings, or two lists of them`);
+    await batches.add([spanOf(JSON.stringify(pair))]);
   }
 }
 
-function isPair(pair: unknown): pair is string[] {
-  return Array.isArray(pair) && pair.length === 2 && pair.every((side) => typeof side === 'string');
+function isPair(pair: unknown): boolean {
+  const isText = (side: unknown): boolean =>
+    [side].flat().every((part) => typeof part === 'string');
+  return Array.isArray(pair) && pair.length === 2 && pair.every(isText);
 }
 
+/** A row of a sheet with nothing in it. */
+const EMPTY_ROW = /^[\s,;|"]*$/;
+
 async function readJoined<Result>(
-  lines: LineReader,
+  { lines, layout }: OpenText,
   batches: Batches<Result>,
   wait?: Waiter,
 ): Promise<void> {
-  batches.separator = detectSeparator(await lines.peek(SAMPLE_BYTES, wait ? 'line' : 'all'));
+  const isCsv = layout.kind === 'cells' && /^[,;|]$/.test(layout.delimiter);
   const spans = [lines];
+  let emptyRows = 0;
   while (lines.next() || (await lines.refill(wait))) {
+    // Empty rows count only before another, and in CSV a blank line is no row at all.
+    if (layout.kind === 'json' ? lines.isBlank() : isCsv && EMPTY_ROW.test(lines.text())) {
+      if (!isCsv || !lines.isBlank()) emptyRows++;
+      continue;
+    }
+    for (; emptyRows > 0; emptyRows--) await batches.add([spanOf('')]);
     const held = batches.add(spans);
     if (held) await held;
   }
 }
 
+function readSides<Result>(
+  [source, target]: OpenText[],
+  batches: Batches<Result>,
+  wait?: Waiter,
+): Promise<void> {
+  const both: [LineReader, LineReader] = [source.lines, target.lines];
+  const add = (): unknown => {
+    if (batches.matchesIds === undefined) {
+      const [first, second] = [source, target].map(
+        ({ lines, layout }) => fieldsOf(lines, layout).id,
+      );
+      batches.matchesIds = first !== undefined && first === second;
+    }
+    return batches.add(both);
+  };
+  return visitInStep(both, add, wait);
+}
+
 class Batches<Result> {
-  separator?: Separator;
+  layouts: readonly Layout[] = [];
+  matchesIds?: boolean;
   readonly turns: InTurn;
   private columns: ColumnBuilder[] = [];
   private readonly spare: ColumnBuilder[] = [];
@@ -117,12 +159,12 @@ class Batches<Result> {
   }
 
   async send(full = false): Promise<void> {
-    const [{ columns, separator, lines: firstLine }, { work, use }] = [this, this.work];
+    const [{ columns, layouts, matchesIds, lines: firstLine }, { work, use }] = [this, this.work];
     if (columns.length === 0) return;
     this.columns = [];
     this.lines += columns[0].lines;
     const result = work(
-      { columns: columns.map((column) => column.take()), separator },
+      { columns: columns.map((column) => column.take()), layouts, matchesIds },
       full,
       firstLine,
     );

@@ -1,6 +1,6 @@
 import { copyBytes, withRoom } from '../arrays/arrays.js';
 import { sharedArray } from '../arrays/shared-memory.js';
-import type { Span } from './separator.js';
+import type { Span } from './layout/separator.js';
 
 /** Line k of one file is `bytes[bounds[2k], bounds[2k + 1])`. */
 export type Column = { bytes: Uint8Array; bounds: Uint32Array };

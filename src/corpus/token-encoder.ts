@@ -1,6 +1,6 @@
 // Splits text at blanks, and numbers its tokens. A loop over a token's bytes ends in a mispredicted
 // branch, so a short token is read as three 32-bit numbers instead, and looked up by those.
-import { isBlank } from './separator.js';
+import { isBlank } from './layout/separator.js';
 import { Vocabulary } from './vocabulary.js';
 
 const SHORT_BYTES = 12;

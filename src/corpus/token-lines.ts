@@ -1,5 +1,10 @@
 import type { Corpus, Sentences, Side } from './corpus.js';
-import type { NumberedLines } from './parse-batch.js';
+import type { ShardedCorpus } from './join-shards.js';
+import { batchOf } from './kept-text.js';
+import { parseBatch, type NumberedLines } from './parse-batch.js';
+import { joinTokens } from './raw-side.js';
+import { sentencesOf } from './stored-lines.js';
+import { movesPositions } from './tokenize.js';
 import { wordIn } from './vocabulary.js';
 
 export function wordsOf({ source, target }: Corpus): NumberedLines['words'] {
@@ -22,12 +27,29 @@ export function lengthAt(sentences: Sentences, side: Side, line: number): number
   return starts[line + 1] - starts[line];
 }
 
+/** The tokens that a line's links refer to. */
+export function shownTokens(lines: NumberedLines, side: Side, line: number): readonly string[] {
+  return lines.raw?.[line].sides?.[side === 'source' ? 0 : 1].tokens ?? tokensAt(lines, side, line);
+}
+
 /** `source ||| target` lines, and an empty one for each pair that could not be used. */
 export function tokenLines(lines: NumberedLines): string {
   const { sentences } = lines;
   return Array.from(sentences.sourceStarts.subarray(1), (_, line) => {
     if (lengthAt(sentences, 'source', line) === 0) return '\n';
-    const spell = (side: Side): string => tokensAt(lines, side, line).join(' ');
+    const spell = (side: Side): string => joinTokens(shownTokens(lines, side, line));
     return `${spell('source')} ||| ${spell('target')}\n`;
   }).join('');
+}
+
+export function* allTokenLines(corpus: ShardedCorpus): Generator<string, void> {
+  const { text, partitions } = corpus;
+  if (text && movesPositions(text.tokenizing)) {
+    const parsing = { tokenizing: text.tokenizing, withRaw: true };
+    for (const kept of text.batches) yield tokenLines(parseBatch.compute(parsing, batchOf(kept)));
+    return;
+  }
+  const words = wordsOf(corpus);
+  for (const partition of partitions)
+    yield tokenLines({ words, sentences: sentencesOf(partition) });
 }

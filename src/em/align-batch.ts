@@ -1,7 +1,7 @@
 // Aligns new text with a trained model. Each batch of lines is a small corpus of its own, with the
 // model projected onto it, so memory does not grow with the text.
 import type { Decoded } from '../links/decoded.js';
-import type { KnownLinks } from '../links/place-gold.js';
+import type { KnownLinks } from '../links/gold-lines.js';
 import { projectTable } from '../table/project.js';
 import type { TableArrays } from '../table/table-arrays.js';
 import { checkTables, Context } from './context.js';

@@ -2,7 +2,7 @@ import type { Arrays } from '../arrays/arrays.js';
 import type { Corpus, Partition } from '../corpus/corpus.js';
 import type { Pass, PassHooks, SumPass, Totals } from '../engine/engine.js';
 import { UsageError } from '../errors.js';
-import type { Gold, KnownLinks } from '../links/place-gold.js';
+import type { Gold, KnownLinks } from '../links/gold-lines.js';
 import type { Layout } from '../table/layout.js';
 import type { TableArrays } from '../table/table-arrays.js';
 import { viewName, type View } from '../table/view.js';

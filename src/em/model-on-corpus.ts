@@ -3,7 +3,7 @@ import type { Corpus, Partition } from '../corpus/corpus.js';
 import { recycle } from '../engine/exact-sum.js';
 import { LexalignError } from '../errors.js';
 import type { Decoded } from '../links/decoded.js';
-import { sharedLinks } from '../links/place-gold.js';
+import { sharedLinks } from '../links/gold-lines.js';
 import { symmetrize } from '../links/symmetrize.js';
 import { trainedTableOf } from '../table/layout.js';
 import { liveEntries } from '../table/prune.js';

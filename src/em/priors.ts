@@ -1,6 +1,6 @@
 // What a run knows before it reads its corpus: an earlier model, a dictionary, or some links.
 import { addAll } from '../arrays/arrays.js';
-import type { Gold } from '../links/place-gold.js';
+import type { Gold } from '../links/gold-lines.js';
 import { dictionaryTable, type Dictionary } from '../table/dictionary.js';
 import type { TrainedTable } from '../table/layout.js';
 import { projectTable } from '../table/project.js';

@@ -1,13 +1,9 @@
 import type { Sentences } from '../corpus/corpus.js';
 import { defineKernel } from '../kernels/kernel.js';
 import type { GoldFile } from '../links/gold.js';
-import {
-  locateGold,
-  partitionsOf,
-  refuseLinksOutside,
-  type Gold,
-  type Starts,
-} from '../links/place-gold.js';
+import { partitionsOf, type Gold } from '../links/gold-lines.js';
+import { placesOf } from '../links/gold-places.js';
+import { chooseGold, lengthsIn, type Lengths, type Starts } from '../links/place-gold.js';
 import type { IndexedCorpus } from './indexed-corpus.js';
 
 const startsOf = defineKernel(
@@ -22,16 +18,16 @@ const startsOf = defineKernel(
 export async function placeGoldOn(
   { corpus, engine }: IndexedCorpus,
   file: GoldFile,
+  onWarning?: (message: string) => void,
 ): Promise<Gold> {
-  const gold = locateGold(file, corpus.lines, 'the corpus');
-  const partitions = partitionsOf(gold, corpus);
-  let next = 0;
-  for await (const starts of engine.map(partitions, {
-    kernel: startsOf.name,
-    settings: null,
-    tables: [],
-  })) {
-    refuseLinksOutside(file, gold, partitions[next++], starts as Starts);
+  const places = placesOf(file, { name: 'the corpus', lines: corpus.lines });
+  const pass = { kernel: startsOf.name, settings: null, tables: [] };
+  const lengths: Lengths[][] = [];
+  for (const { gold } of places) {
+    const [partitions, found] = [partitionsOf(gold, corpus), [] as Lengths[][]];
+    for await (const starts of engine.map(partitions, pass))
+      found.push(lengthsIn(gold, partitions[found.length], starts as Starts));
+    lengths.push(found.flat());
   }
-  return gold;
+  return chooseGold(file, places, lengths, onWarning);
 }

@@ -1,4 +1,5 @@
 import type { Corpus, Side } from '../corpus/corpus.js';
+import type { Tokenizing } from '../corpus/tokenize.js';
 import { Vocabulary, type VocabularyArrays } from '../corpus/vocabulary.js';
 import { trainedTableOf, type TrainedTable } from '../table/layout.js';
 import { liveEntries } from '../table/prune.js';
@@ -8,16 +9,14 @@ import type { Parameters } from './stage.js';
 import { entriesOnly } from './table.js';
 import type { WordCounts } from './word-counts.js';
 
-/** All that a run has learned. It is JSON and flat arrays, and is what a model file holds. */
-export interface TrainedModel {
+/** All that a run has learned. It is JSON and flat arrays, and is what a model file holds. New text is tokenised as its own was. */
+export interface TrainedModel extends Readonly<Tokenizing> {
   readonly options: ModelOptions;
   readonly parameters: Parameters;
   /** For each part of the parameters that has a table: which words and pairs its arrays are for. */
   readonly tables: Readonly<Record<string, TrainedTable>>;
   /** The words as they were written, and how often. NULL counts once per sentence. */
   readonly words: Readonly<Record<Side, CountedWords>>;
-  /** Whether its text went through `--tokenize`, as new text then does too. */
-  readonly tokenize?: boolean;
 }
 
 export type CountedWords = VocabularyArrays & { counts: Float64Array };

@@ -1,7 +1,8 @@
 import { collectAfterUpdate } from '../arrays/shared-memory.js';
+import { tokenizingOf, type Tokenizing } from '../corpus/tokenize.js';
 import type { PhaseListener } from '../files/progress.js';
 import type { Decoded } from '../links/decoded.js';
-import { covers, type Gold } from '../links/place-gold.js';
+import { covers, type Gold } from '../links/gold-lines.js';
 import { Scorer, type Scores } from '../links/score.js';
 import { ChangeGate } from './change-gate.js';
 import type { IndexedCorpus } from './indexed-corpus.js';
@@ -12,7 +13,7 @@ import type { Decoding, Learned, Objectives, Parameters, Stage } from './stage.j
 import type { TrainedModel } from './trained-model.js';
 
 /** What to train. With the corpus, it decides every byte of the result. */
-export interface TrainingSpec extends Priors {
+export interface TrainingSpec extends Priors, Readonly<Tokenizing> {
   readonly options: ModelOptions;
   /** Each is scored at every iteration. */
   readonly golds: readonly Gold[];
@@ -20,8 +21,8 @@ export interface TrainingSpec extends Priors {
   readonly measureLast: boolean;
   /** Whether to gather the trained model, for `onModel`. */
   readonly save?: boolean;
-  /** Whether the corpus went through `--tokenize`, which the model remembers. */
-  readonly tokenize?: boolean;
+  /** Whether the links come with their scores. */
+  readonly scores?: boolean;
 }
 
 /** Describes the table after `iteration` updates. */
@@ -164,7 +165,7 @@ export class Training {
   }
 
   async snapshot(): Promise<TrainedModel> {
-    return { ...(await this.model.snapshot(this.state.parameters)), tokenize: this.spec.tokenize };
+    return { ...(await this.model.snapshot(this.state.parameters)), ...tokenizingOf(this.spec) };
   }
 
   /** Gives the model to `onModel`, if it is to be saved. */

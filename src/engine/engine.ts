@@ -2,7 +2,7 @@
 import type { Arrays } from '../arrays/arrays.js';
 import type { Partition } from '../corpus/corpus.js';
 import type { Kernel } from '../kernels/kernel.js';
-import type { KnownLinks } from '../links/place-gold.js';
+import type { KnownLinks } from '../links/gold-lines.js';
 import type { PartitionIndex } from '../table/index-partition.js';
 import type { Inventory, Numbering } from '../table/layout.js';
 import type { CountedShape, PairCounts } from '../table/pair-counts.js';
@@ -33,7 +33,7 @@ export interface Pass {
   readonly kernel: string;
   readonly settings: unknown;
   readonly tables: readonly PassTable[];
-  /** With the first table, the kernel gets those of its own lines, as `GivenLinks`. */
+  /** With the first table or the sentences, the kernel gets those of its own lines, as `GivenLinks`. */
   readonly links?: readonly KnownLinks[];
 }
 

@@ -1,4 +1,4 @@
-import { covers, linksIn } from '../links/place-gold.js';
+import { covers, linksIn } from '../links/gold-lines.js';
 import type { GivenLinks, Pass } from './engine.js';
 
 /** A pass's links for the lines that one call of its kernel gets. */

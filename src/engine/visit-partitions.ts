@@ -3,7 +3,7 @@
 import { mapArrays, mapValues, type Arrays } from '../arrays/arrays.js';
 import { arrayIn, readBlock, type Block } from '../arrays/block.js';
 import { asShared } from '../arrays/shared-memory.js';
-import type { StoredLines } from '../corpus/corpus.js';
+import type { Sentences, StoredLines } from '../corpus/corpus.js';
 import { piecesOf } from '../corpus/long-pairs.js';
 import { sentencesOf } from '../corpus/stored-lines.js';
 import { callKernel, defineKernel } from '../kernels/kernel.js';
@@ -12,7 +12,7 @@ import type { Forms, PartitionIndex } from '../table/index-partition.js';
 import { fillSlice, locate, type Found } from '../table/locate.js';
 import type { PairCounts } from '../table/pair-counts.js';
 import { gather, type TableShape } from '../table/shape.js';
-import type { Pass, PassTable, Terms, Totals } from './engine.js';
+import type { GivenLinks, Pass, PassTable, Terms, Totals } from './engine.js';
 import { addTo, type ExactSum } from './exact-sum.js';
 import { givenLinks } from './given-links.js';
 import { room } from './room.js';
@@ -86,11 +86,19 @@ async function visit(
     const lines = arrays.givenStarts.length - 1 - piecesOf(arrays.cutLines as Uint32Array).length;
     Object.assign(arrays, givenLinks(pass, opened.firstLine, lines));
   }
-  const inputs = 'lines' in opened ? sentencesOf(opened.lines) : loaded.map(({ arrays }) => arrays);
+  const inputs =
+    'lines' in opened
+      ? linesFor(pass, opened.lines, opened.firstLine)
+      : loaded.map(({ arrays }) => arrays);
   const result = callKernel(kernel, settings, inputs);
   if (!summing) return { result: (await result) as Arrays };
   add(result as Terms, loaded, summing);
   return {};
+}
+
+function linesFor(pass: Pass, lines: StoredLines, firstLine: number): Sentences & GivenLinks {
+  const sentences = sentencesOf(lines);
+  return { ...sentences, ...givenLinks(pass, firstLine, sentences.sourceStarts.length - 1) };
 }
 
 interface Loaded {

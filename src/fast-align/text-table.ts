@@ -75,5 +75,5 @@ export async function readTextTable(
   return { table, t: weights };
 }
 
-/** The program compares words as bytes, whatever their encoding. */
-export const AS_BYTES = { encoding: 'utf-8' };
+/** The program compares words as bytes, whatever their encoding, and knows no ids or quotes. */
+export const AS_BYTES = { encoding: 'utf-8', inputFormat: 'plain' } as const;

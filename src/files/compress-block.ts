@@ -1,5 +1,8 @@
-export const ENDINGS = ['gz', 'zst', 'xz'] as const;
+export const ENDINGS = ['gz', 'zst', 'xz', 'bz2'] as const;
 export type Ending = (typeof ENDINGS)[number];
+
+/** Without -T1, the bytes would depend on the version of xz and on the cores. */
+export const PROGRAMS = { xz: ['xz', '-c', '-T1'], bz2: ['bzip2', '-c'] } as const;
 
 /** Compresses up to `width` blocks at once. */
 export interface Compressor {
@@ -14,9 +17,9 @@ export async function compressBlock(ending: Ending, bytes: Uint8Array): Promise<
   if (ending === 'gz') return new Uint8Array((await import('node:zlib')).gzipSync(bytes));
   if (ending === 'zst') return new Uint8Array((await (zstd ??= loadZstd()))(bytes));
   const { execFileSync } = await import('node:child_process');
-  // Without -T1, the bytes would depend on the version of xz and on the cores.
+  const [program, ...flags] = PROGRAMS[ending];
   const options = { input: bytes, maxBuffer: Infinity, stdio: 'pipe' } as const;
-  return new Uint8Array(execFileSync('xz', ['-c', '-T1'], options));
+  return new Uint8Array(execFileSync(program, flags, options));
 }
 
 async function loadZstd(): Promise<(bytes: Uint8Array) => Uint8Array> {

@@ -1,7 +1,7 @@
-// gzip, zstd and xz files can each be any number of archives in a row. So an output is cut into blocks
-// that are compressed side by side. The blocks' size is fixed, and so are the file's bytes.
+// gzip, zstd, xz and bzip2 files can each be any number of archives in a row. So an output is cut into
+// blocks that are compressed side by side. The blocks' size is fixed, and so are the file's bytes.
 import { fileError, LexalignError } from '../errors.js';
-import { compressBlock, type Compressor, type Ending } from './compress-block.js';
+import { compressBlock, PROGRAMS, type Compressor, type Ending } from './compress-block.js';
 import { InTurn } from './in-turn.js';
 import type { Output } from './output.js';
 import { isInstalled } from './programs.js';
@@ -14,9 +14,10 @@ export function compressed(
   output: Output,
   { width, compress }: Compressor = { width: 1, compress: compressBlock },
 ): Output {
-  if (ending === 'xz' && !isInstalled('xz')) {
+  const program = ending === 'xz' || ending === 'bz2' ? PROGRAMS[ending][0] : undefined;
+  if (program && !isInstalled(program)) {
     throw new LexalignError(
-      `cannot write ${path}: the xz program is not installed; .gz and .zst need none`,
+      `cannot write ${path}: the ${program} program is not installed; .gz and .zst need none`,
     );
   }
   const turns = new InTurn(width);

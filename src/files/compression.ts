@@ -1,23 +1,33 @@
-import { rejoin, startsWith, takeHead, type Chunks } from './chunks.js';
+import { rejoin, takeHead, type Chunks } from './chunks.js';
 
-export type Compression = 'gzip' | 'xz' | 'zstd';
+export type Compression = 'gzip' | 'xz' | 'zstd' | 'bzip2';
 
-const MAGIC_NUMBERS: [Compression, number[]][] = [
-  ['gzip', [0x1f, 0x8b]],
-  ['xz', [0xfd, 0x37, 0x7a, 0x58, 0x5a, 0x00]],
-  ['zstd', [0x28, 0xb5, 0x2f, 0xfd]],
-  // A parallel zstd starts with a frame that is to be skipped.
-  ['zstd', [0x50, 0x2a, 0x4d, 0x18]],
+const LF = 0x0a;
+const LONGEST_MAGIC = 10;
+
+/** Each is matched against the first bytes, read as Latin-1. */
+const MAGIC_NUMBERS: [Compression, RegExp][] = [
+  /* eslint-disable no-control-regex */
+  ['gzip', /^\x1f\x8b/],
+  ['xz', /^\xfd7zXZ\0/],
+  // The second is any frame that is to be skipped, with which a parallel zstd starts.
+  ['zstd', /^(\(\xb5\/\xfd|[P-_]\*M\x18)/],
+  ['bzip2', /^BZh[1-9](1AY&SY|\x17rE8P\x90)/],
+  /* eslint-enable no-control-regex */
 ];
+
+export function compressionOf(head: Buffer): Compression | undefined {
+  const start = head.toString('latin1', 0, LONGEST_MAGIC);
+  return MAGIC_NUMBERS.find(([, magic]) => magic.test(start))?.[0];
+}
 
 /** Unpacks what starts with a known magic number, and passes on anything else. */
 export async function* decompress(chunks: Chunks): AsyncGenerator<Buffer, void> {
-  const couldBeMagic = (head: Buffer): boolean =>
-    MAGIC_NUMBERS.some(
-      ([, magic]) => head.length < magic.length && startsWith(head, magic.slice(0, head.length)),
-    );
-  const { head, rest } = await takeHead(chunks, (bytes) => !couldBeMagic(bytes));
-  const [format] = MAGIC_NUMBERS.find(([, magic]) => startsWith(head, magic)) ?? [];
-  const all = rejoin(head, rest);
+  // No magic number has a line end, so a pipe's short first line does not wait.
+  const { head, rest } = await takeHead(
+    chunks,
+    (bytes) => bytes.length >= LONGEST_MAGIC || bytes.includes(LF),
+  );
+  const [format, all] = [compressionOf(head), rejoin(head, rest)];
   yield* format ? (await import('./decompressors.js')).unpacked(format, all) : all;
 }

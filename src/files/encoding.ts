@@ -1,8 +1,10 @@
 // Turns text into UTF-8. Most already is, and passes through untouched.
 import { isAscii, isUtf8 } from 'node:buffer';
-import { UsageError } from '../errors.js';
+import { quote, UsageError } from '../errors.js';
+import { refuseBinary } from './binary.js';
 import { rejoin, startsWith, takeHead, type Chunks } from './chunks.js';
 import type { InputOptions } from './input.js';
+import { byteByByte, withOtherLinesDecoded, type Decode } from './stray-bytes.js';
 
 const BYTE_ORDER_MARKS: [encoding: string, mark: number[]][] = [
   ['utf-8', [0xef, 0xbb, 0xbf]],
@@ -16,7 +18,11 @@ const LF = 0x0a;
 /** How much text a guess looks at, from the first line that is not UTF-8. */
 const SAMPLE_BYTES = 2 ** 16;
 
-/** A byte-order mark wins over `options.encoding`, and that over a guess. */
+const XML_DECLARATION = /^<\?xml[^>]*\sencoding\s*=\s*["'](?!utf)([\w.:-]+)/i;
+/** In these, a line beyond ASCII is as good as never UTF-8 by chance. */
+const SINGLE_BYTE = /^(windows|iso-8859|koi)/;
+
+/** A byte-order mark wins over `options.encoding`, that over XML's own word, and that over a guess. */
 export async function* toUtf8(
   chunks: Chunks,
   name: string,
@@ -24,12 +30,40 @@ export async function* toUtf8(
 ): AsyncGenerator<Buffer, void> {
   const { head, rest } = await takeHead(
     chunks,
-    (bytes) => bytes.length >= 256 || bytes.includes(LF),
+    (bytes) => bytes.length >= 512 || bytes.includes(LF),
   );
   const marked = BYTE_ORDER_MARKS.find(([, mark]) => startsWith(head, mark));
   const all = rejoin(head.subarray(marked?.[1].length), rest);
-  const encoding = marked?.[0] ?? options.encoding ?? unmarkedUtf16(head);
-  yield* encoding === undefined ? guessing(all, name, options) : decoded(all, encoding);
+  const encoding =
+    marked?.[0] ??
+    options.encoding ??
+    unmarkedUtf16(head) ??
+    XML_DECLARATION.exec(head.toString('latin1', 0, 256))?.[1];
+  refuseBinary(head, /^(utf-?(16|32)|ucs)/i.test(encoding ?? ''));
+  if (encoding === undefined) yield* guessing(all, name, options);
+  else if (marked?.[0] === 'utf-8') yield* mostlyUtf8(all, name, options);
+  else yield* decoded(all, encoding);
+}
+
+function mostlyUtf8(chunks: Chunks, name: string, { onWarning }: InputOptions): Chunks {
+  return withOtherLinesDecoded(chunks, async (line) => {
+    const decode = byteByByte(await decoderOf('windows-1252'));
+    const example = line
+      .toString('latin1')
+      .split(/[ \t\r\n]/)
+      .map((word) => Buffer.from(word, 'latin1'))
+      .find((word) => !isUtf8(word));
+    onWarning?.(
+      `${name} has bytes that are not UTF-8, as in ${quote(decode(example ?? line))}, and those ` +
+        'are read as windows-1252; --encoding names one encoding for all',
+    );
+    return decode;
+  });
+}
+
+async function decoderOf(encoding: string): Promise<Decode> {
+  const { default: iconv } = await import('iconv-lite');
+  return (bytes) => iconv.decode(bytes, encoding);
 }
 
 /** Spaces and line ends give UTF-16 its zero bytes, all at even or all at odd places. */
@@ -77,15 +111,17 @@ async function* guessing(
       chunk.subarray(first),
     );
     const end = line.head.indexOf(LF);
-    if (end >= 0 && isUtf8(line.head.subarray(0, end))) return yield* rejoin(line.head, line.rest);
+    if (end >= 0 && isUtf8(line.head.subarray(0, end)))
+      return yield* mostlyUtf8(rejoin(line.head, line.rest), name, options);
     const { head, rest } = await takeHead(line.rest, full, line.head);
-    const encoding = await guess(head.subarray(0, SAMPLE_BYTES));
-    if (encoding !== 'utf-8') {
-      options.onWarning?.(
-        `${name} is not UTF-8, and is read as ${encoding}; --encoding names another`,
-      );
-    }
-    return yield* decoded(rejoin(head, rest), encoding);
+    const [encoding, all] = [await guess(head.subarray(0, SAMPLE_BYTES)), rejoin(head, rest)];
+    if (encoding === 'utf-8') return yield* mostlyUtf8(all, name, options);
+    options.onWarning?.(
+      `${name} is not UTF-8, and is read as ${encoding}; --encoding names another`,
+    );
+    return yield* SINGLE_BYTE.test(encoding)
+      ? withOtherLinesDecoded(all, () => decoderOf(encoding))
+      : decoded(all, encoding);
   }
 }
 

@@ -12,6 +12,13 @@ process.on('exit', () => {
   for (const path of unfinishedFiles) rmSync(path, { force: true });
 });
 
+const openFiles = new Set<Output>();
+
+/** Whether a file has been opened, and neither committed nor discarded. */
+export function hasOpenFiles(): boolean {
+  return openFiles.size > 0;
+}
+
 /** Unless it is `atomic`, the file grows in place. */
 export async function openFile(path: string, atomic: boolean): Promise<Output> {
   try {
@@ -43,13 +50,16 @@ class FileOutput implements Output {
     private readonly target: string,
     private readonly draft?: string,
     private readonly replaced?: Stats,
-  ) {}
+  ) {
+    openFiles.add(this);
+  }
 
   async write(data: Uint8Array | string): Promise<void> {
     await this.use((file) => file.writeFile(data));
   }
 
   async commit(): Promise<void> {
+    openFiles.delete(this);
     await this.use(async (file) => {
       if (this.draft === undefined) return file.close();
       if (this.replaced) await file.chmod(this.replaced.mode);
@@ -61,6 +71,7 @@ class FileOutput implements Output {
   }
 
   async discard(): Promise<void> {
+    openFiles.delete(this);
     await this.file?.then((file) => file.close()).catch(() => undefined);
     if (this.draft && unfinishedFiles.delete(this.draft)) await fs.rm(this.draft, { force: true });
   }

@@ -3,6 +3,7 @@ import { fileError } from '../errors.js';
 import type { Chunks } from './chunks.js';
 import { decompress } from './compression.js';
 import { toUtf8 } from './encoding.js';
+import { withLineFeeds } from './line-ends.js';
 
 const CHUNK_BYTES = 2 ** 20;
 
@@ -48,13 +49,13 @@ async function* fileChunks(path: string): Chunks {
   else yield* createReadStream(path, { highWaterMark: CHUNK_BYTES });
 }
 
-/** Like `readBytes`, as UTF-8. */
+/** Like `readBytes`, as UTF-8 whose lines end in LF or CRLF. */
 export async function* readText(
   path: string,
   options: InputOptions = {},
 ): AsyncGenerator<Buffer, void> {
   try {
-    yield* toUtf8(readBytes(path, options), displayName(path), options);
+    yield* withLineFeeds(toUtf8(readBytes(path, options), displayName(path), options));
   } catch (error) {
     throw fileError('read', displayName(path), error);
   }

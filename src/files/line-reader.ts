@@ -1,12 +1,18 @@
 import { LexalignError, plural } from '../errors.js';
 import { displayName, readText, type InputOptions } from './input.js';
+import { MAX_LINE_BYTES } from './line-ends.js';
 
-const MAX_LINE_BYTES = 2 ** 22;
+/** How much of a file decides its layout. */
+const SAMPLE_BYTES = 2 ** 16;
 const LF = 0x0a;
 const CR = 0x0d;
+const SPACE = 0x20;
 
 /** Runs whenever the lines at hand are used up, beside the read of more `input`. */
 export type Waiter = (input: Promise<unknown>) => Promise<void>;
+
+/** Finds the line feed that ends the record at `start`, or −1. Nothing follows `bytes` if they are the `last`. */
+export type RecordEnd = (bytes: Buffer, start: number, last: boolean) => number;
 
 /**
  * A cursor over lines, as bytes. A promise per line would cost more than parsing the line, so the
@@ -19,6 +25,8 @@ export class LineReader {
   end = 0;
   /** The current line's number, from 1. */
   number = 0;
+  /** For a format whose records may have line feeds inside. Each then counts as one line. */
+  recordEnd?: RecordEnd;
   private unread = 0;
   /** What follows `bytes`, which then end in LF. */
   private queued: Buffer | undefined;
@@ -39,13 +47,15 @@ export class LineReader {
     if (this.queued && this.unread === this.bytes.length) {
       [this.bytes, this.unread, this.queued] = [this.queued, 0, undefined];
     }
-    let stop = this.bytes.indexOf(LF, this.unread);
+    let stop = this.recordEnd
+      ? this.recordEnd(this.bytes, this.unread, this.ended)
+      : this.bytes.indexOf(LF, this.unread);
     const whole = stop >= 0;
     if (!whole) stop = this.bytes.length;
     if (stop - this.unread > MAX_LINE_BYTES) {
       throw new LexalignError(
         `${this.name}, line ${this.number + 1}: longer than the limit of ` +
-          `${MAX_LINE_BYTES / 2 ** 20} MiB; lines must end in LF or CRLF`,
+          `${MAX_LINE_BYTES / 2 ** 20} MiB${this.recordEnd ? ', or a quote is never closed' : ''}`,
       );
     }
     if (!whole && !(this.ended && stop > this.unread)) return false;
@@ -59,7 +69,7 @@ export class LineReader {
   /** Waits for the next line and moves to it. False at the end of the input. */
   async refill(wait?: Waiter): Promise<boolean> {
     while (!this.next()) {
-      const input = this.readMore('line');
+      const input = this.readMore(this.recordEnd ? 'all' : 'line');
       const [more] = await Promise.all([input, wait?.(input)]);
       if (!more) return this.next();
     }
@@ -74,14 +84,41 @@ export class LineReader {
     return this.bytes.subarray(0, length);
   }
 
+  /** The lines in what `peek` gives, without one that is cut short. */
+  async sample(until: 'all' | 'line' = 'all'): Promise<string[]> {
+    let head = await this.peek(SAMPLE_BYTES, until);
+    if (!head.includes(LF)) head = await this.peek(MAX_LINE_BYTES, 'line');
+    const lines = head.toString().split(/\r*\n/);
+    const isWhole = this.ended && head.length === this.bytes.length && lines.at(-1) !== '';
+    return isWhole || lines.length === 1 ? lines : lines.slice(0, -1);
+  }
+
   text(): string {
     return this.bytes.toString('utf8', this.start, this.end);
   }
 
+  isBlank(): boolean {
+    // Most lines show at their first byte that they are not.
+    if (this.start < this.end && this.bytes[this.start] > SPACE) return false;
+    return this.text().trim() === '';
+  }
+
   /** About the current line, unless it is given an earlier one. */
-  error(cause: string, line = { number: this.number, text: this.text() }): LexalignError {
-    const hint = line.text.includes('\r') ? '; lines must end in LF or CRLF' : '';
-    return new LexalignError(`${this.name}, line ${line.number}: ${cause}${hint}`);
+  error(cause: string, number = this.number): LexalignError {
+    return new LexalignError(`${this.name}, line ${number}: ${cause}`);
+  }
+
+  /** All the bytes that have not been read as lines, for a format that has no lines. */
+  async *rest(): AsyncGenerator<Buffer, void> {
+    try {
+      do {
+        const unread = this.bytes.subarray(this.unread);
+        this.unread = this.bytes.length;
+        yield unread;
+      } while (await this.readMore('all'));
+    } finally {
+      await this.close();
+    }
   }
 
   async close(): Promise<void> {
@@ -109,7 +146,10 @@ export class LineReader {
   }
 }
 
-/** Calls `visit` for each line of two files that must be equally long. A promise holds it back. */
+/**
+ * Calls `visit` for each line of two files that must be equally long, blank lines at the end of one
+ * aside. A promise holds it back.
+ */
 export async function visitInStep(
   [first, second]: [LineReader, LineReader],
   visit: () => unknown,
@@ -119,13 +159,23 @@ export async function visitInStep(
     const hasFirst = first.next() || (await first.refill(wait));
     const hasSecond = second.next() || (await second.refill(wait));
     if (!hasFirst && !hasSecond) return;
-    if (hasFirst !== hasSecond) break;
+    if (hasFirst !== hasSecond) {
+      if (await hasOnlyBlanksLeft(hasFirst ? first : second)) return;
+      break;
+    }
     const held = visit();
     if (held instanceof Promise) await held;
   }
-  for (const lines of [first, second]) while (lines.next() || (await lines.refill()));
   throw new LexalignError(
     `${first.name} has ${plural(first.number, 'line')} but ${second.name} has ` +
       `${plural(second.number, 'line')}; the two must match line by line`,
   );
+}
+
+/** Reads to the end, from the current line on. */
+export async function hasOnlyBlanksLeft(lines: LineReader): Promise<boolean> {
+  let isBlank = true;
+  do isBlank &&= lines.isBlank();
+  while (lines.next() || (await lines.refill()));
+  return isBlank;
 }

@@ -1,7 +1,12 @@
-import { fileError } from '../errors.js';
-import { ENDINGS, type Compressor } from './compress-block.js';
-import { openFile } from './file-output.js';
+import { extname } from 'node:path';
+import { errorCode, fileError, UsageError } from '../errors.js';
+import { ENDINGS, type Compressor, type Ending } from './compress-block.js';
+import { hasOpenFiles, openFile } from './file-output.js';
 import { STDERR, STDOUT, writeStandard, type StandardStream } from './standard-streams.js';
+
+const LONG_ENDINGS: Partial<Record<string, Ending>> = { gzip: 'gz', zstd: 'zst', bzip2: 'bz2' };
+/** Plain text under such a name would fail in the next program. */
+const OTHER_ARCHIVES = /\.(zip|7z|rar|lz4|lzma|lz|tgz|tar(\.\w+)?|xlsx|parquet)$/i;
 
 export interface Output {
   write(data: Uint8Array | string): Promise<void>;
@@ -26,10 +31,15 @@ async function compressedByName(
   output: Output,
   compressor?: Compressor,
 ): Promise<Output> {
-  const ending = ENDINGS.find((name) => path.endsWith(`.${name}`));
-  return ending
-    ? (await import('./compressed-output.js')).compressed(ending, path, output, compressor)
-    : output;
+  const spelled = extname(path).slice(1).toLowerCase();
+  const ending = ENDINGS.find((name) => name === spelled || name === LONG_ENDINGS[spelled]);
+  if (!ending) return output;
+  try {
+    return (await import('./compressed-output.js')).compressed(ending, path, output, compressor);
+  } catch (error) {
+    await output.discard();
+    throw error;
+  }
 }
 
 /** Runs `write`, and commits the file if it succeeds. */
@@ -69,17 +79,27 @@ export async function writeAll(
 async function openPath(path: string, atomic: boolean): Promise<Output> {
   if (path === '-' || path === '/dev/stdout') return standardOutput(STDOUT, 'standard output');
   if (path === '/dev/stderr') return standardOutput(STDERR, 'standard error');
+  const other = OTHER_ARCHIVES.exec(path)?.[0];
+  if (other) {
+    const known = ENDINGS.map((ending) => `.${ending}`).join(', ');
+    throw new UsageError(`cannot write ${path}: it would not be a ${other} file; use ${known}`);
+  }
   return openFile(path, atomic);
 }
 
+/** A reader that has had enough, such as `head`, ends the command unless it has files to finish. */
 function standardOutput(stream: StandardStream, name: string): Output {
+  let isUnread = false;
   return {
     write: (data) =>
       new Promise((resolve, reject) => {
-        writeStandard(stream, data, (error) => {
-          if (error) reject(fileError('write', name, error));
+        const done = (error?: Error | null): void => {
+          isUnread ||= errorCode(error) === 'EPIPE' && hasOpenFiles();
+          if (error && !isUnread) reject(fileError('write', name, error));
           else resolve();
-        });
+        };
+        if (isUnread) done();
+        else writeStandard(stream, data, done);
       }),
     commit: () => Promise.resolve(),
     discard: () => Promise.resolve(),

@@ -1,4 +1,4 @@
-// xz has no streaming library that runs on Node 20, so its own program does the work.
+// xz and bzip2 have no kept streaming library that runs on Node 20, so their programs do the work.
 import { spawn, spawnSync } from 'node:child_process';
 import { pipeline } from 'node:stream/promises';
 import { text } from 'node:stream/consumers';
@@ -22,8 +22,10 @@ export async function* throughProgram(
   fed.catch(() => undefined);
   try {
     yield* child.stdout;
-    if ((await status) !== 0)
-      throw new Error((await complaint).trim().split(/[\n:]/).at(-1)?.trim());
+    const [first] = (await complaint).trim().split('\n');
+    // bzip2 only warns of bytes that it leaves unread.
+    if ((await status) !== 0 || first.includes('trailing garbage'))
+      throw new Error(first.replace(/.*: /, '').replace(/[;.\s]+$/, ''));
     await fed;
   } finally {
     child.kill();

@@ -1,4 +1,4 @@
-import type { NumberArray } from '../arrays/arrays.js';
+import { mapValues, type NumberArray } from '../arrays/arrays.js';
 import type { Links } from './links.js';
 
 /** How sure a model is of one partition's links. */
@@ -31,6 +31,21 @@ export function concatenate<Part extends Links>(parts: readonly Part[]): Part {
   return Object.fromEntries(
     names.map((name, k) => [name, joinArrays(arrays[k])]),
   ) as unknown as Part;
+}
+
+/** A copy of the results of lines `[from, to)`. */
+export function sliceLines(
+  { starts, links, posteriors, ...byLine }: Decoded,
+  from: number,
+  to: number,
+): Decoded {
+  const [first, last] = [starts[from], starts[to]];
+  return {
+    starts: starts.slice(from, to + 1).map((start) => start - first),
+    links: links.slice(first, last),
+    ...(posteriors && { posteriors: posteriors.slice(first, last) }),
+    ...mapValues<NumberArray, NumberArray>(byLine, (values) => values.slice(from, to)),
+  };
 }
 
 /** The results of the same lines, each of which is empty in at least one of the two. */

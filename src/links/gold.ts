@@ -1,8 +1,9 @@
 import { existsSync } from 'node:fs';
 import { LexalignError, quote, UsageError } from '../errors.js';
 import { LineReader } from '../files/line-reader.js';
-import { checkedLink, visitLinks } from './format.js';
+import { checkedLink, LinkReader, visitLinks, wordsOf } from './link-reader.js';
 import { lineCount, LinksBuilder, linksOfLine, type Links } from './links.js';
+import { countedFromOne, hasPositionZero, swapped } from './misreading.js';
 
 /** Reference links, with an entry for each of some lines. Every sure link is also a possible one. */
 export interface GoldLinks {
@@ -18,6 +19,20 @@ export interface GoldFile extends GoldLinks {
   readonly name: string;
   /** The line it starts at, from 1; a negative one counts from the end. By default it covers the last lines. */
   readonly at?: number;
+  /** Whether `at` is only its sentences' own numbering, which may be that of a part at the end. */
+  readonly mayBeLast?: boolean;
+}
+
+export const SIDE_ORDERS = ['source-target', 'target-source'] as const;
+export type SideOrder = (typeof SIDE_ORDERS)[number];
+
+export interface GoldOptions {
+  /** The position of a sentence's first token. By default it is 0, and the links must bear that out. */
+  goldBase?: number;
+  goldOrder?: SideOrder;
+  onWarning?: (message: string) => void;
+  /** Whether it has only some of each line's links. */
+  isPartial?: boolean;
 }
 
 export type GoldLine = [link: number, sure: boolean][];
@@ -27,38 +42,41 @@ export const NUMBERED_START = `# lexalign gold ${NUMBERED_FORMAT}`;
 const NUMBERED_HEADER = /^# lexalign gold (\d+)\s*$/m;
 const MAX_LINE_NUMBER = 2 ** 32 - 1;
 const MAX_SENTENCE_NUMBER = 1_000_000;
-const SHARED_TASK_START = /^\s*\d+[ \t]+\d+[ \t]+\d+(\s|$)/;
+/** So many lines of gold would link a first token somewhere. */
+const MANY_LINES = 10;
 const SHARED_TASK_LINE = /^(\d+)\s+(\d+)\s+(\d+)(?:\s+([SP]))?(?:\s+[\d.]+)?$/i;
 
 /** Reads `FILE` or `FILE@LINE`, as lines of links, with or without line numbers, or in the format of the 2003 shared task. */
-export async function readGold(
-  spec: string,
-  onWarning?: (message: string) => void,
-): Promise<GoldFile> {
+export async function readGold(spec: string, options: GoldOptions = {}): Promise<GoldFile> {
   const placed = existsSync(spec) ? null : /^(.+)@(-?\d+)$/.exec(spec);
   const at = placed ? Number(placed[2]) : undefined;
   if (at === 0) throw new UsageError(`${spec}: lines count from 1, or from -1 at the end`);
   const path = placed?.[1] ?? spec;
   const lines = LineReader.open(path);
+  const { name } = lines;
   try {
-    const start = (await lines.peek(1024)).toString();
-    if (NUMBERED_HEADER.test(start)) {
-      if (placed) throw new UsageError(`${lines.name} names its own lines, so it takes no @LINE`);
-      return { ...numberedGold(lines.name, await readNumbered(lines)), path };
+    const sample = await lines.sample();
+    if (sample.some((line) => NUMBERED_HEADER.test(line))) {
+      if (placed) throw new UsageError(`${name} names its own lines, so it takes no @LINE`);
+      return { ...numberedGold(name, await readNumbered(lines)), path };
     }
-    const sharedTask = SHARED_TASK_START.test(start);
-    const gold = toLinks(await (sharedTask ? readSharedTask(lines) : readLinkLines(lines)));
-    if (gold.possible.links.length === 0) throw new LexalignError(`${lines.name}: no gold links`);
+    const first = sample.find((line) => line.trim() !== '') ?? '';
+    const isSharedTask = SHARED_TASK_LINE.test(first.trim());
+    const { entries, start } = await (isSharedTask ? readSharedTask(lines) : readLinkLines(lines));
+    const asGiven = toLinks(entries);
+    if (asGiven.possible.links.length === 0) throw new LexalignError(`${name}: no gold links`);
+    const gold = toLinks(entries, changeFor(name, asGiven, isSharedTask, options));
+    if (at !== undefined) return { ...gold, path, name, at: at + (start ?? 1) - 1 };
+    if (start !== undefined) return { ...gold, path, name, at: start, mayBeLast: true };
     if (
-      at === undefined &&
-      !sharedTask &&
+      !options.isPartial &&
       linksOfLine(gold.possible, lineCount(gold.possible) - 1).length === 0
     ) {
-      onWarning?.(
-        `${lines.name} ends in a blank line, which counts as the last pair's; FILE@LINE places gold from its start`,
+      options.onWarning?.(
+        `${name} ends in a blank line, which counts as the last pair's; FILE@LINE places gold from its start`,
       );
     }
-    return { ...gold, path, name: lines.name, at };
+    return { ...gold, path, name };
   } finally {
     await lines.close();
   }
@@ -66,19 +84,49 @@ export async function readGold(
 
 export async function readGoldIfGiven(
   spec: string | undefined,
-  onWarning?: (message: string) => void,
+  options?: GoldOptions,
 ): Promise<GoldFile | undefined> {
-  return spec === undefined ? undefined : readGold(spec, onWarning);
+  return spec === undefined ? undefined : readGold(spec, options);
 }
 
-async function readLinkLines(lines: LineReader): Promise<GoldLine[]> {
-  const gold: GoldLine[] = [];
+/** What makes a link count from 0, source first. The shared task's format says itself how it counts. */
+function changeFor(
+  name: string,
+  { possible }: GoldLinks,
+  isSharedTask: boolean,
+  { goldBase, goldOrder, isPartial }: GoldOptions,
+): (link: number) => number {
+  const [base, hasZero] = [isSharedTask ? 0 : goldBase, hasPositionZero(possible)];
+  if (base === 1 && hasZero) throw new UsageError(`${name} has position 0, despite --gold-base 1`);
+  if (base === undefined && !hasZero && !isPartial && new Set(possible.starts).size > MANY_LINES) {
+    throw new LexalignError(
+      `${name} never links position 0, so it seems to count from 1; --gold-base says if it is 1 or 0`,
+    );
+  }
+  const shift = base === 1 ? countedFromOne(0) : 0;
+  return (link) => (goldOrder === 'target-source' ? swapped(link - shift) : link - shift);
+}
+
+/** Entries for consecutive lines, with the number of the first if the file names it. */
+interface Entries {
+  entries: GoldLine[];
+  start?: number;
+}
+
+async function readLinkLines(given: LineReader): Promise<Entries> {
+  const reader = await LinkReader.over(given);
+  const { lines } = reader;
+  const [entries, ids]: [GoldLine[], (number | undefined)[]] = [[], []];
   while (lines.next() || (await lines.refill())) {
     const line: GoldLine = [];
-    visitLinks(lines, (link, sure) => line.push([link, sure]));
-    gold.push(line);
+    reader.visit((link, sure) => line.push([link, sure]));
+    entries.push(line);
+    if (!lines.isBlank()) ids[entries.length - 1] = reader.id;
   }
-  return gold;
+  // Ids that count the lines, from 0 or from 1 and in any order, name their sentences.
+  const order = [...ids.keys()].sort((a, b) => (ids[a] ?? -1) - (ids[b] ?? -1));
+  const isCounted = [0, 1].some((first) => order.every((entry, k) => ids[entry] === first + k));
+  return isCounted ? { entries: order.map((entry) => entries[entry]), start: 1 } : { entries };
 }
 
 /** `LINE links` under a header, in any order. Files may have been joined, so a header may come again. */
@@ -90,13 +138,13 @@ async function readNumbered(lines: LineReader): Promise<Map<number, GoldLine>> {
     if (Number(format) > NUMBERED_FORMAT)
       throw lines.error(`it has format ${String(format)}, which needs a newer lexalign`);
     if (text === '' || format !== undefined) continue;
-    const [first, ...tokens] = text.split(/[ \t]+/);
+    const [first, ...tokens] = wordsOf(text);
     const number = /^\d+$/.test(first) ? Number(first) : 0;
     if (number < 1 || number > MAX_LINE_NUMBER)
       throw lines.error(`${quote(first)} is not the number of a corpus line, from 1`);
     if (gold.has(number)) throw lines.error(`corpus line ${number} comes a second time`);
     const line: GoldLine = [];
-    visitLinks(lines, (link, sure) => line.push([link, sure]), tokens);
+    visitLinks(lines, tokens, (link, sure) => line.push([link, sure]));
     gold.set(number, line);
   }
   return gold;
@@ -112,8 +160,9 @@ export function numberedGold(name: string, byNumber: ReadonlyMap<number, GoldLin
 }
 
 /** One `sentence source target [S|P] [confidence]` per line. All count from 1, and position 0 is NULL. */
-async function readSharedTask(lines: LineReader): Promise<GoldLine[]> {
+async function readSharedTask(lines: LineReader): Promise<Entries> {
   const gold: GoldLine[] = [];
+  let start = Infinity;
   while (lines.next() || (await lines.refill())) {
     const text = lines.text().trim();
     if (text === '') continue;
@@ -124,19 +173,20 @@ async function readSharedTask(lines: LineReader): Promise<GoldLine[]> {
       throw lines.error(`sentence ${sentence} is not between 1 and ${MAX_SENTENCE_NUMBER}`);
     }
     while (gold.length < sentence) gold.push([]);
+    start = Math.min(start, sentence);
     if (source === 0 || target === 0) continue;
     const sure = match.at(4)?.toUpperCase() !== 'P';
     gold[sentence - 1].push([checkedLink(lines, source - 1, target - 1), sure]);
   }
-  return gold;
+  return { entries: gold.slice(start - 1), start };
 }
 
-function toLinks(gold: GoldLine[]): GoldLinks {
+function toLinks(gold: GoldLine[], change = (link: number) => link): GoldLinks {
   const [sure, possible] = [new LinksBuilder(), new LinksBuilder()];
   for (const line of gold) {
     for (const [link, isSure] of line) {
-      possible.add(link);
-      if (isSure) sure.add(link);
+      possible.add(change(link));
+      if (isSure) sure.add(change(link));
     }
     sure.endLine();
     possible.endLine();

@@ -28,7 +28,7 @@ export function linkPaths(
   while (places.some(isOutside)) common = dirname(common);
   const ending = compress ? `.links.${compress}` : '.links';
   return places.map((place) =>
-    join(outDir, relative(common, place).replace(/\.(gz|zst|xz)$/, '') + ending),
+    join(outDir, relative(common, place).replace(/\.(gz|zst|xz|bz2)$/, '') + ending),
   );
 }
 

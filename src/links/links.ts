@@ -1,4 +1,4 @@
-import { withRoom } from '../arrays/arrays.js';
+import { firstAtLeast, withRoom } from '../arrays/arrays.js';
 
 /** The largest token position that a link can hold. */
 export const MAX_POSITION = 0x7fff;
@@ -27,6 +27,10 @@ export function linksOfLine({ starts, links }: Links, line: number): Uint32Array
   return links.subarray(starts[line], starts[line + 1]);
 }
 
+export function hasLink(sorted: Uint32Array, link: number): boolean {
+  return sorted[firstAtLeast(sorted, link)] === link;
+}
+
 /** A source position and a target position, from 0. */
 export type Link = [source: number, target: number];
 
@@ -45,12 +49,15 @@ export function invert({ starts, links }: Links): Links {
   return builder.take();
 }
 
+const MOST_MOVES = 32;
+
 export class LinksBuilder {
   /** Those that have ended. */
   lines = 0;
   private starts = new Uint32Array(64);
   private links = new Uint32Array(256);
   private count = 0;
+  private isSorted = true;
 
   /** Adds a link to the current line, in any order. A repeated link counts once. */
   add(link: number): void {
@@ -58,13 +65,22 @@ export class LinksBuilder {
     const start = this.starts[this.lines];
     // Links arrive nearly sorted, so inserting from the end is cheap.
     let at = this.count;
-    while (at > start && links[at - 1] > link) at--;
+    const limit = Math.max(start, at - MOST_MOVES);
+    while (at > limit && links[at - 1] > link) at--;
     if (at > start && links[at - 1] === link) return;
+    if (at > start && links[at - 1] > link) this.isSorted = false;
     for (let moved = this.count++; moved > at; moved--) links[moved] = links[moved - 1];
     links[at] = link;
   }
 
   endLine(): void {
+    if (!this.isSorted) {
+      const start = this.starts[this.lines];
+      const sorted = this.links.subarray(start, this.count).sort();
+      const distinct = sorted.filter((link, k) => link !== sorted[k - 1]);
+      this.links.set(distinct, start);
+      [this.count, this.isSorted] = [start + distinct.length, true];
+    }
     this.starts = withRoom(this.starts, this.lines + 2);
     this.starts[++this.lines] = this.count;
   }

@@ -1,9 +1,15 @@
 // Gold, symmetrisation and scoring for links held as plain lists.
 import { LexalignError, plural, UsageError } from '../errors.js';
 import { parseOption, wholeNumbers } from '../options/option.js';
-import { numberedGold, readGoldIfGiven, type GoldFile, type GoldLine } from './gold.js';
+import {
+  numberedGold,
+  readGoldIfGiven,
+  type GoldFile,
+  type GoldLine,
+  type GoldOptions,
+} from './gold.js';
 import { link, LinksBuilder, listOfLine, MAX_POSITION, type Link, type Links } from './links.js';
-import { Scorer, type Scores } from './score.js';
+import { scoresOf, type Scores } from './score.js';
 import { SYMMETRIZE, symmetrize as merge, type Heuristic } from './symmetrize.js';
 
 const INDEXES = wholeNumbers(0, 2 ** 32 - 2);
@@ -25,8 +31,9 @@ export interface PlacedAlignment extends GoldAlignment {
 export async function goldFrom(
   name: string,
   given: string | Iterable<PlacedAlignment> | undefined,
+  options?: GoldOptions,
 ): Promise<GoldFile | undefined> {
-  if (given === undefined || typeof given === 'string') return readGoldIfGiven(given);
+  if (given === undefined || typeof given === 'string') return readGoldIfGiven(given, options);
   const byNumber = new Map<number, GoldLine>();
   for (const { index, sure, possible = [] } of given) {
     if (!INDEXES.holds(index) || byNumber.has(index + 1) || !Array.isArray(sure))
@@ -69,11 +76,9 @@ export function evaluate(links: readonly LinkList[], gold: readonly GoldAlignmen
       `there are links for ${plural(links.length, 'pair')} but gold for ${gold.length}`,
     );
   }
-  const scorer = new Scorer({
+  const reference = {
     sure: linksOf(gold.map(({ sure }) => sure)),
     possible: linksOf(gold.map(({ sure, possible = [] }) => [...sure, ...possible])),
-    firstLine: 0,
-  });
-  scorer.add(linksOf(links), 0);
-  return scorer.scores();
+  };
+  return scoresOf(reference, linksOf(links));
 }

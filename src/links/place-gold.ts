@@ -1,131 +1,118 @@
-import { firstAtLeast, mapArrays } from '../arrays/arrays.js';
-import { asShared } from '../arrays/shared-memory.js';
+// Puts gold in its place in a corpus, and checks it against the sentences there.
+import type { Partition, Sentences } from '../corpus/corpus.js';
+import type { ShardedCorpus } from '../corpus/join-shards.js';
+import { rawLinesAt } from '../corpus/kept-text.js';
+import type { CorpusReading } from '../corpus/read-corpus.js';
 import { sentencesOf } from '../corpus/stored-lines.js';
-import type { Corpus, Partition, Sentences } from '../corpus/corpus.js';
-import { LexalignError, plural } from '../errors.js';
-import type { GoldFile, GoldLinks } from './gold.js';
-import { lineCount, LinksBuilder, linksOfLine, sourceOf, targetOf, type Links } from './links.js';
+import { movesPositions, tokenizingOf } from '../corpus/tokenize.js';
+import { LexalignError } from '../errors.js';
+import type { GoldFile } from './gold.js';
+import { entriesIn, lineOf, linesOf, partitionsOf, type Gold } from './gold-lines.js';
+import { placesOf, type Place } from './gold-places.js';
+import { checkGoldTokens, goldPositions } from './gold-tokens.js';
+import { linksOfLine, sourceOf, targetOf, type Links } from './links.js';
+import { countedFromOne, hasPositionZero, swapped } from './misreading.js';
 
-/** Gold links at their place in a corpus. */
-export interface Gold extends GoldLinks {
-  /** From 0. */
-  readonly firstLine: number;
+/** The tokens on each side of a pair. */
+export type Lengths = readonly number[];
+export type Starts = Pick<Sentences, 'sourceStarts' | 'targetStarts'>;
+
+export interface Placing {
+  /** Where gold without a place of its own ends. */
+  end?: number;
+  onWarning?: (message: string) => void;
 }
 
-/** Links that are given for some lines. */
-export type KnownLinks = Omit<Gold, 'possible'>;
+/** Raw text is kept, so that gold can be checked against it. */
+export function readingFor<Options extends CorpusReading>(
+  files: readonly (GoldFile | undefined)[],
+  options: Options,
+): Options {
+  const isRaw = tokenizingOf(options).tokenize === true && files.some(Boolean);
+  return isRaw ? { ...options, keepsText: true } : options;
+}
+
+export function placeGold(file: GoldFile, corpus: ShardedCorpus, placing: Placing = {}): Gold {
+  const { lines, text } = corpus;
+  const room = { name: 'the corpus', lines, end: placing.end, blankLines: blankLinesAtEnd(corpus) };
+  const places = placesOf(file, room);
+  const lengths = places.map(({ gold }) => lengthsAt(gold, corpus));
+  const gold = chooseGold(file, places, lengths, placing.onWarning);
+  if (!text?.tokenizing.tokenize) return gold;
+  const raw = rawLinesAt(text, linesOf(gold));
+  if (!text.tokenizing.linksOver) checkGoldTokens(file.name, gold, raw, placing.onWarning);
+  return movesPositions(text.tokenizing) ? { ...gold, positions: goldPositions(raw) } : gold;
+}
+
+/** Of each entry's pair, in the tokens that links refer to. */
+export function lengthsAt(gold: Gold, corpus: ShardedCorpus): Lengths[] {
+  const { text } = corpus;
+  if (text && movesPositions(text.tokenizing)) {
+    const raw = rawLinesAt(text, linesOf(gold));
+    return raw.map(({ sides }) => sides?.map(({ tokens }) => tokens.length) ?? [0, 0]);
+  }
+  return partitionsOf(gold, corpus).flatMap((own) => lengthsIn(gold, own, sentencesOf(own)));
+}
+
+export function lengthsIn(gold: Gold, partition: Partition, starts: Starts): Lengths[] {
+  const [from, to] = entriesIn(gold, partition);
+  return Array.from({ length: to - from }, (_, k) => {
+    const line = lineOf(gold, from + k) - partition.firstLine;
+    return [starts.sourceStarts, starts.targetStarts].map((all) => all[line + 1] - all[line]);
+  });
+}
+
+function blankLinesAtEnd({ partitions }: ShardedCorpus): number {
+  const last = partitions.at(-1);
+  if (!last) return 0;
+  const { sourceStarts } = sentencesOf(last);
+  return last.lines - sourceStarts.indexOf(sourceStarts[last.lines]);
+}
+
+/** The first place at which each link lies inside its sentence. */
+export function chooseGold(
+  { name }: GoldFile,
+  places: readonly Place[],
+  lengths: readonly Lengths[][],
+  onWarning?: (message: string) => void,
+): Gold {
+  const fitting = places.find(({ gold }, k) => !firstOutside(gold.possible, lengths[k]));
+  if (fitting?.warning) onWarning?.(fitting.warning);
+  if (fitting) return fitting.gold;
+  const [{ gold }] = places;
+  const [entry, link] = firstOutside(gold.possible, lengths[0]) ?? [0, 0];
+  const fits = (change: (link: number) => number): boolean =>
+    places.some(
+      ({ gold: { possible } }, k) =>
+        !firstOutside({ ...possible, links: possible.links.map(change) }, lengths[k]),
+    );
+  let advice = `Links count from 0, source first.${gold.offsets ? '' : PLACING}`;
+  if (fits(swapped))
+    advice = 'It fits with its sides swapped; --gold-order target-source reads it so.';
+  if (!hasPositionZero(gold.possible) && fits((found) => found - countedFromOne(0)))
+    advice = 'It fits if it counts from 1; --gold-base 1 reads it so.';
+  throw new LexalignError(
+    `${name}${gold.offsets ? '' : `, line ${entry + 1}`}: gold ` +
+      `${describeOutside(link, lineOf(gold, entry), lengths[0][entry])}\n${advice}`,
+  );
+}
 
 const PLACING = ' Gold covers the last lines; FILE@LINE starts it elsewhere.';
 
-type Lines = Pick<Partition, 'firstLine' | 'lines'>;
-
-/** Every pass brings them along, so threads should not have to copy them. */
-export function sharedLinks({ firstLine, offsets, sure }: KnownLinks): KnownLinks {
-  return mapArrays({ firstLine, offsets, sure }, asShared) as KnownLinks;
-}
-
-/** How many lines there are from its first to its last. */
-export function spanOf({ sure, offsets }: Omit<GoldLinks, 'possible'>): number {
-  return offsets ? (offsets.at(-1) ?? -1) + 1 : lineCount(sure);
-}
-
-/** The corpus line of an entry. */
-export function lineOf({ firstLine, offsets }: KnownLinks, entry: number): number {
-  return firstLine + (offsets ? offsets[entry] : entry);
-}
-
-/** The entries `[from, to)` whose lines are among these. */
-export function entriesIn(
-  gold: KnownLinks,
-  { firstLine, lines }: Lines,
-): [from: number, to: number] {
-  const before = (line: number): number =>
-    gold.offsets
-      ? firstAtLeast(gold.offsets, line - gold.firstLine)
-      : Math.max(0, Math.min(lineCount(gold.sure), line - gold.firstLine));
-  return [before(firstLine), before(firstLine + lines)];
-}
-
-export function covers(gold: KnownLinks, lines: Lines): boolean {
-  const [from, to] = entriesIn(gold, lines);
-  return from < to;
-}
-
-export function overlap(first: KnownLinks, second: KnownLinks): boolean {
-  return first.sure.starts
-    .subarray(1)
-    .some((_, entry) => covers(second, { firstLine: lineOf(first, entry), lines: 1 }));
-}
-
-/** All that is known of these lines, line by line. */
-export function linksIn(all: readonly KnownLinks[], { firstLine, lines }: Lines): Links {
-  const builder = new LinksBuilder();
-  for (let line = firstLine; line < firstLine + lines; line++) {
-    for (const known of all) {
-      const [entry, end] = entriesIn(known, { firstLine: line, lines: 1 });
-      if (entry < end) for (const link of linksOfLine(known.sure, entry)) builder.add(link);
-    }
-    builder.endLine();
+export function firstOutside(
+  links: Links,
+  lengths: readonly Lengths[],
+): [entry: number, link: number] | undefined {
+  for (const [entry, [l, m]] of lengths.entries()) {
+    const link = linksOfLine(links, entry).find((k) => sourceOf(k) >= l || targetOf(k) >= m);
+    if (link !== undefined) return [entry, link];
   }
-  return builder.take();
+  return undefined;
 }
 
-/** Finds the lines that `gold` covers, out of `lines`. Without a place of its own it ends at `end`. */
-export function locateGold(gold: GoldFile, lines: number, within: string, end = lines): Gold {
-  const { at, name, sure, possible, offsets } = gold;
-  const count = spanOf(gold);
-  let firstLine = end - count;
-  if (at !== undefined) firstLine = at > 0 ? at - 1 : lines + at;
-  if (offsets && firstLine + count > lines) {
-    throw new LexalignError(
-      `${name} has links for line ${firstLine + count}, but ${within} has ${plural(lines, 'line')}`,
-    );
-  }
-  if (firstLine < 0 || firstLine + count > lines) {
-    throw new LexalignError(
-      `${name} has ${plural(count, 'line')}, which do not fit in the ${plural(lines, 'line')} of ` +
-        `${within}${at === undefined ? '' : ` from line ${at}`}`,
-    );
-  }
-  return { sure, possible, firstLine, ...(offsets && { offsets }) };
-}
-
-/** Locates `file` in `corpus`, and checks that each link lies inside its sentence. */
-export function placeGold(file: GoldFile, corpus: Corpus, end = corpus.lines): Gold {
-  const gold = locateGold(file, corpus.lines, 'the corpus', end);
-  for (const partition of partitionsOf(gold, corpus)) {
-    refuseLinksOutside(file, gold, partition, sentencesOf(partition));
-  }
-  return gold;
-}
-
-export function partitionsOf(gold: KnownLinks, { partitions }: Corpus): Partition[] {
-  return partitions.filter((partition) => covers(gold, partition));
-}
-
-export type Starts = Pick<Sentences, 'sourceStarts' | 'targetStarts'>;
-
-export function refuseLinksOutside(
-  { name }: GoldFile,
-  gold: Gold,
-  partition: Partition,
-  { sourceStarts, targetStarts }: Starts,
-): void {
-  const [from, to] = entriesIn(gold, partition);
-  for (let entry = from; entry < to; entry++) {
-    const line = lineOf(gold, entry);
-    const k = line - partition.firstLine;
-    const sourceLength = sourceStarts[k + 1] - sourceStarts[k];
-    const targetLength = targetStarts[k + 1] - targetStarts[k];
-    const outside = linksOfLine(gold.possible, entry).find(
-      (link) => sourceOf(link) >= sourceLength || targetOf(link) >= targetLength,
-    );
-    if (outside === undefined) continue;
-    throw new LexalignError(
-      `${name}${gold.offsets ? '' : `, line ${entry + 1}`}: gold link ` +
-        `${sourceOf(outside)}-${targetOf(outside)} is outside corpus line ${line + 1}, which has ` +
-        `${sourceLength} source and ${targetLength} target tokens\n` +
-        `Links count from 0, source first.${gold.offsets ? '' : PLACING}`,
-    );
-  }
+export function describeOutside(link: number, line: number, [l, m]: Lengths): string {
+  return (
+    `link ${sourceOf(link)}-${targetOf(link)} is outside corpus line ${line + 1}, which has ` +
+    `${l} source and ${m} target tokens`
+  );
 }

@@ -1,5 +1,6 @@
-import { lineCount, linksOfLine, type Links } from './links.js';
-import { entriesIn, lineOf, type Gold } from './place-gold.js';
+import { entriesIn, lineOf, type Gold } from './gold-lines.js';
+import { inGoldTokens } from './gold-tokens.js';
+import { hasLink, lineCount, linksOfLine, type Links } from './links.js';
 
 /** In percent (Och and Ney 2003). */
 export interface Scores {
@@ -20,18 +21,20 @@ export class Scorer {
   constructor(private readonly gold: Gold) {}
 
   /** Counts those of `links`, which start at corpus line `firstLine`, that the gold covers. */
-  add(links: Links, firstLine: number): void {
+  add(links: Links, firstLine: number): this {
     const { gold } = this;
     const [from, to] = entriesIn(gold, { firstLine, lines: lineCount(links) });
     for (let entry = from; entry < to; entry++) {
       const sure = linksOfLine(gold.sure, entry);
       const possible = linksOfLine(gold.possible, entry);
-      for (const link of linksOfLine(links, lineOf(gold, entry) - firstLine)) {
+      const own = linksOfLine(links, lineOf(gold, entry) - firstLine);
+      for (const link of inGoldTokens(gold, entry, own)) {
         this.found++;
-        if (sure.includes(link)) this.sureHits++;
-        if (possible.includes(link)) this.possibleHits++;
+        if (hasLink(sure, link)) this.sureHits++;
+        if (hasLink(possible, link)) this.possibleHits++;
       }
     }
+    return this;
   }
 
   scores(): Scores {
@@ -44,6 +47,14 @@ export class Scorer {
       f: percent(2 * sureHits, found + sure),
     };
   }
+}
+
+/** `links` has a line for each of the gold's entries. */
+export function scoresOf(
+  { sure, possible }: Pick<Gold, 'sure' | 'possible'>,
+  links: Links,
+): Scores {
+  return new Scorer({ sure, possible, firstLine: 0 }).add(links, 0).scores();
 }
 
 function percent(part: number, whole: number): number {

@@ -4,16 +4,17 @@ import { corpusName, pathsOf, type CorpusFiles } from '../corpus/corpus-text.js'
 import { readCorpus, type ReadOptions } from '../corpus/read-corpus.js';
 import { LexalignError, plural, UsageError } from '../errors.js';
 import { displayName } from '../files/input.js';
-import { LineReader } from '../files/line-reader.js';
 import { withOutput } from '../files/output.js';
 import { refuseOverwrite } from '../files/overwrite.js';
-import { readLinks } from '../links/format.js';
+import { refuseOtherLength } from '../links/evaluate.js';
+import { LinkReader } from '../links/link-reader.js';
 import { readGoldIfGiven } from '../links/gold.js';
-import { lineCount, LinksBuilder, linksOfLine, sourceOf, targetOf } from '../links/links.js';
+import { LinksBuilder, linksOfLine, sourceOf, targetOf } from '../links/links.js';
 import type { Links } from '../links/links.js';
-import { entriesIn, lineOf, placeGold, type Gold } from '../links/place-gold.js';
-import { Scorer } from '../links/score.js';
-import { sentencePairs } from '../studies/sentences.js';
+import { entriesIn, linesOf, type Gold } from '../links/gold-lines.js';
+import { placeGold, readingFor } from '../links/place-gold.js';
+import { scoresOf } from '../links/score.js';
+import { sentencePairs } from '../corpus/sentences.js';
 import { countErrors, type AlignedPair } from './alignment-grid.js';
 import { editPage } from './edit-page.js';
 import { viewPage } from './view-page.js';
@@ -37,28 +38,23 @@ export interface ViewRequest extends ReadOptions {
 /** Writes a page of alignment grids. */
 export async function viewFiles(request: ViewRequest): Promise<void> {
   const { files, links: linksPath, count } = request;
-  const goldFile = await readGoldIfGiven(request.gold, request.onWarning);
+  const goldFile = await readGoldIfGiven(request.gold, request);
   refuseOverwrite([...pathsOf(files), linksPath, goldFile?.path], [request.output]);
   const store = new BlockStore();
   await withOutput(request.output, async (output) => {
-    const corpus = await readCorpus(files, store, request);
-    const gold = goldFile && placeGold(goldFile, corpus);
+    const corpus = await readCorpus(files, store, readingFor([goldFile], request));
+    const gold = goldFile && placeGold(goldFile, corpus, request);
     const shown = linesToShow(request, corpus, gold);
     const lists = gold ? [shown, linesOf(gold)] : [shown];
     const [links, linksOnGold] = await readLines(linksPath, corpus, lists);
     const pairs = alignedPairs(corpus, shown, links, gold);
     for (const pair of pairs) refuseOutside(pair, linksPath);
-    const scorer = gold && new Scorer({ ...gold, firstLine: 0, offsets: undefined });
-    scorer?.add(linksOnGold, 0);
-    const view = { corpusName: corpusName(files), lines: corpus.lines, scores: scorer?.scores() };
+    const scores = gold && scoresOf(gold, linksOnGold);
+    const view = { corpusName: corpusName(files), lines: corpus.lines, scores };
     const ordered = request.worst ? mostErrorsFirst(pairs) : pairs;
     const page = request.edit ? editPage : viewPage;
     await output.write(await page({ ...view, pairs: ordered.slice(0, count) }));
   }).finally(() => store.close());
-}
-
-function linesOf(gold: Gold): Uint32Array {
-  return Uint32Array.from({ length: lineCount(gold.sure) }, (_, entry) => lineOf(gold, entry));
 }
 
 function linesToShow(
@@ -77,21 +73,22 @@ function linesToShow(
 /** Goes through the file once, and parses only the lines in the rising `lists`. */
 async function readLines(path: string, corpus: Corpus, lists: Uint32Array[]): Promise<Links[]> {
   const builders = lists.map(() => new LinksBuilder());
-  const lines = LineReader.open(path);
+  const reader = await LinkReader.open(path);
+  const { lines } = reader;
+  let filledLines = 0;
   try {
     while (lines.next() || (await lines.refill())) {
       for (const [k, builder] of builders.entries()) {
-        if (lists[k][builder.lines] === lines.number - 1) readLinks(lines, builder);
+        if (lists[k][builder.lines] === lines.number - 1) reader.readInto(builder);
       }
+      if (!lines.isBlank()) filledLines = lines.number;
     }
   } finally {
     await lines.close();
   }
-  if (lines.number === corpus.lines) return builders.map((builder) => builder.take());
-  throw new LexalignError(
-    `${lines.name} has ${plural(lines.number, 'line')} but the corpus has ` +
-      `${plural(corpus.lines, 'line')}; the two must match line by line`,
-  );
+  const { name, number } = lines;
+  refuseOtherLength({ name, lines: number, blankLines: number - filledLines }, corpus.lines);
+  return builders.map((builder) => builder.take());
 }
 
 function alignedPairs(

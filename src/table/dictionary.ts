@@ -1,5 +1,7 @@
 // Known word pairs, which training takes as counts that it has already seen.
 import type { Corpus, Side } from '../corpus/corpus.js';
+import { joinTokens, spacedWords } from '../corpus/raw-side.js';
+import { tokenizerOf, type Tokenizing } from '../corpus/tokenize.js';
 import { Vocabulary, type VocabularyArrays } from '../corpus/vocabulary.js';
 import { LexalignError, plural, UsageError } from '../errors.js';
 import { between } from '../options/option.js';
@@ -22,12 +24,18 @@ export const WEIGHTS = between(0, 1e9);
 /** A longer phrase says next to nothing about any one pair of its words. */
 const MOST_PHRASE_WORDS = 16;
 
-/** An entry with several words on a side shares its weight among all their pairs. */
-export function dictionaryOf(entries: Iterable<DictionaryEntry>): Dictionary {
+/** Entries are split as the corpus is. One with several words on a side shares its weight among all their pairs. */
+export function dictionaryOf(
+  entries: Iterable<DictionaryEntry>,
+  tokenizing: Tokenizing = {},
+): Dictionary {
   const [source, target] = [new Vocabulary(), new Vocabulary()];
   const [sources, targets, weights]: number[][] = [[], [], []];
+  const tokenizer = tokenizing.tokenize ? tokenizerOf(tokenizing) : spacedWords;
   const idsOf = (phrase: string, words: Vocabulary): number[] =>
-    (phrase.match(/[^ \t]+/g) ?? []).map((word) => words.add(Buffer.from(word)));
+    tokenizer(phrase)
+      .filter(({ isMarkup }) => !isMarkup)
+      .map(({ start, end }) => words.add(Buffer.from(joinTokens([phrase.slice(start, end)]))));
   for (const entry of entries) {
     if (!Array.isArray(entry) || typeof entry[0] !== 'string' || typeof entry[1] !== 'string') {
       throw new UsageError('a dictionary entry is [source, target] or [source, target, weight]');
@@ -54,10 +62,27 @@ export function dictionaryOf(entries: Iterable<DictionaryEntry>): Dictionary {
 }
 
 /** Notices a dictionary of other languages, or one whose columns are swapped. */
-export function misfitWarning(dictionary: Dictionary, corpus: Corpus): string | undefined {
+export function misfitWarning(
+  dictionary: Dictionary,
+  corpus: Corpus,
+  { foldCase, scriptRules, stems }: Readonly<Record<string, unknown>>,
+): string | undefined {
+  const view: View = {
+    direction: 'forward',
+    fold: foldCase === true,
+    byScript: scriptRules === true,
+  };
+  const forms = {
+    source: formsOf(corpus.source, view).forms,
+    target: formsOf(corpus.target, view).forms,
+  };
+  const idsOf = (own: Side, side: Side): Uint32Array => {
+    const { forms: words, formOf } = formsOf(Vocabulary.from(dictionary[own]), view);
+    const ids = words.idsIn(forms[side], 'find');
+    return formOf.length === 0 ? ids : formOf.map((form) => ids[form]);
+  };
   const fitting = (first: Side, second: Side): number => {
-    const sourceIds = Vocabulary.from(dictionary.source).idsIn(corpus[first], 'find');
-    const targetIds = Vocabulary.from(dictionary.target).idsIn(corpus[second], 'find');
+    const [sourceIds, targetIds] = [idsOf('source', first), idsOf('target', second)];
     const { sources, targets } = dictionary;
     return sources.filter((e, k) => sourceIds[e] > 0 && targetIds[targets[k]] > 0).length;
   };
@@ -68,9 +93,9 @@ export function misfitWarning(dictionary: Dictionary, corpus: Corpus): string | 
       'with its sides swapped; the source word comes first'
     );
   }
-  return asGiven > 0
-    ? undefined
-    : 'the corpus has no pair of the dictionary as it is spelled there';
+  if (asGiven > 0) return undefined;
+  const hasStems = foldCase !== undefined && stems !== 'none';
+  return `the corpus has no pair of the dictionary as it is spelled there${hasStems ? '; only its stems can count' : ''}`;
 }
 
 /** The dictionary as a table of weights in `view`. Pairs that the view takes for the same add up. */

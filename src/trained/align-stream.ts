@@ -1,10 +1,12 @@
 // Aligns any amount of text in bounded memory. Each batch of lines is parsed and aligned on a thread.
 import { corpusName, pathsOf, type CorpusText } from '../corpus/corpus-text.js';
+import { checkApplied } from '../corpus/join-shards.js';
 import { LineCheck, type PairOptions } from '../corpus/line-check.js';
 import { parseBatch, type Findings } from '../corpus/parse-batch.js';
 import { shardsOf, type Shard } from '../corpus/shards.js';
 import { warnOfFaults, type Fault } from '../corpus/skipped-lines.js';
 import { workOnBatches, type TextBatch } from '../corpus/text-batches.js';
+import { tokenizingOf, type Tokenizing } from '../corpus/tokenize.js';
 import type { Decodable } from '../em/align-batch.js';
 import { ordinarySize } from '../files/input.js';
 import { followReading, type PhaseListener } from '../files/progress.js';
@@ -25,12 +27,16 @@ export interface Streaming extends StreamOptions {
   /** The threads then also write each batch's `text`. */
   format?: Format;
   onLines?: (lines: number) => void;
+  /** Whether `use` needs the lines' `raw`. */
+  withRaw?: boolean;
+  /** Makes it an error if there are lines, and none can be used. */
+  needsPairs?: boolean;
 }
 
 export interface Streamed extends AlignedLines {
   text?: Uint8Array;
   /** The lines as each file has them, where they were read here. They last for one call of `use`. */
-  columns?: TextBatch['columns'];
+  batch?: TextBatch;
 }
 
 /** `use` gets the results in order, each with the number of its shard. */
@@ -47,11 +53,13 @@ export async function alignStream(
     ...followReading('aligning', pathsOf(text), options.onPhase),
   };
   const [aligner, faults] = [new ShardAligner(model, streaming), []];
+  let lines = 0;
   try {
     for (const shard of shardsOf(text)) {
-      await aligner.align(shard, faults, (lines) => use(lines, shard.number));
+      lines += await aligner.align(shard, faults, (aligned) => use(aligned, shard.number));
     }
-    warnOfFaults(corpusName(text), faults, options.onWarning);
+    if (options.needsPairs) checkApplied(lines, faults, corpusName(text), options.onWarning);
+    else warnOfFaults(corpusName(text), faults, options.onWarning);
   } finally {
     if (!options.pool) await pool.close();
   }
@@ -66,14 +74,16 @@ export class ShardAligner {
     private readonly streaming: Streaming,
   ) {}
 
-  /** The lines that cannot be used are added to `faults`. */
+  /** Resolves to the number of lines. Those that cannot be used are added to `faults`. */
   async align(
     shard: Shard,
     faults: Fault[],
     use: (lines: Streamed) => Promise<void> | void,
-  ): Promise<void> {
+  ): Promise<number> {
     const { streaming } = this;
-    const { pool, tokenize, scores = false, format } = streaming;
+    const { pool, scores = false, format, withRaw } = streaming;
+    const settings = { tokenizing: tokenizingOf(streaming), scores, format, withRaw };
+    let lines = 0;
     const check = new LineCheck(shard, streaming, faults);
     await workOnBatches(shard, streaming, {
       width: pool.count,
@@ -82,34 +92,38 @@ export class ShardAligner {
         const threads = pool.threadsFor(full || this.shared ? Infinity : 1);
         const model = threads === pool ? (this.shared ??= sharedModel(this.model)) : this.model;
         const inputs = { batch, model: after(firstLine, model) };
-        const { findings, aligned } = await threads.call(
-          alignText,
-          { tokenize, scores, format },
-          inputs,
-        );
-        return { findings, aligned: { ...aligned, columns: batch.columns } };
+        const { findings, aligned } = await threads.call(alignText, settings, inputs);
+        return { findings, aligned: { ...aligned, batch } };
       },
       async use({ findings, aligned }, firstLine) {
         check.add(findings, firstLine);
         await use(aligned);
+        lines += findings.lines;
         streaming.onLines?.(findings.lines);
       },
     });
     check.finish();
+    return lines;
   }
+}
+
+interface Aligning extends Pick<Streaming, 'format' | 'withRaw'> {
+  tokenizing: Tokenizing;
+  scores: boolean;
 }
 
 const alignText = defineKernel(
   'align-text',
   async (
-    { tokenize, scores, format }: { tokenize?: boolean; scores: boolean; format?: Format },
+    { tokenizing, scores, format, withRaw }: Aligning,
     { batch, model }: { batch: TextBatch; model: Decodable },
   ): Promise<{ findings: Findings; aligned: Streamed }> => {
-    const { findings, ...lines } = parseBatch.compute({ tokenize }, batch);
+    const { findings, ...lines } = parseBatch.compute(
+      { tokenizing, withRaw: withRaw === true || format !== undefined },
+      batch,
+    );
     const aligned = { ...lines, links: await alignLines(model, lines, scores) };
-    return {
-      findings,
-      aligned: { ...aligned, text: format && formatAligned.compute(format, aligned) },
-    };
+    const text = format && formatAligned.compute(format, aligned);
+    return { findings, aligned: { ...aligned, raw: withRaw ? lines.raw : undefined, text } };
   },
 );

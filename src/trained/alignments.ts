@@ -1,11 +1,22 @@
 // Results line by line, for people and programs rather than for kernels.
-import { lengthAt, tokensAt } from '../corpus/token-lines.js';
+import { inCodePoints } from '../corpus/raw-side.js';
+import { lengthAt, shownTokens } from '../corpus/token-lines.js';
 import { defineKernel } from '../kernels/kernel.js';
 import { formatLinks } from '../links/format.js';
-import { lineCount, listOfLine, type Link } from '../links/links.js';
+import {
+  lineCount,
+  linksOfLine,
+  listOfLine,
+  sourceOf,
+  targetOf,
+  type Link,
+} from '../links/links.js';
+import { moveLinks } from '../links/positions.js';
 import type { AlignedLines } from './align-lines.js';
 
 export interface Alignment {
+  /** With `idColumn`: the pair's id. */
+  id?: string | number;
   links: Link[];
   /** With `scores`: each link's posterior. */
   posteriors?: number[];
@@ -18,42 +29,67 @@ export interface Alignment {
   /** With `tokenize`: the tokens that the links refer to. */
   source?: string[];
   target?: string[];
+  /** With `tokenize`: where each token starts and ends in its side's text, as `slice` counts. */
+  sourceSpans?: [start: number, end: number][];
+  targetSpans?: [start: number, end: number][];
 }
 
-/** A line that could not be used has no links and no scores. */
-export function alignmentsOf(lines: AlignedLines, withTokens = false): Alignment[] {
-  const { sentences, links } = lines;
-  const { posteriors, forward, reverse, quality } = links;
+/** JSON Lines, with or without the tokens and ids, or else plain lines. Either has the scores if the links do. */
+export interface Format {
+  jsonl?: boolean;
+  withTokens?: boolean;
+  withIds?: boolean;
+}
+
+const SIDES = ['source', 'target'] as const;
+
+/** A line that could not be used has no links and no scores. Spans in `jsonl` count code points. */
+export function alignmentsOf(lines: AlignedLines, format: Format = {}): Alignment[] {
+  const { sentences, links, raw } = lines;
+  const { forward, reverse, quality } = links;
   return Array.from({ length: lineCount(links) }, (_, line) => {
-    const alignment: Alignment = {
-      links: listOfLine(links, line),
+    const { id, sides } = raw?.[line] ?? {};
+    const { posteriors, ...alignment }: Alignment = {
+      ...(format.withIds && id !== undefined && { id }),
+      ...linksAt(lines, line),
     };
     if (posteriors && lengthAt(sentences, 'source', line) > 0) {
-      alignment.posteriors = [...posteriors.subarray(links.starts[line], links.starts[line + 1])];
+      Object.assign(alignment, { posteriors });
       if (forward) alignment.forward = forward[line] / lengthAt(sentences, 'target', line);
       if (reverse) alignment.reverse = reverse[line] / lengthAt(sentences, 'source', line);
       if (quality) alignment.quality = quality[line];
     }
-    if (withTokens) {
-      alignment.source = tokensAt(lines, 'source', line);
-      alignment.target = tokensAt(lines, 'target', line);
-    }
+    if (!format.withTokens) return alignment;
+    for (const side of SIDES) alignment[side] = [...shownTokens(lines, side, line)];
+    SIDES.forEach((side, k) => {
+      const { text = '', spans } = sides?.[k] ?? { spans: [] };
+      if (spans) alignment[`${side}Spans`] = format.jsonl ? inCodePoints(text, spans) : [...spans];
+    });
     return alignment;
   });
 }
 
-/** JSON Lines, with or without the tokens, or else plain lines. Either has the scores if the links do. */
-export interface Format {
-  jsonl?: boolean;
-  withTokens?: boolean;
+/** Where several of the model's links become one, it has the highest of their posteriors. */
+function linksAt({ links, raw }: AlignedLines, line: number): Alignment {
+  const own = links.posteriors?.subarray(links.starts[line], links.starts[line + 1]);
+  const [source, target] = raw?.[line].sides?.map(({ positions }) => positions) ?? [];
+  if (!(source ?? target)) return { links: listOfLine(links, line), posteriors: own && [...own] };
+  const moved = [...moveLinks(linksOfLine(links, line), source, target)];
+  return {
+    links: moved.map(([found]) => [sourceOf(found), targetOf(found)]),
+    posteriors: own && moved.map(([, origins]) => Math.max(...origins.map((k) => own[k]))),
+  };
 }
 
 export const formatAligned = defineKernel(
   'format-aligned',
-  ({ jsonl, withTokens }: Format, lines: AlignedLines): Uint8Array => {
-    if (!jsonl && !lines.links.posteriors) return formatLinks(lines.links);
-    const alignments = alignmentsOf(lines, jsonl && withTokens);
-    return new TextEncoder().encode(alignments.map(jsonl ? jsonLine : scoredLine).join(''));
+  (format: Format, lines: AlignedLines): Uint8Array => {
+    const isMoved = lines.raw?.some(({ sides }) => sides?.some(({ positions }) => positions));
+    if (!format.jsonl && !lines.links.posteriors && !isMoved) return formatLinks(lines.links);
+    const texts = format.jsonl
+      ? alignmentsOf(lines, format).map(jsonLine)
+      : alignmentsOf(lines).map(plainLine);
+    return new TextEncoder().encode(texts.join(''));
   },
 );
 
@@ -61,20 +97,20 @@ function rounded(value: number): number {
   return Number(value.toFixed(4));
 }
 
-/** `links ||| forward reverse ||| posteriors`, or an empty line. */
-function scoredLine({ links, posteriors, forward, reverse }: Alignment): string {
-  if (!posteriors) return '\n';
+/** The links, or `links ||| forward reverse ||| posteriors`. */
+function plainLine({ links, posteriors, forward, reverse }: Alignment): string {
   const scores = [forward, reverse].filter((score) => score !== undefined);
   const fields = [
     links.map((link) => link.join('-')),
-    scores.map(rounded),
-    posteriors.map(rounded),
+    ...(posteriors ? [scores.map(rounded), posteriors.map(rounded)] : []),
   ];
   return `${fields.map((field) => field.join(' ')).join(' ||| ')}\n`;
 }
 
 function jsonLine(alignment: Alignment): string {
-  const round = (_: string, value: unknown): unknown =>
-    typeof value === 'number' ? rounded(value) : value;
-  return `${JSON.stringify(alignment, round)}\n`;
+  const short = { ...alignment };
+  for (const name of ['forward', 'reverse', 'quality'] as const)
+    short[name] &&= rounded(short[name]);
+  short.posteriors &&= short.posteriors.map(rounded);
+  return `${JSON.stringify(short)}\n`;
 }

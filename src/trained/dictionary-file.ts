@@ -1,42 +1,48 @@
 // Reads a dictionary as people type it, or as a spreadsheet saves it.
 import { LexalignError, plural, quote } from '../errors.js';
+import { headingOf, languagesIn } from '../files/headers.js';
 import type { InputOptions } from '../files/input.js';
 import { LineReader } from '../files/line-reader.js';
-import { readNumber } from '../options/option.js';
+import { ANY_NUMBER, readNumber } from '../options/option.js';
 import { WEIGHTS, type DictionaryEntry } from '../table/dictionary.js';
-
-interface Row {
-  /** From 1. */
-  line: number;
-  text: string;
-}
-
-type Split = (text: string) => string[];
+import { dictionaryRows, type Row } from './dictionary-rows.js';
 
 /** Not a comma that could mark thousands, as in 1,234. */
 const DECIMAL_COMMA = /(?<=^0),|(?<=^\d+),(?!\d{3}$)/;
+const MOST_TITLE_ROWS = 10;
 
-/** Lines of `source target [weight]`. Any separator but a space lets a side have several words. */
+interface Columns {
+  source: number;
+  target: number;
+  weight?: number;
+}
+
+/** Rows of `source target [weight]`. Any separator but a space lets a side have several words. */
 export async function readDictionary(
   path: string,
   options: InputOptions = {},
 ): Promise<DictionaryEntry[]> {
   const lines = LineReader.open(path, options);
-  const rows = await readRows(lines);
-  const split = splitFor(rows.map(({ text }) => text));
-  const hasCommas = rows.some(({ text }) => DECIMAL_COMMA.test(split(text).at(2) ?? ''));
+  const all = dictionaryRows(await allLines(lines));
+  const first = firstEntry(all);
+  const rows = all.slice(first);
+  const columns = columnsOf(rows, first > 0 ? all[first - 1].cells : []);
+  const weightOf = ({ cells }: Row): string => cells[columns.weight ?? -1] ?? '';
+  const hasCommas = rows.some((row) => DECIMAL_COMMA.test(weightOf(row)));
   const entries: DictionaryEntry[] = [];
   const halves: number[] = [];
-  for (const [k, { line, text }] of rows.entries()) {
-    const fields = split(text);
+  for (const row of rows) {
+    const [source, target] = [columns.source, columns.target].map((k) => row.cells.at(k));
+    const text = weightOf(row);
+    const weight = text ? readNumber(text.replace(DECIMAL_COMMA, '.'), WEIGHTS) : 1;
     // Beside decimal commas, a point may mark thousands.
-    const entry = hasCommas && fields.at(2)?.includes('.') ? undefined : entryOf(fields);
-    if (fields.every((field) => field === '')) continue;
-    if (fields[0] === '' || fields[1] === '') halves.push(line);
-    else if (entry) entries.push(entry);
-    else if (k > 0 || rows.length === 1 || !isHeader(fields)) {
+    const isClear = !(hasCommas && text.includes('.')) && !(row.isTyped && row.cells.length > 3);
+    if (source === '' || target === '') halves.push(row.line);
+    else if (source && target && weight !== undefined && isClear)
+      entries.push([source, target, weight]);
+    else {
       const expected = 'a source word, a target word and perhaps a weight of 0 or more';
-      throw lines.error(`${quote(text.trim())} is not ${expected}`, { number: line, text });
+      throw lines.error(`${quote(row.text.trim())} is not ${expected}`, row.line);
     }
   }
   if (entries.length === 0) throw new LexalignError(`${lines.name}: no word pairs`);
@@ -49,52 +55,75 @@ export async function readDictionary(
   return entries;
 }
 
-async function readRows(lines: LineReader): Promise<Row[]> {
-  const rows: Row[] = [];
+async function allLines(lines: LineReader): Promise<string[]> {
+  const texts: string[] = [];
   try {
-    while (lines.next() || (await lines.refill())) {
-      const text = lines.text();
-      if (/[^ \t]/.test(text)) rows.push({ line: lines.number, text });
-    }
+    while (lines.next() || (await lines.refill())) texts.push(lines.text());
   } finally {
     await lines.close();
   }
-  return rows;
+  return texts;
 }
 
-/** Commas and semicolons are words too, or parts of numbers, so they separate only where the lines agree. */
-function splitFor(texts: string[]): Split {
-  const hasColumns = texts.some((text) => /[^ \t] *\t[ \t]*[^ \t]/.test(text));
-  const typed: Split = (text) => {
-    if (text.includes('|||')) return text.split('|||').map((field) => field.trim());
-    if (hasColumns && text.includes('\t')) return text.split(/\t+/).map(cellText);
-    return text.match(/[^ \t]+/g) ?? [];
+function isNumber(cell = ''): boolean {
+  return readNumber(cell.replace(/[,.]/g, ''), ANY_NUMBER) !== undefined;
+}
+
+/** After a header, or after titles that have one cell or an empty line below them. */
+function firstEntry(rows: readonly Row[]): number {
+  const top = rows.slice(0, Math.min(MOST_TITLE_ROWS, rows.length - 1));
+  const isTitle = ({ cells, isTyped }: Row): boolean =>
+    isTyped
+      ? cells.length !== 2 && !isNumber(cells[2])
+      : cells.slice(1).every((cell) => cell === '');
+  const startsTable = (k: number): boolean =>
+    top.slice(0, k).every(isTitle) || rows[k].line > rows[k - 1].line + 1;
+  const header = top.findIndex((row, k) => startsTable(k) && isHeader(row, rows.slice(k + 1)));
+  if (header >= 0) return header + 1;
+  const first = rows.findIndex((row) => !isTitle(row));
+  // Among typed rows, only an empty line tells a title from a mistake.
+  const isSetOff =
+    first > 0 && (!rows[first].isTyped || rows[first].line > rows[first - 1].line + 1);
+  return isSetOff && first <= MOST_TITLE_ROWS ? first : 0;
+}
+
+/** "it" and "es" are languages' codes, but also a word pair. So codes need a further column's word. */
+function isHeader({ cells, isTyped }: Row, below: readonly Row[]): boolean {
+  const headings = cells.map(headingOf);
+  const count = (...kinds: string[]): number => headings.filter((h) => kinds.includes(h)).length;
+  if (count('source') > 0 && count('target') > 0) return true;
+  const namesNumbers = (cell: string, k: number): boolean =>
+    /\p{L}/u.test(cell) &&
+    below.every((row) => !row.cells[k] || isNumber(row.cells[k])) &&
+    (headings[k] === 'weight' || (!isTyped && below.some((row) => row.cells[k])));
+  if (cells.some((cell, k) => k !== 1 && cells.length > 2 && namesNumbers(cell, k))) return true;
+  // "French, français" is an entry, where both name the same language.
+  return (
+    languagesIn(cells) > 1 ||
+    (count('code') > 1 && cells.length > 2 && !isTyped && cells[0] === 'en')
+  );
+}
+
+function columnsOf(rows: readonly Row[], header: readonly string[]): Columns {
+  const headings = header.map(headingOf);
+  const isNumeric = (k: number): boolean => {
+    const cells = rows.map((row) => row.cells.at(k)).filter(Boolean);
+    return cells.length > 0 && 2 * cells.filter(isNumber).length >= cells.length;
   };
-  if (hasColumns || texts.some((text) => text.includes('|||'))) return typed;
-  const isTyped = texts.every((text) => entryOf(typed(text)));
-  const mark = [';', ','].find((mark) => {
-    const besideWord = new RegExp(`[^\\s\\d]${mark}|${mark}[^\\s\\d]`);
-    if (isTyped) return texts.every((text) => besideWord.test(text));
-    return 2 * texts.filter((text) => text.includes(mark)).length > texts.length;
-  });
-  if (mark === undefined) return typed;
-  const cell = new RegExp(`(?:^|${mark})( *"(?:[^"]|"")*" *(?=${mark}|$)|[^${mark}]*)`, 'g');
-  return (text) => Array.from(` ${text}`.matchAll(cell), ([, field]) => cellText(field));
-}
-
-function cellText(cell: string): string {
-  const text = cell.trim();
-  return /^"(?:[^"]|"")+"$/.test(text) ? text.slice(1, -1).replaceAll('""', '"') : text;
-}
-
-function entryOf([source, ...others]: string[]): DictionaryEntry | undefined {
-  const [target, weightText, ...rest] = [others.at(0), ...others.slice(1)];
-  const weight = weightText ? readNumber(weightText.replace(DECIMAL_COMMA, '.'), WEIGHTS) : 1;
-  if (target === undefined || weight === undefined || rest.some(Boolean)) return undefined;
-  return [source, target, weight];
-}
-
-/** As in "source, target, weight". */
-function isHeader(fields: string[]): boolean {
-  return /^(weight|count|freq|prob|score)/i.test(fields.at(2) ?? '');
+  const hasIds = isNumeric(0) && !isNumeric(2) && rows.every(({ cells }) => cells.length > 2);
+  const first = Number(headings[0] === 'id' || (hasIds && !rows[0].isTyped));
+  const named = [headings.indexOf('source'), headings.indexOf('target')];
+  const languages = [...headings.keys()].filter((k) => ['language', 'code'].includes(headings[k]));
+  const [source, target] = [named, languages].find(
+    (both) => both.length === 2 && !both.includes(-1),
+  ) ?? [first, first + 1];
+  const next = Math.max(source, target) + 1;
+  const isWeight =
+    rows.some(({ isTyped }) => isTyped) || (isNumeric(next) && headings[next] !== 'id');
+  const weight = headings.includes('weight')
+    ? headings.indexOf('weight')
+    : isWeight
+      ? next
+      : undefined;
+  return { source, target, weight };
 }

@@ -7,9 +7,16 @@ export function sixDigits(value: number): number {
   return Number(value.toPrecision(6));
 }
 
+/** A word's own apostrophes before such a sign get one more too, so that the guard can be taken off. */
+const LIKE_A_FORMULA = /^'*([=+\-@].|[\t\r])/su;
+
+export function withoutFormulaGuard(text: string): string {
+  return text.startsWith("'") && LIKE_A_FORMULA.test(text) ? text.slice(1) : text;
+}
+
 /** A spreadsheet would run a cell that starts like a formula, or read on from an opening quote. */
 function cell(word: string): string {
-  const text = /^[=+\-@]./su.test(word) ? `'${word}` : word;
+  const text = LIKE_A_FORMULA.test(word) ? `'${word}` : word;
   return /["\r]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 

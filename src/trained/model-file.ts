@@ -1,6 +1,7 @@
 // A model file is a header and one record. docs/saved-models.md gives the layout.
 import { ByteReader, DamageError } from '../checkpoints/byte-reader.js';
 import { decodeRecord, encodeRecord } from '../checkpoints/record.js';
+import { hasRules } from '../corpus/tokenize.js';
 import { errorMessage, fileError, LexalignError } from '../errors.js';
 import { displayName, readBytes } from '../files/input.js';
 import type { Output } from '../files/output.js';
@@ -8,12 +9,18 @@ import { resolveStored } from '../models/registry.js';
 import type { TrainedModel } from '../em/trained-model.js';
 
 const MAGIC = Buffer.from('lexalign model\r\n');
-/** Format 2 has a link classifier. A model without one is written in format 1. */
-const VERSION = 2;
+/** Format 2 may have a link classifier, and 3 rules for tokenising. */
+const VERSION = 3;
+
+/** The earliest that holds the model, so that more releases can read it. */
+function versionOf(model: TrainedModel): number {
+  if (hasRules(model)) return 3;
+  return 'classifier' in model.parameters ? 2 : 1;
+}
 
 export async function writeModel(model: TrainedModel, output: Output): Promise<void> {
   const version = Buffer.alloc(4);
-  version.writeUInt32LE('classifier' in model.parameters ? VERSION : 1);
+  version.writeUInt32LE(versionOf(model));
   await output.write(Buffer.concat([MAGIC, version]));
   for (const piece of encodeRecord(model)) await output.write(piece);
 }

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { readDictionary } from '../../src/trained/dictionary-file.js';
+import { LEXICON_FORMATS } from '../../src/trained/lexicon-formats.js';
 import { folderWith } from '../support/cli.js';
 
 const ALIGN = 'align -q -i c --model ibm1 --no-null --dictionary words';
@@ -68,9 +69,66 @@ test.each([
   });
 });
 
+test('the error for a stray line names it', async () => {
+  await expect(read('a,x\nb,y\nnotes\n')).rejects.toThrow(/line 3: "notes" is not a source word/);
+});
+
 test.each([
-  ['a,x\nb,y\nnotes\n', /line 3: "notes" is not a source word/],
-  ['a x\rb y\r', /line 1: .*; lines must end in LF or CRLF/],
-])('the error for %j names its cause', async (words, message) => {
-  await expect(read(words)).rejects.toThrow(message);
+  ['a title', 'My glossary of terms\n\nhouse maison\ncat chat\n'],
+  ['a title and a header', 'Glossary,,\n,,\nEnglish,French,Notes\nhouse,maison,"a, b"\ncat,chat,\n'],
+  ['details of its export', 'Exported;Monday\n\nsource;target\nhouse;maison\ncat;chat\n'],
+  ['sep=', 'sep=,\nhouse,maison\ncat,chat\n'],
+  ['comments', '# English, French\nhouse\tmaison\n// pets\n#todo\ncat\tchat\n'],
+  ['notes', 'house\tmaison\tnoun\ncat\tchat\t\n'],
+  ['notes of several lines', 'house\tmaison\t"a\nnoun"\ncat\tchat\t\n'],
+  ['a weight in another language', 'en;fr;Gewicht\nhouse;maison;1,0\ncat;chat;1\n'],
+  ['ids', '1,house,maison\n2,cat,chat\n'],
+  ['the target first', 'Target,Notes,Source\nmaison,x,house\nchat,,cat\n'],
+  ['tabs that line it up', 'house\tmaison\ncat\t\tchat\n'],
+  ['carriage returns', 'house maison\rcat chat\r'],
+  ['the rows of a priors file', 'LEX\thouse\tmaison\t1\nHMMF\t1\t20\nLEX\tcat\tchat\t1\nFERR\tchat\t1\t3\n'],
+])('a dictionary with %s reads like the clean one', async (_, words) => {
+  expect(await read(words)).toEqual([['house', 'maison', 1], ['cat', 'chat', 1]]);
+}); // prettier-ignore
+
+test.each(['house\t\t2\ncat\tchat\n', 'house\t\tnoun\ncat\tchat\tnoun\n'])(
+  'the empty cell in %j shifts no column',
+  async (words) => {
+    expect(await read(words)).toEqual([['cat', 'chat', 1]]);
+  },
+);
+
+test.each([
+  ['it\tes\nhe\ter\n', 'it'],
+  ['#\tnuméro\na\tb\n', '#'],
+  ['#cats #chats\na b\n', '#cats'],
+  ['French,français\na,b\n', 'French'],
+])('the first row of %j is an entry', async (words, first) => {
+  expect((await read(words))[0][0]).toBe(first);
+});
+
+test('a lexicon reads back, formula guards and quotes included', async () => {
+  const words = ['-ing', "'-ing", '=a', "'tis", '"', 'a"b', '@x'];
+  const { call, path } = folderWith({ c: words.map((word) => `${word} ||| ${word}\n`).join('') });
+  await call('align -i c --model ibm1 --save m');
+  await call('lexicon m -o lexicon');
+  expect(await readDictionary(path('lexicon'))).toEqual(words.map((word) => [word, word, 1]));
+});
+
+test('a word that starts with a carriage return is guarded too', () => {
+  expect(LEXICON_FORMATS.tsv('\r=1', 'a', 1)).toBe('"\'\r=1"\ta\t1');
+});
+
+test('entries are tokenised with the corpus', async () => {
+  const files = { c: 'e-mail b ||| x courriel\n', words: 'e-mail\tcourriel\nb\tx\n' };
+  expect(await folderWith(files).call(`${ALIGN} --tokenize --direction reverse`)).toMatchObject({
+    stdout: '0-1 1-1 2-1 3-0\n',
+    stderr: '',
+  });
+});
+
+test('entries that the model folds are not reported as absent', async () => {
+  const { call } = folderWith({ c: 'house ||| maison\n', words: 'House,Maison\n' });
+  expect((await call('align -q -i c --dictionary words')).stderr).toBe('');
+  expect((await call(ALIGN)).stderr).toContain('has no pair of the dictionary');
 });

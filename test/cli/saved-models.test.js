@@ -40,6 +40,18 @@ test('a stream of many batches on several threads gives each line its own links'
   expect((await call('apply m -i many --threads 2')).stdout === stdout.repeat(240)).toBe(true);
 });
 
+test('a model of format 3 opens, and splits text by its own rules', async () => {
+  const sample = (name) => join(ROOT, 'test/formats/model-3', name);
+  const { stdout } = await call([
+    'apply',
+    sample('joint.model.gz'),
+    '-i',
+    sample('raw.txt'),
+    '--jsonl',
+  ]);
+  expect(stdout).toBe(readFileSync(sample('raw.jsonl'), 'utf8'));
+});
+
 describe('a file that is no good', () => {
   const good = () => readFileSync(kept('joint.model'));
   const changed = (at, byte) => good().fill(byte, at, at + 1);
@@ -48,7 +60,7 @@ describe('a file that is no good', () => {
     ['empty', () => '', /m is damaged: it is cut short/],
     ['changed', () => changed(good().length - 100, 0x55), /m is damaged: its checksum is wrong/],
     ['foreign', () => corpus, /cannot read m: it is not a model/],
-    ['newer', () => changed(16, 3), /format 3, which needs a newer lexalign/],
+    ['newer', () => changed(16, 9), /format 9, which needs a newer lexalign/],
   ])('is refused when %s', async (_, contents, message) => {
     const { call, list } = folderWith({ corpus, m: contents() });
     expect(await call('apply m -i corpus -o out')).toMatchObject({

@@ -30,6 +30,7 @@ describe.each([
   ['gzip', 'gz'],
   ['xz', 'xz'],
   ['zstd', 'zst'],
+  ['bzip2', 'bz2'],
 ])('%s', (program, ending) => {
   const pack = (input) => execFileSync(program, ['-c'], { input });
   const installed = test.runIf(process.env.CI || has(program));
@@ -45,7 +46,7 @@ describe.each([
 
   installed('that is cut short is an error, never a shorter corpus', async () => {
     const whole = pack(TEXT);
-    for (const length of [8, whole.length >> 1, whole.length - 1]) {
+    for (const length of [12, whole.length >> 1, whole.length - 1]) {
       await expect(read(whole.subarray(0, length))).rejects.toThrow(
         /archive is cut short or damaged/,
       );
@@ -67,7 +68,7 @@ describe.each([
     vi.stubEnv('PATH', '');
     onTestFinished(() => void vi.unstubAllEnvs());
     const { stdout, stderr } = await call('align -i c');
-    if (program === 'xz') expect(stderr).toContain('the xz program is not installed');
+    if (/xz|bzip2/.test(program)) expect(stderr).toContain(`${program} program is not installed`);
     else expect(stdout).toBe(expected.stdout);
     expect((await call('align -i short')).status).toBe(1);
   });
@@ -189,6 +190,10 @@ test.each([
     'S',
     '-2.5',
     'a',
+    ',',
+    '"',
+    '{"a":',
+    '<tmx>',
     '\0',
     '\xff\xfe',
     '\x1f\x8b',

@@ -1,14 +1,15 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { LineReader } from '../../src/files/line-reader.js';
-import { readLinks, visitLinks } from '../../src/links/format.js';
+import { LinkReader } from '../../src/links/link-reader.js';
 import { LinksBuilder } from '../../src/links/links.js';
 
 async function outcomeOf(text, read) {
   const lines = new LineReader('links', [Buffer.from(`${text}\n`)].values());
+  const reader = await LinkReader.over(lines);
   await lines.refill();
   try {
-    return read(lines);
+    return read(reader);
   } catch (error) {
     return error.message;
   }
@@ -30,14 +31,14 @@ test('the fast way of reading links takes and refuses what the general one does'
   );
   await fc.assert(
     fc.asyncProperty(fc.string({ unit, maxLength: 5 }), async (text) => {
-      const fast = await outcomeOf(text, (lines) => {
+      const fast = await outcomeOf(text, (reader) => {
         const builder = new LinksBuilder();
-        readLinks(lines, builder);
+        reader.readInto(builder);
         return [...builder.take().links];
       });
-      const general = await outcomeOf(text, (lines) => {
+      const general = await outcomeOf(text, (reader) => {
         const links = new Set();
-        visitLinks(lines, (link) => links.add(link));
+        reader.visit((link) => links.add(link));
         return [...Uint32Array.from(links).sort()];
       });
       expect(fast).toEqual(general);

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { evaluate, train as trainAligner } from '../../src/index.js';
 import { goldFrom } from '../../src/links/lists.js';
-import { locateGold } from '../../src/links/place-gold.js';
+import { locateGold } from '../../src/links/gold-lines.js';
 import { jointReference } from '../reference/joint.js';
 import { range } from '../reference/table.js';
 import { linksIn, pairsIn, syntheticCorpus } from '../support/synthetic.js';

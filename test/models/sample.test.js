@@ -4,7 +4,7 @@ import { BlockStore } from '../../src/arrays/block-store.js';
 import { readCorpus } from '../../src/corpus/read-corpus.js';
 import { drawSample } from '../../src/corpus/sample.js';
 import { PairSum } from '../../src/engine/pair-sum.js';
-import { sentencePairs } from '../../src/studies/sentences.js';
+import { sentencePairs } from '../../src/corpus/sentences.js';
 import { folderWith, jsonLines } from '../support/cli.js';
 import { linksIn, pairsIn, syntheticCorpus } from '../support/synthetic.js';
 import { scrambling } from '../support/threads.js';

@@ -1,4 +1,5 @@
 // Merges the links of two directions, a line at a time. See src/links/symmetrize.ts.
+import { Heap } from './heap';
 import { setLength, startIn } from './starts';
 import { at, newArray } from './vector';
 
@@ -12,6 +13,7 @@ const GROW_DIAG_FINAL = 4;
 const FORWARD = 1;
 const REVERSE = 2;
 const CHOSEN = 4;
+const QUEUED = 8;
 
 /** The line at hand. */
 class Line {
@@ -19,6 +21,7 @@ class Line {
   links: usize = 0;
   size: i32 = 0;
   readonly flags: usize;
+  readonly turns: Heap;
   /** A byte for each position: 1 if a chosen link has it. */
   private readonly sourceLinked: usize;
   private readonly targetLinked: usize;
@@ -27,6 +30,7 @@ class Line {
     this.sourceLinked = newArray(positions >> 2);
     this.targetLinked = newArray(positions >> 2);
     this.flags = heap.alloc(mostLinks);
+    this.turns = new Heap(mostLinks);
   }
 
   sourceOf(k: i32): i32 {
@@ -80,36 +84,71 @@ function unite(
   line.size = size;
 }
 
-/** Links are sorted by source, so a neighbour is near in the list too. */
-function touchesChosen(line: Line, k: i32, step: i32, diagonal: bool): bool {
-  for (let other = k + step; other >= 0 && other < line.size; other += step) {
-    const rows = abs(line.sourceOf(other) - line.sourceOf(k));
-    if (rows > 1) break;
-    const columns = abs(line.targetOf(other) - line.targetOf(k));
-    if (line.flagsOf(other) == CHOSEN && (diagonal ? columns : rows + columns) <= 1) return true;
+/** The first link that is not before `wanted`. The search starts at `k`, which is near. */
+function firstFrom(line: Line, k: i32, wanted: i32): i32 {
+  let low = k;
+  let high = k;
+  for (let step = 2; low > 0 && load<i32>(at(line.links, low - 1)) >= wanted; step <<= 1) {
+    high = low - 1;
+    low = max(0, low - step);
+  }
+  for (let step = 2; high < line.size && load<i32>(at(line.links, high)) < wanted; step <<= 1) {
+    low = high + 1;
+    high = min(line.size, high + step);
+  }
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (load<i32>(at(line.links, middle)) < wanted) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+function enqueue(line: Line, k: i32, sweep: i32): void {
+  store<u8>(line.flags + k, line.flagsOf(k) | QUEUED);
+  line.turns.push(((sweep as u64) << 32) | (k as u64));
+}
+
+/** Tells whether a link has a chosen neighbour. If it was chosen in a `sweep` itself, it queues the others. */
+function visitNeighbours(line: Line, k: i32, diagonal: bool, sweep: i32): bool {
+  const own = load<i32>(at(line.links, k));
+  for (let row = -1; row <= 1 && line.sourceOf(k) + row <= 0x7fff; row++) {
+    const reach = i32(diagonal || row == 0);
+    const centre = own + (row << 16);
+    for (let other = firstFrom(line, k, centre - reach); other < line.size; other++) {
+      if (load<i32>(at(line.links, other)) > centre + reach) break;
+      if (sweep < 0 && line.flagsOf(other) == CHOSEN) return true;
+      if (sweep >= 0 && line.flagsOf(other) < CHOSEN) enqueue(line, other, sweep + i32(other < k));
+    }
   }
   return false;
 }
 
 /**
  * `grow` takes every link beside a chosen one (Gonzaludo and Benjamin, §1.4). `grow-diag` looks
- * across corners too, but takes a link only if one of its words has none yet.
+ * across corners too, but takes a link only if one of its words has none yet. Both sweep the links
+ * in order until nothing changes. The queue keeps that order, and skips what a sweep would pass over.
  */
-function growOnce(line: Line, diagonal: bool): bool {
-  let grew = false;
+function grow(line: Line, diagonal: bool): void {
   for (let k = 0; k < line.size; k++) {
-    if (line.flagsOf(k) == CHOSEN || (diagonal && line.unlinkedWords(k) == 0)) continue;
-    if (touchesChosen(line, k, -1, diagonal) || touchesChosen(line, k, 1, diagonal)) {
-      line.choose(k);
-      grew = true;
-    }
+    if (mayGrow(line, k, diagonal) && visitNeighbours(line, k, diagonal, -1)) enqueue(line, k, 0);
   }
-  return grew;
+  while (line.turns.size > 0) {
+    const turn = line.turns.pop();
+    if (!mayGrow(line, turn as i32, diagonal)) continue;
+    line.choose(turn as i32);
+    visitNeighbours(line, turn as i32, diagonal, (turn >> 32) as i32);
+  }
+}
+
+function mayGrow(line: Line, k: i32, diagonal: bool): bool {
+  return line.flagsOf(k) != CHOSEN && (!diagonal || line.unlinkedWords(k) > 0);
 }
 
 function addRemaining(line: Line, origin: i32, unlinkedNeeded: i32): void {
   for (let k = 0; k < line.size; k++) {
-    if (line.flagsOf(k) == origin && line.unlinkedWords(k) >= unlinkedNeeded) line.choose(k);
+    if ((line.flagsOf(k) & ~QUEUED) == origin && line.unlinkedWords(k) >= unlinkedNeeded)
+      line.choose(k);
   }
 }
 
@@ -118,7 +157,7 @@ function chooseBy(line: Line, heuristic: i32): void {
     if (heuristic == UNION || line.flagsOf(k) == (FORWARD | REVERSE)) line.choose(k);
   }
   if (heuristic == INTERSECT || heuristic == UNION) return;
-  while (growOnce(line, heuristic != GROW));
+  grow(line, heuristic != GROW);
   if (heuristic == GROW || heuristic == GROW_DIAG) return;
   const unlinkedNeeded = heuristic == GROW_DIAG_FINAL ? 1 : 2;
   addRemaining(line, FORWARD, unlinkedNeeded);

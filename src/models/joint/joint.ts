@@ -13,7 +13,7 @@ import {
   type Lexicon,
 } from '../../inference/joint.js';
 import { startingJumps, updateJumps } from '../../inference/jumps.js';
-import { sharedLinks } from '../../links/place-gold.js';
+import { sharedLinks } from '../../links/gold-lines.js';
 import { Memo } from '../../threads/memo.js';
 import { learnClassifier, learnedIn } from './learn-from-gold.js';
 import { CLASSES, fillCounts, guessFromSpelling, LEXICON_ARRAYS } from './lexicon.js';

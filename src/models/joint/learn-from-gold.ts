@@ -6,7 +6,7 @@ import type { Pass } from '../../engine/engine.js';
 import type { Evidence } from '../../inference/evidence.js';
 import { concatenate } from '../../links/decoded.js';
 import { lineCount, LinksBuilder, linksOfLine, type Links } from '../../links/links.js';
-import { lineOf, linksIn, partitionsOf, type Gold } from '../../links/place-gold.js';
+import { lineOf, linksIn, partitionsOf, type Gold } from '../../links/gold-lines.js';
 import { fitClassifier } from './fit-classifier.js';
 
 /** More pairs than these would add more time than accuracy. All count in EM. */

@@ -1,7 +1,7 @@
 import type { Corpus, Side } from '../../corpus/corpus.js';
 import { NULL_WORD } from '../../corpus/vocabulary.js';
 import { withPauses } from '../../arrays/with-pauses.js';
-import { sentencePairs } from '../sentences.js';
+import { sentencePairs } from '../../corpus/sentences.js';
 
 const LINES_PER_PAUSE = 2 ** 14;
 

@@ -5,7 +5,7 @@ import { log } from '../../kernels/math.js';
 import type { ModelOptions } from '../../em/model.js';
 import { withPauses, ROWS_PER_PAUSE } from '../../arrays/with-pauses.js';
 import type { TableShape } from '../../table/shape.js';
-import { sentencePairs } from '../sentences.js';
+import { sentencePairs } from '../../corpus/sentences.js';
 import { sidesOf } from './plan.js';
 
 /** Pairs in the training corpus's word ids. An id past its vocabulary is an unseen word. */

@@ -4,7 +4,7 @@ import { LexalignError, plural } from '../../errors.js';
 import { builtFile } from '../../files/built-file.js';
 import { threadOptions } from '../../threads/address-space.js';
 import type { StudyContext } from '../study.js';
-import { sentencePairs } from '../sentences.js';
+import { sentencePairs } from '../../corpus/sentences.js';
 import type { Cosines } from './cosines.js';
 import { optimalSet } from './optimal-set.js';
 import type { OptimaPlan } from './plan.js';

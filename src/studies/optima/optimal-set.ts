@@ -3,7 +3,7 @@ import type { Corpus } from '../../corpus/corpus.js';
 import { NULL_WORD } from '../../corpus/vocabulary.js';
 import type { ModelOptions } from '../../em/model.js';
 import type { TableShape } from '../../table/shape.js';
-import { sentencePairs } from '../sentences.js';
+import { sentencePairs } from '../../corpus/sentences.js';
 import { sidesOf } from './plan.js';
 
 /** Sparse rows over the table's entries, and one solution, whose row sums every other must match. */

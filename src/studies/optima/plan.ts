@@ -1,7 +1,7 @@
 // What the optima study of Toutanova and Galley (2011) is asked.
 import type { Side } from '../../corpus/corpus.js';
 import { UsageError } from '../../errors.js';
-import type { Gold } from '../../links/place-gold.js';
+import type { Gold } from '../../links/gold-lines.js';
 import type { ModelOptions } from '../../em/model.js';
 import { choiceOption, flagOf, numberOption, wholeNumbers } from '../../options/option.js';
 import { resolveOptions } from '../../models/registry.js';

@@ -1,6 +1,8 @@
 // Spells the `lexalign align` that reproduces a run, for a POSIX shell.
 import type { CorpusFiles, Paths } from '../../corpus/corpus-text.js';
+import { layoutOptionsOf } from '../../corpus/layout/layout.js';
 import type { ReadOptions } from '../../corpus/read-corpus.js';
+import { tokenizingOf } from '../../corpus/tokenize.js';
 import type { ModelOptions } from '../../em/model.js';
 import { flagOf, switchFlagOf } from '../../options/option.js';
 import { modelNamed } from '../../models/registry.js';
@@ -31,16 +33,26 @@ export function alignCommand(
   return ['lexalign', 'align', ...words.map(shellWord)].join(' ');
 }
 
-function corpusWords({ files, tokenize, encoding, partitionCells }: CorpusSource): string[] {
+function corpusWords({ files, ...reading }: CorpusSource): string[] {
   const each = (flag: string, paths: Paths): string[] =>
     [paths].flat().flatMap((path) => [flag, path]);
   const words =
     'input' in files
       ? each('-i', files.input)
       : [...each('-s', files.source), ...each('-t', files.target)];
-  if (tokenize) words.push('--tokenize');
-  if (encoding !== undefined) words.push('--encoding', encoding);
-  if (partitionCells !== undefined) words.push('--partition-cells', String(partitionCells));
+  const { columns, ...layout } = layoutOptionsOf(reading);
+  const { encoding, partitionCells } = reading;
+  const options = {
+    columns: columns?.join(),
+    ...layout,
+    ...tokenizingOf(reading),
+    encoding,
+    partitionCells,
+  };
+  for (const [name, value] of Object.entries(options)) {
+    if (typeof value === 'boolean') words.push(switchFlagOf(name, value));
+    else if (value !== undefined) words.push(...each(flagOf(name), [value].flat().map(String)));
+  }
   return words;
 }
 

@@ -9,7 +9,7 @@ import { RELEASE } from '../../checkpoints/release.js';
 import type { Corpus, Side } from '../../corpus/corpus.js';
 import { errorCode, fileError, LexalignError } from '../../errors.js';
 import { formatLinks } from '../../links/format.js';
-import type { Gold } from '../../links/place-gold.js';
+import type { Gold } from '../../links/gold-lines.js';
 import type { Storage } from '../study.js';
 import type { SweepPlan } from './plan.js';
 

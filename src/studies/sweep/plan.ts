@@ -1,5 +1,5 @@
 import type { Measurement } from '../../em/training.js';
-import type { Gold } from '../../links/place-gold.js';
+import type { Gold } from '../../links/gold-lines.js';
 import type { ModelOptions } from '../../em/model.js';
 
 export const METRICS = ['aer', 'f'] as const;

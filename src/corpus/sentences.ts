@@ -1,6 +1,6 @@
 import { firstAtLeast } from '../arrays/arrays.js';
-import { sentencesOf } from '../corpus/stored-lines.js';
-import type { Corpus, Side } from '../corpus/corpus.js';
+import { sentencesOf } from './stored-lines.js';
+import type { Corpus, Side } from './corpus.js';
 
 export type SentencePair = Record<Side, Uint32Array> & { line: number };
 

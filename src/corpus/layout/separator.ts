@@ -10,29 +10,22 @@ export function spanOf(text: string): Span {
   return { bytes, start: 0, end: bytes.length };
 }
 
-export type Separator = '|||' | 'tab';
-/** The two sides of a line, or why it has none. */
-export type Split = [source: Span, target: Span] | string;
+export function textOf({ bytes, start, end }: Span, encoding?: BufferEncoding): string {
+  return bytes.toString(encoding, start, end);
+}
 
-/** How much of a file decides its separator. */
-export const SAMPLE_BYTES = 2 ** 16;
+/** The two sides of a line, or why it has none. */
+type Split = [source: Span, target: Span] | string;
 
 const BAR = 0x7c;
 const TAB = 0x09;
+const SPACE = 0x20;
 
 export function isBlank(byte: number): boolean {
-  return byte === 0x20 || byte === TAB;
+  return byte === SPACE || byte === TAB;
 }
 
-/** Tabs separate only if most lines have one and lack `|||`: either may also stand inside the text. */
-export function detectSeparator(sample: Buffer): Separator {
-  const lines = sample.toString('latin1').split('\n');
-  const withBars = lines.filter((line) => line.includes('|||'));
-  const withTabOnly = lines.filter((line) => !line.includes('|||') && line.trim().includes('\t'));
-  return withTabOnly.length > withBars.length ? 'tab' : '|||';
-}
-
-export function splitLine(line: Span, separator: Separator): Split {
+export function splitLine(line: Span, separator: '|||' | 'tab'): Split {
   return separator === 'tab' ? splitAtTab(line) : splitAtBars(line);
 }
 
@@ -42,10 +35,16 @@ export function trim({ bytes, start, end }: Span): Span {
   return { bytes, start, end };
 }
 
-function sides({ bytes, start, end }: Span, at: number, width: number): Split {
+export function isEmpty({ bytes, start, end }: Span): boolean {
+  while (start < end && isBlank(bytes[start])) start++;
+  return start === end;
+}
+
+/** One space after the bars is the separator's, so that places in a side count from its text. */
+function sides({ bytes, start, end }: Span, at: number): Split {
   return [
     { bytes, start, end: at },
-    { bytes, start: at + width, end },
+    { bytes, start: at + 3 + Number(at + 3 < end && bytes[at + 3] === SPACE), end },
   ];
 }
 
@@ -66,14 +65,13 @@ function splitAtBars(line: Span): Split {
       [touching, touchingAt] = [touching + 1, from];
     }
   }
-  if (alone === 1) return sides(line, aloneAt, 3);
-  if (alone === 0 && touching === 1) return sides(line, touchingAt, 3);
+  if (alone === 1) return sides(line, aloneAt);
+  if (alone === 0 && touching === 1) return sides(line, touchingAt);
   return alone + touching === 0 ? 'no ||| separator' : 'more than one ||| separator';
 }
 
 function splitAtTab(line: Span): Split {
-  const text = trim(line);
-  const { bytes, start, end } = text;
+  const { bytes, start, end } = trim(line);
   const at = start + bytes.subarray(start, end).indexOf(TAB);
   if (at < start) {
     return bytes.subarray(line.start, line.end).includes(TAB)
@@ -82,5 +80,12 @@ function splitAtTab(line: Span): Split {
   }
   const target = trim({ bytes, start: at, end });
   if (bytes.subarray(target.start, end).includes(TAB)) return 'more than two tab-separated columns';
-  return sides(text, at, 1);
+  const withSpaces = (from: number): number => {
+    while (from > line.start && bytes[from - 1] === SPACE) from--;
+    return from;
+  };
+  return [
+    { bytes, start: withSpaces(start), end: at },
+    { bytes, start: withSpaces(target.start), end },
+  ];
 }

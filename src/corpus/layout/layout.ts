@@ -1,0 +1,76 @@
+// Where a file's lines have their text. It is plain data, with which any thread can take them apart.
+import { quote, UsageError } from '../../errors.js';
+import type { Delimiter } from '../../files/cells.js';
+
+export const INPUT_FORMATS = ['plain', 'tsv', 'csv', 'jsonl'] as const;
+
+export type ColumnName = string | number;
+
+export interface LayoutOptions {
+  /** By default it follows the file's first lines. `plain` takes nothing for a quote, an id or a header. */
+  inputFormat?: (typeof INPUT_FORMATS)[number];
+  /** The source's and the target's: numbers from 1, names in a header, JSON paths, or languages. */
+  columns?: string | readonly ColumnName[];
+  /** Its value becomes each alignment's `id`. */
+  idColumn?: ColumnName;
+  /** Whether the first row of CSV or TSV is a header. By default its cells decide. */
+  header?: boolean;
+}
+
+export interface CheckedLayoutOptions extends LayoutOptions {
+  columns?: string[];
+  idColumn?: string;
+}
+
+/** One side, or two around a separator. */
+export interface Lines {
+  readonly kind: 'lines';
+  readonly separator?: '|||' | 'tab';
+  /** An id and a tab stand before the text, or a tag with an id stands around it. */
+  readonly id?: 'tab' | 'tag';
+  /** Whether a spreadsheet may have quoted the text. */
+  readonly quotes?: boolean;
+}
+
+export interface Cells {
+  readonly kind: 'cells';
+  readonly delimiter: Delimiter | '|||';
+  readonly quotes: boolean;
+  /** From 0. */
+  readonly texts: readonly number[];
+  readonly id?: number;
+  /** A row with more cells has a delimiter inside its text. */
+  readonly width?: number;
+}
+
+export interface Json {
+  readonly kind: 'json';
+  readonly texts: readonly (readonly string[])[];
+  readonly id?: readonly string[];
+  /** Whether the records stand for the units of an XML file. */
+  readonly hasXml?: boolean;
+}
+
+export type Layout = Lines | Cells | Json;
+
+/** `[source, target, id]`, which is how the library's pairs and the units of XML are passed on. */
+export const PAIRS: Json = { kind: 'json', texts: [['0'], ['1']], id: ['2'] };
+
+/** Only these fields, checked, so that they can be sent and stored. */
+export function layoutOptionsOf(given: LayoutOptions): CheckedLayoutOptions {
+  const { inputFormat, idColumn, header } = given;
+  if (inputFormat !== undefined && !INPUT_FORMATS.includes(inputFormat)) {
+    throw new UsageError(`--input-format must be one of ${INPUT_FORMATS.join(', ')}`);
+  }
+  const listed = typeof given.columns === 'string' ? given.columns.split(',') : given.columns;
+  const columns = listed && Array.from(listed, (name) => String(name).trim());
+  if (columns && (columns.length !== 2 || columns.includes(''))) {
+    throw new UsageError(
+      `--columns must name the source and the target, as in 2,3 or en,fr, not ${quote(columns.join())}`,
+    );
+  }
+  if (inputFormat === 'plain' && (columns ?? idColumn ?? header) !== undefined) {
+    throw new UsageError('--input-format plain has no columns and no header');
+  }
+  return { inputFormat, columns, idColumn: idColumn?.toString(), header };
+}

@@ -1,0 +1,127 @@
+// Reads links as lexalign and other tools write them. docs/formats.md lists the forms.
+import { recordOf } from '../corpus/layout/json-records.js';
+import { quote } from '../errors.js';
+import { LineReader } from '../files/line-reader.js';
+import { fromGiza, isGiza } from './giza.js';
+import { link, MAX_POSITION, type LinksBuilder } from './links.js';
+
+const [SPACE, DASH, ZERO, NINE] = Buffer.from(' -09');
+const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+|inf|nan)(e[-+]?\d+)?$/i;
+/** `i?j` and `ipj` are possible links, not sure ones. A score may follow. */
+const LINK = /^(\d+)([-?pP])(\d+)(?::[-+.\deE]+)?$/;
+
+export type LinkVisitor = (link: number, sure: boolean) => void;
+
+export class LinkReader {
+  /** What stood before the last visited line's links, if that was a whole number. */
+  id: number | undefined;
+
+  private constructor(
+    readonly lines: LineReader,
+    /** Where other columns stand beside the links, which of them has the links. */
+    private readonly column?: number,
+    /** GIZA writes a direction's own source first. */
+    readonly isGiza = false,
+  ) {}
+
+  /** It takes `lines` over, and waits for no more than the first. */
+  static async over(lines: LineReader): Promise<LinkReader> {
+    const sample = await lines.sample('line');
+    if (isGiza(sample)) return new LinkReader(new LineReader(lines.name, fromGiza(lines)), 0, true);
+    const columns = sample
+      .filter((line) => line.includes('\t'))
+      .map((line) => line.split('\t').map(wordsOf))
+      .filter((cells) => !cells.every(areLinks))
+      .map((cells) => cells.findLastIndex((words) => words.length > 0 && areLinks(words)));
+    const column = Math.max(-1, ...columns);
+    return new LinkReader(lines, column < 0 ? undefined : column);
+  }
+
+  static open(path: string): Promise<LinkReader> {
+    return LinkReader.over(LineReader.open(path));
+  }
+
+  /** Adds the current line to `builder`. */
+  readInto(builder: LinksBuilder): void {
+    if (!readPlainLinks(this.lines, builder)) this.visit((found) => builder.add(found));
+    builder.endLine();
+  }
+
+  /** Calls `visit` for each link on the current line. */
+  visit(visit: LinkVisitor): void {
+    const { lines } = this;
+    const text = lines.text();
+    const record = /^\s*\{/.test(text) ? recordOf(text) : undefined;
+    const id = /^\s*(\d+)(\s|$)/.exec(text)?.[1];
+    const words = record ? this.jsonWords(record) : this.linkWords(text);
+    this.id = id === undefined ? undefined : Number(id);
+    visitLinks(lines, words, visit);
+  }
+
+  private jsonWords(record: { links?: unknown }): string[] {
+    const { links } = record;
+    if (typeof links === 'string') return wordsOf(links);
+    if (!Array.isArray(links)) throw this.lines.error('its JSON has no "links"');
+    return links.map((item) => (Array.isArray(item) ? item.join('-') : String(item)));
+  }
+
+  private linkWords(text: string): string[] {
+    const cells = text.split('\t').map(wordsOf);
+    if (this.column !== undefined && (cells.length > 1 || !text.includes('|||'))) {
+      // An editor may have trimmed the tab before an empty column.
+      if (cells.length > 1 || !areLinks(cells[0])) return cells.at(this.column) ?? [];
+    }
+    if (cells.every(areLinks)) return cells.flat();
+    const fields = text.includes('|||') ? text.split('|||').map(wordsOf) : cells;
+    // Scores may follow the links, and an id or the sentences may come before them.
+    const last = fields.findLastIndex(
+      (words, k) => k === 0 || words.length === 0 || !words.every((word) => NUMBER.test(word)),
+    );
+    const words = fields[last];
+    return last === 0 && words.length > 1 && /^\d+$/.test(words[0]) ? words.slice(1) : words;
+  }
+}
+
+export function wordsOf(text: string): string[] {
+  return text.match(/\S+/g) ?? [];
+}
+
+function areLinks(words: readonly string[]): boolean {
+  return words.every((word) => LINK.test(word));
+}
+
+export function visitLinks(lines: LineReader, words: readonly string[], visit: LinkVisitor): void {
+  for (const word of words) {
+    const match = LINK.exec(word);
+    if (!match) throw lines.error(`${quote(word)} is not a link such as 3-4`);
+    visit(checkedLink(lines, Number(match[1]), Number(match[3])), match[2] === '-');
+  }
+}
+
+export function checkedLink(lines: LineReader, source: number, target: number): number {
+  if (Math.max(source, target) > MAX_POSITION) {
+    throw lines.error(`link ${source}-${target} is past the limit of position ${MAX_POSITION}`);
+  }
+  return link(source, target);
+}
+
+const plainLinks: number[] = [];
+
+/** Takes a line of nothing but `i-j` between single spaces, without making a string of each. */
+function readPlainLinks({ bytes, start, end }: LineReader, builder: LinksBuilder): boolean {
+  let count = 0;
+  for (let at = start, source = 0, wantsTarget = false; at < end; at++) {
+    let [number, digits] = [0, 0];
+    for (; at < end && bytes[at] >= ZERO && bytes[at] <= NINE; at++, digits++) {
+      number = 10 * number + bytes[at] - ZERO;
+    }
+    const endsWell = wantsTarget
+      ? at === end || bytes[at] === SPACE
+      : at + 1 < end && bytes[at] === DASH;
+    if (digits === 0 || number > MAX_POSITION || !endsWell) return false;
+    if (wantsTarget) plainLinks[count++] = link(source, number);
+    [source, wantsTarget] = [number, !wantsTarget];
+  }
+  for (let k = 0; k < count; k++) builder.add(plainLinks[k]);
+  return true;
+}

@@ -1,0 +1,43 @@
+import { displayName } from '../files/input.js';
+import { withOutput } from '../files/output.js';
+import { refuseOverwrite } from '../files/overwrite.js';
+import { formatLinks } from './format.js';
+import type { SideOrder } from './gold.js';
+import { visitLinkFiles } from './link-files.js';
+import { invert } from './links.js';
+import { Misreading, swapped } from './misreading.js';
+import { symmetrize, type Heuristic } from './symmetrize.js';
+
+export interface SymmetrizeRequest {
+  heuristic: Heuristic;
+  output: string;
+  /** By default the source comes first, except in GIZA's format, and the links must bear that out. */
+  reverseOrder?: SideOrder;
+  onWarning?: (message: string) => void;
+}
+
+const CHECKED_LINKS = 10_000;
+
+export async function symmetrizeFiles(
+  paths: [forward: string, reverse: string],
+  { heuristic, output, reverseOrder, onWarning }: SymmetrizeRequest,
+): Promise<void> {
+  // If both are standard input, their lines take turns.
+  refuseOverwrite([...new Set(paths)], [output]);
+  let misreading: Misreading | undefined;
+  let checked = 0;
+  await withOutput(output, (file) =>
+    visitLinkFiles(paths, ([forward, given], readers) => {
+      const isSwapped = reverseOrder ? reverseOrder === 'target-source' : readers.at(-1)?.isGiza;
+      const reverse = isSwapped ? invert(given) : given;
+      if (!reverseOrder && checked < CHECKED_LINKS) {
+        const other = isSwapped ? 'source-target' : 'target-source';
+        const message = `${displayName(paths[1])} seems to be written ${other}; --reverse-order ${other} reads it so`;
+        (misreading ??= new Misreading(swapped, message)).add(forward, reverse);
+        checked += forward.links.length;
+      }
+      return file.write(formatLinks(symmetrize(forward, reverse, heuristic)));
+    }),
+  );
+  misreading?.warn(onWarning);
+}
