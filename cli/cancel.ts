@@ -3,7 +3,7 @@ import { LexalignError } from '../src/errors.js';
 import { addClientFlags, type ClientFlags } from './cluster-flags.js';
 
 export function define(command: Command): void {
-  command.description('stop a run on a cluster').argument('<run>', "the run's id");
+  command.description('stop a run on a cluster').argument('<run>', "the run's id or name");
   addClientFlags(command);
   command.action(async (run: string, flags: ClientFlags) => {
     const { withClient } = await import('./cluster-access.js');

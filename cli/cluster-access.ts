@@ -5,6 +5,7 @@ import { createSecureContext } from 'node:tls';
 import { ClusterClient, type OpenClient } from '../coordinator/client/cluster-client.js';
 import type { Access } from '../proto/access.js';
 import { parseAddress, type Address } from '../proto/address.js';
+import { corpusName } from '../src/corpus/corpus-text.js';
 import { errorMessage, fileError, LexalignError, UsageError } from '../src/errors.js';
 import type { AccessFlags, ClientFlags } from './cluster-flags.js';
 import { warn } from './progress.js';
@@ -24,7 +25,10 @@ export async function clientOpener(
   const [address, access] = await placeOf(flags);
   const probe = new ClusterClient(address, access, { onWarning });
   await probe.status().finally(() => probe.close());
-  const settings = { wasReached: true, priority: flags.priority, onWarning };
+  const { priority, name, input = [], source = [], target = [] } = flags;
+  const paths = [...input, ...source, ...target];
+  const corpus = paths.length > 0 ? corpusName({ input: paths }) : undefined;
+  const settings = { wasReached: true, priority, name, corpusName: corpus, onWarning };
   return (signal) => new ClusterClient(address, access, { ...settings, signal });
 }
 

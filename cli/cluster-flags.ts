@@ -1,6 +1,7 @@
 // Flags that the cluster's commands share. This file loads none of the cluster's packages.
 import { Option, type Command } from 'commander';
-import { MOST_PRIORITY } from '../proto/jobs.js';
+import { isRunName, MOST_PRIORITY } from '../proto/jobs.js';
+import { UsageError } from '../src/errors.js';
 import { NOT_NEGATIVE, numberOption, parseOption } from '../src/options/option.js';
 import { wholeNumber } from './flags.js';
 
@@ -18,6 +19,10 @@ export interface AccessFlags {
 export interface ClientFlags extends AccessFlags {
   cluster: string;
   priority?: number;
+  name?: string;
+  input?: string[];
+  source?: string[];
+  target?: string[];
 }
 
 /** A parser for a flag that takes a number, 0 or more. */
@@ -34,6 +39,15 @@ export function priorityOption(): Option {
   const help = `on a cluster, higher goes first; from -${MOST_PRIORITY} to ${MOST_PRIORITY} (default: 0)`;
   const parse = wholeNumber('priority', -MOST_PRIORITY, MOST_PRIORITY);
   return new Option('--priority <n>', help).argParser(parse);
+}
+
+export function nameOption(): Option {
+  return new Option('--name <name>', 'what status, the dashboard and fetch call the run').argParser(
+    (name) => {
+      if (isRunName(name)) return name;
+      throw new UsageError('--name must be 1 to 100 characters that can be printed');
+    },
+  );
 }
 
 export function addAccessFlags(command: Command, role: 'client' | 'server'): void {

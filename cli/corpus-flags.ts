@@ -24,7 +24,8 @@ function repeated(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
 
-export function addTextFlags(command: Command): void {
+/** A command with arguments that may be left out cannot let a flag take the words after its own. */
+export function addTextFlags(command: Command, words?: 'one file a flag'): void {
   const format = new Option('--input-format <name>', 'overrides what the first lines suggest');
   command
     .optionsGroup('Corpus (for shards, give several files, a folder or a glob):')
@@ -48,6 +49,7 @@ export function addTextFlags(command: Command): void {
     .option('--word-chars <chars>', 'take these characters for letters')
     .allowExcessArguments()
     .hook('preAction', refuseStrayArgument);
+  if (words) return;
   const parse = command.parseOptions.bind(command);
   command.parseOptions = (words) => parse(repeatShardFlags(command, words));
 }

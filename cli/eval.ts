@@ -1,24 +1,30 @@
 import type { Command } from 'commander';
-import { evaluateFiles } from '../src/eval-files.js';
+import { compareFiles, evaluateFile, type Comparison } from '../src/eval-files.js';
 import type { GoldOptions } from '../src/links/gold.js';
+import { numberOption, wholeNumbers } from '../src/options/option.js';
+import { fixed, showInterval } from '../src/studies/text-table.js';
 import { addTextFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
-import { addGoldFormFlags, GOLD_HELP } from './flags.js';
+import { addFlags, addGoldFormFlags, GOLD_HELP } from './flags.js';
 import { print } from './print.js';
 import { describeScores, warn } from './progress.js';
 
 interface Flags extends CorpusFlags, GoldOptions {
   gold: string;
+  seed: number;
   json?: boolean;
 }
+
+const SEED = numberOption('of the resampling', wholeNumbers(0, 2 ** 32 - 1), 1);
 
 export function define(command: Command): void {
   command
     .description('score links against gold: AER, precision, recall and F, in percent')
     .argument('<links>', 'one line of i-j links per pair; - is standard input')
+    .argument('[other]', 'links to compare them with, beyond chance')
     .requiredOption('--gold <gold>', GOLD_HELP)
     .option('--json', 'print one JSON object');
-  addGoldFormFlags(command);
-  addTextFlags(command);
+  addFlags(addGoldFormFlags(command), { seed: SEED });
+  addTextFlags(command, 'one file a flag');
   command.addHelpText(
     'after',
     '\nThe corpus is optional. With it, every link must fit its sentence.',
@@ -26,8 +32,23 @@ export function define(command: Command): void {
   command.action(evaluate);
 }
 
-async function evaluate(links: string, flags: Flags): Promise<void> {
+async function evaluate(links: string, other: string | undefined, flags: Flags): Promise<void> {
   const files = (flags.input ?? flags.source ?? flags.target) && corpusFiles(flags);
-  const scores = await evaluateFiles(links, { ...flags, files, onWarning: warn });
-  await print([flags.json ? JSON.stringify(scores) : describeScores(scores)]);
+  const request = { ...flags, files, onWarning: warn };
+  if (other === undefined) {
+    const scores = await evaluateFile(links, request);
+    return print([flags.json ? JSON.stringify(scores) : describeScores(scores)]);
+  }
+  const compared = await compareFiles([links, other], request);
+  await print([flags.json ? JSON.stringify(compared) : describe(compared, links, other)]);
+}
+
+function describe({ a, b, difference }: Comparison, first: string, second: string): string {
+  const { aer, interval, tie } = difference;
+  const verdict = tie ? 'that is within chance' : `${aer < 0 ? second : first} is better`;
+  return [
+    `${first}: ${describeScores(a)}`,
+    `${second}: ${describeScores(b)}`,
+    `difference in aer ${fixed(aer, 2)}, 95% interval ${showInterval(interval)}: ${verdict}`,
+  ].join('\n');
 }

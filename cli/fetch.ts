@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import type { TrainerHooks } from '../src/trainer.js';
 import { UsageError } from '../src/errors.js';
 import { openOutput, withOutput } from '../src/files/output.js';
@@ -11,21 +11,43 @@ import { Progress } from './progress.js';
 interface Flags extends ClientFlags {
   output: string;
   save?: string;
+  out?: string;
   quiet?: boolean;
 }
 
 export function define(command: Command): void {
   command
-    .description('wait for a run on a cluster, and write its links and its model')
-    .argument('<run>', "the run's id")
+    .description('wait for a run on a cluster, and write its results')
+    .argument('<run>', "the run's id or name")
     .addOption(outputFlag('the links'))
     .option('--save <model>', 'also write the model, if the run began with --detach or --save')
+    .addOption(
+      new Option('--out <dir>', "write a study's whole folder").conflicts(['output', 'save']),
+    )
     .option(...QUIET_FLAG);
   addClientFlags(command);
-  command.action(fetchRun);
+  command.action((run: string, flags: Flags) =>
+    flags.out === undefined ? fetchRun(run, flags) : fetchFolder(run, flags.out, flags),
+  );
 }
 
-async function fetchRun(run: string, flags: Flags): Promise<void> {
+async function fetchFolder(run: string, out: string, flags: Flags): Promise<void> {
+  const { clientOpener, withClient } = await import('./cluster-access.js');
+  const { fetchStudy } = await import('../coordinator/client/fetch-study.js');
+  const { printSummary, refuseFailures } = await import('./sweep-summary.js');
+  const status = await withClient(flags, (client) => client.statusOf(run));
+  if (!status.study) throw new UsageError(`run ${run} is no sweep; -o and --save get its results`);
+  const progress = await Progress.create(flags.quiet);
+  const openClient = await clientOpener(flags, (message) => progress.warn(message));
+  const summary = await fetchStudy(openClient, status, out, progress).finally(() =>
+    progress.stop(),
+  );
+  if (!summary) return;
+  await printSummary(summary);
+  refuseFailures([summary]);
+}
+
+async function fetchRun(named: string, flags: Flags): Promise<void> {
   const { withClient } = await import('./cluster-access.js');
   const { follow } = await import('../coordinator/client/follow.js');
   const { writeModel } = await import('../src/trained/model-file.js');
@@ -43,7 +65,7 @@ async function fetchRun(run: string, flags: Flags): Promise<void> {
       await withClient(
         flags,
         async (client) => {
-          const { linksInPlace, study } = await client.statusOf(run);
+          const { run, linksInPlace, study } = await client.statusOf(named);
           if (study) hooks.onProgress = (updates, planned) => progress.advance(updates, planned);
           if (linksInPlace && flags.output !== '-') {
             throw new UsageError(

@@ -6,7 +6,12 @@ import { idleOptions, modelNamed } from '../src/models/registry.js';
 import type { Findings } from '../src/studies/optima/findings.js';
 import { OPTIMA_DEFAULTS, OPTIMA_MODELS, STUDY_OPTIONS } from '../src/studies/optima/plan.js';
 import { optimaOptions, refuseOtherObjective } from '../src/studies/optima/plan.js';
-import { describeLead, describeSearch, findingsAsJson } from '../src/studies/optima/summary.js';
+import {
+  describeLead,
+  describeOptima,
+  describeSearch,
+  findingsAsJson,
+} from '../src/studies/optima/summary.js';
 import { sharesOf, spreadTable } from '../src/studies/optima/summary.js';
 import { formatTable } from '../src/studies/text-table.js';
 import { addCorpusFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
@@ -90,6 +95,7 @@ function describe(findings: Findings): (string | undefined)[] {
   const spreads = spreadTable(findings);
   return [
     describeSearch(findings),
+    describeOptima(findings),
     formatTable({ headers: ['word types', ''], rows: sharesOf(findings) }),
     spreads.rows.length > 0 ? formatTable(spreads) : undefined,
     describeLead(findings),

@@ -6,6 +6,7 @@ import type { Phase } from '../src/files/progress.js';
 import { STDERR, writeStandard } from '../src/files/standard-streams.js';
 import type { LinksTarget } from '../src/links/link-outputs.js';
 import type { Scores } from '../src/links/score.js';
+import { fixed } from '../src/studies/text-table.js';
 import { duration, Pace } from './pace.js';
 
 /** A log gets its first line of progress after so long, and then each after twice the time, up to a limit. */
@@ -83,7 +84,7 @@ export class Progress {
     } of measurements) {
       if (learned) this.note(describeLearned(learned));
       if (this.bar && scores.length === 0) continue;
-      const figures = [`objective ${fourDecimals(objective)}`, ...scores.map(describeScores)];
+      const figures = [`objective ${fixed(objective, 4)}`, ...scores.map(describeScores)];
       if (sample !== undefined) figures.splice(1, 0, `on ${plural(sample, 'pair')}`);
       this.note(`iteration ${iteration} ${direction}: ${figures.join(' ')} (${duration(seconds)})`);
     }
@@ -121,9 +122,4 @@ function describeLearned({ pairs, aerWithout, aerWith, isUsed }: Learned): strin
   const change = `AER ${aerWithout.toFixed(2)} → ${aerWith.toFixed(2)} by cross-validation`;
   const outcome = isUsed ? '' : '; that is no clear gain, so the classifier is not used';
   return `learned from ${plural(pairs, 'gold pair')}: ${change}${outcome}`;
-}
-
-/** Never "-0.0000". */
-function fourDecimals(value: number): string {
-  return Number(value.toFixed(4)).toFixed(4);
 }

@@ -4,7 +4,7 @@ import { addClientFlags, type ClientFlags } from './cluster-flags.js';
 export function define(command: Command): void {
   command
     .description('queue a failed or cancelled run again; a failed one keeps its checkpoints')
-    .argument('<run>', "the run's id");
+    .argument('<run>', "the run's id or name");
   addClientFlags(command);
   command.action(async (run: string, flags: ClientFlags) => {
     const { withClient } = await import('./cluster-access.js');

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import type { ClusterClient } from '../coordinator/client/cluster-client.js';
+import { bestOf, durationOf, progressOf } from '../coordinator/dashboard/page/describe-run.js';
 import type { ClusterStatus, RunStatus } from '../proto/generated.js';
 import { plural } from '../src/errors.js';
 import { formatBytes } from '../src/files/byte-size.js';
@@ -13,7 +14,7 @@ type Cluster = Omit<ClusterStatus, 'runs'> & { runs: Run[] };
 export function define(command: Command): void {
   command
     .description("list a cluster's runs and workers, or describe one run")
-    .argument('[run]', "a run's id")
+    .argument('[run]', "a run's id or name")
     .option('--json', 'print one JSON object');
   addClientFlags(command);
   command.action(async (id: string | undefined, flags: ClientFlags & { json?: boolean }) => {
@@ -60,11 +61,25 @@ function describeRun(run: Run): string {
 function runTable(runs: Run[]): string {
   const rows = runs.map((run) => [
     run.run,
+    run.name || '–',
     run.state + (run.priority === 0 ? '' : `, priority ${run.priority}`),
     (run.study && `${run.study} of `) + String(run.options.model),
-    plural(run.pairs, 'pair'),
-    run.plannedIterations > 0 ? `${Math.floor(run.iterations)} of ${run.plannedIterations}` : '-',
+    [run.corpusName, plural(run.pairs, 'pair')].filter(Boolean).join(', '),
+    progressOf(run),
+    bestOf(run),
+    durationOf(run),
     run.waitingFor ? `waiting for ${run.waitingFor}` : run.error.split('\n')[0] || run.phase,
   ]);
-  return formatTable({ headers: ['RUN', 'STATE', 'MODEL', 'CORPUS', 'ITERATION', 'NOTE'], rows });
+  const headers = [
+    'RUN',
+    'NAME',
+    'STATE',
+    'MODEL',
+    'CORPUS',
+    'ITERATION',
+    'BEST AER',
+    'TIME',
+    'NOTE',
+  ];
+  return formatTable({ headers, rows });
 }

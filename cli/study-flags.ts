@@ -1,17 +1,19 @@
 // The flags that say where a study runs. None of them changes its result.
 import { Option, type Command } from 'commander';
+import type { OpenClient } from '../coordinator/client/cluster-client.js';
+import { pathsOf, type CorpusFiles } from '../src/corpus/corpus-text.js';
 import { Suspension } from '../src/checkpoints/suspension.js';
-import type { Storage, StudyListener, StudyHost } from '../src/studies/study.js';
-import { addAccessFlags, priorityOption, type AccessFlags } from './cluster-flags.js';
+import type { Storage, StudyListener, StudyHost, Submit } from '../src/studies/study.js';
+import { addAccessFlags, nameOption, priorityOption, type ClientFlags } from './cluster-flags.js';
 import { beforeStopping } from './exit.js';
 import { refuseLoneFlags, THREADS_FLAG, wholeNumber } from './flags.js';
 import { CLUSTER_NEEDED } from './where.js';
 
-export interface HostFlags extends AccessFlags {
-  cluster?: string;
+export interface HostFlags extends Partial<ClientFlags> {
+  /** Where they are not those of the flags. */
+  files?: CorpusFiles;
   threads?: number;
   memory?: number;
-  priority?: number;
 }
 
 export function addHostFlags(command: Command): void {
@@ -26,6 +28,7 @@ export function addHostFlags(command: Command): void {
     )
     .addOption(cluster.conflicts(['threads', 'memory', 'checkpointEvery']))
     .addOption(priorityOption())
+    .addOption(nameOption())
     .hook('preAction', () => refuseLoneFlags(command, CLUSTER_NEEDED));
   addAccessFlags(command, 'client');
 }
@@ -37,10 +40,8 @@ export async function hostFor(
 ): Promise<StudyHost> {
   const { threads, memory, cluster } = flags;
   if (cluster !== undefined) {
-    const { clientOpener } = await import('./cluster-access.js');
     const { clusterHost } = await import('../coordinator/client/cluster-host.js');
-    const onWarning = (message: string): void => listener.warn(message);
-    return clusterHost(await clientOpener({ ...flags, cluster }, onWarning), listener);
+    return clusterHost(await openerFor(flags, listener), listener);
   }
   const { localHost } = await import('../src/studies/local-host.js');
   const suspension = new Suspension();
@@ -52,4 +53,18 @@ export async function hostFor(
     memoryBytes,
     storage: storage && { ...storage, suspension },
   });
+}
+
+export async function submitterFor(flags: HostFlags, listener: StudyListener): Promise<Submit> {
+  const { studySubmitter } = await import('../coordinator/client/cluster-host.js');
+  return studySubmitter(await openerFor(flags, listener));
+}
+
+async function openerFor(
+  { cluster = '', files, ...flags }: HostFlags,
+  listener: StudyListener,
+): Promise<OpenClient> {
+  const { clientOpener } = await import('./cluster-access.js');
+  const named = files && !flags.source && { input: flags.input ?? pathsOf(files) };
+  return clientOpener({ ...flags, ...named, cluster }, (message) => listener.warn(message));
 }

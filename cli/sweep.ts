@@ -1,57 +1,55 @@
 import { join } from 'node:path';
 import { Option, type Command } from 'commander';
-import { LexalignError, plural } from '../src/errors.js';
+import { plural, UsageError } from '../src/errors.js';
 import { choiceOption } from '../src/options/option.js';
 import { expandGrids } from '../src/studies/sweep/grid.js';
 import { METRICS, type Metric } from '../src/studies/sweep/plan.js';
 import { readRunsFile } from '../src/studies/sweep/runs-file.js';
-import {
-  iterationOf,
-  iterationTables,
-  labelOf,
-  NOTHING_CHOSEN,
-} from '../src/studies/sweep/summary.js';
-import { rankedTable, type SweepSummary } from '../src/studies/sweep/summary.js';
+import type { SweepSummary } from '../src/studies/sweep/summary.js';
 import { MAX_RUNS } from '../src/studies/sweep/value-list.js';
-import { formatTable } from '../src/studies/text-table.js';
+import type { SweepRequest } from '../src/sweep-files.js';
 import { checkpointEveryOption, DEFAULT_CHECKPOINT_SECONDS } from './cluster-flags.js';
 import { addCorpusFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
-import {
-  addGoldFormFlags,
-  flagFor,
-  GOLD_HELP,
-  QUIET_FLAG,
-  refuseLoneFlags,
-  wholeNumber,
-} from './flags.js';
+import { addGoldFormFlags, flagFor, GOLD_HELP, QUIET_FLAG } from './flags.js';
+import { refuseLoneFlags, wholeNumber } from './flags.js';
 import { addModelFlags, givenModelOptions } from './model-flags.js';
 import { print } from './print.js';
 import { Progress } from './progress.js';
-import { addHostFlags, hostFor, type HostFlags } from './study-flags.js';
+import { addHostFlags, hostFor, submitterFor, type HostFlags } from './study-flags.js';
+import { printRanking, printSummary, refuseFailures } from './sweep-summary.js';
 
 interface Flags extends CorpusFlags, HostFlags {
-  out: string;
+  out?: string;
   runs?: string;
+  corpora?: string;
   gold?: string;
   testGold?: string;
   chooseBy: Metric;
   halving?: number;
   byIteration?: boolean;
   checkpointEvery?: number;
+  detach?: boolean;
   quiet?: boolean;
 }
+
+/** One corpus's sweep, and its folder below `--out`. */
+type Part = SweepRequest & { folder: string };
 
 const LISTS_HELP = `
 Each model option takes a list (--beta 1,0.8,1-d), and a number also a range (--lambda 0:32:4).
 The sweep runs every combination, up to ${plural(MAX_RUNS, 'run')}.`;
 
+const OF_ONE_CORPUS = ['input', 'source', 'target', 'gold', 'testGold', 'dictionary', 'learnFrom'];
+
 export function define(command: Command): void {
-  command.description('train with many settings on one corpus, and find the best');
+  command.description('train with many settings, and find the best');
   addCorpusFlags(command);
+  const corpora = new Option('--corpora <file>', 'a JSON array with the files of several corpora');
   command
     .optionsGroup('Sweep:')
-    .requiredOption('--out <dir>', 'where the results go; the same command goes on from there')
+    .option('--out <dir>', 'where the results go; the same command goes on from there')
     .option('--runs <file>', 'a JSON array with the options of each run')
+    .addOption(corpora.conflicts(OF_ONE_CORPUS))
     .option('--gold <gold>', 'gold links to choose on; by default just before those of --test-gold')
     .option('--test-gold <gold>', `only reported: ${GOLD_HELP}`)
     .addOption(flagFor('chooseBy', choiceOption('the score that decides', METRICS, 'aer')))
@@ -60,50 +58,91 @@ export function define(command: Command): void {
         .preset(2)
         .argParser(wholeNumber('halving', 1, 1_000_000)),
     )
+    .option('--save-best', "add the winner's model to the folder, as best.model")
     .option('--by-iteration', "also print every iteration's scores, on test if there is one")
-    .option(...QUIET_FLAG);
+    .option(...QUIET_FLAG)
+    .optionsGroup('What is known already:')
+    .option('--dictionary <file>', 'known word pairs, for every run')
+    .option('--learn-from <gold>', 'gold to learn from; by default just before that of --gold');
   addGoldFormFlags(command);
   addModelFlags(command, { lists: true });
   addHostFlags(command);
-  command.addOption(checkpointEveryOption()).addHelpText('after', LISTS_HELP).action(sweep);
+  command
+    .option('--detach', "print the sweep's id and leave; lexalign fetch --out gets its folder")
+    .addOption(checkpointEveryOption())
+    .addHelpText('after', LISTS_HELP)
+    .action(sweep);
 }
 
 async function sweep(flags: Flags, command: Command): Promise<void> {
-  const files = corpusFiles(flags);
-  refuseLoneFlags(command, { halving: 'gold' });
-  const grids = flags.runs === undefined ? undefined : await readRunsFile(flags.runs);
-  const { runs, repeats, warnings } = expandGrids(givenModelOptions(command), grids);
-  const { sweepFiles } = await import('../src/sweep-files.js');
-  const progress = await Progress.create(flags.quiet);
-  const host = await hostFor(flags, progress, {
-    folder: join(flags.out, 'state'),
-    checkpointSeconds: flags.checkpointEvery ?? DEFAULT_CHECKPOINT_SECONDS,
+  const { out, corpora, detach } = flags;
+  refuseLoneFlags(command, {
+    detach: 'cluster',
+    ...(corpora === undefined && { halving: 'gold' }),
   });
-  for (const warning of warnings) progress.warn(warning);
-  const dropped = repeats > 0 ? `, after dropping ${plural(repeats, 'repeat')}` : '';
-  progress.note(`sweeping ${plural(runs.length, 'run')}${dropped}`);
-  progress.status('reading');
-  const request = { ...flags, files, runs, metric: flags.chooseBy, host, listener: progress };
-  const summary = await sweepFiles(request).finally(() => progress.stop());
-  await printSummary(summary, flags.byIteration);
-
-  const failed = summary.standings.filter(({ run }) => run.state === 'failed').length;
-  if (failed === 0) return;
-  throw new LexalignError(
-    `${failed} of ${plural(runs.length, 'run')} failed; the same command tries only those again`,
-  );
+  if (out === undefined && !detach) throw new UsageError('give the results a folder with --out');
+  const progress = await Progress.create(flags.quiet);
+  try {
+    const parts = await partsOf(flags, command, progress);
+    if (out === undefined || detach) await submitAll(parts, flags, progress);
+    else await sweepAll(parts, out, flags, progress);
+  } finally {
+    progress.stop();
+  }
 }
 
-function printSummary(summary: SweepSummary, byIteration = false): Promise<void> {
-  const { plan, standings, command } = summary;
-  const [best] = standings;
-  const tables = byIteration ? [...iterationTables(summary)] : [];
-  return print([
-    ...tables.map(([title, table]) => `${title}\n${formatTable(table)}`),
-    formatTable(rankedTable(summary)),
-    plan.dev ? undefined : NOTHING_CHOSEN,
-    command &&
-      `Best on dev: ${labelOf(summary, best)}, at iteration ${iterationOf(best)}. ` +
-        `This writes its links again:\n${command}`,
-  ]);
+async function partsOf(flags: Flags, command: Command, listener: Progress): Promise<Part[]> {
+  const corpora =
+    flags.corpora === undefined
+      ? [{ name: '', files: corpusFiles(flags) }]
+      : await (await import('../src/studies/sweep/corpora-file.js')).readCorporaFile(flags.corpora);
+  const grids = flags.runs === undefined ? undefined : await readRunsFile(flags.runs);
+  const { runs, repeats, warnings } = expandGrids(givenModelOptions(command), grids);
+  for (const warning of warnings) listener.warn(warning);
+  const dropped = repeats > 0 ? `, after dropping ${plural(repeats, 'repeat')}` : '';
+  listener.note(`sweeping ${plural(runs.length, 'run')}${dropped}`);
+  return corpora.map(({ name: folder, ...corpus }) => ({
+    ...{ ...flags, ...corpus, folder, runs, metric: flags.chooseBy, listener },
+    name: [flags.name, folder].filter(Boolean).join('/') || undefined,
+  }));
+}
+
+async function submitAll(parts: Part[], flags: Flags, progress: Progress): Promise<void> {
+  const { submitSweep } = await import('../src/sweep-files.js');
+  for (const part of parts) {
+    const submit = await submitterFor({ ...flags, ...part }, progress);
+    progress.status('reading');
+    const run = await submitSweep(part, submit);
+    progress.note(
+      `lexalign fetch ${run} --out ${join(flags.out ?? 'DIR', part.folder)} gets its results`,
+    );
+    await print([run]);
+  }
+}
+
+async function sweepAll(
+  parts: Part[],
+  out: string,
+  flags: Flags,
+  progress: Progress,
+): Promise<void> {
+  const { sweepFiles } = await import('../src/sweep-files.js');
+  const checkpointSeconds = flags.checkpointEvery ?? DEFAULT_CHECKPOINT_SECONDS;
+  const summaries = new Map<string, SweepSummary>();
+  for (const part of parts) {
+    if (part.folder) progress.note(`corpus ${part.folder}`);
+    progress.status('reading');
+    const summary = await sweepFiles(part, join(out, part.folder), (storage) =>
+      hostFor({ ...flags, ...part }, progress, { ...storage, checkpointSeconds }),
+    );
+    summaries.set(part.folder, summary);
+  }
+  progress.stop();
+  const [only] = summaries.values();
+  if (flags.corpora === undefined) await printSummary(only, flags.byIteration);
+  else
+    await printRanking(
+      await (await import('../src/sweep-results.js')).writeRanking(out, summaries, flags.name),
+    );
+  refuseFailures([...summaries.values()]);
 }

@@ -2,9 +2,15 @@
 import { Option, type Command } from 'commander';
 import type { AlignRequest } from '../src/align-files.js';
 import { Suspension } from '../src/checkpoints/suspension.js';
+import { STDOUT, writeStandard } from '../src/files/standard-streams.js';
 import { localTrainer } from '../src/local-trainer.js';
 import type { Trainer } from '../src/trainer.js';
-import { addAccessFlags, checkpointEveryOption, priorityOption } from './cluster-flags.js';
+import {
+  addAccessFlags,
+  checkpointEveryOption,
+  nameOption,
+  priorityOption,
+} from './cluster-flags.js';
 import { DEFAULT_CHECKPOINT_SECONDS, type AccessFlags, type ClientFlags } from './cluster-flags.js';
 import type { CorpusFlags } from './corpus-flags.js';
 import { beforeStopping } from './exit.js';
@@ -32,6 +38,7 @@ export const CLUSTER_NEEDED = {
 const NEEDS = {
   checkpointEvery: 'checkpoint',
   detach: 'cluster',
+  name: 'cluster',
   inPlace: 'cluster',
   ...CLUSTER_NEEDED,
 };
@@ -56,6 +63,7 @@ export function addWhereFlags(command: Command): void {
     .addOption(detach.conflicts(['output', 'metrics', 'save']))
     .addOption(inPlaceFlag())
     .addOption(priorityOption())
+    .addOption(nameOption())
     .hook('preAction', () => {
       refuseLoneFlags(command, NEEDS);
       if (isGiven(command, 'detach')) refuseLoneFlags(command, { outDir: 'inPlace' });
@@ -97,7 +105,7 @@ export async function inPlaceFor(
   const { clientOpener } = await import('./cluster-access.js');
   const { inPlaceTraining } = await import('../coordinator/client/in-place.js');
   const openClient = await clientOpener({ ...flags, cluster }, (message) => listener.warn(message));
-  return inPlaceTraining(openClient, listener, detach ? (run) => console.log(run) : undefined);
+  return inPlaceTraining(openClient, listener, detach ? printRun : undefined);
 }
 
 async function onCluster(flags: WhereFlags & ClientFlags, listener: Listener): Promise<Trainer> {
@@ -105,5 +113,9 @@ async function onCluster(flags: WhereFlags & ClientFlags, listener: Listener): P
   const trainers = await import('../coordinator/client/cluster-trainer.js');
   const openClient = await clientOpener(flags, (message) => listener.warn(message));
   if (!flags.detach) return trainers.clusterTrainer(openClient, listener);
-  return trainers.detachedTrainer(openClient, (run) => console.log(run));
+  return trainers.detachedTrainer(openClient, printRun);
+}
+
+function printRun(run: string): void {
+  writeStandard(STDOUT, `${run}\n`);
 }

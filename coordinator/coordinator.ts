@@ -7,7 +7,7 @@ import { collectWhenIdle } from '../src/arrays/shared-memory.js';
 import { ThreadPool } from '../src/threads/thread-pool.js';
 import { keepCleaning } from './clean-up.js';
 import { Problems } from './dashboard/problems.js';
-import { routesOf } from './dashboard/routes.js';
+import { actionsOf, routesOf } from './dashboard/routes.js';
 import { MemoryBudget } from './memory/budget.js';
 import { Metrics } from './metrics.js';
 import type { Parts } from './parts.js';
@@ -70,7 +70,7 @@ export async function runCoordinator(
     const server = await serve('Coordinator', service, listen, access);
     closers.push(() => server.close(0));
     const isReady = (): boolean => queue.isReady && !scheduler.isDraining;
-    const site = { routes: routesOf(parts, problems), isReady };
+    const site = { routes: routesOf(parts, problems), actions: actionsOf(parts), isReady };
     const dashboard = http && (await serveHttp(site, http, access));
     const healthTimer = setInterval(() => server.setHealthy(isReady()), HEALTH_EVERY_MS);
     const cleaning = new AbortController();
@@ -116,7 +116,7 @@ async function assemble(
   const admission = new Admission(
     budget,
     {
-      conduct: (context) => conduct({ ...context, settings, log }, corpora),
+      conduct: (context) => conduct({ ...context, settings, log }, corpora, runs),
       freeMemory: () => threads.freeMemory(),
       onRoom: () => queue.wake(),
     },

@@ -5,10 +5,13 @@ import type { Parts } from './parts.js';
 import { OBSTACLES } from './runs/run-state.js';
 import type { Run } from './runs/run.js';
 
-/** Lists every unfinished run, and then the latest `maxEnded` others. */
+/** Lists every unfinished run, and then the `maxEnded` that ended last. */
 export function clusterStatus(parts: Parts, maxEnded: number): ClusterStatus {
   const { runs, queue, roster, budget } = parts;
-  const ended = runs.all.filter((run) => run.hasEnded).reverse();
+  const ended = runs.all
+    .filter((run) => run.hasEnded)
+    .sort((a, b) => (a.facts.endedMs ?? 0) - (b.facts.endedMs ?? 0))
+    .reverse();
   const stepping = steppingRuns(parts);
   return {
     runs: [...runs.unfinished, ...ended.slice(0, maxEnded)].map((run) =>

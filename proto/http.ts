@@ -18,12 +18,16 @@ const HEADERS = {
   'cache-control': 'no-store',
 };
 
-type Answer = [code: number, type: string, body: string | Buffer];
+/** `policy` replaces the usual content security policy. */
+type Page = [type: string, body: string | Buffer, policy?: string];
+type Answer = [code: number, ...Page];
 
-export type Route = (query: URLSearchParams) => Promise<[type: string, body: string | Buffer]>;
+export type Route = (query: URLSearchParams) => Promise<Page>;
 
 export interface Site {
   routes: Map<string, Route>;
+  /** These change something, and so take a POST from the site's own page. */
+  actions?: Map<string, Route>;
   /** What `/healthz` tells anyone. All else needs the token. */
   isReady: () => boolean;
 }
@@ -35,9 +39,13 @@ export async function serveHttp(
 ): Promise<{ url: string; close(): void }> {
   checkListening(access, address);
   const respond = (request: IncomingMessage, response: ServerResponse): void => {
-    void answer(request, site, access).then(([code, type, body]) => {
+    void answer(request, site, access).then(([code, type, body, policy]) => {
       if (code === 401) response.setHeader('www-authenticate', 'Basic realm="lexalign"');
-      response.writeHead(code, { ...HEADERS, 'content-type': `${type}; charset=utf-8` }).end(body);
+      const own = {
+        'content-type': `${type}; charset=utf-8`,
+        ...(policy && { 'content-security-policy': policy }),
+      };
+      response.writeHead(code, { ...HEADERS, ...own }).end(body);
     });
   };
   const identity = access.tls?.identity;
@@ -54,7 +62,7 @@ export async function serveHttp(
 
 async function answer(
   { headers, method, url = '' }: IncomingMessage,
-  { routes, isReady }: Site,
+  { routes, actions, isReady }: Site,
   access: Access,
 ): Promise<Answer> {
   const refuse = (code: number, reason: string): Answer => [code, 'text/plain', `${reason}\n`];
@@ -69,14 +77,25 @@ async function answer(
   if (access.token === undefined && !isLoopback(host)) {
     return refuse(403, 'Without a token, this server answers only as localhost.');
   }
-  if (method !== 'GET' && method !== 'HEAD') return refuse(405, 'These pages are read-only.');
-  const route = routes.get(path);
+  const action = actions?.get(path);
+  if (action ? method !== 'POST' : method !== 'GET' && method !== 'HEAD')
+    return refuse(405, action ? 'This takes a POST.' : 'These pages are read-only.');
+  if (action && !isFromOwnPage(headers))
+    return refuse(403, 'This takes the header X-Lexalign: 1, and no request from another site.');
+  const route = action ?? routes.get(path);
   if (!route) return refuse(404, 'There is no such page.');
   try {
     return [200, ...(await route(new URLSearchParams(query)))];
   } catch (error) {
     return refuse(hasStatus(error, status.NOT_FOUND) ? 404 : 500, errorMessage(error));
   }
+}
+
+/** Another site's page can send no header of its own unless a preflight allows it, and none does. */
+function isFromOwnPage(headers: IncomingMessage['headers']): boolean {
+  return (
+    headers['x-lexalign'] === '1' && (headers['sec-fetch-site'] ?? 'same-origin') === 'same-origin'
+  );
 }
 
 /** Prometheus sends a bearer token, and a browser a password. */

@@ -14,6 +14,11 @@ export const JOB_FORMAT = 1;
 /** A run's priority is from minus this to this. */
 export const MOST_PRIORITY = 100;
 
+/** It goes to terminals, so it has nothing that could steer one. */
+export function isRunName(name: string, most = 100): boolean {
+  return name.trim() !== '' && name.length <= most && !/[\p{Cc}\p{Bidi_Control}]/u.test(name);
+}
+
 export type ShardReading = Pick<ReadOptions, 'strict' | 'encoding' | 'partitionCells'> &
   LayoutOptions &
   Tokenizing;

@@ -2,14 +2,14 @@ import { destination, pino, stdTimeFunctions, type Logger } from 'pino';
 
 export type Log = Logger;
 
-/** JSON Lines on standard error. `onProblem` also hears each warning and error, as its line. */
-export function createLog(role: string, onProblem?: (line: string) => void): Log {
+/** JSON Lines on standard error. `onLine` also hears each. */
+export function createLog(role: string, onLine?: (line: string) => void): Log {
   const stderr = destination({ dest: 2, sync: true });
   // A log that cannot be written is no reason to stop a run.
   stderr.on('error', () => undefined);
   const write = (line: string): void => {
     stderr.write(line);
-    if (/^\{"level":"(warn|error)"/.test(line)) onProblem?.(line);
+    onLine?.(line);
   };
   return pino(
     {

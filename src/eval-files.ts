@@ -1,11 +1,19 @@
 import { BlockStore } from './arrays/block-store.js';
 import { pathsOf, type CorpusFiles } from './corpus/corpus-text.js';
 import { readCorpus, type ReadOptions } from './corpus/read-corpus.js';
+import { LexalignError } from './errors.js';
 import { refuseOverwrite } from './files/overwrite.js';
+import {
+  differenceOf,
+  intervalOf,
+  isWithinChance,
+  resample,
+  type Interval,
+} from './links/chance.js';
 import { linksOnGold, linksOnPlacedGold, type LinksOnGold } from './links/evaluate.js';
 import { readGold, type GoldOptions } from './links/gold.js';
 import { placeGold, readingFor } from './links/place-gold.js';
-import { scoresOf, type Scores } from './links/score.js';
+import { scorerOf, scoresOf, type Scores } from './links/score.js';
 
 export interface EvalRequest extends ReadOptions, GoldOptions {
   /** `FILE` or `FILE@LINE`. */
@@ -14,20 +22,51 @@ export interface EvalRequest extends ReadOptions, GoldOptions {
   files?: CorpusFiles;
 }
 
-export async function evaluateFiles(path: string, request: EvalRequest): Promise<Scores> {
-  const { gold, links } = await findLinks(path, request);
+/** Each `interval` is of 95%, for the AER. */
+export interface Comparison {
+  a: Scores & { interval: Interval };
+  b: Scores & { interval: Interval };
+  /** B's less A's. It is a `tie` if its interval has 0. */
+  difference: { aer: number; interval: Interval; tie: boolean };
+}
+
+export async function evaluateFile(path: string, request: EvalRequest): Promise<Scores> {
+  const [{ gold, links }] = await findLinks([path], request);
   return scoresOf(gold, links);
 }
 
-async function findLinks(path: string, request: EvalRequest): Promise<LinksOnGold> {
+export async function compareFiles(
+  paths: [string, string],
+  request: EvalRequest & { seed: number },
+): Promise<Comparison> {
+  const found = await findLinks(paths, request);
+  const [first, second] = found.map(({ gold }) => gold.firstLine + 1);
+  if (first !== second) {
+    throw new LexalignError(
+      `the gold starts at line ${first} of ${paths[0]} but at line ${second} of ${paths[1]}; ` +
+        'the two must match line by line',
+    );
+  }
+  const scorers = found.map(({ gold, links }) => scorerOf(gold, links));
+  const samples = await Promise.all(scorers.map(({ counts }) => resample(counts, request.seed)));
+  const aers = samples.map((own) => own.map(({ aer }) => aer));
+  const [a, b] = scorers.map((own, k) => ({ ...own.scores(), interval: intervalOf(aers[k]) }));
+  const interval = differenceOf(aers[0], aers[1]);
+  return { a, b, difference: { aer: b.aer - a.aer, interval, tie: isWithinChance(interval) } };
+}
+
+async function findLinks(paths: readonly string[], request: EvalRequest): Promise<LinksOnGold[]> {
   const { files } = request;
   const file = await readGold(request.gold, request);
-  refuseOverwrite([file.path, path, ...(files ? pathsOf(files) : [])], []);
-  if (!files) return linksOnGold(path, file, request);
+  refuseOverwrite([file.path, ...paths, ...(files ? pathsOf(files) : [])], []);
+  if (!files) return Promise.all(paths.map((path) => linksOnGold(path, file, request)));
   const store = new BlockStore();
   try {
     const corpus = await readCorpus(files, store, readingFor([file], request));
-    return await linksOnPlacedGold(path, file, placeGold(file, corpus, request), corpus, request);
+    const gold = placeGold(file, corpus, request);
+    return await Promise.all(
+      paths.map((path) => linksOnPlacedGold(path, file, gold, corpus, request)),
+    );
   } finally {
     store.close();
   }

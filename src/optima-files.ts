@@ -27,6 +27,8 @@ export interface OptimaRequest extends ReadOptions, Omit<OptimaPlan, 'gold' | 'h
   listener: StudyListener;
 }
 
+export const OPTIMA_FILES = ['optima.json', 'report.html'];
+
 /** Studies the optima on a corpus. Every file is checked before training starts. */
 export async function optimaFiles(request: OptimaRequest): Promise<Findings> {
   const { files, method, options, trials, hmmIterations, out, listener } = request;
@@ -34,7 +36,7 @@ export async function optimaFiles(request: OptimaRequest): Promise<Findings> {
   const goldFile = await readGoldIfGiven(request.gold, { ...request, onWarning });
   const inputs = [...pathsOf(files), goldFile?.path, request.heldOut];
   if (out === undefined) refuseOverwrite(inputs, []);
-  else await prepareOutFolder(out, ['optima.json', 'report.html'], inputs);
+  else await prepareOutFolder(out, OPTIMA_FILES, inputs);
   const store = new BlockStore();
   try {
     const reading = { ...request, onWarning };
@@ -48,14 +50,16 @@ export async function optimaFiles(request: OptimaRequest): Promise<Findings> {
 
     const warning = convergenceWarning(findings);
     if (warning) listener.warn(warning);
-    if (out !== undefined) {
-      const { optimaReport } = await import('./report/optima-report.js');
-      const page = await optimaReport(findings, corpusName(files));
-      await withOutput(join(out, 'optima.json'), (file) => file.write(findingsAsJson(findings)));
-      await withOutput(join(out, 'report.html'), (file) => file.write(page));
-    }
+    if (out !== undefined) await writeOptima(out, findings, corpusName(files));
     return findings;
   } finally {
     store.close();
   }
+}
+
+export async function writeOptima(out: string, findings: Findings, corpus: string): Promise<void> {
+  const { optimaReport } = await import('./report/optima-report.js');
+  const texts = [findingsAsJson(findings), await optimaReport(findings, corpus)];
+  for (const [k, name] of OPTIMA_FILES.entries())
+    await withOutput(join(out, name), (file) => file.write(texts[k]));
 }

@@ -1,89 +1,133 @@
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { BlockStore } from './arrays/block-store.js';
 import { corpusName, pathsOf, type CorpusFiles } from './corpus/corpus-text.js';
 import type { ShardedCorpus } from './corpus/join-shards.js';
 import { readCorpus, type ReadOptions } from './corpus/read-corpus.js';
-import { withOutput } from './files/output.js';
-import { formatLinks } from './links/format.js';
-import { readGoldIfGiven, type GoldFile } from './links/gold.js';
+import { tokenizingOf } from './corpus/tokenize.js';
+import { UsageError } from './errors.js';
+import { refuseOverwrite } from './files/overwrite.js';
+import { readGoldIfGiven, type GoldFile, type GoldOptions } from './links/gold.js';
 import { overlap } from './links/gold-lines.js';
 import { placeGold, readingFor } from './links/place-gold.js';
-import { sweepReport } from './report/sweep-report.js';
-import { prepareOutFolder } from './studies/out-folder.js';
-import type { StudyListener, StudyHost } from './studies/study.js';
-import { settingsOf } from './studies/settings.js';
-import type { RunResult, SweepPlan } from './studies/sweep/plan.js';
-import { scoresByRole } from './studies/sweep/ranking.js';
-import { summarize, type SweepSummary } from './studies/sweep/summary.js';
+import type { Storage, StudyHost, StudyListener, Submit } from './studies/study.js';
+import { sourceWords } from './studies/sweep/align-command.js';
+import { identityOf } from './studies/sweep/manifest.js';
+import type { SweepPlan } from './studies/sweep/plan.js';
+import type { SweepSummary } from './studies/sweep/summary.js';
 import { SWEEP } from './studies/sweep/sweep.js';
+import { inSweepFolder, writeSweep } from './sweep-results.js';
+import { misfitWarning } from './table/dictionary.js';
+import { checkLinkFiles, loadDictionary } from './train-on.js';
 
-export interface SweepRequest extends ReadOptions, Omit<SweepPlan, 'dev' | 'test'> {
+export interface SweepRequest
+  extends ReadOptions, GoldOptions, Pick<SweepPlan, 'runs' | 'metric' | 'halving' | 'saveBest'> {
   files: CorpusFiles;
-  /** `FILE` or `FILE@LINE`. */
+  /** Each is `FILE` or `FILE@LINE`. */
   gold?: string;
   testGold?: string;
-  out: string;
-  host: StudyHost;
+  learnFrom?: string;
+  dictionary?: string;
+  name?: string;
   listener: StudyListener;
 }
 
-/** Sweeps a corpus, and fills the folder `out`. Every file is checked before training starts. */
-export async function sweepFiles(request: SweepRequest): Promise<SweepSummary> {
-  const { files, runs, metric, halving, out, listener } = request;
-  const onWarning = (message: string): void => listener.warn(message);
-  const devFile = await readGoldIfGiven(request.gold, { ...request, onWarning });
-  const testFile = await readGoldIfGiven(request.testGold, { ...request, onWarning });
-  const inputs = [...pathsOf(files), devFile?.path, testFile?.path];
-  await prepareOutFolder(out, ['results.jsonl', 'best.links', 'report.html'], inputs);
-  const store = new BlockStore();
-  try {
-    const corpus = await readCorpus(
-      files,
-      store,
-      readingFor([devFile, testFile], { ...request, onWarning }),
-    );
-    const plan = { runs, metric, halving, ...placeGolds(corpus, devFile, testFile, listener) };
-    const { result, links } = await request.host(SWEEP, plan, corpus, store);
+type GoldFiles = Partial<Record<'dev' | 'test' | 'learnFrom', GoldFile>>;
 
-    const summary = summarize(plan, result, request);
-    await withOutput(join(out, 'results.jsonl'), async (output) => {
-      for (const [k, run] of result.entries()) await output.write(resultLines(plan, run, k + 1));
+/** Sweeps a corpus, and fills the folder `out`. Every file is checked before training starts. */
+export async function sweepFiles(
+  request: SweepRequest,
+  out: string,
+  hostWith: (storage: Pick<Storage, 'folder' | 'fence'>) => Promise<StudyHost>,
+): Promise<SweepSummary> {
+  const golds = await readGolds(request);
+  // A model that an earlier sweep left there must stay that of the links beside it.
+  const saveBest = request.saveBest ?? (existsSync(join(out, 'best.model')) || undefined);
+  return inSweepFolder(out, inputsOf(request, golds), request.listener, async (folder) => {
+    const host = await hostWith(folder.storage);
+    return withPlan({ ...request, saveBest }, golds, async (plan, corpus, store) => {
+      await folder.claim(plan);
+      return writeSweep(out, plan, await host(SWEEP, plan, corpus, store), request.listener);
     });
-    if (links) {
-      await withOutput(join(out, 'best.links'), async (output) => {
-        for await (const batch of links) await output.write(formatLinks(batch));
-      });
-    }
-    const page = await sweepReport(summary, { name: corpusName(files), pairs: corpus.pairs });
-    await withOutput(join(out, 'report.html'), (output) => output.write(page));
-    return summary;
+  });
+}
+
+/** Hands a sweep to a cluster, and resolves to its id. */
+export async function submitSweep(request: SweepRequest, submit: Submit): Promise<string> {
+  const golds = await readGolds(request);
+  refuseOverwrite(inputsOf(request, golds), []);
+  return withPlan(request, golds, (plan, corpus) => submit(SWEEP, plan, corpus));
+}
+
+async function readGolds(request: SweepRequest): Promise<GoldFiles> {
+  const options = { ...request, onWarning: (message: string) => request.listener.warn(message) };
+  if (request.saveBest && request.gold === undefined)
+    throw new UsageError('--save-best needs --gold, on which the best is chosen');
+  const golds = {
+    dev: await readGoldIfGiven(request.gold, options),
+    test: await readGoldIfGiven(request.testGold, options),
+    learnFrom: await readGoldIfGiven(request.learnFrom, options),
+  };
+  for (const run of request.runs) checkLinkFiles({ options: run, learnFrom: golds.learnFrom });
+  return golds;
+}
+
+function inputsOf({ files, dictionary }: SweepRequest, golds: GoldFiles): (string | undefined)[] {
+  return [
+    ...pathsOf(files),
+    dictionary,
+    ...Object.values<GoldFile | undefined>(golds).map((gold) => gold?.path),
+  ];
+}
+
+async function withPlan<T>(
+  request: SweepRequest,
+  golds: GoldFiles,
+  use: (plan: SweepPlan, corpus: ShardedCorpus, store: BlockStore) => Promise<T>,
+): Promise<T> {
+  const { files, runs, metric, halving, saveBest, name, listener } = request;
+  const onWarning = (message: string): void => listener.warn(message);
+  const [reading, store] = [{ ...request, onWarning }, new BlockStore()];
+  try {
+    const dictionary = await loadDictionary(reading);
+    const corpus = await readCorpus(files, store, readingFor(Object.values(golds), reading));
+    const misfit = dictionary && misfitWarning(dictionary, corpus, runs[0]);
+    if (misfit) onWarning(misfit);
+    const known = { ...placeGolds(corpus, golds, onWarning), dictionary };
+    const about = {
+      ...{ name, corpusName: corpusName(files), pairs: corpus.pairs },
+      words: sourceWords(request, golds.learnFrom, known.learnFrom),
+      identity: identityOf(corpus, known),
+    };
+    const plan = {
+      runs,
+      metric,
+      halving,
+      saveBest,
+      ...known,
+      tokenizing: tokenizingOf(request),
+      about,
+    };
+    return await use(plan, corpus, store);
   } finally {
     store.close();
   }
 }
 
-/** Unless it names its line, dev lies just before test. */
+/** Unless they name their lines, dev lies just before test, and what is learned from before both. */
 function placeGolds(
   corpus: ShardedCorpus,
-  devFile: GoldFile | undefined,
-  testFile: GoldFile | undefined,
-  listener: StudyListener,
-): Pick<SweepPlan, 'dev' | 'test'> {
-  const onWarning = (message: string): void => listener.warn(message);
-  const test = testFile && placeGold(testFile, corpus, { onWarning });
-  const dev = devFile && placeGold(devFile, corpus, { end: test?.firstLine, onWarning });
+  files: GoldFiles,
+  onWarning: (message: string) => void,
+): Pick<SweepPlan, keyof GoldFiles> {
+  const test = files.test && placeGold(files.test, corpus, { onWarning });
+  const dev = files.dev && placeGold(files.dev, corpus, { end: test?.firstLine, onWarning });
+  const isDev = files.learnFrom?.path === files.dev?.path;
+  const end = ((isDev ? undefined : dev) ?? test)?.firstLine;
+  const learnFrom = files.learnFrom && placeGold(files.learnFrom, corpus, { end, onWarning });
   if (dev && test && overlap(dev, test))
-    listener.warn('--gold and --test-gold overlap, so test scores are optimistic');
-  return { dev, test };
-}
-
-function resultLines(plan: SweepPlan, run: RunResult, number: number): string {
-  const head = { run: number, options: settingsOf(run.options) };
-  const lines: object[] = run.history.flat().map(({ scores, ...measurement }) => ({
-    ...head,
-    ...measurement,
-    ...scoresByRole(plan, scores),
-  }));
-  if (run.error !== undefined) lines.push({ ...head, error: run.error });
-  return lines.map((line) => `${JSON.stringify(line)}\n`).join('');
+    onWarning('--gold and --test-gold overlap, so test scores are optimistic');
+  if (learnFrom && [dev, test].some((own) => own && overlap(own, learnFrom)))
+    onWarning('--learn-from has lines that are scored too, so those scores are optimistic');
+  return { dev, test, learnFrom };
 }

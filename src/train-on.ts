@@ -80,7 +80,12 @@ export function trainingSpec(
   return { options, ...known, measureLast, base, save, scores, ...tokenizingOf(request, base) };
 }
 
-export function checkLinkFiles({ options, learnFrom, knownLinks, onWarning }: TrainRequest): void {
+export function checkLinkFiles({
+  options,
+  learnFrom,
+  knownLinks,
+  onWarning,
+}: Pick<TrainRequest, 'options' | 'learnFrom' | 'knownLinks' | 'onWarning'>): void {
   if ((learnFrom ?? knownLinks) && !modelNamed(options.model).takesLinks) {
     const flag = learnFrom ? '--learn-from' : '--known-links';
     throw new UsageError(`--model ${options.model} does not use ${flag}; the default model does`);
@@ -89,7 +94,9 @@ export function checkLinkFiles({ options, learnFrom, knownLinks, onWarning }: Tr
     onWarning?.('--direction and --symmetrize decode without the classifier of --learn-from');
 }
 
-export async function loadDictionary(request: TrainRequest): Promise<Dictionary | undefined> {
+export async function loadDictionary(
+  request: ReadOptions & Pick<TrainRequest, 'dictionary' | 'base'>,
+): Promise<Dictionary | undefined> {
   const [{ dictionary }, tokenizing] = [request, tokenizingOf(request, request.base)];
   if (typeof dictionary !== 'string') return dictionary && dictionaryOf(dictionary, tokenizing);
   const { readDictionary } = await import('./trained/dictionary-file.js');

@@ -25,11 +25,15 @@ export interface ClientSettings {
   wasReached?: boolean;
   /** For the runs that it submits. */
   priority?: number;
+  name?: string;
+  corpusName?: string;
   onWarning?: (message: string) => void;
   signal?: AbortSignal;
 }
 
 export type OpenClient = (signal?: AbortSignal) => ClusterClient;
+
+type RunFile = 'links' | 'model' | 'result' | 'job';
 
 export interface RunNews {
   status: RunStatus;
@@ -79,8 +83,12 @@ export class ClusterClient {
   ): Promise<string> {
     const { coordinator } = this;
     const { hash, bytes } = digestOf(encodeCorpus(corpus));
-    const { priority } = this.settings;
-    const specHead = { run, priority, corpus: hash, size: digestOf(encodeRecord(spec)).bytes };
+    const specHead = {
+      run,
+      ...this.labels,
+      corpus: hash,
+      size: digestOf(encodeRecord(spec)).bytes,
+    };
     for (let uploads = 1; ; uploads++) {
       const { present } = await this.retrying(() => coordinator.HasCorpus({ corpus: hash }));
       const head = { corpus: hash, size: bytes };
@@ -98,8 +106,7 @@ export class ClusterClient {
 
   /** For a job that names its shards. */
   async submitInPlace(job: Job): Promise<string> {
-    const { priority } = this.settings;
-    const head = { run: newRunId(), priority, size: digestOf(encodeRecord(job)).bytes };
+    const head = { run: newRunId(), ...this.labels, size: digestOf(encodeRecord(job)).bytes };
     await this.retrying(() => this.coordinator.Submit(upload(head, encodeRecord(job))));
     return head.run;
   }
@@ -117,7 +124,7 @@ export class ClusterClient {
   }
 
   /** The records in a file of a finished run. */
-  async *records<T>(run: string, file: 'links' | 'model' | 'result'): AsyncGenerator<T, void> {
+  async *records<T>(run: string, file: RunFile): AsyncGenerator<T, void> {
     const reader = new ByteReader(this.download(run, file), Infinity);
     try {
       // No result is empty.
@@ -130,8 +137,18 @@ export class ClusterClient {
     }
   }
 
+  async record<T>(run: string, file: RunFile): Promise<T> {
+    for await (const record of this.records<T>(run, file)) return record;
+    throw new LexalignError(`run ${run} has an empty ${file}`);
+  }
+
   close(): void {
     this.coordinator.close();
+  }
+
+  private get labels(): Partial<Upload> {
+    const { priority, name, corpusName } = this.settings;
+    return { priority, name, corpusName };
   }
 
   private async *download(run: string, file: string): AsyncGenerator<Uint8Array, void> {

@@ -2,13 +2,26 @@ import { readFile } from 'node:fs/promises';
 import type { Route } from '../../proto/http.js';
 import { builtFile } from '../../src/files/built-file.js';
 import type { Parts } from '../parts.js';
-import { clusterStatus } from '../status.js';
+import { clusterStatus, runStatus } from '../status.js';
 import type { Problems } from './problems.js';
+import { reportOf } from './study-report.js';
 import type { CurvePoint, Overview } from './view.js';
 
 const ENDED_RUNS_SHOWN = 20;
 /** A longer run's curve keeps every nth step. */
 const MAX_CURVE_STEPS = 500;
+
+/** A report's own policy names its scripts. It needs nothing of the dashboard's origin. */
+const REPORT_POLICY = "frame-ancestors 'none'; sandbox allow-scripts";
+
+export function actionsOf({ runs, scheduler }: Parts): Map<string, Route> {
+  const cancel: Route = async (query) => {
+    const run = runs.named(query.get('run') ?? '');
+    await scheduler.end(run, 'cancelled');
+    return ['text/plain', `${run.facts.state}\n`];
+  };
+  return new Map([['/api/cancel', cancel]]);
+}
 
 /** Nothing here changes the cluster. */
 export function routesOf(parts: Parts, problems: Problems): Map<string, Route> {
@@ -18,10 +31,20 @@ export function routesOf(parts: Parts, problems: Problems): Map<string, Route> {
     ['/style.css', file('text/css', 'style.css')],
     ['/page.js', file('text/javascript', 'page.js')],
     ['/elements.js', file('text/javascript', 'elements.js')],
+    ['/run-table.js', file('text/javascript', 'run-table.js')],
+    ['/describe-run.js', file('text/javascript', 'describe-run.js')],
     ['/charts.js', file('text/javascript', 'charts.js')],
     ['/d3.js', file('text/javascript', 'd3.js')],
     ['/plot.js', file('text/javascript', 'plot.js')],
-    ['/api/overview', json(() => overview(parts, problems))],
+    ['/api/overview', json((query) => overview(parts, problems, query.get('run')))],
+    [
+      '/report',
+      async (query) => [
+        'text/html',
+        await reportOf(parts.runs.named(query.get('run') ?? '')),
+        REPORT_POLICY,
+      ],
+    ],
     ['/api/curve', json((query) => curve(parts, query.get('run') ?? ''))],
     ['/metrics', async () => ['text/plain', await metrics.render(clusterStatus(parts, Infinity))]],
   ]);
@@ -35,9 +58,15 @@ function json(make: (query: URLSearchParams) => unknown): Route {
   return (query) => Promise.resolve(['application/json', JSON.stringify(make(query))]);
 }
 
-function overview(parts: Parts, problems: Problems): Overview {
+/** It has the run that is `wanted`, however long ago that ended. */
+function overview(parts: Parts, problems: Problems, wanted: string | null): Overview {
+  const status = clusterStatus(parts, ENDED_RUNS_SHOWN);
+  const isListed = wanted === null || status.runs.some(({ run }) => run === wanted);
+  const older = isListed ? undefined : parts.runs.find(wanted);
   return {
-    ...clusterStatus(parts, ENDED_RUNS_SHOWN),
+    ...status,
+    runs: older ? [...status.runs, runStatus(parts, older)] : status.runs,
+    workerNews: problems.workerNews,
     totals: { timeMs: Date.now(), ...parts.metrics.totals },
     problems: problems.latest,
   };

@@ -13,6 +13,7 @@ export interface Overview extends ClusterStatus {
   /** Totals since the coordinator started, at `timeMs`. The page works out the rates. */
   totals: { timeMs: number; tasks: number; bytes: number };
   problems: Problem[];
+  workerNews: Problem[];
 }
 
 export interface CurvePoint {

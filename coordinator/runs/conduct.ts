@@ -7,9 +7,10 @@ import type { RunContext, Steps } from './assignment.js';
 import { conductApplication } from './conduct-application.js';
 import { conductInPlace } from './conduct-in-place.js';
 import { conductTraining } from './conduct-training.js';
+import type { RunStore } from './run-store.js';
 
 /** Any kind of run. */
-export async function* conduct(context: RunContext, corpora: OpenCorpora): Steps {
+export async function* conduct(context: RunContext, corpora: OpenCorpora, runs: RunStore): Steps {
   const { run, memory, signal } = context;
   const { inPlace, study, applies, corpus } = run.facts;
   memory.hold('job', storedBytes((await stat(run.pathOf('job'))).size));
@@ -20,7 +21,7 @@ export async function* conduct(context: RunContext, corpora: OpenCorpora): Steps
     memory.hold('corpus', corpusBytes(lease.corpus));
     const assignment = { ...context, indexed: lease.indexedFor(context) };
     if (applies) await conductApplication(assignment);
-    else yield* (study ? conductStudy : conductTraining)(assignment);
+    else yield* study ? conductStudy(assignment, runs.all) : conductTraining(assignment);
   } finally {
     lease.release();
   }

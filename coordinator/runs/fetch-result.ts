@@ -15,15 +15,18 @@ export async function* fetchResult(
   { runs, corpora, metrics }: Parts,
   { run: id, file, offset }: ResultRequest,
 ): AsyncGenerator<Partial<Chunk>, void> {
-  if (!RESULT_FILES.includes(file)) throw invalid(`a run has no file named ${quote(file)}`);
+  const isJob = file === 'job';
+  if (!isJob && !RESULT_FILES.includes(file))
+    throw invalid(`a run has no file named ${quote(file)}`);
   const run = runs.named(id);
   const { state } = run.facts;
-  if (state !== 'done') throw new RpcError(status.FAILED_PRECONDITION, `run ${id} is ${state}`);
+  if (!isJob && state !== 'done')
+    throw new RpcError(status.FAILED_PRECONDITION, `run ${id} is ${state}`);
   const { size } = await stat(run.pathOf(file)).catch(() => {
     throw new RpcError(status.NOT_FOUND, `run ${id} kept no ${file}`);
   });
   const { sizes } = run.facts;
-  if (!(sizes ? size === sizes[file] : await looksWhole(run, file, size, corpora))) {
+  if (!isJob && !(sizes ? size === sizes[file] : await looksWhole(run, file, size, corpora))) {
     throw new RpcError(
       status.DATA_LOSS,
       `${run.pathOf(file)} is damaged: it has not the length that it was written with`,

@@ -45,8 +45,9 @@ export class RunStore {
     return this.runs.get(id);
   }
 
+  /** By its id, or else the latest with this name. */
   named(id: string): Run {
-    const run = this.runs.get(id);
+    const run = this.runs.get(id) ?? this.all.findLast(({ facts }) => id && facts.name === id);
     if (run) return run;
     throw new RpcError(
       status.NOT_FOUND,
@@ -66,7 +67,7 @@ export class RunStore {
     const run = this.named(id);
     if (run.facts.state === 'done')
       throw new RpcError(status.FAILED_PRECONDITION, `run ${id} is done`);
-    return run.hasEnded ? this.arrive(id, () => run.again()) : run;
+    return run.hasEnded ? this.arrive(run.id, () => run.again()) : run;
   }
 
   private async arrive(id: string, store: () => Promise<Run>): Promise<Run> {

@@ -10,7 +10,7 @@ import { encodeRecord } from '../../src/checkpoints/record.js';
 import type { TrainingSpec, Measurement } from '../../src/em/training.js';
 import type { Phase } from '../../src/files/progress.js';
 import type { Settings } from '../../src/studies/settings.js';
-import type { CurvePoint } from '../../src/studies/study.js';
+import type { CurvePoint, LiveStanding } from '../../src/studies/study.js';
 import { CORPUS_NAME } from '../storage/corpus-files.js';
 import { readJson, writeJson } from '../storage/json-file.js';
 import type { StudySpec } from '../studies/check-study.js';
@@ -24,6 +24,9 @@ const MAX_WARNINGS = 20;
 const FACTS = z.object({
   corpus: z.string().regex(CORPUS_NAME),
   pairs: z.number(),
+  name: z.string().default(''),
+  corpusName: z.string().default(''),
+  bestAer: z.number().optional(),
   options: z.record(z.string(), z.unknown()),
   state: z.enum(RUN_STATES),
   error: z.string().default(''),
@@ -57,13 +60,15 @@ export interface Submission extends Partial<Workload> {
   corpus: string;
   pairs: number;
   priority?: number;
+  name?: string;
+  corpusName?: string;
 }
 
 /** One run's folder, and what is known of the run. It is stored when submitted and when ended. */
 export class Run {
   readonly id: string;
   /** Set while the run is a sweep under way. */
-  liveCurves?: () => CurvePoint[];
+  standing?: LiveStanding;
   /** Set from the moment that its end is being stored. */
   ending?: Promise<void>;
   readonly crashRecord: CrashRecord;
@@ -114,7 +119,14 @@ export class Run {
 
   /** The same run, queued again. */
   async again(): Promise<Run> {
-    const fresh = { state: 'queued', error: '', warnings: [], history: [], endedMs: undefined };
+    const fresh = {
+      state: 'queued',
+      error: '',
+      warnings: [],
+      history: [],
+      endedMs: undefined,
+      bestAer: undefined,
+    };
     await writeJson(this.pathOf('run.json'), { ...this.facts, ...fresh }, this.fence);
     this.crashRecord.clear();
     return (await Run.load(this.folder, this.fence)) as Run;
@@ -141,7 +153,18 @@ export class Run {
   }
 
   get curves(): CurvePoint[] {
-    return this.liveCurves?.() ?? this.facts.curves;
+    return this.standing?.curves() ?? this.facts.curves;
+  }
+
+  /** Of the links that it would write. */
+  get bestAer(): number | undefined {
+    const { history, options, bestAer } = this.facts;
+    if (this.standing) return this.standing.bestAer();
+    const rows = bestAer === undefined ? history.flat() : [];
+    const aers = rows.flatMap(
+      (row) => (row.direction === options.direction && row.scores.at(0)) || [],
+    );
+    return aers.reduce((best, { aer }) => Math.min(best ?? aer, aer), bestAer);
   }
 
   pathOf(file: string): string {
@@ -174,8 +197,8 @@ export class Run {
 
   /** The first ending counts. If it cannot be stored, it holds until the coordinator restarts. */
   end(state: RunState, error = ''): Promise<void> {
-    this.facts.curves = this.curves;
-    this.liveCurves = undefined;
+    Object.assign(this.facts, { curves: this.curves, bestAer: this.bestAer });
+    this.standing = undefined;
     return (this.ending ??= this.storeEnd(state, error));
   }
 
@@ -202,7 +225,8 @@ export class Run {
   status(waitingFor: string): RunStatus {
     const { corpus, pairs, state, error, warnings, iterations, plannedIterations } = this.facts;
     const progress = { state, iterations, plannedIterations, waitingFor, warnings, error };
-    const { options, submittedMs, study, note, priority } = this.facts;
+    const { options, submittedMs, endedMs = Date.now(), study, note, priority } = this.facts;
+    const { bestAer } = this;
     const { name, pairs: done, share = -1 } = this.hasEnded ? { name: '', pairs: 0 } : this.phase;
     return {
       run: this.id,
@@ -213,6 +237,9 @@ export class Run {
       study,
       note,
       priority,
+      ...{ name: this.facts.name, corpusName: this.facts.corpusName },
+      ...{ bestAer: bestAer ?? 0, hasBestAer: bestAer !== undefined },
+      durationMs: Math.max(0, endedMs - submittedMs),
       ...progress,
       ...{ phase: name, phasePairs: Math.round(done), phaseShare: share },
       linksInPlace: this.facts.inPlace === 'write',

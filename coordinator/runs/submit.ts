@@ -1,7 +1,7 @@
 // Checks what a client submits, and makes a run of it.
 import { status } from '@grpc/grpc-js';
 import type { Upload } from '../../proto/generated.js';
-import { MOST_PRIORITY, type Job } from '../../proto/jobs.js';
+import { isRunName, MOST_PRIORITY, type Job } from '../../proto/jobs.js';
 import { invalid, RpcError } from '../../proto/rpc-error.js';
 import { ByteReader } from '../../src/checkpoints/byte-reader.js';
 import { digestOf } from '../../src/checkpoints/corpus-bytes.js';
@@ -25,7 +25,7 @@ const MOST_UNCOUNTED_BYTES = 2e6;
 
 export async function submit(
   parts: Parts,
-  { run, corpus, size, priority }: Upload,
+  { run, corpus, size, priority, name, corpusName: label }: Upload,
   bytes: AsyncIterable<Uint8Array>,
   signal: AbortSignal,
 ): Promise<void> {
@@ -33,6 +33,8 @@ export async function submit(
   if (!RUN_ID.test(run)) throw invalid(`${quote(run)} is not 12 lower-case hex digits`);
   if (Math.abs(priority) > MOST_PRIORITY)
     throw invalid(`a priority is from -${MOST_PRIORITY} to ${MOST_PRIORITY}`);
+  if (name && !isRunName(name, 200))
+    throw invalid('a name is up to 200 characters that can be printed');
   budget.refuseTooLarge('the job', storedBytes(size));
   const lease = corpus === '' ? undefined : await corpora.lease(corpusName(corpus), signal);
   const claim = new Claim(budget);
@@ -45,7 +47,8 @@ export async function submit(
     const submission = lease
       ? { ...checkUploaded(received, lease.corpus), corpus }
       : checkInPlace(received, parts);
-    await runs.add(run, { ...submission, priority });
+    const shown = label.slice(0, 200).replace(/[\p{Cc}\p{Bidi_Control}]/gu, '\ufffd');
+    await runs.add(run, { ...submission, priority, name, corpusName: shown });
     scheduler.enqueue(runs.named(run));
   } finally {
     claim.close();

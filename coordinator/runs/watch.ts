@@ -19,7 +19,7 @@ export async function* watch(
   signal: AbortSignal,
 ): AsyncGenerator<RunUpdate, void> {
   const run = parts.runs.named(id);
-  const ended = once(parts.scheduler.endings, id, { signal }).catch(() => undefined);
+  const ended = once(parts.scheduler.endings, run.id, { signal }).catch(() => undefined);
   for (let heard = stepsHeard, lastNews = ''; !signal.aborted;) {
     const [{ history }, { advanced }] = [run.facts, run];
     const steps = history.slice(heard, heard + STEPS_PER_UPDATE).map((s) => JSON.stringify(s));
@@ -29,7 +29,7 @@ export async function* watch(
     const progress = Math.floor(UPDATES_PER_ITERATION * current.iterations);
     const phaseShare = Math.floor(UPDATES_PER_SHARE * current.phaseShare);
     const news = JSON.stringify([
-      { ...current, iterations: progress, phaseShare, phasePairs: 0 },
+      { ...current, iterations: progress, phaseShare, phasePairs: 0, durationMs: 0 },
       heard,
     ]);
     if (news !== lastNews) yield { status: current, steps };

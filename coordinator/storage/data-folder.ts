@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { makeFolder, removeDrafts } from '../../src/checkpoints/folder.js';
-import { FolderLock } from './folder-lock.js';
+import { FolderLock } from '../../src/checkpoints/folder-lock.js';
 import { readJson, writeJson } from './json-file.js';
 
 /** The authority on runs and corpora. All that Redis holds can be made again from it. */
@@ -18,7 +18,7 @@ const IDENTITY = z.object({ id: z.hex() });
 
 export async function openDataFolder(path: string): Promise<DataFolder> {
   await makeFolder(path);
-  const lock = await FolderLock.acquire(path);
+  const lock = await FolderLock.acquire(path, { owner: 'coordinator', flag: '--data', name: path });
   try {
     const file = join(path, 'folder.json');
     let identity = await readJson(file, IDENTITY);

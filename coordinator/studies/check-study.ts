@@ -9,7 +9,8 @@ import { refuseOtherObjective, type OptimaPlan } from '../../src/studies/optima/
 import { listSettings, settingsOf, type Settings } from '../../src/studies/settings.js';
 import { METRICS, type SweepPlan } from '../../src/studies/sweep/plan.js';
 import { MAX_RUNS } from '../../src/studies/sweep/value-list.js';
-import { GOLD, refuseGoldOutside } from '../runs/check-training.js';
+import { DICTIONARY } from '../runs/check-priors.js';
+import { GOLD, refuseGoldOutside, TOKENIZING } from '../runs/check-training.js';
 
 /** What a client submits for a run that is a whole study. */
 export type StudySpec = { study: 'sweep'; plan: SweepPlan } | { study: 'optima'; plan: OptimaPlan };
@@ -23,6 +24,19 @@ const SWEEP_PLAN = z.object({
   test: GOLD.optional(),
   metric: z.enum(METRICS),
   halving: z.int().positive().optional(),
+  saveBest: z.boolean().optional(),
+  dictionary: DICTIONARY.optional(),
+  learnFrom: GOLD.optional(),
+  tokenizing: z.object(TOKENIZING).optional(),
+  about: z
+    .object({
+      name: z.string().optional(),
+      corpusName: z.string(),
+      pairs: z.int(),
+      words: z.array(z.string()),
+      identity: z.object({ corpus: z.string(), gold: z.string(), partitions: z.string() }),
+    })
+    .optional(),
 });
 
 const OPTIMA_PLAN = z.object({
@@ -51,7 +65,7 @@ export function checkStudy(
   corpus: Corpus,
 ): { spec: StudySpec; options: Settings } {
   const { study, plan } = validate('job', STUDY_SPEC, received);
-  const golds = study === 'sweep' ? [plan.dev, plan.test] : [plan.gold];
+  const golds = study === 'sweep' ? [plan.dev, plan.test, plan.learnFrom] : [plan.gold];
   refuseGoldOutside(
     golds.filter((gold) => gold !== undefined),
     corpus,
@@ -60,11 +74,17 @@ export function checkStudy(
     if (study === 'sweep') {
       const runs = plan.runs.map(resolveStored);
       const options = { ...listSettings(runs.map(settingsOf)), runs: runs.length };
-      return { spec: { study, plan: { ...plan, runs } }, options };
+      return { spec: { study, plan: { ...plan, runs } as SweepPlan }, options };
     }
     const options = optimaOptions(plan.options);
     if (plan.method === 'lp') refuseOtherObjective(options);
-    const shown = { ...settingsOf(options), method: plan.method };
+    const { method, trials } = plan;
+    const shown = {
+      ...(method === 'lp'
+        ? settingsOf(options)
+        : { ...settingsOf({ ...options, init: 'random' }), trials }),
+      method,
+    };
     return { spec: { study, plan: { ...plan, options } }, options: shown };
   } catch (error) {
     throw invalid(errorMessage(error));

@@ -280,8 +280,9 @@ function oncePerPartition(
   };
 }
 
+/** Some lines of a partition meet fewer pairs than all do. */
 function keyOf({ partitions }: RemoteShare): string {
-  return partitions.map(({ firstLine }) => firstLine).join();
+  return JSON.stringify(partitions.map(({ firstLine, only }) => [firstLine, only]));
 }
 
 function sentNumbering(numbering: Numbering): SentNumbering {

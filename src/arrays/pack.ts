@@ -1,4 +1,4 @@
-// One byte layout for named arrays in memory and on disk. See docs/architecture.md.
+// One byte layout for named arrays in memory and on disk. See docs/stored-formats.md.
 import { LexalignError } from '../errors.js';
 import { piecesOf, type Arrays } from './arrays.js';
 

@@ -1,5 +1,5 @@
 // A record is JSON that may hold typed arrays of any size, under a checksum. Checkpoints, passes,
-// corpora and links all rest and travel as records. docs/cluster.md gives the layout.
+// corpora and links all rest and travel as records. docs/stored-formats.md gives the layout.
 // Packed arrays would not do: they are views of one buffer, which Node 20 limits to 4 GiB.
 import { constants } from 'node:buffer';
 import { createHash } from 'node:crypto';

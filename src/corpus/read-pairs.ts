@@ -15,6 +15,9 @@ const QUOTES_NOTE =
 const RETURN_NOTE =
   'a token has a carriage return inside, which ends no line there; a file has one kind of line end';
 
+const SPACE_NOTE =
+  'a token has a no-break space inside, which does not end it; --tokenize splits there';
+
 /** Lines must be asked for in order. What is inferred on the way is added to `notes`. */
 export function pairReader(
   { columns, layouts, matchesIds }: TextBatch,
@@ -54,6 +57,7 @@ export function pairReader(
 function spaced(side: Text, notes: Set<string>): Span {
   if (!('bytes' in side)) return spanOf(joinTokens(side));
   const bytes = side.bytes.subarray(side.start, side.end);
+  if (bytes.includes('\u00a0') && /\p{L}\u00a0\p{L}/u.test(textOf(side))) notes.add(SPACE_NOTE);
   if (!bytes.includes('\r') && !bytes.includes('\n')) return side;
   const text = textOf(side, 'latin1');
   const joined = spacedWords(text)

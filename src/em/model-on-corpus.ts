@@ -10,15 +10,24 @@ import { liveEntries } from '../table/prune.js';
 import type { TableShape } from '../table/shape.js';
 import { alignBatch, projectModel } from './align-batch.js';
 import { Context } from './context.js';
+import type { GoldRuns } from './gold-scores.js';
 import type { IndexedCorpus } from './indexed-corpus.js';
 import { arraysOf, type Model, type ModelOptions } from './model.js';
 import { addPriors, type Priors } from './priors.js';
-import type { Decoding, Objectives, Parameters, Stage } from './stage.js';
+import type { Decoding, Merging, Objectives, Parameters, Stage } from './stage.js';
 import type { Table } from './table.js';
 import { collectModel, type TrainedModel } from './trained-model.js';
 
 /** Each table's pairs, by the table's name. */
 export type Shapes = Record<string, TableShape>;
+
+interface DecodeSettings {
+  withScores?: boolean;
+  onProgress?: () => void;
+  merging?: Merging;
+  /** The other lines are left empty. */
+  runs?: GoldRuns;
+}
 
 /** With more of a table's pairs alive than this, dropping the dead ones is not worth a copy. */
 const MOST_LIVE = 3 / 4;
@@ -151,11 +160,14 @@ export class ModelOnCorpus {
     parameters: Parameters,
     numbers: readonly number[],
     decoding: Decoding,
-    { withScores = false, onProgress }: { withScores?: boolean; onProgress?: () => void } = {},
+    { withScores = false, onProgress, merging, runs }: DecodeSettings = {},
   ): AsyncGenerator<Decoded, void> {
     const { corpus, indexed } = this.context;
-    const partitions = numbers.map((k) => corpus.partitions[k]);
-    const pass = stage.decoder(parameters, decoding, withScores);
+    const partitions = numbers.map((k): Partition => {
+      const [partition, run] = [corpus.partitions[k], runs?.get(k)];
+      return run ? { ...partition, only: { ...partition.only, runs: [run] } } : partition;
+    });
+    const pass = stage.decoder(parameters, decoding, withScores, merging);
     let next = 0;
     for await (const result of indexed.engine.map(partitions, pass, {
       signal: this.signal,
@@ -163,7 +175,11 @@ export class ModelOnCorpus {
     })) {
       const [decoded, long] = [result as Decoded, this.longPairs.get(numbers[next++])];
       yield long
-        ? symmetrize(decoded, await this.decodeLong(stage, parameters, long, decoding), 'union')
+        ? symmetrize(
+            decoded,
+            await this.decodeLong(stage, parameters, long, decoding, merging),
+            'union',
+          )
         : decoded;
     }
   }
@@ -192,8 +208,9 @@ export class ModelOnCorpus {
     parameters: Parameters,
     long: Partition,
     decoding: Decoding,
+    merging?: Merging,
   ): Promise<Decoded> {
-    const { options, context } = this;
+    const [options, { context }] = [{ ...this.options, ...merging }, this];
     const tables = Object.fromEntries(
       context.tables.map(({ name, layout }) => [name, trainedTableOf(layout)]),
     );

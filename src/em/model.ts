@@ -51,6 +51,8 @@ export interface Model<Table extends Options = Options, Name extends string = st
   readonly hasRelativeScores?: boolean;
   /** Whether its stages heed the context's `known` and `learnFrom`. */
   readonly takesLinks?: boolean;
+  /** The stage whose updates `iterations` counts, if that has not the model's name. */
+  readonly lastStage?: string;
   /** Why these settings cannot go together, if they cannot. */
   conflict?(options: ValuesOf<Table>): string | undefined;
   /** Its own options that cannot change the result under these settings. */

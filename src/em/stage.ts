@@ -9,6 +9,9 @@ export type Parameters = Record<string, Arrays>;
 /** One direction's links, or `both`: what the model makes of the two together. */
 export type Decoding = Direction | 'both';
 
+/** The options that change only how `both` is decoded. */
+export type Merging = { readonly symmetrize: string; readonly threshold?: number };
+
 export type Objectives = Partial<Record<Direction, number>>;
 
 /** What a model made of gold links. The error rates are on those pairs, by cross-validation. */
@@ -37,8 +40,8 @@ export interface Stage {
   logLikelihoods(totals: Totals, part: number): Objectives;
   /** Updates that part in place. Returns the largest change of a probability. */
   mStep(parameters: Parameters, totals: Totals, part: number): Promise<number>;
-  /** A pass whose kernel returns `Decoded`. */
-  decoder(parameters: Parameters, decoding: Decoding, withScores: boolean): Pass;
+  /** A pass whose kernel returns `Decoded`. `merging` stands in for the run's own options. */
+  decoder(parameters: Parameters, decoding: Decoding, withScores: boolean, merging?: Merging): Pass;
   /** For a stage that begins by learning from gold. */
   learned?(parameters: Parameters): Learned | undefined;
   /** Improves on the fixed values that a trained model has for words it never saw. */

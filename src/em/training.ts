@@ -2,14 +2,15 @@ import { collectAfterUpdate } from '../arrays/shared-memory.js';
 import { tokenizingOf, type Tokenizing } from '../corpus/tokenize.js';
 import type { PhaseListener } from '../files/progress.js';
 import type { Decoded } from '../links/decoded.js';
-import { covers, type Gold } from '../links/gold-lines.js';
-import { Scorer, type Scores } from '../links/score.js';
+import type { Gold } from '../links/gold-lines.js';
+import type { LineCounts, Scorer, Scores } from '../links/score.js';
 import { ChangeGate } from './change-gate.js';
+import { goldRuns, scorersOf } from './gold-scores.js';
 import type { IndexedCorpus } from './indexed-corpus.js';
 import { ModelOnCorpus, type Shapes } from './model-on-corpus.js';
 import type { Model, ModelOptions } from './model.js';
 import type { Priors } from './priors.js';
-import type { Decoding, Learned, Objectives, Parameters, Stage } from './stage.js';
+import type { Decoding, Learned, Merging, Objectives, Parameters, Stage } from './stage.js';
 import type { TrainedModel } from './trained-model.js';
 
 /** What to train. With the corpus, it decides every byte of the result. */
@@ -17,6 +18,10 @@ export interface TrainingSpec extends Priors, Readonly<Tokenizing> {
   readonly options: ModelOptions;
   /** Each is scored at every iteration. */
   readonly golds: readonly Gold[];
+  /** Further ways to decode `both`. Their scores follow the run's own. */
+  readonly mergings?: readonly Merging[];
+  /** Whether the measurements of the run's own direction get `lineCounts`. */
+  readonly countsLines?: boolean;
   /** Whether to spend one more pass on the objective of the final table. */
   readonly measureLast: boolean;
   /** Whether to gather the trained model, for `onModel`. */
@@ -38,6 +43,8 @@ export interface Measurement {
   seconds: number;
   /** One for each of the golds. */
   scores: Scores[];
+  /** What each of those scores was worked out from. */
+  lineCounts?: LineCounts[];
   /** In the first row of the update that learns from gold. */
   learned?: Learned;
 }
@@ -194,7 +201,7 @@ export class Training {
   }
 
   private async measureAndUpdate(): Promise<
-    Pick<Measurement, 'direction' | 'objective' | 'scores'>[]
+    Pick<Measurement, 'direction' | 'objective' | 'scores' | 'lineCounts'>[]
   > {
     const { state, spec } = this;
     while (this.stageIsOver && state.stage + 1 < this.model.stages.length) {
@@ -207,7 +214,7 @@ export class Training {
     if (isLast && !spec.measureLast) return [];
 
     const directions = this.measuredDirections();
-    const scores = await Promise.all(directions.map((direction) => this.scoreGolds(direction)));
+    const scorers = await Promise.all(directions.map((direction) => this.scoreGolds(direction)));
     const { forward = 0, reverse = 0 } = await (isLast
       ? this.model.measure(this.stage, state.parameters)
       : this.update());
@@ -217,7 +224,11 @@ export class Training {
       direction,
       objective:
         direction === 'both' ? objectives.forward + objectives.reverse : objectives[direction],
-      scores: scores[k],
+      scores: scorers[k].map((scorer) => scorer.scores()),
+      ...(spec.countsLines &&
+        direction === spec.options.direction && {
+          lineCounts: scorers[k].map(({ counts }) => counts),
+        }),
     }));
   }
 
@@ -253,26 +264,23 @@ export class Training {
     return golds.length > 0 ? ['forward', 'reverse', 'both'] : ['forward', 'reverse'];
   }
 
-  /** Decodes only the partitions that hold gold lines. */
-  private async scoreGolds(decoding: Decoding): Promise<Scores[]> {
-    const { golds } = this.spec;
-    const { partitions } = this.indexed.corpus;
-    const scorers = golds.map((gold) => new Scorer(gold));
-    const numbers = [...partitions.keys()].filter((k) =>
-      golds.some((gold) => covers(gold, partitions[k])),
-    );
-    if (numbers.length === 0) return scorers.map((scorer) => scorer.scores());
-    let next = 0;
-    for await (const links of this.model.decode(
-      this.stage,
-      this.state.parameters,
-      numbers,
-      decoding,
-    )) {
-      const { firstLine } = partitions[numbers[next++]];
-      for (const scorer of scorers) scorer.add(links, firstLine);
+  /** Decodes only the gold's lines. */
+  private async scoreGolds(decoding: Decoding): Promise<Scorer[]> {
+    const [{ golds, mergings = [] }, { partitions }] = [this.spec, this.indexed.corpus];
+    const runs = goldRuns(golds, partitions);
+    const [numbers, scorers] = [[...runs.keys()], [] as Scorer[]];
+    for (const merging of decoding === 'both' ? [undefined, ...mergings] : [undefined]) {
+      const { model, stage, state } = this;
+      const decoded = model.decode(stage, state.parameters, numbers, decoding, { merging, runs });
+      scorers.push(
+        ...(await scorersOf(
+          golds,
+          numbers.map((k) => partitions[k]),
+          decoded,
+        )),
+      );
     }
-    return scorers.map((scorer) => scorer.scores());
+    return scorers;
   }
 }
 

@@ -21,6 +21,8 @@ export interface GoldFile extends GoldLinks {
   readonly at?: number;
   /** Whether `at` is only its sentences' own numbering, which may be that of a part at the end. */
   readonly mayBeLast?: boolean;
+  /** Where it numbers its sentences: how many come before the first that it has. */
+  readonly sentencesBefore?: number;
 }
 
 export const SIDE_ORDERS = ['source-target', 'target-source'] as const;
@@ -66,8 +68,9 @@ export async function readGold(spec: string, options: GoldOptions = {}): Promise
     const asGiven = toLinks(entries);
     if (asGiven.possible.links.length === 0) throw new LexalignError(`${name}: no gold links`);
     const gold = toLinks(entries, changeFor(name, asGiven, isSharedTask, options));
-    if (at !== undefined) return { ...gold, path, name, at: at + (start ?? 1) - 1 };
-    if (start !== undefined) return { ...gold, path, name, at: start, mayBeLast: true };
+    const sentencesBefore = (start ?? 1) - 1;
+    if (at !== undefined) return { ...gold, path, name, sentencesBefore, at: at + sentencesBefore };
+    if (start) return { ...gold, path, name, sentencesBefore, at: start, mayBeLast: true };
     if (
       !options.isPartial &&
       linksOfLine(gold.possible, lineCount(gold.possible) - 1).length === 0
@@ -116,17 +119,17 @@ interface Entries {
 async function readLinkLines(given: LineReader): Promise<Entries> {
   const reader = await LinkReader.over(given);
   const { lines } = reader;
-  const [entries, ids]: [GoldLine[], (number | undefined)[]] = [[], []];
+  const [entries, named]: [GoldLine[], { id: number; line: GoldLine }[]] = [[], []];
   while (lines.next() || (await lines.refill())) {
     const line: GoldLine = [];
     reader.visit((link, sure) => line.push([link, sure]));
     entries.push(line);
-    if (!lines.isBlank()) ids[entries.length - 1] = reader.id;
+    if (!lines.isBlank()) named.push({ id: reader.id ?? -1, line });
   }
   // Ids that count the lines, from 0 or from 1 and in any order, name their sentences.
-  const order = [...ids.keys()].sort((a, b) => (ids[a] ?? -1) - (ids[b] ?? -1));
-  const isCounted = [0, 1].some((first) => order.every((entry, k) => ids[entry] === first + k));
-  return isCounted ? { entries: order.map((entry) => entries[entry]), start: 1 } : { entries };
+  named.sort((a, b) => a.id - b.id);
+  const isCounted = [0, 1].some((first) => named.every(({ id }, k) => id === first + k));
+  return isCounted ? { entries: named.map(({ line }) => line), start: 1 } : { entries };
 }
 
 /** `LINE links` under a header, in any order. Files may have been joined, so a header may come again. */

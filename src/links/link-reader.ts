@@ -1,6 +1,7 @@
-// Reads links as lexalign and other tools write them. docs/formats.md lists the forms.
+// Reads links as lexalign and other tools write them. docs/links.md lists the forms.
 import { recordOf } from '../corpus/layout/json-records.js';
 import { quote } from '../errors.js';
+import { cellsOf, quotingOf } from '../files/cells.js';
 import { LineReader } from '../files/line-reader.js';
 import { fromGiza, isGiza } from './giza.js';
 import { link, MAX_POSITION, type LinksBuilder } from './links.js';
@@ -30,7 +31,7 @@ export class LinkReader {
     if (isGiza(sample)) return new LinkReader(new LineReader(lines.name, fromGiza(lines)), 0, true);
     const columns = sample
       .filter((line) => line.includes('\t'))
-      .map((line) => line.split('\t').map(wordsOf))
+      .map((line) => columnsOf(line))
       .filter((cells) => !cells.every(areLinks))
       .map((cells) => cells.findLastIndex((words) => words.length > 0 && areLinks(words)));
     const column = Math.max(-1, ...columns);
@@ -52,7 +53,7 @@ export class LinkReader {
     const { lines } = this;
     const text = lines.text();
     const record = /^\s*\{/.test(text) ? recordOf(text) : undefined;
-    const id = /^\s*(\d+)(\s|$)/.exec(text)?.[1];
+    const id = /^\s*"?(\d+)"?(\s|$)/.exec(text)?.[1];
     const words = record ? this.jsonWords(record) : this.linkWords(text);
     this.id = id === undefined ? undefined : Number(id);
     visitLinks(lines, words, visit);
@@ -66,10 +67,11 @@ export class LinkReader {
   }
 
   private linkWords(text: string): string[] {
-    const cells = text.split('\t').map(wordsOf);
+    const cells = columnsOf(text);
     if (this.column !== undefined && (cells.length > 1 || !text.includes('|||'))) {
       // An editor may have trimmed the tab before an empty column.
-      if (cells.length > 1 || !areLinks(cells[0])) return cells.at(this.column) ?? [];
+      const isId = !areLinks(cells[0]) && /\d\S*\s*$/.test(text);
+      if (cells.length > 1 || isId) return cells.at(this.column) ?? [];
     }
     if (cells.every(areLinks)) return cells.flat();
     const fields = text.includes('|||') ? text.split('|||').map(wordsOf) : cells;
@@ -80,6 +82,11 @@ export class LinkReader {
     const words = fields[last];
     return last === 0 && words.length > 1 && /^\d+$/.test(words[0]) ? words.slice(1) : words;
   }
+}
+
+function columnsOf(line: string): string[][] {
+  const cells = quotingOf(line) === 'cells' ? cellsOf(line, '\t') : undefined;
+  return (cells ?? line.split('\t')).map(wordsOf);
 }
 
 export function wordsOf(text: string): string[] {

@@ -82,7 +82,7 @@ function combine(
       return stage.mStep(parameters[direction], counts[0], sums);
     },
 
-    decoder(parameters, decoding, withScores) {
+    decoder(parameters, decoding, withScores, merging) {
       const needed = parts.filter(
         ({ direction }) => withScores || [direction, 'both'].includes(decoding),
       );
@@ -92,7 +92,10 @@ function combine(
         score: stage.inference.score.name,
         settings: stage.settings(parameters[direction]),
       }));
-      const merge = decoding === 'both' ? symmetrize : decoding;
+      const merge =
+        decoding === 'both'
+          ? ((merging?.symmetrize as Heuristic | undefined) ?? symmetrize)
+          : decoding;
       const tables = needed.map(({ direction, table }) => table.reading(parameters[direction]));
       return passOf(decodeEachDirection, { ways, merge, withScores }, tables);
     },

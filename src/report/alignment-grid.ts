@@ -1,6 +1,6 @@
 // One pair as a grid: source words down the side, and target words along the top.
 import { sourceOf, targetOf } from '../links/links.js';
-import { html, isolated, type Html } from './html.js';
+import { html, isolated, type Content, type Html } from './html.js';
 
 export interface AlignedPair {
   /** From 0. */
@@ -55,16 +55,28 @@ export function alignmentGrid(pair: AlignedPair): Html {
       return html`<span class="${stance}" title="${token}">${isolated(token)}</span>`;
     });
   const sentence = (tokens: string[]): Html =>
-    html`<p class="sentence" dir="${directionOf(tokens)}">${tokens.join(' ')}</p>`;
+    html`<p class="sentence" dir="${directionOf(tokens)}">
+      ${tokens.map((token, k) => [k > 0 && ' ', contained(token)])}
+    </p>`;
   const size = `--rows: ${source.length}; --columns: ${target.length}`;
   return html`${sentence(source)}${sentence(target)}
     <div class="scroll" dir="${directionOf(target)}">
       <div class="grid" style="${size}">
-        <div class="target">${words(target)}</div>
-        <div class="source">${words(source)}</div>
-        <div class="cells">${marks}</div>
+        <div class="top">
+          <div class="side"></div>
+          <div><div class="target">${words(target)}</div></div>
+        </div>
+        <div>
+          <div class="side"><div class="source">${words(source)}</div></div>
+          <div><div class="cells">${marks}</div></div>
+        </div>
       </div>
     </div>`;
+}
+
+/** A mark that changes direction must not reach the next token. The others still run together. */
+function contained(token: string): Content {
+  return /\p{Bidi_Control}/u.test(token) ? html`<bdi class="contained">${token}</bdi>` : token;
 }
 
 /** By a vote of the words, since the first may be a foreign name. */

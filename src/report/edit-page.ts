@@ -1,14 +1,13 @@
 // The page on which links are corrected. page/edit-links.ts draws the marks and keeps the work.
 import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
-import { plural } from '../errors.js';
 import { builtFile } from '../files/built-file.js';
 import { NUMBERED_START } from '../links/gold.js';
 import { sourceOf, targetOf } from '../links/links.js';
 import { alignmentGrid, type AlignedPair } from './alignment-grid.js';
 import { html, isolated, type Html } from './html.js';
 import { renderPage } from './page.js';
-import { GRID_STYLE, type View } from './view-page.js';
+import { describeChoice, GRID_STYLE, type View } from './view-page.js';
 
 const STYLE = `
 html { scroll-padding-top: 110px; }
@@ -25,18 +24,18 @@ article:has(:checked) { border-color: #2e8b57; }
 .cells { cursor: pointer; user-select: none; outline: none; }
 .cells:focus { box-shadow: inset 0 0 0 1px var(--accent); }
 .cells i.possible { background: #0072b2; scale: 0.6; }
-.cells b { margin: 0 -1px -1px 0; border: 2px solid var(--ink); visibility: hidden; }
+.cells b { scroll-margin: min(15em, 34vmin) 0 0 min(15em, 34vmin); margin: 0 -1px -1px 0; border: 2px solid var(--ink); visibility: hidden; }
 .cells:is(:focus, :hover) b { visibility: visible; }
 .grid:has(.cells:is(:focus, :hover)) .current { background: #ffe9a8; }
 .spoken { position: fixed; clip-path: inset(50%); }
 `;
 
-export async function editPage({ corpusName, lines, pairs }: View): Promise<string> {
+export async function editPage({ corpusName, pairs, ...view }: View): Promise<string> {
   const usable = pairs.filter(({ source }) => source.length > 0);
   const body = html`
     <h1>Correct the links of ${isolated(corpusName)}</h1>
     <p class="note">
-      ${usable.length} of ${plural(lines, 'line')}. Source words go down, and target words across.
+      ${describeChoice({ ...view, pairs: usable })} Source words go down, and target words across.
       Click a cell for a sure link (a square), or shift-click for a possible one (a dot). Or move
       with the arrow keys, and press <kbd>Space</kbd> or <kbd>P</kbd>. <kbd>Enter</kbd> marks a line
       as checked and goes to the next. This browser keeps your work.

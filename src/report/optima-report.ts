@@ -1,5 +1,10 @@
 import { UNIQUE_COSINE, type AmbiguousWord, type Findings } from '../studies/optima/findings.js';
-import { convergenceWarning, describeLead, describeSearch } from '../studies/optima/summary.js';
+import {
+  convergenceWarning,
+  describeLead,
+  describeOptima,
+  describeSearch,
+} from '../studies/optima/summary.js';
 import { sharesOf, spreadTable } from '../studies/optima/summary.js';
 import { describeSettings } from '../studies/settings.js';
 import { COLORS, figure, legend } from './chart.js';
@@ -15,8 +20,8 @@ const GROUPS = [
 ] as const;
 
 const STYLE = `
-#ambiguous td { overflow-wrap: anywhere; }
-.translation { display: inline-block; margin-right: 12px; }
+#ambiguous td:first-child, .setting { white-space: nowrap; }
+.translation { display: inline-block; margin-right: 12px; white-space: nowrap; }
 .translation small { color: var(--soft); }
 `;
 
@@ -27,8 +32,9 @@ export async function optimaReport(findings: Findings, corpusName: string): Prom
   const body = html`
     <h1>Optima on ${isolated(corpusName)}</h1>
     <p class="note">
-      ${describeSearch(findings)}<br />${describeSettings(options, Object.keys(options))}
+      ${describeSearch(findings)}<br />${Object.keys(options).map((name) => html`<span class="setting">${describeSettings(options, [name])}</span> `)}
     </p>
+    <p id="verdict"><strong>${describeOptima(findings)}</strong></p>
     ${tiles(sharesOf(findings))}
     <p class="note">
       A word is coupled when another occurs in exactly the same sentences. It is non-unique when two
@@ -49,7 +55,7 @@ export async function optimaReport(findings: Findings, corpusName: string): Prom
       'Their likeliest translations in the two tables that disagree most.',
       findings.ambiguous.length > 0
         ? wordTable(findings.ambiguous)
-        : html`<p>None: the tables agree on every word.</p>`,
+        : html`<p>No word has a cosine under ${UNIQUE_COSINE}.</p>`,
     )}
   `;
   const scripts = await reportScripts();
@@ -77,6 +83,18 @@ function cumulativePlot({ cumulative }: Findings): Content {
         mark: 'ruleX',
         data: [UNIQUE_COSINE],
         options: { stroke: '#5b6675', strokeDasharray: '4 4' },
+      },
+      {
+        mark: 'text',
+        data: [UNIQUE_COSINE],
+        options: {
+          x: UNIQUE_COSINE,
+          frameAnchor: 'top',
+          textAnchor: 'end',
+          dy: -16,
+          dx: 4,
+          text: [`non-unique under ${UNIQUE_COSINE}`],
+        },
       },
       { mark: 'line', data, options: { x: 'x', y: 'y', stroke: 'color', strokeWidth: 2, tip } },
     ],

@@ -18,12 +18,14 @@ pre { margin: 0; padding: 10px 14px; border-radius: 8px; background: var(--wash)
   gap: 0 32px; }
 .columns > * { min-width: 0; }
 figure { margin: 0; overflow-x: auto; }
+figcaption { margin-bottom: 4px; }
 figure svg { max-width: none; }
 .legend { display: flex; flex-wrap: wrap; gap: 2px 18px; margin: 8px 0 0; padding: 0;
   list-style: none; font-size: 13px; }
 .legend i { display: inline-block; width: 14px; height: 3px; margin-right: 6px; vertical-align: middle; }
 .scroll { overflow-x: auto; }
 table { width: 100%; border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; }
+#runs td { white-space: nowrap; }
 th, td { padding: 5px 10px; border-bottom: 1px solid var(--line); text-align: left; }
 th { color: var(--soft); white-space: nowrap; }
 th button { all: unset; cursor: pointer; }

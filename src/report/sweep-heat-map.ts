@@ -1,4 +1,5 @@
 // The runs' scores over two options: λ × β where the sweep varies them.
+import { partWay } from '../arrays/arrays.js';
 import type { OptionValue } from '../options/option.js';
 import { axisName, playsPart, settingsOf, showValue, type Settings } from '../studies/settings.js';
 import type { GoldRole } from '../studies/sweep/plan.js';
@@ -9,6 +10,10 @@ import type { Html } from './html.js';
 import { section } from './parts.js';
 
 const PREFERRED_AXES = ['lambda', 'beta'];
+const [LIGHTEST, DARKEST] = [
+  [238, 244, 251],
+  [11, 79, 148],
+];
 const ROW_HEIGHT = 34;
 const COLUMN_WIDTH = 48;
 
@@ -23,15 +28,23 @@ type Axes = Record<'x' | 'y' | 'panel', Axis>;
 type Cell = Record<keyof Axes, string> & { score: number };
 
 export function heatMap({ axes, plan, standings }: SweepSummary, role: GoldRole): Html | undefined {
-  const scored = standings.flatMap(({ run, point }) => {
+  const all = standings.flatMap(({ run, point }) => {
     const score = point?.[role]?.[plan.metric];
     return score === undefined ? [] : [{ settings: settingsOf(run.options), score }];
   });
-  if (axes.length === 0 || scored.length === 0) return undefined;
-  const names = [...new Set([...PREFERRED_AXES.filter((name) => axes.includes(name)), ...axes])];
+  if (axes.length === 0 || all.length === 0) return undefined;
+  const others = axes.filter((name) => name !== 'model' || axes.length === 1);
+  const names = [...new Set([...PREFERRED_AXES.filter((name) => axes.includes(name)), ...others])];
+  // A run that neither option touches would fill every cell.
+  const scored = all.filter(({ settings }) =>
+    names.slice(0, 2).some((name) => playsPart(settings, name)),
+  );
   const runs = scored.map(({ settings }) => settings);
   const [x, y] = [axisOf(names[0], runs), axisOf(names.at(1), runs)];
-  const panel = axisOf(names.indexOf('alpha') > 1 ? 'alpha' : undefined, runs, 'α = ');
+  const panel =
+    names[0] !== 'model' && new Set(runs.map(({ model }) => model)).size > 1
+      ? axisOf('model', runs)
+      : axisOf(names.indexOf('alpha') > 1 ? 'alpha' : undefined, runs, 'α = ');
 
   const cells = new Map<string, Cell>();
   let isCrowded = false;
@@ -55,6 +68,9 @@ export function heatMap({ axes, plan, standings }: SweepSummary, role: GoldRole)
       (isCrowded
         ? ' Where runs share a cell, it shows the first of them in the table below.'
         : '') +
+      (scored.length < all.length
+        ? ` Runs without ${over.replace('×', 'and')} are left out.`
+        : '') +
       (plan.halving ? ' Runs that halving stopped had fewer iterations.' : ''),
     figure('heat-map', chartOf(bestFirst, { x, y, panel })),
   );
@@ -64,7 +80,7 @@ function chartOf(bestFirst: Cell[], { x, y, panel }: Axes): Chart {
   // Colour goes by rank, so that one poor run does not wash out the differences among the good.
   const data = bestFirst.map((cell) => {
     const shade = 1 - bestFirst.findIndex(({ score }) => score === cell.score) / bestFirst.length;
-    return { ...cell, shade, text: cell.score.toFixed(2), ink: shade > 0.65 ? 'white' : '#1c2430' };
+    return { ...cell, ...colorsOf(shade), text: cell.score.toFixed(2) };
   });
   const place = { x: 'x', y: 'y', fx: 'panel' };
   const band = { type: 'band', tickSize: 0, padding: 0.06 } as const;
@@ -77,16 +93,24 @@ function chartOf(bestFirst: Cell[], { x, y, panel }: Axes): Chart {
     x: { ...band, label: x.label, domain: x.values },
     y: { ...band, label: y.label, domain: y.values, labelAnchor: 'top' },
     fx: { label: null, domain: panel.values, padding: 0.04 },
-    color: { type: 'linear', domain: [0, 1], range: ['#eef4fb', '#0b4f94'] },
+    color: { type: 'identity' },
     marks: [
-      { mark: 'cell', data, options: { ...place, fill: 'shade', title: 'text', rx: 3 } },
+      { mark: 'cell', data, options: { ...place, fill: 'fill', title: 'text', rx: 3 } },
       {
         mark: 'text',
         data,
-        options: { ...place, text: 'text', fill: { value: 'ink', scale: null } },
+        options: { ...place, text: 'text', fill: 'ink' },
       },
     ],
   };
+}
+
+/** On any colour, the better of black and white has a contrast over 4.5 (WCAG 2, §1.4.3). */
+function colorsOf(shade: number): { fill: string; ink: string } {
+  const channels = LIGHTEST.map((light, k) => Math.round(partWay(light, DARKEST[k], shade)));
+  const [r, g, b] = channels.map((value) => ((value / 255 + 0.055) / 1.055) ** 2.4);
+  const isDark = 0.2126 * r + 0.7152 * g + 0.0722 * b < 0.179;
+  return { fill: `rgb(${channels.join()})`, ink: isDark ? 'white' : 'black' };
 }
 
 function axisOf(name: string | undefined, runs: readonly Settings[], prefix = ''): Axis {

@@ -50,7 +50,12 @@ export async function viewFiles(request: ViewRequest): Promise<void> {
     const pairs = alignedPairs(corpus, shown, links, gold);
     for (const pair of pairs) refuseOutside(pair, linksPath);
     const scores = gold && scoresOf(gold, linksOnGold);
-    const view = { corpusName: corpusName(files), lines: corpus.lines, scores };
+    const view = {
+      corpusName: corpusName(files),
+      lines: corpus.lines,
+      scores,
+      worstOf: request.worst ? shown.length : undefined,
+    };
     const ordered = request.worst ? mostErrorsFirst(pairs) : pairs;
     const page = request.edit ? editPage : viewPage;
     await output.write(await page({ ...view, pairs: ordered.slice(0, count) }));

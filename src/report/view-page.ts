@@ -13,11 +13,14 @@ export interface View {
   pairs: AlignedPair[];
   /** Over all the gold's lines, shown or not. */
   scores?: Scores;
+  /** If the pairs are those with the most errors: among how many gold lines. */
+  worstOf?: number;
 }
 
 // Each verdict has its own shape as well as its own colour.
 export const GRID_STYLE = `
 :root { --cell: 22px; }
+html { scroll-padding-top: 76px; }
 .key { position: sticky; top: 0; z-index: 1; padding: 8px 0; background: white; }
 .key i { width: 16px; height: 16px; vertical-align: -3px; }
 .pairs { display: flex; flex-wrap: wrap; gap: 14px; margin-top: 8px; }
@@ -28,15 +31,23 @@ article h2 a { color: inherit; text-decoration: none; }
 article h2 span { font-weight: normal; }
 .sentence { contain: inline-size; margin: 0; font-size: 14px; overflow-wrap: anywhere; }
 .sentence + .sentence { margin-bottom: 12px; color: var(--soft); }
-.grid { display: inline-grid; grid-template-areas: '. target' 'source cells'; gap: 6px;
-  font-size: 13px; line-height: var(--cell); }
-.source span, .target .sideways { overflow: clip; text-overflow: ellipsis; white-space: nowrap; max-inline-size: 14em;
+.contained { display: inline-block; }
+article .scroll { max-height: calc(100vh - 140px); overflow: auto; isolation: isolate; }
+@media print { article .scroll { max-height: none; } }
+.grid { display: table; font-size: 13px; line-height: var(--cell); }
+.grid > * { display: table-row; }
+.grid > * > * { display: table-cell; vertical-align: top; }
+.top > *, .side { position: sticky; z-index: 1; background: white; }
+.top > * { top: 0; padding-bottom: 6px; }
+.side { inset-inline-start: 0; padding-inline-end: 6px; }
+.top .side { z-index: 2; }
+.source span, .target .sideways { overflow: clip; text-overflow: ellipsis; white-space: nowrap; max-inline-size: min(14em, 30vmin);
   block-size: var(--cell); }
-.source { grid-area: source; display: grid; text-align: end; }
-.target { grid-area: target; display: flex; align-items: end; }
+.source { display: grid; text-align: end; }
+.target { display: flex; align-items: end; }
 .target .sideways { writing-mode: vertical-rl; text-orientation: sideways; rotate: 180deg; }
 .target .upright { width: var(--cell); line-height: 1.2; line-break: anywhere; text-align: center; }
-.cells { grid-area: cells; display: grid; box-shadow: inset 0 0 0 1px var(--line);
+.cells { display: grid; box-shadow: inset 0 0 0 1px var(--line);
   grid-template: repeat(var(--rows), var(--cell)) / repeat(var(--columns), var(--cell));
   background: linear-gradient(var(--line) 1px, transparent 0) 0 0 / var(--cell) var(--cell),
     linear-gradient(90deg, var(--line) 1px, transparent 0) 0 0 / var(--cell) var(--cell); }
@@ -50,13 +61,13 @@ i.wrong { background: #d1301f; print-color-adjust: exact;
     18% 100%, 0 82%, 32% 50%, 0 18%); }
 `;
 
-export function viewPage({ corpusName, lines, pairs, scores }: View): string {
+export function viewPage({ corpusName, lines, pairs, scores, worstOf }: View): string {
   const verdicts: Verdict[] = scores ? ['correct', 'wrong', 'missed', 'possible'] : [];
   const key = verdicts.map((name) => html`<li><i class="${name}"></i>${VERDICTS[name]}</li>`);
   const body = html`
     <h1>Links of ${isolated(corpusName)}</h1>
     <p class="note">
-      ${pairs.length} of ${plural(lines, 'line')}. Source words go down, and target words across.
+      ${describeChoice({ lines, pairs, worstOf })} Source words go down, and target words across.
       ${scores && 'The scores cover every gold line.'}
     </p>
     ${
@@ -75,6 +86,14 @@ export function viewPage({ corpusName, lines, pairs, scores }: View): string {
     <div class="pairs">${pairs.map(card)}</div>
   `;
   return renderPage({ title: `Links of ${corpusName}`, body, style: GRID_STYLE });
+}
+
+export function describeChoice({ lines, pairs, worstOf }: Omit<View, 'corpusName'>): string {
+  if (worstOf === undefined) return `${pairs.length} of ${plural(lines, 'line')}.`;
+  return (
+    `The ${plural(pairs.length, 'line')} with the most errors among ${plural(worstOf, 'gold line')}, the worst first. ` +
+    'An error is a wrong link or a missed sure one.'
+  );
 }
 
 function card(pair: AlignedPair): Html {

@@ -4,6 +4,7 @@ import type { Fence } from '../checkpoints/record-file.js';
 import type { Suspension } from '../checkpoints/suspension.js';
 import type { Corpus } from '../corpus/corpus.js';
 import type { IndexedCorpus } from '../em/indexed-corpus.js';
+import type { TrainedModel } from '../em/trained-model.js';
 import type { Links } from '../links/links.js';
 import type { RunSlots } from './run-slots.js';
 
@@ -22,9 +23,15 @@ export interface StudyContext {
   /** Where a study may keep what it needs to go on after an interruption. */
   readonly storage?: Storage;
   /** Is given a way to ask how the leading runs stand, where there is a place to show that. */
-  readonly showCurves?: (curves: () => CurvePoint[]) => void;
+  readonly showStanding?: (standing: LiveStanding) => void;
   /** Makes one step of a run, when its turn comes. */
   inTurn<T>(step: () => Promise<T>): Promise<T>;
+}
+
+export interface LiveStanding {
+  curves(): CurvePoint[];
+  /** On dev. */
+  bestAer(): number | undefined;
 }
 
 export interface CurvePoint {
@@ -39,12 +46,15 @@ export interface Storage {
   readonly checkpointSeconds: number;
   readonly suspension?: Suspension;
   readonly fence?: Fence;
+  /** The folders of other studies of the corpus, whose finished work it may take. */
+  readonly others?: readonly string[];
 }
 
 export interface Outcome<Result> {
   readonly result: Result;
   /** The corpus's links, if the study chose a model. */
   readonly links?: AsyncIterable<Links>;
+  readonly model?: TrainedModel;
 }
 
 /** A plan and a result are JSON with typed arrays, so that they can rest and travel as records. */
@@ -60,3 +70,10 @@ export type StudyHost = <Plan, Result>(
   corpus: Corpus,
   store: BlockStore,
 ) => Promise<Outcome<Result>>;
+
+/** Leaves a study with a cluster, and resolves to its id. */
+export type Submit = <Plan>(
+  study: Study<Plan, unknown>,
+  plan: Plan,
+  corpus: Corpus,
+) => Promise<string>;

@@ -20,3 +20,12 @@ export function formatTable(table: TextTable): string {
   const format = (line: string[]): string => line.map((cell, k) => pads[k](cell)).join('  ');
   return lines.map((line) => format(line).trimEnd()).join('\n');
 }
+
+/** Never "-0.00". */
+export function fixed(value: number, digits: number): string {
+  return Number(value.toFixed(digits)).toFixed(digits);
+}
+
+export function showInterval(ends: readonly number[]): string {
+  return ends.map((end) => fixed(end, 2)).join(' to ');
+}

@@ -71,13 +71,14 @@ function isNumber(cell = ''): boolean {
 
 /** After a header, or after titles that have one cell or an empty line below them. */
 function firstEntry(rows: readonly Row[]): number {
-  const top = rows.slice(0, Math.min(MOST_TITLE_ROWS, rows.length - 1));
+  const top = rows.slice(0, MOST_TITLE_ROWS);
   const isTitle = ({ cells, isTyped }: Row): boolean =>
     isTyped
       ? cells.length !== 2 && !isNumber(cells[2])
       : cells.slice(1).every((cell) => cell === '');
   const startsTable = (k: number): boolean =>
-    top.slice(0, k).every(isTitle) || rows[k].line > rows[k - 1].line + 1;
+    top.slice(0, k).every((row) => isTitle(row) || row.cells.includes('')) ||
+    rows[k].line > rows[k - 1].line + 1;
   const header = top.findIndex((row, k) => startsTable(k) && isHeader(row, rows.slice(k + 1)));
   if (header >= 0) return header + 1;
   const first = rows.findIndex((row) => !isTitle(row));

@@ -1,4 +1,4 @@
-// A model file is a header and one record. docs/saved-models.md gives the layout.
+// A model file is a header and one record. docs/stored-formats.md gives the layout.
 import { ByteReader, DamageError } from '../checkpoints/byte-reader.js';
 import { decodeRecord, encodeRecord } from '../checkpoints/record.js';
 import { hasRules } from '../corpus/tokenize.js';

@@ -1,9 +1,11 @@
 import { rmSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { openPage, screenshot } from '../support/browser.js';
 import { alignment, startCluster } from '../support/cluster-fixtures.js';
 import { runOf, until } from '../support/cluster.js';
+import { FORWARD, GOLDS, sweepFolder } from '../support/studies.js';
 import { advance, stuckRun } from '../support/valve.js';
 
 const TOKEN = 'a-token-for-the-dashboard';
@@ -74,4 +76,109 @@ test('markup in an error stays text', async () => {
   for (const id of ['runs', 'problems'])
     await page.locator(`#${id}`).getByText(MARKUP).first().waitFor();
   expect(await page.locator('img').count()).toBe(0);
+});
+
+async function dashboardOfCluster() {
+  const cluster = await startCluster(1, { flags: ['--http', '127.0.0.1:0'] });
+  const [{ page, problems }, { call }] = [await openPage(), sweepFolder()];
+  const lexalign = async (words) =>
+    (await call(`${words} -q --cluster ${cluster.address}`)).stdout.trim();
+  const endless = await lexalign(
+    `align -i corpus ${FORWARD} --iterations 1000000 --detach --name long`,
+  );
+  await page.goto(cluster.dashboard);
+  const shows = (selector, text) => page.locator(selector).getByText(text).first().waitFor();
+  return { cluster, page, problems, lexalign, endless, shows };
+}
+
+test('a run is cancelled from the dashboard, and not from another site', async () => {
+  const { cluster, page, endless, shows, lexalign } = await dashboardOfCluster();
+  const site = createServer((_, response) => response.end('<form method="post"></form>')).listen(
+    0,
+    '127.0.0.1',
+  );
+  onTestFinished(() => site.close().closeAllConnections());
+  const { page: other } = await openPage();
+  await other.goto(`http://localhost:${site.address().port}/`);
+  const url = `${cluster.dashboard}api/cancel?run=${endless}`;
+  await other.evaluate(async (address) => {
+    for (const settings of [{ mode: 'no-cors' }, { headers: { 'X-Lexalign': '1' } }])
+      await fetch(address, { method: 'POST', ...settings }).catch(() => undefined);
+  }, url);
+  await other
+    .locator('form')
+    .evaluate((form, action) => Object.assign(form, { action }).submit(), url);
+  await other.getByText('no request from another site').waitFor();
+  expect((await fetch(url)).status).toBe(405);
+  expect((await cluster.statusOf(endless)).state).toBe('running');
+
+  // It ends after more runs than the page lists.
+  const short = [];
+  for (let k = 0; k < 21; k++)
+    short.push(await lexalign('align -i corpus --model ibm1 --iterations 0 --detach'));
+  await until(
+    async () =>
+      (await cluster.rpc.Status({})).runs.filter(({ state }) => state === 'done').length === 21,
+  );
+  page.once('dialog', (dialog) => dialog.accept());
+  await page.getByRole('button', { name: `Cancel run ${endless}` }).click();
+  await shows(`#run-${endless}`, 'cancelled');
+  const listed = await page.locator('#runs').textContent();
+  const unlisted = short.find((run) => !listed.includes(run));
+  await page.goto(`${cluster.dashboard}#${unlisted}`);
+  await shows('#curves-title', unlisted);
+  await page.goto(`${cluster.dashboard}#${'0'.repeat(12)}`);
+  await shows('#curves', 'keeps no run 000000000000');
+});
+
+test('the dashboard keeps the focus and a selection, and tells of every kind of run', async () => {
+  const { cluster, page, problems, endless, shows, lexalign } = await dashboardOfCluster();
+  const row = page.locator(`#run-${endless}`);
+  await row.getByRole('link').focus();
+  await row
+    .getByText('long')
+    .evaluate((name) => name.ownerDocument.getSelection().selectAllChildren(name));
+  const converged = await lexalign(
+    `align -i corpus ${FORWARD} --iterations 100 --tolerance 0.01 --gold test --detach`,
+  );
+  await shows(`#run-${converged}`, /converged at \d+/);
+  await lexalign('optima -i corpus --trials 2 --iterations 5 --name study');
+  await lexalign(`sweep -i corpus --out out --lambda 2,8 ${FORWARD} ${GOLDS} --name sweep-1`);
+  await cluster.workers[0].stop('SIGTERM');
+  await shows('#worker-news', 'a worker left');
+  await cluster.addWorker();
+  await until(
+    async () => (await page.locator('#worker-news').getByText('a worker joined').count()) === 2,
+  );
+  expect(
+    await page.evaluate('[document.activeElement.textContent, String(getSelection())]'),
+  ).toEqual([endless, 'long']);
+
+  await page.locator('tr:has-text("study") a').first().click();
+  await shows('#curves', 'more than one optimum');
+  await shows('#options', 'init random');
+  await page.getByRole('link', { name: converged }).click();
+  await shows('#curves', /^forward: \d+\.\d\d$/);
+  const chart = page.locator('#curves svg:has([aria-label=line])').first();
+  expect(
+    await chart.locator('[aria-label="x-axis tick label"] text').allTextContents(),
+  ).not.toContain('0');
+  await chart
+    .locator('[aria-label=line] path')
+    .last()
+    .evaluate((line) => line.scrollIntoView({ block: 'center' }));
+  const line = await chart.locator('[aria-label=line] > path').boundingBox();
+  await page.mouse.move(line.x + line.width - 2, line.y + 2);
+  await shows('#curves [aria-label=tip]', 'objective per pair');
+  for (const width of [1280, 390]) {
+    await page.setViewportSize({ width, height: 800 });
+    await screenshot(page, `dashboard-runs-${width}`);
+    const { x, width: own } = await row.locator('[data-heading=Iteration]').boundingBox();
+    expect(x + own).toBeLessThanOrEqual(width);
+  }
+
+  await page.locator('tr:has-text("sweep-1")').getByRole('link', { name: 'Report' }).click();
+  await shows('h1', 'sweep-1');
+  await page.locator('#scores svg').waitFor();
+  expect(problems).toEqual([]);
 });

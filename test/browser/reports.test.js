@@ -121,3 +121,157 @@ test("the cluster's dashboard shows a sweep, with a curve for each of its runs",
   expect(await page.locator('#curves [aria-label=line] > path').count()).toBe(6);
   expect(problems).toEqual([]);
 });
+
+const WIDTHS = [1280, 390];
+
+async function resize(page, width, name) {
+  await page.setViewportSize({ width, height: 800 });
+  await page.evaluate('new Promise((drawn) => requestAnimationFrame(() => setTimeout(drawn)))');
+  if (name) await screenshot(page, `${name}-${width}`);
+  expect(await page.evaluate('document.documentElement.scrollWidth')).toBeLessThanOrEqual(width);
+}
+
+/** Whether the middle of an element is on the screen, with nothing over it. */
+function isSeen(locator) {
+  return locator.evaluate((element) => {
+    const { x, y, width, height } = element.getBoundingClientRect();
+    return element.contains(element.ownerDocument.elementFromPoint(x + width / 2, y + height / 2));
+  });
+}
+
+test("a sweep's report follows the window, captions its command, and has a heat map that reads", async () => {
+  const { sweep, path, results } = sweepFolder();
+  await sweep(`--model convex,hmm --alpha d --beta 0.5,0.8,1 --lambda 1,2,4,8 ${GOLDS}`);
+  const { page, texts } = await open(path('out/report.html'));
+  for (const width of WIDTHS) {
+    await resize(page, width, 'sweep-models');
+    const [chart, place] = [page.locator('#scores svg'), page.locator('#scores')];
+    expect((await chart.boundingBox()).width).toBeCloseTo((await place.boundingBox()).width, -0.5);
+  }
+  expect(await texts('figure:has(#command) figcaption')).toEqual([
+    expect.stringContaining('trains the best run again'),
+  ]);
+  expect(await texts('#ties')).toEqual([expect.stringContaining('paired bootstrap')]);
+
+  const bestOf = (number) =>
+    Math.min(
+      ...results().flatMap((row) =>
+        row.run === number && row.direction === 'both' ? row.dev.aer : [],
+      ),
+    );
+  const convex = new Set(
+    results().flatMap(({ run, options }) => (options.model === 'convex' ? run : [])),
+  );
+  expect((await texts('#heat-map [aria-label=text] text')).sort()).toEqual(
+    [...convex].map((run) => bestOf(run).toFixed(2)).sort(),
+  );
+  const luminances = (selector) =>
+    page.locator(selector).evaluateAll((all) =>
+      all.map((element) => {
+        const channels = element.ownerDocument.defaultView
+          .getComputedStyle(element)
+          .fill.match(/\d+/g);
+        const [r, g, b] = channels.map((c) =>
+          c < 11 ? c / 3294.6 : ((c / 255 + 0.055) / 1.055) ** 2.4,
+        );
+        return 0.2126 * r + 0.7152 * g + 0.0722 * b + 0.05;
+      }),
+    );
+  const [cells, inks] = [
+    await luminances('#heat-map rect'),
+    await luminances('#heat-map [aria-label=text] text'),
+  ];
+  expect(
+    Math.min(...cells.map((cell, k) => Math.max(cell / inks[k], inks[k] / cell))),
+  ).toBeGreaterThan(4.5);
+});
+
+test('the report of several corpora ranks the settings, and leads to each corpus', async () => {
+  const corpora = ['en-fr', 'en-frère'].map((name) => ({ name, input: 'corpus', gold: 'test' }));
+  const { run, path } = sweepFolder({ corpora: JSON.stringify(corpora) });
+  await run(`sweep --corpora corpora --out out --name λ ${FORWARD} --lambda 2,8,64`);
+  const { page } = await openPage({ offline: true });
+  await page.goto(pathToFileURL(path('out/report.html')).href);
+  for (const width of WIDTHS) await resize(page, width, 'corpora');
+  expect(await page.locator('#runs tbody tr').count()).toBe(3);
+  await page.getByRole('link', { name: 'en-frère' }).click();
+  expect(await page.locator('h1').textContent()).toBe('λ/en-frère: Sweep of corpus');
+});
+
+test.each([
+  ['--trials 2 --seed 6 --no-null', 'The model has more than one optimum'],
+  ['--model convex --beta 0.5', 'The model has one optimum'],
+])('the optima report for %s says so in words, and reads well', async (flags, verdict) => {
+  const { run, path } = folderWith({ c: 'short sentence ||| phrase courte\n' });
+  const { stdout } = await run(`optima -i c ${flags} --out t`);
+  const { page, texts } = await open(path('t/report.html'));
+  for (const width of WIDTHS) await resize(page, width, `optima-${flags.slice(2, 7)}`);
+  for (const text of [stdout, await page.locator('main').innerText()]) {
+    expect(text).toContain(verdict);
+    expect(text).not.toMatch(/-0\.0+\b|tables agree/);
+  }
+  expect(await texts('#cosines [aria-label=text] text')).toEqual(['non-unique under 0.95']);
+});
+
+test('no word of the optima report breaks in the middle', async () => {
+  const { run, path } = folderWith({
+    c: 'internationalisation responsibilities ||| mondialisation responsabilités\n',
+  });
+  await run('optima -i c --out t');
+  const { page } = await open(path('t/report.html'));
+  await resize(page, 390, 'optima-words');
+  const lines = await page
+    .locator('#ambiguous bdi, .setting')
+    .evaluateAll((all) => all.map((word) => word.getClientRects().length));
+  expect(new Set(lines)).toEqual(new Set([1]));
+});
+
+test.each(WIDTHS)(
+  'at %d px, a long pair keeps its words in sight, and a link shows its heading',
+  async (width) => {
+    const side = (word) => Array.from({ length: 120 }, (_, k) => word + k).join(' ');
+    const links = `${Array.from({ length: 120 }, (_, k) => `${k}-${k}`).join(' ')}\n`.repeat(3);
+    const { run, path } = folderWith({
+      c: `${side('source')} ||| ${side('cible')}\n`.repeat(3),
+      links,
+    });
+    await run('view -i c --links links --gold links -o view.html');
+    const { page } = await open(path('view.html'));
+    await resize(page, width);
+    await page.evaluate("location.hash = 'line-2'");
+    expect(await isSeen(page.locator('#line-2 h2 a'))).toBe(true);
+    const mark = page.locator('#line-2 .cells i').nth(100);
+    await mark.evaluate((own) => own.scrollIntoView({ block: 'center', inline: 'center' }));
+    await page.locator('#line-2 .scroll').evaluate((own) => own.scrollIntoView());
+    await screenshot(page, `view-long-${width}`, { fullPage: false });
+    for (const part of [
+      mark,
+      ...['source100', 'cible100'].map((word) => page.locator('#line-2 .grid').getByText(word)),
+    ])
+      expect(await isSeen(part)).toBe(true);
+  },
+);
+
+test('a mark of direction stays in its token, and a page of the worst says how it is sorted', async () => {
+  const { run, path } = folderWith({
+    c: 'a ||| x\na \u2069\u202eb first second ||| x\nc ||| y\n',
+    links: '0-0\n0-0\n0-0\n',
+    gold: '1-0\n0-0\n',
+  });
+  await run('view -i c --links links --gold gold --worst --count 1 -o view.html');
+  const { page, texts } = await open(path('view.html'));
+  for (const width of WIDTHS) await resize(page, width, 'view-worst');
+  expect((await texts('.note'))[0]).toContain('most errors among 2 gold lines, the worst first');
+  const lefts = await page
+    .locator('.sentence')
+    .first()
+    .evaluate(({ lastChild, ownerDocument }) =>
+      [1, lastChild.length - 1].map((at) => {
+        const range = ownerDocument.createRange();
+        range.setStart(lastChild, at);
+        range.setEnd(lastChild, at + 1);
+        return range.getBoundingClientRect().left;
+      }),
+    );
+  expect(lefts[0]).toBeLessThan(lefts[1]);
+});

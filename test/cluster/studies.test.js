@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { built, start } from '../support/cli.js';
+import { built, jsonLines, start } from '../support/cli.js';
 import { until } from '../support/cluster.js';
-import { GOLDS, sweepFolder, untimed } from '../support/studies.js';
+import { FORWARD, GOLDS, studyFiles, sweepFolder, untimed } from '../support/studies.js';
 import { ask } from './support/ask.js';
 import { sharedCluster } from './support/shared-cluster.js';
 import { training } from './support/training.js';
@@ -74,4 +74,85 @@ test("a sweep's runs advance side by side through Redis, and leave room for othe
   const data = Buffer.concat([...encodeRecord({ study: 'sweep', plan })]);
   const upload = [{ run: '0'.repeat(12), corpus, size: data.length, data }];
   await expect(cluster.rpc.Submit(upload)).rejects.toThrow(/--beta must be/);
+});
+
+test('named sweeps are left, outlive a restart, are extended without training twice, and are fetched', async () => {
+  const other = studyFiles({ pairs: 80 });
+  const folder = sweepFolder({ other: other.corpus, 'other.test': other.test });
+  const { call, read, results } = folder;
+  const cluster = await usualCluster();
+  if (cluster.workers.length === 0) cluster.workers.push(await cluster.addWorker());
+  const onCluster = (args) => call(`${args} --cluster ${cluster.address}`);
+  const detach = async (args) => {
+    const { stdout, stderr } = await onCluster(`sweep --detach --save-best ${FORWARD} ${args}`);
+    expect(stdout, stderr).toMatch(/^[0-9a-f]{12}\n$/);
+    return stdout.trim();
+  };
+  const first = await detach(`-i corpus --name first --lambda 4,16 ${GOLDS}`);
+  const second = await detach('-i other --name second --lambda 2,8 --gold other.test');
+  await cluster.coordinator.stop();
+  await cluster.startCoordinator();
+  expect((await onCluster(`fetch ${first} --out out`)).status).toBe(0);
+  expect((await onCluster('fetch second --out second')).stdout).toContain('align -i other ');
+  const before = results();
+
+  const sentBlocks = async () =>
+    /sent_bytes_total.*"blocks".*/.exec(
+      await (await fetch(`${cluster.dashboard}metrics`)).text(),
+    )[0];
+  await onCluster(`sweep -i corpus --out out ${FORWARD} --lambda 1 ${GOLDS}`);
+  const blocks = await sentBlocks();
+  const wider = await detach(`-i corpus --name first --lambda 4,16,8 ${GOLDS}`);
+  const { stdout } = await onCluster(`fetch ${wider} --out out`);
+  // The seconds too, which no new training would repeat.
+  expect(results().filter(({ run }) => run < 3)).toEqual(before);
+  expect(await sentBlocks()).toBe(blocks);
+  const local = await folder.callSweep(`${FORWARD} --lambda 4,16,8 ${GOLDS}`, 'local');
+  expect([stdout, untimed(results())]).toEqual([local.stdout, untimed(local.results)]);
+  for (const [out, corpus] of [['out', 'corpus'], ['second', 'other']]) {
+    expect((await call(`apply ${out}/best.model -i ${corpus}`)).stdout).toBe(read(`${out}/best.links`));
+  } // prettier-ignore
+
+  const best = Math.min(...results('second').map(({ dev }) => dev.aer)).toFixed(2);
+  expect((await onCluster('status')).stdout).toMatch(
+    new RegExp(`${second} +second +done .* other, 80 pairs .* ${best} +\\d+:\\d\\d`),
+  );
+  const kept = read('out/results.jsonl');
+  for (const args of ['fetch second', `sweep -i other --gold other.test ${FORWARD}`]) {
+    expect((await onCluster(`${args} --out out`)).stderr).toContain('a sweep of another corpus');
+  }
+  expect(read('out/results.jsonl')).toBe(kept);
+});
+
+test('a training has a name and a best score too', async () => {
+  const { call, read } = sweepFolder();
+  const cluster = await usualCluster();
+  if (cluster.workers.length === 0) cluster.workers.push(await cluster.addWorker());
+  await call(`align -i corpus --gold test --metrics log --name één --cluster ${cluster.address}`);
+  const aers = jsonLines(read('log')).flatMap((row) => (row.direction === 'both' ? row.aer : []));
+  expect(JSON.parse((await ask(cluster, ['status', 'één', '--json'])).stdout)).toMatchObject({
+    name: 'één',
+    corpusName: 'corpus',
+    bestAer: Math.min(...aers),
+  });
+});
+
+test('spans, ids, scores and links over whitespace are the same on a cluster', async () => {
+  const rows = studyFiles().corpus.replace(/(.*) \|\|\| (.*)/g, (_, en, fr, id) =>
+    JSON.stringify({ id, en: `${en}.`, fr }),
+  );
+  const { call } = sweepFolder({ rows });
+  const cluster = await usualCluster();
+  if (cluster.workers.length === 0) cluster.workers.push(await cluster.addWorker());
+  const flags = '-i rows --id-column id --links-over whitespace --jsonl --scores';
+  const { stdout } = await call(`align ${flags} --gold test --known-links test --save m`);
+  expect(jsonLines(stdout)[1]).toHaveProperty('quality');
+  for (const command of [`align ${flags} --gold test --known-links test`, `apply m ${flags}`]) {
+    const [here, there] = [
+      await call(command),
+      await call(`${command} --cluster ${cluster.address}`),
+    ];
+    expect(there.stdout, there.stderr).toBe(here.stdout);
+    expect(there.stderr.match(/aer \S+/g)).toEqual(here.stderr.match(/aer \S+/g));
+  }
 });

@@ -4,7 +4,7 @@ import protobuf from 'protobufjs';
 import { expect, test } from 'vitest';
 import { built } from '../support/cli.js';
 
-const { routesOf } = built('coordinator/dashboard/routes.js');
+const { actionsOf, routesOf } = built('coordinator/dashboard/routes.js');
 const { Metrics } = built('coordinator/metrics.js');
 const { serveHttp } = built('proto/http.js');
 const { metricsRoute } = built('worker/metrics.js');
@@ -35,7 +35,7 @@ async function httpLines() {
     budget: { bytes: 1, heldBytes: 0 },
     metrics: new Metrics(),
   };
-  const routes = routesOf(parts, { latest: [] });
+  const routes = routesOf(parts, { latest: [], workerNews: [] });
   const get = async (path) => (await routes.get(path)(new URLSearchParams()))[1];
   const overview = JSON.parse(await get('/api/overview'));
   const [point] = JSON.parse(await get('/api/curve'));
@@ -48,6 +48,7 @@ async function httpLines() {
     `route /healthz ${probe.status}`,
     // The page's own scripts and styles are free to change.
     ...[...routes.keys()].filter((path) => !path.includes('.')).map((path) => `route ${path}`),
+    ...[...actionsOf(parts).keys()].map((path) => `route POST ${path}`),
     ...Object.keys(overview).map((key) => `route /api/overview ${key}`),
     ...Object.keys(overview.totals).map((key) => `route /api/overview totals.${key}`),
     ...Object.keys(point).map((key) => `route /api/curve ${key}`),

@@ -108,6 +108,7 @@ async function* jsonFieldLines() {
     metrics: read('log'),
     sweep: read('results.jsonl'),
     eval: await printed('eval --gold test links --json'),
+    comparison: await printed('eval --gold test links links --json'),
     apply: await printed('apply m -i corpus --jsonl --scores --tokenize'),
     optima: await printed(`optima ${training} --trials 2 --gold test --held-out corpus --json`),
   };

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { MODELS, resolveOptions } from '../../src/models/registry.js';
 import { RunSlots } from '../../src/studies/run-slots.js';
 import { axesOf, settingsOf } from '../../src/studies/settings.js';
-import { alignCommand } from '../../src/studies/sweep/align-command.js';
+import { alignCommand, sourceWords } from '../../src/studies/sweep/align-command.js';
 import { expandGrids } from '../../src/studies/sweep/grid.js';
 import { listValues } from '../../src/studies/sweep/value-list.js';
 
@@ -82,7 +82,7 @@ test.each(["it's $(echo x); `echo y` *.txt", 'a\nb\u001b[2J\u202e\\', '~/ü'])(
   (input) => {
     const options = resolveOptions({ model: 'ibm1', null: false });
     const command = alignCommand(
-      { files: { input: [input, 'shard'] }, tokenize: true },
+      sourceWords({ files: { input: [input, 'shard'] }, tokenize: true }),
       options,
       [],
     );

@@ -135,3 +135,19 @@ test('a later release keeps the finished runs, under any name, and starts the ot
   expect(results).toHaveLength(3 * 5);
   expect((await sweep()).stderr).toBe('sweeping 3 runs\n3 runs had already finished\n');
 });
+
+test('a second sweep in a folder that is in use is refused, and the first goes on', async () => {
+  const { path, run } = sweepFolder();
+  const args = `sweep -i corpus --out out ${FLAGS} --iterations 1000000`;
+  const both = [0, 1].map(() => start(args.split(' '), { cwd: path() }));
+  onTestFinished(() => both.forEach(({ child }) => child.kill('SIGKILL')));
+  const refused = await Promise.race(both.map(({ result }) => result));
+  expect([refused.status, refused.stderr]).toEqual([
+    1,
+    expect.stringContaining('out is in use by another sweep'),
+  ]);
+  expect(both.filter(({ child }) => child.exitCode === null)).toHaveLength(1);
+  for (const { child } of both) child.kill('SIGKILL');
+  await Promise.all(both.map(({ result }) => result));
+  expect((await run(`sweep -i corpus --out out ${FLAGS}`)).status).toBe(0);
+});

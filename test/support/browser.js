@@ -20,7 +20,7 @@ export async function openPage(contextOptions = {}) {
 }
 
 /** Saves a picture of the page if $SCREENSHOTS names a folder. */
-export async function screenshot(page, name) {
+export async function screenshot(page, name, { fullPage = true } = {}) {
   const folder = process.env.SCREENSHOTS;
-  if (folder) await page.screenshot({ path: join(folder, `${name}.png`), fullPage: true });
+  if (folder) await page.screenshot({ path: join(folder, `${name}.png`), fullPage });
 }

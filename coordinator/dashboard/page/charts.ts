@@ -17,7 +17,10 @@ const FRAME = {
   style: 'font-size:12px',
 };
 
-export function curveCharts(points: CurvePoint[]): Node[] {
+export function curveCharts(all: CurvePoint[]): Node[] {
+  // The untrained table is so far off that it would flatten all the rest.
+  const hasMore = all.some(({ iteration }) => iteration > 1);
+  const points = all.filter(({ iteration }) => iteration > 0 || !hasMore);
   // The objective of `both` is the sum of the other two, and would squash them.
   const objectives = points.filter(({ direction }) => direction !== 'both');
   const scored = points.filter(({ aer }) => aer !== undefined);
@@ -29,7 +32,11 @@ export function curveCharts(points: CurvePoint[]): Node[] {
 
 function curve(points: CurvePoint[], y: 'objective' | 'aer', label: string): Node {
   const whole = (tick: number): string => (Number.isInteger(tick) ? String(tick) : '');
-  const stroke = ({ run, direction }: CurvePoint): string | undefined => run ?? direction;
+  const nameOf = ({ run, direction }: CurvePoint): string => run ?? direction ?? '';
+  // The legend has each curve's last value.
+  const last = new Map(points.map((point) => [nameOf(point), point[y] ?? 0]));
+  const stroke = (point: CurvePoint): string =>
+    `${nameOf(point)}: ${Number(last.get(nameOf(point))?.toFixed(2)).toFixed(2)}`;
   const domain = [...new Set(points.map(stroke))];
   const marker = points.length <= 120 ? 'dot' : undefined;
   return Plot.plot({
@@ -38,7 +45,16 @@ function curve(points: CurvePoint[], y: 'objective' | 'aer', label: string): Nod
     x: { label: 'iteration', tickFormat: whole, ticks: 6 },
     y: { label, grid: true, nice: true },
     color: { legend: true, domain },
-    marks: [Plot.lineY(points, { x: 'iteration', y, stroke, marker })],
+    marks: [
+      Plot.lineY(points, {
+        x: 'iteration',
+        y,
+        stroke,
+        marker,
+        channels: { curve: nameOf },
+        tip: { format: { stroke: false }, fill: 'Canvas' },
+      }),
+    ],
   });
 }
 

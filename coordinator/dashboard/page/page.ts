@@ -1,30 +1,48 @@
 import type { RunStatus, WorkerStatus } from '../../../proto/generated.js';
 import type { CurvePoint, Overview, Problem } from '../view.js';
 import { curveCharts, throughputCharts, type Rate } from './charts.js';
-import { element, fill, stateLabel, table, type Content } from './elements.js';
+import { element, fill, quiet, stateLabel, table, type Row } from './elements.js';
+import { optionsOf, runTable } from './run-table.js';
 
 const REFRESH_MS = 1000;
 const RATES_KEPT = 300;
 
 let rates: Rate[] = [];
 let lastTotals: Overview['totals'] | undefined;
+let drawnCurves = '';
 
-async function get<T>(path: string): Promise<T> {
+async function request(path: string, settings?: RequestInit): Promise<Response> {
   // A page that was opened with a password in its address may not fetch relative to that.
   const url = new URL(path, location.origin + location.pathname);
-  const response = await fetch(url, { signal: AbortSignal.timeout(10_000) });
+  const response = await fetch(url, { ...settings, signal: AbortSignal.timeout(10_000) });
   if (!response.ok) throw new Error(await response.text());
-  return (await response.json()) as T;
+  return response;
+}
+
+async function get<T>(path: string): Promise<T> {
+  return (await (await request(path)).json()) as T;
+}
+
+async function cancel(run: string): Promise<void> {
+  if (!confirm(`Cancel run ${run}?`)) return;
+  try {
+    await request(`api/cancel?run=${run}`, { method: 'POST', headers: { 'X-Lexalign': '1' } });
+  } catch (error) {
+    alert(`Run ${run} is not cancelled: ${(error as Error).message}`);
+  }
+  await refresh();
 }
 
 async function refresh(): Promise<void> {
   try {
-    const overview = await get<Overview>('api/overview');
-    const shown =
-      overview.runs.find(({ run }) => `#${run}` === location.hash) ?? overview.runs.at(0);
+    const wanted = location.hash.slice(1);
+    const overview = await get<Overview>(`api/overview?run=${encodeURIComponent(wanted)}`);
+    const shown = overview.runs.find(({ run }) => run === wanted || wanted === '');
+    const points = shown ? await get<CurvePoint[]>(`api/curve?run=${shown.run}`) : [];
+    if (location.hash.slice(1) !== wanted) return;
     noteTotals(overview.totals);
     showOverview(overview, shown);
-    showCurves(shown, shown ? await get<CurvePoint[]>(`api/curve?run=${shown.run}`) : []);
+    showCurves(shown, points, wanted);
   } catch {
     fill('alert', 'The coordinator does not answer. This is how things last stood.');
   }
@@ -43,7 +61,7 @@ function noteTotals(totals: Overview['totals']): void {
 }
 
 function showOverview(
-  { runs, workers, problems, redisConnected, memoryBytes, heldBytes }: Overview,
+  { runs, workers, problems, workerNews, redisConnected, memoryBytes, heldBytes }: Overview,
   shown?: RunStatus,
 ): void {
   fill('alert', redisConnected ? '' : 'The coordinator cannot use Redis. Runs wait for it.');
@@ -58,60 +76,70 @@ function showOverview(
   }).map(([name, value]) => [element('dt', {}, name), element('dd', {}, String(value))]);
   fill('figures', ...figures.map((pair) => element('div', {}, ...pair)));
 
-  const runHead = ['Run', 'State', 'Model', 'Pairs', 'Iteration', 'Submitted', 'Note'];
-  const runRows = runs.map((run) => runRow(run, run === shown));
-  fill('runs', table(runHead, runRows, 'No runs. Start one with lexalign align --cluster.'));
+  fill('runs', runTable(runs, shown));
   const workerHead = ['Address', 'State', 'Threads', 'Tasks in hand', 'Tasks done', 'Cache'];
   fill('workers', table(workerHead, workers.map(workerRow), 'No workers. Runs wait for one.'));
-  fill('throughput', ...throughputCharts(rates));
-  fill('problems', table(['Time', 'Level', 'Message'], problems.map(problemRow), 'None.'));
+  document.getElementById('throughput')?.replaceChildren(...throughputCharts(rates));
+  fill('worker-news', ...(workerNews.length > 0 ? [logTable(workerNews)] : []));
+  fill('problems', logTable(problems));
 }
 
-function showCurves(run: RunStatus | undefined, points: CurvePoint[]): void {
+/** A chart is drawn anew only when its points change, since that takes away the value that is pointed at. */
+function showCurves(run: RunStatus | undefined, points: CurvePoint[], wanted: string): void {
   const options = Object.entries(run ? optionsOf(run) : {}).map((option) => option.join(' '));
-  fill('curves-title', run ? `Curves of run ${run.run}` : 'Curves');
+  const title = run?.study === 'optima' ? 'Findings' : 'Curves';
+  fill('curves-title', run ? `${title} of run ${run.run}` : title);
   fill('options', options.join(' · '));
-  const nothing = element('p', { className: 'quiet' }, 'No iteration has been measured.');
-  fill('curves', ...(points.length > 0 ? curveCharts(points) : [nothing]));
+  const place = document.getElementById('curves');
+  const text = inPlaceOfCurves(run, wanted);
+  const wish = JSON.stringify(points.length > 0 ? points : text);
+  if (wish === drawnCurves) return;
+  drawnCurves = wish;
+  place?.replaceChildren(...(points.length > 0 ? curveCharts(points) : [quiet(text)]));
 }
 
-function optionsOf({ options }: RunStatus): Record<string, string> {
-  return JSON.parse(options) as Record<string, string>;
+function inPlaceOfCurves(run: RunStatus | undefined, wanted: string): string {
+  if (!run && wanted) return `The coordinator keeps no run ${wanted}.`;
+  if (run?.study !== 'optima') return 'No iteration has been measured.';
+  return (
+    (run.state === 'done' && run.note) ||
+    'An optima study has no curves. Its findings are in its report.'
+  );
 }
 
-function runRow(run: RunStatus, isShown: boolean): Content[] {
-  const { iterations, plannedIterations, waitingFor } = run;
-  const bar = element('progress', { max: plannedIterations || 1, value: iterations });
-  return [
-    element('a', { href: `#${run.run}`, ariaCurrent: isShown ? 'true' : null }, run.run),
-    stateLabel(run.state),
-    (run.study && `${run.study} of `) + optionsOf(run).model,
-    run.pairs.toLocaleString('en'),
-    plannedIterations > 0
-      ? element('span', {}, bar, `${Math.floor(iterations)} of ${plannedIterations}`)
-      : '–',
-    new Date(run.submittedMs).toLocaleString(),
-    waitingFor
-      ? `waiting for ${waitingFor}`
-      : run.error || (run.warnings.at(-1) ?? (run.state === 'running' ? run.note : '')),
-  ];
-}
-
-function workerRow(worker: WorkerStatus): Content[] {
+function workerRow(worker: WorkerStatus): Row {
   const counts = [worker.threads, worker.tasksInHand, worker.tasksDone];
-  return [
+  const cells = [
     worker.address,
     stateLabel(worker.state),
     ...counts.map((count) => count.toLocaleString('en')),
     `${(worker.cachedBytes / 1e6).toFixed(1)} MB`,
   ];
+  return { id: `worker-${worker.address}`, cells };
 }
 
-function problemRow({ time, level, message, details }: Problem): Content[] {
-  const text = element('span', {}, message, ' ', element('span', { className: 'quiet' }, details));
-  return [new Date(time).toLocaleString(), stateLabel(level), text];
+/** A line is known by its time, and by how many before it have the same. */
+function logTable(lines: Problem[]): Node {
+  const rows = lines.map(({ time, level, message, details }, k): Row => {
+    const text = element(
+      'span',
+      {},
+      message,
+      ' ',
+      element('span', { className: 'quiet' }, details),
+    );
+    const earlier = lines.slice(k).filter((other) => other.time === time).length;
+    return {
+      id: `${time}-${earlier}`,
+      cells: [new Date(time).toLocaleString(), stateLabel(level), text],
+    };
+  });
+  return table(['Time', 'Level', 'Message'], rows, 'None.');
 }
 
+document.getElementById('runs')?.addEventListener('click', ({ target }) => {
+  if (target instanceof HTMLButtonElement) void cancel(target.value);
+});
 addEventListener('hashchange', () => void refresh());
 for (;;) {
   await refresh();

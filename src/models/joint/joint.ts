@@ -43,6 +43,7 @@ export const joint = defineModel({
   options: JOINT_OPTIONS,
   dropsDeadPairs,
   takesLinks: true,
+  lastStage: 'joint-hmm',
   hasRelativeScores: true,
   linkedShare,
   arrays: LEXICON_ARRAYS,
@@ -171,8 +172,9 @@ function jointStage(plan: StagePlan, options: JointOptions, context: Context): S
       return Math.max(...(await Promise.all(changes)));
     },
 
-    decoder(parameters, decoding, withScores) {
-      const merge = decoding === 'both' ? options.symmetrize : decoding;
+    decoder(parameters, decoding, withScores, merging) {
+      const { symmetrize, threshold } = { ...options, ...merging } as JointOptions;
+      const merge = decoding === 'both' ? symmetrize : decoding;
       const settings = { grows, p0, merge, threshold, withScores };
       return { ...passOf(decodeJoint, settings, reading(parameters)), links: known };
     },

@@ -1,4 +1,4 @@
-// Replaces the description in each figure by its chart.
+// Replaces the description in each figure by its chart, which follows the figure's width.
 import type * as Plots from '@observablehq/plot';
 import type { Chart } from '../chart-description.js';
 
@@ -6,11 +6,23 @@ declare const Plot: typeof Plots;
 
 for (const source of document.querySelectorAll('figure > script')) {
   const { marks, width = 320, ...options } = JSON.parse(source.textContent) as Chart;
-  const chart = Plot.plot({
-    width: Math.max(width, source.parentElement?.clientWidth ?? 0),
-    style: { fontSize: '12px' },
-    ...options,
-    marks: marks.map(({ mark, data, options }) => Plot[mark](data, options as Plots.MarkOptions)),
-  });
-  source.replaceWith(chart);
+  const figure = source.parentElement as HTMLElement;
+  let drawn = 0;
+  const draw = (): void => {
+    const wanted = Math.max(width, figure.clientWidth);
+    if (wanted === drawn) return;
+    drawn = wanted;
+    figure.replaceChildren(
+      Plot.plot({
+        width: wanted,
+        style: { fontSize: '12px' },
+        ...options,
+        marks: marks.map(({ mark, data, options }) =>
+          Plot[mark](data, options as Plots.MarkOptions),
+        ),
+      }),
+    );
+  };
+  draw();
+  new ResizeObserver(draw).observe(figure);
 }

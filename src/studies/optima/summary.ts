@@ -1,7 +1,7 @@
 // The findings in words and tables, for the terminal and the report alike.
 import { plural } from '../../errors.js';
-import type { TextTable } from '../text-table.js';
-import type { Findings } from './findings.js';
+import { fixed, type TextTable } from '../text-table.js';
+import { UNIQUE_COSINE, type Findings } from './findings.js';
 
 const FORMAT = 1;
 
@@ -14,6 +14,31 @@ export function describeSearch({ method, options, tables, pairs, words }: Findin
   const side = options.direction === 'forward' ? 'source' : 'target';
   const size = `${plural(pairs, 'pair')} with ${plural(words, `${side} word type`)}`;
   return `${String(options.model)} on ${size}: ${tables} ${source}`;
+}
+
+/** Tables that have converged to one optimum agree at least this well. */
+const SAME_COSINE = 0.999;
+
+/** Whether the model has one optimum, as far as the study can tell. */
+export function describeOptima(findings: Findings): string {
+  const { options, nonUnique, leastCosine, coupled, unconverged, method } = findings;
+  const cosine = `a least cosine of ${leastCosine.toFixed(3)}`;
+  if (options.model === 'convex' && options.beta !== 1) {
+    const found =
+      leastCosine < SAME_COSINE ? `have not all reached it yet, with ${cosine}` : 'all reached it';
+    return `The model has one optimum, since it is strictly convex. The starts ${found}.`;
+  }
+  if (leastCosine < SAME_COSINE) {
+    const verdict = unconverged > 0 ? 'seems to have' : 'has';
+    const words =
+      nonUnique > 0
+        ? `${nonUnique.toFixed(1)}% of the words are non-unique`
+        : `no word falls under ${UNIQUE_COSINE}`;
+    return `The model ${verdict} more than one optimum here: the tables differ, with ${cosine}, and ${words}.`;
+  }
+  return coupled > 0 && method === 'random'
+    ? 'These starts came to the same table, but that does not show one optimum: coupled words can often trade translations. Try more --trials, or --method lp.'
+    : 'The model shows only one optimum here: all the tables are the same.';
 }
 
 export function convergenceWarning({
@@ -51,7 +76,7 @@ export function spreadTable({ objective, heldOut, aer, hmmAer }: Findings): Text
   return {
     headers: ['over the starts', ...columns],
     rows: spreads.flatMap(([name, spread, digits]) =>
-      spread ? [[name, ...columns.map((column) => spread[column].toFixed(digits))]] : [],
+      spread ? [[name, ...columns.map((column) => fixed(spread[column], digits))]] : [],
     ),
   };
 }

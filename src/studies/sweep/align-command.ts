@@ -4,21 +4,24 @@ import { layoutOptionsOf } from '../../corpus/layout/layout.js';
 import type { ReadOptions } from '../../corpus/read-corpus.js';
 import { tokenizingOf } from '../../corpus/tokenize.js';
 import type { ModelOptions } from '../../em/model.js';
+import type { GoldFile, GoldOptions } from '../../links/gold.js';
+import type { Gold } from '../../links/gold-lines.js';
 import { flagOf, switchFlagOf } from '../../options/option.js';
 import { modelNamed } from '../../models/registry.js';
 import { settingsOf } from '../settings.js';
 
-export interface CorpusSource extends ReadOptions {
+interface Source extends ReadOptions, GoldOptions {
   files: CorpusFiles;
+  dictionary?: string;
 }
 
 /** It leaves out the options that have their defaults, unless they are among `axes`. */
 export function alignCommand(
-  source: CorpusSource,
+  source: readonly string[],
   options: ModelOptions,
   axes: readonly string[],
 ): string {
-  const words = [...corpusWords(source), '--model', options.model];
+  const words = [...source, '--model', options.model];
   const settings = settingsOf(options);
   for (const [name, option] of Object.entries(modelNamed(options.model).options)) {
     const value = settings[name];
@@ -33,7 +36,12 @@ export function alignCommand(
   return ['lexalign', 'align', ...words.map(shellWord)].join(' ');
 }
 
-function corpusWords({ files, ...reading }: CorpusSource): string[] {
+/** `learnFrom` is where the sweep has placed its `file`. */
+export function sourceWords(
+  { files, ...reading }: Source,
+  file?: GoldFile,
+  learnFrom?: Gold,
+): string[] {
   const each = (flag: string, paths: Paths): string[] =>
     [paths].flat().flatMap((path) => [flag, path]);
   const words =
@@ -41,13 +49,21 @@ function corpusWords({ files, ...reading }: CorpusSource): string[] {
       ? each('-i', files.input)
       : [...each('-s', files.source), ...each('-t', files.target)];
   const { columns, ...layout } = layoutOptionsOf(reading);
-  const { encoding, partitionCells } = reading;
+  const { encoding, partitionCells, dictionary, goldBase, goldOrder } = reading;
+  const line = (learnFrom?.firstLine ?? 0) + 1 - (file?.sentencesBefore ?? 0);
+  const learning = file && {
+    learnFrom: file.offsets ? file.path : `${file.path ?? ''}@${line}`,
+    goldBase,
+    goldOrder,
+  };
   const options = {
     columns: columns?.join(),
     ...layout,
     ...tokenizingOf(reading),
     encoding,
     partitionCells,
+    dictionary,
+    ...learning,
   };
   for (const [name, value] of Object.entries(options)) {
     if (typeof value === 'boolean') words.push(switchFlagOf(name, value));

@@ -4,6 +4,8 @@ import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { sentencesOf } from '../../corpus/stored-lines.js';
+import { digestOf } from '../../checkpoints/corpus-bytes.js';
+import { encodeRecord } from '../../checkpoints/record.js';
 import { writeWhole } from '../../checkpoints/record-file.js';
 import { RELEASE } from '../../checkpoints/release.js';
 import type { Corpus, Side } from '../../corpus/corpus.js';
@@ -11,17 +13,37 @@ import { errorCode, fileError, LexalignError } from '../../errors.js';
 import { formatLinks } from '../../links/format.js';
 import type { Gold } from '../../links/gold-lines.js';
 import type { Storage } from '../study.js';
-import type { SweepPlan } from './plan.js';
+import type { Identity, SweepPlan } from './plan.js';
 
 const FORMAT = 1;
 
-interface Manifest {
+/** The release and the partitions can change a result's last bits. */
+interface Manifest extends Identity {
   format: number;
-  corpus: string;
-  gold: string;
-  /** These two can change a result's last bits. */
   release: string;
-  partitions: string;
+}
+
+type Folder = Pick<Storage, 'folder' | 'fence'>;
+
+export function identityOf(
+  corpus: Corpus,
+  {
+    dev,
+    test,
+    learnFrom,
+    dictionary,
+  }: Pick<SweepPlan, 'dev' | 'test' | 'learnFrom' | 'dictionary'>,
+): Identity {
+  const golds = [dev, test].map((gold) => gold && goldText(gold));
+  const priors = [
+    learnFrom && goldText(learnFrom),
+    dictionary && digestOf(encodeRecord(dictionary)).hash,
+  ];
+  return {
+    corpus: hashOf([...sideHashes(corpus, 'source'), ...sideHashes(corpus, 'target')]),
+    gold: hashOf(priors.some(Boolean) ? [...golds, ...priors] : golds),
+    partitions: hashOf(corpus.partitions.map(({ lines }) => lines)),
+  };
 }
 
 /**
@@ -29,31 +51,50 @@ interface Manifest {
  * rounding may differ, `onChange` first hears why.
  */
 export async function claimFolder(
-  { folder, fence }: Storage,
-  corpus: Corpus,
-  { dev, test }: SweepPlan,
+  storage: Folder,
+  identity: Identity,
   onChange: (change: string) => Promise<void>,
 ): Promise<void> {
+  const found = await checked(storage.folder, identity);
+  if (found && found.release !== RELEASE) await onChange(`by lexalign ${String(found.release)}`);
+  else if (found && found.partitions !== identity.partitions)
+    await onChange('with other --partition-cells');
+  else if (found) return;
+  await write(storage, identity);
+}
+
+/** Likewise for results that are made elsewhere, so it leaves a mark as it is. Tells whether there was one. */
+export async function claimResults(storage: Folder, identity?: Identity): Promise<boolean> {
+  const found = await checked(storage.folder, identity);
+  if (!found && identity) await write(storage, identity);
+  return found !== undefined;
+}
+
+/** Whether what a folder holds is, to the last bit, what this sweep would come to. */
+export async function holdsSameSweep(folder: string, identity: Identity): Promise<boolean> {
+  const found = await checked(folder, identity).catch(() => undefined);
+  return found?.release === RELEASE && found.partitions === identity.partitions;
+}
+
+async function checked(
+  folder: string,
+  identity?: Identity,
+): Promise<Partial<Manifest> | undefined> {
   const path = join(folder, 'sweep.json');
-  const own: Manifest = {
-    format: FORMAT,
-    corpus: hashOf([...sideHashes(corpus, 'source'), ...sideHashes(corpus, 'target')]),
-    gold: hashOf([dev, test].map((gold) => gold && goldText(gold))),
-    release: RELEASE,
-    partitions: hashOf(corpus.partitions.map(({ lines }) => lines)),
-  };
   const text = await readFile(path, 'utf8').catch((error: unknown) => {
     if (errorCode(error) !== 'ENOENT') throw fileError('read', path, error);
   });
-  if (text !== undefined) {
-    const found = parse(text);
-    const problem = mismatch(found, own);
-    if (problem) throw new LexalignError(`${path} ${problem}\nGive --out another folder.`);
-    if (found.release !== own.release) await onChange(`by lexalign ${String(found.release)}`);
-    else if (found.partitions !== own.partitions) await onChange('with other --partition-cells');
-    else return;
-  }
-  await writeWhole(path, [Buffer.from(`${JSON.stringify(own, null, 2)}\n`)], fence);
+  if (text === undefined) return undefined;
+  const found = parse(text);
+  const problem = mismatch(found, identity);
+  if (problem) throw new LexalignError(`${path} ${problem}\nGive --out another folder.`);
+  return found;
+}
+
+function write({ folder, fence }: Folder, identity: Identity): Promise<void> {
+  const own: Manifest = { format: FORMAT, release: RELEASE, ...identity };
+  const text = `${JSON.stringify(own, null, 2)}\n`;
+  return writeWhole(join(folder, 'sweep.json'), [Buffer.from(text)], fence);
 }
 
 function parse(text: string): Partial<Manifest> {
@@ -64,11 +105,13 @@ function parse(text: string): Partial<Manifest> {
   }
 }
 
-function mismatch({ format, corpus, gold }: Partial<Manifest>, own: Manifest): string | undefined {
+function mismatch({ format, corpus, gold }: Partial<Manifest>, own?: Identity): string | undefined {
   if (typeof format !== 'number') return 'is damaged: it is not JSON with a format';
   if (format !== FORMAT) return `has format ${format}, which needs a newer lexalign`;
-  if (corpus !== own.corpus) return 'belongs to a sweep of another corpus';
-  return gold === own.gold ? undefined : 'belongs to a sweep with other gold links';
+  if (corpus !== own?.corpus) return 'belongs to a sweep of another corpus';
+  return gold === own?.gold
+    ? undefined
+    : 'belongs to a sweep with other gold links, or another dictionary';
 }
 
 function hashOf(value: unknown): string {

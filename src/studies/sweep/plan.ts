@@ -1,3 +1,5 @@
+import type { Tokenizing } from '../../corpus/tokenize.js';
+import type { Priors } from '../../em/priors.js';
 import type { Measurement } from '../../em/training.js';
 import type { Gold } from '../../links/gold-lines.js';
 import type { ModelOptions } from '../../em/model.js';
@@ -9,7 +11,7 @@ const GOLD_ROLES = ['dev', 'test'] as const;
 export type GoldRole = (typeof GOLD_ROLES)[number];
 
 /** With the corpus, it decides every score and every choice of a sweep. */
-export interface SweepPlan {
+export interface SweepPlan extends Pick<Priors, 'dictionary' | 'learnFrom'> {
   readonly runs: readonly ModelOptions[];
   /** Runs are chosen on `dev`. `test` is only reported. */
   readonly dev?: Gold;
@@ -17,7 +19,25 @@ export interface SweepPlan {
   readonly metric: Metric;
   /** The iteration after which the worse half of the runs first stops. */
   readonly halving?: number;
+  readonly saveBest?: boolean;
+  /** For the winner's model to remember. */
+  readonly tokenizing?: Tokenizing;
+  /** An earlier release's plan lacks it. */
+  readonly about?: About;
 }
+
+/** What it takes to report a sweep without its files. */
+export interface About {
+  readonly name?: string;
+  readonly corpusName: string;
+  readonly pairs: number;
+  /** The flags of `align` that name the files, and say how to read them. */
+  readonly words: readonly string[];
+  readonly identity: Identity;
+}
+
+/** Hashes of the text, of all that is known beside it, and of how it is cut. */
+export type Identity = Record<'corpus' | 'gold' | 'partitions', string>;
 
 /** How far a run came. Its measurements' scores follow `goldRoles`. */
 export interface RunResult {
@@ -31,4 +51,12 @@ export interface RunResult {
 
 export function goldRoles(plan: SweepPlan): GoldRole[] {
   return GOLD_ROLES.filter((role) => plan[role]);
+}
+
+export function goldsOf(plan: SweepPlan): Gold[] {
+  return GOLD_ROLES.flatMap((role) => plan[role] ?? []);
+}
+
+export function priorsOf({ dictionary, learnFrom }: SweepPlan): Priors {
+  return { dictionary, learnFrom };
 }

@@ -1,6 +1,7 @@
 // Chooses runs and iterations. It looks at dev scores and at nothing else.
-import type { Scores } from '../../links/score.js';
+import type { LineCounts, Scores } from '../../links/score.js';
 import type { ModelOptions } from '../../em/model.js';
+import type { Measurement } from '../../em/training.js';
 import { modelNamed } from '../../models/registry.js';
 import { goldRoles, type GoldRole, type RunResult, type SweepPlan } from './plan.js';
 
@@ -10,6 +11,7 @@ export interface Point extends Partial<Record<GoldRole, Scores>> {
   objective: number;
   /** Those of the `align` that ends here. A first stage has none, so it cannot be chosen. */
   options?: ModelOptions;
+  devCounts?: LineCounts;
 }
 
 export interface Standing {
@@ -28,15 +30,47 @@ type Course = Pick<RunResult, 'options' | 'history'>;
  * within a warm-up or after an update on a sample, whose tables no run decodes with.
  */
 export function optionsAt(
+  plan: SweepPlan,
   { options, history }: Course,
   iteration: number,
 ): ModelOptions | undefined {
-  const stageStart = history.findIndex(([{ stage }]) => stage === history[iteration][0].stage);
-  // A warm-up that follows the corpus has no value here, and is never empty.
-  const warmsUp = 'warmup' in modelNamed(options.model).options && options.warmup !== 0;
-  const sawSample = history[Math.max(0, iteration - 1)][0].sample !== undefined;
-  if ((warmsUp && stageStart === 0) || sawSample) return undefined;
-  return { ...options, iterations: iteration - stageStart };
+  const { name, lastStage = name } = modelNamed(options.model);
+  const [[{ stage }], [before]] = [history[iteration], history[Math.max(0, iteration - 1)]];
+  // Every run then ends with an update in which the gold holds.
+  if (plan.learnFrom) return before.learned ? options : undefined;
+  if (stage !== lastStage || before.sample !== undefined) return undefined;
+  return { ...options, iterations: iteration - history.findIndex(([row]) => row.stage === stage) };
+}
+
+/** How many steps it takes to measure so many `iterations` of the last stage, if it has. */
+export function stepsUpTo(plan: SweepPlan, run: Course, iterations: number): number | undefined {
+  const last = run.history.findIndex(
+    (_, k) => (optionsAt(plan, run, k)?.iterations ?? -1) >= iterations,
+  );
+  return last < 0 ? undefined : last + 1;
+}
+
+/** Only a step that beats all before it on dev can be chosen, so only such a one keeps its counts. */
+export function dropUnchosenCounts(plan: SweepPlan, run: Course): void {
+  const ownRow = (rows: readonly Measurement[]): Measurement | undefined =>
+    rows.find((row) => row.lineCounts);
+  const last = run.history.length - 1;
+  const row = ownRow(run.history[last]);
+  if (!row) return;
+  const earlier = run.history.slice(0, last).flatMap((rows) => ownRow(rows) ?? []);
+  const isBest = ({ aer, f }: Scores, k: number): boolean =>
+    k % goldRoles(plan).length === 0 &&
+    (earlier.every(({ scores }) => aer < scores[k].aer) ||
+      earlier.every(({ scores }) => f > scores[k].f));
+  if (!plan.dev || !optionsAt(plan, run, last) || !row.scores.some(isBest)) delete row.lineCounts;
+}
+
+/** The run, with counts only at its chosen step. */
+export function withChosenCounts({ run, point }: Standing): RunResult {
+  const history = run.history.map((rows, step) =>
+    step === point?.iteration ? rows : rows.map((row) => ({ ...row, lineCounts: undefined })),
+  );
+  return { ...run, history };
 }
 
 /** The best first. A tie goes to the earlier iteration, and to the earlier run. */
@@ -72,7 +106,8 @@ function pointsOf(plan: SweepPlan, run: RunResult): Point[] {
     const own = measurements.find(({ direction }) => direction === run.options.direction);
     // Without gold, `both` has no row of its own.
     const objective = own?.objective ?? measurements.reduce((sum, row) => sum + row.objective, 0);
-    const options = optionsAt(run, iteration);
-    return { iteration, objective, options, ...scoresByRole(plan, own?.scores ?? []) };
+    const options = optionsAt(plan, run, iteration);
+    const devCounts = plan.dev && own?.lineCounts?.[0];
+    return { iteration, objective, options, devCounts, ...scoresByRole(plan, own?.scores ?? []) };
   });
 }

@@ -1,7 +1,9 @@
 // A finished sweep, arranged for the terminal and the report.
+import { resolveStored } from '../../models/registry.js';
 import { axesOf, axisName, describeSettings, settingsOf, showValue } from '../settings.js';
-import type { TextTable } from '../text-table.js';
-import { alignCommand, type CorpusSource } from './align-command.js';
+import { fixed, type TextTable } from '../text-table.js';
+import { alignCommand } from './align-command.js';
+import { chanceCells, CHANCE_HEADERS, chancesOf, type Chance } from './chance.js';
 import { goldRoles, METRICS, type GoldRole, type Metric } from './plan.js';
 import type { RunResult, SweepPlan } from './plan.js';
 import { chosenOptions, rank, type Standing } from './ranking.js';
@@ -15,15 +17,25 @@ export interface SweepSummary {
   /** The options in which the runs differ. */
   axes: string[];
   standings: Standing[];
+  /** In the same order. */
+  chances: (Chance | undefined)[];
   /** Reproduces the best run at its best iteration. */
   command?: string;
 }
 
-export function summarize(plan: SweepPlan, runs: RunResult[], source: CorpusSource): SweepSummary {
+/** The plan and the results may be those that a coordinator has kept from an earlier release. */
+export async function summarize(stored: SweepPlan, results: RunResult[]): Promise<SweepSummary> {
+  const plan = { ...stored, runs: stored.runs.map(resolveStored) };
+  const runs = results.map((run) => ({ ...run, options: resolveStored(run.options) }));
   const axes = axesOf(plan.runs.map(settingsOf));
   const standings = rank(plan, runs);
   const best = chosenOptions(standings);
-  return { plan, axes, standings, command: best && alignCommand(source, best, axes) };
+  const chances = await chancesOf(
+    standings.map(({ point }) => [point]),
+    plan.metric,
+  );
+  const command = best && alignCommand(plan.about?.words ?? ['-i', 'CORPUS'], best, axes);
+  return { plan, axes, standings, chances, command };
 }
 
 export function labelOf({ axes }: Pick<SweepSummary, 'axes'>, { run, number }: Standing): string {
@@ -41,7 +53,7 @@ export function scoreName(role: GoldRole, metric: Metric): string {
   return `${role} ${metric.toUpperCase()}`;
 }
 
-export function rankedTable({ plan, axes, standings }: SweepSummary): TextTable {
+export function rankedTable({ plan, axes, standings, chances }: SweepSummary): TextTable {
   const scores = goldRoles(plan).flatMap((role) => METRICS.map((metric) => ({ role, metric })));
   const columns: [string, (standing: Standing, place: number) => string | undefined][] = [
     ['rank', ({ point }, place) => point && String(place + 1)],
@@ -55,7 +67,11 @@ export function rankedTable({ plan, axes, standings }: SweepSummary): TextTable 
       scoreName(role, metric),
       ({ point }) => point?.[role]?.[metric].toFixed(2),
     ]),
-    ['objective', ({ point }) => point?.objective.toFixed(4)],
+    ...(plan.dev ? CHANCE_HEADERS : []).map((header, k): (typeof columns)[number] => [
+      header,
+      (_, place) => chanceCells(chances[place], place)[k],
+    ]),
+    ['objective', ({ point }) => point && fixed(point.objective, 4)],
     ['state', ({ run }) => describeState(run)],
   ];
   if (!plan.dev) columns.shift();
@@ -77,7 +93,7 @@ export function iterationTables(summary: SweepSummary): Map<string, TextTable> {
     ]),
   });
   const role = goldRoles(summary.plan).at(-1);
-  if (!role) return new Map([['objective', table(({ objective }) => objective.toFixed(4))]]);
+  if (!role) return new Map([['objective', table(({ objective }) => fixed(objective, 4))]]);
   return new Map(
     METRICS.map((metric) => [
       scoreName(role, metric),

@@ -1,5 +1,5 @@
-// What a sweep keeps in order to go on. docs/sweeps.md gives the layout.
-import { readdir, rm } from 'node:fs/promises';
+// What a sweep keeps in order to go on. docs/stored-formats.md gives the layout.
+import { link, readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { DamageError } from '../../checkpoints/byte-reader.js';
 import { Checkpoints, removeCheckpoints } from '../../checkpoints/checkpoints.js';
@@ -7,6 +7,7 @@ import { digestOf } from '../../checkpoints/corpus-bytes.js';
 import { makeFolder, removeDrafts } from '../../checkpoints/folder.js';
 import { readRecord, writeWhole } from '../../checkpoints/record-file.js';
 import { encodeRecord } from '../../checkpoints/record.js';
+import type { TrainedModel } from '../../em/trained-model.js';
 import type { Measurement } from '../../em/training.js';
 import { errorCode } from '../../errors.js';
 import type { Links } from '../../links/links.js';
@@ -15,12 +16,13 @@ import { resolveStored, storedForm } from '../../models/registry.js';
 import { linesIn, readLinksFile, writeLinksFile } from '../links-file.js';
 import type { StudyContext, Storage, StudyListener } from '../study.js';
 import { settingsOf } from '../settings.js';
-import { claimFolder } from './manifest.js';
+import { claimFolder, holdsSameSweep, identityOf } from './manifest.js';
 import type { SweepPlan } from './plan.js';
 
 const RUN_NAME = /^run-[0-9a-f]{16}$/;
 const BEST_NAME = /^best-[0-9a-f]{16}$/;
-const LINKS_NAME = /^links-[0-9a-f]{16}$/;
+const SHARED_NAME = /^shared-[0-9a-f]{16}$/;
+const RESULT_NAME = /^(links|model)-[0-9a-f]{16}$/;
 
 /** What a run has measured, whether or not its tables are still kept. */
 export interface RunLog {
@@ -32,6 +34,10 @@ export interface RunLog {
 export class SweepFolder {
   /** A later release may have more options, and so other keys than those in the folders' names. */
   private readonly foldersByKey = new Map<string, string>();
+  /** The folders that have logs, here and in `others`, by their runs' options without the iterations. */
+  private readonly logs = new Map<string, Map<string, number>>();
+  /** The folders of other sweeps whose work is as good as this one's. */
+  private readonly others: string[] = [];
 
   private constructor(
     private readonly storage: Storage,
@@ -44,19 +50,34 @@ export class SweepFolder {
   ): Promise<SweepFolder> {
     if (!storage) throw new Error('a sweep needs a folder');
     await makeFolder(storage.folder);
-    const opened = new SweepFolder(storage, listener);
-    await claimFolder(storage, indexed.corpus, plan, (change) => opened.keepOnlyLogs(change));
+    const [opened, identity] = [
+      new SweepFolder(storage, listener),
+      identityOf(indexed.corpus, plan),
+    ];
+    await claimFolder(storage, identity, (change) => opened.keepOnlyLogs(change));
     await removeDrafts(storage.folder);
-    for (const folder of await opened.pathsLike(RUN_NAME)) {
-      // `readLog` tells of a damaged log, if its run is wanted.
-      const key = await keyInLog(folder).catch(() => undefined);
-      if (key !== undefined) opened.foldersByKey.set(key, folder);
+    for (const other of storage.others ?? [])
+      if (await holdsSameSweep(other, identity)) opened.others.push(other);
+    for (const parent of [storage.folder, ...opened.others]) {
+      for (const folder of await pathsLike(RUN_NAME, parent)) {
+        // `readLogs` tells of a damaged log, if its run is wanted.
+        const options = await optionsInLog(folder).catch(() => undefined);
+        if (options && parent === storage.folder) opened.foldersByKey.set(keyOf(options), folder);
+        if (options) opened.noteLog(folder, options);
+      }
     }
     return opened;
   }
 
-  checkpoints(options: ModelOptions): Promise<Checkpoints> {
-    return this.checkpointsIn(this.folderOf(options), options);
+  /** For the training that these runs share. */
+  checkpoints(runs: readonly ModelOptions[]): Promise<Checkpoints> {
+    return this.checkpointsIn(this.trainingFolder(runs), runs[0]);
+  }
+
+  async dropCheckpoints(runs: readonly ModelOptions[]): Promise<void> {
+    const folder = this.trainingFolder(runs);
+    if (runs.length > 1) await rm(folder, { recursive: true, force: true });
+    else await removeCheckpoints(folder).catch(() => undefined);
   }
 
   /** For the training that gives the links. They last until those are stored. */
@@ -64,35 +85,72 @@ export class SweepFolder {
     return this.checkpointsIn(join(this.storage.folder, `best-${keyOf(options)}`), options);
   }
 
-  async readLog(options: ModelOptions): Promise<RunLog> {
-    try {
-      return (await readRecord(join(this.folderOf(options), 'log'))) as RunLog;
-    } catch (error) {
-      if (error instanceof DamageError) this.listener.warn(`${error.message}; redoing its run`);
-      else if (errorCode((error as Error).cause) !== 'ENOENT') throw error;
-      return { history: [], done: false };
+  /** The logs of a run, and if asked for those of the same run with more iterations. */
+  async readLogs(options: ModelOptions, withLonger: boolean): Promise<RunLog[]> {
+    const known = [...(this.logs.get(keyOf({ ...options, iterations: 0 })) ?? [])].filter(
+      ([, most]) => most === options.iterations || (withLonger && most > options.iterations),
+    );
+    const logs: RunLog[] = [];
+    for (const folder of new Set([this.folderOf(options), ...known.map(([path]) => path)])) {
+      try {
+        logs.push((await readRecord(join(folder, 'log'))) as RunLog);
+      } catch (error) {
+        if (error instanceof DamageError) this.listener.warn(`${error.message}; redoing its run`);
+        else if (errorCode((error as Error).cause) !== 'ENOENT') throw error;
+      }
     }
+    return logs;
   }
 
-  writeLog(options: ModelOptions, log: RunLog): Promise<void> {
-    const record = encodeRecord({ options, ...log });
-    return writeWhole(join(this.folderOf(options), 'log'), record, this.storage.fence);
+  /** A training that other runs need again must not shorten what this one has. */
+  async writeLog(options: ModelOptions, log: RunLog): Promise<void> {
+    const folder = this.folderOf(options);
+    const kept = (await readRecord(join(folder, 'log')).catch(() => log)) as RunLog;
+    if (kept.history.length > log.history.length) return;
+    await makeFolder(folder);
+    await writeWhole(join(folder, 'log'), encodeRecord({ options, ...log }), this.storage.fence);
+    this.noteLog(folder, options);
   }
 
-  /** Stores the links of `options` in place of any others, unless they are there already. */
-  async keepLinks(
+  /** Stores the links of `options`, and if asked its model, in place of any others, unless they are there. */
+  async keepBest(
     options: ModelOptions,
     lines: number,
-    decode: () => AsyncIterable<Links>,
-  ): Promise<AsyncIterable<Links>> {
+    withModel: boolean | undefined,
+    decode: (onModel: (model: TrainedModel) => Promise<void>) => AsyncIterable<Links>,
+  ): Promise<{ links: AsyncIterable<Links>; model?: TrainedModel }> {
     const { folder, fence } = this.storage;
-    const path = join(folder, `links-${keyOf(options)}`);
-    if ((await linesIn(path)) !== lines) {
-      await this.removeAll(LINKS_NAME);
-      await writeLinksFile(path, decode(), fence);
+    const names = ['links', 'model'].map((kind) => `${kind}-${keyOf(options)}`);
+    const [linksPath, modelPath] = names.map((name) => join(folder, name));
+    for (const other of this.others) {
+      for (const name of names)
+        await link(join(other, name), join(folder, name)).catch(() => undefined);
     }
-    await this.removeAll(BEST_NAME);
-    return readLinksFile(path, lines);
+    let model = withModel
+      ? ((await readRecord(modelPath, { shared: true }).catch(() => undefined)) as
+          TrainedModel | undefined)
+      : undefined;
+    if ((withModel && !model) || (await linesIn(linksPath)) !== lines) {
+      await this.removeAll(RESULT_NAME);
+      const onModel = (own: TrainedModel): Promise<void> =>
+        writeWhole(modelPath, encodeRecord((model = own)), fence);
+      await writeLinksFile(linksPath, decode(onModel), fence);
+    }
+    for (const pattern of [BEST_NAME, SHARED_NAME]) await this.removeAll(pattern);
+    return { links: readLinksFile(linksPath, lines), model };
+  }
+
+  private noteLog(folder: string, options: ModelOptions): void {
+    const key = keyOf({ ...options, iterations: 0 });
+    this.logs.set(
+      key,
+      (this.logs.get(key) ?? new Map<string, number>()).set(folder, options.iterations),
+    );
+  }
+
+  private trainingFolder(runs: readonly ModelOptions[]): string {
+    if (runs.length === 1) return this.folderOf(runs[0]);
+    return join(this.storage.folder, `shared-${hashOf(runs.map(keyOf))}`);
   }
 
   private async checkpointsIn(folder: string, options: ModelOptions): Promise<Checkpoints> {
@@ -110,21 +168,15 @@ export class SweepFolder {
       `${this.storage.folder} was written ${change}; its scores are kept, though their last ` +
         'digits may differ, and unfinished runs start again',
     );
-    for (const names of [LINKS_NAME, BEST_NAME]) await this.removeAll(names);
-    for (const folder of await this.pathsLike(RUN_NAME)) {
+    for (const names of [RESULT_NAME, BEST_NAME, SHARED_NAME]) await this.removeAll(names);
+    for (const folder of await pathsLike(RUN_NAME, this.storage.folder)) {
       await removeCheckpoints(folder);
     }
   }
 
   private async removeAll(names: RegExp): Promise<void> {
-    for (const path of await this.pathsLike(names))
+    for (const path of await pathsLike(names, this.storage.folder))
       await rm(path, { recursive: true, force: true });
-  }
-
-  private async pathsLike(pattern: RegExp): Promise<string[]> {
-    const { folder } = this.storage;
-    const names = (await readdir(folder)).filter((name) => pattern.test(name));
-    return names.sort().map((name) => join(folder, name));
   }
 
   private folderOf(options: ModelOptions): string {
@@ -133,12 +185,24 @@ export class SweepFolder {
   }
 }
 
-async function keyInLog(folder: string): Promise<string> {
+async function pathsLike(pattern: RegExp, folder: string): Promise<string[]> {
+  // Another sweep's folder may be cleaned away at any time.
+  const names = await readdir(folder).catch(() => []);
+  return names
+    .filter((name) => pattern.test(name))
+    .sort()
+    .map((name) => join(folder, name));
+}
+
+async function optionsInLog(folder: string): Promise<ModelOptions> {
   const { options } = (await readRecord(join(folder, 'log'))) as { options: ModelOptions };
-  return keyOf(resolveStored(options));
+  return resolveStored(options);
 }
 
 function keyOf(options: ModelOptions): string {
-  const settings = settingsOf(storedForm(options));
-  return digestOf([Buffer.from(JSON.stringify(settings))]).hash.slice(0, 16);
+  return hashOf(settingsOf(storedForm(options)));
+}
+
+function hashOf(value: unknown): string {
+  return digestOf([Buffer.from(JSON.stringify(value))]).hash.slice(0, 16);
 }

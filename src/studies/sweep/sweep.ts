@@ -1,15 +1,16 @@
 // Advances the runs of a sweep, halves them if asked to, and decodes with the best.
-import { plural } from '../../errors.js';
-import type { Links } from '../../links/links.js';
+import { errorMessage, plural } from '../../errors.js';
+import { explainMemory } from '../../files/out-of-memory.js';
 import type { ModelOptions } from '../../em/model.js';
-import { startTraining } from '../../models/registry.js';
 import type { StudyContext, Outcome, Study } from '../study.js';
 import { axesOf, describeSettings, settingsOf } from '../settings.js';
 import { leadingCurves } from './curves.js';
-import { goldRoles, type RunResult, type SweepPlan } from './plan.js';
-import { chosenOptions, rank } from './ranking.js';
+import type { RunResult, SweepPlan } from './plan.js';
+import { chosenOptions, rank, withChosenCounts } from './ranking.js';
+import { SharedTraining, sharesIterations, trainingKey } from './shared-training.js';
 import { SweepFolder } from './sweep-folder.js';
 import { SweepRun } from './sweep-run.js';
+import { resultsOfWinner } from './winner.js';
 
 export const SWEEP: Study<SweepPlan, RunResult[]> = {
   name: 'sweep',
@@ -27,44 +28,87 @@ class Sweep {
     private readonly plan: SweepPlan,
     private readonly folder: SweepFolder,
   ) {
-    const golds = goldRoles(plan).flatMap((role) => plan[role] ?? []);
-    const onStep = (): void => this.showProgress();
     const axes = axesOf(plan.runs.map(settingsOf));
+    const trainings = new Map<ModelOptions, SharedTraining>();
+    for (const alike of groupsOf(plan.runs, (options) => trainingKey(context, plan, options))) {
+      const training = new SharedTraining(context, plan, folder, alike);
+      for (const options of alike) trainings.set(options, training);
+    }
     this.contenders = this.runs = plan.runs.map((options, k) => {
       const settings = describeSettings(settingsOf(options), axes);
       const name = `run ${k + 1} of ${plan.runs.length}${settings && ` (${settings})`}`;
-      return new SweepRun(context, folder, { options, golds, measureLast: true }, name, onStep);
+      return new SweepRun(plan, options, name, trainings.get(options) as SharedTraining);
     });
   }
 
   async conduct(): Promise<Outcome<RunResult[]>> {
     const { context, plan } = this;
-    context.showCurves?.(() => leadingCurves(plan, this.runs));
+    context.showStanding?.({
+      curves: () => leadingCurves(plan, this.runs),
+      bestAer: () => rank(plan, this.runs)[0].point?.dev?.aer,
+    });
     for (let rung = plan.halving ?? Infinity; ; rung *= 2) {
       await this.advanceAll(this.contenders.length > 1 ? rung : Infinity);
       if (!this.contenders.some(({ state }) => state === 'stopped')) break;
       await this.halve(rung);
     }
+    for (const [{ training, state }] of groupsOf(this.runs, (run) => run.training))
+      if (state !== 'failed') await training.dropTables();
     if (this.reused > 0)
       context.listener.note(`${plural(this.reused, 'run')} had already finished`);
 
-    const result = this.runs.map((run) => run.result);
-    const best = chosenOptions(rank(plan, result));
-    if (!best) return { result };
-    const { lines } = context.indexed.corpus;
-    return { result, links: await this.folder.keepLinks(best, lines, () => this.decode(best)) };
+    const standings = rank(
+      plan,
+      this.runs.map((run) => run.result),
+    );
+    const result = standings.toSorted((a, b) => a.number - b.number).map(withChosenCounts);
+    const best = chosenOptions(standings);
+    return { result, ...(best && (await resultsOfWinner(context, plan, this.folder, best))) };
   }
 
   private async advanceAll(iterations: number): Promise<void> {
-    const { slots, listener } = this.context;
-    const advance = async (run: SweepRun): Promise<void> => {
-      const isNew = await slots.use(() => run.advance(iterations));
+    const unfinished = this.contenders.filter(({ state }) => state === 'stopped');
+    const groups = groupsOf(unfinished, (run) => run.training);
+    await Promise.all(
+      groups.map((runs) => this.context.slots.use(() => this.advance(runs, iterations))),
+    );
+  }
+
+  /** For runs of one training. A failure ends only those that had more to do. */
+  private async advance(runs: SweepRun[], iterations: number): Promise<void> {
+    const { context, plan, folder } = this;
+    const left = new Set(runs);
+    try {
+      for (const run of runs) {
+        const logs = await folder.readLogs(
+          run.options,
+          sharesIterations(context, plan, run.options),
+        );
+        if (logs.some((log) => run.take(log, iterations))) left.delete(run);
+        if (run.state === 'done') this.reused++;
+      }
+      if (left.size > 0) await this.train([...left], iterations);
+    } catch (error) {
+      context.signal?.throwIfAborted();
+      for (const run of left)
+        Object.assign(run, { state: 'failed', error: errorMessage(explainMemory(error)) });
+    }
+    this.showProgress();
+    for (const { state, name, error = '' } of left) {
+      if (state === 'failed') context.listener.warn(`${name} failed: ${error}`);
+      if (state === 'done') context.listener.note(`finished ${name}`);
+    }
+  }
+
+  private async train(runs: SweepRun[], iterations: number): Promise<void> {
+    const [{ training, name }] = runs;
+    const follow = (done = false): void => {
+      for (const run of runs)
+        run.take({ history: training.historyOf(run.options), done }, iterations);
       this.showProgress();
-      if (run.state === 'failed') listener.warn(`${run.name} failed: ${run.error ?? ''}`);
-      if (run.state === 'done' && isNew) listener.note(`finished ${run.name}`);
-      if (run.state === 'done' && !isNew) this.reused++;
     };
-    await Promise.all(this.contenders.filter(({ state }) => state === 'stopped').map(advance));
+    const most = Math.max(...runs.map(({ options }) => options.iterations));
+    follow((await training.advance(Math.min(iterations, most), name, follow)).done);
   }
 
   /** Successive halving: the better half, by its best dev score so far, gets twice the iterations. */
@@ -73,28 +117,12 @@ class Sweep {
     const places = rank(this.plan, alive).map(({ number }) => number - 1);
     const kept = new Set(places.slice(0, Math.ceil(alive.length / 2)));
     this.contenders = alive.filter((_, k) => kept.has(k));
-    for (const run of alive.filter((_, k) => !kept.has(k))) await run.dropTables();
+    for (const [{ training }] of groupsOf(alive, (run) => run.training)) {
+      if (!this.contenders.some((run) => run.training === training)) await training.dropTables();
+    }
     this.context.listener.note(
       `after iteration ${rung}: keeping ${kept.size} of ${alive.length} runs`,
     );
-  }
-
-  /** Training the winner again costs one run, where keeping each iteration's tables would cost a disk. */
-  private async *decode(options: ModelOptions): AsyncGenerator<Links, void> {
-    const { context } = this;
-    context.listener.note('decoding with the best run');
-    const spec = { options, golds: [], measureLast: false };
-    const checkpoints = await this.folder.checkpointsOfBest(options);
-    const { state, history = [] } = (await checkpoints.load(context.indexed.corpus, spec)) ?? {};
-    const training = await startTraining(context.indexed, spec, { signal: context.signal }, state);
-    checkpoints.follow(training, history);
-    while (!training.done) {
-      await context.inTurn(async () => {
-        await training.step(history);
-        await checkpoints.saveIfDue({ state: training.state, history });
-      });
-    }
-    yield* training.links();
   }
 
   private showProgress(): void {
@@ -108,4 +136,13 @@ class Sweep {
       done + unfinished.reduce((sum, run) => sum + leftOf(run), 0),
     );
   }
+}
+
+function groupsOf<T>(items: readonly T[], keyOf: (item: T) => unknown): T[][] {
+  const groups = new Map<unknown, T[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    groups.set(key, [...(groups.get(key) ?? []), item]);
+  }
+  return [...groups.values()];
 }

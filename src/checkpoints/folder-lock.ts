@@ -1,29 +1,34 @@
 import { randomUUID } from 'node:crypto';
-import { readFile, rm, stat, utimes } from 'node:fs/promises';
+import { readFile, rm, stat, utimes, writeFile } from 'node:fs/promises';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import { z } from 'zod';
-import { writeWhole } from '../../src/checkpoints/record-file.js';
-import { errorCode, LexalignError } from '../../src/errors.js';
+import { writeWhole } from './record-file.js';
+import { errorCode, fileError, LexalignError } from '../errors.js';
 
 const RENEW_MS = 1000;
 const LEASE_MS = 5000;
 
-const OWNER = z.object({ id: z.string(), host: z.string(), pid: z.int().positive() });
-type Owner = z.infer<typeof OWNER>;
+interface Owner {
+  id: string;
+  host: string;
+  pid: number;
+}
+
+/** For messages: what kind of thing owns the folder, and how its user named that. */
+export type Use = Record<'owner' | 'flag' | 'name', string>;
 
 /**
- * Gives a data folder one coordinator at a time. The owner keeps touching a file, and one that stops
+ * Gives a folder one owner at a time. The owner keeps touching a file, and one that stops
  * is replaced. It may only have been frozen, so every write first calls `fence`.
  */
 export class FolderLock {
-  /** Rejects when another coordinator has taken the folder. */
+  /** Rejects when another has taken the folder. */
   readonly lost: Promise<void>;
   private readonly released = new AbortController();
 
   private constructor(
-    private readonly folder: string,
+    private readonly use: Use,
     private readonly path: string,
     private readonly id: string,
   ) {
@@ -31,23 +36,26 @@ export class FolderLock {
     this.lost.catch(() => undefined);
   }
 
-  static async acquire(folder: string): Promise<FolderLock> {
+  static async acquire(folder: string, use: Use): Promise<FolderLock> {
     const path = join(folder, 'owner.json');
+    const me: Owner = { id: randomUUID(), host: hostname(), pid: process.pid };
+    if (await create(path, JSON.stringify(me))) return new FolderLock(use, path, me.id);
     const owner = await readOwner(path);
-    if (owner && !hasExited(owner) && (await isRenewed(path))) {
+    if (!(owner && hasExited(owner)) && (await isRenewed(path))) {
+      const who = owner ? ` (process ${owner.pid} on ${owner.host})` : '';
       throw new LexalignError(
-        `${folder} is in use by another coordinator (process ${owner.pid} on ${owner.host})\n` +
-          'Stop that one, or give --data another folder.',
+        `${use.name} is in use by another ${use.owner}${who}\n` +
+          `Stop that one, or give ${use.flag} another folder.`,
       );
     }
-    const me: Owner = { id: randomUUID(), host: hostname(), pid: process.pid };
     await writeWhole(path, [Buffer.from(JSON.stringify(me))]);
-    return new FolderLock(folder, path, me.id);
+    return new FolderLock(use, path, me.id);
   }
 
   readonly fence = async (): Promise<void> => {
     if ((await readOwner(this.path))?.id === this.id) return;
-    throw new LexalignError(`another coordinator has taken over ${this.folder}, or it was removed`);
+    const { owner, name } = this.use;
+    throw new LexalignError(`another ${owner} has taken over ${name}, or it was removed`);
   };
 
   async release(): Promise<void> {
@@ -64,9 +72,21 @@ export class FolderLock {
   }
 }
 
+/** Of two who start at once, only one can make the file. */
+async function create(path: string, text: string): Promise<boolean> {
+  try {
+    await writeFile(path, text, { flag: 'wx' });
+    return true;
+  } catch (error) {
+    if (errorCode(error) !== 'EEXIST') throw fileError('write', path, error);
+    return false;
+  }
+}
+
 async function readOwner(path: string): Promise<Owner | undefined> {
   try {
-    return OWNER.safeParse(JSON.parse(await readFile(path, 'utf8'))).data;
+    const owner = JSON.parse(await readFile(path, 'utf8')) as Owner | null;
+    return owner && Number.isInteger(owner.pid) && owner.pid > 0 ? owner : undefined;
   } catch (error) {
     if (errorCode(error) === 'ENOENT' || error instanceof SyntaxError) return undefined;
     throw error;
