@@ -93,10 +93,9 @@ async function dashboardOfCluster() {
 
 test('a run is cancelled from the dashboard, and not from another site', async () => {
   const { cluster, page, endless, shows, lexalign } = await dashboardOfCluster();
-  const site = createServer((_, response) => response.end('<form method="post"></form>')).listen(
-    0,
-    '127.0.0.1',
-  );
+  const site = createServer((_, response) =>
+    response.setHeader('content-type', 'text/html').end('<form method="post"></form>'),
+  ).listen(0, '127.0.0.1');
   onTestFinished(() => site.close().closeAllConnections());
   const { page: other } = await openPage();
   await other.goto(`http://localhost:${site.address().port}/`);
@@ -163,12 +162,12 @@ test('the dashboard keeps the focus and a selection, and tells of every kind of 
   expect(
     await chart.locator('[aria-label="x-axis tick label"] text').allTextContents(),
   ).not.toContain('0');
-  await chart
-    .locator('[aria-label=line] path')
-    .last()
-    .evaluate((line) => line.scrollIntoView({ block: 'center' }));
-  const line = await chart.locator('[aria-label=line] > path').boundingBox();
-  await page.mouse.move(line.x + line.width - 2, line.y + 2);
+  await chart.scrollIntoViewIfNeeded();
+  const start = await chart.locator('[aria-label=line] > path').evaluate((line) => {
+    const { x, y } = line.getPointAtLength(0).matrixTransform(line.getScreenCTM());
+    return [x, y];
+  });
+  await page.mouse.move(...start, { steps: 3 });
   await shows('#curves [aria-label=tip]', 'objective per pair');
   for (const width of [1280, 390]) {
     await page.setViewportSize({ width, height: 800 });

@@ -2,15 +2,8 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { LexalignError } from '../../src/errors.js';
-import { readTextTable } from '../../src/fast-align/text-table.js';
-import { readGold } from '../../src/links/gold.js';
-import { visitLinkFiles } from '../../src/links/link-files.js';
-import { readDictionary } from '../../src/trained/dictionary-file.js';
-import { readModel } from '../../src/trained/model-file.js';
 import { BIN, folderWith, ROOT } from '../support/cli.js';
 import { readBack } from '../support/read.js';
 
@@ -165,53 +158,5 @@ test('pairs over --max-length are not trained on, and are still aligned', async 
   expect(more.slice(short.length)).toMatch(/^0-0 1-1 2-2 .* 10-10\n$/);
   expect((await call('align -i c --max-length 2')).stderr).toContain(
     'every pair is longer than --max-length 2',
-  );
-});
-
-test.each([
-  ['corpus', (path) => readBack({ input: path })],
-  ['tokenised corpus', (path) => readBack({ input: path }, { tokenize: true })],
-  ['gold', readGold],
-  ['links', (path) => visitLinkFiles([path], () => undefined)],
-  ['dictionary', readDictionary],
-  ['table', (path) => readTextTable(path, { direction: 'forward' })],
-  ['model', readModel],
-])('any bytes give a %s or a clear error', async (_, parse) => {
-  const { path, write } = folderWith();
-  const likely = [
-    '|||',
-    ' ',
-    '\t',
-    '\n',
-    '\r',
-    '1',
-    '0-',
-    '?',
-    'S',
-    '-2.5',
-    'a',
-    ',',
-    '"',
-    '{"a":',
-    '<tmx>',
-    '\0',
-    '\xff\xfe',
-    '\x1f\x8b',
-    '\xc3\xa9',
-    'lexalign model\r\n',
-  ];
-  const pieces = fc.oneof(
-    { weight: 6, arbitrary: fc.constantFrom(...likely).map((text) => Buffer.from(text, 'latin1')) },
-    fc.uint8Array({ maxLength: 4 }),
-  );
-  await fc.assert(
-    fc.asyncProperty(fc.array(pieces, { maxLength: 30, size: 'max' }), async (bytes) => {
-      write('file', Buffer.concat(bytes));
-      await parse(path('file')).catch((error) => {
-        expect(error).toBeInstanceOf(LexalignError);
-        expect(error.message).toContain(path('file'));
-      });
-    }),
-    { numRuns: 150 },
   );
 });

@@ -14,7 +14,7 @@ const FRAME = {
   marginLeft: 50,
   marginTop: 28,
   marginBottom: 36,
-  style: 'font-size:12px',
+  style: 'font-size:12px; --plot-background:Canvas',
 };
 
 export function curveCharts(all: CurvePoint[]): Node[] {
@@ -52,7 +52,7 @@ function curve(points: CurvePoint[], y: 'objective' | 'aer', label: string): Nod
         stroke,
         marker,
         channels: { curve: nameOf },
-        tip: { format: { stroke: false }, fill: 'Canvas' },
+        tip: { format: { stroke: false } },
       }),
     ],
   });

@@ -1,0 +1,107 @@
+// Runs the commands of the docs and of --help, page by page, on the example corpus.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { chmodSync, cpSync, mkdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { expect, onTestFinished, test } from 'vitest';
+import { BIN, built, folderWith, ROOT } from '../support/cli.js';
+import { freePorts, until } from '../support/cluster.js';
+import { startCluster } from '../support/cluster-fixtures.js';
+import { commandsIn, PAGES } from '../support/docs.js';
+
+const TOKEN = 'a-token-for-the-commands';
+const [TEXT, GOLD] = ['txt', 'gold'].map((end) =>
+  readFileSync(join(ROOT, `examples/en-fr.${end}`), 'utf8'),
+);
+const side = (k) => TEXT.replace(/(.*) \|\|\| (.*)/g, `$${k}`);
+
+/** The tests of the package, of the hosts and of the Python client run these. */
+const RUN_ELSEWHERE = /^(npm |npx |pip |docker compose up|python)/;
+const SERVER = /^lexalign (cluster|coordinator|worker) /;
+
+/** A folder with every file that a page takes for granted. */
+async function folderForPage() {
+  const texts = ['corpus.txt', 'new.txt', 'clean.txt', 'crawled.txt', 'small.txt'];
+  const folder = folderWith({
+    ...Object.fromEntries(texts.map((name) => [name, TEXT])),
+    ...Object.fromEntries(['test', 'dev', 'corrected'].map((name) => [`${name}.gold`, GOLD])),
+    ...{ 'corpus.en': side(1), 'corpus.fr': side(2), 'crawled.en': side(1), 'crawled.fr': side(2) },
+    ...{ 'corpus.txt.gz': gzipSync(TEXT), 'big.txt.gz': gzipSync(TEXT), token: TOKEN },
+    'raw.txt': TEXT.replace(/ ([.?])/g, '$1'),
+    'words.csv': 'cat,chat\n',
+    lexalign: `#!/bin/sh\nexec "${process.execPath}" "${BIN}" "$@"\n`,
+  });
+  const { path, write, call } = folder;
+  chmodSync(path('lexalign'), 0o755);
+  cpSync(join(ROOT, 'examples'), path('examples'), { recursive: true });
+  mkdirSync(path('shards'));
+  for (const name of ['a', 'b']) write(`shards/${name}`, TEXT);
+  await call('align -i corpus.txt -o links.txt --save en-fr.model');
+  for (const direction of ['forward', 'reverse'])
+    await call(`apply en-fr.model -i corpus.txt --direction ${direction} -o ${direction}.txt`);
+  return folder;
+}
+
+async function runAll(commands) {
+  const { path } = await folderForPage();
+  const env = { LEXALIGN_TOKEN: TOKEN };
+  const needsCluster = commands.some((command) => /:747\d/.test(command));
+  const cluster = needsCluster && (await startCluster(0, { env, access: { token: TOKEN } }));
+  if (cluster) await cluster.addWorker(['--data-root', path()]);
+
+  async function onThisMachine(command) {
+    let own = command
+      .replace(/^docker compose run .*? client/, 'lexalign')
+      .replace('openssl rand -hex 32', `echo ${TOKEN}`)
+      .replace(
+        / \/data\b|(?<= )\/var\/lib/g,
+        (folder) => `${folder.startsWith(' ') ? ' ' : ''}${path()}`,
+      )
+      .replace(/(--listen|--http) \S+/g, '$1 127.0.0.1:0')
+      .replace(/(head|coordinator|127\.0\.0\.1):7470/g, cluster.address);
+    if (/^lexalign (cluster|coordinator)/.test(own) && !own.includes('--listen'))
+      own += ` --listen 127.0.0.1:${await freePorts(1)}`;
+    if (!own.includes(' RUN ')) return own;
+    const iterations = own.includes('fetch') ? 1 : 1_000_000;
+    const submit = `lexalign align -i corpus.txt --iterations ${iterations} --detach --cluster ${cluster.address}`;
+    return own.replace(' RUN ', ` $(${submit}) `);
+  }
+
+  for (const command of commands) {
+    const isServer = SERVER.test(command);
+    const script = `set -eo pipefail; ${isServer ? 'exec ' : ''}${await onThisMachine(command)}`;
+    const redis = command.includes('coordinator ') && { LEXALIGN_REDIS: cluster.redis.url };
+    const child = spawn('bash', ['-c', script], {
+      cwd: path(),
+      env: { ...process.env, ...env, ...redis, PATH: `${path()}:${process.env.PATH}` },
+      stdio: ['ignore', 'ignore', 'pipe'],
+    });
+    onTestFinished(() => child.kill());
+    let stderr = '';
+    child.stderr.on('data', (text) => (stderr += text));
+    const closed = once(child, 'close');
+    if (isServer) {
+      await until(() => /"listening"/.test(stderr) || child.exitCode !== null);
+      child.kill();
+    }
+    expect((await closed)[0], `${command}\n${stderr}`).toBe(0);
+  }
+}
+
+const ownCommands = (page) => commandsIn(page).filter((command) => !RUN_ELSEWHERE.test(command));
+
+test.each(PAGES.filter((page) => ownCommands(page).length > 0))('the commands of %s run', (page) =>
+  runAll(ownCommands(page)),
+);
+
+test("every command's help has an example, which runs", async () => {
+  const { commands } = await built('cli/program.js').createProgram();
+  const examples = commands.map(
+    (command) => /^Example:\n +(.*)/m.exec(command.helpInformation())?.[1],
+  );
+  expect(examples).toEqual(
+    commands.map((command) => expect.stringContaining(`lexalign ${command.name()} `)),
+  );
+  await runAll(examples);
+});
