@@ -16,7 +16,7 @@ const NOT_IN_SRC = ['@grpc/*', 'protobufjs', 'bullmq', 'ioredis', 'commander', '
 
 /** The folders of src, lowest first. Each imports only those before it, so there is no cycle. */
 const LAYERS = `files arrays kernels threads options corpus links table engine inference em models
-  checkpoints trained studies report fast-align`.split(/\s+/);
+  checkpoints trained phrases studies report fast-align`.split(/\s+/);
 
 const SRC_ENTRIES = readdirSync(new URL('src', import.meta.url), { withFileTypes: true });
 const unplaced = SRC_ENTRIES.find((entry) => entry.isDirectory() && !LAYERS.includes(entry.name));

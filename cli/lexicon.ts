@@ -1,12 +1,13 @@
 import type { Command } from 'commander';
 import { withOutput, writeAll } from '../src/files/output.js';
 import { refuseOverwrite } from '../src/files/overwrite.js';
-import { choiceOption } from '../src/options/option.js';
-import { LEXICON_OPTIONS, lexiconOf, type LexiconOptions } from '../src/trained/lexicon.js';
-import { LEXICON_FORMATS, lexiconLines } from '../src/trained/lexicon-formats.js';
-import type { LexiconFormat } from '../src/trained/lexicon-formats.js';
+import { choiceOption, withoutDefault } from '../src/options/option.js';
+import { LEXICON_OPTIONS, type LexiconOptions } from '../src/trained/lexicon.js';
+import { lexiconLines, missingPairsWarning } from '../src/trained/lexicon-export.js';
+import { LEXICON_FORMATS, type LexiconFormat } from '../src/trained/lexicon-formats.js';
 import { readModel } from '../src/trained/model-file.js';
 import { addFlags, outputFlag } from './flags.js';
+import { warn } from './progress.js';
 
 interface Flags extends LexiconOptions {
   format: LexiconFormat;
@@ -15,7 +16,10 @@ interface Flags extends LexiconOptions {
 
 export function define(command: Command): void {
   const format = choiceOption('whose layout to write', Object.keys(LEXICON_FORMATS), 'tsv');
-  addFlags(command, { format, ...LEXICON_OPTIONS })
+  const least = LEXICON_OPTIONS.minProbability;
+  const help = `${least.help} (default: ${least.default}, or 0 for fast_align and moses)`;
+  const minProbability = { ...withoutDefault(least), help };
+  addFlags(command, { format, ...LEXICON_OPTIONS, minProbability })
     .description("write a saved model's translations of whole words")
     .argument('<model>', 'a file from align --save')
     .addOption(outputFlag('the lexicon'))
@@ -25,6 +29,9 @@ export function define(command: Command): void {
 async function lexicon(path: string, { format, output, ...options }: Flags): Promise<void> {
   refuseOverwrite([path], [output]);
   await withOutput(output, async (file) => {
-    await writeAll(file, lexiconLines(lexiconOf(await readModel(path), options), format));
+    const model = await readModel(path);
+    const warning = missingPairsWarning(model, format, options);
+    if (warning) warn(warning);
+    await writeAll(file, lexiconLines(model, format, options));
   });
 }

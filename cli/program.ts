@@ -18,6 +18,7 @@ const GROUPS: Record<string, Commands> = {
     apply: () => import('./apply.js'),
     filter: () => import('./filter.js'),
     lexicon: () => import('./lexicon.js'),
+    phrases: () => import('./phrases.js'),
     symmetrize: () => import('./symmetrize.js'),
   },
   'Measuring:': {

@@ -63,7 +63,9 @@ function typedRow(text: string): Pick<Row, 'cells' | 'isTyped'> {
 }
 
 function sheetRow(text: string, delimiter: Delimiter): Pick<Row, 'cells' | 'isTyped'> {
-  if (delimiter === '\t' && (!text.includes('\t') || text.includes('|||'))) return typedRow(text);
+  // Before a weight of its own cell, `|||` is a word.
+  const hasBars = text.includes('|||') && !/^[^\t]+\t[^\t]+\t[\d.,e-]+(\t|$)/.test(text);
+  if (delimiter === '\t' && (!text.includes('\t') || hasBars)) return typedRow(text);
   const isQuoted = delimiter !== '\t' || quotingOf(text) === 'cells';
   const cells = (isQuoted ? cellsOf(text, delimiter) : undefined) ?? text.split(delimiter);
   return { cells: cells.map((cell) => withoutFormulaGuard(cell.trim())), isTyped: false };
@@ -84,7 +86,8 @@ function delimiterOf(texts: readonly string[]): Delimiter | undefined {
   const tabs = share((text) => /[^ \t] *\t[ \t]*[^ \t]/.test(text));
   const found = marks.find((own) => (areTyped ? own.share === 1 : own.share > 0.5));
   if (tabs >= 0.5 || (tabs > 0 && !(found && found.share > 0.9))) return '\t';
-  return texts.some((text) => text.includes('|||')) ? undefined : found?.mark;
+  const bars = share((text) => text.includes('|||'));
+  return bars === 0 || (bars < 1 && found?.share === 1) ? found?.mark : undefined;
 }
 
 /** A sheet's rows all have as many tabs. Someone who lines words up types one or several. */

@@ -1,5 +1,4 @@
 import { log } from '../kernels/math.js';
-import type { LexiconEntry } from './lexicon.js';
 
 type Format = (word: string, translation: string, probability: number) => string;
 
@@ -15,9 +14,9 @@ export function withoutFormulaGuard(text: string): string {
 }
 
 /** A spreadsheet would run a cell that starts like a formula, or read on from an opening quote. */
-function cell(word: string): string {
+export function sheetCell(word: string, needsQuotes = /["\r]/): string {
   const text = LIKE_A_FORMULA.test(word) ? `'${word}` : word;
-  return /["\r]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  return needsQuotes.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
 const logProbabilities: Format = (word, translation, p) =>
@@ -25,7 +24,7 @@ const logProbabilities: Format = (word, translation, p) =>
 const translationFirst: Format = (word, translation, p) => `${translation} ${word} ${sixDigits(p)}`;
 
 export const LEXICON_FORMATS = {
-  tsv: (word, translation, p) => `${cell(word)}\t${cell(translation)}\t${sixDigits(p)}`,
+  tsv: (word, translation, p) => `${sheetCell(word)}\t${sheetCell(translation)}\t${sixDigits(p)}`,
   fast_align: logProbabilities,
   sockeye: logProbabilities,
   marian: translationFirst,
@@ -33,18 +32,3 @@ export const LEXICON_FORMATS = {
 } satisfies Record<string, Format>;
 
 export type LexiconFormat = keyof typeof LEXICON_FORMATS;
-
-/** The readers of the other formats also split at these, and would lose their place. */
-const OTHER_BLANKS = /[\v\f\r]/;
-
-export function* lexiconLines(
-  entries: Iterable<LexiconEntry>,
-  format: LexiconFormat,
-): Generator<string, void> {
-  for (const { word, translations } of entries) {
-    for (const { word: translation, probability } of translations) {
-      if (format !== 'tsv' && OTHER_BLANKS.test(word + translation)) continue;
-      yield `${LEXICON_FORMATS[format](word, translation, probability)}\n`;
-    }
-  }
-}

@@ -2,7 +2,7 @@
 import { NULL_WORD } from '../corpus/vocabulary.js';
 import { UsageError } from '../errors.js';
 import { between, choiceOption, numberOption, parseOptions } from '../options/option.js';
-import { wholeNumbers, withoutDefault, type ValuesOf } from '../options/option.js';
+import { wholeNumbers, withoutDefault } from '../options/option.js';
 import { modelNamed } from '../models/registry.js';
 import type { Direction } from '../table/index-partition.js';
 import { vocabularyOf } from '../table/project.js';
@@ -41,32 +41,45 @@ export const LEXICON_OPTIONS = {
 export function lexiconOf(model: TrainedModel, given: LexiconOptions = {}): Iterable<LexiconEntry> {
   const options = parseOptions(LEXICON_OPTIONS, { ...given });
   const reading = readingFor(model, options.direction);
-  return { [Symbol.iterator]: () => entriesOf(model, reading, options) };
+  return {
+    *[Symbol.iterator]() {
+      for (const entry of entriesOf(model, reading, options))
+        if (entry.translations.length > 0) yield entry;
+    },
+  };
 }
 
 /** Which table to read, and from which of its roles to which. */
-type Reading = { name: string; from: Role; to: Role };
+export type Reading = { name: string; from: Role; to: Role };
 
-/** Words that a table takes for the same, such as "The" and "the", share its row by frequency. */
-function* entriesOf(
+interface Listing {
+  top?: number;
+  minProbability: number;
+  /** Leaves a table of t as it is, though a word's probabilities may sum to less than 1. */
+  asTrained?: boolean;
+}
+
+/** Every word. Those that a table takes for the same, such as "The" and "the", share its row by frequency. */
+export function* entriesOf(
   model: TrainedModel,
   { name, from, to }: Reading,
-  { top = Infinity, minProbability }: ValuesOf<typeof LEXICON_OPTIONS>,
+  { top = Infinity, minProbability, asTrained }: Listing,
 ): Generator<LexiconEntry, void> {
   const table = model.tables[name];
   const rows = rowsBy(from, table, tableCounts(modelNamed(model.options.model), model, name));
   const words = vocabularyOf(model.words[sideIn(table.view, from)]);
   const spellings = spellingsOf(model, table, to);
   const formOf = formIds(model, table, from);
+  const tokens = asTrained && 't' in model.parameters[name] && formCounts(model, table, from);
 
   for (let word = 1; word < words.size; word++) {
     const [start, end] = [rows.starts[formOf[word]], rows.starts[formOf[word] + 1]];
     const counts = rows.counts.subarray(start, end);
-    const total = counts.reduce((sum, count) => sum + count, 0);
-    if (total === 0) continue;
+    const total = tokens ? tokens[formOf[word]] : counts.reduce((sum, count) => sum + count, 0);
     const candidates: LexiconEntry['translations'] = [];
     let best = 0;
     counts.forEach((count, k) => {
+      if (total === 0) return;
       for (const [spelling, share] of spellings[rows.others[start + k]]) {
         const probability = (count / total) * share;
         if (probability > best || (probability >= minProbability && probability > 0)) {
@@ -85,7 +98,7 @@ function* entriesOf(
 }
 
 /** A model whose directions share their counts can be read either way. */
-function readingFor(model: TrainedModel, wanted?: Direction): Reading {
+export function readingFor(model: TrainedModel, wanted?: Direction): Reading {
   const whole = Object.entries(model.tables).filter(([, { view }]) => !view.stem);
   const direction = wanted ?? whole[0][1].view.direction;
   const own = whole.find(([, { view }]) => view.direction === direction);
@@ -124,7 +137,11 @@ function rowsBy(
 }
 
 /** For each of the table's words: how it was written, and what share of the time. */
-function spellingsOf(model: TrainedModel, table: TrainedTable, role: Role): [string, number][][] {
+export function spellingsOf(
+  model: TrainedModel,
+  table: TrainedTable,
+  role: Role,
+): [string, number][][] {
   const written = model.words[sideIn(table.view, role)];
   const words = vocabularyOf(written);
   const totals = formCounts(model, table, role);

@@ -2,9 +2,10 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { train } from '../../src/index.js';
+import { readDictionary } from '../../src/trained/dictionary-file.js';
 import { sum } from '../reference/table.js';
 import { folderWith, ROOT } from '../support/cli.js';
-import { pairsIn } from '../support/synthetic.js';
+import { linksIn, pairsIn, syntheticCorpus } from '../support/synthetic.js';
 
 const PAIRS = [
   ...pairsIn(readFileSync(join(ROOT, 'examples/en-fr.txt'), 'utf8')),
@@ -42,9 +43,70 @@ test.each([
   ['fast_align', 'a\tx\t-0.405465\na\ty\t-1.09861\n=1+1\t"z\t0\n'],
   ['sockeye', 'a\tx\t-0.405465\na\ty\t-1.09861\n=1+1\t"z\t0\n'],
   ['marian', 'x a 0.666667\ny a 0.333333\n"z =1+1 1\n'],
-  ['moses', 'x a 0.666667\ny a 0.333333\n"z =1+1 1\n'],
+  ['moses', 'x a 0.666667\ny a 0.333333\n"z =1+1 1\nx NULL 0.5\ny NULL 0.25\n"z NULL 0.25\n'],
 ])('--format %s has the layout that its reader expects', async (format, expected) => {
   const { call } = folderWith({ corpus: 'a ||| x x y\n=1+1 ||| "z\n' });
   await call('align -i corpus --model ibm1 --no-null --save m');
   expect((await call(`lexicon m --format ${format}`)).stdout).toBe(expected);
+});
+
+const { text } = syntheticCorpus({ pairs: 300, words: 500 });
+
+test('fast_align -f finds our links with the table of loglinear', async () => {
+  const { call } = folderWith({ text });
+  const flags = '--model loglinear --direction forward --lambda 4 --no-learn-lambda --save m';
+  const ours = linksIn((await call(`align -i text ${flags}`)).stdout);
+  await call('lexicon m --format fast_align -o table');
+  const forced = (await call('fast_align -i text -d -f table')).stdout;
+  const theirs = linksIn(forced.replace(/.*\|\|\|(.*)\|\|\|.*/g, '$1'));
+  const tokens = pairsIn(text).flatMap(([, target]) => target.split(' '));
+  expect(ours.flat().length).toBeLessThan(tokens.length - 100);
+  expect(theirs.map((links) => links.length)).toEqual(ours.map((links) => links.length));
+});
+
+test.each(['joint', 'loglinear', 'hmm'])(
+  'Moses finds all that it looks up, under %s',
+  async (model) => {
+    const { call } = folderWith({ text });
+    const links = linksIn((await call(`align -i text --model ${model} --save m`)).stdout);
+    for (const [from, direction] of ['forward', 'reverse'].entries()) {
+      const { stdout, stderr } = await call(`lexicon m --format moses --direction ${direction}`);
+      const rows = stdout.match(/.+/g).map((line) => line.split(' '));
+      const known = new Set(rows.filter(([, , p]) => p > 0).map(([t, s]) => `${t} ${s}`));
+      const wanted = pairsIn(text).flatMap((pair, line) => {
+        const [given, words] = [from, 1 - from].map((side) => pair[side].split(' '));
+        return [
+          ...words.map((word) => `${word} NULL`),
+          ...links[line].map((link) => `${words[link[1 - from]]} ${given[link[from]]}`),
+        ];
+      });
+      expect([wanted.filter((pair) => !known.has(pair)), known.size, stderr]).toEqual([
+        [],
+        rows.length,
+        '',
+      ]);
+      const ofNull = rows.filter(([, word]) => word === 'NULL');
+      expect(sum(ofNull.map(([, , p]) => Number(p)))).toBeCloseTo(1, 3);
+      if (from === 0) expect(ofNull[0][0]).toBe('um');
+    }
+  },
+);
+
+test.each([
+  ['', ' --top 1', '--top'],
+  ['', ' --min-probability 0.1', '--min-probability'],
+  [' --prune 0.01', '', "the model's --prune"],
+])('pruning for Moses with%s%s gets a warning, and spares NULL', async (training, flags, cause) => {
+  const { call } = folderWith({ corpus: 'a ||| x y\vy\n' });
+  await call(`align -i corpus --model ibm1 --save m${training}`);
+  const { stdout, stderr } = await call(`lexicon m --format moses${flags}`);
+  expect(stderr).toContain(`warning: ${cause} leaves pairs out`);
+  expect(stdout).toContain('x NULL 0.5\ny\vy NULL 0.5\n');
+});
+
+test('a lexicon with ||| for a word reads back', async () => {
+  const { call, path } = folderWith({ s: 'a\n|||\n', t: 'x\ny\n' });
+  await call('align -s s -t t --model ibm1 --save m');
+  await call('lexicon m -o lexicon');
+  expect((await readDictionary(path('lexicon')))[1]).toEqual(['|||', 'y', 1]);
 });

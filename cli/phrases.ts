@@ -1,0 +1,74 @@
+import { Option, type Command } from 'commander';
+import { plural, quote, UsageError } from '../src/errors.js';
+import { parseBytes } from '../src/files/byte-size.js';
+import { flagOf } from '../src/options/option.js';
+import { phraseFiles } from '../src/phrase-files.js';
+import { PHRASE_OPTIONS, type PhraseOptions } from '../src/phrases/options.js';
+import { addTextFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
+import { addFlags, isGiven, outputFlag, QUIET_FLAG, THREADS_FLAG } from './flags.js';
+import { linksGoToTerminal, Progress } from './progress.js';
+
+interface Flags extends CorpusFlags, PhraseOptions {
+  links: string[];
+  output: string;
+  memory: number;
+  threads?: number;
+  quiet?: boolean;
+}
+
+const [LEAST_MEMORY, MOST_MEMORY] = [1e6, 2 ** 33];
+
+const EXAMPLES = `
+Examples:
+  lexalign phrases corpus.txt --links links.txt -o phrase-table.gz
+  lexalign phrases corpus.txt --links links.txt --format glossary -o terms.csv`;
+
+function parseMemory(text: string): number {
+  const bytes = parseBytes(text);
+  if (bytes !== undefined && bytes >= LEAST_MEMORY && bytes <= MOST_MEMORY) return bytes;
+  throw new UsageError(`--memory must be a size from 1M to 8Gi, not ${quote(text)}`);
+}
+
+export function define(command: Command): void {
+  const memory = new Option('--memory <size>', 'for sorting; the rest goes to TMPDIR');
+  command
+    .description('write the phrase pairs that agree with links, as a phrase table or a glossary')
+    .argument('[corpus]', 'the same as -i')
+    .requiredOption(
+      '--links <file>',
+      "the corpus's links; for one file a shard, repeat it or give the folder of --out-dir",
+      (path, earlier: string[] = []) => [...earlier, path],
+    );
+  addTextFlags(command);
+  addFlags(command.optionsGroup('Results:'), PHRASE_OPTIONS)
+    .option('--lowercase', 'put all words in lower case first')
+    .addOption(outputFlag('the pairs; a glossary named .csv has commas for tabs'))
+    .option(...QUIET_FLAG)
+    .optionsGroup('Where it runs:')
+    .addOption(memory.argParser(parseMemory).default(256e6, '256M'))
+    .option(...THREADS_FLAG)
+    .addHelpText('after', EXAMPLES)
+    .action(phrases);
+}
+
+async function phrases(corpus: string | undefined, flags: Flags, command: Command): Promise<void> {
+  const idle = flags.format === 'moses' ? 'maxTerms' : 'escape';
+  if (isGiven(command, idle))
+    throw new UsageError(`${flagOf(idle)} is not for --format ${flags.format}`);
+  const text = corpusFiles(
+    corpus === undefined ? flags : { ...flags, input: [corpus, ...(flags.input ?? [])] },
+  );
+  const progress = await Progress.create(flags.quiet);
+  try {
+    const pairs = await phraseFiles({
+      ...{ ...flags, text },
+      onWarning: (message) => progress.warn(message),
+      onPhase: linksGoToTerminal(flags) ? undefined : (phase) => progress.enter(phase),
+    });
+    const noun = flags.format === 'moses' ? 'phrase pair' : 'term';
+    if (pairs > 0) progress.note(`wrote ${plural(pairs, noun)}`);
+    else progress.warn(`found no ${noun}; there are too few links, or the limits are too strict`);
+  } finally {
+    progress.stop();
+  }
+}

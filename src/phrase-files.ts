@@ -1,0 +1,98 @@
+import { BlockStore } from './arrays/block-store.js';
+import type { Side } from './corpus/corpus.js';
+import { corpusName, pathsOf, type CorpusFiles } from './corpus/corpus-text.js';
+import { checkForTraining, type ShardedCorpus } from './corpus/join-shards.js';
+import { readAnyCorpus, type CorpusReading } from './corpus/read-corpus.js';
+import { describeFaults } from './corpus/skipped-lines.js';
+import { withOutput, type Output } from './files/output.js';
+import { refuseOverwrite } from './files/overwrite.js';
+import { LinkReader } from './links/link-reader.js';
+import { Glossary } from './phrases/glossary.js';
+import { linkFilesOf } from './phrases/link-files.js';
+import { readLinks, type LinkedPartition } from './phrases/linked-lines.js';
+import { ESCAPES, MosesTable, SEPARATOR } from './phrases/moses-table.js';
+import type { PhraseOptions } from './phrases/options.js';
+import { lowercased, phraseWords, type PhraseWords } from './phrases/phrase-words.js';
+import { Sorter } from './phrases/sorting/sorter.js';
+import { writePairs } from './phrases/write-pairs.js';
+import { compressorOn } from './threads/compressor.js';
+import { ThreadPool } from './threads/thread-pool.js';
+
+export interface PhraseRequest extends PhraseOptions, CorpusReading {
+  text: CorpusFiles;
+  /** One file for the corpus, one for each shard, or their folder. */
+  links: readonly string[];
+  output: string;
+  /** Bytes for sorting. They change no result. */
+  memory: number;
+}
+
+/** Writes a phrase table or a glossary, and resolves to its number of pairs. */
+export async function phraseFiles(request: PhraseRequest): Promise<number> {
+  const { text, format, maxTerms } = request;
+  const links = linkFilesOf(text, request.links);
+  refuseOverwrite([...pathsOf(text), ...links], [request.output]);
+  const sorter = new Sorter(request.memory);
+  const [pool, store] = [new ThreadPool(request.threads), new BlockStore()];
+  const write = async (output: Output): Promise<number> => {
+    const { corpus, partitions } = await readLinked({ ...request, links, pool }, store);
+    const words = wordsOf(corpus, request);
+    const isCsv = /\.csv(\.\w+)?$/i.test(request.output);
+    const writer =
+      format === 'moses'
+        ? new MosesTable(words, output)
+        : new Glossary(words, output, sorter, { isCsv, maxTerms });
+    return writePairs({ partitions, words, sorter, writer, onPhase: request.onPhase }, request);
+  };
+  try {
+    return await withOutput(request.output, write, compressorOn(pool));
+  } finally {
+    await pool.close();
+    sorter.close();
+    store.close();
+  }
+}
+
+async function readLinked(
+  request: PhraseRequest,
+  store: BlockStore,
+): Promise<{ corpus: ShardedCorpus; partitions: LinkedPartition[] }> {
+  const { text, links, onWarning } = request;
+  // Before the corpus, so that a wrong name shows at once.
+  let reader = await LinkReader.open(links[0]);
+  try {
+    const corpus = await readAnyCorpus(text, store, request);
+    checkForTraining(corpus, corpusName(text));
+    for (const phrase of describeFaults(corpus.faults))
+      onWarning?.(`${corpusName(text)}: skipped ${phrase}`);
+    const linked: LinkedPartition[][] = [];
+    let from = 0;
+    for (const [k, lines] of (links.length > 1 ? corpus.shardLines : [corpus.lines]).entries()) {
+      if (k > 0) reader = await LinkReader.open(links[k]);
+      const own = corpus.partitions.filter(
+        (p) => p.firstLine >= from && p.firstLine < from + lines,
+      );
+      linked.push(await readLinks(reader, own, store));
+      from += lines;
+    }
+    return { corpus, partitions: linked.flat() };
+  } finally {
+    await reader.lines.close();
+  }
+}
+
+function wordsOf(
+  corpus: ShardedCorpus,
+  { format, escape, lowercase }: PhraseOptions,
+): Record<Side, PhraseWords> {
+  const spell = (word: string): string => {
+    const cased = lowercase ? lowercased(word) : word;
+    return format === 'moses' ? ESCAPES[escape](cased) : cased;
+  };
+  // A glossary escapes nothing, so its phrases end in what no word can be.
+  const separator = format === 'moses' ? SEPARATOR : '\t';
+  return {
+    source: phraseWords(corpus.source, spell, separator),
+    target: phraseWords(corpus.target, spell, separator),
+  };
+}
