@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { atools, ATOOLS_COMMANDS } from '../src/fast-align/atools.js';
 import { withOutput } from '../src/files/output.js';
 import { choiceOption, withoutDefault } from '../src/options/option.js';
+import { allowAbbreviations } from './abbreviations.js';
 import { flagFor } from './flags.js';
 
 interface Flags {
@@ -13,6 +14,7 @@ interface Flags {
 const COMMAND = withoutDefault(choiceOption('what to do', ATOOLS_COMMANDS, 'convert'));
 
 export function define(command: Command): void {
+  allowAbbreviations(command);
   command
     .description('stand in for the atools program: its flags, commands and formats')
     .requiredOption('-i, --input_1 <file>', 'links; - is standard input')

@@ -5,6 +5,7 @@ import { withOutput } from '../src/files/output.js';
 import { ANY_NUMBER, between, NOT_NEGATIVE, numberOption } from '../src/options/option.js';
 import { wholeNumbers, type Range } from '../src/options/option.js';
 import { STDERR, writeStandard } from '../src/files/standard-streams.js';
+import { allowAbbreviations } from './abbreviations.js';
 import { flagFor, THREADS_FLAG } from './flags.js';
 import { warn } from './progress.js';
 
@@ -19,6 +20,7 @@ function log(line: string): void {
 }
 
 export function define(command: Command): void {
+  allowAbbreviations(command, ['--print_scores', '--threads']);
   command
     .description('stand in for the fast_align program: its flags, formats and links')
     .requiredOption('-i, --input <file>', '"source ||| target" lines; - is standard input')

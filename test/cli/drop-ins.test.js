@@ -123,3 +123,24 @@ test('atools -i - -j - answers each two lines before the next arrive', async () 
     stderr: expect.stringContaining('line 5'),
   });
 });
+
+test.each([
+  ['fast_align --inp corpus --iter 3 --fav --rev', 'fast_align -i corpus -I 3 -d -r'],
+  ['fast_align -di corpus --it=2 --p 0.5 --thread 9 --pr', 'fast_align -di corpus -I 2 -q 0.5 -s'],
+  ['fast_align -di --it', 'fast_align -di corpus'],
+  ['fast_align --in --it', 'fast_align -i corpus'],
+  ['atools -i links --c invert', 'atools -i links -c invert'],
+])('%s is short for %s', async (short, full) => {
+  const { call } = folderWith({ corpus: CORPUS, '--it': CORPUS, links: '0-1\n' });
+  expect(await call(short)).toEqual({ ...(await call(full)), status: 0 });
+});
+
+test.each([
+  ['fast_align --i corpus', '--i could be --input or --iterations'],
+  ['atools --input links -c invert', '--input could be --input_1 or --input_2'],
+])('%s is ambiguous', async (command, message) => {
+  expect(await folderWith().call(command)).toMatchObject({
+    status: 2,
+    stderr: `lexalign: error: ${message}\n`,
+  });
+});
