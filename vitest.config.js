@@ -8,6 +8,9 @@ const HOSTS = 'test/cluster/hosts/*.test.js';
 /** This installs the package from the registry's dependencies, twice. */
 const PACKAGE = 'test/package/*.test.js';
 
+/** Every benchmark at a toy size. These need GNU time. */
+const BENCH = 'test/bench/*.test.js';
+
 const project = (name, include, exclude = []) => ({
   extends: true,
   test: { name, include: [include], exclude },
@@ -21,9 +24,10 @@ export default defineConfig({
     // Most tests wait for other processes, so vitest need not spare a core.
     maxWorkers: Math.max(2, availableParallelism()),
     projects: [
-      project('main', 'test/**/*.test.js', [BROWSER, HOSTS, PACKAGE]),
+      project('main', 'test/**/*.test.js', [BROWSER, HOSTS, PACKAGE, BENCH]),
       project('package', PACKAGE),
       project('browser', BROWSER),
+      project('bench', BENCH),
       project('hosts', HOSTS),
     ],
   },

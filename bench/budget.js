@@ -8,6 +8,7 @@ import { Cluster } from '../test/support/cluster.js';
 import { distinctWords } from '../test/support/synthetic.js';
 import { unpack, writeLines } from './corpora.js';
 import { printHeader, printRow } from './measure.js';
+import { sized } from './toy.js';
 import { peakMegabytes } from './watch-process.js';
 
 const RUNS = [
@@ -17,7 +18,8 @@ const RUNS = [
   ['hansards:247878', 2, ''],
   ['hansards:247878', 8, ''],
 ];
-const ROUNDS = 6;
+const ROUNDS = sized(6, 1);
+const [PARTS, PART_LINES] = sized([10, 30_000], [2, 100]);
 
 const megabytes = (bytes) => String(Math.round(bytes / 1e6));
 
@@ -61,7 +63,7 @@ async function hostileStream(cluster) {
   for (let round = 0; round < ROUNDS; round++) {
     const wide = (pairs, flags = '') => {
       const path = join(cluster.folder, `wide-${pairs}-${round}`);
-      writeFileSync(path, distinctWords(pairs, 1000 - round));
+      writeFileSync(path, distinctWords(pairs, sized(1000, 20) - round));
       return align(cluster, path, `--max-length 1000 ${flags}`);
     };
     const clients = [wide(100), wide(60, '--sample 50'), wide(12), wide(10, '--model convex')];
@@ -76,8 +78,8 @@ async function hostileStream(cluster) {
 async function tenCorpora(cluster) {
   const [corpus, outcomes] = [unpack('hansards:300000'), []];
   const lines = readFileSync(corpus.joined, 'utf8').split('\n');
-  for (let k = 0; k < 10; k++) {
-    const path = writeLines(corpus.path('part'), lines.slice(30_000 * k, 30_000 * (k + 1)));
+  for (let k = 0; k < PARTS; k++) {
+    const path = writeLines(corpus.path('part'), lines.slice(PART_LINES * k, PART_LINES * (k + 1)));
     outcomes.push(await outcomeOf(align(cluster, path, '--model convex --iterations 2')));
   }
   return tally(outcomes);
@@ -85,7 +87,7 @@ async function tenCorpora(cluster) {
 
 const wanted = (part) => process.argv.length === 2 || process.argv.includes(part);
 printHeader(['Jobs', 'Workers', 'Most held, MB', 'Peak memory, MB', 'Outcome']);
-for (const [name, workers, flags] of wanted('runs') ? RUNS : []) {
+for (const [name, workers, flags] of wanted('runs') ? sized(RUNS, RUNS.slice(0, 1)) : []) {
   await measure(`\`${`${name} ${flags}`.trim()}\``, workers, [], (cluster) =>
     outcomeOf(align(cluster, unpack(name).joined, flags)),
   );

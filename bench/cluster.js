@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { clusterSteps } from './cluster-steps.js';
 import { repeated } from './corpora.js';
 import { align, printHeader, printRow } from './measure.js';
+import { sized } from './toy.js';
 
 const MODELS = {
   '`joint`': '--model joint --sample all',
@@ -66,7 +67,7 @@ export async function cluster(corpusOf) {
   const [few, many] = COPIES.map((copies) => repeated(corpusOf('hansards:100000'), copies));
   const links = few.path('cluster.links');
   const results = [];
-  for (const [name, flags] of Object.entries(MODELS)) {
+  for (const [name, flags] of Object.entries(MODELS).slice(sized(0, -1))) {
     const onCluster = ({ joined }, threads) =>
       clusterSteps(['-i', joined, '-o', links, ...flags.split(' ')], { threads });
     const [large, twoThreads, small] = [

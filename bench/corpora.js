@@ -10,19 +10,18 @@ import {
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { sized, toyCorpus } from './toy.js';
 
 export const CORPORA = process.env.LEXALIGN_CORPORA;
 
-export const SMALL_CORPORA = ['bg', 'es', 'it', 'nl', 'ru'].map((language) => `xlwa-${language}`);
+export const SMALL_CORPORA = sized(['bg', 'es', 'it', 'nl', 'ru'], ['es']).map(
+  (language) => `xlwa-${language}`,
+);
 
 /** Those with gold, at sizes that take seconds. */
 export const GOLD_CORPORA = [
   'hansards:10000',
-  'roen',
-  ...SMALL_CORPORA,
-  'kftt-ja',
-  'tsinghua-zh',
-  'helfi-he',
+  ...sized(['roen', ...SMALL_CORPORA, 'kftt-ja', 'tsinghua-zh', 'helfi-he'], SMALL_CORPORA),
 ];
 
 let scratchRoot;
@@ -56,23 +55,42 @@ export function repeated(corpus, copies) {
   return { ...corpus, joined };
 }
 
-/** Writes `NAME[:PAIRS]` as plain files: the first training pairs, then dev, then test. */
-export function unpack(spec, folder = scratchFolder()) {
+/** The sides' lines, and the folder that has the gold. */
+function readReal(name, pairs = '2000000000') {
   if (!CORPORA) throw new Error('set LEXALIGN_CORPORA to the folder of corpora');
-  const [name, pairs] = spec.split(':');
   const original = (file) => join(CORPORA, name, file);
-  const held = (file) => (existsSync(original(file)) ? readFileSync(original(file), 'utf8') : '');
   const [source, target] = ['src', 'tgt'].map((side) => {
     const train = execFileSync(
       'sh',
-      ['-c', 'xz -dc "$0" | head -n "$1"', original(`train.${side}.xz`), pairs ?? '2000000000'],
+      ['-c', 'xz -dc "$0" | head -n "$1"', original(`train.${side}.xz`), pairs],
       { encoding: 'utf8', maxBuffer: Infinity },
     );
     if (train === '') throw new Error(`found no text in ${original(`train.${side}.xz`)}`);
-    return linesOf(train + held(`dev.${side}`) + held(`test.${side}`));
+    return linesOf(
+      train + textIfAny(original(`dev.${side}`)) + textIfAny(original(`test.${side}`)),
+    );
   });
+  return { source, target, goldFolder: original('') };
+}
+
+function makeToy(name, pairs) {
+  const [{ train, dev, test }, goldFolder] = [toyCorpus(name, pairs), scratchFolder()];
+  writeFileSync(join(goldFolder, 'dev.gold'), dev.gold);
+  writeFileSync(join(goldFolder, 'test.gold'), test.gold);
+  const sides = linesOf(train.text + dev.text + test.text).map((line) => line.split(' ||| '));
+  const [source, target] = [0, 1].map((side) => sides.map((pair) => pair[side]));
+  return { source, target, goldFolder };
+}
+
+function textIfAny(path) {
+  return existsSync(path) ? readFileSync(path, 'utf8') : '';
+}
+
+/** Writes `NAME[:PAIRS]` as plain files: the first training pairs, then dev, then test. */
+export function unpack(spec, folder = scratchFolder()) {
+  const { source, target, goldFolder } = sized(readReal, makeToy)(...spec.split(':'));
   const path = (file) => join(folder, file);
-  const heldLines = linesOf(held('dev.gold') + held('test.gold')).length;
+  const [dev, test] = ['dev.gold', 'test.gold'].map((file) => join(goldFolder, file));
   return {
     spec,
     path,
@@ -82,7 +100,7 @@ export function unpack(spec, folder = scratchFolder()) {
       path('corpus.txt'),
       source.map((line, k) => `${line} ||| ${target[k]}`),
     ),
-    dev: `${original('dev.gold')}@-${heldLines}`,
-    test: original('test.gold'),
+    dev: `${dev}@-${linesOf(textIfAny(dev) + textIfAny(test)).length}`,
+    test,
   };
 }

@@ -1,9 +1,13 @@
 // How closely the drop-ins follow the real fast_align and atools.
 import { readFileSync } from 'node:fs';
 import { lexalign, peer, printHeader, printRow, score, timed } from './measure.js';
+import { sized } from './toy.js';
 
 const FLAGS = ['', '-d', '-d -o -v', '-d -o -v -r'];
-const HEURISTICS = ['intersect', 'union', 'grow-diag', 'grow-diag-final', 'grow-diag-final-and'];
+const HEURISTICS = sized(
+  ['intersect', 'union', 'grow-diag', 'grow-diag-final', 'grow-diag-final-and'],
+  ['union'],
+);
 
 /** Runs both programs, and returns the paths of their outputs. */
 function both(corpus, program, args, name) {
@@ -36,7 +40,7 @@ export function dropIns(corpusOf) {
     "`-f`, each with the other's table",
     'atools commands with the same bytes',
   ]);
-  for (const corpus of ['hansards:10000', 'xlwa-ru'].map(corpusOf)) {
+  for (const corpus of ['hansards:10000', ...sized(['xlwa-ru'], [])].map(corpusOf)) {
     const outputs = FLAGS.map((flags, k) =>
       both(corpus, 'fast_align', ['-i', corpus.joined, ...(flags.match(/\S+/g) ?? [])], k),
     );

@@ -3,11 +3,12 @@ import { appendFileSync, mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { randomSource } from '../test/support/synthetic.js';
 import { linesOf } from './corpora.js';
+import { sized } from './toy.js';
 
 /** Real text brings no new words as frequent as these. */
-const CORE_WORDS = 2000;
+const CORE_WORDS = sized(2000, 20);
 /** The dev and test pairs lie within these, so the corpus ends with them as they are. */
-const LAST_LINES = 1000;
+const LAST_LINES = sized(1000, 60);
 const LINES_PER_WRITE = 50_000;
 
 /** Numbers a side's words, and fits Heaps' law, words ∝ lines^β, to its first tenth and its whole. */

@@ -1,8 +1,9 @@
 // What each part of the default model is worth: dev AER without it.
 import { GOLD_CORPORA, SMALL_CORPORA } from './corpora.js';
 import { align, printHeader, printRow, score } from './measure.js';
+import { sized } from './toy.js';
 
-const OTHERS = GOLD_CORPORA.filter((spec) => !SMALL_CORPORA.includes(spec));
+const OTHERS = sized(GOLD_CORPORA, []).filter((spec) => !SMALL_CORPORA.includes(spec));
 
 const WITHOUT = {
   'Nothing left out': '',

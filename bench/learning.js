@@ -5,8 +5,9 @@ import { randomSource } from '../test/support/synthetic.js';
 import { GOLD_CORPORA, linesOf, pairsOf, writeLines } from './corpora.js';
 import { lineChart } from './line-chart.js';
 import { align, printHeader, printRow } from './measure.js';
+import { sized } from './toy.js';
 
-const SIZES = [10, 30, 100, 300];
+const SIZES = sized([10, 30, 100, 300], [10, 300]);
 
 /** The dev lines, each with its number in the corpus and its links. */
 function devLines(corpus) {
@@ -60,7 +61,8 @@ export function learningCurve(corpusOf) {
     x: 'gold pairs',
     y: 'fewer errors on test, %',
   });
-  writeFileSync(new URL('../docs/images/learning-curve.svg', import.meta.url), chart);
+  const inDocs = new URL('../docs/images/learning-curve.svg', import.meta.url);
+  writeFileSync(sized(inDocs, '/dev/null'), chart);
 }
 
 const tokensOf = ({ pair }) => pair.join(' ').split(' ').length;
@@ -92,7 +94,7 @@ export async function unsure(corpusOf) {
       { scores: true },
     );
     const qualities = scored.map(({ quality = 1 }) => quality);
-    const random = [1, 2, 3].map((seed) => aerOfFirst(shuffled(lines, seed)));
+    const random = sized([1, 2, 3], [1]).map((seed) => aerOfFirst(shuffled(lines, seed)));
     printRow([
       `\`${corpus.spec}\``,
       random.reduce((sum, aer) => sum + aer) / random.length,

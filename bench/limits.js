@@ -1,20 +1,23 @@
 // Sizes past 32-bit numbers, which are too large for the tests. It reserves 52 GB at once, and needs 20 GB of disk.
 //
-//   node bench/limits.js
+//   node bench/limits.js [tokens] [entries] [words]
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { sharedArray, sharedCopy } from '../dist/src/arrays/shared-memory.js';
-import { MAX_BYTES, MAX_WORDS } from '../dist/src/corpus/vocabulary.js';
+import * as vocabulary from '../dist/src/corpus/vocabulary.js';
 import { newSum } from '../dist/src/engine/exact-sum.js';
 import { callKernel as run } from '../dist/src/kernels/kernel.js';
 import { ThreadPool } from '../dist/src/threads/thread-pool.js';
 import { readModel } from '../dist/src/trained/model-file.js';
 import { scratchFolder, writeLines } from './corpora.js';
 import { BIN, timed } from './measure.js';
+import { sized } from './toy.js';
+
+const { MAX_BYTES, MAX_WORDS } = sized(vocabulary, { MAX_BYTES: 1000, MAX_WORDS: 100 });
 
 /** Two lines that take turns, until their source has more than 2³¹ tokens. */
 async function manyTokens() {
-  const [length, lines] = [1000, 2_150_000];
+  const [length, lines] = sized([1000, 2_150_000], [3, 1000]);
   const folder = scratchFolder();
   const line = (word, target) => `${word} ${'a '.repeat(length - 1)}||| ${target}`;
   writeLines(`${folder}/two`, [line('b', 'x'), line('c', 'y')]);
@@ -37,7 +40,7 @@ async function manyTokens() {
 async function farEntries() {
   const pool = new ThreadPool(1);
   const onThread = (name, settings, inputs) => pool.call({ name }, settings, inputs);
-  const start = 2 ** 31 + 5;
+  const start = sized(2 ** 31, 2 ** 10) + 5;
   const [t, columns] = [Float32Array, Uint32Array].map((Type) => sharedArray(Type, start + 2));
   const sum = newSum(start + 2);
   const { totals } = sum;
@@ -97,16 +100,18 @@ function mostWords() {
 
   const [linked, lifts] = [byWord(Float32Array, 1), new Float32Array(1)];
   const shares = { linked0: linked, linked1: linked, before0: linked, before1: linked };
+  const kinds = new Uint8Array(MAX_WORDS);
   run(
     'lift-range',
-    { ...range, total: 2, spellingCount: 0 },
-    { ...table, ...shares, likeness, lifts },
+    { ...range, total: 2, spellingCount: 0, punctuation: 1 },
+    { ...table, ...shares, kinds0: kinds, kinds1: kinds, likeness, lifts },
   );
   assert.equal(lifts[0], 1);
   console.log(`word ${last} was summed, compared and updated`);
 }
 
 // A process that has reserved so much memory may not be let start another.
-await manyTokens();
-await farEntries();
-mostWords();
+const wanted = (part) => process.argv.length === 2 || process.argv.includes(part);
+if (wanted('tokens')) await manyTokens();
+if (wanted('entries')) await farEntries();
+if (wanted('words')) mostWords();

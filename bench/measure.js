@@ -3,6 +3,7 @@ import { closeSync, openSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { scratchFolder } from './corpora.js';
+import { sized, standIn, TOY } from './toy.js';
 
 export const BIN = fileURLToPath(new URL('../dist/cli/lexalign.cjs', import.meta.url));
 
@@ -47,8 +48,9 @@ export function score(gold, links) {
 
 /** The path of another aligner's binary. */
 export function peer(variable) {
-  if (!process.env[variable]) throw new Error(`set ${variable} to the path of that program`);
-  return process.env[variable];
+  const path = process.env[variable] || (TOY && standIn(variable, scratchFolder(), BIN));
+  if (!path) throw new Error(`set ${variable} to the path of that program`);
+  return path;
 }
 
 export function printRow(cells) {
@@ -70,7 +72,7 @@ export function median(runs) {
 /** Runs each in turn, several times, so that a slow minute of the machine's hits all alike. */
 export async function medians(rounds, ...runs) {
   const results = runs.map(() => []);
-  for (let round = 0; round < rounds; round++) {
+  for (let round = 0; round < sized(rounds, 1); round++) {
     for (const [k, run] of runs.entries()) results[k].push(await run());
   }
   return results.map((all) => ({

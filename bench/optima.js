@@ -2,8 +2,10 @@
 import { readFileSync } from 'node:fs';
 import { linesOf, unpack, writeLines } from './corpora.js';
 import { lexalign, printHeader, printRow } from './measure.js';
+import { sized } from './toy.js';
 
-const HELD_OUT_PAIRS = 1000;
+const HELD_OUT_PAIRS = sized(1000, 30);
+const TOY_EFFORT = [2, 6];
 
 /** By training pairs: trials, and the cap on iterations. The paper has 100 trials and no cap. */
 const TABLE_1 = {
@@ -41,7 +43,7 @@ function table1(sizes = Object.keys(TABLE_1)) {
   const convexColumns = ['β = 0.8: non-unique', 'Least cosine', 'Converged', 'Iterations'];
   printHeader(['Pairs', ...shares, 'Stdev', 'Lead', 'Converged', ...convexColumns]);
   for (const { pairs, heldOut, study } of jrcPrefixes(sizes)) {
-    const [trials, cap] = TABLE_1[pairs];
+    const [trials, cap] = sized(TABLE_1[pairs], TOY_EFFORT);
     const effort = ['--trials', trials, '--iterations', cap];
     const plain = study('--model', 'ibm1', '--held-out', heldOut, ...effort);
     const convex = study('--model', 'convex', '--beta', 0.8, ...effort);
@@ -70,7 +72,7 @@ function table2(sizes = Object.keys(TABLE_2)) {
   printHeader(['Pairs', 'Iterations', ...headers]);
   for (const pairs of sizes) {
     const corpus = unpack(`hansards:${pairs}`);
-    const [trials, cap] = TABLE_2[pairs];
+    const [trials, cap] = sized(TABLE_2[pairs], TOY_EFFORT);
     for (const iterations of [5, cap]) {
       const flags = ['--model', 'ibm1', '--trials', trials, '--iterations', iterations];
       const { aer, hmmAer } = optima(corpus, corpus.joined, [...flags, '--gold', corpus.test]);
@@ -83,4 +85,4 @@ function table2(sizes = Object.keys(TABLE_2)) {
 const [study, ...sizes] = process.argv.slice(2);
 const STUDIES = { table1, table2, lp };
 if (!Object.hasOwn(STUDIES, study)) throw new Error(`name one of ${Object.keys(STUDIES)}`);
-STUDIES[study](sizes.length > 0 ? sizes : undefined);
+STUDIES[study](sizes.length > 0 ? sizes : sized(undefined, ['8']));

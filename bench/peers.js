@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { HEURISTICS } from '../dist/src/links/symmetrize.js';
 import { linesOf, writeLines } from './corpora.js';
 import { lexalign, peer, score, timed, total } from './measure.js';
+import { sized } from './toy.js';
 
 const results = new Map();
 
@@ -19,7 +20,7 @@ function bestAer(corpus, directions) {
   );
   const merged = corpus.path('merged');
   return Math.min(
-    ...HEURISTICS.map((heuristic) => {
+    ...sized(HEURISTICS, ['grow-diag']).map((heuristic) => {
       lexalign(['symmetrize', ...tails, '--heuristic', heuristic], merged);
       return score(corpus.test, merged).aer;
     }),

@@ -12,8 +12,11 @@ import { unpack } from './corpora.js';
 import { calibrate, lawThrough, sizesOf, wallSeconds } from './cost-model.js';
 import { grow } from './growing-corpus.js';
 import { lexalign, printHeader, printRow } from './measure.js';
+import { sized } from './toy.js';
 
-const [PAIRS, SHARDS] = [300_000, 32];
+const [PAIRS, SHARDS] = [300_000, sized(32, 2)];
+/** The numbers of workers that calibrate the model, and those that check it. */
+const [FEW, MANY, CHECKED] = sized([1, 16, [2, 8, 32]], [1, 2, []]);
 const FLAGS = { joint: [], convex: ['--model', 'convex', '--direction', 'forward'] };
 
 const whole = (value) => Math.round(value).toLocaleString('en');
@@ -67,8 +70,8 @@ async function runInPlace(corpus, model, setup) {
 
 const facts = await measureFacts();
 const [corpus, tiny] = [
-  grow(unpack(`hansards:${PAIRS}`), PAIRS, SHARDS),
-  grow(unpack('hansards:3000'), 3000, 2),
+  grow(unpack(`hansards:${PAIRS}`), sized(PAIRS, 600), SHARDS),
+  grow(unpack('hansards:3000'), sized(3000, 100), 2),
 ];
 const on = (workers) => ({ pairs: PAIRS, workers, shards: SHARDS });
 const models = [];
@@ -81,7 +84,10 @@ printHeader([
 ]);
 for (const model of Object.keys(FLAGS)) {
   const startUp = await runInPlace(tiny, model, { workers: 2 });
-  const known = [await runInPlace(corpus, model, on(1)), await runInPlace(corpus, model, on(16))];
+  const known = [
+    await runInPlace(corpus, model, on(FEW)),
+    await runInPlace(corpus, model, on(MANY)),
+  ];
   const predict = calibrate(model, facts, startUp, known);
   const both = (setup, run) => {
     const predicted = predict(setup);
@@ -89,7 +95,7 @@ for (const model of Object.keys(FLAGS)) {
       `${whole(predicted[key] / unit)} / ${run ? whole(run[key] / unit) : ''}`;
     return [cell('bytes', 1e6), cell('workers', 1), cell('coordinator', 1)];
   };
-  for (const workers of [2, 8, 32]) {
+  for (const workers of CHECKED) {
     printRow([
       `\`${model}\``,
       String(workers),

@@ -3,8 +3,9 @@ import { train } from '../dist/src/index.js';
 import { randomSource } from '../test/support/synthetic.js';
 import { pairsOf } from './corpora.js';
 import { printHeader, printRow } from './measure.js';
+import { sized, toyPairs } from './toy.js';
 
-const [PAIRS, MIN_QUALITY] = [3000, 0.5];
+const [PAIRS, MIN_QUALITY] = [sized(3000, 50), 0.5];
 /** What is trained on, and a larger part of the same corpus, with the line where its unseen pairs start. */
 const CASES = [
   ['hansards:100000', 'hansards:247878', 200_000, 'joint'],
@@ -39,7 +40,7 @@ export async function quality(corpusOf) {
     const training = pairsOf(corpusOf(spec));
     const seen = new Set(training.map(String));
     const real = pairsOf(corpusOf(larger))
-      .slice(from)
+      .slice(sized(from, toyPairs(from)))
       .filter((pair) => pair.every((side) => side.trim()) && !seen.has(String(pair)))
       .slice(0, PAIRS);
     const aligner = await train(training, { model });

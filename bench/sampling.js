@@ -2,8 +2,9 @@
 import { readFileSync } from 'node:fs';
 import { linesOf, writeLines } from './corpora.js';
 import { align, printHeader, printRow, score } from './measure.js';
+import { sized } from './toy.js';
 
-const SAMPLE = 30_000;
+const SAMPLE = sized(30_000, 100);
 /** Such a word is most likely not in the sample. */
 const RARE = 3;
 
@@ -36,13 +37,13 @@ function rareRecall({ joined, test }, links) {
 
 export function sampling(corpusOf) {
   const cases = [
-    ['`roen`', corpusOf('roen'), 5000],
+    ['`roen`', corpusOf('roen'), sized(5000, 50)],
     ['`hansards:100000`', corpusOf('hansards:100000'), SAMPLE],
     ['`hansards:247878`', corpusOf('hansards:247878'), SAMPLE],
     ['The Hansards, then a tenth of `roen`', withOtherDomain(corpusOf), SAMPLE],
   ];
   printHeader(['Corpus', '`--sample`', 'Dev AER', 'Test AER', 'Links of rare words']);
-  for (const [name, corpus, size] of cases) {
+  for (const [name, corpus, size] of cases.slice(sized(0, -1))) {
     for (const sample of ['all', size]) {
       const { aer, links } = align(corpus, `--sample ${sample}`);
       const dev = score(corpus.dev, links).aer;

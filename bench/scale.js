@@ -9,10 +9,12 @@ import { clusterSteps } from './cluster-steps.js';
 import { unpack } from './corpora.js';
 import { grow } from './growing-corpus.js';
 import { BIN, printHeader, printRow, score } from './measure.js';
+import { sized } from './toy.js';
 import { watched } from './watch-process.js';
 
 const { BASELINE } = process.env;
-const [WORKERS, SHARDS] = [8, 32];
+const [WORKERS, SHARDS] = sized([8, 32], [2, 2]);
+const GROWN_PAIRS = sized(1e7, 2000);
 
 const whole = (value) => Math.round(value).toLocaleString('en');
 
@@ -84,5 +86,5 @@ async function onCluster(pairs) {
 }
 
 const words = process.argv.slice(2);
-if (words[0] === 'cluster') await onCluster(Number(words[1] ?? 1e7));
-else await onThreads(words.length > 0 ? words : ['hansards:247878', 'hansards', '1e7']);
+if (words[0] === 'cluster') await onCluster(Number(words[1] ?? GROWN_PAIRS));
+else await onThreads(words.length > 0 ? words : ['hansards:247878', 'hansards', GROWN_PAIRS]);

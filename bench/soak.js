@@ -10,13 +10,17 @@ import { MODELS } from '../dist/src/models/registry.js';
 import { Cluster, runOf } from '../test/support/cluster.js';
 import { RedisServers } from '../test/support/redis.js';
 import { randomSource, syntheticCorpus } from '../test/support/synthetic.js';
+import { sized } from './toy.js';
 
 const AT_ONCE = 3;
 const MOST_LINES_BETWEEN_FAULTS = 16;
 const RUN_LIMIT_MS = 300_000;
 
 const { values } = parseArgs({
-  options: { runs: { type: 'string', default: '50' }, seed: { type: 'string', default: '1' } },
+  options: {
+    runs: { type: 'string', default: sized('50', '2') },
+    seed: { type: 'string', default: '1' },
+  },
 });
 const [runs, seed] = [Number(values.runs), Number(values.seed)];
 const random = randomSource(seed);
@@ -64,7 +68,7 @@ function iterationsHeard() {
 
 async function makeJob({ name }, k) {
   const corpus = join(cluster.folder, `corpus-${k}`);
-  writeFileSync(corpus, syntheticCorpus({ pairs: 400, seed: seed + k }).text);
+  writeFileSync(corpus, syntheticCorpus({ pairs: sized(400, 100), seed: seed + k }).text);
   const args = ['align', '-i', corpus, '--model', name, '--iterations', 6];
   args.push('--partition-cells', 8000, ...(k % 2 ? ['--prune', 1e-4] : []));
   if (name === 'joint') args.push('--sample', 100);
@@ -97,7 +101,7 @@ const faults = Object.fromEntries(Object.keys(FAULTS).map((name) => [name, 0]));
 try {
   await cluster.startCoordinator();
   cluster.workers = await Promise.all([cluster.addWorker(), cluster.addWorker()]);
-  const jobs = await Promise.all(MODELS.map(makeJob));
+  const jobs = await Promise.all(sized(MODELS, MODELS.slice(0, 2)).map(makeJob));
   let started = 0;
   let isOver = false;
   const lane = async () => {

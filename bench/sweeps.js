@@ -5,6 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { linesOf, scratchFolder, unpack } from './corpora.js';
 import { lexalign, printHeader, printRow, total } from './measure.js';
 import { largestGap, SIMION_FLAGS, SIMION_TABLE } from './simion-table.js';
+import { sized } from './toy.js';
 
 const readRows = (path) => linesOf(readFileSync(path, 'utf8')).map((line) => JSON.parse(line));
 
@@ -34,7 +35,7 @@ function table1() {
 
 function time() {
   const corpus = unpack('hansards:100000');
-  const [betas, lambdas] = ['1,0.8,1-d', '4,8,16,32'];
+  const [betas, lambdas] = sized(['1,0.8,1-d', '4,8,16,32'], ['1-d', '4,8']);
   const shared = '--model convex --alpha d --direction forward --iterations 3'.split(' ');
   shared.push('--gold', corpus.test);
   const together = sweep(corpus, [...shared, '--beta', betas, '--lambda', lambdas]);
