@@ -37,7 +37,7 @@ export function define(command: Command): void {
     .requiredOption(
       '--links <file>',
       "the corpus's links; for one file a shard, repeat it or give the folder of --out-dir",
-      (path, earlier: string[] = []) => [...earlier, path],
+      (path, earlier?: string[]) => [...(earlier ?? []), path],
     );
   addTextFlags(command);
   addFlags(command.optionsGroup('Results:'), PHRASE_OPTIONS)
