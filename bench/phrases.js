@@ -5,6 +5,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { linesOf, unpack } from './corpora.js';
 import { align, BIN, printHeader, printRow } from './measure.js';
+import { sized } from './toy.js';
 import { watched } from './watch-process.js';
 
 const whole = (value) => Math.round(value).toLocaleString('en');
@@ -49,4 +50,4 @@ function compare(paths) {
 
 const words = process.argv.slice(2);
 if (words[0] === 'compare') compare(words.slice(1));
-else await costs(words.length > 0 ? words : ['hansards:100000', 'hansards']);
+else await costs(words.length > 0 ? words : [sized('hansards', 'xlwa-es')]);

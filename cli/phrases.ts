@@ -18,11 +18,6 @@ interface Flags extends CorpusFlags, PhraseOptions {
 
 const [LEAST_MEMORY, MOST_MEMORY] = [1e6, 2 ** 33];
 
-const EXAMPLES = `
-Examples:
-  lexalign phrases corpus.txt --links links.txt -o phrase-table.gz
-  lexalign phrases corpus.txt --links links.txt --format glossary -o terms.csv`;
-
 function parseMemory(text: string): number {
   const bytes = parseBytes(text);
   if (bytes !== undefined && bytes >= LEAST_MEMORY && bytes <= MOST_MEMORY) return bytes;
@@ -47,7 +42,6 @@ export function define(command: Command): void {
     .optionsGroup('Where it runs:')
     .addOption(memory.argParser(parseMemory).default(256e6, '256M'))
     .option(...THREADS_FLAG)
-    .addHelpText('after', EXAMPLES)
     .action(phrases);
 }
 

@@ -5,6 +5,7 @@ import { STDERR, STDOUT, writeStandard } from '../src/files/standard-streams.js'
 import { CLUSTER_COMMANDS } from './cluster-commands.js';
 import type { Commands } from './command.js';
 import { reportFailure } from './exit.js';
+import { arrangeHelp } from './help.js';
 
 /** These also answer to their own names, through a symbolic link. */
 const DROP_INS: Commands = {
@@ -58,7 +59,9 @@ export async function createProgram(wanted = ''): Promise<Command> {
   );
   const named = all.filter(({ name }) => name === wanted);
   for (const { group, name, load } of named.length > 0 ? named : all) {
-    (await load()).define(program.command(name).helpGroup(group));
+    const command = program.command(name).helpGroup(group);
+    (await load()).define(command);
+    arrangeHelp(command);
   }
   return program.commandsGroup('Help:').helpCommand('help [command]', "list a command's flags");
 }

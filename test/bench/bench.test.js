@@ -5,7 +5,8 @@ import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { folderWith, lexalign, ROOT } from '../support/cli.js';
 
-vi.setConfig({ maxConcurrency: 3 });
+// The time limit is only for one that hangs.
+vi.setConfig({ maxConcurrency: 3, testTimeout: 600_000 });
 
 const BENCH = join(ROOT, 'bench');
 const OUTSIDE = ['LEXALIGN_CORPORA', 'BASELINE', 'FAST_ALIGN', 'ATOOLS', 'EFLOMAL', 'MGIZA'];
