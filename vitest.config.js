@@ -11,6 +11,10 @@ const PACKAGE = 'test/package/*.test.js';
 /** Every benchmark at a toy size. These need GNU time. */
 const BENCH = 'test/bench/*.test.js';
 
+/** These start many processes, or read real corpora, and so are slow. */
+const CLUSTER = 'test/{cluster/*,docs/commands}.test.js';
+const CORPORA = 'test/corpora/*.test.js';
+
 const project = (name, include, exclude = []) => ({
   extends: true,
   test: { name, include: [include], exclude },
@@ -24,7 +28,9 @@ export default defineConfig({
     // Most tests wait for other processes, so vitest need not spare a core.
     maxWorkers: Math.max(2, availableParallelism()),
     projects: [
-      project('main', 'test/**/*.test.js', [BROWSER, HOSTS, PACKAGE, BENCH]),
+      project('main', 'test/**/*.test.js', [BROWSER, HOSTS, PACKAGE, BENCH, CLUSTER, CORPORA]),
+      project('cluster', CLUSTER),
+      project('corpora', CORPORA),
       project('package', PACKAGE),
       project('browser', BROWSER),
       project('bench', BENCH),

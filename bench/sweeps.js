@@ -1,4 +1,4 @@
-// The figures of docs/reproductions.md and docs/sweeps.md: node bench/sweeps.js table1 | time | settings CORPUS… [--halving]
+// The figures of docs/reproductions.md and docs/sweeps.md: node bench/sweeps.js table1 | time | thresholds | settings CORPUS… [--halving]
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
@@ -57,6 +57,22 @@ function time() {
   printRow(['One sweep', together.seconds, together.megabytes]);
 }
 
+/** The commands score nothing, so the sweep does more than they do. */
+function thresholds() {
+  const values = sized([0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9], [0.4, 0.5]);
+  printHeader(['Corpus', `${values.length} commands, CPU s`, 'One sweep', 'Share']);
+  for (const spec of sized(['xlwa-es', 'hansards:100000'], ['xlwa-es'])) {
+    const corpus = unpack(spec);
+    const golds = ['--gold', corpus.dev, '--test-gold', corpus.test];
+    const together = sweep(corpus, ['--threshold', values.join(), ...golds]).cpuSeconds;
+    const files = ['-i', corpus.joined, '-o', corpus.path('links')];
+    const apart = values
+      .map((value) => lexalign(['align', ...files, '--threshold', value]).cpuSeconds)
+      .reduce((sum, seconds) => sum + seconds);
+    printRow([spec, apart, together, `${Math.ceil((100 * together) / apart)}%`]);
+  }
+}
+
 function settings(...args) {
   const grid = '--alpha 1,d --beta 1,0.8,1-d --lambda 2,4,8,16,32'.split(' ');
   if (args.includes('--halving')) grid.push('--halving');
@@ -72,6 +88,6 @@ function settings(...args) {
 }
 
 const [study, ...args] = process.argv.slice(2);
-const STUDIES = { table1, time, settings };
+const STUDIES = { table1, time, thresholds, settings };
 if (!Object.hasOwn(STUDIES, study)) throw new Error(`name one of ${Object.keys(STUDIES)}`);
 STUDIES[study](...args);

@@ -20,6 +20,10 @@ const STARTS: Partial<Record<string, Start>> = {
     flags: '--min-quality --output --rejected',
   },
   lexicon: { example: 'en-fr.model --format marian --top 50', flags: '--format --top --output' },
+  phrases: {
+    example: 'corpus.txt --links links.txt -o phrase-table.gz',
+    flags: '--links --format --output --max-length --min-count',
+  },
   symmetrize: { example: 'forward.txt reverse.txt', flags: '--heuristic --output' },
   eval: { example: '--gold test.gold links.txt', flags: '--gold --json' },
   view: {
@@ -27,7 +31,7 @@ const STARTS: Partial<Record<string, Start>> = {
     flags: '--input --links --gold --output --edit',
   },
   sweep: {
-    example: '-i corpus.txt --gold test.gold --threshold 0.3,0.5,0.7 --out sweep',
+    example: '-i corpus.txt --gold test.gold --threshold 0.3,0.5 --out sweep',
     flags: '--input --gold --test-gold --out --model --save-best',
   },
   optima: { example: '-i corpus.txt --trials 5', flags: '--input --method --trials --out' },

@@ -30,7 +30,7 @@ const USES = {
   'run.js': tableNames(),
   'optima.js': ['table1', 'table2', 'lp'],
   'scale.js': ['', 'cluster'],
-  'sweeps.js': ['table1', 'time', 'settings xlwa-es --halving'],
+  'sweeps.js': ['table1', 'time', 'thresholds', 'settings xlwa-es --halving'],
 };
 
 /** What a script prints that has no table. */
