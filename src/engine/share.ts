@@ -1,8 +1,8 @@
-import { createHash } from 'node:crypto';
 import type { Arrays } from '../arrays/arrays.js';
 import { readShared, type Block } from '../arrays/block.js';
 import type { Partition, StoredLines } from '../corpus/corpus.js';
 import { nameOf } from '../corpus/stored-lines.js';
+import { hashOfText } from '../files/platform.js';
 import { indexPartition, type PartitionIndex } from '../table/index-partition.js';
 import type { Inventory, Numbering } from '../table/layout.js';
 import type { Found } from '../table/locate.js';
@@ -58,7 +58,7 @@ export class Share implements Engine {
     known?: TableShape,
   ): Promise<Inventory> {
     const names = [numbering.forms.id, ...partitions.map(nameOf)];
-    const shapeId = createHash('sha256').update(names.join()).digest('hex');
+    const shapeId = hashOfText(names.join());
     return this.withBlocks(async (blocks) => {
       const kept = blocks.find<StoredInventory>(shapeId);
       const { lengths, ...rows } = kept

@@ -1,4 +1,5 @@
 import { Vocabulary, wordIn, type VocabularyArrays } from '../corpus/vocabulary.js';
+import { encodeText } from '../files/platform.js';
 import type { Direction } from './index-partition.js';
 import { firstCharacters, stemByScript, withoutPoints } from './scripts.js';
 
@@ -38,7 +39,7 @@ export function formsOf(
   return { forms, formOf: ids };
 }
 
-const [CAPITAL_A, CAPITAL_Z, LAST_ASCII] = Buffer.from('AZ\x7f');
+const [CAPITAL_A, CAPITAL_Z, LAST_ASCII] = encodeText('AZ\x7f');
 
 /** A word's form in a view. */
 export function formOf(view: View, words: VocabularyArrays, id: number): Uint8Array {
@@ -48,7 +49,7 @@ export function formOf(view: View, words: VocabularyArrays, id: number): Uint8Ar
     !view.stem &&
     (!(view.fold || view.byScript) ||
       bytes.every((byte) => byte < CAPITAL_A || (byte > CAPITAL_Z && byte <= LAST_ASCII)));
-  return isOwnForm ? bytes : Buffer.from(formIn(view, wordIn(words, id)));
+  return isOwnForm ? bytes : encodeText(formIn(view, wordIn(words, id)));
 }
 
 /** A subword piece's marker says where its word starts or ends, and is not one of its characters. */

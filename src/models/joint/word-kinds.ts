@@ -1,6 +1,7 @@
 // Tells words from punctuation, which seldom translate each other.
 import { sharedArray } from '../../arrays/shared-memory.js';
 import type { Vocabulary } from '../../corpus/vocabulary.js';
+import { encodeText } from '../../files/platform.js';
 import { withoutMarkers } from '../../table/view.js';
 
 /** Symbols are neither, since they may stand for either. assembly/lifts.ts knows these values. */
@@ -9,7 +10,7 @@ export const [WORD, PUNCTUATION] = [1, 2];
 /** Unicode files these under punctuation, but they are read as words. */
 const SIGNS = /[%‰‱٪&#@§¶]/u;
 
-const [SMALL_A, SMALL_Z] = Buffer.from('az');
+const [SMALL_A, SMALL_Z] = encodeText('az');
 
 const known = new WeakMap<Vocabulary, Uint8Array>();
 
