@@ -1,4 +1,4 @@
-// Puts what browsers run in dist/: the reports' scripts, and the dashboard with its chart libraries.
+// Puts what browsers run in dist/: the reports' scripts, and the dashboard.
 import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import typescript from 'typescript';
 
@@ -19,6 +19,4 @@ function buildFolder(folder) {
 export function buildPages() {
   buildFolder('src/report/page');
   buildFolder(DASHBOARD);
-  cpSync('node_modules/d3/dist/d3.min.js', `dist/${DASHBOARD}/d3.js`);
-  cpSync('node_modules/@observablehq/plot/dist/plot.umd.min.js', `dist/${DASHBOARD}/plot.js`);
 }

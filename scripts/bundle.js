@@ -5,7 +5,8 @@ import { isAbsolute } from 'node:path';
 import { build } from 'rolldown';
 
 /** What must load without the kernels, for which `ulimit -v` may leave no room. */
-const START = /[\\/](exit|errors|machine-limits|out-of-memory|address-space|standard-streams)\.ts$/;
+const START =
+  /[\\/](exit|errors|platform|machine-limits|out-of-memory|address-space|standard-streams)\.ts$/;
 /** What every training needs, and the first command with all that it imports. */
 const CORE = /src[\\/](arrays|corpus|em|engine|inference|kernels|links|models|table|threads)[\\/]/;
 const ALIGN = /cli[\\/](align|program)\.ts$/;

@@ -1,5 +1,6 @@
 // The forms in which the library takes text.
 import type { CorpusFiles, CorpusText, Pairs } from './corpus/corpus-text.js';
+import { isIterable } from './corpus/given-pairs.js';
 import type { PairOptions } from './corpus/line-check.js';
 import { expandShards } from './corpus/shard-names.js';
 import { UsageError } from './errors.js';
@@ -13,11 +14,6 @@ export function corpusTextOf(text: ParallelText): CorpusText {
   throw new UsageError(
     'give text as [source, target] pairs, as { input: path }, or as { source: path, target: path }',
   );
-}
-
-function isIterable(text: unknown): text is Pairs {
-  if (typeof text !== 'object' || text === null) return false;
-  return Symbol.iterator in text || Symbol.asyncIterator in text;
 }
 
 function namesFiles(text: unknown): boolean {

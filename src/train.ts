@@ -4,7 +4,7 @@ import { goldFrom, type PlacedAlignment } from './links/lists.js';
 import { localTrainer } from './local-trainer.js';
 import { PARTITION_CELLS, THREADS } from './options/run-options.js';
 import { UsageError } from './errors.js';
-import { throwExplained } from './files/out-of-memory.js';
+import { throwRespelled, withRespelledWarnings } from './library-spelling.js';
 import { parseOption } from './options/option.js';
 import { optionsFor, type ModelChoice } from './models/registry.js';
 import { corpusTextOf, splitReading, type ParallelText } from './parallel-text.js';
@@ -30,6 +30,10 @@ export interface TrainSettings extends ReadOptions {
 export type TrainOptions = ModelChoice & TrainSettings;
 
 export async function train(text: ParallelText, options: TrainOptions = {}): Promise<Aligner> {
+  return trainAligner(text, withRespelledWarnings(options)).catch(throwRespelled);
+}
+
+async function trainAligner(text: ParallelText, options: TrainOptions): Promise<Aligner> {
   const [reading, { threads, partitionCells, from, dictionary, ...rest }] = splitReading(options);
   const [{ signal, onWarning }, { onProgress, learnFrom, knownLinks, ...given }] = [reading, rest];
   if (from !== undefined && !(from instanceof Aligner)) {
@@ -47,6 +51,6 @@ export async function train(text: ParallelText, options: TrainOptions = {}): Pro
     knownLinks: await goldFrom('knownLinks', knownLinks, { isPartial: true }),
     ...{ ...reading, dictionary, onProgress },
     onModel: (model) => void trained.push(Aligner.of(model)),
-  }).catch(throwExplained);
+  });
   return trained[0];
 }

@@ -34,8 +34,8 @@ export function routesOf(parts: Parts, problems: Problems): Map<string, Route> {
     ['/run-table.js', file('text/javascript', 'run-table.js')],
     ['/describe-run.js', file('text/javascript', 'describe-run.js')],
     ['/charts.js', file('text/javascript', 'charts.js')],
-    ['/d3.js', file('text/javascript', 'd3.js')],
-    ['/plot.js', file('text/javascript', 'plot.js')],
+    ['/d3.js', file('text/javascript', 'd3.js', 'vendor')],
+    ['/plot.js', file('text/javascript', 'plot.js', 'vendor')],
     ['/api/overview', json((query) => overview(parts, problems, query.get('run')))],
     [
       '/report',
@@ -50,8 +50,8 @@ export function routesOf(parts: Parts, problems: Problems): Map<string, Route> {
   ]);
 }
 
-function file(type: string, name: string): Route {
-  return async () => [type, await readFile(builtFile(`coordinator/dashboard/page/${name}`))];
+function file(type: string, name: string, folder = 'coordinator/dashboard/page'): Route {
+  return async () => [type, await readFile(builtFile(`${folder}/${name}`))];
 }
 
 function json(make: (query: URLSearchParams) => unknown): Route {

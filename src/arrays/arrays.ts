@@ -1,3 +1,5 @@
+import { copyMany } from '../files/platform.js';
+
 export type NumberArray = Uint8Array | Uint16Array | Uint32Array | Float32Array | Float64Array;
 
 /** Named flat arrays: what kernels take and return, and what rests on disk or crosses the wire. */
@@ -5,6 +7,10 @@ export type Arrays = Record<string, NumberArray>;
 
 export function bytesOf(array: NumberArray): Uint8Array {
   return new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
+}
+
+export function viewOf({ buffer, byteOffset, length }: Uint8Array): DataView {
+  return new DataView(buffer, byteOffset, length);
 }
 
 /** An array's bytes in pieces of at most so many `items`, since Node 20 limits a view to 4 GiB. */
@@ -32,10 +38,9 @@ export function mapValues<From, To>(
 /** Up to here, making a `Buffer` would cost more than it saves. */
 const FEW_BYTES = 2 ** 12;
 
-/** `set` copies shared memory a word or even a byte at a time. Node's `fill` is a plain `memcpy`. */
 export function copyBytes(source: Uint8Array, target: Uint8Array, at = 0): void {
   if (source.length <= FEW_BYTES) target.set(source, at);
-  else Buffer.from(target.buffer, target.byteOffset + at, source.length).fill(source);
+  else copyMany(source, target, at);
 }
 
 /** Returns `array` if it has room for `length` items, and otherwise a copy that has. */

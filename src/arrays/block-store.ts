@@ -1,10 +1,9 @@
-import { tmpdir } from 'node:os';
 import { fileError } from '../errors.js';
 import { uniqueName } from '../files/unique-name.js';
 import { copyBytes, type Arrays } from './arrays.js';
 import type { Block, Place } from './block.js';
 import { pack, totalLength } from './pack.js';
-import { ScratchFile } from './scratch-file.js';
+import { openScratchFile, scratchFolder, type ScratchFile } from './scratch-file.js';
 import { sharedArray } from './shared-memory.js';
 
 const DEFAULT_MEMORY_BYTES = 16 * 2 ** 20;
@@ -17,7 +16,7 @@ export class BlockStore {
   private closed = false;
 
   constructor(
-    private readonly folder: string = tmpdir(),
+    private readonly folder: string = scratchFolder(),
     private memoryBytesLeft: number = DEFAULT_MEMORY_BYTES,
   ) {}
 
@@ -60,7 +59,7 @@ export class BlockStore {
 
   private spill(pieces: Uint8Array[], when?: 'later'): Place {
     try {
-      const file = (this.file ??= new ScratchFile(this.folder));
+      const file = (this.file ??= openScratchFile(this.folder));
       return when ? file.appendLater(pieces) : file.append(pieces);
     } catch (error) {
       throw this.writeError(error);
@@ -68,7 +67,7 @@ export class BlockStore {
   }
 
   private writeError(error: unknown): Error {
-    const hint = this.folder === tmpdir() ? ' (TMPDIR names another folder)' : '';
+    const hint = this.folder === scratchFolder() ? ' (TMPDIR names another folder)' : '';
     return fileError('write', `scratch data in ${this.folder}${hint}`, error);
   }
 }

@@ -1,7 +1,6 @@
-import { readSync } from 'node:fs';
-import { LexalignError } from '../errors.js';
 import { copyBytes, piecesOf, type Arrays, type NumberArray } from './arrays.js';
 import { directoryOf, unpack, type Listed } from './pack.js';
+import { readFromFile } from './scratch-file.js';
 import { sharedArray, type ArrayType } from './shared-memory.js';
 
 /** Where bytes rest: in shared memory, or in an open file. */
@@ -65,13 +64,7 @@ function listedIn({ place, length }: Block, name: string): Listed {
 
 function readInto(bytes: Uint8Array, place: Place, at: number): Uint8Array {
   if (place instanceof Uint8Array) copyBytes(place.subarray(at, at + bytes.length), bytes);
-  else {
-    for (let done = 0; done < bytes.length;) {
-      const count = readSync(place.fd, bytes, done, bytes.length - done, place.offset + at + done);
-      if (count === 0) throw new LexalignError('a file of partitions is cut short');
-      done += count;
-    }
-  }
+  else readFromFile(place.fd, place.offset + at, bytes);
   return bytes;
 }
 

@@ -1,6 +1,7 @@
 // One byte layout for named arrays in memory and on disk. See docs/stored-formats.md.
 import { LexalignError } from '../errors.js';
-import { piecesOf, type Arrays } from './arrays.js';
+import { decodeText, encodeText } from '../files/platform.js';
+import { piecesOf, viewOf, type Arrays } from './arrays.js';
 
 const MAGIC = 'LXAR';
 const VERSION = 1;
@@ -29,11 +30,11 @@ export function pack(arrays: Arrays): Uint8Array[] {
     typeNames.find((type) => array instanceof TYPES[type]),
     array.length,
   ]);
-  const directory = Buffer.from(JSON.stringify(entries));
-  const header = Buffer.alloc(PREFIX_BYTES + directory.length);
-  header.write(MAGIC);
-  header.writeUInt32LE(VERSION, 4);
-  header.writeUInt32LE(directory.length, 8);
+  const directory = encodeText(JSON.stringify(entries));
+  const header = new Uint8Array(PREFIX_BYTES + directory.length);
+  header.set(encodeText(MAGIC));
+  viewOf(header).setUint32(4, VERSION, true);
+  viewOf(header).setUint32(8, directory.length, true);
   header.set(directory, PREFIX_BYTES);
   return [header, ...Object.values(arrays)].flatMap((array) => [
     ...piecesOf(array),
@@ -67,18 +68,17 @@ export interface Listed {
 
 /** Where each array lies. `bytes` need hold only the header. */
 export function directoryOf(bytes: Uint8Array): Listed[] {
-  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-  if (buffer.length < PREFIX_BYTES || buffer.toString('latin1', 0, 4) !== MAGIC) {
+  if (bytes.length < PREFIX_BYTES || decodeText(bytes, 0, 4) !== MAGIC) {
     throw damaged('the magic number is missing');
   }
-  const version = buffer.readUInt32LE(4);
+  const version = viewOf(bytes).getUint32(4, true);
   if (version !== VERSION) {
     throw new LexalignError(`packed arrays of format ${version} need a newer lexalign`);
   }
-  const headerBytes = PREFIX_BYTES + buffer.readUInt32LE(8);
+  const headerBytes = PREFIX_BYTES + viewOf(bytes).getUint32(8, true);
   let entries: unknown;
   try {
-    entries = JSON.parse(buffer.toString('utf8', PREFIX_BYTES, headerBytes));
+    entries = JSON.parse(decodeText(bytes.subarray(PREFIX_BYTES, headerBytes)));
   } catch {
     throw damaged('their directory is not JSON');
   }

@@ -1,6 +1,8 @@
-import { close, openSync, unlinkSync, write, writeSync } from 'node:fs';
+import { close, openSync, readSync, unlinkSync, write, writeSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
+import { LexalignError } from '../errors.js';
 import { uniqueName } from '../files/unique-name.js';
 import { copyBytes } from './arrays.js';
 import type { Place } from './block.js';
@@ -9,6 +11,23 @@ import { noteShortLived, reservedFor } from './shared-memory.js';
 
 const writeAt = promisify(write);
 const MOST_SPARE_BUFFERS = 2;
+
+export function scratchFolder(): string {
+  return tmpdir();
+}
+
+export function openScratchFile(folder: string): ScratchFile {
+  return new ScratchFile(folder);
+}
+
+/** Fills `bytes` from `offset` on. */
+export function readFromFile(fd: number, offset: number, bytes: Uint8Array): void {
+  for (let done = 0; done < bytes.length;) {
+    const count = readSync(fd, bytes, done, bytes.length - done, offset + done);
+    if (count === 0) throw new LexalignError('a file of partitions is cut short');
+    done += count;
+  }
+}
 
 /** A file that only grows. It has no name, so it goes away however this process ends. */
 export class ScratchFile {

@@ -2,10 +2,9 @@
 //
 // V8 does not count shared buffers as memory in use, and frees one only when every thread that saw
 // it has collected. So the thread that allocates them collects by their size, and the others follow.
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
 import { addressLimitBytes, freeAddressBytes } from '../files/machine-limits.js';
 import { outOfMemory } from '../files/out-of-memory.js';
+import { garbageCollector, RETURNED_BYTES, SharedMemory, type Collect } from '../files/platform.js';
 import { copyBytes, piecesOf, type NumberArray } from './arrays.js';
 
 const COLLECT_EVERY_BYTES = 2 ** 26;
@@ -19,15 +18,12 @@ const LEAST_RESERVED_BYTES = 2 ** 19;
 /** Under `ulimit -v`, large arrays leave this much to the heaps, whose own failure aborts the process. */
 const [LARGE_BYTES, HEAP_ROOM_BYTES] = [2 ** 21, 2 ** 26];
 
-type Collect = (options?: { type: 'minor' }) => void;
-
 let addressLimit: number | undefined;
 let collect: Collect | undefined;
 let [collections, bytesSinceCollection, restUntilMs, shortLivedBytes] = [0, 0, 0, 0];
 
 function collector(): Collect {
-  if (!collect) setFlagsFromString('--expose-gc');
-  return (collect ??= runInNewContext('gc') as Collect);
+  return (collect ??= garbageCollector());
 }
 
 export function collectGarbage(): void {
@@ -90,7 +86,7 @@ export function typeOf<T extends NumberArray>(array: T): ArrayType<T> {
 export function reservedFor(bytes: number): number {
   if (bytes < LEAST_RESERVED_BYTES || (addressLimit ??= addressLimitBytes()) < Infinity)
     return bytes;
-  return Math.max(bytes, 2 ** 25 + 2 ** 16);
+  return Math.max(bytes, RETURNED_BYTES);
 }
 
 function leaveRoomForHeaps(bytes: number): void {
@@ -108,7 +104,7 @@ export function sharedArray<T extends NumberArray>(Type: ArrayType<T>, length: n
   const bytes = length * Type.BYTES_PER_ELEMENT;
   noteLongLived(bytes);
   leaveRoomForHeaps(bytes);
-  return new Type(new SharedArrayBuffer(reservedFor(bytes)) as never, 0, length);
+  return new Type(new SharedMemory(reservedFor(bytes)) as never, 0, length);
 }
 
 export function sharedCopy<T extends NumberArray>(array: T): T {
@@ -119,5 +115,5 @@ export function sharedCopy<T extends NumberArray>(array: T): T {
 }
 
 export function asShared<T extends NumberArray>(array: T): T {
-  return array.buffer instanceof SharedArrayBuffer ? array : sharedCopy(array);
+  return array.buffer instanceof SharedMemory ? array : sharedCopy(array);
 }

@@ -1,4 +1,4 @@
-import { setImmediate } from 'node:timers/promises';
+import { nextTurn } from '../files/platform.js';
 
 export const ROWS_PER_PAUSE = 2 ** 8;
 
@@ -12,7 +12,7 @@ export async function withPauses(
   visit: (from: number, to: number) => void,
 ): Promise<void> {
   for (let from = 0; from < length; from += spanLength) {
-    if (from > 0) await setImmediate();
+    if (from > 0) await nextTurn();
     visit(from, Math.min(length, from + spanLength));
   }
 }

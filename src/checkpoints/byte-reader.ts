@@ -25,9 +25,9 @@ export class ByteReader {
     if (this.position + length > this.size) throw new DamageError('it is cut short');
   }
 
-  async read(length: number): Promise<Buffer> {
+  async read(length: number): Promise<Uint8Array> {
     this.expect(length);
-    const bytes = Buffer.alloc(length);
+    const bytes = new Uint8Array(length);
     await this.fill(bytes);
     return bytes;
   }

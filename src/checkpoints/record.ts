@@ -1,11 +1,10 @@
 // A record is JSON that may hold typed arrays of any size, under a checksum. Checkpoints, passes,
 // corpora and links all rest and travel as records. docs/stored-formats.md gives the layout.
 // Packed arrays would not do: they are views of one buffer, which Node 20 limits to 4 GiB.
-import { constants } from 'node:buffer';
-import { createHash } from 'node:crypto';
-import { piecesOf, type NumberArray } from '../arrays/arrays.js';
+import { piecesOf, viewOf, type NumberArray } from '../arrays/arrays.js';
 import { sharedArray } from '../arrays/shared-memory.js';
 import { plural } from '../errors.js';
+import { decodeText, LONGEST_ARRAY, RUNTIME, sha256 } from '../files/platform.js';
 import { DamageError, type ByteReader } from './byte-reader.js';
 import { FormatError, refuseNewer } from './format.js';
 
@@ -13,6 +12,8 @@ const MAGIC = 'LXRC';
 const VERSION = 1;
 const PREFIX_BYTES = 16;
 const CHECKSUM_BYTES = 32;
+/** V8 has no longer string. */
+const MOST_JSON_BYTES = 2 ** 29 - 24;
 /** Hashing this many items holds the event loop for a few milliseconds. */
 const ITEMS_PER_PIECE = 2 ** 19;
 
@@ -56,7 +57,7 @@ export function* encodeRecord(
   prefix.writeInt32LE(~VERSION, 8);
   prefix.writeUInt32LE(json.length, 12);
 
-  const hash = checksum ? createHash('sha256') : undefined;
+  const hash = checksum ? sha256() : undefined;
   for (const piece of [prefix, json, ...[...arrays.keys()].flatMap(shortPieces)]) {
     hash?.update(piece);
     yield piece;
@@ -69,14 +70,15 @@ export async function decodeRecord(
   { shared = false, checksum = true, onBytes }: RecordOptions = {},
 ): Promise<unknown> {
   const prefix = await reader.read(PREFIX_BYTES);
-  const version = prefix.readUInt32LE(4);
+  const view = viewOf(prefix);
+  const version = view.getUint32(4, true);
   // The version is written twice, to tell a newer format from a damaged one.
-  if (prefix.toString('latin1', 0, 4) !== MAGIC || prefix.readInt32LE(8) !== ~version) {
+  if (decodeText(prefix, 0, 4) !== MAGIC || view.getInt32(8, true) !== ~version) {
     throw new DamageError('its header is wrong');
   }
   refuseNewer('it', version, VERSION);
-  const jsonBytes = prefix.readUInt32LE(12);
-  if (jsonBytes > constants.MAX_STRING_LENGTH) throw new DamageError('its header is wrong');
+  const jsonBytes = view.getUint32(12, true);
+  if (jsonBytes > MOST_JSON_BYTES) throw new DamageError('its header is wrong');
   reader.expect(jsonBytes);
   onBytes?.(jsonBytes);
   const json = await reader.read(jsonBytes);
@@ -91,20 +93,20 @@ export async function decodeRecord(
     return arrays[arrays.push(allocate(Type, length, shared)) - 1];
   });
 
-  const hash = checksum ? createHash('sha256').update(prefix).update(json) : undefined;
+  const hash = checksum ? sha256().update(prefix).update(json) : undefined;
   for (const piece of arrays.flatMap(shortPieces)) {
     await reader.fill(piece);
     hash?.update(piece);
   }
-  if (hash && !hash.digest().equals(await reader.read(CHECKSUM_BYTES))) {
+  if (hash && hash.digest().join() !== (await reader.read(CHECKSUM_BYTES)).join()) {
     throw new DamageError('its checksum is wrong');
   }
   return value;
 }
 
-function parse(json: Buffer, makeArray: (placeholder: Placeholder) => NumberArray): unknown {
+function parse(json: Uint8Array, makeArray: (placeholder: Placeholder) => NumberArray): unknown {
   try {
-    return JSON.parse(json.toString(), (_, value: unknown) => {
+    return JSON.parse(decodeText(json), (_, value: unknown) => {
       if (typeof value !== 'object' || value === null || !('$array' in value)) return value;
       const { type, length } = value as Placeholder;
       if (!TYPE_NAMES.includes(type) || !Number.isSafeInteger(length) || length < 0) {
@@ -121,7 +123,7 @@ function allocate(Type: typeof Uint8Array, length: number, shared: boolean): Num
   try {
     return shared ? sharedArray(Type, length) : new Type(length);
   } catch {
-    const limit = length > constants.MAX_LENGTH ? `Node ${process.versions.node}` : 'the memory';
+    const limit = length > LONGEST_ARRAY ? RUNTIME : 'the memory';
     throw new FormatError(
       `it holds an array of ${plural(length, 'number')}, which is more than ${limit} allows`,
     );

@@ -2,9 +2,10 @@
 import { withRoom } from '../arrays/arrays.js';
 import { defineKernel } from '../kernels/kernel.js';
 import { MAX_TOKENS, type Sentences, type Side } from './corpus.js';
+import type { Text } from './layout/fields.js';
 import { textOf, type Span } from './layout/separator.js';
 import type { RawLine } from './raw-side.js';
-import { pairReader } from './read-pairs.js';
+import { givenPairReader, pairReader, type ReadPair } from './read-pairs.js';
 import { addFault, type Fault } from './skipped-lines.js';
 import type { TextBatch } from './text-batches.js';
 import { ThreadWords, type BatchPlace, type NewWords } from './thread-words.js';
@@ -35,46 +36,59 @@ export interface Parsing {
   withRaw?: boolean;
 }
 
+type Parsed = NumberedLines & { findings: Findings };
+
 export const parseBatch = defineKernel(
   'parse-batch',
-  (
-    { tokenizing, place, withRaw }: Parsing,
-    batch: TextBatch,
-  ): NumberedLines & { findings: Findings } => {
-    const lines = batch.columns[0].bounds.length / 2;
-    const findings: Findings = { lines, faults: [], suspects: [], notes: new Set() };
-    const [source, target] = ['source', 'target'].map(
-      (side) => new SideBuilder(ThreadWords.of(side, place), lines),
-    );
-    const pairAt = pairReader(batch, tokenizing, findings.notes);
+  ({ tokenizing, place, withRaw }: Parsing, batch: TextBatch): Parsed => {
     const hasMore =
       tokenizing.tokenize === true || batch.layouts.some(({ id }) => id !== undefined);
-    const raw: RawLine[] | undefined = withRaw && hasMore ? [] : undefined;
-    for (let line = 0; line < lines; line++) {
-      const pair = pairAt(line);
-      const seen = pair.fault === undefined ? pair.seen : undefined;
-      if (pair.fault !== undefined) addFault(findings.faults, pair.fault, 1, [line + 1]);
-      else if (!tokenizing.tokenize && findings.suspects.length < CHECKED_PAIRS) {
-        findings.suspects.push(pair.seen.map((side) => looksUntokenized(textOf(side))));
-      }
-      source.set(line, seen?.[0]);
-      target.set(line, seen?.[1]);
-      raw?.push({ id: pair.id, sides: pair.sides });
-    }
-    const words = { source: source.own.takeNew(), target: target.own.takeNew() };
-    const sentences = {
-      ...{
-        sourceStarts: source.starts,
-        sourceWords: source.words.subarray(0, source.starts[lines]),
-      },
-      ...{
-        targetStarts: target.starts,
-        targetWords: target.words.subarray(0, target.starts[lines]),
-      },
-    };
-    return { words, sentences, findings, ...(raw && { raw }) };
+    const parsing = { tokenizing, place, withRaw: withRaw && hasMore };
+    const lines = batch.columns[0].bounds.length / 2;
+    return parseLines(parsing, lines, (notes) => pairReader(batch, tokenizing, notes));
   },
 );
+
+export function parsePairs(tokenizing: Tokenizing, pairs: readonly (readonly Text[])[]): Parsed {
+  const parsing = { tokenizing, withRaw: tokenizing.tokenize };
+  return parseLines(parsing, pairs.length, (notes) => givenPairReader(pairs, tokenizing, notes));
+}
+
+function parseLines(
+  { tokenizing, place, withRaw }: Parsing,
+  lines: number,
+  readerFor: (notes: Set<string>) => (line: number) => ReadPair,
+): Parsed {
+  const findings: Findings = { lines, faults: [], suspects: [], notes: new Set() };
+  const [source, target] = ['source', 'target'].map(
+    (side) => new SideBuilder(ThreadWords.of(side, place), lines),
+  );
+  const pairAt = readerFor(findings.notes);
+  const raw: RawLine[] | undefined = withRaw ? [] : undefined;
+  for (let line = 0; line < lines; line++) {
+    const pair = pairAt(line);
+    const seen = pair.fault === undefined ? pair.seen : undefined;
+    if (pair.fault !== undefined) addFault(findings.faults, pair.fault, 1, [line + 1]);
+    else if (!tokenizing.tokenize && findings.suspects.length < CHECKED_PAIRS) {
+      findings.suspects.push(pair.seen.map((side) => looksUntokenized(textOf(side))));
+    }
+    source.set(line, seen?.[0]);
+    target.set(line, seen?.[1]);
+    raw?.push({ id: pair.id, sides: pair.sides });
+  }
+  const words = { source: source.own.takeNew(), target: target.own.takeNew() };
+  const sentences = {
+    ...{
+      sourceStarts: source.starts,
+      sourceWords: source.words.subarray(0, source.starts[lines]),
+    },
+    ...{
+      targetStarts: target.starts,
+      targetWords: target.words.subarray(0, target.starts[lines]),
+    },
+  };
+  return { words, sentences, findings, ...(raw && { raw }) };
+}
 
 class SideBuilder {
   readonly starts: Uint32Array;

@@ -1,15 +1,18 @@
 // From a batch's lines to the two sides of each pair.
+import { encodeText } from '../files/platform.js';
 import { MAX_TOKENS } from './corpus.js';
 import { fieldsOf, type Fields, type Text } from './layout/fields.js';
 import { isBlank, isEmpty, spanOf, textOf, type Span } from './layout/separator.js';
 import { joinTokens, rawSideOf, spacedWords, type RawLine } from './raw-side.js';
 import type { TextBatch } from './text-batches.js';
-import { tokenizerOf, type Tokenizing } from './tokenize.js';
+import { tokenizerOf, type Tokenizer, type Tokenizing } from './tokenize.js';
 
 /** The tokens that the model sees, between spaces, or else why the line cannot be used. */
 export type ReadPair = RawLine & ({ seen: readonly Span[]; fault?: undefined } | { fault: string });
 
-const CR = 0x0d;
+const [LF, CR] = [0x0a, 0x0d];
+/** The first byte of a no-break space. */
+const NO_BREAK_LEAD = 0xc2;
 const QUOTES_NOTE =
   'quotes around a whole side are taken for a spreadsheet’s; --input-format plain reads them as text';
 const RETURN_NOTE =
@@ -46,25 +49,49 @@ export function pairReader(
     if (fault !== undefined) return { id, fault };
     if (matchesIds && first.id !== second?.id) return { id, fault: 'another id on each side' };
     const texts = second ? [first.texts[0], second.texts[0]] : first.texts;
-    if (!tokenizer) return checked({ id, seen: texts as Span[] });
-    const both = texts.map((text) => rawSideOf(text, tokenizer, tokenizing));
-    if (both.some(({ raw }) => raw.tokens.length > MAX_TOKENS)) return { id, fault: TOO_LONG };
-    return checked({ id, seen: both.map(({ seen }) => seen), sides: both.map(({ raw }) => raw) });
+    return pairOf(texts, id, tokenizing, tokenizer);
   };
+}
+
+/** Likewise, for pairs whose sides are apart already. */
+export function givenPairReader(
+  pairs: readonly (readonly Text[])[],
+  tokenizing: Tokenizing,
+  notes: Set<string>,
+): (line: number) => ReadPair {
+  const tokenizer = tokenizing.tokenize ? tokenizerOf(tokenizing) : undefined;
+  return (line) => {
+    const texts = tokenizer ? pairs[line] : pairs[line].map((side) => spaced(side, notes));
+    return pairOf(texts, undefined, tokenizing, tokenizer);
+  };
+}
+
+/** Without a `tokenizer`, the texts must be `spaced`. */
+function pairOf(
+  texts: readonly Text[],
+  id: RawLine['id'],
+  tokenizing: Tokenizing,
+  tokenizer?: Tokenizer,
+): ReadPair {
+  if (!tokenizer) return checked({ id, seen: texts as Span[] });
+  const both = texts.map((text) => rawSideOf(text, tokenizer, tokenizing));
+  if (both.some(({ raw }) => raw.tokens.length > MAX_TOKENS)) return { id, fault: TOO_LONG };
+  return checked({ id, seen: both.map(({ seen }) => seen), sides: both.map(({ raw }) => raw) });
 }
 
 /** A line feed is a space, and so is a carriage return at either end of a token. */
 function spaced(side: Text, notes: Set<string>): Span {
   if (!('bytes' in side)) return spanOf(joinTokens(side));
   const bytes = side.bytes.subarray(side.start, side.end);
-  if (bytes.includes('\u00a0') && /\p{L}\u00a0\p{L}/u.test(textOf(side))) notes.add(SPACE_NOTE);
-  if (!bytes.includes('\r') && !bytes.includes('\n')) return side;
+  if (bytes.includes(NO_BREAK_LEAD) && /\p{L}\u00a0\p{L}/u.test(textOf(side)))
+    notes.add(SPACE_NOTE);
+  if (!bytes.includes(CR) && !bytes.includes(LF)) return side;
   const text = textOf(side, 'latin1');
   const joined = spacedWords(text)
     .map(({ start, end }) => text.slice(start, end))
     .join(' ');
   if (joined.includes('\r')) notes.add(RETURN_NOTE);
-  return { bytes: Buffer.from(joined, 'latin1'), start: 0, end: joined.length };
+  return { bytes: encodeText(joined, 'latin1'), start: 0, end: joined.length };
 }
 
 const TOO_LONG = `more than ${MAX_TOKENS} tokens on a side`;

@@ -1,8 +1,8 @@
 // Cuts a shard into batches of whole lines, for threads to work on while more is read.
 import { setTimeout } from 'node:timers/promises';
-import { UsageError } from '../errors.js';
 import { InTurn } from '../files/in-turn.js';
 import { LineReader, visitInStep, type Waiter } from '../files/line-reader.js';
+import { checkPair } from './given-pairs.js';
 import { fieldsOf } from './layout/fields.js';
 import { PAIRS, type Layout } from './layout/layout.js';
 import { openText, type OpenText, type TextOptions } from './layout/open-text.js';
@@ -76,17 +76,9 @@ async function readPairs<Result>(
 ): Promise<void> {
   let number = 0;
   for await (const pair of pairs) {
-    number++;
-    if (!isPair(pair))
-      throw new UsageError(`pair ${number} is not two strings, or two lists of them`);
+    checkPair(pair, ++number);
     await batches.add([spanOf(JSON.stringify(pair))]);
   }
-}
-
-function isPair(pair: unknown): boolean {
-  const isText = (side: unknown): boolean =>
-    [side].flat().every((part) => typeof part === 'string');
-  return Array.isArray(pair) && pair.length === 2 && pair.every(isText);
 }
 
 /** A row of a sheet with nothing in it. */

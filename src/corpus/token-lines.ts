@@ -1,3 +1,4 @@
+import type { Encoding } from '../files/platform.js';
 import type { Corpus, Sentences, Side } from './corpus.js';
 import type { ShardedCorpus } from './join-shards.js';
 import { batchOf } from './kept-text.js';
@@ -15,7 +16,7 @@ export function tokensAt(
   { words, sentences }: NumberedLines,
   side: Side,
   line: number,
-  encoding?: BufferEncoding,
+  encoding?: Encoding,
 ): string[] {
   const starts = sentences[`${side}Starts`];
   const ids = sentences[`${side}Words`].subarray(starts[line], starts[line + 1]);

@@ -1,5 +1,6 @@
 // Splits raw text into tokens, each of which knows its place in it.
 import { errorMessage, quote, UsageError } from '../errors.js';
+import { forSegmenter } from '../files/platform.js';
 
 export const LINKS_OVER = ['tokens', 'whitespace'] as const;
 
@@ -141,7 +142,7 @@ function addWords(text: string, offset: number, tokens: Token[]): void {
       tokens.push({ start: first, end: first + run.length });
       continue;
     }
-    for (const { segment, index: at } of words.segment(run)) {
+    for (const { segment, index: at } of words.segment(forSegmenter(run))) {
       if (INVISIBLE.test(segment)) continue;
       tokens.push({ start: first + at, end: first + at + segment.length });
     }

@@ -1,5 +1,6 @@
 import { withRoom } from '../arrays/arrays.js';
 import { LexalignError } from '../errors.js';
+import { decodeText, type Encoding } from '../files/platform.js';
 
 /** Word `id` is `bytes[starts[id], starts[id + 1])`. */
 export type VocabularyArrays = { bytes: Uint8Array; starts: Uint32Array };
@@ -25,10 +26,9 @@ function hashOf(bytes: Uint8Array, start: number, end: number): number {
 export function wordIn(
   { bytes, starts }: VocabularyArrays,
   id: number,
-  encoding: BufferEncoding = 'utf8',
+  encoding: Encoding = 'utf8',
 ): string {
-  const length = starts[id + 1] - starts[id];
-  return Buffer.from(bytes.buffer, bytes.byteOffset + starts[id], length).toString(encoding);
+  return decodeText(bytes, starts[id], starts[id + 1], encoding);
 }
 
 /**
@@ -74,7 +74,7 @@ export class Vocabulary {
     };
   }
 
-  word(id: number, encoding: BufferEncoding = 'utf8'): string {
+  word(id: number, encoding: Encoding = 'utf8'): string {
     return wordIn({ bytes: this.bytes, starts: this.starts }, id, encoding);
   }
 

@@ -4,3 +4,13 @@ import { createRequire } from 'node:module';
 export function builtFile(name: string): string {
   return createRequire(import.meta.url).resolve(`#dist/${name}`);
 }
+
+/** Not in a program that has bundled the library. */
+export function hasBuiltFile(name: string): boolean {
+  try {
+    builtFile(name);
+    return true;
+  } catch {
+    return false;
+  }
+}

@@ -1,6 +1,6 @@
 // Rows as spreadsheets save them, for corpora and dictionaries alike.
-import { createRequire } from 'node:module';
 import type * as Csv from 'csv-parse/sync';
+import onDemand from '#dist/src/files/on-demand.cjs';
 import type { RecordEnd } from './line-reader.js';
 
 export type Delimiter = '\t' | ',' | ';' | '|';
@@ -20,7 +20,7 @@ export function declaredDelimiter(line = ''): Delimiter | undefined {
 /** Undefined if a quote is opened and never closed. Spaces stay, except around quotes. */
 export function cellsOf(row: string, delimiter: Delimiter): string[] | undefined {
   if (!row.includes('"')) return row.split(delimiter);
-  csv ??= createRequire(import.meta.url)('csv-parse/sync') as typeof Csv;
+  csv ??= onDemand.csvParse() as typeof Csv;
   const padded = [`${delimiter} "`, `" ${delimiter}`].some((mark) => row.includes(mark));
   for (const trim of padded || /^ +"|"[ \r]+$/.test(row) ? [true, false] : [false]) {
     try {
@@ -59,7 +59,7 @@ export function rowEnd(delimiter: Delimiter): RecordEnd {
 }
 
 /** Past the end of `bytes` if there is none. */
-function afterClosingQuote(bytes: Buffer, opening: number): number {
+function afterClosingQuote(bytes: Uint8Array, opening: number): number {
   let at = bytes.indexOf(QUOTE, opening + 1);
   while (at >= 0 && bytes[at + 1] === QUOTE) at = bytes.indexOf(QUOTE, at + 2);
   return at < 0 ? bytes.length + 1 : at + 1;

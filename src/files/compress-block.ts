@@ -23,7 +23,5 @@ export async function compressBlock(ending: Ending, bytes: Uint8Array): Promise<
 }
 
 async function loadZstd(): Promise<(bytes: Uint8Array) => Uint8Array> {
-  const { compress, init } = await import('@bokuweb/zstd-wasm');
-  await init();
-  return compress;
+  return (await import('#dist/vendor/zstd.cjs')).loadCompressor();
 }

@@ -1,4 +1,5 @@
 import { rejoin, takeHead, type Chunks } from './chunks.js';
+import { decodeText } from './platform.js';
 
 export type Compression = 'gzip' | 'xz' | 'zstd' | 'bzip2';
 
@@ -16,8 +17,8 @@ const MAGIC_NUMBERS: [Compression, RegExp][] = [
   /* eslint-enable no-control-regex */
 ];
 
-export function compressionOf(head: Buffer): Compression | undefined {
-  const start = head.toString('latin1', 0, LONGEST_MAGIC);
+export function compressionOf(head: Uint8Array): Compression | undefined {
+  const start = decodeText(head, 0, Math.min(head.length, LONGEST_MAGIC), 'latin1');
   return MAGIC_NUMBERS.find(([, magic]) => magic.test(start))?.[0];
 }
 

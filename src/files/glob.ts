@@ -3,7 +3,7 @@
 // The libraries that also walk the folders pass over pipes, broken links and folders that they
 // cannot read, so a shard would go missing without a word. Only the matching is left to one.
 import { lstatSync, readdirSync, statSync, type Dirent } from 'node:fs';
-import { createRequire } from 'node:module';
+import onDemand from '#dist/src/files/on-demand.cjs';
 import { errorCode, fileError } from '../errors.js';
 
 interface Picomatch {
@@ -73,7 +73,7 @@ export function inByteOrder(paths: string[]): string[] {
 
 function namesLike(part: string, folder: string): string[] {
   if (!isGlob(part) || isFolder(folder + part)) return [part];
-  const picomatch = createRequire(import.meta.url)('picomatch') as Picomatch;
+  const picomatch = onDemand.picomatch() as Picomatch;
   const escaped = part.replace(PLAIN_CHARACTERS, (plain, kept?: string) => kept ?? `\\${plain}`);
   const like = picomatch.makeRe(asBytes(escaped), AS_A_SHELL);
   return entriesOf(folder)

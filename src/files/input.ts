@@ -29,7 +29,7 @@ export function ordinarySize(path: string): number | undefined {
   }
 }
 
-/** The unpacked bytes of a file, or of standard input for `-`. */
+/** @internal The unpacked bytes of a file, or of standard input for `-`. */
 export function readBytes(path: string, options: InputOptions = {}): AsyncGenerator<Buffer, void> {
   const { onBytes } = options;
   const chunks: Chunks = path === '-' ? process.stdin : fileChunks(path);
@@ -49,7 +49,7 @@ async function* fileChunks(path: string): Chunks {
   else yield* createReadStream(path, { highWaterMark: CHUNK_BYTES });
 }
 
-/** Like `readBytes`, as UTF-8 whose lines end in LF or CRLF. */
+/** @internal Like `readBytes`, as UTF-8 whose lines end in LF or CRLF. */
 export async function* readText(
   path: string,
   options: InputOptions = {},

@@ -12,14 +12,14 @@ const SPACE = 0x20;
 export type Waiter = (input: Promise<unknown>) => Promise<void>;
 
 /** Finds the line feed that ends the record at `start`, or −1. Nothing follows `bytes` if they are the `last`. */
-export type RecordEnd = (bytes: Buffer, start: number, last: boolean) => number;
+export type RecordEnd = (bytes: Uint8Array, start: number, last: boolean) => number;
 
 /**
  * A cursor over lines, as bytes. A promise per line would cost more than parsing the line, so the
  * loop is `while (lines.next() || (await lines.refill()))`.
  */
 export class LineReader {
-  /** The current line is `bytes[start, end)`, without its line ending. */
+  /** @internal The current line is `bytes[start, end)`, without its line ending. */
   bytes: Buffer = Buffer.alloc(0);
   start = 0;
   end = 0;
@@ -33,6 +33,7 @@ export class LineReader {
   private ended = false;
   private reading = false;
 
+  /** @internal */
   constructor(
     readonly name: string,
     private readonly chunks: AsyncIterator<Buffer, void>,
@@ -76,7 +77,7 @@ export class LineReader {
     return true;
   }
 
-  /** Up to `length` bytes, before the first line is read. It waits for `all` or for one `line`. */
+  /** @internal Up to `length` bytes, before the first line is read. It waits for `all` or for one `line`. */
   async peek(length: number, until: 'all' | 'line' = 'all'): Promise<Buffer> {
     const enough = (): boolean =>
       this.bytes.length >= length || (until === 'line' && this.bytes.includes(LF));
@@ -108,7 +109,7 @@ export class LineReader {
     return new LexalignError(`${this.name}, line ${number}: ${cause}`);
   }
 
-  /** All the bytes that have not been read as lines, for a format that has no lines. */
+  /** @internal All the bytes that have not been read as lines, for a format that has no lines. */
   async *rest(): AsyncGenerator<Buffer, void> {
     try {
       do {

@@ -2,8 +2,8 @@
 //
 // Node's own figures will not do. `availableParallelism` ignores CPU quotas, `freemem` is the whole
 // machine's, and `constrainedMemory` misses a limit that is set on a cgroup further up.
-import { existsSync, readFileSync } from 'node:fs';
 import { availableParallelism, freemem, totalmem } from 'node:os';
+import { readSystemFile as read } from './platform.js';
 
 const PROCESS_BYTES = 200e6;
 const THREAD_BYTES = 150e6;
@@ -108,13 +108,4 @@ function foldersDown(point: string, top: string, path: string): string[] {
 
 function unescaped(path: string): string {
   return path.replace(/\\([0-7]{3})/g, (_, code: string) => String.fromCharCode(parseInt(code, 8)));
-}
-
-/** Empty if the file cannot be read. Most are absent, and asking is quicker than an exception. */
-function read(path: string): string {
-  try {
-    return existsSync(path) ? readFileSync(path, 'utf8') : '';
-  } catch {
-    return '';
-  }
 }

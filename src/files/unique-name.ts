@@ -1,6 +1,8 @@
-/** A name that no other process will pick. It is no secret: node:crypto is slow to load. */
+import { PROCESS_ID } from './platform.js';
+
+/** A name that no other process will pick. It is no secret. */
 export function uniqueName(): string {
-  return [Date.now(), process.pid, Math.floor(Math.random() * 2 ** 52)]
+  return [Date.now(), PROCESS_ID, Math.floor(Math.random() * 2 ** 52)]
     .map((part) => part.toString(36))
     .join('');
 }

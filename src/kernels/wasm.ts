@@ -1,9 +1,8 @@
-// Loads kernels.wasm, once per thread, and moves arrays in and out of its memory.
-import { readFileSync } from 'node:fs';
+// Loads the WebAssembly module, once per thread, and moves arrays in and out of its memory.
 import { bytesOf, copyBytes, type NumberArray } from '../arrays/arrays.js';
-import { builtFile } from '../files/built-file.js';
 import { outOfMemory } from '../files/out-of-memory.js';
-import type { Exports } from './generated.js';
+import { fromBase64 } from '../files/platform.js';
+import { BINARY, type Exports } from './generated.js';
 
 /** Node's types leave WebAssembly to the DOM library, which the rest of the code must not see. */
 declare const WebAssembly: {
@@ -14,12 +13,12 @@ declare const WebAssembly: {
 export const wasm: Exports = load();
 
 function load(): Exports {
-  const module = new WebAssembly.Module(readFileSync(builtFile('kernels.wasm')));
+  const module = new WebAssembly.Module(fromBase64(BINARY));
   try {
     return new WebAssembly.Instance(module).exports;
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
-    throw outOfMemory('start Node 20.15 or later with --disable-wasm-trap-handler', error);
+    throw outOfMemory('start Node with --disable-wasm-trap-handler', error);
   }
 }
 

@@ -1,6 +1,7 @@
+import { createRequire } from 'node:module';
 import type { Piscina } from 'piscina';
 import { collectGarbage } from '../arrays/shared-memory.js';
-import { builtFile } from '../files/built-file.js';
+import { builtFile, hasBuiltFile } from '../files/built-file.js';
 import { defaultThreads } from '../files/machine-limits.js';
 import { throwExplained } from '../files/out-of-memory.js';
 import { defineKernel, type Kernel } from '../kernels/kernel.js';
@@ -11,6 +12,8 @@ import { THIS_THREAD, type Threads } from './threads.js';
 /** A thread that ends gives its memory back. A coordinator's threads must outlast an iteration. */
 const IDLE_MS = 300_000;
 
+const THREAD_FILE = 'bundle/thread.cjs';
+
 const doNothing = defineKernel('do-nothing', () => undefined);
 
 /** Starts its threads as tasks come, so a pool that is never used costs nothing. */
@@ -20,13 +23,13 @@ export class ThreadPool implements Threads {
   private started = 0;
   private closed = false;
 
-  /** Under `ulimit -v` it may have fewer threads than `wanted`, which changes no result. */
+  /** Under `ulimit -v` or in a bundle it may have fewer threads than `wanted`, which changes no result. */
   constructor(
     wanted: number = defaultThreads(),
     /** A server's main thread must stay free for its calls, however small a task is. */
     private readonly isServer = false,
   ) {
-    this.count = Math.min(wanted, mostThreads());
+    this.count = hasBuiltFile(THREAD_FILE) ? Math.min(wanted, mostThreads()) : 1;
   }
 
   /** This pool, unless one thread would do for so many `tasks`. */
@@ -47,7 +50,9 @@ export class ThreadPool implements Threads {
     settings: Settings,
     inputs: In,
   ): Promise<Awaited<Out>> {
-    const pool = await (this.pool ??= this.open().catch(throwExplained));
+    const pool = await (this.pool ??= Promise.resolve()
+      .then(() => this.open())
+      .catch(throwExplained));
     if (this.closed) throw new Error('the thread pool is closed');
     const result = pool.run(messageOf(name, settings, inputs)).catch(throwExplained);
     return result as Promise<Awaited<Out>>;
@@ -66,10 +71,11 @@ export class ThreadPool implements Threads {
     await (await this.pool?.catch(() => undefined))?.destroy();
   }
 
-  private async open(): Promise<Piscina<Message, unknown>> {
-    const { Piscina } = await import('piscina');
-    const pool = new Piscina<Message, unknown>({
-      filename: builtFile('bundle/thread.cjs'),
+  private open(): Piscina<Message, unknown> {
+    // A bundler must not follow this: piscina has a native part, and starts files of its own.
+    const Pool = createRequire(import.meta.url)('piscina') as typeof Piscina;
+    const pool = new Pool<Message, unknown>({
+      filename: builtFile(THREAD_FILE),
       minThreads: 0,
       ...threadOptions(this.count),
       idleTimeout: IDLE_MS,

@@ -1,4 +1,4 @@
-import { setImmediate } from 'node:timers/promises';
+import { nextTurn } from '../files/platform.js';
 import type { Kernel } from '../kernels/kernel.js';
 
 /** The threads of this process. One call of a kernel is a task. */
@@ -20,7 +20,7 @@ export const THIS_THREAD: Threads = {
     inputs: In,
   ): Promise<Awaited<Out>> {
     // Lets signals and timers through between tasks.
-    await setImmediate();
+    await nextTurn();
     return await kernel.compute(settings, inputs);
   },
 };

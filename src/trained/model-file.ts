@@ -1,14 +1,16 @@
 // A model file is a header and one record. docs/stored-formats.md gives the layout.
+import { viewOf } from '../arrays/arrays.js';
 import { ByteReader, DamageError } from '../checkpoints/byte-reader.js';
 import { decodeRecord, encodeRecord } from '../checkpoints/record.js';
 import { hasRules } from '../corpus/tokenize.js';
 import { errorMessage, fileError, LexalignError } from '../errors.js';
 import { displayName, readBytes } from '../files/input.js';
 import type { Output } from '../files/output.js';
+import { encodeText } from '../files/platform.js';
 import { resolveStored } from '../models/registry.js';
 import type { TrainedModel } from '../em/trained-model.js';
 
-const MAGIC = Buffer.from('lexalign model\r\n');
+const MAGIC = encodeText('lexalign model\r\n');
 /** Format 2 may have a link classifier, and 3 rules for tokenising. */
 const VERSION = 3;
 
@@ -25,10 +27,16 @@ export async function writeModel(model: TrainedModel, output: Output): Promise<v
   for (const piece of encodeRecord(model)) await output.write(piece);
 }
 
+export function readModel(path: string): Promise<TrainedModel> {
+  return modelIn(readBytes(path), displayName(path));
+}
+
 /** The file may have been compressed since, or be a pipe, so its size is not known. */
-export async function readModel(path: string): Promise<TrainedModel> {
-  const name = displayName(path);
-  const reader = new ByteReader(readBytes(path), Infinity);
+export async function modelIn(
+  chunks: AsyncIterable<Uint8Array>,
+  name: string,
+): Promise<TrainedModel> {
+  const reader = new ByteReader(chunks, Infinity);
   try {
     return await decodeModel(reader);
   } catch (error) {
@@ -46,7 +54,7 @@ async function decodeModel(reader: ByteReader): Promise<TrainedModel> {
       throw new LexalignError('it is not a model; lexalign align --save writes one');
     }
   }
-  const version = (await reader.read(4)).readUInt32LE();
+  const version = viewOf(await reader.read(4)).getUint32(0, true);
   if (version < 1 || version > VERSION) {
     throw new LexalignError(`it has format ${version}, which needs a newer lexalign`);
   }

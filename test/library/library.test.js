@@ -47,7 +47,7 @@ test.each(['joint', 'hmm'])('train saves the same %s model as the command line',
 test('an option that has no effect is reported', async () => {
   const warnings = [];
   await train(PAIRS, { model: 'ibm1', seed: 2, onWarning: (message) => warnings.push(message) });
-  expect(warnings).toEqual(['--seed has no effect with these options']);
+  expect(warnings).toEqual(['seed has no effect with these options']);
 });
 
 test('progress rises to the planned iterations', async () => {
@@ -107,8 +107,8 @@ test('a pair that cannot be used keeps its place, and is reported', async () => 
 
 test('wrong arguments are refused with the cause', async () => {
   await expect(train(PAIRS, { itertions: 3 })).rejects.toThrow(UsageError);
-  await expect(train(PAIRS, { threads: 0 })).rejects.toThrow(/--threads must be/);
-  await expect(train(PAIRS, { partitionCells: -1 })).rejects.toThrow(/--partition-cells must be/);
+  await expect(train(PAIRS, { threads: 0 })).rejects.toThrow(/^threads must be/);
+  await expect(train(PAIRS, { partitionCells: -1 })).rejects.toThrow(/^partitionCells must be/);
   await expect(train(['a ||| b'])).rejects.toThrow(/pair 1 is not two strings/);
   await expect(train('corpus.txt')).rejects.toThrow(/\{ input: path \}/);
   await expect(train({ source: 'a' })).rejects.toThrow(/\{ source: path, target: path \}/);
@@ -116,11 +116,45 @@ test('wrong arguments are refused with the cause', async () => {
   await expect(train(PAIRS, { dictionary: ['ab'] })).rejects.toThrow(/a dictionary entry is/);
   const aligner = await train(PAIRS, { model: 'ibm1', direction: 'forward' });
   await expect(aligner.align([], { score: true })).rejects.toThrow(/no option named score/);
-  await expect(aligner.align([], { threads: 0 })).rejects.toThrow(/--threads must be/);
-  expect(() => aligner.lexicon({ top: 0 })).toThrow(/--top must be/);
-  expect(() => aligner.lexicon({ direction: 'reverse' })).toThrow(/not trained with/);
+  await expect(aligner.align([], { threads: 0 })).rejects.toThrow(/^threads must be/);
+  expect(() => aligner.lexicon({ top: 0 })).toThrow(/^top must be/);
+  expect(() => aligner.lexicon({ direction: 'reverse' })).toThrow(
+    /not trained with direction: 'reverse'$/,
+  );
   await expect(train([])).rejects.toThrow(LexalignError);
-  expect(() => symmetrize([], [], 'best')).toThrow(/must be one of/);
+  expect(() => symmetrize([], [], 'best')).toThrow(/^symmetrize must be one of/);
   expect(() => symmetrize([[-1, 0]], [])).toThrow(/link -1-0/);
   expect(() => evaluate([[]], [])).toThrow(/links for 1 pair but gold for 0/);
+});
+
+test.each([
+  [{ model: 'ibm1', beta: 1 }, /^model: 'ibm1' does not use beta; it is an option of convex/],
+  [{ model: 'ibm1', prior: 1, smoothing: 1 }, /^prior and smoothing exclude each other$/],
+  [{ maxLength: 1 }, /^every pair is longer than maxLength: 1$/],
+  [{ foldCase: 'x --max-length' }, /^foldCase must be true or false, not "x --max-length"$/],
+  [{ model: 'hmm', knownLinks: [{ index: 0, sure: [[0, 0]] }] }, /does not use knownLinks;/],
+  [{ linksOver: 'words' }, /^linksOver must be one of/],
+  [{ protect: '(' }, /^protect "\(" is no regular expression/],
+  [{ inputFormat: 'plain', header: true }, /^inputFormat: 'plain' has no columns/],
+  [{ encoding: 'runes' }, /encoding runes is not known/],
+])('an error spells %j as the library does', async (options, message) => {
+  const { path } = folderWith({ text: 'a b ||| c d\n' });
+  const error = await train({ input: path('text') }, options).catch((thrown) => thrown);
+  expect(error.message).toMatch(message);
+  expect(error.stack).toContain(error.message);
+});
+
+test("advice names the library's ways, and leaves a file's name alone", async () => {
+  const { path } = folderWith({ '--max-length': 'no pair\n', gold: '1-1 2-2\n'.repeat(200) });
+  await expect(train({ input: path('--max-length') })).rejects.toThrow(
+    /\/--max-length: .*lines as \{ input \}, .* as \{ source, target \}, or a table with columns\.$/s,
+  );
+  const warnings = [];
+  const onWarning = (message) => warnings.push(message);
+  const pairs = PAIRS.map(() => ['Well, it is.', 'Oui, en effet.']);
+  await train(pairs, { learnFrom: path('gold'), onWarning });
+  expect(warnings).toContainEqual(expect.stringMatching(/seems to count from 1$/));
+  expect(warnings).toContain(
+    'the pairs: the text looks untokenised; tokenize splits it into words',
+  );
 });

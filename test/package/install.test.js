@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { folderWith, lexalign, ROOT, start } from '../support/cli.js';
@@ -35,14 +35,15 @@ test.each(Object.keys(SOURCES))(
     expect(run(bin, ['align', '-i', 'corpus'])).toBe(expected);
     expect(run('ls', ['node_modules/.bin'])).not.toMatch(/fast_align|atools/);
 
-    const types = ['--typeRoots', join(ROOT, 'node_modules/@types'), '--types', 'node'];
-    run(join(ROOT, 'node_modules/.bin/tsc'), [
-      'use.mts',
-      '--strict',
-      '--module',
-      'nodenext',
-      ...types,
-    ]);
+    expect(1024 * parseInt(run('du', ['-sk', 'node_modules']))).toBeLessThan(60e6);
+    const found = (pattern) => run('find', ['node_modules', '-name', pattern]).match(/.+/g) ?? [];
+    expect(['protobufjs', 'zstd*', 'd3-*'].map((own) => found(own).length)).toEqual([1, 1, 0]);
+    const notices = folder.read('node_modules/lexalign/dist/vendor/LICENSES.txt');
+    for (const own of ['d3-scale', '@observablehq/plot', 'fflate', '@noble/hashes', 'Zstandard']) {
+      expect(notices).toContain(own);
+    }
+
+    run(join(ROOT, 'node_modules/.bin/tsc'), ['use.mts', '--strict', '--module', 'nodenext']);
     expect(run(process.execPath, ['use.mjs'])).toBe('[[0,0],[1,1]]\n');
 
     const here = { bin, cwd: folder.path() };
@@ -56,3 +57,17 @@ test.each(Object.keys(SOURCES))(
   },
   600_000,
 );
+
+test("the README's first command builds once, and a change builds again", () => {
+  const folder = folderWith();
+  const run = (command) =>
+    execFileSync('sh', ['-c', command], { cwd: folder.path(), encoding: 'utf8', stdio: 'pipe' });
+  const builtAt = () => statSync(folder.path('dist/web.js')).mtimeMs;
+  execFileSync('git', ['clone', '--quiet', ROOT, folder.path()]);
+  run('npm ci --prefer-offline');
+  const first = builtAt();
+  expect(run('npx lexalign align -i examples/en-fr.txt').split('\n')).toHaveLength(41);
+  expect(builtAt()).toBe(first);
+  run('echo "export const added = 1;" >> src/web.ts && npm run build');
+  expect(folder.read('dist/web.js')).toMatch(/export \{.*\badded\b/);
+}, 600_000);

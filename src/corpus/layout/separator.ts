@@ -1,17 +1,19 @@
+import { decodeText, encodeText, type Encoding } from '../../files/platform.js';
+
 /** A run of bytes in a buffer. */
 export interface Span {
-  bytes: Buffer;
+  bytes: Uint8Array;
   start: number;
   end: number;
 }
 
 export function spanOf(text: string): Span {
-  const bytes = Buffer.from(text);
+  const bytes = encodeText(text);
   return { bytes, start: 0, end: bytes.length };
 }
 
-export function textOf({ bytes, start, end }: Span, encoding?: BufferEncoding): string {
-  return bytes.toString(encoding, start, end);
+export function textOf({ bytes, start, end }: Span, encoding?: Encoding): string {
+  return decodeText(bytes, start, end, encoding);
 }
 
 /** The two sides of a line, or why it has none. */

@@ -1,0 +1,61 @@
+// Puts the few files that we use of some large packages in dist/vendor/, so that users need not
+// install those.
+import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { build } from 'rolldown';
+
+const ZSTD = '@bokuweb/zstd-wasm';
+/** With their dependencies. The last two are in dist/web.js. */
+const SHIPPED = ['d3', '@observablehq/plot', 'fflate', '@noble/hashes'];
+/** Only d3-dsv's commands use these. */
+const NOT_SHIPPED = ['commander', 'iconv-lite', 'rw'];
+
+/** The package has its WebAssembly three times, and looks for it on disk. */
+async function buildZstd() {
+  const wasm = readFileSync(`node_modules/${ZSTD}/dist/web/zstd.wasm`, 'base64');
+  const entry = `
+    import { Module, waitInitialized } from './node_modules/${ZSTD}/dist/web/module.js';
+    import { compress } from './node_modules/${ZSTD}/dist/web/simple/compress.js';
+    export async function loadCompressor() {
+      Module.init(Buffer.from('${wasm}', 'base64'));
+      await waitInitialized();
+      return compress;
+    }`;
+  const input = `${process.cwd()}/zstd-entry.js`;
+  await build({
+    input,
+    plugins: [
+      {
+        resolveId: (id) => (id === input ? id : null),
+        load: (id) => (id === input ? entry : null),
+      },
+    ],
+    output: { file: 'dist/vendor/zstd.cjs', format: 'cjs' },
+  });
+}
+
+function notices() {
+  const names = new Set(SHIPPED);
+  const texts = [];
+  for (const name of names) {
+    const folder = `node_modules/${name}`;
+    const { version, dependencies = {} } = JSON.parse(readFileSync(`${folder}/package.json`));
+    for (const other of Object.keys(dependencies)) {
+      if (!NOT_SHIPPED.includes(other)) names.add(other);
+    }
+    const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
+    if (!file) throw new Error(`${name} has no licence file`);
+    texts.push(`${name} ${version}\n\n${readFileSync(`${folder}/${file}`, 'utf8').trim()}\n`);
+  }
+  // Its package has no licence file.
+  return [...texts, readFileSync('scripts/zstd-notice.txt', 'utf8')].join(
+    `\n${'-'.repeat(80)}\n\n`,
+  );
+}
+
+export async function buildVendor() {
+  mkdirSync('dist/vendor', { recursive: true });
+  cpSync('node_modules/d3/dist/d3.min.js', 'dist/vendor/d3.js');
+  cpSync('node_modules/@observablehq/plot/dist/plot.umd.min.js', 'dist/vendor/plot.js');
+  await buildZstd();
+  writeFileSync('dist/vendor/LICENSES.txt', notices());
+}

@@ -1,0 +1,29 @@
+// `alignStream` without files and threads.
+import { corpusName, type Pairs } from '../corpus/corpus-text.js';
+import { inBatches } from '../corpus/given-pairs.js';
+import { LineCheck } from '../corpus/line-check.js';
+import { parsePairs } from '../corpus/parse-batch.js';
+import { warnOfFaults } from '../corpus/skipped-lines.js';
+import { tokenizingOf } from '../corpus/tokenize.js';
+import type { Decodable } from '../em/align-batch.js';
+import { alignLines, type AlignedLines } from './align-lines.js';
+import type { StreamOptions } from './align-stream.js';
+
+export async function alignPairs(
+  model: Decodable,
+  pairs: Pairs,
+  options: StreamOptions,
+  use: (lines: AlignedLines) => Promise<void>,
+): Promise<void> {
+  const [text, tokenizing] = [{ pairs }, tokenizingOf(options)];
+  const check = new LineCheck({ text, number: 0, count: 1 }, options);
+  let firstLine = 0;
+  for await (const batch of inBatches(pairs, options.signal)) {
+    const { findings, ...lines } = parsePairs(tokenizing, batch);
+    check.add(findings, firstLine);
+    await use({ ...lines, links: await alignLines(model, lines, options.scores ?? false) });
+    firstLine += batch.length;
+  }
+  check.finish();
+  warnOfFaults(corpusName(text), check.faults, options.onWarning);
+}

@@ -1,0 +1,13 @@
+// `lexalign/web`: the part of the library that needs nothing of Node. scripts/build-web.js bundles it.
+export type { AlignOptions } from './base-aligner.js';
+export type { Pair, TokenPair } from './corpus/corpus-text.js';
+export type { Learned } from './em/stage.js';
+export { LexalignError, UsageError } from './errors.js';
+export type { Link } from './links/links.js';
+export { evaluate, type GoldAlignment } from './links/lists.js';
+export type { Scores } from './links/score.js';
+export type { Heuristic } from './links/symmetrize.js';
+export { symmetrize } from './symmetrize.js';
+export type { Alignment } from './trained/alignments.js';
+export type { LexiconEntry, LexiconOptions } from './trained/lexicon.js';
+export { Aligner } from './web-aligner.js';
