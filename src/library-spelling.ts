@@ -13,7 +13,7 @@ const PHRASES: [RegExp, string][] = [
   [/ --columns A,B/, ' columns: [A, B]'],
   [/; align --/, '; --'],
   // Advice that only a command can follow.
-  [/[;,] --gold-(base|order) [^;.]*/, ''],
+  [/; --gold-(base|order) [^;.]*/, '; give links from 0, source first'],
 ];
 
 /** What is in quotes is the user's own text. A flag may have its value after it. */

@@ -152,8 +152,10 @@ test("advice names the library's ways, and leaves a file's name alone", async ()
   const warnings = [];
   const onWarning = (message) => warnings.push(message);
   const pairs = PAIRS.map(() => ['Well, it is.', 'Oui, en effet.']);
-  await train(pairs, { learnFrom: path('gold'), onWarning });
-  expect(warnings).toContainEqual(expect.stringMatching(/seems to count from 1$/));
+  await expect(train(pairs, { learnFrom: path('gold') })).rejects.toThrow(
+    /seems to count from 1; give links from 0, source first$/,
+  );
+  await train(pairs, { onWarning });
   expect(warnings).toContain(
     'the pairs: the text looks untokenised; tokenize splits it into words',
   );
