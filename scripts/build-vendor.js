@@ -4,8 +4,8 @@ import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'nod
 import { build } from 'rolldown';
 
 const ZSTD = '@bokuweb/zstd-wasm';
-/** With their dependencies. The last two are in dist/web.js. */
-const SHIPPED = ['d3', '@observablehq/plot', 'fflate', '@noble/hashes'];
+/** With their dependencies. fflate and @noble/hashes are in dist/web.js, and zod in dist/bundle/. */
+const SHIPPED = ['d3', '@observablehq/plot', 'fflate', '@noble/hashes', 'zod'];
 /** Only d3-dsv's commands use these. */
 const NOT_SHIPPED = ['commander', 'iconv-lite', 'rw'];
 

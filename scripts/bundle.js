@@ -15,7 +15,8 @@ export async function bundle() {
   rmSync('dist/bundle', { recursive: true, force: true });
   await build({
     input: { 'cli/lexalign': 'cli/main.ts', 'bundle/thread': 'src/thread.ts' },
-    external: (id) => !id.startsWith('.') && !isAbsolute(id),
+    // Only the command uses zod, and a small part of its 8 MB.
+    external: (id) => !id.startsWith('.') && !isAbsolute(id) && id !== 'zod',
     platform: 'node',
     output: {
       dir: 'dist',

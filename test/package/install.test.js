@@ -39,7 +39,14 @@ test.each(Object.keys(SOURCES))(
     const found = (pattern) => run('find', ['node_modules', '-name', pattern]).match(/.+/g) ?? [];
     expect(['protobufjs', 'zstd*', 'd3-*'].map((own) => found(own).length)).toEqual([1, 1, 0]);
     const notices = folder.read('node_modules/lexalign/dist/vendor/LICENSES.txt');
-    for (const own of ['d3-scale', '@observablehq/plot', 'fflate', '@noble/hashes', 'Zstandard']) {
+    for (const own of [
+      'd3-scale',
+      '@observablehq/plot',
+      'fflate',
+      '@noble/hashes',
+      'zod',
+      'Zstandard',
+    ]) {
       expect(notices).toContain(own);
     }
 
