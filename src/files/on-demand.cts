@@ -1,5 +1,4 @@
 // Packages that few runs need, for callers that cannot await. Bundlers follow only a plain `require`.
-/* eslint-disable @typescript-eslint/no-require-imports */
 export = {
   csvParse: (): unknown => require('csv-parse/sync'),
   picomatch: (): unknown => require('picomatch'),
