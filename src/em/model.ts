@@ -1,6 +1,7 @@
 import type { Arrays } from '../arrays/arrays.js';
 import type { Corpus } from '../corpus/corpus.js';
 import type { Context } from './context.js';
+import type { Fallback } from './fallback.js';
 import type { IndexedCorpus } from './indexed-corpus.js';
 import type { Stage } from './stage.js';
 import { LEAST_PROBABILITY } from '../table/normalize.js';
@@ -17,7 +18,7 @@ export type ModelOptions = CommonOptions & { readonly model: string } & Readonly
 
 type Options = OptionTable & { [Name in keyof CommonOptions]: Option<CommonOptions[Name]> };
 
-const USUAL_ARRAYS: TableArrays = {
+export const USUAL_ARRAYS: TableArrays = {
   t: { by: 'entry', unseenWord: 1e-9, unseenPair: LEAST_PROBABILITY },
   betas: { by: 'entry', unseenWord: 1 },
 };
@@ -53,6 +54,10 @@ export interface Model<Table extends Options = Options, Name extends string = st
   readonly takesLinks?: boolean;
   /** The stage whose updates `iterations` counts, if that has not the model's name. */
   readonly lastStage?: string;
+  /** With several stages before its last: the options that give their lengths. */
+  readonly earlyIterations?: readonly string[];
+  /** For a model that leaves long pairs to a simpler one. */
+  fallback?(options: ValuesOf<Table>): Fallback;
   /** Why these settings cannot go together, if they cannot. */
   conflict?(options: ValuesOf<Table>): string | undefined;
   /** Its own options that cannot change the result under these settings. */

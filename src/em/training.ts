@@ -5,6 +5,7 @@ import type { Decoded } from '../links/decoded.js';
 import type { Gold } from '../links/gold-lines.js';
 import type { LineCounts, Scorer, Scores } from '../links/score.js';
 import { ChangeGate } from './change-gate.js';
+import { longPairsOfCorpus } from './fallback.js';
 import { goldRuns, scorersOf } from './gold-scores.js';
 import type { IndexedCorpus } from './indexed-corpus.js';
 import { ModelOnCorpus, type Shapes } from './model-on-corpus.js';
@@ -69,6 +70,7 @@ export interface TrainingHooks {
   /** Hears how many updates are made, with a fraction for the current one, and how many are planned. */
   onProgress?: (updates: number, planned: number) => void;
   onPhase?: PhaseListener;
+  onWarning?: (message: string) => void;
   /** Gets the model after the last links, if it is to be saved. */
   onModel?: (model: TrainedModel) => Promise<void> | void;
 }
@@ -99,6 +101,9 @@ export class Training {
     hooks.onPhase?.({ name: 'indexing', pairs: 0 });
     const options = { ...spec.options, ...resumed?.settled } as ModelOptions;
     const model = await ModelOnCorpus.open(definition, indexed, { ...spec, options }, hooks.signal);
+    const fallback = hooks.onWarning && definition.fallback?.(options);
+    const longPairs = fallback && (await longPairsOfCorpus(indexed, fallback.longest));
+    if (longPairs) hooks.onWarning?.(fallback.warning(longPairs));
     if (resumed) model.resume(resumed.shapes);
     const state = resumed ?? initialState(await model.begin());
     state.shapes = model.shapes;

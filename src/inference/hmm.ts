@@ -1,39 +1,42 @@
 // The E-step and the decoder of the one-way HMM.
 import { sumOf } from '../arrays/arrays.js';
+import type { Addends } from '../engine/engine.js';
 import { defineKernel } from '../kernels/kernel.js';
 import { copyIn, copyOut, wasm } from '../kernels/wasm.js';
 import type { PartitionIndex } from '../table/index-partition.js';
 import { loadPartition, type LoadedPartition } from '../table/load-partition.js';
-import { sumByWord } from './by-token.js';
+import { gather } from '../table/shape.js';
+import { classesOfTokens, sumByWord } from './by-token.js';
 import { allocateCells, cellsOfLinks, collectCells, spreadCells, type Cells } from './cells.js';
 import type { Inference, Scored } from './one-way.js';
 import { passOverPairs, type PairsPass, type SideResult } from './sentence-pairs.js';
 
-export type HmmTable = { t: Float32Array; jumps: Float32Array };
+/** Without classes, all words have class 0. */
+export type HmmTable = Record<'t' | 'jumps', Float32Array> &
+  Partial<Record<'givenClasses' | 'generatedClasses', Float32Array>>;
+
+export interface HmmResult extends SideResult {
+  cells: Cells;
+  partition: LoadedPartition;
+  values: number;
+  nulls: Float32Array;
+}
 
 const count = defineKernel('count-hmm', (p0: number, [table]: (PartitionIndex & HmmTable)[]) => {
-  const { cells, partition, values, nulls, logProbabilities, jumpCounts } = infer(table, {
-    p0,
-    countJumps: true,
-  });
-  collectCells(cells, partition, values);
-  const counts = copyOut(values, table.t);
-  const { rowStarts, generatedWords, generatedIds } = table;
-  const nullCounts = sumByWord(generatedWords, nulls, generatedIds.length);
-  for (let row = 1; row < nullCounts.length; row++) counts[rowStarts[row]] = nullCounts[row];
-  const logLikelihood = { values: Float64Array.of(sumOf(logProbabilities)) };
-  return { counts: [counts], sums: { logLikelihood, jumps: { values: jumpCounts } } };
+  const result = inferHmm(table, { p0, countJumps: true });
+  const { counts, logLikelihood } = countsOf(table, result);
+  return { counts, sums: { logLikelihood, jumps: { values: result.jumpCounts } } };
 });
 
 const choose = defineKernel(
   'choose-hmm',
-  (p0: number, table: PartitionIndex & HmmTable) => infer(table, { p0, choose: true }).choices,
+  (p0: number, table: PartitionIndex & HmmTable) => inferHmm(table, { p0, choose: true }).choices,
 );
 
 const score = defineKernel(
   'score-hmm',
   (p0: number, { table, direction, links }: Scored<HmmTable>) => {
-    const { cells, logProbabilities } = infer(table, { p0 });
+    const { cells, logProbabilities } = inferHmm(table, { p0 });
     return { posteriors: cellsOfLinks(cells, table, direction, links), logProbabilities };
   },
 );
@@ -41,10 +44,23 @@ const score = defineKernel(
 /** Its setting is p0. */
 export const HMM: Inference<number, HmmTable> = { count, choose, score };
 
-function infer(
+/** Adds up the posteriors by word pair, in place of the table's slice. */
+export function countsOf(
+  table: PartitionIndex & HmmTable,
+  { cells, partition, values, nulls, logProbabilities }: HmmResult,
+): { counts: Float32Array[]; logLikelihood: Addends } {
+  collectCells(cells, partition, values);
+  const counts = copyOut(values, table.t);
+  const { rowStarts, generatedWords, generatedIds } = table;
+  const nullCounts = sumByWord(generatedWords, nulls, generatedIds.length);
+  for (let row = 1; row < nullCounts.length; row++) counts[rowStarts[row]] = nullCounts[row];
+  return { counts: [counts], logLikelihood: { values: Float64Array.of(sumOf(logProbabilities)) } };
+}
+
+export function inferHmm(
   arrays: PartitionIndex & HmmTable,
-  pass: Pick<PairsPass, 'p0' | 'countJumps' | 'choose'>,
-): SideResult & { cells: Cells; partition: LoadedPartition; values: number; nulls: Float32Array } {
+  pass: Pick<PairsPass, 'p0' | 'countJumps' | 'choose' | 'revise'>,
+): HmmResult {
   const { t, jumps, rowStarts, givenWords, generatedWords } = arrays;
   wasm.freeAll();
   const partition = loadPartition(arrays);
@@ -56,8 +72,16 @@ function infer(
   const { sides } = passOverPairs(arrays, cells, {
     ...pass,
     sides: [undefined, { nulls, jumps }],
-    classes: [new Uint8Array(givenWords.length), new Uint8Array(generatedWords.length)],
+    classes: [
+      classesOf(givenWords, arrays.givenIds, arrays.givenClasses),
+      classesOf(generatedWords, arrays.generatedIds, arrays.generatedClasses),
+    ],
     merge: 'generated',
   });
   return { ...sides[1], cells, partition, values, nulls };
+}
+
+function classesOf(words: Uint16Array, ids: Uint32Array, classes?: Float32Array): Uint8Array {
+  if (!classes) return new Uint8Array(words.length);
+  return classesOfTokens(words, gather(classes, ids, new Float32Array(ids.length)));
 }

@@ -39,7 +39,12 @@ export interface PairsPass {
   choose?: boolean;
   /** Lists the cells above this as links. */
   threshold?: number;
+  /** Makes what goes over each group after the HMM, and may change its results. */
+  revise?: (group: Group, pass: PairsPass) => Reviser;
 }
+
+/** Gets the addresses of a side's results: NULL's posteriors, the log-probabilities and the choices. */
+type Reviser = (nulls: number, logs: number, choices: number) => void;
 
 export function passOverPairs(
   index: PartitionIndex,
@@ -106,9 +111,10 @@ function loadSide(
   hmm: Hmm,
   side: number,
   model: SideModel | undefined,
-  { p0, countJumps, choose }: PairsPass,
+  pass: PairsPass,
   lines: number,
 ): Visitor<SideResult> {
+  const { p0, countJumps, choose } = pass;
   const result = {
     logProbabilities: new Float64Array(lines),
     jumpCounts: new Float64Array(model && countJumps ? model.jumps.length : 0),
@@ -117,11 +123,13 @@ function loadSide(
   if (!model) return { visit: () => undefined, finish: () => result };
   const [nulls, jumps] = [copyIn(model.nulls), copyIn(model.jumps)];
   const [logs, counts, choices] = Object.values(result).map(copyIn);
+  const revise = pass.revise?.(group, pass);
   return {
     visit() {
       if (model.jumps.length === 0) wasm.independentPosteriors(group, side, p0, nulls, logs);
       else wasm.forwardBackward(hmm, side, p0, nulls, logs, jumps, countJumps ? counts : 0);
       if (choose) wasm.chooseInGroup(group, side, nulls, choices);
+      revise?.(nulls, logs, choices);
     },
     finish() {
       copyOut(nulls, model.nulls);

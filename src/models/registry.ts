@@ -9,6 +9,7 @@ import { UsageError } from '../errors.js';
 import { idleCommonOptions } from '../em/common-options.js';
 import { convex } from './convex.js';
 import { diagonal } from './diagonal.js';
+import { ibm3, ibm4 } from './fertility/fertility.js';
 import { hmm } from './hmm.js';
 import { ibm1 } from './ibm1.js';
 import { ibm2 } from './ibm2.js';
@@ -24,7 +25,7 @@ import {
 } from '../options/option.js';
 import type { OptionTable, OptionValue, ValuesOf } from '../options/option.js';
 
-const DEFINITIONS = [ibm1, convex, diagonal, ibm2, loglinear, hmm, joint] as const;
+const DEFINITIONS = [ibm1, convex, diagonal, ibm2, loglinear, hmm, ibm3, ibm4, joint] as const;
 
 export const MODELS: readonly Model[] = DEFINITIONS;
 
@@ -99,6 +100,12 @@ export function storedForm(options: ModelOptions): ModelOptions {
   return Object.fromEntries(entries) as ModelOptions;
 }
 
+/** The updates of all stages, as far as the options tell them. */
+export function plannedUpdates(options: ModelOptions): number {
+  const lengths = modelNamed(options.model).earlyIterations ?? ['warmup'];
+  return lengths.reduce((sum, name) => sum + Number(options[name] ?? 0), options.iterations);
+}
+
 /** The options that cannot change the result under these settings. */
 export function idleOptions(options: ModelOptions): string[] {
   return [
@@ -108,7 +115,7 @@ export function idleOptions(options: ModelOptions): string[] {
 }
 
 /** A saved model has had its start. */
-const STARTING_OPTIONS = ['warmup', 'init', 'seed'];
+const STARTING_OPTIONS = ['warmup', 'hmmIterations', 'ibm3Iterations', 'classes', 'init', 'seed'];
 
 /** A user's options, laid over those of a `saved` model. It warns of any that have no effect. */
 export function optionsFor(

@@ -4,6 +4,9 @@
 export { collectFromCells, newCells, spreadToCells } from './cells';
 export { linksOfChoices } from './chosen-links';
 export { chooseInGroup, listLinks } from './decode-group';
+export { climbInGroup, newClimber, newWords } from './fertility/climber';
+export { newOffsets, newPositions } from './fertility/distortion';
+export { exchangeWords, newExchange } from './fertility/exchange';
 export { formatLines } from './format-links';
 export { forwardBackward, newHmm } from './forward-backward';
 export { loadGroup, newGroup, storeGroup } from './group';
