@@ -7,7 +7,7 @@ import { tokenizingOf } from '../src/corpus/tokenize.js';
 import { refuseOverwrite } from '../src/files/overwrite.js';
 import { linkPaths, type LinksTarget } from '../src/links/link-outputs.js';
 import { optionsFor } from '../src/models/registry.js';
-import { formatFor } from '../src/trained/link-text.js';
+import { formatFor, type FormatChoice } from '../src/trained/link-text.js';
 import { readModel } from '../src/trained/model-file.js';
 import {
   addAccessFlags,
@@ -27,9 +27,8 @@ import {
 import { linksGoToTerminal, Progress } from './progress.js';
 import { CLUSTER_NEEDED, inPlaceFlag } from './where.js';
 
-interface Flags extends CorpusFlags, AlignOptions, LinksTarget, AccessFlags {
+interface Flags extends CorpusFlags, AlignOptions, LinksTarget, AccessFlags, FormatChoice {
   saveTokens?: string;
-  jsonl?: boolean;
   quiet?: boolean;
   cluster?: string;
   inPlace?: boolean;
@@ -109,6 +108,7 @@ async function onCluster(
     reading,
     linkPaths: absolute = [],
   } = inPlaceOf(text, { ...request, ...tokenizing }, paths);
-  const inPlace = { shards, reading, linkPaths: absolute, lines: formatFor(request, tokenizing) };
+  const lines = formatFor(request, tokenizing, model.options.direction);
+  const inPlace = { shards, reading, linkPaths: absolute, lines };
   await applyInPlace(openClient, { apply: model, scores, inPlace }, progress, request.onPhase);
 }

@@ -79,7 +79,12 @@ export function addGoldFormFlags(command: Command): Command {
 export function addFormatFlags(command: Command): Command {
   return command
     .option('--scores', 'add " ||| forward reverse ||| posteriors" to each line')
-    .option('--jsonl', 'write one JSON object per line');
+    .option('--jsonl', 'write one JSON object per line')
+    .addOption(
+      new Flag('--format <name>', "how to write links; giza is GIZA++'s A3 (default: plain)")
+        .choices(['plain', 'jsonl', 'giza'])
+        .conflicts('jsonl'),
+    );
 }
 
 export const THREADS_FLAG = ['--threads <n>', THREADS.help, parseThreads] as const;

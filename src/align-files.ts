@@ -11,12 +11,21 @@ import { LinkFiles, linkPaths, type LinksTarget } from './links/link-outputs.js'
 import { compressorOn } from './threads/compressor.js';
 import { trainOn, type TrainRequest } from './train-on.js';
 import type { Format } from './trained/alignments.js';
-import { formatFor, LinkText, needsText } from './trained/link-text.js';
+import {
+  formatFor,
+  LinkText,
+  needsText,
+  writerFor,
+  type FormatChoice,
+} from './trained/link-text.js';
 
 export interface AlignRequest
-  extends Omit<TrainRequest, 'gold' | 'learnFrom' | 'knownLinks'>, LinksTarget, GoldOptions {
+  extends
+    Omit<TrainRequest, 'gold' | 'learnFrom' | 'knownLinks'>,
+    LinksTarget,
+    GoldOptions,
+    FormatChoice {
   text: CorpusFiles;
-  jsonl?: boolean;
   /** Whether the links are fetched later, by a command that has no text. */
   detach?: boolean;
   /** Each is `FILE` or `FILE@LINE`. */
@@ -65,11 +74,12 @@ export async function alignFiles(request: AlignRequest): Promise<void> {
     path === undefined ? undefined : kept(await how(path, compressorOn(pool)));
   const writesInPlace = trainInPlace !== undefined && request.outDir !== undefined;
   const tokenizing = tokenizingOf(request, request.base);
-  const [format, keepsText] = [formatFor(request, tokenizing), needsText(request, tokenizing)];
+  const format = formatFor(request, tokenizing, request.options.direction);
+  const keepsText = needsText({ ...format, scores: request.scores }, tokenizing);
   if (keepsText && !writesInPlace && (request.detach ?? trainInPlace)) {
     throw new UsageError(
-      '--jsonl, --scores, --links-over and --markup need the text: with --detach or --in-place, ' +
-        'have the workers write the links, by --in-place --out-dir',
+      '--format giza, --jsonl, --scores, --links-over and --markup need the text: ' +
+        'with --detach or --in-place, have the workers write the links, by --in-place --out-dir',
     );
   }
   try {
@@ -79,8 +89,9 @@ export async function alignFiles(request: AlignRequest): Promise<void> {
     const saved = await open(save);
     const tokens = await open(saveTokens);
     const metrics = await open(request.metrics, openLog);
-    const write = (bytes: Uint8Array, shard: number): Promise<void> | undefined =>
-      output?.write(shard, bytes);
+    const write = writerFor(format, paths.length, async (bytes, shard) =>
+      output?.write(shard, bytes),
+    );
     let linkText = new LinkText(pool, write);
     await (trainInPlace ?? trainOn)({
       ...request,

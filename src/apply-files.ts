@@ -10,7 +10,7 @@ import { LinkFiles, linkPaths, type LinksTarget } from './links/link-outputs.js'
 import { compressorOn } from './threads/compressor.js';
 import { ThreadPool } from './threads/thread-pool.js';
 import { alignStream, type Streaming, type StreamOptions } from './trained/align-stream.js';
-import { formatFor } from './trained/link-text.js';
+import { formatFor, writerFor, type FormatChoice } from './trained/link-text.js';
 
 /** Aligns text somewhere, and gives `write` the output in order. */
 export type Applier = (
@@ -28,12 +28,11 @@ const applyHere: Applier = (model, text, { tokens, ...options }, write) => {
   });
 };
 
-export interface ApplyRequest extends StreamOptions, LinksTarget {
+export interface ApplyRequest extends StreamOptions, LinksTarget, FormatChoice {
   text: CorpusFiles;
   /** Where the model lies, and how to get it, with the options to decode by. */
   modelPath: string;
   readModel: () => Promise<TrainedModel>;
-  jsonl?: boolean;
   saveTokens?: string;
   applier?: Applier;
   onPhase?: PhaseListener;
@@ -51,14 +50,9 @@ export async function applyFiles(request: ApplyRequest): Promise<void> {
     if (saveTokens !== undefined) tokens = await openOutput(saveTokens, compressorOn(pool));
     const model = await request.readModel();
     const tokenizing = tokenizingOf(request, model);
-    const options = {
-      ...request,
-      ...tokenizing,
-      pool,
-      tokens,
-      format: formatFor(request, tokenizing),
-    };
-    await applier(model, text, options, (bytes, shard) => links.write(shard, bytes));
+    const format = formatFor(request, tokenizing, model.options.direction);
+    const write = writerFor(format, paths.length, (bytes, shard) => links.write(shard, bytes));
+    await applier(model, text, { ...request, ...tokenizing, pool, tokens, format }, write);
     for (const file of [links, tokens]) await file?.commit();
   } finally {
     for (const file of [links, tokens]) await file?.discard();

@@ -15,7 +15,12 @@ const PATH = z.string().max(4096).refine(isAbsolute, 'it is not an absolute path
 
 const NAME = z.string().max(1000);
 const SWITCH = z.boolean().optional();
-const LINES = z.object({ jsonl: SWITCH, withTokens: SWITCH, withIds: SWITCH });
+const LINES = z.object({
+  jsonl: SWITCH,
+  withTokens: SWITCH,
+  withIds: SWITCH,
+  giza: z.enum(['forward', 'reverse']).optional(),
+});
 
 const IN_PLACE = z.object({
   shards: z

@@ -1,8 +1,9 @@
 // Results line by line, for people and programs rather than for kernels.
-import { inCodePoints } from '../corpus/raw-side.js';
+import { inCodePoints, joinTokens } from '../corpus/raw-side.js';
 import { lengthAt, shownTokens } from '../corpus/token-lines.js';
 import { defineKernel } from '../kernels/kernel.js';
 import { formatLinks } from '../links/format.js';
+import { gizaLines } from '../links/giza.js';
 import {
   lineCount,
   linksOfLine,
@@ -12,6 +13,7 @@ import {
   type Link,
 } from '../links/links.js';
 import { moveLinks } from '../links/positions.js';
+import type { Direction } from '../table/index-partition.js';
 import type { AlignedLines } from './align-lines.js';
 
 export interface Alignment {
@@ -39,6 +41,8 @@ export interface Format {
   jsonl?: boolean;
   withTokens?: boolean;
   withIds?: boolean;
+  /** GIZA's A3 format instead, as this direction writes it. */
+  giza?: Direction;
 }
 
 const SIDES = ['source', 'target'] as const;
@@ -84,6 +88,7 @@ function linksAt({ links, raw }: AlignedLines, line: number): Alignment {
 export const formatAligned = defineKernel(
   'format-aligned',
   (format: Format, lines: AlignedLines): Uint8Array => {
+    if (format.giza) return new TextEncoder().encode(gizaText(lines, format.giza));
     const isMoved = lines.raw?.some(({ sides }) => sides?.some(({ positions }) => positions));
     if (!format.jsonl && !lines.links.posteriors && !isMoved) return formatLinks(lines.links);
     const texts = format.jsonl
@@ -92,6 +97,25 @@ export const formatAligned = defineKernel(
     return new TextEncoder().encode(texts.join(''));
   },
 );
+
+/** A line that could not be used is a pair without words, so that no later one moves. */
+function gizaText(lines: AlignedLines, direction: Direction): string {
+  const { links } = lines;
+  const pairs = Array.from({ length: lineCount(links) }, (_, line) => {
+    const isUsed = lengthAt(lines.sentences, 'source', line) > 0;
+    const [source, target] = SIDES.map((side) =>
+      isUsed ? shownTokens(lines, side, line).map((token) => joinTokens([token])) : [],
+    );
+    const found = linksAt(lines, line).links;
+    const pair =
+      direction === 'forward'
+        ? { given: source, generated: target, links: found }
+        : { given: target, generated: source, links: found.map(([i, j]): Link => [j, i]) };
+    const logProbability = isUsed ? links[direction]?.[line] : undefined;
+    return gizaLines(line + 1, { ...pair, logProbability });
+  });
+  return pairs.join('');
+}
 
 function rounded(value: number): number {
   return Number(value.toFixed(4));

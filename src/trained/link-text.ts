@@ -4,10 +4,12 @@ import type { ShardedCorpus } from '../corpus/join-shards.js';
 import { batchOf, type KeptBatch } from '../corpus/kept-text.js';
 import { parseBatch } from '../corpus/parse-batch.js';
 import { movesPositions, type Tokenizing } from '../corpus/tokenize.js';
+import type { Decoding } from '../em/stage.js';
 import { InTurn } from '../files/in-turn.js';
 import { defineKernel } from '../kernels/kernel.js';
 import { concatenate, sliceLines, type Decoded } from '../links/decoded.js';
 import { formatOnThread } from '../links/format.js';
+import { pairNumberer } from '../links/giza.js';
 import { shardFinder } from '../links/link-outputs.js';
 import { lineCount } from '../links/links.js';
 import type { ThreadPool } from '../threads/thread-pool.js';
@@ -16,19 +18,41 @@ import { formatAligned, type Format } from './alignments.js';
 /** Fewer links than these are formatted sooner than a thread is asked. */
 const LINKS_PER_TASK = 2 ** 16;
 
+/** How the user asked to have the links written. */
+export interface FormatChoice {
+  format?: 'plain' | 'jsonl' | 'giza';
+  jsonl?: boolean;
+}
+
+/** Links that are merged from both directions are written as forward ones. */
 export function formatFor(
-  { jsonl, idColumn }: { jsonl?: boolean; idColumn?: unknown },
+  { format, jsonl, idColumn }: FormatChoice & { idColumn?: unknown },
   { tokenize }: Tokenizing,
+  decoding?: Decoding,
 ): Format {
-  return { jsonl, withTokens: tokenize, withIds: idColumn !== undefined };
+  if (format === 'giza') return { giza: decoding === 'reverse' ? 'reverse' : 'forward' };
+  return {
+    jsonl: format === 'jsonl' || jsonl,
+    withTokens: tokenize,
+    withIds: idColumn !== undefined,
+  };
 }
 
 /** Whether the output has more than the model's own links, and so needs the corpus's text. */
 export function needsText(
-  { jsonl, scores }: { jsonl?: boolean; scores?: boolean },
+  { jsonl, giza, scores }: Format & { scores?: boolean },
   tokenizing: Tokenizing,
 ): boolean {
-  return jsonl === true || scores === true || movesPositions(tokenizing);
+  return jsonl === true || giza !== undefined || scores === true || movesPositions(tokenizing);
+}
+
+type Write = (text: Uint8Array, shard: number) => Promise<void>;
+
+/** What writes a format's batches in order, to so many `files`: one, or one for each shard. */
+export function writerFor({ giza }: Format, files: number, write: Write): Write {
+  if (!giza) return write;
+  const numberers = Array.from({ length: files }, pairNumberer);
+  return (text, shard) => write(numberers[Math.min(shard, files - 1)](text), shard);
 }
 
 export class LinkText {
