@@ -7,7 +7,7 @@ import { sized } from './toy.js';
 
 const results = new Map();
 
-function once(key, run) {
+export function once(key, run) {
   if (!results.has(key)) results.set(key, run());
   return results.get(key);
 }

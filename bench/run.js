@@ -7,6 +7,7 @@ import { dictionary } from './dictionary.js';
 import { dropIns } from './drop-ins.js';
 import { ingredients } from './ingredients.js';
 import { learning, learningCurve, unsure } from './learning.js';
+import { besideMgiza, dyer } from './model-4.js';
 import { models } from './models.js';
 import { pruning } from './pruning.js';
 import { quality } from './quality.js';
@@ -19,6 +20,8 @@ const TABLES = {
   cells,
   accuracy,
   models,
+  mgiza: besideMgiza,
+  dyer,
   ingredients,
   pruning,
   sampling,

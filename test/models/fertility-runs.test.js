@@ -47,7 +47,7 @@ test('both directions have the same classes, however the corpus is cut', async (
 });
 
 test.each(['ibm3', 'ibm4'])('%s learns that one word makes two and another none', async (model) => {
-  const lines = range(60).map((k) => {
+  const lines = range(600).map((k) => {
     const [a, b] = [k % 5, 5 + (k % 7)];
     return k % 2
       ? `s${a} not s${b} ||| t${a} ne pas t${b}`
