@@ -50,7 +50,8 @@ export class Neighbours {
     const a = this.pair.alignment;
     this.mark(0, a.l, true);
     let rise: f64 = 0;
-    for (this.refresh(); this.bestToken != 0; this.refresh()) {
+    this.refresh();
+    while (this.bestToken != 0) {
       const j = this.bestToken;
       const from = a.ceptOf(j);
       if (this.bestPartner >= 0) a.move(j, this.bestPartner);
@@ -58,6 +59,7 @@ export class Neighbours {
       this.markAround(from);
       this.markAround(a.ceptOf(j));
       rise += Math.log(this.best);
+      this.refresh();
     }
     return rise;
   }
