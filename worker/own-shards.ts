@@ -20,6 +20,7 @@ import { Memo } from '../src/threads/memo.js';
 import type { ThreadPool } from '../src/threads/thread-pool.js';
 import { after } from '../src/trained/align-lines.js';
 import { ShardAligner } from '../src/trained/align-stream.js';
+import { writerFor } from '../src/trained/link-text.js';
 import type { DataRoot } from './data-root.js';
 
 export interface ShardTask {
@@ -84,7 +85,8 @@ export class OwnShards {
       const lines = await withOutput(
         await this.root.output(path),
         async (output) => {
-          const count = await aligner.align(shard, faults, ({ text }) => output.write(text ?? ''));
+          const write = writerFor(format, 1, (text) => output.write(text));
+          const count = await aligner.align(shard, faults, ({ text }) => text && write(text, 0));
           refuseChange(sent, news().digest);
           if ((await this.find(sent)).stamp !== stamp) throw changed(sent);
           return count;

@@ -6,10 +6,14 @@ import type { Corpus } from '../../src/corpus/corpus.js';
 import { corpusName } from '../../src/corpus/corpus-text.js';
 import { checkApplied } from '../../src/corpus/join-shards.js';
 import { readAnyCorpus } from '../../src/corpus/read-corpus.js';
+import { sentencesOf } from '../../src/corpus/stored-lines.js';
 import { allTokenLines } from '../../src/corpus/token-lines.js';
 import { tokenizingOf } from '../../src/corpus/tokenize.js';
+import { longPairsIn } from '../../src/em/fallback.js';
+import type { TrainedModel } from '../../src/em/trained-model.js';
 import type { PhaseListener } from '../../src/files/progress.js';
 import type { Decoded } from '../../src/links/decoded.js';
+import { modelNamed } from '../../src/models/registry.js';
 import { LinkText, needsText } from '../../src/trained/link-text.js';
 import type { OpenClient } from './cluster-client.js';
 import { awaitEnd, follow, noteSubmission, type Listener } from './follow.js';
@@ -42,6 +46,7 @@ export function clusterApplier(openClient: OpenClient, listener: Listener): Appl
       const keepsText = needsText({ ...format, scores }, tokenizingOf(options));
       const corpus = await readAnyCorpus(files, store, { ...options, keepsText });
       checkApplied(corpus.lines, corpus.faults, corpusName(files), options.onWarning);
+      warnOfLongPairs(model, corpus, options.onWarning);
       if (tokens) for (const lines of allTokenLines(corpus)) await tokens.write(lines);
       const text = new LinkText(pool, write, corpus, format);
       const job = { format: JOB_FORMAT, apply: model, scores };
@@ -51,6 +56,19 @@ export function clusterApplier(openClient: OpenClient, listener: Listener): Appl
       store.close();
     }
   };
+}
+
+function warnOfLongPairs(
+  { options }: TrainedModel,
+  { partitions }: Corpus,
+  onWarning?: (message: string) => void,
+): void {
+  const fallback = modelNamed(options.model).fallback?.(options);
+  if (!fallback) return;
+  const pairs = partitions
+    .filter(({ longest }) => longest > fallback.longest)
+    .reduce((sum, own) => sum + longPairsIn(sentencesOf(own), fallback.longest), 0);
+  if (pairs > 0) onWarning?.(fallback.warning(pairs));
 }
 
 /** Returns once the workers have written every shard's links. */

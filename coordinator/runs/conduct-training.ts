@@ -46,6 +46,7 @@ export async function* train(
     signal,
     onProgress: (updates, planned) => run.advance(updates, planned),
     onPhase: (phase) => run.enter(phase),
+    onWarning: warn,
     onModel(model) {
       const record = encodeRecord({ ...model, options: storedForm(model.options) });
       return writeWhole(run.pathOf('model'), record, run.fence);

@@ -3,6 +3,7 @@ import type { Job } from '../../proto/jobs.js';
 import type { Corpus } from '../../src/corpus/corpus.js';
 import type { ModelOptions } from '../../src/em/model.js';
 import type { TrainingSpec } from '../../src/em/training.js';
+import { plannedUpdates } from '../../src/models/registry.js';
 import type { StudySpec } from '../studies/check-study.js';
 
 /** About ten seconds of one core. */
@@ -37,6 +38,6 @@ function stepsOf(spec: TrainingSpec | StudySpec | Job): number[] {
   return method === 'lp' ? [Infinity] : Array<number>(trials + 1).fill(stepsUnder(options));
 }
 
-function stepsUnder({ iterations, warmup }: ModelOptions): number {
-  return iterations + Number(warmup ?? 0) + 1;
+function stepsUnder(options: ModelOptions): number {
+  return plannedUpdates(options) + 1;
 }

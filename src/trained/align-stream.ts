@@ -8,9 +8,11 @@ import { warnOfFaults, type Fault } from '../corpus/skipped-lines.js';
 import { workOnBatches, type TextBatch } from '../corpus/text-batches.js';
 import { tokenizingOf, type Tokenizing } from '../corpus/tokenize.js';
 import type { Decodable } from '../em/align-batch.js';
+import { longPairsIn } from '../em/fallback.js';
 import { ordinarySize } from '../files/input.js';
 import { followReading, type PhaseListener } from '../files/progress.js';
 import { defineKernel } from '../kernels/kernel.js';
+import { modelNamed } from '../models/registry.js';
 import { ThreadPool } from '../threads/thread-pool.js';
 import { after, alignLines, sharedModel, type AlignedLines } from './align-lines.js';
 import { formatAligned, type Format } from './alignments.js';
@@ -83,7 +85,8 @@ export class ShardAligner {
     const { streaming } = this;
     const { pool, scores = false, format, withRaw } = streaming;
     const settings = { tokenizing: tokenizingOf(streaming), scores, format, withRaw };
-    let lines = 0;
+    const fallback = modelNamed(this.model.options.model).fallback?.(this.model.options);
+    let [lines, longPairs] = [0, 0];
     const check = new LineCheck(shard, streaming, faults);
     await workOnBatches(shard, streaming, {
       width: pool.count,
@@ -99,10 +102,13 @@ export class ShardAligner {
         check.add(findings, firstLine);
         await use(aligned);
         lines += findings.lines;
+        if (fallback) longPairs += longPairsIn(aligned.sentences, fallback.longest);
         streaming.onLines?.(findings.lines);
       },
     });
     check.finish();
+    if (fallback && longPairs > 0)
+      streaming.onWarning?.(`${corpusName(shard.text)}: ${fallback.warning(longPairs)}`);
     return lines;
   }
 }

@@ -109,7 +109,7 @@ test('help says which models have a choice or a default', async () => {
   const help = (await folderWith().call('align --help')).stdout.replace(/\s+/g, ' ');
   expect(help).toContain('one of posterior (joint), intersect, union,');
   expect(help).toContain('one of uniform, random (not joint), llr (ibm1) (default: uniform)');
-  expect(help).toContain('(default: 3 for joint, else 5)');
+  expect(help).toContain('(default: 3 for joint, ibm3, ibm4, else 5)');
 });
 
 test('an option that has no effect is pointed out', async () => {

@@ -36,6 +36,7 @@ const samples = [
   'checkpoint-2',
   'checkpoint-3',
   'checkpoint-4',
+  'checkpoint-4-fertility',
 ].flatMap((format) => {
   const folder = join(ROOT, 'test/formats', format);
   const { models, inputs = ['corpus.txt'] } = expectedIn(folder);

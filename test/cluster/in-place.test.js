@@ -303,3 +303,35 @@ test('and by the worker that has read it', async () => {
   });
   expect(existsSync(join(shards, 'out/4.links'))).toBe(false);
 });
+
+test('ibm4 gives the same A3 files and counts its long pairs, wherever it runs', async () => {
+  const { cluster } = await withWorkers(2);
+  const [shards, model] = [newShards(), join(top, 'ibm4')];
+  // Long words make it several batches.
+  appendFileSync(join(shards, '1'), `${'w'.repeat(4000)} ||| v\n`.repeat(1000));
+  const out = mkdtempSync(join(ROOT, 'out-'));
+  const longPairs = ({ stderr }) =>
+    [...stderr.matchAll(/the HMM aligns (\d+) pair/g)].reduce((sum, [, n]) => sum + Number(n), 0);
+  const flags = '--model ibm4 --direction reverse --classes 5 --climb-length 20'.split(' ');
+  const brief = '--warmup 1 --hmm-iterations 1 --ibm3-iterations 0 --iterations 1'.split(' ');
+  for (const [k, command] of [
+    ['align', ...flags, ...brief, '--save', model],
+    ['apply', model],
+  ].entries()) {
+    const into = (name) => [
+      ...command,
+      '-i',
+      shards,
+      '--format',
+      'giza',
+      '--out-dir',
+      join(out, name + k),
+    ];
+    const local = await call(into('local'));
+    expect(longPairs(local)).toBeGreaterThan(100);
+    for (const [name, ...more] of [['uploaded'], ['in-place', '--in-place']]) {
+      expect(longPairs(await ask(cluster, [...into(name), ...more]))).toBe(longPairs(local));
+      expect(filesIn(join(out, name + k))).toEqual(filesIn(join(out, 'local0')));
+    }
+  }
+});

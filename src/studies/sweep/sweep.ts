@@ -2,6 +2,7 @@
 import { errorMessage, plural } from '../../errors.js';
 import { explainMemory } from '../../files/out-of-memory.js';
 import type { ModelOptions } from '../../em/model.js';
+import { plannedUpdates } from '../../models/registry.js';
 import type { StudyContext, Outcome, Study } from '../study.js';
 import { axesOf, describeSettings, settingsOf } from '../settings.js';
 import { leadingCurves } from './curves.js';
@@ -128,7 +129,7 @@ class Sweep {
   private showProgress(): void {
     const updatesOf = ({ history }: SweepRun): number => Math.max(0, history.length - 1);
     const leftOf = (run: SweepRun): number =>
-      Math.max(1, run.options.iterations + Number(run.options.warmup ?? 0) - updatesOf(run));
+      Math.max(1, plannedUpdates(run.options) - updatesOf(run));
     const unfinished = this.contenders.filter(({ state }) => state === 'stopped');
     const done = this.runs.reduce((sum, run) => sum + updatesOf(run), 0);
     this.context.listener.advance(
