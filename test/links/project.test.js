@@ -1,0 +1,165 @@
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { LexalignError, project, train, UsageError } from '../../src/index.js';
+import { BIN, folderWith, jsonLines, ROOT } from '../support/cli.js';
+import { linksIn } from '../support/synthetic.js';
+
+const CORPUS = join(ROOT, 'examples/en-fr.txt');
+const tokens = (count) => Array.from({ length: count }, String);
+
+test.each([
+  ['follows a reordering', [3, 3], '0-0 1-2 2-1', [1, 3], [1, 3]],
+  ['takes in unlinked tokens between linked ones', [2, 4], '0-0 1-3', [0, 2], [0, 4]],
+  ['leaves out unlinked tokens beside them', [1, 3], '0-1', [0, 1], [1, 2]],
+  ['keeps a token that it shares with another span', [2, 1], '0-0 1-0', [1, 2], [0, 1]],
+  ['covers a translation that other words break', [2, 3], '0-1 1-0 1-2', [1, 2], [0, 3]],
+  ['gives nothing to a word without a translation', [3, 2], '0-0 2-1', [1, 2], null],
+  ['gives nothing to an empty span', [2, 2], '0-0 1-1', [1, 1], null],
+  ['gives nothing to a pair that has no links', [2, 2], '', [0, 2], null],
+])('projection %s', (_, lengths, line, span, expected) => {
+  const [links] = linksIn(`${line}\n`);
+  expect(project(lengths.map(tokens), { links }, [span])).toEqual([expected]);
+});
+
+const linkedPairs = fc
+  .tuple(fc.integer({ min: 1, max: 8 }), fc.integer({ min: 1, max: 8 }))
+  .chain(([n, m]) =>
+    fc.record({
+      pair: fc.constant([n, m].map(tokens)),
+      links: fc.array(fc.tuple(fc.nat(n - 1), fc.nat(m - 1)), { maxLength: 10 }),
+      span: fc
+        .nat(n - 1)
+        .chain((i) => fc.tuple(fc.constant(i), fc.integer({ min: i + 1, max: n }))),
+    }),
+  );
+
+test('a span gets the shortest one that holds its links, in either direction', () => {
+  fc.assert(
+    fc.property(linkedPairs, ({ pair, links, span }) => {
+      const [found] = project(pair, { links }, [span]);
+      const turned = { links: links.map(([i, j]) => [j, i]).reverse() };
+      expect(project(pair.toReversed(), turned, [span], { onto: 'source' })).toEqual([found]);
+      const own = links.filter(([i]) => span[0] <= i && i < span[1]);
+      const linked = own.map(([, j]) => j).sort();
+      expect(found).toEqual(own.length === 0 ? null : [linked[0], linked.at(-1) + 1]);
+    }),
+  );
+});
+
+test('spans count in the side as it was given, and take every token that they touch', async () => {
+  const aligner = await train({ input: CORPUS });
+  const texts = async (pair, parts, options) => {
+    const [alignment] = await aligner.align([pair], options);
+    const spans = parts.map((part) => [pair[0].indexOf(part), pair[0].indexOf(part) + part.length]);
+    return project(pair, alignment, spans).map((span) => span && pair[1].slice(...span));
+  };
+  const spaced = [' the \tblack\r\ndog', 'le\n chien  noir '];
+  expect(await texts(spaced, ['black', 'ck\r\nd', '\t'])).toEqual(['noir', 'chien  noir', null]);
+  expect(await texts([spaced[0], ['le', 'chien', 'noir']], ['dog'])).toEqual([['chien']]);
+  const marked = ['The <b>black</b> dog sleeps.', '😀 Le chien noir dort.'];
+  expect(await texts(marked, ['<b>black</b>', 'sleeps'], { markup: '</?b>' })).toEqual([
+    'noir',
+    'dort',
+  ]);
+});
+
+test('wrong spans, links and options are refused', () => {
+  const projecting =
+    (span, links = [], options) =>
+    () =>
+      project(['a b', 'c'], { links }, [span], options);
+  expect(projecting([0, 4])).toThrow('span [0, 4] ends past its side, whose length is 3');
+  for (const span of [[2, 1], [-1, 1], [0, 0.5], [0], 0, null, { start: 0, end: 1 }])
+    expect(projecting(span)).toThrow(LexalignError);
+  expect(projecting([0, 1], [[0, 1]])).toThrow('link 0-1 is not inside the pair');
+  expect(projecting([0, 1], [], { onto: 'fr' })).toThrow(UsageError);
+});
+
+async function withModel() {
+  const folder = folderWith();
+  await folder.call(['align', '-i', CORPUS, '--save', 'm']);
+  const projected = (records, flags = '') =>
+    folder.call(`project m -i - ${flags}`.trim(), {
+      input: records
+        .map((own) => `${typeof own === 'string' ? own : JSON.stringify(own)}\n`)
+        .join(''),
+    });
+  return { ...folder, projected };
+}
+
+const DOG = { source: 'the black dog', target: 'le chien noir' };
+
+test('the command counts code points, keeps labels and ids, and answers every line', async () => {
+  const { projected } = await withModel();
+  const fr = '😀😀 Le chien noir dort.';
+  const records = [
+    {
+      n: 1,
+      text: { en: '😀 The black dog sleeps.', fr },
+      ner: {
+        all: [
+          [6, 15, 'A', { p: 1 }],
+          [0, 23],
+        ],
+      },
+    },
+    'no JSON',
+    { n: 3, text: { en: 'the dog', fr: '' }, ner: { all: [[4, 7]] } },
+    { n: 4, text: { en: ['the', 'black', 'dog'], fr: 'le chien noir' }, ner: { all: [[1, 2]] } },
+    { n: 5, text: { en: 'the dog', fr: 'le chien' } },
+  ];
+  const flags = '--tokenize --columns text.en,text.fr --spans-column ner.all --id-column n';
+  const { stdout, stderr } = await projected(records, flags);
+  expect(jsonLines(stdout)).toEqual([
+    {
+      id: 1,
+      text: fr,
+      spans: [
+        [6, 16, 'A', { p: 1 }],
+        [0, 22],
+      ],
+    },
+    { text: '', spans: [] },
+    { id: 3, text: '', spans: [null] },
+    { id: 4, text: 'le chien noir', spans: [[9, 13]] },
+    { id: 5, text: 'le chien', spans: [] },
+  ]);
+  expect(stderr).toMatch(/skipped 1 line with no JSON object \(line 2\)/);
+  const back = await projected([{ ...DOG, spans: [[9, 13]] }], '--onto source');
+  expect(jsonLines(back.stdout)).toEqual([{ text: DOG.source, spans: [[4, 9]] }]);
+});
+
+test.each([
+  [
+    { ...DOG, source: '😀 dog', spans: [[2, 6]] },
+    'line 2: span [2, 6] ends past its side, whose length is 5',
+  ],
+  [{ ...DOG, spans: [4, 9] }, 'line 2: a span must be [start, end]'],
+  [{ ...DOG, spans: 'dog' }, 'line 2: the spans must be a list'],
+  [{ ...DOG, entities: [[4, 9]] }, 'no record has "spans"; --spans-column'],
+])('the command refuses %j, and writes no file', async (record, message) => {
+  const { projected, list } = await withModel();
+  const { status, stderr } = await projected([DOG, record], '-o out');
+  expect([status, stderr, list()]).toEqual([1, expect.stringContaining(message), ['m']]);
+});
+
+test('the examples of the docs print what they say', () => {
+  const page = readFileSync(join(ROOT, 'docs/projection.md'), 'utf8');
+  const block = (language) => new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 's').exec(page)[1];
+  const { path } = folderWith({ 'example.mjs': block('js') });
+  mkdirSync(path('node_modules'));
+  symlinkSync(ROOT, path('node_modules/lexalign'));
+  symlinkSync(join(ROOT, 'examples'), path('examples'));
+  const printed = (program, ...args) =>
+    execFileSync(program, args, { cwd: path(), stdio: 'pipe', encoding: 'utf8' });
+  expect(printed(process.execPath, 'example.mjs')).toBe(
+    /console\.log.*\/\/ (.*\n)/.exec(block('js'))[1],
+  );
+  const script = `lexalign() { "$0" "$BIN" "$@"; }; BIN="$1"\n${block('sh')}`;
+  expect(printed('bash', '-ec', script, process.execPath, BIN)).toBe(
+    /^# (.*\n)/m.exec(block('sh'))[1],
+  );
+});
