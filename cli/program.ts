@@ -18,6 +18,7 @@ const GROUPS: Record<string, Commands> = {
     align: () => import('./align.js'),
     apply: () => import('./apply.js'),
     filter: () => import('./filter.js'),
+    project: () => import('./project.js'),
     lexicon: () => import('./lexicon.js'),
     phrases: () => import('./phrases.js'),
     symmetrize: () => import('./symmetrize.js'),
