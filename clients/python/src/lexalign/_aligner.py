@@ -1,0 +1,127 @@
+import json
+import os
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping
+
+from ._command import run
+from ._flags import Option, Path, flags_of
+from ._model_file import ModelFile
+from ._process_pool import ProcessPool
+from ._results import Alignment, alignment_of, lexicon_of
+from ._spans import Annotated, Span, annotated_records
+from ._text import PAIR_FLAGS, RECORD_FLAGS, Files, Side, Text, records_of, whole_text
+
+
+class Aligner:
+    """A trained model. `train` makes one, and `Aligner.load` reads one.
+
+    Options are the flags of the command that a method names, with underscores. Threads and forked
+    processes may share an aligner.
+    """
+
+    def __init__(self, model: ModelFile) -> None:
+        self._model = model
+        self._processes = ProcessPool()
+
+    @classmethod
+    def load(cls, path: Path) -> "Aligner":
+        """Checks the file, which must stay in place while the aligner is in use."""
+        model = ModelFile(path)
+        run(["apply", model.path, "--input=-"])
+        return cls(model)
+
+    @property
+    def path(self) -> str:
+        """The model's file."""
+        return self._model.path
+
+    def save(self, path: Path) -> None:
+        self._model.copy_to(path)
+
+    def align(self, text: Text, **options: Option) -> list[Alignment]:
+        """One alignment for each pair, by `lexalign apply`."""
+        return list(self.stream(text, **options))
+
+    def align_pair(self, source: Side, target: Side, **options: Option) -> Alignment:
+        return self.align([(source, target)], **options)[0]
+
+    def stream(self, text: Text, **options: Option) -> Iterator[Alignment]:
+        """Like `align`, in bounded memory. It reads some thousands of pairs ahead."""
+        # A cluster answers only once it has all the text.
+        if isinstance(text, str | os.PathLike | Files) or options.get("cluster"):
+            lines = self._apply_once(text, options)
+        else:
+            args = (*self._args("apply", options), "--jsonl", "--quiet", *PAIR_FLAGS)
+            lines = self._processes.answers(args, records_of(text))
+        yield from map(alignment_of, lines)
+
+    def write_links(self, text: Text, output: Path | None = None, **options: Option) -> None:
+        """Has `lexalign apply` write to `output`, or to the option `out_dir`."""
+        if output is None and options.get("out_dir") is None:
+            raise TypeError("write_links needs output or out_dir")
+        with whole_text(text) as (flags, stdin):
+            run([*self._args("apply", {**options, "output": output}), *flags], stdin)
+
+    def project(
+        self, source: Side, target: Side, spans: Iterable[Span], **options: Option
+    ) -> list[Span | None]:
+        """For each span of the source, the target's or None, by `lexalign project`.
+
+        A span is `(start, end)` or `(start, end, label)`, and stands for `side[start:end]`.
+        """
+        (projected,) = self.project_stream([(source, target, spans)], **options)
+        return projected
+
+    def project_stream(
+        self, items: Iterable[Annotated[Span]], **options: Option
+    ) -> Iterator[list[Span | None]]:
+        """Like `project`, for any number of `(source, target, spans)`."""
+        args = (*self._args("project", options), "--quiet", *RECORD_FLAGS)
+        for line in self._processes.answers(args, annotated_records(items)):
+            yield [span and tuple(span) for span in json.loads(line)["spans"]]
+
+    def lexicon(self, **options: Option) -> dict[str, dict[str, float]]:
+        """Each word's translations and their probabilities, best first, by `lexalign lexicon`."""
+        with tempfile.TemporaryDirectory() as folder:
+            path = os.path.join(folder, "lexicon")
+            self.write_lexicon(path, format="tsv", **options)
+            with open(path, encoding="utf-8", errors="surrogateescape", newline="") as file:
+                return lexicon_of(file)
+
+    def write_lexicon(self, output: Path, **options: Option) -> None:
+        run(self._args("lexicon", {**options, "output": output}))
+
+    def close(self) -> None:
+        """Ends the aligner's processes. A later call starts another."""
+        self._processes.close()
+
+    def __enter__(self) -> "Aligner":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __reduce__(self) -> tuple[type["Aligner"], tuple[ModelFile]]:
+        return Aligner, (self._model,)
+
+    def __fspath__(self) -> str:
+        return self.path
+
+    def _args(self, command: str, options: Mapping[str, Option]) -> list[str]:
+        return [command, self.path, *flags_of(command, options)]
+
+    def _apply_once(self, text: Text, options: Mapping[str, Option]) -> Iterator[bytes]:
+        with tempfile.TemporaryFile() as output:
+            with whole_text(text) as (flags, stdin):
+                run([*self._args("apply", options), "--jsonl", *flags], stdin, output)
+            output.seek(0)
+            yield from output
+
+
+def train(text: Text, *, save: Path | None = None, **options: Option) -> Aligner:
+    """Learns from parallel text, by `lexalign align`. Without `save`, the model is temporary."""
+    model = ModelFile(save)
+    args = ["align", f"--save={model.path}", *flags_of("align", options)]
+    with whole_text(text) as (flags, stdin):
+        run([*args, *flags], stdin)
+    return Aligner(model)
