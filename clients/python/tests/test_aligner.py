@@ -94,6 +94,10 @@ def test_a_lexicon_has_words_as_they_were_spelled():
     assert lexicon == {word: {word: 1.0} for word in words}
 
 
+def test_training_goes_on_from_an_aligner(aligner):
+    assert {"dog", "zebra"} <= lexalign.train([("zebra", "zèbre")], from_=aligner).lexicon().keys()
+
+
 def test_a_temporary_model_goes_with_its_aligner():
     aligner = lexalign.train(PAIRS)
     path = aligner.path

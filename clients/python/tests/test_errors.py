@@ -24,6 +24,8 @@ def test_wrong_options_are_usage_errors(aligner):
         aligner.align(PAIRS, score=False)
     with pytest.raises(UsageError, match=r"^--threshold must be"):
         aligner.align(PAIRS * 500, threshold=7)
+    with pytest.raises(UsageError, match=r"^output is no option"):
+        aligner.align(PAIRS, output="links")
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 
 from ._command import run
+from ._errors import UsageError
 from ._flags import Option, Path, flags_of
 from ._model_file import ModelFile
 from ._process_pool import ProcessPool
@@ -47,6 +48,7 @@ class Aligner:
 
     def stream(self, text: Text, **options: Option) -> Iterator[Alignment]:
         """Like `align`, in bounded memory. It reads some thousands of pairs ahead."""
+        _refuse_files(options)
         # A cluster answers only once it has all the text.
         if isinstance(text, str | os.PathLike | Files) or options.get("cluster"):
             lines = self._apply_once(text, options)
@@ -58,7 +60,7 @@ class Aligner:
     def write_links(self, text: Text, output: Path | None = None, **options: Option) -> None:
         """Has `lexalign apply` write to `output`, or to the option `out_dir`."""
         if output is None and options.get("out_dir") is None:
-            raise TypeError("write_links needs output or out_dir")
+            raise UsageError("write_links needs output or out_dir")
         with whole_text(text) as (flags, stdin):
             run([*self._args("apply", {**options, "output": output}), *flags], stdin)
 
@@ -76,6 +78,7 @@ class Aligner:
         self, items: Iterable[Annotated[Span]], **options: Option
     ) -> Iterator[list[Span | None]]:
         """Like `project`, for any number of `(source, target, spans)`."""
+        _refuse_files(options)
         args = (*self._args("project", options), "--quiet", *RECORD_FLAGS)
         for line in self._processes.answers(args, annotated_records(items)):
             yield [span and tuple(span) for span in json.loads(line)["spans"]]
@@ -105,6 +108,7 @@ class Aligner:
         return Aligner, (self._model,)
 
     def __fspath__(self) -> str:
+        """So that an aligner can be an option's value, as in `train(text, from_=aligner)`."""
         return self.path
 
     def _args(self, command: str, options: Mapping[str, Option]) -> list[str]:
@@ -125,3 +129,10 @@ def train(text: Text, *, save: Path | None = None, **options: Option) -> Aligner
     with whole_text(text) as (flags, stdin):
         run([*args, *flags], stdin)
     return Aligner(model)
+
+
+def _refuse_files(options: Mapping[str, Option]) -> None:
+    """With one of these, the answers that the caller waits for would never come."""
+    for name in ("input", "output", "out_dir"):
+        if options.get(name) is not None:
+            raise UsageError(f"{name} is no option of a call that returns its results")

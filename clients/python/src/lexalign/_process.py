@@ -2,6 +2,7 @@
 
 import io
 import subprocess
+import sys
 from collections.abc import Sequence
 from concurrent.futures import Future
 from contextlib import suppress
@@ -13,6 +14,8 @@ from typing import cast
 
 from ._command import follow, start
 from ._errors import LexalignError
+
+_PIPE_BYTES = 2**20
 
 
 @dataclass
@@ -29,6 +32,7 @@ class Process:
     def __init__(self, args: Sequence[str]) -> None:
         self._child = start(args, subprocess.PIPE, subprocess.PIPE)
         self._stdin = cast(io.FileIO, self._child.stdin)
+        _widen(self._stdin)
         self._unsent: SimpleQueue[Request | None] = SimpleQueue()
         self._unanswered: SimpleQueue[Request | None] = SimpleQueue()
         self._ending: Future[LexalignError] = Future()
@@ -72,7 +76,7 @@ class Process:
         self._unanswered.put(None)
 
     def _read(self) -> None:
-        with io.BufferedReader(cast(io.FileIO, self._child.stdout), 2**20) as stdout:
+        with io.BufferedReader(cast(io.FileIO, self._child.stdout), _PIPE_BYTES) as stdout:
             while request := self._unanswered.get():
                 lines = list(islice(stdout, len(request.lines)))
                 if len(lines) == len(request.lines) and lines[-1].endswith(b"\n"):
@@ -82,3 +86,12 @@ class Process:
 
     def _follow(self) -> None:
         self._ending.set_result(follow(self._child))
+
+
+def _widen(pipe: io.FileIO) -> None:
+    """The command takes an empty pipe for a pause, and answers with a small, costly batch."""
+    if sys.platform == "linux":
+        import fcntl
+
+        with suppress(OSError):
+            fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)

@@ -12,7 +12,8 @@ from weakref import WeakSet
 from ._errors import LexalignError
 from ._process import Process, Request
 
-BATCH_LINES, BATCHES_AHEAD = 1024, 32
+# Batches double in size: the first answers come soon, and large ones use all the command's threads.
+_FIRST_BATCH, _LARGEST_BATCH, _BATCHES_AHEAD = 2**10, 2**14, 4
 # Each holds the model in memory.
 _MOST_PROCESSES = 3
 
@@ -29,13 +30,14 @@ class ProcessPool:
     def answers(self, args: tuple[str, ...], lines: Iterator[bytes]) -> Iterator[bytes]:
         """Takes `lines` on the caller's thread. Several of these may be under way at once."""
         waiting: deque[Request] = deque()
-        answered = 0
+        answered, size = 0, _FIRST_BATCH
         while True:
-            batch = list(islice(lines, BATCH_LINES))
+            batch = list(islice(lines, size))
+            size = min(2 * size, _LARGEST_BATCH)
             if batch:
                 waiting.append(self._send(args, batch))
             while waiting and (
-                not batch or len(waiting) >= BATCHES_AHEAD or waiting[0].answer.done()
+                not batch or len(waiting) >= _BATCHES_AHEAD or waiting[0].answer.done()
             ):
                 try:
                     answer = waiting[0].answer.result()
