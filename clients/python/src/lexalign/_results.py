@@ -5,6 +5,7 @@ import json
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 
 @dataclass(slots=True)
@@ -30,7 +31,19 @@ class Alignment:
     """With `id_column`."""
 
 
+_ONLY_LINKS = re.compile(rb'\{"links":\[\[([\d,\[\]]*)\]\]\}\n')
+
+
+@lru_cache(maxsize=2**16)
+def _link(text: bytes) -> tuple[int, int]:
+    source, target = text.split(b",")
+    return int(source), int(target)
+
+
 def alignment_of(line: bytes) -> Alignment:
+    # A new list and tuple for each link would take most of the time, and of the memory.
+    if only := _ONLY_LINKS.fullmatch(line):
+        return Alignment(list(map(_link, only[1].split(b"],["))))
     found = json.loads(line.decode())
     return Alignment(
         links=_tuples(found["links"]),
