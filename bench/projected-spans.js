@@ -90,7 +90,7 @@ async function casesOf(corpus) {
 }
 
 const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
-const cell = (share) => (share === undefined ? '' : (100 * share).toFixed(1));
+const cell = (share) => (Number.isFinite(share) ? (100 * share).toFixed(1) : '');
 
 printHeader(['Corpus', 'Whole spans', ...Object.keys(COLUMNS)]);
 const rows = [];

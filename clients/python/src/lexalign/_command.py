@@ -19,8 +19,8 @@ _USAGE_STATUS = 2
 _NOT_FOUND_STATUS = 127
 _LINES_KEPT = 10
 _HOW_TO_INSTALL = (
-    "install Node.js 20 or later, and run `npm ci && npm install -g .` in lexalign's source "
-    "folder; or set LEXALIGN_COMMAND to the command's path"
+    "install Node.js (20.19, or 22.12 and later), run `npm ci && npm install -g .` in "
+    "lexalign's source folder; or set LEXALIGN_COMMAND to the command's path"
 )
 
 
