@@ -24,6 +24,10 @@ const STARTS: Partial<Record<string, Start>> = {
     example: 'corpus.txt --links links.txt -o phrase-table.gz',
     flags: '--links --format --output --max-length --min-count',
   },
+  project: {
+    example: 'en-fr.model -i entities.jsonl --tokenize',
+    flags: '--input --spans-column --tokenize --output',
+  },
   symmetrize: { example: 'forward.txt reverse.txt', flags: '--heuristic --output' },
   eval: { example: '--gold test.gold links.txt', flags: '--gold --json' },
   view: {

@@ -5,6 +5,7 @@ export type { Learned } from './em/stage.js';
 export { LexalignError, UsageError } from './errors.js';
 export type { Link } from './links/links.js';
 export { evaluate, type GoldAlignment } from './links/lists.js';
+export { project, type ProjectOptions, type Span } from './links/project-spans.js';
 export type { Scores } from './links/score.js';
 export type { Heuristic } from './links/symmetrize.js';
 export { symmetrize } from './symmetrize.js';

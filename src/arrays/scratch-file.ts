@@ -1,4 +1,4 @@
-import { close, openSync, readSync, unlinkSync, write, writeSync } from 'node:fs';
+import { close, closeSync, openSync, readSync, unlinkSync, write, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
@@ -11,6 +11,7 @@ import { noteShortLived, reservedFor } from './shared-memory.js';
 
 const writeAt = promisify(write);
 const MOST_SPARE_BUFFERS = 2;
+const SMALL_BYTES = 2 ** 20;
 
 export function scratchFolder(): string {
   return tmpdir();
@@ -80,9 +81,10 @@ export class ScratchFile {
     this.spare.length = 0;
   }
 
-  /** Freeing a large file's pages is slow, so nobody waits for it. */
+  /** Freeing a large file's pages is slow, so nobody waits for it. Small ones must not pile up meanwhile. */
   close(): void {
-    const closeNow = (): void => close(this.fd, () => undefined);
+    const closeNow = (): void =>
+      this.bytes < SMALL_BYTES ? closeSync(this.fd) : close(this.fd, () => undefined);
     this.written.then(closeNow, closeNow);
   }
 }

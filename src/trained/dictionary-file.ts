@@ -24,7 +24,7 @@ export async function readDictionary(
 ): Promise<DictionaryEntry[]> {
   const lines = LineReader.open(path, options);
   const all = dictionaryRows(await allLines(lines));
-  const first = firstEntry(all);
+  const first = all.at(0)?.isPrior ? 0 : firstEntry(all);
   const rows = all.slice(first);
   const columns = columnsOf(rows, first > 0 ? all[first - 1].cells : []);
   const weightOf = ({ cells }: Row): string => cells[columns.weight ?? -1] ?? '';

@@ -10,6 +10,8 @@ export interface Row {
   readonly cells: readonly string[];
   /** Whether spaces separate its cells. */
   readonly isTyped: boolean;
+  /** A priors file has no header, whatever its first words are. */
+  readonly isPrior?: boolean;
 }
 
 /** Not "#" itself beside its translation, nor two hashtags. */
@@ -24,7 +26,9 @@ export function dictionaryRows(all: readonly string[]): Row[] {
   const filled = lines.filter((text) => isFilled(text));
   if (filled.every((text) => PRIORS.test(text))) {
     const lexical = lines.map((text) => (text.startsWith('LEX') ? text.slice(4) : ''));
-    return numbered(lexical, (text) => ({ cells: text.split('\t'), isTyped: false }));
+    return numbered(lexical, (text) => ({ cells: text.split('\t'), isTyped: false })).map(
+      (row) => ({ ...row, isPrior: true }),
+    );
   }
   const delimiter = declared ?? delimiterOf(filled);
   if (delimiter === undefined) return numbered(lines, typedRow);

@@ -101,6 +101,7 @@ test.each(['house\t\t2\ncat\tchat\n', 'house\t\tnoun\ncat\tchat\tnoun\n'])(
 test.each([
   ['it\tes\nhe\ter\n', 'it'],
   ['#\tnuméro\na\tb\n', '#'],
+  ['LEX\tsource\ttarget\t3\nLEX\ta\tb\t1\n', 'source'],
   ['#cats #chats\na b\n', '#cats'],
   ['French,français\na,b\n', 'French'],
 ])('the first row of %j is an entry', async (words, first) => {

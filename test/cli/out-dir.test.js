@@ -104,14 +104,14 @@ test('words keep their order of first appearance when threads number batch after
 
 test('and when a thread gets a batch after a later one', () => {
   const batchOf = (text) => ({
-    separator: '|||',
+    layouts: [{ kind: 'lines', separator: '|||' }],
     columns: [{ bytes: Buffer.from(text), bounds: Uint32Array.of(0, text.length) }],
   });
   const texts = ['a b ||| x', 'c a ||| y', 'd c b ||| z', 'e d c ||| x'];
   const parsed = [];
   for (const batch of [0, 2, 1, 3])
     parsed[batch] = parseBatch.compute(
-      { place: { reading: 'test', batch } },
+      { tokenizing: {}, place: { reading: 'test', batch } },
       batchOf(texts[batch]),
     );
   const builder = new CorpusBuilder(new BlockStore(), {});

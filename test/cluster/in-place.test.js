@@ -144,8 +144,8 @@ test('apply gives its local bytes on a cluster, uploaded or in place', async () 
   }
   writeFileSync(join(top, 'unusable'), 'no bars\n\n');
   expect(await ask(cluster, ['apply', model, '-i', join(top, 'unusable')])).toMatchObject({
-    status: 0,
-    stdout: '\n\n',
+    status: 1,
+    stderr: expect.stringContaining('no usable sentence pair'),
   });
 });
 

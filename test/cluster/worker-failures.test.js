@@ -29,7 +29,7 @@ test('a run outlives a broken connection and a killed worker, and says when it h
   await until(async () => (await cluster.rpc.Status({})).workers.length === 0);
   const { stdout } = await ask(cluster, ['status']);
   expect(stdout).toMatch(
-    /running +convex +400 pairs +[45] of 8 +waiting for a worker\n(.+\n)*\nno workers/,
+    /running +convex +400 pairs +[45] of 8 +– +\d+:\d\d +waiting for a worker\n(.+\n)*\nno workers/,
   );
   await cluster.addWorker();
   await job.expectSame(client);

@@ -29,12 +29,14 @@ async function folderForPage() {
     ...{ 'corpus.en': side(1), 'corpus.fr': side(2), 'crawled.en': side(1), 'crawled.fr': side(2) },
     ...{ 'corpus.txt.gz': gzipSync(TEXT), 'big.txt.gz': gzipSync(TEXT), token: TOKEN },
     'raw.txt': TEXT.replace(/ ([.?])/g, '$1'),
+    'entities.jsonl': '{"source":"the cat","target":"le chat","spans":[[4,7]]}\n',
     'words.csv': 'cat,chat\n',
     lexalign: `#!/bin/sh\nexec "${process.execPath}" "${BIN}" "$@"\n`,
   });
   const { path, write, call } = folder;
   chmodSync(path('lexalign'), 0o755);
-  cpSync(join(ROOT, 'examples'), path('examples'), { recursive: true });
+  for (const name of ['examples', 'bench'])
+    cpSync(join(ROOT, name), path(name), { recursive: true });
   mkdirSync(path('shards'));
   for (const name of ['a', 'b']) write(`shards/${name}`, TEXT);
   await call('align -i corpus.txt -o links.txt --save en-fr.model');
@@ -46,7 +48,7 @@ async function folderForPage() {
 async function runAll(commands) {
   const { path } = await folderForPage();
   const env = { LEXALIGN_TOKEN: TOKEN };
-  const needsCluster = commands.some((command) => /:747\d/.test(command));
+  const needsCluster = commands.some((command) => /:747\d/.test(command) || SERVER.test(command));
   const cluster = needsCluster && (await startCluster(0, { env, access: { token: TOKEN } }));
   if (cluster) await cluster.addWorker(['--data-root', path()]);
 
@@ -54,10 +56,8 @@ async function runAll(commands) {
     let own = command
       .replace(/^docker compose run .*? client/, 'lexalign')
       .replace('openssl rand -hex 32', `echo ${TOKEN}`)
-      .replace(
-        / \/data\b|(?<= )\/var\/lib/g,
-        (folder) => `${folder.startsWith(' ') ? ' ' : ''}${path()}`,
-      )
+      .replace(/ \/data\b/g, ` ${path()}`)
+      .replace('/var/lib/lexalign', path('runs'))
       .replace(/(--listen|--http) \S+/g, '$1 127.0.0.1:0')
       .replace(/(head|coordinator|127\.0\.0\.1):7470/g, cluster.address);
     if (/^lexalign (cluster|coordinator)/.test(own) && !own.includes('--listen'))

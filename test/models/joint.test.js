@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { evaluate, train as trainAligner } from '../../src/index.js';
 import { goldFrom } from '../../src/links/lists.js';
-import { locateGold } from '../../src/links/gold-lines.js';
+import { placesOf } from '../../src/links/gold-places.js';
 import { jointReference } from '../reference/joint.js';
 import { range } from '../reference/table.js';
 import { linksIn, pairsIn, syntheticCorpus } from '../support/synthetic.js';
@@ -33,7 +33,7 @@ async function expectReference(pairs, options, known) {
     'known',
     known?.map((sure, index) => ({ index, sure })),
   );
-  const knownLinks = file && locateGold(file, pairs.length);
+  const knownLinks = file && placesOf(file, { lines: pairs.length })[0].gold;
   const actual = await train(
     pairs,
     { model: 'joint', direction: 'both', ...options },
