@@ -50,8 +50,10 @@ export interface ShardNews {
   digest: string;
   faults: readonly Fault[];
   warnings: string[];
-  /** Those whose links were written. */
-  lines?: number;
+}
+
+export interface WrittenShard extends ShardNews {
+  lines: number;
 }
 
 /** All that the coordinator learns of a shard. Its sentences stay with the worker. */
@@ -101,5 +103,5 @@ export interface Answer {
   inventory?: Inventory;
   totals?: Totals<PartialSum>;
   summary?: ShardSummary;
-  news?: ShardNews;
+  news?: WrittenShard;
 }

@@ -3,7 +3,13 @@ import { createHash } from 'node:crypto';
 import { status } from '@grpc/grpc-js';
 import type { ShardReading } from '../proto/jobs.js';
 import { RpcError } from '../proto/rpc-error.js';
-import type { ShardNews, ShardSummary, SentShard, Writing } from '../proto/share-records.js';
+import type {
+  ShardNews,
+  ShardSummary,
+  SentShard,
+  Writing,
+  WrittenShard,
+} from '../proto/share-records.js';
 import { BlockStore } from '../src/arrays/block-store.js';
 import type { Partition } from '../src/corpus/corpus.js';
 import { corpusName, pathsOf } from '../src/corpus/corpus-text.js';
@@ -71,7 +77,7 @@ export class OwnShards {
     { shard: sent, path, scores, lines: format, firstLine }: Writing,
     fetchModel: () => Promise<Decodable>,
     task: ShardTask,
-  ): Promise<ShardNews> {
+  ): Promise<WrittenShard> {
     const model = await this.models.get(null, fetchModel);
     return asInputFault(async () => {
       const [{ pool }, { shard, stamp }, faults] = [this, await this.find(sent), [] as Fault[]];

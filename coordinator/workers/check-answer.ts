@@ -51,7 +51,7 @@ const ANSWER = z.object({
   busySeconds: z.number().nonnegative(),
   inventory: z.object({ shape: SHAPE, lengths: U32 }).optional(),
   summary: SUMMARY.optional(),
-  news: NEWS.optional(),
+  news: NEWS.extend({ lines: z.int().nonnegative() }).optional(),
   totals: z
     .object({
       counts: z.array(PARTIAL_SUM),

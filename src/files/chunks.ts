@@ -1,4 +1,4 @@
-export type Chunks = AsyncIterable<Buffer>;
+export type Chunks = AsyncIterable<Buffer, void>;
 
 /** Reads until `enough` holds or the input ends. `rest` is all that follows the head. */
 export async function takeHead(

@@ -91,9 +91,12 @@ async function runAll(commands) {
 
 const ownCommands = (page) => commandsIn(page).filter((command) => !RUN_ELSEWHERE.test(command));
 
-test.each(PAGES.filter((page) => ownCommands(page).length > 0))('the commands of %s run', (page) =>
-  runAll(ownCommands(page)),
+/** The recipes for pipelines need SentencePiece, so the Python client's tests run them. */
+const OWN_PAGES = PAGES.filter(
+  (page) => page !== 'docs/pipelines.md' && ownCommands(page).length > 0,
 );
+
+test.each(OWN_PAGES)('the commands of %s run', (page) => runAll(ownCommands(page)));
 
 test("every command's help has an example, which runs", async () => {
   const { commands } = await built('cli/program.js').createProgram();

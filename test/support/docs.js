@@ -10,13 +10,13 @@ export const PAGES = [
   ...IN_DOCS.map((name) => `docs/${name}`),
 ];
 
-/** The commands in a page's `sh` blocks. One goes on after a backslash, or inside quotes. */
+/** The commands in a page's `sh` blocks. One goes on after a backslash or a pipe, or inside quotes. */
 export function commandsIn(page) {
   const blocks = readFileSync(join(ROOT, page), 'utf8').matchAll(/^```sh\n(.*?)^```/gms);
   return [...blocks].flatMap(([, block]) =>
     (
       block
-        .replaceAll('\\\n', '')
+        .replace(/\\\n|(?<=\|)\n/g, '')
         .replace(/(^| )# .*/gm, '')
         .match(/(?:'[^']*'|"[^"]*"|[^\n])+/g) ?? []
     )
