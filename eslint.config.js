@@ -16,13 +16,13 @@ const NOT_IN_SRC = ['@grpc/*', 'protobufjs', 'bullmq', 'ioredis', 'commander', '
 
 /** The folders of src, lowest first. Each imports only those before it, so there is no cycle. */
 const LAYERS = `files arrays kernels threads options corpus links table engine inference em models
-  checkpoints trained phrases studies report fast-align`.split(/\s+/);
+  checkpoints trained training phrases studies report fast-align commands library`.split(/\s+/);
 
 const SRC_ENTRIES = readdirSync(new URL('src', import.meta.url), { withFileTypes: true });
 const unplaced = SRC_ENTRIES.find((entry) => entry.isDirectory() && !LAYERS.includes(entry.name));
 if (unplaced) throw new Error(`give src/${unplaced.name} a place among the LAYERS`);
 
-/** The files at the top of src put the layers together, and only errors.ts lies below them. */
+/** The files at the top of src are entry points. Only errors.ts lies below the layers. */
 const TOP_FILES = SRC_ENTRIES.filter((entry) => entry.isFile() && entry.name !== 'errors.ts').map(
   ({ name }) => name.replace(/ts$/, 'js'),
 );

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { alignFiles } from '../src/align-files.js';
+import { alignFiles } from '../src/commands/align-files.js';
 import type { Corpus } from '../src/corpus/corpus.js';
 import { plural } from '../src/errors.js';
 import type { LinksTarget } from '../src/links/link-outputs.js';

@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
-import type { AlignOptions } from '../src/aligner.js';
-import { applyFiles, type ApplyRequest } from '../src/apply-files.js';
+import type { AlignOptions } from '../src/library/aligner.js';
+import { applyFiles, type ApplyRequest } from '../src/commands/apply-files.js';
 import { pathsOf } from '../src/corpus/corpus-text.js';
 import { shardsOf } from '../src/corpus/shards.js';
 import { tokenizingOf } from '../src/corpus/tokenize.js';

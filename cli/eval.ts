@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { compareFiles, evaluateFile, type Comparison } from '../src/eval-files.js';
+import { compareFiles, evaluateFile, type Comparison } from '../src/commands/eval-files.js';
 import type { GoldOptions } from '../src/links/gold.js';
 import { numberOption, wholeNumbers } from '../src/options/option.js';
 import { fixed, showInterval } from '../src/studies/text-table.js';

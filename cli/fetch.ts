@@ -1,5 +1,5 @@
 import { Option, type Command } from 'commander';
-import type { TrainerHooks } from '../src/trainer.js';
+import type { TrainerHooks } from '../src/training/trainer.js';
 import { UsageError } from '../src/errors.js';
 import { openOutput, withOutput } from '../src/files/output.js';
 import { refuseOverwrite } from '../src/files/overwrite.js';

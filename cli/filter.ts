@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { plural, UsageError } from '../src/errors.js';
-import { filterFiles } from '../src/filter-files.js';
+import { filterFiles } from '../src/commands/filter-files.js';
 import { between, numberOption } from '../src/options/option.js';
 import { addTextFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
 import { addFlags, isGiven, outputFlag, QUIET_FLAG, THREADS_FLAG } from './flags.js';

@@ -79,7 +79,7 @@ async function optima(flags: Flags, command: Command): Promise<void> {
     refuseOtherObjective(options);
   }
   refuseLoneFlags(command, { floor: 'heldOut', hmmIterations: 'gold' });
-  const { optimaFiles } = await import('../src/optima-files.js');
+  const { optimaFiles } = await import('../src/commands/optima-files.js');
   const progress = await Progress.create(flags.quiet);
   for (const name of idleOptions({ ...options, init: 'random' }).filter((idle) => idle in given)) {
     progress.warn(noEffectWarning(name));

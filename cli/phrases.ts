@@ -2,7 +2,7 @@ import { Option, type Command } from 'commander';
 import { plural, quote, UsageError } from '../src/errors.js';
 import { parseBytes } from '../src/files/byte-size.js';
 import { flagOf } from '../src/options/option.js';
-import { phraseFiles } from '../src/phrase-files.js';
+import { phraseFiles } from '../src/commands/phrase-files.js';
 import { PHRASE_OPTIONS, type PhraseOptions } from '../src/phrases/options.js';
 import { addTextFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
 import { addFlags, isGiven, outputFlag, QUIET_FLAG, THREADS_FLAG } from './flags.js';

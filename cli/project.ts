@@ -1,5 +1,5 @@
 import { Command, Option } from 'commander';
-import { projectFiles, type ProjectRequest } from '../src/project-files.js';
+import { projectFiles, type ProjectRequest } from '../src/commands/project-files.js';
 import { addPositionFlags, addTextFlags } from './corpus-flags.js';
 import { outputFlag, QUIET_FLAG, THREADS_FLAG } from './flags.js';
 import { linksGoToTerminal, Progress } from './progress.js';

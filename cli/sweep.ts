@@ -7,7 +7,7 @@ import { METRICS, type Metric } from '../src/studies/sweep/plan.js';
 import { readRunsFile } from '../src/studies/sweep/runs-file.js';
 import type { SweepSummary } from '../src/studies/sweep/summary.js';
 import { MAX_RUNS } from '../src/studies/sweep/value-list.js';
-import type { SweepRequest } from '../src/sweep-files.js';
+import type { SweepRequest } from '../src/commands/sweep-files.js';
 import { checkpointEveryOption, DEFAULT_CHECKPOINT_SECONDS } from './cluster-flags.js';
 import { addCorpusFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
 import { addGoldFormFlags, flagFor, GOLD_HELP, QUIET_FLAG } from './flags.js';
@@ -108,7 +108,7 @@ async function partsOf(flags: Flags, command: Command, listener: Progress): Prom
 }
 
 async function submitAll(parts: Part[], flags: Flags, progress: Progress): Promise<void> {
-  const { submitSweep } = await import('../src/sweep-files.js');
+  const { submitSweep } = await import('../src/commands/sweep-files.js');
   for (const part of parts) {
     const submit = await submitterFor({ ...flags, ...part }, progress);
     progress.status('reading');
@@ -126,7 +126,7 @@ async function sweepAll(
   flags: Flags,
   progress: Progress,
 ): Promise<void> {
-  const { sweepFiles } = await import('../src/sweep-files.js');
+  const { sweepFiles } = await import('../src/commands/sweep-files.js');
   const checkpointSeconds = flags.checkpointEvery ?? DEFAULT_CHECKPOINT_SECONDS;
   const summaries = new Map<string, SweepSummary>();
   for (const part of parts) {
@@ -142,7 +142,9 @@ async function sweepAll(
   if (flags.corpora === undefined) await printSummary(only, flags.byIteration);
   else
     await printRanking(
-      await (await import('../src/sweep-results.js')).writeRanking(out, summaries, flags.name),
+      await (
+        await import('../src/commands/sweep-results.js')
+      ).writeRanking(out, summaries, flags.name),
     );
   refuseFailures([...summaries.values()]);
 }

@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
 import { SIDE_ORDERS } from '../src/links/gold.js';
-import { symmetrizeFiles, type SymmetrizeRequest } from '../src/links/symmetrize-files.js';
+import { symmetrizeFiles, type SymmetrizeRequest } from '../src/commands/symmetrize-files.js';
 import { COMMON_OPTIONS } from '../src/em/common-options.js';
 import { flagFor, outputFlag } from './flags.js';
 import { warn } from './progress.js';

@@ -1,18 +1,11 @@
 import { Option, type Command } from 'commander';
+import type { ViewRequest } from '../src/commands/view-files.js';
 import { numberOption, wholeNumbers } from '../src/options/option.js';
 import { addTextFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
 import { addFlags, addGoldFormFlags, GOLD_HELP, outputFlag, refuseLoneFlags } from './flags.js';
 import { warn } from './progress.js';
 
-interface Flags extends CorpusFlags {
-  links: string;
-  gold?: string;
-  output: string;
-  firstLine?: number;
-  count: number;
-  worst?: boolean;
-  edit?: boolean;
-}
+type Flags = CorpusFlags & Omit<ViewRequest, 'files'>;
 
 const LINES_SHOWN = {
   firstLine: numberOption(
@@ -40,6 +33,6 @@ export function define(command: Command): void {
 async function view(flags: Flags, command: Command): Promise<void> {
   const files = corpusFiles(flags);
   refuseLoneFlags(command, { worst: 'gold' });
-  const { viewFiles } = await import('../src/report/view-files.js');
+  const { viewFiles } = await import('../src/commands/view-files.js');
   await viewFiles({ ...flags, files, onWarning: warn });
 }

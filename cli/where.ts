@@ -1,10 +1,10 @@
 // The flags that say where a run happens. None of them changes its result.
 import { Option, type Command } from 'commander';
-import type { AlignRequest } from '../src/align-files.js';
+import type { AlignRequest } from '../src/commands/align-files.js';
 import { Suspension } from '../src/checkpoints/suspension.js';
 import { STDOUT, writeStandard } from '../src/files/standard-streams.js';
-import { localTrainer } from '../src/local-trainer.js';
-import type { Trainer } from '../src/trainer.js';
+import { localTrainer } from '../src/training/local-trainer.js';
+import type { Trainer } from '../src/training/trainer.js';
 import {
   addAccessFlags,
   checkpointEveryOption,

@@ -1,5 +1,5 @@
 // The public library. docs/library.md describes it.
-export { Aligner, type AlignOptions } from './aligner.js';
+export { Aligner, type AlignOptions } from './library/aligner.js';
 export type { Pair, TokenPair } from './corpus/corpus-text.js';
 export type { Learned } from './em/stage.js';
 export { LexalignError, UsageError } from './errors.js';
@@ -8,9 +8,9 @@ export { evaluate, type GoldAlignment, type PlacedAlignment } from './links/list
 export { project, type ProjectOptions, type Span } from './links/project-spans.js';
 export type { Scores } from './links/score.js';
 export type { Heuristic } from './links/symmetrize.js';
-export type { ParallelText } from './parallel-text.js';
-export { symmetrize } from './symmetrize.js';
-export { train, type TrainOptions } from './train.js';
+export type { ParallelText } from './library/parallel-text.js';
+export { symmetrize } from './library/symmetrize.js';
+export { train, type TrainOptions } from './library/train.js';
 export type { Alignment } from './trained/alignments.js';
 export type { DictionaryEntry } from './table/dictionary.js';
 export type { LexiconEntry, LexiconOptions } from './trained/lexicon.js';

@@ -1,5 +1,5 @@
 // `lexalign/web`: the part of the library that needs nothing of Node. scripts/build-web.js bundles it.
-export type { AlignOptions } from './base-aligner.js';
+export type { AlignOptions } from './library/base-aligner.js';
 export type { Pair, TokenPair } from './corpus/corpus-text.js';
 export type { Learned } from './em/stage.js';
 export { LexalignError, UsageError } from './errors.js';
@@ -8,7 +8,7 @@ export { evaluate, type GoldAlignment } from './links/lists.js';
 export { project, type ProjectOptions, type Span } from './links/project-spans.js';
 export type { Scores } from './links/score.js';
 export type { Heuristic } from './links/symmetrize.js';
-export { symmetrize } from './symmetrize.js';
+export { symmetrize } from './library/symmetrize.js';
 export type { Alignment } from './trained/alignments.js';
 export type { LexiconEntry, LexiconOptions } from './trained/lexicon.js';
-export { Aligner } from './web-aligner.js';
+export { Aligner } from './library/web-aligner.js';

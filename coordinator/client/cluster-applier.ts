@@ -1,6 +1,6 @@
 // Aligns text with a saved model on a cluster.
 import { JOB_FORMAT, type Application } from '../../proto/jobs.js';
-import type { Applier } from '../../src/apply-files.js';
+import type { Applier } from '../../src/commands/apply-files.js';
 import { BlockStore } from '../../src/arrays/block-store.js';
 import type { Corpus } from '../../src/corpus/corpus.js';
 import { corpusName } from '../../src/corpus/corpus-text.js';

@@ -1,5 +1,5 @@
 import { ThreadPool } from '../../src/threads/thread-pool.js';
-import type { Train, Trainer } from '../../src/trainer.js';
+import type { Train, Trainer } from '../../src/training/trainer.js';
 import type { OpenClient } from './cluster-client.js';
 import { follow, noteSubmission, type Listener } from './follow.js';
 

@@ -1,4 +1,4 @@
-import type { TrainerHooks } from '../../src/trainer.js';
+import type { TrainerHooks } from '../../src/training/trainer.js';
 import { LexalignError } from '../../src/errors.js';
 import type { Links } from '../../src/links/links.js';
 import type { TrainedModel } from '../../src/em/trained-model.js';

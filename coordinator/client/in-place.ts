@@ -13,7 +13,7 @@ import {
   loadDictionary,
   trainingSpec,
   type TrainRequest,
-} from '../../src/train-on.js';
+} from '../../src/training/train-on.js';
 import type { OpenClient } from './cluster-client.js';
 import { noteSubmission, follow, type Listener } from './follow.js';
 

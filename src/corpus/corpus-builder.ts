@@ -7,7 +7,7 @@ import type { NumberedLines } from './parse-batch.js';
 import { longestIn } from './stored-lines.js';
 
 /** A cell is one source token against one target token: the unit of work in every model. */
-export const DEFAULT_PARTITION_CELLS = 2 ** 24;
+const DEFAULT_PARTITION_CELLS = 2 ** 24;
 /** A corpus of up to so many partitions is cut evenly, so that a small one uses several threads. */
 export const EVEN_PARTS = 8;
 const SMALLEST_SHARE = 1 / 16;

@@ -174,7 +174,7 @@ export async function visitInStep(
 }
 
 /** Reads to the end, from the current line on. */
-export async function hasOnlyBlanksLeft(lines: LineReader): Promise<boolean> {
+async function hasOnlyBlanksLeft(lines: LineReader): Promise<boolean> {
   let isBlank = true;
   do isBlank &&= lines.isBlank();
   while (lines.next() || (await lines.refill()));

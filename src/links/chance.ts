@@ -2,7 +2,7 @@
 import { withPauses } from '../arrays/with-pauses.js';
 import { COUNTS_PER_LINE, scoresFrom, type LineCounts, type Scores } from './score.js';
 
-export const RESAMPLES = 1000;
+const RESAMPLES = 1000;
 /** Of the resamples, so many lie beyond each end of an interval of 95%. */
 const TAIL = 0.025 * RESAMPLES;
 

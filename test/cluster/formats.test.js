@@ -9,7 +9,7 @@ import { gather, LATER_RELEASE } from './support/stand-ins.js';
 import { specOf, trainWith, withCorpus } from './support/training.js';
 
 const { localCheckpoints } = built('src/checkpoints/local-checkpoints.js');
-const { localTrainer } = built('src/local-trainer.js');
+const { localTrainer } = built('src/training/local-trainer.js');
 
 const CHECKPOINTS = join(ROOT, 'test/formats/checkpoint-1');
 const COORDINATOR = join(ROOT, 'test/formats/coordinator-1');

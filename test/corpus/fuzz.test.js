@@ -11,7 +11,7 @@ import { LexalignError } from '../../src/errors.js';
 import { readTextTable } from '../../src/fast-align/text-table.js';
 import { readGold } from '../../src/links/gold.js';
 import { visitLinkFiles } from '../../src/links/link-files.js';
-import { readDictionary } from '../../src/trained/dictionary-file.js';
+import { readDictionary } from '../../src/training/dictionary-file.js';
 import { readModel } from '../../src/trained/model-file.js';
 import { folderWith, ROOT } from '../support/cli.js';
 import { readBack } from '../support/read.js';

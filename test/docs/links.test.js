@@ -25,6 +25,14 @@ test.each(PAGES)('every link in %s leads somewhere', (page) => {
   expect(broken.map(([link]) => link)).toEqual([]);
 });
 
+test.each(PAGES)('every file of the project that %s names is there', (page) => {
+  const names = readFileSync(join(ROOT, page), 'utf8').matchAll(
+    /`(?:node )?((?:[a-z-]+\/)+[a-z\d-]+\.(?:ts|js|proto)|(?:src|cli|coordinator|worker|bench|test)\/[a-z\d/-]*)[` ]/g,
+  );
+  const isThere = (name) => ['', 'src'].some((top) => existsSync(join(ROOT, top, name)));
+  expect([...names].map(([, name]) => name).filter((name) => !isThere(name))).toEqual([]);
+});
+
 test('the README leads to every page', () => {
   const readme = readFileSync(join(ROOT, 'README.md'), 'utf8');
   expect(PAGES.filter((page) => page.startsWith('docs/') && !readme.includes(`(${page}`))).toEqual(

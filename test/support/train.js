@@ -67,7 +67,7 @@ function tableOf({ source, target }, direction, { parameters, shapes }) {
 }
 
 /** A relative error within the rounding of 32-bit floats, as it grows over a few iterations. */
-export function expectClose(actual, expected, tolerance = 2e-4) {
+function expectClose(actual, expected, tolerance = 2e-4) {
   expect(Math.abs(actual - expected)).toBeLessThanOrEqual(tolerance * Math.abs(expected));
 }
 

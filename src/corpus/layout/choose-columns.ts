@@ -22,7 +22,7 @@ const MOST_TITLE_ROWS = 20;
 /** One word with a digit, a verse such as `1 Kings 2:3`, an address, or links. */
 const NO_TEXT = /^(\S*\d\S*|(\S+ ){1,3}\d+[:.]\d\S*|https?:\S+|(\d+[-?p]\d+\S* *)+)$/;
 
-export function isNumber(name: string): boolean {
+function isNumber(name: string): boolean {
   return /^\d+$/.test(name);
 }
 

@@ -1,7 +1,7 @@
 import { add, exp2, load4, mul, splat, store4 } from './vector';
 
 /** exp ψ(x) for x > 0, to about 6 digits. */
-export function expDigamma(x: v128): v128 {
+function expDigamma(x: v128): v128 {
   // ψ(x) = ψ(x + 4) − 1/x − 1/(x + 1) − 1/(x + 2) − 1/(x + 3), with the fractions paired up.
   const outer = mul(x, add(x, splat(3)));
   const twice = add(add(x, x), splat(3));

@@ -29,7 +29,7 @@ type Course = Pick<RunResult, 'options' | 'history'>;
  * The options that end the run at `iteration`, which counts the updates of all stages. Undefined
  * within a warm-up or after an update on a sample, whose tables no run decodes with.
  */
-export function optionsAt(
+function optionsAt(
   plan: SweepPlan,
   { options, history }: Course,
   iteration: number,

@@ -12,7 +12,7 @@ const { clusterTrainer } = built('coordinator/client/cluster-trainer.js');
 const { parseAddress } = built('proto/address.js');
 const { BlockStore } = built('src/arrays/block-store.js');
 const { readCorpus } = built('src/corpus/read-corpus.js');
-const { localTrainer } = built('src/local-trainer.js');
+const { localTrainer } = built('src/training/local-trainer.js');
 const { formatLinks } = built('src/links/format.js');
 const { resolveOptions } = built('src/models/registry.js');
 

@@ -1,7 +1,7 @@
 // Splits a dictionary's lines into cells, by whatever separates them.
 import { cellsOf, declaredDelimiter, isFilled, quotingOf, rowsOf } from '../files/cells.js';
 import type { Delimiter } from '../files/cells.js';
-import { withoutFormulaGuard } from './lexicon-formats.js';
+import { withoutFormulaGuard } from '../trained/lexicon-formats.js';
 
 export interface Row {
   /** From 1. */

@@ -1,15 +1,15 @@
 import { Aligner } from './aligner.js';
-import type { ReadOptions } from './corpus/read-corpus.js';
-import { goldFrom, type PlacedAlignment } from './links/lists.js';
-import { localTrainer } from './local-trainer.js';
-import { PARTITION_CELLS, THREADS } from './options/run-options.js';
-import { UsageError } from './errors.js';
-import { throwRespelled, withRespelledWarnings } from './library-spelling.js';
-import { parseOption } from './options/option.js';
-import { optionsFor, type ModelChoice } from './models/registry.js';
+import type { ReadOptions } from '../corpus/read-corpus.js';
+import { goldFrom, type PlacedAlignment } from '../links/lists.js';
+import { localTrainer } from '../training/local-trainer.js';
+import { PARTITION_CELLS, THREADS } from '../options/run-options.js';
+import { UsageError } from '../errors.js';
+import { throwRespelled, withRespelledWarnings } from './option-names.js';
+import { parseOption } from '../options/option.js';
+import { optionsFor, type ModelChoice } from '../models/registry.js';
 import { corpusTextOf, splitReading, type ParallelText } from './parallel-text.js';
-import { trainOn } from './train-on.js';
-import type { DictionaryEntry } from './table/dictionary.js';
+import { trainOn } from '../training/train-on.js';
+import type { DictionaryEntry } from '../table/dictionary.js';
 
 export interface TrainSettings extends ReadOptions {
   /** The default is all cores. */

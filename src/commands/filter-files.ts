@@ -1,16 +1,16 @@
-import { pathsOf, type CorpusFiles } from './corpus/corpus-text.js';
-import { shardsOf } from './corpus/shards.js';
-import type { TextBatch } from './corpus/text-batches.js';
-import { lengthAt } from './corpus/token-lines.js';
-import { tokenizingOf } from './corpus/tokenize.js';
-import { UsageError } from './errors.js';
-import { openOutput, type Output } from './files/output.js';
-import { refuseOverwrite } from './files/overwrite.js';
-import type { PhaseListener } from './files/progress.js';
-import { compressorOn } from './threads/compressor.js';
-import { ThreadPool } from './threads/thread-pool.js';
-import { alignStream, type Streamed, type StreamOptions } from './trained/align-stream.js';
-import { readModel } from './trained/model-file.js';
+import { pathsOf, type CorpusFiles } from '../corpus/corpus-text.js';
+import { shardsOf } from '../corpus/shards.js';
+import type { TextBatch } from '../corpus/text-batches.js';
+import { lengthAt } from '../corpus/token-lines.js';
+import { tokenizingOf } from '../corpus/tokenize.js';
+import { UsageError } from '../errors.js';
+import { openOutput, type Output } from '../files/output.js';
+import { refuseOverwrite } from '../files/overwrite.js';
+import type { PhaseListener } from '../files/progress.js';
+import { compressorOn } from '../threads/compressor.js';
+import { ThreadPool } from '../threads/thread-pool.js';
+import { alignStream, type Streamed, type StreamOptions } from '../trained/align-stream.js';
+import { readModel } from '../trained/model-file.js';
 
 export interface FilterRequest extends StreamOptions {
   text: CorpusFiles;

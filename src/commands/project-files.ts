@@ -1,19 +1,19 @@
 // Aligns JSON records that have spans on one side, and writes the other side's.
-import { corpusName, pathsOf, type CorpusFiles } from './corpus/corpus-text.js';
-import { recordOf, valueAt } from './corpus/layout/json-records.js';
-import type { Json } from './corpus/layout/layout.js';
-import { tokenizingOf } from './corpus/tokenize.js';
-import { errorMessage, LexalignError, quote } from './errors.js';
-import { withOutput } from './files/output.js';
-import { refuseOverwrite } from './files/overwrite.js';
-import type { PhaseListener } from './files/progress.js';
-import { projectRecord } from './links/project-record.js';
-import type { ProjectOptions } from './links/project-spans.js';
-import { optionsFor } from './models/registry.js';
-import { alignStream, type Streamed, type StreamOptions } from './trained/align-stream.js';
-import { alignmentsOf } from './trained/alignments.js';
-import { formatFor } from './trained/link-text.js';
-import { readModel } from './trained/model-file.js';
+import { corpusName, pathsOf, type CorpusFiles } from '../corpus/corpus-text.js';
+import { recordOf, valueAt } from '../corpus/layout/json-records.js';
+import type { Json } from '../corpus/layout/layout.js';
+import { tokenizingOf } from '../corpus/tokenize.js';
+import { errorMessage, LexalignError, quote } from '../errors.js';
+import { withOutput } from '../files/output.js';
+import { refuseOverwrite } from '../files/overwrite.js';
+import type { PhaseListener } from '../files/progress.js';
+import { projectRecord } from '../links/project-record.js';
+import type { ProjectOptions } from '../links/project-spans.js';
+import { optionsFor } from '../models/registry.js';
+import { alignStream, type Streamed, type StreamOptions } from '../trained/align-stream.js';
+import { alignmentsOf } from '../trained/alignments.js';
+import { formatFor } from '../trained/link-text.js';
+import { readModel } from '../trained/model-file.js';
 
 export interface ProjectRequest extends StreamOptions, ProjectOptions {
   input: string;

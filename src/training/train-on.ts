@@ -1,22 +1,22 @@
 // From text to a finished run: what the command line and the library both do.
-import { BlockStore } from './arrays/block-store.js';
-import type { CorpusText } from './corpus/corpus-text.js';
-import type { ShardedCorpus } from './corpus/join-shards.js';
-import { readCorpus, type CorpusReading, type ReadOptions } from './corpus/read-corpus.js';
-import { tokenizingOf } from './corpus/tokenize.js';
+import { BlockStore } from '../arrays/block-store.js';
+import type { CorpusText } from '../corpus/corpus-text.js';
+import type { ShardedCorpus } from '../corpus/join-shards.js';
+import { readCorpus, type CorpusReading, type ReadOptions } from '../corpus/read-corpus.js';
+import { tokenizingOf } from '../corpus/tokenize.js';
 import type { Trainer, TrainerHooks } from './trainer.js';
-import type { GoldFile } from './links/gold.js';
-import type { Decoded } from './links/decoded.js';
-import { inModelTokens } from './links/gold-tokens.js';
-import { overlap } from './links/gold-lines.js';
-import { placeGold, readingFor } from './links/place-gold.js';
-import { UsageError } from './errors.js';
-import { modelNamed } from './models/registry.js';
-import type { ModelOptions } from './em/model.js';
-import { dictionaryOf, misfitWarning } from './table/dictionary.js';
-import type { Dictionary, DictionaryEntry } from './table/dictionary.js';
-import type { TrainedModel } from './em/trained-model.js';
-import type { TrainingSpec } from './em/training.js';
+import type { GoldFile } from '../links/gold.js';
+import type { Decoded } from '../links/decoded.js';
+import { inModelTokens } from '../links/gold-tokens.js';
+import { overlap } from '../links/gold-lines.js';
+import { placeGold, readingFor } from '../links/place-gold.js';
+import { UsageError } from '../errors.js';
+import { modelNamed } from '../models/registry.js';
+import type { ModelOptions } from '../em/model.js';
+import { dictionaryOf, misfitWarning } from '../table/dictionary.js';
+import type { Dictionary, DictionaryEntry } from '../table/dictionary.js';
+import type { TrainedModel } from '../em/trained-model.js';
+import type { TrainingSpec } from '../em/training.js';
 
 export interface TrainRequest
   extends ReadOptions, Pick<CorpusReading, 'keepsText'>, Omit<TrainerHooks, 'skipLinks'> {
@@ -99,6 +99,6 @@ export async function loadDictionary(
 ): Promise<Dictionary | undefined> {
   const [{ dictionary }, tokenizing] = [request, tokenizingOf(request, request.base)];
   if (typeof dictionary !== 'string') return dictionary && dictionaryOf(dictionary, tokenizing);
-  const { readDictionary } = await import('./trained/dictionary-file.js');
+  const { readDictionary } = await import('./dictionary-file.js');
   return dictionaryOf(await readDictionary(dictionary, request), tokenizing);
 }

@@ -1,9 +1,9 @@
 // The forms in which the library takes text.
-import type { CorpusFiles, CorpusText, Pairs } from './corpus/corpus-text.js';
-import { isIterable } from './corpus/given-pairs.js';
-import type { PairOptions } from './corpus/line-check.js';
-import { expandShards } from './corpus/shard-names.js';
-import { UsageError } from './errors.js';
+import type { CorpusFiles, CorpusText, Pairs } from '../corpus/corpus-text.js';
+import { isIterable } from '../corpus/given-pairs.js';
+import type { PairOptions } from '../corpus/line-check.js';
+import { expandShards } from '../corpus/shard-names.js';
+import { UsageError } from '../errors.js';
 
 /** Sentence pairs themselves, or the files, folders and globs that hold them. */
 export type ParallelText = CorpusFiles | Pairs;

@@ -1,24 +1,24 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { BlockStore } from './arrays/block-store.js';
-import { corpusName, pathsOf, type CorpusFiles } from './corpus/corpus-text.js';
-import type { ShardedCorpus } from './corpus/join-shards.js';
-import { readCorpus, type ReadOptions } from './corpus/read-corpus.js';
-import { tokenizingOf } from './corpus/tokenize.js';
-import { UsageError } from './errors.js';
-import { refuseOverwrite } from './files/overwrite.js';
-import { readGoldIfGiven, type GoldFile, type GoldOptions } from './links/gold.js';
-import { overlap } from './links/gold-lines.js';
-import { placeGold, readingFor } from './links/place-gold.js';
-import type { Storage, StudyHost, StudyListener, Submit } from './studies/study.js';
-import { sourceWords } from './studies/sweep/align-command.js';
-import { identityOf } from './studies/sweep/manifest.js';
-import type { SweepPlan } from './studies/sweep/plan.js';
-import type { SweepSummary } from './studies/sweep/summary.js';
-import { SWEEP } from './studies/sweep/sweep.js';
+import { BlockStore } from '../arrays/block-store.js';
+import { corpusName, pathsOf, type CorpusFiles } from '../corpus/corpus-text.js';
+import type { ShardedCorpus } from '../corpus/join-shards.js';
+import { readCorpus, type ReadOptions } from '../corpus/read-corpus.js';
+import { tokenizingOf } from '../corpus/tokenize.js';
+import { UsageError } from '../errors.js';
+import { refuseOverwrite } from '../files/overwrite.js';
+import { readGoldIfGiven, type GoldFile, type GoldOptions } from '../links/gold.js';
+import { overlap } from '../links/gold-lines.js';
+import { placeGold, readingFor } from '../links/place-gold.js';
+import type { Storage, StudyHost, StudyListener, Submit } from '../studies/study.js';
+import { sourceWords } from '../studies/sweep/align-command.js';
+import { identityOf } from '../studies/sweep/manifest.js';
+import type { SweepPlan } from '../studies/sweep/plan.js';
+import type { SweepSummary } from '../studies/sweep/summary.js';
+import { SWEEP } from '../studies/sweep/sweep.js';
 import { inSweepFolder, writeSweep } from './sweep-results.js';
-import { misfitWarning } from './table/dictionary.js';
-import { checkLinkFiles, loadDictionary } from './train-on.js';
+import { misfitWarning } from '../table/dictionary.js';
+import { checkLinkFiles, loadDictionary } from '../training/train-on.js';
 
 export interface SweepRequest
   extends ReadOptions, GoldOptions, Pick<SweepPlan, 'runs' | 'metric' | 'halving' | 'saveBest'> {

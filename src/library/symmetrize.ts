@@ -1,7 +1,7 @@
-import { respelled } from './library-spelling.js';
-import type { Link } from './links/links.js';
-import { symmetrize as merge } from './links/lists.js';
-import type { Heuristic } from './links/symmetrize.js';
+import { respelled } from './option-names.js';
+import type { Link } from '../links/links.js';
+import { symmetrize as merge } from '../links/lists.js';
+import type { Heuristic } from '../links/symmetrize.js';
 
 type LinkList = readonly Readonly<Link>[];
 

@@ -1,12 +1,12 @@
 import { displayName } from '../files/input.js';
 import { withOutput } from '../files/output.js';
 import { refuseOverwrite } from '../files/overwrite.js';
-import { formatLinks } from './format.js';
-import type { SideOrder } from './gold.js';
-import { visitLinkFiles } from './link-files.js';
-import { invert } from './links.js';
-import { Misreading, swapped } from './misreading.js';
-import { symmetrize, type Heuristic } from './symmetrize.js';
+import { formatLinks } from '../links/format.js';
+import type { SideOrder } from '../links/gold.js';
+import { visitLinkFiles } from '../links/link-files.js';
+import { invert } from '../links/links.js';
+import { Misreading, swapped } from '../links/misreading.js';
+import { symmetrize, type Heuristic } from '../links/symmetrize.js';
 
 export interface SymmetrizeRequest {
   heuristic: Heuristic;

@@ -1,16 +1,16 @@
-import { pathsOf, type CorpusFiles } from './corpus/corpus-text.js';
-import { shardsOf } from './corpus/shards.js';
-import { tokenLines } from './corpus/token-lines.js';
-import { tokenizingOf } from './corpus/tokenize.js';
-import type { TrainedModel } from './em/trained-model.js';
-import { openOutput, type Output } from './files/output.js';
-import { refuseOverwrite } from './files/overwrite.js';
-import type { PhaseListener } from './files/progress.js';
-import { LinkFiles, linkPaths, type LinksTarget } from './links/link-outputs.js';
-import { compressorOn } from './threads/compressor.js';
-import { ThreadPool } from './threads/thread-pool.js';
-import { alignStream, type Streaming, type StreamOptions } from './trained/align-stream.js';
-import { formatFor, writerFor, type FormatChoice } from './trained/link-text.js';
+import { pathsOf, type CorpusFiles } from '../corpus/corpus-text.js';
+import { shardsOf } from '../corpus/shards.js';
+import { tokenLines } from '../corpus/token-lines.js';
+import { tokenizingOf } from '../corpus/tokenize.js';
+import type { TrainedModel } from '../em/trained-model.js';
+import { openOutput, type Output } from '../files/output.js';
+import { refuseOverwrite } from '../files/overwrite.js';
+import type { PhaseListener } from '../files/progress.js';
+import { LinkFiles, linkPaths, type LinksTarget } from '../links/link-outputs.js';
+import { compressorOn } from '../threads/compressor.js';
+import { ThreadPool } from '../threads/thread-pool.js';
+import { alignStream, type Streaming, type StreamOptions } from '../trained/align-stream.js';
+import { formatFor, writerFor, type FormatChoice } from '../trained/link-text.js';
 
 /** Aligns text somewhere, and gives `write` the output in order. */
 export type Applier = (

@@ -1,8 +1,8 @@
-import type { BlockStore } from './arrays/block-store.js';
-import type { Corpus } from './corpus/corpus.js';
-import type { Links } from './links/links.js';
-import type { ThreadPool } from './threads/thread-pool.js';
-import type { TrainingSpec, Measurement, TrainingHooks } from './em/training.js';
+import type { BlockStore } from '../arrays/block-store.js';
+import type { Corpus } from '../corpus/corpus.js';
+import type { Links } from '../links/links.js';
+import type { ThreadPool } from '../threads/thread-pool.js';
+import type { TrainingSpec, Measurement, TrainingHooks } from '../em/training.js';
 
 export interface TrainerHooks extends TrainingHooks {
   /** Hears each iteration's measurements, once. */

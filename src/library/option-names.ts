@@ -1,9 +1,9 @@
 // Messages are written with flags. What leaves the library passes through here, and names options.
-import { INPUT_FORMATS } from './corpus/layout/layout.js';
-import { LINKS_OVER } from './corpus/tokenize.js';
-import { LexalignError } from './errors.js';
-import { explainMemory } from './files/out-of-memory.js';
-import { MODEL_OPTION, MODELS } from './models/registry.js';
+import { INPUT_FORMATS } from '../corpus/layout/layout.js';
+import { LINKS_OVER } from '../corpus/tokenize.js';
+import { LexalignError } from '../errors.js';
+import { explainMemory } from '../files/out-of-memory.js';
+import { MODEL_OPTION, MODELS } from '../models/registry.js';
 
 /** Where the library has another way, and not just another name. */
 const PHRASES: [RegExp, string][] = [
@@ -29,7 +29,7 @@ function choicesOf(name: string): readonly string[] {
 }
 
 /** `--model ibm1 does not use --max-length` becomes `model: 'ibm1' does not use maxLength`. */
-export function respell(message: string): string {
+function respell(message: string): string {
   const reworded = PHRASES.reduce((text, [from, to]) => text.replace(from, to), message);
   return reworded.replace(FLAG, (all, flag?: string, next?: string) => {
     if (flag === undefined || NODE_FLAG.test(flag)) return all;

@@ -15,9 +15,9 @@ import { entriesIn, linesOf, type Gold } from '../links/gold-lines.js';
 import { placeGold, readingFor } from '../links/place-gold.js';
 import { scoresOf } from '../links/score.js';
 import { sentencePairs } from '../corpus/sentences.js';
-import { countErrors, type AlignedPair } from './alignment-grid.js';
-import { editPage } from './edit-page.js';
-import { viewPage } from './view-page.js';
+import { countErrors, type AlignedPair } from '../report/alignment-grid.js';
+import { editPage } from '../report/edit-page.js';
+import { viewPage } from '../report/view-page.js';
 
 export interface ViewRequest extends ReadOptions {
   files: CorpusFiles;

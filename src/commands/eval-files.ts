@@ -1,19 +1,19 @@
-import { BlockStore } from './arrays/block-store.js';
-import { pathsOf, type CorpusFiles } from './corpus/corpus-text.js';
-import { readCorpus, type ReadOptions } from './corpus/read-corpus.js';
-import { LexalignError } from './errors.js';
-import { refuseOverwrite } from './files/overwrite.js';
+import { BlockStore } from '../arrays/block-store.js';
+import { pathsOf, type CorpusFiles } from '../corpus/corpus-text.js';
+import { readCorpus, type ReadOptions } from '../corpus/read-corpus.js';
+import { LexalignError } from '../errors.js';
+import { refuseOverwrite } from '../files/overwrite.js';
 import {
   differenceOf,
   intervalOf,
   isWithinChance,
   resample,
   type Interval,
-} from './links/chance.js';
-import { linksOnGold, linksOnPlacedGold, type LinksOnGold } from './links/evaluate.js';
-import { readGold, type GoldOptions } from './links/gold.js';
-import { placeGold, readingFor } from './links/place-gold.js';
-import { scorerOf, scoresOf, type Scores } from './links/score.js';
+} from '../links/chance.js';
+import { linksOnGold, linksOnPlacedGold, type LinksOnGold } from '../links/evaluate.js';
+import { readGold, type GoldOptions } from '../links/gold.js';
+import { placeGold, readingFor } from '../links/place-gold.js';
+import { scorerOf, scoresOf, type Scores } from '../links/score.js';
 
 export interface EvalRequest extends ReadOptions, GoldOptions {
   /** `FILE` or `FILE@LINE`. */

@@ -1,11 +1,11 @@
-import type { Checkpoints } from './checkpoints/checkpoints.js';
-import type { Corpus } from './corpus/corpus.js';
-import { IndexedCorpus } from './em/indexed-corpus.js';
-import { startTraining } from './models/registry.js';
-import { ThreadPool } from './threads/thread-pool.js';
-import { finalLinks } from './trained/align-corpus.js';
+import type { Checkpoints } from '../checkpoints/checkpoints.js';
+import type { Corpus } from '../corpus/corpus.js';
+import { IndexedCorpus } from '../em/indexed-corpus.js';
+import { startTraining } from '../models/registry.js';
+import { ThreadPool } from '../threads/thread-pool.js';
+import { finalLinks } from '../trained/align-corpus.js';
 import type { Train, Trainer } from './trainer.js';
-import type { TrainingSpec } from './em/training.js';
+import type { TrainingSpec } from '../em/training.js';
 
 /**
  * Trains on this machine, by default on all its cores. With checkpoints, it goes on from the last

@@ -1,23 +1,23 @@
-import { pathsOf, type CorpusFiles } from './corpus/corpus-text.js';
-import { shardsOf } from './corpus/shards.js';
-import { allTokenLines } from './corpus/token-lines.js';
-import { tokenizingOf } from './corpus/tokenize.js';
-import type { Measurement } from './em/training.js';
-import { UsageError } from './errors.js';
-import { openLog, openOutput, type Output } from './files/output.js';
-import { refuseOverwrite } from './files/overwrite.js';
-import { readGoldIfGiven, type GoldOptions } from './links/gold.js';
-import { LinkFiles, linkPaths, type LinksTarget } from './links/link-outputs.js';
-import { compressorOn } from './threads/compressor.js';
-import { trainOn, type TrainRequest } from './train-on.js';
-import type { Format } from './trained/alignments.js';
+import { pathsOf, type CorpusFiles } from '../corpus/corpus-text.js';
+import { shardsOf } from '../corpus/shards.js';
+import { allTokenLines } from '../corpus/token-lines.js';
+import { tokenizingOf } from '../corpus/tokenize.js';
+import type { Measurement } from '../em/training.js';
+import { UsageError } from '../errors.js';
+import { openLog, openOutput, type Output } from '../files/output.js';
+import { refuseOverwrite } from '../files/overwrite.js';
+import { readGoldIfGiven, type GoldOptions } from '../links/gold.js';
+import { LinkFiles, linkPaths, type LinksTarget } from '../links/link-outputs.js';
+import { compressorOn } from '../threads/compressor.js';
+import { trainOn, type TrainRequest } from '../training/train-on.js';
+import type { Format } from '../trained/alignments.js';
 import {
   formatFor,
   LinkText,
   needsText,
   writerFor,
   type FormatChoice,
-} from './trained/link-text.js';
+} from '../trained/link-text.js';
 
 export interface AlignRequest
   extends
@@ -120,7 +120,7 @@ export async function alignFiles(request: AlignRequest): Promise<void> {
         saved &&
         (async (model) => {
           await linkText.done;
-          await (await import('./trained/model-file.js')).writeModel(model, saved);
+          await (await import('../trained/model-file.js')).writeModel(model, saved);
         }),
       async onEnd() {
         await linkText.done;
