@@ -36,9 +36,12 @@ export function addModelFlags(command: Command, settings: Settings = {}): void {
   command.addHelpText('after', `\nModels:\n${list.join('\n')}`);
 }
 
-/** The model options that the user wrote, unchecked. */
-export function givenModelOptions(command: Command): Record<string, unknown> {
-  const given = ['model', ...namesIn(MODELS)].filter((name) => isGiven(command, name));
+/** The options of these models that the user wrote, unchecked. */
+export function givenModelOptions(
+  command: Command,
+  models: readonly Described[] = MODELS,
+): Record<string, unknown> {
+  const given = ['model', ...namesIn(models)].filter((name) => isGiven(command, name));
   return Object.fromEntries(given.map((name) => [name, command.getOptionValue(name)]));
 }
 

@@ -38,6 +38,10 @@ interface Flags extends CorpusFlags, HostFlags, ValuesOf<typeof STUDY_OPTIONS> {
 
 const ONLY_FOR_RANDOM = ['trials', 'seed', 'heldOut', 'gold'];
 const SET_BY_THE_STUDY = ['init', 'symmetrize'];
+const STUDIED_MODELS = OPTIMA_MODELS.map(modelNamed).map((model) => ({
+  ...model,
+  options: asStudied(model.options),
+}));
 
 export function define(command: Command): void {
   command.description('measure how far apart the optima of a model lie');
@@ -49,11 +53,7 @@ export function define(command: Command): void {
     .option('--out <dir>', 'write report.html and optima.json here')
     .option(...QUIET_FLAG);
   addGoldFormFlags(command);
-  const models = OPTIMA_MODELS.map(modelNamed).map((model) => ({
-    ...model,
-    options: asStudied(model.options),
-  }));
-  addModelFlags(command, { models, byDefault: OPTIMA_DEFAULTS.model });
+  addModelFlags(command, { models: STUDIED_MODELS, byDefault: OPTIMA_DEFAULTS.model });
   addHostFlags(command);
   command.action(optima);
 }
@@ -71,7 +71,7 @@ function asStudied(options: OptionTable): OptionTable {
 
 async function optima(flags: Flags, command: Command): Promise<void> {
   const files = corpusFiles(flags);
-  const given = givenModelOptions(command);
+  const given = givenModelOptions(command, STUDIED_MODELS);
   const options = optimaOptions(given);
   if (flags.method === 'lp') {
     const idle = ONLY_FOR_RANDOM.find((name) => isGiven(command, name));
