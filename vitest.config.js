@@ -15,6 +15,9 @@ const BENCH = 'test/bench/*.test.js';
 const CLUSTER = 'test/{cluster/*,docs/commands}.test.js';
 const CORPORA = 'test/corpora/*.test.js';
 
+/** These need nothing, but would take `npm test` past three minutes on 2 cores. */
+const SLOW = 'test/{cli/address-space,cli/learn-from,models/sample}.test.js';
+
 const project = (name, include, exclude = []) => ({
   extends: true,
   test: { name, include: [include], exclude },
@@ -28,7 +31,16 @@ export default defineConfig({
     // Most tests wait for other processes, so vitest need not spare a core.
     maxWorkers: Math.max(2, availableParallelism()),
     projects: [
-      project('main', 'test/**/*.test.js', [BROWSER, HOSTS, PACKAGE, BENCH, CLUSTER, CORPORA]),
+      project('main', 'test/**/*.test.js', [
+        BROWSER,
+        HOSTS,
+        PACKAGE,
+        BENCH,
+        CLUSTER,
+        CORPORA,
+        SLOW,
+      ]),
+      project('slow', SLOW),
       project('cluster', CLUSTER),
       project('corpora', CORPORA),
       project('package', PACKAGE),
