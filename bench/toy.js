@@ -30,11 +30,24 @@ while [ $# -gt 0 ]; do case $1 in -s) text=$2 ;; -f) forward=$2 ;; -r) reverse=$
 tail -n +2 "$text" | sed 's/.*/0-0/' | tee "$forward" > "$reverse"
 `;
 
+/** The same for mgiza, in A3. The programs that prepare its input do nothing. */
+const FIRST_WORDS_A3 = String.raw`#!/bin/sh
+while [ $# -gt 0 ]; do case $1 in -o) name=$2 ;; esac; shift; done
+paste $(echo "$name" | tr - ' ') | awk -F '\t' '{
+  gsub(/ /, " ({ }) ", $1); $1 = $1 " ({ })"; sub(/[(][{]/, "({ 1", $1)
+  print "# Sentence pair (" NR ")\n" $2 "\nNULL ({ }) " $1
+}' > "$name.A3.final"
+`;
+
 /** Makes a program in `folder` to run in a peer's place, if there is one for it. */
 export function standIn(variable, folder, bin) {
   const path = join(folder, variable.toLowerCase());
   if (variable === 'EFLOMAL') writeFileSync(path, FIRST_WORDS, { mode: 0o755 });
   else if (['FAST_ALIGN', 'ATOOLS'].includes(variable)) symlinkSync(bin, path);
-  else return undefined;
+  else if (variable === 'MGIZA') {
+    writeFileSync(path, FIRST_WORDS_A3, { mode: 0o755 });
+    for (const name of ['plain2snt', 'mkcls', 'snt2cooc'])
+      symlinkSync('/bin/true', join(folder, name));
+  } else return undefined;
   return path;
 }
