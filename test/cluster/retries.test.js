@@ -46,9 +46,9 @@ async function openDispatcher(timeoutMs = 600_000) {
     dispatcher,
     roster,
     heartbeatOf,
-    async run(signal) {
+    async run(signal, changes) {
       const task = { kernel: 'count', scope, share, blocks: [], inputs: { version: 1 }, signal };
-      return (await dispatcher.ask(task)).busySeconds;
+      return (await dispatcher.ask({ ...task, ...changes })).busySeconds;
     },
     /** Returns the worker's heartbeat. */
     async addWorker(Run) {
@@ -74,6 +74,20 @@ test('a worker that errs, breaks off or answers another question sits out, and a
     ...failing.map(() => 'benched'),
     'ready',
   ]);
+});
+
+test("an answer that lacks a partition's result, or has it twice, does not count", async () => {
+  const { run, addWorker } = await openDispatcher();
+  const progress = [...chunksOfRecord({ done: 1, result: { links: Uint32Array.of(1) } })];
+  const answers = [
+    answer(1),
+    [...progress, ...progress, ...answer(2)],
+    [...progress, ...answer(7)],
+  ];
+  const workers = answers.map((chunks) => vi.fn(() => chunks));
+  for (const Run of workers) await addWorker(Run);
+  expect(await run(undefined, { results: { put: (result) => result } })).toBe(7);
+  expect(workers.map(({ mock }) => mock.calls.length)).toEqual([1, 1, 1]);
 });
 
 test('a task that reaches no worker, call after call, is given up', async () => {
@@ -124,9 +138,11 @@ test("a silent worker's task goes to another, and its own answer never counts", 
   const result = run();
   await until(() => first);
   expect([...dispatcher.transfers.inputs(first.attempt)]).not.toEqual([]);
+  const underWay = dispatcher.transfers.inputs(first.attempt);
   roster.all[0].lastHeardMs = -Infinity;
   await until(() => first.signal.aborted);
   expect(() => dispatcher.transfers.inputs(first.attempt)).toThrow('the attempt is over');
+  expect(() => underWay.next()).toThrow('the attempt is over');
   await addWorker(() => answer(7));
   expect(await result).toBe(7);
 });

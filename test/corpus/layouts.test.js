@@ -1,4 +1,7 @@
+import { Readable } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
 import { describe, expect, test, vi } from 'vitest';
+import { MAX_LINE_BYTES, withLineFeeds } from '../../src/files/line-ends.js';
 import { folderWith, jsonLines, start } from '../support/cli.js';
 import { readBack } from '../support/read.js';
 
@@ -77,6 +80,23 @@ test.each([
     lines: CLEAN,
     warnings: [expect.stringMatching(warning)],
   });
+});
+
+test("an XLIFF suggestion is not taken for a unit's missing target", async () => {
+  const { lines } = await read(XLIFF.replace('<target>le café</target>', ''));
+  expect(lines).toEqual([CLEAN[0], '', CLEAN[2]]);
+});
+
+test('a character that the pieces of an XML file cut in two is whole', async () => {
+  const word = '猫'.repeat(100_000);
+  const { lines } = await read(TMX.replace('un chat', word));
+  expect(lines[2] === `a cat ||| ${word}`).toBe(true);
+});
+
+test('a CR and its LF in two chunks end one line', async () => {
+  const first = `${'a'.repeat(MAX_LINE_BYTES)}\rb\r`;
+  const chunks = Readable.from([first, '\nc\r'].map((part) => Buffer.from(part)));
+  expect(`${await buffer(withLineFeeds(chunks))}`.replace(/a+/, 'a')).toBe('a\nb\nc\n');
 });
 
 test.each([

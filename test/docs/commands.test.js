@@ -1,7 +1,7 @@
 // Runs the commands of the docs and of --help, page by page, on the example corpus.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { chmodSync, cpSync, mkdirSync, readFileSync } from 'node:fs';
+import { chmodSync, cpSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, onTestFinished, test } from 'vitest';
@@ -35,8 +35,8 @@ async function folderForPage() {
   });
   const { path, write, call } = folder;
   chmodSync(path('lexalign'), 0o755);
-  for (const name of ['examples', 'bench'])
-    cpSync(join(ROOT, name), path(name), { recursive: true });
+  cpSync(join(ROOT, 'examples'), path('examples'), { recursive: true });
+  symlinkSync(join(ROOT, 'bench'), path('bench'));
   mkdirSync(path('shards'));
   for (const name of ['a', 'b']) write(`shards/${name}`, TEXT);
   await call('align -i corpus.txt -o links.txt --save en-fr.model');
@@ -47,7 +47,7 @@ async function folderForPage() {
 
 async function runAll(commands) {
   const { path } = await folderForPage();
-  const env = { LEXALIGN_TOKEN: TOKEN };
+  const env = { LEXALIGN_TOKEN: TOKEN, BENCH_TOY: '1' };
   const needsCluster = commands.some((command) => /:747\d/.test(command) || SERVER.test(command));
   const cluster = needsCluster && (await startCluster(0, { env, access: { token: TOKEN } }));
   if (cluster) await cluster.addWorker(['--data-root', path()]);
