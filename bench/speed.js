@@ -72,6 +72,7 @@ export async function speed(corpusOf) {
     fastAlign(corpus).forward,
   );
   const [joint] = await medians(3, () => align(corpus, '--threads 2'));
+  faster('The default model, against fast_align twice and atools', joint, fastAlign(corpus));
   faster('The default model, against eflomal', joint, eflomal(corpus));
   slower(
     'An iteration with β = 1−d, against one of Model 1',

@@ -65,11 +65,13 @@ function parseLines(
   );
   const pairAt = readerFor(findings.notes);
   const raw: RawLine[] | undefined = withRaw ? [] : undefined;
+  // A shard is judged by its start.
+  const checkedPairs = tokenizing.tokenize || (place && place.batch > 0) ? 0 : CHECKED_PAIRS;
   for (let line = 0; line < lines; line++) {
     const pair = pairAt(line);
     const seen = pair.fault === undefined ? pair.seen : undefined;
     if (pair.fault !== undefined) addFault(findings.faults, pair.fault, 1, [line + 1]);
-    else if (!tokenizing.tokenize && findings.suspects.length < CHECKED_PAIRS) {
+    else if (findings.suspects.length < checkedPairs) {
       findings.suspects.push(pair.seen.map((side) => looksUntokenized(textOf(side))));
     }
     source.set(line, seen?.[0]);

@@ -2,6 +2,7 @@
 import { encodeText } from '../files/platform.js';
 import { MAX_TOKENS } from './corpus.js';
 import { fieldsOf, type Fields, type Text } from './layout/fields.js';
+import type { Layout } from './layout/layout.js';
 import { isBlank, isEmpty, spanOf, textOf, type Span } from './layout/separator.js';
 import { joinTokens, rawSideOf, spacedWords, type RawLine } from './raw-side.js';
 import type { TextBatch } from './text-batches.js';
@@ -28,16 +29,26 @@ export function pairReader(
   notes = new Set<string>(),
 ): (line: number) => ReadPair {
   const tokenizer = tokenizing.tokenize ? tokenizerOf(tokenizing) : undefined;
-  const readers = columns.map(({ bytes, bounds }, k) => {
-    const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  const files = columns.map(({ bytes }) =>
+    Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length),
+  );
+  const spanAt = (k: number, line: number): Span => {
+    const { bounds } = columns[k];
+    return { bytes: files[k], start: bounds[2 * line], end: bounds[2 * line + 1] };
+  };
+  // Taking such lines apart would add a twentieth to the time of reading.
+  if (!tokenizer && layouts.every(isOneSide) && !files.some((text) => text.includes(CR)))
+    return (line) => checked({ id: undefined, seen: [spanAt(0, line), spanAt(1, line)] });
+
+  const readers = files.map((text, k) => {
     let nextReturn = -1;
     return (line: number): Fields => {
-      const [start, end] = [bounds[2 * line], bounds[2 * line + 1]];
-      const fields = fieldsOf({ bytes: text, start, end }, layouts[k]);
+      const span = spanAt(k, line);
+      const fields = fieldsOf(span, layouts[k]);
       if (fields.wasQuoted) notes.add(QUOTES_NOTE);
       if (tokenizer) return fields;
-      if (nextReturn < start) nextReturn = text.indexOf(CR, start) >>> 0;
-      if (nextReturn >= end && layouts[k].kind === 'lines' && !fields.wasQuoted) return fields;
+      if (nextReturn < span.start) nextReturn = text.indexOf(CR, span.start) >>> 0;
+      if (nextReturn >= span.end && layouts[k].kind === 'lines' && !fields.wasQuoted) return fields;
       return { ...fields, texts: fields.texts.map((side) => spaced(side, notes)) };
     };
   });
@@ -51,6 +62,10 @@ export function pairReader(
     const texts = second ? [first.texts[0], second.texts[0]] : first.texts;
     return pairOf(texts, id, tokenizing, tokenizer);
   };
+}
+
+function isOneSide(layout: Layout): boolean {
+  return layout.kind === 'lines' && !layout.separator && !layout.id && !layout.quotes;
 }
 
 /** Likewise, for pairs whose sides are apart already. */

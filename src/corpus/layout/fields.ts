@@ -2,7 +2,7 @@
 import { cellsOf, isFilled, quotingOf } from '../../files/cells.js';
 import { idAt, isTooDeep, recordOf, TOO_DEEP, valueAt } from './json-records.js';
 import type { Cells, Json, Layout, Lines } from './layout.js';
-import { isEmpty, spanOf, splitLine, textOf, trim, type Span } from './separator.js';
+import { isBlank, isEmpty, spanOf, splitLine, textOf, trim, type Span } from './separator.js';
 
 /** Running text, or tokens that are given one by one. */
 export type Text = Span | readonly string[];
@@ -44,8 +44,9 @@ function sidesOf(line: Span, { separator, quotes }: Lines): Fields {
   return typeof texts === 'string' ? failing(texts) : { texts };
 }
 
-function startsWithQuote(text: Span): boolean {
-  return text.bytes[trim(text).start] === QUOTE;
+function startsWithQuote({ bytes, start, end }: Span): boolean {
+  while (start < end && isBlank(bytes[start])) start++;
+  return bytes[start] === QUOTE;
 }
 
 function afterId(line: Span, layout: Lines): Fields {

@@ -81,7 +81,7 @@ function splitAtTab(line: Span): Split {
       : 'no tab separator';
   }
   const target = trim({ bytes, start: at, end });
-  if (bytes.subarray(target.start, end).includes(TAB)) return 'more than two tab-separated columns';
+  if (bytes.indexOf(TAB, target.start) >>> 0 < end) return 'more than two tab-separated columns';
   const withSpaces = (from: number): number => {
     while (from > line.start && bytes[from - 1] === SPACE) from--;
     return from;
