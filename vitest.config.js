@@ -16,7 +16,7 @@ const CLUSTER = 'test/{cluster/*,docs/commands}.test.js';
 const CORPORA = 'test/corpora/*.test.js';
 
 /** These need nothing, but would take `npm test` past three minutes on 2 cores. */
-const SLOW = 'test/{cli/address-space,cli/learn-from,models/sample}.test.js';
+const SLOW = 'test/{cli/address-space,cli/learn-from,cli/limits,models/sample}.test.js';
 
 const project = (name, include, exclude = []) => ({
   extends: true,

@@ -60,7 +60,8 @@ test('after a failover behind one name, the coordinator leaves the replica', asy
   // With no master to be had, even an idle coordinator says so.
   await master().admin.replicaof('127.0.0.1', 1);
   await untilHealth(cluster, 1);
-  expect(cluster.coordinator.stderr).toContain('READONLY');
+  // A blocked read may fail first, with another cause.
+  await until(() => cluster.coordinator.stderr.includes('READONLY'));
   await master().admin.replicaof('NO', 'ONE');
   await untilHealth(cluster, 0);
 });
