@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parseAllDocuments } from 'yaml';
-import { ROOT } from '../support/cli.js';
+import { built, ROOT } from '../support/cli.js';
 import { schemaFaults } from './support/kubernetes-schema.js';
 
 const manifests = parseAllDocuments(
@@ -24,8 +24,17 @@ test('the check finds a misspelt field, a wrong type and a missing field', async
   expect(faults).toHaveLength(3);
 });
 
-test('the workers are scaled by a metric that there is', () => {
+test('the workers are scaled by a metric that there is', async () => {
   const [{ external }] = manifests.at(-1).spec.metrics;
-  const surface = readFileSync(join(import.meta.dirname, 'surface.txt'), 'utf8');
-  expect(surface).toContain(`metric ${external.metric.name}\n`);
+  const { Metrics } = built('coordinator/metrics.js');
+  const { routesOf } = built('coordinator/dashboard/routes.js');
+  const idle = {
+    runs: { all: [], unfinished: [] },
+    roster: { all: [] },
+    queue: { isReady: true },
+    budget: { bytes: 1, heldBytes: 0 },
+    metrics: new Metrics(),
+  };
+  const [, text] = await routesOf(idle, {}).get('/metrics')();
+  expect(text).toContain(`\n${external.metric.name} 0\n`);
 });
