@@ -4,6 +4,7 @@ import { applyFiles, type ApplyRequest } from '../src/commands/apply-files.js';
 import { pathsOf } from '../src/corpus/corpus-text.js';
 import { shardsOf } from '../src/corpus/shards.js';
 import { tokenizingOf } from '../src/corpus/tokenize.js';
+import { warnOfOtherIcu } from '../src/em/trained-model.js';
 import { refuseOverwrite } from '../src/files/overwrite.js';
 import { linkPaths, type LinksTarget } from '../src/links/link-outputs.js';
 import { optionsFor } from '../src/models/registry.js';
@@ -71,6 +72,8 @@ async function apply(modelPath: string, flags: Flags): Promise<void> {
     onPhase: linksGoToTerminal(flags) ? undefined : (phase) => progress.enter(phase),
     async readModel() {
       const model = await readModel(modelPath);
+      // Without a cluster, alignStream warns.
+      if (cluster !== undefined) warnOfOtherIcu(model, tokenizingOf(flags, model), onWarning);
       return {
         ...model,
         options: optionsFor({ direction, symmetrize, threshold }, model.options, onWarning),

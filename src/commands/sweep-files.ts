@@ -5,6 +5,7 @@ import { corpusName, pathsOf, type CorpusFiles } from '../corpus/corpus-text.js'
 import type { ShardedCorpus } from '../corpus/join-shards.js';
 import { readCorpus, type ReadOptions } from '../corpus/read-corpus.js';
 import { tokenizingOf } from '../corpus/tokenize.js';
+import { splittingOf } from '../em/trained-model.js';
 import { UsageError } from '../errors.js';
 import { refuseOverwrite } from '../files/overwrite.js';
 import { readGoldIfGiven, type GoldFile, type GoldOptions } from '../links/gold.js';
@@ -105,7 +106,7 @@ async function withPlan<T>(
       halving,
       saveBest,
       ...known,
-      tokenizing: tokenizingOf(request),
+      tokenizing: splittingOf(tokenizingOf(request)),
       about,
     };
     return await use(plan, corpus, store);

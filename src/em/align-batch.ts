@@ -11,7 +11,7 @@ import type { Decoding, Parameters } from './stage.js';
 import type { TrainedModel } from './trained-model.js';
 
 /** What decoding needs of a model. */
-export type Decodable = Pick<TrainedModel, 'options' | 'parameters' | 'tables'> & {
+export type Decodable = Pick<TrainedModel, 'options' | 'parameters' | 'tables' | 'icu'> & {
   /** Replaces the model's own values for what it never saw. */
   readonly arrays?: TableArrays;
   /** Links that hold in the text at hand. */

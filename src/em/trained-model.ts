@@ -1,5 +1,5 @@
 import type { Corpus, Side } from '../corpus/corpus.js';
-import type { Tokenizing } from '../corpus/tokenize.js';
+import { tokenizingOf, type Tokenizing } from '../corpus/tokenize.js';
 import { Vocabulary, type VocabularyArrays } from '../corpus/vocabulary.js';
 import { trainedTableOf, type TrainedTable } from '../table/layout.js';
 import { liveEntries } from '../table/prune.js';
@@ -9,8 +9,37 @@ import type { Parameters } from './stage.js';
 import { entriesOnly } from './table.js';
 import type { WordCounts } from './word-counts.js';
 
+/** The version of the Unicode library that splits raw text here. A browser does not tell its own. */
+export const ICU = (globalThis as { process?: NodeJS.Process }).process?.versions.icu;
+
+/** How a model's training text was split. */
+export interface Splitting extends Readonly<Tokenizing> {
+  /** Only for raw text: the ICU of the process that read it. */
+  readonly icu?: string;
+}
+
+/** Raw text was split by this process, unless `icu` is given. */
+export function splittingOf(given: Splitting): Splitting {
+  const tokenizing = tokenizingOf(given);
+  return tokenizing.tokenize ? { ...tokenizing, icu: given.icu ?? ICU } : tokenizing;
+}
+
+/** Call it before `model` gets text that was split as `text` says. */
+export function warnOfOtherIcu(
+  model: Splitting,
+  text: Splitting,
+  onWarning?: (message: string) => void,
+): void {
+  const { icu = ICU } = text;
+  if (!text.tokenize || !icu || !model.icu || model.icu === icu) return;
+  onWarning?.(
+    `the model's text was split by ICU ${model.icu}, and this text is split by ICU ${icu}, ` +
+      'so some words may end elsewhere; use the Node that trained the model, or train it again',
+  );
+}
+
 /** All that a run has learned. It is JSON and flat arrays, and is what a model file holds. New text is tokenised as its own was. */
-export interface TrainedModel extends Readonly<Tokenizing> {
+export interface TrainedModel extends Splitting {
   readonly options: ModelOptions;
   readonly parameters: Parameters;
   /** For each part of the parameters that has a table: which words and pairs its arrays are for. */

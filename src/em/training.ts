@@ -1,5 +1,4 @@
 import { collectAfterUpdate } from '../arrays/shared-memory.js';
-import { tokenizingOf, type Tokenizing } from '../corpus/tokenize.js';
 import type { PhaseListener } from '../files/progress.js';
 import type { Decoded } from '../links/decoded.js';
 import type { Gold } from '../links/gold-lines.js';
@@ -12,10 +11,10 @@ import { ModelOnCorpus, type Shapes } from './model-on-corpus.js';
 import type { Model, ModelOptions } from './model.js';
 import type { Priors } from './priors.js';
 import type { Decoding, Learned, Merging, Objectives, Parameters, Stage } from './stage.js';
-import type { TrainedModel } from './trained-model.js';
+import { splittingOf, warnOfOtherIcu, type Splitting, type TrainedModel } from './trained-model.js';
 
 /** What to train. With the corpus, it decides every byte of the result. */
-export interface TrainingSpec extends Priors, Readonly<Tokenizing> {
+export interface TrainingSpec extends Priors, Splitting {
   readonly options: ModelOptions;
   /** Each is scored at every iteration. */
   readonly golds: readonly Gold[];
@@ -104,6 +103,7 @@ export class Training {
     const fallback = hooks.onWarning && definition.fallback?.(options);
     const longPairs = fallback && (await longPairsOfCorpus(indexed, fallback.longest));
     if (longPairs) hooks.onWarning?.(fallback.warning(longPairs));
+    if (spec.base) warnOfOtherIcu(spec.base, spec, hooks.onWarning);
     if (resumed) model.resume(resumed.shapes);
     const state = resumed ?? initialState(await model.begin());
     state.shapes = model.shapes;
@@ -177,7 +177,7 @@ export class Training {
   }
 
   async snapshot(): Promise<TrainedModel> {
-    return { ...(await this.model.snapshot(this.state.parameters)), ...tokenizingOf(this.spec) };
+    return { ...(await this.model.snapshot(this.state.parameters)), ...splittingOf(this.spec) };
   }
 
   /** Gives the model to `onModel`, if it is to be saved. */

@@ -6,6 +6,7 @@ import { parsePairs } from '../corpus/parse-batch.js';
 import { warnOfFaults } from '../corpus/skipped-lines.js';
 import { tokenizingOf } from '../corpus/tokenize.js';
 import type { Decodable } from '../em/align-batch.js';
+import { warnOfOtherIcu } from '../em/trained-model.js';
 import { alignLines, type AlignedLines } from './align-lines.js';
 import type { StreamOptions } from './align-stream.js';
 
@@ -17,6 +18,7 @@ export async function alignPairs(
 ): Promise<void> {
   const [text, tokenizing] = [{ pairs }, tokenizingOf(options)];
   const check = new LineCheck({ text, number: 0, count: 1 }, options);
+  warnOfOtherIcu(model, tokenizing, options.onWarning);
   let firstLine = 0;
   for await (const batch of inBatches(pairs, options.signal)) {
     const { findings, ...lines } = parsePairs(tokenizing, batch);

@@ -9,6 +9,7 @@ import { workOnBatches, type TextBatch } from '../corpus/text-batches.js';
 import { tokenizingOf, type Tokenizing } from '../corpus/tokenize.js';
 import type { Decodable } from '../em/align-batch.js';
 import { longPairsIn } from '../em/fallback.js';
+import { warnOfOtherIcu } from '../em/trained-model.js';
 import { ordinarySize } from '../files/input.js';
 import { followReading, type PhaseListener } from '../files/progress.js';
 import { defineKernel } from '../kernels/kernel.js';
@@ -48,6 +49,7 @@ export async function alignStream(
   options: StreamOptions & Partial<Streaming> & { onPhase?: PhaseListener },
   use: (lines: Streamed, shard: number) => Promise<void> | void,
 ): Promise<void> {
+  warnOfOtherIcu(model, tokenizingOf(options), options.onWarning);
   const pool = options.pool ?? new ThreadPool(options.threads);
   const streaming = {
     ...options,

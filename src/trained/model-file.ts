@@ -2,7 +2,6 @@
 import { viewOf } from '../arrays/arrays.js';
 import { ByteReader, DamageError } from '../checkpoints/byte-reader.js';
 import { decodeRecord, encodeRecord } from '../checkpoints/record.js';
-import { hasRules } from '../corpus/tokenize.js';
 import { errorMessage, fileError, LexalignError } from '../errors.js';
 import { displayName, readBytes } from '../files/input.js';
 import type { Output } from '../files/output.js';
@@ -11,20 +10,16 @@ import { resolveStored } from '../models/registry.js';
 import type { TrainedModel } from '../em/trained-model.js';
 
 const MAGIC = encodeText('lexalign model\r\n');
-/** Format 2 may have a link classifier, and 3 rules for tokenising. */
-const VERSION = 3;
-
-/** The earliest that holds the model, so that more releases can read it. */
-function versionOf(model: TrainedModel): number {
-  if (hasRules(model)) return 3;
-  return 'classifier' in model.parameters ? 2 : 1;
-}
+/** Format 2 added the link classifier, 3 the rules for tokenising, and 4 the ICU. */
+const VERSION = 4;
 
 export async function writeModel(model: TrainedModel, output: Output): Promise<void> {
   const version = Buffer.alloc(4);
-  version.writeUInt32LE(versionOf(model));
+  version.writeUInt32LE(VERSION);
   await output.write(Buffer.concat([MAGIC, version]));
-  for (const piece of encodeRecord(model)) await output.write(piece);
+  // A coordinator or a sweep's folder may hold a model of an earlier release.
+  const options = resolveStored(model.options);
+  for (const piece of encodeRecord({ ...model, options })) await output.write(piece);
 }
 
 export function readModel(path: string): Promise<TrainedModel> {

@@ -3,6 +3,8 @@ import { join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { describe, expect, test, vi } from 'vitest';
 import { Aligner, evaluate, train } from '../../src/index.js';
+import { withOutput } from '../../src/files/output.js';
+import { readModel, writeModel } from '../../src/trained/model-file.js';
 import { MODELS } from '../../src/models/registry.js';
 import { call, folderWith, jsonLines, ROOT, start } from '../support/cli.js';
 import { linksIn, pairsIn, syntheticCorpus } from '../support/synthetic.js';
@@ -190,5 +192,43 @@ describe.each(NAMES)('what %s knows before it trains', (model) => {
     expect(
       await aerOf(await train(few, { ...options, dictionary }), few, recent.gold),
     ).toBeLessThan(plain / 2);
+  });
+});
+
+describe('a model of raw text', () => {
+  const sample = (name) => join(ROOT, 'test/formats/model-4', name);
+  const WARNING = `the model's text was split by ICU 1.0, and this text is split by ICU ${process.versions.icu}`;
+
+  test('of format 4 opens, with its ICU', async () => {
+    const args = ['apply', sample('joint.model.gz'), '-i', sample('raw.txt'), '--jsonl'];
+    expect((await call(args)).stdout).toBe(readFileSync(sample('raw.jsonl'), 'utf8'));
+    expect((await readModel(sample('joint.model.gz'))).icu).toBe('78.2');
+  });
+
+  test('records its ICU, and warns wherever it splits text under another', async () => {
+    const { call, path } = folderWith({ corpus, gold: '0-0\n' });
+    await call('align -i corpus --save plain');
+    await call('align -i corpus --tokenize --save raw');
+    await call('sweep -i corpus --tokenize --p0 0.1,0.2 --gold gold --out sweep --save-best');
+    const [plain, raw, best] = await Promise.all(
+      ['plain', 'raw', 'sweep/best.model'].map((name) => readModel(path(name))),
+    );
+    expect([plain.icu, raw.icu, best.icu]).toEqual([
+      undefined,
+      process.versions.icu,
+      process.versions.icu,
+    ]);
+
+    await withOutput(path('other'), (output) => writeModel({ ...raw, icu: '1.0' }, output));
+    for (const command of ['apply', 'filter --min-quality 0', 'align --from']) {
+      expect((await call(`${command} other -i corpus`)).stderr).toContain(WARNING);
+      expect((await call(`${command} raw -i corpus`)).stderr).not.toContain('ICU');
+    }
+
+    const [aligner, onWarning] = [await Aligner.load(path('other')), vi.fn()];
+    await aligner.align([['s1', 't1']], { onWarning, tokenize: false });
+    expect(onWarning).not.toHaveBeenCalled();
+    await aligner.align([['s1', 't1']], { onWarning });
+    expect(onWarning).toHaveBeenCalledWith(expect.stringContaining(WARNING));
   });
 });

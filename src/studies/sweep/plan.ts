@@ -1,5 +1,5 @@
-import type { Tokenizing } from '../../corpus/tokenize.js';
 import type { Priors } from '../../em/priors.js';
+import type { Splitting } from '../../em/trained-model.js';
 import type { Measurement } from '../../em/training.js';
 import type { Gold } from '../../links/gold-lines.js';
 import type { ModelOptions } from '../../em/model.js';
@@ -21,7 +21,7 @@ export interface SweepPlan extends Pick<Priors, 'dictionary' | 'learnFrom'> {
   readonly halving?: number;
   readonly saveBest?: boolean;
   /** For the winner's model to remember. */
-  readonly tokenizing?: Tokenizing;
+  readonly tokenizing?: Splitting;
   /** An earlier release's plan lacks it. */
   readonly about?: About;
 }
