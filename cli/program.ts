@@ -1,7 +1,8 @@
 import { createRequire } from 'node:module';
 import { basename } from 'node:path';
 import { Command } from 'commander';
-import { STDERR, STDOUT, writeStandard } from '../src/files/standard-streams.js';
+import { withOutput } from '../src/files/output.js';
+import { STDERR, writeStandard } from '../src/files/standard-streams.js';
 import { CLUSTER_COMMANDS } from './cluster-commands.js';
 import type { Commands } from './command.js';
 import { reportFailure } from './exit.js';
@@ -37,8 +38,11 @@ const FIRST_STEPS = `
 Start with a file of tokenised "source ||| target" lines:
   lexalign align -i corpus.txt -o links.txt`;
 
-/** If `wanted` names a command, the program has only that one. */
-export async function createProgram(wanted = ''): Promise<Command> {
+/** If `wanted` names a command, the program has only that one. `writeOut` takes help and the version. */
+export async function createProgram(
+  wanted = '',
+  writeOut: (text: string) => void = () => undefined,
+): Promise<Command> {
   const manifest = createRequire(import.meta.url)('#package') as {
     version: string;
     description: string;
@@ -49,7 +53,7 @@ export async function createProgram(wanted = ''): Promise<Command> {
     .enablePositionalOptions()
     .configureHelp({ subcommandTerm: (command) => command.name() })
     .configureOutput({
-      writeOut: (text) => writeStandard(STDOUT, text),
+      writeOut,
       writeErr: (text) => writeStandard(STDERR, text),
       outputError: (text, write) => write(`lexalign: ${text}`),
     })
@@ -72,7 +76,11 @@ export async function run(args: string[], script = 'lexalign'): Promise<number |
   const calledAs = basename(script);
   const words = Object.hasOwn(DROP_INS, calledAs) ? [calledAs, ...args] : args;
   try {
-    await (await createProgram(words[0])).parseAsync(words, { from: 'user' });
+    let help = '';
+    const program = await createProgram(words[0], (text) => (help += text));
+    await program.parseAsync(words, { from: 'user' }).finally(async () => {
+      if (help) await withOutput('-', (output) => output.write(help));
+    });
     return undefined;
   } catch (error) {
     return reportFailure(error);

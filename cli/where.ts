@@ -2,7 +2,6 @@
 import { Option, type Command } from 'commander';
 import type { AlignRequest } from '../src/commands/align-files.js';
 import { Suspension } from '../src/checkpoints/suspension.js';
-import { STDOUT, writeStandard } from '../src/files/standard-streams.js';
 import { localTrainer } from '../src/training/local-trainer.js';
 import type { Trainer } from '../src/training/trainer.js';
 import {
@@ -15,6 +14,7 @@ import { DEFAULT_CHECKPOINT_SECONDS, type AccessFlags, type ClientFlags } from '
 import type { CorpusFlags } from './corpus-flags.js';
 import { beforeStopping } from './exit.js';
 import { isGiven, refuseLoneFlags, THREADS_FLAG } from './flags.js';
+import { print } from './print.js';
 import type { Progress } from './progress.js';
 
 export interface WhereFlags extends AccessFlags {
@@ -116,6 +116,6 @@ async function onCluster(flags: WhereFlags & ClientFlags, listener: Listener): P
   return trainers.detachedTrainer(openClient, printRun);
 }
 
-function printRun(run: string): void {
-  writeStandard(STDOUT, `${run}\n`);
+function printRun(run: string): Promise<void> {
+  return print([run]);
 }

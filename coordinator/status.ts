@@ -38,12 +38,12 @@ function steppingRuns({ runs }: Parts): Run[] {
 
 function obstacleOf(parts: Parts, run: Run, stepping: Run[]): string {
   const { admission, roster, queue, maxRuns } = parts;
-  const { isShort, inPlace } = run.facts;
+  const { isShort, inPlace, icu } = run.facts;
   if (admission.isWaiting(run)) return OBSTACLES.memory;
   const others = stepping.filter((other) => other !== run && other.facts.isShort === isShort);
   if (others.length >= maxRuns) return OBSTACLES.turn;
-  if (roster.having({ needsRoot: inPlace !== undefined }).willing.length === 0)
-    return inPlace ? OBSTACLES.root : OBSTACLES.worker;
+  if (roster.having(run.needs).willing.length === 0)
+    return icu ? OBSTACLES.icu : inPlace ? OBSTACLES.root : OBSTACLES.worker;
   return run.isStepping || queue.isReady ? '' : OBSTACLES.redis;
 }
 

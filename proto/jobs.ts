@@ -21,7 +21,10 @@ export function isRunName(name: string, most = 100): boolean {
 
 export type ShardReading = Pick<ReadOptions, 'strict' | 'encoding' | 'partitionCells'> &
   LayoutOptions &
-  Tokenizing;
+  Tokenizing & {
+    /** For raw text, the client's version of ICU. Another version may end words elsewhere. */
+    icu?: string;
+  };
 
 /** A corpus that the workers read themselves. All its paths are absolute. */
 export interface InPlace {

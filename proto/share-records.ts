@@ -36,7 +36,8 @@ export interface SentLines {
 /** Once it has been read, a shard must keep its `digest`: the SHA-256 of each of its files. */
 export type SentShard = Shard<ShardFiles> & { digest?: string };
 
-/** Asks for a shard's links, by the model that the task's record `model` holds. */
+/** Asks for a shard's links, by the model that the task's record `model` holds. Its record
+ * `permit` can be fetched only while the attempt counts. */
 export interface Writing {
   shard: SentShard;
   path: string;
@@ -63,7 +64,17 @@ export interface ShardSummary extends ShardNews {
   partitions: { lines: number; longest: number; bytes: number }[];
 }
 
+/** The folder of a run's links. The workers keep its lock alive, since only they need see it. */
+export interface OutDir {
+  run: string;
+  path: string;
+}
+
+/** Takes or frees the lock. `folders` are those that get a file of links. */
+export type Locking = { kind: 'lock' | 'unlock'; folder: OutDir; folders: string[] };
+
 export type Question =
+  | Locking
   | { kind: 'index'; numbering: SentNumbering }
   | { kind: 'sum'; pass: Sent<SumPass>; grids: Grids }
   | { kind: 'map'; pass: Sent<Pass> }
@@ -78,6 +89,7 @@ export type Inputs = Question & {
   isShort: boolean;
   /** Whether to take one partition at a time, and name each. */
   isLastTry: boolean;
+  outDir?: OutDir;
   partitions: SentLines[];
   shards: { shard: SentShard; reading: ShardReading }[];
 };

@@ -16,6 +16,7 @@ const CAUSES: Partial<Record<string, string>> = {
   EPERM: 'permission denied',
   EROFS: 'the file system is read-only',
   ENOSPC: 'the disk is full',
+  EFBIG: 'the file would be larger than the system allows (ulimit -f)',
   EDQUOT: 'the disk quota is used up',
 };
 

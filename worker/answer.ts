@@ -89,13 +89,17 @@ async function compute(
     const share = new Share(stoppable(threads, signal), cache.blocksFor(scope, fetch), watcher);
     return onShare(share, partitions, inputs, work);
   };
-  const found = await activity.withThreads(inputs.isShort, (threads) =>
-    'shard' in inputs
-      ? shards.use(scope, (own) => onShard(own, inputs, work))
-      : inputs.shards.length > 0
-        ? shards.use(scope, (own) => perform(threads, own))
-        : perform(threads),
-  );
+  const withShards = (use: (own: OwnShards) => Promise<Found>): Promise<Found> =>
+    shards.use(scope, async (own) => {
+      if (inputs.outDir) await own.keepOutDir(inputs.outDir);
+      return use(own);
+    });
+  const found = await activity.withThreads(inputs.isShort, (threads) => {
+    if ('folders' in inputs)
+      return withShards((own) => own.lockOutDir(inputs).then(() => ({ busySeconds: 0 })));
+    if ('shard' in inputs) return withShards((own) => onShard(own, inputs, work));
+    return inputs.shards.length > 0 ? withShards((own) => perform(threads, own)) : perform(threads);
+  });
   return { version: inputs.version, partitions: blocks, ...found };
 }
 
@@ -126,7 +130,8 @@ async function onShard(
   const task = { reading: inputs.reading, signal, onPhase };
   if (inputs.kind === 'write') {
     const fetchModel = (): Promise<Decodable> => onlyRecordIn(fetch('model'));
-    return { busySeconds: 0, news: await own.write(inputs, fetchModel, task) };
+    const askPermit = (): Promise<void> => onlyRecordIn(fetch('permit'));
+    return { busySeconds: 0, news: await own.write(inputs, { fetchModel, askPermit }, task) };
   }
   if (inputs.path !== undefined) await own.checkOutput(inputs.path);
   return { busySeconds: 0, summary: (await own.read(inputs.shard, task)).summary };

@@ -45,6 +45,17 @@ export class DataRoot {
     }
   }
 
+  /** Makes the folder too. */
+  async outputFolder(path: string): Promise<string> {
+    try {
+      const real = await this.resolve(path);
+      await mkdir(real, { recursive: true });
+      return real;
+    } catch (error) {
+      throw fileError('make the folder', path, error);
+    }
+  }
+
   private async resolve(path: string): Promise<string> {
     const real = await realPathOf(path);
     if (relative(this.folder, real).split(sep)[0] !== '..') return real;

@@ -4,6 +4,8 @@ import { status } from '@grpc/grpc-js';
 import type { ShardReading } from '../proto/jobs.js';
 import { RpcError } from '../proto/rpc-error.js';
 import type {
+  Locking,
+  OutDir,
   ShardNews,
   ShardSummary,
   SentShard,
@@ -21,6 +23,8 @@ import type { Decodable } from '../src/em/align-batch.js';
 import { errorMessage, LexalignError } from '../src/errors.js';
 import { openOutput, withOutput } from '../src/files/output.js';
 import { followReading, type PhaseListener } from '../src/files/progress.js';
+import { outDirUse } from '../src/links/link-outputs.js';
+import { FolderLock } from '../src/ownership/folder-lock.js';
 import { compressorOn } from '../src/threads/compressor.js';
 import { Memo } from '../src/threads/memo.js';
 import type { ThreadPool } from '../src/threads/thread-pool.js';
@@ -45,6 +49,7 @@ export class OwnShards {
   private readonly store: BlockStore;
   private readonly reads = new Memo<number, Read>();
   private readonly models = new Memo<null, Decodable>();
+  private lock: Promise<FolderLock> | undefined;
 
   constructor(
     private readonly root: DataRoot,
@@ -67,6 +72,24 @@ export class OwnShards {
     });
   }
 
+  /** Takes or frees the run's `--out-dir`. */
+  lockOutDir({ kind, folder, folders }: Locking): Promise<void> {
+    return asInputFault(async () => {
+      const lock = await this.lockOf(folder, folders);
+      if (kind === 'unlock') return lock.release();
+      await lock.take();
+      await this.keepOutDir(folder);
+    });
+  }
+
+  /** Keeps the lock alive for as long as this worker has the run. Fails if the run has lost it. */
+  keepOutDir(folder: OutDir): Promise<void> {
+    return asInputFault(async () => {
+      this.lock ??= this.lockOf(folder).then((lock) => (lock.keep(), lock));
+      await (await this.lock).fence();
+    });
+  }
+
   /** Fails now if the links could not be written later. */
   checkOutput(path: string): Promise<void> {
     return asInputFault(async () => (await openOutput(await this.root.output(path))).discard());
@@ -75,10 +98,17 @@ export class OwnShards {
   /** The text is read again, so a shard that has changed by now gets no links. */
   async write(
     { shard: sent, path, scores, lines: format, firstLine }: Writing,
-    fetchModel: () => Promise<Decodable>,
+    {
+      fetchModel,
+      askPermit,
+    }: { fetchModel: () => Promise<Decodable>; askPermit: () => Promise<void> },
     task: ShardTask,
   ): Promise<WrittenShard> {
     const model = await this.models.get(null, fetchModel);
+    const lock = await this.lock;
+    if (!lock) throw new Error('the run holds no --out-dir');
+    // This worker may have been frozen, and the run be long over.
+    const writer = { id: lock.id, fence: () => askPermit().then(lock.fence) };
     return asInputFault(async () => {
       const [{ pool }, { shard, stamp }, faults] = [this, await this.find(sent), [] as Fault[]];
       const { options, news } = follow(shard, task);
@@ -98,6 +128,7 @@ export class OwnShards {
           return count;
         },
         compressorOn(pool),
+        writer,
       );
       return { ...news(), faults, lines };
     });
@@ -105,6 +136,14 @@ export class OwnShards {
 
   close(): void {
     this.store.close();
+    this.lock?.then((lock) => lock.leave()).catch(() => undefined);
+  }
+
+  private async lockOf({ path, run }: OutDir, folders: string[] = []): Promise<FolderLock> {
+    const [real, ...inner] = await Promise.all(
+      [path, ...folders].map((each) => this.root.outputFolder(each)),
+    );
+    return new FolderLock(real, outDirUse(path, inner), run);
   }
 
   private async readAnew(shard: Shard, stamp: string, task: ShardTask): Promise<Read> {

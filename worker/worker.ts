@@ -75,6 +75,7 @@ export async function runWorker(
     threads,
     release: RELEASE,
     hasDataRoot: root !== undefined,
+    icu: process.versions.icu ?? '',
     memoryBytes: memoryLimitBytes(),
   };
   const checkFolders = folderCheck(settings, log);

@@ -20,11 +20,14 @@ export function clusterTrainer(openClient: OpenClient, listener: Listener): Trai
 }
 
 /** Submits the run and leaves it, so it yields no links. The run keeps all that can be fetched. */
-export function detachedTrainer(openClient: OpenClient, onRun: (run: string) => void): Trainer {
+export function detachedTrainer(
+  openClient: OpenClient,
+  onRun: (run: string) => Promise<void>,
+): Trainer {
   return withPool(async function* (corpus, _store, spec, hooks) {
     const client = openClient(hooks.signal);
     try {
-      onRun(await client.submit(corpus, { ...spec, measureLast: true, save: true }));
+      await onRun(await client.submit(corpus, { ...spec, measureLast: true, save: true }));
       yield* [];
     } finally {
       client.close();

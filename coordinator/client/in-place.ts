@@ -29,6 +29,7 @@ export function inPlaceOf(
   ) {
     throw new UsageError('--in-place needs files that the workers can read, and not a pipe');
   }
+  const tokenizing = tokenizingOf(reading);
   return {
     shards: shardsOf(text).map(
       (shard) => mapValues(shard.text, (path) => resolve(path)) as ShardFiles,
@@ -38,7 +39,8 @@ export function inPlaceOf(
       encoding,
       partitionCells,
       ...layoutOptionsOf(reading),
-      ...tokenizingOf(reading),
+      ...tokenizing,
+      icu: tokenizing.tokenize ? process.versions.icu : undefined,
     },
     linkPaths: linkPaths?.map((path) => resolve(path)),
   };
@@ -48,7 +50,7 @@ export function inPlaceOf(
 export function inPlaceTraining(
   openClient: OpenClient,
   listener: Listener,
-  onRun?: (run: string) => void,
+  onRun?: (run: string) => Promise<void>,
 ): (
   request: TrainRequest & { text: CorpusFiles } & Pick<InPlace, 'linkPaths' | 'lines'>,
 ) => Promise<void> {
@@ -75,7 +77,7 @@ export function inPlaceTraining(
     const client = openClient();
     try {
       if (onRun) {
-        onRun(await client.submitInPlace({ ...job, measureLast: true, save: true }));
+        await onRun(await client.submitInPlace({ ...job, measureLast: true, save: true }));
         return;
       }
       const run = noteSubmission(await client.submitInPlace(job), listener);

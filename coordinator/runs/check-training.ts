@@ -40,6 +40,10 @@ export const GOLD = GOLD_LINKS.safeExtend({
 const PATTERNS = z.array(z.string().max(10_000)).max(100).optional();
 
 export const TOKENIZING = {
+  icu: z
+    .string()
+    .regex(/^[\w.]{0,20}$/)
+    .optional(),
   tokenize: z.boolean().optional(),
   protect: PATTERNS,
   markup: PATTERNS,

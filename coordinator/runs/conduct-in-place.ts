@@ -19,20 +19,24 @@ import { askForShards } from '../workers/shard-tasks.js';
 import type { RunContext, Steps } from './assignment.js';
 import { checkJob } from './check-job.js';
 import { train } from './conduct-training.js';
+import { lockOutDir, unlockOutDir } from './out-dir.js';
 import { nameOfShards, readInPlace, type InPlaceRun } from './read-in-place.js';
 
 export async function* conductInPlace(context: RunContext, corpora: OpenCorpora): Steps {
   const job = checkJob(await context.run.readSpec());
   const { dispatcher } = corpora;
   const [scope, store] = [
-    dispatcher.openScope({ needsRoot: true }),
+    dispatcher.openScope(context.run.needs),
     new BlockStore(corpora.files.folder),
   ];
   const place = { ...context, dispatcher, scope };
+  const linkPaths = job.inPlace?.linkPaths;
   try {
+    if (linkPaths) await lockOutDir(place, linkPaths);
     if ('apply' in job) await applyInPlace(place, job);
     else yield* trainInPlace(place, job, corpora, store);
   } finally {
+    if (linkPaths) await unlockOutDir(place, linkPaths);
     dispatcher.closeScope(scope);
     store.close();
   }
@@ -129,7 +133,7 @@ async function writeInPlace(
     signal,
     questions,
     onPhase,
-    records: { model: sharedModel(model) },
+    records: { model: sharedModel(model), permit: {} },
     check: checkShardNews,
   };
   const [faults, warnings]: [Fault[], string[]] = [[], []];

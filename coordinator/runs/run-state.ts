@@ -7,6 +7,7 @@ export const OBSTACLES = {
   memory: 'memory',
   worker: 'a worker',
   root: 'a worker with --data-root',
+  icu: "a worker with --data-root and its client's version of ICU, to split raw text",
   redis: 'Redis',
 };
 

@@ -6,7 +6,7 @@ import { RpcError } from '../../proto/rpc-error.js';
 import type { Fence } from '../../src/checkpoints/record-file.js';
 import { errorMessage, quote } from '../../src/errors.js';
 import { RUN_ID } from './run-state.js';
-import { Run, type Submission } from './run.js';
+import { outDirOf, Run, type Submission } from './run.js';
 
 /** All the runs in the data folder, oldest first. */
 export class RunStore {
@@ -59,6 +59,7 @@ export class RunStore {
   async add(id: string, submission: Submission): Promise<void> {
     const known = this.runs.get(id);
     if (known && !(known.canBeTakenUp && 'study' in submission.spec)) return;
+    this.refuseSharing(outDirOf(submission.spec));
     await this.arrive(id, () => Run.create(join(this.folder, id), this.fence, submission));
   }
 
@@ -67,7 +68,20 @@ export class RunStore {
     const run = this.named(id);
     if (run.facts.state === 'done')
       throw new RpcError(status.FAILED_PRECONDITION, `run ${id} is done`);
-    return run.hasEnded ? this.arrive(run.id, () => run.again()) : run;
+    if (!run.hasEnded) return run;
+    this.refuseSharing(run.facts.outDir);
+    return this.arrive(run.id, () => run.again());
+  }
+
+  /** The folder's own lock would refuse it too, but only once both runs have a worker. */
+  private refuseSharing(outDir: string | undefined): void {
+    const other = this.unfinished.find(({ facts }) => outDir && facts.outDir === outDir);
+    if (!other) return;
+    throw new RpcError(
+      status.FAILED_PRECONDITION,
+      `${other.facts.outDir ?? ''} is in use by another run (${other.id})\n` +
+        'Wait for that one with lexalign fetch, cancel it, or give --out-dir another folder.',
+    );
   }
 
   private async arrive(id: string, store: () => Promise<Run>): Promise<Run> {

@@ -9,17 +9,21 @@ import { readRecord, writeWhole, type Fence } from '../../src/checkpoints/record
 import { encodeRecord } from '../../src/checkpoints/record.js';
 import type { TrainingSpec, Measurement } from '../../src/em/training.js';
 import type { Phase } from '../../src/files/progress.js';
+import { commonFolder } from '../../src/links/link-outputs.js';
 import type { Settings } from '../../src/studies/settings.js';
 import type { CurvePoint, LiveStanding } from '../../src/studies/study.js';
 import { CORPUS_NAME } from '../storage/corpus-files.js';
 import { readJson, writeJson } from '../storage/json-file.js';
 import type { StudySpec } from '../studies/check-study.js';
+import type { Needs } from '../workers/task.js';
 import { CrashRecord } from './crash-record.js';
 import { resultSizes } from './results.js';
 import { hasEnded, RUN_STATES, type RunState } from './run-state.js';
 import type { Workload } from './workload.js';
 
 const MAX_WARNINGS = 20;
+/** This file of a run's folder is there while the run has the lock of its `--out-dir`. */
+export const HOLDS_OUT_DIR = 'holds-out-dir.json';
 
 const FACTS = z.object({
   corpus: z.string().regex(CORPUS_NAME),
@@ -38,6 +42,9 @@ const FACTS = z.object({
   /** Whether it applies a saved model, and what the workers do with the files themselves. */
   applies: z.boolean().default(false),
   inPlace: z.enum(['read', 'write']).optional(),
+  /** In place: the client's ICU if the text is raw, and the folder that gets the links. */
+  icu: z.string().optional(),
+  outDir: z.string().optional(),
   /** These three are for a run that is a whole study. */
   study: z.string().default(''),
   note: z.string().default(''),
@@ -62,6 +69,11 @@ export interface Submission extends Partial<Workload> {
   priority?: number;
   name?: string;
   corpusName?: string;
+}
+
+export function outDirOf(spec: Submission['spec']): string | undefined {
+  const linkPaths = 'inPlace' in spec ? spec.inPlace?.linkPaths : undefined;
+  return linkPaths && commonFolder(linkPaths);
 }
 
 /** One run's folder, and what is known of the run. It is stored when submitted and when ended. */
@@ -99,6 +111,8 @@ export class Run {
       study,
       applies: 'apply' in spec,
       inPlace: place && (place.linkPaths ? 'write' : 'read'),
+      icu: place?.reading.icu,
+      outDir: outDirOf(spec),
     };
     const facts = FACTS.parse({ ...given, ...kind, state: 'queued', submittedMs: Date.now() });
     const run = new Run(folder, fence, facts);
@@ -128,6 +142,7 @@ export class Run {
       bestAer: undefined,
     };
     await writeJson(this.pathOf('run.json'), { ...this.facts, ...fresh }, this.fence);
+    await rm(this.pathOf(HOLDS_OUT_DIR), { force: true });
     this.crashRecord.clear();
     return (await Run.load(this.folder, this.fence)) as Run;
   }
@@ -135,6 +150,11 @@ export class Run {
   /** Whether it has ended, or is about to. */
   get isOver(): boolean {
     return this.hasEnded || this.ending !== undefined;
+  }
+
+  /** What its workers must have. */
+  get needs(): Needs {
+    return { needsRoot: this.facts.inPlace !== undefined, icu: this.facts.icu };
   }
 
   /** Those that are complete. */

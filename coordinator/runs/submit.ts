@@ -73,7 +73,15 @@ function checkInPlace(received: unknown, { roster }: Parts): Submission {
     const problem = '--in-place needs workers that were started with --data-root, and none was';
     throw new RpcError(status.FAILED_PRECONDITION, problem);
   }
-  const { shards } = spec.inPlace;
+  const { shards, reading } = spec.inPlace;
+  const icus = new Set(roster.all.flatMap(({ info }) => (info.hasDataRoot ? info.icu : [])));
+  if (reading.icu && icus.size > 0 && !icus.has(reading.icu)) {
+    throw new RpcError(
+      status.FAILED_PRECONDITION,
+      `the workers would split raw text by ICU ${[...icus].join(' or ')}, and this client by ICU ${reading.icu}\n` +
+        'Run both on the same release of Node, or leave out --in-place.',
+    );
+  }
   const corpus = digestOf(encodeRecord(shards)).hash;
   return { ...withOptions(spec), corpus, pairs: 0, partitions: shards.length };
 }

@@ -102,7 +102,7 @@ export class Scheduler implements StepSource {
   private async advance(run: Run, step: number): Promise<void> {
     const { admission, roster } = this.parts;
     // It would hold a place that other runs can use.
-    if (run.facts.inPlace && roster.having({ needsRoot: true }).willing.length === 0)
+    if (run.facts.inPlace && roster.having(run.needs).willing.length === 0)
       throw new Error('it waits for a worker with --data-root');
     const open = await admission.admit(run);
     if (!open) throw new Error('it waits for memory');

@@ -51,8 +51,10 @@ export class Roster {
   }
 
   /** Those of them that have what a run `needs`, and those of these that should get tasks now. */
-  having({ needsRoot }: Needs): Record<'willing' | 'usable', RemoteWorker[]> {
-    const willing = this.willing.filter(({ info }) => info.hasDataRoot || !needsRoot);
+  having({ needsRoot, icu }: Needs): Record<'willing' | 'usable', RemoteWorker[]> {
+    const willing = this.willing.filter(
+      ({ info }) => (info.hasDataRoot || !needsRoot) && info.icu === (icu ?? info.icu),
+    );
     const fit = willing.filter((worker) => !worker.isBenched);
     const sound = willing.filter((worker) => !worker.isFailing);
     // One that is slow or failing is better than none.

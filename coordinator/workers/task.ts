@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { ShardReading } from '../../proto/jobs.js';
-import type { Answer, Progress, Question, SentShard } from '../../proto/share-records.js';
+import type { Answer, OutDir, Progress, Question, SentShard } from '../../proto/share-records.js';
 import type { Block } from '../../src/arrays/block.js';
 import type { BlockStore } from '../../src/arrays/block-store.js';
 import type { Partition } from '../../src/corpus/corpus.js';
@@ -9,6 +9,8 @@ import type { RemoteWorker } from './remote-worker.js';
 export interface Needs {
   /** Only workers that can read shards will do. */
   readonly needsRoot?: boolean;
+  /** Only workers that split raw text by this version of ICU will do. */
+  readonly icu?: string;
 }
 
 /** One open corpus, whose blocks the workers keep until it closes. */
@@ -16,6 +18,8 @@ export interface Scope extends Needs {
   readonly id: string;
   /** How long a share takes, by kernel. */
   readonly usualMs: Map<string, number>;
+  /** Set while its run holds an `--out-dir`. */
+  outDir?: OutDir;
 }
 
 /** A partition that a worker gets by reading its shard. */

@@ -22,7 +22,6 @@ export class Transfers {
     const request = {
       attempt: attempt.id,
       kernel: task.kernel,
-      settings: '',
       blocks,
       scope: task.scope.id,
     };
@@ -70,6 +69,7 @@ export class Transfers {
     const all: Inputs = {
       ...inputs,
       isShort,
+      outDir: live.task.scope.outDir,
       isLastTry: isLastTry(live.task),
       partitions,
       shards: [...shards.values()],

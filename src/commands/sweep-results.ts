@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { makeFolder } from '../checkpoints/folder.js';
-import { FolderLock } from '../checkpoints/folder-lock.js';
+import { FolderLock } from '../ownership/folder-lock.js';
 import { withOutput } from '../files/output.js';
 import { formatLinks } from '../links/format.js';
 import { corporaReport } from '../report/corpora-report.js';

@@ -1,16 +1,11 @@
 // Writes a file under a draft's name, and renames it once it is whole.
 // Through `promises`, node:fs/promises is loaded only when a file is written.
-import { constants, promises as fs, rmSync, type Stats } from 'node:fs';
+import { constants, promises as fs, type Stats } from 'node:fs';
 import type { FileHandle } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { dirname } from 'node:path';
 import { errorCode, fileError, LexalignError } from '../errors.js';
-import type { Output } from './output.js';
-import { uniqueName } from './unique-name.js';
-
-const unfinishedFiles = new Set<string>();
-process.on('exit', () => {
-  for (const path of unfinishedFiles) rmSync(path, { force: true });
-});
+import { newDraft, removeDeadDrafts, unfinishedFiles } from '../ownership/drafts.js';
+import type { Output, Writer } from './output.js';
 
 const openFiles = new Set<Output>();
 
@@ -20,7 +15,7 @@ export function hasOpenFiles(): boolean {
 }
 
 /** Unless it is `atomic`, the file grows in place. */
-export async function openFile(path: string, atomic: boolean): Promise<Output> {
+export async function openFile(path: string, atomic: boolean, writer?: Writer): Promise<Output> {
   try {
     const existing = await fs.stat(path).catch((error: unknown) => {
       if (errorCode(error) !== 'ENOENT') throw error;
@@ -33,10 +28,11 @@ export async function openFile(path: string, atomic: boolean): Promise<Output> {
     // A device or a named pipe cannot be replaced by renaming.
     if (existing && !existing.isFile()) return new FileOutput(path, path);
     const target = existing ? await fs.realpath(path) : path;
-    const draft = join(dirname(target), `.lexalign-${uniqueName()}.tmp`);
-    await (await fs.open(draft, 'wx')).close();
+    await removeDeadDrafts(dirname(target));
+    const draft = newDraft(dirname(target), writer?.id);
+    await (await fs.open(draft, 'wx', 0)).close();
     await fs.rm(draft);
-    return new FileOutput(path, target, atomic ? draft : undefined, existing);
+    return new FileOutput(path, target, atomic ? draft : undefined, existing, writer);
   } catch (error) {
     throw fileError('write', path, error);
   }
@@ -50,6 +46,7 @@ class FileOutput implements Output {
     private readonly target: string,
     private readonly draft?: string,
     private readonly replaced?: Stats,
+    private readonly writer?: Writer,
   ) {
     openFiles.add(this);
   }
@@ -62,10 +59,15 @@ class FileOutput implements Output {
     openFiles.delete(this);
     await this.use(async (file) => {
       if (this.draft === undefined) return file.close();
-      if (this.replaced) await file.chmod(this.replaced.mode);
+      if (this.replaced) await copyAccess(this.replaced, file);
       await file.sync();
       await file.close();
-      await fs.rename(this.draft, this.target);
+      await this.writer?.fence();
+      await fs.rename(this.draft, this.target).catch(async (error: unknown) => {
+        // If the folder's next owner has removed the draft, the fence says so.
+        await this.writer?.fence();
+        throw error;
+      });
       unfinishedFiles.delete(this.draft);
     });
   }
@@ -79,9 +81,16 @@ class FileOutput implements Output {
   private async use(action: (file: FileHandle) => Promise<void>): Promise<void> {
     try {
       if (this.draft && !this.file) unfinishedFiles.add(this.draft);
-      await action(await (this.file ??= fs.open(this.draft ?? this.target, 'w')));
+      const mode = this.replaced ? this.replaced.mode & 0o600 : 0o666;
+      await action(await (this.file ??= fs.open(this.draft ?? this.target, 'w', mode)));
     } catch (error) {
       throw fileError('write', this.name, error);
     }
   }
+}
+
+/** If the file cannot keep its group, the new group gets no more than everyone had. */
+async function copyAccess({ gid, mode }: Stats, file: FileHandle): Promise<void> {
+  await file.chown(-1, gid).catch(() => undefined);
+  await file.chmod((await file.stat()).gid === gid ? mode : mode & (~0o070 | (mode << 3)));
 }

@@ -16,9 +16,16 @@ export interface Output {
   discard(): Promise<void>;
 }
 
+/** One that may lose its right to a file. `fence` then throws, just before the file would appear. */
+export type Writer = { id: string; fence(): Promise<void> };
+
 /** Opens a file that appears whole or not at all; `-` is standard output. Fails now if it would later. */
-export async function openOutput(path: string, compressor?: Compressor): Promise<Output> {
-  return compressedByName(path, await openPath(path, true), compressor);
+export async function openOutput(
+  path: string,
+  compressor?: Compressor,
+  writer?: Writer,
+): Promise<Output> {
+  return compressedByName(path, await openPath(path, true, writer), compressor);
 }
 
 /** Like `openOutput`, for a log: the file appears at the first write, and grows in place. */
@@ -47,8 +54,9 @@ export async function withOutput<T>(
   path: string,
   write: (output: Output) => Promise<T>,
   compressor?: Compressor,
+  writer?: Writer,
 ): Promise<T> {
-  const output = await openOutput(path, compressor);
+  const output = await openOutput(path, compressor, writer);
   try {
     const result = await write(output);
     await output.commit();
@@ -76,7 +84,7 @@ export async function writeAll(
   await output.write(Buffer.from(batch, encoding));
 }
 
-async function openPath(path: string, atomic: boolean): Promise<Output> {
+async function openPath(path: string, atomic: boolean, writer?: Writer): Promise<Output> {
   if (path === '-' || path === '/dev/stdout') return standardOutput(STDOUT, 'standard output');
   if (path === '/dev/stderr') return standardOutput(STDERR, 'standard error');
   const other = OTHER_ARCHIVES.exec(path)?.[0];
@@ -84,7 +92,7 @@ async function openPath(path: string, atomic: boolean): Promise<Output> {
     const known = ENDINGS.map((ending) => `.${ending}`).join(', ');
     throw new UsageError(`cannot write ${path}: it would not be a ${other} file; use ${known}`);
   }
-  return openFile(path, atomic);
+  return openFile(path, atomic, writer);
 }
 
 /** A reader that has had enough, such as `head`, ends the command unless it has files to finish. */
@@ -93,7 +101,7 @@ function standardOutput(stream: StandardStream, name: string): Output {
   return {
     write: (data) =>
       new Promise((resolve, reject) => {
-        const done = (error?: Error | null): void => {
+        const done = (error?: unknown): void => {
           isUnread ||= errorCode(error) === 'EPIPE' && hasOpenFiles();
           if (error && !isUnread) reject(fileError('write', name, error));
           else resolve();

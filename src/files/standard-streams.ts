@@ -1,3 +1,6 @@
+import { writeFileSync } from 'node:fs';
+import { Socket } from 'node:net';
+
 export const [STDOUT, STDERR] = ['stdout', 'stderr'] as const;
 export type StandardStream = typeof STDOUT | typeof STDERR;
 
@@ -5,16 +8,25 @@ function ignore(): void {
   // A failed write reaches its own callback; a listener keeps it from also being thrown.
 }
 
+/** Results go through `openOutput('-')`, which fails with a write that does. */
 export function writeStandard(
   name: StandardStream,
   data: Uint8Array | string,
-  done?: (error?: Error | null) => void,
+  done: (error?: unknown) => void = ignore,
 ): void {
-  const stream = process[name];
-  if (!stream.listeners('error').includes(ignore)) {
+  const stream: NodeJS.WritableStream & { fd: number } = process[name];
+  if (stream instanceof Socket) {
     // Each thread's pipe has a listener here too, and past ten Node would warn of a leak.
     const most = stream.getMaxListeners();
-    stream.setMaxListeners(0).on('error', ignore).setMaxListeners(most);
+    stream.setMaxListeners(0).off('error', ignore).on('error', ignore).setMaxListeners(most);
+    stream.write(data, done);
+    return;
   }
-  stream.write(data, done);
+  // To a file, Node's stream writes what fits, and loses the error of the rest.
+  try {
+    writeFileSync(stream.fd, data);
+    done();
+  } catch (error) {
+    done(error);
+  }
 }

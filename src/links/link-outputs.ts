@@ -6,6 +6,7 @@ import type { Shard } from '../corpus/shards.js';
 import { fileError } from '../errors.js';
 import type { Compressor, Ending } from '../files/compress-block.js';
 import { openOutput, type Output } from '../files/output.js';
+import { FolderLock, type Use } from '../ownership/folder-lock.js';
 
 export interface LinksTarget {
   /** A path, or `-` for standard output. */
@@ -23,13 +24,28 @@ export function linkPaths(
   if (outDir === undefined) return [output];
   const paths = shards.map(({ text }) => pathsOf(text)[0]);
   const places = paths.map((path) => resolve(path === '-' ? 'stdin' : path));
-  let common = dirname(places[0]);
-  const isOutside = (place: string): boolean => relative(common, place).split(sep)[0] === '..';
-  while (places.some(isOutside)) common = dirname(common);
+  const common = commonFolder(places);
   const ending = compress ? `.links.${compress}` : '.links';
   return places.map((place) =>
     join(outDir, relative(common, place).replace(/\.(gz|zst|xz|bz2)$/, '') + ending),
   );
+}
+
+/** The deepest folder that holds all these files. Of the files of `--out-dir`, it is that folder. */
+export function commonFolder(paths: readonly string[]): string {
+  let common = dirname(paths[0]);
+  const isOutside = (path: string): boolean => relative(common, path).split(sep)[0] === '..';
+  while (paths.some(isOutside)) common = dirname(common);
+  return common;
+}
+
+/** How a run locks its `--out-dir`. The lock's file is hidden, since the shards may lie there too. */
+export function outDirUse(name: string, draftFolders: readonly string[]): Use {
+  return { owner: 'run', flag: '--out-dir', name, file: '.lexalign-owner.json', draftFolders };
+}
+
+export function foldersOf(paths: readonly string[]): string[] {
+  return [...new Set(paths.map((path) => dirname(path)))];
 }
 
 /** Takes links shard by shard. A shard's own file appears as soon as it is whole. */
@@ -40,6 +56,7 @@ export class LinkFiles {
     private readonly paths: readonly string[],
     private output: Output,
     private readonly compressor?: Compressor,
+    private readonly lock?: FolderLock,
   ) {}
 
   /** Fails now if any of the files would later. */
@@ -48,13 +65,22 @@ export class LinkFiles {
     { outDir }: LinksTarget,
     compressor?: Compressor,
   ): Promise<LinkFiles> {
-    for (const path of outDir === undefined ? [] : paths) {
-      await fs.mkdir(dirname(path), { recursive: true }).catch((error: unknown) => {
-        throw fileError('make the folder', dirname(path), error);
+    if (outDir === undefined)
+      return new LinkFiles(paths, await openOutput(paths[0], compressor), compressor);
+    const folders = foldersOf(paths);
+    for (const folder of folders) {
+      await fs.mkdir(folder, { recursive: true }).catch((error: unknown) => {
+        throw fileError('make the folder', folder, error);
       });
-      await (await openOutput(path)).discard();
     }
-    return new LinkFiles(paths, await openOutput(paths[0], compressor), compressor);
+    const lock = await FolderLock.acquire(outDir, outDirUse(outDir, folders));
+    try {
+      for (const path of paths) await (await openOutput(path)).discard();
+      return new LinkFiles(paths, await openOutput(paths[0], compressor, lock), compressor, lock);
+    } catch (error) {
+      await lock.release();
+      throw error;
+    }
   }
 
   async write(shard: number, bytes: Uint8Array | string): Promise<void> {
@@ -67,14 +93,16 @@ export class LinkFiles {
     await this.output.commit();
   }
 
-  discard(): Promise<void> {
-    return this.output.discard();
+  /** Also follows `commit`, and frees the folder. */
+  async discard(): Promise<void> {
+    await this.output.discard();
+    await this.lock?.release();
   }
 
   private async moveTo(shard: number): Promise<void> {
     while (this.shard < shard) {
       await this.output.commit();
-      this.output = await openOutput(this.paths[++this.shard], this.compressor);
+      this.output = await openOutput(this.paths[++this.shard], this.compressor, this.lock);
     }
   }
 }

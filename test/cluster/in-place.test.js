@@ -17,6 +17,7 @@ import { runOf, until } from '../support/cluster.js';
 import { linkLines, syntheticCorpus, withConvention } from '../support/synthetic.js';
 import { ask } from './support/ask.js';
 import { sharedCluster } from './support/shared-cluster.js';
+import { freezingAt, OTHER_ICU } from './support/stand-ins.js';
 
 const top = realpathSync(mkdtempSync(join(tmpdir(), 'lexalign-shards-')));
 afterAll(() => rmSync(top, { recursive: true }));
@@ -302,6 +303,99 @@ test('and by the worker that has read it', async () => {
     stderr: expect.stringContaining('4 changed during the run'),
   });
   expect(existsSync(join(shards, 'out/4.links'))).toBe(false);
+});
+
+const inPlaceTo = (shards, out) => ['align', '-i', shards, '--in-place', '--out-dir', out];
+const OTHER_MODEL = ['--model', 'ibm1', '--iterations', 1];
+
+async function addFreezingWorker(cluster, step) {
+  const worker = await cluster.addWorker(['--data-root', ROOT], { env: freezingAt(step) });
+  // Once it has left, it can replace nothing more.
+  const wake = () => (worker.signal('SIGCONT'), worker.stop('SIGTERM'));
+  return { frozen: () => worker.says(/^freezing/m), wake, worker };
+}
+
+test.each(['write', 'rename'])(
+  'a worker that froze at its %s does not replace the links of a later run',
+  async (step) => {
+    const cluster = await usualCluster();
+    const { frozen, wake } = await addFreezingWorker(cluster, step);
+    const shards = newShards();
+    const [out, expected] = ['out', 'expected'].map((name) => join(shards, name));
+    const first = cluster.client(inPlaceTo(shards, out));
+    await frozen();
+    await cluster.addWorker(['--data-root', ROOT]);
+    expect((await first.result).status, first.stderr).toBe(0);
+    const earlier = filesIn(out);
+    expect(Object.keys(earlier)).toHaveLength(TEXTS.length);
+    expect((await ask(cluster, [...inPlaceTo(shards, out), ...OTHER_MODEL])).status).toBe(0);
+    await wake();
+    await call(['align', '-i', shards, ...OTHER_MODEL, '--out-dir', expected]);
+    expect(filesIn(expected)).not.toEqual(earlier);
+    expect(filesIn(out)).toEqual(filesIn(expected));
+  },
+);
+
+test('a run whose only worker froze loses its folder to a later run, and fails', async () => {
+  const cluster = await usualCluster();
+  const { frozen, worker } = await addFreezingWorker(cluster, 'rename');
+  const shards = newShards();
+  const out = join(shards, 'out');
+  const first = cluster.client(inPlaceTo(shards, out));
+  await frozen();
+  expect((await call(['align', '-i', shards, ...OTHER_MODEL, '--out-dir', out])).status).toBe(0);
+  const later = filesIn(out);
+  worker.signal('SIGCONT');
+  expect(await first.result).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining(`another run has taken over ${out}`),
+  });
+  expect(Object.keys(later)).toHaveLength(TEXTS.length);
+  expect(filesIn(out)).toEqual(later);
+});
+
+test('one run at a time has an --out-dir, here or on a cluster', async () => {
+  const { cluster } = await withWorkers(1);
+  const shards = newShards();
+  const out = join(shards, 'out');
+  const here = ['align', '-i', shards, '--out-dir', out];
+  const endless = ['--model', 'convex', '--iterations', 1_000_000];
+  const refusal = { status: 1, stderr: expect.stringContaining(`${out} is in use by another run`) };
+
+  const run = await runOf(cluster.client([...inPlaceTo(shards, out), ...endless]));
+  await until(async () => (await cluster.statusOf(run)).iterations >= 1);
+  expect(await ask(cluster, inPlaceTo(shards, out))).toMatchObject(refusal);
+  expect(await call(here)).toMatchObject(refusal);
+  await ask(cluster, ['cancel', run]);
+  expect(readdirSync(out)).toEqual([]);
+
+  const local = cluster.spawn([...here, ...endless]);
+  await local.says(/iteration 1 /);
+  expect(await ask(cluster, inPlaceTo(shards, out))).toMatchObject(refusal);
+  await local.stop('SIGTERM');
+  expect(readdirSync(out)).toEqual([]);
+});
+
+test("raw text is split only by workers that have the client's ICU", async () => {
+  const cluster = await usualCluster();
+  const shards = newShards();
+  const [out, expected] = ['out', 'expected'].map((name) => join(shards, name));
+  const raw = [...inPlaceTo(shards, out), '--tokenize'];
+  const waiting = cluster.client(raw);
+  await runOf(waiting);
+  await cluster.addWorker(['--data-root', ROOT], { env: OTHER_ICU });
+  await waiting.says(/waiting for a worker with --data-root and its client's version of ICU/);
+  const elsewhere = inPlaceTo(shards, join(shards, 'elsewhere'));
+  expect(await ask(cluster, [...elsewhere, '--tokenize'])).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining(`by ICU 1.0, and this client by ICU ${process.versions.icu}`),
+  });
+  expect((await ask(cluster, elsewhere)).status).toBe(0);
+
+  await cluster.addWorker(['--data-root', ROOT]);
+  expect((await waiting.result).status).toBe(0);
+  await call(['align', '-i', shards, '--tokenize', '--out-dir', expected]);
+  expect(filesIn(out)).toEqual(filesIn(expected));
 });
 
 test('ibm4 gives the same A3 files and counts its long pairs, wherever it runs', async () => {

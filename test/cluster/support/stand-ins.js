@@ -19,6 +19,12 @@ export const cappedAt = (megabytes) => ({
   MEMORY_CAP_MB: String(megabytes),
 });
 
+/** That of one which says that it has ICU 1.0, and takes every letter for a word. */
+export const OTHER_ICU = preloading('other-icu.cjs');
+
+/** That of one which freezes at its first file of links, once it is written or just as it is renamed. */
+export const freezingAt = (step) => ({ ...preloading('freeze.cjs'), FREEZE_AT: step });
+
 /** A real gRPC server with the test's own methods, and a connection to it. */
 export async function serverWith(service, handlers) {
   const server = await serve(service, handlers, { host: '127.0.0.1', port: 0 }, {});

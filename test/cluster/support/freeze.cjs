@@ -1,0 +1,23 @@
+// Preloaded, this stops a process once, as SIGSTOP does: when it has opened a draft to write it, or
+// in the last instant before it renames one.
+const { promises, writeSync } = require('node:fs');
+
+const { open, rename } = promises;
+let step = process.env.FREEZE_AT;
+
+function freezeAt(now) {
+  if (step !== now) return;
+  step = undefined;
+  writeSync(2, 'freezing\n');
+  process.kill(process.pid, 'SIGSTOP');
+}
+
+promises.open = async (path, flags, mode) => {
+  const file = await open(path, flags, mode);
+  if (flags === 'w' && path.endsWith('.tmp')) freezeAt('write');
+  return file;
+};
+promises.rename = (from, to) => {
+  freezeAt('rename');
+  return rename(from, to);
+};
