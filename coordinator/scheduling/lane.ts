@@ -49,6 +49,8 @@ export class Lane {
     this.worker = new Worker<StepName>(name, ({ data }) => settings.carryOut(data), {
       ...{ connection: consumer, skipVersionCheck, concurrency: settings.concurrency },
       ...{ lockDuration: LOCK_MS, stalledInterval: STALL_CHECK_MS, maxStalledCount: FOR_EVER },
+      // A job that Redis has evicted comes with no data and no options.
+      removeOnComplete: { count: 0 },
       ...{ runRetryDelay: settings.retryMs, drainDelay: 1 },
       settings: {
         backoffStrategy: (tries) => Math.min(FIRST_PAUSE_MS * 2 ** (tries - 1), LONGEST_PAUSE_MS),
@@ -86,8 +88,19 @@ export class Lane {
     return this.queue.promoteJobs();
   }
 
-  count(): Promise<number> {
-    return this.queue.getJobCountByTypes('waiting', 'prioritized', 'delayed', 'active');
+  /**
+   * Adds those of the `wanted` jobs that are not in line: Redis may have been emptied, lost its last
+   * writes in a failover, or evicted any key. What is left of a job would keep its id from being added.
+   */
+  async restore(wanted: () => readonly StepJob[]): Promise<void> {
+    const before = new Set(wanted().map(idOf));
+    const inLine = new Set(
+      await this.queue.getRanges(['waiting', 'prioritized', 'delayed', 'active'], 0, -1),
+    );
+    // A job that has come up meanwhile is being added by whoever made it.
+    const lost = wanted().filter((job) => before.has(idOf(job)) && !inLine.has(idOf(job)));
+    await Promise.all(lost.map((job) => this.remove(job)));
+    await this.add(lost);
   }
 
   /** Nothing reads the events. A limit that is stored in Redis would be lost with its data. */

@@ -106,10 +106,7 @@ export class StepQueue {
     await clients.producer.set(`bull:{lexalign-${this.settings.id}}:alive`, 1, 'EX', 60);
     for (const lane of [short, long]) {
       await lane.trim();
-      const count = await lane.count();
-      const jobs = source.nextJobs().filter((job) => this.laneOf(job) === lane);
-      // Redis has been emptied, or a failover has lost its last writes.
-      if (count < jobs.length || !this.hasPassed) await lane.add(jobs);
+      await lane.restore(() => source.nextJobs().filter((job) => this.laneOf(job) === lane));
     }
     if (!this.hasPassed) this.log.info('connected to Redis');
     this.hasPassed = true;
@@ -132,9 +129,6 @@ export class StepQueue {
   ): Promise<Record<'long' | 'short', Lane>> {
     const { redis, id, concurrency } = this.settings;
     await checkDatabase(clients.producer, redis);
-    // What the one queue of releases up to 0.3.0 has left.
-    for (const key of ['events', 'meta', 'id', 'marker'])
-      await clients.producer.del(`bull:lexalign-${id}:${key}`);
     // In a Redis Cluster, the braces keep all the keys on one node.
     const open = (name: string): Lane =>
       new Lane(`{lexalign-${id}}-${name}`, clients, {

@@ -89,6 +89,32 @@ test('a Redis that is emptied under an open connection gets its jobs again', asy
   expect(done).toEqual(['run']);
 });
 
+test.each(['waits-0', 'first-0', 'first-0:lock', 'prioritized', 'active', 'marker', 'meta'])(
+  'every job is carried out after Redis evicts the key %s',
+  async (key) => {
+    let isHeld = true;
+    const { add, done, long } = await openQueue(
+      ({ run }) => run !== 'first' || until(() => !isHeld),
+    );
+    await add(job('first'));
+    await until(() => long.getActiveCount());
+    await add(job('waits'));
+    expect(await admin.del(long.toKey(key))).toBe(1);
+    isHeld = false;
+    await until(() => done.length === 2);
+    expect(done).toEqual(['first', 'waits']);
+  },
+);
+
+test('a job that is kept as completed does not hold its run up', async () => {
+  const { add, done, long } = await openQueue();
+  await admin.hset(long.toKey('run-0'), 'finishedOn', 1);
+  await admin.zadd(long.toKey('completed'), 1, 'run-0');
+  await add(job('run'));
+  await until(() => done.length === 1);
+  expect(await long.getCompletedCount()).toBe(0);
+});
+
 test('finished jobs and their events leave little behind', async () => {
   const { add, done, long } = await openQueue();
   for (let k = 0; k < 300; k++) await add(job(`run${k}`));
