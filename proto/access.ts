@@ -2,21 +2,24 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { UsageError } from '../src/errors.js';
 import { formatAddress, isLoopback, type Address } from './address.js';
+import type { Identity } from './token-identity.js';
 
 export interface Access {
+  /** With it, gRPC uses TLS, by a certificate that is made from the token. */
   readonly token?: string;
-  /** With it, every connection uses TLS. */
+  /** With it, gRPC and HTTP use TLS, and servers show certificates of their own. */
   readonly tls?: {
     /** What this process shows to its callers. */
-    readonly identity?: { readonly cert: Buffer; readonly key: Buffer };
+    readonly identity?: Identity;
     /** What signed the certificates of those it calls. By default, the usual authorities. */
     readonly ca?: Buffer;
   };
 }
 
-export const TOKEN_HINT = "set LEXALIGN_TOKEN or --token-file to the cluster's token";
+export const WRONG_TOKEN =
+  "the token is missing or wrong; set LEXALIGN_TOKEN or --token-file to the cluster's token";
 
-/** Compares digests, so that the time taken tells nothing of the token, nor of its length. */
+/** For HTTP. It compares digests, so that the time taken tells nothing of the token, nor of its length. */
 export function admits({ token }: Access, offered: string): boolean {
   const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
   return token === undefined || timingSafeEqual(digest(token), digest(offered));

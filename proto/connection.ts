@@ -6,16 +6,19 @@ import {
   Client,
   credentials,
   Metadata,
+  status,
+  type ChannelCredentials,
   type ServiceError,
-  type VerifyOptions,
 } from '@grpc/grpc-js';
-import type { Access } from './access.js';
+import { RELEASE } from '../src/checkpoints/release.js';
+import { WRONG_TOKEN, type Access } from './access.js';
 import { formatAddress, type Address } from './address.js';
 import { CLIENT_OPTIONS } from './channel-options.js';
 import type { Services } from './generated.js';
 import { RpcError } from './rpc-error.js';
-import { definitionOf, PROTOCOL, PROTOCOL_KEY } from './services.js';
+import { definitionOf, RELEASE_KEY } from './services.js';
 import type { Definition, ServiceName } from './services.js';
+import { identityOf } from './token-identity.js';
 
 const UNARY_TIMEOUT_MS = 10_000;
 
@@ -52,29 +55,28 @@ export class Channel {
   private readonly client: Client;
   private readonly metadata = new Metadata();
 
-  constructor(address: Address, { token, tls }: Access) {
-    const { host } = address;
-    const verify: VerifyOptions = {
-      checkServerIdentity: (_, cert) => checkServerIdentity(host, cert),
-    };
-    const security = tls
-      ? credentials.createSsl(tls.ca, null, null, verify)
-      : credentials.createInsecure();
+  constructor(
+    address: Address,
+    private readonly access: Access,
+  ) {
+    const security = credentialsFor(address, access);
     // TLS forbids an IP address as the name in its greeting. The certificate must still show it.
-    const greeting = tls && isIP(host) ? { 'grpc.ssl_target_name_override': 'lexalign' } : {};
+    const greeting =
+      (access.tls ?? access.token) && isIP(address.host)
+        ? { 'grpc.ssl_target_name_override': 'lexalign' }
+        : {};
     // With no scheme, a host named "unix" would be taken for one.
     this.client = new Client(`dns:${formatAddress(address)}`, security, {
       ...CLIENT_OPTIONS,
       ...greeting,
     });
-    this.metadata.set(PROTOCOL_KEY, String(PROTOCOL));
-    if (token !== undefined) this.metadata.set('authorization', `Bearer ${token}`);
+    this.metadata.set(RELEASE_KEY, RELEASE);
   }
 
   unary(method: Method, request: object, timeoutMs = Infinity): Promise<unknown> {
     const options = { deadline: Date.now() + Math.min(timeoutMs, UNARY_TIMEOUT_MS) };
     return new Promise((resolve, reject) => {
-      const done = settle(resolve, reject);
+      const done = this.settle(resolve, reject);
       this.client.makeUnaryRequest(...wireOf(method), request, this.metadata, options, done);
     });
   }
@@ -83,7 +85,7 @@ export class Channel {
   upload(method: Method, requests: Iterable<object>): Promise<unknown> {
     const answered = new AbortController();
     return new Promise((resolve, reject) => {
-      const done = settle(resolve, reject);
+      const done = this.settle(resolve, reject);
       const call = this.client.makeClientStreamRequest(...wireOf(method), this.metadata, done);
       const send = async (): Promise<void> => {
         for (const request of requests) {
@@ -110,7 +112,7 @@ export class Channel {
       yield* call;
     } catch (error) {
       signal?.throwIfAborted();
-      throw toRpcError(error as ServiceError);
+      throw toRpcError(error as ServiceError, this.access);
     } finally {
       signal?.removeEventListener('abort', cancel);
       cancel();
@@ -120,6 +122,14 @@ export class Channel {
   close(): void {
     this.client.close();
   }
+
+  private settle(
+    resolve: (response: unknown) => void,
+    reject: (error: Error) => void,
+  ): (error: ServiceError | null, response?: object) => void {
+    return (error, response) =>
+      error ? reject(toRpcError(error, this.access)) : resolve(response);
+  }
 }
 
 function wireOf(
@@ -128,16 +138,35 @@ function wireOf(
   return [method.path, method.requestSerialize, method.responseDeserialize];
 }
 
-function settle(
-  resolve: (response: unknown) => void,
-  reject: (error: Error) => void,
-): (error: ServiceError | null, response?: object) => void {
-  return (error, response) => (error ? reject(toRpcError(error)) : resolve(response));
+function credentialsFor({ host }: Address, { token, tls }: Access): ChannelCredentials {
+  const own = token === undefined ? undefined : identityOf(token);
+  if (tls) {
+    return credentials.createSsl(tls.ca, own?.key, own?.cert, {
+      checkServerIdentity: (_, cert) => checkServerIdentity(host, cert),
+    });
+  }
+  if (!own) return credentials.createInsecure();
+  // The only certificate that is trusted is the token's, which is the same on every host.
+  return credentials.createSsl(own.cert, own.key, own.cert, {
+    checkServerIdentity: () => undefined,
+  });
 }
 
-function toRpcError({ code, details }: ServiceError): RpcError {
+/** grpc-js tells of a failed handshake only in words. */
+function toRpcError({ code, details }: ServiceError, { token, tls }: Access): RpcError {
   const cause = details
     .replace(/^No connection established. Last error: (Error: )?/, '')
     .replace(/\.?\s*Resolution note: *$/, '');
+  const trustsOnlyToken = code === status.UNAVAILABLE && cause !== details && token && !tls;
+  if (trustsOnlyToken && /certificate/.test(cause)) {
+    const hint = 'If the cluster has --tls-cert, give --tls-ca too.';
+    return new RpcError(status.UNAUTHENTICATED, `${WRONG_TOKEN}\n${hint}`);
+  }
+  if (trustsOnlyToken && /SSL routines/.test(cause)) {
+    return new RpcError(
+      code,
+      'it has no token, and this command has; give both the same, or neither',
+    );
+  }
   return new RpcError(code, cause);
 }

@@ -1,44 +1,44 @@
+import { X509Certificate } from 'node:crypto';
 import { ServerInterceptingCall, status } from '@grpc/grpc-js';
 import type { Metadata, ServerInterceptor, StatusObject } from '@grpc/grpc-js';
-import { service as health } from 'grpc-health-check';
-import { quote } from '../src/errors.js';
-import { admits, TOKEN_HINT, type Access } from './access.js';
-import { PROTOCOL, PROTOCOL_KEY } from './services.js';
+import { RELEASE } from '../src/checkpoints/release.js';
+import { WRONG_TOKEN, type Access } from './access.js';
+import { RELEASE_KEY } from './services.js';
+import { identityOf } from './token-identity.js';
 
 type Refusal = Pick<StatusObject, 'code' | 'details'>;
 
+/** A probe has no token, and learns only whether the server is ready. */
+const PROBES = '/grpc.health.v1.Health/';
+
 /** Stands before every method of a server, and refuses a call before any of its messages is read. */
-export function guard(access: Access): ServerInterceptor {
-  return ({ path }, call) =>
-    new ServerInterceptingCall(call, {
+export function guard({ token }: Access): ServerInterceptor {
+  const wanted = token === undefined ? undefined : new X509Certificate(identityOf(token).cert).raw;
+  return ({ path }, call) => {
+    function refusalOf(metadata: Metadata): Refusal | undefined {
+      const release = String(metadata.get(RELEASE_KEY).at(0) ?? '');
+      if (release !== RELEASE) return otherRelease(release);
+      if (!wanted || call.getAuthContext().sslPeerCertificate?.raw.equals(wanted)) return undefined;
+      return { code: status.UNAUTHENTICATED, details: WRONG_TOKEN };
+    }
+    return new ServerInterceptingCall(call, {
       start(begin) {
         begin({
           onReceiveMetadata(metadata, next) {
-            // A probe has no token, and learns only whether the server is ready. A wrong one is told so.
-            const isProbe =
-              path === health.Check.path && metadata.get('authorization').length === 0;
-            const refusal = refusalOf(isProbe ? {} : access, metadata);
+            const refusal = path.startsWith(PROBES) ? undefined : refusalOf(metadata);
             if (refusal) call.sendStatus(refusal);
             else next(metadata);
           },
         });
       },
     });
+  };
 }
 
-function refusalOf(access: Access, metadata: Metadata): Refusal | undefined {
-  const entry = (key: string): string => String(metadata.get(key).at(0) ?? '');
-  if (!admits(access, entry('authorization').replace(/^Bearer /, ''))) {
-    return {
-      code: status.UNAUTHENTICATED,
-      details: `the token is missing or wrong; ${TOKEN_HINT}`,
-    };
-  }
-  if (Number(entry(PROTOCOL_KEY)) <= PROTOCOL) return undefined;
+function otherRelease(release: string): Refusal {
+  const named = /^\d+\.[\w.+-]{1,40}$/.test(release) ? release : 'an earlier release';
   return {
     code: status.FAILED_PRECONDITION,
-    details:
-      `the caller speaks protocol ${quote(entry(PROTOCOL_KEY))}, and the server ${PROTOCOL}; ` +
-      'install a newer lexalign there',
+    details: `the cluster has lexalign ${RELEASE}, and this command ${named}; install the same on both`,
   };
 }

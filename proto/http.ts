@@ -1,14 +1,12 @@
 // The coordinator's and the workers' `--http`.
-import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { createServer as createTlsServer } from 'node:https';
-import type { AddressInfo } from 'node:net';
 import { status } from '@grpc/grpc-js';
 import { errorMessage } from '../src/errors.js';
 import { admits, checkListening, type Access } from './access.js';
 import { formatAddress, isLoopback, type Address } from './address.js';
 import { hasStatus } from './rpc-error.js';
-import { listenError } from './server.js';
+import { listen } from './server.js';
 
 const HEADERS = {
   // Plot styles its pictures inline.
@@ -50,12 +48,8 @@ export async function serveHttp(
   };
   const identity = access.tls?.identity;
   const server = identity ? createTlsServer(identity, respond) : createServer(respond);
-  await once(server.listen(address.port, address.host), 'listening').catch((error: unknown) => {
-    throw listenError(address, error);
-  });
-  const { port } = server.address() as AddressInfo;
   return {
-    url: `${identity ? 'https' : 'http'}://${formatAddress({ ...address, port })}/`,
+    url: `${identity ? 'https' : 'http'}://${formatAddress(await listen(server, address))}/`,
     close: () => server.close().closeAllConnections(),
   };
 }

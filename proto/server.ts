@@ -1,14 +1,19 @@
+import { once } from 'node:events';
+import { createServer, type AddressInfo, type Server as Listener, type Socket } from 'node:net';
 import { setTimeout } from 'node:timers/promises';
-import { promisify } from 'node:util';
 import * as grpc from '@grpc/grpc-js';
 import { HealthImplementation } from 'grpc-health-check';
-import { errorMessage, LexalignError } from '../src/errors.js';
+import { errorCode, errorMessage, LexalignError } from '../src/errors.js';
 import { checkListening, type Access } from './access.js';
 import { formatAddress, type Address } from './address.js';
 import { SERVER_OPTIONS } from './channel-options.js';
 import { guard } from './guard.js';
 import { adapt, type AnyHandler, type Handlers } from './handlers.js';
 import { definitionOf, type ServiceName } from './services.js';
+import { identityOf, type Identity } from './token-identity.js';
+
+const TLS_HANDSHAKE = 22;
+const FIRST_BYTE_MS = 120_000;
 
 export interface Server {
   readonly address: Address;
@@ -35,10 +40,12 @@ export async function serve<S extends ServiceName>(
   server.addService(definition, Object.fromEntries(calls));
   const health = new HealthImplementation({ '': 'NOT_SERVING' });
   health.addToServer(server);
+  const listener = createServer({ noDelay: true }, acceptorFor(server, access));
   return {
-    address: { ...address, port: await bind(server, address, access) },
+    address: await listen(listener, address),
     setHealthy: (healthy) => health.setStatus('', healthy ? 'SERVING' : 'NOT_SERVING'),
     async close(graceMs) {
+      listener.close();
       const ended = new Promise((resolve) => server.tryShutdown(resolve));
       await Promise.race([ended, setTimeout(graceMs, undefined, { ref: false })]);
       server.forceShutdown();
@@ -46,24 +53,48 @@ export async function serve<S extends ServiceName>(
   };
 }
 
-async function bind(server: grpc.Server, address: Address, { tls }: Access): Promise<number> {
-  const { ServerCredentials } = grpc;
-  const pair = tls?.identity && { cert_chain: tls.identity.cert, private_key: tls.identity.key };
-  const security = pair
-    ? ServerCredentials.createSsl(null, [pair])
-    : ServerCredentials.createInsecure();
-  try {
-    return await promisify(server.bindAsync.bind(server))(
-      `dns:${formatAddress(address)}`,
-      security,
+/**
+ * With a token alone, a connection without TLS is taken too, since stock health probes cannot check
+ * our certificate. The guard lets it ask for nothing else, and tells it why.
+ */
+function acceptorFor(server: grpc.Server, { token, tls }: Access): (socket: Socket) => void {
+  const own = token === undefined ? undefined : identityOf(token);
+  const shown = tls?.identity ?? own;
+  const plain = server.createConnectionInjector(grpc.ServerCredentials.createInsecure());
+  if (!shown) return (socket) => plain.injectConnection(socket);
+  const secure = server.createConnectionInjector(new AskingCredentials(shown, own));
+  if (tls) return (socket) => secure.injectConnection(socket);
+  return (socket) => {
+    const drop = (): void => void socket.destroy();
+    socket.on('error', drop).setTimeout(FIRST_BYTE_MS, drop);
+    socket.once('data', (bytes: Buffer) => {
+      socket.setTimeout(0, drop).pause().unshift(bytes);
+      (bytes[0] === TLS_HANDSHAKE ? secure : plain).injectConnection(socket);
+    });
+  };
+}
+
+/** Asks a caller for the token's certificate. grpc-js's own would also shut out a probe that has none. */
+class AskingCredentials extends grpc.ServerCredentials {
+  constructor(shown: Identity, asked?: Identity) {
+    super(
+      { requestCert: asked !== undefined, rejectUnauthorized: false },
+      { ...shown, ca: asked?.cert },
     );
-  } catch (error) {
-    throw listenError(address, error);
+  }
+
+  _equals(other: grpc.ServerCredentials): boolean {
+    return this === other;
   }
 }
 
-export function listenError(address: Address, error: unknown): LexalignError {
-  const message = errorMessage(error);
-  const cause = message.includes('EADDRINUSE') ? 'the port is in use' : message;
-  return new LexalignError(`cannot listen on ${formatAddress(address)}: ${cause}`);
+/** Resolves to the address with the port that it got. */
+export async function listen(listener: Listener, address: Address): Promise<Address> {
+  try {
+    await once(listener.listen(address.port, address.host), 'listening');
+    return { ...address, port: (listener.address() as AddressInfo).port };
+  } catch (error) {
+    const cause = errorCode(error) === 'EADDRINUSE' ? 'the port is in use' : errorMessage(error);
+    throw new LexalignError(`cannot listen on ${formatAddress(address)}: ${cause}`);
+  }
 }

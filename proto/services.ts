@@ -5,8 +5,8 @@ import { copyBytes } from '../src/arrays/arrays.js';
 import { reusableBuffer } from '../src/arrays/block.js';
 import { DESCRIPTOR, type Chunk, type Services } from './generated.js';
 
-export const PROTOCOL = 1;
-export const PROTOCOL_KEY = 'lexalign-protocol';
+/** In a call's metadata: the caller's release, which must be the server's. */
+export const RELEASE_KEY = 'lexalign-protocol';
 
 export type ServiceName = keyof Services;
 export type Definition = Record<string, MethodDefinition<object, object>>;

@@ -1,24 +1,33 @@
 import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { get } from 'node:https';
+import { connect, createServer } from 'node:net';
 import { Client, credentials, Metadata, status } from '@grpc/grpc-js';
 import { service as health } from 'grpc-health-check';
-import { expect, test, vi } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { built, call, folderWith } from '../support/cli.js';
 import { alignment, startCluster } from '../support/cluster-fixtures.js';
+import { freePorts, until } from '../support/cluster.js';
 import { ask } from './support/ask.js';
+import { LATER_RELEASE } from './support/stand-ins.js';
 
-const { definitionOf, PROTOCOL, PROTOCOL_KEY } = built('proto/services.js');
+const { serve } = built('proto/server.js');
+const { definitionOf, RELEASE_KEY } = built('proto/services.js');
+const { identityOf } = built('proto/token-identity.js');
+const { RELEASE } = built('src/checkpoints/release.js');
 
 const TOKEN = 'a-token-for-this-test-only';
+const OTHER_TOKEN = 'another-token-altogether';
+const TLS_HANDSHAKE = 22;
+const NO_PROXY = { 'grpc.enable_http_proxy': 0 };
 const WITH_TOKEN = { env: { LEXALIGN_TOKEN: TOKEN }, access: { token: TOKEN } };
 const { args, expectLinksFrom } = alignment({ pairs: 100 }, '--model ibm1 --iterations 2');
 
 /** Calls a method of any kind with an empty message, and resolves to the status of the first answer. */
-function statusOf(client, path, token, protocol) {
+function statusOf(client, path, entries) {
   const metadata = new Metadata();
-  if (protocol) metadata.set(PROTOCOL_KEY, String(protocol));
-  if (token !== undefined) metadata.set('authorization', `Bearer ${token}`);
+  for (const entry of Object.entries(entries)) metadata.set(...entry);
   const same = (bytes) => bytes;
   const call = client.makeBidiStreamRequest(path, same, same, metadata);
   return new Promise((resolve) => {
@@ -28,33 +37,130 @@ function statusOf(client, path, token, protocol) {
   }).finally(() => call.cancel());
 }
 
+/** A client that trusts any server, and shows `identity` if it is given. */
+function tlsClient(address, identity) {
+  const security = credentials.createSsl(null, identity?.key, identity?.cert, {
+    rejectUnauthorized: false,
+  });
+  return new Client(address, security, { ...NO_PROXY, 'grpc.ssl_target_name_override': 'any' });
+}
+
+/** Relays to the port that it is told later, and keeps the bytes of each way of each connection. */
+async function recordingProxy() {
+  const proxy = { streams: [] };
+  const server = createServer((near) => {
+    const far = connect(Number(proxy.target.split(':')[1]), '127.0.0.1');
+    for (const [from, to] of [
+      [near, far],
+      [far, near],
+    ]) {
+      const chunks = [];
+      proxy.streams.push(chunks);
+      from
+        .on('data', (chunk) => chunks.push(chunk))
+        .on('error', () => to.destroy())
+        .pipe(to);
+    }
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close());
+  return Object.assign(proxy, { address: `127.0.0.1:${server.address().port}` });
+}
+
+test.each([
+  ['with a token, no word of the corpus', WITH_TOKEN],
+  ['without one, the corpus', {}],
+])('%s can be read on the wire', async (_, access) => {
+  const cluster = await startCluster(0, access);
+  const [toCoordinator, toWorker] = [await recordingProxy(), await recordingProxy()];
+  toCoordinator.target = cluster.address;
+  const port = await freePorts(1);
+  toWorker.target = `127.0.0.1:${port}`;
+  const places = ['--listen', toWorker.target, '--advertise', toWorker.address];
+  await cluster.addWorker([...places, '--coordinator', toCoordinator.address]);
+  const { path } = folderWith({ text: 'confidential ||| confidentiel\n' });
+  const client = cluster.spawn(['align', '-i', path('text'), '--cluster', toCoordinator.address]);
+  expect(await client.result).toMatchObject({ status: 0, stdout: '0-0\n' });
+  for (const { streams } of [toCoordinator, toWorker]) {
+    const ways = streams.map((chunks) => Buffer.concat(chunks));
+    expect(ways.length).toBeGreaterThan(0);
+    expect(ways.every((bytes) => bytes[0] === TLS_HANDSHAKE)).toBe(access === WITH_TOKEN);
+  }
+  const all = Buffer.concat([...toCoordinator.streams, ...toWorker.streams].flat());
+  expect(all.includes('confidential')).toBe(access !== WITH_TOKEN);
+  expect(all.includes(TOKEN)).toBe(false);
+});
+
+test('a server that does not prove the token is sent no call', async () => {
+  const Status = vi.fn(() => ({ runs: [], workers: [] }));
+  const local = { host: '127.0.0.1', port: 0 };
+  for (const [access, message] of [
+    [{ token: OTHER_TOKEN }, 'the token is missing or wrong'],
+    // This one would let anyone in.
+    [{ tls: { identity: identityOf(OTHER_TOKEN) } }, 'the token is missing or wrong'],
+    [{}, 'it has no token, and this command has'],
+  ]) {
+    const server = await serve('Coordinator', { Status }, local, access);
+    onTestFinished(() => server.close(0));
+    expect(
+      await ask({ address: `127.0.0.1:${server.address.port}` }, ['status'], TOKEN),
+    ).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining(message),
+    });
+  }
+  expect(Status).not.toHaveBeenCalled();
+});
+
+test('a client and a worker of another release are refused', async () => {
+  const cluster = await startCluster(0);
+  const later = { env: LATER_RELEASE };
+  for (const { result } of [cluster.client(['status'], later), cluster.spawnWorker([], later)]) {
+    expect(await result).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining(
+        `lexalign ${RELEASE}, and this command 99.0.0; install the same`,
+      ),
+    });
+  }
+});
+
 test('every method and every page refuses a missing or wrong token, but for a probe, and none is logged', async () => {
   const cluster = await startCluster(1, { ...WITH_TOKEN, flags: ['--http', '127.0.0.1:0'] });
   const wrong = [undefined, '', TOKEN.slice(0, -1), `${TOKEN}x`, TOKEN.toUpperCase()];
   const servers = { Coordinator: cluster.address, Worker: cluster.workers[0].address };
   const walked = [];
+  const ours = { [RELEASE_KEY]: RELEASE };
+  const { OK, INVALID_ARGUMENT, NOT_FOUND, UNAUTHENTICATED, FAILED_PRECONDITION } = status;
   for (const [service, address] of Object.entries(servers)) {
-    const client = new Client(address, credentials.createInsecure(), {
-      'grpc.enable_http_proxy': 0,
-    });
-    for (const { path } of [definitionOf(service), health].flatMap(Object.values)) {
+    const member = tlsClient(address, identityOf(TOKEN));
+    const strangers = [
+      new Client(address, credentials.createInsecure(), NO_PROXY),
+      tlsClient(address),
+      tlsClient(address, identityOf(OTHER_TOKEN)),
+    ];
+    for (const { path } of Object.values(definitionOf(service))) {
       walked.push(path);
-      for (const token of wrong) {
-        // HTTP/2 drops a header that ends in a space, so an empty token arrives as none.
-        const isProbe = path === health.Check.path && !token;
-        const expected = isProbe ? status.OK : status.UNAUTHENTICATED;
-        expect(await statusOf(client, path, token), path).toBe(expected);
-      }
-      const { OK, INVALID_ARGUMENT, NOT_FOUND } = status;
-      expect([OK, INVALID_ARGUMENT, NOT_FOUND], path).toContain(
-        await statusOf(client, path, TOKEN),
-      );
-      expect(await statusOf(client, path, TOKEN, PROTOCOL + 1)).toBe(status.FAILED_PRECONDITION);
+      const withBearer = { ...ours, authorization: `Bearer ${TOKEN}` };
+      for (const client of strangers)
+        expect(await statusOf(client, path, withBearer), path).toBe(UNAUTHENTICATED);
+      expect([OK, INVALID_ARGUMENT, NOT_FOUND], path).toContain(await statusOf(member, path, ours));
+      for (const earlier of [{}, { [RELEASE_KEY]: '1' }])
+        expect(await statusOf(member, path, earlier)).toBe(FAILED_PRECONDITION);
     }
-    client.close();
+    for (const client of [member, ...strangers]) {
+      for (const { path } of [health.Check, health.Watch])
+        expect(await statusOf(client, path, {}), path).toBe(OK);
+      client.close();
+    }
+    for (const token of ['', TOKEN]) {
+      vi.stubEnv('LEXALIGN_TOKEN', token);
+      await until(async () => (await call(['health', address])).status === 0);
+    }
   }
-  const declared = readFileSync('proto/lexalign.proto', 'utf8').match(/^ *rpc /gm);
-  expect(walked.filter((path) => path.startsWith('/lexalign.'))).toHaveLength(declared.length);
+  expect(walked).toHaveLength(
+    readFileSync('proto/lexalign.proto', 'utf8').match(/^ *rpc /gm).length,
+  );
 
   for (const page of ['', 'page.js', 'api/overview', 'metrics']) {
     const codeFor = async (authorization) =>
@@ -65,12 +171,15 @@ test('every method and every page refuses a missing or wrong token, but for a pr
     expect(await codeFor(`Bearer ${TOKEN}`)).toBe(200);
   }
 
-  const other = 'another-token-altogether';
-  const stranger = cluster.spawnWorker([], { env: { LEXALIGN_TOKEN: other } });
-  for (const result of [ask(cluster, args, other), stranger.result]) {
+  const stranger = cluster.spawnWorker([], { env: { LEXALIGN_TOKEN: OTHER_TOKEN } });
+  for (const result of [
+    await ask(cluster, args, OTHER_TOKEN),
+    await ask(cluster, args),
+    stranger.result,
+  ]) {
     const stderr = expect.stringContaining('the token is missing or wrong');
     expect(await result).toMatchObject({ status: 1, stderr });
-    expect((await result).stderr).not.toContain(other);
+    expect((await result).stderr).not.toContain(OTHER_TOKEN);
   }
   for (const { stderr } of cluster.processes) expect(stderr).not.toMatch(/a-token|another-token/);
 });
@@ -87,10 +196,14 @@ test('over TLS, with a token from a file, a run works and a plain client does no
     shared: [...trust, '--tls-cert', path('cert'), '--tls-key', path('key')],
   });
   await expectLinksFrom({ result: ask(cluster, [...args, ...trust]) });
-  const plain = await ask(cluster, ['status', ...token]);
+  const plain = await ask(cluster, ['status']);
+  const byToken = await ask(cluster, ['status', ...token]);
+  const tokenless = await ask(cluster, ['status', ...trust.slice(2)]);
   const untrusting = await ask(cluster, ['status', ...token, '--tls']);
-  const worker = await call(['health', cluster.workers[0].address, ...trust]);
+  const worker = await call(['health', cluster.workers[0].address, ...trust.slice(2)]);
   expect(plain.stderr).toContain('--tls-ca if it uses TLS');
+  expect(byToken.stderr).toContain('give --tls-ca too');
+  expect(tokenless.stderr).toContain('the token is missing or wrong');
   expect(untrusting.stderr).toMatch(/self.signed certificate/);
   expect(worker).toEqual({ status: 0, stdout: '', stderr: '' });
 

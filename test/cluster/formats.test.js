@@ -80,18 +80,13 @@ test('a later release finishes a command with gold, a base model and a dictionar
   expect(readdirSync(path('command'))).toEqual([]);
 });
 
-test("a later release serves and finishes a kept data folder's runs, for this release's clients", async () => {
+test("this release serves and finishes a kept data folder's runs", async () => {
   const { done, halfDone, sweep, halfSweep } = expectedIn(COORDINATOR);
-  const cluster = new Cluster({ flags: ['--keep', 1e6], env: LATER_RELEASE });
+  const cluster = new Cluster({ flags: ['--keep', 1e6] });
   onTestFinished(() => cluster.close());
   cpSync(join(COORDINATOR, 'data'), cluster.data, { recursive: true });
   await cluster.start(1);
-  const [worker, fetched] = await Promise.all([
-    cluster.spawnWorker([], { env: { NODE_OPTIONS: '' } }).result,
-    ask(cluster, ['fetch', done.run, '--save', 'model']),
-  ]);
-  expect(worker.status).toBe(1);
-  expect(worker.stderr).toMatch(/refused this worker: it has lexalign 99.0.0, and the worker "\d/);
+  const fetched = await ask(cluster, ['fetch', done.run, '--save', 'model']);
   expect(fetched).toMatchObject({ status: 0, stdout: done.links });
   const apply = ['apply', join(cluster.folder, 'model'), '-i', join(CHECKPOINTS, 'corpus.txt')];
   expect((await call(apply)).stdout).toBe(done.links);
@@ -102,7 +97,8 @@ test("a later release serves and finishes a kept data folder's runs, for this re
     const rows = updates.flatMap(({ steps }) => steps).flatMap((step) => JSON.parse(step));
     expect(updates.at(-1).status.state, stderr).toBe('done');
     expectOutcome({ links: stdout, objectives: rows.map((row) => row.objective) }, expected);
-    if (expected === halfDone) expect(stderr).toMatch(OTHER_RELEASE);
+    if (expected === halfDone)
+      expect(stderr).toMatch(/written by lexalign 0.1.0, and this is .*; the run goes on/);
   }
   expect((await cluster.coordinator.logs('resuming')).iteration).toBe(halfDone.resumed);
 });
