@@ -7,7 +7,7 @@ RUN npm prune --omit=dev --ignore-scripts
 
 FROM node:22-bookworm-slim
 # For corpora and links that are packed with these.
-RUN apt-get update && apt-get install -y --no-install-recommends xz-utils zstd \
+RUN apt-get update && apt-get install -y --no-install-recommends bzip2 xz-utils zstd \
   && rm -rf /var/lib/apt/lists/*
 WORKDIR /app
 COPY --from=build /app/package.json package.json

@@ -1,5 +1,6 @@
 # echo "LEXALIGN_TOKEN=$(openssl rand -hex 32)" > .env
-# docker compose up --detach --build --scale worker=4
+# printf 'WORKERS=4\nWORKER_USER=%s\n' "$(id -u)" >> .env
+# docker compose up --detach --build
 # docs/cluster.md has the rest.
 
 # Only the coordinator builds the image. A build for `run client` would write into its output.
@@ -49,7 +50,13 @@ services:
 
   worker:
     <<: [*lexalign, *server]
-    command: worker --coordinator coordinator:7470 --listen 0.0.0.0:7472 --threads ${WORKER_THREADS:-1}
+    command: worker --coordinator coordinator:7470 --listen 0.0.0.0:7472 --threads ${WORKER_THREADS:-1} --data-root /files
+    # A number given with --scale would last only until the next `up`.
+    deploy:
+      replicas: ${WORKERS:-1}
+    # For --in-place, workers see the folder that the client sees, and write there as this user.
+    user: ${WORKER_USER:-node}
+    volumes: ['${PWD:-.}:/files']
     depends_on:
       coordinator: { condition: service_healthy }
     healthcheck:

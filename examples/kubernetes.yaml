@@ -69,6 +69,8 @@ spec:
             - name: LEXALIGN_TOKEN
               valueFrom: { secretKeyRef: { name: lexalign, key: token } }
           resources:
+            # --cache-size is 20 GiB, and the logs need some more.
+            requests: { ephemeral-storage: 22Gi }
             limits: { cpu: '8', memory: 8Gi }
           readinessProbe: { httpGet: { path: /healthz, port: 7473 } }
 ---

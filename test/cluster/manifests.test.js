@@ -24,6 +24,11 @@ test('the check finds a misspelt field, a wrong type and a missing field', async
   expect(faults).toHaveLength(3);
 });
 
+test("a worker requests storage for its cache's 20 GiB", () => {
+  const [{ resources }] = manifests[2].spec.template.spec.containers;
+  expect(resources.requests['ephemeral-storage']).toMatch(/^2\dGi$/);
+});
+
 test('the workers are scaled by a metric that there is', async () => {
   const [{ external }] = manifests.at(-1).spec.metrics;
   const { Metrics } = built('coordinator/metrics.js');

@@ -1,7 +1,7 @@
 // Builds the image, and runs in it the commands of the compose file and of the Kubernetes manifests,
 // each on a host of its own.
 import { execFile, execFileSync, spawn } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { chmodSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
@@ -18,17 +18,21 @@ const TOKEN = 'a-token-for-these-containers';
 const run = ([program, ...words], options) => promisify(execFile)(program, words, options);
 const { corpusFile, expectLinksFrom } = alignment({ pairs: 300 }, '--model convex');
 const folder = mkdtempSync(join(tmpdir(), 'lexalign-image-'));
+/** What Compose mounts at /files. */
+const files = join(folder, 'files');
 let image, redisEnv;
 
 beforeAll(async () => {
+  mkdirSync(files);
+  chmodSync(files, 0o777);
   const { path, env } = await findRedis();
   redisEnv = { ...env, PATH: `${dirname(path)}:${env.PATH}` };
   image = await buildImage(folder);
 }, 1_200_000);
 afterAll(() => rmSync(folder, { recursive: true }));
 
-function composeServices() {
-  const env = { ...process.env, LEXALIGN_TOKEN: TOKEN };
+function composeServices(settings) {
+  const env = { ...process.env, ...settings, LEXALIGN_TOKEN: TOKEN };
   return parse(execFileSync('docker-compose', ['config'], { cwd: ROOT, env }).toString()).services;
 }
 
@@ -39,7 +43,7 @@ function containersOn(...names) {
     word.replace(/\b(redis|coordinator):(?=\d)/, (_, name) => `${hosts[name].address}:`);
   const prefixOn = (host) => [
     ...hosts[host].prefix,
-    ...image.command(['--env', `LEXALIGN_TOKEN=${TOKEN}`]),
+    ...image.command(['--env', `LEXALIGN_TOKEN=${TOKEN}`, '--volume', `${files}:/files`]),
   ];
   function lexalign(host, words) {
     const [node, bin] = image.entrypoint;
@@ -84,6 +88,13 @@ test('the client uses the image that `up` built, so no build can write into its 
   }
 });
 
+test('the number of workers is kept in .env, and they see the folder that the client sees', () => {
+  const { worker, client } = composeServices({ WORKERS: '4' });
+  expect(worker.deploy.replicas).toBe(4);
+  expect(worker.volumes).toEqual(client.volumes);
+  expect(worker.command).toContain(`--data-root ${client.working_dir}`);
+});
+
 test("the compose file's commands make a healthy cluster", async () => {
   const services = composeServices();
   const { hosts, prefixOn, lexalign, startRedis, expectAligning } = containersOn(
@@ -99,6 +110,12 @@ test("the compose file's commands make a healthy cluster", async () => {
     await untilHealthy(prefixOn(host), service);
   }
   await expectAligning();
+
+  writeFileSync(join(files, 'text.bz2'), execFileSync('bzip2', ['-c', corpusFile]));
+  const inPlace = 'align -i /files/text.bz2 --out-dir /files --in-place --model convex';
+  const { result } = lexalign('client', `${inPlace} --cluster coordinator:7470`.split(' '));
+  const stdout = await result.then(() => readFileSync(join(files, 'text.links'), 'utf8'));
+  await expectLinksFrom({ result: { ...(await result), stdout } });
 }, 300_000);
 
 test("the Kubernetes manifests' commands pass their probes, with no token, and align", async () => {
