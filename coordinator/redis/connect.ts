@@ -73,7 +73,9 @@ function openerFor(
   const sentinels = {
     sentinels: [...addresses],
     name: masterOf(place, masters),
-    sentinelUsername: query.sentinelUsername || place.username,
+    // A password of the Sentinels' own does not go with the master's user.
+    sentinelUsername:
+      query.sentinelUsername || (query.sentinelPassword ? undefined : place.username),
     sentinelPassword: query.sentinelPassword || place.password,
     sentinelRetryStrategy: retryStrategy,
     sentinelCommandTimeout: silenceMs,

@@ -90,6 +90,16 @@ test('among several masters and sentinels, the URL names one', async () => {
   expect((await two.admin.info('keyspace')).match(/db\d+/g)).toEqual(['db3']);
 });
 
+test('a Sentinel with a password of its own leads to a master with an ACL user', async () => {
+  const all = servers();
+  const master = await all.start(['user queue on >secret ~* &* +@all']);
+  const sentinel = await all.sentinelOf({ main: master });
+  await sentinel.admin.acl('SETUSER', 'default', 'resetpass', '>watching');
+  const url = `redis+sentinel://queue:secret@127.0.0.1:${sentinel.port}/main?sentinelPassword=watching`;
+  await expectRunOn(clusterOn(url));
+  expect(await master.admin.client('LIST')).toContain('user=queue');
+});
+
 test('a Redis Cluster works through a node that does not hold the queue', async () => {
   const nodes = await servers().cluster();
   const cluster = clusterOn(`redis://127.0.0.1:${nodes[0].port}`);
