@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { ClusterClient } from '../coordinator/client/cluster-client.js';
-import { bestOf, durationOf, progressOf } from '../coordinator/dashboard/page/describe-run.js';
+import { durationOf, progressOf, scoreOf } from '../coordinator/dashboard/page/describe-run.js';
 import type { ClusterStatus, RunStatus } from '../proto/generated.js';
 import { plural } from '../src/errors.js';
 import { formatBytes } from '../src/files/byte-size.js';
@@ -66,20 +66,10 @@ function runTable(runs: Run[]): string {
     (run.study && `${run.study} of `) + String(run.options.model),
     [run.corpusName, plural(run.pairs, 'pair')].filter(Boolean).join(', '),
     progressOf(run),
-    bestOf(run),
+    scoreOf(run),
     durationOf(run),
     run.waitingFor ? `waiting for ${run.waitingFor}` : run.error.split('\n')[0] || run.phase,
   ]);
-  const headers = [
-    'RUN',
-    'NAME',
-    'STATE',
-    'MODEL',
-    'CORPUS',
-    'ITERATION',
-    'BEST AER',
-    'TIME',
-    'NOTE',
-  ];
+  const headers = ['RUN', 'NAME', 'STATE', 'MODEL', 'CORPUS', 'ITERATION', 'SCORE', 'TIME', 'NOTE'];
   return formatTable({ headers, rows });
 }

@@ -165,7 +165,7 @@ function toRpcError({ code, details }: ServiceError, { token, tls }: Access): Rp
   if (trustsOnlyToken && /SSL routines/.test(cause)) {
     return new RpcError(
       code,
-      'it has no token, and this command has; give both the same, or neither',
+      'it has no token, and this command has; or it is of an earlier release',
     );
   }
   return new RpcError(code, cause);

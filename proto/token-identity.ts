@@ -2,7 +2,7 @@
 // each end shows that it has the key, so the token itself is never sent.
 import { createPrivateKey, createPublicKey, scryptSync, sign, X509Certificate } from 'node:crypto';
 
-/** The certificate is public, so each guess at the token must cost: 32 MiB, and about 0.3 s of a core. */
+/** The certificate is public, so each guess at the token must cost: 32 MiB, and about 0.15 s of a core. */
 const SCRYPT = { N: 2 ** 15, r: 8, p: 3, maxmem: 2 ** 26 };
 const SALT = 'lexalign cluster key 1';
 

@@ -36,7 +36,7 @@ export function routesOf(parts: Parts, problems: Problems): Map<string, Route> {
     ['/charts.js', file('text/javascript', 'charts.js')],
     ['/d3.js', file('text/javascript', 'd3.js', 'vendor')],
     ['/plot.js', file('text/javascript', 'plot.js', 'vendor')],
-    ['/api/overview', json((query) => overview(parts, problems, query.get('run')))],
+    ['/api/overview', json((query) => overview(parts, problems, query))],
     [
       '/report',
       async (query) => [
@@ -58,14 +58,17 @@ function json(make: (query: URLSearchParams) => unknown): Route {
   return (query) => Promise.resolve(['application/json', JSON.stringify(make(query))]);
 }
 
-/** It has the run that is `wanted`, however long ago that ended. */
-function overview(parts: Parts, problems: Problems, wanted: string | null): Overview {
-  const status = clusterStatus(parts, ENDED_RUNS_SHOWN);
-  const isListed = wanted === null || status.runs.some(({ run }) => run === wanted);
-  const older = isListed ? undefined : parts.runs.find(wanted);
+/** It has the run that the query names, however long ago that ended. */
+function overview(parts: Parts, problems: Problems, query: URLSearchParams): Overview {
+  const status = clusterStatus(parts, Math.max(ENDED_RUNS_SHOWN, Number(query.get('ended')) || 0));
+  const chosen = parts.runs.lookUp(query.get('run') ?? '');
+  const isListed = !chosen || status.runs.some(({ run }) => run === chosen.id);
+  const runs = isListed ? status.runs : [...status.runs, runStatus(parts, chosen)];
   return {
     ...status,
-    runs: older ? [...status.runs, runStatus(parts, older)] : status.runs,
+    runs,
+    chosen: chosen?.id,
+    olderRuns: parts.runs.all.length - runs.length,
     workerNews: problems.workerNews,
     totals: { timeMs: Date.now(), ...parts.metrics.totals },
     problems: problems.latest,

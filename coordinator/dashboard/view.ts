@@ -12,6 +12,10 @@ export interface Problem {
 export interface Overview extends ClusterStatus {
   /** Totals since the coordinator started, at `timeMs`. The page works out the rates. */
   totals: { timeMs: number; tasks: number; bytes: number };
+  /** The id of the run that the request named, if the coordinator has it. */
+  chosen?: string;
+  /** How many ended runs are not in `runs`. */
+  olderRuns: number;
   problems: Problem[];
   workerNews: Problem[];
 }

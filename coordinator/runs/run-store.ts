@@ -46,8 +46,12 @@ export class RunStore {
   }
 
   /** By its id, or else the latest with this name. */
+  lookUp(id: string): Run | undefined {
+    return this.runs.get(id) ?? this.all.findLast(({ facts }) => id && facts.name === id);
+  }
+
   named(id: string): Run {
-    const run = this.runs.get(id) ?? this.all.findLast(({ facts }) => id && facts.name === id);
+    const run = this.lookUp(id);
     if (run) return run;
     throw new RpcError(
       status.NOT_FOUND,

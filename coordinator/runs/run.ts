@@ -31,6 +31,7 @@ const FACTS = z.object({
   name: z.string().default(''),
   corpusName: z.string().default(''),
   bestAer: z.number().optional(),
+  bestF: z.number().optional(),
   options: z.record(z.string(), z.unknown()),
   state: z.enum(RUN_STATES),
   error: z.string().default(''),
@@ -140,6 +141,7 @@ export class Run {
       history: [],
       endedMs: undefined,
       bestAer: undefined,
+      bestF: undefined,
     };
     await writeJson(this.pathOf('run.json'), { ...this.facts, ...fresh }, this.fence);
     await rm(this.pathOf(HOLDS_OUT_DIR), { force: true });
@@ -176,15 +178,13 @@ export class Run {
     return this.standing?.curves() ?? this.facts.curves;
   }
 
-  /** Of the links that it would write. */
-  get bestAer(): number | undefined {
-    const { history, options, bestAer } = this.facts;
-    if (this.standing) return this.standing.bestAer();
-    const rows = bestAer === undefined ? history.flat() : [];
-    const aers = rows.flatMap(
-      (row) => (row.direction === options.direction && row.scores.at(0)) || [],
-    );
-    return aers.reduce((best, { aer }) => Math.min(best ?? aer, aer), bestAer);
+  /** Of the links that it would write now. A sweep that chooses by F has that too. */
+  get scores(): Pick<Facts, 'bestAer' | 'bestF'> {
+    const { history, options, study, bestAer, bestF } = this.facts;
+    if (this.standing) return { bestAer: this.standing.bestAer(), bestF: undefined };
+    if (study) return { bestAer, bestF };
+    const latest = history.at(-1)?.find(({ direction }) => direction === options.direction);
+    return { bestAer: latest?.scores.at(0)?.aer };
   }
 
   pathOf(file: string): string {
@@ -217,7 +217,7 @@ export class Run {
 
   /** The first ending counts. If it cannot be stored, it holds until the coordinator restarts. */
   end(state: RunState, error = ''): Promise<void> {
-    Object.assign(this.facts, { curves: this.curves, bestAer: this.bestAer });
+    Object.assign(this.facts, { curves: this.curves, ...this.scores });
     this.standing = undefined;
     return (this.ending ??= this.storeEnd(state, error));
   }
@@ -246,7 +246,7 @@ export class Run {
     const { corpus, pairs, state, error, warnings, iterations, plannedIterations } = this.facts;
     const progress = { state, iterations, plannedIterations, waitingFor, warnings, error };
     const { options, submittedMs, endedMs = Date.now(), study, note, priority } = this.facts;
-    const { bestAer } = this;
+    const { bestAer, bestF } = this.scores;
     const { name, pairs: done, share = -1 } = this.hasEnded ? { name: '', pairs: 0 } : this.phase;
     return {
       run: this.id,
@@ -259,6 +259,7 @@ export class Run {
       priority,
       ...{ name: this.facts.name, corpusName: this.facts.corpusName },
       ...{ bestAer: bestAer ?? 0, hasBestAer: bestAer !== undefined },
+      ...{ bestF: bestF ?? 0, hasBestF: bestF !== undefined },
       durationMs: Math.max(0, endedMs - submittedMs),
       ...progress,
       ...{ phase: name, phasePairs: Math.round(done), phaseShare: share },

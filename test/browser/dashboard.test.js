@@ -63,6 +63,12 @@ test('the dashboard follows runs, curves, workers and errors as they change', as
   await shows('alert', 'cannot use Redis');
   await cluster.coordinator.stop();
   await shows('alert', 'The coordinator does not answer');
+  await page.locator('#problems').scrollIntoViewIfNeeded();
+  expect(await isInView(page.locator('#alert'))).toBe(true);
+  await screenshot(page, 'dashboard-alert', { fullPage: false });
+  const samePort = ['--http', new URL(cluster.dashboard).host];
+  await cluster.startCoordinator(samePort, { env: { LEXALIGN_TOKEN: `another-${TOKEN}` } });
+  await shows('alert', 'The coordinator has another token now');
 });
 
 test('markup in an error stays text', async () => {
@@ -90,6 +96,31 @@ async function dashboardOfCluster() {
   const shows = (selector, text) => page.locator(selector).getByText(text).first().waitFor();
   return { cluster, page, problems, lexalign, endless, shows };
 }
+
+async function isInView(locator) {
+  const { y, height } = await locator.boundingBox();
+  return y >= 0 && y + height <= locator.page().viewportSize().height + 1;
+}
+
+test('a cancel that comes too late says so', async () => {
+  const cluster = await startCluster(0, { flags: ['--http', '127.0.0.1:0'] });
+  const client = cluster.client([...args, '--name', 'a+b & 100%']);
+  const run = await runOf(client);
+  const { page } = await openPage();
+  await page.goto(`${cluster.dashboard}#a+b & 100%`);
+  await page.locator('#curves-title').getByText(run).waitFor();
+  const messages = [];
+  page.on('dialog', async (dialog) => {
+    if (messages.push(dialog.message()) === 1) await cluster.addWorker().then(() => client.result);
+    await dialog.accept();
+  });
+  await page.getByRole('button', { name: 'Cancel' }).click();
+  await until(() => messages.length === 2);
+  expect(messages).toEqual([
+    `Cancel run a+b & 100% (${run})?`,
+    `Could not cancel run a+b & 100% (${run}): it has already ended, as done.`,
+  ]);
+});
 
 test('a run is cancelled from the dashboard, and not from another site', async () => {
   const { cluster, page, endless, shows, lexalign } = await dashboardOfCluster();
@@ -120,12 +151,17 @@ test('a run is cancelled from the dashboard, and not from another site', async (
       (await cluster.rpc.Status({})).runs.filter(({ state }) => state === 'done').length === 21,
   );
   page.once('dialog', (dialog) => dialog.accept());
-  await page.getByRole('button', { name: `Cancel run ${endless}` }).click();
+  await page.getByRole('button', { name: `Cancel run long (${endless})` }).click();
   await shows(`#run-${endless}`, 'cancelled');
   const listed = await page.locator('#runs').textContent();
   const unlisted = short.find((run) => !listed.includes(run));
   await page.goto(`${cluster.dashboard}#${unlisted}`);
   await shows('#curves-title', unlisted);
+  await until(() => isInView(page.locator('#curves')));
+  await page.goto(`${cluster.dashboard}#long`);
+  await shows('#curves-title', `Curves of run long (${endless})`);
+  await page.getByRole('button', { name: 'Show older runs (2)' }).click();
+  await until(async () => (await page.locator('#runs tbody tr').count()) === 22);
   await page.goto(`${cluster.dashboard}#${'0'.repeat(12)}`);
   await shows('#curves', 'keeps no run 000000000000');
 });
@@ -142,7 +178,9 @@ test('the dashboard keeps the focus and a selection, and tells of every kind of 
   );
   await shows(`#run-${converged}`, /converged at \d+/);
   await lexalign('optima -i corpus --trials 2 --iterations 5 --name study');
-  await lexalign(`sweep -i corpus --out out --lambda 2,8 ${FORWARD} ${GOLDS} --name sweep-1`);
+  await lexalign(
+    `sweep -i corpus --out out --lambda 2,8 ${FORWARD} ${GOLDS} --name sweep-1-of-lambda-for-the-convex-model`,
+  );
   await cluster.workers[0].stop('SIGTERM');
   await shows('#worker-news', 'a worker left');
   await cluster.addWorker();
@@ -157,7 +195,7 @@ test('the dashboard keeps the focus and a selection, and tells of every kind of 
   await shows('#curves', 'more than one optimum');
   await shows('#options', 'init random');
   await page.getByRole('link', { name: converged }).click();
-  await shows('#curves', /^forward: \d+\.\d\d$/);
+  await shows('#curves', /^forward: last AER \d+\.\d\d$/);
   const chart = page.locator('#curves svg:has([aria-label=line])').first();
   expect(
     await chart.locator('[aria-label="x-axis tick label"] text').allTextContents(),
@@ -169,10 +207,10 @@ test('the dashboard keeps the focus and a selection, and tells of every kind of 
   });
   await page.mouse.move(...start, { steps: 3 });
   await shows('#curves [aria-label=tip]', 'objective per pair');
-  for (const width of [1280, 390]) {
+  for (const width of [1280, 1024, 390]) {
     await page.setViewportSize({ width, height: 800 });
     await screenshot(page, `dashboard-runs-${width}`);
-    const { x, width: own } = await row.locator('[data-heading=Iteration]').boundingBox();
+    const { x, width: own } = await row.getByRole('button').boundingBox();
     expect(x + own).toBeLessThanOrEqual(width);
   }
 

@@ -124,16 +124,21 @@ test('named sweeps are left, outlive a restart, are extended without training tw
   expect(read('out/results.jsonl')).toBe(kept);
 });
 
-test('a training has a name and a best score too', async () => {
+test("a training's score is that of the links that it gives, though an earlier iteration did better", async () => {
   const { call, read } = sweepFolder();
   const cluster = await usualCluster();
   if (cluster.workers.length === 0) cluster.workers.push(await cluster.addWorker());
-  await call(`align -i corpus --gold test --metrics log --name één --cluster ${cluster.address}`);
-  const aers = jsonLines(read('log')).flatMap((row) => (row.direction === 'both' ? row.aer : []));
+  const model = 'align -i corpus --model ibm1 --direction forward';
+  await call(`${model} --iterations 1 -o early`);
+  const align = `${model} --iterations 5 --gold early`;
+  await call(`${align} --metrics log`);
+  const aers = jsonLines(read('log')).map(({ aer }) => aer);
+  expect(aers.at(-1)).toBeGreaterThan(Math.min(...aers));
+  await call(`${align} --name één --cluster ${cluster.address}`);
   expect(JSON.parse((await ask(cluster, ['status', 'één', '--json'])).stdout)).toMatchObject({
     name: 'één',
     corpusName: 'corpus',
-    bestAer: Math.min(...aers),
+    bestAer: aers.at(-1),
   });
 });
 

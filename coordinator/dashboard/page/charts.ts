@@ -35,8 +35,9 @@ function curve(points: CurvePoint[], y: 'objective' | 'aer', label: string): Nod
   const nameOf = ({ run, direction }: CurvePoint): string => run ?? direction ?? '';
   // The legend has each curve's last value.
   const last = new Map(points.map((point) => [nameOf(point), point[y] ?? 0]));
+  const measure = y === 'aer' ? 'last AER' : 'last objective';
   const stroke = (point: CurvePoint): string =>
-    `${nameOf(point)}: ${Number(last.get(nameOf(point))?.toFixed(2)).toFixed(2)}`;
+    `${nameOf(point)}: ${measure} ${Number(last.get(nameOf(point))?.toFixed(2)).toFixed(2)}`;
   const domain = [...new Set(points.map(stroke))];
   const marker = points.length <= 120 ? 'dot' : undefined;
   return Plot.plot({

@@ -3,7 +3,7 @@ import type { RunStatus } from '../../../proto/generated.js';
 
 type Status = Omit<RunStatus, 'options'>;
 
-/** A run that an earlier client submitted has only its corpus's hash. */
+/** A run that an early release stored has only its corpus's hash. */
 export function corpusNameOf({ corpusName, corpus }: Status): string {
   return corpusName || `corpus ${corpus.slice(0, 8)}`;
 }
@@ -15,8 +15,15 @@ export function progressOf({ state, study, iterations, plannedIterations }: Stat
   return hasConverged ? `converged at ${done}` : `${done} of ${plannedIterations}`;
 }
 
-export function bestOf({ bestAer, hasBestAer }: Status): string {
-  return hasBestAer ? bestAer.toFixed(2) : '–';
+/** The score that decides, of the links that the run gives. */
+export function scoreOf({ bestAer, hasBestAer, bestF, hasBestF }: Status): string {
+  if (hasBestF) return `F ${bestF.toFixed(2)}`;
+  return hasBestAer ? `AER ${bestAer.toFixed(2)}` : '–';
+}
+
+/** As in "run baseline (034e1173d0a3)". */
+export function titleOf({ run, name }: Pick<Status, 'run' | 'name'>): string {
+  return name ? `run ${name} (${run})` : `run ${run}`;
 }
 
 /** As in "0:42" and "26:03:15". */

@@ -1,20 +1,29 @@
 import type { RunStatus, WorkerStatus } from '../../../proto/generated.js';
 import type { CurvePoint, Overview, Problem } from '../view.js';
 import { curveCharts, throughputCharts, type Rate } from './charts.js';
+import { titleOf } from './describe-run.js';
 import { element, fill, quiet, stateLabel, table, type Row } from './elements.js';
 import { optionsOf, runTable } from './run-table.js';
 
 const REFRESH_MS = 1000;
 const RATES_KEPT = 300;
+const MORE_RUNS = 100;
 
 let rates: Rate[] = [];
 let lastTotals: Overview['totals'] | undefined;
 let drawnCurves = '';
+let listedRuns: RunStatus[] = [];
+/** How many ended runs to ask for. The coordinator has a least number of its own. */
+let endedRuns = 0;
+
+class WrongToken extends Error {}
 
 async function request(path: string, settings?: RequestInit): Promise<Response> {
   // A page that was opened with a password in its address may not fetch relative to that.
   const url = new URL(path, location.origin + location.pathname);
   const response = await fetch(url, { ...settings, signal: AbortSignal.timeout(10_000) });
+  if (response.status === 401)
+    throw new WrongToken('The coordinator has another token now. Reload the page to give it.');
   if (!response.ok) throw new Error(await response.text());
   return response;
 }
@@ -23,29 +32,45 @@ async function get<T>(path: string): Promise<T> {
   return (await (await request(path)).json()) as T;
 }
 
-async function cancel(run: string): Promise<void> {
-  if (!confirm(`Cancel run ${run}?`)) return;
+async function cancel(run: RunStatus): Promise<void> {
+  if (!confirm(`Cancel ${titleOf(run)}?`)) return;
   try {
-    await request(`api/cancel?run=${run}`, { method: 'POST', headers: { 'X-Lexalign': '1' } });
+    const settings = { method: 'POST', headers: { 'X-Lexalign': '1' } };
+    const state = (await (await request(`api/cancel?run=${run.run}`, settings)).text()).trim();
+    if (state !== 'cancelled') throw new Error(`it has already ended, as ${state}.`);
   } catch (error) {
-    alert(`Run ${run} is not cancelled: ${(error as Error).message}`);
+    alert(`Could not cancel ${titleOf(run)}: ${(error as Error).message}`);
   }
   await refresh();
 }
 
+/** The id or the name after the address's `#`. */
+function wantedRun(): string {
+  // This decodes as `decodeURIComponent` does, but takes a lone % too.
+  const escaped = location.hash.slice(1).replace(/[+&]/g, encodeURIComponent);
+  return new URLSearchParams(`run=${escaped}`).get('run') ?? '';
+}
+
 async function refresh(): Promise<void> {
   try {
-    const wanted = location.hash.slice(1);
-    const overview = await get<Overview>(`api/overview?run=${encodeURIComponent(wanted)}`);
-    const shown = overview.runs.find(({ run }) => run === wanted || wanted === '');
+    const wanted = wantedRun();
+    const query = `run=${encodeURIComponent(wanted)}&ended=${endedRuns}`;
+    const overview = await get<Overview>(`api/overview?${query}`);
+    const shown = overview.runs.find(({ run }) => run === overview.chosen || wanted === '');
     const points = shown ? await get<CurvePoint[]>(`api/curve?run=${shown.run}`) : [];
-    if (location.hash.slice(1) !== wanted) return;
+    if (wantedRun() !== wanted) return;
     noteTotals(overview.totals);
     showOverview(overview, shown);
     showCurves(shown, points, wanted);
-  } catch {
-    fill('alert', 'The coordinator does not answer. This is how things last stood.');
+  } catch (error) {
+    const cause = error instanceof WrongToken ? error.message : 'The coordinator does not answer.';
+    fill('alert', `${cause} This is how things last stood.`);
   }
+}
+
+async function goToChosen(): Promise<void> {
+  await refresh();
+  if (wantedRun()) document.getElementById('chosen')?.scrollIntoView({ block: 'nearest' });
 }
 
 function noteTotals(totals: Overview['totals']): void {
@@ -61,7 +86,16 @@ function noteTotals(totals: Overview['totals']): void {
 }
 
 function showOverview(
-  { runs, workers, problems, workerNews, redisConnected, memoryBytes, heldBytes }: Overview,
+  {
+    runs,
+    olderRuns,
+    workers,
+    problems,
+    workerNews,
+    redisConnected,
+    memoryBytes,
+    heldBytes,
+  }: Overview,
   shown?: RunStatus,
 ): void {
   fill('alert', redisConnected ? '' : 'The coordinator cannot use Redis. Runs wait for it.');
@@ -77,6 +111,9 @@ function showOverview(
   fill('figures', ...figures.map((pair) => element('div', {}, ...pair)));
 
   fill('runs', runTable(runs, shown));
+  listedRuns = runs;
+  const more = element('button', {}, `Show older runs (${olderRuns.toLocaleString('en')})`);
+  fill('older', olderRuns > 0 ? more : '');
   const workerHead = ['Address', 'State', 'Threads', 'Tasks in hand', 'Tasks done', 'Cache'];
   fill('workers', table(workerHead, workers.map(workerRow), 'No workers. Runs wait for one.'));
   document.getElementById('throughput')?.replaceChildren(...throughputCharts(rates));
@@ -88,7 +125,7 @@ function showOverview(
 function showCurves(run: RunStatus | undefined, points: CurvePoint[], wanted: string): void {
   const options = Object.entries(run ? optionsOf(run) : {}).map((option) => option.join(' '));
   const title = run?.study === 'optima' ? 'Findings' : 'Curves';
-  fill('curves-title', run ? `${title} of run ${run.run}` : title);
+  fill('curves-title', run ? `${title} of ${titleOf(run)}` : title);
   fill('options', options.join(' · '));
   const place = document.getElementById('curves');
   const text = inPlaceOfCurves(run, wanted);
@@ -138,10 +175,18 @@ function logTable(lines: Problem[]): Node {
 }
 
 document.getElementById('runs')?.addEventListener('click', ({ target }) => {
-  if (target instanceof HTMLButtonElement) void cancel(target.value);
+  const id = target instanceof HTMLButtonElement ? target.value : '';
+  const run = listedRuns.find((each) => each.run === id);
+  if (run) void cancel(run);
 });
-addEventListener('hashchange', () => void refresh());
+document.getElementById('older')?.addEventListener('click', ({ target }) => {
+  if (!(target instanceof HTMLButtonElement)) return;
+  endedRuns = listedRuns.length + MORE_RUNS;
+  void refresh();
+});
+addEventListener('hashchange', () => void goToChosen());
+await goToChosen();
 for (;;) {
-  await refresh();
   await new Promise((resolve) => setTimeout(resolve, REFRESH_MS));
+  await refresh();
 }

@@ -1,8 +1,8 @@
 import type { RunStatus } from '../../../proto/generated.js';
-import { bestOf, durationOf, progressOf } from './describe-run.js';
+import { durationOf, progressOf, scoreOf, titleOf } from './describe-run.js';
 import { element, stateLabel, table, type Content, type Row } from './elements.js';
 
-const HEAD = ['Run', 'State', 'Model', 'Corpus', 'Iteration', 'Best AER', 'Time', 'Note', ''];
+const HEAD = ['Run', 'State', 'Model', 'Corpus', 'Iteration', 'Score', 'Time', 'Note', ''];
 
 export function runTable(runs: RunStatus[], shown?: RunStatus): Node {
   const rows = runs.map((run) => runRow(run, run === shown));
@@ -24,7 +24,7 @@ function runRow(run: RunStatus, isShown: boolean): Row {
     (run.study && `${run.study} of `) + optionsOf(run).model,
     lines(run.corpusName, `${run.pairs.toLocaleString('en')} pairs`),
     element('span', {}, max > 0 ? bar : '', progressOf(run)),
-    bestOf(run),
+    scoreOf(run),
     element('span', { title: submitted }, durationOf(run)),
     noteOf(run),
     actionFor(run),
@@ -41,8 +41,12 @@ function noteOf({ waitingFor, error, warnings, state, note }: RunStatus): string
   return error || (warnings.at(-1) ?? (state === 'running' ? note : ''));
 }
 
-function actionFor({ run, state, study }: RunStatus): Content {
+function actionFor({ run, name, state, study }: RunStatus): Content {
   if (state === 'queued' || state === 'running')
-    return element('button', { value: run, ariaLabel: `Cancel run ${run}` }, 'Cancel');
+    return element(
+      'button',
+      { value: run, ariaLabel: `Cancel ${titleOf({ run, name })}` },
+      'Cancel',
+    );
   return study && state === 'done' ? element('a', { href: `report?run=${run}` }, 'Report') : '';
 }
