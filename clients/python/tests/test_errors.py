@@ -1,3 +1,4 @@
+import resource
 import shutil
 
 import pytest
@@ -11,7 +12,7 @@ def test_faults_in_files_have_the_commands_messages(tmp_path, aligner):
     with pytest.raises(LexalignError, match=r"^cannot read .*none: no such file") as caught:
         lexalign.train(tmp_path / "none")
     assert caught.type is LexalignError
-    with pytest.raises(LexalignError, match=r"it is not a model"):
+    with pytest.raises(LexalignError, match=r"en-fr.txt.*it is not a model"):
         Aligner.load(CORPUS)
     with pytest.raises(LexalignError, match=r"^cannot write"):
         aligner.save(tmp_path / "none/m")
@@ -65,3 +66,35 @@ def test_a_missing_command_or_node_says_how_to_install_it(monkeypatch, tmp_path)
     monkeypatch.setenv("LEXALIGN_COMMAND", installed)
     with pytest.raises(CommandNotFoundError, match=r"node.*install Node\.js"):
         lexalign.train(PAIRS)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda aligner, _: aligner.align(CORPUS, scores=True),
+        lambda aligner, _: aligner.lexicon(top=50),
+        lambda aligner, folder: aligner.write_links(PAIRS * 9, folder / "links"),
+        lambda aligner, _: Aligner.load(aligner.path),
+        lambda *_: lexalign.train(PAIRS * 9),
+    ],
+)
+def test_a_full_disk_is_the_packages_own_error(aligner, tmp_path, call):
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (200, limits[1]))
+    try:
+        with pytest.raises(LexalignError, match=r"^cannot write"):
+            call(aligner, tmp_path)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+
+
+@pytest.mark.parametrize("ending", ["exit 0", "exit 1", "kill -9 $$"])
+@pytest.mark.parametrize("text", [CORPUS, PAIRS])
+def test_a_command_that_dies_within_a_line_is_an_error(model, monkeypatch, tmp_path, ending, text):
+    aligner = Aligner.load(model)
+    dying = tmp_path / "dying"
+    dying.write_text(f"""#!/bin/sh\nprintf '{{"links":[]}}\\n{{"li'\n{ending}\n""")
+    dying.chmod(0o755)
+    monkeypatch.setenv("LEXALIGN_COMMAND", str(dying))
+    with pytest.raises(LexalignError, match=r"^lexalign.* (within a line|status|signal 9)"):
+        aligner.align(text)

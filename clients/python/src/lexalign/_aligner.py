@@ -4,7 +4,7 @@ import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 
 from ._command import run
-from ._errors import UsageError
+from ._errors import LexalignError, UsageError, full_disk_errors
 from ._flags import Option, Path, flags_of
 from ._model_file import ModelFile
 from ._process_pool import ProcessPool
@@ -26,14 +26,17 @@ class Aligner:
 
     @classmethod
     def load(cls, path: Path) -> "Aligner":
-        """Checks the file, which must stay in place while the aligner is in use."""
+        """Checks the file and takes a copy, so the file may then be replaced or removed."""
         model = ModelFile(path)
-        run(["apply", model.path, "--input=-"])
+        try:
+            run(["apply", model.private_path, "--input=-"])
+        except LexalignError as error:
+            raise type(error)(str(error).replace(model.private_path, model.path)) from None
         return cls(model)
 
     @property
     def path(self) -> str:
-        """The model's file."""
+        """The file that the model was loaded from or saved to."""
         return self._model.path
 
     def save(self, path: Path) -> None:
@@ -85,7 +88,7 @@ class Aligner:
 
     def lexicon(self, **options: Option) -> dict[str, dict[str, float]]:
         """Each word's translations and their probabilities, best first, by `lexalign lexicon`."""
-        with tempfile.TemporaryDirectory() as folder:
+        with full_disk_errors(), tempfile.TemporaryDirectory() as folder:
             path = os.path.join(folder, "lexicon")
             self.write_lexicon(path, format="tsv", **options)
             with open(path, encoding="utf-8", errors="surrogateescape", newline="") as file:
@@ -109,26 +112,44 @@ class Aligner:
 
     def __fspath__(self) -> str:
         """So that an aligner can be an option's value, as in `train(text, from_=aligner)`."""
-        return self.path
+        return self._model.private_path
 
     def _args(self, command: str, options: Mapping[str, Option]) -> list[str]:
-        return [command, self.path, *flags_of(command, options)]
+        # The command sees only the copy, so it cannot protect the user's file itself.
+        for output in (options.get("output"), options.get("save_tokens")):
+            if isinstance(output, str | os.PathLike) and _is_same_file(output, self.path):
+                raise UsageError(f"{os.fspath(output)} is the model, and would be overwritten")
+        return [command, self._model.private_path, *flags_of(command, options)]
 
     def _apply_once(self, text: Text, options: Mapping[str, Option]) -> Iterator[bytes]:
-        with tempfile.TemporaryFile() as output:
+        with full_disk_errors(), tempfile.TemporaryFile() as output:
             with whole_text(text) as (flags, stdin):
                 run([*self._args("apply", options), "--jsonl", *flags], stdin, output)
             output.seek(0)
-            yield from output
+            for line in output:
+                if not line.endswith(b"\n"):
+                    raise LexalignError("lexalign's results end within a line; is TMPDIR full?")
+                yield line
 
 
 def train(text: Text, *, save: Path | None = None, **options: Option) -> Aligner:
     """Learns from parallel text, by `lexalign align`. Without `save`, the model is temporary."""
-    model = ModelFile(save)
-    args = ["align", f"--save={model.path}", *flags_of("align", options)]
-    with whole_text(text) as (flags, stdin):
-        run([*args, *flags], stdin)
-    return Aligner(model)
+    flags_given = flags_of("align", options)
+
+    def train_into(path: Path) -> None:
+        with whole_text(text) as (flags, stdin):
+            run(["align", f"--save={os.path.abspath(path)}", *flags_given, *flags], stdin)
+
+    if save is None:
+        model = ModelFile()
+        train_into(model.path)
+        return Aligner(model)
+    train_into(save)
+    return Aligner(ModelFile(save))
+
+
+def _is_same_file(first: Path, second: Path) -> bool:
+    return os.path.realpath(first) == os.path.realpath(second)
 
 
 def _refuse_files(options: Mapping[str, Option]) -> None:

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from ._command import Stream
-from ._errors import UsageError
+from ._errors import UsageError, full_disk_errors
 from ._flags import Path, flags_of
 
 Side = str | Sequence[str]
@@ -67,7 +67,7 @@ def whole_text(text: Text) -> Iterator[tuple[Sequence[str], Stream]]:
         yield flags_of("align", vars(text)), subprocess.DEVNULL
         return
     # Were it a pipe, an iterator that fails would look like the end of the text.
-    with tempfile.TemporaryFile() as file:
+    with full_disk_errors(), tempfile.TemporaryFile() as file:
         file.writelines(records_of(text))
         file.seek(0)
         yield PAIR_FLAGS, file

@@ -14,6 +14,7 @@ from itertools import tee
 from typing import IO, Generic, TypeVar
 
 from . import Aligner, Alignment, UsageError, train
+from ._errors import full_disk_errors
 from ._flags import Option
 
 Segments = Sequence[str]
@@ -75,7 +76,7 @@ class _AlignmentFilter(ABC, Generic[Score]):
     def _aligned_by_own_model(
         self, pairs: Iterable[Segments]
     ) -> Iterator[tuple[Segments, Alignment]]:
-        with tempfile.TemporaryFile() as file:
+        with full_disk_errors(), tempfile.TemporaryFile() as file:
             can_train = False
             for pair in pairs:
                 can_train = can_train or all(side.strip() for side in pair)
