@@ -3,7 +3,7 @@ import { compareFiles, evaluateFile, type Comparison } from '../src/commands/eva
 import type { GoldOptions } from '../src/links/gold.js';
 import { numberOption, wholeNumbers } from '../src/options/option.js';
 import { fixed, showInterval } from '../src/studies/text-table.js';
-import { addTextFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
+import { addPositionFlags, addTextFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
 import { addFlags, addGoldFormFlags, GOLD_HELP } from './flags.js';
 import { print } from './print.js';
 import { describeScores, warn } from './progress.js';
@@ -25,6 +25,7 @@ export function define(command: Command): void {
     .option('--json', 'print one JSON object');
   addFlags(addGoldFormFlags(command), { seed: SEED });
   addTextFlags(command, 'one file a flag');
+  addPositionFlags(command);
   command.addHelpText(
     'after',
     '\nThe corpus is optional. With it, every link must fit its sentence.',

@@ -69,10 +69,11 @@ export function addGoldFormFlags(command: Command): Command {
   return command
     .option(
       '--gold-base <n>',
-      'the first position in gold (default: 0)',
+      'the first position in gold (default: 0, or 1 for the shared task)',
       wholeNumber('goldBase', 0, 1),
     )
-    .addOption(order.choices(SIDE_ORDERS));
+    .addOption(order.choices(SIDE_ORDERS))
+    .option(...TRUST_FLAG);
 }
 
 /** The forms of a line of links. */
@@ -89,6 +90,7 @@ export function addFormatFlags(command: Command): Command {
 
 export const THREADS_FLAG = ['--threads <n>', THREADS.help, parseThreads] as const;
 export const QUIET_FLAG = ['-q, --quiet', 'print no progress'] as const;
+export const TRUST_FLAG = ['--trust-links', 'use links and gold that seem not to fit'] as const;
 export const SAVE_TOKENS_FLAG = [
   '--save-tokens <file>',
   'write the tokens that the links refer to',

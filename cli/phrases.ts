@@ -4,8 +4,8 @@ import { parseBytes } from '../src/files/byte-size.js';
 import { flagOf } from '../src/options/option.js';
 import { phraseFiles } from '../src/commands/phrase-files.js';
 import { PHRASE_OPTIONS, type PhraseOptions } from '../src/phrases/options.js';
-import { addTextFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
-import { addFlags, isGiven, outputFlag, QUIET_FLAG, THREADS_FLAG } from './flags.js';
+import { addPositionFlags, addTextFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
+import { addFlags, isGiven, outputFlag, QUIET_FLAG, THREADS_FLAG, TRUST_FLAG } from './flags.js';
 import { linksGoToTerminal, Progress } from './progress.js';
 
 interface Flags extends CorpusFlags, PhraseOptions {
@@ -14,6 +14,7 @@ interface Flags extends CorpusFlags, PhraseOptions {
   memory: number;
   threads?: number;
   quiet?: boolean;
+  trustLinks?: boolean;
 }
 
 const [LEAST_MEMORY, MOST_MEMORY] = [1e6, 2 ** 33];
@@ -34,7 +35,9 @@ export function define(command: Command): void {
       "the corpus's links; for one file a shard, repeat it or give the folder of --out-dir",
       (path, earlier?: string[]) => [...(earlier ?? []), path],
     );
+  command.option(...TRUST_FLAG);
   addTextFlags(command);
+  addPositionFlags(command);
   addFlags(command.optionsGroup('Results:'), PHRASE_OPTIONS)
     .option('--lowercase', 'put all words in lower case first')
     .addOption(outputFlag('the pairs; a glossary named .csv has commas for tabs'))
@@ -49,9 +52,8 @@ async function phrases(corpus: string | undefined, flags: Flags, command: Comman
   const idle = flags.format === 'moses' ? 'maxTerms' : 'escape';
   if (isGiven(command, idle))
     throw new UsageError(`${flagOf(idle)} is not for --format ${flags.format}`);
-  const text = corpusFiles(
-    corpus === undefined ? flags : { ...flags, input: [corpus, ...(flags.input ?? [])] },
-  );
+  const input = corpus === undefined ? flags.input : [corpus, ...(flags.input ?? [])];
+  const text = (input ?? flags.source ?? flags.target) && corpusFiles({ ...flags, input });
   const progress = await Progress.create(flags.quiet);
   try {
     const pairs = await phraseFiles({

@@ -2,7 +2,7 @@ import { Option, type Command } from 'commander';
 import { SIDE_ORDERS } from '../src/links/gold.js';
 import { symmetrizeFiles, type SymmetrizeRequest } from '../src/commands/symmetrize-files.js';
 import { COMMON_OPTIONS } from '../src/em/common-options.js';
-import { flagFor, outputFlag } from './flags.js';
+import { flagFor, outputFlag, TRUST_FLAG } from './flags.js';
 import { warn } from './progress.js';
 
 export function define(command: Command): void {
@@ -13,6 +13,7 @@ export function define(command: Command): void {
     .argument('<reverse>', 'the reverse links, also written source-target')
     .addOption(flagFor('heuristic', COMMON_OPTIONS.symmetrize))
     .addOption(order.choices(SIDE_ORDERS))
+    .option(...TRUST_FLAG)
     .addOption(outputFlag('the links'))
     .action((forward: string, reverse: string, flags: SymmetrizeRequest) =>
       symmetrizeFiles([forward, reverse], { ...flags, onWarning: warn }),

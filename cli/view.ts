@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
 import type { ViewRequest } from '../src/commands/view-files.js';
 import { numberOption, wholeNumbers } from '../src/options/option.js';
-import { addTextFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
+import { addPositionFlags, addTextFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
 import { addFlags, addGoldFormFlags, GOLD_HELP, outputFlag, refuseLoneFlags } from './flags.js';
 import { warn } from './progress.js';
 
@@ -19,6 +19,7 @@ const LINES_SHOWN = {
 export function define(command: Command): void {
   command.description('draw links as grids, on a page that needs no network');
   addTextFlags(command);
+  addPositionFlags(command);
   command
     .optionsGroup('Page:')
     .requiredOption('--links <file>', 'one line of i-j links per pair; - is standard input')
@@ -31,7 +32,7 @@ export function define(command: Command): void {
 }
 
 async function view(flags: Flags, command: Command): Promise<void> {
-  const files = corpusFiles(flags);
+  const files = (flags.input ?? flags.source ?? flags.target) && corpusFiles(flags);
   refuseLoneFlags(command, { worst: 'gold' });
   const { viewFiles } = await import('../src/commands/view-files.js');
   await viewFiles({ ...flags, files, onWarning: warn });

@@ -50,6 +50,9 @@ const GOLD_FILE = GOLD_LINKS.safeExtend({
   name: z.string(),
   at: z.int().optional(),
   mayBeLast: SWITCH,
+  tokens: z.array(z.array(z.array(z.string())).length(2).nullable()).optional(),
+  trustLinks: SWITCH,
+  isPartial: SWITCH,
 }).optional();
 
 const TRAINING = z.looseObject({

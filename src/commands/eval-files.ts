@@ -10,9 +10,10 @@ import {
   resample,
   type Interval,
 } from '../links/chance.js';
-import { linksOnGold, linksOnPlacedGold, type LinksOnGold } from '../links/evaluate.js';
+import { linksOnCorpusGold, linksOnGold, type LinksOnGold } from '../links/evaluate.js';
 import { readGold, type GoldOptions } from '../links/gold.js';
-import { placeGold, readingFor } from '../links/place-gold.js';
+import { LinkReader } from '../links/link-reader.js';
+import { linkCorpus, readingForLinks } from '../links/linked-corpus.js';
 import { scorerOf, scoresOf, type Scores } from '../links/score.js';
 
 export interface EvalRequest extends ReadOptions, GoldOptions {
@@ -59,15 +60,19 @@ async function findLinks(paths: readonly string[], request: EvalRequest): Promis
   const { files } = request;
   const file = await readGold(request.gold, request);
   refuseOverwrite([file.path, ...paths, ...(files ? pathsOf(files) : [])], []);
-  if (!files) return Promise.all(paths.map((path) => linksOnGold(path, file, request)));
-  const store = new BlockStore();
+  const [store, readers, found] = [new BlockStore(), [] as LinkReader[], [] as LinksOnGold[]];
   try {
-    const corpus = await readCorpus(files, store, readingFor([file], request));
-    const gold = placeGold(file, corpus, request);
-    return await Promise.all(
-      paths.map((path) => linksOnPlacedGold(path, file, gold, corpus, request)),
-    );
+    for (const path of paths) readers.push(await LinkReader.open(path));
+    const corpus = files && (await readCorpus(files, store, readingForLinks(request, readers)));
+    for (const reader of readers) {
+      if (corpus || reader.hasTokens) {
+        const linked = await linkCorpus(corpus, [reader], store, request);
+        found.push(linksOnCorpusGold(linked, reader.lines.name, file, request));
+      } else found.push(await linksOnGold(reader, file, request));
+    }
+    return found;
   } finally {
+    for (const { lines } of readers) await lines.close();
     store.close();
   }
 }

@@ -1,15 +1,16 @@
 import { BlockStore } from '../arrays/block-store.js';
-import type { Side } from '../corpus/corpus.js';
+import type { Corpus, Side } from '../corpus/corpus.js';
 import { corpusName, pathsOf, type CorpusFiles } from '../corpus/corpus-text.js';
-import { checkForTraining, type ShardedCorpus } from '../corpus/join-shards.js';
+import { checkForTraining } from '../corpus/join-shards.js';
 import { readAnyCorpus, type CorpusReading } from '../corpus/read-corpus.js';
 import { describeFaults } from '../corpus/skipped-lines.js';
 import { withOutput, type Output } from '../files/output.js';
 import { refuseOverwrite } from '../files/overwrite.js';
+import type { FitOptions } from '../links/fit.js';
 import { LinkReader } from '../links/link-reader.js';
+import { linkCorpus, readingForLinks, type LinkedCorpus } from '../links/linked-corpus.js';
 import { Glossary } from '../phrases/glossary.js';
 import { linkFilesOf } from '../phrases/link-files.js';
-import { readLinks, type LinkedPartition } from '../phrases/linked-lines.js';
 import { ESCAPES, MosesTable, SEPARATOR } from '../phrases/moses-table.js';
 import type { PhraseOptions } from '../phrases/options.js';
 import { lowercased, phraseWords, type PhraseWords } from '../phrases/phrase-words.js';
@@ -18,8 +19,9 @@ import { writePairs } from '../phrases/write-pairs.js';
 import { compressorOn } from '../threads/compressor.js';
 import { ThreadPool } from '../threads/thread-pool.js';
 
-export interface PhraseRequest extends PhraseOptions, CorpusReading {
-  text: CorpusFiles;
+export interface PhraseRequest extends PhraseOptions, CorpusReading, FitOptions {
+  /** Links that have their tokens need none. */
+  text?: CorpusFiles;
   /** One file for the corpus, one for each shard, or their folder. */
   links: readonly string[];
   output: string;
@@ -31,11 +33,12 @@ export interface PhraseRequest extends PhraseOptions, CorpusReading {
 export async function phraseFiles(request: PhraseRequest): Promise<number> {
   const { text, format, maxTerms } = request;
   const links = linkFilesOf(text, request.links);
-  refuseOverwrite([...pathsOf(text), ...links], [request.output]);
+  refuseOverwrite([...(text ? pathsOf(text) : []), ...links], [request.output]);
   const sorter = new Sorter(request.memory);
   const [pool, store] = [new ThreadPool(request.threads), new BlockStore()];
   const write = async (output: Output): Promise<number> => {
-    const { corpus, partitions } = await readLinked({ ...request, links, pool }, store);
+    const corpus = await readLinked({ ...request, links, pool }, store);
+    const { partitions } = corpus;
     const words = wordsOf(corpus, request);
     const isCsv = /\.csv(\.\w+)?$/i.test(request.output);
     const writer =
@@ -53,36 +56,25 @@ export async function phraseFiles(request: PhraseRequest): Promise<number> {
   }
 }
 
-async function readLinked(
-  request: PhraseRequest,
-  store: BlockStore,
-): Promise<{ corpus: ShardedCorpus; partitions: LinkedPartition[] }> {
+async function readLinked(request: PhraseRequest, store: BlockStore): Promise<LinkedCorpus> {
   const { text, links, onWarning } = request;
   // Before the corpus, so that a wrong name shows at once.
-  let reader = await LinkReader.open(links[0]);
+  const first = await LinkReader.open(links[0]);
   try {
-    const corpus = await readAnyCorpus(text, store, request);
-    checkForTraining(corpus, corpusName(text));
-    for (const phrase of describeFaults(corpus.faults))
-      onWarning?.(`${corpusName(text)}: skipped ${phrase}`);
-    const linked: LinkedPartition[][] = [];
-    let from = 0;
-    for (const [k, lines] of (links.length > 1 ? corpus.shardLines : [corpus.lines]).entries()) {
-      if (k > 0) reader = await LinkReader.open(links[k]);
-      const own = corpus.partitions.filter(
-        (p) => p.firstLine >= from && p.firstLine < from + lines,
-      );
-      linked.push(await readLinks(reader, own, store));
-      from += lines;
+    const corpus = text && (await readAnyCorpus(text, store, readingForLinks(request, [first])));
+    if (corpus) {
+      checkForTraining(corpus, corpusName(text));
+      for (const phrase of describeFaults(corpus.faults))
+        onWarning?.(`${corpusName(text)}: skipped ${phrase}`);
     }
-    return { corpus, partitions: linked.flat() };
+    return await linkCorpus(corpus, [first, ...links.slice(1)], store, request);
   } finally {
-    await reader.lines.close();
+    await first.lines.close();
   }
 }
 
 function wordsOf(
-  corpus: ShardedCorpus,
+  corpus: Corpus,
   { format, escape, lowercase }: PhraseOptions,
 ): Record<Side, PhraseWords> {
   const spell = (word: string): string => {

@@ -1,43 +1,49 @@
 import { displayName } from '../files/input.js';
 import { withOutput } from '../files/output.js';
 import { refuseOverwrite } from '../files/overwrite.js';
+import { CHECKED_LINES, type FitOptions } from '../links/fit.js';
 import { formatLinks } from '../links/format.js';
 import type { SideOrder } from '../links/gold.js';
 import { visitLinkFiles } from '../links/link-files.js';
-import { invert } from '../links/links.js';
+import { invert, lineCount, linksOfLine } from '../links/links.js';
 import { Misreading, swapped } from '../links/misreading.js';
+import { TokenSlips } from '../links/slips.js';
 import { symmetrize, type Heuristic } from '../links/symmetrize.js';
 
-export interface SymmetrizeRequest {
+export interface SymmetrizeRequest extends FitOptions {
   heuristic: Heuristic;
   output: string;
   /** By default the source comes first, except in GIZA's format, and the links must bear that out. */
   reverseOrder?: SideOrder;
-  onWarning?: (message: string) => void;
 }
 
 const CHECKED_LINKS = 10_000;
 
 export async function symmetrizeFiles(
   paths: [forward: string, reverse: string],
-  { heuristic, output, reverseOrder, onWarning }: SymmetrizeRequest,
+  { heuristic, output, reverseOrder, trustLinks, onWarning }: SymmetrizeRequest,
 ): Promise<void> {
   // If both are standard input, their lines take turns.
   refuseOverwrite([...new Set(paths)], [output]);
   let misreading: Misreading | undefined;
-  let checked = 0;
-  await withOutput(output, (file) =>
-    visitLinkFiles(paths, ([forward, given], readers) => {
+  let [checked, lines] = [0, 0];
+  const slips = new TokenSlips();
+  await withOutput(output, async (file) => {
+    await visitLinkFiles(paths, ([forward, given], readers) => {
       const isSwapped = reverseOrder ? reverseOrder === 'target-source' : readers.at(-1)?.isGiza;
       const reverse = isSwapped ? invert(given) : given;
-      if (!reverseOrder && checked < CHECKED_LINKS) {
+      if (!reverseOrder && !trustLinks && checked < CHECKED_LINKS) {
         const other = isSwapped ? 'source-target' : 'target-source';
         const message = `${displayName(paths[1])} seems to be written ${other}; --reverse-order ${other} reads it so`;
         (misreading ??= new Misreading(swapped, message)).add(forward, reverse);
         checked += forward.links.length;
       }
+      for (let k = 0; !trustLinks && k < lineCount(forward) && lines < CHECKED_LINES; k++)
+        slips.add(lines++, linksOfLine(reverse, k), linksOfLine(forward, k));
       return file.write(formatLinks(symmetrize(forward, reverse, heuristic)));
-    }),
-  );
-  misreading?.warn(onWarning);
+    });
+    misreading?.warn(onWarning);
+    const claim = `${paths.map(displayName).join(' and ')} seem to count different tokens`;
+    slips.judge(claim, 'Align both directions with the same flags for raw text.', onWarning);
+  });
 }

@@ -1,33 +1,53 @@
-import type { Sentences } from '../corpus/corpus.js';
+import { BlockStore } from '../arrays/block-store.js';
+import type { Partition, Sentences } from '../corpus/corpus.js';
+import { LexalignError } from '../errors.js';
 import { defineKernel } from '../kernels/kernel.js';
+import { CONTEXT_LINES } from '../links/fit.js';
 import type { GoldFile } from '../links/gold.js';
-import { partitionsOf, type Gold } from '../links/gold-lines.js';
+import { covers, type Gold } from '../links/gold-lines.js';
 import { placesOf } from '../links/gold-places.js';
-import { chooseGold, lengthsIn, type Lengths, type Starts } from '../links/place-gold.js';
+import { placeGold } from '../links/place-gold.js';
 import type { IndexedCorpus } from './indexed-corpus.js';
 
-const startsOf = defineKernel(
-  'sentence-starts',
-  (_: null, { sourceStarts, targetStarts }: Sentences): Starts => ({
+const copySentences = defineKernel(
+  'copy-sentences',
+  (_: null, { sourceStarts, sourceWords, targetStarts, targetWords }: Sentences): Sentences => ({
     sourceStarts: sourceStarts.slice(),
+    sourceWords: sourceWords.slice(),
     targetStarts: targetStarts.slice(),
+    targetWords: targetWords.slice(),
   }),
 );
 
-/** Like `placeGold`, where only the engine can read the partitions. */
+/** Like `placeGold`, where only the engine can read the partitions. It fetches those that it needs. */
 export async function placeGoldOn(
   { corpus, engine }: IndexedCorpus,
   file: GoldFile,
   onWarning?: (message: string) => void,
 ): Promise<Gold> {
-  const places = placesOf(file, { name: 'the corpus', lines: corpus.lines });
-  const pass = { kernel: startsOf.name, settings: null, tables: [] };
-  const lengths: Lengths[][] = [];
-  for (const { gold } of places) {
-    const [partitions, found] = [partitionsOf(gold, corpus), [] as Lengths[][]];
-    for await (const starts of engine.map(partitions, pass))
-      found.push(lengthsIn(gold, partitions[found.length], starts as Starts));
-    lengths.push(found.flat());
+  // Gold that has tokens may have to look for them anywhere.
+  const places = file.tokens
+    ? undefined
+    : placesOf(file, { name: 'the corpus', lines: corpus.lines });
+  const needed = corpus.partitions.filter(
+    (own) =>
+      own.firstLine < CONTEXT_LINES ||
+      own === corpus.partitions.at(-1) ||
+      (places?.some(({ gold }) => covers(gold, own)) ?? true),
+  );
+  const [store, partitions] = [new BlockStore(), [] as Partition[]];
+  try {
+    const pass = { kernel: copySentences.name, settings: null, tables: [] };
+    for await (const sentences of engine.map(needed, pass)) {
+      const { firstLine, lines, longest } = needed[partitions.length];
+      partitions.push({ firstLine, lines, longest, sentences: store.put(sentences as Sentences) });
+    }
+    const gold = placeGold(file, { ...corpus, partitions }, { onWarning });
+    if (!gold.positions) return gold;
+    throw new LexalignError(
+      `${file.name} has other tokens than the corpus; with --in-place, give the flags for raw text that make them`,
+    );
+  } finally {
+    store.close();
   }
-  return chooseGold(file, places, lengths, onWarning);
 }

@@ -22,6 +22,8 @@ export interface TrainSettings extends ReadOptions {
   learnFrom?: string | Iterable<PlacedAlignment>;
   /** Likewise, some sure links of some pairs. They hold in training. */
   knownLinks?: string | Iterable<PlacedAlignment>;
+  /** Uses `learnFrom` and `knownLinks` even if they seem to count other tokens than the text has. */
+  trustLinks?: boolean;
   /** Hears how many iterations are done, with a fraction, and how many are planned. */
   onProgress?: (done: number, planned: number) => void;
 }
@@ -35,7 +37,10 @@ export async function train(text: ParallelText, options: TrainOptions = {}): Pro
 
 async function trainAligner(text: ParallelText, options: TrainOptions): Promise<Aligner> {
   const [reading, { threads, partitionCells, from, dictionary, ...rest }] = splitReading(options);
-  const [{ signal, onWarning }, { onProgress, learnFrom, knownLinks, ...given }] = [reading, rest];
+  const [{ signal, onWarning }, { onProgress, learnFrom, knownLinks, trustLinks, ...given }] = [
+    reading,
+    rest,
+  ];
   if (from !== undefined && !(from instanceof Aligner)) {
     throw new UsageError('from must be an Aligner; Aligner.load reads one from a file');
   }
@@ -47,8 +52,8 @@ async function trainAligner(text: ParallelText, options: TrainOptions): Promise<
     trainer: localTrainer(parseOption('threads', THREADS, threads)),
     partitionCells: parseOption('partitionCells', PARTITION_CELLS, partitionCells),
     base: from?.trained,
-    learnFrom: await goldFrom('learnFrom', learnFrom),
-    knownLinks: await goldFrom('knownLinks', knownLinks, { isPartial: true }),
+    learnFrom: await goldFrom('learnFrom', learnFrom, { trustLinks }),
+    knownLinks: await goldFrom('knownLinks', knownLinks, { isPartial: true, trustLinks }),
     ...{ ...reading, dictionary, onProgress },
     onModel: (model) => void trained.push(Aligner.of(model)),
   });

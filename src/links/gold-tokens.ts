@@ -1,47 +1,41 @@
-// Gold for raw text, whose tokens need not be the model's.
-import type { Corpus, Side } from '../corpus/corpus.js';
-import { overlaps, spacedWords, type RawLine, type RawSide } from '../corpus/raw-side.js';
+// Gold whose tokens need not be the model's.
+import type { Corpus } from '../corpus/corpus.js';
+import { rawLinesAt } from '../corpus/kept-text.js';
+import type { RawSide } from '../corpus/raw-side.js';
 import { sentencePairs } from '../corpus/sentences.js';
-import { LexalignError } from '../errors.js';
+import { movesPositions, tokenizerOf } from '../corpus/tokenize.js';
+import type { GoldFile } from './gold.js';
 import { linesOf, type Gold } from './gold-lines.js';
-import { LinksBuilder, linksOfLine, sourceOf, targetOf, type Links } from './links.js';
+import { LinksBuilder, linksOfLine, sourceOf, targetOf } from './links.js';
+import { areSame, matchTokens, tokensAt, type TextCorpus } from './pair-tokens.js';
 import { moveLinks, packPositions, positionsAt } from './positions.js';
 
 const SIDES = ['source', 'target'] as const;
-/** So many sides leave no doubt. */
-const MANY_SIDES = 3;
 
-/** Notices gold that counts the words between spaces, where `tokenize` has made more tokens of them. */
-export function checkGoldTokens(
-  name: string,
-  { possible }: Gold,
-  raw: readonly RawLine[],
-  onWarning?: (message: string) => void,
-): void {
-  let shifted = 0;
-  for (const [entry, { sides = [] }] of raw.entries()) {
-    for (const [k, { text, spans }] of sides.entries()) {
-      if (text === undefined || !spans) continue;
-      const words = spacedWords(text);
-      const last = Math.max(-1, ...linksOfLine(possible, entry).map([sourceOf, targetOf][k]));
-      if (last >= words.length) return;
-      // The gold ends at the last word's number, and the token of that number is in an earlier word.
-      const [start, end] = spans.at(last) ?? [0, 0];
-      if (last === words.length - 1 && overlaps([{ start, end }], words)[0][0] < last) shifted++;
-    }
+/** Gives the gold its `positions` if it needs them. It counts its own `tokens`, or else those that links do. */
+export function withPositions(gold: Gold, tokens: GoldFile['tokens'], corpus: TextCorpus): Gold {
+  const [{ text }, lines] = [corpus, linesOf(gold)];
+  let positionsOf: (entry: number, k: number) => NonNullable<RawSide['positions']>;
+  if (text && movesPositions(text.tokenizing)) {
+    const [raw, tokenizer] = [rawLinesAt(text, lines), tokenizerOf(text.tokenizing)];
+    positionsOf = (entry, k) => {
+      const [side, own] = [raw[entry].sides?.[k] ?? { tokens: [] }, tokens?.[entry]?.[k]];
+      if (!own) return side.positions ?? side.tokens.map((_, at) => [at]);
+      const { text: sentence } = side;
+      if (sentence === undefined) return matchTokens(side.tokens, own);
+      const all = tokenizer(sentence);
+      const spelled = all.map(({ start, end }) => sentence.slice(start, end));
+      return matchTokens(spelled, own).filter((_, at) => !all[at].isMarkup);
+    };
+  } else {
+    const pairs = tokens ? tokensAt(corpus, lines) : [];
+    if (pairs.every((pair, entry) => areSame(pair, tokens?.[entry] ?? pair))) return gold;
+    positionsOf = (entry, k) => matchTokens(pairs[entry][k], (tokens?.[entry] ?? pairs[entry])[k]);
   }
-  const message =
-    `${name} seems to count the words between spaces, and not the tokens of --tokenize; ` +
-    'align --links-over whitespace counts those too';
-  if (shifted >= MANY_SIDES) throw new LexalignError(message);
-  if (shifted > 0) onWarning?.(message);
-}
-
-export function goldPositions(raw: readonly RawLine[]): Record<Side, Links> {
-  const of = (side?: RawSide): NonNullable<RawSide['positions']> =>
-    side?.positions ?? side?.tokens.map((_, k) => [k]) ?? [];
-  const [source, target] = [0, 1].map((k) => packPositions(raw.map(({ sides }) => of(sides?.[k]))));
-  return { source, target };
+  const [source, target] = [0, 1].map((k) =>
+    packPositions(Array.from(lines, (_, entry) => positionsOf(entry, k))),
+  );
+  return { ...gold, positions: { source, target } };
 }
 
 /** Some links of the model's for an entry, in the tokens that the gold counts. */

@@ -1,9 +1,11 @@
 import { existsSync } from 'node:fs';
 import { LexalignError, quote, UsageError } from '../errors.js';
 import { LineReader } from '../files/line-reader.js';
+import type { FitOptions } from './fit.js';
 import { checkedLink, LinkReader, visitLinks, wordsOf } from './link-reader.js';
 import { lineCount, LinksBuilder, linksOfLine, type Links } from './links.js';
 import { countedFromOne, hasPositionZero, swapped } from './misreading.js';
+import { spellingOf, type TokenPair } from './pair-tokens.js';
 
 /** Reference links, with an entry for each of some lines. Every sure link is also a possible one. */
 export interface GoldLinks {
@@ -13,7 +15,7 @@ export interface GoldLinks {
   readonly offsets?: Uint32Array;
 }
 
-export interface GoldFile extends GoldLinks {
+export interface GoldFile extends GoldLinks, Pick<FitOptions, 'trustLinks' | 'isPartial'> {
   /** Without its `@LINE`. */
   readonly path?: string;
   readonly name: string;
@@ -23,25 +25,32 @@ export interface GoldFile extends GoldLinks {
   readonly mayBeLast?: boolean;
   /** Where it numbers its sentences: how many come before the first that it has. */
   readonly sentencesBefore?: number;
+  /** For each entry, the tokens that its links count, if the file has them. */
+  readonly tokens?: readonly (TokenPair | null)[];
 }
 
 export const SIDE_ORDERS = ['source-target', 'target-source'] as const;
 export type SideOrder = (typeof SIDE_ORDERS)[number];
 
-export interface GoldOptions {
-  /** The position of a sentence's first token. By default it is 0, and the links must bear that out. */
+export interface GoldOptions extends FitOptions {
+  /** The position of a sentence's first token. By default it is 0, or 1 in the shared task's format, and the links must bear that out. */
   goldBase?: number;
   goldOrder?: SideOrder;
-  onWarning?: (message: string) => void;
-  /** Whether it has only some of each line's links. */
-  isPartial?: boolean;
 }
 
 export type GoldLine = [link: number, sure: boolean][];
 
-const NUMBERED_FORMAT = 1;
+export interface GoldRow {
+  /** Of its corpus line, from 1. */
+  readonly number: number;
+  readonly links: GoldLine;
+  readonly tokens?: TokenPair;
+}
+
+const NUMBERED_FORMAT = 2;
 export const NUMBERED_START = `# lexalign gold ${NUMBERED_FORMAT}`;
-const NUMBERED_HEADER = /^# lexalign gold (\d+)\s*$/m;
+/** A joined file may have a byte-order mark before a later header. */
+const NUMBERED_HEADER = /^\ufeff?"?# lexalign gold (\d+)"?\s*$/m;
 const MAX_LINE_NUMBER = 2 ** 32 - 1;
 const MAX_SENTENCE_NUMBER = 1_000_000;
 /** So many lines of gold would link a first token somewhere. */
@@ -56,30 +65,33 @@ export async function readGold(spec: string, options: GoldOptions = {}): Promise
   const path = placed?.[1] ?? spec;
   const lines = LineReader.open(path);
   const { name } = lines;
+  const about = { path, name, trustLinks: options.trustLinks, isPartial: options.isPartial };
   try {
     const sample = await lines.sample();
     if (sample.some((line) => NUMBERED_HEADER.test(line))) {
       if (placed) throw new UsageError(`${name} names its own lines, so it takes no @LINE`);
-      return { ...numberedGold(name, await readNumbered(lines)), path };
+      return { ...numberedGold(name, await readNumbered(lines)), ...about };
     }
     const first = sample.find((line) => line.trim() !== '') ?? '';
     const isSharedTask = SHARED_TASK_LINE.test(first.trim());
-    const { entries, start } = await (isSharedTask ? readSharedTask(lines) : readLinkLines(lines));
+    const read = isSharedTask ? readSharedTask(lines, options) : readLinkLines(lines);
+    const { entries, start } = await read;
     const asGiven = toLinks(entries);
     if (asGiven.possible.links.length === 0) throw new LexalignError(`${name}: no gold links`);
-    const gold = toLinks(entries, changeFor(name, asGiven, isSharedTask, options));
+    const gold = { ...toLinks(entries, changeFor(name, asGiven, isSharedTask, options)), ...about };
     const sentencesBefore = (start ?? 1) - 1;
-    if (at !== undefined) return { ...gold, path, name, sentencesBefore, at: at + sentencesBefore };
-    if (start) return { ...gold, path, name, sentencesBefore, at: start, mayBeLast: true };
+    if (at !== undefined) return { ...gold, sentencesBefore, at: at + sentencesBefore };
+    if (start) return { ...gold, sentencesBefore, at: start, mayBeLast: true };
     if (
       !options.isPartial &&
+      !gold.tokens &&
       linksOfLine(gold.possible, lineCount(gold.possible) - 1).length === 0
     ) {
       options.onWarning?.(
         `${name} ends in a blank line, which counts as the last pair's; FILE@LINE places gold from its start`,
       );
     }
-    return { ...gold, path, name };
+    return gold;
   } finally {
     await lines.close();
   }
@@ -92,7 +104,7 @@ export async function readGoldIfGiven(
   return spec === undefined ? undefined : readGold(spec, options);
 }
 
-/** What makes a link count from 0, source first. The shared task's format says itself how it counts. */
+/** What makes a link count from 0, source first. The shared task's links count from 0 by now. */
 function changeFor(
   name: string,
   { possible }: GoldLinks,
@@ -110,61 +122,91 @@ function changeFor(
   return (link) => (goldOrder === 'target-source' ? swapped(link - shift) : link - shift);
 }
 
+type Entry = Omit<GoldRow, 'number'>;
+
 /** Entries for consecutive lines, with the number of the first if the file names it. */
 interface Entries {
-  entries: GoldLine[];
+  entries: Entry[];
   start?: number;
 }
 
 async function readLinkLines(given: LineReader): Promise<Entries> {
   const reader = await LinkReader.over(given);
   const { lines } = reader;
-  const [entries, named]: [GoldLine[], { id: number; line: GoldLine }[]] = [[], []];
+  const [entries, named]: [Entry[], (Entry & { id: number })[]] = [[], []];
   while (lines.next() || (await lines.refill())) {
-    const line: GoldLine = [];
-    reader.visit((link, sure) => line.push([link, sure]));
-    entries.push(line);
-    if (!lines.isBlank()) named.push({ id: reader.id ?? -1, line });
+    const links: GoldLine = [];
+    reader.visit((link, sure) => links.push([link, sure]));
+    entries.push({ links, tokens: reader.tokens });
+    if (!lines.isBlank()) named.push({ id: reader.id ?? -1, links });
   }
   // Ids that count the lines, from 0 or from 1 and in any order, name their sentences.
   named.sort((a, b) => a.id - b.id);
   const isCounted = [0, 1].some((first) => named.every(({ id }, k) => id === first + k));
-  return isCounted ? { entries: named.map(({ line }) => line), start: 1 } : { entries };
+  return isCounted ? { entries: named, start: 1 } : { entries };
 }
 
-/** `LINE links` under a header, in any order. Files may have been joined, so a header may come again. */
-async function readNumbered(lines: LineReader): Promise<Map<number, GoldLine>> {
-  const gold = new Map<number, GoldLine>();
+/**
+ * `LINE links` under a header, in any order. From format 2 on, the source's tokens and the target's
+ * follow in two more columns. Files may have been joined, so a header may come again.
+ */
+async function readNumbered(lines: LineReader): Promise<GoldRow[]> {
+  const rows: GoldRow[] = [];
+  let format = 1;
   while (lines.next() || (await lines.refill())) {
-    const text = lines.text().trim();
-    const format = NUMBERED_HEADER.exec(text)?.[1];
-    if (Number(format) > NUMBERED_FORMAT)
-      throw lines.error(`it has format ${String(format)}, which needs a newer lexalign`);
-    if (text === '' || format !== undefined) continue;
-    const [first, ...tokens] = wordsOf(text);
+    const text = lines.text();
+    const header = NUMBERED_HEADER.exec(text);
+    if (header) format = Number(header[1]);
+    if (format > NUMBERED_FORMAT)
+      throw lines.error(`it has format ${format}, which needs a newer lexalign`);
+    if (header || lines.isBlank()) continue;
+    const cells = format > 1 ? text.split('\t').map(unquoted) : [text];
+    const [first = '', ...words] = wordsOf(cells.slice(0, 2).join(' '));
     const number = /^\d+$/.test(first) ? Number(first) : 0;
     if (number < 1 || number > MAX_LINE_NUMBER)
       throw lines.error(`${quote(first)} is not the number of a corpus line, from 1`);
-    if (gold.has(number)) throw lines.error(`corpus line ${number} comes a second time`);
-    const line: GoldLine = [];
-    visitLinks(lines, tokens, (link, sure) => line.push([link, sure]));
-    gold.set(number, line);
+    const links: GoldLine = [];
+    visitLinks(lines, words, (link, sure) => links.push([link, sure]));
+    const sides = cells.slice(2, 4).flatMap((cell) => {
+      const tokens = cell.match(/[^ ]+/g);
+      return tokens ? [tokens] : [];
+    });
+    if (sides.length === 1) throw lines.error('it has the tokens of only one side');
+    rows.push({ number, links, tokens: sides.length > 0 ? sides : undefined });
   }
-  return gold;
+  return rows;
 }
 
-/** From the links of some lines, by their numbers from 1. */
-export function numberedGold(name: string, byNumber: ReadonlyMap<number, GoldLine>): GoldFile {
-  const numbers = Uint32Array.from(byNumber.keys()).sort();
-  const gold = toLinks(Array.from(numbers, (number) => byNumber.get(number) ?? []));
+/** A cell with a quote in it is written as spreadsheets write it, so that they can save the file. */
+function unquoted(cell: string): string {
+  return /^"((?:[^"]|"")*)"$/.exec(cell)?.[1].replaceAll('""', '"') ?? cell;
+}
+
+/** A row that comes twice counts once. Rows of two texts may share a number until the corpus tells them apart. */
+export function numberedGold(name: string, given: readonly GoldRow[]): GoldFile {
+  const rows: GoldRow[] = [];
+  const linksIn = ({ links }: GoldRow): string => [...new Set(links.map(String))].sort().join();
+  for (const row of given.toSorted((a, b) => a.number - b.number)) {
+    let at = rows.length - 1;
+    while (rows[at]?.number === row.number && !isSamePair(rows[at], row)) at--;
+    if (rows[at]?.number !== row.number) rows.push(row);
+    else if (linksIn(rows[at]) !== linksIn(row))
+      throw new LexalignError(`${name}: corpus line ${row.number} comes twice, with other links`);
+    else if (row.tokens) rows[at] = row;
+  }
+  const gold = toLinks(rows);
   if (gold.possible.links.length === 0) throw new LexalignError(`${name}: no gold links`);
-  const [at] = numbers;
-  return { ...gold, name, at, offsets: numbers.map((number) => number - at) };
+  const at = rows[0].number;
+  return { ...gold, name, at, offsets: Uint32Array.from(rows, ({ number }) => number - at) };
 }
 
-/** One `sentence source target [S|P] [confidence]` per line. All count from 1, and position 0 is NULL. */
-async function readSharedTask(lines: LineReader): Promise<Entries> {
-  const gold: GoldLine[] = [];
+function isSamePair({ tokens: first }: GoldRow, { tokens: second }: GoldRow): boolean {
+  return !first || !second || spellingOf(first) === spellingOf(second);
+}
+
+/** One `sentence source target [S|P] [confidence]` per line. Positions count from 1, and 0 is NULL. */
+async function readSharedTask(lines: LineReader, { goldBase }: GoldOptions): Promise<Entries> {
+  const [gold, base] = [[] as Entry[], goldBase ?? 1];
   let start = Infinity;
   while (lines.next() || (await lines.refill())) {
     const text = lines.text().trim();
@@ -172,27 +214,36 @@ async function readSharedTask(lines: LineReader): Promise<Entries> {
     const match = SHARED_TASK_LINE.exec(text);
     if (!match) throw lines.error(`${quote(text)} is not "sentence source target S|P"`);
     const [sentence, source, target] = match.slice(1, 4).map(Number);
-    if (sentence < 1 || sentence > MAX_SENTENCE_NUMBER) {
-      throw lines.error(`sentence ${sentence} is not between 1 and ${MAX_SENTENCE_NUMBER}`);
+    if (sentence > MAX_SENTENCE_NUMBER)
+      throw lines.error(`sentence ${sentence} is past the limit of ${MAX_SENTENCE_NUMBER}`);
+    if (goldBase === undefined && source === 0 && target === 0) {
+      throw lines.error(
+        'in this format position 0 is NULL, but this links 0 to 0; if positions count from 0, give --gold-base 0',
+      );
     }
-    while (gold.length < sentence) gold.push([]);
+    while (gold.length <= sentence) gold.push({ links: [] });
     start = Math.min(start, sentence);
-    if (source === 0 || target === 0) continue;
+    if (source < base || target < base) continue;
     const sure = match.at(4)?.toUpperCase() !== 'P';
-    gold[sentence - 1].push([checkedLink(lines, source - 1, target - 1), sure]);
+    gold[sentence].links.push([checkedLink(lines, source - base, target - base), sure]);
   }
-  return { entries: gold.slice(start - 1), start };
+  // Sentences count from 1, unless there is a sentence 0.
+  return { entries: gold.slice(start), start: Math.max(1, start) };
 }
 
-function toLinks(gold: GoldLine[], change = (link: number) => link): GoldLinks {
+function toLinks(
+  entries: readonly Entry[],
+  change = (link: number) => link,
+): GoldLinks & Pick<GoldFile, 'tokens'> {
   const [sure, possible] = [new LinksBuilder(), new LinksBuilder()];
-  for (const line of gold) {
-    for (const [link, isSure] of line) {
+  for (const { links } of entries) {
+    for (const [link, isSure] of links) {
       possible.add(change(link));
       if (isSure) sure.add(change(link));
     }
     sure.endLine();
     possible.endLine();
   }
-  return { sure: sure.take(), possible: possible.take() };
+  const tokens = entries.map((entry) => entry.tokens ?? null);
+  return { sure: sure.take(), possible: possible.take(), ...(tokens.some(Boolean) && { tokens }) };
 }

@@ -1,10 +1,12 @@
 // Reads links as lexalign and other tools write them. docs/links.md lists the forms.
 import { recordOf } from '../corpus/layout/json-records.js';
+import { joinTokens } from '../corpus/raw-side.js';
 import { quote } from '../errors.js';
 import { cellsOf, quotingOf } from '../files/cells.js';
 import { LineReader } from '../files/line-reader.js';
 import { fromGiza, isGiza } from './giza.js';
 import { link, MAX_POSITION, type LinksBuilder } from './links.js';
+import type { TokenPair } from './pair-tokens.js';
 
 const [SPACE, DASH, ZERO, NINE] = Buffer.from(' -09');
 const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+|inf|nan)(e[-+]?\d+)?$/i;
@@ -16,9 +18,13 @@ export type LinkVisitor = (link: number, sure: boolean) => void;
 export class LinkReader {
   /** What stood before the last visited line's links, if that was a whole number. */
   id: number | undefined;
+  /** The tokens that the last line's links count, if it has them. */
+  tokens: TokenPair | undefined;
 
   private constructor(
     readonly lines: LineReader,
+    /** Whether the first line has tokens. */
+    readonly hasTokens: boolean,
     /** Where other columns stand beside the links, which of them has the links. */
     private readonly column?: number,
     /** GIZA writes a direction's own source first. */
@@ -28,14 +34,16 @@ export class LinkReader {
   /** It takes `lines` over, and waits for no more than the first. */
   static async over(lines: LineReader): Promise<LinkReader> {
     const sample = await lines.sample('line');
-    if (isGiza(sample)) return new LinkReader(new LineReader(lines.name, fromGiza(lines)), 0, true);
+    if (isGiza(sample))
+      return new LinkReader(new LineReader(lines.name, fromGiza(lines)), false, 0, true);
     const columns = sample
       .filter((line) => line.includes('\t'))
       .map((line) => columnsOf(line))
       .filter((cells) => !cells.every(areLinks))
       .map((cells) => cells.findLastIndex((words) => words.length > 0 && areLinks(words)));
     const column = Math.max(-1, ...columns);
-    return new LinkReader(lines, column < 0 ? undefined : column);
+    const hasTokens = tokensIn(recordIn(sample[0])) !== undefined;
+    return new LinkReader(lines, hasTokens, column < 0 ? undefined : column);
   }
 
   static open(path: string): Promise<LinkReader> {
@@ -44,7 +52,8 @@ export class LinkReader {
 
   /** Adds the current line to `builder`. */
   readInto(builder: LinksBuilder): void {
-    if (!readPlainLinks(this.lines, builder)) this.visit((found) => builder.add(found));
+    if (readPlainLinks(this.lines, builder)) this.tokens = undefined;
+    else this.visit((found) => builder.add(found));
     builder.endLine();
   }
 
@@ -52,10 +61,12 @@ export class LinkReader {
   visit(visit: LinkVisitor): void {
     const { lines } = this;
     const text = lines.text();
-    const record = /^\s*\{/.test(text) ? recordOf(text) : undefined;
+    const record = recordIn(text);
     const id = /^\s*"?(\d+)"?(\s|$)/.exec(text)?.[1];
     const words = record ? this.jsonWords(record) : this.linkWords(text);
     this.id = id === undefined ? undefined : Number(id);
+    const tokens = tokensIn(record);
+    this.tokens = tokens?.every((side) => side.length > 0) ? tokens : undefined;
     visitLinks(lines, words, visit);
   }
 
@@ -82,6 +93,19 @@ export class LinkReader {
     const words = fields[last];
     return last === 0 && words.length > 1 && /^\d+$/.test(words[0]) ? words.slice(1) : words;
   }
+}
+
+function recordIn(line = ''): Record<string, unknown> | undefined {
+  return /^\s*\{/.test(line) ? (recordOf(line) as Record<string, unknown> | undefined) : undefined;
+}
+
+/** They are spelled as a corpus spells them, with no space inside. */
+function tokensIn(record?: Record<string, unknown>): TokenPair | undefined {
+  const sides = [record?.source, record?.target];
+  const isList = (side: unknown): side is string[] =>
+    Array.isArray(side) && side.every((token) => typeof token === 'string');
+  if (!sides.every(isList)) return undefined;
+  return sides.map((side) => (side.length > 0 ? joinTokens(side).split(' ') : []));
 }
 
 function columnsOf(line: string): string[][] {

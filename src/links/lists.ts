@@ -7,6 +7,7 @@ import {
   type GoldFile,
   type GoldLine,
   type GoldOptions,
+  type GoldRow,
 } from './gold.js';
 import { link, LinksBuilder, listOfLine, MAX_POSITION, type Link, type Links } from './links.js';
 import { scoresOf, type Scores } from './score.js';
@@ -34,7 +35,7 @@ export async function goldFrom(
   options?: GoldOptions,
 ): Promise<GoldFile | undefined> {
   if (given === undefined || typeof given === 'string') return readGoldIfGiven(given, options);
-  const byNumber = new Map<number, GoldLine>();
+  const byNumber = new Map<number, GoldRow>();
   for (const { index, sure, possible = [] } of given) {
     if (!INDEXES.holds(index) || byNumber.has(index + 1) || !Array.isArray(sure))
       throw new UsageError(
@@ -42,9 +43,11 @@ export async function goldFrom(
       );
     const marked = (list: LinkList, isSure: boolean): GoldLine =>
       Array.from(linksOf([list]).links, (found) => [found, isSure]);
-    byNumber.set(index + 1, [...marked(sure, true), ...marked(possible, false)]);
+    const links = [...marked(sure, true), ...marked(possible, false)];
+    byNumber.set(index + 1, { number: index + 1, links });
   }
-  return numberedGold(name, byNumber);
+  const { trustLinks, isPartial } = options ?? {};
+  return { ...numberedGold(name, [...byNumber.values()]), trustLinks, isPartial };
 }
 
 function linksOf(lines: readonly LinkList[]): Links {

@@ -1,10 +1,11 @@
 // The whole flow. Sorting by target gives c(target), and sorting by source then gives c(source).
+import type { LinkedPartition } from '../links/linked-corpus.js';
 import type { Side } from '../corpus/corpus.js';
 import type { PhaseListener } from '../files/progress.js';
 import { BestTranslations } from './best-translations.js';
 import { distinctPairs, DROPPED } from './distinct-pairs.js';
 import { pairExtractor } from './extract.js';
-import { linkedLines, type LinkedPartition } from './linked-lines.js';
+import { linkedLines } from './linked-lines.js';
 import type { PhraseOptions } from './options.js';
 import type { PairWriter } from './pair-writer.js';
 import { PhrasePair } from './phrase-pair.js';

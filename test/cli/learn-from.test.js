@@ -204,14 +204,14 @@ describe('gold that names its lines', () => {
   });
 
   test.each([
-    ['1\t0-0\n1\t0-0\n', 'gold', 'line 3: corpus line 1 comes a second time'],
+    ['1\t0-0\n1\t0-1\n', 'gold', 'corpus line 1 comes twice, with other links'],
     ['0\t0-0\n', 'gold', 'is not the number of a corpus line'],
     ['0-0 1-1\n', 'gold', 'is not the number of a corpus line'],
     ['401\t0-0\n', 'gold', 'has links for line 401, but the corpus has 400 lines'],
     ['5\t0-99\n', 'gold', 'gold link 0-99 is outside corpus line 5'],
     ['5\t0-0\n', 'gold@2', 'names its own lines'],
     ['5\t\n', 'gold', 'no gold links'],
-    ['# lexalign gold 2\n', 'gold', 'needs a newer lexalign'],
+    ['# lexalign gold 3\n', 'gold', 'needs a newer lexalign'],
   ])('%j as %s is refused', async (lines, spec, message) => {
     const { call } = folderWith({ corpus, gold: `# lexalign gold 1\n${lines}` });
     const { status, stderr } = await call(`align -i corpus --learn-from ${spec}`);

@@ -14,7 +14,7 @@ import { afterAll, expect, test } from 'vitest';
 import { call } from '../support/cli.js';
 import { startCluster } from '../support/cluster-fixtures.js';
 import { runOf, until } from '../support/cluster.js';
-import { linkLines, syntheticCorpus, withConvention } from '../support/synthetic.js';
+import { linkLines, pairsIn, syntheticCorpus, withConvention } from '../support/synthetic.js';
 import { ask } from './support/ask.js';
 import { sharedCluster } from './support/shared-cluster.js';
 import { freezingAt, OTHER_ICU } from './support/stand-ins.js';
@@ -93,6 +93,25 @@ test('shards give the same bytes read here, uploaded, or read in place', async (
     expect((await ask(cluster, align)).stdout).toBe(links);
     expect((await ask(cluster, [...align, '--in-place'])).stdout).toBe(links);
   }
+});
+
+test('in place, gold is checked against the words, and finds its lines by its tokens', async () => {
+  const { cluster } = await withWorkers(1);
+  const [shards, { text, gold }] = [newShards(), TEXTS[0]];
+  const learn = (name, contents) => {
+    writeFileSync(join(top, name), contents);
+    return ['align', '-i', shards, ...CUTS, '--learn-from', `${join(top, name)}@1`];
+  };
+  const early = gold.replace(/(\d+)-(\d+) ?/g, (_, i, j) => (i > 1 ? `${i - 2}-${j} ` : ''));
+  const refused = await ask(cluster, [...learn('early', early), '--in-place']);
+  expect([refused.status, refused.stderr]).toEqual([1, expect.stringContaining('other tokens')]);
+  const records = pairsIn(text).map((pair, k) => {
+    const [source, target] = pair.map((side) => side.split(' '));
+    return `${JSON.stringify({ source, target, links: gold.split('\n')[k] })}\n`;
+  });
+  const align = learn('records', records.slice(50, 90).join(''));
+  const inPlace = await ask(cluster, [...align, '--in-place']);
+  expect([inPlace.status, inPlace.stdout]).toEqual([0, (await call(align)).stdout]);
 });
 
 test('in place, the client sends only names, and can leave', async () => {

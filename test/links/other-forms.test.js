@@ -57,7 +57,7 @@ describe('links that are written another way', () => {
 
   test.each([
     ['eval --gold links fromOne', /fromOne seems to count from 1/],
-    ['eval --gold links swapped -i c', /swapped: link 2-1 is outside corpus line 1/],
+    ['eval --gold links swapped -i c', /swapped, line 1: link 2-1 is outside its pair/],
     ['align -i c --known-links fromOne', /fits if it counts from 1; --gold-base 1/],
     ['symmetrize links swapped', /swapped seems to be written target-source; --reverse-order/],
   ])('%s is refused', async (args, message) => {

@@ -55,6 +55,7 @@ export function sourceWords(
     learnFrom: file.offsets ? file.path : `${file.path ?? ''}@${line}`,
     goldBase,
     goldOrder,
+    trustLinks: reading.trustLinks,
   };
   const options = {
     columns: columns?.join(),
