@@ -1,11 +1,12 @@
+import { createHash } from 'node:crypto';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
 import { openPage, screenshot } from '../support/browser.js';
 import { folderWith } from '../support/cli.js';
 import { syntheticCorpus } from '../support/synthetic.js';
 
-const { text } = syntheticCorpus({ pairs: 200, words: 100, longest: 12 });
-const HEADER = '# lexalign gold 1\n';
+const { text, gold } = syntheticCorpus({ pairs: 200, words: 100, longest: 12 });
+const HEADER = '# lexalign gold 2\n';
 
 async function open({ path, read }, name = 'page.html') {
   const { page, problems } = await openPage({ offline: true });
@@ -32,7 +33,8 @@ async function open({ path, read }, name = 'page.html') {
       page.getByRole('button', { name: button }).click(),
     ]);
     await file.saveAs(path(file.suggestedFilename()));
-    return read(file.suggestedFilename());
+    // Without the columns of text.
+    return read(file.suggestedFilename()).replace(/^(\d+\t[^\t]*)\t.*/gm, '$1');
   }
   const press = async (...keys) => {
     for (const key of keys) await page.keyboard.press(key);
@@ -83,17 +85,127 @@ test('lines start from their gold, in any direction, and words stay text', async
   await screenshot(page, 'edit-narrow');
   expect(await download('all')).toBe(`${HEADER}2\t0-0 1?1 2?0 2-2\n`);
   expect(await page.evaluate('document.documentElement.scrollWidth')).toBeLessThanOrEqual(390);
+  expect((await folder.run('eval --gold corrected.gold links -i corpus')).status).toBe(0);
   expect([await page.locator('img').count(), problems]).toEqual([0, []]);
 });
 
 test('where the browser keeps nothing, the page says so and still downloads', async () => {
-  const folder = folderWith({ corpus: 'a b ||| x y\n', links: '0-0\n' });
-  await folder.run('view -i corpus --links links --edit -o page.html');
+  const folder = folderWith({ corpus: `${text}a b ||| x y\n`, links: `${gold}0-0\n` });
+  await folder.run('view -i corpus --links links --edit --first-line 180 -o page.html');
   const { page, click, download } = await open(folder);
   // Fills the storage to its last bytes.
   await page.evaluate(`for (let size = 2 ** 23, k = 0; size >= 1; size /= 2)
     try { localStorage.setItem(k++, 'x'.repeat(size)); } catch {}`);
-  await click(1, 'b', 'y');
+  await click(201, 'b', 'y');
   await page.getByRole('alert').waitFor();
-  expect(await download('all')).toBe(`${HEADER}1\t0-0 1-1\n`);
+  await screenshot(page, 'edit-unsaved', { fullPage: false });
+  expect(await isSeen(page, '#unsaved')).toBe(true);
+  expect(await download('checked')).toBe(`${HEADER}201\t0-0 1-1\n`);
+});
+
+/** Whether the element's corners are in the window, with nothing in front of them but its own parts. */
+function isSeen(page, selector) {
+  return page.locator(selector).evaluate((element) => {
+    const { left, right, top, bottom } = element.getBoundingClientRect();
+    return [[left + 3, top + 3], [right - 3, bottom - 3]].every((corner) =>
+      element.contains(element.ownerDocument.elementFromPoint(...corner)),
+    );
+  }); // prettier-ignore
+}
+
+const THREE = { corpus: 'a b ||| x y\nc d ||| z w\ne f ||| u v\n', links: '0-0\n0-0\n0-0\n' };
+const EDIT = 'view -i corpus --links links --edit -o page.html';
+
+test('Enter ends on the checked lines, and resumed lines are among them', async () => {
+  const folder = folderWith({ ...THREE, gold: '# lexalign gold 1\n1\t0-1\n' });
+  await folder.run(`${EDIT} --gold gold --first-line 1`);
+  const { page, click, press, download } = await open(folder);
+  await click(3, 'f', 'v');
+  await press('Enter');
+  expect(await page.locator(':focus').textContent()).toBe('Download the checked lines');
+  expect(await download('checked')).toBe(`${HEADER}1\t0-1\n3\t0-0 1-1\n`);
+});
+
+test('stored work says when it stands in front of newer links', async () => {
+  const folder = folderWith(THREE);
+  await folder.run(EDIT);
+  const { page, click, download } = await open(folder);
+  await click(1, 'b', 'y');
+  await click(2, 'd', 'w');
+  await page.locator('#line-3 input').check();
+  await page.locator('#line-3 input').uncheck();
+  folder.write('links', '0-1\n0-1\n0-1\n');
+  await folder.run(EDIT);
+  await page.reload();
+  await screenshot(page, 'edit-changed');
+  expect(await page.locator('#changes').textContent()).toMatch(/^2 with earlier work/);
+  expect(await download('all')).toBe(`${HEADER}1\t0-0 1-1\n2\t0-0 1-1\n3\t0-1\n`);
+  await page.locator('#line-1').getByRole('button', { name: 'Keep mine' }).click();
+  await page.locator('#line-2').getByRole('button', { name: 'Take the page' }).click();
+  await page.reload();
+  expect(await page.locator('.changed:visible, #changes:visible').count()).toBe(0);
+  expect(await download('all')).toBe(`${HEADER}1\t0-0 1-1\n2\t0-1\n3\t0-1\n`);
+
+  folder.write('gold', '1-0\n0-1\n1-0\n');
+  await folder.run(`${EDIT} --gold gold`);
+  await page.reload();
+  expect(await page.locator('#line-1 .changed').innerText()).toContain('other gold');
+  expect(await download('checked')).toBe(`${HEADER}1\t0-0 1-1\n2\t0-1\n3\t1-0\n`);
+});
+
+test('work and downloads follow their pairs when a line is added, and downloads can be joined', async () => {
+  const folder = folderWith(THREE);
+  await folder.run(EDIT);
+  const { page, click, download } = await open(folder);
+  await click(2, 'd', 'w');
+  await download('checked');
+  const first = folder.read('corrected.gold');
+  expect(first).toBe(`${HEADER}2\t0-0 1-1\tc d\tz w\n`);
+  folder.write('corpus', `g ||| t\n${THREE.corpus}`);
+  folder.write('links', `0-0\n${THREE.links}`);
+  await folder.run(EDIT);
+  await page.reload();
+  await click(4, 'f', 'u');
+  expect(await download('checked')).toBe(`${HEADER}3\t0-0 1-1\n4\t0-0 1-0\n`);
+  folder.write('joined', first + folder.read('corrected.gold'));
+  const { stdout } = await folder.run('eval --gold joined links -i corpus');
+  expect(stdout).toContain('precision 100.00 recall 50.00');
+});
+
+test('work that the browser kept in format 1 is still there', async () => {
+  const folder = folderWith(THREE);
+  await folder.run(EDIT);
+  const { page, download } = await open(folder);
+  const key = createHash('sha256').update('[1,["c","d"],["z","w"]]').digest('base64url');
+  await page.evaluate(`localStorage['lexalign 1 ${key}'] = '{"links":"1?0","isChecked":true}'`);
+  await page.reload();
+  expect(await download('checked')).toBe(`${HEADER}2\t1?0\n`);
+});
+
+test('Enter shows the whole next grid, and the cursor stays in sight from right to left', async () => {
+  const words = (stem, count) => Array.from({ length: count }, (_, k) => stem + k).join(' ');
+  const pair = `${words('sourceword', 18)} ||| ${words('מילה', 70)}\n`;
+  const folder = folderWith({ corpus: `a${pair}b${pair}c${pair}`, links: '17-69\n'.repeat(3) });
+  await folder.run(EDIT);
+  const { page, press } = await open(folder);
+  await page.setViewportSize({ width: 900, height: 700 });
+  await page.locator('#line-1 .cells').focus();
+  await press('Enter');
+  expect(await isSeen(page, '#line-2 .scroll')).toBe(true);
+  await press(...Array(69).fill('ArrowLeft'), ...Array(50).fill('ArrowRight'));
+  await screenshot(page, 'edit-right-to-left', { fullPage: false });
+  expect(await isSeen(page, '#line-2 .cells b')).toBe(true);
+});
+
+test('pointing at another grid takes the one cursor and the keys there', async () => {
+  const folder = folderWith(THREE);
+  await folder.run(EDIT);
+  const { page, click, press, download } = await open(folder);
+  await click(1, 'b', 'y');
+  await page.locator('#line-2 .cells').hover({ position: { x: 33, y: 33 } });
+  await screenshot(page, 'edit-pointing');
+  expect(await page.locator('.cells b:visible').count()).toBe(1);
+  await press('Space', 'Enter');
+  expect(await page.locator('.cells b:visible').count()).toBe(1);
+  expect(await download('checked')).toBe(`${HEADER}1\t0-0 1-1\n2\t0-0 1-1\n`);
 });

@@ -7,6 +7,10 @@ interface Work {
   /** As in `0-0 1?2`. */
   links: string;
   isChecked: boolean;
+  /** The links that the page had when the work was done. Format 1 did not keep them. */
+  from?: string;
+  /** Whether those links were gold. */
+  fromGold?: boolean;
 }
 
 const MOVES: Partial<Record<string, [down: number, across: number]>> = {
@@ -29,8 +33,6 @@ class LineEditor {
   private readonly checkbox: HTMLInputElement;
   private readonly words: HTMLElement[][];
   private readonly cursor = document.createElement('b');
-  /** The first number is the version of what is stored. */
-  readonly key: string;
   private at = [0, 0];
   work: Work;
 
@@ -40,7 +42,6 @@ class LineEditor {
     this.words = ['.source', '.target'].map(
       (side) => [...find(side, card).children] as HTMLElement[],
     );
-    this.key = `lexalign 1 ${card.dataset.key ?? ''}`;
     this.work = this.stored();
     const { cells, checkbox } = this;
     Object.assign(cells, {
@@ -57,13 +58,22 @@ class LineEditor {
     checkbox.addEventListener('change', () =>
       this.keep({ ...this.work, isChecked: checkbox.checked }),
     );
-    find('button', card).addEventListener('click', () => this.keep(undefined));
+    find('.mine', card).addEventListener('click', () =>
+      this.keep({ ...this.start, links: this.work.links, isChecked: this.work.isChecked }),
+    );
+    for (const button of card.querySelectorAll('header button, .theirs'))
+      button.addEventListener('click', () => this.keep(this.start));
     this.moveTo(0, 0);
     this.draw();
   }
 
   get line(): string {
     return this.card.dataset.line ?? '';
+  }
+
+  /** Whether stored work stands in front of links that the page has got since. */
+  get hidesChange(): boolean {
+    return this.work.from !== this.start.links;
   }
 
   /** For when another tab has changed it. */
@@ -77,7 +87,8 @@ class LineEditor {
   }
 
   private get start(): Work {
-    return { links: this.card.dataset.links ?? '', isChecked: false };
+    const { links = '', gold } = this.card.dataset;
+    return { links, isChecked: gold === 'true', from: links, fromGold: gold === 'true' };
   }
 
   private get isRightToLeft(): boolean {
@@ -85,19 +96,20 @@ class LineEditor {
   }
 
   private stored(): Work {
-    try {
-      return (JSON.parse(localStorage.getItem(this.key) ?? 'null') as Work | null) ?? this.start;
-    } catch {
-      return this.start;
-    }
+    const { start } = this;
+    const work = storedWork(this.card) ?? start;
+    if (work.from === start.from && work.fromGold === start.fromGold) return work;
+    // The page has changed since. Work that adds nothing gives way to it.
+    if (work.links === start.links)
+      return { ...start, isChecked: work.isChecked || start.isChecked };
+    const isUntouched = work.links === work.from && (!work.isChecked || work.fromGold);
+    return isUntouched ? start : work;
   }
 
-  /** Without `work`, the line is as it was at the start. */
-  private keep(work: Work | undefined): void {
-    this.work = work ?? this.start;
+  private keep(work: Work): void {
+    this.work = work;
     try {
-      if (work) localStorage.setItem(this.key, JSON.stringify(work));
-      else localStorage.removeItem(this.key);
+      localStorage.setItem(keyOf(this.card), JSON.stringify(this.work));
     } catch {
       find('#unsaved').hidden = false;
     }
@@ -105,7 +117,9 @@ class LineEditor {
     showCount();
   }
 
+  /** The keys follow the pointer, so that there is one cursor. */
   private pointAt({ clientX, clientY }: MouseEvent): void {
+    this.cells.focus({ preventScroll: true });
     const { top, left, right, height } = this.cells.getBoundingClientRect();
     const size = height / this.words[0].length;
     const across = this.isRightToLeft ? right - clientX : clientX - left;
@@ -124,8 +138,13 @@ class LineEditor {
     else return;
     event.preventDefault();
     const next = event.key === 'Enter' ? editors.at(editors.indexOf(this) + 1) : this;
+    if (next && next !== this) {
+      // The whole card if it fits, and else the whole grid.
+      for (const part of [next.card, find('.scroll', next.card)])
+        part.scrollIntoView({ block: 'nearest' });
+    }
     if (next) next.showCursor();
-    else find('#all').focus();
+    else find('#checked').focus();
   }
 
   private showCursor(): void {
@@ -154,7 +173,7 @@ class LineEditor {
     links.sort(
       (a, b) => positionsOf(a)[0] - positionsOf(b)[0] || positionsOf(a)[1] - positionsOf(b)[1],
     );
-    this.keep({ links: links.join(' '), isChecked: true });
+    this.keep({ ...this.work, links: links.join(' '), isChecked: true });
   }
 
   private draw(): void {
@@ -165,7 +184,45 @@ class LineEditor {
     });
     this.cells.replaceChildren(...marks, this.cursor);
     this.checkbox.checked = this.work.isChecked;
+    find('.changed', this.card).hidden = !this.hidesChange;
   }
+}
+
+/** The first number is the format of what is stored. */
+function keyOf({ dataset: { key = '', line = '' } }: HTMLElement): string {
+  return `lexalign 2 ${key} ${line}`;
+}
+
+function storedWork(card: HTMLElement): Work | undefined {
+  const own = keyOf(card);
+  // If the corpus has gained or lost lines, the work is under the same text and another number.
+  const distance = (key: string): number =>
+    Math.abs(Number(key.split(' ')[3]) - Number(card.dataset.line));
+  const moved = (strayKeys.get(card.dataset.key ?? '') ?? []).toSorted(
+    (a, b) => distance(a) - distance(b),
+  );
+  try {
+    const found = [own, `lexalign 1 ${card.dataset.format1Key ?? ''}`, ...moved]
+      .map((key) => localStorage.getItem(key))
+      .find((text) => text !== null);
+    return found ? (JSON.parse(found) as Work) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** By the key of their text: the keys of stored work that has no line of its own on this page. */
+function findStrayKeys(): Map<string, string[]> {
+  const [own, strays] = [new Set(cards.map(keyOf)), new Map<string, string[]>()];
+  try {
+    for (const key of Object.keys(localStorage)) {
+      const [, format, text] = key.split(' ');
+      if (format === '2' && !own.has(key)) strays.set(text, [...(strays.get(text) ?? []), key]);
+    }
+  } catch {
+    find('#unsaved').hidden = false;
+  }
+  return strays;
 }
 
 function place(element: HTMLElement, [i, j]: number[]): HTMLElement {
@@ -181,24 +238,36 @@ function showCount(): void {
   const { length } = checkedEditors();
   find('#count').textContent = `${length} of ${editors.length} checked`;
   find('#checked').toggleAttribute('disabled', length === 0);
+  const changed = editors.filter(({ hidesChange }) => hidesChange);
+  Object.assign(find('#changes'), {
+    hidden: changed.length === 0,
+    href: `#${changed.at(0)?.card.id ?? ''}`,
+    textContent: `${changed.length} with earlier work that differs from the page`,
+  });
 }
 
 function download(chosen: LineEditor[]): void {
   const rows = chosen
     .toSorted((a, b) => Number(a.line) - Number(b.line))
-    .map(({ line, work }) => `${line}\t${work.links}\n`);
-  const file = new Blob([`${find('#all').dataset.header ?? ''}\n`, ...rows], {
+    .map(({ line, work, card }) => `${line}\t${work.links}\t${card.dataset.text ?? ''}\n`);
+  const file = new Blob([`${find('#checked').dataset.header ?? ''}\n`, ...rows], {
     type: 'application/octet-stream',
   });
   const anchor = document.createElement('a');
   Object.assign(anchor, { href: URL.createObjectURL(file), download: 'corrected.gold' }).click();
 }
 
-const editors = [...document.querySelectorAll('article')].map((card) => new LineEditor(card));
+const cards = [...document.querySelectorAll('article')];
+const strayKeys = findStrayKeys();
+const editors = cards.map((card) => new LineEditor(card));
 find('#all').addEventListener('click', () => download(editors));
 find('#checked').addEventListener('click', () => download(checkedEditors()));
 addEventListener('storage', ({ key }) => {
-  editors.find((editor) => editor.key === key)?.reload();
+  editors.find((editor) => keyOf(editor.card) === key)?.reload();
   showCount();
 });
+// The bar's height depends on the window's width and on its warnings.
+new ResizeObserver(([{ target }]) =>
+  document.documentElement.style.setProperty('--bar', `${target.clientHeight}px`),
+).observe(find('.key'));
 showCount();
