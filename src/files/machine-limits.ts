@@ -44,7 +44,9 @@ export function freeMemoryBytes(root = ''): number {
     const used = field('total_rss') + field('total_shmem') || field('anon') + field('shmem');
     return memoryLimitOf(folder) - used;
   });
-  return Math.max(0, Math.min(freemem(), freeAddressBytes(root), ...free));
+  // macOS calls only untouched pages free, which is often about 100 MB.
+  const ofMachine = process.platform === 'darwin' ? totalmem() / 2 : freemem();
+  return Math.max(0, Math.min(ofMachine, freeAddressBytes(root), ...free));
 }
 
 /** The limit of `ulimit -v`, or Infinity. */

@@ -1,7 +1,7 @@
 import { mkdirSync } from 'node:fs';
-import { availableParallelism } from 'node:os';
+import { availableParallelism, totalmem } from 'node:os';
 import { dirname } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { cgroupLimits, defaultThreads, freeMemoryBytes } from '../../src/files/machine-limits.js';
 import { folderWith } from '../support/cli.js';
 
@@ -48,6 +48,12 @@ test('version 1: a container sees its own cgroup at the top of each mount', () =
   });
   expect(cgroupLimits(root)).toEqual({ cores: 3, memoryBytes: 7e6 });
   expect(freeMemoryBytes(root)).toBe(5e6);
+});
+
+test('on macOS, half of the memory counts as free', () => {
+  const platform = vi.spyOn(process, 'platform', 'get').mockReturnValue('darwin');
+  onTestFinished(() => platform.mockRestore());
+  expect(freeMemoryBytes(folderWith().path())).toBe(totalmem() / 2);
 });
 
 test('a machine without cgroups has no limits', () => {
