@@ -1,3 +1,4 @@
+import { splittingOf } from '../../src/em/trained-model.js';
 import { ThreadPool } from '../../src/threads/thread-pool.js';
 import type { Train, Trainer } from '../../src/training/trainer.js';
 import type { OpenClient } from './cluster-client.js';
@@ -36,5 +37,8 @@ export function detachedTrainer(
 }
 
 function withPool(train: Train): Trainer {
-  return Object.assign(train, { pool: new ThreadPool() });
+  // The text is split here, so the model is to record this ICU and not the coordinator's.
+  const withIcu: Train = (corpus, store, spec, hooks) =>
+    train(corpus, store, { ...spec, ...splittingOf(spec) }, hooks);
+  return Object.assign(withIcu, { pool: new ThreadPool() });
 }

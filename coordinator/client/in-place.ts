@@ -7,6 +7,7 @@ import { layoutOptionsOf } from '../../src/corpus/layout/layout.js';
 import type { ReadOptions } from '../../src/corpus/read-corpus.js';
 import { shardsOf, type ShardFiles } from '../../src/corpus/shards.js';
 import { movesPositions, tokenizingOf } from '../../src/corpus/tokenize.js';
+import { splittingOf } from '../../src/em/trained-model.js';
 import { UsageError } from '../../src/errors.js';
 import {
   checkLinkFiles,
@@ -29,7 +30,6 @@ export function inPlaceOf(
   ) {
     throw new UsageError('--in-place needs files that the workers can read, and not a pipe');
   }
-  const tokenizing = tokenizingOf(reading);
   return {
     shards: shardsOf(text).map(
       (shard) => mapValues(shard.text, (path) => resolve(path)) as ShardFiles,
@@ -39,8 +39,7 @@ export function inPlaceOf(
       encoding,
       partitionCells,
       ...layoutOptionsOf(reading),
-      ...tokenizing,
-      icu: tokenizing.tokenize ? process.versions.icu : undefined,
+      ...splittingOf(tokenizingOf(reading)),
     },
     linkPaths: linkPaths?.map((path) => resolve(path)),
   };
@@ -69,6 +68,7 @@ export function inPlaceTraining(
     );
     const job: Job = {
       ...spec,
+      ...splittingOf(spec),
       format: JOB_FORMAT,
       inPlace: { ...inPlace, lines: request.lines },
       gold,

@@ -417,6 +417,20 @@ test("raw text is split only by workers that have the client's ICU", async () =>
   expect(filesIn(out)).toEqual(filesIn(expected));
 });
 
+test("a model that is trained on a cluster has its client's ICU, and not the coordinator's", async () => {
+  const cluster = await startCluster(0);
+  await cluster.coordinator.stop();
+  await cluster.startCoordinator([], { env: OTHER_ICU });
+  await cluster.addWorker(['--data-root', ROOT]);
+  const align = ['align', '-i', newShards(), '--tokenize', '--save'];
+  await call([...align, join(top, 'here')]);
+  for (const flags of [[], ['--in-place']]) {
+    const there = join(top, `there${flags}`);
+    await ask(cluster, [...align, there, ...flags]);
+    expect(readFileSync(there).equals(readFileSync(join(top, 'here')))).toBe(true);
+  }
+});
+
 test('ibm4 gives the same A3 files and counts its long pairs, wherever it runs', async () => {
   const { cluster } = await withWorkers(2);
   const [shards, model] = [newShards(), join(top, 'ibm4')];
