@@ -27,7 +27,7 @@ export async function symmetrizeFiles(
   refuseOverwrite([...new Set(paths)], [output]);
   let misreading: Misreading | undefined;
   let [checked, lines] = [0, 0];
-  const slips = new TokenSlips();
+  const slips = new TokenSlips({ onlyWarns: true });
   await withOutput(output, async (file) => {
     await visitLinkFiles(paths, ([forward, given], readers) => {
       const isSwapped = reverseOrder ? reverseOrder === 'target-source' : readers.at(-1)?.isGiza;

@@ -18,7 +18,7 @@ export function anchorsOf(pairs: readonly TokenPair[]): number[][] {
   const numbered = pairs.map((pair) =>
     pair[0].length * pair[1].length > MOST_CELLS
       ? [[], []]
-      : pair.map((side) => side.map((token) => idOf(token.toLowerCase()))),
+      : pair.map((side) => side.map((token) => idOf(stemOf(token)))),
   );
   const [sourceLines, targetLines] = [0, 1].map((k) => {
     const lines = Array.from(ids, (): number[] => []);
@@ -42,6 +42,14 @@ export function anchorsOf(pairs: readonly TokenPair[]): number[][] {
     for (const line of lines) for (const other of targetWords[line]) together[other] = 0;
   });
   return scores.map(mutualBest);
+}
+
+/** A thousand lines repeat few words exactly, in a language with many endings or marks. */
+function stemOf(token: string): string {
+  return token
+    .toLowerCase()
+    .replace(/\p{M}/gu, '')
+    .replace(/^(\p{L}{5})\p{L}+$/u, '$1');
 }
 
 function mutualBest(rows: readonly number[][]): number[] {

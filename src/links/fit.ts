@@ -4,14 +4,7 @@ import { anchorsOf } from './anchors.js';
 import { sourceOf, targetOf } from './links.js';
 import { matchTokens, spacedWordsAt, tokensAt } from './pair-tokens.js';
 import type { TextCorpus, TokenPair } from './pair-tokens.js';
-import {
-  reachOf,
-  TokenSlips,
-  TRUST,
-  type Leeway,
-  type LineLinks,
-  type LinkedLine,
-} from './slips.js';
+import { reachOf, TokenSlips, TRUST, type LineLinks, type LinkedLine } from './slips.js';
 
 export interface FitOptions {
   /** Skips the checks that could be mistaken. A link outside its pair is still an error. */
@@ -26,7 +19,6 @@ export const CHECKED_LINES = 1000;
 export const CONTEXT_LINES = 300;
 /** With this many shifted sentences, the warning about words between spaces becomes an error. */
 const MANY_SIDES = 3;
-const MANY_LINES = 20;
 
 export const SAME_FLAGS =
   'Give the flags for raw text that the links were made with, or links from --jsonl, which has their tokens.';
@@ -70,27 +62,9 @@ export function checkAnchors(
   pairs: readonly TokenPair[],
   { isPartial, onWarning }: FitOptions,
 ): void {
-  const [anchors, slips] = [anchorsOf(pairs), new TokenSlips()];
-  linked.forEach(({ line, links }, k) =>
-    slips.add(line, links, anchors[k], leewayOf(links, pairs[k])),
-  );
-  const claim = `${name} seems to count other tokens than the text has`;
-  slips.judge(claim, SAME_FLAGS, onWarning);
-  // Where each token is a small part of what was linked, no link is right and no small move mends one.
-  const filled = [...linked.keys()].filter((k) => linked[k].links.length > 0);
-  const isShort = (side: number): boolean =>
-    filled.filter((k) => 2 * reachOf(linked[k].links)[side] < pairs[k][side].length).length >
-    filled.length / 2;
-  if (!isPartial && filled.length >= MANY_LINES && [0, 1].some(isShort))
-    onWarning?.(`${claim}: its links end in the first half of most sentences`);
-}
-
-/** Coarser tokens leave the line's last ones without links. Finer ones need a token that can be split. */
-function leewayOf(links: LineLinks, pair: TokenPair): Leeway {
-  return reachOf(links).map((reach, k) => {
-    const pieces = pair[k].join(' ').match(/[\p{L}\p{M}\p{N}]+|\S/gu) ?? [];
-    return [Math.min(0, pair[k].length - pieces.length), pair[k].length - reach];
-  });
+  const [anchors, slips] = [anchorsOf(pairs), new TokenSlips({ isPartial })];
+  linked.forEach(({ line, links }, k) => slips.add(line, links, anchors[k], pairs[k]));
+  slips.judge(`${name} seems to count other tokens than the text has`, SAME_FLAGS, onWarning);
 }
 
 /** The commonest misfit shows even in a line or two, and in scripts where a "word" is a whole clause. */

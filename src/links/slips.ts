@@ -2,6 +2,7 @@
 // test/corpora/link-fit.test.js holds the limits to real text, from both sides.
 import { LexalignError, plural } from '../errors.js';
 import { link, sourceOf, targetOf } from './links.js';
+import type { TokenPair } from './pair-tokens.js';
 
 /** One line's links, in order. */
 export type LineLinks = Uint32Array | readonly number[];
@@ -13,9 +14,10 @@ export interface LinkedLine {
 }
 
 /** For the source and the target: the least and the most that a position may be short of its token's. */
-export type Leeway = readonly (readonly [least: number, most: number])[];
+type Leeway = readonly (readonly [least: number, most: number])[];
 
 export const TRUST = '--trust-links skips this check.';
+const MANY_LINES = 20;
 const FURTHEST_MOVE = 12;
 export const FURTHEST_LINES = 16;
 
@@ -45,18 +47,27 @@ export class TokenSlips {
   /** A line that is repeated is no further evidence. */
   private readonly seen = new Set<string>();
 
-  /** By default the links may move until they end where the reference does. */
-  add(line: number, links: LineLinks, reference: LineLinks, leeway?: Leeway): void {
+  /** For each side, the lines whose links leave out its second half. */
+  private readonly short = [0, 0];
+
+  constructor(private readonly options: { isPartial?: boolean; onlyWarns?: boolean } = {}) {}
+
+  /** Without the pair's tokens, the links may move until they end where the reference does. */
+  add(line: number, links: LineLinks, reference: LineLinks, pair?: TokenPair): void {
     if (links.length === 0) return;
-    const key = `${links.join()} ${reference.join()}`;
+    const key = `${links.join()} ${(pair ?? reference).join()}`;
     if (this.seen.has(key)) return;
     this.seen.add(key);
     this.mayBeBaseline &&= links.every(
       (found, k) => targetOf(found) >= targetOf(links[k - 1] ?? 0),
     );
+    const lengths = pair?.map((side) => side.length) ?? reachOf(reference);
+    reachOf(links).forEach((reach, k) => (this.short[k] += Number(2 * reach < lengths[k])));
     const [made, wanted] = [new Set(links), new Set(reference)];
     for (const found of wanted) if (!made.has(found)) this.missed++;
-    const [downs, acrosses] = (leeway ?? leewayBetween(links, reference)).map(movesWithin);
+    const [downs, acrosses] = (pair ? leewayIn(links, pair) : leewayBetween(links, reference)).map(
+      movesWithin,
+    );
     let best = 0;
     for (const move of downs.flatMap((i) => acrosses.map((j) => link(i, 0) + j))) {
       for (let k = reference.length - 1, gain = 0; k >= 0; k--) {
@@ -72,13 +83,26 @@ export class TokenSlips {
 
   /** Throws if it is sure. The `claim` is completed with a line that shows it. */
   judge(claim: string, advice: string, onWarning?: (message: string) => void): void {
-    const { missed, likely, plain } = this;
-    if (likely.length === 0) return;
-    const message = `${claim}, as in line ${(plain.at(0) ?? likely[0]) + 1}`;
+    const { missed, likely, plain, short, seen, options } = this;
+    const message = `${claim}, as in line ${(plain.at(0) ?? likely.at(0) ?? 0) + 1}`;
     const isPlain = plain.length >= 4 + missed / 100 || likely.length >= 2 + missed / 10;
-    if (isPlain && !this.mayBeBaseline) throw new LexalignError(`${message}\n${advice} ${TRUST}`);
-    if (isPlain || likely.length >= Math.max(2, missed / 4)) onWarning?.(message);
+    if (isPlain && !options.onlyWarns && !this.mayBeBaseline)
+      throw new LexalignError(`${message}\n${advice} ${TRUST}`);
+    // Where the tokens differ all along the line, no small move mends a link.
+    const endsEarly = seen.size >= MANY_LINES && Math.max(...short) > seen.size / 2;
+    if (isPlain || likely.length >= Math.max(2, missed / 4) || plain.length > missed / 10)
+      onWarning?.(message);
+    else if (endsEarly && !options.isPartial)
+      onWarning?.(`${claim}: the links end early in most sentences`);
   }
+}
+
+/** Coarser tokens leave the line's last ones without links. Finer ones need a token that can be split. */
+function leewayIn(links: LineLinks, pair: TokenPair): Leeway {
+  return reachOf(links).map((reach, k) => {
+    const pieces = pair[k].join(' ').match(/[\p{L}\p{M}\p{N}]+|\S/gu) ?? [];
+    return [Math.min(0, pair[k].length - pieces.length), pair[k].length - reach];
+  });
 }
 
 function leewayBetween(links: LineLinks, reference: LineLinks): Leeway {
@@ -118,7 +142,7 @@ export function checkLines(
   const [here, near] = [own, others.flat()].map((all) => all.filter(({ isEmpty }) => !isEmpty));
   const ratio = (key: 'agreement' | 'gap'): number =>
     mean(here.map((line) => line[key])) / mean(near.map((line) => line[key]));
-  if (here.length >= 20 && ratio('agreement') < 1.3 && ratio('gap') > 0.75) {
+  if (here.length >= MANY_LINES && ratio('agreement') < 1.3 && ratio('gap') > 0.75) {
     throw new LexalignError(
       `${goldName} fits its lines of ${linksName} no better than their neighbours, so it seems to be for other lines\n` +
         `Gold covers the last lines; FILE@LINE starts it elsewhere. ${TRUST}`,

@@ -90,15 +90,23 @@ describe('plain links on other tokens', () => {
 
   test('without the text, eval and symmetrize hold the two files against each other', async () => {
     const { call } = await aligned('fine', 'words');
-    for (const command of [
-      'eval --gold fine words',
-      'eval --gold gold fine',
-      'symmetrize fine words -o out',
-    ])
+    for (const command of ['eval --gold fine words', 'eval --gold gold fine'])
       expect(await call(command), command).toEqual(refused(/seem to count different tokens/));
+    expect((await call('symmetrize fine words')).stderr).toMatch(/warning: .* different tokens/);
     expect(await call('eval --gold words.jsonl fine')).toEqual(
       refused(/outside its pair in words/),
     );
+  });
+
+  test.each([
+    [1, /warning: links seems to count other tokens than the text has, as in line 1/],
+    [5, /error: links seems to count other tokens/],
+  ])('a hyphen in %i short lines is noticed', async (count, message) => {
+    const clean = lines(readFileSync(new URL('../../examples/en-fr.txt', import.meta.url), 'utf8'));
+    const raw = clean.map((line, k) => (k < count ? line.replace(' ', ' pet-') : line)).join('');
+    const { call } = folderWith({ raw: raw.replaceAll(' .', '.') });
+    await call('align -i raw --word-chars - -o links');
+    expect((await call('phrases raw --links links --tokenize')).stderr).toMatch(message);
   });
 
   test('one shard that does not fit is named', async () => {
@@ -109,7 +117,7 @@ describe('plain links on other tokens', () => {
 
   test('links that end early in most sentences get a warning, unless they are --known-links', async () => {
     const { call } = folderWith({ text, links: '0-0\n'.repeat(300) });
-    expect((await call('view -i text --links links')).stderr).toContain('end in the first half');
+    expect((await call('view -i text --links links')).stderr).toContain('end early');
     expect((await call('align -q -i text --known-links links')).stderr).toBe('');
   });
 
