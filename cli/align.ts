@@ -57,6 +57,7 @@ async function align(flags: Flags, command: Command): Promise<void> {
   const options = optionsFor(givenModelOptions(command), base?.options, warn);
   const progress = await Progress.create(flags.quiet);
   let showsProgress = true;
+  const written = { links: 0, lines: 0 };
   try {
     await alignFiles({
       ...flags,
@@ -66,14 +67,19 @@ async function align(flags: Flags, command: Command): Promise<void> {
       trainer: await trainerFor(flags, progress),
       trainInPlace: await inPlaceFor(flags, progress),
       onWarning: (message) => progress.warn(message),
+      onReading: progress.noteReading,
       onCorpus: (corpus) => progress.note(describe(corpus)),
       onPhase: (phase) => (showsProgress ? progress.enter(phase) : undefined),
       onMeasurements: (measurements) => progress.measured(measurements),
-      onLinks() {
+      onLinks({ links, starts }) {
+        written.links += links.length;
+        written.lines += starts.length - 1;
         showsProgress = !linksGoToTerminal(flags);
         if (!showsProgress) progress.stop();
       },
     });
+    if (written.lines > 0)
+      progress.note(`found ${plural(written.links, 'link')} in ${plural(written.lines, 'line')}`);
   } finally {
     progress.stop();
   }

@@ -69,6 +69,7 @@ async function apply(modelPath: string, flags: Flags): Promise<void> {
   const onWarning = (message: string): void => progress.warn(message);
   const request: ApplyRequest = {
     ...{ ...flags, text, modelPath, onWarning },
+    onReading: progress.noteReading,
     onPhase: linksGoToTerminal(flags) ? undefined : (phase) => progress.enter(phase),
     async readModel() {
       const model = await readModel(modelPath);

@@ -41,7 +41,12 @@ export function addTextFlags(command: Command, words?: 'one file a flag'): void 
     .option('--header', 'the first row is a header (default: its cells decide)')
     .option('--no-header', 'the first row is a pair')
     .addOption(format.choices(INPUT_FORMATS))
-    .option('--encoding <name>', 'such as windows-1252 (default: UTF-8, or a guess with a warning)')
+    .option('--encoding <name>', 'such as windows-1252 (default: UTF-8)')
+    .option(
+      '--max-unreadable <share>',
+      'more unreadable lines than this are an error (default: 0.1)',
+      Number,
+    )
     .option('--strict', 'make a pair that cannot be used an error')
     .optionsGroup('Raw text (each of these turns --tokenize on):')
     .option('--tokenize', 'split the text into words and punctuation first')

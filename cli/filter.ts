@@ -57,6 +57,7 @@ async function filter(
       ...{ ...flags, text, modelPath },
       outputs: 'input' in text ? [flags.output] : sides,
       onWarning: (message) => progress.warn(message),
+      onReading: progress.noteReading,
       onPhase: isQuiet ? undefined : (phase) => progress.enter(phase),
     });
     progress.note(`${passed.toLocaleString('en')} of ${plural(lines, 'line')} passed`);

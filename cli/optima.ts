@@ -86,7 +86,14 @@ async function optima(flags: Flags, command: Command): Promise<void> {
   }
   const host = await hostFor(flags, progress);
   progress.status('reading');
-  const request = { ...flags, files, options, host, listener: progress };
+  const request = {
+    ...flags,
+    files,
+    options,
+    host,
+    listener: progress,
+    onReading: progress.noteReading,
+  };
   const findings = await optimaFiles(request).finally(() => progress.stop());
   await print(flags.json ? [findingsAsJson(findings).trimEnd()] : describe(findings));
 }

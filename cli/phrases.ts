@@ -59,6 +59,7 @@ async function phrases(corpus: string | undefined, flags: Flags, command: Comman
     const pairs = await phraseFiles({
       ...{ ...flags, text },
       onWarning: (message) => progress.warn(message),
+      onReading: progress.noteReading,
       onPhase: linksGoToTerminal(flags) ? undefined : (phase) => progress.enter(phase),
     });
     const noun = flags.format === 'moses' ? 'phrase pair' : 'term';

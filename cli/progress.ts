@@ -38,6 +38,8 @@ export class Progress {
     writeStandard(STDERR, `${message}\n`);
   }
 
+  readonly noteReading = (description: string): void => this.note(`reading ${description}`);
+
   warn(message: string): void {
     this.stop();
     warn(message);

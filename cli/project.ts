@@ -16,7 +16,7 @@ export function define(command: Command): void {
     .option('--columns <a,b>', "the two sides' JSON paths", 'source,target')
     .option('--spans-column <c>', 'the path of a list of [start, end, …]', 'spans')
     .option('--id-column <c>', 'the path of ids, which are passed on');
-  borrowFlags(command, ['--encoding', '--strict']);
+  borrowFlags(command, ['--encoding', '--max-unreadable', '--strict']);
   command.optionsGroup('Raw text (each of these turns --tokenize on):');
   borrowFlags(command, ['--tokenize', '--protect', '--word-chars', '--markup', '--links-over']);
   command
@@ -44,6 +44,7 @@ async function project(modelPath: string, flags: Flags): Promise<void> {
     await projectFiles({
       ...{ ...flags, modelPath },
       onWarning: (message) => progress.warn(message),
+      onReading: progress.noteReading,
       onPhase: linksGoToTerminal(flags) ? undefined : (phase) => progress.enter(phase),
     });
   } finally {

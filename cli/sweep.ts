@@ -132,8 +132,10 @@ async function sweepAll(
   for (const part of parts) {
     if (part.folder) progress.note(`corpus ${part.folder}`);
     progress.status('reading');
-    const summary = await sweepFiles(part, join(out, part.folder), (storage) =>
-      hostFor({ ...flags, ...part }, progress, { ...storage, checkpointSeconds }),
+    const summary = await sweepFiles(
+      { ...part, onReading: progress.noteReading },
+      join(out, part.folder),
+      (storage) => hostFor({ ...flags, ...part }, progress, { ...storage, checkpointSeconds }),
     );
     summaries.set(part.folder, summary);
   }

@@ -5,13 +5,18 @@ import { build } from 'rolldown';
 
 const ZSTD = '@bokuweb/zstd-wasm';
 /** With their dependencies. fflate and @noble/hashes are in dist/web.js, and zod in dist/bundle/. */
-const SHIPPED = ['d3', '@observablehq/plot', 'fflate', '@noble/hashes', 'zod'];
+const SHIPPED = ['d3', '@observablehq/plot', 'fflate', '@noble/hashes', 'zod', 'zstddec'];
 /** Only d3-dsv's commands use these. */
 const NOT_SHIPPED = ['commander', 'iconv-lite', 'rw'];
 
-/** The package has its WebAssembly three times, and looks for it on disk. */
+/**
+ * The compressor's package has its WebAssembly three times, and looks for it on disk. The decoder's
+ * wraps its own in a loop that cannot wait for input and ignores errors, so only the module is taken.
+ */
 async function buildZstd() {
   const wasm = readFileSync(`node_modules/${ZSTD}/dist/web/zstd.wasm`, 'base64');
+  const script = readFileSync('node_modules/zstddec/dist/zstddec-stream.mjs', 'utf8');
+  const [decoderWasm] = /AGFzbQ[\w+/=]+/.exec(script);
   const entry = `
     import { Module, waitInitialized } from './node_modules/${ZSTD}/dist/web/module.js';
     import { compress } from './node_modules/${ZSTD}/dist/web/simple/compress.js';
@@ -19,6 +24,12 @@ async function buildZstd() {
       Module.init(Buffer.from('${wasm}', 'base64'));
       await waitInitialized();
       return compress;
+    }
+    let decoder;
+    export async function loadDecoder() {
+      const env = { emscripten_notify_memory_growth() {} };
+      decoder ??= WebAssembly.instantiate(Buffer.from('${decoderWasm}', 'base64'), { env });
+      return (await decoder).instance.exports;
     }`;
   const input = `${process.cwd()}/zstd-entry.js`;
   await build({

@@ -1,9 +1,8 @@
 import { pathsOf, type CorpusFiles } from '../corpus/corpus-text.js';
 import { shardsOf } from '../corpus/shards.js';
-import type { TextBatch } from '../corpus/text-batches.js';
 import { lengthAt } from '../corpus/token-lines.js';
 import { tokenizingOf } from '../corpus/tokenize.js';
-import { UsageError } from '../errors.js';
+import { displayName } from '../files/input.js';
 import { openOutput, type Output } from '../files/output.js';
 import { refuseOverwrite } from '../files/overwrite.js';
 import type { PhaseListener } from '../files/progress.js';
@@ -11,6 +10,7 @@ import { compressorOn } from '../threads/compressor.js';
 import { ThreadPool } from '../threads/thread-pool.js';
 import { alignStream, type Streamed, type StreamOptions } from '../trained/align-stream.js';
 import { readModel } from '../trained/model-file.js';
+import { writerLike, type PairWriter } from './filter-writer.js';
 
 export interface FilterRequest extends StreamOptions {
   text: CorpusFiles;
@@ -23,9 +23,7 @@ export interface FilterRequest extends StreamOptions {
   onPhase?: PhaseListener;
 }
 
-const LINE_END = Buffer.from('\n');
-
-/** Writes the lines that pass, as they are, below the first file's header. A line that cannot be used never does. */
+/** Writes the lines that pass. A line that cannot be used never does. */
 export async function filterFiles(
   request: FilterRequest,
 ): Promise<Record<'lines' | 'passed', number>> {
@@ -33,19 +31,24 @@ export async function filterFiles(
   refuseOverwrite([modelPath, ...pathsOf(text)], [...request.outputs]);
   const [pool, outputs] = [new ThreadPool(request.threads), [] as Output[]];
   const counts = { lines: 0, passed: 0 };
-  const frames = { head: [] as string[], tail: [] as string[] };
-  const write = async ({ sentences, links, batch }: Streamed): Promise<void> => {
+  const shards = shardsOf(text);
+  let writers: PairWriter[] = [];
+  const write = async ({ sentences, links, batch }: Streamed, shard: number): Promise<void> => {
     if (!batch) return;
-    if (batch.layouts.some((layout) => 'hasXml' in layout) && shardsOf(text).length > 1)
-      throw new UsageError('filter takes one TMX or XLIFF file at a time');
     const passes = Array.from(
       links.quality ?? [],
       (quality, line) => quality >= minQuality && lengthAt(sentences, 'source', line) > 0,
     );
     const isChosen = passes.map((own) => own !== rejected);
     for (const [k, output] of outputs.entries()) {
-      if (counts.lines === 0) await output.write(frames.head.at(k) ?? '');
-      await output.write(linesOf(batch, k, isChosen));
+      const { bytes, bounds } = batch.columns[k];
+      const lines = isChosen.map((_, n) => ({
+        bytes,
+        start: bounds[2 * n],
+        end: bounds[2 * n + 1],
+      }));
+      const name = displayName(pathsOf(shards[shard].text)[k]);
+      await output.write(writers[k].write({ name, layout: batch.layouts[k], lines }, isChosen));
     }
     counts.lines += passes.length;
     counts.passed += passes.filter(Boolean).length;
@@ -57,28 +60,21 @@ export async function filterFiles(
     await alignStream(
       model,
       text,
-      { ...options, needsPairs: true, onFrame: (own, k, place) => void (frames[place][k] ??= own) },
+      {
+        ...{ ...options, needsPairs: true, keepsXml: true },
+        // To take out what cannot be read is part of the job.
+        maxUnreadable: request.maxUnreadable ?? 1,
+        onLayouts(layouts) {
+          writers = layouts.map((layout) => writerLike(layout, request.onWarning));
+        },
+      },
       write,
     );
-    for (const [k, output] of outputs.entries()) await output.write(frames.tail.at(k) ?? '');
+    for (const [k, writer] of writers.entries()) await outputs[k].write(writer.end());
     for (const output of outputs) await output.commit();
     return counts;
   } finally {
     for (const output of outputs) await output.discard();
     await pool.close();
   }
-}
-
-function linesOf({ columns, layouts }: TextBatch, file: number, isChosen: boolean[]): Buffer {
-  const { bytes, bounds } = columns[file];
-  const lines = isChosen.map((_, k) => bytes.subarray(bounds[2 * k], bounds[2 * k + 1]));
-  if (!('hasXml' in layouts[file]))
-    return Buffer.concat(lines.flatMap((line, k) => (isChosen[k] ? [line, LINE_END] : [])));
-  const units = lines.map((line, k) => {
-    const [before, unit] = (JSON.parse(Buffer.from(line).toString()) as string[]).slice(-2);
-    // All that is written is UTF-8.
-    const declared = before.replace(/^(<\?xml[^>]*\sencoding\s*=\s*["'])[^"']*/, '$1UTF-8');
-    return isChosen[k] ? declared + unit : declared.trimEnd();
-  });
-  return Buffer.from(units.join(''));
 }

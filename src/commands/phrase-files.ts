@@ -1,9 +1,8 @@
 import { BlockStore } from '../arrays/block-store.js';
 import type { Corpus, Side } from '../corpus/corpus.js';
 import { corpusName, pathsOf, type CorpusFiles } from '../corpus/corpus-text.js';
-import { checkForTraining } from '../corpus/join-shards.js';
 import { readAnyCorpus, type CorpusReading } from '../corpus/read-corpus.js';
-import { describeFaults } from '../corpus/skipped-lines.js';
+import { judgeLines } from '../corpus/skipped-lines.js';
 import { withOutput, type Output } from '../files/output.js';
 import { refuseOverwrite } from '../files/overwrite.js';
 import type { FitOptions } from '../links/fit.js';
@@ -57,16 +56,17 @@ export async function phraseFiles(request: PhraseRequest): Promise<number> {
 }
 
 async function readLinked(request: PhraseRequest, store: BlockStore): Promise<LinkedCorpus> {
-  const { text, links, onWarning } = request;
+  const { text, links } = request;
   // Before the corpus, so that a wrong name shows at once.
   const first = await LinkReader.open(links[0]);
   try {
     const corpus = text && (await readAnyCorpus(text, store, readingForLinks(request, [first])));
-    if (corpus) {
-      checkForTraining(corpus, corpusName(text));
-      for (const phrase of describeFaults(corpus.faults))
-        onWarning?.(`${corpusName(text)}: skipped ${phrase}`);
-    }
+    if (corpus)
+      judgeLines(corpusName(text), corpus, {
+        ...request,
+        needsPairs: 'always',
+        writesLines: false,
+      });
     return await linkCorpus(corpus, [first, ...links.slice(1)], store, request);
   } finally {
     await first.lines.close();

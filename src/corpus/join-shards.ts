@@ -1,9 +1,8 @@
 import type { BlockStore } from '../arrays/block-store.js';
-import { LexalignError } from '../errors.js';
 import type { Corpus, Partition } from './corpus.js';
 import type { KeptText } from './kept-text.js';
 import type { ReadShard } from './read-shard.js';
-import { addFault, describeFaults, warnOfFaults, type Fault } from './skipped-lines.js';
+import { addFault, judgeLines, type Fault } from './skipped-lines.js';
 import { Vocabulary } from './vocabulary.js';
 
 /** No partition has lines of two shards. */
@@ -40,31 +39,21 @@ export async function joinShards(
   return { source, target, partitions, lines, pairs, shardLines, faults };
 }
 
-/** Warns of the lines that cannot be used, and refuses a corpus that has no others. */
+type Warn = (message: string) => void;
+
 export function checkForTraining(
-  { pairs, lines, faults }: Pick<ShardedCorpus, 'pairs' | 'lines' | 'faults'>,
+  corpus: Pick<ShardedCorpus, 'lines' | 'faults'>,
   name: string,
-  onWarning?: (message: string) => void,
+  onWarning?: Warn,
 ): void {
-  if (pairs > 0) {
-    warnOfFaults(name, faults, onWarning);
-    return;
-  }
-  const found =
-    lines === 0 ? 'the input is empty' : `found ${describeFaults(faults).join(' and ')}`;
-  throw new LexalignError(
-    `${name}: no usable sentence pair; ${found}\n` +
-      'Give "source ||| target" lines with -i, one file per side with -s and -t, or a table with --columns.',
-  );
+  judgeLines(name, corpus, { onWarning, needsPairs: 'always', maxUnreadable: 1 });
 }
 
-/** Likewise, but no lines at all rightly get no links. */
 export function checkApplied(
   lines: number,
   faults: readonly Fault[],
   name: string,
-  onWarning?: (message: string) => void,
+  onWarning?: Warn,
 ): void {
-  const pairs = faults.reduce((left, { count }) => left - count, lines);
-  if (lines > 0) checkForTraining({ pairs, lines, faults }, name, onWarning);
+  judgeLines(name, { lines, faults }, { onWarning, needsPairs: true, maxUnreadable: 1 });
 }

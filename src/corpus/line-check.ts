@@ -1,10 +1,12 @@
 import { LexalignError } from '../errors.js';
 import { displayName } from '../files/input.js';
 import { corpusName, pathsOf } from './corpus-text.js';
+import { HEADER_TURNED } from './layout/fields.js';
 import { TOO_DEEP } from './layout/json-records.js';
 import type { Findings } from './parse-batch.js';
 import type { Shard } from './shards.js';
-import { addFault, type Fault } from './skipped-lines.js';
+import { addFault, adviceFor, type Fault } from './skipped-lines.js';
+import { SlipFinder } from './slip.js';
 import type { BatchOptions } from './text-batches.js';
 import type { TokenOptions } from './tokenize.js';
 import { CHECKED_PAIRS } from './untokenized.js';
@@ -18,6 +20,7 @@ export interface PairOptions extends BatchOptions, TokenOptions {
 export class LineCheck {
   private readonly suspects: boolean[][] = [];
   private readonly notes = new Set<string>();
+  private readonly slips = new SlipFinder();
   private hasJudged: boolean;
 
   constructor(
@@ -28,26 +31,33 @@ export class LineCheck {
     this.hasJudged = shard.number > 0;
   }
 
-  add({ faults, suspects, notes }: Findings, firstLine: number): void {
+  add({ lines, faults, slips, suspects, notes }: Findings, firstLine: number): void {
+    this.slips.add(slips ?? new Float32Array(lines));
     const { text, count: shards } = this.shard;
     for (const { cause, count, first } of faults) {
-      const lines = first.map((line) => firstLine + Number(line));
-      const message = `${corpusName(text)}, line ${lines[0]}: ${cause}`;
-      if (cause === TOO_DEEP) throw new LexalignError(message);
+      const places = first.map((line) => firstLine + Number(line));
+      const message = `${corpusName(text)}, line ${places[0]}: ${cause}`;
+      if (cause === TOO_DEEP || cause === HEADER_TURNED) throw new LexalignError(message);
       if (this.options.strict)
-        throw new LexalignError(`${message}; without --strict it is skipped`);
+        throw new LexalignError(`${message}; without --strict it is skipped${adviceFor(cause)}`);
       const named = (line: number): string => `${line} of ${displayName(pathsOf(text)[0])}`;
-      addFault(this.faults, cause, count, shards > 1 ? lines.map(named) : lines);
+      addFault(this.faults, cause, count, shards > 1 ? places.map(named) : places);
     }
     for (const note of notes) {
       if (!this.notes.has(note)) this.options.onWarning?.(`${corpusName(text)}: ${note}`);
       this.notes.add(note);
     }
-    if (!this.hasJudged && this.suspects.push(...suspects) >= CHECKED_PAIRS) this.finish();
+    if (!this.hasJudged && this.suspects.push(...suspects) >= CHECKED_PAIRS) this.judgeTokens();
+  }
+
+  finish(): void {
+    this.judgeTokens();
+    const slip = this.slips.warning();
+    if (slip) this.options.onWarning?.(`${corpusName(this.shard.text)}: ${slip}`);
   }
 
   /** Warns once if most of the first sentences on either side look untokenised. */
-  finish(): void {
+  private judgeTokens(): void {
     if (this.hasJudged) return;
     this.hasJudged = true;
     const pairs = this.suspects.slice(0, CHECKED_PAIRS);

@@ -7,6 +7,7 @@ import { textOf, type Span } from './layout/separator.js';
 import type { RawLine } from './raw-side.js';
 import { givenPairReader, pairReader, type ReadPair } from './read-pairs.js';
 import { addFault, type Fault } from './skipped-lines.js';
+import { slipEvidence } from './slip.js';
 import type { TextBatch } from './text-batches.js';
 import { ThreadWords, type BatchPlace, type NewWords } from './thread-words.js';
 import type { Tokenizing } from './tokenize.js';
@@ -24,6 +25,8 @@ export interface NumberedLines {
 export interface Findings {
   readonly lines: number;
   readonly faults: Fault[];
+  /** For each line, the evidence that the sides have slipped. A few lines give too little to look for. */
+  slips?: Float32Array;
   /** For each of the first pairs and each side: whether it looks untokenised. */
   readonly suspects: boolean[][];
   /** What was inferred, and could be wrong. */
@@ -66,7 +69,8 @@ function parseLines(
   const pairAt = readerFor(findings.notes);
   const raw: RawLine[] | undefined = withRaw ? [] : undefined;
   // A shard is judged by its start.
-  const checkedPairs = tokenizing.tokenize || (place && place.batch > 0) ? 0 : CHECKED_PAIRS;
+  const checkedPairs =
+    tokenizing.tokenize !== undefined || (place && place.batch > 0) ? 0 : CHECKED_PAIRS;
   for (let line = 0; line < lines; line++) {
     const pair = pairAt(line);
     const seen = pair.fault === undefined ? pair.seen : undefined;
@@ -89,6 +93,7 @@ function parseLines(
       targetWords: target.words.subarray(0, target.starts[lines]),
     },
   };
+  if (lines > 10) findings.slips = slipEvidence(sentences);
   return { words, sentences, findings, ...(raw && { raw }) };
 }
 

@@ -30,6 +30,15 @@ export function joinTokens(tokens: readonly string[]): string {
   return tokens.map((token) => token.replace(/[ \t\r\n]|^$/g, '\u00a0')).join(' ');
 }
 
+/** Soft hyphens, direction marks and the like. U+200C and U+200D are part of spelling, and are not among them. */
+const MARKS = /[\u00ad\u061c\u200b\u200e\u200f\u202a-\u202e\u2060-\u2069\ufeff]/g;
+
+/** Invisible marks must not make a known word another. A token of nothing else stays, and keeps its position. */
+export function withoutMarks(text: string): string {
+  if (text.search(MARKS) < 0) return text;
+  return text.replace(/[^ \t]+/g, (token) => token.replace(MARKS, '') || token);
+}
+
 export function rawSideOf(
   given: Text,
   tokenizer: Tokenizer,

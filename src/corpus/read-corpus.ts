@@ -3,10 +3,11 @@ import { followReading, READING, type PhaseListener } from '../files/progress.js
 import { ThreadPool } from '../threads/thread-pool.js';
 import { inOrder } from '../threads/threads.js';
 import { corpusName, pathsOf, type CorpusText } from './corpus-text.js';
-import { checkForTraining, joinShards, type ShardedCorpus } from './join-shards.js';
+import { joinShards, type ShardedCorpus } from './join-shards.js';
 import type { KeptBatch } from './kept-text.js';
 import { readShard, type ReadOptions, type ReadShard } from './read-shard.js';
 import { shardsOf } from './shards.js';
+import { judgeLines } from './skipped-lines.js';
 import { tokenizingOf } from './tokenize.js';
 
 export type { ReadOptions };
@@ -30,7 +31,7 @@ export async function readCorpus(
   options: CorpusReading = {},
 ): Promise<ShardedCorpus> {
   const corpus = await readAnyCorpus(text, store, options);
-  checkForTraining(corpus, corpusName(text), options.onWarning);
+  judgeLines(corpusName(text), corpus, { ...options, needsPairs: 'always' });
   return corpus;
 }
 

@@ -1,6 +1,6 @@
 // Turns the files, folders and globs that name a corpus into a plain list of its shards.
 import { LexalignError } from '../errors.js';
-import { entriesOf, exists, glob, inByteOrder, isFolder, isGlob } from '../files/glob.js';
+import { exists, glob, isFolder, isGlob } from '../files/glob.js';
 import type { CorpusFiles, Paths } from './corpus-text.js';
 
 /** What `--out-dir` writes, which a second run must not take for text. */
@@ -27,12 +27,20 @@ function matchesOf(name: string): string[] {
 
 function filesIn(folder: string): string[] {
   const prefix = folder.endsWith('/') ? folder : `${folder}/`;
-  const paths = entriesOf(folder)
-    .filter(({ name }) => !name.startsWith('.') && !LINK_FILE.test(name))
-    .map(({ name }) => prefix + name)
-    .filter((path) => !isFolder(path));
-  if (paths.length > 0) return inByteOrder(paths);
+  const isText = (path: string): boolean => !LINK_FILE.test(path) && !isFolder(path);
+  const entries = glob('*', prefix);
+  const deeper = entries
+    .filter(isFolder)
+    .flatMap((inner) => glob('**', `${inner}/`))
+    .find(isText);
+  if (deeper !== undefined) {
+    throw new LexalignError(
+      `the folder ${folder} has files in sub-folders, such as ${deeper}; ` +
+        `'${prefix}**' reads them all, and a glob such as '${prefix}*.txt' reads some`,
+    );
+  }
+  if (entries.some(isText)) return entries.filter(isText);
   throw new LexalignError(
-    `the folder ${folder} has no file to read; sub-folders, hidden files and .links files are left out`,
+    `the folder ${folder} has no file to read; hidden files and .links files are left out`,
   );
 }

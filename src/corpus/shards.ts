@@ -1,5 +1,6 @@
 import { UsageError } from '../errors.js';
 import { pathsOf, type CorpusFiles, type CorpusText, type Pairs } from './corpus-text.js';
+import { ShardOpener } from './layout/reading.js';
 
 /** One file of joined lines, or one file for each side. */
 export type ShardFiles = { input: string } | { source: string; target: string };
@@ -10,6 +11,8 @@ export interface Shard<Text = ShardFiles | { pairs: Pairs }> {
   /** From 0, among `count`. */
   readonly number: number;
   readonly count: number;
+  /** Shared by the shards that one process reads as a corpus. */
+  readonly opener?: ShardOpener;
 }
 
 export function shardsOf(text: CorpusFiles): Shard<ShardFiles>[];
@@ -18,7 +21,9 @@ export function shardsOf(text: CorpusText): Shard[] {
   if (pathsOf(text).filter((path) => path === '-').length > 1) {
     throw new UsageError('only one file can be standard input; use -i - for joined lines');
   }
-  return numbered<Shard['text']>('pairs' in text ? [text] : filesOf(text));
+  const shards = numbered<Shard['text']>('pairs' in text ? [text] : filesOf(text));
+  const opener = new ShardOpener(shards.length);
+  return shards.map((shard) => ({ ...shard, opener }));
 }
 
 export function numbered<Text>(texts: readonly Text[]): Shard<Text>[] {

@@ -1,7 +1,22 @@
 // Counts the lines that cannot be used, by cause.
-import { plural } from '../errors.js';
+import { LexalignError, plural } from '../errors.js';
+import { MAX_TOKENS } from './corpus.js';
 
 const LINES_NAMED = 5;
+const MOST_UNREADABLE = 0.1;
+
+/** The causes for which a line has been understood, and has no pair to give. Any other makes it unreadable. */
+export const ABSENT = {
+  text: 'no text',
+  side: 'an empty side',
+  twin: 'an id that the target lacks',
+  translation: 'a unit that is marked as not translated',
+  range: 'a <range>, or a verse that one continues',
+  header: 'the header again',
+  room: `more than ${MAX_TOKENS} tokens on a side`,
+};
+export const NOT_VALID = 'bytes that are not valid in its encoding';
+export const NAME_THE_ENCODING = '--encoding names another, such as windows-1252';
 
 export interface Fault {
   readonly cause: string;
@@ -17,12 +32,51 @@ export function addFault(all: Fault[], cause: string, count: number, places: Fau
   fault.first.push(...places.slice(0, LINES_NAMED - fault.first.length));
 }
 
-/** One phrase per cause, as in "2 lines with an empty side (lines 4, 9)". */
-export function describeFaults(faults: readonly Fault[]): string[] {
-  return faults.map(({ cause, count, first }) => {
-    const list = `${first.join(', ')}${count > first.length ? ', …' : ''}`;
-    return `${plural(count, 'line')} with ${cause} (line${count > 1 ? 's' : ''} ${list})`;
-  });
+/** As in "2 lines with an empty side (lines 4, 9)". */
+function describe({ cause, count, first }: Fault): string {
+  const list = `${first.join(', ')}${count > first.length ? ', …' : ''}`;
+  return `${plural(count, 'line')} with ${cause} (line${count > 1 ? 's' : ''} ${list})`;
+}
+
+export function adviceFor(...causes: string[]): string {
+  return causes.includes(NOT_VALID) ? `; ${NAME_THE_ENCODING}` : '';
+}
+
+export interface Judging {
+  maxUnreadable?: number;
+  onWarning?: (message: string) => void;
+  /** Whether the lines must have a pair among them: `always`, or unless there are no lines. */
+  needsPairs?: boolean | 'always';
+  /** False for an output that has no line for each pair. */
+  writesLines?: boolean;
+}
+
+/** Refuses a corpus with too many unreadable lines, and warns of those that it skips. */
+export function judgeLines(
+  name: string,
+  { lines, faults }: { lines: number; faults: readonly Fault[] },
+  { maxUnreadable = MOST_UNREADABLE, needsPairs, writesLines = true, onWarning }: Judging,
+): void {
+  const total = (some: readonly Fault[]): number => some.reduce((sum, { count }) => sum + count, 0);
+  const list = (some: readonly Fault[]): string =>
+    some.map(describe).join(' and ') + adviceFor(...some.map(({ cause }) => cause));
+  if (total(faults) === lines && (needsPairs === 'always' || (needsPairs && lines > 0))) {
+    throw new LexalignError(
+      `${name}: no usable sentence pair; ${lines === 0 ? 'the input is empty' : `found ${list(faults)}`}\n` +
+        'Give "source ||| target" lines with -i, one file per side with -s and -t, or a table with --columns.',
+    );
+  }
+  const unreadable = faults.filter(({ cause }) => !Object.values(ABSENT).includes(cause));
+  const share = total(unreadable) / lines;
+  if (share > maxUnreadable) {
+    throw new LexalignError(
+      `${name}: ${Math.round(100 * share)}% of the lines cannot be read: ${list(unreadable)}\n` +
+        `To skip them, give --max-unreadable ${Math.ceil(100 * share) / 100}`,
+    );
+  }
+  const effect = writesLines ? '; each gives an empty output line' : '';
+  for (const fault of faults)
+    onWarning?.(`${name}: skipped ${describe(fault)}${effect}${adviceFor(fault.cause)}`);
 }
 
 export function warnOfFaults(
@@ -30,7 +84,5 @@ export function warnOfFaults(
   faults: readonly Fault[],
   onWarning?: (message: string) => void,
 ): void {
-  for (const phrase of describeFaults(faults)) {
-    onWarning?.(`${name}: skipped ${phrase}; each gives an empty output line`);
-  }
+  judgeLines(name, { lines: Infinity, faults }, { onWarning });
 }

@@ -3,10 +3,12 @@ import { setTimeout } from 'node:timers/promises';
 import { InTurn } from '../files/in-turn.js';
 import { LineReader, visitInStep, type Waiter } from '../files/line-reader.js';
 import { checkPair } from './given-pairs.js';
-import { fieldsOf } from './layout/fields.js';
+import { joinById } from './join-by-id.js';
 import { PAIRS, type Layout } from './layout/layout.js';
-import { openText, type OpenText, type TextOptions } from './layout/open-text.js';
-import { spanOf, type Span } from './layout/separator.js';
+import type { OpenText } from './layout/open-text.js';
+import { ShardOpener, type TextOptions } from './layout/reading.js';
+import { spanOf, textOf, type Span } from './layout/separator.js';
+import { RANGE } from './read-pairs.js';
 import type { Shard } from './shards.js';
 import { ColumnBuilder, type Column } from './text-column.js';
 
@@ -14,8 +16,9 @@ import { ColumnBuilder, type Column } from './text-column.js';
 export interface TextBatch {
   readonly columns: readonly Column[];
   readonly layouts: readonly Layout[];
-  /** Whether the two sides' files began with the same id, and so must go on. */
-  readonly matchesIds?: boolean;
+  /** Whether a pair is judged without the line that follows it, which may not have come yet. */
+  readonly standsAlone?: boolean;
+  readonly asBytes?: boolean;
 }
 
 export interface BatchWork<Result> {
@@ -31,14 +34,18 @@ export interface BatchWork<Result> {
 
 export interface BatchOptions extends TextOptions {
   signal?: AbortSignal;
+  /** @internal Takes any bytes as they are, as the fast_align program does. */
+  asBytes?: boolean;
 }
 
 const [BATCH_BYTES, BATCH_LINES] = [2 ** 21, 2 ** 15];
 /** Input that pauses for this long is a conversation, and gets its answer. */
 const PAUSE_MS = 2;
+/** Less than this, with nothing more at hand, is answered without a wait. */
+const QUESTION_BYTES = 2 ** 12;
 
 export async function workOnBatches<Result>(
-  { text }: Shard,
+  { text, count, opener = new ShardOpener(count) }: Shard,
   options: BatchOptions,
   work: BatchWork<Result>,
 ): Promise<void> {
@@ -50,15 +57,22 @@ export async function workOnBatches<Result>(
     LineReader.open(path, { ...options, onBytes: onBytes && ((bytes) => onBytes(bytes, k)) }),
   );
   try {
-    const opened: OpenText[] = [];
-    for (const [k, lines] of readers.entries()) {
-      const side = files.length > 1 ? k : undefined;
-      opened.push(await openText(lines, side, options, wait ? 'line' : 'all'));
-    }
-    batches.layouts = 'pairs' in text ? [PAIRS] : opened.map(({ layout }) => layout);
+    const opened = await opener.open(readers, options, wait ? 'line' : 'all');
+    const layouts = 'pairs' in text ? [PAIRS] : opened.map(({ layout }) => layout);
+    const { asBytes } = options;
+    batches.form = {
+      layouts,
+      asBytes,
+      standsAlone: 'pairs' in text || wait !== undefined || asBytes,
+    };
+    const add = (spans: readonly Span[]): unknown => batches.add(spans);
     if ('pairs' in text) await readPairs(text.pairs, batches);
     else if ('input' in text) await readJoined(opened[0], batches, wait);
-    else await readSides(opened, batches, wait);
+    else if (layouts.every(({ id }) => id)) await joinById(opened, add, options.onWarning, wait);
+    else {
+      const both: [LineReader, LineReader] = [opened[0].lines, opened[1].lines];
+      await visitInStep(both, () => add(both), wait);
+    }
     await batches.send();
   } catch (error) {
     // A fault in an earlier line comes first.
@@ -104,31 +118,13 @@ async function readJoined<Result>(
   }
 }
 
-function readSides<Result>(
-  [source, target]: OpenText[],
-  batches: Batches<Result>,
-  wait?: Waiter,
-): Promise<void> {
-  const both: [LineReader, LineReader] = [source.lines, target.lines];
-  const add = (): unknown => {
-    if (batches.matchesIds === undefined) {
-      const [first, second] = [source, target].map(
-        ({ lines, layout }) => fieldsOf(lines, layout).id,
-      );
-      batches.matchesIds = first !== undefined && first === second;
-    }
-    return batches.add(both);
-  };
-  return visitInStep(both, add, wait);
-}
-
 class Batches<Result> {
-  layouts: readonly Layout[] = [];
-  matchesIds?: boolean;
+  form: Omit<TextBatch, 'columns'> = { layouts: [] };
   readonly turns: InTurn;
   private columns: ColumnBuilder[] = [];
   private readonly spare: ColumnBuilder[] = [];
   private lines = 0;
+  private bytes = 0;
 
   constructor(
     private readonly work: BatchWork<Result>,
@@ -140,23 +136,31 @@ class Batches<Result> {
   /** A promise holds the reading back. */
   add(spans: readonly Span[]): Promise<void> | undefined {
     this.signal?.throwIfAborted();
-    let bytes = 0;
+    // A `<range>` stays with the verse before it, as long as that does not let a batch grow without end.
+    const fullness = Math.max(
+      this.bytes / BATCH_BYTES,
+      (this.columns.at(0)?.lines ?? 0) / BATCH_LINES,
+    );
+    if (fullness >= 2 || (fullness >= 1 && !spans.some((span) => RANGE.test(textOf(span)))))
+      return this.send(true).then(() => this.add(spans));
+    this.bytes = 0;
     for (let k = 0; k < spans.length; k++) {
       const column = (this.columns[k] ??= this.spare.pop() ?? new ColumnBuilder());
       column.add(spans[k]);
-      bytes += column.length;
+      this.bytes += column.length;
     }
-    const isFull = bytes >= BATCH_BYTES || this.columns[0].lines >= BATCH_LINES;
-    return isFull ? this.send(true) : undefined;
+    return undefined;
   }
 
   async send(full = false): Promise<void> {
-    const [{ columns, layouts, matchesIds, lines: firstLine }, { work, use }] = [this, this.work];
+    const { columns, form, lines: firstLine } = this;
+    const { work, use } = this.work;
     if (columns.length === 0) return;
     this.columns = [];
+    this.bytes = 0;
     this.lines += columns[0].lines;
     const result = work(
-      { columns: columns.map((column) => column.take()), layouts, matchesIds },
+      { columns: columns.map((column) => column.take()), ...form },
       full,
       firstLine,
     );
@@ -171,7 +175,11 @@ class Batches<Result> {
       () => true,
       () => true,
     );
-    if (await Promise.race([arrived, setTimeout(PAUSE_MS, false)])) return;
+    if (
+      this.bytes >= QUESTION_BYTES &&
+      (await Promise.race([arrived, setTimeout(PAUSE_MS, false)]))
+    )
+      return;
     await this.send();
     // A failure must show now, not when the next line comes.
     await Promise.race([arrived, this.turns.done.then(() => arrived)]);

@@ -19,7 +19,8 @@ export class ColumnBuilder {
   }
 
   add({ bytes, start, end }: Span): void {
-    if (this.run?.bytes !== bytes) this.copyRun();
+    // Only a line end lies between neighbours. Lines that are joined by id may come in any order.
+    if (this.run?.bytes !== bytes || (start - this.run.end) >>> 0 > 2) this.copyRun();
     const run = (this.run ??= { bytes, start, end });
     run.end = end;
     if (2 * this.lines === this.bounds.length) this.bounds = withRoom(this.bounds, 4 * this.lines);

@@ -76,4 +76,9 @@ export async function readTextTable(
 }
 
 /** The program compares words as bytes, whatever their encoding, and knows no ids or quotes. */
-export const AS_BYTES = { encoding: 'utf-8', inputFormat: 'plain' } as const;
+export const AS_BYTES = {
+  encoding: 'utf-8',
+  inputFormat: 'plain',
+  asBytes: true,
+  maxUnreadable: 1,
+} as const;

@@ -38,5 +38,6 @@ export function refuseBinary(head: Buffer, wide: boolean): void {
   if (named) throw new Error(`it is ${named[1]}`);
   // A tenth of random bytes are such.
   const controls = wide ? 0 : (sample.match(CONTROLS)?.length ?? 0);
-  if (controls >= Math.max(8, sample.length / 20)) throw new Error('it is binary, and not text');
+  if (controls >= Math.max(8, sample.length / 20))
+    throw new Error('it is binary, and not text; UTF-16 needs --encoding utf-16le or utf-16be');
 }

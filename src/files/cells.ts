@@ -4,8 +4,9 @@ import onDemand from '#dist/src/files/on-demand.cjs';
 import type { RecordEnd } from './line-reader.js';
 
 export type Delimiter = '\t' | ',' | ';' | '|';
+export type Rows = readonly (readonly string[])[];
 
-const [LF, CR, SPACE, QUOTE] = Buffer.from('\n\r "');
+const [TAB, LF, CR, SPACE, QUOTE] = [0x09, 0x0a, 0x0d, 0x20, 0x22];
 const QUOTED = '"[^"]*(?:""[^"]*)*"';
 /** Tokenised text has a space inside each of its quotation marks. */
 const QUOTED_BY_A_SPREADSHEET = new RegExp(`(?:^|\\t) *(?!"\\s)${QUOTED} *(?=\\t|$)`, 'g');
@@ -39,20 +40,30 @@ export function quotingOf(row: string): 'none' | 'text' | 'cells' {
   return row.replace(QUOTED_BY_A_SPREADSHEET, '').includes('"') ? 'text' : 'cells';
 }
 
-/** A line feed inside a quoted cell does not end its row. */
-export function rowEnd(delimiter: Delimiter): RecordEnd {
+/**
+ * A line feed inside a quoted cell does not end its row. Between tabs, a quotation may also open in
+ * one row and close in another. That shows in a tab inside the cell, or in more cells than `width`.
+ */
+export function rowEnd(delimiter: Delimiter, width = Infinity): RecordEnd {
   const mark = delimiter.charCodeAt(0);
+  let quote = { bytes: new Uint8Array(0) as Uint8Array, at: 0 };
   return (bytes, start, last) => {
-    for (let at = start; ; at++) {
+    const lineEnd = bytes.indexOf(LF, start);
+    if (quote.bytes !== bytes || quote.at < start)
+      quote = { bytes, at: bytes.indexOf(QUOTE, start) >>> 0 };
+    if (lineEnd < quote.at) return lineEnd;
+    for (let [at, cells] = [start, 1]; ; at++, cells++) {
       while (bytes[at] === SPACE) at++;
       if (bytes[at] === QUOTE) {
         let end = afterClosingQuote(bytes, at);
+        if (mark === TAB && end > lineEnd && bytes.subarray(at, end).includes(TAB)) return lineEnd;
         while (bytes[end] === SPACE || bytes[end] === CR) end++;
         if (end >= bytes.length && !last) return -1;
         // Otherwise the quotation mark is text.
         if (end === bytes.length || bytes[end] === mark || bytes[end] === LF) at = end;
       }
       while (at < bytes.length && bytes[at] !== mark && bytes[at] !== LF) at++;
+      if (mark === TAB && cells > width) return lineEnd;
       if (bytes[at] !== mark) return at < bytes.length ? at : -1;
     }
   };
@@ -66,8 +77,8 @@ function afterClosingQuote(bytes: Uint8Array, opening: number): number {
 }
 
 /** Joins the lines that make one row. */
-export function rowsOf(lines: readonly string[], delimiter: Delimiter): string[] {
-  const [bytes, endOf] = [Buffer.from(`${lines.join('\n')}\n`), rowEnd(delimiter)];
+export function rowsOf(lines: readonly string[], delimiter: Delimiter, width?: number): string[] {
+  const [bytes, endOf] = [Buffer.from(`${lines.join('\n')}\n`), rowEnd(delimiter, width)];
   const rows: string[] = [];
   for (let start = 0; start < bytes.length;) {
     const end = endOf(bytes, start, true);
@@ -78,7 +89,7 @@ export function rowsOf(lines: readonly string[], delimiter: Delimiter): string[]
 }
 
 /** The number of cells that most rows have, and the share of rows that have it. Empty rows do not count. */
-export function usualWidth(rows: readonly (readonly string[])[]): { width: number; share: number } {
+export function usualWidth(rows: Rows): { width: number; share: number } {
   const counts = new Map<number, number>();
   const filled = rows.filter((cells) => cells.some(isFilled));
   for (const { length } of filled) counts.set(length, (counts.get(length) ?? 0) + 1);
@@ -88,4 +99,8 @@ export function usualWidth(rows: readonly (readonly string[])[]): { width: numbe
 
 export function isFilled(cell = ''): boolean {
   return /\S/.test(cell);
+}
+
+export function shareOf<Item>(items: readonly Item[], holds: (item: Item) => boolean): number {
+  return items.filter(holds).length / items.length;
 }

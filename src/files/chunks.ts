@@ -4,10 +4,9 @@ export type Chunks = AsyncIterable<Buffer, void>;
 export async function takeHead(
   chunks: Chunks,
   enough: (head: Buffer) => boolean,
-  start: Buffer = Buffer.alloc(0),
 ): Promise<{ head: Buffer; rest: Chunks }> {
   const iterator = chunks[Symbol.asyncIterator]();
-  let head = start;
+  let head: Buffer = Buffer.alloc(0);
   while (!enough(head)) {
     const next = await iterator.next();
     if (next.done) break;
@@ -23,8 +22,4 @@ export async function* rejoin(head: Buffer, rest: Chunks): AsyncGenerator<Buffer
   } finally {
     await rest[Symbol.asyncIterator]().return?.();
   }
-}
-
-export function startsWith(bytes: Buffer, prefix: readonly number[]): boolean {
-  return prefix.every((byte, k) => bytes[k] === byte);
 }

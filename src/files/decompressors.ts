@@ -1,25 +1,25 @@
 import { createGunzip, type Gunzip } from 'node:zlib';
 import { errorMessage } from '../errors.js';
-import { rejoin, takeHead, type Chunks } from './chunks.js';
+import type { Chunks } from './chunks.js';
 import type { Compression } from './compression.js';
 import { isInstalled, throughProgram } from './programs.js';
+import { LongWindow, unzstd } from './zstd.js';
 
-/** xz can give each block of an archive a thread. zstd refuses a large window unless it is told. */
-const PROGRAM_FLAGS = { xz: ['-dc', '-T0'], zstd: ['-dc', '--long=31'], bzip2: ['-dc'] };
-
-class MissingProgram extends Error {}
+/** xz can give each block of an archive a thread. */
+const PROGRAM_FLAGS = { xz: ['-dc', '-T0'], bzip2: ['-dc'] };
 
 /** A fault in the archive is always thrown, so a short archive never passes for a short corpus. */
 export async function* unpacked(format: Compression, chunks: Chunks): AsyncGenerator<Buffer, void> {
+  if (format in PROGRAM_FLAGS && !isInstalled(format))
+    throw new Error(`it is packed by ${format}, and the ${format} program is not installed`);
   try {
     if (format === 'gzip') yield* gunzip(chunks);
-    else if (isInstalled(format)) yield* throughProgram(format, PROGRAM_FLAGS[format], chunks);
     else if (format === 'zstd') yield* unzstd(chunks);
-    else throw new MissingProgram(`it is packed by ${format}`);
+    else yield* throughProgram(format, PROGRAM_FLAGS[format], chunks);
   } catch (error) {
     const message =
-      error instanceof MissingProgram
-        ? `${error.message}, and the ${format} program is not installed`
+      error instanceof LongWindow
+        ? 'its zstd window is over the limit of 128 MiB; pipe it in through zstd -dc --long=31'
         : `the ${format} archive is cut short or damaged (${errorMessage(error)})`;
     throw new Error(message, { cause: error });
   }
@@ -71,39 +71,4 @@ async function afterZeros(
 async function nextOf(input: AsyncIterator<Buffer>): Promise<Buffer | undefined> {
   const next = await input.next();
   return next.done ? undefined : next.value;
-}
-
-/** A few bytes of zstd can stand for megabytes, and each piece's text is held at once. */
-const PIECE_BYTES = 2 ** 12;
-/** fzstd gives wrong bytes for a match that lies further back. */
-const LONGEST_MATCH_DISTANCE = 2 ** 25;
-
-/** Slower than the program, and it does not check the checksum. */
-async function* unzstd(chunks: Chunks): AsyncGenerator<Buffer, void> {
-  const { Decompress } = await import('fzstd');
-  const { head, rest } = await takeHead(chunks, (bytes) => hasLongWindow(bytes) !== undefined);
-  const ready: Buffer[] = [];
-  let room = hasLongWindow(head) ? LONGEST_MATCH_DISTANCE : Infinity;
-  const decoder = new Decompress((bytes) => {
-    if ((room -= bytes.length) < 0) throw new MissingProgram('its zstd window is over 32 MiB');
-    ready.push(Buffer.from(bytes));
-  });
-  for await (const chunk of rejoin(head, rest)) {
-    for (let at = 0; at < chunk.length; at += PIECE_BYTES) {
-      decoder.push(chunk.subarray(at, at + PIECE_BYTES));
-      yield* ready.splice(0);
-    }
-  }
-  decoder.push(new Uint8Array(0), true);
-  yield* ready;
-}
-
-/** Of the first frame with text (RFC 8878, §3.1.1.1). Undefined until its header is there. */
-function hasLongWindow(head: Buffer): boolean | undefined {
-  let at = 0;
-  while (at + 8 <= head.length && head[at] >> 4 === 5) at += 8 + head.readUInt32LE(at + 4);
-  if (at + 8 > head.length) return undefined;
-  const [descriptor, window] = head.subarray(at + 4);
-  // A single segment's window is all its text, which takes 4 or 8 bytes to count if it is long.
-  return descriptor & 0x20 ? descriptor >= 0x80 : window > 15 << 3;
 }

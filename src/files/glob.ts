@@ -18,10 +18,10 @@ export function isGlob(name: string): boolean {
   return /[*?]|\[.+\]/.test(name);
 }
 
-/** The paths that match, each spelled as the pattern spells it. */
-export function glob(pattern: string): string[] {
+/** The paths that match, each spelled as the pattern spells it. A `root` ends in a slash. */
+export function glob(pattern: string, root = ''): string[] {
   const parts = pattern.replace(/(?<=^|\/)\*\*$/, '**/*').split('/');
-  let paths = [''];
+  let paths = [root];
   parts.forEach((part, k) => {
     const slash = k < parts.length - 1 ? '/' : '';
     paths = paths.flatMap((folder) =>
@@ -55,7 +55,7 @@ function isAbsence(error: unknown): boolean {
   return ['ENOENT', 'ENOTDIR', 'ENAMETOOLONG'].includes(errorCode(error) ?? '');
 }
 
-export function entriesOf(folder: string): Dirent[] {
+function entriesOf(folder: string): Dirent[] {
   try {
     return readdirSync(folder || '.', { withFileTypes: true });
   } catch (error) {
@@ -64,7 +64,7 @@ export function entriesOf(folder: string): Dirent[] {
   }
 }
 
-export function inByteOrder(paths: string[]): string[] {
+function inByteOrder(paths: string[]): string[] {
   return paths
     .map((path) => Buffer.from(path))
     .sort((a, b) => a.compare(b))

@@ -8,7 +8,7 @@ import { withLineFeeds } from './line-ends.js';
 const CHUNK_BYTES = 2 ** 20;
 
 export interface InputOptions {
-  /** Such as `windows-1252`. The default is UTF-8, or a guess with a warning if it is not that. */
+  /** Such as `windows-1252`. The default is UTF-8, or what a byte-order mark or XML declares. */
   encoding?: string;
   onWarning?: (message: string) => void;
   /** @internal Sees the bytes as they lie. In a shard of two files, the target's are `file` 1. */
@@ -55,7 +55,7 @@ export async function* readText(
   options: InputOptions = {},
 ): AsyncGenerator<Buffer, void> {
   try {
-    yield* withLineFeeds(toUtf8(readBytes(path, options), displayName(path), options));
+    yield* withLineFeeds(toUtf8(readBytes(path, options), options.encoding));
   } catch (error) {
     throw fileError('read', displayName(path), error);
   }

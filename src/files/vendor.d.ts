@@ -1,5 +1,10 @@
 /** scripts/build-vendor.js makes it. */
 declare module '#dist/vendor/zstd.cjs' {
-  const zstd: { loadCompressor: () => Promise<(bytes: Uint8Array) => Uint8Array> };
+  type CFunction = 'malloc' | 'free' | `ZSTD_${'createDCtx' | 'freeDCtx' | 'decompressStream'}`;
+  type Decoder = Record<CFunction, (...args: number[]) => number>;
+  const zstd: {
+    loadCompressor: () => Promise<(bytes: Uint8Array) => Uint8Array>;
+    loadDecoder: () => Promise<Decoder & { memory: { buffer: ArrayBuffer } }>;
+  };
   export = zstd;
 }

@@ -29,10 +29,11 @@ export function splitReading<Options extends PairOptions>(
 ): [reading: PairOptions, others: Omit<Options, keyof PairOptions>] {
   const { strict, encoding, signal, onWarning, inputFormat, columns, idColumn, header, ...rest } =
     options;
-  const { tokenize, protect, markup, wordChars, linksOver, ...others } = rest;
+  const { tokenize, protect, markup, wordChars, linksOver, maxUnreadable, onReading, ...others } =
+    rest;
   const reading = {
     ...{ strict, encoding, signal, onWarning, inputFormat, columns, idColumn, header },
-    ...{ tokenize, protect, markup, wordChars, linksOver },
+    ...{ tokenize, protect, markup, wordChars, linksOver, maxUnreadable, onReading },
   };
   return [reading, others as Omit<Options, keyof PairOptions>];
 }

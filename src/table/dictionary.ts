@@ -1,6 +1,6 @@
 // Known word pairs, which training takes as counts that it has already seen.
 import type { Corpus, Side } from '../corpus/corpus.js';
-import { joinTokens, spacedWords } from '../corpus/raw-side.js';
+import { joinTokens, spacedWords, withoutMarks } from '../corpus/raw-side.js';
 import { tokenizerOf, type Tokenizing } from '../corpus/tokenize.js';
 import { Vocabulary, type VocabularyArrays } from '../corpus/vocabulary.js';
 import { LexalignError, plural, UsageError } from '../errors.js';
@@ -35,7 +35,9 @@ export function dictionaryOf(
   const idsOf = (phrase: string, words: Vocabulary): number[] =>
     tokenizer(phrase)
       .filter(({ isMarkup }) => !isMarkup)
-      .map(({ start, end }) => words.add(Buffer.from(joinTokens([phrase.slice(start, end)]))));
+      .map(({ start, end }) =>
+        words.add(Buffer.from(withoutMarks(joinTokens([phrase.slice(start, end)])))),
+      );
   for (const entry of entries) {
     if (!Array.isArray(entry) || typeof entry[0] !== 'string' || typeof entry[1] !== 'string') {
       throw new UsageError('a dictionary entry is [source, target] or [source, target, weight]');

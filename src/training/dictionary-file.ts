@@ -1,6 +1,8 @@
 // Reads a dictionary as people type it, or as a spreadsheet saves it.
+import { isUtf8 } from 'node:buffer';
+import { adviceFor, NOT_VALID } from '../corpus/skipped-lines.js';
 import { LexalignError, plural, quote } from '../errors.js';
-import { headingOf, languagesIn } from '../files/headers.js';
+import { headingOf, languageOf } from '../files/headers.js';
 import type { InputOptions } from '../files/input.js';
 import { LineReader } from '../files/line-reader.js';
 import { ANY_NUMBER, readNumber } from '../options/option.js';
@@ -26,25 +28,35 @@ export async function readDictionary(
   const all = dictionaryRows(await allLines(lines));
   const first = all.at(0)?.isPrior ? 0 : firstEntry(all);
   const rows = all.slice(first);
-  const columns = columnsOf(rows, first > 0 ? all[first - 1].cells : []);
+  const header = first > 0 && isHeader(all[first - 1], rows) ? all[first - 1].cells : [];
+  const columns = columnsOf(rows, header);
+  // A header says what its numbers are, and they may be pages or years.
+  const heading = header.at(columns.weight ?? Infinity);
+  if (heading && headingOf(heading) !== 'weight') {
+    options.onWarning?.(
+      `${lines.name}: the column ${quote(heading)} is not used; one headed "weight" would be`,
+    );
+    columns.weight = undefined;
+  }
   const weightOf = ({ cells }: Row): string => cells[columns.weight ?? -1] ?? '';
   const hasCommas = rows.some((row) => DECIMAL_COMMA.test(weightOf(row)));
   const entries: DictionaryEntry[] = [];
   const halves: number[] = [];
   for (const row of rows) {
-    const [source, target] = [columns.source, columns.target].map((k) => row.cells.at(k));
+    const [source, target] = [columns.source, columns.target].map((k) => row.cells.at(k) ?? '');
     const text = weightOf(row);
     const weight = text ? readNumber(text.replace(DECIMAL_COMMA, '.'), WEIGHTS) : 1;
     // Beside decimal commas, a point may mark thousands.
     const isClear = !(hasCommas && text.includes('.')) && !(row.isTyped && row.cells.length > 3);
     if (source === '' || target === '') halves.push(row.line);
-    else if (source && target && weight !== undefined && isClear)
-      entries.push([source, target, weight]);
+    else if (weight !== undefined && isClear) entries.push([source, target, weight]);
     else {
       const expected = 'a source word, a target word and perhaps a weight of 0 or more';
       throw lines.error(`${quote(row.text.trim())} is not ${expected}`, row.line);
     }
   }
+  if (entries.length === 0 && halves.length > 0)
+    throw lines.error('a side is empty, and no other line has a word pair', halves[0]);
   if (entries.length === 0) throw new LexalignError(`${lines.name}: no word pairs`);
   if (halves.length > 0) {
     const count = plural(halves.length, 'line');
@@ -58,7 +70,11 @@ export async function readDictionary(
 async function allLines(lines: LineReader): Promise<string[]> {
   const texts: string[] = [];
   try {
-    while (lines.next() || (await lines.refill())) texts.push(lines.text());
+    while (lines.next() || (await lines.refill())) {
+      if (!isUtf8(lines.bytes.subarray(lines.start, lines.end)))
+        throw lines.error(NOT_VALID + adviceFor(NOT_VALID));
+      texts.push(lines.text());
+    }
   } finally {
     await lines.close();
   }
@@ -99,8 +115,9 @@ function isHeader({ cells, isTyped }: Row, below: readonly Row[]): boolean {
     (headings[k] === 'weight' || (!isTyped && below.some((row) => row.cells[k])));
   if (cells.some((cell, k) => k !== 1 && cells.length > 2 && namesNumbers(cell, k))) return true;
   // "French, français" is an entry, where both name the same language.
+  const languages = cells.filter((_, k) => headings[k] === 'language').map(languageOf);
   return (
-    languagesIn(cells) > 1 ||
+    new Set(languages).size > 1 ||
     (count('code') > 1 && cells.length > 2 && !isTyped && cells[0] === 'en')
   );
 }

@@ -69,8 +69,33 @@ test.each([
   });
 });
 
-test('the error for a stray line names it', async () => {
-  await expect(read('a,x\nb,y\nnotes\n')).rejects.toThrow(/line 3: "notes" is not a source word/);
+test.each(['a,x\nb,y\nnotes\n', 'a\tx\nb\ty\nfish\n', 'a x\nb y\nfish\n'])(
+  'the lone word in %j is skipped, with a warning',
+  async (words) => {
+    const warnings = [];
+    expect(await read(words, (message) => warnings.push(message))).toEqual([
+      ['a', 'x', 1],
+      ['b', 'y', 1],
+    ]);
+    expect(warnings).toEqual([expect.stringMatching(/1 line with an empty side, from line 3/)]);
+  },
+);
+
+test.each([
+  ['page', 1, [expect.stringMatching(/"page" is not used; one headed "weight"/)]],
+  ['year', 1, [expect.stringMatching(/"year" is not used/)]],
+  ['frequency', 12, []],
+])('numbers headed %s give the weight %d', async (heading, weight, expected) => {
+  const warnings = [];
+  const words = `source,target,${heading}\na,x,12\n`;
+  expect(await read(words, (message) => warnings.push(message))).toEqual([['a', 'x', weight]]);
+  expect(warnings).toEqual(expected);
+});
+
+test('a dictionary in another encoding is refused, with the line and the flag', async () => {
+  await expect(read(Buffer.from('a x\ntea thé\n', 'latin1'))).rejects.toThrow(
+    /line 2: .*--encoding/,
+  );
 });
 
 test.each([

@@ -80,12 +80,23 @@ test.each([
 test.each([
   ['align -i all/x*', 1, /no file matches all\/x\*\n$/],
   ['align -i bare', 1, /the folder bare has no file to read/],
+  [
+    'align -i deep',
+    1,
+    /has files in sub-folders, such as deep\/b\/c\/d; 'deep\/\*\*' reads them all/,
+  ],
   ['align -s en -t fr/[01]', 2, /3 source files but 2 target files/],
   ['align all/0 -i all/1', 2, /"all\/0" has no flag/],
   ['align -i all -o all/1', 2, /would overwrite/],
   ['apply -i all', 2, /missing required argument 'model'/],
 ])('%s is refused', async (words, status, message) => {
-  const { call } = treeWith({ ...SHARDS, 'bare/.hidden': '', 'bare/inner/a': '' });
+  const { call } = treeWith({
+    ...SHARDS,
+    'bare/.hidden': '',
+    'bare/inner/a.links': '',
+    'deep/a': '',
+    'deep/b/c/d': '',
+  });
   expect(await call(words)).toEqual({ status, stdout: '', stderr: expect.stringMatching(message) });
 });
 
@@ -115,7 +126,7 @@ test.each([
 
 test('a folder gives its files and links to files, without hidden ones or earlier results', () => {
   const { expand, path } = emptyFiles(
-    'd/b d/B d/10 d/9 d/.a d/e/f d/b.links d/b.links.gz d/b.links.zst d/b.links.xz d/links.gz',
+    'd/b d/B d/10 d/9 d/.a d/e/f.links d/.git/x d/b.links d/b.links.gz d/b.links.zst d/b.links.xz d/links.gz',
   );
   symlinkSync('b', path('d/c'));
   symlinkSync('e', path('d/folder'));

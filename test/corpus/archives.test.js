@@ -28,10 +28,9 @@ test.each([1, 511, 2 ** 21])(
   },
 );
 
-test.each([true, false])('any zstd frame is skipped, with the program: %s', async (hasProgram) => {
+test('any zstd frame that is to be skipped is', async () => {
   const skipped = Buffer.from('5e2a4d1803000000616263', 'hex');
   const archive = Buffer.concat([skipped, zstd(TEXT), skipped, zstd(TEXT, '--long=27')]);
-  if (!hasProgram) withoutPrograms();
   expect(await linesIn(archive)).toBe(2);
 });
 
@@ -39,13 +38,28 @@ test('the longest zstd window is read', async () => {
   expect(await linesIn(zstd(TEXT, '--long=31'))).toBe(1);
 });
 
-test('without the program, zstd whose matches may lie too far back is refused', async () => {
-  const { path } = folderWith({ c: zstd(Buffer.alloc(2 ** 25 + 1), '--long=26') });
+async function unpack(archive) {
+  const [{ path }, hash] = [folderWith({ c: archive }), createHash('sha256')];
+  for await (const chunk of readBytes(path('c'))) hash.update(chunk);
+  return hash.digest('hex');
+}
+
+test('a zstd frame with far matches is right after a frame with a small window', async () => {
+  const far = Buffer.concat([NOISE, Buffer.alloc(2 ** 25), NOISE]);
+  const archive = Buffer.concat([zstd(TEXT), zstd(far, '--long=27')]);
   withoutPrograms();
-  const read = async () => {
-    for await (const chunk of readBytes(path('c'))) expect(chunk[0] ?? 0).toBe(0);
-  };
-  await expect(read()).rejects.toThrow(/window is over 32 MiB, and the zstd program is not/);
+  expect(await unpack(archive)).toBe(createHash('sha256').update(TEXT).update(far).digest('hex'));
+});
+
+test('any zstd frame whose matches may lie too far back is refused', async () => {
+  const archive = Buffer.concat([zstd(TEXT), zstd(Buffer.alloc(2 ** 27 + 1), '--long=28')]);
+  await expect(unpack(archive)).rejects.toThrow(/limit of 128 MiB; .* zstd -dc --long=31/);
+});
+
+test("a changed byte in any zstd frame is found by the frame's checksum", async () => {
+  const damaged = zstd(NOISE);
+  damaged[100] ^= 1;
+  await expect(unpack(Buffer.concat([zstd(TEXT), damaged]))).rejects.toThrow(/wrong checksum/);
 });
 
 const tar = () => execFileSync('tar', ['-c', 'c'], { cwd: folderWith({ c: TEXT }).path() });
@@ -72,17 +86,4 @@ test('plain text is not written under the name of another archive', async () => 
   const { call, list } = folderWith({ c: TEXT });
   expect(await call('align -i c -o x.zip')).toMatchObject({ status: 2 });
   expect(list()).toEqual(['c']);
-});
-
-const [utf8, latin1] = ['utf8', 'latin1'].map((name) => (text) => Buffer.from(text, name));
-
-test.each([
-  ['Latin-1 after UTF-8', [utf8('é ||| é\n'.repeat(200_000)), latin1('café ||| thé\n')]],
-  ['UTF-8 after Latin-1', [latin1('un été ||| déjà là\n'.repeat(50)), utf8('café ||| thé\n')]],
-  ['both in a line', [utf8('é ||| é\ncafé ||| '), latin1('thé\n')]],
-])('%s is read as it was meant, with a warning', async (_, parts) => {
-  const input = folderWith({ c: Buffer.concat(parts) }).path('c');
-  const { lines, warnings } = await readBack({ input }, { tokenize: parts[0].length < 1e5 });
-  expect(lines.at(-1)).toBe('café ||| thé');
-  expect(warnings).toEqual([expect.stringMatching(/not UTF-8.*--encoding/)]);
 });

@@ -78,7 +78,7 @@ test('shards, and files from process substitution, make one corpus', async () =>
     b: gzipSync(b),
     s: side(1),
     t: side(2),
-    bad: 'x\n',
+    bad: `x\n${TEXT}`,
   });
   const { stdout } = await call('align -i c');
   expect((await call('align -i a -i b')).stdout).toBe(stdout);
@@ -95,33 +95,41 @@ test.each([
   ['windows-1252', `${TEXT}a heart ||| un cœur à 5 €\n`],
   ['windows-1251', `${RUSSIAN}\n`.repeat(5)],
   ['koi8-r', `${RUSSIAN}\n`.repeat(5)],
-])('%s is guessed with a warning, or named without one', async (encoding, text) => {
-  const late = `${'plain ||| ascii\n'.repeat(70_000)}${text}`;
-  const guessed = await read(iconv.encode(late, encoding));
-  expect(guessed.lines.slice(70_000)).toEqual(text.trimEnd().split('\n'));
-  expect(guessed.warnings).toEqual([expect.stringContaining(`is read as ${encoding}; --encoding`)]);
+])('%s is refused with the flag that names it, and read with that', async (encoding, text) => {
+  await expect(read(iconv.encode(text, encoding))).rejects.toThrow(/not valid .*--encoding names/);
   expect(await read(iconv.encode(text, encoding), { encoding })).toMatchObject({
     lines: text.trimEnd().split('\n'),
     warnings: [],
   });
 });
 
-test.each([
-  ['utf-16le', false],
-  ['utf-16be', false],
-  ['utf-32le', true],
-])('%s with a byte-order mark: %s', async (encoding, addBOM) => {
-  expect((await read(iconv.encode(TEXT, encoding, { addBOM }))).lines).toEqual(LINES);
+test.each(['utf-8', 'utf-16le', 'utf-16be', 'utf-32le'])(
+  '%s is known by its mark',
+  async (name) => {
+    expect((await read(iconv.encode(TEXT, name, { addBOM: true }))).lines).toEqual(LINES);
+  },
+);
+
+test('UTF-16 without a mark needs the flag', async () => {
+  const bytes = iconv.encode(TEXT, 'utf-16be');
+  await expect(read(bytes)).rejects.toThrow(/UTF-16 needs --encoding/);
+  expect((await read(bytes, { encoding: 'utf-16be' })).lines).toEqual(LINES);
 });
 
-test('one stray byte does not make UTF-8 something else, and an unknown encoding is refused', async () => {
-  const { lines } = await read(
-    Buffer.concat([Buffer.from('a ||| \xff\n', 'latin1'), Buffer.from(TEXT)]),
-  );
-  expect(lines.slice(1)).toEqual(LINES);
-  await expect(read(TEXT, { encoding: 'klingon' })).rejects.toThrow(
-    /--encoding klingon is not known/,
-  );
+test.each([
+  ['utf-8', 'a ||| th\xe9\n', {}],
+  ['utf-8', 'a ||| th\xe9\n', { tokenize: true }],
+  ['windows-1252', 'a ||| \x81\n', { encoding: 'windows-1252' }],
+])('a line that is not valid %s keeps its place, and is not read', async (name, line, options) => {
+  const bytes = Buffer.concat([Buffer.from(line, 'latin1'), iconv.encode(TEXT, name)]);
+  expect(await read(bytes, options)).toMatchObject({
+    lines: ['', ...LINES],
+    warnings: [expect.stringMatching(/not valid in its encoding \(line 1\).*--encoding/)],
+  });
+});
+
+test('an unknown encoding is refused', async () => {
+  await expect(read(TEXT, { encoding: 'klingon' })).rejects.toThrow(/klingon is not known/);
 });
 
 test('untokenised text gets one warning, and --tokenize gives its tokens back', async () => {

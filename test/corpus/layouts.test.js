@@ -3,7 +3,8 @@ import { buffer } from 'node:stream/consumers';
 import { describe, expect, test, vi } from 'vitest';
 import { MAX_LINE_BYTES, withLineFeeds } from '../../src/files/line-ends.js';
 import { folderWith, jsonLines, start } from '../support/cli.js';
-import { readBack } from '../support/read.js';
+import { tmx, tuv } from '../support/memories.js';
+import { readBack, readSides } from '../support/read.js';
 
 const CLEAN = ['yes , sir ||| oui , monsieur', 'the café ||| le café', 'a cat ||| un chat'];
 const PAIRS = CLEAN.map((line) => line.split(' ||| '));
@@ -12,9 +13,6 @@ const each = (spell) => PAIRS.map(([en, fr], k) => `${spell(en, fr, k + 1)}\n`).
 const quoted = (text) => (text.includes(',') ? `"${text}"` : text);
 const CSV = each((en, fr, id) => `${id},${quoted(en)},${quoted(fr)}`);
 const JSONL = each((en, fr, id) => JSON.stringify({ id, translation: { en, fr } }));
-const tuv = (language, text) => `<tuv xml:lang="${language}"><seg>${text}</seg></tuv>`;
-const tmx = (units, header = '<header srclang="en"/>') =>
-  `<?xml version="1.0" encoding="UTF-8"?>\n<!DOCTYPE tmx SYSTEM "tmx14.dtd">\n<tmx version="1.4">${header}<body>\n${units}</body></tmx>\n`;
 const TMX = tmx(each((en, fr, id) => `<tu tuid="${id}">${tuv('fr-FR', fr)}${tuv('EN', en)}</tu>`));
 const XLIFF = `<xliff version="1.2"><file source-language="en" target-language="fr"><body>\n${each(
   (en, fr, id) =>
@@ -27,11 +25,6 @@ const XLIFF_2 = `<xliff version="2.0" srcLang="en" trgLang="fr"><file id="f">${e
 
 function read(contents, options, name = 'c') {
   return readBack({ input: folderWith({ [name]: contents }).path(name) }, options);
-}
-
-function readSides(s, t, options) {
-  const { path } = folderWith({ s, t });
-  return readBack({ source: path('s'), target: path('t') }, options);
 }
 
 test.each([
@@ -47,6 +40,10 @@ test.each([
   ['CSV with a line break in a cell', `id,en,fr\r\n${CSV.replace('yes , sir', 'yes ,\r\nsir')}`],
   ['CSV with blank lines and empty last rows', `id,en,fr\n\n${CSV}\n,,\n,,\n`],
   ['TSV by names', `url\ten\tfr\n${each((en, fr) => `the web\t${en}\t${fr}`)}`, { columns: 'en,fr' }],
+  ['TSV with ids and scores', each((en, fr, id) => `${id}\t${en}\t${fr}\t0.9`)],
+  ['TSV with links', each((en, fr) => `${en}\t${fr}\t0-0 1-1`)],
+  ['bars with ids', each((en, fr, id) => `${id} ||| ${en} ||| ${fr}`)],
+  ['bars after an id and a tab', each((en, fr, id) => `${id}\t${en} ||| ${fr}`)],
   ['JSON Lines', JSONL],
   ['JSON Lines by paths', JSONL, { columns: 'translation.en,translation.fr' }],
   ['JSON Lines by last names', `${JSONL}\n\n`, { columns: 'en,fr' }],
@@ -69,10 +66,6 @@ test.each([
 }); // prettier-ignore
 
 test.each([
-  [each((en, fr, id) => `${id}\t${en}\t${fr}\t0.9`), /taken from columns 2 and 3; --columns/],
-  [each((en, fr, id) => `${id} ||| ${en} ||| ${fr}`), /taken from columns 2 and 3/],
-  [each((en, fr) => `${en}\t${fr}\t0-0 1-1`), /taken from columns 1 and 2/],
-  [each((en, fr, id) => `${id}\t${en} ||| ${fr}`), /lines start with ids; --input-format plain/],
   [each((en, fr) => `${quoted(en)}\t${quoted(fr)}`), /taken for a spreadsheet’s; --input-format/],
   [each((en, fr) => `"${en.replace(', ', ',\n')}"\t"${fr}"`), /taken for a spreadsheet’s/],
 ])('%j reads like it too, and says what was inferred', async (contents, warning) => {
@@ -162,16 +155,10 @@ test.each([
   ['{"en":"the cat","fr":"le chat"}\n{"en":"the d\n', 'no JSON object'],
   [tmx(`<tu>${tuv('en', 'the cat')}${tuv('fr', 'le chat')}</tu><tu>${tuv('en', 'a')}</tu>`), 'an empty side'],
 ])('the bad second row of %j keeps its place', async (contents, cause) => {
-  const { lines, warnings } = await read(contents);
+  const { lines, warnings } = await read(contents, { maxUnreadable: 0.5 });
   expect(lines).toEqual(['the cat ||| le chat', '']);
   expect(warnings.at(-1)).toContain(`1 line with ${cause} (line 2)`);
 }); // prettier-ignore
-
-test('sides whose ids part ways are not paired', async () => {
-  const { lines, warnings } = await readSides('1\ta\n2\tb\n', '1\tx\n3\ty\n');
-  expect(lines).toEqual(['a ||| x', '']);
-  expect(warnings.at(-1)).toContain('another id on each side');
-});
 
 const declaring = (entity) =>
   TMX.replace(/<!DOCTYPE.*>/, `<!DOCTYPE tmx [<!ENTITY e ${entity}>]>`).replace('a cat', '&e;');
@@ -184,7 +171,7 @@ test.each([
   ['one column', CSV, { columns: '2' }, /--columns must name the source and the target/],
   ['a JSON array', '[\n {"en": "a", "fr": "b"}\n]', {}, /one JSON value, and not one on each line/],
   ['deep JSON', `${JSONL}{"a":${'['.repeat(9e5)}${']'.repeat(9e5)}}\n`, {}, /line 4: .*limit of 100/],
-  ['a TMX of three', TMX.replaceAll('</tu>', `${tuv('de', 'x')}</tu>`), {}, /"fr-fr", "en", "de"; --columns/],
+  ['a TMX of three', TMX.replaceAll('</tu>', `${tuv('de', 'x')}</tu>`), {}, /"en", "fr-fr", "de"; --columns/],
   ['a wrong language', TMX, { columns: 'en,de' }, /no language "de"; it has "fr-fr", "en"/],
   ['a TMX that is cut short', TMX.slice(0, -12), {}, /broken XML/],
   ['other XML', '<?xml version="1.0"?>\n<html></html>', {}, /XML, but not TMX or XLIFF/],

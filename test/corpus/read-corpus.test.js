@@ -50,7 +50,7 @@ test('bars are text in a file of columns', async () => {
 test('a line that cannot be used keeps its place, and a warning names it and the cause', async () => {
   const long = 'w '.repeat(4097);
   const text = `a ||| x\n ||| y\nb |||\nc\td\n\ne ||| f ||| g\n${long}||| z\nh ||| z\n`;
-  const { lines, warnings } = await read(text);
+  const { lines, warnings } = await read(text, { maxUnreadable: 0.25 });
   expect(lines).toEqual(['a ||| x', '', '', '', '', '', '', 'h ||| z']);
   expect(warnings).toEqual([
     expect.stringContaining('2 lines with an empty side (lines 2, 3)'),

@@ -132,6 +132,18 @@ test('the command counts code points, keeps labels and ids, and answers every li
   expect(jsonLines(back.stdout)).toEqual([{ text: DOG.source, spans: [[4, 9]] }]);
 });
 
+test('a span that is an object comes back as one, with its other fields', async () => {
+  const { projected } = await withModel();
+  const spans = [
+    { start: 4, end: 9, label: 'COLOUR' },
+    { start: 10, end: 13, text: 'dog', token_start: 2 },
+  ];
+  expect(jsonLines((await projected([{ ...DOG, spans }])).stdout)[0].spans).toEqual([
+    { start: 9, end: 13, label: 'COLOUR' },
+    { start: 3, end: 8, text: 'chien' },
+  ]);
+});
+
 test.each([
   [
     { ...DOG, source: '😀 dog', spans: [[2, 6]] },

@@ -36,7 +36,7 @@ test.each([
   expect(await call(`phrases ${flags}`, { input: FILES.links })).toEqual({
     status: 0,
     stdout: TABLE,
-    stderr: 'wrote 4 phrase pairs\n',
+    stderr: expect.stringMatching(/^(reading CSV .*\n)?wrote 4 phrase pairs\n$/),
   });
 });
 

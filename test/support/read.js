@@ -1,13 +1,18 @@
 import { BlockStore } from '../../src/arrays/block-store.js';
 import { readCorpus } from '../../src/corpus/read-corpus.js';
 import { sentencesOf } from '../../src/corpus/stored-lines.js';
+import { folderWith } from './cli.js';
 
 /** Reads a corpus, and spells its lines out again as "source ||| target". */
 export async function readBack(text, options = {}) {
-  const warnings = [];
+  const [warnings, readings] = [[], []];
   const store = new BlockStore();
   const onWarning = (message) => warnings.push(message);
-  const corpus = await readCorpus(text, store, { ...options, onWarning });
+  const corpus = await readCorpus(text, store, {
+    ...options,
+    onWarning,
+    onReading: (reading) => readings.push(reading),
+  });
   const lines = corpus.partitions.flatMap((partition) => {
     const sentences = sentencesOf(partition);
     const spell = (side, k) => {
@@ -20,5 +25,16 @@ export async function readBack(text, options = {}) {
     );
   });
   store.close();
-  return { lines, warnings, corpus };
+  return { lines, warnings, readings, corpus };
+}
+
+/** Reads files of these contents as the shards of one corpus. */
+export function readShards(contents, options) {
+  const { path } = folderWith({ ...contents });
+  return readBack({ input: Object.keys(contents).map((name) => path(name)) }, options);
+}
+
+export function readSides(s, t, options) {
+  const { path } = folderWith({ s, t });
+  return readBack({ source: path('s'), target: path('t') }, options);
 }

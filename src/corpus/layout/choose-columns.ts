@@ -1,144 +1,114 @@
-// Finds a table's header, and the columns that hold its text.
+// Finds the columns of a table that hold its sides. Their cells count for more than their names.
 import { LexalignError, quote, UsageError } from '../../errors.js';
-import { isFilled, usualWidth } from '../../files/cells.js';
-import { headingOf, plainName, type Heading } from '../../files/headers.js';
-
-/** What is asked of one file. */
-export interface Wanted {
-  readonly name: string;
-  /** Two, or one for a file of one side. */
-  readonly count: number;
-  readonly columns?: readonly string[];
-  readonly idColumn?: string;
-  readonly header?: boolean;
-}
+import { usualWidth, type Rows } from '../../files/cells.js';
+import { findName, headingOf, isFiller, languageOf, plainName } from '../../files/headers.js';
+import { filledCells, hasPhrases, isCode, kindsOf } from './column-kinds.js';
+import { sideNames, type Asked } from './layout.js';
 
 export interface Table {
   readonly names?: readonly string[];
-  readonly rows: readonly (readonly string[])[];
+  readonly rows: Rows;
 }
 
-const MOST_TITLE_ROWS = 20;
-/** One word with a digit, a verse such as `1 Kings 2:3`, an address, or links. */
-const NO_TEXT = /^(\S*\d\S*|(\S+ ){1,3}\d+[:.]\d\S*|https?:\S+|(\d+[-?p]\d+\S* *)+)$/;
-
-function isNumber(name: string): boolean {
-  return /^\d+$/.test(name);
-}
-
-/** The header's row, or −1. Titles may stand above it. */
-export function findHeader(
-  rows: Table['rows'],
-  { columns = [], idColumn, ...wanted }: Wanted,
-): number {
-  if (wanted.header === false) return -1;
-  const top = rows.slice(0, MOST_TITLE_ROWS);
-  const names = [...columns, idColumn ?? '1'].filter((name) => !isNumber(name)).map(plainName);
-  const named = top.findIndex((cells) => {
-    const own = cells.map(plainName);
-    return names.length > 0 && names.every((name) => own.includes(name));
-  });
-  if (named >= 0) return named;
-  const { width } = usualWidth(rows);
-  const first = top.findIndex((cells) => cells.filter(isFilled).length >= Math.min(2, width));
-  if (wanted.header === true || names.length > 0 || first < 0) return first;
-  // Below the first full row, a header must be set off by an empty row, or follow names of groups.
-  return top.findIndex(
-    (cells, k) =>
-      (k === first || (k > first && top[k - 1].filter(isFilled).length < width)) &&
-      isHeader(cells, rows.slice(k + 1), k === first),
-  );
-}
-
-function isHeader(cells: readonly string[], below: Table['rows'], isFirst: boolean): boolean {
-  const headings = cells.map(headingOf);
-  const count = (...kinds: Heading[]): number => headings.filter((h) => kinds.includes(h)).length;
-  if (count('source') > 0 && count('target') > 0) return true;
-  if (!isFirst) return count('id') > 0 && count('language', 'code') > 1;
-  const hasPhrases = below.some((row) => row.some((cell) => /\S \S/.test(cell)));
-  const differ = new Set(cells.map(plainName)).size > 1;
-  if (differ && count('language', 'code') > 1) {
-    if (count('language', 'id') > 0 || hasPhrases || cells.some((c) => plainName(c) === 'en'))
-      return true;
-  }
-  // A name above a column of numbers or ids.
-  return cells.some(
-    (cell, column) =>
-      !/\d/.test(cell) &&
-      (headings[column] === 'id' || (isFilled(cell) && below.length > 2)) &&
-      holdsNoText(below, column, 1),
-  );
-}
-
-function filledCells(rows: Table['rows'], column: number): string[] {
-  return rows.map((cells) => cells.at(column)?.trim() ?? '').filter(Boolean);
-}
-
-/** Whether at least this `share` of its cells are ids, numbers and the like. */
-export function holdsNoText(rows: Table['rows'], column: number, share = 0.9): boolean {
-  const cells = filledCells(rows, column);
-  const others = cells.filter((cell) => NO_TEXT.test(cell.slice(0, 200)));
-  return cells.length > 0 && others.length >= share * cells.length;
-}
-
-/** Undefined if the table does not show which they are. */
-export function guessColumns(
-  { names, rows }: Table,
-  count: number,
-  id?: number,
-): number[] | undefined {
-  const width = names?.length ?? rows.reduce((most, { length }) => Math.max(most, length), 0);
-  const all = Array.from({ length: width }, (_, column) => column).filter((k) => k !== id);
-  const headings = names?.map((name) => headingOf(name.replace(/.*\./, '')));
-  const headed = (...kinds: Heading[]): number[] =>
-    all.filter((column) => headings && kinds.includes(headings[column]));
-  const texts = all.filter((column) => {
-    const cells = filledCells(rows, column);
-    const isConstant = cells.length > 2 && new Set(cells).size === 1 && !/\s/.test(cells[0]);
-    return cells.length > 0 && !isConstant && !holdsNoText(rows, column);
-  });
-  const usual = names ? width : usualWidth(rows).width;
-  const choices = [
-    headed('source').length === 1 ? [...headed('source'), ...headed('target')] : [],
-    headed('language', 'code'),
-    texts.filter((column) => headings?.[column] !== 'id'),
-    texts.filter((column) => column < usual),
-    all.filter((column) => column < usual && !holdsNoText(rows, column)),
-    all.filter((column) => column < usual),
-  ];
-  return choices.find(({ length }) => length === count);
-}
-
-export function chooseColumns(table: Table, wanted: Wanted): { texts: number[]; id?: number } {
-  const { name, count, columns, idColumn } = wanted;
+export function chooseColumns(table: Table, asked: Asked): { texts: number[]; id?: number[] } {
+  const { name, count, columns, idColumn } = asked;
   const id = idColumn === undefined ? undefined : columnNamed(idColumn, '--id-column', table, name);
   const texts =
+    asInFirstShard(table, asked) ??
     columns?.map((column) => columnNamed(column, '--columns', table, name)) ??
     guessColumns(table, count, id);
-  if (texts) return { texts, id };
-  throw new LexalignError(
-    `${name} has ${describe(table)}; --columns A,B picks the source and the target`,
-  );
+  const hint = '--columns A,B picks the source and the target, and -s and -t take a file for each';
+  if (!texts) throw new LexalignError(`${name} has ${describe(table)}; ${hint}`);
+  return { texts, id: id === undefined ? keyOf(table, texts) : [id] };
 }
 
-/** A JSON field may go by the end of its path. */
+/** By the same names, in whatever order. A shard with no header has the first one's order, if it is as wide. */
+function asInFirstShard(table: Table, { first }: Asked): number[] | undefined {
+  const { names } = table;
+  if (!names)
+    return first?.kind === 'cells' && first.width === widthOf(table) ? [...first.texts] : undefined;
+  const found = sideNames(first)?.map((side) => findName(names, side));
+  return found?.every((column) => column !== undefined) && new Set(found).size === found.length
+    ? found
+    : undefined;
+}
+
+/** The ids before the text in a file of one side, such as its book, chapter and verse. */
+function keyOf({ rows }: Table, texts: readonly number[]): number[] | undefined {
+  if (texts.length > 1) return undefined;
+  const before = Array.from({ length: texts[0] }, (_, column) => column);
+  const kinds = kindsOf(rows, texts[0] + 1);
+  const key = before.filter((k) => kinds[k] !== 'text' && !filledCells(rows, k).every(isCode));
+  return key.some((k) => kinds[k] === 'id') ? key : undefined;
+}
+
+function widthOf({ names, rows }: Table): number {
+  return names?.length ?? usualWidth(rows).width;
+}
+
+/** Undefined unless the table leaves one choice. */
+export function guessColumns(table: Table, count: number, id?: number): number[] | undefined {
+  const { names, rows } = table;
+  const kinds = kindsOf(rows, widthOf(table));
+  const isUsed = (k: number): boolean => filledCells(rows, k).length > 0;
+  const all = [...kinds.keys()].filter((k) => k !== id);
+  const named = names ? namedSides(names, all, count) : [];
+  const filled = all.filter((k) => isUsed(k) || named.flat().includes(k));
+  const texts = filled.filter((k) => kinds[k] === 'text');
+  const withoutKeys = texts.filter(
+    (k) => headingOf(names?.[k] ?? '') !== 'id' || hasPhrases(rows, k),
+  );
+  // Labels and ids can be sides only where the table has too few columns of text.
+  const pools = [withoutKeys, texts, filled.filter((k) => kinds[k] !== 'id'), filled];
+  const pool = pools.find(({ length }) => length >= count) ?? all;
+  const choices = names && named.length > 0 ? namedSides(names, pool, count) : [pool];
+  // Repeated sentences are text, but ids or codes are no translation of text.
+  const isNoSide = (k: number): boolean =>
+    kinds[k] === 'id' || (kinds[k] === 'label' && !hasPhrases(rows, k));
+  const isText = (k: number): boolean =>
+    texts.includes(k) && isUsed(k) && rows.length > (hasPhrases(rows, k) ? 1 : 2);
+  const sides = choices.length === 1 ? choices[0] : [];
+  return sides.length === count && !(sides.some(isNoSide) && sides.some(isText))
+    ? sides
+    : undefined;
+}
+
+/** Each choice of sides among `columns` that their names suggest. */
+function namedSides(
+  names: readonly string[],
+  columns: readonly number[],
+  count: number,
+): number[][] {
+  const headed = (role: string): number[] => columns.filter((k) => headingOf(names[k]) === role);
+  const [fillers, languages] = [isFiller, languageOf].map((holds) =>
+    columns.filter((k) => holds(names[k])),
+  );
+  if (count === 1) return (languages.length > 0 ? languages : fillers).map((k) => [k]);
+  const sources = [...headed('source'), ...fillers];
+  const byRole = sources.flatMap((source) => headed('target').map((target) => [source, target]));
+  const byLanguage = languages.flatMap((source, k) =>
+    languages.slice(k + 1).map((target) => [source, target]),
+  );
+  return byRole.length > 0 ? byRole : byLanguage;
+}
+
+/** A JSON field may go by the end of its path, and a language by any of its names. */
 function columnNamed(name: string, flag: string, table: Table, file: string): number {
-  const names = table.names?.map(plainName) ?? [];
+  const names = table.names ?? [];
   const width = table.rows.reduce((most, { length }) => Math.max(most, length), names.length);
-  const matches = [
-    isNumber(name) && Number(name) > 0 && Number(name) <= width ? [Number(name) - 1] : [],
-    [...names.keys()].filter((k) => table.names?.[k] === name),
-    [...names.keys()].filter((k) => names[k] === plainName(name)),
-    [...names.keys()].filter((k) => names[k].endsWith(`.${plainName(name)}`)),
-  ].find(({ length }) => length > 0);
-  if (matches?.length === 1) return matches[0];
-  const found = matches ? 'more than one column' : 'no column';
+  if (/^\d+$/.test(name) && Number(name) > 0 && Number(name) <= width) return Number(name) - 1;
+  const ending = [...names.keys()].filter((k) =>
+    plainName(names[k]).endsWith(`.${plainName(name)}`),
+  );
+  const whole = names.includes(name) ? names.indexOf(name) : findName(names, name);
+  if (whole !== undefined || ending.length === 1) return whole ?? ending[0];
+  const found = ending.length > 1 ? 'more than one column' : 'no column';
   throw new UsageError(`${flag}: ${file} has ${found} ${quote(name)}; it has ${describe(table)}`);
 }
 
-function describe({ names, rows }: Table): string {
-  const { width } = usualWidth(rows);
-  const cells = names ?? rows.find(({ length }) => length === width) ?? [];
+function describe(table: Table): string {
+  const width = widthOf(table);
+  const cells = table.names ?? table.rows.find(({ length }) => length === width) ?? [];
   const list = cells.slice(0, 8).map(quote).join(', ') + (cells.length > 8 ? ', …' : '');
-  return names ? `the columns ${list}` : `rows such as ${list}`;
+  return table.names ? `the columns ${list}` : `rows such as ${list}`;
 }

@@ -1,5 +1,6 @@
 // Takes a line apart by its layout.
 import { cellsOf, isFilled, quotingOf } from '../../files/cells.js';
+import { ABSENT } from '../skipped-lines.js';
 import { idAt, isTooDeep, recordOf, TOO_DEEP, valueAt } from './json-records.js';
 import type { Cells, Json, Layout, Lines } from './layout.js';
 import { isBlank, isEmpty, spanOf, splitLine, textOf, trim, type Span } from './separator.js';
@@ -18,11 +19,13 @@ export interface Fields {
 /** The shared task's `<s snum=1> … </s>`, and the `<seg id="1">` of translation test sets. */
 export const TAGGED = /^\s*<(s|seg) +(?:snum|id)=["']?([^\s"'>]+)[^>]*>(.*)<\/\1>\s*$/is;
 
-const [TAB, QUOTE] = Buffer.from('\t"');
+const [TAB, QUOTE] = [0x09, 0x22];
+
+export const HEADER_TURNED = 'the header again, with its columns in another order';
 
 export function fieldsOf(line: Span, layout: Layout): Fields {
   if (layout.kind === 'lines') return layout.id ? afterId(line, layout) : sidesOf(line, layout);
-  if (isEmpty(line)) return failing('no text');
+  if (isEmpty(line)) return failing(ABSENT.text);
   return layout.kind === 'json'
     ? jsonFields(textOf(line), layout)
     : cellFields(textOf(line), layout);
@@ -33,13 +36,13 @@ function failing(fault: string, id?: Fields['id']): Fields {
 }
 
 function sidesOf(line: Span, { separator, quotes }: Lines): Fields {
-  if (separator && isEmpty(line)) return failing('no text');
+  if (separator && isEmpty(line)) return failing(ABSENT.text);
   const texts = separator ? splitLine(line, separator) : [line];
   if (quotes && (typeof texts === 'string' || texts.some(startsWithQuote))) {
     const row = textOf(line);
     const cells = quotingOf(row) === 'cells' ? cellsOf(row, '\t')?.filter(isFilled) : undefined;
     if (cells?.length === (separator ? 2 : 1)) return { texts: cells.map(spanOf), wasQuoted: true };
-    if (cells && typeof texts !== 'string') return failing('an empty side');
+    if (cells && typeof texts !== 'string') return failing(ABSENT.side);
   }
   return typeof texts === 'string' ? failing(texts) : { texts };
 }
@@ -50,10 +53,11 @@ function startsWithQuote({ bytes, start, end }: Span): boolean {
 }
 
 function afterId(line: Span, layout: Lines): Fields {
-  if (isEmpty(line)) return failing('no text');
+  if (isEmpty(line)) return failing(ABSENT.text);
   if (layout.id === 'tag') {
     const match = TAGGED.exec(textOf(line));
-    if (!match) return failing('no tag around its text');
+    if (!match)
+      return failing(/^\s*<[^>]*>\s*$/.test(textOf(line)) ? ABSENT.text : 'no tag around its text');
     return { ...sidesOf(trim(spanOf(match[3])), layout), id: match[2] };
   }
   const { bytes, start, end } = line;
@@ -63,18 +67,33 @@ function afterId(line: Span, layout: Lines): Fields {
   return { ...sidesOf({ bytes, start: tab + 1, end }, layout), id };
 }
 
-function cellFields(row: string, { delimiter, quotes, texts, width, ...layout }: Cells): Fields {
+/** Undefined if a quote is never closed. */
+export function cellsIn(
+  row: string,
+  { delimiter, quotes }: Pick<Cells, 'delimiter' | 'quotes'>,
+): string[] | undefined {
+  if (delimiter === '|||') return row.split(/ ?\|\|\| ?/);
   const isQuoted = quotes && (delimiter !== '\t' || quotingOf(row) === 'cells');
-  const cells =
-    delimiter === '|||'
-      ? row.split(/ ?\|\|\| ?/)
-      : isQuoted
-        ? cellsOf(row, delimiter)
-        : row.split(delimiter);
+  return isQuoted ? cellsOf(row, delimiter) : row.split(delimiter);
+}
+
+function cellFields(row: string, layout: Cells): Fields {
+  const { texts, width, names } = layout;
+  const cells = cellsIn(row, layout);
   if (!cells) return failing('a quote that is never closed');
-  const id = layout.id === undefined ? undefined : cells.at(layout.id)?.trim();
-  if (width !== undefined && cells.slice(width).some(isFilled))
+  const id = layout.id?.map((column) => cells.at(column)?.trim()).join(' ');
+  if (!layout.mayBeWider && cells.slice(width).some(isFilled))
     return failing(`more than ${width} columns`, id);
+  // Files that were joined with `cat` keep their headers.
+  if (
+    names &&
+    cells.length === width &&
+    cells.every((cell) => names.includes(cell.trim())) &&
+    new Set(cells).size === new Set(names).size
+  )
+    return failing(
+      cells.every((cell, k) => cell.trim() === names[k]) ? ABSENT.header : HEADER_TURNED,
+    );
   return { texts: texts.map((column) => spanOf(cells.at(column) ?? '')), id };
 }
 
@@ -82,8 +101,11 @@ function jsonFields(line: string, layout: Json): Fields {
   const record = recordOf(line);
   if (!record) return failing('no JSON object');
   if (isTooDeep(record)) return failing(TOO_DEEP);
-  const found = layout.id && idAt(line, record, layout.id);
-  const id = typeof found === 'string' || typeof found === 'number' ? found : undefined;
+  const ids = (layout.id ?? [])
+    .map((path) => idAt(line, record, path))
+    .filter((part) => typeof part === 'string' || typeof part === 'number');
+  const id = ids.length > 1 ? ids.join(' ') : ids.at(0);
+  if (layout.xml && valueAt(record, ['0']) === null) return failing(ABSENT.translation, id);
   const texts = layout.texts.map((path) => jsonText(valueAt(record, path) ?? ''));
   return texts.every((text) => text !== undefined)
     ? { texts, id }

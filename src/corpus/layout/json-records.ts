@@ -1,7 +1,8 @@
 // JSON Lines: a record on each line, whose fields are named by their paths.
-import { LexalignError } from '../../errors.js';
-import { chooseColumns, type Wanted } from './choose-columns.js';
-import type { Json } from './layout.js';
+import { LexalignError, quote } from '../../errors.js';
+import { shareOf } from '../../files/cells.js';
+import { chooseColumns } from './choose-columns.js';
+import type { Asked, Json } from './layout.js';
 
 export const MOST_DEPTH = 100;
 /** Further fields are not offered as columns. */
@@ -42,7 +43,7 @@ export function idAt(line: string, record: object, path: readonly string[]): unk
   return valueAt(recordOf(quoted) ?? {}, path);
 }
 
-export function isJsonLines(lines: readonly string[], { name, count }: Wanted): boolean {
+export function isJsonLines(lines: readonly string[], { name, count }: Asked): boolean {
   const start = count === 2 ? /^\s*(\{\s*"|\[\s*["[])/ : /^\s*\{\s*"/;
   const records = lines.filter((line) => start.test(line) && recordOf(line));
   if (2 * records.length >= lines.length) return true;
@@ -55,7 +56,7 @@ export function isJsonLines(lines: readonly string[], { name, count }: Wanted): 
   return records.length > 0 && /\.(jsonl?|ndjson)(\.\w{2,4})?$/i.test(name);
 }
 
-export function jsonLayout(lines: readonly string[], wanted: Wanted): Json {
+export function jsonLayout(lines: readonly string[], wanted: Asked): Json {
   const records = lines.flatMap((line) => [recordOf(line)].filter((r) => r !== undefined));
   if (records.length === 0) throw new LexalignError(`${wanted.name} has no line of JSON`);
   const deep = records.findIndex((record) => isTooDeep(record));
@@ -68,7 +69,18 @@ export function jsonLayout(lines: readonly string[], wanted: Wanted): Json {
   const rows = records.map((record) => paths.map((path) => cellOf(valueAt(record, path))));
   const names = Array.isArray(records[0]) ? undefined : [...byName.keys()];
   const { texts, id } = chooseColumns({ names, rows }, wanted);
-  return { kind: 'json', texts: texts.map((k) => paths[k]), id: id === undefined ? id : paths[id] };
+  for (const path of wanted.inputFormat ? [] : texts.map((k) => paths[k])) {
+    const items = records
+      .map((record) => valueAt(record, path))
+      .filter(Array.isArray)
+      .flat();
+    if (!(shareOf(items, (item) => /\S \S/.test(String(item))) > 0.5)) continue;
+    throw new LexalignError(
+      `${wanted.name}: ${quote(path.join('.'))} has lists of sentences, and not of tokens; make ` +
+        'each a string, or take each item for one token with --input-format jsonl',
+    );
+  }
+  return { kind: 'json', texts: texts.map((k) => paths[k]), id: id?.map((k) => paths[k]) };
 }
 
 export const TOO_DEEP = `JSON that is nested deeper than the limit of ${MOST_DEPTH}`;

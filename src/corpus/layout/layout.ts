@@ -15,6 +15,8 @@ export interface LayoutOptions {
   idColumn?: ColumnName;
   /** Whether the first row of CSV or TSV is a header. By default its cells decide. */
   header?: boolean;
+  /** The share of lines that may be unreadable, from 0 to 1. More than that is an error. */
+  maxUnreadable?: number;
 }
 
 export interface CheckedLayoutOptions extends LayoutOptions {
@@ -38,27 +40,52 @@ export interface Cells {
   readonly quotes: boolean;
   /** From 0. */
   readonly texts: readonly number[];
-  readonly id?: number;
-  /** A row with more cells has a delimiter inside its text. */
-  readonly width?: number;
+  /** The columns that together make a row's id. */
+  readonly id?: readonly number[];
+  readonly width: number;
+  /** Whether cells past `width` are harmless. Otherwise they come of a delimiter inside the text. */
+  readonly mayBeWider: boolean;
+  /** The header's cells. */
+  readonly names?: readonly string[];
 }
 
 export interface Json {
   readonly kind: 'json';
   readonly texts: readonly (readonly string[])[];
-  readonly id?: readonly string[];
-  /** Whether the records stand for the units of an XML file. */
-  readonly hasXml?: boolean;
+  readonly id?: readonly (readonly string[])[];
+  /** Where the records stand for the units of an XML file. Its `sides` are languages or roles. */
+  readonly xml?: { readonly format: 'TMX' | 'XLIFF'; readonly sides: readonly string[] };
 }
 
-export type Layout = Lines | Cells | Json;
+/** `head` is what the file has before its first pair, as it is written. */
+export type Layout = (Lines | Cells | Json) & { readonly head?: string };
+
+/** What is asked of one file. */
+export interface Asked extends CheckedLayoutOptions {
+  readonly name: string;
+  /** Two, or one for a file of one side. */
+  readonly count: number;
+  /** The layout of the corpus's first shard, for a later one. */
+  readonly first?: Layout;
+}
+
+/** What the file calls its sides, if it names them. */
+export function sideNames(layout?: Layout): readonly string[] | undefined {
+  if (layout?.kind === 'cells')
+    return layout.names && layout.texts.map((k) => layout.names?.at(k) ?? '');
+  if (layout?.kind !== 'json') return undefined;
+  const paths = layout.texts.map((path) => path.join('.'));
+  return layout.xml?.sides ?? (paths.every((path) => /^\d+$/.test(path)) ? undefined : paths);
+}
 
 /** `[source, target, id]`, which is how the library's pairs and the units of XML are passed on. */
-export const PAIRS: Json = { kind: 'json', texts: [['0'], ['1']], id: ['2'] };
+export const PAIRS: Json = { kind: 'json', texts: [['0'], ['1']], id: [['2']] };
 
 /** Only these fields, checked, so that they can be sent and stored. */
 export function layoutOptionsOf(given: LayoutOptions): CheckedLayoutOptions {
-  const { inputFormat, idColumn, header } = given;
+  const { inputFormat, idColumn, header, maxUnreadable } = given;
+  if (maxUnreadable !== undefined && !(maxUnreadable >= 0 && maxUnreadable <= 1))
+    throw new UsageError('--max-unreadable must be a share from 0 to 1, such as 0.25');
   if (inputFormat !== undefined && !INPUT_FORMATS.includes(inputFormat)) {
     throw new UsageError(`--input-format must be one of ${INPUT_FORMATS.join(', ')}`);
   }
@@ -72,5 +99,5 @@ export function layoutOptionsOf(given: LayoutOptions): CheckedLayoutOptions {
   if (inputFormat === 'plain' && (columns ?? idColumn ?? header) !== undefined) {
     throw new UsageError('--input-format plain has no columns and no header');
   }
-  return { inputFormat, columns, idColumn: idColumn?.toString(), header };
+  return { inputFormat, columns, idColumn: idColumn?.toString(), header, maxUnreadable };
 }

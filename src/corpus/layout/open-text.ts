@@ -1,57 +1,55 @@
 import { UsageError } from '../../errors.js';
 import { rowEnd } from '../../files/cells.js';
-import type { InputOptions } from '../../files/input.js';
-import { LineReader } from '../../files/line-reader.js';
-import { detectLayout, type Asked } from './detect-layout.js';
-import { layoutOptionsOf, PAIRS, type Layout, type LayoutOptions } from './layout.js';
-
-export interface TextOptions extends InputOptions, LayoutOptions {
-  /** @internal Hears what a file has before its first pair or after its last, as it is written. */
-  onFrame?: (text: string, file: number, place: 'head' | 'tail') => void;
-}
+import type { LineReader } from '../../files/line-reader.js';
+import { detectLayout } from './detect-layout.js';
+import type { Asked, Layout } from './layout.js';
 
 /** A file whose next line is its first pair's. */
 export interface OpenText {
   readonly lines: LineReader;
   readonly layout: Layout;
+  /** Its first lines below the header. */
+  readonly sample: readonly string[];
 }
 
-const XML_START = /^\s*<(\?xml\s|!--|!DOCTYPE\s+(tmx|xliff)|(\w+:)?(tmx|xliff)[\s>])/i;
+export interface Opening {
+  /** Whether to wait for `all` of the sample, or only for one `line`. */
+  until: 'all' | 'line';
+  /** Gives each unit of a memory its own XML. */
+  keepsXml?: boolean;
+}
 
-/** `side` is given for a file of one side. It waits for `all` of its sample, or for one `line`. */
+const XML_START = /^\s*<(\?xml\s+version\s*=|!--|!DOCTYPE\s|(\w+:)?(tmx|xliff|martif|tbx)[\s>])/i;
+
 export async function openText(
   lines: LineReader,
-  side: number | undefined,
-  options: TextOptions,
-  until: 'all' | 'line',
+  asked: Asked,
+  { until, keepsXml = false }: Opening,
 ): Promise<OpenText> {
-  const { columns, ...others } = layoutOptionsOf(options);
-  const asked: Asked = {
-    ...{ ...others, name: lines.name },
-    count: side === undefined ? 2 : 1,
-    columns: side === undefined ? columns : columns?.slice(side, side + 1),
-  };
   const sample = await lines.sample(until);
-  if (!asked.inputFormat && isXml(sample, side)) {
-    if (side !== undefined) throw new UsageError(`${lines.name} has both sides; give it with -i`);
-    const { unitLines } = await import('./xml-units.js');
-    const { onFrame } = options;
-    const units = unitLines(lines.rest(), asked, onFrame && ((xml) => onFrame(xml, 0, 'tail')));
-    return { lines: new LineReader(lines.name, units), layout: { ...PAIRS, hasXml: true } };
+  if (!asked.inputFormat && isXml(sample, asked.count)) {
+    if (asked.count === 1) throw new UsageError(`${lines.name} has both sides; give it with -i`);
+    const xml = await (await import('./xml-lines.js')).openXml(lines, asked, keepsXml);
+    return { ...xml, sample: await xml.lines.sample('line') };
   }
-  const { layout, skipped = 0, spansLines, warning } = detectLayout(sample, asked);
-  if (warning) options.onWarning?.(warning);
-  lines.recordEnd = spansLines && rowEnd(spansLines);
+  const { layout, skipped = 0, sheet } = detectLayout(sample, asked);
+  // One who waits for each line's answer must not be kept waiting by a quotation mark.
+  if (sheet && (until === 'all' || sheet.delimiter !== '\t' || sample.join().includes('"')))
+    lines.recordEnd = rowEnd(sheet.delimiter, sheet.width);
   let head = '';
   while (lines.number < skipped && (lines.next() || (await lines.refill())))
     head += `${lines.text()}\n`;
   lines.number = 0;
-  options.onFrame?.(head, side ?? 0, 'head');
-  return { lines, layout };
+  return { lines, layout: { ...layout, head }, sample: sample.slice(skipped) };
 }
 
-function isXml(sample: readonly string[], side?: number): boolean {
+/** A corpus of sentences about XML may start as XML does. A test set in `<seg>` lines has one side. */
+function isXml(sample: readonly string[], sides: number): boolean {
   const start = sample.slice(0, 100).join('\n');
-  if (!XML_START.test(start) || start.split('\n', 1)[0].slice(0, 200).includes('|||')) return false;
-  return /<(\w+:)?(tmx|xliff)\s/.test(start) || (side === undefined && !/\|\|\||\S\t/.test(start));
+  if (
+    !XML_START.test(start) ||
+    (/\|\|\||\S\t+</.test(sample[0].slice(0, 200)) && !/<(tmx|xliff)\s/.test(sample[0]))
+  )
+    return false;
+  return sides === 2 || /<(\w+:)?(tmx|xliff|martif|tbx)\s/.test(start);
 }

@@ -1,4 +1,5 @@
 import { decodeText, encodeText, type Encoding } from '../../files/platform.js';
+import { ABSENT } from '../skipped-lines.js';
 
 /** A run of bytes in a buffer. */
 export interface Span {
@@ -76,9 +77,7 @@ function splitAtTab(line: Span): Split {
   const { bytes, start, end } = trim(line);
   const at = start + bytes.subarray(start, end).indexOf(TAB);
   if (at < start) {
-    return bytes.subarray(line.start, line.end).includes(TAB)
-      ? 'an empty side'
-      : 'no tab separator';
+    return bytes.subarray(line.start, line.end).includes(TAB) ? ABSENT.side : 'no tab separator';
   }
   const target = trim({ bytes, start: at, end });
   if (bytes.indexOf(TAB, target.start) >>> 0 < end) return 'more than two tab-separated columns';
