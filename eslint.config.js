@@ -15,11 +15,10 @@ const OUTSIDE_SRC = ['cli', 'coordinator', 'worker', 'proto'];
 const NOT_IN_SRC = ['@grpc/*', 'protobufjs', 'bullmq', 'ioredis', 'commander', 'cli-progress'];
 
 /** The folders of src, lowest first. Each imports only those before it, so there is no cycle. */
-const LAYERS =
-  `ownership files arrays kernels threads options corpus links table engine inference em
-  models checkpoints trained training phrases studies report fast-align commands library`.split(
-    /\s+/,
-  );
+const LAYERS = `ownership files arrays kernels threads options corpus links table engine em
+  models migrations checkpoints trained training phrases studies report fast-align commands library`.split(
+  /\s+/,
+);
 
 const SRC_ENTRIES = readdirSync(new URL('src', import.meta.url), { withFileTypes: true });
 const unplaced = SRC_ENTRIES.find((entry) => entry.isDirectory() && !LAYERS.includes(entry.name));
@@ -63,7 +62,7 @@ export default defineConfig(
   forbidImports('coordinator/**', ['cli', 'worker']),
   forbidImports('worker/**', ['cli', 'coordinator']),
   {
-    files: ['src/{em,engine,inference,kernels,models,table}/**'],
+    files: ['src/{em,engine,kernels,models,table}/**'],
     ignores: ['src/kernels/assembly/**'],
     rules: {
       'no-restricted-properties': [

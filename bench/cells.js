@@ -3,7 +3,8 @@ import { readBlock } from '../dist/src/arrays/block.js';
 import { BlockStore } from '../dist/src/arrays/block-store.js';
 import { readCorpus } from '../dist/src/corpus/read-corpus.js';
 import { IndexedCorpus } from '../dist/src/em/indexed-corpus.js';
-import { resolveOptions, startTraining } from '../dist/src/models/registry.js';
+import { resolveOptions } from '../dist/src/models/registry.js';
+import { startTraining } from '../dist/src/trained/train.js';
 import { THIS_THREAD } from '../dist/src/threads/threads.js';
 import { medians, printHeader, printRow } from './measure.js';
 

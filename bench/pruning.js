@@ -3,7 +3,8 @@ import { BlockStore } from '../dist/src/arrays/block-store.js';
 import { readCorpus } from '../dist/src/corpus/read-corpus.js';
 import { IndexedCorpus } from '../dist/src/em/indexed-corpus.js';
 import { formatLinks } from '../dist/src/links/format.js';
-import { resolveOptions, startTraining } from '../dist/src/models/registry.js';
+import { resolveOptions } from '../dist/src/models/registry.js';
+import { finalLinks, startTraining } from '../dist/src/trained/train.js';
 import { ThreadPool } from '../dist/src/threads/thread-pool.js';
 import { writeFile } from 'node:fs/promises';
 import { printHeader, printRow, score } from './measure.js';
@@ -25,7 +26,7 @@ export async function pruning(corpusOf) {
       });
       while (!training.done) await training.step();
       const batches = [];
-      for await (const links of training.links()) batches.push(Buffer.from(formatLinks(links)));
+      for await (const links of finalLinks(training)) batches.push(Buffer.from(formatLinks(links)));
       await writeFile(path('links'), batches);
       const [{ columns }] = Object.values(training.state.shapes);
       row.push(columns.length.toLocaleString('en'), score(test, path('links')).aer);

@@ -17,7 +17,7 @@ import type { ShardReading } from './jobs.js';
 export type SentNumbering = Omit<Numbering, 'forms'> & { forms: string };
 
 /** The part of a table that a share needs. It has a shape only if that is not all the share's pairs. */
-export type SentTable = Pick<PassTable, 'byEntry' | 'whole' | 'grows'> & {
+export type SentTable = Pick<PassTable, 'kind' | 'byEntry' | 'whole'> & {
   numbering: SentNumbering;
   shape?: TableShape;
 };

@@ -1,6 +1,6 @@
 // Carries out one task: fetches what it needs from the coordinator, and runs it on this worker's share.
-import { PassThrough } from 'node:stream';
 import { status } from '@grpc/grpc-js';
+import { PassThrough } from 'node:stream';
 import { z } from 'zod';
 import { chunksOfRecord, recordsIn, type Data } from '../proto/chunks.js';
 import type { Connection } from '../proto/connection.js';
@@ -10,8 +10,7 @@ import type { Answer, Inputs, Progress, SentNumbering, SentTable } from '../prot
 import { validate } from '../proto/validate.js';
 import type { Block } from '../src/arrays/block.js';
 import type { StoredLines } from '../src/corpus/corpus.js';
-import type { Decodable } from '../src/em/align-batch.js';
-import type { PassTable } from '../src/engine/engine.js';
+import { isSparse, type PassTable } from '../src/engine/engine.js';
 import { partialOf, recycle } from '../src/engine/exact-sum.js';
 import { Share, type ShareWatcher } from '../src/engine/share.js';
 import { mapTotals } from '../src/engine/totals.js';
@@ -20,6 +19,7 @@ import type { Phase } from '../src/files/progress.js';
 import type { Numbering } from '../src/table/layout.js';
 import { stoppable } from '../src/threads/stoppable.js';
 import type { Threads } from '../src/threads/threads.js';
+import type { Decoder } from '../src/trained/align-lines.js';
 import type { Activity } from './activity.js';
 import type { BlockCache } from './block-cache.js';
 import { prepareCache } from './folder-check.js';
@@ -105,8 +105,7 @@ async function compute(
 
 function watcherFor(inputs: Inputs, partitions: StoredLines[], send: Work['send']): ShareWatcher {
   // Other answers bring no pairs, though the share may list its own on the way.
-  const bringsPairs =
-    inputs.kind === 'index' || (inputs.kind === 'sum' && inputs.pass.tables.some((t) => t.grows));
+  const bringsPairs = inputs.kind === 'index' || (inputs.kind === 'sum' && isSparse(inputs.pass));
   let told = 0;
   return {
     onPairs(pairs) {
@@ -129,7 +128,7 @@ async function onShard(
   };
   const task = { reading: inputs.reading, signal, onPhase };
   if (inputs.kind === 'write') {
-    const fetchModel = (): Promise<Decodable> => onlyRecordIn(fetch('model'));
+    const fetchModel = (): Promise<Decoder> => onlyRecordIn(fetch('model'));
     const askPermit = (): Promise<void> => onlyRecordIn(fetch('permit'));
     return { busySeconds: 0, news: await own.write(inputs, { fetchModel, askPermit }, task) };
   }

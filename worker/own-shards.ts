@@ -1,25 +1,24 @@
 // The shards that a worker reads, and writes the links of, for one run.
-import { createHash } from 'node:crypto';
 import { status } from '@grpc/grpc-js';
+import { createHash } from 'node:crypto';
 import type { ShardReading } from '../proto/jobs.js';
 import { RpcError } from '../proto/rpc-error.js';
 import type {
   Locking,
   OutDir,
+  SentShard,
   ShardNews,
   ShardSummary,
-  SentShard,
   Writing,
   WrittenShard,
 } from '../proto/share-records.js';
 import { BlockStore } from '../src/arrays/block-store.js';
-import type { Partition } from '../src/corpus/corpus.js';
 import { corpusName, pathsOf } from '../src/corpus/corpus-text.js';
+import type { Partition } from '../src/corpus/corpus.js';
 import { readShard } from '../src/corpus/read-shard.js';
 import type { Shard, ShardFiles } from '../src/corpus/shards.js';
 import type { Fault } from '../src/corpus/skipped-lines.js';
 import { wordsOf } from '../src/corpus/token-lines.js';
-import type { Decodable } from '../src/em/align-batch.js';
 import { errorMessage, LexalignError } from '../src/errors.js';
 import { openOutput, withOutput } from '../src/files/output.js';
 import { followReading, type PhaseListener } from '../src/files/progress.js';
@@ -28,6 +27,7 @@ import { FolderLock } from '../src/ownership/folder-lock.js';
 import { compressorOn } from '../src/threads/compressor.js';
 import { Memo } from '../src/threads/memo.js';
 import type { ThreadPool } from '../src/threads/thread-pool.js';
+import type { Decoder } from '../src/trained/align-lines.js';
 import { after } from '../src/trained/align-lines.js';
 import { ShardAligner } from '../src/trained/align-stream.js';
 import { writerFor } from '../src/trained/link-text.js';
@@ -48,7 +48,7 @@ interface Read {
 export class OwnShards {
   private readonly store: BlockStore;
   private readonly reads = new Memo<number, Read>();
-  private readonly models = new Memo<null, Decodable>();
+  private readonly models = new Memo<null, Decoder>();
   private lock: Promise<FolderLock> | undefined;
 
   constructor(
@@ -101,7 +101,7 @@ export class OwnShards {
     {
       fetchModel,
       askPermit,
-    }: { fetchModel: () => Promise<Decodable>; askPermit: () => Promise<void> },
+    }: { fetchModel: () => Promise<Decoder>; askPermit: () => Promise<void> },
     task: ShardTask,
   ): Promise<WrittenShard> {
     const model = await this.models.get(null, fetchModel);

@@ -5,12 +5,12 @@ import { BlockStore } from '../../src/arrays/block-store.js';
 import { checkApplied, checkForTraining } from '../../src/corpus/join-shards.js';
 import { numbered } from '../../src/corpus/shards.js';
 import { addFault, type Fault } from '../../src/corpus/skipped-lines.js';
-import type { Decodable } from '../../src/em/align-batch.js';
 import { IndexedCorpus } from '../../src/em/indexed-corpus.js';
 import { placeGoldOn } from '../../src/em/remote-gold.js';
 import type { Phase } from '../../src/files/progress.js';
 import { misfitWarning } from '../../src/table/dictionary.js';
-import { sharedModel } from '../../src/trained/align-lines.js';
+import type { Decodable } from '../../src/trained/align-lines.js';
+import { decoderOf } from '../../src/trained/align-lines.js';
 import type { OpenCorpora } from '../storage/open-corpora.js';
 import { checkShardNews } from '../workers/check-answer.js';
 import { ClusterEngine } from '../workers/cluster-engine.js';
@@ -133,7 +133,7 @@ async function writeInPlace(
     signal,
     questions,
     onPhase,
-    records: { model: sharedModel(model), permit: {} },
+    records: { model: decoderOf(model), permit: {} },
     check: checkShardNews,
   };
   const [faults, warnings]: [Fault[], string[]] = [[], []];

@@ -2,9 +2,8 @@ import { Checkpoints } from '../../src/checkpoints/checkpoints.js';
 import { writeWhole } from '../../src/checkpoints/record-file.js';
 import { encodeRecord } from '../../src/checkpoints/record.js';
 import type { Training, TrainingHooks, TrainingSpec } from '../../src/em/training.js';
-import { startTraining, storedForm } from '../../src/models/registry.js';
 import { writeLinksFile } from '../../src/studies/links-file.js';
-import { finalLinks } from '../../src/trained/align-corpus.js';
+import { finalLinks, startTraining } from '../../src/trained/train.js';
 import type { Assignment, Steps } from './assignment.js';
 import { checkTraining } from './check-training.js';
 
@@ -20,11 +19,7 @@ export async function* train(
   assignment: Assignment,
   spec: TrainingSpec,
   finish = (training: Training): Promise<void> =>
-    writeLinksFile(
-      assignment.run.pathOf('links'),
-      finalLinks(training, assignment.indexed, spec, assignment.signal),
-      assignment.run.fence,
-    ),
+    writeLinksFile(assignment.run.pathOf('links'), finalLinks(training), assignment.run.fence),
 ): Steps {
   const { run, indexed, settings, log, signal, suspension, memory } = assignment;
   const warn = (message: string): void => {
@@ -40,17 +35,14 @@ export async function* train(
     onResume: (iteration) => log.info({ run: run.id, iteration }, 'resuming from a checkpoint'),
     fence: () => run.fence().then(() => signal.throwIfAborted()),
   });
-  const { state, history = [] } = (await checkpoints.load(indexed.corpus, spec)) ?? {};
+  const { state, history = [] } = (await checkpoints.load(indexed, spec)) ?? {};
   Object.assign(run.facts, { history, iterations: state?.updates ?? 0 });
   const hooks: TrainingHooks = {
     signal,
     onProgress: (updates, planned) => run.advance(updates, planned),
     onPhase: (phase) => run.enter(phase),
     onWarning: warn,
-    onModel(model) {
-      const record = encodeRecord({ ...model, options: storedForm(model.options) });
-      return writeWhole(run.pathOf('model'), record, run.fence);
-    },
+    onModel: (model) => writeWhole(run.pathOf('model'), encodeRecord(model), run.fence),
   };
   const training = await startTraining(indexed, spec, hooks, state);
   const showProgress = (): void => run.advance(training.state.updates, training.plannedUpdates);

@@ -4,7 +4,7 @@ import { invalid } from '../../proto/rpc-error.js';
 import type { Answer, Progress } from '../../proto/share-records.js';
 import { validate } from '../../proto/validate.js';
 import type { NumberArray } from '../../src/arrays/arrays.js';
-import type { PassTable, SumPass } from '../../src/engine/engine.js';
+import { isSparse, type PassTable, type SumPass } from '../../src/engine/engine.js';
 import type { PartialSum } from '../../src/engine/exact-sum.js';
 import type { TableShape } from '../../src/table/shape.js';
 import type { Sizes } from '../../src/table/word-pairs.js';
@@ -111,7 +111,7 @@ export function checkTotals(
     allBelow(sum.places, length);
   const allFit =
     busySeconds > 0 &&
-    tables.filter(({ grows }) => grows).every(pairsFit) &&
+    (!isSparse({ tables }) || tables.every(pairsFit)) &&
     counts.every((length, k) => fits(totals?.counts[k], length)) &&
     Object.entries(sums).every(([name, length]) => fits(totals?.sums[name], length));
   if (!totals || !allFit) throw invalid("the answer's sums do not fit the pass");

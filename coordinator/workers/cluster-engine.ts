@@ -1,16 +1,17 @@
 import { setTimeout } from 'node:timers/promises';
 import type { SentNumbering, SentTable } from '../../proto/share-records.js';
 import type { Arrays } from '../../src/arrays/arrays.js';
-import { readBlock, type Block } from '../../src/arrays/block.js';
 import { BlockStore } from '../../src/arrays/block-store.js';
+import { readBlock, type Block } from '../../src/arrays/block.js';
 import type { Partition } from '../../src/corpus/corpus.js';
-import type {
-  Engine,
-  Pass,
-  PassHooks,
-  PassTable,
-  SumPass,
-  Totals,
+import {
+  isSparse,
+  type Engine,
+  type Pass,
+  type PassHooks,
+  type PassTable,
+  type SumPass,
+  type Totals,
 } from '../../src/engine/engine.js';
 import { finish, type PartialSum } from '../../src/engine/exact-sum.js';
 import {
@@ -23,9 +24,8 @@ import {
 import { gridsFor, mapTotals, newPairSums, newTotals } from '../../src/engine/totals.js';
 import type { Inventory, Numbering } from '../../src/table/layout.js';
 import { sortedKeys } from '../../src/table/lengths.js';
-import { pairCountsOf } from '../../src/table/pair-counts.js';
 import type { TableShape } from '../../src/table/shape.js';
-import { pairsOfShape, unite } from '../../src/table/word-pairs.js';
+import { pairCountsOf, pairsOfShape, unite } from '../../src/table/word-pairs.js';
 import { Memo } from '../../src/threads/memo.js';
 import { stoppable } from '../../src/threads/stoppable.js';
 import type { Threads } from '../../src/threads/threads.js';
@@ -185,7 +185,7 @@ export class ClusterEngine implements Engine {
     const [{ memory }, numberings] = [this.user, tables.map(({ numbering }) => numbering)];
     for (const numbering of numberings) memory.drop(indexName(numbering));
     const pairs = tables.reduce((sum, { shape }) => sum + shape.columns.length, 0);
-    const sizes = { shares, pairs, makesTable: tables.some(({ grows }) => grows) };
+    const sizes = { shares, pairs, makesTable: isSparse({ tables }) };
     const name = `tables ${numberings.map(({ forms }) => forms.id).join()}`;
     return new TableWeight(memory, name, numberings, sizes);
   }
@@ -214,8 +214,8 @@ export class ClusterEngine implements Engine {
     tables: readonly PassTable[],
     onPairs?: OnPairs,
   ): Promise<{ tables: SentTable[]; parts: TablePart[] }> {
-    // Nothing says which pairs of a table that grows a share will meet, so it gets them all.
-    if (tables.some(({ grows }) => grows)) {
+    // Nothing says which pairs of a sparse table a share will meet, so it gets them all.
+    if (isSparse({ tables })) {
       const whole = tables.map((table) => ({
         ...table,
         numbering: sentNumbering(table.numbering),
@@ -230,6 +230,7 @@ export class ClusterEngine implements Engine {
     const sent = tables.map(async (table, k) => ({
       ...(await cutOut(this.threads, table, parts[k])),
       numbering: sentNumbering(table.numbering),
+      kind: table.kind,
       whole: table.whole,
     }));
     return { tables: await Promise.all(sent), parts };

@@ -8,8 +8,7 @@ import type { Caller } from '../../proto/handlers.js';
 import type { Log } from '../../proto/log.js';
 import { RpcError } from '../../proto/rpc-error.js';
 import { validate } from '../../proto/validate.js';
-import { RELEASE } from '../../src/checkpoints/release.js';
-import { errorMessage, quote } from '../../src/errors.js';
+import { errorMessage } from '../../src/errors.js';
 import { RemoteWorker } from './remote-worker.js';
 import type { Needs } from './task.js';
 
@@ -94,12 +93,6 @@ export class Roster {
   }
 
   private async admit(info: WorkerInfo, caller: Caller): Promise<void> {
-    if (info.release !== RELEASE) {
-      throw new RpcError(
-        status.FAILED_PRECONDITION,
-        `it has lexalign ${RELEASE}, and the worker ${quote(info.release)}; install the same on both`,
-      );
-    }
     if (this.workers.size >= MAX_WORKERS) {
       throw new RpcError(status.RESOURCE_EXHAUSTED, `a cluster has at most ${MAX_WORKERS} workers`);
     }

@@ -1,23 +1,27 @@
 import { readdir, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Corpus } from '../corpus/corpus.js';
-import type { Measurement, Training, TrainingSpec } from '../em/training.js';
-import { errorMessage, fileError, LexalignError } from '../errors.js';
+import type { IndexedCorpus } from '../em/indexed-corpus.js';
 import type { ModelOptions } from '../em/model.js';
-import { flagOf } from '../options/option.js';
+import type { Measurement, Training, TrainingSpec, TrainingState } from '../em/training.js';
+import { errorMessage, fileError, LexalignError } from '../errors.js';
+import { CHECKPOINT_FORMAT, upgradeState, withEarlierCuts } from '../migrations/checkpoint.js';
 import { earlierOptions, resolveOptions } from '../models/registry.js';
+import { flagOf } from '../options/option.js';
 import { DamageError } from './byte-reader.js';
-import { withEarlierCuts } from './earlier-cuts.js';
-import { addKeys } from './format-1.js';
 import { refuseNewer } from './format.js';
 import { readRecord, writeWhole, type Fence } from './record-file.js';
 import { encodeRecord } from './record.js';
 import { RELEASE } from './release.js';
-import { remeasured, type Checkpoint } from './remeasure.js';
 import type { Suspension } from './suspension.js';
 
-const FORMAT = 4;
 const FILE_NAME = /^checkpoint-(\d+)$/;
+
+export interface Checkpoint {
+  state: TrainingState;
+  /** What each step so far measured. */
+  history: Measurement[][];
+}
 
 interface Stored extends Checkpoint {
   format: number;
@@ -60,10 +64,10 @@ export class Checkpoints {
   ) {}
 
   /** The newest checkpoint that is whole, with its tables in shared memory. */
-  async load(corpus: Corpus, spec: TrainingSpec): Promise<Checkpoint | undefined> {
+  async load(indexed: IndexedCorpus, spec: TrainingSpec): Promise<Checkpoint | undefined> {
     for (const step of await stepsIn(this.folder)) {
       try {
-        const checkpoint = await this.read(pathOf(this.folder, step), corpus, spec);
+        const checkpoint = await this.read(pathOf(this.folder, step), indexed, spec);
         this.lastGoodStep = step;
         this.settings.onResume?.(checkpoint.state.updates);
         return checkpoint;
@@ -111,7 +115,7 @@ export class Checkpoints {
     const { identity, options, golds, fence } = this.settings;
     const step = history.length;
     if (step === this.lastGoodStep) return;
-    const names = { format: FORMAT, release: RELEASE, identity, options, golds };
+    const names = { format: CHECKPOINT_FORMAT, release: RELEASE, identity, options, golds };
     try {
       const stored: Stored = { ...names, state, history };
       await writeWhole(pathOf(this.folder, step), encodeRecord(stored), fence);
@@ -122,16 +126,22 @@ export class Checkpoints {
     this.lastGoodStep = step;
   }
 
-  private async read(path: string, corpus: Corpus, spec: TrainingSpec): Promise<Checkpoint> {
+  private async read(
+    path: string,
+    indexed: IndexedCorpus,
+    spec: TrainingSpec,
+  ): Promise<Checkpoint> {
     const stored = (await readRecord(path, { shared: true })) as Stored;
-    refuseNewer(path, stored.format, FORMAT);
+    refuseNewer(path, stored.format, CHECKPOINT_FORMAT);
     const { identity, earlier, golds, onWarning } = this.settings;
-    const accept = async (own: Corpus, identities: string[]): Promise<Checkpoint> => {
+    const { corpus } = indexed;
+    const accept = async (cut: Corpus, identities: string[]): Promise<Checkpoint> => {
       this.check(path, stored, identities);
       const hasOtherGold = (stored.golds ?? golds) !== golds;
       if (hasOtherGold && spec.golds.length > 0)
         onWarning?.(`${path} was written without this --gold, so its iterations have no scores`);
-      return remeasured(await migrate(stored, own, spec), spec, hasOtherGold);
+      const state = await upgradeState(stored.format, stored.state, { indexed, cut }, spec);
+      return remeasured({ state, history: stored.history }, spec, hasOtherGold);
     };
     if (!earlier) return accept(corpus, [identity]);
     if (stored.format > 2 || earlier.identities.includes(stored.identity))
@@ -160,20 +170,24 @@ export class Checkpoints {
   }
 }
 
-async function migrate(
-  { format, state: stored, history }: Stored,
-  corpus: Corpus,
-  spec: TrainingSpec,
-): Promise<Checkpoint> {
-  const state = format === 1 ? await addKeys(stored, corpus, spec) : stored;
-  if (format === FORMAT) return { state, history };
-  const settled = {
-    ...state.settled,
-    ...earlierOptions(spec.options.model),
-    // Up to format 2, every iteration saw every pair.
-    ...(format <= 2 && 'sample' in spec.options && { sample: 'all' }),
-  };
-  return { state: { ...state, settled }, history };
+/**
+ * A run may go on with other flags for what it measures, since those change no table. Scores against
+ * other gold links are dropped. The last step, which only measures, is made anew if need be.
+ */
+function remeasured(
+  { state, history }: Checkpoint,
+  { measureLast }: TrainingSpec,
+  hasOtherGold: boolean,
+): Checkpoint {
+  const kept = hasOtherGold ? history.map(withoutScores) : history;
+  const isLastRight = !hasOtherGold && measureLast === Boolean(history.at(-1)?.length);
+  if (!state.done || isLastRight) return { state, history: kept };
+  return { state: { ...state, done: false }, history: kept.slice(0, -1) };
+}
+
+/** The row of `both` is there only for its scores. */
+function withoutScores(rows: Measurement[]): Measurement[] {
+  return rows.flatMap((row) => (row.direction === 'both' ? [] : { ...row, scores: [] }));
 }
 
 export async function removeCheckpoints(

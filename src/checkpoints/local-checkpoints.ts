@@ -2,7 +2,7 @@ import type { Corpus } from '../corpus/corpus.js';
 import type { TrainingSpec } from '../em/training.js';
 import { Checkpoints, type CheckpointSettings } from './checkpoints.js';
 import { digestOf, encodeCorpus } from './corpus-bytes.js';
-import { makeFolder, removeDrafts } from './folder.js';
+import { makeFolder } from './folder.js';
 import { encodeRecord } from './record.js';
 
 export interface LocalCheckpointSettings extends Omit<
@@ -22,7 +22,6 @@ export async function localCheckpoints(
   { folder, partitionCells, ...settings }: LocalCheckpointSettings,
 ): Promise<Checkpoints> {
   await makeFolder(folder);
-  await removeDrafts(folder);
   // No options go into the hash, not even the base model's: a later release may add some.
   const links = (learnFrom ?? knownLinks) ? [learnFrom, knownLinks] : [];
   const known = [base?.parameters, base?.tables, base?.words, dictionary, ...links];

@@ -1,5 +1,6 @@
 import { MAX_TOKENS } from '../corpus/corpus.js';
 import { SYMMETRIZE } from '../links/symmetrize.js';
+import type { OptionValue, ValuesOf } from '../options/option.js';
 import {
   between,
   choiceOption,
@@ -8,7 +9,6 @@ import {
   switchOption,
   wholeNumbers,
 } from '../options/option.js';
-import type { ValuesOf } from '../options/option.js';
 
 const ITERATION_COUNTS = wholeNumbers(0, 1_000_000);
 
@@ -42,6 +42,11 @@ export type CommonOptions = Omit<ValuesOf<typeof COMMON_OPTIONS>, 'init' | 'symm
   readonly init: string;
   readonly symmetrize: string;
 };
+
+/** A model's name and a checked value for each of its options. It is plain JSON. */
+export type ModelOptions = CommonOptions & { readonly model: string } & Readonly<
+    Record<string, OptionValue>
+  >;
 
 export const LAMBDA = numberOption('λ: how strongly links keep to the diagonal', NOT_NEGATIVE, 16);
 

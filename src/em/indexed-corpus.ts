@@ -56,7 +56,7 @@ export class IndexedCorpus {
     });
   }
 
-  /** About so many of its pairs. Partitions that have none of them are left out. */
+  /** A sample of about this many pairs. Partitions that have none of them are left out. */
   sample(pairs: number): Promise<IndexedCorpus> {
     return this.samples.get(pairs, () => this.selection(drawSample(this.corpus, pairs)));
   }
@@ -67,16 +67,11 @@ export class IndexedCorpus {
     );
   }
 
-  /** One partition as a corpus of its own. */
-  part(partition: Partition): IndexedCorpus {
-    return this.over({ ...this.corpus, partitions: [partition] });
-  }
-
   layout(view: View): Promise<Layout> {
     return this.layouts.get(viewName(view), () => this.index(this.sharedWords(view)));
   }
 
-  /** The start of a table that grows: all the words, but no pairs except those of `base`. */
+  /** The start of a sparse table: all the words, but no pairs except those of `base`. */
   async emptyLayout(view: View, base?: TrainedTable): Promise<Layout> {
     const words = base ? this.wordsIn(view, base) : this.sharedWords(view);
     const shape = await unite(

@@ -5,7 +5,7 @@ import { dictionaryTable, type Dictionary } from '../table/dictionary.js';
 import type { TrainedTable } from '../table/layout.js';
 import { projectTable } from '../table/project.js';
 import type { Threads } from '../threads/threads.js';
-import type { Model } from './model.js';
+import type { Parameters } from './stage.js';
 import { tableCounts } from './table-counts.js';
 import type { Table } from './table.js';
 import type { TrainedModel } from './trained-model.js';
@@ -22,10 +22,23 @@ export interface Priors {
 
 const WEIGHTS = { weights: { by: 'entry', unseenWord: 0 } } as const;
 
+/** The base model's parameters, for the words and pairs of a run's tables. */
+export async function inherit(
+  threads: Threads,
+  base: TrainedModel,
+  tables: readonly Table[],
+): Promise<Parameters> {
+  const parameters = { ...base.parameters };
+  for (const { name, format, layout } of tables) {
+    const [table, arrays] = [base.tables[name], base.parameters[name]];
+    parameters[name] = await projectTable(threads, table, arrays, format.arrays, layout);
+  }
+  return parameters;
+}
+
 /** Adds the counts that were known before the run to those of an E-step. */
 export async function addPriors(
   threads: Threads,
-  model: Model,
   { base, dictionary }: Priors,
   table: Table,
   counts: Float64Array,
@@ -44,7 +57,7 @@ export async function addPriors(
   if (base)
     await add('base', () => ({
       table: base.tables[name],
-      weights: tableCounts(model, base, name),
+      weights: tableCounts(table.format, base, name),
     }));
   if (dictionary) await add('dictionary', () => dictionaryTable(dictionary, layout.view));
 }

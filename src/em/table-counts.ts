@@ -1,25 +1,17 @@
 // The counts behind a trained table, as far as its probabilities and word frequencies tell them.
 import { sharedArray } from '../arrays/shared-memory.js';
-import type { Side } from '../corpus/corpus.js';
 import type { VocabularyArrays } from '../corpus/vocabulary.js';
-import type { TrainedTable } from '../table/layout.js';
-import { formOf, type View } from '../table/view.js';
-import { vocabularyOf } from '../table/project.js';
-import type { Model } from './model.js';
+import type { TableFormat } from '../table/format.js';
+import { vocabularyOf, type TrainedTable } from '../table/layout.js';
+import { formOf, sideIn, type Role } from '../table/view.js';
 import type { TrainedModel } from './trained-model.js';
-
-export type Role = 'given' | 'generated';
-
-export function sideIn({ direction }: View, role: Role): Side {
-  return (direction === 'forward') === (role === 'given') ? 'source' : 'target';
-}
 
 /** The table's id for the form of each word as it was written. */
 export function formIds(model: TrainedModel, table: TrainedTable, role: Role): Uint32Array {
   return idsInTable(model.words[sideIn(table.view, role)], table, role);
 }
 
-/** Likewise for any words. One whose form the table lacks gets 0. */
+/** The table's id for the form of each of `words`, or 0 where it lacks the form. */
 export function idsInTable(words: VocabularyArrays, table: TrainedTable, role: Role): Uint32Array {
   const [known, { view }] = [vocabularyOf(table[role]), table];
   return Uint32Array.from(
@@ -36,15 +28,10 @@ export function formCounts(model: TrainedModel, table: TrainedTable, role: Role)
   return byForm;
 }
 
-export function tableCounts(
-  { fillCounts }: Model,
-  model: TrainedModel,
-  name: string,
-): Float32Array {
+export function tableCounts(format: TableFormat, model: TrainedModel, name: string): Float32Array {
   const [table, arrays] = [model.tables[name], model.parameters[name]];
   const tokens = formCounts(model, table, 'given');
   const counts = sharedArray(Float32Array, table.columns.length);
-  if (fillCounts) fillCounts(counts, arrays, table, tokens);
-  else table.columns.forEach((e, entry) => (counts[entry] = arrays.t[entry] * tokens[e]));
+  format.fillCounts(counts, arrays, table, tokens);
   return counts;
 }

@@ -1,41 +1,90 @@
+// A run's tables. Their values are the parameters under their names; these classes hold their pairs.
 import { mapValues, type Arrays, type NumberArray } from '../arrays/arrays.js';
-import { asShared } from '../arrays/shared-memory.js';
-import type { PassTable } from '../engine/engine.js';
-import type { Layout } from '../table/layout.js';
+import { asShared, sharedArray } from '../arrays/shared-memory.js';
+import type { PassTable, Totals } from '../engine/engine.js';
+import { entryArrays, type TableFormat } from '../table/format.js';
+import { trainedTableOf, type Layout, type TrainedTable } from '../table/layout.js';
 import { valuesOver } from '../table/locate.js';
-import { addPairCounts, pairCountsOf, type CountedShape } from '../table/pair-counts.js';
+import { liveEntries } from '../table/prune.js';
 import { shapeAt, valuesAt, type TableShape } from '../table/shape.js';
-import { entryArrays, type TableArrays } from '../table/table-arrays.js';
-import { viewName } from '../table/view.js';
+import { viewName, type View } from '../table/view.js';
+import { addPairCounts, pairCountsOf, pairsOfShape } from '../table/word-pairs.js';
 import type { Threads } from '../threads/threads.js';
+import type { IndexedCorpus } from './indexed-corpus.js';
 
-/** One table of a run. Its values are the parameters under its name, and unless it `grows`, its pairs only get fewer. */
-export class Table {
+/** An E-step's counts for a table's entries, and the table's arrays for the same entries. */
+export interface Counted {
+  counts: Float64Array;
+  arrays: Arrays;
+}
+
+/** `base` is the table of the model that the run goes on from. Only a sparse table can start `empty`. */
+export async function openTable(
+  indexed: IndexedCorpus,
+  format: TableFormat,
+  view: View,
+  { base, empty = false }: { base?: TrainedTable; empty?: boolean } = {},
+): Promise<Table> {
+  const listed = (): Promise<Layout> => (base ? indexed.layoutWith(base) : indexed.layout(view));
+  if (format.kind === 'dense') return new DenseTable(indexed, format, await listed());
+  const known = await indexed.emptyLayout(view, base);
+  return new SparseTable(indexed, format, empty ? known : await listed(), base && known.shape);
+}
+
+export abstract class Table {
   readonly name: string;
-  /** The pairs that a growing table starts with. They have counts from elsewhere, so they stay. */
-  private readonly known?: TableShape;
-  private readonly derivedArrays = new Map<string, Promise<NumberArray>>();
+  protected readonly threads: Threads;
+  protected readonly derivedArrays = new Map<string, Promise<NumberArray>>();
 
   constructor(
+    private readonly indexed: IndexedCorpus,
+    readonly format: TableFormat,
     public layout: Layout,
-    readonly kinds: TableArrays,
-    readonly grows = false,
   ) {
-    this.known = grows && layout.shape.columns.length > 0 ? layout.shape : undefined;
     this.name = viewName(layout.view);
+    this.threads = indexed.engine.threads;
   }
 
   get shape(): TableShape {
     return this.layout.shape;
   }
 
+  /**
+   * Takes the totals of an E-step in which it was table `k`. The M-step will overwrite the arrays by
+   * entry, and needs their values only to measure its change, which is what `keepsValues` is for.
+   */
+  abstract takeCounts(
+    totals: Totals,
+    k: number,
+    arrays: Arrays,
+    keepsValues: boolean,
+  ): Promise<Counted>;
+
+  /** Takes the pairs that it had come to in a checkpoint. */
+  abstract resume(shape: TableShape): void;
+
+  /** Drops the pairs of less probability than `least`. Returns what is left of `arrays`. */
+  async prune(arrays: Arrays, least: number): Promise<Arrays> {
+    const { threads, shape, format } = this;
+    const cutoff = { ...format.probabilities(arrays), least };
+    const kept = await liveEntries(threads, shape, arrays, format.arrays, cutoff);
+    if (kept.length === shape.columns.length) return arrays;
+    const left = await this.entriesOnly(kept, arrays);
+    this.replaceShape(left.shape);
+    for (const [name, array] of this.derivedArrays) {
+      this.derivedArrays.set(name, Promise.resolve(await valuesAt(threads, await array, kept)));
+    }
+    this.indexed.engine.onPruned?.(shape, left.shape, kept);
+    return left.arrays;
+  }
+
   /** What a pass needs in order to read these `arrays`. */
   reading(arrays: Arrays = {}): PassTable {
     const { numbering, shape, shapeId } = this.layout;
-    const byEntry = entryArrays(arrays, this.kinds);
+    const byEntry = entryArrays(arrays, this.format.arrays);
     const whole = Object.fromEntries(Object.entries(arrays).filter(([name]) => !(name in byEntry)));
-    const { grows } = this;
-    return { numbering, shape, shapeId, byEntry, whole: mapValues(whole, asShared), grows };
+    const { kind } = this.format;
+    return { kind, numbering, shape, shapeId, byEntry, whole: mapValues(whole, asShared) };
   }
 
   /** An array by entry that follows from the pairs alone, so it is made once and no checkpoint holds it. */
@@ -45,52 +94,77 @@ export class Table {
     return array as Promise<T>;
   }
 
-  /** Takes a shape that has some of its pairs. */
-  narrowTo(shape: TableShape): void {
+  /** A copy for a trained model. It lacks the dead pairs, which changes no link. */
+  async snapshot(arrays: Arrays): Promise<{ table: TrainedTable; arrays: Arrays }> {
+    const kept = await liveEntries(this.threads, this.shape, arrays, this.format.arrays);
+    const live = await this.entriesOnly(kept, arrays);
+    return { table: trainedTableOf({ ...this.layout, shape: live.shape }), arrays: live.arrays };
+  }
+
+  protected replaceShape(shape: TableShape): void {
     this.layout = { ...this.layout, shape, shapeId: undefined };
+    this.indexed.forget(this.layout.view);
   }
 
-  /** Takes the pairs that have counts in place of its own. Returns `arrays` and the counts for them. */
-  async regrow(
-    threads: Threads,
-    counted: CountedShape,
+  private async entriesOnly(
+    kept: Uint32Array,
     arrays: Arrays,
-  ): Promise<{ arrays: Arrays; counts: Float64Array }> {
-    const { known, layout } = this;
-    const { shape, counts } = known
-      ? await addPairCounts(threads, [pairCountsOf(counted)], layout.numbering, { known })
-      : counted;
-    const moved = { ...arrays };
-    for (const [name, array] of Object.entries(entryArrays(arrays, this.kinds))) {
-      moved[name] = await valuesOver(threads, shape, layout.shape, array);
+  ): Promise<{ shape: TableShape; arrays: Arrays }> {
+    const left = { ...arrays };
+    for (const name of Object.keys(entryArrays(arrays, this.format.arrays))) {
+      left[name] = await valuesAt(this.threads, arrays[name], kept);
     }
-    this.layout = { ...layout, shape };
-    this.derivedArrays.clear();
-    return { arrays: moved, counts };
-  }
-
-  /** Drops all but the `kept` entries, and returns what is left of `arrays`. */
-  async keepOnly(threads: Threads, kept: Uint32Array, arrays: Arrays): Promise<Arrays> {
-    const left = await entriesOnly(threads, this.shape, arrays, this.kinds, kept);
-    this.narrowTo(left.shape);
-    for (const [name, array] of this.derivedArrays) {
-      this.derivedArrays.set(name, Promise.resolve(await valuesAt(threads, await array, kept)));
-    }
-    return left.arrays;
+    return { shape: await shapeAt(this.threads, this.shape, kept), arrays: left };
   }
 }
 
-/** A table's shape and arrays, with only the `kept` entries. */
-export async function entriesOnly(
-  threads: Threads,
-  shape: TableShape,
-  arrays: Arrays,
-  kinds: TableArrays,
-  kept: Uint32Array,
-): Promise<{ shape: TableShape; arrays: Arrays }> {
-  const left = { ...arrays };
-  for (const name of Object.keys(entryArrays(arrays, kinds))) {
-    left[name] = await valuesAt(threads, arrays[name], kept);
+class DenseTable extends Table {
+  takeCounts({ counts }: Totals, k: number, arrays: Arrays): Promise<Counted> {
+    return Promise.resolve({ counts: counts[k], arrays });
   }
-  return { shape: await shapeAt(threads, shape, kept), arrays: left };
+
+  resume(shape: TableShape): void {
+    if (shape.columns.length !== this.shape.columns.length) this.replaceShape(shape);
+  }
+}
+
+class SparseTable extends Table {
+  constructor(
+    indexed: IndexedCorpus,
+    format: TableFormat,
+    layout: Layout,
+    /** The pairs of the base model. They get its counts in every update, so they stay. */
+    private readonly known?: TableShape,
+  ) {
+    super(indexed, format, layout);
+  }
+
+  async takeCounts(
+    { pairs }: Totals,
+    k: number,
+    arrays: Arrays,
+    keepsValues: boolean,
+  ): Promise<Counted> {
+    const { threads, known, layout } = this;
+    const { shape, counts } = known
+      ? await addPairCounts(
+          threads,
+          [pairCountsOf(pairs[k]), pairsOfShape(known)],
+          layout.numbering,
+        )
+      : pairs[k];
+    const moved = { ...arrays };
+    for (const [name, array] of Object.entries(entryArrays(arrays, this.format.arrays))) {
+      moved[name] = keepsValues
+        ? await valuesOver(threads, shape, layout.shape, array)
+        : sharedArray(Float32Array, counts.length);
+    }
+    this.resume(shape);
+    return { counts, arrays: moved };
+  }
+
+  resume(shape: TableShape): void {
+    this.replaceShape(shape);
+    this.derivedArrays.clear();
+  }
 }

@@ -1,17 +1,32 @@
+// A run of EM: its schedule, its state, and what it measures and reports on the way.
 import { collectAfterUpdate } from '../arrays/shared-memory.js';
+import { LexalignError } from '../errors.js';
 import type { PhaseListener } from '../files/progress.js';
-import type { Decoded } from '../links/decoded.js';
-import type { Gold } from '../links/gold-lines.js';
+import { sharedLinks, type Gold } from '../links/gold-lines.js';
 import type { LineCounts, Scorer, Scores } from '../links/score.js';
+import type { TableShape } from '../table/shape.js';
+import { viewName } from '../table/view.js';
 import { ChangeGate } from './change-gate.js';
+import { Context } from './context.js';
 import { longPairsOfCorpus } from './fallback.js';
-import { goldRuns, scorersOf } from './gold-scores.js';
 import type { IndexedCorpus } from './indexed-corpus.js';
-import { ModelOnCorpus, type Shapes } from './model-on-corpus.js';
+import { iterate } from './iterate.js';
 import type { Model, ModelOptions } from './model.js';
-import type { Priors } from './priors.js';
-import type { Decoding, Learned, Merging, Objectives, Parameters, Stage } from './stage.js';
-import { splittingOf, warnOfOtherIcu, type Splitting, type TrainedModel } from './trained-model.js';
+import { inherit, type Priors } from './priors.js';
+import { snapshotOf } from './snapshot.js';
+import type {
+  Decoding,
+  Learned,
+  Merging,
+  Objectives,
+  Parameters,
+  Stage,
+  StagePlan,
+} from './stage.js';
+import { learnedIn } from './stage.js';
+import { openTable } from './table.js';
+import type { Splitting, TrainedModel } from './trained-model.js';
+import { checkTables, splittingOf, warnOfOtherIcu } from './trained-model.js';
 
 /** What to train. With the corpus, it decides every byte of the result. */
 export interface TrainingSpec extends Priors, Splitting {
@@ -52,7 +67,13 @@ export interface Measurement {
 /** A run between two steps: all that it takes to go on. */
 export interface TrainingState {
   parameters: Parameters;
-  shapes: Shapes;
+  /** Each table's pairs, by the table's name. */
+  shapes: Record<string, TableShape>;
+  /** Fixed when the run starts, so that a later release goes on with the same stages. */
+  schedule: readonly StagePlan[];
+  /** Likewise fixed: the options that followed the corpus, or an earlier release's defaults. */
+  settled: Partial<ModelOptions>;
+  /** A place in the schedule. */
   stage: number;
   /** Updates made in this stage, and in all. */
   stageUpdates: number;
@@ -60,8 +81,6 @@ export interface TrainingState {
   converged: boolean;
   done: boolean;
   seconds: number;
-  /** Options that an earlier release's run had in effect, and that it keeps. */
-  settled?: Partial<ModelOptions>;
 }
 
 export interface TrainingHooks {
@@ -74,50 +93,80 @@ export interface TrainingHooks {
   onModel?: (model: TrainedModel) => Promise<void> | void;
 }
 
-/** The one EM loop. Call `step` until `done`, then read `links`. */
+/** Scores the tables as they are against each gold, decoded in one way. */
+export type Judge = (decoding: Decoding) => Promise<Scorer[]>;
+
+type Row = Pick<Measurement, 'direction' | 'objective' | 'scores' | 'lineCounts'>;
+
+/** Call `step` until `done`. */
 export class Training {
   private readonly changes: ChangeGate;
+  private readonly judge: Judge;
 
   private constructor(
-    private readonly indexed: IndexedCorpus,
-    private readonly spec: TrainingSpec,
-    private readonly hooks: TrainingHooks,
-    private readonly model: ModelOnCorpus,
+    /** With the pairs that are too long to train on. */
+    readonly indexed: IndexedCorpus,
+    /** Its options are settled. */
+    readonly spec: TrainingSpec,
+    readonly hooks: TrainingHooks,
+    readonly context: Context,
+    /** For each stage of the schedule: its equations, and the text that its E-step sees. */
+    private readonly stages: readonly (Stage & { text: IndexedCorpus })[],
     readonly state: TrainingState,
+    judgeOf: (training: Training) => Judge,
   ) {
     this.changes = new ChangeGate(hooks.signal);
+    this.judge = judgeOf(this);
   }
 
-  /** Starts a run, or goes on from a `state` that it then owns. */
+  /** Starts a run, or goes on from a `resumed` state, which it then owns. */
   static async start(
-    definition: Model,
+    { model, judgeOf }: { model: Model; judgeOf: (training: Training) => Judge },
     indexed: IndexedCorpus,
-    spec: TrainingSpec,
+    given: TrainingSpec,
     hooks: TrainingHooks = {},
     resumed?: TrainingState,
   ): Promise<Training> {
     const started = secondsNow();
     hooks.onPhase?.({ name: 'indexing', pairs: 0 });
-    const options = { ...spec.options, ...resumed?.settled } as ModelOptions;
-    const model = await ModelOnCorpus.open(definition, indexed, { ...spec, options }, hooks.signal);
-    const fallback = hooks.onWarning && definition.fallback?.(options);
+    const { short } = await indexed.within(given.options.maxLength);
+    if (short.corpus.pairs === 0) {
+      throw new LexalignError(`every pair is longer than --max-length ${given.options.maxLength}`);
+    }
+    const state = resumed ?? (await initialState(model, short, given));
+    const spec = { ...given, options: { ...given.options, ...state.settled } as ModelOptions };
+    const context = await openContext(model, short, spec, state.schedule[0], hooks.signal);
+    const stages = [];
+    for (const plan of state.schedule) {
+      const text = await context.text(plan.sample);
+      stages.push({ ...model.stage(plan, spec.options, context), text });
+    }
+
+    const fallback = hooks.onWarning && model.fallback?.(spec.options);
     const longPairs = fallback && (await longPairsOfCorpus(indexed, fallback.longest));
     if (longPairs) hooks.onWarning?.(fallback.warning(longPairs));
     if (spec.base) warnOfOtherIcu(spec.base, spec, hooks.onWarning);
-    if (resumed) model.resume(resumed.shapes);
-    const state = resumed ?? initialState(await model.begin());
-    state.shapes = model.shapes;
+
+    const { threads, tables, base } = context;
+    if (resumed) for (const table of tables) table.resume(state.shapes[table.name]);
+    else state.parameters = await stages[0].begin(base ? await inherit(threads, base, tables) : {});
+    state.shapes = shapesOf(context);
     state.seconds += secondsNow() - started;
-    return new Training(indexed, spec, hooks, model, state);
+    return new Training(indexed, spec, hooks, context, stages, state, judgeOf);
   }
 
   get done(): boolean {
     return this.state.done;
   }
 
+  /** The stage that it is in. */
+  get plan(): StagePlan {
+    return this.state.schedule[this.state.stage];
+  }
+
   /** The most updates that the run can make. */
   get plannedUpdates(): number {
-    return this.model.stages.reduce((sum, stage) => sum + stage.iterations, 0);
+    return this.state.schedule.reduce((sum, stage) => sum + stage.iterations, 0);
   }
 
   /**
@@ -134,13 +183,12 @@ export class Training {
       state.seconds += secondsNow() - started;
       const measurements = rows.map((row): Measurement => ({
         iteration,
-        stage: this.stage.name,
-        ...(this.stage.sample && { sample: this.stage.sample.corpus.pairs }),
+        stage: this.plan.name,
+        ...(this.plan.sample !== undefined && { sample: this.stage.text.corpus.pairs }),
         seconds: state.seconds,
         ...row,
       }));
-      const learned = state.done ? undefined : this.stage.learned?.(state.parameters);
-      if (learned) measurements[0].learned = learned;
+      if (this.plan.usesGold && !state.done) measurements[0].learned = learnedIn(state.parameters);
       history?.push(measurements);
       changes.end();
       return measurements;
@@ -155,29 +203,16 @@ export class Training {
     return this.changes.halt();
   }
 
-  /** The links of the current table, partition by partition. The model is handed over after them. */
-  async *links(withScores = false): AsyncGenerator<Decoded, void> {
-    const { stage, state, spec } = this;
-    const all = [...this.indexed.corpus.partitions.keys()];
-    const { lines, partitions } = this.indexed.corpus;
-    let done = 0;
-    const onProgress = (): void => this.reportLinks((++done * lines) / partitions.length);
-    this.reportLinks(0);
-    yield* this.model.decode(stage, state.parameters, all, spec.options.direction, {
-      withScores,
-      onProgress,
-    });
-    await this.handOverModel();
-  }
-
-  /** Tells the hooks that so many lines have their links. */
+  /** Tells the hooks how many `lines` have their final links. */
   reportLinks(lines: number): void {
     const { corpus } = this.indexed;
-    this.report('aligning', (lines * corpus.pairs) / corpus.lines, this.model.stages.length, 0);
+    this.report('aligning', (lines * corpus.pairs) / corpus.lines, this.stages.length, 0);
   }
 
   async snapshot(): Promise<TrainedModel> {
-    return { ...(await this.model.snapshot(this.state.parameters)), ...splittingOf(this.spec) };
+    const { context, state, spec } = this;
+    const learned = await snapshotOf(context, state.parameters);
+    return { options: spec.options, ...learned, ...splittingOf(spec) };
   }
 
   /** Gives the model to `onModel`, if it is to be saved. */
@@ -187,29 +222,27 @@ export class Training {
 
   /** An update's work goes by its pairs, and so does the decoding that follows the last stage. */
   private report(name: string, pairs: number, stage: number, stageUpdates: number): void {
-    const { model, hooks } = this;
-    let [done, all] = [pairs, this.indexed.corpus.pairs];
-    model.stages.forEach((each, k) => {
-      const size = model.corpusOf(each).pairs;
-      all += size * each.iterations;
-      if (k <= stage) done += size * (k < stage ? each.iterations : stageUpdates);
+    let done = pairs;
+    let all = this.indexed.corpus.pairs;
+    this.state.schedule.forEach(({ iterations }, k) => {
+      const size = this.stages[k].text.corpus.pairs;
+      all += size * iterations;
+      if (k <= stage) done += size * (k < stage ? iterations : stageUpdates);
     });
-    hooks.onPhase?.({ name, pairs, share: done / all });
+    this.hooks.onPhase?.({ name, pairs, share: done / all });
   }
 
-  private get stage(): Stage {
-    return this.model.stages[this.state.stage];
+  private get stage(): Training['stages'][number] {
+    return this.stages[this.state.stage];
   }
 
   private get stageIsOver(): boolean {
-    return this.state.converged || this.state.stageUpdates >= this.stage.iterations;
+    return this.state.converged || this.state.stageUpdates >= this.plan.iterations;
   }
 
-  private async measureAndUpdate(): Promise<
-    Pick<Measurement, 'direction' | 'objective' | 'scores' | 'lineCounts'>[]
-  > {
+  private async measureAndUpdate(): Promise<Row[]> {
     const { state, spec } = this;
-    while (this.stageIsOver && state.stage + 1 < this.model.stages.length) {
+    while (this.stageIsOver && state.stage + 1 < this.stages.length) {
       await this.changes.begin();
       Object.assign(state, { stage: state.stage + 1, stageUpdates: 0, converged: false });
       state.parameters = await this.stage.begin(state.parameters);
@@ -219,11 +252,10 @@ export class Training {
     if (isLast && !spec.measureLast) return [];
 
     const directions = this.measuredDirections();
-    const scorers = await Promise.all(directions.map((direction) => this.scoreGolds(direction)));
-    const { forward = 0, reverse = 0 } = await (isLast
-      ? this.model.measure(this.stage, state.parameters)
-      : this.update());
-    const pairs = this.model.corpusOf(this.stage).pairs || 1;
+    const scorers = await Promise.all(directions.map(this.judge));
+    const parts = await (isLast ? this.measure() : this.update());
+    const { forward = 0, reverse = 0 } = Object.assign({}, ...parts) as Objectives;
+    const pairs = this.stage.text.corpus.pairs || 1;
     const objectives = { forward: forward / pairs, reverse: reverse / pairs };
     return directions.map((direction, k) => ({
       direction,
@@ -237,29 +269,46 @@ export class Training {
     }));
   }
 
-  private async update(): Promise<Objectives> {
-    const { state, hooks, stage, plannedUpdates } = this;
-    const name = `iteration ${state.updates + 1} of ${plannedUpdates}${stage.sample ? ', on a sample' : ''}`;
-    const report = (share: number): void =>
-      this.report(name, share * this.model.corpusOf(stage).pairs, state.stage, state.stageUpdates);
-    report(0);
-    const { logLikelihoods, largestChange } = await this.model.iterate(
-      stage,
-      state.parameters,
-      (share) => {
-        hooks.onProgress?.(state.updates + share, plannedUpdates);
-        report(share);
-      },
-      () => this.changes.begin(),
+  /** The E-step alone. */
+  private measure(): Promise<Objectives[]> {
+    const { stage, context } = this;
+    return Promise.all(
+      stage
+        .parts(this.state.parameters)
+        .map(async (part) => part.logLikelihoods((await context.sum(part.eStep, stage.text)).sums)),
     );
-    await this.model.prune(state.parameters);
-    state.shapes = this.model.shapes;
-    if (this.model.grows) collectAfterUpdate();
+  }
+
+  private async update(): Promise<Objectives[]> {
+    const { state, hooks, spec, context, plannedUpdates } = this;
+    const { text } = this.stage;
+    const parts = this.stage.parts(state.parameters);
+    const where = this.plan.sample === undefined ? '' : ', on a sample';
+    const name = `iteration ${state.updates + 1} of ${plannedUpdates}${where}`;
+    let done = 0;
+    const onPartition = (): void => {
+      const fraction = ++done / (parts.length * text.corpus.partitions.length);
+      hooks.onProgress?.(state.updates + fraction, plannedUpdates);
+      this.report(name, fraction * text.corpus.pairs, state.stage, state.stageUpdates);
+    };
+    const beforeChange = (): Promise<void> => this.changes.begin();
+    const { options } = spec;
+    const { tolerance } = options;
+    const iteration = { context, text, priors: spec, options, onPartition, beforeChange };
+
+    this.report(name, 0, state.stage, state.stageUpdates);
+    const results = await Promise.all(
+      parts.map((part) => iterate(part, state.parameters, iteration)),
+    );
+    const shapes = shapesOf(context);
+    if (context.tables.some(({ name, shape }) => shape !== state.shapes[name]))
+      collectAfterUpdate();
+    state.shapes = shapes;
     state.stageUpdates++;
     state.updates++;
-    const { tolerance } = this.spec.options;
-    state.converged = tolerance !== undefined && largestChange <= tolerance;
-    return logLikelihoods;
+    state.converged =
+      tolerance !== undefined && results.every(({ largestChange }) => largestChange <= tolerance);
+    return results.map(({ logLikelihoods }) => logLikelihoods);
   }
 
   /** `both` has no objective of its own, so it gets a row only when there are scores to give. */
@@ -268,40 +317,47 @@ export class Training {
     if (options.direction !== 'both') return [options.direction];
     return golds.length > 0 ? ['forward', 'reverse', 'both'] : ['forward', 'reverse'];
   }
-
-  /** Decodes only the gold's lines. */
-  private async scoreGolds(decoding: Decoding): Promise<Scorer[]> {
-    const [{ golds, mergings = [] }, { partitions }] = [this.spec, this.indexed.corpus];
-    const runs = goldRuns(golds, partitions);
-    const [numbers, scorers] = [[...runs.keys()], [] as Scorer[]];
-    for (const merging of decoding === 'both' ? [undefined, ...mergings] : [undefined]) {
-      const { model, stage, state } = this;
-      const decoded = model.decode(stage, state.parameters, numbers, decoding, { merging, runs });
-      scorers.push(
-        ...(await scorersOf(
-          golds,
-          numbers.map((k) => partitions[k]),
-          decoded,
-        )),
-      );
-    }
-    return scorers;
-  }
 }
 
 function secondsNow(): number {
   return performance.now() / 1000;
 }
 
-function initialState(parameters: Parameters): TrainingState {
-  return {
-    parameters,
-    shapes: {},
-    stage: 0,
-    stageUpdates: 0,
-    updates: 0,
-    converged: false,
-    done: false,
-    seconds: 0,
-  };
+async function initialState(
+  model: Model,
+  short: IndexedCorpus,
+  { options, base, learnFrom }: TrainingSpec,
+): Promise<TrainingState> {
+  const settled = ((await model.settle?.(options, short)) ?? {}) as Partial<ModelOptions>;
+  const schedule = model.schedule(
+    { ...options, ...settled },
+    {
+      pairs: short.corpus.pairs,
+      hasBase: base !== undefined,
+      hasGold: learnFrom !== undefined,
+    },
+  );
+  const start = { stage: 0, stageUpdates: 0, updates: 0, converged: false, done: false };
+  return { parameters: {}, shapes: {}, schedule, settled, ...start, seconds: 0 };
+}
+
+async function openContext(
+  model: Model,
+  short: IndexedCorpus,
+  { options, base, learnFrom, knownLinks }: TrainingSpec,
+  first: StagePlan,
+  signal?: AbortSignal,
+): Promise<Context> {
+  const views = model.views(options);
+  if (base) checkTables(base, views);
+  const empty = first.learnedFrom !== undefined;
+  const tables = views.map((view) =>
+    openTable(short, model.format, view, { base: base?.tables[viewName(view)], empty }),
+  );
+  const known = knownLinks && sharedLinks(knownLinks);
+  return new Context(short, await Promise.all(tables), { base, known, learnFrom, signal });
+}
+
+function shapesOf({ tables }: Context): TrainingState['shapes'] {
+  return Object.fromEntries(tables.map(({ name, shape }) => [name, shape]));
 }

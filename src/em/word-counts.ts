@@ -1,7 +1,7 @@
 import type { Corpus, Partition, Sentences, Side } from '../corpus/corpus.js';
 import type { Addends, Engine, Terms } from '../engine/engine.js';
-import { sumByWord } from '../inference/by-token.js';
 import { defineKernel } from '../kernels/kernel.js';
+import { sumByWord } from '../table/by-token.js';
 import { renumber } from '../table/index-partition.js';
 
 /** How often each word occurs in some lines, and how many of those have a pair. */

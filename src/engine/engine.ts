@@ -2,27 +2,26 @@
 import type { Arrays } from '../arrays/arrays.js';
 import type { Partition } from '../corpus/corpus.js';
 import type { Kernel } from '../kernels/kernel.js';
-import type { KnownLinks } from '../links/gold-lines.js';
+import { covers, linksIn, type KnownLinks } from '../links/gold-lines.js';
+import type { EntryArray, TableKind } from '../table/format.js';
 import type { PartitionIndex } from '../table/index-partition.js';
 import type { Inventory, Numbering } from '../table/layout.js';
-import type { CountedShape, PairCounts } from '../table/pair-counts.js';
 import type { TableShape } from '../table/shape.js';
-import type { EntryArray } from '../table/table-arrays.js';
+import type { CountedShape, PairCounts } from '../table/word-pairs.js';
 import type { Threads } from '../threads/threads.js';
 
 /** A table as a pass reads it. */
 export interface PassTable extends Omit<Inventory, 'lengths'> {
+  /**
+   * A pass's tables are all of one kind. With sparse ones the kernel gets a partition in several
+   * spans of lines, so the kernel of a `map` must return `Decoded`.
+   */
+  readonly kind: TableKind;
   readonly numbering: Numbering;
   /** The kernel gets its partition's slice of each of these, and may overwrite it. */
   readonly byEntry: Readonly<Record<string, EntryArray>>;
   /** It gets these whole. */
   readonly whole: Arrays;
-  /**
-   * Such a table takes in pairs as they get counts, so nothing lists the pairs that meet. Its slice
-   * has only its own entries, and its counts come with their pairs. The kernel gets a partition
-   * in several runs of lines, so a `map` must return `Decoded`.
-   */
-  readonly grows?: boolean;
 }
 
 /**
@@ -39,9 +38,26 @@ export interface Pass {
 
 export type GivenLinks = Partial<Record<'knownStarts' | 'knownLinks', Uint32Array>>;
 
+/** Those of `links` that are for the lines of one call of a kernel. */
+export function givenLinks(
+  links: readonly KnownLinks[] = [],
+  firstLine: number,
+  lines: number,
+): GivenLinks {
+  const own = links.filter((known) => covers(known, { firstLine, lines }));
+  if (own.length === 0) return {};
+  const found = linksIn(own, { firstLine, lines });
+  return { knownStarts: found.starts, knownLinks: found.links };
+}
+
+/** Whether the counts of a pass bring their own word pairs. */
+export function isSparse({ tables }: { tables: readonly Pick<PassTable, 'kind'>[] }): boolean {
+  return tables.at(0)?.kind === 'sparse';
+}
+
 /** A pass whose kernel returns `Terms`, which are added up over the partitions. */
 export interface SumPass extends Pass {
-  /** Whether it has counts by entry for each table. Tables that grow have `pairs` instead. */
+  /** Whether it has `counts` by entry for each table. A sparse table gets `pairs` instead. */
   readonly counts: boolean;
   /** The length of each other sum. */
   readonly sums: Readonly<Record<string, number>>;

@@ -75,7 +75,7 @@ export function addTo(sum: ExactSum, { values, places }: Addends, grid = 0): voi
     const stripe = at[k] >>> STRIPE_BITS;
     while (Atomics.exchange(locks, stripe, 1) === 1) Atomics.wait(locks, stripe, 1);
     clearOnce(sum, stripe);
-    k = addInStripe(sum, values, at, k, shift);
+    k = addInStripe(sum, values, at, addFours(sum, values, at, k, shift), stripe, shift);
     Atomics.store(locks, stripe, 0);
     Atomics.notify(locks, stripe);
   }
@@ -101,8 +101,8 @@ function clearOnce(
   isCleared[stripe] = 1;
 }
 
-/** Adds the values from `k` until one belongs to another stripe, and returns where it stopped. */
-function addInStripe(
+/** Adds the values from `k`, four at a time while they are of one stripe, and returns where it stopped. */
+function addFours(
   sum: ExactSum,
   values: Addends['values'],
   places: Uint32Array,
@@ -124,8 +124,20 @@ function addInStripe(
     addAt(sum, totals, c, values[k + 2] + shift - shift);
     addAt(sum, totals, d, values[k + 3] + shift - shift);
   }
+  return k;
+}
+
+/** Adds the rest of the stripe's values. As a part of `addFours`, it had V8 compile that again and again. */
+function addInStripe(
+  sum: ExactSum,
+  values: Addends['values'],
+  places: Uint32Array,
+  k: number,
+  stripe: number,
+  shift: number,
+): number {
   for (; k < values.length && places[k] >>> STRIPE_BITS === stripe; k++) {
-    addAt(sum, totals, places[k], values[k] + shift - shift);
+    addAt(sum, sum.totals, places[k], values[k] + shift - shift);
   }
   return k;
 }

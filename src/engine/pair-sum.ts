@@ -1,13 +1,12 @@
 import { noteLongLived } from '../arrays/shared-memory.js';
-import { addPairCounts, pairCountsOf } from '../table/pair-counts.js';
-import type { CountedShape, PairCounts } from '../table/pair-counts.js';
-import type { Sizes } from '../table/word-pairs.js';
+import type { CountedShape, PairCounts, Sizes } from '../table/word-pairs.js';
+import { addPairCounts, pairCountsOf } from '../table/word-pairs.js';
 import type { Threads } from '../threads/threads.js';
 
 /** Merging copies the sum, so terms wait until they are half as large. That keeps the work linear. */
-const [LEAST_WAITING_PAIRS, MOST_WAITING_SETS] = [2 ** 21, 256];
+const [LEAST_WAITING_PAIRS, MOST_WAITING_SETS] = [2 ** 22, 256];
 
-/** The counts of a table that grows, while they are being added up. No order changes a bit of them. */
+/** The counts of a sparse table, while they are being added up. No order changes a bit of them. */
 export class PairSum {
   /** The sum has at least so many pairs. */
   mergedPairs = 0;
@@ -34,7 +33,7 @@ export class PairSum {
     if (before && waiting.length === 0) return before;
     const merge = async (): Promise<CountedShape> => {
       const sets = before ? [pairCountsOf(await before), ...waiting] : waiting;
-      const merged = await addPairCounts(threads, sets, sizes, { grid });
+      const merged = await addPairCounts(threads, sets, sizes, grid);
       this.mergedPairs = merged.counts.length;
       return merged;
     };

@@ -5,12 +5,13 @@ import { nameOf } from '../corpus/stored-lines.js';
 import { hashOfText } from '../files/platform.js';
 import { indexPartition, type PartitionIndex } from '../table/index-partition.js';
 import type { Inventory, Numbering } from '../table/layout.js';
-import type { Found } from '../table/locate.js';
 import { sortedKeys } from '../table/lengths.js';
+import type { Found } from '../table/locate.js';
 import type { TableShape } from '../table/shape.js';
 import { pairsOfShape, unite } from '../table/word-pairs.js';
 import { inOrder, type Threads } from '../threads/threads.js';
 import type { Engine, Pass, PassHooks, PassTable, SumPass, Totals } from './engine.js';
+import { isSparse } from './engine.js';
 import { finish, type ExactSum } from './exact-sum.js';
 import type { Blocks, KeptBlocks } from './kept-blocks.js';
 import { gridsFor, mapTotals, newPairSums, newTotals, type Grids } from './totals.js';
@@ -32,9 +33,9 @@ type StoredInventory = Record<'rowStarts' | 'columns' | 'lengths', Uint32Array>;
 
 /** What a worker follows of its share's work. */
 export interface ShareWatcher {
-  /** Hears that the answer will have at least so many word pairs, and at last how many it has. */
+  /** Hears a lower bound on the answer's word pairs as it rises. The last call has their number. */
   onPairs?: (pairs: number) => void;
-  /** With this, it takes one partition at a time, and names each. It names none for work on them all. */
+  /** If set, partitions run one at a time and each is reported first, so that a crash can be traced to one. */
   onPartition?: (partition?: StoredLines) => void;
 }
 
@@ -87,8 +88,8 @@ export class Share implements Engine {
       if (pairSums.length > 0) this.watcher.onPairs?.(pairs);
     };
     for await (const visited of this.visit(partitions, pass, hooks, { totals, grids })) {
-      for (const { pairs = [] } of visited) {
-        for (const [k, sum] of pairSums.entries()) await sum.add(pairs.map((run) => run[k]));
+      for (const { pairs } of visited) {
+        for (const [k, sum] of pairSums.entries()) await sum.add(pairs.map((span) => span[k]));
         tellPairs();
         hooks?.onProgress?.();
       }
@@ -172,18 +173,18 @@ export class Share implements Engine {
     return { index, found };
   }
 
-  private async open(blocks: Blocks, partition: StoredLines, { tables }: Pass): Promise<Opened> {
+  private async open(blocks: Blocks, partition: StoredLines, pass: Pass): Promise<Opened> {
     const { firstLine = 0 } = partition;
-    if (tables.every(({ grows }) => grows)) {
-      const forms = await Promise.all(tables.map(({ numbering }) => blocks.open(numbering.forms)));
-      return { firstLine, lines: await openLines(blocks, partition), forms };
+    const { tables } = pass;
+    if (tables.length === 0) {
+      return { kind: 'text', firstLine, lines: await openLines(blocks, partition) };
     }
-    return {
-      firstLine,
-      residents: await Promise.all(
-        tables.map((table) => this.residentOf(blocks, partition, table)),
-      ),
-    };
+    if (isSparse(pass)) {
+      const forms = await Promise.all(tables.map(({ numbering }) => blocks.open(numbering.forms)));
+      return { kind: 'sparse', firstLine, lines: await openLines(blocks, partition), forms };
+    }
+    const residents = tables.map((table) => this.residentOf(blocks, partition, table));
+    return { kind: 'dense', firstLine, residents: await Promise.all(residents) };
   }
 
   /** Yields what each task found, in the partitions' order. */
@@ -205,8 +206,7 @@ export class Share implements Engine {
         return visited;
       });
     // Counts that bring their pairs are large, and a task holds them until it ends.
-    const grows = pass.tables.some((table) => table.grows);
-    const most = grows || this.width === 1 ? 1 : MOST_TASK_PARTITIONS;
+    const most = isSparse(pass) || this.width === 1 ? 1 : MOST_TASK_PARTITIONS;
     const tasks = cutIntoTasks(partitions, threads.count, most);
     for await (const [visited] of inOrder(tasks, this.width, perform)) yield visited;
     this.watcher.onPartition?.();

@@ -1,10 +1,10 @@
 // The part of a table that one share of many needs, and the way back for that share's counts.
 import { asShared } from '../arrays/shared-memory.js';
 import { defineKernel } from '../kernels/kernel.js';
+import type { EntryArray } from '../table/format.js';
+import { locateAll } from '../table/locate.js';
 import { overRanges, type Range } from '../table/ranges.js';
 import { shapeAt, valuesAt, type TableShape } from '../table/shape.js';
-import type { EntryArray } from '../table/table-arrays.js';
-import { locateAll } from '../table/locate.js';
 import type { Threads } from '../threads/threads.js';
 import type { PassTable } from './engine.js';
 import { addTo, placesFrom, type ExactSum, type PartialSum } from './exact-sum.js';

@@ -2,15 +2,15 @@
 import { mapValues } from '../arrays/arrays.js';
 import type { Partition } from '../corpus/corpus.js';
 import type { Threads } from '../threads/threads.js';
-import type { SumPass, Totals } from './engine.js';
+import { isSparse, type SumPass, type Totals } from './engine.js';
 import { gridFor, newSum, type ExactSum } from './exact-sum.js';
 import { PairSum } from './pair-sum.js';
 
 /** A token adds at most 1 to a count, and to any other sum at most a logarithm. */
 const MOST_PER_TOKEN = { counts: 1, sums: 2 ** 10 };
 
-/** Where tables grow, a partition gives a term for each of its runs of lines. */
-const MOST_RUNS = 16;
+/** With sparse tables, a partition gives a term for each of its spans of lines. */
+const MOST_SPANS = 16;
 
 export type Grids = Record<keyof Totals, number>;
 
@@ -19,7 +19,7 @@ export function gridsFor(partitions: readonly Partition[]): Grids {
   const tokens = partitions.reduce((sum, { sentences }) => sum + sentences.length / 4, 0);
   return {
     counts: gridFor(partitions.length, MOST_PER_TOKEN.counts * tokens),
-    sums: gridFor(MOST_RUNS * partitions.length, MOST_PER_TOKEN.sums * tokens),
+    sums: gridFor(MOST_SPANS * partitions.length, MOST_PER_TOKEN.sums * tokens),
     // One double holds such a sum exactly.
     pairs: 2 ** 51 * gridFor(1, MOST_PER_TOKEN.counts * tokens),
   };
@@ -33,9 +33,9 @@ export function newTotals({ tables, counts, sums }: SumPass): Totals<ExactSum> {
   };
 }
 
-export function newPairSums(threads: Threads, { tables }: SumPass, grids: Grids): PairSum[] {
-  const growing = tables.filter(({ grows }) => grows);
-  return growing.map(({ numbering }) => new PairSum(threads, numbering, grids.pairs));
+export function newPairSums(threads: Threads, pass: SumPass, grids: Grids): PairSum[] {
+  if (!isSparse(pass)) return [];
+  return pass.tables.map(({ numbering }) => new PairSum(threads, numbering, grids.pairs));
 }
 
 export function mapTotals<From, To>(totals: Totals<From>, change: (sum: From) => To): Totals<To> {

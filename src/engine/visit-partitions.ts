@@ -2,32 +2,36 @@
 // the counts to the share's totals.
 import { mapArrays, mapValues, type Arrays } from '../arrays/arrays.js';
 import { arrayIn, readBlock, type Block } from '../arrays/block.js';
-import { asShared } from '../arrays/shared-memory.js';
-import type { Sentences, StoredLines } from '../corpus/corpus.js';
+import { asShared, noteShortLived } from '../arrays/shared-memory.js';
+import type { StoredLines } from '../corpus/corpus.js';
 import { piecesOf } from '../corpus/long-pairs.js';
+import { splitLines } from '../corpus/split-lines.js';
 import { sentencesOf } from '../corpus/stored-lines.js';
 import { callKernel, defineKernel } from '../kernels/kernel.js';
 import { concatenate, type Decoded } from '../links/decoded.js';
-import type { Forms, PartitionIndex } from '../table/index-partition.js';
+import { indexWords, type Forms, type PartitionIndex } from '../table/index-partition.js';
 import { fillSlice, locate, type Found } from '../table/locate.js';
-import type { PairCounts } from '../table/pair-counts.js';
 import { gather, type TableShape } from '../table/shape.js';
-import type { GivenLinks, Pass, PassTable, Terms, Totals } from './engine.js';
+import { room, spanCells, sparseSlice } from '../table/sparse-slice.js';
+import type { PairCounts } from '../table/word-pairs.js';
+import { givenLinks, type Pass, type Terms, type Totals } from './engine.js';
 import { addTo, type ExactSum } from './exact-sum.js';
-import { givenLinks } from './given-links.js';
-import { room } from './room.js';
 import type { Grids } from './totals.js';
-import { callOnRuns } from './visit-growing.js';
 
-/** What a share keeps of one partition for one table. A pruned table is searched anew in each pass. */
+/** About what an index and a kernel leave behind. */
+const BYTES_PER_TOKEN = 32;
+
+/** What a share keeps of one partition for a dense table. A pruned table is searched in each pass. */
 export interface Resident {
   index: Block<PartitionIndex>;
   found?: Block<Found>;
 }
 
-/** A partition as a pass needs it: an item for each table. Only tables that do not grow have an index. */
+/** A partition as a pass needs it. Each list has an item for each table. */
 export type Opened = { firstLine: number } & (
-  { residents: Resident[] } | { lines: StoredLines; forms: Block<Forms>[] }
+  | { kind: 'dense'; residents: Resident[] }
+  | { kind: 'sparse'; lines: StoredLines; forms: Block<Forms>[] }
+  | { kind: 'text'; lines: StoredLines }
 );
 
 export interface Summing {
@@ -38,9 +42,15 @@ export interface Summing {
 export interface Visited {
   /** Only where the pass has no sums. */
   result?: Arrays;
-  /** The counts of tables that grow, by run of lines and table. The share itself adds them up. */
-  pairs?: (readonly PairCounts[])[];
+  /** The counts of sparse tables, by span of lines and by table. The share itself adds them up. */
+  pairs: (readonly PairCounts[])[];
   seconds: number;
+}
+
+/** One call of a pass's kernel. `found` has the entries of each dense table's slice. */
+interface Call {
+  inputs: unknown;
+  found?: Found[];
 }
 
 /** For a shape that has all the partition's pairs, which therefore need no slots. */
@@ -54,73 +64,78 @@ export const locatePartition = defineKernel(
 
 export const visitPartitions = defineKernel(
   'visit-partitions',
-  async (_: null, task: { pass: Pass; partitions: Opened[]; summing?: Summing }) => {
-    const visited: Visited[] = [];
-    for (const opened of task.partitions) {
+  (
+    _: null,
+    { pass, partitions, summing }: { pass: Pass; partitions: Opened[]; summing?: Summing },
+  ) =>
+    partitions.map((opened): Visited => {
       const started = performance.now();
-      const found = await visit(task.pass, opened, task.summing);
-      visited.push({ ...found, seconds: (performance.now() - started) / 1000 });
-    }
-    return visited;
-  },
+      const results: Arrays[] = [];
+      const pairs: Visited['pairs'] = [];
+      for (const { inputs, found = [] } of callsFor(pass, opened)) {
+        const result = callKernel(pass.kernel, pass.settings, inputs);
+        if (summing) pairs.push(add(result as Terms, found, summing));
+        else results.push(result as Arrays);
+      }
+      const result = results.length > 1 ? concatenate(results as Decoded[]) : results.at(0);
+      return { result, pairs, seconds: (performance.now() - started) / 1000 };
+    }),
 );
 
-async function visit(
-  pass: Pass,
-  opened: Opened,
-  summing?: Summing,
-): Promise<Omit<Visited, 'seconds'>> {
-  const { kernel, settings, tables } = pass;
-  if ('lines' in opened && tables.length > 0) {
-    const results = [...callOnRuns(pass, opened.lines, opened.forms, opened.firstLine)];
-    if (!summing) return { result: concatenate(results as Decoded[]) };
-    for (const terms of results) add(terms as Terms, [], summing);
-    // Other threads will merge them, and the main thread should not have to copy them for that.
-    const pairs = (results as Terms[]).map((terms) => terms.pairs ?? []);
-    return { pairs: mapArrays(pairs, asShared) as Visited['pairs'] };
+function callsFor(pass: Pass, opened: Opened): Iterable<Call> {
+  if (opened.kind === 'dense') return [denseCall(pass, opened)];
+  if (opened.kind === 'sparse') return sparseCalls(pass, opened);
+  const sentences = sentencesOf(opened.lines);
+  const links = givenLinks(pass.links, opened.firstLine, sentences.sourceStarts.length - 1);
+  return [{ inputs: { ...sentences, ...links } }];
+}
+
+function denseCall(
+  { tables, links }: Pass,
+  { firstLine, residents }: Opened & { kind: 'dense' },
+): Call {
+  const found: Found[] = [];
+  const inputs = tables.map(({ shape, byEntry, whole }, k) => {
+    const index = readBlock(residents[k].index, room(k, 'index'));
+    found[k] = residents[k].found
+      ? readBlock(residents[k].found, room(k, 'entries'))
+      : (mapValues(locate(index, shape), (list) => list.slice()) as Found);
+    const values = mapValues(byEntry, (array, name) =>
+      fillSlice(arrayIn(room(k, name), Float32Array, index.columns.length), array, found[k]),
+    );
+    return { ...whole, ...values, ...index };
+  });
+  const lines = inputs[0].givenStarts.length - 1 - piecesOf(inputs[0].cutLines).length;
+  Object.assign(inputs[0], givenLinks(links, firstLine, lines));
+  return { inputs, found };
+}
+
+/** Nothing is kept between passes: an index that lists no pairs is quick to make. */
+function* sparseCalls(
+  { tables, links }: Pass,
+  { firstLine, lines, forms }: Opened & { kind: 'sparse' },
+): Generator<Call, void> {
+  const formsOf = forms.map((block, k) => readBlock(block, room(k, 'forms')));
+  const sentences = sentencesOf(lines, room(0, 'sentences'));
+  for (const span of splitLines(sentences, spanCells(tables[0].shape))) {
+    noteShortLived(BYTES_PER_TOKEN * (span.sourceWords.length + span.targetWords.length));
+    const inputs = tables.map(({ numbering, shape, byEntry, whole }, k) => {
+      const index = indexWords(numbering.direction, span, formsOf[k]);
+      const { values, ...pairs } = sparseSlice(index, shape, byEntry, k);
+      return { ...whole, ...values, ...index, ...pairs };
+    });
+    const count = span.sourceStarts.length - 1;
+    Object.assign(inputs[0], givenLinks(links, firstLine, count));
+    firstLine += count;
+    yield { inputs };
   }
-  const loaded =
-    'lines' in opened ? [] : tables.map((table, k) => load(table, opened.residents[k], k));
-  if (loaded.length > 0) {
-    const { arrays } = loaded[0];
-    const lines = arrays.givenStarts.length - 1 - piecesOf(arrays.cutLines as Uint32Array).length;
-    Object.assign(arrays, givenLinks(pass, opened.firstLine, lines));
-  }
-  const inputs =
-    'lines' in opened
-      ? linesFor(pass, opened.lines, opened.firstLine)
-      : loaded.map(({ arrays }) => arrays);
-  const result = callKernel(kernel, settings, inputs);
-  if (!summing) return { result: (await result) as Arrays };
-  add(result as Terms, loaded, summing);
-  return {};
 }
 
-function linesFor(pass: Pass, lines: StoredLines, firstLine: number): Sentences & GivenLinks {
-  const sentences = sentencesOf(lines);
-  return { ...sentences, ...givenLinks(pass, firstLine, sentences.sourceStarts.length - 1) };
-}
-
-interface Loaded {
-  arrays: Arrays;
-  found: Found;
-}
-
-function load({ shape, byEntry, whole }: PassTable, resident: Resident, table: number): Loaded {
-  const index = readBlock(resident.index, room(table, 'index'));
-  const found = resident.found
-    ? readBlock(resident.found, room(table, 'entries'))
-    : (mapValues(locate(index, shape), (list) => list.slice()) as Found);
-  const slices = mapValues(byEntry, (array, name) =>
-    fillSlice(arrayIn(room(table, name), Float32Array, index.columns.length), array, found),
-  );
-  return { arrays: { ...whole, ...slices, ...index }, found };
-}
-
-/** The counts of pairs that the table has dropped are left out. */
-function add({ counts, sums }: Terms, loaded: Loaded[], { totals, grids }: Summing): void {
+/** Leaves out the counts of pairs that a dense table has dropped. Returns those of sparse tables. */
+function add(terms: Terms, found: Found[], { totals, grids }: Summing): readonly PairCounts[] {
+  const { counts, sums, pairs = [] } = terms;
   totals.counts.forEach((sum, k) => {
-    const { entries, slots } = loaded[k].found;
+    const { entries, slots } = found[k];
     const values =
       entries.length === counts[k].length
         ? counts[k]
@@ -128,4 +143,6 @@ function add({ counts, sums }: Terms, loaded: Loaded[], { totals, grids }: Summi
     addTo(sum, { values, places: entries }, grids.counts);
   });
   for (const [name, sum] of Object.entries(totals.sums)) addTo(sum, sums[name], grids.sums);
+  // Other threads will merge them, and the main thread should not have to copy them for that.
+  return mapArrays(pairs, asShared) as PairCounts[];
 }

@@ -1,6 +1,6 @@
 // What the fast_align program does, on lexalign's own models.
-import { reusableBuffer } from '../arrays/block.js';
 import { BlockStore } from '../arrays/block-store.js';
+import { reusableBuffer } from '../arrays/block.js';
 import type { Corpus } from '../corpus/corpus.js';
 import { readCorpus } from '../corpus/read-corpus.js';
 import { sentencesOf } from '../corpus/stored-lines.js';
@@ -8,10 +8,10 @@ import { wordsOf } from '../corpus/token-lines.js';
 import { IndexedCorpus } from '../em/indexed-corpus.js';
 import { withOutput, writeAll, type Output } from '../files/output.js';
 import { refuseOverwrite } from '../files/overwrite.js';
-import { startTraining } from '../models/registry.js';
 import { ThreadPool } from '../threads/thread-pool.js';
 import { alignStream } from '../trained/align-stream.js';
 import { sixDigits } from '../trained/lexicon-formats.js';
+import { finalLinks, startTraining } from '../trained/train.js';
 import { forcedBytes, linkBytes, pairScores, scoredBytes, totalScore } from './lines.js';
 import { directionOf, modelOptionsOf, type FastAlignSettings } from './settings.js';
 import { AS_BYTES, readTextTable, tableLines } from './text-table.js';
@@ -54,7 +54,8 @@ async function trainAndAlign(
       store,
       pool.threadsFor(corpus.partitions.length),
     );
-    const training = await startTraining(indexed, { options, golds: [], measureLast: false });
+    const spec = { options, golds: [], measureLast: false, scores: settings.print_scores };
+    const training = await startTraining(indexed, spec);
     for (let iteration = 1; !training.done; iteration++) {
       log(`ITERATION ${iteration}${iteration === settings.iterations ? ' (FINAL)' : ''}`);
       await training.step();
@@ -63,7 +64,7 @@ async function trainAndAlign(
     if (settings.favor_diagonal) log(`     final tension: ${sixDigits(lambda[0])}`);
 
     let k = 0;
-    for await (const links of training.links(settings.print_scores)) {
+    for await (const links of finalLinks(training)) {
       const lines = {
         words: wordsOf(corpus),
         sentences: sentencesOf(corpus.partitions[k++]),

@@ -1,6 +1,5 @@
 /**
- * A function of plain data and typed arrays, which any thread on any machine finds by its name. It
- * may return a promise.
+ * A function of plain data and typed arrays, which any thread on any machine finds by its name.
  */
 export interface Kernel<Settings = never, In = never, Out = unknown> {
   readonly name: string;

@@ -1,12 +1,11 @@
-import { BaseAligner, type AlignText } from './base-aligner.js';
 import type { TrainedModel } from '../em/trained-model.js';
 import { UsageError } from '../errors.js';
 import { decompress } from '../files/compression.js';
 import { withOutput } from '../files/output.js';
-import { corpusTextOf, type ParallelText } from './parallel-text.js';
 import { alignStream } from '../trained/align-stream.js';
-import { BYTES_NAME, viewOfBytes, type ModelBytes } from '../trained/model-bytes.js';
-import { modelIn, readModel, writeModel } from '../trained/model-file.js';
+import { BYTES_NAME, modelIn, readModel, viewOfBytes, writeModel } from '../trained/model-file.js';
+import { BaseAligner, type AlignText, type ModelBytes } from './base-aligner.js';
+import { corpusTextOf, type ParallelText } from './parallel-text.js';
 
 export type { AlignOptions } from './base-aligner.js';
 

@@ -1,20 +1,22 @@
 // What the aligners of `lexalign` and `lexalign/web` have in common.
 import { tokenizingOf } from '../corpus/tokenize.js';
 import type { ModelOptions } from '../em/model.js';
-import type { Decoding, Learned } from '../em/stage.js';
+import { learnedIn, type Decoding, type Learned } from '../em/stage.js';
 import type { TrainedModel } from '../em/trained-model.js';
-import { respelled, throwRespelled, withRespelledWarnings } from './option-names.js';
 import type { Heuristic } from '../links/symmetrize.js';
-import { learnedIn } from '../models/joint/learn-from-gold.js';
 import { optionsFor } from '../models/registry.js';
 import { parseOptions } from '../options/option.js';
 import { THREADS } from '../options/run-options.js';
-import { splitReading } from './parallel-text.js';
 import type { AlignedLines } from '../trained/align-lines.js';
 import type { StreamOptions } from '../trained/align-stream.js';
 import { alignmentsOf, type Alignment } from '../trained/alignments.js';
 import { lexiconOf, type LexiconEntry, type LexiconOptions } from '../trained/lexicon.js';
 import { formatFor } from '../trained/link-text.js';
+import { respelled, throwRespelled, withRespelledWarnings } from './option-names.js';
+import { splitReading } from './parallel-text.js';
+
+/** A model file that is in memory. */
+export type ModelBytes = Uint8Array | ArrayBuffer;
 
 /** `direction`, `symmetrize`, `threshold` and the rules of tokenising default to those of training. */
 export interface AlignOptions extends StreamOptions {

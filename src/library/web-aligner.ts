@@ -1,11 +1,10 @@
-import { BaseAligner, type AlignText } from './base-aligner.js';
 import type { Pairs } from '../corpus/corpus-text.js';
 import { isIterable } from '../corpus/given-pairs.js';
 import { UsageError } from '../errors.js';
 import { unpackBytes } from '../files/unpack-bytes.js';
 import { alignPairs } from '../trained/align-pairs.js';
-import { BYTES_NAME, viewOfBytes, type ModelBytes } from '../trained/model-bytes.js';
-import { modelIn } from '../trained/model-file.js';
+import { BYTES_NAME, modelIn, viewOfBytes } from '../trained/model-file.js';
+import { BaseAligner, type AlignText, type ModelBytes } from './base-aligner.js';
 
 /** A trained model, on one thread and without files. `Aligner.load` reads one. */
 export class Aligner extends BaseAligner<Pairs> {

@@ -1,21 +1,8 @@
-import type { IndexedCorpus } from '../em/indexed-corpus.js';
-import {
-  Training,
-  type TrainingHooks,
-  type TrainingSpec,
-  type TrainingState,
-} from '../em/training.js';
-import { UsageError } from '../errors.js';
 import { idleCommonOptions } from '../em/common-options.js';
-import { convex } from './convex.js';
-import { diagonal } from './diagonal.js';
-import { ibm3, ibm4 } from './fertility/fertility.js';
-import { hmm } from './hmm.js';
-import { ibm1 } from './ibm1.js';
-import { ibm2 } from './ibm2.js';
-import { joint } from './joint/joint.js';
-import { loglinear } from './loglinear.js';
 import type { Model, ModelOptions } from '../em/model.js';
+import type { RunFacts, StagePlan } from '../em/stage.js';
+import { UsageError } from '../errors.js';
+import type { OptionTable, OptionValue, ValuesOf } from '../options/option.js';
 import {
   choiceOption,
   flagOf,
@@ -23,7 +10,14 @@ import {
   parseOption,
   parseOptions,
 } from '../options/option.js';
-import type { OptionTable, OptionValue, ValuesOf } from '../options/option.js';
+import { ibm3, ibm4 } from './fertility/fertility.js';
+import { hmm } from './hmm/hmm.js';
+import { convex } from './independent/convex.js';
+import { diagonal } from './independent/diagonal.js';
+import { ibm1 } from './independent/ibm1.js';
+import { ibm2 } from './independent/ibm2.js';
+import { loglinear } from './independent/loglinear.js';
+import { joint } from './joint/joint.js';
 
 const DEFINITIONS = [ibm1, convex, diagonal, ibm2, loglinear, hmm, ibm3, ibm4, joint] as const;
 
@@ -48,16 +42,6 @@ export const MODEL_OPTION = choiceOption(
 export function modelNamed(name: unknown): Model {
   const checked = parseOption('model', MODEL_OPTION, name);
   return MODELS.filter((model) => model.name === checked)[0];
-}
-
-/** Starts the model that the options name, or goes on from a `state`. */
-export function startTraining(
-  indexed: IndexedCorpus,
-  spec: TrainingSpec,
-  hooks?: TrainingHooks,
-  state?: TrainingState,
-): Promise<Training> {
-  return Training.start(modelNamed(spec.options.model), indexed, spec, hooks, state);
 }
 
 /** Checks options from flags, JSON or the wire, and fills in the model's defaults. */
@@ -100,10 +84,13 @@ export function storedForm(options: ModelOptions): ModelOptions {
   return Object.fromEntries(entries) as ModelOptions;
 }
 
-/** The updates of all stages, as far as the options tell them. */
+/** A run's stages, as far as its options and `facts` tell them. */
+export function scheduleOf(options: ModelOptions, facts: RunFacts = { pairs: 0 }): StagePlan[] {
+  return modelNamed(options.model).schedule(options, facts);
+}
+
 export function plannedUpdates(options: ModelOptions): number {
-  const lengths = modelNamed(options.model).earlyIterations ?? ['warmup'];
-  return lengths.reduce((sum, name) => sum + Number(options[name] ?? 0), options.iterations);
+  return scheduleOf(options).reduce((sum, { iterations }) => sum + iterations, 0);
 }
 
 /** The options that cannot change the result under these settings. */

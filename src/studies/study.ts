@@ -32,6 +32,8 @@ export interface LiveStanding {
   curves(): CurvePoint[];
   /** On dev. */
   bestAer(): number | undefined;
+  /** Of the same point, if the sweep chooses by F. */
+  bestF(): number | undefined;
 }
 
 export interface CurvePoint {

@@ -3,10 +3,11 @@ import { readBlock, type Block } from '../arrays/block.js';
 import type { Sentences, Side, StoredLines } from '../corpus/corpus.js';
 import { cutLongPairs } from '../corpus/long-pairs.js';
 import { sentencesOf } from '../corpus/stored-lines.js';
+import type { Partition } from '../kernels/generated.js';
 import { inSpans } from '../kernels/in-spans.js';
 import { defineKernel } from '../kernels/kernel.js';
-import { loadPartition } from './load-partition.js';
 import { allocate, copyAllIn, copyIn, copyOut, wasm } from '../kernels/wasm.js';
+import { lengthsOf } from './lengths.js';
 
 /** `forward` generates each target word f from a given source word e. `reverse` swaps the sides. */
 export type Direction = 'forward' | 'reverse';
@@ -35,7 +36,7 @@ export type WordIndex = {
 /** Row r belongs to generated word r, and lists given words in rising order. */
 export type Slice = { rowStarts: Uint32Array; columns: Uint16Array };
 
-/** Its slice lists NULL and the words that r meets, unless it was cut from a table that grows. */
+/** Its slice lists NULL and the words that r meets, unless it is that of a sparse table. */
 export type PartitionIndex = WordIndex & Slice;
 
 /** The id of each word's form, or nothing where words are taken as they are. */
@@ -124,7 +125,8 @@ function groupByWord(text: Text, order: Uint16Array): Occurrences {
   return { occurrenceStarts, occurrences: copyOut(occurrences, new Uint16Array(2 * count)) };
 }
 
-function listPairs(index: WordIndex): Slice {
+/** The slice that has NULL and every pair that meets. */
+export function listPairs(index: WordIndex): Slice {
   const rowStarts = new Uint32Array(index.occurrenceStarts.length);
   wasm.freeAll();
   const partition = loadPartition({ ...index, rowStarts, columns: new Uint16Array(0) });
@@ -135,4 +137,32 @@ function listPairs(index: WordIndex): Slice {
   copyOut(starts, rowStarts);
   const columns = new Uint16Array(rowStarts[rowStarts.length - 1]);
   return { rowStarts, columns: copyOut(pointer, columns) };
+}
+
+export interface LoadedPartition {
+  readonly address: Partition;
+  /** Room for a 32-bit value and for a 64-bit count of each given word, zero at first. */
+  readonly dense: number;
+  readonly counts: number;
+  /** Calls `visit` with spans that cover its slice's rows. */
+  overRows(visit: (from: number, to: number) => void): void;
+}
+
+/** The length of the longest given sentence. */
+export function longestGiven({ lengthPairs }: Pick<PartitionIndex, 'lengthPairs'>): number {
+  return lengthsOf(lengthPairs[lengthPairs.length - 1])[0];
+}
+
+/** Copies `index` into the module. */
+export function loadPartition(index: PartitionIndex): LoadedPartition {
+  const [givenCount, longest] = [index.givenIds.length, longestGiven(index)];
+  const text = copyAllIn(index.givenStarts, index.givenWords, index.generatedStarts);
+  const rows = copyAllIn(index.occurrenceStarts, index.occurrences, index.rowStarts, index.columns);
+  return {
+    address: wasm.newPartition(longest, index.order.length, ...text, ...rows),
+    dense: wasm.newArray(givenCount),
+    counts: wasm.newArray(2 * givenCount),
+    // NULL generates nothing, so row 0 is empty.
+    overRows: (visit) => inSpans(1, index.rowStarts.length - 1, visit),
+  };
 }

@@ -1,5 +1,5 @@
 import type { Block } from '../arrays/block.js';
-import type { Vocabulary, VocabularyArrays } from '../corpus/vocabulary.js';
+import { Vocabulary, type SearchableWords, type VocabularyArrays } from '../corpus/vocabulary.js';
 import type { Direction, Forms } from './index-partition.js';
 import type { TableShape } from './shape.js';
 import type { View } from './view.js';
@@ -38,4 +38,14 @@ export interface TrainedTable extends TableShape {
 
 export function trainedTableOf({ view, given, generated, shape }: Layout): TrainedTable {
   return { ...shape, view, given: given.toArrays(), generated: generated.toArrays() };
+}
+
+const vocabularies = new WeakMap<VocabularyArrays, Vocabulary>();
+
+/** A stream is aligned in many batches, and each looks its words up in the same vocabularies. */
+export function vocabularyOf(arrays: VocabularyArrays | SearchableWords): Vocabulary {
+  if ('slots' in arrays) return Vocabulary.over(arrays);
+  const vocabulary = vocabularies.get(arrays) ?? Vocabulary.from(arrays);
+  vocabularies.set(arrays, vocabulary);
+  return vocabulary;
 }

@@ -4,9 +4,9 @@ import { sharedArray } from '../arrays/shared-memory.js';
 import { defineKernel } from '../kernels/kernel.js';
 import { allocate, copyTo, wasm } from '../kernels/wasm.js';
 import type { Threads } from '../threads/threads.js';
+import type { EntryArray } from './format.js';
 import { joined, overRanges, visitRows, type Range } from './ranges.js';
 import { gather, type TableShape } from './shape.js';
-import type { EntryArray } from './table-arrays.js';
 import { loadColumns, pairsOfShape, type WordPairs } from './word-pairs.js';
 
 /** Pair `slots[k]` of the set has the table's entry `entries[k]`. Both lists rise. */
@@ -78,7 +78,10 @@ export async function locateAll(
   list: keyof Found,
 ): Promise<Uint32Array> {
   const inputs = { pairs: pairsOfShape(shape), table };
-  return joined(await overRanges(threads, shape.columns.length, locateRange, { list }, inputs));
+  return joined(
+    Uint32Array,
+    await overRanges(threads, shape.columns.length, locateRange, { list }, inputs),
+  );
 }
 
 const fillRange = defineKernel(

@@ -1,22 +1,11 @@
-// Lays a trained table over other text, so that the one decoder and the one EM loop can use it.
+// Copies a trained table's values into the layout of a new run.
 import type { Arrays } from '../arrays/arrays.js';
 import { sharedArray, sharedCopy } from '../arrays/shared-memory.js';
-import { Vocabulary, type SearchableWords, type VocabularyArrays } from '../corpus/vocabulary.js';
 import { defineKernel } from '../kernels/kernel.js';
 import type { Threads } from '../threads/threads.js';
-import type { Layout, TrainedTable } from './layout.js';
+import type { TableArrays } from './format.js';
+import { vocabularyOf, type Layout, type TrainedTable } from './layout.js';
 import { overRanges, visitRows, type Range } from './ranges.js';
-import type { TableArrays } from './table-arrays.js';
-
-const vocabularies = new WeakMap<VocabularyArrays, Vocabulary>();
-
-/** A stream is aligned in many batches, and each looks its words up in the same vocabularies. */
-export function vocabularyOf(arrays: VocabularyArrays | SearchableWords): Vocabulary {
-  if ('slots' in arrays) return Vocabulary.over(arrays);
-  const vocabulary = vocabularies.get(arrays) ?? Vocabulary.from(arrays);
-  vocabularies.set(arrays, vocabulary);
-  return vocabulary;
-}
 
 export async function projectTable(
   threads: Threads,

@@ -3,15 +3,9 @@ import type { Arrays } from '../arrays/arrays.js';
 import { NULL_WORD } from '../corpus/vocabulary.js';
 import { defineKernel } from '../kernels/kernel.js';
 import type { Threads } from '../threads/threads.js';
+import { entryArrays, type EntryArray, type Probabilities, type TableArrays } from './format.js';
 import { joined, overRanges, visitRows, type Range } from './ranges.js';
 import type { TableShape } from './shape.js';
-import { entryArrays, type EntryArray, type TableArrays } from './table-arrays.js';
-
-/** A pair's probability is its value, times the larger of its two words' factors if they have any. */
-export interface Probabilities {
-  readonly values: Float32Array;
-  readonly factors?: readonly [given: Float32Array, generated: Float32Array];
-}
 
 export type Cutoff = Probabilities & { readonly least: number };
 
@@ -27,7 +21,7 @@ export async function liveEntries(
   cutoff?: Cutoff,
 ): Promise<Uint32Array> {
   const inputs = { rowStarts, columns, arrays: Object.values(entryArrays(arrays, kinds)), cutoff };
-  return joined(await overRanges(threads, columns.length, liveRange, {}, inputs));
+  return joined(Uint32Array, await overRanges(threads, columns.length, liveRange, {}, inputs));
 }
 
 type Inputs = Omit<TableShape, 'givenCount'> & { arrays: EntryArray[]; cutoff?: Cutoff };

@@ -1,7 +1,7 @@
 // Work on a whole table, which the threads share by ranges of its entries.
-import { bytesOf, copyBytes, firstAtLeast } from '../arrays/arrays.js';
+import { bytesOf, copyBytes, firstAtLeast, type NumberArray } from '../arrays/arrays.js';
 import { eachIndex } from '../arrays/each-index.js';
-import { sharedArray } from '../arrays/shared-memory.js';
+import { sharedArray, type ArrayType } from '../arrays/shared-memory.js';
 import { defineKernel, type Kernel } from '../kernels/kernel.js';
 import type { Threads } from '../threads/threads.js';
 
@@ -69,10 +69,10 @@ export async function filled<T extends Values>(
   return values;
 }
 
-/** Joins the ranges' lists of entries into one shared array. */
-export function joined(lists: readonly Uint32Array[]): Uint32Array {
+/** Joins the ranges' lists into one shared array. */
+export function joined<T extends NumberArray>(Type: ArrayType<T>, lists: readonly T[]): T {
   const all = sharedArray(
-    Uint32Array,
+    Type,
     lists.reduce((sum, { length }) => sum + length, 0),
   );
   let at = 0;

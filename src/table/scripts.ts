@@ -15,7 +15,10 @@ export function withoutPoints(word: string): string {
 }
 
 export function firstCharacters(word: string, count: number): string {
-  return word.length <= count ? word : Array.from(word).slice(0, count).join('');
+  let end = 0;
+  for (let k = 0; k < count && end < word.length; k++)
+    end += (word.codePointAt(end) ?? 0) > 0xffff ? 2 : 1;
+  return word.slice(0, end);
 }
 
 /** A Hangul syllable counts as its two or three letters. */

@@ -1,3 +1,4 @@
+import type { Side } from '../corpus/corpus.js';
 import { Vocabulary, wordIn, type VocabularyArrays } from '../corpus/vocabulary.js';
 import { encodeText } from '../files/platform.js';
 import type { Direction } from './index-partition.js';
@@ -12,6 +13,14 @@ export interface View {
   readonly stem?: number;
   /** Follows the rules of scripts.ts. */
   readonly byScript?: boolean;
+}
+
+/** A table gives the probability of a generated word, given another. */
+export type Role = 'given' | 'generated';
+export const ROLES = ['given', 'generated'] as const;
+
+export function sideIn({ direction }: View, role: Role): Side {
+  return (direction === 'forward') === (role === 'given') ? 'source' : 'target';
 }
 
 export function viewName({ direction, fold, stem, byScript }: View): string {
@@ -39,17 +48,29 @@ export function formsOf(
   return { forms, formOf: ids };
 }
 
-const [CAPITAL_A, CAPITAL_Z, LAST_ASCII] = encodeText('AZ\x7f');
+const [CAPITAL_A, CAPITAL_Z, SMALL_A, ZERO, NINE, HASH, AT, LAST_ASCII] = encodeText('AZa09#@\x7f');
 
-/** A word's form in a view. */
+/** A word's form in a view. It may share the word's memory. */
 export function formOf(view: View, words: VocabularyArrays, id: number): Uint8Array {
   const bytes = words.bytes.subarray(words.starts[id], words.starts[id + 1]);
-  // Most words are in small ASCII letters, and need not be made into strings.
-  const isOwnForm =
-    !view.stem &&
-    (!(view.fold || view.byScript) ||
-      bytes.every((byte) => byte < CAPITAL_A || (byte > CAPITAL_Z && byte <= LAST_ASCII)));
-  return isOwnForm ? bytes : encodeText(formIn(view, wordIn(words, id)));
+  if (!view.fold && !view.stem && !view.byScript) return bytes;
+  return asciiForm(view, bytes) ?? encodeText(formIn(view, wordIn(words, id)));
+}
+
+/** Like `formIn`, without making a string. Undefined unless the word is ASCII with no subword marker. */
+function asciiForm({ fold, stem }: View, bytes: Uint8Array): Uint8Array | undefined {
+  if (bytes[0] === HASH || bytes[bytes.length - 1] === AT) return undefined;
+  const isCapital = (byte: number): boolean => byte >= CAPITAL_A && byte <= CAPITAL_Z;
+  let hasCapital = false;
+  let hasDigit = false;
+  for (let k = 0; k < bytes.length; k++) {
+    if (bytes[k] > LAST_ASCII) return undefined;
+    hasCapital ||= isCapital(bytes[k]);
+    hasDigit ||= bytes[k] >= ZERO && bytes[k] <= NINE;
+  }
+  const cut = stem && !hasDigit && bytes.length > stem ? bytes.subarray(0, stem) : bytes;
+  if (!fold || !hasCapital) return cut;
+  return cut.map((byte) => (isCapital(byte) ? byte - CAPITAL_A + SMALL_A : byte));
 }
 
 /** A subword piece's marker says where its word starts or ends, and is not one of its characters. */

@@ -5,8 +5,8 @@ import { eachIndex } from '../arrays/each-index.js';
 import { asShared, sharedArray } from '../arrays/shared-memory.js';
 import { LexalignError } from '../errors.js';
 import type { Columns } from '../kernels/generated.js';
-import { allocate, bytesAt, copyIn, copyOut, wasm } from '../kernels/wasm.js';
 import { defineKernel } from '../kernels/kernel.js';
+import { allocate, bytesAt, copyIn, copyOut, wasm } from '../kernels/wasm.js';
 import type { Threads } from '../threads/threads.js';
 import { joined, overRanges, type Range } from './ranges.js';
 import type { TableShape } from './shape.js';
@@ -18,6 +18,15 @@ export type WordPairs = Record<'rowStarts' | 'givenIds' | 'generatedIds', Uint32
 
 /** A partition's pairs can leave their 16-bit `columns` in its index. */
 type PairsToUnite = WordPairs | (Omit<WordPairs, 'columns'> & { index: Block });
+
+/** A count for each pair of a set. Its rows need not rise. */
+export type PairCounts = WordPairs & { counts: Float32Array | Float64Array };
+
+/** A count for each entry of a shape. */
+export interface CountedShape {
+  readonly shape: TableShape;
+  readonly counts: Float64Array;
+}
 
 /** The sizes of a table's two vocabularies, NULL included. */
 export interface Sizes {
@@ -34,6 +43,10 @@ export function pairsOfShape({ rowStarts, columns, givenCount }: TableShape): Wo
     return ids;
   });
   return { rowStarts: asShared(rowStarts), columns: asShared(columns), givenIds, generatedIds };
+}
+
+export function pairCountsOf({ shape, counts }: CountedShape): PairCounts {
+  return { ...pairsOfShape(shape), counts };
 }
 
 /** Copies a range of the pairs into the module, where they are numbered from 0. */
@@ -55,20 +68,47 @@ export function loadColumns(pairs: PairsToUnite, { from, to }: Range): Columns {
 export async function unite(
   threads: Threads,
   sets: readonly PairsToUnite[],
-  { givenCount, generatedCount }: Sizes,
+  sizes: Sizes,
 ): Promise<TableShape> {
+  return (await addPairCounts(threads, sets, sizes)).shape;
+}
+
+/**
+ * Unites the `sets`, and adds up the counts of those that have any. Each count is first rounded to
+ * `grid`, so that the sums are exact in any order.
+ */
+export async function addPairCounts(
+  threads: Threads,
+  sets: readonly (PairsToUnite | PairCounts)[],
+  { givenCount, generatedCount }: Sizes,
+  grid = 0,
+): Promise<CountedShape> {
   const work = sharedArray(Float64Array, generatedCount + 1);
   await threads.call(measureRows, null, { sets, work });
   const rowStarts = sharedArray(Uint32Array, generatedCount + 1);
   const inputs = { sets, work, lengths: rowStarts.subarray(1) };
-  const parts = await overRanges(threads, work[generatedCount], uniteRange, { givenCount }, inputs);
-  if (parts.reduce((sum, { length }) => sum + length, 0) > MOST_ENTRIES) {
+  const parts = await overRanges(
+    threads,
+    work[generatedCount],
+    uniteRange,
+    { givenCount, grid },
+    inputs,
+  );
+  if (parts.reduce((sum, { columns }) => sum + columns.length, 0) > MOST_ENTRIES) {
     throw new LexalignError(
       'the corpus has more than 2³² distinct word pairs; cut its words into subwords, or split it',
     );
   }
   eachIndex(0, generatedCount, (f) => (rowStarts[f + 1] += rowStarts[f]));
-  return { rowStarts, columns: joined(parts), givenCount };
+  const columns = joined(
+    Uint32Array,
+    parts.map((part) => part.columns),
+  );
+  const counts = joined(
+    Float64Array,
+    parts.map((part) => part.counts),
+  );
+  return { shape: { rowStarts, columns, givenCount }, counts };
 }
 
 /** Fills `work` with the pairs that the sets have before each row. */
@@ -82,34 +122,50 @@ const measureRows = defineKernel(
   },
 );
 
-type Uniting = { sets: readonly PairsToUnite[]; work: Float64Array; lengths: Uint32Array };
+interface Uniting {
+  sets: readonly (PairsToUnite | PairCounts)[];
+  work: Float64Array;
+  lengths: Uint32Array;
+}
 
-/** Takes the rows that start in a range of the `work`, sets their `lengths`, and returns their columns. */
+/** Takes the rows that start in a range of the `work`, sets their `lengths`, and returns their entries. */
 const uniteRange = defineKernel(
   'unite-range',
-  ({ from, to, givenCount }: Range & { givenCount: number }, { sets, work, lengths }: Uniting) => {
-    const [first, last] = [firstAtLeast(work, from), firstAtLeast(work, to)];
+  (settings: Range & { givenCount: number; grid: number }, { sets, work, lengths }: Uniting) => {
+    const { givenCount, grid } = settings;
+    const [first, last] = [firstAtLeast(work, settings.from), firstAtLeast(work, settings.to)];
     wasm.freeAll();
     const parts = sets.map((set) => {
-      const [row, end] = [first, last].map((f) => firstAtLeast(set.generatedIds, f));
-      const range = { from: set.rowStarts[row], to: set.rowStarts[end] };
-      return { ...set, row, start: range.from, address: loadColumns(set, range) };
+      const { generatedIds, rowStarts } = set;
+      const [row, end] = [first, last].map((f) => firstAtLeast(generatedIds, f));
+      const [start, to] = [rowStarts[row], rowStarts[end]];
+      const bytes = 'counts' in set ? set.counts.BYTES_PER_ELEMENT : 0;
+      const counts = 'counts' in set ? copyIn(set.counts.subarray(start, to)) : 0;
+      const columns = loadColumns(set, { from: start, to });
+      return { generatedIds, rowStarts, row, start, columns, counts, bytes };
     });
-    const [words, list] = [wasm.newWordSet(givenCount), allocate(4 * (work[last] - work[first]))];
+    const isCounted = parts.some(({ bytes }) => bytes > 0);
+    const most = work[last] - work[first];
+    const [words, list] = [wasm.newWordSet(givenCount), allocate(4 * most)];
+    const [sums, counts] = isCounted ? [wasm.newArray(2 * givenCount), allocate(8 * most)] : [0, 0];
+    const shift = 1.5 * 2 ** 52 * grid;
     let count = 0;
     eachIndex(first, last, (f) => {
       for (const part of parts) {
-        const { generatedIds, rowStarts, start } = part;
-        if (generatedIds[part.row] !== f) continue;
-        wasm.addWords(
-          words,
-          part.address,
-          rowStarts[part.row] - start,
-          rowStarts[++part.row] - start,
-        );
+        if (part.generatedIds[part.row] !== f) continue;
+        const from = part.rowStarts[part.row] - part.start;
+        const to = part.rowStarts[++part.row] - part.start;
+        if (part.bytes === 0) wasm.addWords(words, part.columns, from, to);
+        else
+          wasm.addCountedWords(words, part.columns, from, to, part.counts, part.bytes, shift, sums);
       }
-      count += lengths[f] = wasm.takeWords(words, list + 4 * count);
+      lengths[f] = wasm.takeWords(words, list + 4 * count);
+      if (isCounted) wasm.takeSums(list + 4 * count, lengths[f], sums, counts + 8 * count);
+      count += lengths[f];
     });
-    return copyOut(list, new Uint32Array(count));
+    return {
+      columns: copyOut(list, new Uint32Array(count)),
+      counts: copyOut(counts, new Float64Array(isCounted ? count : 0)),
+    };
   },
 );

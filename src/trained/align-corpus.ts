@@ -1,37 +1,21 @@
-// Aligns a corpus that has been read already with a trained model, wherever its partitions are.
+// Aligns a corpus that has been read already, wherever its partitions are.
 import { mapArrays } from '../arrays/arrays.js';
 import { asShared } from '../arrays/shared-memory.js';
-import type { Sentences } from '../corpus/corpus.js';
+import type { Partition, Sentences } from '../corpus/corpus.js';
 import type { NumberedLines } from '../corpus/parse-batch.js';
 import { wordsOf } from '../corpus/token-lines.js';
-import type { Decodable } from '../em/align-batch.js';
+import { Vocabulary } from '../corpus/vocabulary.js';
 import type { IndexedCorpus } from '../em/indexed-corpus.js';
-import type { Training, TrainingSpec } from '../em/training.js';
 import type { GivenLinks, PassHooks } from '../engine/engine.js';
 import { defineKernel } from '../kernels/kernel.js';
 import type { Decoded } from '../links/decoded.js';
 import { sharedLinks } from '../links/gold-lines.js';
-import { alignLines, sharedModel, withOwnWords } from './align-lines.js';
+import { alignLines, decoderOf, type Decodable, type Decoder } from './align-lines.js';
 
 interface Applying {
-  model: Decodable;
+  decoder: Decoder;
   words: NumberedLines['words'];
   scores: boolean;
-}
-
-/** A finished training's links, and then its model. A pair's quality goes by the model as it is saved. */
-export async function* finalLinks(
-  training: Training,
-  indexed: IndexedCorpus,
-  { scores, knownLinks }: TrainingSpec,
-  signal?: AbortSignal,
-): AsyncGenerator<Decoded, void> {
-  if (!scores) return yield* training.links();
-  const [model, { lines, partitions }] = [await training.snapshot(), indexed.corpus];
-  let done = 0;
-  const onProgress = (): void => training.reportLinks((++done * lines) / partitions.length);
-  yield* alignCorpus({ ...model, known: knownLinks }, indexed, true, { signal, onProgress });
-  await training.handOverModel(model);
 }
 
 /** Yields the links of each partition. */
@@ -40,21 +24,39 @@ export function alignCorpus(
   { corpus, engine }: IndexedCorpus,
   scores: boolean,
   hooks?: PassHooks,
+  partitions: readonly Partition[] = corpus.partitions,
 ): AsyncIterable<Decoded> {
   const words = mapArrays(wordsOf(corpus), asShared) as Applying['words'];
-  const settings: Applying = { model: sharedModel({ ...model, known: undefined }), words, scores };
+  const settings: Applying = { decoder: decoderOf({ ...model, known: undefined }), words, scores };
   const links = model.known && [sharedLinks(model.known)];
   const pass = { kernel: alignPartition.name, settings, tables: [], links };
-  return engine.map(corpus.partitions, pass, hooks) as AsyncIterable<Decoded>;
+  return engine.map(partitions, pass, hooks) as AsyncIterable<Decoded>;
 }
 
 const alignPartition = defineKernel(
   'align-partition',
   (
-    { model, words, scores }: Applying,
+    { decoder, words, scores }: Applying,
     { knownStarts: starts, knownLinks: links, ...sentences }: Sentences & GivenLinks,
   ) => {
     const known = starts && links && { firstLine: 0, sure: { starts, links } };
-    return alignLines({ ...model, known }, withOwnWords({ words, sentences }), scores);
+    return alignLines({ ...decoder, known }, withOwnWords({ words, sentences }), scores);
   },
 );
+
+/** Aligning takes time for each word of a vocabulary, so that should have only the lines' own. */
+function withOwnWords({ words, sentences }: NumberedLines): NumberedLines {
+  const [source, target] = (['source', 'target'] as const).map((side) => {
+    const { bytes, starts } = words[side];
+    const own = new Vocabulary();
+    const ids = new Uint32Array(starts.length);
+    const tokens = sentences[`${side}Words`].map(
+      (id) => (ids[id] ||= own.add(bytes, starts[id], starts[id + 1])),
+    );
+    return { words: own.toArrays(), tokens };
+  });
+  return {
+    words: { source: source.words, target: target.words },
+    sentences: { ...sentences, sourceWords: source.tokens, targetWords: target.tokens },
+  };
+}

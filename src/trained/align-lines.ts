@@ -1,112 +1,142 @@
-// Aligns lines of new text on one thread.
-import { mapArrays, mapValues } from '../arrays/arrays.js';
-import { BlockStore } from '../arrays/block-store.js';
+// The one decoder. It aligns and scores any lines with a trained model, on the thread that calls it.
+import { mapArrays, mapValues, type Arrays, type NumberArray } from '../arrays/arrays.js';
 import { asShared } from '../arrays/shared-memory.js';
-import { CorpusBuilder } from '../corpus/corpus-builder.js';
+import { MAX_PARTITION_WORDS } from '../corpus/corpus.js';
 import type { NumberedLines } from '../corpus/parse-batch.js';
-import { onlyLines } from '../corpus/stored-lines.js';
-import { Vocabulary } from '../corpus/vocabulary.js';
-import { alignBatch, type Decodable } from '../em/align-batch.js';
-import { alignSeen } from '../em/align-seen.js';
-import { IndexedCorpus } from '../em/indexed-corpus.js';
-import type { Model } from '../em/model.js';
-import { concatenate, overlay, type Decoded } from '../links/decoded.js';
-import { modelNamed } from '../models/registry.js';
-import { vocabularyOf } from '../table/project.js';
-import { THIS_THREAD } from '../threads/threads.js';
+import { splitLines } from '../corpus/split-lines.js';
+import type { DecodeRequest, ModelOptions } from '../em/model.js';
+import { checkTables, type TrainedModel } from '../em/trained-model.js';
+import { givenLinks, type GivenLinks } from '../engine/engine.js';
+import { defineKernel } from '../kernels/kernel.js';
+import { concatenate, type Decoded } from '../links/decoded.js';
+import type { KnownLinks } from '../links/gold-lines.js';
+import { modelNamed, scheduleOf } from '../models/registry.js';
+import type { TableArrays } from '../table/format.js';
+import type { PartitionIndex } from '../table/index-partition.js';
+import { vocabularyOf, type TrainedTable } from '../table/layout.js';
+import { gather } from '../table/shape.js';
+import { spanCells } from '../table/sparse-slice.js';
+import { TableOverText, type Guess } from '../table/text-slice.js';
+import { viewName } from '../table/view.js';
 import { qualityOf } from './quality.js';
+
+/** What decoding needs of a model. */
+export interface Decodable extends Pick<TrainedModel, 'options' | 'parameters' | 'tables' | 'icu'> {
+  /** For a model that is still in training: the stage that it is in. */
+  readonly stage?: string;
+  /** Replaces the model's own values for what it never saw. */
+  readonly arrays?: TableArrays;
+  /** Links that hold in the text at hand. */
+  readonly known?: KnownLinks;
+}
+
+/** A model that `decoderOf` has made ready. It is plain data that never changes, so threads share it. */
+export interface Decoder extends Decodable {
+  readonly stage: string;
+  readonly isReady: true;
+}
 
 /** Consecutive lines, and their links. */
 export interface AlignedLines extends NumberedLines {
   readonly links: Decoded;
 }
 
-/** The pairs that meet in so many cells are listed at once. */
-const PART_CELLS = 2 ** 23;
+/** This bounds a thread's memory, however large the table is. */
+const MOST_CELLS = 2 ** 23;
 
-/** What decoding needs of a model, in a form that any thread can use as it is. */
-export function sharedModel({ options, parameters, tables, arrays, known }: Decodable): Decodable {
-  const searchable = mapValues(tables, (table) => ({
-    ...table,
-    given: vocabularyOf(table.given).toSearchable(),
-    generated: vocabularyOf(table.generated).toSearchable(),
-  }));
-  return mapArrays(
-    { options, parameters, tables: searchable, arrays, known },
-    asShared,
-  ) as Decodable;
+/** Lines of this many cells have fewer tokens than a slice can have words. */
+const FEW_CELLS = 2 ** 15;
+
+type Ready = Pick<Decodable, 'parameters' | 'tables'>;
+const readied = new WeakMap<Decodable['tables'], Ready>();
+
+/** The work on the tables is done once, whatever options they are later used with. */
+export function decoderOf(model: Decodable): Decoder {
+  if ('isReady' in model) return model as Decoder;
+  const { options, arrays, known, icu } = model;
+  checkTables(model, modelNamed(options.model).views(options));
+  const ready = readied.get(model.tables) ?? makeReady(model);
+  readied.set(model.tables, ready);
+  const { stage = scheduleOf(options).slice(-1)[0].name } = model;
+  return { options, ...ready, arrays, known, icu, stage, isReady: true };
 }
 
-/** The model for the text that follows so many lines. */
-export function after(lines: number, model: Decodable): Decodable {
-  const { known } = model;
-  return known ? { ...model, known: { ...known, firstLine: known.firstLine - lines } } : model;
+/** The decoder for the text that follows the first `lines` lines. */
+export function after(lines: number, decoder: Decoder): Decoder {
+  const { known } = decoder;
+  return known ? { ...decoder, known: { ...known, firstLine: known.firstLine - lines } } : decoder;
 }
 
-export async function alignLines(
-  trained: Decodable,
-  lines: NumberedLines,
-  scores: boolean,
-): Promise<Decoded> {
-  const model = modelNamed(trained.options.model);
-  const decoded = await decodeLines(model, trained, lines, scores);
-  return scores ? { ...decoded, quality: qualityOf(model, trained, lines, decoded) } : decoded;
-}
-
-async function decodeLines(
-  model: Model,
-  trained: Decodable,
-  lines: NumberedLines,
-  scores: boolean,
-): Promise<Decoded> {
-  const seen = await alignSeen(model, trained, lines, scores);
-  if (!seen) return alignAny(model, trained, lines, scores);
-  if (!seen.isSeen.includes(0)) return seen.links;
-  const sentences = onlyLines(
-    lines.sentences,
-    seen.isSeen.map((isSeen) => 1 - isSeen),
+/** With scores, each line also gets its quality. */
+export function alignLines(decoder: Decoder, lines: NumberedLines, withScores: boolean): Decoded {
+  const { options, parameters, tables, stage, known } = decoder;
+  const model = modelNamed(options.model);
+  const format = decoder.arrays ? { ...model.format, arrays: decoder.arrays } : model.format;
+  const guess: Guess = (pairs, arrays) => model.guess?.(options, pairs, arrays);
+  const names = model.views(options).map(viewName);
+  const overText = names.map(
+    (name) => new TableOverText(tables[name], parameters[name], format, lines.words, guess),
   );
-  return overlay(
-    seen.links,
-    await alignAny(model, trained, withOwnWords({ ...lines, sentences }), scores),
-  );
-}
 
-async function alignAny(
-  model: Model,
-  trained: Decodable,
-  lines: NumberedLines,
-  scores: boolean,
-): Promise<Decoded> {
-  // It stays in memory, and so has no file to close.
-  const store = (): BlockStore => new BlockStore(undefined, Infinity);
-  const builder = new CorpusBuilder(store(), { partitionCells: PART_CELLS, evenParts: 1 });
-  builder.add(lines);
-  const corpus = builder.finish();
-  const parts: Decoded[] = [];
-  for (const partition of corpus.partitions) {
-    const indexed = IndexedCorpus.onThreads(
-      { ...corpus, partitions: [partition] },
-      store(),
-      THIS_THREAD,
-    );
-    parts.push(...(await alignBatch(model, trained, indexed, { scores })));
-  }
-  return concatenate(parts);
-}
-
-/** Aligning takes time for each word of a vocabulary, so that should have only the lines' own. */
-export function withOwnWords({ words, sentences }: NumberedLines): NumberedLines {
-  const [source, target] = (['source', 'target'] as const).map((side) => {
-    const { bytes, starts } = words[side];
-    const [own, ids] = [new Vocabulary(), new Uint32Array(starts.length)];
-    const tokens = sentences[`${side}Words`].map(
-      (id) => (ids[id] ||= own.add(bytes, starts[id], starts[id + 1])),
-    );
-    return { words: own.toArrays(), tokens };
+  const mostWords = Math.max(lines.words.source.starts.length, lines.words.target.starts.length);
+  const cells = mostWords > MAX_PARTITION_WORDS ? FEW_CELLS : spanCells(tables[names[0]]);
+  let firstLine = 0;
+  const parts = splitLines(lines.sentences, Math.min(cells, MOST_CELLS)).map((span) => {
+    const slices = overText.map((table, k) => table.slice(span, k));
+    const count = span.sourceStarts.length - 1;
+    Object.assign(slices[0], givenLinks(known && [known], firstLine, count));
+    firstLine += count;
+    return decodeSlices.compute({ options, stage, parameters, withScores }, slices);
   });
+  const decoded = parts.length > 1 ? concatenate(parts) : parts[0];
+  if (!withScores) return decoded;
+  return { ...decoded, quality: qualityOf(format, decoder, lines, decoded) };
+}
+
+/** Where every link comes from. An engine calls it on the slices that it keeps of a training corpus. */
+export const decodeSlices = defineKernel(
+  'decode',
+  (request: DecodeRequest & { options: ModelOptions }, slices: (PartitionIndex & GivenLinks)[]) =>
+    modelNamed(request.options.model).decode(request.options, request, slices),
+);
+
+function makeReady(model: Decodable): Ready {
+  const parameters = { ...model.parameters };
+  const kinds = modelNamed(model.options.model).format.arrays;
+  const tables = mapValues(model.tables, (table, name) => {
+    const sorted = withRisingRows(table, parameters[name], kinds);
+    parameters[name] = sorted.arrays;
+    return {
+      ...table,
+      columns: sorted.columns,
+      given: vocabularyOf(table.given).toSearchable(),
+      generated: vocabularyOf(table.generated).toSearchable(),
+    };
+  });
+  return mapArrays({ parameters, tables }, asShared) as Ready;
+}
+
+/** The rows of a text table, or of a model of 0.1.0, come in any order. */
+function withRisingRows(
+  { rowStarts, columns }: TrainedTable,
+  arrays: Arrays,
+  kinds: TableArrays,
+): { columns: Uint32Array; arrays: Arrays } {
+  let order: Uint32Array | undefined;
+  for (let f = 0; f + 1 < rowStarts.length; f++) {
+    let entry = rowStarts[f] + 1;
+    while (entry < rowStarts[f + 1] && columns[entry - 1] <= columns[entry]) entry++;
+    if (entry >= rowStarts[f + 1]) continue;
+    order ??= columns.map((_, k) => k);
+    order.subarray(rowStarts[f], rowStarts[f + 1]).sort((a, b) => columns[a] - columns[b]);
+  }
+  if (!order) return { columns, arrays };
+  const sorted = <T extends NumberArray>(values: T): T =>
+    gather(values, order, values.slice() as T);
   return {
-    words: { source: source.words, target: target.words },
-    sentences: { ...sentences, sourceWords: source.tokens, targetWords: target.tokens },
+    columns: sorted(columns),
+    arrays: mapValues(arrays, (values, name) =>
+      kinds[name]?.by === 'entry' ? sorted(values) : values,
+    ),
   };
 }

@@ -5,9 +5,9 @@ import { LineCheck } from '../corpus/line-check.js';
 import { parsePairs } from '../corpus/parse-batch.js';
 import { warnOfFaults } from '../corpus/skipped-lines.js';
 import { tokenizingOf } from '../corpus/tokenize.js';
-import type { Decodable } from '../em/align-batch.js';
 import { warnOfOtherIcu } from '../em/trained-model.js';
-import { alignLines, type AlignedLines } from './align-lines.js';
+import type { Decodable } from './align-lines.js';
+import { alignLines, decoderOf, type AlignedLines } from './align-lines.js';
 import type { StreamOptions } from './align-stream.js';
 
 export async function alignPairs(
@@ -19,11 +19,12 @@ export async function alignPairs(
   const [text, tokenizing] = [{ pairs }, tokenizingOf(options)];
   const check = new LineCheck({ text, number: 0, count: 1 }, options);
   warnOfOtherIcu(model, tokenizing, options.onWarning);
+  const decoder = decoderOf(model);
   let firstLine = 0;
   for await (const batch of inBatches(pairs, options.signal)) {
     const { findings, ...lines } = parsePairs(tokenizing, batch);
     check.add(findings, firstLine);
-    await use({ ...lines, links: await alignLines(model, lines, options.scores ?? false) });
+    await use({ ...lines, links: alignLines(decoder, lines, options.scores ?? false) });
     firstLine += batch.length;
   }
   check.finish();

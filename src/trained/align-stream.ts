@@ -7,7 +7,6 @@ import { shardsOf, type Shard } from '../corpus/shards.js';
 import { warnOfFaults, type Fault } from '../corpus/skipped-lines.js';
 import { workOnBatches, type TextBatch } from '../corpus/text-batches.js';
 import { tokenizingOf, type Tokenizing } from '../corpus/tokenize.js';
-import type { Decodable } from '../em/align-batch.js';
 import { longPairsIn } from '../em/fallback.js';
 import { warnOfOtherIcu } from '../em/trained-model.js';
 import { ordinarySize } from '../files/input.js';
@@ -15,7 +14,8 @@ import { followReading, type PhaseListener } from '../files/progress.js';
 import { defineKernel } from '../kernels/kernel.js';
 import { modelNamed } from '../models/registry.js';
 import { ThreadPool } from '../threads/thread-pool.js';
-import { after, alignLines, sharedModel, type AlignedLines } from './align-lines.js';
+import type { Decodable, Decoder } from './align-lines.js';
+import { after, alignLines, decoderOf, type AlignedLines } from './align-lines.js';
 import { formatAligned, type Format } from './alignments.js';
 
 export interface StreamOptions extends PairOptions {
@@ -56,7 +56,8 @@ export async function alignStream(
     pool,
     ...followReading('aligning', pathsOf(text), options.onPhase),
   };
-  const [aligner, faults] = [new ShardAligner(model, streaming), []];
+  const aligner = new ShardAligner(decoderOf(model), streaming);
+  const faults: Fault[] = [];
   let lines = 0;
   try {
     for (const shard of shardsOf(text)) {
@@ -70,11 +71,11 @@ export async function alignStream(
 }
 
 export class ShardAligner {
-  /** Made once there is enough text to pay for threads. */
-  private shared: Decodable | undefined;
+  /** Set once there has been enough text to pay for threads. */
+  private usesThreads = false;
 
   constructor(
-    private readonly model: Decodable,
+    private readonly decoder: Decoder,
     private readonly streaming: Streaming,
   ) {}
 
@@ -87,16 +88,16 @@ export class ShardAligner {
     const { streaming } = this;
     const { pool, scores = false, format, withRaw } = streaming;
     const settings = { tokenizing: tokenizingOf(streaming), scores, format, withRaw };
-    const fallback = modelNamed(this.model.options.model).fallback?.(this.model.options);
+    const fallback = modelNamed(this.decoder.options.model).fallback?.(this.decoder.options);
     let [lines, longPairs] = [0, 0];
     const check = new LineCheck(shard, streaming, faults);
     await workOnBatches(shard, streaming, {
       width: pool.count,
       answersPauses: pathsOf(shard.text).some((path) => ordinarySize(path) === undefined),
       work: async (batch, full, firstLine) => {
-        const threads = pool.threadsFor(full || this.shared ? Infinity : 1);
-        const model = threads === pool ? (this.shared ??= sharedModel(this.model)) : this.model;
-        const inputs = { batch, model: after(firstLine, model) };
+        this.usesThreads ||= full;
+        const threads = pool.threadsFor(this.usesThreads ? Infinity : 1);
+        const inputs = { batch, decoder: after(firstLine, this.decoder) };
         const { findings, aligned } = await threads.call(alignText, settings, inputs);
         return { findings, aligned: { ...aligned, batch } };
       },
@@ -122,15 +123,15 @@ interface Aligning extends Pick<Streaming, 'format' | 'withRaw'> {
 
 const alignText = defineKernel(
   'align-text',
-  async (
+  (
     { tokenizing, scores, format, withRaw }: Aligning,
-    { batch, model }: { batch: TextBatch; model: Decodable },
-  ): Promise<{ findings: Findings; aligned: Streamed }> => {
+    { batch, decoder }: { batch: TextBatch; decoder: Decoder },
+  ): { findings: Findings; aligned: Streamed } => {
     const { findings, ...lines } = parseBatch.compute(
       { tokenizing, withRaw: withRaw === true || format !== undefined },
       batch,
     );
-    const aligned = { ...lines, links: await alignLines(model, lines, scores) };
+    const aligned = { ...lines, links: alignLines(decoder, lines, scores) };
     const text = format && formatAligned.compute(format, aligned);
     return { findings, aligned: { ...aligned, raw: withRaw ? lines.raw : undefined, text } };
   },

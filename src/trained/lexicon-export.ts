@@ -1,9 +1,13 @@
 // A model's lexicon as each reader needs it.
+import { sumOf } from '../arrays/arrays.js';
+import { NULL_WORD } from '../corpus/vocabulary.js';
+import { formCounts } from '../em/table-counts.js';
 import type { TrainedModel } from '../em/trained-model.js';
-import { entriesOf, LEXICON_OPTIONS, readingFor } from './lexicon.js';
-import type { LexiconEntry, LexiconOptions, Reading } from './lexicon.js';
+import { modelNamed } from '../models/registry.js';
+import { LEAST_PROBABILITY } from '../table/normalize.js';
 import { LEXICON_FORMATS, type LexiconFormat } from './lexicon-formats.js';
-import { nullTranslations } from './null-entry.js';
+import type { LexiconEntry, LexiconOptions, Reading } from './lexicon.js';
+import { entriesOf, LEXICON_OPTIONS, readingFor, spellingsOf } from './lexicon.js';
 
 interface Reader {
   /** It would split a word at these, and lose its place. */
@@ -54,6 +58,27 @@ function* entriesFor(
   if (!nullName || (asTrained && !model.options.null)) return;
   // Last, so that these win over the rows of a real word that is spelled the same.
   yield { word: nullName, translations: nullTranslations(model, reading, asTrained) };
+}
+
+/** What NULL translates as. Every word is there, the most probable first. A model without NULL gives the words' frequencies. */
+function nullTranslations(
+  model: TrainedModel,
+  reading: Reading,
+  asTrained = false,
+): LexiconEntry['translations'] {
+  const table = model.tables[reading.name];
+  const { format } = modelNamed(model.options.model);
+  const weights = model.options.null
+    ? format.nullWeights(model.parameters[reading.name], table, reading.to)
+    : formCounts(model, table, reading.to).fill(0, 0, 1);
+  const total = asTrained && !format.holdsRatios ? 1 : sumOf(weights) || 1;
+  const translations = spellingsOf(model, table, reading.to).flatMap((spellings, form) =>
+    (form === NULL_WORD ? [] : spellings).map(([word, share]) => ({
+      word,
+      probability: Math.max(LEAST_PROBABILITY, (share * weights[form]) / total),
+    })),
+  );
+  return translations.sort((a, b) => b.probability - a.probability);
 }
 
 /** A symmetrised link may join two words that only the other direction's table has. */

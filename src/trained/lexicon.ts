@@ -1,14 +1,20 @@
 // A trained table as a dictionary of whole words.
 import { NULL_WORD } from '../corpus/vocabulary.js';
-import { UsageError } from '../errors.js';
-import { between, choiceOption, numberOption, parseOptions } from '../options/option.js';
-import { wholeNumbers, withoutDefault } from '../options/option.js';
-import { modelNamed } from '../models/registry.js';
-import type { Direction } from '../table/index-partition.js';
-import { vocabularyOf } from '../table/project.js';
-import { formCounts, formIds, sideIn, tableCounts, type Role } from '../em/table-counts.js';
-import type { TrainedTable } from '../table/layout.js';
+import { formCounts, formIds, tableCounts } from '../em/table-counts.js';
 import type { TrainedModel } from '../em/trained-model.js';
+import { UsageError } from '../errors.js';
+import { modelNamed } from '../models/registry.js';
+import {
+  between,
+  choiceOption,
+  numberOption,
+  parseOptions,
+  wholeNumbers,
+  withoutDefault,
+} from '../options/option.js';
+import type { Direction } from '../table/index-partition.js';
+import { vocabularyOf, type TrainedTable } from '../table/layout.js';
+import { sideIn, type Role } from '../table/view.js';
 
 export interface LexiconOptions {
   /** `forward` gives p(target | source), and `reverse` p(source | target). The default is the first that was trained. */
@@ -66,11 +72,12 @@ export function* entriesOf(
   { top = Infinity, minProbability, asTrained }: Listing,
 ): Generator<LexiconEntry, void> {
   const table = model.tables[name];
-  const rows = rowsBy(from, table, tableCounts(modelNamed(model.options.model), model, name));
+  const { format } = modelNamed(model.options.model);
+  const rows = rowsBy(from, table, tableCounts(format, model, name));
   const words = vocabularyOf(model.words[sideIn(table.view, from)]);
   const spellings = spellingsOf(model, table, to);
   const formOf = formIds(model, table, from);
-  const tokens = asTrained && 't' in model.parameters[name] && formCounts(model, table, from);
+  const tokens = asTrained && !format.holdsRatios && formCounts(model, table, from);
 
   for (let word = 1; word < words.size; word++) {
     const [start, end] = [rows.starts[formOf[word]], rows.starts[formOf[word] + 1]];
@@ -103,7 +110,7 @@ export function readingFor(model: TrainedModel, wanted?: Direction): Reading {
   const direction = wanted ?? whole[0][1].view.direction;
   const own = whole.find(([, { view }]) => view.direction === direction);
   if (own) return { name: own[0], from: 'given', to: 'generated' };
-  if (modelNamed(model.options.model).fillCounts)
+  if (modelNamed(model.options.model).format.holdsRatios)
     return { name: whole[0][0], from: 'generated', to: 'given' };
   throw new UsageError(`the model was not trained with --direction ${direction}`);
 }

@@ -2,12 +2,14 @@
 import { viewOf } from '../arrays/arrays.js';
 import { ByteReader, DamageError } from '../checkpoints/byte-reader.js';
 import { decodeRecord, encodeRecord } from '../checkpoints/record.js';
+import type { ModelOptions } from '../em/common-options.js';
+import type { TrainedModel } from '../em/trained-model.js';
 import { errorMessage, fileError, LexalignError } from '../errors.js';
 import { displayName, readBytes } from '../files/input.js';
 import type { Output } from '../files/output.js';
 import { encodeText } from '../files/platform.js';
 import { resolveStored } from '../models/registry.js';
-import type { TrainedModel } from '../em/trained-model.js';
+import { faultIn } from './check-model.js';
 
 const MAGIC = encodeText('lexalign model\r\n');
 /** Format 2 added the link classifier, 3 the rules for tokenising, and 4 the ICU. */
@@ -53,11 +55,30 @@ async function decodeModel(reader: ByteReader): Promise<TrainedModel> {
   if (version < 1 || version > VERSION) {
     throw new LexalignError(`it has format ${version}, which needs a newer lexalign`);
   }
-  const model = (await decodeRecord(reader, { shared: true })) as TrainedModel;
+  const stored = (await decodeRecord(reader, { shared: true })) as Partial<TrainedModel> | null;
   if (!(await reader.atEnd())) throw new DamageError('it goes on past its end');
+  if (!stored?.options) throw new DamageError('it has no options');
+  const model = { ...stored, options: optionsOf(stored.options) } as TrainedModel;
+  const fault = faultIn(model);
+  if (fault) throw new DamageError(fault);
+  return model;
+}
+
+function optionsOf(stored: ModelOptions): ModelOptions {
   try {
-    return { ...model, options: resolveStored(model.options) };
+    return resolveStored(stored);
   } catch (error) {
     throw new LexalignError(`it needs a newer lexalign: ${errorMessage(error)}`);
   }
+}
+
+/** What messages call a model that came as bytes. */
+export const BYTES_NAME = 'the model';
+
+/** Undefined for what is not bytes. `instanceof` would miss those of another frame or context. */
+export function viewOfBytes(given: unknown): Uint8Array | undefined {
+  if (ArrayBuffer.isView(given))
+    return new Uint8Array(given.buffer, given.byteOffset, given.byteLength);
+  const isBuffer = Object.prototype.toString.call(given).endsWith('ArrayBuffer]');
+  return isBuffer ? new Uint8Array(given as ArrayBuffer) : undefined;
 }

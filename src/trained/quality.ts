@@ -2,12 +2,13 @@
 import type { Side } from '../corpus/corpus.js';
 import type { NumberedLines } from '../corpus/parse-batch.js';
 import { Vocabulary } from '../corpus/vocabulary.js';
-import type { Decodable } from '../em/align-batch.js';
-import type { Model } from '../em/model.js';
-import { idsInTable, sideIn } from '../em/table-counts.js';
+import { idsInTable } from '../em/table-counts.js';
+import type { TrainedModel } from '../em/trained-model.js';
 import { logistic } from '../kernels/math.js';
 import type { Decoded } from '../links/decoded.js';
 import { lineCount, linksOfLine, sourceOf, targetOf } from '../links/links.js';
+import type { TableFormat } from '../table/format.js';
+import { sideIn } from '../table/view.js';
 
 /** A pair loses nothing once this share of a side differs from the other, and this share of each is known. */
 const [ENOUGH_DIFFERENT, ENOUGH_KNOWN] = [0.2, 2 / 3];
@@ -25,13 +26,13 @@ interface Words {
 
 /** `decoded` must have its scores. */
 export function qualityOf(
-  model: Model,
-  trained: Decodable,
+  format: TableFormat,
+  trained: Pick<TrainedModel, 'tables' | 'parameters'>,
   lines: NumberedLines,
   decoded: Decoded,
 ): Float32Array {
   const sides = ['source', 'target'] as const;
-  const words = sides.map((side) => wordsOf(model, trained, lines, side));
+  const words = sides.map((side) => wordsOf(format, trained, lines, side));
   return Float32Array.from({ length: lineCount(decoded) }, (_, line) => {
     const tokens = sides.map((side) => {
       const starts = lines.sentences[`${side}Starts`];
@@ -49,7 +50,7 @@ export function qualityOf(
       Math.min(source.linked, target.linked) *
       Math.min(1, Math.max(source.different, target.different) / ENOUGH_DIFFERENT) *
       Math.min(1, Math.min(source.known, target.known) / ENOUGH_KNOWN) *
-      (model.hasRelativeScores ? logistic(2 * (1 + Math.min(...scores))) : 1)
+      (format.holdsRatios ? logistic(2 * (1 + Math.min(...scores))) : 1)
     );
   });
 }
@@ -76,8 +77,8 @@ function sharesOf(
 }
 
 function wordsOf(
-  model: Model,
-  { tables, parameters }: Decodable,
+  format: TableFormat,
+  { tables, parameters }: Pick<TrainedModel, 'tables' | 'parameters'>,
   { words }: NumberedLines,
   side: Side,
 ): Words {
@@ -87,7 +88,7 @@ function wordsOf(
   return {
     isKnown: Uint8Array.from(ids, (id) => Number(id > 0)),
     weights: Float32Array.from(ids, (id) => {
-      const share = id > 0 ? (model.linkedShare?.(parameters[name], role, id) ?? 1) : 1;
+      const share = id > 0 ? format.linkedShare(parameters[name], role, id) : 1;
       return share * share;
     }),
     twins: Vocabulary.from(words[side === 'source' ? 'target' : 'source']).idsOf(

@@ -1,11 +1,10 @@
 import type { Checkpoints } from '../checkpoints/checkpoints.js';
 import type { Corpus } from '../corpus/corpus.js';
 import { IndexedCorpus } from '../em/indexed-corpus.js';
-import { startTraining } from '../models/registry.js';
-import { ThreadPool } from '../threads/thread-pool.js';
-import { finalLinks } from '../trained/align-corpus.js';
-import type { Train, Trainer } from './trainer.js';
 import type { TrainingSpec } from '../em/training.js';
+import { ThreadPool } from '../threads/thread-pool.js';
+import { finalLinks, startTraining } from '../trained/train.js';
+import type { Train, Trainer } from './trainer.js';
 
 /**
  * Trains on this machine, by default on all its cores. With checkpoints, it goes on from the last
@@ -19,13 +18,14 @@ export function localTrainer(
   let checkpoints: Checkpoints | undefined;
   const train: Train = async function* (corpus, store, spec, hooks) {
     checkpoints = await checkpointsFor?.(corpus, spec);
-    const { state, history = [] } = (await checkpoints?.load(corpus, spec)) ?? {};
-    for (const measurements of history) await hooks.onMeasurements?.(measurements);
     const indexed = IndexedCorpus.onThreads(
       corpus,
       store,
       pool.threadsFor(corpus.partitions.length),
     );
+    const { state, history = [] } = (await checkpoints?.load(indexed, spec)) ?? {};
+    for (const measurements of history) await hooks.onMeasurements?.(measurements);
+
     const training = await startTraining(indexed, spec, hooks, state);
     checkpoints?.follow(training, history);
     while (!training.done) {
@@ -34,7 +34,7 @@ export function localTrainer(
       await hooks.onMeasurements?.(measurements);
     }
     if (hooks.skipLinks) await training.handOverModel();
-    else yield* finalLinks(training, indexed, spec, hooks.signal);
+    else yield* finalLinks(training);
   };
   return Object.assign(train, { pool, tidy: async () => checkpoints?.clear() });
 }

@@ -100,9 +100,9 @@ test('a folder, run, checkpoint or corpus of a newer format is refused by name, 
 
   const { run, corpora, conduct, openRuns, entries } = await folderWithRun();
   await conduct();
-  const checkpoint = { ...(await readRecord(run.pathOf('checkpoint-4'))), format: 5 };
+  const checkpoint = { ...(await readRecord(run.pathOf('checkpoint-4'))), format: 6 };
   writeFileSync(run.pathOf('checkpoint-4'), Buffer.concat([...encodeRecord(checkpoint)]));
-  await expect(conduct()).rejects.toThrow(newer('checkpoint-4', 4));
+  await expect(conduct()).rejects.toThrow(newer('checkpoint-4', 5));
 
   writeFileSync(run.pathOf('run.json'), '{"format":2}');
   await openRuns().load();

@@ -1,7 +1,7 @@
 // What a release stored must open in every later one. The samples are never made anew.
 import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { built, call, folderWith, jsonLines, ROOT } from '../support/cli.js';
 import { Cluster } from '../support/cluster.js';
 import { ask } from './support/ask.js';
@@ -9,6 +9,9 @@ import { gather, LATER_RELEASE } from './support/stand-ins.js';
 import { specOf, trainWith, withCorpus } from './support/training.js';
 
 const { localCheckpoints } = built('src/checkpoints/local-checkpoints.js');
+const { IndexedCorpus } = built('src/em/indexed-corpus.js');
+const { joint } = built('src/models/joint/joint.js');
+const { THIS_THREAD } = built('src/threads/threads.js');
 const { localTrainer } = built('src/training/local-trainer.js');
 
 const CHECKPOINTS = join(ROOT, 'test/formats/checkpoint-1');
@@ -37,6 +40,8 @@ const samples = [
   'checkpoint-3',
   'checkpoint-4',
   'checkpoint-4-fertility',
+  'checkpoint-4-sampled',
+  'checkpoint-5',
 ].flatMap((format) => {
   const folder = join(ROOT, 'test/formats', format);
   const { models, inputs = ['corpus.txt'] } = expectedIn(folder);
@@ -45,10 +50,18 @@ const samples = [
 
 test.each(samples)('a kept $format of $options.model leads to its links', async (sample) => {
   const { path } = copyOf(sample.folder);
+  // A checkpoint goes on by its own schedule, whatever this release would plan.
+  const schedule = vi.spyOn(joint, 'schedule').mockReturnValue([]);
+  onTestFinished(() => schedule.mockRestore());
   let resumed;
   const onResume = (updates) => (resumed = updates);
   const { model, partitionCells } = sample.options;
-  const settings = { folder: path(model), everySeconds: 60, partitionCells, onResume };
+  const settings = {
+    folder: path(sample.name ?? model),
+    everySeconds: 60,
+    partitionCells,
+    onResume,
+  };
   const trainer = localTrainer(1, (corpus, spec) => localCheckpoints(corpus, spec, settings));
   expectOutcome(await trainWith(trainer, sample.inputs.map(path), sample.options), sample);
   expect(resumed).toBe(sample.resumed);
@@ -58,11 +71,14 @@ test('a run from before sampling goes on without a sample, and without later opt
   const { path } = copyOf(CHECKPOINTS);
   const { options } = samples.find((sample) => sample.options.model === 'joint');
   const { partitionCells, ...own } = options;
-  const { state } = await withCorpus(path('corpus.txt'), partitionCells, async (corpus) => {
+  const { state } = await withCorpus(path('corpus.txt'), partitionCells, async (corpus, store) => {
     const settings = { folder: path('joint'), everySeconds: 60 };
-    return (await localCheckpoints(corpus, specOf(own), settings)).load(corpus, specOf(own));
+    const indexed = IndexedCorpus.onThreads(corpus, store, THIS_THREAD);
+    return (await localCheckpoints(corpus, specOf(own), settings)).load(indexed, specOf(own));
   });
   expect(state.settled).toEqual({
+    warmup: 3,
+    stems: own.stems ?? '5+4+3',
     sample: 'all',
     scriptRules: false,
     punctuation: 1,

@@ -41,7 +41,10 @@ test('a run too large for the budget fails by name, whatever it is, and the next
 test('cancel stops the indexing, on the coordinator and on the worker', async () => {
   const cluster = await startCluster(0, { flags: ['--memory', '100G'] });
   const worker = await cluster.addWorker(['--http', '127.0.0.1:0']);
-  const run = await detach(cluster, millions(cluster, 100, '--partition-cells', 1e6));
+  const run = await detach(
+    cluster,
+    millions(cluster, 100, '--model', 'hmm', '--partition-cells', 1e6),
+  );
   await cluster.untilWorker(worker, ({ cachedBytes }) => cachedBytes > 10e6);
   expect((await ask(cluster, ['cancel', run])).status).toBe(0);
   expect(await heldBytes(cluster)).toBe(0);

@@ -97,7 +97,7 @@ test('a partition that kills its workers fails its run after three, by its lines
     c: ordinary,
   }))
     writeFileSync(join(cluster.folder, name), text);
-  const command = 'align -i a -i b -i c --partition-cells 33000000';
+  const command = 'align -i a -i b -i c --model hmm --partition-cells 33000000';
   const client = cluster.client(command.split(' '));
   let killed = 0;
   while (!client.hasExited) {

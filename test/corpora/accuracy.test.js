@@ -1,27 +1,34 @@
 import { describe, expect, test } from 'vitest';
 import { CORPORA, unpack } from '../../bench/corpora.js';
 import { align } from '../../bench/measure.js';
-import { folderWith, lexalign } from '../support/cli.js';
+import { folderWith } from '../support/cli.js';
 
-describe.runIf(CORPORA)('the default model', () => {
-  // eflomal's test AER at its better setting.
+/** How far a test AER may lie from its figure here, either way. A real gain changes the figure. */
+const MARGIN = 0.1;
+
+describe.runIf(CORPORA)('on real text', () => {
   test.each([
-    ['hansards:10000', 6.96],
-    ['xlwa-bg', 20.13],
-    ['xlwa-es', 19.82],
-    ['xlwa-it', 24.24],
-    ['xlwa-nl', 12.87],
-    ['xlwa-ru', 21.61],
-    ['tsinghua-zh', 24.61],
-    ['helfi-he', 24.41],
-  ])('makes a tenth fewer errors than eflomal on %s', async (spec, peer) => {
-    const corpus = unpack(spec, folderWith().path());
-    const { stdout: input } = await lexalign(['align', '-i', corpus.joined]);
-    const { stdout } = await lexalign(['eval', '--gold', corpus.test, '-', '--json'], { input });
-    expect(JSON.parse(stdout).aer).toBeLessThan(0.9 * peer);
+    ['hansards:10000', '', 5.86],
+    ['roen', '', 23.18],
+    ['xlwa-bg', '', 16.33],
+    ['xlwa-es', '', 14.95],
+    ['xlwa-it', '', 19.93],
+    ['xlwa-nl', '', 9.63],
+    ['xlwa-ru', '', 18.0],
+    ['kftt-ja', '', 42.92],
+    ['tsinghua-zh', '', 19.75],
+    ['helfi-he', '', 16.65],
+    // This is large enough to start on a sample by default.
+    ['hansards:247878', '', 4.87],
+    ['roen', '--sample 8000', 23.28],
+    ['hansards:10000', '--prune 0.001', 5.95],
+    ['hansards:10000', '--model hmm --prune 0.001', 20.63],
+  ])('%s with flags "%s" has a test AER of %d', (spec, flags, aer) => {
+    const found = align(unpack(spec, folderWith().path()), flags).aer;
+    expect(Math.abs(found - aer), `it is ${found}`).toBeLessThan(MARGIN);
   });
 
-  test('makes a tenth fewer errors after a hundred gold pairs', () => {
+  test('a hundred gold pairs take away a tenth of the errors', () => {
     const corpus = unpack('xlwa-it', folderWith().path());
     expect(align(corpus, `--learn-from ${corpus.dev}`).aer).toBeLessThan(0.9 * align(corpus).aer);
   });

@@ -6,7 +6,7 @@ import { built } from '../support/cli.js';
 const { ByteReader } = built('src/checkpoints/byte-reader.js');
 const { decodeRecord, encodeRecord } = built('src/checkpoints/record.js');
 const { IndexedCorpus } = built('src/em/indexed-corpus.js');
-const { startTraining } = built('src/models/registry.js');
+const { startTraining } = built('src/trained/train.js');
 const { stoppable } = built('src/threads/stoppable.js');
 const { THIS_THREAD } = built('src/threads/threads.js');
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
-import { chosenLinks } from '../../src/inference/chosen-links.js';
+import { chosenLinks } from '../../src/models/chosen-links.js';
 import { formatLinks } from '../../src/links/format.js';
 import { link, LinksBuilder } from '../../src/links/links.js';
 import { HEURISTICS, symmetrize } from '../../src/links/symmetrize.js';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { Aligner, evaluate } from '../../src/index.js';
-import { fertilitiesOf } from '../../src/inference/fertility/fertilities.js';
+import { fertilitiesOf } from '../../src/models/fertility/fertilities.js';
 import { clusterWords } from '../../src/models/fertility/word-classes.js';
 import { classLikelihood } from '../reference/fertility.js';
 import { range } from '../reference/table.js';

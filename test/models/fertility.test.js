@@ -3,13 +3,12 @@ import { expect, test } from 'vitest';
 import { BlockStore } from '../../src/arrays/block-store.js';
 import { readCorpus } from '../../src/corpus/read-corpus.js';
 import { IndexedCorpus } from '../../src/em/indexed-corpus.js';
-import { Table } from '../../src/em/table.js';
-import { CLIMBING } from '../../src/inference/fertility/climb.js';
-import { DISTORTIONS } from '../../src/inference/fertility/distortion.js';
-import { COUNTS_NAMES, fertilitiesOf } from '../../src/inference/fertility/fertilities.js';
-import { startingJumps } from '../../src/inference/jumps.js';
-import { decodeEachDirection } from '../../src/inference/one-way.js';
-import { listOfLine } from '../../src/links/links.js';
+import { openTable } from '../../src/em/table.js';
+import { CLIMBING } from '../../src/models/fertility/climb.js';
+import { DISTORTIONS } from '../../src/models/fertility/distortion.js';
+import { COUNTS_NAMES, fertilitiesOf } from '../../src/models/fertility/fertilities.js';
+import { startingJumps } from '../../src/models/hmm/jumps.js';
+import { defineKernel } from '../../src/kernels/kernel.js';
 import { ibm4 } from '../../src/models/fertility/fertility.js';
 import { THIS_THREAD } from '../../src/threads/threads.js';
 import * as reference from '../reference/fertility.js';
@@ -24,7 +23,7 @@ async function setUp(pair, { distortion, p1, seed }) {
   const store = new BlockStore();
   const corpus = await readCorpus({ pairs: [pair.map((side) => side.join(' '))] }, store, {});
   const indexed = IndexedCorpus.onThreads(corpus, store, THIS_THREAD);
-  const table = new Table(await indexed.layout({ direction: 'forward' }), ibm4.arrays);
+  const table = await openTable(indexed, ibm4.format, { direction: 'forward' });
   const [{ source, target, partitions }, { rowStarts, columns }] = [corpus, table.shape];
   const size = distortion === 'offsets' ? CLASSES : LONGEST;
   const random = (length, make) =>
@@ -65,11 +64,11 @@ async function setUp(pair, { distortion, p1, seed }) {
   const settings = { distortion, p0: p1 && 0.2, p1, longest: 100, climbs: true };
   const tables = [table.reading(arrays)];
   const decode = async (climbs) => {
-    const way = { choose: CLIMBING.choose.name, settings: { ...settings, climbs } };
-    const decoder = { ways: [{ ...way, direction: 'forward' }], merge: 'forward' };
-    const pass = { kernel: decodeEachDirection.name, settings: decoder, tables };
-    const links = listOfLine((await indexed.engine.map(partitions, pass).next()).value, 0);
-    return pair[1].map((_, j) => (links.find((link) => link[1] === j)?.[0] ?? -1) + 1);
+    const choose = defineKernel('choose', (own, [slice]) => ({
+      choices: CLIMBING.choose(own, slice),
+    }));
+    const pass = { kernel: choose.name, settings: { ...settings, climbs }, tables };
+    return [...(await indexed.engine.map(partitions, pass).next()).value.choices];
   };
   const totals = await indexed.engine.sum(partitions, {
     ...{ kernel: CLIMBING.count.name, settings, tables, counts: true },

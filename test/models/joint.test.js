@@ -1,8 +1,9 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { evaluate, train as trainAligner } from '../../src/index.js';
 import { goldFrom } from '../../src/links/lists.js';
 import { placesOf } from '../../src/links/gold-places.js';
+import { joint } from '../../src/models/joint/joint.js';
 import { jointReference } from '../reference/joint.js';
 import { range } from '../reference/table.js';
 import { linksIn, pairsIn, syntheticCorpus } from '../support/synthetic.js';
@@ -28,7 +29,7 @@ const settings = fc.record({
   threshold: fc.constantFrom(0.2, 0.5),
 });
 
-async function expectReference(pairs, options, known) {
+async function expectReference(pairs, options, known, sparse) {
   const file = await goldFrom(
     'known',
     known?.map((sure, index) => ({ index, sure })),
@@ -37,9 +38,9 @@ async function expectReference(pairs, options, known) {
   const actual = await train(
     pairs,
     { model: 'joint', direction: 'both', ...options },
-    { knownLinks, partitionCells: 30 },
+    { knownLinks, partitionCells: sparse ? 1e6 : 30 },
   );
-  const { objectives, cells } = jointReference(pairs, options, known);
+  const { objectives, cells } = jointReference(pairs, { ...options, ...sparse }, known);
   expect(actual.objectives).toHaveLength(objectives.length);
   objectives.forEach((objective, k) =>
     expectCloseLog(1 + actual.objectives[k], 1 + objective, 2e-3),
@@ -73,6 +74,25 @@ test('with known links, it matches the enumeration of the alignments that keep t
         ]),
       );
       return expectReference(pairs, options, known);
+    }),
+  );
+});
+
+test('on a sample, and with small counts left out of the table, it matches the enumeration too', async () => {
+  const schedule = vi.spyOn(joint, 'schedule');
+  onTestFinished(() => schedule.mockRestore());
+  const corpora = tinyCorpora.filter(({ length }) => length > 2);
+  await fc.assert(
+    fc.asyncProperty(corpora, settings, fc.constantFrom(0, 0.023), (pairs, options, leastCount) => {
+      schedule.mockReturnValue([
+        { name: 'joint-ibm1', iterations: 1, sample: 2, learnedFrom: 0, leastCount },
+        { name: 'joint-hmm', iterations: 1, sample: 2, leastCount },
+        { name: 'joint-hmm', iterations: 2, learnedFrom: 2, leastCount },
+      ]);
+      // A sample is the first line of each half.
+      const sample = [pairs[0], pairs[Math.floor(pairs.length / 2)]];
+      const sparse = { samples: [sample, sample], leastCount };
+      return expectReference(pairs, { ...options, warmup: 1, iterations: 3 }, undefined, sparse);
     }),
   );
 });

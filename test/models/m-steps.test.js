@@ -1,9 +1,9 @@
 // The M-steps that run in WebAssembly, against their equations.
 import { expect, test } from 'vitest';
-import { LEAST_LIFT } from '../../src/inference/joint.js';
+import { LEAST_LIFT } from '../../src/models/joint/e-step.js';
 import { copyIn, copyOut, wasm } from '../../src/kernels/wasm.js';
 import { liftRange } from '../../src/models/joint/update-lexicon.js';
-import { updateJumps } from '../../src/inference/jumps.js';
+import { updateJumps } from '../../src/models/hmm/jumps.js';
 import { CHUNK_ENTRIES } from '../../src/table/chunks.js';
 
 const ROW_LENGTHS = [0, 5, 0, 0, CHUNK_ENTRIES - 5, 2 * CHUNK_ENTRIES + 1, 0, 7, 0];

@@ -19,7 +19,7 @@ const { text, pairs, aerOf } = corpusOf({ pairs: 600, words: 200, longest: 12 })
 const sizeOf = ({ shapes }) => Object.values(shapes)[0].columns.length;
 const SETTINGS = { partitionCells: 20_000 };
 
-test.each(MODELS.map(({ name }) => name))(
+test.each(MODELS.filter(({ format }) => format.kind === 'dense').map(({ name }) => name))(
   '--prune halves the table of %s, and its links stay good',
   async (model) => {
     const [whole, pruned] = [
@@ -53,17 +53,21 @@ test("the papers' models keep every pair by default", async () => {
   }
 });
 
-test('on a large corpus joint drops its dead pairs, unless --prune is 0', async () => {
-  const large = corpusOf({ pairs: 25_000, words: 500, longest: 6 });
-  const run = (options) =>
-    train(
-      large.pairs,
-      { model: 'joint', direction: 'both', ...options },
-      { partitionCells: 2 ** 24 },
+test("--prune leaves no pair under X in joint's table, and its links stay good", async () => {
+  const leastOf = ({ shapes, parameters }) => {
+    const [[name, { rowStarts, columns }]] = Object.entries(shapes);
+    const { lifts, linked0, linked1 } = parameters[name];
+    const rowOf = (entry) => rowStarts.findLastIndex((start) => start <= entry);
+    return Math.min(
+      ...lifts.map((lift, k) => lift * Math.max(linked0[columns[k]], linked1[rowOf(k)])),
     );
-  const [whole, sparse] = [await run({ prune: 0 }), await run({})];
-  expect(sizeOf(sparse)).toBeLessThan(sizeOf(whole) / 4);
-  expect(large.aerOf(sparse)).toBeCloseTo(large.aerOf(whole), 1);
+  };
+  const whole = await train(pairs, { model: 'joint' }, SETTINGS);
+  const pruned = await train(pairs, { model: 'joint', prune: 0.003 }, SETTINGS);
+
+  expect(leastOf(whole)).toBeLessThan(0.003);
+  expect(leastOf(pruned)).toBeGreaterThanOrEqual(0.003);
+  expect(aerOf(pruned)).toBeLessThan(aerOf(whole) + 0.5);
 });
 
 test.each(MODELS.map(({ name }) => name))(

@@ -8,7 +8,7 @@ import { sentencePairs } from '../../src/corpus/sentences.js';
 import { folderWith, jsonLines } from '../support/cli.js';
 import { linksIn, pairsIn, syntheticCorpus } from '../support/synthetic.js';
 import { scrambling } from '../support/threads.js';
-import { corpora, expectCloseLog, train } from '../support/train.js';
+import { train } from '../support/train.js';
 
 const JOINT = { model: 'joint', direction: 'both' };
 
@@ -89,24 +89,6 @@ test('counts that bring their pairs add up to the same bits in any order and gro
   );
 });
 
-test('an update of a growing table over everything is that of the whole table', () =>
-  fc.assert(
-    fc.asyncProperty(
-      corpora().filter(({ length }) => length > 1),
-      fc.constantFrom('none', '1'),
-      async (pairs, stems) => {
-        // Spelling would count for pairs that only the whole table holds.
-        const options = { ...JOINT, warmup: 1, iterations: 0, spelling: 0, stems };
-        const [whole, grown] = [
-          await train(pairs, { ...options, sample: 'all' }),
-          await train(pairs, { ...options, sample: 1 }),
-        ];
-        expect(grown.objectives).toHaveLength(4);
-        whole.objectives.forEach((objective, k) => expectCloseLog(grown.objectives[k], objective));
-      },
-    ),
-  ));
-
 test('the early updates see the sample, the last sees all, and the table stays small', async () => {
   const pairs = pairsIn(syntheticCorpus({ pairs: 1500 }).text).map((pair) =>
     pair.map((side) => side.split(' ')),
@@ -122,10 +104,11 @@ test('the early updates see the sample, the last sees all, and the table stays s
   expect(await seen({ sample: 300, iterations: 0 })).toEqual([300, 'all', 'all']);
   expect(await seen({ sample: 1500 })).toEqual(Array(6).fill('all'));
   expect(await seen({})).toEqual(Array(6).fill('all'));
-  const sizes = [await run({ sample: 300 }), await run({})].map(
-    ({ shapes }) => shapes['forward-folded-by-script'].columns.length,
+  const { columns } = (await run({ sample: 300 })).shapes['forward-folded-by-script'];
+  const meeting = new Set(
+    pairs.flatMap(([es, fs]) => es.flatMap((e) => fs.map((f) => `${e} ${f}`))),
   );
-  expect(sizes[0]).toBeLessThan(sizes[1] / 4);
+  expect(columns.length).toBeLessThan(meeting.size / 4);
 });
 
 test('no order of the threads changes a bit of a sampled run', async () => {

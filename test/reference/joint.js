@@ -28,28 +28,48 @@ export function likeness(a, b) {
   return Math.floor(255 * Math.max(0, 2 * shared - 1)) / 255;
 }
 
-/** One view's M-step. `links` are [source word, target word, count], and `nulls` [word, count] by side. */
-function lexicon(form, pairs, { spelling, punctuation, nullPower }, links, nulls) {
-  const frequency = SIDES.map((s) =>
-    shares(pairs.flatMap((pair) => pair[s].map((w) => [form(w), 1]))),
-  );
-  if (!links) return { lift: () => 1, ofNull: () => 1, share: () => 1 };
+const frequencies = (form, pairs) =>
+  SIDES.map((s) => shares(pairs.flatMap((pair) => pair[s].map((w) => [form(w), 1]))));
+
+/**
+ * One view's M-step. `links` are [source word, target word, count], and `nulls` [word, count] by side.
+ * Only the pairs whose count reaches `leastCount` are stored, and the others' counts are lost.
+ */
+function lexicon(form, pairs, { spelling, punctuation, nullPower, leastCount }, links, nulls) {
+  const frequency = frequencies(form, pairs);
   const counts = new Table();
   for (const [e, f, count] of links) counts.add(form(e), form(f), count);
-  const total = sum(links.map((link) => link[2]));
-  const found = SIDES.map((s) => shares(links.map((link) => [form(link[s]), link[2]])));
+  const stored = [...counts.entries()].filter(([, , count]) => count > 0 && count >= leastCount);
+  const total = sum(stored.map((entry) => entry[2]));
+  const found = SIDES.map((s) => shares(stored.map((entry) => [entry[s], entry[2]])));
   const fromNull = nulls.map((side) => shares(side.map(([word, count]) => [form(word), count])));
   const linked = (s, word) => found[s](form(word)) + 1e-3 * frequency[s](form(word));
   return {
+    linked,
     lift(e, f) {
-      const count = counts.get(form(e), form(f)) + spelling * likeness(form(e), form(f));
+      const entry = stored.find(([a, b]) => a === form(e) && b === form(f));
+      if (!entry) return 1e-3;
+      const count = entry[2] + spelling * likeness(form(e), form(f));
       const factor = isPunctuation(e) === isPunctuation(f) ? 1 : punctuation;
       const lift = (factor * count) / total / linked(0, e) / linked(1, f);
       return lift > 3e-3 ? lift : 1e-3;
     },
     ofNull: (s, word) =>
-      ((fromNull[s](form(word)) + 0.01 * frequency[s](form(word))) / linked(s, word)) ** nullPower,
-    share: (s, word) => linked(s, word) / frequency[s](form(word)),
+      ((fromNull[s](form(word)) + 0.01 * frequency[s](form(word))) / linked(s, word) || 1) **
+      nullPower,
+  };
+}
+
+/** A view as an E-step on `text` sees it. The fewer tokens of a word `before` had, the higher its pairs' floor. */
+function onText(form, view, text, before) {
+  const frequency = frequencies(form, text);
+  const tokens = (s, word) =>
+    before.flatMap((pair) => pair[s]).filter((w) => form(w) === form(word));
+  const floor = (s, word) => (before ? 0.3 / (0.3 + tokens(s, word).length) : 0);
+  return {
+    ofNull: view.ofNull,
+    lift: (e, f) => Math.max(view.lift(e, f), floor(0, e), floor(1, f)),
+    share: (s, word) => view.linked(s, word) / frequency[s](form(word)) || 1,
   };
 }
 
@@ -85,18 +105,27 @@ function jumpModel(jumps, byWord) {
   };
 }
 
-/** `known` has, for each pair, `[i, j]` links. A token that has some must choose among them. */
-export function jointReference(pairs, options, known = []) {
-  const { p0, warmup, iterations } = options;
+/**
+ * `known` has, for each pair, `[i, j]` links. A token that has some must choose among them.
+ * `options.samples` has the pairs that each of the first updates sees.
+ */
+export function jointReference(all, options, known = []) {
+  const { p0, warmup, iterations, samples = [], leastCount = 0 } = options;
   const lengths = options.stems === 'none' ? [] : options.stems.split('+').map(Number);
   const forms = [Infinity, ...lengths].map((length) => (word) => word.slice(0, length));
-  let views = forms.map((form) => lexicon(form, pairs, options));
+  let lexicons = forms.map(() => ({ lift: () => 0, ofNull: () => 1, linked: () => 0 }));
+  let views;
+  let before = [];
   let jumpModels = SIDES.map(() => jumpModel());
   const mean = (value) =>
     views.reduce((product, view) => product * value(view), 1) ** (1 / views.length);
   const objectives = [];
 
   for (let iteration = 0; ; iteration++) {
+    const pairs = samples[iteration] ?? all;
+    const isMore = pairs.length > before.length;
+    views = forms.map((form, v) => onText(form, lexicons[v], pairs, isMore && before));
+    before = pairs;
     const results = pairs.map((pair, k) =>
       SIDES.map((s) => {
         const [given, generated] = [pair[1 - s], pair[s]];
@@ -145,7 +174,7 @@ export function jointReference(pairs, options, known = []) {
     const nulls = SIDES.map((s) =>
       pairs.flatMap((pair, k) => pair[s].map((word, j) => [word, results[k][s].posteriors[j][0]])),
     );
-    views = forms.map((form) => lexicon(form, pairs, options, links, nulls));
+    lexicons = forms.map((form) => lexicon(form, pairs, { ...options, leastCount }, links, nulls));
     if (iteration < warmup) continue;
     jumpModels = SIDES.map((s) =>
       jumpModel(

@@ -4,7 +4,8 @@ import { BlockStore } from '../../src/arrays/block-store.js';
 import { readCorpus } from '../../src/corpus/read-corpus.js';
 import { IndexedCorpus } from '../../src/em/indexed-corpus.js';
 import { formatLinks } from '../../src/links/format.js';
-import { resolveOptions, startTraining } from '../../src/models/registry.js';
+import { resolveOptions } from '../../src/models/registry.js';
+import { finalLinks, startTraining } from '../../src/trained/train.js';
 import { LEAST_PROBABILITY } from '../../src/table/normalize.js';
 import { THIS_THREAD } from '../../src/threads/threads.js';
 import { Table } from '../reference/table.js';
@@ -39,7 +40,7 @@ export async function train(
   const measurements = [];
   while (!training.done) measurements.push(...(await training.step()));
   let links = '';
-  for await (const batch of training.links()) links += formatLinks(batch).toString();
+  for await (const batch of finalLinks(training)) links += formatLinks(batch).toString();
   const { parameters, shapes } = training.state;
   const direction = options.direction === 'reverse' ? 'reverse' : 'forward';
   const t = parameters[direction]?.t && tableOf(corpus, direction, training.state);

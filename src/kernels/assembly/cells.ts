@@ -1,7 +1,7 @@
 // Moves values between a table's slice and the partition's cells, word by word.
 import { Partition } from './partition';
 import { addCounts, collectRow, spreadRow } from './rows';
-import { at, at16, gather, load4, mul, store4 } from './vector';
+import { at, at16, gather, store4 } from './vector';
 
 /** Each generated token has a row of cells, padded to whole vectors, at its offset. */
 export class Cells {
@@ -19,7 +19,7 @@ export function newCells(room: usize, rowOffsets: usize): Cells {
   return new Cells(room, rowOffsets);
 }
 
-/** Sets or multiplies each of the rows' cells by its pair's value. */
+/** Sets each of the rows' cells to its pair's value. */
 export function spreadToCells(
   partition: Partition,
   cells: Cells,
@@ -27,7 +27,6 @@ export function spreadToCells(
   to: i32,
   values: usize,
   dense: usize,
-  multiply: bool,
 ): void {
   for (let row = from; row < to; row++) {
     spreadRow(partition, values, row, dense);
@@ -37,8 +36,7 @@ export function spreadToCells(
       const words = partition.givenWordsOf(sentence);
       const out = cells.ofToken(partition.tokenOf(k));
       for (let i = 0, l = partition.givenLength(sentence); i < l; i += 4) {
-        const value = gather(dense, at16(words, i));
-        store4(out, i, multiply ? mul(value, load4(out, i)) : value);
+        store4(out, i, gather(dense, at16(words, i)));
       }
     }
   }

@@ -1,4 +1,4 @@
-// Turns the choices of a sentence's tokens into its links. See src/inference/merge-choices.ts.
+// Turns the choices of a sentence's tokens into its links. See src/models/chosen-links.ts.
 import { lengthIn, setLength, startIn } from './starts';
 import { at, at16 } from './vector';
 

@@ -117,7 +117,7 @@ export function loadGroup(group: Group, lanes: usize): void {
   }
 }
 
-/** The order is that of `MERGES` in src/inference/sentence-pairs.ts. */
+/** The order is that of `MERGES` in src/models/hmm/sentence-pairs.ts. */
 const PRODUCT = 0;
 const MEAN = 1;
 const BOTH = 3;

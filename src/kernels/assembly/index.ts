@@ -27,7 +27,16 @@ export { addByColumn, addToSum } from './sums';
 export { newLine, symmetrizeLines } from './symmetrize';
 export { updateJumps } from './update-jumps';
 export { multiplyAll, newArray, raiseAll, raiseAllTo, takeRoots } from './vector';
-export { addWords, listNoted, newColumns, newWordSet, noteRow, takeWords } from './word-pairs';
+export {
+  addCountedWords,
+  addWords,
+  takeSums,
+  listNoted,
+  newColumns,
+  newWordSet,
+  noteRow,
+  takeWords,
+} from './word-pairs';
 export { chooseInRows, countRows, newEStep, posteriorsOfRows, totalDistance } from './e-step';
 
 export function allocate(bytes: usize): usize {

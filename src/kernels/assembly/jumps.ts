@@ -1,4 +1,4 @@
-// The HMM's transitions for a group, and their counts. src/inference/jumps.ts has the model.
+// The HMM's transitions for a group, and their counts. src/models/hmm/jumps.ts has the model.
 // State a is given position a, from 1; state 0 is the start.
 import { Group } from './group';
 import { add, at, clearVectors, get, load4, mul, newVectors, put, slot, splat } from './vector';

@@ -4,7 +4,7 @@ import { at } from './vector';
 /** A lift below this is dead: it becomes that of an unseen pair, and a saved model drops it. */
 const DEAD_LIFT: f64 = 3e-3;
 
-/** The kinds of a word and of punctuation, together. See src/models/joint/word-kinds.ts. */
+/** The kinds of a word and of punctuation, together. See src/models/joint/spelling.ts. */
 const OPPOSITE = 3;
 
 class LiftStep {

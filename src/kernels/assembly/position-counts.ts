@@ -4,7 +4,7 @@ import { series } from './prior';
 import { Scorer } from './scoring';
 import { add, addTo, at, load4, mul, splat, store4, sumOfLanes } from './vector';
 
-/** The order is that of `STATISTICS` in src/inference/independent.ts. */
+/** The order is that of `STATISTICS` in src/models/independent/e-step.ts. */
 const NONE = 0;
 const POSITIONS = 1;
 const DISTANCES = 2;

@@ -4,7 +4,7 @@ import { fallingAt, GREATEST_RAMP_LAMBDA, makeRamps, rampOf, rampWeights, rising
 import { add, at, exp2, firstLanes, load4, mul, newArray, splat } from './vector';
 import { store4, sumOfLanes } from './vector';
 
-/** The order is that of `PRIORS` in src/inference/independent.ts. */
+/** The order is that of `PRIORS` in src/models/independent/e-step.ts. */
 export const FLAT = 0;
 const DIAGONAL = 1;
 const BIAS = 2;

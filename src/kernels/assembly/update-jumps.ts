@@ -1,4 +1,4 @@
-// The M-step of the HMM's jumps. src/inference/jumps.ts has the model.
+// The M-step of the HMM's jumps. src/models/hmm/jumps.ts has the model.
 import { BUCKETS, FACTORS, FAR_LEFT, FAR_RIGHT, FROM, TO } from './jumps';
 import { at, newArray } from './vector';
 

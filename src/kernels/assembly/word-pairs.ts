@@ -48,6 +48,37 @@ export function addWords(set: WordSet, columns: Columns, from: i32, to: i32): vo
   }
 }
 
+/**
+ * Like `addWords`, and adds each pair's count, of 4 or 8 `bytes`, to its word's sum. Adding `shift`
+ * and taking it away again rounds the count to a grid.
+ */
+export function addCountedWords(
+  set: WordSet,
+  columns: Columns,
+  from: i32,
+  to: i32,
+  counts: usize,
+  bytes: i32,
+  shift: f64,
+  sums: usize,
+): void {
+  addWords(set, columns, from, to);
+  for (let k = from; k < to; k++) {
+    const count = bytes == 4 ? (load<f32>(at(counts, k)) as f64) : load<f64>(at(counts, 2 * k));
+    const sum = at(sums, 2 * columns.word(k));
+    store<f64>(sum, load<f64>(sum) + (count + shift - shift));
+  }
+}
+
+/** Moves the sums of the words in `list` to `counts`, and leaves zeros. */
+export function takeSums(list: usize, length: i32, sums: usize, counts: usize): void {
+  for (let k = 0; k < length; k++) {
+    const sum = at(sums, 2 * load<i32>(at(list, k)));
+    store<f64>(at(counts, 2 * k), load<f64>(sum));
+    store<f64>(sum, 0);
+  }
+}
+
 /** A bit for each of 16 marks, which it clears. */
 export function takeMarks(marks: usize): i32 {
   const bits = i8x16.bitmask(v128.load(marks));

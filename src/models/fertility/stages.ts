@@ -1,46 +1,87 @@
-// The stages that follow Model 1: the HMM with word classes, and then one for each distortion.
+// The options of Models 3 and 4, and the stages that follow Model 1: the HMM with word classes, and then one for each distortion.
 import { mapValues, type Arrays } from '../../arrays/arrays.js';
 import type { Side } from '../../corpus/corpus.js';
-import type { Context } from '../../em/context.js';
-import { sideIn, type Role } from '../../em/table-counts.js';
+import { COMMON_OPTIONS, P0, WARMUP } from '../../em/common-options.js';
 import type { Table } from '../../em/table.js';
 import type { Totals } from '../../engine/engine.js';
-import { CLIMBING, type Climbing, type FertilityTable } from '../../inference/fertility/climb.js';
-import { DISTORTIONS, type DistortionName } from '../../inference/fertility/distortion.js';
 import {
+  between,
+  numberOption,
+  wholeNumbers,
+  withDefault,
+  type ValuesOf,
+} from '../../options/option.js';
+import { normalize, type Smoothing } from '../../table/normalize.js';
+import { sideIn, type Role } from '../../table/view.js';
+import { Memo } from '../../threads/memo.js';
+import { HMM, type HmmTable } from '../hmm/e-step.js';
+import { jumpsFit, PLAIN_CLASSES, startingJumps, updateJumps } from '../hmm/jumps.js';
+import { dirichletSmoothing, PRIOR } from '../independent/dirichlet.js';
+import { oneWayStage, type OneWayStage, type Way } from '../one-way.js';
+import { CLIMBING, type Climbing, type FertilityTable } from './climb.js';
+import { DISTORTIONS, type DistortionName } from './distortion.js';
+import {
+  COUNTS_NAMES,
   FERTILITIES,
   startingFertilities,
   updateFertilities,
-} from '../../inference/fertility/fertilities.js';
-import { HMM, type HmmTable } from '../../inference/hmm.js';
-import { PLAIN_CLASSES, startingJumps, updateJumps } from '../../inference/jumps.js';
-import { normalize, type Smoothing } from '../../table/normalize.js';
-import { dirichletSmoothing } from '../dirichlet.js';
-import { oneWayStage, type OneWayStage } from '../each-direction.js';
-import type { Options } from './options.js';
+} from './fertilities.js';
+import { wordClasses } from './word-classes.js';
 
-export function hmmStage(
-  options: Options,
-  context: Context,
-  table: Table,
-  classesOf: (side: Side) => Promise<Uint32Array>,
-): OneWayStage {
-  const classesAs = async (role: Role): Promise<Float32Array> =>
-    Float32Array.from(await classesOf(sideIn(table.layout.view, role)));
+/** The pieces of a very long pair are longer still, so none of them climbs. */
+const MOST_CLIMB_LENGTH = 200;
+
+export const IBM3_OPTIONS = {
+  ...COMMON_OPTIONS,
+  iterations: withDefault(COMMON_OPTIONS.iterations, 3),
+  warmup: WARMUP,
+  hmmIterations: { ...WARMUP, help: 'iterations of the HMM, after the first stage' },
+  p0: withDefault(P0, 0.2),
+  p1: numberOption(
+    'p1: the probability that NULL adds a token after another',
+    between(0, 0.5),
+    0.02,
+  ),
+  prior: withDefault(PRIOR, 0.01),
+  classes: numberOption('word classes on each side', wholeNumbers(1, 250), 50),
+  climbLength: numberOption(
+    "longer pairs keep the HMM's links",
+    wholeNumbers(1, MOST_CLIMB_LENGTH),
+    100,
+  ),
+};
+
+export const IBM4_OPTIONS = {
+  ...IBM3_OPTIONS,
+  ibm3Iterations: { ...withDefault(WARMUP, 3), help: 'iterations of Model 3, after the HMM' },
+};
+
+export type Options = ValuesOf<typeof IBM3_OPTIONS>;
+
+export function hmmStage(options: Options): OneWayStage {
+  // Both directions use the classes of both sides.
+  const classes = new Memo<Side, Uint32Array>();
+  async function classesAs({ context, table }: Way, role: Role): Promise<Float32Array> {
+    const side = sideIn(table.layout.view, role);
+    return Float32Array.from(
+      await classes.get(side, () => wordClasses(context, side, options.classes)),
+    );
+  }
+
   return oneWayStage(HMM, {
     name: 'hmm',
     iterations: options.hmmIterations,
-    async begin({ t }): Promise<Required<HmmTable>> {
+    async begin(way, { t }): Promise<Required<HmmTable>> {
       const [givenClasses, generatedClasses] = await Promise.all([
-        classesAs('given'),
-        classesAs('generated'),
+        classesAs(way, 'given'),
+        classesAs(way, 'generated'),
       ]);
       const jumps = startingJumps(PLAIN_CLASSES + options.classes);
       return { t: t as Float32Array, jumps, givenClasses, generatedClasses };
     },
     settings: () => (options.null ? options.p0 : 0),
     sums: ({ jumps }) => ({ jumps: jumps.length }),
-    mStep({ t, jumps }, counts, sums) {
+    mStep({ context, table }, { t, jumps }, counts, sums) {
       updateJumps(jumps, sums.jumps, true, 1);
       return normalize(context.threads, table.shape, counts, t, smoothingOf(options, table));
     },
@@ -56,18 +97,17 @@ export interface Plan {
 export function fertilityStage(
   { name, iterations, distortion }: Plan,
   options: Options,
-  context: Context,
-  table: Table,
 ): OneWayStage {
   const [p0, p1] = options.null ? [options.p0, options.p1] : [0, 0];
+  const classes = PLAIN_CLASSES + options.classes;
   const settings: Climbing = { distortion, p0, p1, longest: options.climbLength, climbs: true };
   const sums = ({ givenClasses, distortions }: FertilityTable): Record<string, number> => ({
     fertilities: FERTILITIES * givenClasses.length,
     distortions: distortions.length,
   });
 
-  function update(model: FertilityTable, found: Totals['sums']): void {
-    const [step, known] = [context.newShare, context.knownTokens(table, 'given')];
+  function update({ context, table }: Way, model: FertilityTable, found: Totals['sums']): void {
+    const [step, known] = [context.newFraction, context.knownTokens(table, 'given')];
     updateFertilities(model, found.fertilities, known, step);
     DISTORTIONS[distortion].update(
       model.distortions,
@@ -78,8 +118,8 @@ export function fertilityStage(
   }
 
   /** The HMM's links give the first fertilities and distortions. */
-  async function start(previous: Arrays): Promise<FertilityTable> {
-    const classes = PLAIN_CLASSES + options.classes;
+  async function start(way: Way, previous: Arrays): Promise<FertilityTable> {
+    const { context, table } = way;
     const longest = context.corpus.partitions.reduce((most, own) => Math.max(most, own.longest), 1);
     const size = distortion === 'offsets' ? classes : Math.min(longest, options.climbLength);
     const model = {
@@ -95,18 +135,30 @@ export function fertilityStage(
       counts: false,
       sums: sums(model),
     });
-    update(model, totals.sums);
+    update(way, model, totals.sums);
     return model;
   }
 
   return oneWayStage(CLIMBING, {
     name,
     iterations,
-    begin: (previous) => (context.base ? Promise.resolve(ownCopy(previous)) : start(previous)),
+    begin: (way, previous) =>
+      way.context.base ? Promise.resolve(ownCopy(previous)) : start(way, previous),
     settings: () => settings,
+    fits({ distortionSize, distortions, classFertilities, ...arrays }) {
+      const size = distortionSize?.[0] ?? 0;
+      return (
+        (distortion === 'offsets' ? size === classes : size >= 1 && size <= MOST_CLIMB_LENGTH) &&
+        distortions instanceof Float32Array &&
+        distortions.length === DISTORTIONS[distortion].start(size).length &&
+        classFertilities?.length === classes * FERTILITIES &&
+        COUNTS_NAMES.every((name) => name in arrays) &&
+        jumpsFit(classes, arrays.jumps, arrays.givenClasses, arrays.generatedClasses)
+      );
+    },
     sums,
-    mStep(model, counts, found) {
-      update(model, found);
+    mStep({ context, table }, model, counts, found) {
+      update({ context, table }, model, found);
       return normalize(context.threads, table.shape, counts, model.t, smoothingOf(options, table));
     },
   });

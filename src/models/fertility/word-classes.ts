@@ -2,10 +2,10 @@
 import { sharedArray } from '../../arrays/shared-memory.js';
 import type { Sentences, Side } from '../../corpus/corpus.js';
 import type { Context } from '../../em/context.js';
-import { PLAIN_CLASSES } from '../../inference/jumps.js';
 import { inSpans } from '../../kernels/in-spans.js';
 import { defineKernel } from '../../kernels/kernel.js';
 import { copyAllIn, copyOut, wasm } from '../../kernels/wasm.js';
+import { PLAIN_CLASSES } from '../hmm/jumps.js';
 
 /** A larger corpus gives a sample of this size. Its other words get class 0, as unseen ones do. */
 const MOST_PAIRS = 250_000;

@@ -1,20 +1,13 @@
 // Fits the link classifier to gold pairs, and judges it by cross-validation.
 import { addAll } from '../../arrays/arrays.js';
 import type { Learned } from '../../em/stage.js';
-import type { Evidence } from '../../inference/evidence.js';
-import {
-  Features,
-  FEATURES,
-  LOG_ODDS,
-  ODDS_SCALE,
-  pairsOf,
-  type Pair,
-} from '../../inference/link-features.js';
 import { defineKernel } from '../../kernels/kernel.js';
 import { logistic } from '../../kernels/math.js';
 import type { GoldLinks } from '../../links/gold.js';
 import { linksOfLine } from '../../links/links.js';
 import type { Threads } from '../../threads/threads.js';
+import { Features, FEATURES, LOG_ODDS, ODDS_SCALE, pairsOf, type Pair } from './classifier.js';
+import type { Evidence } from './evidence.js';
 
 /** The gold has an entry for each line of the evidence. Empty lines are passed over. */
 export interface Examples extends GoldLinks {

@@ -1,190 +1,186 @@
 // Two HMMs, one per direction, trained to agree: both take their counts from the product of their
 // posteriors (Liang, Taskar and Klein 2006). A Model 1 of the same kind comes first.
+import type { Arrays } from '../../arrays/arrays.js';
 import type { Context } from '../../em/context.js';
-import { defineModel } from '../../em/model.js';
-import type { Parameters, Stage } from '../../em/stage.js';
+import type { Model } from '../../em/model.js';
+import type { Parameters, Part, Stage } from '../../em/stage.js';
 import type { Table } from '../../em/table.js';
 import { passOf, type PassTable } from '../../engine/engine.js';
-import {
-  countJoint,
-  decodeJoint,
-  gatherEvidence,
-  SIDES,
-  type Lexicon,
-} from '../../inference/joint.js';
-import { startingJumps, updateJumps } from '../../inference/jumps.js';
 import { sharedLinks } from '../../links/gold-lines.js';
+import { ROLES, viewName } from '../../table/view.js';
 import { Memo } from '../../threads/memo.js';
-import { learnClassifier, learnedIn } from './learn-from-gold.js';
-import { CLASSES, fillCounts, guessFromSpelling, LEXICON_ARRAYS } from './lexicon.js';
+import { jumpsFit, startingJumps, updateJumps } from '../hmm/jumps.js';
+import { FEATURES } from './classifier.js';
+import type { Lexicon, Transitions, View } from './e-step.js';
+import { countJoint, decodeJoint, gatherEvidence, SIDES } from './e-step.js';
+import { learnClassifier } from './learn-from-gold.js';
 import {
-  linkedShare,
-  probabilities,
+  CLASSES,
+  guessFromSpelling,
+  LIFTS,
   startingFloors,
   startingLexicon,
+  tokenCounts,
   withoutFloors,
+  type TokenCounts,
 } from './lexicon.js';
-import {
-  adaptToCorpus,
-  dropsDeadPairs,
-  JOINT_OPTIONS,
-  viewsOf,
-  type JointOptions,
-} from './options.js';
-import { planStages, sampleSize, type StagePlan } from './sampling.js';
-import { likenessOf } from './spelling.js';
-import { tokenCounts, type TokenCounts } from './token-counts.js';
+import { JOINT_OPTIONS, settle, viewsOf, type JointOptions } from './options.js';
+import { scheduleOf, type JointPlan } from './schedule.js';
+import { compareRange, keysOf, likenessOf, spell, spellingOf } from './spelling.js';
 import { updateLexicon } from './update-lexicon.js';
-import { keysOf } from './word-keys.js';
 
-export const joint = defineModel({
+export const joint: Model<typeof JOINT_OPTIONS, 'joint'> = {
   name: 'joint',
   summary: 'two HMMs trained to agree; the most accurate',
   options: JOINT_OPTIONS,
-  dropsDeadPairs,
+  format: LIFTS,
   takesLinks: true,
-  lastStage: 'joint-hmm',
-  hasRelativeScores: true,
-  linkedShare,
-  arrays: LEXICON_ARRAYS,
-  probabilities,
-  fillCounts,
-  frequencies: (arrays, role) =>
-    (arrays as Lexicon)[role === 'given' ? 'frequency0' : 'frequency1'],
-  adapt: adaptToCorpus,
-  sampleSize,
   idleOptions: (options) => [
     ...(options.direction === 'both' && options.symmetrize === 'posterior' ? [] : ['threshold']),
     ...(options.null ? [] : ['p0']),
   ],
-  async stages(options, context) {
-    await context.openTables(viewsOf(options));
-    return (await planStages(options, context)).map((plan) => jointStage(plan, options, context));
-  },
-});
+  settle,
+  views: viewsOf,
+  schedule: scheduleOf,
+  stage: jointStage,
 
-/** Each of the context's tables is one view. */
-function jointStage(plan: StagePlan, options: JointOptions, context: Context): Stage {
-  const { name, iterations, sample, learnedFrom, leastCount } = plan;
+  decode(options, { stage, parameters, withScores }, slices) {
+    const { direction, symmetrize, threshold } = options;
+    const merge = direction === 'both' ? symmetrize : direction;
+    const weights = (parameters as Partial<Parameters>).classifier?.weights as
+      Float32Array | undefined;
+    const transitions = transitionsOf(stage, options, parameters);
+    return decodeJoint({ transitions, merge, threshold, weights, withScores }, slices as View[]);
+  },
+
+  guess({ spelling, punctuation }, { shape, given, generated }, arrays) {
+    const spelled = { given: spell(given), generated: spell(generated) };
+    const likeness = new Uint8Array(spelling > 0 ? shape.columns.length : 0);
+    compareRange.compute({ from: 0, to: likeness.length }, { shape, ...spelled, likeness });
+    guessFromSpelling(shape, Object.values(spelled), arrays as Lexicon, likeness, punctuation);
+    if (!('stems0' in arrays)) return;
+    for (const [name, keys] of Object.entries(keysOf([given, generated]))) arrays[name].set(keys);
+  },
+
+  fits(options, parameters) {
+    const { jumps, classifier } = parameters as Partial<Parameters>;
+    const lexicons = viewsOf(options).map((view) => parameters[viewName(view)]);
+    const has = (arrays: Arrays, ...names: string[]): boolean =>
+      names.every((name) => SIDES.every((side) => `${name}${side}` in arrays));
+    const classifierFits = ({ validation, weights }: Partial<Arrays>): boolean =>
+      validation?.length === 3 &&
+      (!weights || weights.length === FEATURES) &&
+      has(lexicons[0], 'stems', 'endings');
+    return (
+      lexicons.every((own) => 'lifts' in own && has(own, 'frequency', 'linked', 'nulls')) &&
+      SIDES.every((side) => jumpsFit(CLASSES, jumps?.[side], lexicons[0][`classes${side}`])) &&
+      (!classifier || classifierFits(classifier))
+    );
+  },
+};
+
+/** Model 1 has no jumps: its tokens choose independently. */
+function transitionsOf(stage: string, options: JointOptions, { jumps }: Parameters): Transitions {
+  return {
+    p0: options.null ? options.p0 : 0,
+    jumps: SIDES.map((side) =>
+      stage === 'joint-ibm1' ? new Float32Array(0) : (jumps[side] as Float32Array),
+    ),
+  };
+}
+
+function jointStage(plan: JointPlan, options: JointOptions, context: Context): Stage {
   const { threads, tables } = context;
+  const gold = plan.usesGold ? context.learnFrom : undefined;
   const counted = new Memo<Table, TokenCounts>();
   const tokensOf = (table: Table): Promise<TokenCounts> =>
-    counted.get(table, () => tokenCounts(context, sample ?? context.indexed, table));
-  const [{ grows }] = tables;
-  const { spelling, threshold } = options;
-  const p0 = options.null ? options.p0 : 0;
-  const isHmm = name !== 'joint-ibm1';
-  const gold = name === 'joint-gold' ? context.learnFrom : undefined;
-  const known = context.known ? [context.known] : [];
-
+    counted.get(table, async () => tokenCounts(context, await context.text(plan.sample), table));
   const likeness = async (table: Table): Promise<Uint8Array> =>
-    spelling > 0
+    options.spelling > 0
       ? table.derived('likeness', (layout) => likenessOf(threads, layout))
       : new Uint8Array(0);
+  const reading = (parameters: Parameters): PassTable[] =>
+    tables.map((table) => table.reading(parameters[table.name]));
 
-  async function floorsFor(table: Table): Promise<Partial<Lexicon>> {
-    if (learnedFrom === undefined) return {};
-    return startingFloors(
-      learnedFrom === 'priors'
-        ? [context.knownTokens(table, 'given'), context.knownTokens(table, 'generated')]
-        : (await tokenCounts(context, learnedFrom, table)).ever,
-    );
-  }
-
-  /** Without jumps, tokens choose independently. */
-  const jumpsOf = (parameters: Parameters): Float32Array[] =>
-    SIDES.map((side) => (isHmm ? parameters.jumps[side] : new Float32Array(0)) as Float32Array);
-
-  function addKeys(parameters: Parameters): void {
-    const [{ name, layout }] = tables;
-    parameters[name] = { ...parameters[name], ...keysOf(layout) };
-  }
-
-  function reading(parameters: Parameters): PassTable[] {
-    const [jumps0, jumps1] = jumpsOf(parameters);
-    const shared = { jumps0, jumps1, ...parameters.classifier };
-    return tables.map((table, v) =>
-      table.reading({ ...parameters[table.name], ...(v === 0 && shared) }),
-    );
+  async function beginLexicon(table: Table, before?: Lexicon): Promise<Lexicon> {
+    const { shape, given, generated } = table.layout;
+    if (before && context.base && !gold) {
+      const spelled = [given, generated].map(spellingOf);
+      guessFromSpelling(shape, spelled, before, await likeness(table), options.punctuation);
+    }
+    const lexicon = await startingLexicon(threads, shape, await tokensOf(table), before);
+    if (plan.learnedFrom === undefined) return lexicon;
+    const tokens =
+      plan.learnedFrom === 0
+        ? ROLES.map((role) => context.knownTokens(table, role))
+        : (await tokenCounts(context, await context.text(plan.learnedFrom), table)).ever;
+    return { ...lexicon, ...startingFloors(tokens) };
   }
 
   return {
-    name,
-    iterations,
-    sample,
-
     async begin(previous) {
       const parameters = { ...previous };
       for (const table of tables) {
-        const before = previous[table.name] as Lexicon | undefined;
-        const lexicon = await startingLexicon(threads, table.shape, await tokensOf(table), before);
-        parameters[table.name] = { ...lexicon, ...(await floorsFor(table)) };
+        parameters[table.name] = await beginLexicon(table, previous[table.name] as Lexicon);
       }
       const jumps = (side: number): Float32Array =>
         'jumps' in previous ? new Float32Array(previous.jumps[side]) : startingJumps(CLASSES);
       parameters.jumps = { 0: jumps(0), 1: jumps(1) };
-      if (!gold) return parameters;
-      addKeys(parameters);
-      const gathering = passOf(gatherEvidence, { grows, p0 }, reading(parameters));
-      parameters.classifier = await learnClassifier(context, gold, gathering, threshold);
+
+      if (gold || 'classifier' in parameters) {
+        const [{ name, layout }] = tables;
+        const keys = keysOf(ROLES.map((role) => layout[role].toArrays()));
+        parameters[name] = { ...parameters[name], ...keys };
+      }
+      if (gold) {
+        const transitions = transitionsOf(plan.name, options, parameters);
+        const gathering = passOf(gatherEvidence, transitions, reading(parameters));
+        parameters.classifier = await learnClassifier(context, gold, gathering, options.threshold);
+      }
       return parameters;
     },
 
-    learned: gold && learnedIn,
-
-    eStep(parameters) {
+    parts(parameters) {
+      const transitions = transitionsOf(plan.name, options, parameters);
       const sums: Record<string, number> = { logLikelihoods: SIDES.length };
       for (const side of SIDES) {
-        sums[`jumps${side}`] = jumpsOf(parameters)[side].length;
-        tables.forEach(
-          ({ name }, v) => (sums[`nulls${v}${side}`] = parameters[name][`nulls${side}`].length),
-        );
+        sums[`jumps${side}`] = transitions.jumps[side].length;
+        tables.forEach(({ name }, v) => {
+          sums[`nulls${v}${side}`] = parameters[name][`nulls${side}`].length;
+        });
       }
-      const pass = passOf(countJoint, { p0, leastCount }, reading(parameters));
-      const links = gold ? [...known, sharedLinks(gold)] : known;
-      return [{ ...pass, links, counts: !grows, sums }];
-    },
-
-    logLikelihoods: ({ sums }) => ({
-      forward: sums.logLikelihoods[1],
-      reverse: sums.logLikelihoods[0],
-    }),
-
-    async mStep(parameters, { counts, sums }) {
-      for (const side of isHmm ? SIDES : []) {
-        updateJumps(
-          jumpsOf(parameters)[side],
-          sums[`jumps${side}`],
-          options.wordJumps,
-          context.newShare,
-        );
-      }
-      const changes = tables.map(async (table, v) => {
-        const counted = { pairs: counts[v], nulls: SIDES.map((side) => sums[`nulls${v}${side}`]) };
-        const facts = {
-          ...options,
-          likeness: await likeness(table),
-          tokens: await tokensOf(table),
-        };
-        const lexicon = (parameters[table.name] = withoutFloors(parameters[table.name] as Lexicon));
-        return updateLexicon(threads, table.layout, lexicon, counted, facts);
-      });
-      return Math.max(...(await Promise.all(changes)));
-    },
-
-    decoder(parameters, decoding, withScores, merging) {
-      const { symmetrize, threshold } = { ...options, ...merging } as JointOptions;
-      const merge = decoding === 'both' ? symmetrize : decoding;
-      const settings = { grows, p0, merge, threshold, withScores };
-      return { ...passOf(decodeJoint, settings, reading(parameters)), links: known };
-    },
-
-    async guessUnseen(parameters) {
-      if ('classifier' in parameters) addKeys(parameters);
-      for (const table of tables) {
-        const lexicon = parameters[table.name] as Lexicon;
-        guessFromSpelling(table.layout, lexicon, await likeness(table), options.punctuation);
-      }
+      const counting = { transitions, leastCount: plan.leastCount };
+      const links = [context.known ?? [], gold ? sharedLinks(gold) : []].flat();
+      const part: Part = {
+        tables,
+        eStep: { ...passOf(countJoint, counting, reading(parameters)), links, counts: false, sums },
+        logLikelihoods: ({ logLikelihoods: [reverse, forward] }) => ({ forward, reverse }),
+        async mStep(counts, found) {
+          transitions.jumps.forEach((jumps, side) => {
+            if (jumps.length === 0) return;
+            updateJumps(jumps, found[`jumps${side}`], options.wordJumps, context.newFraction);
+          });
+          const changes = tables.map(async (table, v) => {
+            const nulls = SIDES.map((side) => found[`nulls${v}${side}`]);
+            const facts = {
+              ...options,
+              likeness: await likeness(table),
+              tokens: await tokensOf(table),
+            };
+            const lexicon = withoutFloors(parameters[table.name] as Lexicon);
+            parameters[table.name] = lexicon;
+            return updateLexicon(
+              threads,
+              table.layout,
+              lexicon,
+              { pairs: counts[v], nulls },
+              facts,
+            );
+          });
+          return Math.max(...(await Promise.all(changes)));
+        },
+      };
+      return [part];
     },
   };
 }

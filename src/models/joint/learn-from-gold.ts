@@ -1,12 +1,11 @@
 // The link classifier is fitted before gold enters EM, which would make those pairs' posteriors too good.
 import type { Arrays } from '../../arrays/arrays.js';
 import type { Context } from '../../em/context.js';
-import type { Learned, Parameters } from '../../em/stage.js';
 import type { Pass } from '../../engine/engine.js';
-import type { Evidence } from '../../inference/evidence.js';
 import { concatenate } from '../../links/decoded.js';
-import { lineCount, LinksBuilder, linksOfLine, type Links } from '../../links/links.js';
 import { lineOf, linksIn, partitionsOf, type Gold } from '../../links/gold-lines.js';
+import { lineCount, LinksBuilder, linksOfLine, type Links } from '../../links/links.js';
+import type { Evidence } from './evidence.js';
 import { fitClassifier } from './fit-classifier.js';
 
 /** More pairs than these would add more time than accuracy. All count in EM. */
@@ -32,12 +31,6 @@ export async function learnClassifier(
   const { weights, learned } = await fitClassifier(context.threads, examples, threshold);
   const validation = Float64Array.of(learned.pairs, learned.aerWithout, learned.aerWith);
   return { validation, ...(learned.isUsed && { weights }) };
-}
-
-export function learnedIn({ classifier }: Partial<Parameters>): Learned | undefined {
-  if (!classifier) return undefined;
-  const [pairs, aerWithout, aerWith] = classifier.validation;
-  return { pairs, aerWithout, aerWith, isUsed: 'weights' in classifier };
 }
 
 function evenlyChosen(gold: Gold): Gold {

@@ -4,36 +4,76 @@
 // c(e, f)·N / (c(e)·c(f)). Then t(f|e) = lift · linked(f), and t(e|f) = lift · linked(e), where
 // linked(w) = c(w)/N. A token's linked(w) is the same for all its positions, so NULL's emission is
 // divided by it instead.
-import { sumOf, type Arrays } from '../../arrays/arrays.js';
+import { addAll, sumOf } from '../../arrays/arrays.js';
+import { readBlock } from '../../arrays/block.js';
 import { sharedArray } from '../../arrays/shared-memory.js';
-import type { Role } from '../../em/table-counts.js';
-import { LEAST_LIFT, type BySide, type Lexicon } from '../../inference/joint.js';
-import type { Layout } from '../../table/layout.js';
-import type { Probabilities } from '../../table/prune.js';
+import { NULL_WORD } from '../../corpus/vocabulary.js';
+import type { Context } from '../../em/context.js';
+import type { IndexedCorpus } from '../../em/indexed-corpus.js';
+import type { Table } from '../../em/table.js';
+import type { TableArrays, TableFormat } from '../../table/format.js';
 import { filled, visitRows } from '../../table/ranges.js';
 import type { TableShape } from '../../table/shape.js';
-import { PLAIN_CLASSES } from '../../inference/jumps.js';
-import type { TableArrays } from '../../table/table-arrays.js';
 import type { Threads } from '../../threads/threads.js';
-import type { TokenCounts } from './token-counts.js';
-import { areOpposite, kindsOf } from './word-kinds.js';
+import { PLAIN_CLASSES } from '../hmm/jumps.js';
+import { LEAST_LIFT, type BySide, type Lexicon } from './e-step.js';
+import { areOpposite, type Spelled } from './spelling.js';
+
+/** Both have room to spare, and stay clear of overflow. */
+const FRACTIONS = [0, 2] as const;
+const ODDS = [1e-20, 1e30] as const;
 
 /** A word that was never seen is as likely with any other as alone. */
-export const LEXICON_ARRAYS: TableArrays = {
-  lifts: { by: 'entry', unseenWord: 1, unseenPair: LEAST_LIFT },
-  frequency0: { by: 'given', unseenWord: 0 },
-  frequency1: { by: 'generated', unseenWord: 0 },
-  linked0: { by: 'given', unseenWord: 0 },
-  linked1: { by: 'generated', unseenWord: 0 },
-  nulls0: { by: 'given', unseenWord: 1 },
-  nulls1: { by: 'generated', unseenWord: 1 },
+const ARRAYS: TableArrays = {
+  lifts: { by: 'entry', unseenWord: 1, unseenPair: LEAST_LIFT, range: ODDS },
+  frequency0: { by: 'given', unseenWord: 0, range: FRACTIONS },
+  frequency1: { by: 'generated', unseenWord: 0, range: FRACTIONS },
+  linked0: { by: 'given', unseenWord: 0, range: FRACTIONS },
+  linked1: { by: 'generated', unseenWord: 0, range: FRACTIONS },
+  nulls0: { by: 'given', unseenWord: 1, range: ODDS },
+  nulls1: { by: 'generated', unseenWord: 1, range: ODDS },
   classes0: { by: 'given', unseenWord: 0 },
   classes1: { by: 'generated', unseenWord: 0 },
+  // Only before an update on more text than the last. See `startingFloors`.
+  floors0: { by: 'given', unseenWord: LEAST_LIFT },
+  floors1: { by: 'generated', unseenWord: LEAST_LIFT },
   // Only whole words have these, and only with a link classifier.
   stems0: { by: 'given', unseenWord: 0 },
   stems1: { by: 'generated', unseenWord: 0 },
   endings0: { by: 'given', unseenWord: 0 },
   endings1: { by: 'generated', unseenWord: 0 },
+};
+
+export const LIFTS: TableFormat = {
+  kind: 'sparse',
+  arrays: ARRAYS,
+  holdsRatios: true,
+  // The larger of t(f|e) and t(e|f).
+  probabilities(arrays) {
+    const { lifts, linked0, linked1 } = arrays as Lexicon;
+    return { values: lifts, factors: [linked0, linked1] };
+  },
+  // N is taken to be the number of source tokens.
+  fillCounts(counts, { lifts, linked0, linked1 }, { rowStarts, columns }, tokens) {
+    const total = sumOf(tokens.subarray(1));
+    visitRows(rowStarts, { from: 0, to: counts.length }, (f, from, to) => {
+      for (let entry = from; entry < to; entry++) {
+        counts[entry] = lifts[entry] * linked0[columns[entry]] * linked1[f] * total;
+      }
+    });
+  },
+  nullWeights(arrays, _, role) {
+    const [nulls, linked] =
+      role === 'given' ? [arrays.nulls0, arrays.linked0] : [arrays.nulls1, arrays.linked1];
+    return Float64Array.from(nulls, (odds, word) => (word === NULL_WORD ? 0 : odds * linked[word]));
+  },
+  isSeen: (arrays, role, word) =>
+    (role === 'given' ? arrays.frequency0 : arrays.frequency1)[word] > 0,
+  linkedShare({ linked0, linked1, frequency0, frequency1 }, role, word) {
+    const ratio =
+      role === 'given' ? linked0[word] / frequency0[word] : linked1[word] / frequency1[word];
+    return Math.min(1, ratio || 1);
+  },
 };
 
 /** The most frequent words each have a class of their own, for the jumps. */
@@ -42,8 +82,38 @@ export const CLASSES = 64;
 /** The lift of an unseen word with one that is spelled just like it. */
 const LIFT_OF_EQUALS = 1000;
 
-/** A word's floor is half that of a new word once it has occurred so many times. */
+/** A word's floor is half that of a new word once it has this many tokens. */
 const FLOOR_TOKENS = 0.3;
+
+/** How often each word occurs, by side: in some text, and with the corpora that came before it. */
+export interface TokenCounts {
+  here: Float64Array[];
+  ever: Float64Array[];
+}
+
+export async function tokenCounts(
+  context: Context,
+  text: IndexedCorpus,
+  table: Table,
+): Promise<TokenCounts> {
+  const { source, target } = await text.wordCounts();
+  const { given, generated, numbering } = table.layout;
+  const { givenForms, generatedForms } = readBlock(numbering.forms);
+  const here = [
+    byForm(source, givenForms, given.size),
+    byForm(target, generatedForms, generated.size),
+  ];
+  const ever = [context.knownTokens(table, 'given'), context.knownTokens(table, 'generated')];
+  here.forEach((counts, side) => addAll(counts, ever[side]));
+  return { here, ever };
+}
+
+function byForm(byWord: Float64Array, formOf: Uint32Array, forms: number): Float64Array {
+  if (formOf.length === 0) return byWord;
+  const counts = new Float64Array(forms);
+  formOf.forEach((form, word) => (counts[form] += byWord[word]));
+  return counts;
+}
 
 /** Takes all but the frequencies from `known`. Without it, no word says anything about another. */
 export async function startingLexicon(
@@ -68,7 +138,7 @@ export async function startingLexicon(
 }
 
 /**
- * A table that grows lacks most pairs. When it meets new text, that says little against a pair of
+ * A sparse table lacks most pairs. When it meets new text, that says little against a pair of
  * rare words, and nothing against one with a new word. So for one update, each word's pairs
  * get a floor under their lifts, which falls with the `tokens` that the table has learned from.
  */
@@ -102,47 +172,21 @@ function classesByFrequency(tokens: Float64Array): Float32Array {
   return classes;
 }
 
-/** Lets a name or a number that training never saw find its like. */
+/** Lets a name or a number that training never saw find its like. `likeness` is by entry, or empty. */
 export function guessFromSpelling(
-  { shape, given, generated }: Layout,
+  shape: TableShape,
+  [given, generated]: readonly Spelled[],
   { lifts, frequency0, frequency1 }: Lexicon,
   likeness: Uint8Array,
   punctuation: number,
 ): void {
-  const [kinds0, kinds1] = [given, generated].map(kindsOf);
   visitRows(shape.rowStarts, { from: 0, to: lifts.length }, (f, from, to) => {
     for (let entry = from; entry < to; entry++) {
       const e = shape.columns[entry];
       if (frequency1[f] > 0 && frequency0[e] > 0) continue;
       lifts[entry] = 1 + (likeness.length > 0 ? (LIFT_OF_EQUALS * likeness[entry]) / 255 : 0);
-      if (areOpposite(kinds0[e], kinds1[f]))
+      if (areOpposite(given.kinds[e], generated.kinds[f]))
         lifts[entry] = Math.max(LEAST_LIFT, punctuation * lifts[entry]);
-    }
-  });
-}
-
-export function linkedShare(arrays: Arrays, role: Role, word: number): number {
-  const [lexicon, side] = [arrays as Lexicon, role === 'given' ? 0 : 1] as const;
-  return Math.min(1, lexicon[`linked${side}`][word] / lexicon[`frequency${side}`][word] || 1);
-}
-
-/** The larger of t(f|e) and t(e|f). */
-export function probabilities(arrays: Arrays): Probabilities {
-  const { lifts, linked0, linked1 } = arrays as Lexicon;
-  return { values: lifts, factors: [linked0, linked1] };
-}
-
-/** c(e, f), where N is taken to be the number of source tokens. */
-export function fillCounts(
-  counts: Float32Array,
-  { lifts, linked0, linked1 }: Arrays,
-  { rowStarts, columns }: TableShape,
-  tokens: Float64Array,
-): void {
-  const total = sumOf(tokens.subarray(1));
-  visitRows(rowStarts, { from: 0, to: counts.length }, (f, from, to) => {
-    for (let entry = from; entry < to; entry++) {
-      counts[entry] = lifts[entry] * linked0[columns[entry]] * linked1[f] * total;
     }
   });
 }

@@ -1,9 +1,8 @@
 import { sumOf } from '../../arrays/arrays.js';
-import type { Corpus } from '../../corpus/corpus.js';
+import { COMMON_OPTIONS, P0, WARMUP } from '../../em/common-options.js';
 import type { IndexedCorpus } from '../../em/indexed-corpus.js';
 import { HEURISTICS } from '../../links/symmetrize.js';
-import type { View } from '../../table/view.js';
-import { COMMON_OPTIONS, P0, WARMUP } from '../../em/common-options.js';
+import type { Option, ValuesOf } from '../../options/option.js';
 import {
   between,
   choiceOption,
@@ -14,7 +13,7 @@ import {
   withDefault,
   withEarlier,
 } from '../../options/option.js';
-import type { Option, ValuesOf } from '../../options/option.js';
+import type { View } from '../../table/view.js';
 
 const STEMS: Option<string | undefined> = {
   kind: 'choice',
@@ -78,17 +77,12 @@ const FEW_PAIRS = 25_000;
 /** Where the mean word occurs this often, whole words have evidence enough. */
 const MANY_TOKENS_PER_WORD = 60;
 
-export async function adaptToCorpus(
+export async function settle(
   options: JointOptions,
   indexed: IndexedCorpus,
-): Promise<JointOptions> {
+): Promise<Pick<JointOptions, 'warmup' | 'stems'>> {
   const { warmup = indexed.corpus.pairs < VERY_FEW_PAIRS ? 3 : 2 } = options;
-  return { ...options, warmup, stems: options.stems ?? (await stemsFor(indexed)) };
-}
-
-/** In a small corpus a dead pair may yet come back, and the table takes little room. */
-export function dropsDeadPairs({ pairs }: Corpus): boolean {
-  return pairs >= FEW_PAIRS;
+  return { warmup, stems: options.stems ?? (await stemsFor(indexed)) };
 }
 
 async function stemsFor(indexed: IndexedCorpus): Promise<string> {

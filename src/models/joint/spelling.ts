@@ -1,85 +1,112 @@
-// How alike the two words of each entry are spelled. See src/kernels/assembly/spelling.ts.
-import { withRoom } from '../../arrays/arrays.js';
+// What a word's spelling says: which words are alike, and which are punctuation.
+import { mapArrays, withRoom, type Arrays } from '../../arrays/arrays.js';
+import { eachIndex } from '../../arrays/each-index.js';
 import { sharedArray, sharedCopy } from '../../arrays/shared-memory.js';
-import type { Vocabulary } from '../../corpus/vocabulary.js';
-import type { Threads } from '../../threads/threads.js';
+import { wordIn, type Vocabulary, type VocabularyArrays } from '../../corpus/vocabulary.js';
+import { encodeText } from '../../files/platform.js';
 import { defineKernel } from '../../kernels/kernel.js';
 import { copyAllIn, copyIn, wasm } from '../../kernels/wasm.js';
 import { updateInChunks } from '../../table/chunks.js';
 import type { Layout } from '../../table/layout.js';
 import { overRanges, visitRows, type Range } from '../../table/ranges.js';
-import { withoutMarkers } from '../../table/view.js';
-import type { Role } from '../../em/table-counts.js';
+import { firstCharacters } from '../../table/scripts.js';
+import type { TableShape } from '../../table/shape.js';
+import { withoutMarkers, type Role } from '../../table/view.js';
+import type { Threads } from '../../threads/threads.js';
 
-/** For each entry of the table, from 0 for unlike words to 255 for equal ones. */
-export async function likenessOf(threads: Threads, layout: Layout): Promise<Uint8Array> {
-  const { rowStarts, columns } = layout.shape;
-  const [given, generated] = [layout.given, layout.generated].map(spelledOnce);
-  const likeness = sharedArray(Uint8Array, columns.length);
-  await overRanges(
-    threads,
-    columns.length,
-    compareRange,
-    {},
-    {
-      rowStarts,
-      columns,
-      likeness,
-      givenStarts: given.starts,
-      givenText: given.text,
-      givenLetters: given.letters,
-      generatedStarts: generated.starts,
-      generatedText: generated.text,
-      generatedLetters: generated.letters,
-    },
-  );
-  return likeness;
-}
+/** The kinds of words. Symbols are of neither, since they may stand for either. assembly/lifts.ts knows these values. */
+const WORD = 1;
+const PUNCTUATION = 2;
 
-type SpelledWords = Record<'starts' | 'letters', Uint32Array> & { text: Uint16Array };
+/** Unicode files these under punctuation, but they are read as words. */
+const SIGNS = /[%‰‱٪&#@§¶]/u;
+const [SMALL_A, SMALL_Z] = encodeText('az');
 
-const spelled = new WeakMap<Vocabulary, SpelledWords>();
+const STEM_LENGTH = 5;
+const ENDING_LENGTH = 2;
 
-/** A table that grows has new pairs of the same words in each iteration. */
-function spelledOnce(words: Vocabulary): SpelledWords {
-  const found = spelled.get(words) ?? spell(words);
+/** Word `id` is `text[starts[id], starts[id + 1])`, without accents, which differ most between languages. */
+export type Spelled = {
+  starts: Uint32Array;
+  text: Uint16Array;
+  /** For each word, a bit for each of its characters, modulo 32. */
+  letters: Uint32Array;
+  kinds: Uint8Array;
+};
+
+const spelled = new WeakMap<Vocabulary, Spelled>();
+
+/** A sparse table has new pairs of the same words in each iteration, so this is kept. */
+export function spellingOf(words: Vocabulary): Spelled {
+  const found = spelled.get(words) ?? (mapArrays(spell(words.toArrays()), sharedCopy) as Spelled);
   spelled.set(words, found);
   return found;
 }
 
-/**
- * Without accents, which differ between languages more than the letters under them do. A word's
- * `letters` have a bit for each of its characters, modulo 32.
- */
-function spell(words: Vocabulary): SpelledWords {
-  const letters = sharedArray(Uint32Array, words.size);
-  const starts = sharedArray(Uint32Array, words.size + 1);
-  let text = new Uint16Array(1024);
-  for (let id = 1; id < words.size; id++) {
-    const word = withoutMarkers(words.word(id))
-      .normalize('NFD')
-      .replace(/[\u0300-\u036f]/g, '');
-    text = withRoom(text, starts[id] + word.length);
-    for (let k = 0; k < word.length; k++) {
-      text[starts[id] + k] = word.charCodeAt(k);
-      letters[id] |= 1 << word.charCodeAt(k);
+export function spell(words: VocabularyArrays): Spelled {
+  const size = words.starts.length - 1;
+  const starts = new Uint32Array(size + 1);
+  const letters = new Uint32Array(size);
+  const kinds = new Uint8Array(size);
+  let text = new Uint16Array(words.bytes.length);
+  eachIndex(1, size, (id) => {
+    let end = starts[id];
+    if (isPlain(words, id)) {
+      kinds[id] = WORD;
+      text = withRoom(text, end + words.starts[id + 1] - words.starts[id]);
+      for (let at = words.starts[id]; at < words.starts[id + 1]; at++)
+        text[end++] = words.bytes[at];
+    } else {
+      const word = withoutMarkers(wordIn(words, id));
+      const bare = word.normalize('NFD').replace(/[\u0300-\u036f]/g, '');
+      kinds[id] = kindOf(word);
+      text = withRoom(text, end + bare.length);
+      for (let k = 0; k < bare.length; k++) text[end++] = bare.charCodeAt(k);
     }
-    starts[id + 1] = starts[id] + word.length;
-  }
-  return { starts, letters, text: sharedCopy(text) };
+    starts[id + 1] = end;
+    for (let at = starts[id]; at < end; at++) letters[id] |= 1 << text[at];
+  });
+  return { starts, letters, kinds, text: text.subarray(0, starts[size]) };
 }
 
-type Spelled = Record<'rowStarts' | 'columns' | `${Role}${'Starts' | 'Letters'}`, Uint32Array> &
-  Record<`${Role}Text`, Uint16Array> & { likeness: Uint8Array };
+/** Most words have only the letters a to z, and need not be made into strings. */
+function isPlain({ bytes, starts }: VocabularyArrays, id: number): boolean {
+  for (let at = starts[id]; at < starts[id + 1]; at++) {
+    if (bytes[at] < SMALL_A || bytes[at] > SMALL_Z) return false;
+  }
+  return true;
+}
 
-const compareRange = defineKernel('compare-range', (range: Range, arrays: Spelled) => {
-  const { rowStarts, generatedStarts: starts, generatedLetters: letters } = arrays;
+function kindOf(word: string): number {
+  if (/^\p{P}+$/u.test(word)) return SIGNS.test(word.normalize('NFKC')) ? 0 : PUNCTUATION;
+  return /[\p{L}\p{N}]/u.test(word) ? WORD : 0;
+}
+
+/** Whether two kinds are a word and punctuation, which seldom translate each other. */
+export function areOpposite(first: number, second: number): boolean {
+  return (first | second) === (WORD | PUNCTUATION);
+}
+
+/** For each entry of the table, from 0 for unlike words to 255 for equal ones. */
+export async function likenessOf(threads: Threads, layout: Layout): Promise<Uint8Array> {
+  const likeness = sharedArray(Uint8Array, layout.shape.columns.length);
+  const [given, generated] = [layout.given, layout.generated].map(spellingOf);
+  const inputs = { shape: layout.shape, given, generated, likeness };
+  await overRanges(threads, likeness.length, compareRange, {}, inputs);
+  return likeness;
+}
+
+type Comparing = Record<Role, Spelled> & { shape: TableShape; likeness: Uint8Array };
+
+/** Fills a range of `likeness`. See src/kernels/assembly/spelling.ts. */
+export const compareRange = defineKernel('compare-range', (range: Range, inputs: Comparing) => {
+  const { shape, given, generated } = inputs;
+  const { starts, letters } = generated;
   wasm.freeAll();
-  const given = copyAllIn(arrays.givenStarts, arrays.givenLetters, arrays.givenText);
-  const spelling = wasm.newSpelling(...given);
-  const text = copyIn(arrays.generatedText);
-  updateInChunks(range, [arrays.likeness, arrays.columns], ([likeness, columns], start, length) => {
-    visitRows(rowStarts, { from: start, to: start + length }, (f, from, to) => {
+  const spelling = wasm.newSpelling(...copyAllIn(given.starts, given.letters, given.text));
+  const text = copyIn(generated.text);
+  updateInChunks(range, [inputs.likeness, shape.columns], ([likeness, columns], start, length) => {
+    visitRows(shape.rowStarts, { from: start, to: start + length }, (f, from, to) => {
       wasm.compareRow(
         spelling,
         text + 2 * starts[f],
@@ -92,3 +119,29 @@ const compareRange = defineKernel('compare-range', (range: Range, arrays: Spelle
     });
   });
 });
+
+/**
+ * Numbers by which the link classifier knows a word in any text: `stems` and `endings` for each
+ * side. The two lowest bits of an ending are the word's kind.
+ */
+export function keysOf(sides: readonly VocabularyArrays[]): Arrays {
+  const keys: Arrays = {};
+  sides.forEach((words, side) => {
+    const { kinds } = spell(words);
+    const stems = (keys[`stems${side}`] = new Float32Array(kinds.length));
+    const endings = (keys[`endings${side}`] = new Float32Array(kinds.length));
+    for (let id = 1; id < kinds.length; id++) {
+      const word = wordIn(words, id);
+      stems[id] = hashOf(firstCharacters(word, STEM_LENGTH));
+      endings[id] = (hashOf(word.slice(-ENDING_LENGTH)) & ~3) | kinds[id];
+    }
+  });
+  return keys;
+}
+
+/** FNV-1a, cut to the 24 bits that a 32-bit float holds exactly. */
+function hashOf(text: string): number {
+  let hash = 0x811c9dc5;
+  for (let k = 0; k < text.length; k++) hash = Math.imul(hash ^ text.charCodeAt(k), 0x01000193);
+  return hash >>> 8;
+}

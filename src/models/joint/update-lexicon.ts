@@ -1,9 +1,7 @@
 // The M-step of one view's lexicon.
 import { sumOf } from '../../arrays/arrays.js';
-import { sharedCopy } from '../../arrays/shared-memory.js';
 import { eachIndex } from '../../arrays/each-index.js';
-import type { Threads } from '../../threads/threads.js';
-import { LEAST_LIFT, SIDES, type BySide, type Lexicon } from '../../inference/joint.js';
+import { sharedCopy } from '../../arrays/shared-memory.js';
 import { defineKernel } from '../../kernels/kernel.js';
 import { exp, log } from '../../kernels/math.js';
 import { copyAllIn, wasm } from '../../kernels/wasm.js';
@@ -11,10 +9,11 @@ import { updateInChunks } from '../../table/chunks.js';
 import type { Layout } from '../../table/layout.js';
 import { overRanges, type Range } from '../../table/ranges.js';
 import { sumByWord } from '../../table/sums.js';
-import { shares } from './lexicon.js';
+import type { Threads } from '../../threads/threads.js';
+import { LEAST_LIFT, SIDES, type BySide, type Lexicon } from './e-step.js';
+import { shares, type TokenCounts } from './lexicon.js';
 import type { JointOptions } from './options.js';
-import type { TokenCounts } from './token-counts.js';
-import { kindsOf } from './word-kinds.js';
+import { spellingOf } from './spelling.js';
 
 /** A word that has no links yet is taken to have this much of its fair share. */
 const LEAST_LINKED = 1e-3;
@@ -73,8 +72,8 @@ export async function updateLexicon(
       linked1: sharedCopy(lexicon.linked1),
       before0,
       before1,
-      kinds0: kindsOf(given),
-      kinds1: kindsOf(generated),
+      kinds0: spellingOf(given).kinds,
+      kinds1: spellingOf(generated).kinds,
     },
   );
   return Math.max(0, ...parts);

@@ -1,11 +1,12 @@
 // One run of EM to convergence or its cap, and what its table scores.
 import { sharedArray } from '../../arrays/shared-memory.js';
-import type { Measurement, TrainingSpec, TrainingState } from '../../em/training.js';
 import type { ModelOptions } from '../../em/model.js';
-import { resolveOptions, startTraining } from '../../models/registry.js';
+import type { Measurement, TrainingSpec, TrainingState } from '../../em/training.js';
+import { resolveOptions, scheduleOf } from '../../models/registry.js';
+import { locateAll } from '../../table/locate.js';
 import { LEAST_PROBABILITY } from '../../table/normalize.js';
 import type { TableShape } from '../../table/shape.js';
-import { locateAll } from '../../table/locate.js';
+import { startTraining } from '../../trained/train.js';
 import type { StudyContext } from '../study.js';
 import { directionOf, type OptimaPlan } from './plan.js';
 
@@ -67,6 +68,7 @@ export async function runTrial(
     prune: options.prune,
   };
   const hmm = resolveOptions({ model: 'hmm', ...shared, iterations: hmmIterations });
-  const [, afterHmm] = await measure(hmm, { ...state, converged: true, done: false });
+  const from = { ...state, schedule: scheduleOf(hmm), converged: true, done: false };
+  const [, afterHmm] = await measure(hmm, from);
   return { ...trial, hmmAer: afterHmm.scores[0].aer };
 }

@@ -1,8 +1,8 @@
 // Chooses runs and iterations. It looks at dev scores and at nothing else.
-import type { LineCounts, Scores } from '../../links/score.js';
 import type { ModelOptions } from '../../em/model.js';
 import type { Measurement } from '../../em/training.js';
-import { modelNamed } from '../../models/registry.js';
+import type { LineCounts, Scores } from '../../links/score.js';
+import { scheduleOf } from '../../models/registry.js';
 import { goldRoles, type GoldRole, type RunResult, type SweepPlan } from './plan.js';
 
 /** One iteration of a run, in the direction whose links the run writes. */
@@ -34,7 +34,7 @@ function optionsAt(
   { options, history }: Course,
   iteration: number,
 ): ModelOptions | undefined {
-  const { name, lastStage = name } = modelNamed(options.model);
+  const lastStage = scheduleOf(options).at(-1)?.name;
   const [[{ stage }], [before]] = [history[iteration], history[Math.max(0, iteration - 1)]];
   // Every run then ends with an update in which the gold holds.
   if (plan.learnFrom) return before.learned ? options : undefined;

@@ -2,7 +2,8 @@
 import type { ModelOptions } from '../../em/model.js';
 import type { Merging } from '../../em/stage.js';
 import type { Measurement, TrainingSpec } from '../../em/training.js';
-import { modelNamed, startTraining } from '../../models/registry.js';
+import { scheduleOf } from '../../models/registry.js';
+import { startTraining } from '../../trained/train.js';
 import { settingsOf } from '../settings.js';
 import type { StudyContext } from '../study.js';
 import { goldsOf, priorsOf, type SweepPlan } from './plan.js';
@@ -15,10 +16,10 @@ export function sharesIterations(
   plan: SweepPlan,
   options: ModelOptions,
 ): boolean {
-  return (
-    !plan.learnFrom &&
-    !modelNamed(options.model).sampleSize?.({ ...options, iterations: 1 }, indexed.corpus)
-  );
+  const { pairs } = indexed.corpus;
+  // With one update or none, a run has no use for its sample.
+  const schedule = scheduleOf({ ...options, iterations: 2 }, { pairs });
+  return !plan.learnFrom && schedule.every(({ sample }) => sample === undefined);
 }
 
 /** The same for all the runs of one training. The classifier of `learnFrom` is fitted to its threshold. */
@@ -66,7 +67,7 @@ export class SharedTraining {
       ...{ measureLast: true, countsLines: true, mergings: others.map(mergingOf) },
     };
     const checkpoints = await folder.checkpoints(variants);
-    const { state, history = [] } = (await checkpoints.load(context.indexed.corpus, spec)) ?? {};
+    const { state, history = [] } = (await checkpoints.load(context.indexed, spec)) ?? {};
     if (history.length > this.history.length)
       context.listener.note(`${name} goes on from iteration ${history.length}`);
     this.history = history;

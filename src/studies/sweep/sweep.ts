@@ -1,10 +1,10 @@
 // Advances the runs of a sweep, halves them if asked to, and decodes with the best.
+import type { ModelOptions } from '../../em/model.js';
 import { errorMessage, plural } from '../../errors.js';
 import { explainMemory } from '../../files/out-of-memory.js';
-import type { ModelOptions } from '../../em/model.js';
 import { plannedUpdates } from '../../models/registry.js';
-import type { StudyContext, Outcome, Study } from '../study.js';
 import { axesOf, describeSettings, settingsOf } from '../settings.js';
+import type { Outcome, Study, StudyContext } from '../study.js';
 import { leadingCurves } from './curves.js';
 import type { RunResult, SweepPlan } from './plan.js';
 import { chosenOptions, rank, withChosenCounts } from './ranking.js';
@@ -47,6 +47,7 @@ class Sweep {
     context.showStanding?.({
       curves: () => leadingCurves(plan, this.runs),
       bestAer: () => rank(plan, this.runs)[0].point?.dev?.aer,
+      bestF: () => (plan.metric === 'f' ? rank(plan, this.runs)[0].point?.dev?.f : undefined),
     });
     for (let rung = plan.halving ?? Infinity; ; rung *= 2) {
       await this.advanceAll(this.contenders.length > 1 ? rung : Infinity);

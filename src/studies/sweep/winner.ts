@@ -2,7 +2,7 @@
 import type { ModelOptions } from '../../em/model.js';
 import type { TrainedModel } from '../../em/trained-model.js';
 import type { Links } from '../../links/links.js';
-import { startTraining } from '../../models/registry.js';
+import { finalLinks, startTraining } from '../../trained/train.js';
 import type { Outcome, StudyContext } from '../study.js';
 import { priorsOf, type SweepPlan } from './plan.js';
 import type { SweepFolder } from './sweep-folder.js';
@@ -19,7 +19,7 @@ export async function resultsOfWinner(
   async function* decode(onModel: (model: TrainedModel) => Promise<void>): AsyncIterable<Links> {
     listener.note('decoding with the best run');
     const checkpoints = await folder.checkpointsOfBest(options);
-    const { state, history = [] } = (await checkpoints.load(indexed.corpus, spec)) ?? {};
+    const { state, history = [] } = (await checkpoints.load(indexed, spec)) ?? {};
     const training = await startTraining(indexed, spec, { signal, onModel }, state);
     checkpoints.follow(training, history);
     while (!training.done) {
@@ -28,7 +28,7 @@ export async function resultsOfWinner(
         await checkpoints.saveIfDue({ state: training.state, history });
       });
     }
-    yield* training.links();
+    yield* finalLinks(training);
   }
 
   const { links, model } = await folder.keepBest(

@@ -1,4 +1,4 @@
-// Where a cept's tokens go. src/inference/fertility/distortion.ts has the tables' layouts.
+// Where a cept's tokens go. src/models/fertility/distortion.ts has the tables' layouts.
 import { Alignment } from './alignment';
 import { addReal, widened } from './items';
 

@@ -1,0 +1,110 @@
+// A sparse table's slice: its entries for the words of some lines, whether those words meet or not.
+import { firstAtLeast, withRoom } from '../arrays/arrays.js';
+import { arrayIn, reusableBuffer, type Allocate } from '../arrays/block.js';
+import { eachIndex } from '../arrays/each-index.js';
+import type { EntryArray } from './format.js';
+import type { Slice, WordIndex } from './index-partition.js';
+import type { TableShape } from './shape.js';
+
+/** A slice's pairs, and their values in each of the table's arrays by entry. */
+export type FilledSlice = Slice & { values: Record<string, Float32Array> };
+
+/** Searching a table's row beats reading all of it once it has this many entries for each word. */
+const SEARCH_RATIO = 16;
+
+const buffers = new Map<string, Allocate>();
+
+/** By the table's id, a given word's number in the slice at hand. All are 0 between slices. */
+let numbers = new Uint16Array(0);
+
+/** How many cells to cut one slice for. Fewer take less memory, but each cut reads much of the table. */
+export function spanCells({ columns }: TableShape): number {
+  return Math.max(2 ** 22, columns.length);
+}
+
+/** This thread's memory for one array of a pass's table. The next slice overwrites it. */
+export function room(table: number, name: string): Allocate {
+  const allocate = buffers.get(`${table} ${name}`) ?? reusableBuffer();
+  buffers.set(`${table} ${name}`, allocate);
+  return allocate;
+}
+
+/**
+ * The table must have one array by entry. A word whose id is past the table's end has no entries.
+ * `table` numbers the room to use.
+ */
+export function sparseSlice(
+  index: WordIndex,
+  shape: TableShape,
+  byEntry: Readonly<Record<string, EntryArray>>,
+  table: number,
+): FilledSlice {
+  const { generatedIds } = index;
+  const givenIds = index.givenIds.subarray(0, firstAtLeast(index.givenIds, shape.givenCount));
+  const rows = firstAtLeast(generatedIds, shape.rowStarts.length - 1);
+  const lengthOf = (f: number): number => shape.rowStarts[f + 1] - shape.rowStarts[f];
+  // Only the pages that are written take memory.
+  const most = generatedIds
+    .subarray(0, rows)
+    .reduce((sum, f) => sum + Math.min(lengthOf(f), givenIds.length), 1);
+  const columns = arrayIn(room(table, 'columns'), Uint16Array, most);
+  const [[name, { values }]] = Object.entries(byEntry);
+  const own = arrayIn(room(table, name), Float32Array, most);
+  const rowStarts = new Uint32Array(generatedIds.length + 1);
+
+  numbers = withRoom(numbers, shape.givenCount);
+  givenIds.forEach((e, number) => (numbers[e] = number));
+  eachIndex(0, rows, (row) => {
+    const f = generatedIds[row];
+    rowStarts[row + 1] =
+      lengthOf(f) > SEARCH_RATIO * givenIds.length
+        ? searchRow(shape, values, f, givenIds, columns, own, rowStarts[row])
+        : readRow(shape, values, f, numbers, columns, own, rowStarts[row]);
+  });
+  givenIds.forEach((e) => (numbers[e] = 0));
+
+  const count = rowStarts[rows];
+  return {
+    rowStarts: rowStarts.fill(count, rows),
+    columns: columns.subarray(0, count),
+    values: { [name]: own.subarray(0, count) },
+  };
+}
+
+/** Which words the lines have is hard to predict, so this has no branch. Returns the new `count`. */
+function readRow(
+  { rowStarts, columns: words }: TableShape,
+  values: Float32Array,
+  f: number,
+  numbers: Uint16Array,
+  columns: Uint16Array,
+  own: Float32Array,
+  count: number,
+): number {
+  for (let entry = rowStarts[f], end = rowStarts[f + 1]; entry < end; entry++) {
+    const number = numbers[words[entry]];
+    columns[count] = number;
+    own[count] = values[entry];
+    count += -number >>> 31;
+  }
+  return count;
+}
+
+function searchRow(
+  { rowStarts, columns: words }: TableShape,
+  values: Float32Array,
+  f: number,
+  givenIds: Uint32Array,
+  columns: Uint16Array,
+  own: Float32Array,
+  count: number,
+): number {
+  const row = words.subarray(rowStarts[f], rowStarts[f + 1]);
+  for (let number = 1; number < givenIds.length; number++) {
+    const rank = firstAtLeast(row, givenIds[number]);
+    if (row[rank] !== givenIds[number]) continue;
+    columns[count] = number;
+    own[count++] = values[rowStarts[f] + rank];
+  }
+  return count;
+}

@@ -1,0 +1,143 @@
+// Joins the EM loop to the decoder, which gives a run its scores against gold and its final links.
+import { mapArrays } from '../arrays/arrays.js';
+import { asShared } from '../arrays/shared-memory.js';
+import type { Partition } from '../corpus/corpus.js';
+import type { ModelOptions } from '../em/common-options.js';
+import type { IndexedCorpus } from '../em/indexed-corpus.js';
+import type { Parameters } from '../em/stage.js';
+import type { TrainingSpec, TrainingState } from '../em/training.js';
+import { Training, type Judge, type TrainingHooks } from '../em/training.js';
+import { countWords } from '../em/word-counts.js';
+import { passOf } from '../engine/engine.js';
+import { overlay, type Decoded } from '../links/decoded.js';
+import { entriesIn, lineOf, type Gold } from '../links/gold-lines.js';
+import { Scorer } from '../links/score.js';
+import { modelNamed } from '../models/registry.js';
+import { viewName } from '../table/view.js';
+import { Memo } from '../threads/memo.js';
+import { alignCorpus } from './align-corpus.js';
+import { decodeSlices } from './align-lines.js';
+
+/** Some lines of a partition of the training corpus: those that it trained on, and any others. */
+interface Lines {
+  short: Partition;
+  long?: Partition;
+}
+
+/** Starts the model that the options name, or goes on from a `state`. */
+export function startTraining(
+  indexed: IndexedCorpus,
+  spec: TrainingSpec,
+  hooks?: TrainingHooks,
+  state?: TrainingState,
+): Promise<Training> {
+  const model = modelNamed(spec.options.model);
+  return Training.start({ model, judgeOf }, indexed, spec, hooks, state);
+}
+
+/** A finished run's links, partition by partition. The model is handed over after them. */
+export async function* finalLinks(training: Training): AsyncGenerator<Decoded, void> {
+  const { indexed, spec, hooks } = training;
+  const { lines, partitions } = indexed.corpus;
+  let done = 0;
+  const onProgress = (): void => training.reportLinks((++done * lines) / partitions.length);
+  training.reportLinks(0);
+  // A pair's quality needs its words, which an engine's slices lack.
+  const model = spec.scores ? await training.snapshot() : undefined;
+  yield* model
+    ? alignCorpus({ ...model, known: spec.knownLinks }, indexed, true, {
+        signal: hooks.signal,
+        onProgress,
+      })
+    : decode(training, spec.options, await allLines(training), onProgress);
+  await training.handOverModel(model);
+}
+
+async function allLines({ indexed, spec }: Training): Promise<Lines[]> {
+  const { short, long } = await indexed.within(spec.options.maxLength);
+  return short.corpus.partitions.map((partition, k) => ({ short: partition, long: long.get(k) }));
+}
+
+/**
+ * The engine already has the tables' slices for the pairs that were trained on, which saves about a
+ * pass. The pairs that were too long for that are aligned as new text is.
+ */
+async function* decode(
+  training: Training,
+  options: ModelOptions,
+  lines: readonly Lines[],
+  onProgress?: () => void,
+): AsyncGenerator<Decoded, void> {
+  const { indexed, context, state, plan } = training;
+  const { known, signal } = context;
+  const names = modelNamed(options.model).views(options).map(viewName);
+  const tables = context.tables
+    .filter(({ name }) => names.includes(name))
+    .map((table) => table.reading(state.parameters[table.name]));
+  const others = Object.entries(state.parameters).filter(([name]) => !(name in state.shapes));
+  const parameters = mapArrays(Object.fromEntries(others), asShared) as Parameters;
+  const request = { options, stage: plan.name, parameters, withScores: false };
+  const pass = { ...passOf(decodeSlices, request, tables), links: known && [known] };
+
+  const long = lines.flatMap((own) => own.long ?? []);
+  const model = long.length > 0 && {
+    ...(await training.snapshot()),
+    options,
+    stage: plan.name,
+    known,
+  };
+  const longLinks = model
+    ? alignCorpus(model, indexed, false, { signal }, long)[Symbol.asyncIterator]()
+    : undefined;
+  try {
+    let k = 0;
+    const short = lines.map((own) => own.short);
+    for await (const links of indexed.engine.map(short, pass, { signal, onProgress })) {
+      const more = lines[k++].long && (await longLinks?.next());
+      yield more ? overlay(links as Decoded, more.value as Decoded) : (links as Decoded);
+    }
+  } finally {
+    await longLinks?.return?.();
+  }
+}
+
+/** Only the gold's lines are decoded. `both` is scored for each of the run's mergings. */
+function judgeOf(training: Training): Judge {
+  const { options, golds, mergings = [] } = training.spec;
+  const found = new Memo<null, Lines[]>();
+  return async (direction) => {
+    const lines = await found.get(null, () => goldLines(training));
+    const all: Scorer[] = [];
+    for (const merging of direction === 'both' ? [{}, ...mergings] : [{}]) {
+      const scorers = golds.map((gold) => new Scorer(gold));
+      all.push(...scorers);
+      if (lines.length === 0) continue;
+      let k = 0;
+      for await (const links of decode(training, { ...options, ...merging, direction }, lines)) {
+        const { firstLine } = lines[k++].short;
+        for (const scorer of scorers) scorer.add(links, firstLine);
+      }
+    }
+    return all;
+  };
+}
+
+async function goldLines(training: Training): Promise<Lines[]> {
+  const { engine, corpus } = training.indexed;
+  const lines: Lines[] = [];
+  for (const { short, long } of await allLines(training)) {
+    const ends = training.spec.golds.flatMap((gold) => endsIn(gold, short));
+    if (ends.length === 0) continue;
+    const runs = [[Math.min(...ends), Math.max(...ends) + 1]] as const;
+    const narrowed = (own: Partition): Partition => ({ ...own, only: { ...own.only, runs } });
+    const hasLong = long && (await countWords(engine, corpus, [narrowed(long)])).pairs > 0;
+    lines.push({ short: narrowed(short), long: hasLong ? narrowed(long) : undefined });
+  }
+  return lines;
+}
+
+/** The first and the last line that `gold` has in a partition, counted from the partition's first. */
+function endsIn(gold: Gold, partition: Partition): number[] {
+  const [from, to] = entriesIn(gold, partition);
+  return from < to ? [from, to - 1].map((k) => lineOf(gold, k) - partition.firstLine) : [];
+}
