@@ -31,6 +31,11 @@ test.each([
   expect(await read(contents)).toMatchObject({ lines: CLEAN, readings: [reading], warnings: [] });
 }); // prettier-ignore
 
+test('sentences without spaces are no ids, though each has a number', async () => {
+  const { lines } = await read(each((_, __, n) => `we have ${n} cats\t我们有${n}只猫`));
+  expect(lines[2]).toBe('we have 3 cats ||| 我们有3只猫');
+});
+
 test('named columns do not make a header of a row of codes', async () => {
   const contents = each((en, fr) => `eng\tfra\t${en}\t${fr}`);
   expect((await read(contents, { columns: '3,4' })).lines).toEqual(CLEAN);

@@ -54,8 +54,18 @@ test.each([
 
 test('files with ids of their own must be equally long', async () => {
   const [short, long] = ['1\ta b\n2\tc d\n', '7\tu v\n8\tw x\n9\ty z\n'];
-  await expect(readSides(short, long)).rejects.toThrow(/t has more lines than/);
-  await expect(readSides(long, short)).rejects.toThrow(/s has more lines than/);
+  await expect(readSides(short, long)).rejects.toThrow(/must match line by line/);
+  await expect(readSides(long, short)).rejects.toThrow(/must match line by line/);
+});
+
+test('ids that repeat are read in step, and refused once the files differ', async () => {
+  const [all, fewer] = [
+    [1, 2, 3, 1, 2, 3],
+    [1, 3, 1, 2, 3],
+  ];
+  expect((await readSides(file(all, 's'), file(all, 't'))).lines).toEqual(all.map(pair));
+  await expect(readSides(file(all, 's'), file(fewer, 't'))).rejects.toThrow(/comes twice/);
+  await expect(readSides(file(fewer, 's'), file(all, 't'))).rejects.toThrow(/comes twice/);
 });
 
 test('align, apply and filter give a line for each of the source, or keep the two in step', async () => {

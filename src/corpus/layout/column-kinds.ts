@@ -7,9 +7,12 @@ export type Kind = 'text' | 'label' | 'id';
 
 /** One word with a digit, a key such as `menu.open`, a verse such as `1 Kings 2:3`, an address, or links. */
 const ID = /^(\S*\d\S*|\w+([._]\w+)+|(\S+ ){1,3}\d+[:.]\d\S*|https?:\S+|(\d+[-?p]\d+\S* *)+)$/;
+/** In a script without spaces, a sentence with a number in it is one word with a digit, too. */
+const UNSPACED = /^(?!http)\S*\p{Lo}{2}\S*$/u;
 
 export function isId(cell: string): boolean {
-  return ID.test(cell.trim().slice(0, 200));
+  const start = cell.trim().slice(0, 200);
+  return ID.test(start) && !UNSPACED.test(start);
 }
 
 export function isCode(cell: string): boolean {
