@@ -181,7 +181,7 @@ export class Run {
   /** Of the links that it would write now. A sweep that chooses by F has that too. */
   get scores(): Pick<Facts, 'bestAer' | 'bestF'> {
     const { history, options, study, bestAer, bestF } = this.facts;
-    if (this.standing) return { bestAer: this.standing.bestAer(), bestF: undefined };
+    if (this.standing) return { bestAer: this.standing.bestAer(), bestF: this.standing.bestF() };
     if (study) return { bestAer, bestF };
     const latest = history.at(-1)?.find(({ direction }) => direction === options.direction);
     return { bestAer: latest?.scores.at(0)?.aer };

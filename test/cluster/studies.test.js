@@ -142,6 +142,16 @@ test("a training's score is that of the links that it gives, though an earlier i
   });
 });
 
+test('a sweep that chooses by F shows that score', async () => {
+  const { call, read } = sweepFolder();
+  const cluster = await usualCluster();
+  if (cluster.workers.length === 0) cluster.workers.push(await cluster.addWorker());
+  const flags = `--lambda 2,8 ${FORWARD} ${GOLDS} --choose-by f --name by-f`;
+  await call(`sweep -i corpus --out out ${flags} --cluster ${cluster.address}`);
+  const best = Math.max(...jsonLines(read('out/results.jsonl')).map(({ dev }) => dev.f));
+  expect((await ask(cluster, ['status', 'by-f'])).stdout).toContain(` F ${best.toFixed(2)} `);
+});
+
 test('spans, ids, scores and links over whitespace are the same on a cluster', async () => {
   const rows = studyFiles().corpus.replace(/(.*) \|\|\| (.*)/g, (_, en, fr, id) =>
     JSON.stringify({ id, en: `${en}.`, fr }),
