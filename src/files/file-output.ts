@@ -75,7 +75,9 @@ class FileOutput implements Output {
   async discard(): Promise<void> {
     openFiles.delete(this);
     await this.file?.then((file) => file.close()).catch(() => undefined);
-    if (this.draft && unfinishedFiles.delete(this.draft)) await fs.rm(this.draft, { force: true });
+    if (!this.draft || !unfinishedFiles.has(this.draft)) return;
+    await fs.rm(this.draft, { force: true });
+    unfinishedFiles.delete(this.draft);
   }
 
   private async use(action: (file: FileHandle) => Promise<void>): Promise<void> {

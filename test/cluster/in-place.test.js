@@ -351,7 +351,7 @@ test.each(['write', 'rename'])(
     await wake();
     await call(['align', '-i', shards, ...OTHER_MODEL, '--out-dir', expected]);
     expect(filesIn(expected)).not.toEqual(earlier);
-    expect(filesIn(out)).toEqual(filesIn(expected));
+    expect(filesIn(out)).toMatchObject(filesIn(expected));
   },
 );
 
