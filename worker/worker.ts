@@ -8,7 +8,6 @@ import { serveHttp, type Site } from '../proto/http.js';
 import { createLog } from '../proto/log.js';
 import { serve } from '../proto/server.js';
 import { collectWhenIdle } from '../src/arrays/shared-memory.js';
-import { RELEASE } from '../src/checkpoints/release.js';
 import { memoryLimitBytes } from '../src/files/machine-limits.js';
 import { ThreadPool } from '../src/threads/thread-pool.js';
 import { Activity } from './activity.js';
@@ -73,7 +72,6 @@ export async function runWorker(
     host: isWildcard(advertise.host) ? '' : advertise.host,
     port: advertise.port || server.address.port,
     threads,
-    release: RELEASE,
     hasDataRoot: root !== undefined,
     icu: process.versions.icu ?? '',
     memoryBytes: memoryLimitBytes(),

@@ -16,7 +16,6 @@ const { Roster } = built('coordinator/workers/roster.js');
 const { chunksOfRecord } = built('proto/chunks.js');
 const { RpcError } = built('proto/rpc-error.js');
 const { encodeRecord } = built('src/checkpoints/record.js');
-const { RELEASE } = built('src/checkpoints/release.js');
 const { keepBeating } = built('worker/heartbeat.js');
 
 const { input } = training({ pairs: 5 }, {});
@@ -34,7 +33,7 @@ async function openDispatcher(timeoutMs = 600_000) {
   const Heartbeat = (info, caller) => roster.hear(info, caller).then(() => ({ scopes: [] }));
   const { rpc } = await serverWith('Coordinator', { Heartbeat });
   const heartbeatOf = (address) => {
-    const info = { id: randomUUID(), ...address, threads: 1, release: RELEASE };
+    const info = { id: randomUUID(), ...address, threads: 1 };
     return (callMs) => rpc.Heartbeat(info, callMs);
   };
   const share = {

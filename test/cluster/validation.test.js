@@ -14,7 +14,6 @@ const { BlockStore } = built('src/arrays/block-store.js');
 const { readBlock } = built('src/arrays/block.js');
 const { digestOf, encodeCorpus } = built('src/checkpoints/corpus-bytes.js');
 const { encodeRecord } = built('src/checkpoints/record.js');
-const { RELEASE } = built('src/checkpoints/release.js');
 const { readCorpus } = built('src/corpus/read-corpus.js');
 
 const job = training({ pairs: 50 }, { model: 'ibm1' });
@@ -107,7 +106,7 @@ test('a worker that sends bad results fails a run alone, and does no harm beside
     yield* (answers.shift() ?? notFinite)({ version, partitions: blocks, busySeconds: 1 });
   }
   const mock = await serverWith('Worker', { Ping: () => ({}), Run });
-  const info = { id: randomUUID(), ...mock.address, threads: 1, release: RELEASE };
+  const info = { id: randomUUID(), ...mock.address, threads: 1 };
   await expect(cluster.rpc.Heartbeat({ ...info, threads: 0 })).rejects.toThrow(/worker.threads/);
   await expect(cluster.rpc.Heartbeat({ ...info, host: 'a/b' })).rejects.toThrow(/worker.host/);
   await until(async () =>
