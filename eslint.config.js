@@ -16,7 +16,7 @@ const NOT_IN_SRC = ['@grpc/*', 'protobufjs', 'bullmq', 'ioredis', 'commander', '
 
 /** The folders of src, lowest first. Each imports only those before it, so there is no cycle. */
 const LAYERS = `ownership files arrays kernels threads options corpus links table engine em
-  models migrations checkpoints trained training phrases studies report fast-align commands library`.split(
+  models migrations checkpoints trained training tools phrases studies report fast-align commands library`.split(
   /\s+/,
 );
 

@@ -15,22 +15,6 @@ function hull(links, [start, end]) {
   return linked.length === 0 ? null : [Math.min(...linked), Math.max(...linked) + 1];
 }
 
-/** The best other rule on dev: the run in which the span's posteriors most outweigh those of other links. */
-function heaviestRun({ links, posteriors }, [start, end], length) {
-  const [own, others] = [Array(length).fill(0), Array(length).fill(0)];
-  links.forEach(([i, j], k) => {
-    const weights = start <= i && i < end ? own : others;
-    weights[j] = Math.max(weights[j], posteriors[k]);
-  });
-  let [best, most, first, sum] = [null, 0, 0, 0];
-  for (let j = 0; j < length; j++) {
-    if (sum <= 0) [first, sum] = [j, 0];
-    sum += own[j] || -others[j];
-    if (sum > most) [best, most] = [[first, j + 1], sum];
-  }
-  return best;
-}
-
 function linksIn(line, pattern) {
   return Array.from(line.matchAll(pattern), ([, i, j]) => [Number(i), Number(j)]);
 }
@@ -67,8 +51,7 @@ const COLUMNS = {
   Names: [(own) => own.isName, exact('found')],
   'Broken spans too': [(own) => own.gold, exact('found')],
   Untranslated: [(own) => own.isUntranslated, exact('found')],
-  'Exact, by the heaviest run': [(own) => own.isWhole, exact('heaviest')],
-  'Names, by it': [(own) => own.isName, exact('heaviest')],
+  'Exact, from plain links': [(own) => own.isWhole, exact('fromLinks')],
 };
 
 async function casesOf(corpus) {
@@ -79,12 +62,14 @@ async function casesOf(corpus) {
   const held = pairs
     .slice(end - gold.length, end)
     .map((pair) => pair.map((side) => side.match(/[^ \t]+/g) ?? []));
-  const alignments = await (await train(pairs)).align(held, { scores: true });
+  const aligner = await train(pairs);
+  const links = await aligner.align(held);
+  const posteriors = await aligner.align(held, { scores: true, threshold: 0.01 });
   return held.flatMap((pair, k) =>
     Array.from(spansOf(pair[0], gold[k]), (own) => ({
       ...own,
-      found: project(pair, alignments[k], [own.span])[0],
-      heaviest: heaviestRun(alignments[k], own.span, pair[1].length),
+      found: project(pair, posteriors[k], [own.span])[0],
+      fromLinks: project(pair, links[k], [own.span])[0],
     })),
   );
 }

@@ -4,30 +4,70 @@ import { addPositionFlags, addTextFlags } from './corpus-flags.js';
 import { outputFlag, QUIET_FLAG, THREADS_FLAG } from './flags.js';
 import { linksGoToTerminal, Progress } from './progress.js';
 
-type Flags = Omit<ProjectRequest, 'modelPath'> & { quiet?: boolean };
+type Flags = ProjectRequest & { quiet?: boolean };
 
 export function define(command: Command): void {
   const onto = new Option('--onto <side>', 'the side that gets the spans (default: target)');
   command
-    .description('carry spans, such as entities, from a text to its translation')
+    .description('carry entities, inline tags or other spans from a text to its translation')
     .argument('<model>', 'a file from align --save')
-    .optionsGroup('Records:')
-    .requiredOption('-i, --input <file>', 'JSON Lines of two sides and spans; - is standard input')
-    .option('--columns <a,b>', "the two sides' JSON paths", 'source,target')
-    .option('--spans-column <c>', 'the path of a list of [start, end, …]', 'spans')
+    .optionsGroup('Annotated text (- is standard input):')
+    .option(
+      '-i, --input <file>',
+      'JSON Lines of two sides and spans; with --tags, any corpus or XLIFF',
+    )
+    .addOption(
+      ownFile('--conll <file>', 'tokens with labels in BIO or BILOU').conflicts([
+        'json',
+        'columns',
+      ]),
+    )
+    .addOption(ownFile('--json <file>', 'an export of spaCy, Prodigy, doccano or Label Studio'))
+    .option('--tags', 'the source has inline tags, and the target gets them')
+    .option('-s, --source <file>', 'with --tags: the source, a sentence on each line')
+    .option('-t, --target <file>', 'the translation: a sentence on each line, or CoNLL')
+    .option('--columns <a,b>', "the two sides' JSON paths or columns (default: source,target)")
+    .option(
+      '--spans-column <c>',
+      "the spans' JSON path (default: spans), or CoNLL's column of labels",
+    )
     .option('--id-column <c>', 'the path of ids, which are passed on');
-  borrowFlags(command, ['--encoding', '--max-unreadable', '--strict']);
+  borrowFlags(command, [
+    '--header',
+    '--no-header',
+    '--input-format',
+    '--encoding',
+    '--max-unreadable',
+    '--strict',
+  ]);
   command.optionsGroup('Raw text (each of these turns --tokenize on):');
   borrowFlags(command, ['--tokenize', '--protect', '--word-chars', '--markup', '--links-over']);
   command
     .optionsGroup('Results:')
     .addOption(onto.choices(['source', 'target']))
-    .option('--threshold <x>', '[joint] the mean posterior that a link must pass')
-    .addOption(outputFlag('the text and spans of each record'))
+    .option(
+      '--min-confidence <x>',
+      'drop spans that are less likely to be right, from 0 to 1',
+      Number,
+    )
+    .option('--threshold <x>', '[joint] the least posterior that counts (default: 0.01)')
+    .option('--jsonl', 'with --tags: write JSON Lines, whatever the input is')
+    .addOption(outputFlag('the annotated translation'))
     .option(...QUIET_FLAG)
     .optionsGroup('Where it runs:')
     .option(...THREADS_FLAG)
     .action(project);
+}
+
+function ownFile(flags: string, help: string): Option {
+  return new Option(flags, help).conflicts([
+    'input',
+    'source',
+    'tags',
+    'idColumn',
+    'inputFormat',
+    'header',
+  ]);
 }
 
 /** Most flags of a corpus are for layouts that have no spans. */
@@ -41,8 +81,8 @@ function borrowFlags(command: Command, names: readonly string[]): void {
 async function project(modelPath: string, flags: Flags): Promise<void> {
   const progress = await Progress.create(flags.quiet, '{status}');
   try {
-    await projectFiles({
-      ...{ ...flags, modelPath },
+    await projectFiles(modelPath, {
+      ...flags,
       onWarning: (message) => progress.warn(message),
       onReading: progress.noteReading,
       onPhase: linksGoToTerminal(flags) ? undefined : (phase) => progress.enter(phase),

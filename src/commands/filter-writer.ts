@@ -22,9 +22,12 @@ export interface PairWriter {
 }
 
 export function writerLike(first: Layout, onWarning?: (message: string) => void): PairWriter {
-  return first.kind === 'json' && first.xml
-    ? new XmlWriter(first.xml.format, first.head)
-    : new RowWriter(first, onWarning);
+  const format = first.kind === 'json' ? first.madeFrom?.format : undefined;
+  if (format === 'PO' || format === 'CoNLL')
+    throw new LexalignError(
+      `filter cannot write ${format}; apply --scores --jsonl gives each pair's quality`,
+    );
+  return format ? new XmlWriter(format, first.head) : new RowWriter(first, onWarning);
 }
 
 const LINE_END = Buffer.from('\n');
@@ -160,7 +163,7 @@ class XmlWriter implements PairWriter {
   }
 
   write({ name, layout, lines }: ShardLines, isChosen: readonly boolean[]): string {
-    if (layout.kind !== 'json' || layout.xml?.format !== this.format) throw this.misfit(name);
+    if (layout.kind !== 'json' || layout.madeFrom?.format !== this.format) throw this.misfit(name);
     return lines
       .map((line, k) => {
         const [before, own, after] = (JSON.parse(textOf(line)) as string[]).slice(3) as [

@@ -1,70 +1,109 @@
-// Aligns JSON records that have spans on one side, and writes the other side's.
-import { corpusName, pathsOf, type CorpusFiles } from '../corpus/corpus-text.js';
-import { recordOf, valueAt } from '../corpus/layout/json-records.js';
-import type { Json } from '../corpus/layout/layout.js';
+// Aligns annotated text with its translation, and writes the annotated translation.
+import { corpusName, pathsOf } from '../corpus/corpus-text.js';
 import { tokenizingOf } from '../corpus/tokenize.js';
-import { errorMessage, LexalignError, quote } from '../errors.js';
-import { withOutput } from '../files/output.js';
+import type { TrainedModel } from '../em/trained-model.js';
+import { UsageError } from '../errors.js';
+import { withOutput, type Output } from '../files/output.js';
 import { refuseOverwrite } from '../files/overwrite.js';
 import type { PhaseListener } from '../files/progress.js';
-import { projectRecord } from '../links/project-record.js';
-import type { ProjectOptions } from '../links/project-spans.js';
 import { optionsFor } from '../models/registry.js';
-import { alignStream, type Streamed, type StreamOptions } from '../trained/align-stream.js';
+import { decodingOf } from '../tools/project/decoding.js';
+import { jobFor, type JobRequest } from '../tools/project/jobs.js';
+import { at, checkOptions, turned } from '../tools/project/sentence.js';
+import { tokenizingForTags } from '../tools/project/tags.js';
+import { alignStream } from '../trained/align-stream.js';
 import { alignmentsOf } from '../trained/alignments.js';
 import { formatFor } from '../trained/link-text.js';
 import { readModel } from '../trained/model-file.js';
 
-export interface ProjectRequest extends StreamOptions, ProjectOptions {
-  input: string;
-  modelPath: string;
+/** The flags of `lexalign project`. */
+export interface ProjectRequest extends Omit<JobRequest, 'kind' | 'text'> {
+  input?: string;
+  source?: string;
+  target?: string;
+  conll?: string;
+  json?: string;
+  tags?: boolean;
   output: string;
-  /** A JSON path. */
-  spansColumn: string;
-  threshold?: string;
+  threshold?: string | number;
   onPhase?: PhaseListener;
 }
 
-/** Writes `{ id, text, spans }` for each line. */
-export async function projectFiles(request: ProjectRequest): Promise<void> {
-  const { modelPath, spansColumn, threshold, onto, onWarning } = request;
-  const text: CorpusFiles = { input: request.input };
-  refuseOverwrite([modelPath, ...pathsOf(text)], [request.output]);
-  await withOutput(request.output, async (output) => {
-    const model = await readModel(modelPath);
-    const tokenizing = tokenizingOf(request, model);
-    const counts = { lines: 0, annotated: 0 };
-    const write = async ({ batch, ...lines }: Streamed): Promise<void> => {
-      if (!batch) return;
-      const [{ bytes, bounds }, { texts }] = [batch.columns[0], batch.layouts[0] as Json];
-      const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-      const answers = alignmentsOf(lines, formatFor(request, tokenizing)).map((alignment, k) => {
-        const record = recordOf(buffer.toString('utf8', bounds[2 * k], bounds[2 * k + 1])) ?? {};
-        const spans = valueAt(record, [spansColumn]) ?? valueAt(record, spansColumn.split('.'));
-        const sides = texts.map((path) => valueAt(record, path));
-        counts.lines++;
-        if (spans !== undefined) counts.annotated++;
-        try {
-          const projected = projectRecord(sides, alignment, spans ?? [], { onto });
-          return `${JSON.stringify({ id: alignment.id, ...projected })}\n`;
-        } catch (error) {
-          throw new LexalignError(
-            `${corpusName(text)}, line ${counts.lines}: ${errorMessage(error)}`,
-          );
-        }
+export async function projectFiles(
+  model: string | TrainedModel,
+  flags: ProjectRequest,
+): Promise<void> {
+  const request = { ...flags, ...inputOf(flags) };
+  checkOptions(request);
+  refuseOverwrite(
+    [...(typeof model === 'string' ? [model] : []), ...pathsOf(request.text)],
+    [request.output],
+  );
+  await withOutput(request.output, async (output) =>
+    projectInto(output, typeof model === 'string' ? await readModel(model) : model, request),
+  );
+}
+
+function inputOf(flags: ProjectRequest): Pick<JobRequest, 'kind' | 'text'> {
+  const { input, source, target, conll, json, tags, columns } = flags;
+  const kind = conll ? 'conll' : json ? 'json' : tags ? 'tags' : 'spans';
+  const own = conll ?? json;
+  if (own && target) {
+    const sides = turned([own, target], flags);
+    return { kind, text: { source: sides[0], target: sides[1] } };
+  }
+  if (json && columns?.includes(',')) return { kind, text: { input: json } };
+  if (input && !source && !target) return { kind, text: { input } };
+  if (tags && !input && source && target) return { kind, text: { source, target } };
+  const ways = {
+    conll: '--conll needs the translation, with -t FILE',
+    json: '--json needs the translation, with -t FILE or as a field that --columns A,B names',
+    tags: '--tags needs -i FILE, or -s FILE and -t FILE',
+    spans: 'give -i FILE alone, or one of --conll, --json and --tags',
+  };
+  throw new UsageError(ways[kind]);
+}
+
+async function projectInto(
+  output: Output,
+  model: TrainedModel,
+  request: ProjectRequest & JobRequest,
+): Promise<void> {
+  const { kind, text, onWarning } = request;
+  const given = tokenizingOf(request, model);
+  const tokenizing = kind === 'tags' ? tokenizingForTags(given) : given;
+  const job = await jobFor(request, tokenizing);
+  const { scores, ...decoding } = decodingOf(model, request.threshold);
+  const name = corpusName(text);
+  // The aligner takes a job's own pairs for a program's, and its results for lines of links.
+  const reworded = (warning: string): string =>
+    warning
+      .replace(corpusName({ pairs: [] }), name)
+      .replace('; each gives an empty output line', '');
+  const format = formatFor({ idColumn: request.idColumn }, tokenizing);
+  let number = 0;
+  await alignStream(
+    { ...model, options: optionsFor(decoding, model.options, onWarning) },
+    job.pairs ? { pairs: job.pairs } : text,
+    {
+      ...{ ...request, linksOver: undefined, ...tokenizing, ...job.reading, scores },
+      ...{ withRaw: true, needsPairs: !job.pairs },
+      onWarning: (message) => onWarning?.(reworded(message)),
+    },
+    async ({ batch, ...aligned }) => {
+      const answers = alignmentsOf(aligned, format).map((alignment, k) => {
+        const { columns = [], layouts = [] } = batch ?? {};
+        const lines = columns.map(({ bytes, bounds }) => ({
+          bytes,
+          start: bounds[2 * k],
+          end: bounds[2 * k + 1],
+        }));
+        return at(`${name}, ${job.unit} ${++number}`, () =>
+          job.answer(alignment, { lines, layouts }, number - 1),
+        );
       });
       await output.write(answers.join(''));
-    };
-    await alignStream(
-      { ...model, options: optionsFor({ threshold }, model.options, onWarning) },
-      text,
-      { ...request, ...tokenizing, inputFormat: 'jsonl', withRaw: true, needsPairs: true },
-      write,
-    );
-    if (counts.lines > 0 && counts.annotated === 0) {
-      throw new LexalignError(
-        `${corpusName(text)}: no record has ${quote(spansColumn)}; --spans-column names their field`,
-      );
-    }
-  });
+    },
+  );
+  await output.write(job.end?.() ?? '');
 }

@@ -1,3 +1,5 @@
+import { projectFiles, type ProjectRequest } from '../commands/project-files.js';
+import { throwRespelled, withRespelledWarnings } from './option-names.js';
 import type { TrainedModel } from '../em/trained-model.js';
 import { UsageError } from '../errors.js';
 import { decompress } from '../files/compression.js';
@@ -31,6 +33,11 @@ export class Aligner extends BaseAligner<ParallelText> {
     throw new UsageError(
       'give a model as its path, or as its bytes in a Uint8Array or ArrayBuffer',
     );
+  }
+
+  /** As `lexalign project` does, whose flags are the options. */
+  async projectFile(options: Omit<ProjectRequest, 'onPhase'>): Promise<void> {
+    await projectFiles(this.trained, withRespelledWarnings(options)).catch(throwRespelled);
   }
 
   async save(path: string): Promise<void> {

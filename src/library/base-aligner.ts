@@ -11,6 +11,11 @@ import type { AlignedLines } from '../trained/align-lines.js';
 import type { StreamOptions } from '../trained/align-stream.js';
 import { alignmentsOf, type Alignment } from '../trained/alignments.js';
 import { lexiconOf, type LexiconEntry, type LexiconOptions } from '../trained/lexicon.js';
+import type { Pair } from '../corpus/corpus-text.js';
+import { decodingOf } from '../tools/project/decoding.js';
+import { at, checkOptions, type ProjectOptions, type Side } from '../tools/project/sentence.js';
+import { projectSpans, type Annotation, type Projection } from '../tools/project/spans.js';
+import { projectTags, tokenizingForTags, type TaggedText } from '../tools/project/tags.js';
 import { formatFor } from '../trained/link-text.js';
 import { respelled, throwRespelled, withRespelledWarnings } from './option-names.js';
 import { splitReading } from './parallel-text.js';
@@ -87,6 +92,45 @@ export abstract class BaseAligner<Text> {
     } catch (error) {
       throwRespelled(error);
     }
+  }
+
+  /** For each `[source, target, spans]`, the places of its spans in the other side. */
+  project<const A extends Annotation>(
+    items: Iterable<readonly [Side, Side, readonly A[]]>,
+    options: AlignOptions & ProjectOptions = {},
+  ): Promise<Projection<A>[]> {
+    return this.projectEach([...items], options, ([source, target, spans], alignment) =>
+      projectSpans([source, target], alignment, spans, options),
+    );
+  }
+
+  /** For each pair, its target with the inline tags of its source. */
+  async projectTags(
+    pairs: Iterable<Pair>,
+    options: AlignOptions & ProjectOptions = {},
+  ): Promise<TaggedText[]> {
+    const tokenizing = respelled(() => tokenizingForTags(tokenizingOf(options, this.trained)));
+    const aligning = { ...options, ...tokenizing, linksOver: 'tokens' } as const;
+    return this.projectEach([...pairs], aligning, (pair, alignment) =>
+      projectTags(pair, alignment, tokenizing, options),
+    );
+  }
+
+  private async projectEach<Item extends readonly [Side, Side, ...unknown[]], Result>(
+    items: readonly Item[],
+    { onto, minConfidence, ...options }: AlignOptions & ProjectOptions,
+    project: (item: Item, alignment: Alignment) => Result,
+  ): Promise<Result[]> {
+    respelled(() => checkOptions({ onto, minConfidence }));
+    const pairs = items.map(([source, target]) => [source, target]) as Text;
+    const decoding = decodingOf(this.trained, options.threshold);
+    const results: Result[] = [];
+    const add = (alignment: Alignment): unknown =>
+      results.push(
+        at(`pair ${results.length + 1}`, () => project(items[results.length], alignment)),
+      );
+    await this.alignEach(pairs, add, { ...options, ...decoding });
+    return results;
   }
 
   /** Each word's translations, in the order that the words first appeared. */

@@ -76,7 +76,6 @@ test.each([
   [`source,text,translation\n${each((en, fr, id) => `page ${'abc'[id - 1]},${en},${fr}`)}`, /--columns A,B/],
   [json((en, fr) => ({ source: en, target: [fr] })), /"target" has lists of sentences/],
   [csv('en,fr') + turned('fr,en'), /line 4: the header again, with its columns in another order/],
-  ['msgid ""\nmsgstr ""\n\n#: a.c:1\nmsgid "Open"\nmsgstr "Ouvrir"\n', /is a gettext PO catalogue/],
   ['1\n00:00:01,000 --> 00:00:02,000\nHello.\n', /is subtitles in SRT/],
   ['Anna\tB-PER\nsings\tO\n\nWe\tO\n', /is CoNLL/],
   [`# text = We sing\n${each((_, __, id) => `${id}${'\t_'.repeat(9)}`)}`, /is CoNLL/],

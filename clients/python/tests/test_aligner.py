@@ -88,6 +88,20 @@ def test_projection_takes_characters_tokens_and_labels(aligner):
     assert list(aligner.project_stream(items)) == [[(2, 3)], [], [None]]
 
 
+def test_projection_of_dicts_labels_tags_and_files(aligner, tmp_path):
+    found = aligner.project(*DOG, [{"start": 4, "end": 9}])
+    assert found == [{"start": 9, "end": 13}]
+    assert 0.5 < found.confidences[0] < 1
+    assert aligner.project(*DOG, [(4, 9)], min_confidence=1) == [None]
+    labelled = aligner.project_labels("the black dog", "le chien noir", ["O", "U-X", "O"])
+    assert (labelled.tokens, labelled.labels) == (["le", "chien", "noir"], ["O", "O", "U-X"])
+    pair = "the <b>black</b> dog", "le chien noir"
+    assert aligner.project_tags(*pair).text == "le chien <b>noir</b>"
+    (tmp_path / "in").write_text(" ||| ".join(pair))
+    aligner.write_projection(tmp_path / "out", input=tmp_path / "in", tags=True)
+    assert (tmp_path / "out").read_text() == "le chien <b>noir</b>\n"
+
+
 def test_a_lexicon_has_words_as_they_were_spelled():
     words = ["=x", "'=x", "'y", '"', 'a"b', "-", "NULL", "é"]
     lexicon = lexalign.train([(word, word) for word in words], model="ibm1").lexicon(top=1)

@@ -25,13 +25,8 @@ const CSV_NAME = /\.csv(\.\w{2,4})?$/i;
 
 /** Formats whose lines are not sentences, though they could be read as if they were. */
 const OTHER_FORMATS: [name: string, mark: RegExp][] = [
-  ['a gettext PO catalogue', /^msgid ".*\n(.*\n)*?msgstr(\[0\])? "/m],
   ['subtitles in SRT or WebVTT', /^(\d+:)?\d\d:\d\d[,.]\d+ --> \d/m],
   ['scripture in USFM', /^\\(id [A-Z\d]{3}|[cv] \d+)\b/m],
-  [
-    'CoNLL, with a token on each line',
-    /^(\d+(\t[^\t\n]+){9}\n){2}|^(\S+[ \t]+){1,4}(O|[BI]-[A-Z]+)\n(\S+[ \t]+){1,4}(O|[BI]-[A-Z]+)$/m,
-  ],
 ];
 
 export function detectLayout(sample: readonly string[], asked: Asked): Detected {

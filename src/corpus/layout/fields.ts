@@ -105,7 +105,7 @@ function jsonFields(line: string, layout: Json): Fields {
     .map((path) => idAt(line, record, path))
     .filter((part) => typeof part === 'string' || typeof part === 'number');
   const id = ids.length > 1 ? ids.join(' ') : ids.at(0);
-  if (layout.xml && valueAt(record, ['0']) === null) return failing(ABSENT.translation, id);
+  if (layout.madeFrom && valueAt(record, ['0']) === null) return failing(ABSENT.translation, id);
   const texts = layout.texts.map((path) => jsonText(valueAt(record, path) ?? ''));
   return texts.every((text) => text !== undefined)
     ? { texts, id }

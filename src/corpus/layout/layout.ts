@@ -53,8 +53,13 @@ export interface Json {
   readonly kind: 'json';
   readonly texts: readonly (readonly string[])[];
   readonly id?: readonly (readonly string[])[];
-  /** Where the records stand for the units of an XML file. Its `sides` are languages or roles. */
-  readonly xml?: { readonly format: 'TMX' | 'XLIFF'; readonly sides: readonly string[] };
+  /** Where the records stand for the units of a file in another format. Its `sides` are languages or roles. */
+  readonly madeFrom?: {
+    readonly format: 'TMX' | 'XLIFF' | 'PO' | 'CoNLL';
+    readonly sides: readonly string[];
+  };
+  /** In CoNLL, the column of the entities' labels, from 0. */
+  readonly labels?: number;
 }
 
 /** `head` is what the file has before its first pair, as it is written. */
@@ -75,7 +80,7 @@ export function sideNames(layout?: Layout): readonly string[] | undefined {
     return layout.names && layout.texts.map((k) => layout.names?.at(k) ?? '');
   if (layout?.kind !== 'json') return undefined;
   const paths = layout.texts.map((path) => path.join('.'));
-  return layout.xml?.sides ?? (paths.every((path) => /^\d+$/.test(path)) ? undefined : paths);
+  return layout.madeFrom?.sides ?? (paths.every((path) => /^\d+$/.test(path)) ? undefined : paths);
 }
 
 /** `[source, target, id]`, which is how the library's pairs and the units of XML are passed on. */

@@ -1,6 +1,7 @@
 import { UsageError } from '../../errors.js';
 import { rowEnd } from '../../files/cells.js';
 import type { LineReader } from '../../files/line-reader.js';
+import { isConll, openConll } from './conll.js';
 import { detectLayout } from './detect-layout.js';
 import type { Asked, Layout } from './layout.js';
 
@@ -17,6 +18,8 @@ export interface Opening {
   until: 'all' | 'line';
   /** Gives each unit of a memory its own XML. */
   keepsXml?: boolean;
+  /** Takes a token on each line for CoNLL, though it has no labels. */
+  expectsConll?: boolean;
 }
 
 const XML_START = /^\s*<(\?xml\s+version\s*=|!--|!DOCTYPE\s|(\w+:)?(tmx|xliff|martif|tbx)[\s>])/i;
@@ -24,14 +27,12 @@ const XML_START = /^\s*<(\?xml\s+version\s*=|!--|!DOCTYPE\s|(\w+:)?(tmx|xliff|ma
 export async function openText(
   lines: LineReader,
   asked: Asked,
-  { until, keepsXml = false }: Opening,
+  opening: Opening,
 ): Promise<OpenText> {
+  const { until } = opening;
   const sample = await lines.sample(until);
-  if (!asked.inputFormat && isXml(sample, asked.count)) {
-    if (asked.count === 1) throw new UsageError(`${lines.name} has both sides; give it with -i`);
-    const xml = await (await import('./xml-lines.js')).openXml(lines, asked, keepsXml);
-    return { ...xml, sample: await xml.lines.sample('line') };
-  }
+  const converted = asked.inputFormat ? undefined : await convert(lines, sample, asked, opening);
+  if (converted) return { ...converted, sample: await converted.lines.sample('line') };
   const { layout, skipped = 0, sheet } = detectLayout(sample, asked);
   // One who waits for each line's answer must not be kept waiting by a quotation mark.
   if (sheet && (until === 'all' || sheet.delimiter !== '\t' || sample.join().includes('"')))
@@ -41,6 +42,29 @@ export async function openText(
     head += `${lines.text()}\n`;
   lines.number = 0;
   return { lines, layout: { ...layout, head }, sample: sample.slice(skipped) };
+}
+
+/** A format whose lines are not pairs becomes JSON Lines. */
+async function convert(
+  lines: LineReader,
+  sample: readonly string[],
+  asked: Asked,
+  { keepsXml = false, expectsConll = false }: Opening,
+): Promise<Omit<OpenText, 'sample'> | undefined> {
+  const hasXml = isXml(sample, asked.count);
+  if (hasXml || isPo(sample)) {
+    if (asked.count === 1) throw new UsageError(`${lines.name} has both sides; give it with -i`);
+    if (hasXml) return (await import('./xml-lines.js')).openXml(lines, asked, keepsXml);
+    return (await import('./po.js')).openPo(lines);
+  }
+  const isTable = (asked.columns ?? asked.idColumn ?? asked.header) !== undefined;
+  return !isTable && isConll(sample, expectsConll) ? openConll(lines, sample, asked) : undefined;
+}
+
+/** Only comments stand before a catalogue's first entry. */
+function isPo(sample: readonly string[]): boolean {
+  const first = sample.find((line) => !/^\s*(#|$)/.test(line));
+  return /^\s*msg(id|ctxt)\s+"(?:[^"\\]|\\.)*"\s*$/.test(first ?? '');
 }
 
 /** A corpus of sentences about XML may start as XML does. A test set in `<seg>` lines has one side. */

@@ -17,7 +17,8 @@ export interface Reading {
   readonly words: readonly (readonly string[])[];
 }
 
-export interface TextOptions extends InputOptions, LayoutOptions, Pick<Opening, 'keepsXml'> {
+export interface TextOptions
+  extends InputOptions, LayoutOptions, Pick<Opening, 'keepsXml' | 'expectsConll'> {
   /** Hears how the corpus is read, as in `CSV with a header: source "en", target "fr"`. */
   onReading?: (description: string) => void;
   /** @internal Hears the layouts of each shard up to the first that has text. */
@@ -147,7 +148,7 @@ function describe(layouts: readonly Layout[]): string | undefined {
 }
 
 function formatOf(layout: Layout): string {
-  if (layout.kind === 'json') return layout.xml?.format ?? 'JSON Lines';
+  if (layout.kind === 'json') return layout.madeFrom?.format ?? 'JSON Lines';
   if (layout.kind === 'lines' && layout.separator !== 'tab')
     return layout.id ? 'lines after their ids' : 'plain lines';
   const { delimiter = '\t', names } = layout.kind === 'cells' ? layout : {};

@@ -57,8 +57,8 @@ export async function openXml(
       `--columns: ${asked.name} has no language ${quote(missing)}; it has ${list(places.keys())}`,
     );
   }
-  const xml = { format: first.at(0)?.format ?? 'TMX', sides };
-  return { lines: new LineReader(file.name, lines()), layout: { ...PAIRS, xml, head } };
+  const madeFrom = { format: first.at(0)?.format ?? 'TMX', sides };
+  return { lines: new LineReader(file.name, lines()), layout: { ...PAIRS, madeFrom, head } };
 }
 
 /** Two languages, or the `ROLES`. The source is the language that most of the units call so. */

@@ -3,6 +3,7 @@
 from ._aligner import Aligner, train
 from ._errors import CommandNotFoundError, LexalignError, UsageError
 from ._results import Alignment
+from ._spans import Labelled, Spans, Tagged
 from ._text import Files, Pair, Side
 
 __all__ = [
@@ -10,9 +11,12 @@ __all__ = [
     "Alignment",
     "CommandNotFoundError",
     "Files",
+    "Labelled",
     "LexalignError",
     "Pair",
     "Side",
+    "Spans",
+    "Tagged",
     "UsageError",
     "train",
 ]

@@ -1,7 +1,8 @@
 import json
 import os
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import cast
 
 from ._command import run
 from ._errors import LexalignError, UsageError, full_disk_errors
@@ -9,7 +10,7 @@ from ._flags import Option, Path, flags_of
 from ._model_file import ModelFile
 from ._process_pool import ProcessPool
 from ._results import Alignment, alignment_of, lexicon_of
-from ._spans import Annotated, Span, annotated_records
+from ._spans import Annotated, Labelled, Span, Spans, Tagged, annotated_records
 from ._text import PAIR_FLAGS, RECORD_FLAGS, Files, Side, Text, records_of, whole_text
 
 
@@ -69,22 +70,48 @@ class Aligner:
 
     def project(
         self, source: Side, target: Side, spans: Iterable[Span], **options: Option
-    ) -> list[Span | None]:
+    ) -> Spans[Span]:
         """For each span of the source, the target's or None, by `lexalign project`.
 
-        A span is `(start, end)` or `(start, end, label)`, and stands for `side[start:end]`.
+        A span is `(start, end)` or `(start, end, label)`, and stands for `side[start:end]`. It may
+        also be a dict, as spaCy, doccano and Label Studio write it.
         """
         (projected,) = self.project_stream([(source, target, spans)], **options)
         return projected
 
     def project_stream(
         self, items: Iterable[Annotated[Span]], **options: Option
-    ) -> Iterator[list[Span | None]]:
+    ) -> Iterator[Spans[Span]]:
         """Like `project`, for any number of `(source, target, spans)`."""
+        for found in map(json.loads, self._project(annotated_records(items), options)):
+            places = [tuple(span) if isinstance(span, list) else span for span in found["spans"]]
+            spans = Spans(cast("list[Span | None]", places))
+            spans.confidences = found["confidences"]
+            yield spans
+
+    def project_labels(
+        self, source: Side, target: Side, labels: Sequence[str], **options: Option
+    ) -> Labelled:
+        """Like `project`, for a label of BIO or BILOU on each token."""
+        # An empty list would be taken for one of spans.
+        records = annotated_records([(source, target, list(labels) or ["O"])])
+        (found,) = map(json.loads, self._project(records, options))
+        return Labelled(found["tokens"], found["spans"], found["confidences"])
+
+    def project_tags(self, source: str, target: str, **options: Option) -> Tagged:
+        """The target with the inline tags of the source, by `lexalign project --tags`."""
+        options = {**options, "tags": True, "input_format": "jsonl"}
+        (found,) = map(json.loads, self._project(records_of([(source, target)]), options))
+        return Tagged(found["text"], found["confidences"])
+
+    def write_projection(self, output: Path, **options: Option) -> None:
+        """Has `lexalign project` read files, such as `conll` and `target`, and write one."""
+        run(self._args("project", {**options, "output": output}))
+
+    def _project(self, records: Iterator[bytes], options: Mapping[str, Option]) -> Iterator[bytes]:
         _refuse_files(options)
         args = (*self._args("project", options), "--quiet", *RECORD_FLAGS)
-        for line in self._processes.answers(args, annotated_records(items)):
-            yield [span and tuple(span) for span in json.loads(line)["spans"]]
+        return self._processes.answers(args, records)
 
     def lexicon(self, **options: Option) -> dict[str, dict[str, float]]:
         """Each word's translations and their probabilities, best first, by `lexalign lexicon`."""

@@ -24,28 +24,77 @@ test.each([
   expect(project(lengths.map(tokens), { links }, [span])).toEqual([expected]);
 });
 
-const linkedPairs = fc
-  .tuple(fc.integer({ min: 1, max: 8 }), fc.integer({ min: 1, max: 8 }))
-  .chain(([n, m]) =>
-    fc.record({
-      pair: fc.constant([n, m].map(tokens)),
-      links: fc.array(fc.tuple(fc.nat(n - 1), fc.nat(m - 1)), { maxLength: 10 }),
-      span: fc
-        .nat(n - 1)
-        .chain((i) => fc.tuple(fc.constant(i), fc.integer({ min: i + 1, max: n }))),
-    }),
+const PLAIN = (line) => ({ links: linksIn(`${line}\n`)[0] });
+const spelled = (pair, line, spans) =>
+  project(
+    pair.map((side) => side.split(' ')),
+    PLAIN(line),
+    spans,
+  ).map(
+    (span) =>
+      span &&
+      pair[1]
+        .split(' ')
+        .slice(...span)
+        .join(' '),
   );
 
-test('a span gets the shortest one that holds its links, in either direction', () => {
-  fc.assert(
-    fc.property(linkedPairs, ({ pair, links, span }) => {
-      const [found] = project(pair, { links }, [span]);
-      const turned = { links: links.map(([i, j]) => [j, i]).reverse() };
-      expect(project(pair.toReversed(), turned, [span], { onto: 'source' })).toEqual([found]);
-      const own = links.filter(([i]) => span[0] <= i && i < span[1]);
-      const linked = own.map(([, j]) => j).sort();
-      expect(found).toEqual(own.length === 0 ? null : [linked[0], linked.at(-1) + 1]);
+test('one stray link does not swell a span', () => {
+  const pair = ['much of summer in Switzerland', 'Großteil des Sommers in der Schweiz'];
+  expect(spelled(pair, '0-0 1-1 2-2 3-3 4-0 4-5', [[4, 5]])).toEqual(['Schweiz']);
+});
+
+test('a token that two spans share goes to one of them', () => {
+  expect(
+    spelled(['a b c', 'x y z'], '0-0 1-0 1-1 2-2', [
+      [0, 1],
+      [1, 2],
+    ]),
+  ).toEqual(['x', 'y']);
+});
+
+test('a span cuts no brackets that the translator added', () => {
+  const [found] = spelled(['Acme Works closed', 'Acme ( Werke ) schloss'], '0-0 1-2 2-4', [[0, 2]]);
+  expect(['Acme', 'Werke', 'Acme ( Werke )']).toContain(found);
+});
+
+test('spans stay apart or nested and keep brackets whole, in either direction', () => {
+  const side = fc.array(fc.constantFrom('a', 'B', ',', '(c', 'd)'), { minLength: 1, maxLength: 9 });
+  const cases = fc.tuple(fc.integer({ min: 1, max: 8 }), side).chain(([n, target]) =>
+    fc.record({
+      pair: fc.constant([tokens(n), target]),
+      cells: fc.array(
+        fc.tuple(fc.nat(n - 1), fc.nat(target.length - 1), fc.integer({ min: 1, max: 100 })),
+        { maxLength: 20, size: 'max' },
+      ),
+      spans: fc.array(
+        fc.tuple(fc.nat(n), fc.nat(n)).map((ends) => ends.sort()),
+        { maxLength: 6 },
+      ),
     }),
+  );
+  const areApart = (a, b) => a[1] <= b[0] || b[1] <= a[0];
+  const holds = (a, b) => a[0] <= b[0] && b[1] <= a[1];
+  fc.assert(
+    fc.property(cases, ({ pair, cells, spans }) => {
+      const posteriors = cells.map((cell) => cell[2] / 100);
+      const found = project(pair, { links: cells.map(([i, j]) => [i, j]), posteriors }, spans);
+      const turned = { links: cells.map(([i, j]) => [j, i]), posteriors };
+      expect(project(pair.toReversed(), turned, spans, { onto: 'source' })).toEqual(found);
+      const placed = [...found.keys()].filter((k) => found[k]);
+      for (const [a, b] of placed.flatMap((a) => placed.map((b) => [a, b]))) {
+        if (areApart(spans[a], spans[b])) expect(areApart(found[a], found[b])).toBe(true);
+        if (holds(spans[a], spans[b])) expect(holds(found[a], found[b])).toBe(true);
+      }
+      const open = [];
+      pair[1].forEach((token, at) => {
+        if (token === '(c') open.push(at);
+        const partner = token === 'd)' ? open.pop() : undefined;
+        for (const [start, end] of partner === undefined ? [] : found.filter(Boolean))
+          expect(start <= partner && partner < end).toBe(start <= at && at < end);
+      });
+    }),
+    { numRuns: 500 },
   );
 });
 
@@ -72,7 +121,7 @@ test('wrong spans, links and options are refused', () => {
     () =>
       project(['a b', 'c'], { links }, [span], options);
   expect(projecting([0, 4])).toThrow('span [0, 4] ends past its side, whose length is 3');
-  for (const span of [[2, 1], [-1, 1], [0, 0.5], [0], 0, null, { start: 0, end: 1 }])
+  for (const span of [[2, 1], [-1, 1], [0, 0.5], [0], 0, null, { start: 0 }])
     expect(projecting(span)).toThrow(LexalignError);
   expect(projecting([0, 1], [[0, 1]])).toThrow('link 0-1 is not inside the pair');
   expect(projecting([0, 1], [], { onto: 'fr' })).toThrow(UsageError);
@@ -113,7 +162,7 @@ test('the command counts code points, keeps labels and ids, and answers every li
   ];
   const flags = '--tokenize --columns text.en,text.fr --spans-column ner.all --id-column n';
   const { stdout, stderr } = await projected(records, flags);
-  expect(jsonLines(stdout)).toEqual([
+  expect(jsonLines(stdout)).toMatchObject([
     {
       id: 1,
       text: fr,
@@ -129,7 +178,7 @@ test('the command counts code points, keeps labels and ids, and answers every li
   ]);
   expect(stderr).toMatch(/skipped 1 line with no JSON object \(line 2\)/);
   const back = await projected([{ ...DOG, spans: [[9, 13]] }], '--onto source');
-  expect(jsonLines(back.stdout)).toEqual([{ text: DOG.source, spans: [[4, 9]] }]);
+  expect(jsonLines(back.stdout)).toMatchObject([{ text: DOG.source, spans: [[4, 9]] }]);
 });
 
 test('a span that is an object comes back as one, with its other fields', async () => {
@@ -142,6 +191,28 @@ test('a span that is an object comes back as one, with its other fields', async 
     { start: 9, end: 13, label: 'COLOUR' },
     { start: 3, end: 8, text: 'chien' },
   ]);
+});
+
+test('each span has a confidence, and --min-confidence drops the doubtful', async () => {
+  const { projected } = await withModel();
+  const record = {
+    source: 'the black dog zorp blip',
+    target: 'le chien noir qa qo',
+    spans: [
+      [4, 9],
+      [14, 18],
+    ],
+  };
+  const [{ spans, confidences }] = jsonLines((await projected([record])).stdout);
+  expect(confidences[0]).toBeGreaterThan(confidences[1]);
+  const [strict] = jsonLines(
+    (await projected([record], `--min-confidence ${confidences[0]}`)).stdout,
+  );
+  expect([strict.spans, spans[0]]).toEqual([
+    [[9, 13], null],
+    [9, 13],
+  ]);
+  expect((await projected([record], '--min-confidence much')).status).toBe(2);
 });
 
 test.each([
@@ -167,11 +238,15 @@ test('the examples of the docs print what they say', () => {
   symlinkSync(join(ROOT, 'examples'), path('examples'));
   const printed = (program, ...args) =>
     execFileSync(program, args, { cwd: path(), stdio: 'pipe', encoding: 'utf8' });
+  const said = (code, pattern) => Array.from(code.matchAll(pattern), ([, line]) => line).join('');
   expect(printed(process.execPath, 'example.mjs')).toBe(
-    /console\.log.*\/\/ (.*\n)/.exec(block('js'))[1],
+    said(block('js'), /console\.log.*\/\/ (.*\n)/g),
   );
-  const script = `lexalign() { "$0" "$BIN" "$@"; }; BIN="$1"\n${block('sh')}`;
-  expect(printed('bash', '-ec', script, process.execPath, BIN)).toBe(
-    /^# (.*\n)/m.exec(block('sh'))[1],
+  const commands = said(page, /```sh\n(.*?)```/gs);
+  const script = `lexalign() { "$0" "$BIN" "$@"; }; BIN="$1"\n${commands}`;
+  // A confidence moves with any change to the model.
+  const plain = (text) => text.replace(/\n+/g, '\n').replace(/\[0\.\d+\]/g, '[]');
+  expect(plain(printed('bash', '-ec', script, process.execPath, BIN))).toBe(
+    plain(said(commands, /^# (.*\n)/gm)),
   );
 });

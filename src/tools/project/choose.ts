@@ -1,0 +1,77 @@
+// Chooses the places of a sentence's spans together.
+import { exp } from '../../kernels/math.js';
+import { candidatesFor, FOR_TAGS, type Candidate, type Weights } from './candidates.js';
+import { tokensIn, type LinkedPair, type Range } from './sentence.js';
+
+export interface Choice {
+  /** In the tokens of the side that gets the spans. It is absent for a span that has no place. */
+  readonly range?: Range;
+  /** The probability of that place, given those of the other spans. It is 0 without a place. */
+  readonly confidence: number;
+}
+
+const BEAM = 16;
+/** A tag must go somewhere, so it takes a doubtful place before none. */
+const EMPTY_TAG_COST = 8;
+
+/** Spans that are apart stay apart, and nested ones stay nested. They count in their side as it was given. */
+export function choosePlaces(
+  pair: LinkedPair,
+  spans: readonly Range[],
+  weights: Weights,
+): Choice[] {
+  const candidates = spans.map((span) => candidatesFor(pair, tokensIn(pair.from, span), weights));
+  const fits = (
+    k: number,
+    { range }: Candidate,
+    chosen: readonly (Candidate | undefined)[],
+  ): boolean =>
+    !range ||
+    spans.every((span, other) => {
+      const taken = other === k ? undefined : chosen[other]?.range;
+      if (!taken) return true;
+      if (areApart(span, spans[k])) return areApart(taken, range);
+      return (
+        (!holds(span, spans[k]) || holds(taken, range)) &&
+        (!holds(spans[k], span) || holds(range, taken))
+      );
+    });
+
+  // The surest go first, so that the beam is spent on the others.
+  const order = [...spans.keys()].sort((a, b) => candidates[b][0].score - candidates[a][0].score);
+  const cost = weights === FOR_TAGS ? EMPTY_TAG_COST : 0;
+  let beam = [{ chosen: [] as Candidate[], score: 0 }];
+  for (const k of order) {
+    beam = beam
+      .flatMap(({ chosen, score }) =>
+        candidates[k]
+          .filter((candidate) => fits(k, candidate, chosen))
+          .map((candidate) => ({
+            chosen,
+            candidate,
+            score: score + candidate.score - (candidate.range ? 0 : cost),
+          })),
+      )
+      .sort((a, b) => b.score - a.score)
+      .slice(0, BEAM)
+      .map(({ chosen, candidate, score }) => ({
+        chosen: Object.assign(chosen.slice(), { [k]: candidate }),
+        score,
+      }));
+  }
+
+  const [{ chosen }] = beam;
+  return chosen.map(({ range, score }, k) => {
+    const rivals = candidates[k].filter((candidate) => fits(k, candidate, chosen));
+    const odds = rivals.reduce((sum, rival) => sum + exp(rival.score - score), 0);
+    return { range, confidence: range ? Math.round(1000 / odds) / 1000 : 0 };
+  });
+}
+
+function areApart(a: Range, b: Range): boolean {
+  return a[1] <= b[0] || b[1] <= a[0];
+}
+
+function holds(outer: Range, inner: Range): boolean {
+  return outer[0] <= inner[0] && inner[1] <= outer[1];
+}
