@@ -16,6 +16,15 @@ const THREAD_FILE = 'bundle/thread.cjs';
 
 const doNothing = defineKernel('do-nothing', () => undefined);
 
+const lastingPools = new Map<number | undefined, ThreadPool>();
+
+/** A pool for all callers that ask for this many threads. Nobody closes it: idle threads keep no process alive. */
+export function lastingPool(threads?: number): ThreadPool {
+  const pool = lastingPools.get(threads) ?? new ThreadPool(threads);
+  lastingPools.set(threads, pool);
+  return pool;
+}
+
 /** Starts its threads as tasks come, so a pool that is never used costs nothing. */
 export class ThreadPool implements Threads {
   readonly count: number;
@@ -52,7 +61,11 @@ export class ThreadPool implements Threads {
   ): Promise<Awaited<Out>> {
     const pool = await (this.pool ??= Promise.resolve()
       .then(() => this.open())
-      .catch(throwExplained));
+      .catch((error: unknown) => {
+        // The next call may find the room that this one lacked.
+        this.pool = undefined;
+        return throwExplained(error);
+      }));
     if (this.closed) throw new Error('the thread pool is closed');
     const result = pool.run(messageOf(name, settings, inputs)).catch(throwExplained);
     return result as Promise<Awaited<Out>>;

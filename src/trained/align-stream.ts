@@ -13,7 +13,7 @@ import { ordinarySize } from '../files/input.js';
 import { followReading, type PhaseListener } from '../files/progress.js';
 import { defineKernel } from '../kernels/kernel.js';
 import { modelNamed } from '../models/registry.js';
-import { ThreadPool } from '../threads/thread-pool.js';
+import { lastingPool, type ThreadPool } from '../threads/thread-pool.js';
 import type { Decodable, Decoder } from './align-lines.js';
 import { after, alignLines, decoderOf, type AlignedLines } from './align-lines.js';
 import { formatAligned, type Format } from './alignments.js';
@@ -50,24 +50,19 @@ export async function alignStream(
   use: (lines: Streamed, shard: number) => Promise<void> | void,
 ): Promise<void> {
   warnOfOtherIcu(model, tokenizingOf(options), options.onWarning);
-  const pool = options.pool ?? new ThreadPool(options.threads);
   const streaming = {
     ...options,
-    pool,
+    pool: options.pool ?? lastingPool(options.threads),
     ...followReading('aligning', pathsOf(text), options.onPhase),
   };
   const aligner = new ShardAligner(decoderOf(model), streaming);
   const faults: Fault[] = [];
   let lines = 0;
-  try {
-    for (const shard of shardsOf(text)) {
-      lines += await aligner.align(shard, faults, (aligned) => use(aligned, shard.number));
-    }
-    if (options.needsPairs) checkApplied(lines, faults, corpusName(text), options.onWarning);
-    else warnOfFaults(corpusName(text), faults, options.onWarning);
-  } finally {
-    if (!options.pool) await pool.close();
+  for (const shard of shardsOf(text)) {
+    lines += await aligner.align(shard, faults, (aligned) => use(aligned, shard.number));
   }
+  if (options.needsPairs) checkApplied(lines, faults, corpusName(text), options.onWarning);
+  else warnOfFaults(corpusName(text), faults, options.onWarning);
 }
 
 export class ShardAligner {

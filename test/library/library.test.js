@@ -160,3 +160,18 @@ test("advice names the library's ways, and leaves a file's name alone", async ()
     'the pairs: the text looks untokenised; tokenize splits it into words',
   );
 });
+
+test('an Aligner keeps its threads between calls, and they keep no process alive', () => {
+  const script = `
+    import { train } from ${JSON.stringify(join(ROOT, 'dist/src/index.js'))};
+    const pairs = ${JSON.stringify(PAIRS)};
+    const aligner = await train(pairs, { threads: 1 });
+    let started = 0;
+    process.on('worker', () => started++);
+    const many = Array(400).fill(pairs).flat();
+    for (let call = 0; call < 3; call++) await aligner.align(many, { threads: 2 });
+    console.log(started);`;
+  const { path } = folderWith({ 'script.mjs': script });
+  const printed = execFileSync(process.execPath, [path('script.mjs')], { timeout: 100_000 });
+  expect(Number(printed)).toBeOneOf([1, 2]);
+});
