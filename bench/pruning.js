@@ -10,7 +10,7 @@ import { writeFile } from 'node:fs/promises';
 import { printHeader, printRow, score } from './measure.js';
 
 const MODELS = { '`convex`, forward': { model: 'convex', direction: 'forward' }, '`joint`': {} };
-const CUTOFFS = [0, undefined, 1e-6, 1e-4, 1e-3];
+const CUTOFFS = [undefined, 1e-6, 1e-4, 1e-3];
 
 export async function pruning(corpusOf) {
   const { joined, path, test } = corpusOf('hansards:100000');

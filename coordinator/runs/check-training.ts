@@ -6,9 +6,9 @@ import { LINKS_OVER } from '../../src/corpus/tokenize.js';
 import type { ModelOptions } from '../../src/em/model.js';
 import type { TrainingSpec } from '../../src/em/training.js';
 import { errorMessage } from '../../src/errors.js';
-import { lineCount, type Links } from '../../src/links/links.js';
 import { spanOf, type Gold } from '../../src/links/gold-lines.js';
-import { resolveStored } from '../../src/models/registry.js';
+import { lineCount, type Links } from '../../src/links/links.js';
+import { resolveStored } from '../../src/migrations/options.js';
 import { cutsUp } from '../array-checks.js';
 import { BASE, DICTIONARY } from './check-priors.js';
 

@@ -13,9 +13,8 @@ import { corpusBytes } from '../memory/estimates.js';
 import { readJson, writeJson } from '../storage/json-file.js';
 import { checkShardSummary } from '../workers/check-answer.js';
 import type { Dispatcher } from '../workers/dispatcher.js';
-import type { RemoteWorker } from '../workers/remote-worker.js';
 import { askForShards } from '../workers/shard-tasks.js';
-import type { Scope, ShardPartition } from '../workers/task.js';
+import type { RemoteWorker, Scope, ShardPartition } from '../workers/task.js';
 import type { RunContext } from './assignment.js';
 
 export type InPlaceRun = RunContext & { dispatcher: Dispatcher; scope: Scope };

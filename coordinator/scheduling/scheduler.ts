@@ -5,12 +5,15 @@ import { removeCheckpoints } from '../../src/checkpoints/checkpoints.js';
 import { errorMessage } from '../../src/errors.js';
 import { explainMemory } from '../../src/files/out-of-memory.js';
 import { NoRoomError } from '../memory/run-memory.js';
-import type { Parts } from '../parts.js';
+import type { Metrics } from '../metrics.js';
 import type { RunState } from '../runs/run-state.js';
+import type { RunStore } from '../runs/run-store.js';
 import type { Run } from '../runs/run.js';
+import type { Roster } from '../workers/roster.js';
+import type { Admission } from './admission.js';
 import type { StepJob, StepName } from './lane.js';
 import type { OpenRun } from './open-run.js';
-import type { StepSource } from './step-queue.js';
+import type { StepQueue, StepSource } from './step-queue.js';
 
 /** Carries out the queue's jobs. BullMQ decides which, and how many at once. */
 export class Scheduler implements StepSource {
@@ -19,7 +22,13 @@ export class Scheduler implements StepSource {
   isDraining = false;
 
   constructor(
-    private readonly parts: Pick<Parts, 'runs' | 'queue' | 'admission' | 'roster' | 'metrics'>,
+    private readonly parts: {
+      runs: RunStore;
+      queue: StepQueue;
+      admission: Admission;
+      roster: Roster;
+      metrics: Metrics;
+    },
     private readonly log: Log,
   ) {}
 

@@ -3,9 +3,14 @@ import { invalid } from '../../proto/rpc-error.js';
 import { validate } from '../../proto/validate.js';
 import type { Corpus } from '../../src/corpus/corpus.js';
 import { errorMessage } from '../../src/errors.js';
-import { resolveStored } from '../../src/models/registry.js';
-import { MAX_TRIALS, METHODS, optimaOptions } from '../../src/studies/optima/plan.js';
-import { refuseOtherObjective, type OptimaPlan } from '../../src/studies/optima/plan.js';
+import { resolveStored } from '../../src/migrations/options.js';
+import {
+  MAX_TRIALS,
+  METHODS,
+  optimaOptions,
+  refuseOtherObjective,
+  type OptimaPlan,
+} from '../../src/studies/optima/plan.js';
 import { listSettings, settingsOf, type Settings } from '../../src/studies/settings.js';
 import { METRICS, type SweepPlan } from '../../src/studies/sweep/plan.js';
 import { MAX_RUNS } from '../../src/studies/sweep/value-list.js';

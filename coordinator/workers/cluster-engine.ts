@@ -33,10 +33,9 @@ import type { RunMemory } from '../memory/run-memory.js';
 import { checkInventory, checkTotals } from './check-answer.js';
 import type { Dispatcher } from './dispatcher.js';
 import { LostWorkersError } from './giving-up.js';
-import type { RemoteWorker } from './remote-worker.js';
 import { noteSpeeds, type Sharing } from './shares.js';
 import { TableWeight } from './table-weight.js';
-import type { RemoteShare, Reply, Scope, Task } from './task.js';
+import type { RemoteShare, RemoteWorker, Reply, Scope, Task } from './task.js';
 
 const LOOK_FOR_WORKERS_MS = 50;
 

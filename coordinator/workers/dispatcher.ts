@@ -1,13 +1,13 @@
-import { randomUUID } from 'node:crypto';
 import { status } from '@grpc/grpc-js';
+import { randomUUID } from 'node:crypto';
 import type { Log } from '../../proto/log.js';
 import { hasStatus, isDisconnection } from '../../proto/rpc-error.js';
 import { errorMessage, LexalignError } from '../../src/errors.js';
 import type { Metrics } from '../metrics.js';
 import { areSiblings, reasonToGiveUp } from './giving-up.js';
 import { noteDuration, place } from './placement.js';
-import type { RemoteWorker } from './remote-worker.js';
 import type { Roster } from './roster.js';
+import type { RemoteWorker } from './task.js';
 import {
   Attempt,
   type Needs,

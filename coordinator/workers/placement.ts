@@ -1,8 +1,7 @@
 // Which worker gets which task. No choice here can change a result.
 import { areSiblings, MAX_LOST_WORKERS } from './giving-up.js';
-import type { RemoteWorker } from './remote-worker.js';
 import type { Roster } from './roster.js';
-import type { PendingTask, Task } from './task.js';
+import type { PendingTask, RemoteWorker, Task } from './task.js';
 
 const LEAST_PATIENCE_MS = 1000;
 const FIRST_PATIENCE_MS = 3000;

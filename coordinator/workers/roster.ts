@@ -9,8 +9,8 @@ import type { Log } from '../../proto/log.js';
 import { RpcError } from '../../proto/rpc-error.js';
 import { validate } from '../../proto/validate.js';
 import { errorMessage } from '../../src/errors.js';
-import { RemoteWorker } from './remote-worker.js';
 import type { Needs } from './task.js';
+import { RemoteWorker } from './task.js';
 
 const MAX_WORKERS = 4096;
 const HEARTBEATS_PER_TIMEOUT = 6;

@@ -1,7 +1,7 @@
 // Which worker keeps which shards, in a run that is read in place. No choice here can change a result.
 import type { Partition } from '../../src/corpus/corpus.js';
-import type { RemoteWorker } from './remote-worker.js';
 import { capacity, sharesByHome, type Sharing } from './shares.js';
+import type { RemoteWorker } from './task.js';
 import { originOf, type RemoteShare } from './task.js';
 
 /** A worker must read a whole shard to have any of its partitions, so those stay together. */

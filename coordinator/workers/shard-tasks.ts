@@ -3,8 +3,7 @@ import { setTimeout } from 'node:timers/promises';
 import type { Question } from '../../proto/share-records.js';
 import type { Phase } from '../../src/files/progress.js';
 import type { Dispatcher } from './dispatcher.js';
-import type { RemoteWorker } from './remote-worker.js';
-import type { Reply, Scope, Task } from './task.js';
+import type { RemoteWorker, Reply, Scope, Task } from './task.js';
 
 const LOOK_FOR_WORKERS_MS = 250;
 /** The second keeps a worker's threads busy while the first starts or ends. */

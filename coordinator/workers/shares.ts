@@ -1,7 +1,6 @@
 // Which worker keeps which partitions. No choice here can change a result.
 import type { Partition } from '../../src/corpus/corpus.js';
-import type { RemoteWorker } from './remote-worker.js';
-import type { RemoteShare } from './task.js';
+import type { RemoteShare, RemoteWorker } from './task.js';
 
 /** A move costs an index, so speeds alone bring one about only if a pass would be this much faster. */
 const LEAST_GAIN = 1.25;

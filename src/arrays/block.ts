@@ -1,10 +1,10 @@
 import { copyBytes, piecesOf, type Arrays, type NumberArray } from './arrays.js';
 import { directoryOf, unpack, type Listed } from './pack.js';
-import { readFromFile } from './scratch-file.js';
+import { readFromFile, type FilePlace } from './scratch-file.js';
 import { sharedArray, type ArrayType } from './shared-memory.js';
 
 /** Where bytes rest: in shared memory, or in an open file. */
-export type Place = Uint8Array | { readonly fd: number; readonly offset: number };
+export type Place = Uint8Array | FilePlace;
 
 /**
  * Packed arrays that never change. Any thread of this process can read a block, and a remote worker

@@ -5,9 +5,14 @@ import { promisify } from 'node:util';
 import { LexalignError } from '../errors.js';
 import { uniqueName } from '../files/unique-name.js';
 import { copyBytes } from './arrays.js';
-import type { Place } from './block.js';
 import { totalLength } from './pack.js';
 import { noteShortLived, reservedFor } from './shared-memory.js';
+
+/** Where bytes rest in an open file. */
+export interface FilePlace {
+  readonly fd: number;
+  readonly offset: number;
+}
 
 const writeAt = promisify(write);
 const MOST_SPARE_BUFFERS = 2;
@@ -44,7 +49,7 @@ export class ScratchFile {
     unlinkSync(path);
   }
 
-  append(pieces: Uint8Array[]): Place {
+  append(pieces: Uint8Array[]): FilePlace {
     const place = { fd: this.fd, offset: this.bytes };
     for (const piece of pieces) {
       for (let done = 0; done < piece.length;) {
@@ -57,7 +62,7 @@ export class ScratchFile {
   }
 
   /** Copies the pieces, and leaves the writing to another thread, since new pages are slow to come by. */
-  appendLater(pieces: Uint8Array[]): Place {
+  appendLater(pieces: Uint8Array[]): FilePlace {
     const [{ fd, bytes: offset, spare }, length] = [this, totalLength(pieces)];
     const found = spare.pop();
     const buffer = found && found.length >= length ? found : new Uint8Array(reservedFor(length));

@@ -7,15 +7,13 @@ import type { Layout } from './layout/layout.js';
 import { isBlank, isEmpty, spanOf, textOf, type Span } from './layout/separator.js';
 import { joinTokens, rawSideOf, spacedWords, withoutMarks, type RawLine } from './raw-side.js';
 import { ABSENT, NOT_VALID } from './skipped-lines.js';
-import type { TextBatch } from './text-batches.js';
+import { RANGE, type TextBatch } from './text-batches.js';
 import type { Column } from './text-column.js';
 import { tokenizerOf, type Tokenizer, type Tokenizing } from './tokenize.js';
 
 /** The tokens that the model sees, between spaces, or else why the line cannot be used. */
 export type ReadPair = RawLine & ({ seen: readonly Span[]; fault?: undefined } | { fault: string });
 
-/** The eBible corpus has this in place of a verse that is translated together with the one before it. */
-export const RANGE = /< ?range ?>/;
 /** In UTF-8 read as Latin-1: a stray carriage return, a range, or what may be an invisible mark. */
 const ODD =
   /\r(?!\n)|< ?range|\\u|\xc2\xad|\xd8\x9c|\xe2\x80[\x8b-\x8f\xaa-\xae]|\xe2\x81|\xef\xbb\xbf/g;

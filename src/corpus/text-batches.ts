@@ -8,9 +8,11 @@ import { PAIRS, type Layout } from './layout/layout.js';
 import type { OpenText } from './layout/open-text.js';
 import { ShardOpener, type TextOptions } from './layout/reading.js';
 import { spanOf, textOf, type Span } from './layout/separator.js';
-import { RANGE } from './read-pairs.js';
 import type { Shard } from './shards.js';
 import { ColumnBuilder, type Column } from './text-column.js';
+
+/** The eBible corpus has this in place of a verse that is translated together with the one before it. */
+export const RANGE = /< ?range ?>/;
 
 /** The lines of one file, or of a file for each side. */
 export interface TextBatch {

@@ -3,7 +3,7 @@
 import { fileError, LexalignError } from '../errors.js';
 import { compressBlock, PROGRAMS, type Compressor, type Ending } from './compress-block.js';
 import { InTurn } from './in-turn.js';
-import type { Output } from './output.js';
+import type { Output } from './file-output.js';
 import { isInstalled } from './programs.js';
 
 const BLOCK_BYTES = 2 ** 22;

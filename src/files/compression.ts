@@ -1,7 +1,6 @@
 import { rejoin, takeHead, type Chunks } from './chunks.js';
+import type { Compression } from './decompressors.js';
 import { decodeText } from './platform.js';
-
-export type Compression = 'gzip' | 'xz' | 'zstd' | 'bzip2';
 
 const LF = 0x0a;
 const LONGEST_MAGIC = 10;

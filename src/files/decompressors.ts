@@ -1,9 +1,10 @@
 import { createGunzip, type Gunzip } from 'node:zlib';
 import { errorMessage } from '../errors.js';
 import type { Chunks } from './chunks.js';
-import type { Compression } from './compression.js';
 import { isInstalled, throughProgram } from './programs.js';
 import { LongWindow, unzstd } from './zstd.js';
+
+export type Compression = 'gzip' | 'xz' | 'zstd' | 'bzip2';
 
 /** xz can give each block of an archive a thread. */
 const PROGRAM_FLAGS = { xz: ['-dc', '-T0'], bzip2: ['-dc'] };

@@ -5,7 +5,17 @@ import type { FileHandle } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { errorCode, fileError, LexalignError } from '../errors.js';
 import { newDraft, removeDeadDrafts, unfinishedFiles } from '../ownership/drafts.js';
-import type { Output, Writer } from './output.js';
+
+export interface Output {
+  write(data: Uint8Array | string): Promise<void>;
+  /** Makes what was written appear under the file's name. */
+  commit(): Promise<void>;
+  /** Drops what was written. After `commit` it does nothing. */
+  discard(): Promise<void>;
+}
+
+/** One that may lose its right to a file. `fence` then throws, just before the file would appear. */
+export type Writer = { id: string; fence(): Promise<void> };
 
 const openFiles = new Set<Output>();
 

@@ -1,23 +1,14 @@
 import { extname } from 'node:path';
 import { errorCode, fileError, UsageError } from '../errors.js';
 import { ENDINGS, type Compressor, type Ending } from './compress-block.js';
-import { hasOpenFiles, openFile } from './file-output.js';
+import { hasOpenFiles, openFile, type Output, type Writer } from './file-output.js';
 import { STDERR, STDOUT, writeStandard, type StandardStream } from './standard-streams.js';
 
 const LONG_ENDINGS: Partial<Record<string, Ending>> = { gzip: 'gz', zstd: 'zst', bzip2: 'bz2' };
 /** Plain text under such a name would fail in the next program. */
 const OTHER_ARCHIVES = /\.(zip|7z|rar|lz4|lzma|lz|tgz|tar(\.\w+)?|xlsx|parquet)$/i;
 
-export interface Output {
-  write(data: Uint8Array | string): Promise<void>;
-  /** Makes what was written appear under the file's name. */
-  commit(): Promise<void>;
-  /** Drops what was written. After `commit` it does nothing. */
-  discard(): Promise<void>;
-}
-
-/** One that may lose its right to a file. `fence` then throws, just before the file would appear. */
-export type Writer = { id: string; fence(): Promise<void> };
+export type { Output, Writer };
 
 /** Opens a file that appears whole or not at all; `-` is standard output. Fails now if it would later. */
 export async function openOutput(

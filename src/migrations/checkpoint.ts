@@ -9,8 +9,8 @@ import type { ModelOptions } from '../em/common-options.js';
 import type { IndexedCorpus } from '../em/indexed-corpus.js';
 import type { StagePlan } from '../em/stage.js';
 import type { TrainingSpec, TrainingState } from '../em/training.js';
-import { earlierOptions } from '../models/registry.js';
 import { addKeys } from './checkpoint-keys.js';
+import { earlierOptions } from './options.js';
 
 export const CHECKPOINT_FORMAT = 5;
 

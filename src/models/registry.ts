@@ -2,7 +2,7 @@ import { idleCommonOptions } from '../em/common-options.js';
 import type { Model, ModelOptions } from '../em/model.js';
 import type { RunFacts, StagePlan } from '../em/stage.js';
 import { UsageError } from '../errors.js';
-import type { OptionTable, OptionValue, ValuesOf } from '../options/option.js';
+import type { OptionTable, ValuesOf } from '../options/option.js';
 import {
   choiceOption,
   flagOf,
@@ -61,27 +61,6 @@ export function resolveOptions(given: Readonly<Record<string, unknown>>): ModelO
   const conflict = model.conflict?.(options);
   if (conflict) throw new UsageError(conflict);
   return options;
-}
-
-/** The values that the model's later options had in effect, before they existed. */
-export function earlierOptions(model: unknown): Record<string, OptionValue> {
-  return Object.fromEntries(
-    Object.entries(modelNamed(model).options).flatMap(([name, { earlier }]) =>
-      earlier === undefined ? [] : [[name, earlier]],
-    ),
-  );
-}
-
-/** For options that were resolved once, perhaps by an earlier release. They keep their meaning. */
-export function resolveStored(stored: Readonly<Record<string, unknown>>): ModelOptions {
-  return resolveOptions({ ...earlierOptions(stored.model), ...stored });
-}
-
-/** As `resolveStored` takes them, and as an earlier release can read them if it could have made them. */
-export function storedForm(options: ModelOptions): ModelOptions {
-  const earlier = earlierOptions(options.model);
-  const entries = Object.entries(options).filter(([name, value]) => value !== earlier[name]);
-  return Object.fromEntries(entries) as ModelOptions;
 }
 
 /** A run's stages, as far as its options and `facts` tell them. */

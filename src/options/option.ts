@@ -9,8 +9,6 @@ export interface Option<T extends OptionValue = OptionValue> {
   /** What a valid value is, to follow "must be". */
   readonly expected: string;
   readonly default: T;
-  /** What runs did before there was this option, if that is not its default. */
-  readonly earlier?: T;
   /** Stands for the value in help, as in `--seed <n>`. */
   readonly placeholder?: string;
   readonly choices?: readonly string[];
@@ -144,13 +142,6 @@ export function withDefault<T extends OptionValue>(
   value: NoInfer<T>,
 ): Option<T> {
   return { ...option, default: value };
-}
-
-export function withEarlier<T extends OptionValue>(
-  option: Option<T>,
-  earlier: NoInfer<T>,
-): Option<T> {
-  return { ...option, earlier };
 }
 
 export function withoutDefault<T extends OptionValue>(option: Option<T>): Option<T | undefined> {

@@ -8,7 +8,7 @@ import { errorMessage, fileError, LexalignError } from '../errors.js';
 import { displayName, readBytes } from '../files/input.js';
 import type { Output } from '../files/output.js';
 import { encodeText } from '../files/platform.js';
-import { resolveStored } from '../models/registry.js';
+import { resolveStored } from '../migrations/options.js';
 import { faultIn } from './check-model.js';
 
 const MAGIC = encodeText('lexalign model\r\n');

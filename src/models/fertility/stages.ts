@@ -152,6 +152,8 @@ export function fertilityStage(
         distortions instanceof Float32Array &&
         distortions.length === DISTORTIONS[distortion].start(size).length &&
         classFertilities?.length === classes * FERTILITIES &&
+        classFertilities.every((p) => p > 0 && p <= 1) &&
+        distortions.every((p) => p <= 1) &&
         COUNTS_NAMES.every((name) => name in arrays) &&
         jumpsFit(classes, arrays.jumps, arrays.givenClasses, arrays.generatedClasses)
       );

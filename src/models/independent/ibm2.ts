@@ -42,7 +42,9 @@ function ibm2Stage(options: CommonOptions): OneWayStage {
     fits: ({ lengths, positions }) =>
       lengths instanceof Uint32Array &&
       positions instanceof Float32Array &&
-      positions.length === new Segments(lengths, PER_CELL).size,
+      positions.length === new Segments(lengths, PER_CELL).size &&
+      // Only NULL, which comes first in each row, can have no probability.
+      positions.every((p, k) => p <= 1 && (p > 0 || positions[k + 1] > 0)),
     sums: ({ positions }) => ({ byLengths: positions.length }),
     async mStep({ context, table }, learned, counts, { byLengths }) {
       return Math.max(

@@ -11,7 +11,6 @@ import {
   switchOption,
   wholeNumbers,
   withDefault,
-  withEarlier,
 } from '../../options/option.js';
 import type { View } from '../../table/view.js';
 
@@ -53,18 +52,9 @@ export const JOINT_OPTIONS = {
   foldCase: switchOption('keep upper and lower case apart', true),
   stems: STEMS,
   spelling: numberOption('the count given to words spelled alike', between(0, 1e6), 0.2),
-  scriptRules: withEarlier(
-    switchOption('keep vowel points, and cut stems alike in all scripts', true),
-    false,
-  ),
-  punctuation: withEarlier(
-    numberOption('a factor on pairs of a word and punctuation', between(0, 1), 0.01),
-    1,
-  ),
-  nullPower: withEarlier(
-    numberOption("the power of each word's leaning to NULL", between(0, 3), 1.5),
-    1,
-  ),
+  scriptRules: switchOption('keep vowel points, and cut stems alike in all scripts', true),
+  punctuation: numberOption('a factor on pairs of a word and punctuation', between(0, 1), 0.01),
+  nullPower: numberOption("the power of each word's leaning to NULL", between(0, 3), 1.5),
   wordJumps: switchOption('do not let jumps depend on frequent words', true),
 };
 

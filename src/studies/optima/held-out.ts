@@ -1,19 +1,12 @@
 // Model 1's log-likelihood of text that took no part in training (§2.1).
-import type { Corpus, Side } from '../../corpus/corpus.js';
-import { NULL_WORD, Vocabulary } from '../../corpus/vocabulary.js';
-import { log } from '../../kernels/math.js';
-import type { ModelOptions } from '../../em/model.js';
-import { withPauses, ROWS_PER_PAUSE } from '../../arrays/with-pauses.js';
-import type { TableShape } from '../../table/shape.js';
+import { ROWS_PER_PAUSE, withPauses } from '../../arrays/with-pauses.js';
+import type { Corpus } from '../../corpus/corpus.js';
 import { sentencePairs } from '../../corpus/sentences.js';
-import { sidesOf } from './plan.js';
-
-/** Pairs in the training corpus's word ids. An id past its vocabulary is an unseen word. */
-export interface HeldOut {
-  readonly pairs: readonly Record<Side, readonly number[]>[];
-  /** No word pair counts as less likely than this, whether it was seen or not. */
-  readonly floor: number;
-}
+import { NULL_WORD, Vocabulary } from '../../corpus/vocabulary.js';
+import type { ModelOptions } from '../../em/model.js';
+import { log } from '../../kernels/math.js';
+import type { TableShape } from '../../table/shape.js';
+import { sidesOf, type HeldOut } from './plan.js';
 
 export function heldOutFrom(text: Corpus, training: Corpus, floor: number): HeldOut {
   const [source, target] = (['source', 'target'] as const).map((side) => {

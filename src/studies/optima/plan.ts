@@ -1,12 +1,18 @@
 // What the optima study of Toutanova and Galley (2011) is asked.
 import type { Side } from '../../corpus/corpus.js';
+import type { ModelOptions } from '../../em/model.js';
 import { UsageError } from '../../errors.js';
 import type { Gold } from '../../links/gold-lines.js';
-import type { ModelOptions } from '../../em/model.js';
-import { choiceOption, flagOf, numberOption, wholeNumbers } from '../../options/option.js';
 import { resolveOptions } from '../../models/registry.js';
+import { choiceOption, flagOf, numberOption, wholeNumbers } from '../../options/option.js';
 import type { Direction } from '../../table/index-partition.js';
-import type { HeldOut } from './held-out.js';
+
+/** Pairs in the training corpus's word ids. An id past its vocabulary is an unseen word. */
+export interface HeldOut {
+  readonly pairs: readonly Record<Side, readonly number[]>[];
+  /** No word pair counts as less likely than this, whether it was seen or not. */
+  readonly floor: number;
+}
 
 export const METHODS = ['random', 'lp'] as const;
 export const MAX_TRIALS = 1000;

@@ -1,11 +1,11 @@
 // A finished sweep, arranged for the terminal and the report.
-import { resolveStored } from '../../models/registry.js';
+import { resolveStored } from '../../migrations/options.js';
 import { axesOf, axisName, describeSettings, settingsOf, showValue } from '../settings.js';
 import { fixed, type TextTable } from '../text-table.js';
 import { alignCommand } from './align-command.js';
-import { chanceCells, CHANCE_HEADERS, chancesOf, type Chance } from './chance.js';
-import { goldRoles, METRICS, type GoldRole, type Metric } from './plan.js';
+import { CHANCE_HEADERS, chanceCells, chancesOf, type Chance } from './chance.js';
 import type { RunResult, SweepPlan } from './plan.js';
+import { goldRoles, METRICS, type GoldRole, type Metric } from './plan.js';
 import { chosenOptions, rank, type Standing } from './ranking.js';
 
 export const NOTHING_CHOSEN =

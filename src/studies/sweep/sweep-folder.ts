@@ -7,15 +7,15 @@ import { digestOf } from '../../checkpoints/corpus-bytes.js';
 import { makeFolder, removeDrafts } from '../../checkpoints/folder.js';
 import { readRecord, writeWhole } from '../../checkpoints/record-file.js';
 import { encodeRecord } from '../../checkpoints/record.js';
+import type { ModelOptions } from '../../em/model.js';
 import type { TrainedModel } from '../../em/trained-model.js';
 import type { Measurement } from '../../em/training.js';
 import { errorCode } from '../../errors.js';
 import type { Links } from '../../links/links.js';
-import type { ModelOptions } from '../../em/model.js';
-import { resolveStored, storedForm } from '../../models/registry.js';
+import { resolveStored, storedForm } from '../../migrations/options.js';
 import { linesIn, readLinksFile, writeLinksFile } from '../links-file.js';
-import type { StudyContext, Storage, StudyListener } from '../study.js';
 import { settingsOf } from '../settings.js';
+import type { Storage, StudyContext, StudyListener } from '../study.js';
 import { claimFolder, holdsSameSweep, identityOf } from './manifest.js';
 import type { SweepPlan } from './plan.js';
 
