@@ -2,6 +2,7 @@
 import type { Arrays } from '../src/arrays/arrays.js';
 import type { Selection } from '../src/corpus/corpus.js';
 import type { NumberedLines } from '../src/corpus/parse-batch.js';
+import type { Reading } from '../src/corpus/layout/reading.js';
 import type { Shard, ShardFiles } from '../src/corpus/shards.js';
 import type { Fault } from '../src/corpus/skipped-lines.js';
 import type { Pass, PassTable, SumPass, Totals } from '../src/engine/engine.js';
@@ -55,6 +56,8 @@ export interface ShardNews {
 
 export interface WrittenShard extends ShardNews {
   lines: number;
+  /** Of a shard that was only opened, if it has text. */
+  settled?: Reading;
 }
 
 /** All that the coordinator learns of a shard. Its sentences stay with the worker. */
@@ -78,6 +81,7 @@ export type Question =
   | { kind: 'index'; numbering: SentNumbering }
   | { kind: 'sum'; pass: Sent<SumPass>; grids: Grids }
   | { kind: 'map'; pass: Sent<Pass> }
+  | { kind: 'open'; reading: ShardReading; shard: SentShard }
   /** `path` is where its links will go, so that a fault there shows now. */
   | { kind: 'read'; reading: ShardReading; shard: SentShard; path?: string }
   | ({ kind: 'write'; reading: ShardReading } & Writing);

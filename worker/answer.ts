@@ -119,7 +119,7 @@ function watcherFor(inputs: Inputs, partitions: StoredLines[], send: Work['send'
 
 async function onShard(
   own: OwnShards,
-  inputs: Extract<Inputs, { kind: 'read' | 'write' }>,
+  inputs: Extract<Inputs, { kind: 'open' | 'read' | 'write' }>,
   { signal, send, fetch }: Work,
 ): Promise<Found> {
   const isDue = reportsDue();
@@ -127,6 +127,7 @@ async function onShard(
     if (isDue(share)) send({ done: 0, phase: { pairs, share } });
   };
   const task = { reading: inputs.reading, signal, onPhase };
+  if (inputs.kind === 'open') return { busySeconds: 0, news: await own.open(inputs.shard, task) };
   if (inputs.kind === 'write') {
     const fetchModel = (): Promise<Decoder> => onlyRecordIn(fetch('model'));
     const askPermit = (): Promise<void> => onlyRecordIn(fetch('permit'));

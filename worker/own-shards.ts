@@ -18,6 +18,7 @@ import type { Partition } from '../src/corpus/corpus.js';
 import { readShard } from '../src/corpus/read-shard.js';
 import type { Shard, ShardFiles } from '../src/corpus/shards.js';
 import type { Fault } from '../src/corpus/skipped-lines.js';
+import { readingOf } from '../src/corpus/text-batches.js';
 import { wordsOf } from '../src/corpus/token-lines.js';
 import { errorMessage, LexalignError } from '../src/errors.js';
 import { openOutput, withOutput } from '../src/files/output.js';
@@ -69,6 +70,14 @@ export class OwnShards {
       const read = await readOnce();
       refuseChange(sent, read.summary.digest);
       return read;
+    });
+  }
+
+  /** Reads only as much of the shard as settles its reading. */
+  open(sent: SentShard, { reading }: ShardTask): Promise<WrittenShard> {
+    return asInputFault(async () => {
+      const settled = await readingOf((await this.find(sent)).shard, reading);
+      return { digest: '', faults: [], warnings: [], lines: 0, settled };
     });
   }
 

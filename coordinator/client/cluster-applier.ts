@@ -3,8 +3,8 @@ import { JOB_FORMAT, type Application } from '../../proto/jobs.js';
 import type { Applier } from '../../src/commands/apply-files.js';
 import { BlockStore } from '../../src/arrays/block-store.js';
 import type { Corpus } from '../../src/corpus/corpus.js';
-import { corpusName } from '../../src/corpus/corpus-text.js';
-import { checkApplied } from '../../src/corpus/join-shards.js';
+import { corpusName, isPiped } from '../../src/corpus/corpus-text.js';
+import { judgeLines } from '../../src/corpus/skipped-lines.js';
 import { readAnyCorpus } from '../../src/corpus/read-corpus.js';
 import { sentencesOf } from '../../src/corpus/stored-lines.js';
 import { allTokenLines } from '../../src/corpus/token-lines.js';
@@ -45,7 +45,8 @@ export function clusterApplier(openClient: OpenClient, listener: Listener): Appl
     try {
       const keepsText = needsText({ ...format, scores }, tokenizingOf(options));
       const corpus = await readAnyCorpus(files, store, { ...options, keepsText });
-      checkApplied(corpus.lines, corpus.faults, corpusName(files), options.onWarning);
+      const maxUnreadable = options.maxUnreadable ?? (isPiped(files) ? 1 : undefined);
+      judgeLines(corpusName(files), corpus, { ...options, maxUnreadable, needsPairs: true });
       warnOfLongPairs(model, corpus, options.onWarning);
       if (tokens) for (const lines of allTokenLines(corpus)) await tokens.write(lines);
       const text = new LinkText(pool, write, corpus, format);

@@ -2,9 +2,8 @@
 import type { Application, InPlace, InPlaceTraining } from '../../proto/jobs.js';
 import type { Question, SentShard, Writing } from '../../proto/share-records.js';
 import { BlockStore } from '../../src/arrays/block-store.js';
-import { checkApplied, checkForTraining } from '../../src/corpus/join-shards.js';
 import { numbered } from '../../src/corpus/shards.js';
-import { addFault, type Fault } from '../../src/corpus/skipped-lines.js';
+import { addFault, judgeLines, type Fault } from '../../src/corpus/skipped-lines.js';
 import { IndexedCorpus } from '../../src/em/indexed-corpus.js';
 import { placeGoldOn } from '../../src/em/remote-gold.js';
 import type { Phase } from '../../src/files/progress.js';
@@ -20,7 +19,7 @@ import type { RunContext, Steps } from './assignment.js';
 import { checkJob } from './check-job.js';
 import { train } from './conduct-training.js';
 import { lockOutDir, unlockOutDir } from './out-dir.js';
-import { nameOfShards, readInPlace, type InPlaceRun } from './read-in-place.js';
+import { nameOfShards, readInPlace, settleInPlace, type InPlaceRun } from './read-in-place.js';
 
 export async function* conductInPlace(context: RunContext, corpora: OpenCorpora): Steps {
   const job = checkJob(await context.run.readSpec());
@@ -33,6 +32,7 @@ export async function* conductInPlace(context: RunContext, corpora: OpenCorpora)
   const linkPaths = job.inPlace?.linkPaths;
   try {
     if (linkPaths) await lockOutDir(place, linkPaths);
+    if (job.inPlace) job.inPlace.reading.settled = await settleInPlace(place, job.inPlace);
     if ('apply' in job) await applyInPlace(place, job);
     else yield* trainInPlace(place, job, corpora, store);
   } finally {
@@ -51,7 +51,11 @@ async function* trainInPlace(
   const { run, dispatcher, scope } = place;
   const { corpus, shards, homes } = await readInPlace(place, inPlace, store);
   const warn = (message: string): void => run.warn(message);
-  checkForTraining(corpus, nameOfShards(inPlace), warn);
+  judgeLines(nameOfShards(inPlace), corpus, {
+    ...inPlace.reading,
+    needsPairs: 'always',
+    onWarning: warn,
+  });
   Object.assign(run.facts, { pairs: corpus.pairs, partitions: corpus.partitions.length });
   const misfit = spec.dictionary && misfitWarning(spec.dictionary, corpus, spec.options);
   if (misfit) run.warn(misfit);
@@ -103,7 +107,12 @@ async function applyInPlace(
     lines: inPlace.lines,
   });
   for (const warning of warnings) run.warn(warning);
-  checkApplied(lines, faults, nameOfShards(inPlace), (message) => run.warn(message));
+  const onWarning = (message: string): void => run.warn(message);
+  judgeLines(
+    nameOfShards(inPlace),
+    { lines, faults },
+    { ...inPlace.reading, needsPairs: true, onWarning },
+  );
 }
 
 interface Links extends Pick<Writing, 'scores' | 'lines'> {

@@ -5,13 +5,14 @@ import type { Question, SentShard, ShardSummary } from '../../proto/share-record
 import type { BlockStore } from '../../src/arrays/block-store.js';
 import { corpusName, pathsOf } from '../../src/corpus/corpus-text.js';
 import { joinShards, type ShardedCorpus } from '../../src/corpus/join-shards.js';
+import type { Reading } from '../../src/corpus/layout/reading.js';
 import type { ReadShard } from '../../src/corpus/read-shard.js';
 import { numbered } from '../../src/corpus/shards.js';
 import { Vocabulary } from '../../src/corpus/vocabulary.js';
 import { READING } from '../../src/files/progress.js';
 import { corpusBytes } from '../memory/estimates.js';
 import { readJson, writeJson } from '../storage/json-file.js';
-import { checkShardSummary } from '../workers/check-answer.js';
+import { checkShardNews, checkShardSummary } from '../workers/check-answer.js';
 import type { Dispatcher } from '../workers/dispatcher.js';
 import { askForShards } from '../workers/shard-tasks.js';
 import type { RemoteWorker, Scope, ShardPartition } from '../workers/task.js';
@@ -21,6 +22,20 @@ export type InPlaceRun = RunContext & { dispatcher: Dispatcher; scope: Scope };
 
 /** What the shards held when the run first read them. Its checkpoints are of that text. */
 const DIGESTS = z.object({ digests: z.array(z.string()) });
+
+/** The first shard with text settles the reading, so that all workers read theirs in one way. */
+export async function settleInPlace(
+  { dispatcher, scope, signal }: InPlaceRun,
+  { shards, reading }: InPlace,
+): Promise<Reading | undefined> {
+  for (const shard of shards.length > 1 ? numbered(shards) : []) {
+    const questions: Question[] = [{ kind: 'open', reading, shard }];
+    const work = { scope, signal, questions, check: checkShardNews, onPhase: () => undefined };
+    for await (const { news } of askForShards(dispatcher, work))
+      if (news?.settled) return news.settled;
+  }
+  return undefined;
+}
 
 export async function readInPlace(
   { run, dispatcher, scope, signal, memory }: InPlaceRun,

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { invalid } from '../../proto/rpc-error.js';
 import type { Answer, Progress } from '../../proto/share-records.js';
 import { validate } from '../../proto/validate.js';
+import type { Reading } from '../../src/corpus/layout/reading.js';
 import type { NumberArray } from '../../src/arrays/arrays.js';
 import { isSparse, type PassTable, type SumPass } from '../../src/engine/engine.js';
 import type { PartialSum } from '../../src/engine/exact-sum.js';
@@ -51,7 +52,11 @@ const ANSWER = z.object({
   busySeconds: z.number().nonnegative(),
   inventory: z.object({ shape: SHAPE, lengths: U32 }).optional(),
   summary: SUMMARY.optional(),
-  news: NEWS.extend({ lines: z.int().nonnegative() }).optional(),
+  news: NEWS.extend({
+    lines: z.int().nonnegative(),
+    // The coordinator only passes it on to the other workers.
+    settled: z.custom<Reading>().optional(),
+  }).optional(),
   totals: z
     .object({
       counts: z.array(PARTIAL_SUM),

@@ -1,4 +1,4 @@
-import { displayName } from '../files/input.js';
+import { displayName, ordinarySize } from '../files/input.js';
 
 /** One path, or several shards that make one corpus. `-` is standard input. */
 export type Paths = string | readonly string[];
@@ -20,7 +20,13 @@ export type Pairs = Iterable<TokenPair> | AsyncIterable<TokenPair>;
 export type CorpusText = CorpusFiles | { pairs: Pairs };
 
 export function pathsOf(text: CorpusText): string[] {
-  return 'pairs' in text ? [] : Object.values<Paths>(text).flat();
+  return (
+    'pairs' in text ? [] : 'input' in text ? [text.input] : [text.source, text.target]
+  ).flat();
+}
+
+export function isPiped(text: CorpusText): boolean {
+  return pathsOf(text).some((path) => ordinarySize(path) === undefined);
 }
 
 export function corpusName(text: CorpusText): string {

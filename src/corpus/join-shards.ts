@@ -2,7 +2,7 @@ import type { BlockStore } from '../arrays/block-store.js';
 import type { Corpus, Partition } from './corpus.js';
 import type { KeptText } from './kept-text.js';
 import type { ReadShard } from './read-shard.js';
-import { addFault, judgeLines, type Fault } from './skipped-lines.js';
+import { addFault, type Fault } from './skipped-lines.js';
 import { Vocabulary } from './vocabulary.js';
 
 /** No partition has lines of two shards. */
@@ -37,23 +37,4 @@ export async function joinShards(
     pairs += shard.pairs;
   }
   return { source, target, partitions, lines, pairs, shardLines, faults };
-}
-
-type Warn = (message: string) => void;
-
-export function checkForTraining(
-  corpus: Pick<ShardedCorpus, 'lines' | 'faults'>,
-  name: string,
-  onWarning?: Warn,
-): void {
-  judgeLines(name, corpus, { onWarning, needsPairs: 'always', maxUnreadable: 1 });
-}
-
-export function checkApplied(
-  lines: number,
-  faults: readonly Fault[],
-  name: string,
-  onWarning?: Warn,
-): void {
-  judgeLines(name, { lines, faults }, { onWarning, needsPairs: true, maxUnreadable: 1 });
 }

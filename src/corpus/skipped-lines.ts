@@ -78,11 +78,3 @@ export function judgeLines(
   for (const fault of faults)
     onWarning?.(`${name}: skipped ${describe(fault)}${effect}${adviceFor(fault.cause)}`);
 }
-
-export function warnOfFaults(
-  name: string,
-  faults: readonly Fault[],
-  onWarning?: (message: string) => void,
-): void {
-  judgeLines(name, { lines: Infinity, faults }, { onWarning });
-}

@@ -2,11 +2,12 @@
 import { setTimeout } from 'node:timers/promises';
 import { InTurn } from '../files/in-turn.js';
 import { LineReader, visitInStep, type Waiter } from '../files/line-reader.js';
+import { pathsOf } from './corpus-text.js';
 import { checkPair } from './given-pairs.js';
 import { joinById } from './join-by-id.js';
 import { PAIRS, type Layout } from './layout/layout.js';
 import type { OpenText } from './layout/open-text.js';
-import { ShardOpener, type TextOptions } from './layout/reading.js';
+import { ShardOpener, type Reading, type TextOptions } from './layout/reading.js';
 import { spanOf, textOf, type Span } from './layout/separator.js';
 import type { Shard } from './shards.js';
 import { ColumnBuilder, type Column } from './text-column.js';
@@ -54,8 +55,7 @@ export async function workOnBatches<Result>(
   const batches = new Batches(work, options.signal);
   const wait = work.answersPauses ? (input: Promise<unknown>) => batches.wait(input) : undefined;
   const { onBytes } = options;
-  const files = 'pairs' in text ? [] : 'input' in text ? [text.input] : [text.source, text.target];
-  const readers = files.map((path, k) =>
+  const readers = pathsOf(text).map((path, k) =>
     LineReader.open(path, { ...options, onBytes: onBytes && ((bytes) => onBytes(bytes, k)) }),
   );
   try {
@@ -84,6 +84,18 @@ export async function workOnBatches<Result>(
     await Promise.all(readers.map((reader) => reader.close()));
   }
   await batches.turns.done;
+}
+
+export async function readingOf(
+  { text, count }: Shard,
+  options: TextOptions,
+): Promise<Reading | undefined> {
+  const opener = new ShardOpener(count);
+  const readers = pathsOf(text).map((path) => LineReader.open(path, options));
+  await opener
+    .open(readers, options, 'all')
+    .finally(() => Promise.all(readers.map((reader) => reader.close())));
+  return opener.reading;
 }
 
 async function readPairs<Result>(

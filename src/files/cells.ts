@@ -6,7 +6,7 @@ import type { RecordEnd } from './line-reader.js';
 export type Delimiter = '\t' | ',' | ';' | '|';
 export type Rows = readonly (readonly string[])[];
 
-const [TAB, LF, CR, SPACE, QUOTE] = [0x09, 0x0a, 0x0d, 0x20, 0x22];
+const [LF, CR, SPACE, QUOTE] = [0x0a, 0x0d, 0x20, 0x22];
 const QUOTED = '"[^"]*(?:""[^"]*)*"';
 /** Tokenised text has a space inside each of its quotation marks. */
 const QUOTED_BY_A_SPREADSHEET = new RegExp(`(?:^|\\t) *(?!"\\s)${QUOTED} *(?=\\t|$)`, 'g');
@@ -34,18 +34,25 @@ export function cellsOf(row: string, delimiter: Delimiter): string[] | undefined
   return undefined;
 }
 
-/** Between tabs, quotation marks may be text. A spreadsheet leaves none outside its quoted cells. */
-export function quotingOf(row: string): 'none' | 'text' | 'cells' {
+/** Text seldom has a tab or a bar, so files that those divide often quote nothing, and their quotation marks are text. */
+export function isRare(delimiter: Delimiter): boolean {
+  return delimiter === '\t' || delimiter === '|';
+}
+
+/** A spreadsheet leaves no quotation mark outside its quoted cells. */
+export function quotingOf(row: string, delimiter: Delimiter = '\t'): 'none' | 'text' | 'cells' {
   if (!row.includes('"')) return 'none';
-  return row.replace(QUOTED_BY_A_SPREADSHEET, '').includes('"') ? 'text' : 'cells';
+  return row.replaceAll(delimiter, '\t').replace(QUOTED_BY_A_SPREADSHEET, '').includes('"')
+    ? 'text'
+    : 'cells';
 }
 
 /**
- * A line feed inside a quoted cell does not end its row. Between tabs, a quotation may also open in
- * one row and close in another. That shows in a tab inside the cell, or in more cells than `width`.
+ * A line feed inside a quoted cell does not end its row. Between rare delimiters, a quotation may also
+ * open in one row and close in another. That shows in a delimiter inside the cell, or in more cells than `width`.
  */
 export function rowEnd(delimiter: Delimiter, width = Infinity): RecordEnd {
-  const mark = delimiter.charCodeAt(0);
+  const [mark, mayBeText] = [delimiter.charCodeAt(0), isRare(delimiter)];
   let quote = { bytes: new Uint8Array(0) as Uint8Array, at: 0 };
   return (bytes, start, last) => {
     const lineEnd = bytes.indexOf(LF, start);
@@ -56,14 +63,14 @@ export function rowEnd(delimiter: Delimiter, width = Infinity): RecordEnd {
       while (bytes[at] === SPACE) at++;
       if (bytes[at] === QUOTE) {
         let end = afterClosingQuote(bytes, at);
-        if (mark === TAB && end > lineEnd && bytes.subarray(at, end).includes(TAB)) return lineEnd;
+        if (mayBeText && end > lineEnd && bytes.subarray(at, end).includes(mark)) return lineEnd;
         while (bytes[end] === SPACE || bytes[end] === CR) end++;
         if (end >= bytes.length && !last) return -1;
         // Otherwise the quotation mark is text.
         if (end === bytes.length || bytes[end] === mark || bytes[end] === LF) at = end;
       }
       while (at < bytes.length && bytes[at] !== mark && bytes[at] !== LF) at++;
-      if (mark === TAB && cells > width) return lineEnd;
+      if (mayBeText && cells > width) return lineEnd;
       if (bytes[at] !== mark) return at < bytes.length ? at : -1;
     }
   };

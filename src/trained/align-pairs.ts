@@ -3,7 +3,7 @@ import { corpusName, type Pairs } from '../corpus/corpus-text.js';
 import { inBatches } from '../corpus/given-pairs.js';
 import { LineCheck } from '../corpus/line-check.js';
 import { parsePairs } from '../corpus/parse-batch.js';
-import { warnOfFaults } from '../corpus/skipped-lines.js';
+import { judgeLines } from '../corpus/skipped-lines.js';
 import { tokenizingOf } from '../corpus/tokenize.js';
 import { warnOfOtherIcu } from '../em/trained-model.js';
 import type { Decodable } from './align-lines.js';
@@ -28,5 +28,5 @@ export async function alignPairs(
     firstLine += batch.length;
   }
   check.finish();
-  warnOfFaults(corpusName(text), check.faults, options.onWarning);
+  judgeLines(corpusName(text), { lines: firstLine, faults: check.faults }, options);
 }

@@ -1,15 +1,13 @@
 // Aligns any amount of text in bounded memory. Each batch of lines is parsed and aligned on a thread.
-import { corpusName, pathsOf, type CorpusText } from '../corpus/corpus-text.js';
-import { checkApplied } from '../corpus/join-shards.js';
+import { corpusName, isPiped, pathsOf, type CorpusText } from '../corpus/corpus-text.js';
 import { LineCheck, type PairOptions } from '../corpus/line-check.js';
 import { parseBatch, type Findings } from '../corpus/parse-batch.js';
 import { shardsOf, type Shard } from '../corpus/shards.js';
-import { warnOfFaults, type Fault } from '../corpus/skipped-lines.js';
+import { judgeLines, type Fault } from '../corpus/skipped-lines.js';
 import { workOnBatches, type TextBatch } from '../corpus/text-batches.js';
 import { tokenizingOf, type Tokenizing } from '../corpus/tokenize.js';
 import { longPairsIn } from '../em/fallback.js';
 import { warnOfOtherIcu } from '../em/trained-model.js';
-import { ordinarySize } from '../files/input.js';
 import { followReading, type PhaseListener } from '../files/progress.js';
 import { defineKernel } from '../kernels/kernel.js';
 import { modelNamed } from '../models/registry.js';
@@ -61,8 +59,9 @@ export async function alignStream(
   for (const shard of shardsOf(text)) {
     lines += await aligner.align(shard, faults, (aligned) => use(aligned, shard.number));
   }
-  if (options.needsPairs) checkApplied(lines, faults, corpusName(text), options.onWarning);
-  else warnOfFaults(corpusName(text), faults, options.onWarning);
+  // What a pipe has been answered cannot be taken back.
+  const maxUnreadable = options.maxUnreadable ?? (isPiped(text) ? 1 : undefined);
+  judgeLines(corpusName(text), { lines, faults }, { ...options, maxUnreadable });
 }
 
 export class ShardAligner {
@@ -88,7 +87,7 @@ export class ShardAligner {
     const check = new LineCheck(shard, streaming, faults);
     await workOnBatches(shard, streaming, {
       width: pool.count,
-      answersPauses: pathsOf(shard.text).some((path) => ordinarySize(path) === undefined),
+      answersPauses: isPiped(shard.text),
       work: async (batch, full, firstLine) => {
         this.usesThreads ||= full;
         const threads = pool.threadsFor(this.usesThreads ? Infinity : 1);

@@ -8,6 +8,7 @@ import { errorMessage, fileError, LexalignError } from '../errors.js';
 import { displayName, readBytes } from '../files/input.js';
 import type { Output } from '../files/output.js';
 import { encodeText } from '../files/platform.js';
+import { migrateModel } from '../migrations/model.js';
 import { resolveStored } from '../migrations/options.js';
 import { faultIn } from './check-model.js';
 
@@ -61,7 +62,7 @@ async function decodeModel(reader: ByteReader): Promise<TrainedModel> {
   const model = { ...stored, options: optionsOf(stored.options) } as TrainedModel;
   const fault = faultIn(model);
   if (fault) throw new DamageError(fault);
-  return model;
+  return migrateModel(model, version);
 }
 
 function optionsOf(stored: ModelOptions): ModelOptions {

@@ -95,6 +95,32 @@ test('shards give the same bytes read here, uploaded, or read in place', async (
   }
 });
 
+test('in place, the first shard settles the reading, and unreadable lines are counted', async () => {
+  const { cluster } = await withWorkers(2);
+  const shards = mkdtempSync(join(ROOT, 'tables-'));
+  const rows = (k, turn) =>
+    pairsIn(TEXTS[k].text)
+      .map((pair) => `${turn(pair).join()}\n`)
+      .join('');
+  writeFileSync(join(shards, 'a'), '');
+  writeFileSync(join(shards, 'b'), `en,fr\n${rows(0, (pair) => pair)}`);
+  writeFileSync(join(shards, 'c'), `fr,en\n${rows(2, (pair) => pair.toReversed())}`);
+  const clean = newShards();
+  const { stdout } = await call(['align', '-q', '-i', join(clean, '1'), join(clean, '0'), '-'], {
+    input: TEXTS[2].text,
+  });
+  const inPlace = (...flags) => ask(cluster, ['align', '-q', '-i', shards, '--in-place', ...flags]);
+  expect(await inPlace()).toMatchObject({ status: 0, stdout });
+  appendFileSync(join(shards, 'c'), 'a,b,c\n'.repeat(100));
+  expect(await inPlace()).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('17% of the lines'),
+  });
+  expect((await inPlace('--max-unreadable', '0.2')).status).toBe(0);
+  writeFileSync(join(shards, 'c'), `en,de\n${rows(2, (pair) => pair)}`);
+  expect((await inPlace()).stderr).toContain('but the first shard has "en" and "fr"');
+});
+
 test('in place, gold is checked against the words, and finds its lines by its tokens', async () => {
   const { cluster } = await withWorkers(1);
   const [shards, { text, gold }] = [newShards(), TEXTS[0]];

@@ -10,7 +10,7 @@ const mixed = (good, bad, line = 'no bars\n') => 'a b ||| x y\n'.repeat(good) + 
 test('over a tenth of unreadable lines is an error, which --max-unreadable lifts', async () => {
   const { call, list, path } = folderWith({ tenth: mixed(18, 2), more: mixed(17, 3) });
   expect((await call('align -i tenth --save m')).status).toBe(0);
-  for (const command of ['align']) {
+  for (const command of ['align', 'apply m']) {
     expect(await call(`${command} -i more -o out`)).toMatchObject({
       status: 1,
       stderr: expect.stringMatching(

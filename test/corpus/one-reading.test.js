@@ -99,6 +99,12 @@ test.each([
   expect(late.lines.slice(20_000)).toEqual(expected);
 });
 
+test('between single bars, quotation marks may be text too', async () => {
+  const { lines } = await read('1|" a b|w x\n2|c d "|"y" z\n3|" e f "|v u\n');
+  expect(lines).toEqual(['" a b ||| w x', 'c d " ||| "y" z', '" e f " ||| v u']);
+  expect((await read('1|"a|b"|"w ""x"""\n2|c d|y z\n')).lines[0]).toBe('a|b ||| w "x"');
+});
+
 test('a cell of two lines is one, though it first comes late in a sheet', async () => {
   const { lines } = await read(`${'a b\tx y\n'.repeat(20_000)}"c\nd"\tz\n`);
   expect(lines.slice(20_000)).toEqual(['c d ||| z']);

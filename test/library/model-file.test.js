@@ -130,3 +130,14 @@ test.each([
   change(model);
   await expect(Aligner.load(fileOf(model))).rejects.toThrow(`the model is damaged: ${fault}`);
 });
+
+test('an old model whose words have invisible marks still knows them, with those or without', async () => {
+  const aligner = await Aligner.load(join(ROOT, 'test/formats/model-1-marks/ibm1.model'));
+  const pairs = [
+    ['neighbour coffee', 'café voisin'],
+    ['neigh\u00adbour cof\u00adfee', 'café voi\u00adsin'],
+  ];
+  const [plain, marked] = await aligner.align(pairs, { scores: true });
+  expect(marked).toEqual(plain);
+  expect(plain.links.join(' ')).toBe('0,1 1,0');
+});

@@ -1,6 +1,6 @@
 // Works a file's layout out from its first lines. docs/input.md gives the rules.
 import { LexalignError } from '../../errors.js';
-import { declaredDelimiter, isFilled, quotingOf, rowsOf } from '../../files/cells.js';
+import { declaredDelimiter, isFilled, isRare, quotingOf, rowsOf } from '../../files/cells.js';
 import { shareOf, usualWidth, type Delimiter, type Rows } from '../../files/cells.js';
 import { chooseColumns, guessColumns } from './choose-columns.js';
 import { isId, kindsOf } from './column-kinds.js';
@@ -154,11 +154,11 @@ function tableOf(
   });
   if (delimiter === '|||') return split(lines, false);
   const joined = split(rowsOf(lines, delimiter), true);
-  if (delimiter !== '\t') return joined;
+  if (!isRare(delimiter)) return joined;
   const texts = rowsOf(lines, delimiter, usualWidth(joined.rows).width);
   // The sample may end inside a cell.
   const hasQuotations = texts.some(
-    (row, k) => quotingOf(row) === 'text' && (k < 100 || k + 10 < texts.length),
+    (row, k) => quotingOf(row, delimiter) === 'text' && (k < 100 || k + 10 < texts.length),
   );
   return hasQuotations && !isQuoted ? split(lines, false) : split(texts, true);
 }

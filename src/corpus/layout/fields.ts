@@ -1,5 +1,5 @@
 // Takes a line apart by its layout.
-import { cellsOf, isFilled, quotingOf } from '../../files/cells.js';
+import { cellsOf, isFilled, isRare, quotingOf } from '../../files/cells.js';
 import { ABSENT } from '../skipped-lines.js';
 import { idAt, isTooDeep, recordOf, TOO_DEEP, valueAt } from './json-records.js';
 import type { Cells, Json, Layout, Lines } from './layout.js';
@@ -73,7 +73,7 @@ export function cellsIn(
   { delimiter, quotes }: Pick<Cells, 'delimiter' | 'quotes'>,
 ): string[] | undefined {
   if (delimiter === '|||') return row.split(/ ?\|\|\| ?/);
-  const isQuoted = quotes && (delimiter !== '\t' || quotingOf(row) === 'cells');
+  const isQuoted = quotes && (!isRare(delimiter) || quotingOf(row, delimiter) === 'cells');
   return isQuoted ? cellsOf(row, delimiter) : row.split(delimiter);
 }
 

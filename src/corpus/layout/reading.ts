@@ -33,7 +33,7 @@ const LEAST_SWAPPED_WORDS = 3;
 
 /** Opens the shards of one corpus, in the order in which it is asked to. */
 export class ShardOpener {
-  private reading: Promise<Reading | undefined> = Promise.resolve(undefined);
+  reading: Promise<Reading | undefined> = Promise.resolve(undefined);
 
   constructor(private readonly shards: number) {}
 

@@ -1,0 +1,28 @@
+// Brings a model of an earlier format up to date.
+import { mapValues } from '../arrays/arrays.js';
+import { withoutMarks } from '../corpus/raw-side.js';
+import { Vocabulary, wordIn, type VocabularyArrays } from '../corpus/vocabulary.js';
+import type { TrainedModel } from '../em/trained-model.js';
+import { encodeText } from '../files/platform.js';
+
+export function migrateModel(model: TrainedModel, version: number): TrainedModel {
+  if (version >= 4) return model;
+  const tables = mapValues(model.tables, (table) => ({
+    ...table,
+    given: asReadToday(table.given),
+    generated: asReadToday(table.generated),
+  }));
+  return { ...model, tables };
+}
+
+/** Before format 4, words kept their invisible marks. One that has a twin without them stays as it is. */
+function asReadToday(words: VocabularyArrays): VocabularyArrays {
+  const [old, renamed] = [Vocabulary.from(words), new Vocabulary()];
+  for (let id = 1; id + 1 < words.starts.length; id++) {
+    const word = wordIn(words, id);
+    const plain = withoutMarks(word) === word ? undefined : encodeText(withoutMarks(word));
+    if (plain && !old.find(plain) && !renamed.find(plain)) renamed.add(plain);
+    else renamed.add(words.bytes, words.starts[id], words.starts[id + 1]);
+  }
+  return renamed.size + 1 === words.starts.length ? renamed.toArrays() : words;
+}
