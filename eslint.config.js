@@ -15,7 +15,7 @@ const OUTSIDE_SRC = ['cli', 'coordinator', 'worker', 'proto'];
 const NOT_IN_SRC = ['@grpc/*', 'protobufjs', 'bullmq', 'ioredis', 'commander', 'cli-progress'];
 
 /** The folders of src, lowest first. Each imports only those before it, so there is no cycle. */
-const LAYERS = `ownership files arrays kernels threads options corpus links table engine em
+const LAYERS = `ownership files arrays kernels threads options corpus encoder links table engine em
   models migrations checkpoints trained training tools phrases studies report fast-align commands library`.split(
   /\s+/,
 );

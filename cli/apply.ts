@@ -5,9 +5,11 @@ import { pathsOf } from '../src/corpus/corpus-text.js';
 import { shardsOf } from '../src/corpus/shards.js';
 import { tokenizingOf } from '../src/corpus/tokenize.js';
 import { warnOfOtherIcu } from '../src/em/trained-model.js';
+import { checkEncoder } from '../src/encoder/choice.js';
 import { refuseOverwrite } from '../src/files/overwrite.js';
 import { linkPaths, type LinksTarget } from '../src/links/link-outputs.js';
 import { optionsFor } from '../src/models/registry.js';
+import { encoderFor } from '../src/trained/align-encoded.js';
 import { formatFor, type FormatChoice } from '../src/trained/link-text.js';
 import { readModel } from '../src/trained/model-file.js';
 import {
@@ -20,6 +22,7 @@ import { addPositionFlags, addTextFlags, corpusFiles, type CorpusFlags } from '.
 import {
   addFormatFlags,
   addLinkFlags,
+  ENCODER_FLAG,
   QUIET_FLAG,
   refuseLoneFlags,
   SAVE_TOKENS_FLAG,
@@ -49,9 +52,10 @@ export function define(command: Command): void {
     .option('--direction <name>', 'forward, reverse or both')
     .option('--symmetrize <name>', 'how both directions are merged, as in align')
     .option('--threshold <x>', '[joint] the mean posterior that a link must pass')
+    .option(...ENCODER_FLAG)
     .optionsGroup('Where it runs:')
     .option(...THREADS_FLAG)
-    .addOption(cluster.conflicts('threads'))
+    .addOption(cluster.conflicts(['threads', 'encoder']))
     .addOption(inPlaceFlag())
     .addOption(priorityOption())
     .hook('preAction', () => {
@@ -75,8 +79,13 @@ async function apply(modelPath: string, flags: Flags): Promise<void> {
       const model = await readModel(modelPath);
       // Without a cluster, alignStream warns.
       if (cluster !== undefined) warnOfOtherIcu(model, tokenizingOf(flags, model), onWarning);
+      const onDownload = (message: string): void => progress.note(message);
+      const isRemote = cluster !== undefined;
+      const encoder = await encoderFor(model.options, { ...flags, onDownload, isRemote });
+      checkEncoder(model, encoder);
       return {
         ...model,
+        encoder,
         options: optionsFor({ direction, symmetrize, threshold }, model.options, onWarning),
       };
     },

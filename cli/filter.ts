@@ -3,7 +3,7 @@ import { plural, UsageError } from '../src/errors.js';
 import { filterFiles } from '../src/commands/filter-files.js';
 import { between, numberOption } from '../src/options/option.js';
 import { addTextFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
-import { addFlags, isGiven, outputFlag, QUIET_FLAG, THREADS_FLAG } from './flags.js';
+import { addFlags, ENCODER_FLAG, isGiven, outputFlag, QUIET_FLAG, THREADS_FLAG } from './flags.js';
 import { linksGoToTerminal, Progress } from './progress.js';
 
 interface Flags extends CorpusFlags {
@@ -29,6 +29,7 @@ export function define(command: Command): void {
     .option('--source-output <file>', 'with -s and -t: where to write the source side')
     .option('--target-output <file>', 'and the target side')
     .option('--rejected', 'write the lines that do not pass instead')
+    .option(...ENCODER_FLAG)
     .option(...QUIET_FLAG)
     .optionsGroup('Where it runs:')
     .option(...THREADS_FLAG)
@@ -57,6 +58,7 @@ async function filter(
       ...{ ...flags, text, modelPath },
       outputs: 'input' in text ? [flags.output] : sides,
       onWarning: (message) => progress.warn(message),
+      onDownload: (message) => progress.note(message),
       onReading: progress.noteReading,
       onPhase: isQuiet ? undefined : (phase) => progress.enter(phase),
     });

@@ -90,6 +90,10 @@ export function addFormatFlags(command: Command): Command {
 
 export const THREADS_FLAG = ['--threads <n>', THREADS.help, parseThreads] as const;
 export const QUIET_FLAG = ['-q, --quiet', 'print no progress'] as const;
+export const ENCODER_FLAG = [
+  '--encoder <name>',
+  'a pretrained encoder that helps to decode, such as sentence-transformers/LaBSE, or a folder',
+] as const;
 export const TRUST_FLAG = ['--trust-links', 'use links and gold that seem not to fit'] as const;
 export const SAVE_TOKENS_FLAG = [
   '--save-tokens <file>',

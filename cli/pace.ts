@@ -1,17 +1,17 @@
 import { plural } from '../src/errors.js';
-import { READING, type Phase } from '../src/files/progress.js';
+import { ENCODING, READING, type Phase } from '../src/files/progress.js';
 
 /** Works out speeds and times from one report of a phase after another. */
 export class Pace {
   private phase?: { name: string; seconds: number; pairs: number };
-  /** The reading has a share of its own, and all the later phases have one together. */
-  private work?: { isReading: boolean; seconds: number; share: number };
+  /** Reading and encoding each have a share of their own, and all other phases have one together. */
+  private work?: { kind: string; seconds: number; share: number };
 
   describe({ name, pairs, share }: Phase, seconds: number): string {
     const isReading = name === READING;
+    const kind = isReading || name === ENCODING ? name : 'other';
     const phase = (this.phase = this.phase?.name === name ? this.phase : { name, seconds, pairs });
-    if (share !== undefined && this.work?.isReading !== isReading)
-      this.work = { isReading, seconds, share };
+    if (share !== undefined && this.work?.kind !== kind) this.work = { kind, seconds, share };
     const [{ work }, parts] = [this, [] as string[]];
     if (share === undefined && pairs > 0) parts.push(plural(Math.round(pairs), 'pair'));
     if (pairs > phase.pairs && seconds > phase.seconds) {

@@ -5,9 +5,24 @@ import { build } from 'rolldown';
 
 const ZSTD = '@bokuweb/zstd-wasm';
 /** With their dependencies. fflate and @noble/hashes are in dist/web.js, and zod in dist/bundle/. */
-const SHIPPED = ['d3', '@observablehq/plot', 'fflate', '@noble/hashes', 'zod', 'zstddec'];
-/** Only d3-dsv's commands use these. */
-const NOT_SHIPPED = ['commander', 'iconv-lite', 'rw'];
+const SHIPPED = [
+  'd3',
+  '@observablehq/plot',
+  'fflate',
+  '@noble/hashes',
+  'zod',
+  'zstddec',
+  '@huggingface/hub',
+  '@huggingface/tokenizers',
+];
+/** Only d3-dsv's commands use these, and the parts of the hub's client that are left out. */
+const NOT_SHIPPED = [
+  'commander',
+  'iconv-lite',
+  'rw',
+  '@huggingface/tasks',
+  '@huggingface/xetchunk-wasm',
+];
 
 /**
  * The compressor's package has its WebAssembly three times, and looks for it on disk. The decoder's
@@ -31,16 +46,22 @@ async function buildZstd() {
       decoder ??= WebAssembly.instantiate(Buffer.from('${decoderWasm}', 'base64'), { env });
       return (await decoder).instance.exports;
     }`;
-  const input = `${process.cwd()}/zstd-entry.js`;
+  await bundle('zstd', entry);
+}
+
+/** Writes what `entry` exports to dist/vendor/NAME.cjs. */
+async function bundle(name, entry, options) {
+  const input = `${process.cwd()}/${name}-entry.js`;
   await build({
     input,
+    ...options,
     plugins: [
       {
         resolveId: (id) => (id === input ? id : null),
         load: (id) => (id === input ? entry : null),
       },
     ],
-    output: { file: 'dist/vendor/zstd.cjs', format: 'cjs' },
+    output: { file: `dist/vendor/${name}.cjs`, format: 'cjs', codeSplitting: false },
   });
 }
 
@@ -68,5 +89,10 @@ export async function buildVendor() {
   cpSync('node_modules/d3/dist/d3.min.js', 'dist/vendor/d3.js');
   cpSync('node_modules/@observablehq/plot/dist/plot.umd.min.js', 'dist/vendor/plot.js');
   await buildZstd();
+  const onlyUsed = { platform: 'node', treeshake: { moduleSideEffects: false } };
+  const ofHub =
+    'downloadFile, getHFHubCachePath, getRepoFolderName, HUB_URL, HubApiError, listFiles, modelInfo';
+  await bundle('hub', `export { ${ofHub} } from '@huggingface/hub';`, onlyUsed);
+  await bundle('tokenizers', `export { Tokenizer } from '@huggingface/tokenizers';`, onlyUsed);
   writeFileSync('dist/vendor/LICENSES.txt', notices());
 }

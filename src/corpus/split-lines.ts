@@ -19,7 +19,7 @@ export function splitLines(sentences: Sentences, mostCells: number): Sentences[]
   return bounds.slice(1).map((to, k) => linesOf(sentences, bounds[k], to));
 }
 
-function linesOf(sentences: Sentences, from: number, to: number): Sentences {
+export function linesOf(sentences: Sentences, from: number, to: number): Sentences {
   const [source, target] = (['source', 'target'] as const).map((side) => {
     const starts = sentences[`${side}Starts`].subarray(from, to + 1);
     const first = starts[0];

@@ -1,5 +1,6 @@
 import type { Arrays } from '../arrays/arrays.js';
 import type { Corpus, Partition } from '../corpus/corpus.js';
+import type { EncoderChoice } from '../encoder/choice.js';
 import type { Pass, PassHooks, SumPass, Totals } from '../engine/engine.js';
 import type { Gold, KnownLinks } from '../links/gold-lines.js';
 import type { Role } from '../table/view.js';
@@ -14,6 +15,7 @@ export class Context {
   readonly base?: TrainedModel;
   readonly known?: KnownLinks;
   readonly learnFrom?: Gold;
+  readonly encoder?: EncoderChoice;
   readonly signal?: AbortSignal;
 
   constructor(
@@ -21,11 +23,12 @@ export class Context {
     readonly indexed: IndexedCorpus,
     /** One for each of the model's views. */
     readonly tables: readonly Table[],
-    settings: Pick<Context, 'base' | 'known' | 'learnFrom' | 'signal'>,
+    settings: Pick<Context, 'base' | 'known' | 'learnFrom' | 'encoder' | 'signal'>,
   ) {
     this.base = settings.base;
     this.known = settings.known;
     this.learnFrom = settings.learnFrom;
+    this.encoder = settings.encoder;
     this.signal = settings.signal;
   }
 

@@ -23,6 +23,8 @@ export interface DecodeRequest {
   /** The parameters that belong to no table. */
   readonly parameters: Parameters;
   readonly withScores: boolean;
+  /** An encoder's, for each line of the slices. See encoder/compare.ts. */
+  readonly cosines?: readonly Float32Array[];
 }
 
 export interface Model<Table extends Options = Options, Name extends string = string> {
@@ -30,7 +32,7 @@ export interface Model<Table extends Options = Options, Name extends string = st
   readonly summary: string;
   readonly options: Table;
   readonly format: TableFormat;
-  /** Whether it heeds `--known-links` and `--learn-from`. */
+  /** Whether it heeds `--known-links`, `--learn-from` and `--encoder`. */
   readonly takesLinks: boolean;
   /** It has one table for each view. */
   views(options: ValuesOf<Table>): View[];

@@ -1,5 +1,6 @@
 // What a run knows before it reads its corpus: an earlier model, a dictionary, or some links.
 import { addAll } from '../arrays/arrays.js';
+import type { EncoderChoice } from '../encoder/choice.js';
 import type { Gold } from '../links/gold-lines.js';
 import { dictionaryTable, type Dictionary } from '../table/dictionary.js';
 import type { TrainedTable } from '../table/layout.js';
@@ -18,6 +19,8 @@ export interface Priors {
   readonly learnFrom?: Gold;
   /** Its sure links hold in every pass. */
   readonly knownLinks?: Gold;
+  /** It helps to decode, and so to learn from gold. The tables are trained without it. */
+  readonly encoder?: EncoderChoice;
 }
 
 const WEIGHTS = { weights: { by: 'entry', unseenWord: 0 } } as const;

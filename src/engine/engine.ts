@@ -34,9 +34,17 @@ export interface Pass {
   readonly tables: readonly PassTable[];
   /** With the first table or the sentences, the kernel gets those of its own lines, as `GivenLinks`. */
   readonly links?: readonly KnownLinks[];
+  /**
+   * For a `map` with no table, whose kernel runs an encoder. That has threads of its own, so the kernel
+   * is called on the main one, a partition at a time, and gets `hooks` beside the sentences.
+   */
+  readonly encodes?: boolean;
 }
 
-export type GivenLinks = Partial<Record<'knownStarts' | 'knownLinks', Uint32Array>>;
+export type GivenLinks = Partial<Record<'knownStarts' | 'knownLinks', Uint32Array>> & {
+  /** The corpus's number for the first line. */
+  firstLine?: number;
+};
 
 /** Those of `links` that are for the lines of one call of a kernel. */
 export function givenLinks(
@@ -47,7 +55,7 @@ export function givenLinks(
   const own = links.filter((known) => covers(known, { firstLine, lines }));
   if (own.length === 0) return {};
   const found = linksIn(own, { firstLine, lines });
-  return { knownStarts: found.starts, knownLinks: found.links };
+  return { knownStarts: found.starts, knownLinks: found.links, firstLine };
 }
 
 /** Whether the counts of a pass bring their own word pairs. */
@@ -101,6 +109,8 @@ export interface PassHooks {
   readonly signal?: AbortSignal;
   /** Hears of each partition that is done. */
   readonly onProgress?: () => void;
+  /** On one machine, a pass that encodes also tells how many more lines are done. */
+  readonly onLines?: (lines: number) => void;
 }
 
 /** Runs passes over partitions: on this machine's threads, or on the workers of a cluster. */

@@ -3,6 +3,7 @@ import { readShared, type Block } from '../arrays/block.js';
 import type { Partition, StoredLines } from '../corpus/corpus.js';
 import { nameOf } from '../corpus/stored-lines.js';
 import { hashOfText } from '../files/platform.js';
+import { callKernel } from '../kernels/kernel.js';
 import { indexPartition, type PartitionIndex } from '../table/index-partition.js';
 import type { Inventory, Numbering } from '../table/layout.js';
 import { sortedKeys } from '../table/lengths.js';
@@ -16,6 +17,7 @@ import { finish, type ExactSum } from './exact-sum.js';
 import type { Blocks, KeptBlocks } from './kept-blocks.js';
 import { gridsFor, mapTotals, newPairSums, newTotals, type Grids } from './totals.js';
 import {
+  callsFor,
   locatePartition,
   visitPartitions,
   type Opened,
@@ -104,11 +106,28 @@ export class Share implements Engine {
     pass: Pass,
     hooks?: PassHooks,
   ): AsyncGenerator<Arrays, void> {
+    if (pass.encodes) return yield* this.encode(partitions, pass, hooks);
     for await (const visited of this.visit(partitions, pass, hooks)) {
       for (const { result = {} } of visited) {
         hooks?.onProgress?.();
         yield result;
       }
+    }
+  }
+
+  private async *encode(
+    partitions: readonly StoredLines[],
+    pass: Pass,
+    { signal, onProgress, onLines }: PassHooks = {},
+  ): AsyncGenerator<Arrays, void> {
+    const hooks = { signal, onLines, threads: this.threads.count };
+    for (const partition of partitions) {
+      const result = await this.withBlocks(async (blocks) => {
+        const [{ inputs }] = callsFor(pass, await this.open(blocks, partition, pass));
+        return callKernel(pass.kernel, pass.settings, { ...(inputs as object), hooks });
+      });
+      onProgress?.();
+      yield result as Arrays;
     }
   }
 

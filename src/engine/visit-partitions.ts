@@ -82,7 +82,7 @@ export const visitPartitions = defineKernel(
     }),
 );
 
-function callsFor(pass: Pass, opened: Opened): Iterable<Call> {
+export function callsFor(pass: Pass, opened: Opened): Iterable<Call> {
   if (opened.kind === 'dense') return [denseCall(pass, opened)];
   if (opened.kind === 'sparse') return sparseCalls(pass, opened);
   const sentences = sentencesOf(opened.lines);

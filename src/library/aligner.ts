@@ -16,13 +16,23 @@ const LONGEST_PATH = 4096;
 
 /** A trained model. `train` makes one, and `Aligner.load` reads one. */
 export class Aligner extends BaseAligner<ParallelText> {
-  /** @internal */
-  protected readonly alignText: AlignText<ParallelText> = (model, text, options, use) =>
-    alignStream(model, corpusTextOf(text), { ...options, withRaw: true }, use);
+  /** The one that `train` was given. A model file never chooses an encoder. */
+  private encoder?: string;
 
   /** @internal */
-  static of(trained: TrainedModel): Aligner {
-    return new Aligner(trained);
+  protected readonly alignText: AlignText<ParallelText> = (model, text, options, use) =>
+    alignStream(
+      model,
+      corpusTextOf(text),
+      { ...options, encoder: options.encoder ?? this.encoder, withRaw: true },
+      use,
+    );
+
+  /** @internal */
+  static of(trained: TrainedModel, encoder?: string): Aligner {
+    const aligner = new Aligner(trained);
+    aligner.encoder = encoder;
+    return aligner;
   }
 
   /** From a model file's path or its bytes, compressed or not. */

@@ -74,9 +74,10 @@ export abstract class BaseAligner<Text> {
   ): Promise<void> {
     const { trained } = this;
     try {
-      const [reading, { direction, symmetrize, threshold, scores, ...others }] = splitReading(
-        withRespelledWarnings(options),
-      );
+      const [
+        reading,
+        { direction, symmetrize, threshold, scores, encoder, onDownload, ...others },
+      ] = splitReading(withRespelledWarnings(options));
       const { threads } = parseOptions({ threads: THREADS }, others);
       const decoding = optionsFor(
         { direction, symmetrize, threshold },
@@ -84,7 +85,7 @@ export abstract class BaseAligner<Text> {
         reading.onWarning,
       );
       const tokenizing = tokenizingOf(reading, trained);
-      const settings = { ...reading, ...tokenizing, scores, threads };
+      const settings = { ...reading, ...tokenizing, scores, threads, encoder, onDownload };
       const [model, format] = [{ ...trained, options: decoding }, formatFor(reading, tokenizing)];
       await this.alignText(model, text, settings, async (lines) => {
         for (const alignment of alignmentsOf(lines, format)) await onAlignment(alignment);

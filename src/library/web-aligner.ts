@@ -10,6 +10,7 @@ import { BaseAligner, type AlignText, type ModelBytes } from './base-aligner.js'
 export class Aligner extends BaseAligner<Pairs> {
   /** @internal */
   protected readonly alignText: AlignText<Pairs> = (model, pairs, options, use) => {
+    if (options.encoder !== undefined) throw new UsageError('lexalign/web runs no encoder');
     if (isIterable(pairs)) return alignPairs(model, pairs, options, use);
     throw new UsageError('give text as [source, target] pairs; lexalign/web reads no files');
   };

@@ -4,8 +4,10 @@ import { asShared } from '../arrays/shared-memory.js';
 import { MAX_PARTITION_WORDS } from '../corpus/corpus.js';
 import type { NumberedLines } from '../corpus/parse-batch.js';
 import { splitLines } from '../corpus/split-lines.js';
+import { Vocabulary } from '../corpus/vocabulary.js';
 import type { DecodeRequest, ModelOptions } from '../em/model.js';
 import { checkTables, type TrainedModel } from '../em/trained-model.js';
+import { checkEncoder, type EncoderChoice } from '../encoder/choice.js';
 import { givenLinks, type GivenLinks } from '../engine/engine.js';
 import { defineKernel } from '../kernels/kernel.js';
 import { concatenate, type Decoded } from '../links/decoded.js';
@@ -28,6 +30,8 @@ export interface Decodable extends Pick<TrainedModel, 'options' | 'parameters' |
   readonly arrays?: TableArrays;
   /** Links that hold in the text at hand. */
   readonly known?: KnownLinks;
+  /** Only `alignEncoded` can then decode. */
+  readonly encoder?: EncoderChoice;
 }
 
 /** A model that `decoderOf` has made ready. It is plain data that never changes, so threads share it. */
@@ -53,12 +57,13 @@ const readied = new WeakMap<Decodable['tables'], Ready>();
 /** The work on the tables is done once, whatever options they are later used with. */
 export function decoderOf(model: Decodable): Decoder {
   if ('isReady' in model) return model as Decoder;
-  const { options, arrays, known, icu } = model;
+  const { options, arrays, known, icu, encoder } = model;
+  checkEncoder(model, encoder);
   checkTables(model, modelNamed(options.model).views(options));
   const ready = readied.get(model.tables) ?? makeReady(model);
   readied.set(model.tables, ready);
   const { stage = scheduleOf(options).slice(-1)[0].name } = model;
-  return { options, ...ready, arrays, known, icu, stage, isReady: true };
+  return { options, ...ready, arrays, known, icu, encoder, stage, isReady: true };
 }
 
 /** The decoder for the text that follows the first `lines` lines. */
@@ -67,8 +72,13 @@ export function after(lines: number, decoder: Decoder): Decoder {
   return known ? { ...decoder, known: { ...known, firstLine: known.firstLine - lines } } : decoder;
 }
 
-/** With scores, each line also gets its quality. */
-export function alignLines(decoder: Decoder, lines: NumberedLines, withScores: boolean): Decoded {
+/** With scores, each line also gets its quality. Lines that come with `cosines` must be few. */
+export function alignLines(
+  decoder: Decoder,
+  lines: NumberedLines,
+  withScores: boolean,
+  cosines?: Float32Array[],
+): Decoded {
   const { options, parameters, tables, stage, known } = decoder;
   const model = modelNamed(options.model);
   const format = decoder.arrays ? { ...model.format, arrays: decoder.arrays } : model.format;
@@ -81,16 +91,36 @@ export function alignLines(decoder: Decoder, lines: NumberedLines, withScores: b
   const mostWords = Math.max(lines.words.source.starts.length, lines.words.target.starts.length);
   const cells = mostWords > MAX_PARTITION_WORDS ? FEW_CELLS : spanCells(tables[names[0]]);
   let firstLine = 0;
-  const parts = splitLines(lines.sentences, Math.min(cells, MOST_CELLS)).map((span) => {
+  const spans = cosines
+    ? [lines.sentences]
+    : splitLines(lines.sentences, Math.min(cells, MOST_CELLS));
+  const parts = spans.map((span) => {
     const slices = overText.map((table, k) => table.slice(span, k));
     const count = span.sourceStarts.length - 1;
     Object.assign(slices[0], givenLinks(known && [known], firstLine, count));
     firstLine += count;
-    return decodeSlices.compute({ options, stage, parameters, withScores }, slices);
+    return decodeSlices.compute({ options, stage, parameters, withScores, cosines }, slices);
   });
   const decoded = parts.length > 1 ? concatenate(parts) : parts[0];
   if (!withScores) return decoded;
   return { ...decoded, quality: qualityOf(format, decoder, lines, decoded) };
+}
+
+/** Aligning takes time for each word of a vocabulary, so that should have only the lines' own. */
+export function withOwnWords({ words, sentences }: NumberedLines): NumberedLines {
+  const [source, target] = (['source', 'target'] as const).map((side) => {
+    const { bytes, starts } = words[side];
+    const own = new Vocabulary();
+    const ids = new Uint32Array(starts.length);
+    const tokens = sentences[`${side}Words`].map(
+      (id) => (ids[id] ||= own.add(bytes, starts[id], starts[id + 1])),
+    );
+    return { words: own.toArrays(), tokens };
+  });
+  return {
+    words: { source: source.words, target: target.words },
+    sentences: { ...sentences, sourceWords: source.tokens, targetWords: target.tokens },
+  };
 }
 
 /** Where every link comes from. An engine calls it on the slices that it keeps of a training corpus. */

@@ -8,15 +8,17 @@ import { workOnBatches, type TextBatch } from '../corpus/text-batches.js';
 import { tokenizingOf, type Tokenizing } from '../corpus/tokenize.js';
 import { longPairsIn } from '../em/fallback.js';
 import { warnOfOtherIcu } from '../em/trained-model.js';
+import type { EncodingHooks } from '../encoder/choice.js';
 import { followReading, type PhaseListener } from '../files/progress.js';
 import { defineKernel } from '../kernels/kernel.js';
 import { modelNamed } from '../models/registry.js';
 import { lastingPool, type ThreadPool } from '../threads/thread-pool.js';
+import { alignEncoded, encoderFor, type EncoderOptions } from './align-encoded.js';
 import type { Decodable, Decoder } from './align-lines.js';
 import { after, alignLines, decoderOf, type AlignedLines } from './align-lines.js';
 import { formatAligned, type Format } from './alignments.js';
 
-export interface StreamOptions extends PairOptions {
+export interface StreamOptions extends PairOptions, EncoderOptions {
   /** Also works out how sure the model is of each link and each pair. */
   scores?: boolean;
   /** The default is all cores. */
@@ -27,7 +29,7 @@ export interface Streaming extends StreamOptions {
   pool: ThreadPool;
   /** The threads then also write each batch's `text`. */
   format?: Format;
-  onLines?: (lines: number) => void;
+  onLines?: (lines: number, bytes?: number) => void;
   /** Whether `use` needs the lines' `raw`. */
   withRaw?: boolean;
   /** Makes it an error if there are lines, and none can be used. */
@@ -48,12 +50,14 @@ export async function alignStream(
   use: (lines: Streamed, shard: number) => Promise<void> | void,
 ): Promise<void> {
   warnOfOtherIcu(model, tokenizingOf(options), options.onWarning);
+  const encoder = model.encoder ?? (await encoderFor(model.options, options));
+  const decoder = decoderOf({ ...model, encoder });
   const streaming = {
     ...options,
     pool: options.pool ?? lastingPool(options.threads),
     ...followReading('aligning', pathsOf(text), options.onPhase),
   };
-  const aligner = new ShardAligner(decoderOf(model), streaming);
+  const aligner = new ShardAligner(decoder, streaming);
   const faults: Fault[] = [];
   let lines = 0;
   for (const shard of shardsOf(text)) {
@@ -83,16 +87,19 @@ export class ShardAligner {
     const { pool, scores = false, format, withRaw } = streaming;
     const settings = { tokenizing: tokenizingOf(streaming), scores, format, withRaw };
     const fallback = modelNamed(this.decoder.options.model).fallback?.(this.decoder.options);
+    const { encoder } = this.decoder;
     let [lines, longPairs] = [0, 0];
     const check = new LineCheck(shard, streaming, faults);
     await workOnBatches(shard, streaming, {
-      width: pool.count,
+      width: encoder ? 1 : pool.count,
       answersPauses: isPiped(shard.text),
       work: async (batch, full, firstLine) => {
         this.usesThreads ||= full;
         const threads = pool.threadsFor(this.usesThreads ? Infinity : 1);
         const inputs = { batch, decoder: after(firstLine, this.decoder) };
-        const { findings, aligned } = await threads.call(alignText, settings, inputs);
+        const { findings, aligned } = await (encoder
+          ? encodeText(settings, inputs, streaming)
+          : threads.call(alignText, settings, inputs));
         return { findings, aligned: { ...aligned, batch } };
       },
       async use({ findings, aligned }, firstLine) {
@@ -100,7 +107,7 @@ export class ShardAligner {
         await use(aligned);
         lines += findings.lines;
         if (fallback) longPairs += longPairsIn(aligned.sentences, fallback.longest);
-        streaming.onLines?.(findings.lines);
+        if (!encoder) streaming.onLines?.(findings.lines);
       },
     });
     check.finish();
@@ -115,18 +122,52 @@ interface Aligning extends Pick<Streaming, 'format' | 'withRaw'> {
   scores: boolean;
 }
 
-const alignText = defineKernel(
-  'align-text',
-  (
-    { tokenizing, scores, format, withRaw }: Aligning,
-    { batch, decoder }: { batch: TextBatch; decoder: Decoder },
-  ): { findings: Findings; aligned: Streamed } => {
-    const { findings, ...lines } = parseBatch.compute(
-      { tokenizing, withRaw: withRaw === true || format !== undefined },
-      batch,
-    );
-    const aligned = { ...lines, links: alignLines(decoder, lines, scores) };
-    const text = format && formatAligned.compute(format, aligned);
-    return { findings, aligned: { ...aligned, raw: withRaw ? lines.raw : undefined, text } };
-  },
-);
+interface Inputs {
+  batch: TextBatch;
+  decoder: Decoder;
+}
+
+interface Answer {
+  findings: Findings;
+  aligned: Streamed;
+}
+
+const alignText = defineKernel('align-text', (settings: Aligning, { batch, decoder }: Inputs) => {
+  const lines = parse(settings, batch);
+  return answerOf(settings, lines, alignLines(decoder, lines, settings.scores));
+});
+
+/** A batch takes minutes, so its progress is told on the way. */
+async function encodeText(
+  settings: Aligning,
+  { batch, decoder }: Inputs,
+  { pool, signal, onLines }: Streaming,
+): Promise<Answer> {
+  const lines = parse(settings, batch);
+  const bytes = batch.columns.reduce((sum, column) => sum + column.bytes.length, 0);
+  const hooks: EncodingHooks = {
+    threads: pool.count,
+    signal,
+    onLines: (count) => onLines?.(count, (bytes * count) / lines.findings.lines),
+  };
+  return answerOf(settings, lines, await alignEncoded(decoder, lines, settings.scores, hooks));
+}
+
+type Parsed = ReturnType<typeof parseBatch.compute>;
+
+function parse({ tokenizing, withRaw, format }: Aligning, batch: TextBatch): Parsed {
+  return parseBatch.compute(
+    { tokenizing, withRaw: withRaw === true || format !== undefined },
+    batch,
+  );
+}
+
+function answerOf(
+  { format, withRaw }: Aligning,
+  { findings, ...lines }: Parsed,
+  links: AlignedLines['links'],
+): Answer {
+  const aligned = { ...lines, links };
+  const text = format && formatAligned.compute(format, aligned);
+  return { findings, aligned: { ...aligned, raw: withRaw ? lines.raw : undefined, text } };
+}

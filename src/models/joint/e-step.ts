@@ -22,6 +22,7 @@ import { allocateCells, cellsOfLinks, listCounts, spreadOverFloors, type Cells }
 import { chosenLinks, mergeLinks, type Merge } from '../chosen-links.js';
 import { passOverPairs, type PairsPass, type SideResult } from '../hmm/sentence-pairs.js';
 import { classifyLinks } from './classifier.js';
+import { opinionsOf, weighByEncoder } from './encoder-opinion.js';
 import { evidenceOf, type Evidence, type WordFacts } from './evidence.js';
 import { holdKnownLinks, unweigh, withKnownLinks } from './known-links.js';
 
@@ -39,8 +40,14 @@ type ByWord = 'frequency' | 'linked' | 'nulls' | 'classes';
 /** What the model learns in one view. See lexicon.ts. */
 export type Lexicon = { lifts: Float32Array } & BySide<ByWord> & Partial<BySide<'floors'>>;
 
-/** One table's slice. Only the first has known links, and the facts that the link classifier needs. */
-export type View = PartitionIndex & Lexicon & GivenLinks & WordFacts;
+/** One table's slice. Only the first has known links, an encoder's cosines, and the facts that the link classifier needs. */
+export type View = PartitionIndex &
+  Lexicon &
+  GivenLinks &
+  WordFacts & { cosines?: readonly (Float32Array | undefined)[] };
+
+/** The cosines of some lines, by their numbers in the corpus. */
+export type EncodedLines = Partial<Record<number, Float32Array>>;
 
 /** How a token chooses its position, apart from the words. */
 export interface Transitions {
@@ -147,9 +154,14 @@ function byClassifier(
 /** For the lines that the pass has links for, but as if it had none. */
 export const gatherEvidence = defineKernel(
   'gather-evidence',
-  (transitions: Transitions, [{ knownStarts, ...first }, ...others]: View[]): Evidence => {
-    const { cells } = infer([first, ...others], transitions, { merge: 'both' });
+  (
+    { transitions, encoded }: { transitions: Transitions; encoded?: EncodedLines },
+    [{ knownStarts, firstLine = 0, ...first }, ...others]: View[],
+  ): Evidence => {
     const lines = first.givenStarts.length - 1 - piecesOf(first.cutLines).length;
+    const cosines =
+      knownStarts && encoded && Array.from({ length: lines }, (_, k) => encoded[firstLine + k]);
+    const { cells } = infer([{ ...first, cosines }, ...others], transitions, { merge: 'both' });
     return evidenceOf(cells, first, lines, (k) => knownStarts?.[k] !== knownStarts?.[k + 1]);
   },
 );
@@ -188,7 +200,10 @@ function infer(
   { p0, jumps }: Transitions,
   pass: Omit<PairsPass, 'p0' | 'sides' | 'classes'>,
 ): Inferred {
-  const [first] = views;
+  const [{ cosines, ...first }, ...others] = views;
+  // How far an encoder is trusted depends on what the tables alone make of a pair.
+  const alone = cosines && infer([first, ...others], { p0, jumps }, { merge: 'mean' });
+  const opinions = alone && opinionsOf(cosines, alone.cells, first);
   wasm.freeAll();
   const cells = allocateCells(first);
   const loadRoots = (lifts: Float32Array): number => {
@@ -202,8 +217,9 @@ function infer(
     spreadOverFloors(cells, partition, loadRoots(view.lifts), floors, v > 0);
     return partition;
   });
-  holdKnownLinks(cells, first);
   const nulls = SIDES.map((side) => nullEmissions(views, side));
+  if (opinions) weighByEncoder(opinions, cells, first);
+  holdKnownLinks(cells, first);
   const [source, target] = SIDES.map((side) => ({
     nulls: nulls[side],
     jumps: jumps[side],
@@ -217,6 +233,10 @@ function infer(
     sides: [source, target],
     classes: [sourceClasses, targetClasses],
   });
+  // An encoder's weights are no probabilities, so a sentence's score stays that of the tables.
+  alone?.sides.forEach((own, side) =>
+    visited.sides[side].logProbabilities.set(own.logProbabilities),
+  );
   return { ...visited, cells, partitions, nulls };
 }
 

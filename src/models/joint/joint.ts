@@ -5,13 +5,13 @@ import type { Context } from '../../em/context.js';
 import type { Model } from '../../em/model.js';
 import type { Parameters, Part, Stage } from '../../em/stage.js';
 import type { Table } from '../../em/table.js';
-import { passOf, type PassTable } from '../../engine/engine.js';
+import { passOf, type Pass, type PassTable } from '../../engine/engine.js';
 import { sharedLinks } from '../../links/gold-lines.js';
 import { ROLES, viewName } from '../../table/view.js';
 import { Memo } from '../../threads/memo.js';
 import { jumpsFit, startingJumps, updateJumps } from '../hmm/jumps.js';
 import { FEATURES } from './classifier.js';
-import type { Lexicon, Transitions, View } from './e-step.js';
+import type { EncodedLines, Lexicon, Transitions, View } from './e-step.js';
 import { countJoint, decodeJoint, gatherEvidence, SIDES } from './e-step.js';
 import { learnClassifier } from './learn-from-gold.js';
 import {
@@ -44,13 +44,17 @@ export const joint: Model<typeof JOINT_OPTIONS, 'joint'> = {
   schedule: scheduleOf,
   stage: jointStage,
 
-  decode(options, { stage, parameters, withScores }, slices) {
+  decode(options, { stage, parameters, withScores, cosines }, slices) {
     const { direction, symmetrize, threshold } = options;
     const merge = direction === 'both' ? symmetrize : direction;
     const weights = (parameters as Partial<Parameters>).classifier?.weights as
       Float32Array | undefined;
     const transitions = transitionsOf(stage, options, parameters);
-    return decodeJoint({ transitions, merge, threshold, weights, withScores }, slices as View[]);
+    const [first, ...others] = slices as View[];
+    return decodeJoint({ transitions, merge, threshold, weights, withScores }, [
+      { ...first, cosines },
+      ...others,
+    ]);
   },
 
   guess({ spelling, punctuation }, { shape, given, generated }, arrays) {
@@ -134,7 +138,8 @@ function jointStage(plan: JointPlan, options: JointOptions, context: Context): S
       }
       if (gold) {
         const transitions = transitionsOf(plan.name, options, parameters);
-        const gathering = passOf(gatherEvidence, transitions, reading(parameters));
+        const gathering = (encoded?: EncodedLines): Pass =>
+          passOf(gatherEvidence, { transitions, encoded }, reading(parameters));
         parameters.classifier = await learnClassifier(context, gold, gathering, options.threshold);
       }
       return parameters;

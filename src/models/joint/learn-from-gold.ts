@@ -1,10 +1,24 @@
 // The link classifier is fitted before gold enters EM, which would make those pairs' posteriors too good.
 import type { Arrays } from '../../arrays/arrays.js';
+import type { Partition, Sentences } from '../../corpus/corpus.js';
+import type { NumberedLines } from '../../corpus/parse-batch.js';
+import { onlyLines } from '../../corpus/stored-lines.js';
+import { wordsOf } from '../../corpus/token-lines.js';
 import type { Context } from '../../em/context.js';
-import type { Pass } from '../../engine/engine.js';
+import { asNumbers, type EncoderChoice, type EncodingHooks } from '../../encoder/choice.js';
+import { encodeInChunks } from '../../encoder/in-chunks.js';
+import type { GivenLinks, Pass } from '../../engine/engine.js';
+import { defineKernel } from '../../kernels/kernel.js';
 import { concatenate } from '../../links/decoded.js';
-import { lineOf, linksIn, partitionsOf, type Gold } from '../../links/gold-lines.js';
+import {
+  lineOf,
+  linksIn,
+  partitionsOf,
+  type Gold,
+  type KnownLinks,
+} from '../../links/gold-lines.js';
 import { lineCount, LinksBuilder, linksOfLine, type Links } from '../../links/links.js';
+import type { EncodedLines } from './e-step.js';
 import type { Evidence } from './evidence.js';
 import { fitClassifier } from './fit-classifier.js';
 
@@ -15,14 +29,16 @@ const MOST_PAIRS = 2000;
 export async function learnClassifier(
   context: Context,
   all: Gold,
-  gathering: Pass,
+  gathering: (encoded?: EncodedLines) => Pass,
   threshold: number,
 ): Promise<Arrays> {
   const gold = evenlyChosen(all);
   const partitions = partitionsOf(gold, context.corpus);
   const { possible, ...known } = gold;
+  const { encoder } = context;
+  const encoded = encoder && (await encodeGold(context, encoder, partitions, known));
   const parts: Evidence[] = [];
-  for await (const part of context.map(partitions, { ...gathering, links: [known] }))
+  for await (const part of context.map(partitions, { ...gathering(encoded), links: [known] }))
     parts.push(part as Evidence);
   const byLine = (sure: Links): Links =>
     concatenate(partitions.map((partition) => linksIn([{ ...known, sure }], partition)));
@@ -30,8 +46,54 @@ export async function learnClassifier(
   const examples = { evidence, sure: byLine(gold.sure), possible: byLine(possible) };
   const { weights, learned } = await fitClassifier(context.threads, examples, threshold);
   const validation = Float64Array.of(learned.pairs, learned.aerWithout, learned.aerWith);
-  return { validation, ...(learned.isUsed && { weights }) };
+  return {
+    validation,
+    ...(learned.isUsed && { weights }),
+    ...(encoder && { encoder: asNumbers(encoder) }),
+  };
 }
+
+/** The engine encodes, so that on a cluster the workers do. */
+async function encodeGold(
+  context: Context,
+  encoder: EncoderChoice,
+  partitions: readonly Partition[],
+  known: KnownLinks,
+): Promise<EncodedLines> {
+  const settings = { encoder, words: wordsOf(context.corpus) };
+  const pass = { kernel: encodeKnown.name, settings, tables: [], links: [known], encodes: true };
+  const encoded: EncodedLines = {};
+  for await (const part of context.map(partitions, pass)) Object.assign(encoded, part);
+  return encoded;
+}
+
+const encodeKnown = defineKernel(
+  'encode-known',
+  async (
+    { encoder, words }: { encoder: EncoderChoice; words: NumberedLines['words'] },
+    {
+      knownStarts,
+      firstLine = 0,
+      hooks,
+      ...all
+    }: Sentences & GivenLinks & { hooks: EncodingHooks },
+  ): Promise<EncodedLines> => {
+    const isKnown = Uint8Array.from(all.sourceStarts.subarray(1), (_, k) =>
+      Number(knownStarts?.[k] !== knownStarts?.[k + 1]),
+    );
+    const encoded: EncodedLines = {};
+    for await (const chunk of encodeInChunks(
+      encoder,
+      { words, sentences: onlyLines(all, isKnown) },
+      hooks,
+    )) {
+      chunk.cosines.slice(0, chunk.sentences.sourceStarts.length - 1).forEach((own, k) => {
+        if (own.length > 0) encoded[firstLine + chunk.firstLine + k] = own;
+      });
+    }
+    return encoded;
+  },
+);
 
 function evenlyChosen(gold: Gold): Gold {
   const count = lineCount(gold.sure);

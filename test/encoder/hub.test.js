@@ -1,0 +1,124 @@
+// Downloads from a server on loopback that answers as the hub does.
+import { createHash } from 'node:crypto';
+import { once } from 'node:events';
+import { readdirSync, readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { join } from 'node:path';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { built, folderWith } from '../support/cli.js';
+import { writeEncoder } from '../support/tiny-encoder.js';
+
+const { chooseEncoder } = built('src/encoder/choose.js');
+const COMMIT = 'c0ffee'.padEnd(40, '0');
+const hashOf = (name, ...parts) => createHash(name).update(Buffer.concat(parts)).digest('hex');
+
+async function startHub({ padding = 0 } = {}) {
+  const { path } = folderWith();
+  writeEncoder(path('tiny'), { words: 10 });
+  const files = Object.fromEntries(
+    readdirSync(path('tiny')).map((name) => [name, readFileSync(path(`tiny/${name}`))]),
+  );
+  files['model.safetensors'] = Buffer.concat([files['model.safetensors'], Buffer.alloc(padding)]);
+  files['modeling.py'] = Buffer.from('print()');
+  const hub = {
+    files,
+    requests: [],
+    cache: path('home/hub/models--acme--tiny'),
+    alter: (bytes) => bytes,
+  };
+  const listing = () =>
+    Object.entries(files).map(([name, bytes]) => ({
+      path: name,
+      size: bytes.length,
+      oid: hashOf('sha1', Buffer.from(`blob ${bytes.length}\0`), bytes),
+      lfs: name.endsWith('tensors') ? { oid: hashOf('sha256', bytes) } : undefined,
+    }));
+  const server = createServer(({ url, headers }, response) => {
+    hub.requests.push({ url, ...headers });
+    if (!url.includes('/acme/tiny/')) return response.writeHead(404).end();
+    if (url.includes('/revision/')) return response.end(JSON.stringify({ sha: COMMIT }));
+    if (url.includes('/tree/')) return response.end(JSON.stringify(listing()));
+    const [from, to] = headers.range?.match(/\d+/g).map(Number) ?? [0, Infinity];
+    const bytes = hub.alter(files[url.split('/').at(-1)].subarray(from, to + 1), from);
+    return bytes ? response.end(bytes) : response.destroy();
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const HF_ENDPOINT = `http://127.0.0.1:${server.address().port}`;
+  const unset = {
+    HF_HUB_CACHE: undefined,
+    HUGGINGFACE_HUB_CACHE: undefined,
+    HF_HUB_OFFLINE: undefined,
+  };
+  for (const entry of Object.entries({
+    ...unset,
+    HF_ENDPOINT,
+    HF_HOME: path('home'),
+    HF_TOKEN: 'hf_test',
+  }))
+    vi.stubEnv(...entry);
+  onTestFinished(() => {
+    vi.unstubAllEnvs();
+    server.close().closeAllConnections();
+  });
+  return hub;
+}
+
+const choose = (name, onDownload) => chooseEncoder(name, { isRemote: true, onDownload });
+
+test("a download takes only data, lies as the hub's clients expect, and is never asked for again", async () => {
+  const { requests, cache, files } = await startHub();
+  const notes = [];
+  const [found, beside] = await Promise.all([
+    choose('acme/tiny', (note) => notes.push(note)),
+    choose('acme/tiny'),
+  ]);
+  expect(found).toEqual({
+    name: `acme/tiny@${COMMIT}`,
+    folder: join(cache, 'snapshots', COMMIT),
+    digest: hashOf('sha256', files['model.safetensors']),
+  });
+  expect(beside).toEqual(found);
+  expect(readdirSync(found.folder)).toEqual(['config.json', 'model.safetensors', 'tokenizer.json']);
+  expect(readFileSync(join(cache, 'refs/main'), 'utf8')).toBe(COMMIT);
+  expect(notes.join()).toContain('downloading acme/tiny/');
+  expect(new Set(requests.splice(0).map((own) => own.authorization))).toEqual(
+    new Set(['Bearer hf_test']),
+  );
+  for (const name of ['acme/tiny', found.name]) expect(await choose(name)).toEqual(found);
+  expect(requests).toEqual([]);
+});
+
+test('a download that broke off goes on from there', async () => {
+  const hub = await startHub({ padding: 2 ** 24 });
+  hub.alter = (bytes, from) => from === 0 && bytes;
+  await expect(choose('acme/tiny')).rejects.toThrow(/cannot download .* run again/);
+  Object.assign(hub, { alter: (bytes) => bytes, requests: [] });
+  const { folder } = await choose('acme/tiny');
+  expect(hub.requests.flatMap(({ range }) => range ?? [])).toEqual([
+    expect.stringMatching(/^bytes=16777216-/),
+  ]);
+  expect(
+    readFileSync(join(folder, 'model.safetensors')).equals(hub.files['model.safetensors']),
+  ).toBe(true);
+});
+
+test('a file that came damaged is not kept', async () => {
+  const hub = await startHub();
+  hub.alter = (bytes) => Buffer.from(bytes).reverse();
+  await expect(choose('acme/tiny')).rejects.toThrow('came damaged');
+  expect(readdirSync(join(hub.cache, 'blobs'))).toEqual([]);
+});
+
+test('a wrong name, another architecture and HF_HUB_OFFLINE each get their error', async () => {
+  const { files, requests } = await startHub();
+  await expect(choose('acme/wrong')).rejects.toThrow(
+    /acme\/wrong is no folder here, .* has no such model/,
+  );
+  await expect(choose('../wrong')).rejects.toThrow('is no folder, and no name on the hub');
+  files['config.json'] = Buffer.from('{"model_type":"t5"}');
+  await expect(choose('acme/tiny')).rejects.toThrow('is no plain BERT or XLM-R');
+  expect(requests.splice(0).filter(({ url }) => url.endsWith('tensors'))).toEqual([]);
+  vi.stubEnv('HF_HUB_OFFLINE', '1');
+  await expect(choose('acme/tiny')).rejects.toThrow('HF_HUB_OFFLINE is set');
+  expect(requests).toEqual([]);
+});
