@@ -11,6 +11,7 @@ import { warn } from './progress.js';
 
 interface Flags extends LexiconOptions {
   format: LexiconFormat;
+  counts?: boolean;
   output: string;
 }
 
@@ -22,6 +23,7 @@ export function define(command: Command): void {
   addFlags(command, { format, ...LEXICON_OPTIONS, minProbability })
     .description("write a saved model's translations of whole words")
     .argument('<model>', 'a file from align --save')
+    .option('--counts', 'add how often each pair was linked in the training text')
     .addOption(outputFlag('the lexicon'))
     .action(lexicon);
 }

@@ -1,5 +1,7 @@
 // A base model and a dictionary, as they come over the wire.
 import { z } from 'zod';
+import type { TrainedModel } from '../../src/em/trained-model.js';
+import { linkCountsFit } from '../../src/trained/check-model.js';
 import { allFinite, cutsUp } from '../array-checks.js';
 
 const U32 = z.instanceof(Uint32Array);
@@ -32,11 +34,16 @@ const TABLE = z
     'its entries do not fit its words',
   );
 
-export const BASE = z.looseObject({
-  parameters: z.record(z.string(), z.record(z.string(), NUMBERS)),
-  tables: z.record(z.string(), TABLE),
-  words: z.object({ source: WORDS, target: WORDS }),
-});
+export const BASE = z
+  .looseObject({
+    parameters: z.record(z.string(), z.record(z.string(), NUMBERS)),
+    tables: z.record(z.string(), TABLE),
+    words: z.object({ source: WORDS, target: WORDS }),
+  })
+  .refine(
+    (base) => linkCountsFit(base as unknown as TrainedModel),
+    'its counts of links do not fit its words',
+  );
 
 export const DICTIONARY = z
   .object({ source: WORDS, target: WORDS, sources: U32, targets: U32, weights: NUMBERS })

@@ -13,6 +13,6 @@ export async function conductApplication({ run, indexed, signal }: Assignment): 
     const share = ++done / partitions.length;
     run.enter({ name: 'aligning', pairs: share * pairs, share });
   };
-  const links = alignCorpus(model, indexed, scores, { signal, onProgress });
+  const links = alignCorpus(model, indexed, { scores }, { signal, onProgress });
   await writeLinksFile(run.pathOf('links'), links, run.fence);
 }

@@ -10,6 +10,7 @@ import type { Phase } from '../../src/files/progress.js';
 import { misfitWarning } from '../../src/table/dictionary.js';
 import type { Decodable } from '../../src/trained/align-lines.js';
 import { decoderOf } from '../../src/trained/align-lines.js';
+import { handOverModel } from '../../src/trained/train.js';
 import type { OpenCorpora } from '../storage/open-corpora.js';
 import { checkShardNews } from '../workers/check-answer.js';
 import { ClusterEngine } from '../workers/cluster-engine.js';
@@ -83,7 +84,7 @@ async function* trainInPlace(
             ...{ shards, shardLines: corpus.shardLines, onPhase, scores, lines },
           },
         );
-        await training.handOverModel(model);
+        await handOverModel(training, model);
       }),
   );
 }

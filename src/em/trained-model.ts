@@ -3,6 +3,7 @@ import { tokenizingOf, type Tokenizing } from '../corpus/tokenize.js';
 import type { VocabularyArrays } from '../corpus/vocabulary.js';
 import { UsageError } from '../errors.js';
 import type { TrainedTable } from '../table/layout.js';
+import type { TableShape } from '../table/shape.js';
 import { viewName, type View } from '../table/view.js';
 import type { ModelOptions } from './common-options.js';
 import type { Parameters } from './stage.js';
@@ -44,7 +45,12 @@ export interface TrainedModel extends Splitting {
   readonly tables: Readonly<Record<string, TrainedTable>>;
   /** The words as they were written, and how often. NULL counts once per sentence. */
   readonly words: Readonly<Record<Side, CountedWords>>;
+  /** A model of an earlier release has none. */
+  readonly linkCounts?: LinkCounts;
 }
+
+/** How often two of the `words` were linked in the training text. The source words are the given ones. */
+export type LinkCounts = TableShape & { readonly counts: Uint32Array };
 
 export type CountedWords = VocabularyArrays & { counts: Float64Array };
 

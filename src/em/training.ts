@@ -215,11 +215,6 @@ export class Training {
     return { options: spec.options, ...learned, ...splittingOf(spec) };
   }
 
-  /** Gives the model to `onModel`, if it is to be saved. */
-  async handOverModel(model?: TrainedModel): Promise<void> {
-    if (this.spec.save) await this.hooks.onModel?.(model ?? (await this.snapshot()));
-  }
-
   /** An update's work goes by its pairs, and so does the decoding that follows the last stage. */
   private report(name: string, pairs: number, stage: number, stageUpdates: number): void {
     let done = pairs;

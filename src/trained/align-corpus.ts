@@ -11,23 +11,30 @@ import { defineKernel } from '../kernels/kernel.js';
 import type { Decoded } from '../links/decoded.js';
 import { sharedLinks } from '../links/gold-lines.js';
 import { alignLines, decoderOf, type Decodable, type Decoder } from './align-lines.js';
+import { countLinks, type Counting } from './link-counts.js';
 
 interface Applying {
   decoder: Decoder;
   words: NumberedLines['words'];
   scores: boolean;
+  /** Adds the arrays of `Counted` to each result. */
+  counting?: Counting;
 }
 
 /** Yields the links of each partition. */
 export function alignCorpus(
   model: Decodable,
   { corpus, engine }: IndexedCorpus,
-  scores: boolean,
+  wanted: Pick<Applying, 'scores' | 'counting'>,
   hooks?: PassHooks,
   partitions: readonly Partition[] = corpus.partitions,
 ): AsyncIterable<Decoded> {
   const words = mapArrays(wordsOf(corpus), asShared) as Applying['words'];
-  const settings: Applying = { decoder: decoderOf({ ...model, known: undefined }), words, scores };
+  const settings: Applying = {
+    decoder: decoderOf({ ...model, known: undefined }),
+    words,
+    ...wanted,
+  };
   const links = model.known && [sharedLinks(model.known)];
   const pass = { kernel: alignPartition.name, settings, tables: [], links };
   return engine.map(partitions, pass, hooks) as AsyncIterable<Decoded>;
@@ -36,11 +43,15 @@ export function alignCorpus(
 const alignPartition = defineKernel(
   'align-partition',
   (
-    { decoder, words, scores }: Applying,
+    { decoder, words, scores, counting }: Applying,
     { knownStarts: starts, knownLinks: links, ...sentences }: Sentences & GivenLinks,
   ) => {
     const known = starts && links && { firstLine: 0, sure: { starts, links } };
-    return alignLines({ ...decoder, known }, withOwnWords({ words, sentences }), scores);
+    const decoded = alignLines({ ...decoder, known }, withOwnWords({ words, sentences }), scores);
+    return {
+      ...decoded,
+      ...(counting && countLinks(sentences, decoded, counting, decoder.tables)),
+    };
   },
 );
 

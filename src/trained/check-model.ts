@@ -29,6 +29,8 @@ export function faultIn(model: TrainedModel): string | undefined {
       return `its ${side} words do not fit their counts`;
   }
 
+  if (!linkCountsFit(model)) return 'its counts of links do not fit its words';
+
   const definition = modelNamed(options.model);
   const kinds = definition.format.arrays;
   for (const [group, arrays] of Object.entries(parameters)) {
@@ -47,6 +49,20 @@ export function faultIn(model: TrainedModel): string | undefined {
     if (!isSound) return `its table ${quote(name)} does not fit its words`;
   }
   return definition.fits(options, parameters) ? undefined : 'its parameters do not fit its options';
+}
+
+export function linkCountsFit({ linkCounts, words }: TrainedModel): boolean {
+  if (linkCounts === undefined) return true;
+  const { rowStarts, columns, givenCount, counts } = { ...linkCounts };
+  return (
+    columns instanceof Uint32Array &&
+    counts instanceof Uint32Array &&
+    counts.length === columns.length &&
+    cutsUp(rowStarts, columns.length) &&
+    rowStarts.length === words.target.starts.length &&
+    givenCount === words.source.starts.length - 1 &&
+    areWithin(columns, [0, givenCount - 1])
+  );
 }
 
 function isObject(value: unknown): boolean {

@@ -7,7 +7,7 @@ import { modelNamed } from '../models/registry.js';
 import { LEAST_PROBABILITY } from '../table/normalize.js';
 import { LEXICON_FORMATS, type LexiconFormat } from './lexicon-formats.js';
 import type { LexiconEntry, LexiconOptions, Reading } from './lexicon.js';
-import { entriesOf, LEXICON_OPTIONS, readingFor, spellingsOf } from './lexicon.js';
+import { entriesOf, LEXICON_OPTIONS, readingFor, requireCounts, spellingsOf } from './lexicon.js';
 
 interface Reader {
   /** It would split a word at these, and lose its place. */
@@ -34,13 +34,17 @@ const READERS: Record<LexiconFormat, Reader> = {
 export function* lexiconLines(
   model: TrainedModel,
   format: LexiconFormat,
-  options: LexiconOptions,
+  options: LexiconOptions & { counts?: boolean },
 ): Generator<string, void> {
+  if (options.counts || options.minCount)
+    requireCounts(model, options.counts ? '--counts' : '--min-count');
   const { blanks, least = 0 } = READERS[format];
   for (const { word, translations } of entriesFor(READERS[format], model, options)) {
-    for (const { word: translation, probability } of translations) {
+    for (const { word: translation, probability, count = 0 } of translations) {
       if (blanks?.test(word + translation)) continue;
-      yield `${LEXICON_FORMATS[format](word, translation, Math.max(least, probability))}\n`;
+      const line = LEXICON_FORMATS[format](word, translation, Math.max(least, probability));
+      const separator = line.includes('\t') ? '\t' : ' ';
+      yield options.counts ? `${line}${separator}${count}\n` : `${line}\n`;
     }
   }
 }
@@ -48,12 +52,12 @@ export function* lexiconLines(
 function* entriesFor(
   { nullName, asTrained, least }: Reader,
   model: TrainedModel,
-  { direction, top, minProbability: given }: LexiconOptions,
+  { direction, top, minCount, minProbability: given }: LexiconOptions,
 ): Generator<LexiconEntry, void> {
   const reading = readingFor(model, direction);
   const minProbability = given ?? (nullName ? 0 : LEXICON_OPTIONS.minProbability.default);
-  const entries = entriesOf(model, reading, { top, minProbability, asTrained });
-  const isWhole = top === undefined && minProbability === 0;
+  const entries = entriesOf(model, reading, { top, minProbability, minCount, asTrained });
+  const isWhole = top === undefined && minProbability === 0 && !minCount;
   yield* least && isWhole ? withOtherDirection(entries, model, reading) : entries;
   if (!nullName || (asTrained && !model.options.null)) return;
   // Last, so that these win over the rows of a real word that is spelled the same.
@@ -108,11 +112,12 @@ function* withOtherDirection(
 export function missingPairsWarning(
   model: TrainedModel,
   format: LexiconFormat,
-  { top, minProbability }: LexiconOptions,
+  { top, minProbability, minCount }: LexiconOptions,
 ): string | undefined {
   const causes = {
     '--top': top,
     '--min-probability': minProbability,
+    '--min-count': minCount,
     "the model's --prune": model.options.prune,
   };
   const cause = Object.entries(causes).find(([, value]) => value)?.[0];

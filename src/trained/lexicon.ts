@@ -2,7 +2,7 @@
 import { NULL_WORD } from '../corpus/vocabulary.js';
 import { formCounts, formIds, tableCounts } from '../em/table-counts.js';
 import type { TrainedModel } from '../em/trained-model.js';
-import { UsageError } from '../errors.js';
+import { LexalignError, UsageError } from '../errors.js';
 import { modelNamed } from '../models/registry.js';
 import {
   between,
@@ -15,6 +15,7 @@ import {
 import type { Direction } from '../table/index-partition.js';
 import { vocabularyOf, type TrainedTable } from '../table/layout.js';
 import { sideIn, type Role } from '../table/view.js';
+import { countOf } from './link-counts.js';
 
 export interface LexiconOptions {
   /** `forward` gives p(target | source), and `reverse` p(source | target). The default is the first that was trained. */
@@ -23,12 +24,19 @@ export interface LexiconOptions {
   top?: number;
   /** Drops translations below this, though never a word's best. */
   minProbability?: number;
+  /** Drops translations that were linked less often, a word's best too. */
+  minCount?: number;
 }
 
 export interface LexiconEntry {
   word: string;
   /** The most probable first. */
-  translations: { word: string; probability: number }[];
+  translations: {
+    word: string;
+    probability: number;
+    /** How often the two were linked in the training text. A model of release 0.5 or earlier does not know. */
+    count?: number;
+  }[];
 }
 
 export const LEXICON_OPTIONS = {
@@ -41,12 +49,18 @@ export const LEXICON_OPTIONS = {
     between(0, 1),
     0.001,
   ),
+  minCount: numberOption(
+    'drop translations that were linked less often',
+    wholeNumbers(0, 1e9),
+    undefined,
+  ),
 };
 
 /** Wrong options throw at once. The entries are worked out anew each time they are iterated. */
 export function lexiconOf(model: TrainedModel, given: LexiconOptions = {}): Iterable<LexiconEntry> {
   const options = parseOptions(LEXICON_OPTIONS, { ...given });
   const reading = readingFor(model, options.direction);
+  if (options.minCount) requireCounts(model, '--min-count');
   return {
     *[Symbol.iterator]() {
       for (const entry of entriesOf(model, reading, options))
@@ -55,12 +69,20 @@ export function lexiconOf(model: TrainedModel, given: LexiconOptions = {}): Iter
   };
 }
 
+export function requireCounts({ linkCounts }: TrainedModel, flag: string): void {
+  if (linkCounts) return;
+  throw new LexalignError(
+    `${flag} needs counts of links, which a model of release 0.5 or earlier lacks, as does one that went on from it; train it again`,
+  );
+}
+
 /** Which table to read, and from which of its roles to which. */
 export type Reading = { name: string; from: Role; to: Role };
 
 interface Listing {
   top?: number;
   minProbability: number;
+  minCount?: number;
   /** Leaves a table of t as it is, though a word's probabilities may sum to less than 1. */
   asTrained?: boolean;
 }
@@ -69,7 +91,7 @@ interface Listing {
 export function* entriesOf(
   model: TrainedModel,
   { name, from, to }: Reading,
-  { top = Infinity, minProbability, asTrained }: Listing,
+  { top = Infinity, minProbability, minCount = 0, asTrained }: Listing,
 ): Generator<LexiconEntry, void> {
   const table = model.tables[name];
   const { format } = modelNamed(model.options.model);
@@ -77,6 +99,10 @@ export function* entriesOf(
   const words = vocabularyOf(model.words[sideIn(table.view, from)]);
   const spellings = spellingsOf(model, table, to);
   const formOf = formIds(model, table, from);
+  const { linkCounts } = model;
+  const isForward = sideIn(table.view, from) === 'source';
+  const linked = (word: number, other: number): number | undefined =>
+    linkCounts && (isForward ? countOf(linkCounts, word, other) : countOf(linkCounts, other, word));
   const tokens = asTrained && !format.holdsRatios && formCounts(model, table, from);
 
   for (let word = 1; word < words.size; word++) {
@@ -87,11 +113,12 @@ export function* entriesOf(
     let best = 0;
     counts.forEach((count, k) => {
       if (total === 0) return;
-      for (const [spelling, share] of spellings[rows.others[start + k]]) {
+      for (const [spelling, share, other] of spellings[rows.others[start + k]]) {
         const probability = (count / total) * share;
-        if (probability > best || (probability >= minProbability && probability > 0)) {
-          candidates.push({ word: spelling, probability });
-        }
+        if (probability <= best && (probability < minProbability || probability === 0)) continue;
+        const links = linked(word, other);
+        if ((links ?? 0) < minCount) continue;
+        candidates.push({ word: spelling, probability, ...(linkCounts && { count: links }) });
         best = Math.max(best, probability);
       }
     });
@@ -143,19 +170,19 @@ function rowsBy(
   return { starts, others, counts };
 }
 
-/** For each of the table's words: how it was written, and what share of the time. */
+/** For each of the table's words: how it was written, what share of the time, and the id of that spelling. */
 export function spellingsOf(
   model: TrainedModel,
   table: TrainedTable,
   role: Role,
-): [string, number][][] {
+): [string, number, number][][] {
   const written = model.words[sideIn(table.view, role)];
   const words = vocabularyOf(written);
   const totals = formCounts(model, table, role);
-  const spellings = Array.from(totals, (): [string, number][] => []);
+  const spellings = Array.from(totals, (): [string, number, number][] => []);
   formIds(model, table, role).forEach((form, word) => {
     if (written.counts[word] > 0)
-      spellings[form].push([words.word(word), written.counts[word] / totals[form]]);
+      spellings[form].push([words.word(word), written.counts[word] / totals[form], word]);
   });
   return spellings;
 }

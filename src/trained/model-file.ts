@@ -13,7 +13,7 @@ import { resolveStored } from '../migrations/options.js';
 import { faultIn } from './check-model.js';
 
 const MAGIC = encodeText('lexalign model\r\n');
-/** Format 2 added the link classifier, 3 the rules for tokenising, and 4 the ICU. */
+/** Format 2 added the link classifier, 3 the rules for tokenising, and 4 the ICU and the counts of links. */
 const VERSION = 4;
 
 export async function writeModel(model: TrainedModel, output: Output): Promise<void> {

@@ -5,6 +5,7 @@ import type { Partition } from '../corpus/corpus.js';
 import type { ModelOptions } from '../em/common-options.js';
 import type { IndexedCorpus } from '../em/indexed-corpus.js';
 import type { Parameters } from '../em/stage.js';
+import type { TrainedModel } from '../em/trained-model.js';
 import type { TrainingSpec, TrainingState } from '../em/training.js';
 import { Training, type Judge, type TrainingHooks } from '../em/training.js';
 import { countWords } from '../em/word-counts.js';
@@ -17,6 +18,7 @@ import { viewName } from '../table/view.js';
 import { Memo } from '../threads/memo.js';
 import { alignCorpus } from './align-corpus.js';
 import { decodeSlices } from './align-lines.js';
+import { LinkCounter, type Counted } from './link-counts.js';
 
 /** Some lines of a partition of the training corpus: those that it trained on, and any others. */
 interface Lines {
@@ -37,20 +39,44 @@ export function startTraining(
 
 /** A finished run's links, partition by partition. The model is handed over after them. */
 export async function* finalLinks(training: Training): AsyncGenerator<Decoded, void> {
-  const { indexed, spec, hooks } = training;
+  const { indexed, spec } = training;
   const { lines, partitions } = indexed.corpus;
   let done = 0;
   const onProgress = (): void => training.reportLinks((++done * lines) / partitions.length);
   training.reportLinks(0);
-  // A pair's quality needs its words, which an engine's slices lack.
-  const model = spec.scores ? await training.snapshot() : undefined;
-  yield* model
-    ? alignCorpus({ ...model, known: spec.knownLinks }, indexed, true, {
-        signal: hooks.signal,
-        onProgress,
-      })
-    : decode(training, spec.options, await allLines(training), onProgress);
-  await training.handOverModel(model);
+  // A pair's quality and the counts of links need the words, which an engine's slices lack.
+  if (spec.save || spec.scores)
+    yield* linksOfModel(training, await training.snapshot(), spec.scores ?? false, onProgress);
+  else yield* decode(training, spec.options, await allLines(training), onProgress);
+}
+
+/** For a run that needs no `finalLinks`. A model that is to be saved still needs their counts. */
+export async function handOverModel(training: Training, model?: TrainedModel): Promise<void> {
+  if (!training.spec.save) return;
+  const links = linksOfModel(training, model ?? (await training.snapshot()), false);
+  while (!(await links.next()).done);
+}
+
+async function* linksOfModel(
+  { indexed, spec, hooks }: Training,
+  model: TrainedModel,
+  scores: boolean,
+  onProgress?: () => void,
+): AsyncGenerator<Decoded, void> {
+  const counter = spec.save
+    ? new LinkCounter(model, indexed.corpus, indexed.engine.threads)
+    : undefined;
+  const wanted = { scores, counting: counter?.counting };
+  const results = alignCorpus({ ...model, known: spec.knownLinks }, indexed, wanted, {
+    signal: hooks.signal,
+    onProgress,
+  });
+  for await (const result of results as AsyncIterable<Decoded & Counted>) {
+    const { countedTargets, countedStarts, countedSources, counts, ...links } = result;
+    await counter?.add({ countedTargets, countedStarts, countedSources, counts });
+    yield links;
+  }
+  if (counter) await hooks.onModel?.(await counter.finish(spec.base));
 }
 
 async function allLines({ indexed, spec }: Training): Promise<Lines[]> {
@@ -87,7 +113,7 @@ async function* decode(
     known,
   };
   const longLinks = model
-    ? alignCorpus(model, indexed, false, { signal }, long)[Symbol.asyncIterator]()
+    ? alignCorpus(model, indexed, { scores: false }, { signal }, long)[Symbol.asyncIterator]()
     : undefined;
   try {
     let k = 0;

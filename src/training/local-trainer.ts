@@ -3,7 +3,7 @@ import type { Corpus } from '../corpus/corpus.js';
 import { IndexedCorpus } from '../em/indexed-corpus.js';
 import type { TrainingSpec } from '../em/training.js';
 import { ThreadPool } from '../threads/thread-pool.js';
-import { finalLinks, startTraining } from '../trained/train.js';
+import { finalLinks, handOverModel, startTraining } from '../trained/train.js';
 import type { Train, Trainer } from './trainer.js';
 
 /**
@@ -33,7 +33,7 @@ export function localTrainer(
       await checkpoints?.saveIfDue({ state: training.state, history });
       await hooks.onMeasurements?.(measurements);
     }
-    if (hooks.skipLinks) await training.handOverModel();
+    if (hooks.skipLinks) await handOverModel(training);
     else yield* finalLinks(training);
   };
   return Object.assign(train, { pool, tidy: async () => checkpoints?.clear() });

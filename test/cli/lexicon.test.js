@@ -20,7 +20,7 @@ test('a model that folds and stems lists words as they were written, either way 
   const aligner = await train(PAIRS);
   const forward = asObject(aligner.lexicon({ top: 2 }));
   expect(forward.neighbour.map(({ word }) => word)).toEqual(['voisin', 'Voisin']);
-  expect(forward.Neighbour).toEqual(forward.neighbour);
+  expect(forward.Neighbour).toEqual(forward.neighbour.map((own, k) => ({ ...own, count: k })));
   expect(asObject(aligner.lexicon({ direction: 'reverse' })).cuisine[0].word).toBe('kitchen');
 });
 
@@ -109,4 +109,60 @@ test('a lexicon with ||| for a word reads back', async () => {
   await call('align -s s -t t --model ibm1 --save m');
   await call('lexicon m -o lexicon');
   expect((await readDictionary(path('lexicon')))[1]).toEqual(['|||', 'y', 1]);
+});
+
+const EXAMPLE = readFileSync(join(ROOT, 'examples/en-fr.txt'), 'utf8').replace(/^the/gm, 'The');
+
+test.each(['joint', 'joint --direction reverse', 'hmm'])(
+  'under %s, the counts are those of the links, and --from adds to them',
+  async (model) => {
+    const { call } = folderWith({ first: EXAMPLE, second: `a zebra ||| un zèbre\n${EXAMPLE}` });
+    const counts = {};
+    for (const [text, flags] of [
+      ['first', `--model ${model} --partition-cells 300`],
+      ['second', '--from first.model'],
+    ]) {
+      const { stdout } = await call(`align -i ${text} ${flags} --save ${text}.model`);
+      const pairs = `${text === 'first' ? '' : 'a zebra ||| un zèbre\n'}${EXAMPLE}`.split('\n');
+      linksIn(stdout).forEach((links, line) => {
+        const [source, target] = pairs[line].split(' ||| ').map((side) => side.split(' '));
+        for (const [i, j] of links)
+          counts[[source[i], target[j]]] = (counts[[source[i], target[j]]] ?? 0) + 1;
+      });
+    }
+    for (const direction of ['forward', 'reverse']) {
+      const { stdout } = await call(
+        `lexicon second.model --counts --min-count 1 --min-probability 0 --direction ${direction}`,
+      );
+      const rows = stdout.match(/.+/g).map((row) => row.split('\t'));
+      const found = rows.map(([a, b, , count]) => [
+        direction === 'forward' ? [a, b] : [b, a],
+        Number(count),
+      ]);
+      expect(Object.fromEntries(found)).toEqual(counts);
+    }
+  },
+);
+
+test('the library has the counts, and a kept model has them or says that it has none', async () => {
+  const entries = (
+    await train(
+      [
+        ['a', 'x'],
+        ['a', 'x'],
+        ['b', 'y'],
+      ],
+      { model: 'ibm1', null: false },
+    )
+  ).lexicon({ minCount: 2 });
+  expect([...entries]).toEqual([
+    { word: 'a', translations: [{ word: 'x', probability: 1, count: 2 }] },
+  ]);
+  const listed = (name) =>
+    folderWith().call(['lexicon', join(ROOT, 'test/formats/model-4', name), '--counts']);
+  expect((await listed('counted.model.gz')).stdout).toMatch(/^dog\tchien\t[\d.]+\t6$/m);
+  expect(await listed('joint.model.gz')).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('train it again'),
+  });
 });

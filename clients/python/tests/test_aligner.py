@@ -108,6 +108,12 @@ def test_a_lexicon_has_words_as_they_were_spelled():
     assert lexicon == {word: {word: 1.0} for word in words}
 
 
+def test_a_lexicon_has_counts():
+    aligner = lexalign.train([("a", "x"), ("a", "x"), ("b", "y")], model="ibm1", null=False)
+    assert aligner.lexicon_counts() == {"a": {"x": 2}, "b": {"y": 1}}
+    assert aligner.lexicon(min_count=2) == {"a": {"x": 1.0}}
+
+
 def test_training_goes_on_from_an_aligner(aligner):
     assert {"dog", "zebra"} <= lexalign.train([("zebra", "zèbre")], from_=aligner).lexicon().keys()
 

@@ -9,7 +9,7 @@ from ._errors import LexalignError, UsageError, full_disk_errors
 from ._flags import Option, Path, flags_of
 from ._model_file import ModelFile
 from ._process_pool import ProcessPool
-from ._results import Alignment, alignment_of, lexicon_of
+from ._results import Alignment, Number, alignment_of, lexicon_of
 from ._spans import Annotated, Labelled, Span, Spans, Tagged, annotated_records
 from ._text import PAIR_FLAGS, RECORD_FLAGS, Files, Side, Text, records_of, whole_text
 
@@ -115,11 +115,20 @@ class Aligner:
 
     def lexicon(self, **options: Option) -> dict[str, dict[str, float]]:
         """Each word's translations and their probabilities, best first, by `lexalign lexicon`."""
+        return self._lexicon(float, {**options, "counts": None})
+
+    def lexicon_counts(self, **options: Option) -> dict[str, dict[str, int]]:
+        """Like `lexicon`, with how often each two words were linked in the training text."""
+        return self._lexicon(int, {**options, "counts": True})
+
+    def _lexicon(
+        self, number: type[Number], options: Mapping[str, Option]
+    ) -> dict[str, dict[str, Number]]:
         with full_disk_errors(), tempfile.TemporaryDirectory() as folder:
             path = os.path.join(folder, "lexicon")
             self.write_lexicon(path, format="tsv", **options)
             with open(path, encoding="utf-8", errors="surrogateescape", newline="") as file:
-                return lexicon_of(file)
+                return lexicon_of(file, number)
 
     def write_lexicon(self, output: Path, **options: Option) -> None:
         run(self._args("lexicon", {**options, "output": output}))

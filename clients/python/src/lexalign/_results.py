@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import TypeVar
 
 
 @dataclass(slots=True)
@@ -66,10 +67,13 @@ def _tuples(lists: list[list[int]]) -> list[tuple[int, int]]:
 # The apostrophe that keeps a spreadsheet from running a word as a formula.
 _FORMULA_GUARD = re.compile(r"^'(?='*([=+\-@].|[\t\r]))", re.DOTALL)
 
+Number = TypeVar("Number", int, float)
 
-def lexicon_of(tsv: Iterable[str]) -> dict[str, dict[str, float]]:
-    lexicon: dict[str, dict[str, float]] = {}
-    for *cells, probability in csv.reader(tsv, delimiter="\t"):
-        word, translation = (_FORMULA_GUARD.sub("", cell) for cell in cells)
-        lexicon.setdefault(word, {})[translation] = float(probability)
+
+def lexicon_of(tsv: Iterable[str], number: type[Number]) -> dict[str, dict[str, Number]]:
+    """Each pair gets the number in the last column."""
+    lexicon: dict[str, dict[str, Number]] = {}
+    for cells in csv.reader(tsv, delimiter="\t"):
+        word, translation = (_FORMULA_GUARD.sub("", cell) for cell in cells[:2])
+        lexicon.setdefault(word, {})[translation] = number(cells[-1])
     return lexicon
