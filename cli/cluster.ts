@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
-import { UsageError } from '../src/errors.js';
+import { flagOf, UsageError } from '../src/errors.js';
 import { defaultThreads } from '../src/files/machine-limits.js';
-import { flagOf } from '../src/options/option.js';
 import { addCoordinatorFlags, coordinatorSettings } from './coordinator-flags.js';
 import type { CoordinatorFlags } from './coordinator-flags.js';
 import { stopRequested } from './exit.js';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { UsageError } from '../src/errors.js';
-import { choiceOption, flagOf, noEffectWarning, withDefault } from '../src/options/option.js';
+import { flagOf, UsageError } from '../src/errors.js';
+import { choiceOption, noEffectWarning, withDefault } from '../src/options/option.js';
 import type { OptionTable, ValuesOf } from '../src/options/option.js';
 import { idleOptions, modelNamed } from '../src/models/registry.js';
 import type { Findings } from '../src/studies/optima/findings.js';

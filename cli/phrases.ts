@@ -1,7 +1,6 @@
 import { Option, type Command } from 'commander';
-import { plural, quote, UsageError } from '../src/errors.js';
+import { flagOf, plural, quote, UsageError } from '../src/errors.js';
 import { parseBytes } from '../src/files/byte-size.js';
-import { flagOf } from '../src/options/option.js';
 import { phraseFiles } from '../src/commands/phrase-files.js';
 import { PHRASE_OPTIONS, type PhraseOptions } from '../src/phrases/options.js';
 import { addPositionFlags, addTextFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';

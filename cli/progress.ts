@@ -1,7 +1,7 @@
 import type { SingleBar } from 'cli-progress';
 import type { Learned } from '../src/em/stage.js';
 import type { Measurement } from '../src/em/training.js';
-import { plural } from '../src/errors.js';
+import { plural, spell } from '../src/errors.js';
 import type { Phase } from '../src/files/progress.js';
 import { STDERR, writeStandard } from '../src/files/standard-streams.js';
 import type { LinksTarget } from '../src/links/link-outputs.js';
@@ -112,7 +112,7 @@ function secondsNow(): number {
 }
 
 export function warn(message: string): void {
-  writeStandard(STDERR, `lexalign: warning: ${message}\n`);
+  writeStandard(STDERR, `lexalign: warning: ${spell(message, 'command')}\n`);
 }
 
 export function describeScores(scores: Scores): string {

@@ -1,6 +1,22 @@
 /** A fault in the input or the surroundings. Its message alone tells the user what to fix. */
 export class LexalignError extends Error {
   override name = 'LexalignError';
+  /** The first option that the message names, as the library calls it. */
+  readonly option: string | undefined;
+  readonly #wording: string;
+
+  constructor(wording: string, options?: ErrorOptions) {
+    super(spell(wording, 'command'), options);
+    this.#wording = wording;
+    this.option = wording.split(FIELD).find((field, k) => k % 4 === 1 && field);
+  }
+
+  /** @internal Has the message name options, and not flags. */
+  spellForLibrary(): void {
+    const message = spell(this.#wording, 'library');
+    this.stack = this.stack?.replace(this.message, () => message);
+    this.message = message;
+  }
 }
 
 /** A wrong option, or a wrong combination of them. */
@@ -45,4 +61,32 @@ export function quote(text: string): string {
 export function plural(count: number, noun: string): string {
   const digits = String(count).replace(/\B(?=(\d{3})+$)/g, ',');
   return `${digits} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** In an error or a warning, this sets off an option's name and its two spellings. No path has it, and `quote` escapes it. */
+const FIELD = '\0';
+
+export function flagOf(name: string): string {
+  return `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+}
+
+/** Names an option in an error or a warning, to be shown as `--max-length 9` or as `maxLength: 9`. */
+export function mention(name: string, value?: string | number | false): string {
+  if (value === undefined) return either(flagOf(name), name, name);
+  const flag = value === false ? `--no-${flagOf(name).slice(2)}` : `${flagOf(name)} ${value}`;
+  return either(flag, `${name}: ${typeof value === 'string' ? `'${value}'` : value}`, name);
+}
+
+/** For advice that differs between the command and the library. */
+export function either(command: string, library: string, name = ''): string {
+  return ['', name, command, library, ''].join(FIELD);
+}
+
+/** A warning passes through here on its way to the user. */
+export function spell(wording: string, user: 'command' | 'library'): string {
+  const own = user === 'command' ? 2 : 3;
+  return wording
+    .split(FIELD)
+    .filter((_, k) => k % 4 === 0 || k % 4 === own)
+    .join('');
 }

@@ -1,3 +1,4 @@
+import { spell } from '../../src/errors.js';
 import { rm } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { z } from 'zod';
@@ -195,7 +196,8 @@ export class Run {
     return readRecord(this.pathOf('job'), { shared: true });
   }
 
-  warn(message: string): void {
+  warn(wording: string): void {
+    const message = spell(wording, 'command');
     const { warnings } = this.facts;
     if (warnings.length < MAX_WARNINGS && !warnings.includes(message)) warnings.push(message);
   }

@@ -1,4 +1,4 @@
-import { LexalignError } from '../errors.js';
+import { LexalignError, mention } from '../errors.js';
 import { displayName } from '../files/input.js';
 import { corpusName, pathsOf } from './corpus-text.js';
 import { HEADER_TURNED } from './layout/fields.js';
@@ -39,7 +39,9 @@ export class LineCheck {
       const message = `${corpusName(text)}, line ${places[0]}: ${cause}`;
       if (cause === TOO_DEEP || cause === HEADER_TURNED) throw new LexalignError(message);
       if (this.options.strict)
-        throw new LexalignError(`${message}; without --strict it is skipped${adviceFor(cause)}`);
+        throw new LexalignError(
+          `${message}; without ${mention('strict')} it is skipped${adviceFor(cause)}`,
+        );
       const named = (line: number): string => `${line} of ${displayName(pathsOf(text)[0])}`;
       addFault(this.faults, cause, count, shards > 1 ? places.map(named) : places);
     }
@@ -64,7 +66,7 @@ export class LineCheck {
     if ([0, 1].every((side) => pairs.filter((pair) => pair[side]).length <= pairs.length / 2))
       return;
     this.options.onWarning?.(
-      `${corpusName(this.shard.text)}: the text looks untokenised; --tokenize splits it into words`,
+      `${corpusName(this.shard.text)}: the text looks untokenised; ${mention('tokenize')} splits it into words`,
     );
   }
 }

@@ -1,4 +1,5 @@
 // From a batch's lines to the two sides of each pair.
+import { mention } from '../errors.js';
 import { isUtf8 } from 'node:buffer';
 import { encodeText } from '../files/platform.js';
 import { MAX_TOKENS } from './corpus.js';
@@ -20,12 +21,10 @@ const ODD =
 const [LF, CR] = [0x0a, 0x0d];
 /** The first byte of a no-break space. */
 const NO_BREAK_LEAD = 0xc2;
-const QUOTES_NOTE =
-  'quotes around a whole side are taken for a spreadsheet’s; --input-format plain reads them as text';
+const QUOTES_NOTE = `quotes around a whole side are taken for a spreadsheet’s; ${mention('inputFormat', 'plain')} reads them as text`;
 const RETURN_NOTE =
   'a token has a carriage return inside, which ends no line there; a file has one kind of line end';
-const SPACE_NOTE =
-  'a token has a no-break space inside, which does not end it; --tokenize splits there';
+const SPACE_NOTE = `a token has a no-break space inside, which does not end it; ${mention('tokenize')} splits there`;
 
 /** What is inferred on the way is added to `notes`. */
 export function pairReader(

@@ -1,4 +1,4 @@
-import { UsageError } from '../errors.js';
+import { either, UsageError } from '../errors.js';
 import { pathsOf, type CorpusFiles, type CorpusText, type Pairs } from './corpus-text.js';
 import { ShardOpener } from './layout/reading.js';
 
@@ -19,7 +19,9 @@ export function shardsOf(text: CorpusFiles): Shard<ShardFiles>[];
 export function shardsOf(text: CorpusText): Shard[];
 export function shardsOf(text: CorpusText): Shard[] {
   if (pathsOf(text).filter((path) => path === '-').length > 1) {
-    throw new UsageError('only one file can be standard input; use -i - for joined lines');
+    throw new UsageError(
+      `only one file can be standard input; use ${either('-i -', "{ input: '-' }")} for joined lines`,
+    );
   }
   const shards = numbered<Shard['text']>('pairs' in text ? [text] : filesOf(text));
   const opener = new ShardOpener(shards.length);

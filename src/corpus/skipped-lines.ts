@@ -1,5 +1,5 @@
 // Counts the lines that cannot be used, by cause.
-import { LexalignError, plural } from '../errors.js';
+import { either, LexalignError, mention, plural } from '../errors.js';
 import { MAX_TOKENS } from './corpus.js';
 
 const LINES_NAMED = 5;
@@ -16,7 +16,7 @@ export const ABSENT = {
   room: `more than ${MAX_TOKENS} tokens on a side`,
 };
 export const NOT_VALID = 'bytes that are not valid in its encoding';
-export const NAME_THE_ENCODING = '--encoding names another, such as windows-1252';
+export const NAME_THE_ENCODING = `${mention('encoding')} names another, such as windows-1252`;
 
 export interface Fault {
   readonly cause: string;
@@ -63,7 +63,8 @@ export function judgeLines(
   if (total(faults) === lines && (needsPairs === 'always' || (needsPairs && lines > 0))) {
     throw new LexalignError(
       `${name}: no usable sentence pair; ${lines === 0 ? 'the input is empty' : `found ${list(faults)}`}\n` +
-        'Give "source ||| target" lines with -i, one file per side with -s and -t, or a table with --columns.',
+        `Give "source ||| target" lines ${either('with -i', 'as { input }')}, one file per side ` +
+        `${either('with -s and -t', 'as { source, target }')}, or a table with ${mention('columns')}.`,
     );
   }
   const unreadable = faults.filter(({ cause }) => !Object.values(ABSENT).includes(cause));
@@ -71,7 +72,7 @@ export function judgeLines(
   if (share > maxUnreadable) {
     throw new LexalignError(
       `${name}: ${Math.round(100 * share)}% of the lines cannot be read: ${list(unreadable)}\n` +
-        `To skip them, give --max-unreadable ${Math.ceil(100 * share) / 100}`,
+        `To skip them, give ${mention('maxUnreadable', Math.ceil(100 * share) / 100)}`,
     );
   }
   const effect = writesLines ? '; each gives an empty output line' : '';

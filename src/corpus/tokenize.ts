@@ -1,5 +1,5 @@
 // Splits raw text into tokens, each of which knows its place in it.
-import { errorMessage, quote, UsageError } from '../errors.js';
+import { errorMessage, mention, quote, UsageError } from '../errors.js';
 import { forSegmenter } from '../files/platform.js';
 
 export const LINKS_OVER = ['tokens', 'whitespace'] as const;
@@ -39,9 +39,9 @@ export interface Token {
 export function tokenizingOf(given: TokenOptions, model: Tokenizing = {}): Tokenizing {
   const { wordChars = model.wordChars, linksOver = model.linksOver } = given;
   if (linksOver !== undefined && !LINKS_OVER.includes(linksOver))
-    throw new UsageError(`--links-over must be one of ${LINKS_OVER.join(', ')}`);
+    throw new UsageError(`${mention('linksOver')} must be one of ${LINKS_OVER.join(', ')}`);
   if (wordChars !== undefined && (typeof wordChars !== 'string' || /\s/.test(wordChars)))
-    throw new UsageError('--word-chars must be characters other than spaces');
+    throw new UsageError(`${mention('wordChars')} must be characters other than spaces`);
   if (given.tokenize === false) return { tokenize: false };
   const [protect, markup] = (['protect', 'markup'] as const).map((name) =>
     [given[name] ?? model[name] ?? []].flat().map((pattern) => checked(name, pattern)),
@@ -72,7 +72,9 @@ function checked(name: string, pattern: string | RegExp): string {
     return text;
   } catch (error) {
     const cause = errorMessage(error).replace(/.*: /s, '');
-    throw new UsageError(`--${name} ${quote(String(pattern))} is no regular expression: ${cause}`);
+    throw new UsageError(
+      `${mention(name)} ${quote(String(pattern))} is no regular expression: ${cause}`,
+    );
   }
 }
 

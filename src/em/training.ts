@@ -1,6 +1,6 @@
 // A run of EM: its schedule, its state, and what it measures and reports on the way.
 import { collectAfterUpdate } from '../arrays/shared-memory.js';
-import { LexalignError } from '../errors.js';
+import { LexalignError, mention } from '../errors.js';
 import type { PhaseListener } from '../files/progress.js';
 import { sharedLinks, type Gold } from '../links/gold-lines.js';
 import type { LineCounts, Scorer, Scores } from '../links/score.js';
@@ -131,7 +131,9 @@ export class Training {
     hooks.onPhase?.({ name: 'indexing', pairs: 0 });
     const { short } = await indexed.within(given.options.maxLength);
     if (short.corpus.pairs === 0) {
-      throw new LexalignError(`every pair is longer than --max-length ${given.options.maxLength}`);
+      throw new LexalignError(
+        `every pair is longer than ${mention('maxLength', given.options.maxLength)}`,
+      );
     }
     const state = resumed ?? (await initialState(model, short, given));
     const spec = { ...given, options: { ...given.options, ...state.settled } as ModelOptions };

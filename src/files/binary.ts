@@ -1,4 +1,5 @@
 // Tells what is not text, so that it is never read as if it were.
+import { mention } from '../errors.js';
 import { compressionOf } from './compression.js';
 
 const SAMPLE_BYTES = 4096;
@@ -39,5 +40,7 @@ export function refuseBinary(head: Buffer, wide: boolean): void {
   // A tenth of random bytes are such.
   const controls = wide ? 0 : (sample.match(CONTROLS)?.length ?? 0);
   if (controls >= Math.max(8, sample.length / 20))
-    throw new Error('it is binary, and not text; UTF-16 needs --encoding utf-16le or utf-16be');
+    throw new Error(
+      `it is binary, and not text; UTF-16 needs ${mention('encoding', 'utf-16le')} or utf-16be`,
+    );
 }

@@ -1,5 +1,5 @@
 // Turns text into UTF-8. Most already is, and passes through untouched.
-import { UsageError } from '../errors.js';
+import { mention, UsageError } from '../errors.js';
 import { refuseBinary } from './binary.js';
 import { rejoin, takeHead, type Chunks } from './chunks.js';
 
@@ -29,7 +29,9 @@ export async function* toUtf8(chunks: Chunks, given?: string): AsyncGenerator<Bu
   // Node 20's own TextDecoder reads windows-1252 as Latin-1.
   const { default: iconv } = await import('iconv-lite');
   if (!iconv.encodingExists(encoding))
-    throw new UsageError(`--encoding ${String(encoding)} is not known; try one like windows-1252`);
+    throw new UsageError(
+      `${mention('encoding')} ${String(encoding)} is not known; try one like windows-1252`,
+    );
   const decoder = iconv.getDecoder(encoding);
   for await (const chunk of all) yield bytesOf(decoder.write(chunk), isWide);
   yield bytesOf(decoder.end() ?? '', isWide);

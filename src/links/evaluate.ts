@@ -9,7 +9,7 @@ import { inGoldTokens, withPositions } from './gold-tokens.js';
 import type { LinkReader } from './link-reader.js';
 import { linksFinder, type LinkedCorpus } from './linked-corpus.js';
 import { lineCount, LinksBuilder, linksOfLine, type Links } from './links.js';
-import { countedFromOne, hasPositionZero, Misreading, swapped } from './misreading.js';
+import { goldAdvice, countedFromOne, hasPositionZero, Misreading, swapped } from './misreading.js';
 import { tokensAt } from './pair-tokens.js';
 import { placeGold } from './place-gold.js';
 import { scoresOf } from './score.js';
@@ -128,11 +128,11 @@ function checkAgreement(
   if (trustLinks) return;
   const { possible } = gold;
   if (goldOrder === undefined) {
-    const message = `${goldName} and ${linksName} seem to name the sides in opposite order; --gold-order target-source swaps the gold's`;
+    const message = `${goldName} and ${linksName} seem to name the sides in opposite order; ${goldAdvice("--gold-order target-source swaps the gold's")}`;
     new Misreading(swapped, message).add(links, possible).warn(onWarning);
   }
   if (goldBase === undefined && !hasPositionZero(possible)) {
-    const message = `${goldName} seems to count from 1; --gold-base 1 reads it so`;
+    const message = `${goldName} seems to count from 1; ${goldAdvice('--gold-base 1 reads it so')}`;
     new Misreading(countedFromOne, message).add(links, possible).warn(onWarning);
   }
   if (!hasPositionZero(links)) {

@@ -1,5 +1,5 @@
 // Checks that links or gold count the tokens of their text.
-import { LexalignError } from '../errors.js';
+import { LexalignError, mention } from '../errors.js';
 import { anchorsOf } from './anchors.js';
 import { sourceOf, targetOf } from './links.js';
 import { matchTokens, spacedWordsAt, tokensAt } from './pair-tokens.js';
@@ -20,8 +20,7 @@ export const CONTEXT_LINES = 300;
 /** With this many shifted sentences, the warning about words between spaces becomes an error. */
 const MANY_SIDES = 3;
 
-export const SAME_FLAGS =
-  'Give the flags for raw text that the links were made with, or links from --jsonl, which has their tokens.';
+export const SAME_FLAGS = `Give the flags for raw text that the links were made with, or links from ${mention('jsonl')}, which has their tokens.`;
 
 /** At most `count` of the items, evenly spread. */
 export function spread<Item>(items: readonly Item[], count = CHECKED_LINES): readonly Item[] {
@@ -88,7 +87,7 @@ function checkSpacedWords(
   }
   const message =
     `${name} seems to count the words between spaces, and not the finer tokens in use; ` +
-    '--links-over whitespace counts those words';
+    `${mention('linksOver', 'whitespace')} counts those words`;
   if (shifted >= MANY_SIDES) throw new LexalignError(`${message}\n${TRUST}`);
   if (shifted > 0) onWarning?.(message);
 }

@@ -4,7 +4,7 @@ import { LineReader } from '../files/line-reader.js';
 import type { FitOptions } from './fit.js';
 import { checkedLink, LinkReader, visitLinks, wordsOf } from './link-reader.js';
 import { lineCount, LinksBuilder, linksOfLine, type Links } from './links.js';
-import { countedFromOne, hasPositionZero, swapped } from './misreading.js';
+import { goldAdvice, countedFromOne, hasPositionZero, swapped } from './misreading.js';
 import { spellingOf, type TokenPair } from './pair-tokens.js';
 
 /** Reference links, with an entry for each of some lines. Every sure link is also a possible one. */
@@ -115,7 +115,7 @@ function changeFor(
   if (base === 1 && hasZero) throw new UsageError(`${name} has position 0, despite --gold-base 1`);
   if (base === undefined && !hasZero && !isPartial && new Set(possible.starts).size > MANY_LINES) {
     throw new LexalignError(
-      `${name} never links position 0, so it seems to count from 1; --gold-base says if it is 1 or 0`,
+      `${name} never links position 0, so it seems to count from 1; ${goldAdvice('--gold-base says if it is 1 or 0')}`,
     );
   }
   const shift = base === 1 ? countedFromOne(0) : 0;
@@ -218,7 +218,7 @@ async function readSharedTask(lines: LineReader, { goldBase }: GoldOptions): Pro
       throw lines.error(`sentence ${sentence} is past the limit of ${MAX_SENTENCE_NUMBER}`);
     if (goldBase === undefined && source === 0 && target === 0) {
       throw lines.error(
-        'in this format position 0 is NULL, but this links 0 to 0; if positions count from 0, give --gold-base 0',
+        `in this format position 0 is NULL, but this links 0 to 0; ${goldAdvice('if positions count from 0, give --gold-base 0')}`,
       );
     }
     while (gold.length <= sentence) gold.push({ links: [] });

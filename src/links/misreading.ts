@@ -1,5 +1,5 @@
 // Notices two sets of links that would agree much better if one were read another way.
-import { LexalignError } from '../errors.js';
+import { either, LexalignError } from '../errors.js';
 import { hasLink, lineCount, link, linksOfLine, sourceOf, targetOf, type Links } from './links.js';
 
 /** By so many links must the other reading lead, beyond twice the given one's, to warn and to refuse. */
@@ -41,4 +41,9 @@ export class Misreading {
   warn(onWarning?: (message: string) => void): void {
     if (this.lead >= SOME) onWarning?.(this.message);
   }
+}
+
+/** Only the command has flags for gold that counts in another way. */
+export function goldAdvice(forCommand: string): string {
+  return either(forCommand, 'give links from 0, source first');
 }

@@ -11,7 +11,7 @@ import { lineOf, linesOf, type Gold } from './gold-lines.js';
 import { placesOf, type Place } from './gold-places.js';
 import { withPositions } from './gold-tokens.js';
 import { linksOfLine } from './links.js';
-import { countedFromOne, hasPositionZero, swapped } from './misreading.js';
+import { goldAdvice, countedFromOne, hasPositionZero, swapped } from './misreading.js';
 import { tokensAt, type TextCorpus } from './pair-tokens.js';
 
 /** The tokens on each side of a pair. */
@@ -85,9 +85,9 @@ function chooseGold(
     places.some((_, k) => misfitAt(k, change) < 0);
   let advice = `Links count from 0, source first, in the tokens that the flags for raw text make.${gold.offsets ? '' : PLACING}`;
   if (fits(swapped))
-    advice = 'It fits with its sides swapped; --gold-order target-source reads it so.';
+    advice = `It fits with its sides swapped; ${goldAdvice('--gold-order target-source reads it so')}.`;
   if (!hasPositionZero(gold.possible) && fits((found) => found - countedFromOne(0)))
-    advice = 'It fits if it counts from 1; --gold-base 1 reads it so.';
+    advice = `It fits if it counts from 1; ${goldAdvice('--gold-base 1 reads it so')}.`;
   const outside = describeOutside(
     link,
     `corpus line ${lineOf(gold, entry) + 1}`,

@@ -1,6 +1,6 @@
 // Notices links that have slipped against a reference: along their sentences, or by whole lines.
 // test/corpora/link-fit.test.js holds the limits to real text, from both sides.
-import { LexalignError, plural } from '../errors.js';
+import { LexalignError, mention, plural } from '../errors.js';
 import { link, sourceOf, targetOf } from './links.js';
 import type { TokenPair } from './pair-tokens.js';
 
@@ -16,7 +16,7 @@ export interface LinkedLine {
 /** For the source and the target: the least and the most that a position may be short of its token's. */
 type Leeway = readonly (readonly [least: number, most: number])[];
 
-export const TRUST = '--trust-links skips this check.';
+export const TRUST = `${mention('trustLinks')} skips this check.`;
 const MANY_LINES = 20;
 const FURTHEST_MOVE = 12;
 export const FURTHEST_LINES = 16;

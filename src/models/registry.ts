@@ -1,15 +1,9 @@
 import { idleCommonOptions } from '../em/common-options.js';
 import type { Model, ModelOptions } from '../em/model.js';
 import type { RunFacts, StagePlan } from '../em/stage.js';
-import { UsageError } from '../errors.js';
+import { mention, UsageError } from '../errors.js';
 import type { OptionTable, ValuesOf } from '../options/option.js';
-import {
-  choiceOption,
-  flagOf,
-  noEffectWarning,
-  parseOption,
-  parseOptions,
-} from '../options/option.js';
+import { choiceOption, noEffectWarning, parseOption, parseOptions } from '../options/option.js';
 import { ibm3, ibm4 } from './fertility/fertility.js';
 import { hmm } from './hmm/hmm.js';
 import { convex } from './independent/convex.js';
@@ -53,7 +47,7 @@ export function resolveOptions(given: Readonly<Record<string, unknown>>): ModelO
     const users = MODELS.filter((other) => Object.hasOwn(other.options, name));
     if (users.length === 0) continue;
     throw new UsageError(
-      `--model ${model.name} does not use ${flagOf(name)}; it is an option of ` +
+      `${mention('model', model.name)} does not use ${mention(name)}; it is an option of ` +
         users.map((user) => user.name).join(', '),
     );
   }
@@ -90,7 +84,7 @@ export function optionsFor(
   onWarning?: (message: string) => void,
 ): ModelOptions {
   if (saved && given.model !== undefined && given.model !== saved.model) {
-    throw new UsageError(`the saved model is --model ${saved.model}, and cannot change`);
+    throw new UsageError(`the saved model is ${mention('model', saved.model)}, and cannot change`);
   }
   const defined = Object.entries(given).filter(([, value]) => value !== undefined);
   const options = resolveOptions({ ...saved, ...Object.fromEntries(defined) });

@@ -1,4 +1,4 @@
-import { quote, UsageError } from '../errors.js';
+import { flagOf, mention, quote, UsageError } from '../errors.js';
 
 export type OptionValue = string | number | boolean | undefined;
 
@@ -21,10 +21,6 @@ export type ValuesOf<Table extends OptionTable> = {
   readonly [Name in keyof Table]: Table[Name]['default'];
 };
 
-export function flagOf(name: string): string {
-  return `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
-}
-
 /** The flag that puts a switch in `state`. */
 export function switchFlagOf(name: string, state: boolean): string {
   return state ? flagOf(name) : flagOf(name).replace('--', '--no-');
@@ -39,7 +35,7 @@ export function parseOption<T extends OptionValue>(
   const parsed = option.read(value);
   if (parsed !== undefined) return parsed;
   const given = typeof value === 'string' ? value : JSON.stringify(value);
-  throw new UsageError(`${flagOf(name)} must be ${option.expected}, not ${quote(given)}`);
+  throw new UsageError(`${mention(name)} must be ${option.expected}, not ${quote(given)}`);
 }
 
 /** Checks `given` against a table, and fills in its defaults. */
@@ -59,7 +55,7 @@ export function parseOptions<Table extends OptionTable>(
 }
 
 export function noEffectWarning(name: string): string {
-  return `${flagOf(name)} has no effect with these options`;
+  return `${mention(name)} has no effect with these options`;
 }
 
 export function choiceOption<const T extends string>(

@@ -1,6 +1,7 @@
 // What sets runs apart, and how that is written in tables, charts and messages.
+import { flagOf } from '../errors.js';
 import type { ModelOptions } from '../em/model.js';
-import { flagOf, type OptionValue } from '../options/option.js';
+import { type OptionValue } from '../options/option.js';
 import { idleOptions, modelNamed } from '../models/registry.js';
 
 const SYMBOLS: Partial<Record<string, string>> = { alpha: 'α', beta: 'β', lambda: 'λ' };

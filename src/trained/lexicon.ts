@@ -2,7 +2,7 @@
 import { NULL_WORD } from '../corpus/vocabulary.js';
 import { formCounts, formIds, tableCounts } from '../em/table-counts.js';
 import type { TrainedModel } from '../em/trained-model.js';
-import { LexalignError, UsageError } from '../errors.js';
+import { LexalignError, mention, UsageError } from '../errors.js';
 import { modelNamed } from '../models/registry.js';
 import {
   between,
@@ -139,7 +139,7 @@ export function readingFor(model: TrainedModel, wanted?: Direction): Reading {
   if (own) return { name: own[0], from: 'given', to: 'generated' };
   if (modelNamed(model.options.model).format.holdsRatios)
     return { name: whole[0][0], from: 'generated', to: 'given' };
-  throw new UsageError(`the model was not trained with --direction ${direction}`);
+  throw new UsageError(`the model was not trained with ${mention('direction', direction)}`);
 }
 
 /** The table's entries, grouped by the word in `role`, and without NULL. */

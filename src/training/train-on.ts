@@ -10,7 +10,7 @@ import type { Decoded } from '../links/decoded.js';
 import { inModelTokens } from '../links/gold-tokens.js';
 import { overlap } from '../links/gold-lines.js';
 import { placeGold, readingFor } from '../links/place-gold.js';
-import { UsageError } from '../errors.js';
+import { mention, UsageError } from '../errors.js';
 import { modelNamed } from '../models/registry.js';
 import type { ModelOptions } from '../em/model.js';
 import { dictionaryOf, misfitWarning } from '../table/dictionary.js';
@@ -55,7 +55,7 @@ export async function trainOn(request: TrainRequest): Promise<void> {
     );
     if (golds.some((own) => [learnFrom, knownLinks].some((given) => given && overlap(own, given))))
       request.onWarning?.(
-        'training is given links for lines of --gold, so its scores are optimistic',
+        `training is given links for lines of ${mention('gold')}, so its scores are optimistic`,
       );
     const misfit = dictionary && misfitWarning(dictionary, corpus, request.options);
     if (misfit) request.onWarning?.(misfit);
@@ -87,11 +87,15 @@ export function checkLinkFiles({
   onWarning,
 }: Pick<TrainRequest, 'options' | 'learnFrom' | 'knownLinks' | 'onWarning'>): void {
   if ((learnFrom ?? knownLinks) && !modelNamed(options.model).takesLinks) {
-    const flag = learnFrom ? '--learn-from' : '--known-links';
-    throw new UsageError(`--model ${options.model} does not use ${flag}; the default model does`);
+    const flag = learnFrom ? mention('learnFrom') : mention('knownLinks');
+    throw new UsageError(
+      `${mention('model', options.model)} does not use ${flag}; the default model does`,
+    );
   }
   if (learnFrom && (options.direction !== 'both' || options.symmetrize !== 'posterior'))
-    onWarning?.('--direction and --symmetrize decode without the classifier of --learn-from');
+    onWarning?.(
+      `${mention('direction')} and ${mention('symmetrize')} decode without the classifier of ${mention('learnFrom')}`,
+    );
 }
 
 export async function loadDictionary(

@@ -144,6 +144,10 @@ test.each([
   expect(error.stack).toContain(error.message);
 });
 
+test('an error has the name of its option as data', async () => {
+  await expect(train(PAIRS, { maxLength: 'x' })).rejects.toMatchObject({ option: 'maxLength' });
+});
+
 test("advice names the library's ways, and leaves a file's name alone", async () => {
   const { path } = folderWith({ '--max-length': 'no pair\n', gold: '1-1 2-2\n'.repeat(200) });
   await expect(train({ input: path('--max-length') })).rejects.toThrow(

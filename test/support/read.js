@@ -1,13 +1,14 @@
 import { BlockStore } from '../../src/arrays/block-store.js';
 import { readCorpus } from '../../src/corpus/read-corpus.js';
 import { sentencesOf } from '../../src/corpus/stored-lines.js';
+import { spell } from '../../src/errors.js';
 import { folderWith } from './cli.js';
 
 /** Reads a corpus, and spells its lines out again as "source ||| target". */
 export async function readBack(text, options = {}) {
   const [warnings, readings] = [[], []];
   const store = new BlockStore();
-  const onWarning = (message) => warnings.push(message);
+  const onWarning = (message) => warnings.push(spell(message, 'command'));
   const corpus = await readCorpus(text, store, {
     ...options,
     onWarning,

@@ -1,5 +1,5 @@
 // Finds the columns of a table that hold its sides. Their cells count for more than their names.
-import { LexalignError, quote, UsageError } from '../../errors.js';
+import { either, LexalignError, mention, quote, UsageError } from '../../errors.js';
 import { usualWidth, type Rows } from '../../files/cells.js';
 import { findName, headingOf, isFiller, languageOf, plainName } from '../../files/headers.js';
 import { filledCells, hasPhrases, isCode, kindsOf } from './column-kinds.js';
@@ -12,12 +12,13 @@ export interface Table {
 
 export function chooseColumns(table: Table, asked: Asked): { texts: number[]; id?: number[] } {
   const { name, count, columns, idColumn } = asked;
-  const id = idColumn === undefined ? undefined : columnNamed(idColumn, '--id-column', table, name);
+  const id =
+    idColumn === undefined ? undefined : columnNamed(idColumn, mention('idColumn'), table, name);
   const texts =
     asInFirstShard(table, asked) ??
-    columns?.map((column) => columnNamed(column, '--columns', table, name)) ??
+    columns?.map((column) => columnNamed(column, mention('columns'), table, name)) ??
     guessColumns(table, count, id);
-  const hint = '--columns A,B picks the source and the target, and -s and -t take a file for each';
+  const hint = `${either('--columns A,B', 'columns: [A, B]', 'columns')} picks the source and the target, and ${either('-s and -t take', '{ source, target } takes')} a file for each`;
   if (!texts) throw new LexalignError(`${name} has ${describe(table)}; ${hint}`);
   return { texts, id: id === undefined ? keyOf(table, texts) : [id] };
 }

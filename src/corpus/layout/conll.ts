@@ -1,6 +1,6 @@
 // Turns CoNLL, which has a token on each line, into a line for each sentence: the list of its columns.
 import { isUtf8 } from 'node:buffer';
-import { UsageError } from '../../errors.js';
+import { either, UsageError } from '../../errors.js';
 import { LineReader } from '../../files/line-reader.js';
 import { NAME_THE_ENCODING, NOT_VALID } from '../skipped-lines.js';
 import type { Asked, Layout } from './layout.js';
@@ -70,7 +70,7 @@ export function openConll(
 ): { lines: LineReader; layout: Layout } {
   if (count === 2)
     throw new UsageError(
-      `${name} is CoNLL, which has one side; give two such files with -s and -t`,
+      `${name} is CoNLL, which has one side; give two such files ${either('with -s and -t', 'as { source, target }')}`,
     );
   const rows = rowsIn(sample);
   const labels = labelColumns(rows);

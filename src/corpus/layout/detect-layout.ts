@@ -1,5 +1,5 @@
 // Works a file's layout out from its first lines. docs/input.md gives the rules.
-import { LexalignError } from '../../errors.js';
+import { LexalignError, mention } from '../../errors.js';
 import { declaredDelimiter, isFilled, isRare, quotingOf, rowsOf } from '../../files/cells.js';
 import { shareOf, usualWidth, type Delimiter, type Rows } from '../../files/cells.js';
 import { chooseColumns, guessColumns } from './choose-columns.js';
@@ -45,7 +45,7 @@ export function detectLayout(sample: readonly string[], asked: Asked): Detected 
       : OTHER_FORMATS.find(([, mark]) => mark.test(start));
   if (other) {
     throw new LexalignError(
-      `${name} is ${other[0]}; give a sentence on each line, or read it as it stands with --input-format plain`,
+      `${name} is ${other[0]}; give a sentence on each line, or read it as it stands with ${mention('inputFormat', 'plain')}`,
     );
   }
   const id = isTable || separator === 'tab' ? undefined : idOf(lines, asked);

@@ -1,5 +1,5 @@
 // Finds a table's header, or refuses a first row that may be a header or a pair.
-import { LexalignError, quote } from '../../errors.js';
+import { LexalignError, mention, quote } from '../../errors.js';
 import { isFilled, usualWidth, type Rows } from '../../files/cells.js';
 import { findName, headingOf, isFiller, languageOf, plainName } from '../../files/headers.js';
 import { filledCells, hasPhrases, isCode, isId, kindsOf } from './column-kinds.js';
@@ -32,7 +32,7 @@ export function findHeader(rows: Rows, asked: Asked): number {
   if (verdict !== undefined || (first && !sideNames(first))) return verdict ? full : -1;
   throw new LexalignError(
     `${asked.name}: the row ${quote(top[full].join(', '))} may be a header or a pair; ` +
-      '--header leaves it out, and --no-header aligns it',
+      `${mention('header')} leaves it out, and ${mention('header', false)} aligns it`,
   );
 }
 

@@ -1,5 +1,5 @@
 // JSON Lines: a record on each line, whose fields are named by their paths.
-import { LexalignError, quote } from '../../errors.js';
+import { LexalignError, mention, quote } from '../../errors.js';
 import { shareOf } from '../../files/cells.js';
 import { chooseColumns } from './choose-columns.js';
 import type { Asked, Json } from './layout.js';
@@ -77,7 +77,7 @@ export function jsonLayout(lines: readonly string[], wanted: Asked): Json {
     if (!(shareOf(items, (item) => /\S \S/.test(String(item))) > 0.5)) continue;
     throw new LexalignError(
       `${wanted.name}: ${quote(path.join('.'))} has lists of sentences, and not of tokens; make ` +
-        'each a string, or take each item for one token with --input-format jsonl',
+        `each a string, or take each item for one token with ${mention('inputFormat', 'jsonl')}`,
     );
   }
   return { kind: 'json', texts: texts.map((k) => paths[k]), id: id?.map((k) => paths[k]) };

@@ -1,5 +1,5 @@
 // Where a file's lines have their text. It is plain data, with which any thread can take them apart.
-import { quote, UsageError } from '../../errors.js';
+import { mention, quote, UsageError } from '../../errors.js';
 import type { Delimiter } from '../../files/cells.js';
 
 export const INPUT_FORMATS = ['plain', 'tsv', 'csv', 'jsonl'] as const;
@@ -90,19 +90,19 @@ export const PAIRS: Json = { kind: 'json', texts: [['0'], ['1']], id: [['2']] };
 export function layoutOptionsOf(given: LayoutOptions): CheckedLayoutOptions {
   const { inputFormat, idColumn, header, maxUnreadable } = given;
   if (maxUnreadable !== undefined && !(maxUnreadable >= 0 && maxUnreadable <= 1))
-    throw new UsageError('--max-unreadable must be a share from 0 to 1, such as 0.25');
+    throw new UsageError(`${mention('maxUnreadable')} must be a share from 0 to 1, such as 0.25`);
   if (inputFormat !== undefined && !INPUT_FORMATS.includes(inputFormat)) {
-    throw new UsageError(`--input-format must be one of ${INPUT_FORMATS.join(', ')}`);
+    throw new UsageError(`${mention('inputFormat')} must be one of ${INPUT_FORMATS.join(', ')}`);
   }
   const listed = typeof given.columns === 'string' ? given.columns.split(',') : given.columns;
   const columns = listed && Array.from(listed, (name) => String(name).trim());
   if (columns && (columns.length !== 2 || columns.includes(''))) {
     throw new UsageError(
-      `--columns must name the source and the target, as in 2,3 or en,fr, not ${quote(columns.join())}`,
+      `${mention('columns')} must name the source and the target, as in 2,3 or en,fr, not ${quote(columns.join())}`,
     );
   }
   if (inputFormat === 'plain' && (columns ?? idColumn ?? header) !== undefined) {
-    throw new UsageError('--input-format plain has no columns and no header');
+    throw new UsageError(`${mention('inputFormat', 'plain')} has no columns and no header`);
   }
   return { inputFormat, columns, idColumn: idColumn?.toString(), header, maxUnreadable };
 }

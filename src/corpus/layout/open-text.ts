@@ -1,4 +1,4 @@
-import { UsageError } from '../../errors.js';
+import { either, UsageError } from '../../errors.js';
 import { rowEnd } from '../../files/cells.js';
 import type { LineReader } from '../../files/line-reader.js';
 import { isConll, openConll } from './conll.js';
@@ -53,7 +53,10 @@ async function convert(
 ): Promise<Omit<OpenText, 'sample'> | undefined> {
   const hasXml = isXml(sample, asked.count);
   if (hasXml || isPo(sample)) {
-    if (asked.count === 1) throw new UsageError(`${lines.name} has both sides; give it with -i`);
+    if (asked.count === 1)
+      throw new UsageError(
+        `${lines.name} has both sides; give it ${either('with -i', 'as { input }')}`,
+      );
     if (hasXml) return (await import('./xml-lines.js')).openXml(lines, asked, keepsXml);
     return (await import('./po.js')).openPo(lines);
   }

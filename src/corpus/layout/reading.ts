@@ -1,5 +1,5 @@
 // A corpus has one reading. Its first shard with text settles it, and the others must fit.
-import { LexalignError, quote } from '../../errors.js';
+import { LexalignError, mention, quote } from '../../errors.js';
 import { isFilled } from '../../files/cells.js';
 import type { InputOptions } from '../../files/input.js';
 import { languageOf } from '../../files/headers.js';
@@ -93,7 +93,7 @@ function refuseMisfit(own: Reading, first: Reading, name: string): void {
   if (ownNames.some(isOther)) {
     throw new LexalignError(
       `${name} has ${ownNames.map(quote).join(' and ')}, but the first shard has ${names.map(quote).join(' and ')}; ` +
-        'to mix languages, give --columns as numbers',
+        `to mix languages, give ${mention('columns')} as numbers`,
     );
   }
   const known = first.words.map((words) => new Set(words));
@@ -106,7 +106,7 @@ function refuseMisfit(own: Reading, first: Reading, name: string): void {
   ) {
     throw new LexalignError(
       `${name} has the first shard's two languages the other way round; ` +
-        'swap its sides, or read it as it stands with --input-format plain or --columns',
+        `swap its sides, or read it as it stands with ${mention('inputFormat', 'plain')} or ${mention('columns')}`,
     );
   }
 }

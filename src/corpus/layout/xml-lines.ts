@@ -1,5 +1,5 @@
 // Settles which languages of a memory are its sides, and turns its units into lines of `[source, target, id]`.
-import { LexalignError, quote, UsageError } from '../../errors.js';
+import { either, LexalignError, mention, quote, UsageError } from '../../errors.js';
 import { languageOf } from '../../files/headers.js';
 import { LineReader } from '../../files/line-reader.js';
 import { PAIRS, sideNames, type Asked, type Layout } from './layout.js';
@@ -37,7 +37,7 @@ export async function openXml(
     if (place >= 0 || asked.columns) return place;
     const where = settled ? 'and the shards before it have' : 'has';
     throw new LexalignError(
-      `${asked.name} ${where} the languages ${list([...sides, language])}; --columns A,B picks two`,
+      `${asked.name} ${where} the languages ${list([...sides, language])}; ${either('--columns A,B', 'columns: [A, B]')} picks two`,
     );
   }
   function lineOf(unit: Unit): string {
@@ -54,7 +54,7 @@ export async function openXml(
     const missing = asked.columns?.find((_, k) => ![...places.values()].includes(k));
     if (missing === undefined || places.size === 0) return;
     throw new UsageError(
-      `--columns: ${asked.name} has no language ${quote(missing)}; it has ${list(places.keys())}`,
+      `${mention('columns')}: ${asked.name} has no language ${quote(missing)}; it has ${list(places.keys())}`,
     );
   }
   const madeFrom = { format: first.at(0)?.format ?? 'TMX', sides };

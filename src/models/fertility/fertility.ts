@@ -1,6 +1,6 @@
 // IBM Models 3 and 4 (Brown et al. 1993), staged and trained as by Och and Ney (2003).
 import type { Fallback } from '../../em/fallback.js';
-import { plural } from '../../errors.js';
+import { mention, plural } from '../../errors.js';
 import { CONDITIONAL, type TableArrays } from '../../table/format.js';
 import { warmupStage } from '../independent/ibm1.js';
 import { oneWayModel, type OneWayStage } from '../one-way.js';
@@ -27,7 +27,7 @@ const SHARED = {
   fallback: ({ climbLength: longest }: Options): Fallback => ({
     longest,
     warning: (pairs) =>
-      `the HMM aligns ${plural(pairs, 'pair')} with a side over --climb-length ${longest}`,
+      `the HMM aligns ${plural(pairs, 'pair')} with a side over ${mention('climbLength', longest)}`,
   }),
 };
 

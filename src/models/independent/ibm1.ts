@@ -1,4 +1,5 @@
 // IBM Model 1 (Brown et al. 1993), with a Dirichlet prior or the three changes of Moore (2004).
+import { mention } from '../../errors.js';
 import { COMMON_OPTIONS, NULL_WEIGHT, type CommonOptions } from '../../em/common-options.js';
 import {
   between,
@@ -34,7 +35,9 @@ export const ibm1 = oneWayModel({
   summary: 'IBM Model 1 (Brown et al. 1993), and the changes of Moore (2004)',
   options: OPTIONS,
   conflict: ({ prior, smoothing }) =>
-    prior > 0 && smoothing > 0 ? '--prior and --smoothing exclude each other' : undefined,
+    prior > 0 && smoothing > 0
+      ? `${mention('prior')} and ${mention('smoothing')} exclude each other`
+      : undefined,
   idleOptions: (options) => [
     ...(options.smoothing > 0 ? [] : ['vocabularySize']),
     ...(options.null ? [] : ['nullWeight']),

@@ -1,10 +1,10 @@
 // What the optima study of Toutanova and Galley (2011) is asked.
 import type { Side } from '../../corpus/corpus.js';
 import type { ModelOptions } from '../../em/model.js';
-import { UsageError } from '../../errors.js';
+import { flagOf, UsageError } from '../../errors.js';
 import type { Gold } from '../../links/gold-lines.js';
 import { resolveOptions } from '../../models/registry.js';
-import { choiceOption, flagOf, numberOption, wholeNumbers } from '../../options/option.js';
+import { choiceOption, numberOption, wholeNumbers } from '../../options/option.js';
 import type { Direction } from '../../table/index-partition.js';
 
 /** Pairs in the training corpus's word ids. An id past its vocabulary is an unseen word. */

@@ -1,4 +1,5 @@
 // Spells the `lexalign align` that reproduces a run, for a POSIX shell.
+import { flagOf } from '../../errors.js';
 import type { CorpusFiles, Paths } from '../../corpus/corpus-text.js';
 import { layoutOptionsOf } from '../../corpus/layout/layout.js';
 import type { ReadOptions } from '../../corpus/read-corpus.js';
@@ -6,7 +7,7 @@ import { tokenizingOf } from '../../corpus/tokenize.js';
 import type { ModelOptions } from '../../em/model.js';
 import type { GoldFile, GoldOptions } from '../../links/gold.js';
 import type { Gold } from '../../links/gold-lines.js';
-import { flagOf, switchFlagOf } from '../../options/option.js';
+import { switchFlagOf } from '../../options/option.js';
 import { modelNamed } from '../../models/registry.js';
 import { settingsOf } from '../settings.js';
 

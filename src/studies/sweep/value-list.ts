@@ -1,6 +1,6 @@
 // Reads the values that one option takes in a sweep.
-import { quote, UsageError } from '../../errors.js';
-import { ANY_NUMBER, flagOf, readNumber } from '../../options/option.js';
+import { flagOf, quote, UsageError } from '../../errors.js';
+import { ANY_NUMBER, readNumber } from '../../options/option.js';
 
 export const MAX_RUNS = 1000;
 

@@ -1,7 +1,7 @@
 // What spaCy, Prodigy, doccano and Label Studio export: records of a text, with spans anywhere inside.
 import { isTooDeep, recordOf, TOO_DEEP, valueAt } from '../../corpus/layout/json-records.js';
 import { inCodePoints, spacedWords } from '../../corpus/raw-side.js';
-import { LexalignError } from '../../errors.js';
+import { LexalignError, mention } from '../../errors.js';
 import { turned, type Linked, type ProjectOptions, type Range } from './sentence.js';
 import { projectSpans, rangeOf } from './spans.js';
 
@@ -37,7 +37,7 @@ export function textIn(record: object, given?: string): { path: string[]; text: 
     }
   }
   throw new LexalignError(
-    `it has no text at ${given ?? 'text or data.text'}; --columns names the field`,
+    `it has no text at ${given ?? 'text or data.text'}; ${mention('columns')} names the field`,
   );
 }
 

@@ -9,7 +9,7 @@ import { textOf, type Span } from '../../corpus/layout/separator.js';
 import { joinTokens } from '../../corpus/raw-side.js';
 import { NAME_THE_ENCODING, NOT_VALID } from '../../corpus/skipped-lines.js';
 import type { Tokenizing } from '../../corpus/tokenize.js';
-import { LexalignError, plural, quote, UsageError } from '../../errors.js';
+import { LexalignError, mention, plural, quote, UsageError } from '../../errors.js';
 import { displayName, ordinarySize, readText, type InputOptions } from '../../files/input.js';
 import { LineReader } from '../../files/line-reader.js';
 import type { StreamOptions } from '../../trained/align-stream.js';
@@ -86,7 +86,7 @@ function spansJob(request: JobRequest): Job {
     end() {
       if (hasSpans || !hasLines) return '';
       throw new LexalignError(
-        `${corpusName(request.text)}: no record has ${quote(spansColumn)}; --spans-column names their field, and --json reads a tool's export`,
+        `${corpusName(request.text)}: no record has ${quote(spansColumn)}; ${mention('spansColumn')} names their field, and ${mention('json')} reads a tool's export`,
       );
     },
   };
@@ -95,7 +95,9 @@ function spansJob(request: JobRequest): Job {
 function conllJob(request: JobRequest): Job {
   const { spansColumn } = request;
   if (spansColumn !== undefined && !/^[1-9]\d*$/.test(spansColumn))
-    throw new UsageError('with --conll, --spans-column is the number of a column, from 1');
+    throw new UsageError(
+      `with ${mention('conll')}, ${mention('spansColumn')} is the number of a column, from 1`,
+    );
   return {
     reading: { expectsConll: true },
     unit: 'sentence',
@@ -106,7 +108,7 @@ function conllJob(request: JobRequest): Job {
         string[] | undefined;
       if (!labels)
         throw new LexalignError(
-          'found no column of labels such as B-PER; --spans-column gives its number',
+          `found no column of labels such as B-PER; ${mention('spansColumn')} gives its number`,
         );
       const { tokens = [], spans } = projectSpans(sidesOf(own), alignment, labels, request);
       return `${tokens.map((token, k) => `${token.replace(/[\t\r\n]/g, ' ')}\t${spans[k]}\n`).join('')}\n`;
@@ -156,14 +158,14 @@ function tagsJob(request: JobRequest, tokenizing: Tokenizing): Job {
       const [layout] = own.layouts;
       if (layout.kind === 'json' && /TMX|XLIFF/.test(layout.madeFrom?.format ?? ''))
         throw new UsageError(
-          '--tags cannot fill TMX, or XLIFF that comes through a pipe; name an XLIFF file',
+          `${mention('tags')} cannot fill TMX, or XLIFF that comes through a pipe; name an XLIFF file`,
         );
       const pair = sidesOf(own).map((side) => (typeof side === 'string' ? side : joinTokens(side)));
       const found = projectTags(pair, alignment, tokenizing, options);
       if (request.jsonl || layout.kind === 'json')
         return `${JSON.stringify({ id: alignment.id, ...found })}\n`;
       if (found.text.includes('\n'))
-        throw new LexalignError('its text has a line break; --jsonl can write that');
+        throw new LexalignError(`its text has a line break; ${mention('jsonl')} can write that`);
       return `${found.text}\n`;
     },
     end,

@@ -1,6 +1,6 @@
 // A pair as projection sees it: from the side that has the spans to the side that gets them.
 import { spacedWords } from '../../corpus/raw-side.js';
-import { LexalignError, UsageError } from '../../errors.js';
+import { LexalignError, mention, UsageError } from '../../errors.js';
 import type { Link } from '../../links/links.js';
 import { bracketsIn, type Brackets } from './brackets.js';
 
@@ -40,7 +40,7 @@ export interface LinkedPair {
 export function checkOptions({ onto = 'target', minConfidence = 0 }: ProjectOptions): void {
   if (!['source', 'target'].includes(onto)) throw new UsageError('onto must be source or target');
   if (typeof minConfidence !== 'number' || !(minConfidence >= 0 && minConfidence <= 1))
-    throw new UsageError('--min-confidence must be a number from 0 to 1');
+    throw new UsageError(`${mention('minConfidence')} must be a number from 0 to 1`);
 }
 
 /** From the source and the target to the side that has the spans and the side that gets them, and back. */
