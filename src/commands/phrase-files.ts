@@ -37,14 +37,17 @@ export async function phraseFiles(request: PhraseRequest): Promise<number> {
   const [pool, store] = [new ThreadPool(request.threads), new BlockStore()];
   const write = async (output: Output): Promise<number> => {
     const corpus = await readLinked({ ...request, links, pool }, store);
-    const { partitions } = corpus;
-    const words = wordsOf(corpus, request);
+    const work = {
+      corpus,
+      words: wordsOf(corpus, request),
+      sorter,
+      output,
+      onPhase: request.onPhase,
+    };
     const isCsv = /\.csv(\.\w+)?$/i.test(request.output);
     const writer =
-      format === 'moses'
-        ? new MosesTable(words, output)
-        : new Glossary(words, output, sorter, { isCsv, maxTerms });
-    return writePairs({ partitions, words, sorter, writer, onPhase: request.onPhase }, request);
+      format === 'moses' ? new MosesTable(work) : new Glossary(work, { isCsv, maxTerms });
+    return writePairs(work, writer, request);
   };
   try {
     return await withOutput(request.output, write, compressorOn(pool));

@@ -20,6 +20,8 @@ export class LinkReader {
   id: number | undefined;
   /** The tokens that the last line's links count, if it has them. */
   tokens: TokenPair | undefined;
+  /** Unchecked: where those lie in the source and in the target. */
+  spans: unknown[] = [];
 
   private constructor(
     readonly lines: LineReader,
@@ -67,6 +69,7 @@ export class LinkReader {
     this.id = id === undefined ? undefined : Number(id);
     const tokens = tokensIn(record);
     this.tokens = tokens?.every((side) => side.length > 0) ? tokens : undefined;
+    this.spans = [record?.sourceSpans, record?.targetSpans];
     visitLinks(lines, words, visit);
   }
 

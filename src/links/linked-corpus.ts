@@ -19,6 +19,34 @@ import type { LinkedLine } from './slips.js';
 
 export interface LinkedPartition extends Partition {
   readonly links: Block<Links>;
+  /** Where the links brought their own tokens. */
+  readonly glued?: Block<Glued>;
+}
+
+/** For each token: 1 if no space comes between it and the one before. */
+export type Glued = Record<'source' | 'target', Uint8Array>;
+
+/** `spans` has for each line and side the places of its tokens, if those are known. */
+export function gluedIn(
+  starts: Pick<Sentences, 'sourceStarts' | 'targetStarts'>,
+  spans: readonly (readonly unknown[] | undefined)[],
+): Glued {
+  const [source, target] = [starts.sourceStarts, starts.targetStarts].map((own, side) => {
+    const glued = new Uint8Array(own[own.length - 1]);
+    spans.forEach((sides, line) => {
+      const places = sides?.[side];
+      if (
+        !Array.isArray(places) ||
+        places.length !== own[line + 1] - own[line] ||
+        !places.every(Array.isArray)
+      )
+        return;
+      for (let k = 1; k < places.length; k++)
+        glued[own[line] + k] = Number(places[k][0] === places[k - 1][1]);
+    });
+    return glued;
+  });
+  return { source, target };
 }
 
 /** Its sentences are made of the tokens that its links count. */
@@ -100,6 +128,8 @@ class Joiner {
   hasTokens = false;
   /** A lost line also makes later ones misfit, and is the better thing to hear of. So this waits. */
   private misfit: LexalignError | undefined;
+  /** Those of the lines that were read last. */
+  private spans: (unknown[] | undefined)[] = [];
   private readonly builder = new LinksBuilder();
   private readonly room = reusableBuffer();
 
@@ -159,9 +189,11 @@ class Joiner {
   private async read(count: number): Promise<[Links, (TokenPair | undefined)[]]> {
     const { reader, builder } = this;
     const brought: (TokenPair | undefined)[] = [];
+    this.spans = [];
     while (builder.lines < count && (reader.lines.next() || (await reader.lines.refill()))) {
       reader.readInto(builder);
       brought.push(reader.tokens);
+      this.spans.push(reader.tokens && reader.spans);
     }
     return [builder.take(), brought];
   }
@@ -205,7 +237,10 @@ class Joiner {
       if (lengths[0] > 0) this.pairs++;
       if (!brought[k] && line % this.step === 0) this.sample.push({ line, links: links.slice() });
     }
-    return { ...partition, links: this.store.put(all) };
+    const glued = brought.some(Boolean)
+      ? this.store.put(gluedIn(sentences, this.spans))
+      : undefined;
+    return { ...partition, links: this.store.put(all), glued };
   }
 }
 

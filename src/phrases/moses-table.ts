@@ -1,13 +1,17 @@
 // source ||| target ||| p(s|t) lex(s|t) p(t|s) lex(t|s) ||| links ||| c(t) c(s) c(s, t)
 import type { Side } from '../corpus/corpus.js';
-import type { Output } from '../files/output.js';
+import { sourceOf, targetOf } from '../links/links.js';
+import { distinctPairs } from './distinct-pairs.js';
+import type { PairPlace } from './extract.js';
+import { gridLength, setLink } from './grid.js';
 import { LineBytes } from './line-bytes.js';
 import type { LinkedLine } from './linked-lines.js';
 import type { PhraseOptions } from './options.js';
-import type { PairWriter } from './pair-writer.js';
-import type { PhrasePair } from './phrase-pair.js';
-import type { PhraseWords, Spelling } from './phrase-words.js';
+import { PhrasePair } from './phrase-pair.js';
+import type { Spelling } from './phrase-words.js';
+import { CountedRecord } from './sorting/records.js';
 import { WordLinks } from './word-links.js';
+import type { PairWriter, PhraseWork } from './write-pairs.js';
 
 export const SEPARATOR = '||| ';
 
@@ -30,11 +34,14 @@ export class MosesTable implements PairWriter {
   private readonly wordLinks: WordLinks;
   private readonly text = new LineBytes();
   private pairs = 0;
+  private readonly record = new CountedRecord();
+  private readonly ends: Record<Side, number>;
+  private readonly pair: PhrasePair;
 
-  constructor(
-    private readonly words: Record<Side, PhraseWords>,
-    private readonly output: Output,
-  ) {
+  constructor(private readonly work: PhraseWork) {
+    const { words } = work;
+    this.ends = { source: words.source.end, target: words.target.end };
+    this.pair = new PhrasePair(words.target.end);
     this.wordLinks = new WordLinks(words.source.starts.length, words.target.starts.length);
   }
 
@@ -42,12 +49,34 @@ export class MosesTable implements PairWriter {
     this.wordLinks.add(line);
   }
 
-  wants(): boolean {
-    return true;
+  /** `target END source END grid` */
+  occurrence(
+    { source, target, links }: LinkedLine,
+    { i0, i1, j0, j1, first, last }: PairPlace,
+  ): CountedRecord {
+    const { record, ends } = this;
+    record.count = 1;
+    record.length = 0;
+    for (let j = j0; j <= j1; j++) record.push(target[j]);
+    record.push(ends.target);
+    record.groupLength = record.length;
+    for (let i = i0; i <= i1; i++) record.push(source[i]);
+    record.push(ends.source);
+    const grid = record.length;
+    const m = i1 - i0 + 1;
+    for (let k = gridLength(m, j1 - j0 + 1); k > 0; k--) record.push(0);
+    for (let k = first; k < last; k++)
+      setLink(record.values, grid, m, sourceOf(links[k]) - i0, targetOf(links[k]) - j0);
+    return record;
   }
 
-  add(pair: PhrasePair): void {
-    const { text, words, wordLinks } = this;
+  distinct(occurrences: Iterable<CountedRecord>, minCount: number): Iterable<CountedRecord> {
+    return distinctPairs(occurrences, this.ends, minCount);
+  }
+
+  add(record: CountedRecord): void {
+    const { text, wordLinks } = this;
+    const [{ words }, pair] = [this.work, this.pair.read(record)];
     const { links, count, sourceCount, targetCount } = pair;
     // Each phrase's end is spelled as the separator.
     for (let i = 0; i <= pair.m; i++) text.word(words.source, pair.sourceWord(i));
@@ -69,7 +98,7 @@ export class MosesTable implements PairWriter {
   }
 
   flush(): Promise<void> {
-    return this.output.write(this.text.take());
+    return this.work.output.write(this.text.take());
   }
 
   async finish(): Promise<number> {

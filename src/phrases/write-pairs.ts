@@ -1,24 +1,38 @@
 // The whole flow. Sorting by target gives c(target), and sorting by source then gives c(source).
-import type { LinkedPartition } from '../links/linked-corpus.js';
+import type { Output } from '../files/output.js';
+import type { LinkedCorpus } from '../links/linked-corpus.js';
 import type { Side } from '../corpus/corpus.js';
 import type { PhaseListener } from '../files/progress.js';
 import { BestTranslations } from './best-translations.js';
-import { distinctPairs, DROPPED } from './distinct-pairs.js';
-import { pairExtractor } from './extract.js';
-import { linkedLines } from './linked-lines.js';
+import { DROPPED } from './distinct-pairs.js';
+import { pairExtractor, type PairPlace } from './extract.js';
+import { linkedLines, type LinkedLine } from './linked-lines.js';
 import type { PhraseOptions } from './options.js';
-import type { PairWriter } from './pair-writer.js';
-import { PhrasePair } from './phrase-pair.js';
 import type { PhraseWords } from './phrase-words.js';
 import type { CountedRecord } from './sorting/records.js';
 import { visitAll, type Sorter } from './sorting/sorter.js';
 
 export interface PhraseWork {
-  partitions: readonly LinkedPartition[];
+  corpus: LinkedCorpus;
   words: Record<Side, PhraseWords>;
   sorter: Sorter;
-  writer: PairWriter;
+  output: Output;
   onPhase?: PhaseListener;
+}
+
+/** An output format. It sees every line, and says what to sort. */
+export interface PairWriter {
+  see(line: LinkedLine): void;
+  /** A record whose group is the pair's target, or none for a pair that it has no use for. */
+  occurrence(line: LinkedLine, place: PairPlace): CountedRecord | undefined;
+  /** From the sorted occurrences to a record for each pair, whose group is the source. */
+  distinct(occurrences: Iterable<CountedRecord>, minCount: number): Iterable<CountedRecord>;
+  /** Gets those in order. */
+  add(pair: CountedRecord): void;
+  /** Writes what has gathered. */
+  flush?(): Promise<void>;
+  /** Resolves to the number of pairs that were written. */
+  finish(): Promise<number>;
 }
 
 const PHASES = ['extracting phrases', 'counting phrases', 'scoring phrases'];
@@ -26,18 +40,24 @@ const PHASES = ['extracting phrases', 'counting phrases', 'scoring phrases'];
 const LINES_PER_PAUSE = 2 ** 8;
 
 /** Resolves to the number of pairs that were written. */
-export async function writePairs(work: PhraseWork, options: PhraseOptions): Promise<number> {
-  const { partitions, words, sorter, writer } = work;
+export async function writePairs(
+  work: PhraseWork,
+  writer: PairWriter,
+  options: PhraseOptions,
+): Promise<number> {
+  const { corpus, words, sorter } = work;
   const { minCount = options.format === 'glossary' ? 2 : 1, minProbability, top } = options;
-  const ends = { source: words.source.end, target: words.target.end };
   const report = (phase: number, pairs: number, total: number): void =>
     work.onPhase?.({ name: PHASES[phase], pairs, share: (phase + pairs / total) / PHASES.length });
 
-  const lines = partitions.reduce((sum, partition) => sum + partition.lines, 0);
-  const extract = pairExtractor(options.maxLength, ends, (record) => sorter.add(record));
+  const lines = corpus.partitions.reduce((sum, partition) => sum + partition.lines, 0);
+  const extract = pairExtractor(options.maxLength, (line, place) => {
+    const record = writer.occurrence(line, place);
+    if (record) sorter.add(record);
+  });
   let done = 0;
   await visitAll(
-    linkedLines(partitions, words),
+    linkedLines(corpus, words, options.format === 'glossary'),
     (line) => {
       writer.see(line);
       extract(line);
@@ -50,7 +70,7 @@ export async function writePairs(work: PhraseWork, options: PhraseOptions): Prom
   const occurrences = sorter.added;
   done = 0;
   await visitAll(
-    distinctPairs(await sorter.sorted(), ends, minCount),
+    writer.distinct(await sorter.sorted(), minCount),
     (record) => {
       sorter.add(record);
       done += record.count;
@@ -58,12 +78,10 @@ export async function writePairs(work: PhraseWork, options: PhraseOptions): Prom
     () => report(1, done, occurrences),
   );
 
-  const pair = new PhrasePair(ends.target);
   const isKept = (record: CountedRecord): boolean =>
     record.values[record.groupLength] !== DROPPED &&
-    record.count / record.groupCount >= minProbability &&
-    writer.wants(pair.read(record));
-  const best = top ? new BestTranslations(top, (own) => writer.add(pair.read(own))) : undefined;
+    record.count / record.groupCount >= minProbability;
+  const best = top ? new BestTranslations(top, (own) => writer.add(own)) : undefined;
   done = 0;
   await visitAll(
     await sorter.sorted(),
@@ -71,11 +89,11 @@ export async function writePairs(work: PhraseWork, options: PhraseOptions): Prom
       done += record.count;
       if (!isKept(record)) return;
       if (best) best.add(record);
-      else writer.add(pair);
+      else writer.add(record);
     },
     () => {
       report(2, done, occurrences);
-      return writer.flush();
+      return writer.flush?.();
     },
   );
   best?.endGroup();
