@@ -1,7 +1,7 @@
 import { Command, Option } from 'commander';
 import { projectFiles, type ProjectRequest } from '../src/commands/project-files.js';
 import { addPositionFlags, addTextFlags } from './corpus-flags.js';
-import { outputFlag, QUIET_FLAG, THREADS_FLAG } from './flags.js';
+import { ENCODER_FLAG, outputFlag, QUIET_FLAG, THREADS_FLAG } from './flags.js';
 import { linksGoToTerminal, Progress } from './progress.js';
 
 type Flags = ProjectRequest & { quiet?: boolean };
@@ -50,6 +50,7 @@ export function define(command: Command): void {
       'drop spans that are less likely to be right, from 0 to 1',
       Number,
     )
+    .option(...ENCODER_FLAG)
     .option('--threshold <x>', '[joint] the least posterior that counts (default: 0.01)')
     .option('--jsonl', 'with --tags: write JSON Lines, whatever the input is')
     .addOption(outputFlag('the annotated translation'))
@@ -84,6 +85,7 @@ async function project(modelPath: string, flags: Flags): Promise<void> {
     await projectFiles(modelPath, {
       ...flags,
       onWarning: (message) => progress.warn(message),
+      onDownload: (message) => progress.note(message),
       onReading: progress.noteReading,
       onPhase: linksGoToTerminal(flags) ? undefined : (phase) => progress.enter(phase),
     });

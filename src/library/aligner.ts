@@ -47,7 +47,8 @@ export class Aligner extends BaseAligner<ParallelText> {
 
   /** As `lexalign project` does, whose flags are the options. */
   async projectFile(options: Omit<ProjectRequest, 'onPhase'>): Promise<void> {
-    await projectFiles(this.trained, withRespelledWarnings(options)).catch(throwRespelled);
+    const request = { ...options, encoder: options.encoder ?? this.encoder };
+    await projectFiles(this.trained, withRespelledWarnings(request)).catch(throwRespelled);
   }
 
   async save(path: string): Promise<void> {

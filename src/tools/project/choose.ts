@@ -21,21 +21,23 @@ export function choosePlaces(
   weights: Weights,
 ): Choice[] {
   const candidates = spans.map((span) => candidatesFor(pair, tokensIn(pair.from, span), weights));
-  const fits = (
-    k: number,
-    { range }: Candidate,
-    chosen: readonly (Candidate | undefined)[],
-  ): boolean =>
-    !range ||
-    spans.every((span, other) => {
+  /** The candidates of span `k` that go with the places of the others. */
+  const fitting = (k: number, chosen: readonly (Candidate | undefined)[]): Candidate[] => {
+    const ranges = candidates[k].flatMap(({ range }) => range ?? []);
+    const reach: Range = [Math.min(...ranges), Math.max(...ranges)];
+    let left = candidates[k];
+    const keep = (test: (range: Range) => boolean): unknown =>
+      (left = left.filter(({ range }) => !range || test(range)));
+    spans.forEach((span, other) => {
       const taken = other === k ? undefined : chosen[other]?.range;
-      if (!taken) return true;
-      if (areApart(span, spans[k])) return areApart(taken, range);
-      return (
-        (!holds(span, spans[k]) || holds(taken, range)) &&
-        (!holds(spans[k], span) || holds(range, taken))
-      );
+      if (!taken) return;
+      if (holds(span, spans[k])) keep((range) => holds(taken, range));
+      if (holds(spans[k], span)) keep((range) => holds(range, taken));
+      if (areApart(span, spans[k]) && !areApart(taken, reach))
+        keep((range) => areApart(taken, range));
     });
+    return left;
+  };
 
   // The surest go first, so that the beam is spent on the others.
   const order = [...spans.keys()].sort((a, b) => candidates[b][0].score - candidates[a][0].score);
@@ -44,13 +46,11 @@ export function choosePlaces(
   for (const k of order) {
     beam = beam
       .flatMap(({ chosen, score }) =>
-        candidates[k]
-          .filter((candidate) => fits(k, candidate, chosen))
-          .map((candidate) => ({
-            chosen,
-            candidate,
-            score: score + candidate.score - (candidate.range ? 0 : cost),
-          })),
+        fitting(k, chosen).map((candidate) => ({
+          chosen,
+          candidate,
+          score: score + candidate.score - (candidate.range ? 0 : cost),
+        })),
       )
       .sort((a, b) => b.score - a.score)
       .slice(0, BEAM)
@@ -62,7 +62,7 @@ export function choosePlaces(
 
   const [{ chosen }] = beam;
   return chosen.map(({ range, score }, k) => {
-    const rivals = candidates[k].filter((candidate) => fits(k, candidate, chosen));
+    const rivals = fitting(k, chosen);
     const odds = rivals.reduce((sum, rival) => sum + exp(rival.score - score), 0);
     return { range, confidence: range ? Math.round(1000 / odds) / 1000 : 0 };
   });

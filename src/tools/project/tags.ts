@@ -132,13 +132,14 @@ class TagWriter {
     const spaceAfter = /^(<[^>]*>)*\s/.test(source.slice(range[1]));
 
     // Gap g lies before token g. A tag clings to a word that no space parts it from.
-    const scores = new Float64Array(to.tokens.length + 1);
+    const [scores, order] = [0, 1].map(() => new Float64Array(to.tokens.length + 1));
     for (const [i, j, posterior] of links) {
       if (i === left) scores[j + 1] += posterior * (spaceBefore ? 1 : 2);
       if (i === right) scores[j] += posterior * (spaceAfter || !spaceBefore ? 1 : 2);
-      for (let gap = 0; gap < scores.length; gap++)
-        if (i <= left !== j < gap) scores[gap] -= posterior / from.tokens.length;
+      order[j + 1] += (i <= left ? posterior : -posterior) / from.tokens.length;
     }
+    // Otherwise it goes where the fewest links cross it.
+    for (let gap = 1; gap < scores.length; gap++) scores[gap] += order[gap] += order[gap - 1];
     if (left < 0) scores[0] += 3;
     if (right === from.tokens.length) scores[to.tokens.length] += 3;
 
