@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { pathsOf } from '../src/corpus/corpus-text.js';
 import { plural, UsageError } from '../src/errors.js';
 import { filterFiles } from '../src/commands/filter-files.js';
 import { between, numberOption } from '../src/options/option.js';
@@ -58,7 +59,7 @@ async function filter(
       ...{ ...flags, text, modelPath },
       outputs: 'input' in text ? [flags.output] : sides,
       onWarning: (message) => progress.warn(message),
-      onDownload: (message) => progress.note(message),
+      ...progress.forEncoder(pathsOf(text)),
       onReading: progress.noteReading,
       onPhase: isQuiet ? undefined : (phase) => progress.enter(phase),
     });

@@ -1,7 +1,10 @@
 import type { SingleBar } from 'cli-progress';
 import type { Learned } from '../src/em/stage.js';
 import type { Measurement } from '../src/em/training.js';
+import type { Choosing } from '../src/encoder/choose.js';
 import { plural, spell } from '../src/errors.js';
+import { ENDINGS } from '../src/files/compress-block.js';
+import { ordinarySize } from '../src/files/input.js';
 import type { Phase } from '../src/files/progress.js';
 import { STDERR, writeStandard } from '../src/files/standard-streams.js';
 import type { LinksTarget } from '../src/links/link-outputs.js';
@@ -11,6 +14,10 @@ import { duration, Pace } from './pace.js';
 
 /** A log gets its first line of progress after so long, and then each after twice the time, up to a limit. */
 const [FIRST_LINE_SECONDS, MOST_SECONDS_A_LINE] = [1, 60];
+
+const LONG_SECONDS = 30;
+/** How many times smaller compressed text usually is. */
+const PACKING = 3;
 
 /** Tells the user on stderr how a run goes: with a bar on a terminal, and plain lines otherwise. */
 export class Progress {
@@ -39,6 +46,23 @@ export class Progress {
   }
 
   readonly noteReading = (description: string): void => this.note(`reading ${description}`);
+
+  /** The listeners of `--encoder`. Before files that will take long, they say how long. */
+  forEncoder(paths: readonly string[]): Pick<Choosing, 'onDownload' | 'onEstimate'> {
+    const bytesOf = (path: string): number =>
+      (ordinarySize(path) ?? 0) *
+      (ENDINGS.some((ending) => path.endsWith(`.${ending}`)) ? PACKING : 1);
+    return {
+      onDownload: (message) => this.note(message),
+      onEstimate: (secondsPerByte) => {
+        const seconds = secondsPerByte * paths.reduce((sum, path) => sum + bytesOf(path), 0);
+        if (seconds < LONG_SECONDS) return;
+        this.note(
+          `encoding will take roughly ${duration(seconds)} of one core, shared among the threads or workers`,
+        );
+      },
+    };
+  }
 
   warn(message: string): void {
     this.stop();

@@ -5,6 +5,7 @@ import type { ShardFiles } from '../src/corpus/shards.js';
 import type { Tokenizing } from '../src/corpus/tokenize.js';
 import type { TrainedModel } from '../src/em/trained-model.js';
 import type { TrainingSpec } from '../src/em/training.js';
+import type { EncoderChoice } from '../src/encoder/choice.js';
 import type { GoldFile } from '../src/links/gold.js';
 import type { Format } from '../src/trained/alignments.js';
 
@@ -47,7 +48,7 @@ export interface InPlaceTraining extends TrainingSpec {
 /** Aligns a corpus with a saved model. */
 export interface Application {
   format: number;
-  apply: TrainedModel;
+  apply: TrainedModel & { encoder?: EncoderChoice };
   scores: boolean;
   inPlace?: Required<InPlace>;
 }

@@ -40,5 +40,5 @@ function withPool(train: Train): Trainer {
   // The text is split here, so the model is to record this ICU and not the coordinator's.
   const withIcu: Train = (corpus, store, spec, hooks) =>
     train(corpus, store, { ...spec, ...splittingOf(spec) }, hooks);
-  return Object.assign(withIcu, { pool: new ThreadPool() });
+  return Object.assign(withIcu, { pool: new ThreadPool(), isRemote: true });
 }

@@ -11,6 +11,7 @@ import { splittingOf } from '../../src/em/trained-model.js';
 import { UsageError } from '../../src/errors.js';
 import {
   checkLinkFiles,
+  encoderOf,
   loadDictionary,
   trainingSpec,
   type TrainRequest,
@@ -56,7 +57,11 @@ export function inPlaceTraining(
   return async (request) => {
     checkLinkFiles(request);
     const { gold, learnFrom, knownLinks } = request;
-    const spec = trainingSpec(request, { golds: [], dictionary: await loadDictionary(request) });
+    const spec = trainingSpec(request, {
+      golds: [],
+      dictionary: await loadDictionary(request),
+      encoder: await encoderOf(request, true),
+    });
     if (movesPositions(spec) && (gold ?? learnFrom ?? knownLinks))
       throw new UsageError(
         'with --in-place, --links-over and --markup take no gold or known links',

@@ -7,7 +7,7 @@ import { refuseNewer } from '../../src/checkpoints/format.js';
 import { INPUT_FORMATS } from '../../src/corpus/layout/layout.js';
 import { PARTITION_CELLS } from '../../src/options/run-options.js';
 import { BASE } from './check-priors.js';
-import { checkOptions, checkTraining, GOLD_LINKS, TOKENIZING } from './check-training.js';
+import { checkOptions, checkTraining, ENCODER, GOLD_LINKS, TOKENIZING } from './check-training.js';
 
 const MAX_SHARDS = 100_000;
 
@@ -65,7 +65,7 @@ const TRAINING = z.looseObject({
 
 const APPLICATION = z.object({
   format: z.int(),
-  apply: BASE.extend({ options: z.record(z.string(), z.unknown()) }),
+  apply: BASE.extend({ options: z.record(z.string(), z.unknown()), encoder: ENCODER }),
   scores: z.boolean(),
   inPlace: IN_PLACE.extend({
     linkPaths: z.array(PATH),

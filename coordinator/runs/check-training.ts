@@ -51,6 +51,10 @@ export const TOKENIZING = {
   linksOver: z.enum(LINKS_OVER).optional(),
 };
 
+export const ENCODER = z
+  .object({ name: z.string().max(4096), digest: z.hex().length(64) })
+  .optional();
+
 const TRAINING_SPEC = z.looseObject({
   options: z.record(z.string(), z.unknown()),
   golds: z.array(GOLD).max(16),
@@ -59,6 +63,7 @@ const TRAINING_SPEC = z.looseObject({
   dictionary: DICTIONARY.optional(),
   learnFrom: GOLD.optional(),
   knownLinks: GOLD.optional(),
+  encoder: ENCODER,
   save: z.boolean().optional(),
   scores: z.boolean().optional(),
   ...TOKENIZING,

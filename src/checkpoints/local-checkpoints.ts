@@ -18,13 +18,15 @@ export interface LocalCheckpointSettings extends Omit<
 /** The checkpoints of the run that trains on `corpus`. What it measures on the way does not name it. */
 export async function localCheckpoints(
   corpus: Corpus,
-  { options, golds, base, dictionary, learnFrom, knownLinks }: TrainingSpec,
+  { options, golds, base, dictionary, learnFrom, knownLinks, encoder }: TrainingSpec,
   { folder, partitionCells, ...settings }: LocalCheckpointSettings,
 ): Promise<Checkpoints> {
   await makeFolder(folder);
   // No options go into the hash, not even the base model's: a later release may add some.
   const links = (learnFrom ?? knownLinks) ? [learnFrom, knownLinks] : [];
-  const known = [base?.parameters, base?.tables, base?.words, dictionary, ...links];
+  // An encoder changes only what is learned from gold, and the scores.
+  const taught = learnFrom && encoder ? [encoder.digest] : [];
+  const known = [base?.parameters, base?.tables, base?.words, dictionary, ...links, ...taught];
   const identitiesOf = (text: Corpus): string[] => {
     const { hash } = digestOf(encodeCorpus(text));
     // Up to 0.3.0, the gold and whether the last table was measured were a part of it.
@@ -41,7 +43,7 @@ export async function localCheckpoints(
     identity: identities[0],
     earlier: { identities, identitiesOf, partitionCells },
     options,
-    golds: hashOf(golds),
+    golds: hashOf(encoder && golds.length > 0 ? [golds, encoder.digest] : golds),
   });
 }
 

@@ -112,10 +112,14 @@ export async function alignFiles(request: AlignRequest): Promise<void> {
         await metrics?.write(measurements.map(metricsLine).join(''));
         await request.onMeasurements?.(measurements);
       },
-      async onLinks(links) {
-        await request.onLinks?.(links);
-        await linkText.add(links);
-      },
+      // Encoding takes far too long for links that nobody will read.
+      onLinks:
+        request.encoder !== undefined && paths[0] === '/dev/null'
+          ? undefined
+          : async (links) => {
+              await request.onLinks?.(links);
+              await linkText.add(links);
+            },
       onModel:
         saved &&
         (async (model) => {

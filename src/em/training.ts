@@ -1,7 +1,7 @@
 // A run of EM: its schedule, its state, and what it measures and reports on the way.
 import { collectAfterUpdate } from '../arrays/shared-memory.js';
 import { LexalignError, mention } from '../errors.js';
-import type { PhaseListener } from '../files/progress.js';
+import { ENCODING, type PhaseListener } from '../files/progress.js';
 import { sharedLinks, type Gold } from '../links/gold-lines.js';
 import type { LineCounts, Scorer, Scores } from '../links/score.js';
 import type { TableShape } from '../table/shape.js';
@@ -208,7 +208,9 @@ export class Training {
   /** Tells the hooks how many `lines` have their final links. */
   reportLinks(lines: number): void {
     const { corpus } = this.indexed;
-    this.report('aligning', (lines * corpus.pairs) / corpus.lines, this.stages.length, 0);
+    const pairs = (lines * corpus.pairs) / corpus.lines;
+    if (!this.spec.encoder) this.report('aligning', pairs, this.stages.length, 0);
+    else this.hooks.onPhase?.({ name: ENCODING, pairs, share: lines / corpus.lines });
   }
 
   async snapshot(): Promise<TrainedModel> {
@@ -341,7 +343,7 @@ async function initialState(
 async function openContext(
   model: Model,
   short: IndexedCorpus,
-  { options, base, learnFrom, knownLinks }: TrainingSpec,
+  { options, base, learnFrom, knownLinks, encoder }: TrainingSpec,
   first: StagePlan,
   signal?: AbortSignal,
 ): Promise<Context> {
@@ -352,7 +354,7 @@ async function openContext(
     openTable(short, model.format, view, { base: base?.tables[viewName(view)], empty }),
   );
   const known = knownLinks && sharedLinks(knownLinks);
-  return new Context(short, await Promise.all(tables), { base, known, learnFrom, signal });
+  return new Context(short, await Promise.all(tables), { base, known, learnFrom, encoder, signal });
 }
 
 function shapesOf({ tables }: Context): TrainingState['shapes'] {

@@ -1,6 +1,6 @@
 // Names an encoder. Nothing here loads one, so any module may import it.
 import type { Arrays } from '../arrays/arrays.js';
-import { UsageError } from '../errors.js';
+import { mention, UsageError } from '../errors.js';
 
 /** Plain data, by which any process finds the same encoder. */
 export interface EncoderChoice {
@@ -9,6 +9,9 @@ export interface EncoderChoice {
   /** The SHA-256 of its weights, which tells encoders apart wherever they lie. */
   readonly digest: string;
 }
+
+/** Stands for the cosine of two words where the encoder cannot read one of them. */
+export const UNREAD = -2;
 
 /** What a long piece of encoding needs of its caller. */
 export interface EncodingHooks {
@@ -40,6 +43,6 @@ export function checkEncoder(
   if (!own || own.digest === given?.digest) return;
   const cause = given ? `, and ${given.name} has other weights` : '';
   throw new UsageError(
-    `the model learned from gold with an encoder${cause}; give --encoder ${own.name}`,
+    `the model learned from gold with an encoder${cause}; give ${mention('encoder', own.name)}`,
   );
 }

@@ -2,16 +2,18 @@
 import { createHash } from 'node:crypto';
 import { createReadStream, existsSync, realpathSync, statSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
-import { fileError, quote, UsageError } from '../errors.js';
+import { fileError, mention, quote, UsageError } from '../errors.js';
 import { Memo } from '../threads/memo.js';
 import type { EncoderChoice } from './choice.js';
-import { readConfig } from './config.js';
+import { coreSecondsPerByte, readConfig } from './config.js';
 import { FILES, lacks, snapshotOf } from './hub.js';
 import { loadRuntime } from './runtime.js';
 
 export interface Choosing {
   /** Hears how far a download is. */
   onDownload?: (message: string) => void;
+  /** Hears about how long one core will take for a byte of text. */
+  onEstimate?: (seconds: number) => void;
   /** Set where others will encode, so that this process needs no runtime. */
   isRemote?: boolean;
 }
@@ -23,12 +25,14 @@ const digests = new Memo<string, string>();
 /** `given` is a folder, or else a name on the hub with an optional `@REVISION`, which is downloaded once. */
 export async function chooseEncoder(
   given: unknown,
-  { onDownload, isRemote }: Choosing = {},
+  { onDownload, onEstimate, isRemote }: Choosing = {},
 ): Promise<EncoderChoice & { folder: string }> {
-  if (typeof given !== 'string') throw new UsageError('--encoder must be a name or a path');
+  if (typeof given !== 'string')
+    throw new UsageError(`${mention('encoder')} must be a name or a path`);
   if (!isRemote) loadRuntime();
   const { name, folder } = await find(given, onDownload);
-  readConfig(name, folder);
+  const config = readConfig(name, folder);
+  onEstimate?.(coreSecondsPerByte(config));
   return { name, folder, digest: await digestOf(join(folder, FILES.weights)) };
 }
 

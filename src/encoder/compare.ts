@@ -2,7 +2,7 @@
 import type { NumberedLines } from '../corpus/parse-batch.js';
 import { tokensAt } from '../corpus/token-lines.js';
 import { LexalignError } from '../errors.js';
-import type { EncoderChoice, EncodingHooks } from './choice.js';
+import { UNREAD, type EncoderChoice, type EncodingHooks } from './choice.js';
 import { chooseEncoder } from './choose.js';
 import { Encoder, type Encoded } from './encoder.js';
 
@@ -22,8 +22,8 @@ let loaded: Loaded | undefined;
 let turn: Promise<unknown> = Promise.resolve();
 
 /**
- * For each line, a cosine for each pair of words, with a row for each target word. It is NaN where the
- * encoder cannot read a word. The lines' vectors must fit in memory.
+ * For each line, a cosine for each pair of words, with a row for each target word.
+ * The lines' vectors must fit in memory.
  */
 export function compareLines(
   choice: EncoderChoice,
@@ -90,9 +90,9 @@ function cosinesOf(source: Encoded, target: Encoded): Float32Array {
   let cell = 0;
   for (const targetPieces of targets) {
     for (const sourcePieces of sources) {
-      let most = -Infinity;
+      let most = UNREAD;
       for (const a of sourcePieces) for (const b of targetPieces) most = Math.max(most, dot(a, b));
-      cosines[cell++] = most > -Infinity ? most : NaN;
+      cosines[cell++] = most;
     }
   }
   return cosines;

@@ -1,7 +1,9 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileError, LexalignError } from '../errors.js';
+import { fileError, LexalignError, mention } from '../errors.js';
 import { FILES, lacks } from './hub.js';
+
+const OPERATIONS_A_CORE_SECOND = 1.3e11;
 
 export interface Config {
   width: number;
@@ -10,6 +12,16 @@ export interface Config {
   epsilon: number;
   /** The row of the first position's vector. XLM-R keeps the rows before it for padding. */
   firstPosition: number;
+}
+
+/** Words are matched best two thirds of the way up. */
+export function layersForWords({ layers }: Config): number {
+  return Math.ceil((2 * layers) / 3);
+}
+
+/** Roughly. A layer takes 24 × width² operations a piece, and a piece has about 4.5 bytes of text. */
+export function coreSecondsPerByte(config: Config): number {
+  return (24 * config.width ** 2 * layersForWords(config)) / 4.5 / OPERATIONS_A_CORE_SECOND;
 }
 
 export function readJson(name: string, folder: string, file: string): Record<string, unknown> {
@@ -30,7 +42,7 @@ export function readConfig(name: string, folder: string): Config {
     const found = key in json ? `is ${JSON.stringify(json[key])}` : 'is missing';
     throw new LexalignError(
       `the encoder ${name} is no plain BERT or XLM-R: ${key} in its config.json ${found}; ` +
-        'try --encoder sentence-transformers/LaBSE',
+        `try ${mention('encoder', 'sentence-transformers/LaBSE')}`,
     );
   };
   const positive = (key: string, value = json[key]): number =>

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import type { InferenceSession } from 'onnxruntime-common';
 import { errorMessage, LexalignError } from '../errors.js';
 import { defaultThreads } from '../files/machine-limits.js';
-import { readConfig, type Config } from './config.js';
+import { layersForWords, readConfig, type Config } from './config.js';
 import { graphOf } from './graph.js';
 import { FILES } from './hub.js';
 import { Cutter } from './pieces.js';
@@ -23,7 +23,7 @@ export interface Encoded {
 export interface EncoderSettings {
   /** The default is all cores. It changes no result. */
   threads?: number;
-  /** Words are matched best two thirds of the way up. Whole sentences are matched best at the top. */
+  /** What the vectors are for. Whole sentences are matched best by the last layer. */
   depth?: 'words' | 'sentences';
 }
 
@@ -74,7 +74,7 @@ export class Encoder {
     const cutter = await Cutter.load(name, folder);
     const weights = new Weights(join(folder, FILES.weights));
     try {
-      const layers = Math.ceil(config.layers * (depth === 'words' ? 2 / 3 : 1));
+      const layers = depth === 'words' ? layersForWords(config) : config.layers;
       const session = await runtime.InferenceSession.create(graphOf(config, layers, weights), {
         intraOpNumThreads: threads,
         // Its own fusions gain nothing on this graph, and might depend on the shapes.

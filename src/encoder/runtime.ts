@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import { basename, dirname, join } from 'node:path';
 import type * as Onnx from 'onnxruntime-common';
-import { errorMessage, LexalignError } from '../errors.js';
+import { errorMessage, LexalignError, mention } from '../errors.js';
 
 export type Runtime = typeof Onnx;
 
@@ -25,7 +25,7 @@ export function hasRuntime(): boolean {
 export function loadRuntime(): Runtime {
   if (!hasRuntime()) {
     throw new LexalignError(
-      `--encoder needs ONNX Runtime (310 MB). For lexalign from npm or from pip, run:\n${installCommand()}`,
+      `${mention('encoder')} needs ONNX Runtime (310 MB). For lexalign from npm or from pip, run:\n${installCommand()}`,
     );
   }
   try {
@@ -39,7 +39,7 @@ export function loadRuntime(): Runtime {
 function installCommand(): string {
   const own = dirname(load.resolve('#package'));
   if (basename(dirname(own)) !== 'node_modules')
-    return `npm install --prefix ${JSON.stringify(own)} ${WANTED}`;
+    return `npm install --prefix ${JSON.stringify(own)} --no-save ${WANTED}`;
   const project = join(own, '..', '..');
   return basename(project) === 'lib'
     ? `npm install --global --prefix ${JSON.stringify(dirname(project))} ${WANTED}`

@@ -4,20 +4,27 @@ import { asShared } from '../arrays/shared-memory.js';
 import type { Partition, Sentences } from '../corpus/corpus.js';
 import type { NumberedLines } from '../corpus/parse-batch.js';
 import { wordsOf } from '../corpus/token-lines.js';
-import { Vocabulary } from '../corpus/vocabulary.js';
 import type { IndexedCorpus } from '../em/indexed-corpus.js';
+import type { EncodingHooks } from '../encoder/choice.js';
 import type { GivenLinks, PassHooks } from '../engine/engine.js';
 import { defineKernel } from '../kernels/kernel.js';
 import type { Decoded } from '../links/decoded.js';
 import { sharedLinks } from '../links/gold-lines.js';
-import { alignLines, decoderOf, type Decodable, type Decoder } from './align-lines.js';
+import { alignEncoded } from './align-encoded.js';
+import {
+  alignLines,
+  decoderOf,
+  withOwnWords,
+  type Decodable,
+  type Decoder,
+} from './align-lines.js';
 import { countLinks, type Counting } from './link-counts.js';
 
 interface Applying {
   decoder: Decoder;
   words: NumberedLines['words'];
   scores: boolean;
-  /** Adds the arrays of `Counted` to each result. */
+  /** Adds the arrays of `Counted` to each result. Not for a model with an encoder. */
   counting?: Counting;
 }
 
@@ -36,7 +43,8 @@ export function alignCorpus(
     ...wanted,
   };
   const links = model.known && [sharedLinks(model.known)];
-  const pass = { kernel: alignPartition.name, settings, tables: [], links };
+  const encodes = model.encoder !== undefined;
+  const pass = { kernel: alignPartition.name, settings, tables: [], links, encodes };
   return engine.map(partitions, pass, hooks) as AsyncIterable<Decoded>;
 }
 
@@ -44,9 +52,15 @@ const alignPartition = defineKernel(
   'align-partition',
   (
     { decoder, words, scores, counting }: Applying,
-    { knownStarts: starts, knownLinks: links, ...sentences }: Sentences & GivenLinks,
+    {
+      knownStarts: starts,
+      knownLinks: links,
+      hooks,
+      ...sentences
+    }: Sentences & GivenLinks & { hooks?: EncodingHooks },
   ) => {
     const known = starts && links && { firstLine: 0, sure: { starts, links } };
+    if (hooks) return alignEncoded({ ...decoder, known }, { words, sentences }, scores, hooks);
     const decoded = alignLines({ ...decoder, known }, withOwnWords({ words, sentences }), scores);
     return {
       ...decoded,
@@ -54,20 +68,3 @@ const alignPartition = defineKernel(
     };
   },
 );
-
-/** Aligning takes time for each word of a vocabulary, so that should have only the lines' own. */
-function withOwnWords({ words, sentences }: NumberedLines): NumberedLines {
-  const [source, target] = (['source', 'target'] as const).map((side) => {
-    const { bytes, starts } = words[side];
-    const own = new Vocabulary();
-    const ids = new Uint32Array(starts.length);
-    const tokens = sentences[`${side}Words`].map(
-      (id) => (ids[id] ||= own.add(bytes, starts[id], starts[id + 1])),
-    );
-    return { words: own.toArrays(), tokens };
-  });
-  return {
-    words: { source: source.words, target: target.words },
-    sentences: { ...sentences, sourceWords: source.tokens, targetWords: target.tokens },
-  };
-}

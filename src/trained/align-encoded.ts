@@ -5,7 +5,7 @@ import type { ModelOptions } from '../em/common-options.js';
 import type { EncoderChoice, EncodingHooks } from '../encoder/choice.js';
 import type { Choosing } from '../encoder/choose.js';
 import { encodeInChunks } from '../encoder/in-chunks.js';
-import { UsageError } from '../errors.js';
+import { mention, UsageError } from '../errors.js';
 import { concatenate, type Decoded } from '../links/decoded.js';
 import { modelNamed } from '../models/registry.js';
 import { after, alignLines, withOwnWords, type Decoder } from './align-lines.js';
@@ -22,7 +22,9 @@ export async function encoderFor(
 ): Promise<EncoderChoice | undefined> {
   if (given.encoder === undefined) return undefined;
   if (!modelNamed(model).takesLinks)
-    throw new UsageError(`--model ${model} does not use --encoder; the default model does`);
+    throw new UsageError(
+      `${mention('model', model)} does not use ${mention('encoder')}; the default model does`,
+    );
   const { chooseEncoder } = await import('../encoder/choose.js');
   const { name, digest } = await chooseEncoder(given.encoder, given);
   return { name, digest };

@@ -16,10 +16,16 @@ import type { ModelOptions } from '../em/model.js';
 import { dictionaryOf, misfitWarning } from '../table/dictionary.js';
 import type { Dictionary, DictionaryEntry } from '../table/dictionary.js';
 import type { TrainedModel } from '../em/trained-model.js';
+import { checkEncoder, type EncoderChoice } from '../encoder/choice.js';
+import { encoderFor, type EncoderOptions } from '../trained/align-encoded.js';
 import type { TrainingSpec } from '../em/training.js';
 
 export interface TrainRequest
-  extends ReadOptions, Pick<CorpusReading, 'keepsText'>, Omit<TrainerHooks, 'skipLinks'> {
+  extends
+    ReadOptions,
+    EncoderOptions,
+    Pick<CorpusReading, 'keepsText'>,
+    Omit<TrainerHooks, 'skipLinks'> {
   text: CorpusText;
   options: ModelOptions;
   trainer: Trainer;
@@ -44,6 +50,7 @@ export async function trainOn(request: TrainRequest): Promise<void> {
   const { text, trainer, base, gold, onLinks } = request;
   checkLinkFiles(request);
   const dictionary = await loadDictionary(request);
+  const encoder = await encoderOf(request, trainer.isRemote);
   const store = new BlockStore();
   try {
     const reading = { ...request, ...tokenizingOf(request, base), pool: trainer.pool };
@@ -60,7 +67,7 @@ export async function trainOn(request: TrainRequest): Promise<void> {
     const misfit = dictionary && misfitWarning(dictionary, corpus, request.options);
     if (misfit) request.onWarning?.(misfit);
     await request.onCorpus?.(corpus);
-    const spec = trainingSpec(request, { golds, dictionary, learnFrom, knownLinks });
+    const spec = trainingSpec(request, { golds, dictionary, learnFrom, knownLinks, encoder });
     const hooks = { ...request, skipLinks: !onLinks };
     for await (const links of trainer(corpus, store, spec, hooks)) await onLinks?.(links);
     await request.onEnd?.();
@@ -73,11 +80,20 @@ export async function trainOn(request: TrainRequest): Promise<void> {
 
 export function trainingSpec(
   request: TrainRequest,
-  known: Pick<TrainingSpec, 'golds' | 'dictionary' | 'learnFrom' | 'knownLinks'>,
+  known: Pick<TrainingSpec, 'golds' | 'dictionary' | 'learnFrom' | 'knownLinks' | 'encoder'>,
 ): TrainingSpec {
   const { options, base, gold, scores } = request;
   const [measureLast, save] = [Boolean(gold ?? request.measureLast), request.onModel !== undefined];
   return { options, ...known, measureLast, base, save, scores, ...tokenizingOf(request, base) };
+}
+
+export async function encoderOf(
+  request: TrainRequest,
+  isRemote?: boolean,
+): Promise<EncoderChoice | undefined> {
+  const encoder = await encoderFor(request.options, { ...request, isRemote });
+  if (request.base) checkEncoder(request.base, encoder);
+  return encoder;
 }
 
 export function checkLinkFiles({

@@ -22,6 +22,8 @@ export type Train = (
 /** With this machine's threads, which also read and write. The trainer's user closes them. */
 export type Trainer = Train & {
   readonly pool: ThreadPool;
+  /** Whether other processes do the work. */
+  readonly isRemote?: boolean;
   /** Removes what it kept in order to go on. For once the results are safe. */
   readonly tidy?: () => Promise<void>;
 };

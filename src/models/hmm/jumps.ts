@@ -4,6 +4,7 @@
 // of one word: where the jump starts, where it lands, the word it generates, and the one before
 // that. All lie in one array, by factor, class and bucket.
 import type { NumberArray } from '../../arrays/arrays.js';
+import { exp, log } from '../../kernels/math.js';
 import { copyIn, copyOut, wasm } from '../../kernels/wasm.js';
 import { JUMP_BUCKETS, JUMP_FACTORS } from './sentence-pairs.js';
 
@@ -23,6 +24,16 @@ export function startingJumps(classes: number): Float32Array {
   for (let wordClass = 0; wordClass < classes; wordClass++)
     jumps.set(buckets, wordClass * JUMP_BUCKETS);
   return jumps;
+}
+
+/** Takes the first factor, which has the buckets' own weights, `share` of the way back to its start. */
+export function loosened(jumps: Float32Array, share: number): Float32Array {
+  const start = startingJumps(jumps.length / (JUMP_FACTORS * JUMP_BUCKETS));
+  return jumps.map((weight, k) =>
+    k < jumps.length / JUMP_FACTORS
+      ? exp((1 - share) * log(weight) + share * log(start[k]))
+      : weight,
+  );
 }
 
 /** The M-step, in place, going `step` of the way. Without `byClass`, all factors are 1. */

@@ -20,9 +20,10 @@ import { gather } from '../../table/shape.js';
 import type { PairCounts } from '../../table/word-pairs.js';
 import { allocateCells, cellsOfLinks, listCounts, spreadOverFloors, type Cells } from '../cells.js';
 import { chosenLinks, mergeLinks, type Merge } from '../chosen-links.js';
+import { loosened } from '../hmm/jumps.js';
 import { passOverPairs, type PairsPass, type SideResult } from '../hmm/sentence-pairs.js';
 import { classifyLinks } from './classifier.js';
-import { opinionsOf, weighByEncoder } from './encoder-opinion.js';
+import { LOOSENING, opinionsOf, weighByEncoder } from './encoder-opinion.js';
 import { evidenceOf, type Evidence, type WordFacts } from './evidence.js';
 import { holdKnownLinks, unweigh, withKnownLinks } from './known-links.js';
 
@@ -222,7 +223,7 @@ function infer(
   holdKnownLinks(cells, first);
   const [source, target] = SIDES.map((side) => ({
     nulls: nulls[side],
-    jumps: jumps[side],
+    jumps: opinions ? loosened(jumps[side], LOOSENING) : jumps[side],
   }));
   const [sourceClasses, targetClasses] = SIDES.map((side) =>
     classesOfTokens(textOf(first, side).words, byWord(first, 'classes', side)),

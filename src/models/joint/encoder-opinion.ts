@@ -1,5 +1,6 @@
 // Puts a pretrained encoder's evidence into the emissions, as far as it deserves trust in each pair.
 // The constants were chosen on dev sets. docs/encoder.md has the equations.
+import { UNREAD } from '../../encoder/choice.js';
 import { exp, log } from '../../kernels/math.js';
 import { wasm } from '../../kernels/wasm.js';
 import type { PartitionIndex } from '../../table/index-partition.js';
@@ -16,8 +17,11 @@ const SURE = 0.9;
 
 /** Each power is given at no trust and at full trust. */
 type Powers = readonly [number, number];
-const ENCODER_POWER: Powers = [0.15, 1.4];
-const TABLE_POWER: Powers = [1, 0.2];
+const ENCODER_POWER: Powers = [0.15, 1.25];
+const TABLE_POWER: Powers = [1, 0.15];
+
+/** Jumps that were learned beside weak evidence are too strict beside an encoder's. */
+export const LOOSENING = 0.6;
 
 export interface Opinion {
   /** For each cell, by rows: the mean of its log-probabilities in its row and its column. NaN says nothing. */
@@ -46,15 +50,15 @@ function opinionOf(cosines: Float32Array, posteriors: Float32Array[]): Opinion |
   const rows = new Float64Array(posteriors.length);
   const columns = new Float64Array(width);
   weights.forEach((weight, cell) => {
-    rows[Math.floor(cell / width)] += weight || 0;
-    columns[cell % width] += weight || 0;
+    rows[Math.floor(cell / width)] += weight;
+    columns[cell % width] += weight;
   });
   let partners = 0;
   let sureLinks = 0;
   const logs = weights.map((weight, cell) => {
     const j = Math.floor(cell / width);
     const i = cell % width;
-    if (Number.isNaN(weight)) return NaN;
+    if (cosines[cell] === UNREAD) return NaN;
     partners += weight / Math.max(rows[j], columns[i]);
     if (posteriors[j][i] > SURE) sureLinks++;
     return Math.max(LEAST_LOG, log(weight / Math.sqrt(rows[j] * columns[i])));
