@@ -26,7 +26,7 @@ const STARTS: Partial<Record<string, Start>> = {
   },
   project: {
     example: 'en-fr.model -i entities.jsonl --tokenize',
-    flags: '--input --spans-column --tokenize --output',
+    flags: '--input --conll --json --tags --target --min-confidence --output',
   },
   symmetrize: { example: 'forward.txt reverse.txt', flags: '--heuristic --output' },
   eval: { example: '--gold test.gold links.txt', flags: '--gold --json' },

@@ -19,6 +19,7 @@ test.each([
   ['may be empty', '<a id="top"></a>the dog', '<a id="top"></a>le chien'],
   ['may lack a partner', 'the dog</i> sleeps <b>.', 'le chien</i> dort <b>.'],
   ['may be numbers', 'the <1>black</1> dog', 'le chien <1>noir</1>'],
+  ['part joined words', '<li>the dog sleeps.</li><li>The cat</li>', '<li>le chien dort.</li><li>Le chat</li>'],
   ['cut no reference', 'the <b>dog &amp; cat</b>', 'le <b>chien &amp; chat</b>'],
   ['may be halves', 'the <bx id="1" rid="r"/>black<ex id="2" rid="r"/> dog', 'le chien <bx id="1" rid="r"/>noir<ex id="2" rid="r"/>'],
 ])('tags %s', async (_, source, expected) => {
@@ -29,6 +30,12 @@ test.each([
 test('a placeholder is added only if the translation lacks it', async () => {
   const pairs = [['{0} the dog {1}', 'le chien {1}']];
   expect((await aligner.projectTags(pairs, { markup: /\{\d\}/ }))[0].text).toBe('{0}le chien {1}');
+});
+
+test("a model's pattern for tags makes no tag of text", async () => {
+  const pairs = [['a < b <i>dog</i> c > d', 'a < b chien c > d']];
+  const [{ text }] = await aligner.projectTags(pairs, { markup: TAGS });
+  expect(text).toBe('a < b <i>chien</i> c > d');
 });
 
 test('a doubtful pair of tags is written empty', async () => {

@@ -50,7 +50,7 @@ export function tagTree(text: string, places: readonly Range[]): Tag[] {
 /** Two tags are partners if one `opens` what the other `closes`. */
 function roleOf(tag: string): { opens?: string; closes?: string } {
   const [, slash, name = ''] = /^<(\/?)(\w[\w:.-]*)/.exec(tag) ?? ([] as (string | undefined)[]);
-  if (slash) return { closes: name };
+  if (slash) return { closes: name.toLowerCase() };
   const ids = ['rid', 'startRef', 'i', 'id'].map(
     (key) => new RegExp(`^[^>]*\\s${key}=["']([^"']*)`).exec(tag)?.[1],
   );
@@ -58,7 +58,7 @@ function roleOf(tag: string): { opens?: string; closes?: string } {
   const isWhole = /\/>$|^<.*<\//s.test(tag);
   if (isWhole && HALVES.has(name)) return { opens: [HALVES.get(name), id].join() };
   if (isWhole && [...HALVES.values()].includes(name)) return { closes: [name, id].join() };
-  return isWhole || !name || EMPTY_IN_HTML.test(name) ? {} : { opens: name };
+  return isWhole || !name || EMPTY_IN_HTML.test(name) ? {} : { opens: name.toLowerCase() };
 }
 
 /** Each before its children. */

@@ -21,10 +21,22 @@ export interface TagOptions extends ProjectOptions {
 /** More would take too long to place, and are no sentence. */
 const MOST_TAGS = 1000;
 
-/** The model sees no tag, and no tag can fall inside a reference such as `&amp;`. */
+/**
+ * No tag may fall inside a reference such as `&amp;`. And where only tags parted two words, as in
+ * `<li>end.</li><li>Start`, a translation without tags has them joined.
+ */
+const PROTECTED = [/&#?\w+;/, /(?<=\p{Ll})[.:](?=\p{Lu})/u, /(?<=\p{Ll}{3})\p{Lu}[\p{Ll}\p{M}]+/u];
+
+/** The model sees no tag. */
 export function tokenizingForTags(given: Tokenizing): Tokenizing {
   const { markup = [], protect = [], wordChars } = given;
-  return tokenizingOf({ markup: [TAG, ...markup], protect: [...protect, '&#?\\w+;'], wordChars });
+  // A model's own pattern for tags, such as `<[^>]+>`, would also take `< b or c >` for one.
+  const others = markup.map((pattern) =>
+    tokenizerOf({ markup: [pattern] })('<b>')[0].isMarkup
+      ? pattern.replace(/^(\(\?[ims]+\))?(.*)/s, '$1(?!<)(?:$2)')
+      : pattern,
+  );
+  return tokenizingOf({ markup: [TAG, ...others], protect: [...protect, ...PROTECTED], wordChars });
 }
 
 /**
