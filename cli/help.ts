@@ -7,6 +7,10 @@ interface Start {
 }
 
 const STARTS: Partial<Record<string, Start>> = {
+  pair: {
+    example: '-s examples/garden.en.txt -t examples/garden.fr.txt -o corpus.txt',
+    flags: '--source --target --output --lines --format --min-confidence',
+  },
   align: {
     example: '-i corpus.txt -o links.txt --save en-fr.model',
     flags: '--input --source --target --output --tokenize --save --gold',

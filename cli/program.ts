@@ -16,6 +16,7 @@ const DROP_INS: Commands = {
 
 const GROUPS: Record<string, Commands> = {
   'Aligning:': {
+    pair: () => import('./pair.js'),
     align: () => import('./align.js'),
     apply: () => import('./apply.js'),
     filter: () => import('./filter.js'),

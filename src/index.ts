@@ -7,6 +7,8 @@ export type { Link } from './links/links.js';
 export { evaluate, type GoldAlignment, type PlacedAlignment } from './links/lists.js';
 export type { Scores } from './links/score.js';
 export type { Heuristic } from './links/symmetrize.js';
+export { pair, type Documents, type PairOptions } from './library/pair.js';
+export type { Place, SentencePair } from './tools/pair/pair.js';
 export type { ParallelText } from './library/parallel-text.js';
 export { symmetrize } from './library/symmetrize.js';
 export { train, type TrainOptions } from './library/train.js';

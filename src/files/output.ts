@@ -61,7 +61,7 @@ const BATCH_CHARACTERS = 2 ** 18;
 
 /** Writes many short strings in few calls. */
 export async function writeAll(
-  output: Output,
+  output: Pick<Output, 'write'>,
   texts: Iterable<string>,
   encoding?: BufferEncoding,
 ): Promise<void> {

@@ -20,12 +20,13 @@ export interface LinksTarget {
 export function linkPaths(
   shards: readonly Shard[],
   { output, outDir, compress }: LinksTarget,
+  kind = 'links',
 ): string[] {
   if (outDir === undefined) return [output];
   const paths = shards.map(({ text }) => pathsOf(text)[0]);
   const places = paths.map((path) => resolve(path === '-' ? 'stdin' : path));
   const common = commonFolder(places);
-  const ending = compress ? `.links.${compress}` : '.links';
+  const ending = compress ? `.${kind}.${compress}` : `.${kind}`;
   return places.map((place) =>
     join(outDir, relative(common, place).replace(/\.(gz|zst|xz|bz2)$/, '') + ending),
   );

@@ -29,6 +29,7 @@ function tableNames() {
 const USES = {
   'run.js': tableNames(),
   'optima.js': ['table1', 'table2', 'lp'],
+  'pair.js': ['', 'time'],
   'scale.js': ['', 'cluster'],
   'sweeps.js': ['table1', 'time', 'thresholds', 'settings xlwa-es --halving'],
 };

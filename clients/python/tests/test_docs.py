@@ -24,7 +24,8 @@ def output_of(args, folder, **options):
 
 
 @pytest.mark.parametrize(
-    "page", ["docs/python.md", "docs/projection.md", "clients/python/README.md"]
+    "page",
+    ["docs/python.md", "docs/projection.md", "docs/documents.md", "clients/python/README.md"],
 )
 def test_python_examples_print_what_they_say(page, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")

@@ -2,6 +2,7 @@
 
 from ._aligner import Aligner, train
 from ._errors import CommandNotFoundError, LexalignError, UsageError
+from ._pair import Place, SentencePair, pair
 from ._results import Alignment
 from ._spans import Labelled, Spans, Tagged
 from ._text import Files, Pair, Side
@@ -14,9 +15,12 @@ __all__ = [
     "Labelled",
     "LexalignError",
     "Pair",
+    "Place",
+    "SentencePair",
     "Side",
     "Spans",
     "Tagged",
     "UsageError",
+    "pair",
     "train",
 ]

@@ -1,0 +1,120 @@
+// Turns a file or a text into its sentences.
+import { isUtf8 } from 'node:buffer';
+import type { Paths } from '../../corpus/corpus-text.js';
+import { expandShards } from '../../corpus/shard-names.js';
+import { shardsOf } from '../../corpus/shards.js';
+import { LexalignError } from '../../errors.js';
+import { displayName, readText, type InputOptions } from '../../files/input.js';
+import { cuesIn, isSubtitles } from './cues.js';
+import { languagesNamedBy, type Languages } from './languages.js';
+import type { Both } from './side.js';
+import { linesIn, sentencesIn } from './split.js';
+
+/** A sentence, a line under `lines`, or a cue. */
+export interface Sentence {
+  /** On one line, with single spaces. */
+  readonly text: string;
+  /** From 0. Blank lines count under `lines`, and so do empty cues. */
+  readonly number: number;
+  /** Its place in the document's text. */
+  readonly start: number;
+  readonly end: number;
+  readonly endsParagraph: boolean;
+  /** When a cue appears and goes. */
+  readonly seconds?: readonly [number, number];
+}
+
+export interface Document {
+  /** For messages. */
+  readonly name: string;
+  readonly text: string;
+  readonly sentences: readonly Sentence[];
+}
+
+export type GivenDocument = { path: string } | { name: string; text: string; lines?: boolean };
+
+export interface SplitOptions extends InputOptions {
+  lines?: boolean;
+  language?: string;
+}
+
+/** For all the documents of one side. */
+const MOST_BYTES = 64e6;
+const MOST_SENTENCES = 400_000;
+
+/** The files that some paths, folders and globs name, and the languages that their names suggest. */
+export function documentsAt({
+  source,
+  target,
+}: Both<Paths>): Both<{ path: string }[]> & { languages?: Languages } {
+  const shards = shardsOf(expandShards({ source, target })).map(({ text }) => text as Both<string>);
+  return {
+    source: shards.map((own) => ({ path: own.source })),
+    target: shards.map((own) => ({ path: own.target })),
+    languages: languagesNamedBy(shards.at(0)?.source ?? '', shards.at(0)?.target ?? ''),
+  };
+}
+
+/** Reads one side's documents. */
+export async function readDocuments(
+  given: readonly GivenDocument[],
+  options: SplitOptions,
+): Promise<Document[]> {
+  const takeBytes = allowance(MOST_BYTES, `${MOST_BYTES / 1e6} MB of text`);
+  const takeSentences = allowance(
+    MOST_SENTENCES,
+    `${MOST_SENTENCES.toLocaleString('en')} sentences`,
+  );
+  const documents: Document[] = [];
+  for (const own of given) {
+    const name = 'path' in own ? displayName(own.path) : own.name;
+    if ('text' in own) takeBytes(Buffer.byteLength(own.text), name);
+    const text = 'text' in own ? own.text : await readWhole(own.path, options, takeBytes);
+    const sentences: Sentence[] = [];
+    for (const sentence of await split(name, text, { ...options, ...own })) {
+      takeSentences(1, name);
+      sentences.push(sentence);
+    }
+    documents.push({ name, text, sentences });
+  }
+  return documents;
+}
+
+async function split(
+  name: string,
+  text: string,
+  options: SplitOptions,
+): Promise<Iterable<Sentence>> {
+  if (isSubtitles(text)) return cuesIn(name, text);
+  return options.lines
+    ? linesIn(text)
+    : sentencesIn(text, options.language?.split('-')[0].toLowerCase());
+}
+
+type Take = (amount: number, name: string) => void;
+
+function allowance(most: number, what: string): Take {
+  let taken = 0;
+  return (amount, name) => {
+    if ((taken += amount) <= most) return;
+    throw new LexalignError(
+      `${name} takes its side past ${what}, which is the most in one run; pair the text in parts`,
+    );
+  };
+}
+
+async function readWhole(path: string, options: InputOptions, takeBytes: Take): Promise<string> {
+  const name = displayName(path);
+  const chunks: Buffer[] = [];
+  for await (const chunk of readText(path, options)) {
+    takeBytes(chunk.length, name);
+    chunks.push(chunk);
+  }
+  const bytes = Buffer.concat(chunks);
+  if (isUtf8(bytes)) return bytes.toString();
+  const lines = bytes.toString('latin1').split('\n');
+  const line = 1 + lines.findIndex((own) => !isUtf8(Buffer.from(own, 'latin1')));
+  throw new LexalignError(
+    `${name}, line ${line}: not valid ${options.encoding ?? 'UTF-8'}; name the encoding, as in --encoding windows-1252`,
+  );
+}
