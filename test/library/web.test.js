@@ -23,8 +23,8 @@ function project(files) {
   return folder;
 }
 
-test('the web has all the exports but train', () => {
-  expect([...Object.keys(web), 'train'].sort()).toEqual(Object.keys(node).sort());
+test('the web has all the exports but those that train', () => {
+  expect([...Object.keys(web), 'train', 'pair'].sort()).toEqual(Object.keys(node).sort());
 });
 
 test('the web answers as Node does, for every model', async () => {
