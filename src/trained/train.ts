@@ -7,6 +7,7 @@ import type { IndexedCorpus } from '../em/indexed-corpus.js';
 import type { Parameters } from '../em/stage.js';
 import type { TrainedModel } from '../em/trained-model.js';
 import type { TrainingSpec, TrainingState } from '../em/training.js';
+import type { Table } from '../em/table.js';
 import { Training, type Judge, type TrainingHooks } from '../em/training.js';
 import { countWords } from '../em/word-counts.js';
 import { passOf } from '../engine/engine.js';
@@ -14,10 +15,11 @@ import { overlay, type Decoded } from '../links/decoded.js';
 import { entriesIn, lineOf, type Gold } from '../links/gold-lines.js';
 import { Scorer } from '../links/score.js';
 import { modelNamed } from '../models/registry.js';
+import type { TrainedTable } from '../table/layout.js';
 import { viewName } from '../table/view.js';
 import { Memo } from '../threads/memo.js';
 import { alignCorpus } from './align-corpus.js';
-import { decodeSlices } from './align-lines.js';
+import { decodeSlices, type Decodable } from './align-lines.js';
 import { LinkCounter, type Counted } from './link-counts.js';
 
 /** Some lines of a partition of the training corpus: those that it trained on, and any others. */
@@ -97,9 +99,8 @@ async function* decode(
   const { indexed, context, state, plan } = training;
   const { known, signal } = context;
   const names = modelNamed(options.model).views(options).map(viewName);
-  const tables = context.tables
-    .filter(({ name }) => names.includes(name))
-    .map((table) => table.reading(state.parameters[table.name]));
+  const used = context.tables.filter(({ name }) => names.includes(name));
+  const tables = used.map((table) => table.reading(state.parameters[table.name]));
   const others = Object.entries(state.parameters).filter(([name]) => !(name in state.shapes));
   const parameters = mapArrays(Object.fromEntries(others), asShared) as Parameters;
   const request = { options, stage: plan.name, parameters, withScores: false };
@@ -107,7 +108,7 @@ async function* decode(
 
   const long = lines.flatMap((own) => own.long ?? []);
   const model = long.length > 0 && {
-    ...(await training.snapshot()),
+    ...liveModel(training, used),
     options,
     stage: plan.name,
     known,
@@ -125,6 +126,27 @@ async function* decode(
   } finally {
     await longLinks?.return?.();
   }
+}
+
+/** These tables as they are now. Unlike a snapshot it copies nothing, so it lasts only until the next update. */
+function liveModel(
+  { state }: Training,
+  used: readonly Table[],
+): Pick<Decodable, 'parameters' | 'tables'> {
+  const tables: Record<string, TrainedTable> = {};
+  for (const { name, shape, layout } of used) {
+    const { view, given, generated } = layout;
+    tables[name] = {
+      ...shape,
+      view,
+      given: given.toSearchable(),
+      generated: generated.toSearchable(),
+    };
+  }
+  const parts = Object.entries(state.parameters).filter(
+    ([name]) => name in tables || !(name in state.shapes),
+  );
+  return { parameters: Object.fromEntries(parts), tables };
 }
 
 /** Only the gold's lines are decoded. `both` is scored for each of the run's mergings. */
