@@ -23,8 +23,9 @@ export interface Weights {
   atBreak: number;
   /** It parts two tokens of one script that have no space between them. */
   splitsWord: number;
-  /** The score of having no place. */
+  /** The score of having no place, and what the pair's `looseness` adds to that. */
   nowhere: number;
+  loose: number;
 }
 
 export const FOR_SPANS: Weights = {
@@ -39,7 +40,8 @@ export const FOR_SPANS: Weights = {
   lowerCase: -1,
   atBreak: 0,
   splitsWord: 0,
-  nowhere: 1.25,
+  nowhere: 1,
+  loose: 3.5,
 };
 
 /** Plain links are few and taken as given, so a span keeps a word that it shares, and bridges a short gap. */
@@ -65,6 +67,7 @@ export const FOR_TAGS: Weights = {
   atBreak: 0.5,
   splitsWord: -1,
   nowhere: 0,
+  loose: 0,
 };
 
 export interface Candidate {
@@ -84,11 +87,11 @@ const SCRIPTS = [/^[\p{sc=Latin}\p{N}_]{2}$/u, /^\p{sc=Han}{2}$/u, /^\p{scx=Kata
 
 /** The best first. `span` lists the span's tokens. No place cuts a pair of brackets, unless the span does. */
 export function candidatesFor(
-  { from, to, links }: LinkedPair,
+  { from, to, links, looseness }: LinkedPair,
   span: readonly number[],
   weights: Weights,
 ): Candidate[] {
-  const nowhere = { score: weights.nowhere };
+  const nowhere = { score: weights.nowhere + weights.loose * looseness };
   if (span.length === 0) return [nowhere];
   const [first, last] = [span[0], span[span.length - 1]];
   const isAll = neighbour(from, first, -1) < 0 && neighbour(from, last, 1) === from.tokens.length;

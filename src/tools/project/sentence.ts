@@ -35,6 +35,8 @@ export interface LinkedPair {
   readonly from: Sentence;
   readonly to: Sentence;
   readonly links: readonly (readonly [from: number, to: number, posterior: number])[];
+  /** From 0 to 1: how much of the shorter side lacks a sure link. It is high where the sides are no translations. */
+  readonly looseness: number;
 }
 
 export function checkOptions({ onto = 'target', minConfidence = 0 }: ProjectOptions): void {
@@ -67,9 +69,12 @@ export function linkedPair(
   const stray = links.find((link) => link.some((at, k) => !Object.hasOwn(sides[k].places, at)));
   if (stray) throw new LexalignError(`link ${stray.join('-')} is not inside the pair`);
   const [from, to] = turned(sides, options);
+  const sure = (posteriors ?? []).reduce((sum, posterior) => sum + posterior * posterior, 0);
+  const shorter = Math.min(...sides.map(({ tokens }) => tokens.filter(Boolean).length));
   return {
     from,
     to,
+    looseness: posteriors ? Math.max(0, 1 - sure / (shorter || 1)) : 0,
     links: links.map((link, k) => [...turned(link, options), posteriors?.[k] ?? 1]),
   };
 }
