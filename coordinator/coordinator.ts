@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import type { Access } from '../proto/access.js';
 import { formatAddress, type Address } from '../proto/address.js';
 import { serveHttp } from '../proto/http.js';
@@ -80,6 +81,8 @@ export async function runCoordinator(
       cleaning.abort();
     });
     void keepCleaning(parts, settings.keepMs, log, cleaning.signal);
+    // V8 counts gRPC's buffers against the small heap, and would collect all of it many times in each pass.
+    setFlagsFromString('--heap-growing-percent=300');
     collectWhenIdle(() => parts.runs.unfinished.length === 0);
     const [address, { memoryBytes }] = [formatAddress(server.address), settings];
     log.info({ address, dashboard: dashboard?.url, memoryBytes }, 'listening');

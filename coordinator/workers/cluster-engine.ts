@@ -3,6 +3,7 @@ import type { SentNumbering, SentTable } from '../../proto/share-records.js';
 import type { Arrays } from '../../src/arrays/arrays.js';
 import { BlockStore } from '../../src/arrays/block-store.js';
 import { readBlock, type Block } from '../../src/arrays/block.js';
+import { giveBack } from '../../src/arrays/spare-arrays.js';
 import type { Partition } from '../../src/corpus/corpus.js';
 import {
   isSparse,
@@ -132,6 +133,8 @@ export class ClusterEngine implements Engine {
           addPartial(this.threads, sum, sums[name]),
         ),
       ]);
+      for (const count of counts) giveBack(count.totals);
+      giveBackCuts(tables, pass);
       return { worker: reply.worker, busySeconds: reply.busySeconds, partitions: share.partitions };
     });
     noteSpeeds(await Promise.all(timings));
@@ -156,6 +159,7 @@ export class ClusterEngine implements Engine {
           results,
           onProgress: oncePerPartition(share, onProgress),
         });
+        giveBackCuts(tables, pass);
         share.partitions.forEach((partition, k) => blocks.set(partition, reply.results[k]));
       });
       await Promise.all(replies);
@@ -262,6 +266,14 @@ export class ClusterEngine implements Engine {
       if (error instanceof LostWorkersError) stop(error);
       throw error;
     }
+  }
+}
+
+/** A share that needs a whole table is sent the table's own arrays, which must stay. */
+function giveBackCuts(sent: readonly SentTable[], { tables }: Pass): void {
+  for (const [k, { byEntry }] of sent.entries()) {
+    if (byEntry === tables[k].byEntry) continue;
+    for (const { values } of Object.values(byEntry)) giveBack(values);
   }
 }
 

@@ -2,7 +2,7 @@
 // corpora and links all rest and travel as records. docs/stored-formats.md gives the layout.
 // Packed arrays would not do: they are views of one buffer, which Node 20 limits to 4 GiB.
 import { piecesOf, viewOf, type NumberArray } from '../arrays/arrays.js';
-import { sharedArray } from '../arrays/shared-memory.js';
+import { spareArray } from '../arrays/spare-arrays.js';
 import { plural } from '../errors.js';
 import { decodeText, LONGEST_ARRAY, RUNTIME, sha256 } from '../files/platform.js';
 import { DamageError, type ByteReader } from './byte-reader.js';
@@ -121,7 +121,7 @@ function parse(json: Uint8Array, makeArray: (placeholder: Placeholder) => Number
 
 function allocate(Type: typeof Uint8Array, length: number, shared: boolean): NumberArray {
   try {
-    return shared ? sharedArray(Type, length) : new Type(length);
+    return shared ? spareArray(Type, length) : new Type(length);
   } catch {
     const limit = length > LONGEST_ARRAY ? RUNTIME : 'the memory';
     throw new FormatError(

@@ -1,5 +1,6 @@
 import { firstAtLeast, type NumberArray } from '../arrays/arrays.js';
 import { sharedArray, typeOf } from '../arrays/shared-memory.js';
+import { spareArray } from '../arrays/spare-arrays.js';
 import { defineKernel } from '../kernels/kernel.js';
 import type { Threads } from '../threads/threads.js';
 import { overRanges, type Range } from './ranges.js';
@@ -44,7 +45,7 @@ export async function valuesAt<T extends NumberArray>(
   values: T,
   entries: Uint32Array,
 ): Promise<T> {
-  const picked = sharedArray(typeOf(values), entries.length);
+  const picked = spareArray(typeOf(values), entries.length);
   await overRanges(threads, entries.length, gatherRange, {}, { values, entries, picked });
   return picked;
 }
