@@ -30,11 +30,14 @@ function between(from, to) {
 }
 
 /**
- * Runs `align` with `args` on a new cluster. The steps are the client's reading and upload, all up
+ * Runs `align`, or another `command`, with `args` on a new cluster. The steps are the client's reading and upload, all up
  * to the end of the first iteration, each further iteration, and the decoding. All but `seconds` and
  * the bytes are CPU time. `bin` is another release's command.
  */
-export async function clusterSteps(args, { workers = 2, threads = 1, dataRoot, bin } = {}) {
+export async function clusterSteps(
+  args,
+  { workers = 2, threads = 1, dataRoot, bin, command = 'align' } = {},
+) {
   // With more workers than cores, a heartbeat can be late.
   const flags = ['--http', '127.0.0.1:0', '--threads', 2, '--worker-timeout', 600];
   const cluster = new Cluster({ flags, bin });
@@ -45,8 +48,10 @@ export async function clusterSteps(args, { workers = 2, threads = 1, dataRoot, b
       Array.from({ length: workers }, () => cluster.addWorker(own)),
     );
     const marks = [await counters(cluster)];
+    const ofEach = () => cluster.workers.map(({ child }) => cpuSeconds(child.pid));
+    const before = ofEach();
     const report = `${scratchFolder()}/time`;
-    const client = cluster.client(['align', ...args], {
+    const client = cluster.client([command, ...args], {
       prefix: ['time', '-o', report, '-f', '%U %S'],
     });
     // The client prints a line as each step ends. Polling would add to the coordinator's time.
@@ -61,6 +66,7 @@ export async function clusterSteps(args, { workers = 2, threads = 1, dataRoot, b
     return {
       ...whole,
       client: user + system,
+      busiestWorker: Math.max(...ofEach().map((seconds, k) => seconds - before[k])),
       cpuSeconds: user + system + whole.coordinator + whole.workers,
       steps: all.slice(1).map((mark, k) => between(all[k], mark)),
       megabytes: peakMegabytes(cluster.coordinator.child.pid),

@@ -1,8 +1,8 @@
 // Runs jobs on a real cluster while its workers, coordinator, Redis and clients are killed or frozen
-// at random, and Redis fails over. It compares each run's links and objectives with a local run's.
+// at random, and Redis fails over. It compares the links and objectives of each run and sweep with a local one's.
 //
 //   node bench/soak.js [--runs 50] [--seed 1]
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
@@ -13,12 +13,13 @@ import { randomSource, syntheticCorpus } from '../test/support/synthetic.js';
 import { sized } from './toy.js';
 
 const AT_ONCE = 3;
+const SWEEP_EVERY = 5;
 const MOST_LINES_BETWEEN_FAULTS = 16;
 const RUN_LIMIT_MS = 300_000;
 
 const { values } = parseArgs({
   options: {
-    runs: { type: 'string', default: sized('50', '2') },
+    runs: { type: 'string', default: sized('50', '3') },
     seed: { type: 'string', default: '1' },
   },
 });
@@ -31,6 +32,7 @@ const redis = await servers.behindOneName();
 cluster.redis = { url: redis.url, stop: () => servers.stop() };
 /** Those whose run has been submitted, and so can be fetched if they are killed. */
 const clients = new Set();
+let [sweeps, sweepSeconds] = [0, 0];
 
 const FAULTS = {
   async 'worker killed'() {
@@ -55,15 +57,18 @@ const FAULTS = {
 };
 
 /** What must not depend on where or how a run went. */
-function outcomeOf({ stdout, stderr }) {
+function outcomeOf({ stdout, stderr }, out) {
+  if (out) {
+    const read = (name) => readFileSync(join(out, name), 'utf8');
+    return read('results.jsonl').replace(/"seconds":[^,}]*/g, '') + read('best.links');
+  }
   return stdout + stderr.match(/^iteration .* objective \S+/gm).join('\n');
 }
 
+/** An `align` prints each iteration, and a sweep says little, so its seconds count instead. */
 function iterationsHeard() {
-  return cluster.processes.reduce(
-    (sum, { stderr }) => sum + stderr.split('\niteration ').length - 1,
-    0,
-  );
+  const heard = cluster.processes.map(({ stderr }) => stderr.split('\niteration ').length - 1);
+  return heard.reduce((sum, count) => sum + count, sweepSeconds);
 }
 
 async function makeJob({ name }, k) {
@@ -75,7 +80,21 @@ async function makeJob({ name }, k) {
   return { args, expected: outcomeOf(await cluster.spawn([...args, '--threads', 1]).result) };
 }
 
-async function perform({ args, expected }) {
+/** The coordinator would take a sweep's results from an earlier one, so each has a corpus of its own. */
+async function makeSweep(k) {
+  const path = (name) => join(cluster.folder, `sweep-${k}-${name}`);
+  const { text, gold } = syntheticCorpus({ pairs: sized(400, 100), seed: 1000 * seed + k });
+  writeFileSync(path('corpus'), text);
+  writeFileSync(path('gold'), gold);
+  const args = ['sweep', '-i', path('corpus'), '--gold', path('gold'), '--partition-cells', 8000];
+  args.push('--model', 'convex,hmm,joint', '--prune', '0,0.0001', '--iterations', sized(6, 2));
+  if (k % 2) args.push('--halving');
+  const local = await cluster.spawn([...args, '--out', path('local'), '--threads', 1]).result;
+  const out = path('out');
+  return { args: [...args, '--out', out], out, expected: outcomeOf(local, path('local')) };
+}
+
+async function perform({ args, out, expected }) {
   let command = args;
   for (;;) {
     const client = cluster.client(command);
@@ -83,13 +102,13 @@ async function perform({ args, expected }) {
     const run = await submitted;
     if (run) clients.add(client);
     const result = await client.result.finally(() => clients.delete(client));
-    if (result.status === 0) return outcomeOf(result) === expected ? 'same' : 'different';
+    if (result.status === 0) return outcomeOf(result, out) === expected ? 'same' : 'different';
     // A client that starts while the coordinator is down says so, and its user tries again.
     if (result.status !== null && !result.stderr.includes('cannot reach the coordinator')) {
       console.error(result.stderr);
       return 'lost';
     }
-    if (run) command = ['fetch', run];
+    if (run) command = ['fetch', run, ...(out ? ['--out', out] : [])];
   }
 }
 
@@ -107,7 +126,12 @@ try {
   const lane = async () => {
     while (started < runs) {
       const limit = setTimeout(RUN_LIMIT_MS, 'lost', { ref: false });
-      const outcome = await Promise.race([perform(jobs[(seed + started++) % jobs.length]), limit]);
+      const k = started++;
+      const isSweep = k % SWEEP_EVERY === 2;
+      const job = isSweep ? await makeSweep(k) : jobs[(seed + k) % jobs.length];
+      const clock = isSweep && setInterval(() => sweepSeconds++, 1000);
+      const outcome = await Promise.race([perform(job), limit]).finally(() => clearInterval(clock));
+      sweeps += Number(isSweep);
       tally[outcome]++;
       console.error(`run ${tally.same + tally.different + tally.lost} of ${runs}: ${outcome}`);
     }
@@ -129,5 +153,5 @@ try {
 } finally {
   await cluster.close();
 }
-console.log(JSON.stringify({ seed, runs: tally, faults }));
+console.log(JSON.stringify({ seed, runs: tally, sweeps, faults }));
 process.exit(tally.same === runs ? 0 : 1);

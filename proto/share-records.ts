@@ -5,10 +5,14 @@ import type { NumberedLines } from '../src/corpus/parse-batch.js';
 import type { Reading } from '../src/corpus/layout/reading.js';
 import type { Shard, ShardFiles } from '../src/corpus/shards.js';
 import type { Fault } from '../src/corpus/skipped-lines.js';
+import type { VocabularyArrays } from '../src/corpus/vocabulary.js';
+import type { TrainedModel } from '../src/em/trained-model.js';
+import type { Measurement, TrainingSpec, TrainingState } from '../src/em/training.js';
 import type { Pass, PassTable, SumPass, Totals } from '../src/engine/engine.js';
 import type { PartialSum } from '../src/engine/exact-sum.js';
 import type { Grids } from '../src/engine/totals.js';
 import type { Phase } from '../src/files/progress.js';
+import type { Links } from '../src/links/links.js';
 import type { Inventory, Numbering } from '../src/table/layout.js';
 import type { TableShape } from '../src/table/shape.js';
 import type { Format } from '../src/trained/alignments.js';
@@ -76,8 +80,32 @@ export interface OutDir {
 /** Takes or frees the lock. `folders` are those that get a file of links. */
 export type Locking = { kind: 'lock' | 'unlock'; folder: OutDir; folders: string[] };
 
+/** What a worker needs of a corpus to train on all of it, beside the partitions' blocks. */
+export interface SentCorpus {
+  source: VocabularyArrays;
+  target: VocabularyArrays;
+  lines: number;
+  pairs: number;
+  partitions: { firstLine: number; lines: number; longest: number; id: string; bytes: number }[];
+}
+
+/** What a whole training is to do next. */
+export type Order =
+  | { kind: 'start'; spec: TrainingSpec; state?: Partial<TrainingState> }
+  | { kind: 'step' | 'state' | 'links' };
+
+/** Each order gets one. Before that, `links` gets one for each partition. */
+export interface Report {
+  step?: { rows: Measurement[]; done: boolean; updates: number; planned: number };
+  state?: TrainingState;
+  links?: Links;
+  model?: TrainedModel;
+}
+
 export type Question =
   | Locking
+  /** A whole training, by the task's records `corpus` and `orders`. It has reports, and no answer. */
+  | { kind: 'train' }
   | { kind: 'index'; numbering: SentNumbering }
   | { kind: 'sum'; pass: Sent<SumPass>; grids: Grids }
   | { kind: 'map'; pass: Sent<Pass> }
@@ -107,6 +135,7 @@ export interface Progress {
   pairs?: number;
   /** In a last try: the partition that it takes now, or −1 for work on them all. */
   at?: number;
+  report?: Report;
   /** How far a task on a shard is. */
   phase?: Omit<Phase, 'name'>;
 }

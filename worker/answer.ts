@@ -6,9 +6,17 @@ import { chunksOfRecord, recordsIn, type Data } from '../proto/chunks.js';
 import type { Connection } from '../proto/connection.js';
 import type { TaskRequest } from '../proto/generated.js';
 import { hasStatus, invalid, RpcError } from '../proto/rpc-error.js';
-import type { Answer, Inputs, Progress, SentNumbering, SentTable } from '../proto/share-records.js';
+import type {
+  Answer,
+  Inputs,
+  Order,
+  Progress,
+  SentCorpus,
+  SentNumbering,
+  SentTable,
+} from '../proto/share-records.js';
 import { validate } from '../proto/validate.js';
-import type { Block } from '../src/arrays/block.js';
+import { giveBack } from '../src/arrays/spare-arrays.js';
 import type { StoredLines } from '../src/corpus/corpus.js';
 import { isSparse, type PassTable } from '../src/engine/engine.js';
 import { partialOf, recycle } from '../src/engine/exact-sum.js';
@@ -21,10 +29,11 @@ import { stoppable } from '../src/threads/stoppable.js';
 import type { Threads } from '../src/threads/threads.js';
 import type { Decoder } from '../src/trained/align-lines.js';
 import type { Activity } from './activity.js';
-import type { BlockCache } from './block-cache.js';
+import { remoteBlock, type BlockCache } from './block-cache.js';
 import { prepareCache } from './folder-check.js';
 import type { OwnShards } from './own-shards.js';
 import type { ShardScopes } from './shard-scopes.js';
+import type { WholeTrainings } from './whole-trainings.js';
 
 const [REPORTS_A_TASK, LONGEST_SILENCE_MS] = [6, 30_000];
 
@@ -36,6 +45,7 @@ export interface Resources {
   cache: BlockCache;
   activity: Activity;
   shards: ShardScopes;
+  trainings: WholeTrainings;
 }
 
 export async function* answer(
@@ -74,7 +84,7 @@ interface Work {
 }
 
 async function compute(
-  { coordinator, cache, activity, shards }: Resources,
+  { coordinator, cache, activity, shards, trainings }: Resources,
   { attempt, blocks, scope }: Request,
   signal: AbortSignal,
   send: Work['send'],
@@ -94,7 +104,17 @@ async function compute(
       if (inputs.outDir) await own.keepOutDir(inputs.outDir);
       return use(own);
     });
+  const train = async (threads: Threads): Promise<Found> => {
+    await trainings.serve({
+      ...{ scope, signal, send, threads: stoppable(threads, signal) },
+      blocks: cache.blocksFor(scope, fetch),
+      fetchCorpus: () => onlyRecordIn<SentCorpus>(fetch('corpus')),
+      orders: recordsIn(fetch('orders')) as AsyncIterable<Order>,
+    });
+    return { busySeconds: 0 };
+  };
   const found = await activity.withThreads(inputs.isShort, (threads) => {
+    if (inputs.kind === 'train') return train(threads);
     if ('folders' in inputs)
       return withShards((own) => own.lockOutDir(inputs).then(() => ({ busySeconds: 0 })));
     if ('shard' in inputs) return withShards((own) => onShard(own, inputs, work));
@@ -187,6 +207,12 @@ async function onShare(
     for await (const result of share.map(partitions, pass, { signal }))
       send({ done: ++done, result });
   }
+  const tables = 'pass' in inputs ? inputs.pass.tables : [];
+  const arrays = tables.flatMap(({ byEntry }) =>
+    Object.values(byEntry).map(({ values }) => values),
+  );
+  // A record holds an array once, however many names it has.
+  new Set(arrays).forEach(giveBack);
   return { busySeconds: share.busySeconds, ...found };
 }
 
@@ -209,9 +235,4 @@ async function onlyRecordIn<T>(chunks: AsyncIterable<Data>): Promise<T> {
 
 function numberingOf(sent: SentNumbering): Numbering {
   return { ...sent, forms: remoteBlock(sent.forms) };
-}
-
-/** Only its id is known until the cache opens it. */
-function remoteBlock(id: string): Block<never> {
-  return { id, length: 0, place: new Uint8Array(0) };
 }

@@ -8,6 +8,13 @@ import { Memo } from '../src/threads/memo.js';
 
 const MAX_BLOCKS = 500_000;
 
+const ELSEWHERE = new Uint8Array(0);
+
+/** A block of the coordinator's, which cannot be read until the cache has opened it. */
+export function remoteBlock(id: string, length = 0): Block<never> {
+  return { id, length, place: ELSEWHERE };
+}
+
 interface Entry {
   readonly scope: string;
   readonly file: ScratchFile;
@@ -47,9 +54,8 @@ export class BlockCache {
         return await work({
           find,
           keep: (id, contents) => keep(id, pack(contents)),
-          // One that has a length is here already.
           open: async (block) =>
-            block.length > 0
+            block.place !== ELSEWHERE
               ? block
               : (find(block.id) ?? keep(block.id, await this.download(block.id, fetch))),
         });

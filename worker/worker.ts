@@ -17,6 +17,7 @@ import { DataRoot } from './data-root.js';
 import { folderCheck, prepareCache } from './folder-check.js';
 import { keepBeating } from './heartbeat.js';
 import { ShardScopes } from './shard-scopes.js';
+import { WholeTrainings } from './whole-trainings.js';
 
 const DRAIN_MS = 20_000;
 const FAREWELL_MS = 1000;
@@ -52,10 +53,12 @@ export async function runWorker(
   const activity = new Activity(pool);
   const root = settings.dataRoot === undefined ? undefined : await DataRoot.open(settings.dataRoot);
   const shards = new ShardScopes(root, pool, settings.cacheFolder);
+  const trainings = new WholeTrainings();
   collectWhenIdle(() => cache.bytes === 0);
   const handlers: Handlers<'Worker'> = {
     Ping: () => ({}),
-    Run: (request, { signal }) => answer({ coordinator, cache, activity, shards }, request, signal),
+    Run: (request, { signal }) =>
+      answer({ coordinator, cache, activity, shards, trainings }, request, signal),
   };
   const server = await serve('Worker', handlers, listen, access);
 
@@ -75,6 +78,7 @@ export async function runWorker(
     hasDataRoot: root !== undefined,
     icu: process.versions.icu ?? '',
     memoryBytes: memoryLimitBytes(),
+    cacheLimitBytes: Math.floor(settings.cacheBytes),
   };
   const checkFolders = folderCheck(settings, log);
   const send = async (timeoutMs?: number): Promise<HeartbeatReply> => {
@@ -85,7 +89,7 @@ export async function runWorker(
   const onBeat = (reply?: HeartbeatReply): void => {
     state.hasCoordinator = reply !== undefined;
     server.setHealthy(isReady());
-    for (const kept of reply ? [cache, shards] : []) kept.keepOnly(reply?.scopes ?? []);
+    for (const kept of reply ? [cache, shards, trainings] : []) kept.keepOnly(reply?.scopes ?? []);
   };
   const stopped = new AbortController();
   const { signal } = stopped;

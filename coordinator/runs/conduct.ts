@@ -21,7 +21,8 @@ export async function* conduct(context: RunContext, corpora: OpenCorpora, runs: 
     memory.hold('corpus', corpusBytes(lease.corpus));
     const assignment = { ...context, indexed: lease.indexedFor(context) };
     if (applies) await conductApplication(assignment);
-    else yield* study ? conductStudy(assignment, runs.all) : conductTraining(assignment);
+    else
+      yield* study ? conductStudy(assignment, lease.place, runs.all) : conductTraining(assignment);
   } finally {
     lease.release();
   }

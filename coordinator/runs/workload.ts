@@ -20,12 +20,16 @@ export interface Workload {
 }
 
 export function workloadOf(spec: TrainingSpec | StudySpec | Job, corpus: Corpus): Workload {
-  const { partitions, pairs } = corpus;
-  const tokens = partitions.reduce((sum, { sentences }) => sum + sentences.length, 0) / TOKEN_BYTES;
-  const cells = Math.max(LEAST_STEP_CELLS, (tokens / 2) ** 2 / pairs);
+  const cells = Math.max(LEAST_STEP_CELLS, cellsOf(corpus));
   const steps = stepsOf(spec);
   const isShort = cells * steps.reduce((sum, own) => sum + own) <= MOST_SHORT_CELLS;
-  return { isShort, partitions: partitions.length, trainings: steps.length };
+  return { isShort, partitions: corpus.partitions.length, trainings: steps.length };
+}
+
+/** As if all sentences were of one length. */
+export function cellsOf({ partitions, pairs }: Corpus): number {
+  const tokens = partitions.reduce((sum, { sentences }) => sum + sentences.length, 0) / TOKEN_BYTES;
+  return (tokens / 2) ** 2 / pairs;
 }
 
 /** For each of its trainings. */

@@ -4,7 +4,7 @@ import { IndexedCorpus } from '../../src/em/indexed-corpus.js';
 import type { Threads } from '../../src/threads/threads.js';
 import type { MemoryBudget } from '../memory/budget.js';
 import { corpusBytes, storedBytes } from '../memory/estimates.js';
-import { ClusterEngine, type EngineUser } from '../workers/cluster-engine.js';
+import { ClusterEngine, type CorpusPlace, type EngineUser } from '../workers/cluster-engine.js';
 import type { Dispatcher } from '../workers/dispatcher.js';
 import { Shares } from '../workers/shares.js';
 import type { CorpusFiles } from './corpus-files.js';
@@ -14,6 +14,7 @@ const [MOST_UNUSED, UNUSED_SHARE] = [4, 1 / 16];
 
 export interface CorpusLease {
   readonly corpus: Corpus;
+  readonly place: CorpusPlace;
   /** The run's tables are its own, and go with it. */
   indexedFor(user: EngineUser): IndexedCorpus;
   release(): void;
@@ -105,6 +106,7 @@ export class OpenCorpora {
     const words = IndexedCorpus.onThreads(corpus, store, threads);
     return {
       corpus,
+      place,
       indexedFor: (user) => words.on(new ClusterEngine(place, user)),
       async close() {
         dispatcher.closeScope(scope);

@@ -7,9 +7,12 @@ import { OPTIMA } from '../../src/studies/optima/optima.js';
 import { RunSlots } from '../../src/studies/run-slots.js';
 import type { StudyContext, Outcome } from '../../src/studies/study.js';
 import { SWEEP } from '../../src/studies/sweep/sweep.js';
+import { ownTrainings } from '../../src/studies/trainings.js';
 import type { Assignment, Steps } from '../runs/assignment.js';
 import type { Run } from '../runs/run.js';
+import type { CorpusPlace } from '../workers/cluster-engine.js';
 import { checkStudy } from './check-study.js';
+import { ClusterTrainings } from './cluster-trainings.js';
 import { inTurns } from './turns.js';
 
 /** The record in a finished study's `result` file. */
@@ -20,17 +23,22 @@ export interface StoredResult<Result = unknown> {
 }
 
 /** Goes on with a study from what its run's folder holds, and writes the results there. */
-export function conductStudy(assignment: Assignment, all: readonly Run[]): Steps {
+export function conductStudy(
+  assignment: Assignment,
+  place: CorpusPlace,
+  all: readonly Run[],
+): Steps {
   const { run } = assignment;
   const others = all.filter(
     ({ id, facts }) =>
       id !== run.id && facts.study === run.facts.study && facts.corpus === run.facts.corpus,
   );
-  return inTurns((inTurn) => study(assignment, others, inTurn));
+  return inTurns((inTurn) => study(assignment, place, others, inTurn));
 }
 
 async function study(
   assignment: Assignment,
+  place: CorpusPlace,
   others: readonly Run[],
   inTurn: StudyContext['inTurn'],
 ): Promise<void> {
@@ -38,10 +46,13 @@ async function study(
   const { checkpointSeconds, maxRuns } = settings;
   // The check also gives their defaults to options that came after the study was stored.
   const { spec } = checkStudy(await run.readSpec(), indexed.corpus);
+  const slots = new RunSlots(maxRuns, memory.claim.budget.bytes, memory);
+  const trainings = new ClusterTrainings(assignment, place, ownTrainings(indexed, slots, signal));
   const context: StudyContext = {
     indexed,
     signal,
-    slots: new RunSlots(maxRuns, memory.claim.budget.bytes, memory),
+    slots,
+    trainings,
     storage: {
       folder: run.pathOf('state'),
       checkpointSeconds,
@@ -57,9 +68,9 @@ async function study(
     showStanding: (standing) => void (run.standing = standing),
     inTurn,
   };
-  const { result, links, model }: Outcome<unknown> = await (spec.study === 'sweep'
-    ? SWEEP.conduct(context, spec.plan)
-    : OPTIMA.conduct(context, spec.plan));
+  const outcome: Promise<Outcome<unknown>> =
+    spec.study === 'sweep' ? SWEEP.conduct(context, spec.plan) : OPTIMA.conduct(context, spec.plan);
+  const { result, links, model } = await outcome.finally(() => trainings.close());
   if (links) await writeLinksFile(run.pathOf('links'), links, run.fence);
   if (model) await writeWhole(run.pathOf('model'), encodeRecord(model), run.fence);
   if (spec.study === 'optima') run.facts.note = describeOptima(result as Findings);

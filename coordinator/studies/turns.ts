@@ -2,9 +2,19 @@ import type { Steps } from '../runs/assignment.js';
 
 type InTurn = <T>(step: () => Promise<T>) => Promise<T>;
 
-/** Cuts a study into steps. Each is one iteration of every training that is ready for its next. */
+/**
+ * Cuts a study into steps. Each lasts for one iteration of every training that is ready or under way.
+ * Meanwhile the others go on as they become ready, so a worker does not wait for a slower one.
+ */
 export async function* inTurns(study: (inTurn: InTurn) => Promise<void>): Steps {
   const waiting: { take: () => Promise<void>; refuse: (error: Error) => void }[] = [];
+  const underWay = new Set<Promise<void>>();
+  const takeWaiting = (): void => {
+    for (const { take } of waiting.splice(0)) {
+      const taken: Promise<void> = take().then(() => void underWay.delete(taken));
+      underWay.add(taken);
+    }
+  };
   const state = { isOver: false, wake: (): void => undefined };
   const inTurn: InTurn = (step) =>
     new Promise((resolve, refuse) => {
@@ -19,10 +29,13 @@ export async function* inTurns(study: (inTurn: InTurn) => Promise<void>): Steps 
   const settled = ended.catch(() => undefined);
   try {
     for (;;) {
-      if (waiting.length === 0 && !state.isOver)
+      if (waiting.length + underWay.size === 0 && !state.isOver)
         await new Promise<void>((resolve) => (state.wake = resolve));
       if (state.isOver) break;
-      await Promise.all(waiting.splice(0).map(({ take }) => take()));
+      takeWaiting();
+      state.wake = takeWaiting;
+      await Promise.all(underWay);
+      state.wake = () => undefined;
       yield;
     }
     await ended;

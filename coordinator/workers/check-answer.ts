@@ -1,7 +1,7 @@
 // A worker's records are checked for their sizes and for finite numbers, but not for being right.
 import { z } from 'zod';
 import { invalid } from '../../proto/rpc-error.js';
-import type { Answer, Progress } from '../../proto/share-records.js';
+import type { Answer, Progress, Report } from '../../proto/share-records.js';
 import { validate } from '../../proto/validate.js';
 import type { Reading } from '../../src/corpus/layout/reading.js';
 import type { NumberArray } from '../../src/arrays/arrays.js';
@@ -22,11 +22,33 @@ const PARTIAL_SUM = z.object({ totals: F64, remainders: F64, places: U32 });
 
 const SHAPE = z.object({ rowStarts: U32, columns: U32, givenCount: z.int() });
 
+const REPORT = z.object({
+  step: z
+    .object({
+      rows: z.array(
+        z.object({ objective: z.number(), scores: z.array(z.object({ aer: z.number() })) }),
+      ),
+      done: z.boolean(),
+      updates: z.int().nonnegative(),
+      planned: z.int().nonnegative(),
+    })
+    .optional(),
+  state: z
+    .object({
+      parameters: z.record(z.string(), z.record(z.string(), ARRAY)),
+      shapes: z.record(z.string(), SHAPE),
+    })
+    .optional(),
+  links: z.record(z.string(), ARRAY).optional(),
+});
+
 const PROGRESS = z.object({
   done: z.int().nonnegative(),
   result: z.record(z.string(), ARRAY).optional(),
   pairs: z.int().nonnegative().optional(),
   at: z.int().optional(),
+  // Parsing would drop the keys that are not checked, and reorder the others.
+  report: z.custom<Report>((report) => REPORT.safeParse(report).success).optional(),
   phase: z.object({ pairs: z.int().nonnegative(), share: z.number().optional() }).optional(),
 });
 

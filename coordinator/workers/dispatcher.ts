@@ -57,10 +57,23 @@ export class Dispatcher {
 
   ask(task: Task): Promise<Reply> {
     return new Promise((resolve, reject) => {
-      const tries = { failures: 0, missedCalls: 0, lostWorkers: new Set<RemoteWorker>() };
-      this.tasks.add({ ...task, ...tries, attempts: new Set(), resolve, reject });
+      this.tasks.add({ ...pendingOf(task), resolve, reject });
       this.dispatch();
     });
+  }
+
+  /** Makes one attempt, for a task that has no answer. Its owner decides what follows when it has `ended`. */
+  tryOn(worker: RemoteWorker, task: Task): { ended: Promise<void>; abandon: () => void } {
+    const attempt = new Attempt(pendingOf(task), worker);
+    const abandon = (): void => attempt.abandon();
+    task.signal?.addEventListener('abort', abandon, { signal: attempt.signal });
+    const perform = async (): Promise<void> => {
+      await this.transfers.perform(attempt).catch((error: unknown) => {
+        if (!attempt.signal.aborted) this.fail(attempt, error);
+      });
+      abandon();
+    };
+    return { ended: perform(), abandon };
   }
 
   close(): void {
@@ -153,4 +166,10 @@ export class Dispatcher {
     for (const attempt of task.attempts) attempt.abandon();
     return task;
   }
+}
+
+function pendingOf(task: Task): PendingTask {
+  const tries = { failures: 0, missedCalls: 0, lostWorkers: new Set<RemoteWorker>() };
+  const ignore = (): void => undefined;
+  return { ...task, ...tries, attempts: new Set(), resolve: ignore, reject: ignore };
 }

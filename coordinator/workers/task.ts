@@ -1,6 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import type { ShardReading } from '../../proto/jobs.js';
-import type { Answer, OutDir, Progress, Question, SentShard } from '../../proto/share-records.js';
+import type {
+  Answer,
+  OutDir,
+  Progress,
+  Question,
+  Report,
+  SentShard,
+} from '../../proto/share-records.js';
 import type { BlockStore } from '../../src/arrays/block-store.js';
 import type { Block } from '../../src/arrays/block.js';
 import type { Partition } from '../../src/corpus/corpus.js';
@@ -52,6 +59,10 @@ export interface Task {
   readonly blocks: readonly Block[];
   /** Values by name, which a worker fetches once for many tasks. */
   readonly records?: Readonly<Record<string, unknown>>;
+  /** For a whole training: what it is to do, what it says, and the memory that it takes on its worker. */
+  readonly orders?: AsyncIterable<unknown>;
+  readonly onReport?: (report: Report) => void;
+  readonly heldBytes?: () => number;
   /** Where a `map` keeps its results until their turn. */
   readonly results?: BlockStore;
   /** The same for all the tasks of a run. */
@@ -137,6 +148,10 @@ export class RemoteWorker {
     readonly address: string,
     readonly connection: Connection<'Worker'>,
   ) {}
+
+  get host(): string {
+    return this.address.slice(0, this.address.lastIndexOf(':'));
+  }
 
   /** Partitions in hand per thread. */
   get load(): number {

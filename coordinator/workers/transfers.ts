@@ -33,6 +33,7 @@ export class Transfers {
         const record = checkRecord(received);
         if ('done' in record) {
           if (record.result && task.results) results.push(task.results.put(record.result));
+          if (record.report) task.onReport?.(record.report);
           if (record.phase) task.onPhase?.(record.phase);
           if (record.pairs !== undefined) task.onPairs?.(record.pairs);
           if (record.at !== undefined) attempt.partition = task.share.partitions[record.at];
@@ -77,14 +78,22 @@ export class Transfers {
     return this.send(attempt, 'inputs', chunksOfRecord(all));
   }
 
-  block(attempt: string, id: string): Generator<Data, void> {
-    const { blocks, share, records = {} } = this.live(attempt).task;
+  block(attempt: string, id: string): Iterable<Data> | AsyncIterable<Data> {
+    const { blocks, share, records = {}, orders } = this.live(attempt).task;
+    if (orders && id === 'orders') return this.sendEach(attempt, orders);
     if (Object.hasOwn(records, id))
       return this.send(attempt, 'inputs', chunksOfRecord(records[id]));
     const all = [...blocks, ...share.partitions.flatMap(({ sentences, ids }) => [sentences, ids])];
     const block = all.find((candidate) => candidate?.id === id);
     if (!block) throw invalid(`the task has no block named ${quote(id)}`);
     return this.send(attempt, 'blocks', toChunks([readBlockBytes(block)]));
+  }
+
+  private async *sendEach(
+    attempt: string,
+    records: AsyncIterable<unknown>,
+  ): AsyncGenerator<Data, void> {
+    for await (const record of records) yield* this.send(attempt, 'inputs', chunksOfRecord(record));
   }
 
   /** Once an attempt is over, the M-step may be changing its inputs. */

@@ -90,9 +90,12 @@ export class Checkpoints {
     return suspension?.add(suspend) ?? (() => undefined);
   }
 
+  get isDue(): boolean {
+    return (performance.now() - this.lastSavedMs) / 1000 >= this.settings.everySeconds;
+  }
+
   async saveIfDue(checkpoint: Checkpoint): Promise<void> {
-    const seconds = (performance.now() - this.lastSavedMs) / 1000;
-    if (seconds >= this.settings.everySeconds) await this.save(checkpoint);
+    if (this.isDue) await this.save(checkpoint);
   }
 
   /** The tables must not change until it resolves. */

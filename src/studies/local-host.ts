@@ -3,6 +3,7 @@ import { IndexedCorpus } from '../em/indexed-corpus.js';
 import { ThreadPool } from '../threads/thread-pool.js';
 import { RunSlots } from './run-slots.js';
 import type { Storage, StudyListener, StudyHost } from './study.js';
+import { ownTrainings } from './trainings.js';
 
 /** Below about this much text, handing a task to a thread costs more than the task. */
 const LEAST_BYTES_FOR_THREADS = 2 ** 14;
@@ -27,7 +28,13 @@ export function localHost(settings: LocalSettings): StudyHost {
     const slots = new RunSlots(mostRuns, settings.memoryBytes);
     const indexed = IndexedCorpus.onThreads(corpus, store, threads);
     try {
-      const context = { indexed, slots, listener, storage };
+      const context = {
+        indexed,
+        slots,
+        trainings: ownTrainings(indexed, slots),
+        listener,
+        storage,
+      };
       return await study.conduct({ ...context, inTurn: (step) => step() }, plan);
     } finally {
       await pool.close();

@@ -46,6 +46,13 @@ export class RunSlots {
     this.admit();
   }
 
+  /** Whether one more run's tables fit, beside those of the runs that are under way or will be. */
+  hasRoomForSpare(): boolean {
+    const { mostRuns, runBytes = Infinity } = this;
+    const more = Math.min(mostRuns, this.taken + this.waiting.length) * runBytes;
+    return more + runBytes <= this.memoryBytes && this.shared?.allowsMore(more) !== false;
+  }
+
   private admit(): void {
     const fitting = Math.floor(this.memoryBytes / (this.runBytes ?? Infinity));
     const width = Math.max(1, Math.min(this.mostRuns, fitting));

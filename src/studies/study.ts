@@ -7,6 +7,7 @@ import type { IndexedCorpus } from '../em/indexed-corpus.js';
 import type { TrainedModel } from '../em/trained-model.js';
 import type { Links } from '../links/links.js';
 import type { RunSlots } from './run-slots.js';
+import type { Trainings } from './trainings.js';
 
 export interface StudyListener {
   note(message: string): void;
@@ -18,6 +19,7 @@ export interface StudyListener {
 export interface StudyContext {
   readonly indexed: IndexedCorpus;
   readonly slots: RunSlots;
+  readonly trainings: Trainings;
   readonly listener: StudyListener;
   readonly signal?: AbortSignal;
   /** Where a study may keep what it needs to go on after an interruption. */

@@ -37,7 +37,7 @@ const USES = {
 /** What a script prints that has no table. */
 const PRINTS = {
   'limits.js': /tokens were counted.*\nentries from .*\nword \d+ was summed/,
-  'soak.js': /"runs":\{"same":2,"different":0,"lost":0\}/,
+  'soak.js': /"runs":\{"same":3,"different":0,"lost":0\},"sweeps":1/,
 };
 
 function runToy(script, args) {

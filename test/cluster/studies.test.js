@@ -56,7 +56,7 @@ test('a sweep outlives its client, a cancel and a restart, and gives the local r
 test("a sweep's runs advance side by side through Redis, and leave room for other runs", async () => {
   const folder = sweepFolder();
   const cluster = await usualCluster();
-  if (cluster.workers.length === 0) cluster.workers.push(await cluster.addWorker());
+  while (cluster.workers.length < 3) cluster.workers.push(await cluster.addWorker());
   const endless = `--model convex --direction forward --lambda 2,4,8 --iterations 1000000 ${GOLDS}`;
   const run = await submitAndLeave(folder, cluster, endless);
   await until(async () => {

@@ -31,15 +31,13 @@ export async function randomStarts(
   const updates = starts.map(() => 0);
   let planned = starts.length * options.iterations;
   const run = (k: number): Promise<Trial> =>
-    context.slots.use(() =>
-      runTrial(context, plan, starts[k], cosines.shape, (made) => {
-        updates[k] = made;
-        context.listener.advance(sum(updates), planned);
-      }),
-    );
+    runTrial(context, plan, starts[k], cosines.shape, (made) => {
+      updates[k] = made;
+      context.listener.advance(sum(updates), planned);
+    });
 
   const runs: Figures[] = [];
-  const results = inOrder([...starts.keys()], 2 * context.slots.mostRuns, run);
+  const results = inOrder([...starts.keys()], 2 * context.trainings.mostAtOnce, run);
   for await (const [{ table, ...figures }, k] of results) {
     planned -= options.iterations - figures.iterations;
     runs.push({ ...figures, heldOut: await scoreHeldOut?.(table) });

@@ -1,14 +1,16 @@
 // One training for all the runs that differ only in how they decode, or in where they end.
+import { isDeepStrictEqual } from 'node:util';
 import type { ModelOptions } from '../../em/model.js';
 import type { Merging } from '../../em/stage.js';
 import type { Measurement, TrainingSpec } from '../../em/training.js';
 import { scheduleOf } from '../../models/registry.js';
-import { startTraining } from '../../trained/train.js';
 import { settingsOf } from '../settings.js';
 import type { StudyContext } from '../study.js';
+import type { StudyTraining } from '../trainings.js';
+import { goOn } from './go-on.js';
 import { goldsOf, priorsOf, type SweepPlan } from './plan.js';
 import { dropUnchosenCounts, stepsUpTo } from './ranking.js';
-import type { RunLog, SweepFolder } from './sweep-folder.js';
+import type { SweepFolder } from './sweep-folder.js';
 
 /** Whether a run with fewer iterations is the start of one with more. A sample or gold comes at a fixed step. */
 export function sharesIterations(
@@ -56,45 +58,42 @@ export class SharedTraining {
 
   /** Measures up to `iterations` of the last stage, and writes a log for each way to decode. */
   async advance(
+    training: StudyTraining,
     iterations: number,
     name: string,
     onStep: () => void,
-  ): Promise<Omit<RunLog, 'history'>> {
+  ): Promise<void> {
     const { context, plan, folder, variants } = this;
     const [options, ...others] = variants;
     const spec: TrainingSpec = {
       ...{ options, golds: goldsOf(plan), ...priorsOf(plan) },
       ...{ measureLast: true, countsLines: true, mergings: others.map(mergingOf) },
+      save: plan.saveBest,
     };
-    const checkpoints = await folder.checkpoints(variants);
-    const { state, history = [] } = (await checkpoints.load(context.indexed, spec)) ?? {};
-    if (history.length > this.history.length)
-      context.listener.note(`${name} goes on from iteration ${history.length}`);
-    this.history = history;
-    const training = await startTraining(context.indexed, spec, { signal: context.signal }, state);
-    const unfollow = checkpoints.follow(training, history);
-    const isFarEnough = (): boolean =>
-      iterations < options.iterations &&
-      stepsUpTo(plan, { options, history }, iterations) !== undefined;
-    try {
-      while (!training.done && !isFarEnough()) {
-        context.slots.weigh(training.state.parameters);
-        await context.inTurn(async () => {
-          await training.step(history);
-          dropUnchosenCounts(plan, { options, history });
-          await checkpoints.saveIfDue({ state: training.state, history });
-        });
+    await goOn(context, training, {
+      spec,
+      checkpoints: await folder.checkpoints(variants),
+      onStart: (history) => {
+        if (history.length > this.history.length)
+          context.listener.note(`${name} goes on from iteration ${history.length}`);
+        this.history = history;
+      },
+      onStep: () => {
+        dropUnchosenCounts(plan, { options, history: this.history });
         onStep();
-      }
-      const { done } = training;
-      if (!done) await checkpoints.save({ state: training.state, history });
-      for (const own of variants)
-        await folder.writeLog(own, { history: this.historyOf(own), done });
-      if (done) await this.dropTables();
-      return { done };
-    } finally {
-      unfollow();
-    }
+      },
+      isFarEnough: () =>
+        iterations < options.iterations &&
+        stepsUpTo(plan, { options, history: this.history }, iterations) !== undefined,
+    });
+    const { done } = training;
+    for (const own of variants) await folder.writeLog(own, { history: this.historyOf(own), done });
+    if (done) await this.dropTables();
+  }
+
+  /** Whether it ends with the tables, and decodes in the way, that a run with these options would. */
+  endsAs(options: ModelOptions): boolean {
+    return isDeepStrictEqual(options, this.variants[0]);
   }
 
   dropTables(): Promise<void> {

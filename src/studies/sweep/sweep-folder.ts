@@ -16,6 +16,7 @@ import { resolveStored, storedForm } from '../../migrations/options.js';
 import { linesIn, readLinksFile, writeLinksFile } from '../links-file.js';
 import { settingsOf } from '../settings.js';
 import type { Storage, StudyContext, StudyListener } from '../study.js';
+import type { OnModel } from '../trainings.js';
 import { claimFolder, holdsSameSweep, identityOf } from './manifest.js';
 import type { SweepPlan } from './plan.js';
 
@@ -23,6 +24,8 @@ const RUN_NAME = /^run-[0-9a-f]{16}$/;
 const BEST_NAME = /^best-[0-9a-f]{16}$/;
 const SHARED_NAME = /^shared-[0-9a-f]{16}$/;
 const RESULT_NAME = /^(links|model)-[0-9a-f]{16}$/;
+
+type Decode = (onModel: OnModel) => AsyncIterable<Links>;
 
 /** What a run has measured, whether or not its tables are still kept. */
 export interface RunLog {
@@ -117,7 +120,7 @@ export class SweepFolder {
     options: ModelOptions,
     lines: number,
     withModel: boolean | undefined,
-    decode: (onModel: (model: TrainedModel) => Promise<void>) => AsyncIterable<Links>,
+    make: (write: (decode: Decode) => Promise<void>) => Promise<void>,
   ): Promise<{ links: AsyncIterable<Links>; model?: TrainedModel }> {
     const { folder, fence } = this.storage;
     const names = ['links', 'model'].map((kind) => `${kind}-${keyOf(options)}`);
@@ -134,7 +137,7 @@ export class SweepFolder {
       await this.removeAll(RESULT_NAME);
       const onModel = (own: TrainedModel): Promise<void> =>
         writeWhole(modelPath, encodeRecord((model = own)), fence);
-      await writeLinksFile(linksPath, decode(onModel), fence);
+      await make((decode) => writeLinksFile(linksPath, decode(onModel), fence));
     }
     for (const pattern of [BEST_NAME, SHARED_NAME]) await this.removeAll(pattern);
     return { links: readLinksFile(linksPath, lines), model };

@@ -5,6 +5,7 @@ import { explainMemory } from '../../files/out-of-memory.js';
 import { plannedUpdates } from '../../models/registry.js';
 import { axesOf, describeSettings, settingsOf } from '../settings.js';
 import type { Outcome, Study, StudyContext } from '../study.js';
+import type { StudyTraining } from '../trainings.js';
 import { leadingCurves } from './curves.js';
 import type { RunResult, SweepPlan } from './plan.js';
 import { chosenOptions, rank, withChosenCounts } from './ranking.js';
@@ -23,6 +24,8 @@ class Sweep {
   private readonly runs: SweepRun[];
   private contenders: SweepRun[];
   private reused = 0;
+  /** The best run that has finished, and its training if that could be kept for decoding. */
+  private leader: { run: SweepRun; kept?: StudyTraining } | undefined;
 
   constructor(
     private readonly context: StudyContext,
@@ -65,52 +68,86 @@ class Sweep {
     );
     const result = standings.toSorted((a, b) => a.number - b.number).map(withChosenCounts);
     const best = chosenOptions(standings);
-    return { result, ...(best && (await resultsOfWinner(context, plan, this.folder, best))) };
+    const kept =
+      this.leader?.run === this.runs[standings[0].number - 1] ? this.leader.kept : undefined;
+    return { result, ...(best && (await resultsOfWinner(context, plan, this.folder, best, kept))) };
   }
 
   private async advanceAll(iterations: number): Promise<void> {
     const unfinished = this.contenders.filter(({ state }) => state === 'stopped');
-    const groups = groupsOf(unfinished, (run) => run.training);
-    await Promise.all(
-      groups.map((runs) => this.context.slots.use(() => this.advance(runs, iterations))),
-    );
-  }
-
-  /** For runs of one training. A failure ends only those that had more to do. */
-  private async advance(runs: SweepRun[], iterations: number): Promise<void> {
-    const { context, plan, folder } = this;
-    const left = new Set(runs);
-    try {
-      for (const run of runs) {
-        const logs = await folder.readLogs(
-          run.options,
-          sharesIterations(context, plan, run.options),
-        );
-        if (logs.some((log) => run.take(log, iterations))) left.delete(run);
-        if (run.state === 'done') this.reused++;
+    const left: SweepRun[] = [];
+    for (const run of unfinished) {
+      try {
+        if (!(await this.reuse(run, iterations))) left.push(run);
+      } catch (error) {
+        this.fail([run], error);
       }
-      if (left.size > 0) await this.train([...left], iterations);
-    } catch (error) {
-      context.signal?.throwIfAborted();
-      for (const run of left)
-        Object.assign(run, { state: 'failed', error: errorMessage(explainMemory(error)) });
     }
     this.showProgress();
-    for (const { state, name, error = '' } of left) {
-      if (state === 'failed') context.listener.warn(`${name} failed: ${error}`);
+    const groups = groupsOf(left, (run) => run.training);
+    await Promise.all(groups.map((runs) => this.advance(runs, iterations)));
+  }
+
+  /** Whether a log already goes so far. */
+  private async reuse(run: SweepRun, iterations: number): Promise<boolean> {
+    const { context, plan, folder } = this;
+    const logs = await folder.readLogs(run.options, sharesIterations(context, plan, run.options));
+    const isEnough = logs.some((log) => run.take(log, iterations));
+    if (run.state === 'done') this.reused++;
+    return isEnough;
+  }
+
+  /** For runs of one training. */
+  private async advance(runs: SweepRun[], iterations: number): Promise<void> {
+    const { context } = this;
+    try {
+      await context.trainings.use((training) => this.train(training, runs, iterations));
+    } catch (error) {
+      this.fail(runs, error);
+    }
+    this.showProgress();
+    for (const { state, name } of runs)
       if (state === 'done') context.listener.note(`finished ${name}`);
+  }
+
+  private fail(runs: SweepRun[], cause: unknown): void {
+    this.context.signal?.throwIfAborted();
+    const error = errorMessage(explainMemory(cause));
+    for (const run of runs) {
+      Object.assign(run, { state: 'failed', error });
+      this.context.listener.warn(`${run.name} failed: ${error}`);
     }
   }
 
-  private async train(runs: SweepRun[], iterations: number): Promise<void> {
-    const [{ training, name }] = runs;
-    const follow = (done = false): void => {
+  private async train(
+    training: StudyTraining,
+    runs: SweepRun[],
+    iterations: number,
+  ): Promise<void> {
+    const [{ training: shared, name }] = runs;
+    const follow = (): void => {
       for (const run of runs)
-        run.take({ history: training.historyOf(run.options), done }, iterations);
+        run.take({ history: shared.historyOf(run.options), done: training.done }, iterations);
       this.showProgress();
     };
     const most = Math.max(...runs.map(({ options }) => options.iterations));
-    follow((await training.advance(Math.min(iterations, most), name, follow)).done);
+    await shared.advance(training, Math.min(iterations, most), name, follow);
+    follow();
+    if (training.done) this.keepIfBest(training, runs);
+  }
+
+  /**
+   * Only a run that is best at its end is kept. Keeping an earlier iteration would take a copy of
+   * the tables in each step of every run, where training the winner again takes part of one run.
+   */
+  private keepIfBest(training: StudyTraining, runs: SweepRun[]): void {
+    const rivals = this.runs.filter((run) => run === this.leader?.run || runs.includes(run));
+    const standings = rank(this.plan, rivals);
+    const [run, best] = [rivals[standings[0].number - 1], chosenOptions(standings)];
+    if (!best || run === this.leader?.run) return;
+    const isAtEnd = standings[0].point?.iteration === run.history.length - 1;
+    const isKept = isAtEnd && run.training.endsAs(best) && this.context.trainings.keep(training);
+    this.leader = { run, kept: isKept ? training : undefined };
   }
 
   /** Successive halving: the better half, by its best dev score so far, gets twice the iterations. */

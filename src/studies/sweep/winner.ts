@@ -1,9 +1,9 @@
-// Training the winner again costs one run, where keeping each iteration's tables would cost a disk.
+// The winner's links and model. Unless its training was kept, it is trained again up to its best iteration.
 import type { ModelOptions } from '../../em/model.js';
-import type { TrainedModel } from '../../em/trained-model.js';
 import type { Links } from '../../links/links.js';
-import { finalLinks, startTraining } from '../../trained/train.js';
 import type { Outcome, StudyContext } from '../study.js';
+import type { OnModel, StudyTraining } from '../trainings.js';
+import { goOn } from './go-on.js';
 import { priorsOf, type SweepPlan } from './plan.js';
 import type { SweepFolder } from './sweep-folder.js';
 
@@ -12,30 +12,25 @@ export async function resultsOfWinner(
   plan: SweepPlan,
   folder: SweepFolder,
   options: ModelOptions,
+  kept?: StudyTraining,
 ): Promise<Pick<Outcome<unknown>, 'links' | 'model'>> {
-  const { indexed, signal, listener } = context;
+  const { indexed, trainings, listener } = context;
   const spec = { options, golds: [], measureLast: false, save: plan.saveBest, ...priorsOf(plan) };
 
-  async function* decode(onModel: (model: TrainedModel) => Promise<void>): AsyncIterable<Links> {
-    listener.note('decoding with the best run');
-    const checkpoints = await folder.checkpointsOfBest(options);
-    const { state, history = [] } = (await checkpoints.load(indexed, spec)) ?? {};
-    const training = await startTraining(indexed, spec, { signal, onModel }, state);
-    checkpoints.follow(training, history);
-    while (!training.done) {
-      await context.inTurn(async () => {
-        await training.step(history);
-        await checkpoints.saveIfDue({ state: training.state, history });
-      });
+  async function* decode(training: StudyTraining, onModel: OnModel): AsyncIterable<Links> {
+    if (!training.done) {
+      listener.note('training the best run again, up to its best iteration');
+      await goOn(context, training, { spec, checkpoints: await folder.checkpointsOfBest(options) });
     }
-    yield* finalLinks(training);
+    listener.note('decoding with the best run');
+    yield* training.finalLinks(onModel);
   }
 
   const { links, model } = await folder.keepBest(
     options,
     indexed.corpus.lines,
     plan.saveBest,
-    decode,
+    (write) => trainings.use((training) => write((onModel) => decode(training, onModel)), kept),
   );
   return { links, model: model && { ...model, ...plan.tokenizing } };
 }

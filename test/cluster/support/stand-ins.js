@@ -19,6 +19,12 @@ export const cappedAt = (megabytes) => ({
   MEMORY_CAP_MB: String(megabytes),
 });
 
+/** That of one which says that it has so much memory, and can use more. */
+export const withMemoryOf = (bytes) => ({
+  ...preloading('total-memory.cjs'),
+  TOTAL_MEMORY_BYTES: String(bytes),
+});
+
 /** That of one which says that it has ICU 1.0, and takes every letter for a word. */
 export const OTHER_ICU = preloading('other-icu.cjs');
 
