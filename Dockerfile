@@ -4,6 +4,9 @@ COPY . .
 # npm ci also builds.
 RUN npm ci
 RUN npm prune --omit=dev --ignore-scripts
+# With --build-arg ENCODER=1, the image has the runtime of --encoder.
+ARG ENCODER=0
+RUN [ "$ENCODER" = 0 ] || npm install --no-save --omit=dev --ignore-scripts onnxruntime-node@1.31
 
 FROM node:22-bookworm-slim
 # For corpora and links that are packed with these.

@@ -8,6 +8,9 @@ const HOSTS = 'test/cluster/hosts/*.test.js';
 /** This installs the package from the registry's dependencies, twice. */
 const PACKAGE = 'test/package/*.test.js';
 
+/** This downloads a small encoder, and needs its runtime. */
+const HUB = 'test/encoder/real.test.js';
+
 /** Every benchmark at a toy size. These need GNU time. */
 const BENCH = 'test/bench/*.test.js';
 
@@ -35,6 +38,7 @@ export default defineConfig({
         BROWSER,
         HOSTS,
         PACKAGE,
+        HUB,
         BENCH,
         CLUSTER,
         CORPORA,
@@ -45,6 +49,7 @@ export default defineConfig({
       project('corpora', CORPORA),
       project('package', PACKAGE),
       project('browser', BROWSER),
+      project('hub', HUB),
       project('bench', BENCH),
       project('hosts', HOSTS),
     ],

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { alignFiles } from '../src/commands/align-files.js';
 import type { Corpus } from '../src/corpus/corpus.js';
+import { pathsOf } from '../src/corpus/corpus-text.js';
 import { plural } from '../src/errors.js';
 import type { LinksTarget } from '../src/links/link-outputs.js';
 import { optionsFor } from '../src/models/registry.js';
@@ -10,6 +11,7 @@ import {
   addFormatFlags,
   addGoldFormFlags,
   addLinkFlags,
+  ENCODER_FLAG,
   GOLD_HELP,
   QUIET_FLAG,
   SAVE_TOKENS_FLAG,
@@ -28,6 +30,7 @@ interface Flags extends CorpusFlags, WhereFlags, LinksTarget {
   dictionary?: string;
   learnFrom?: string;
   knownLinks?: string;
+  encoder?: string;
 }
 
 export function define(command: Command): void {
@@ -44,7 +47,8 @@ export function define(command: Command): void {
     .option('--from <model>', 'go on training a saved model')
     .option('--dictionary <file>', 'known word pairs, as "source target [weight]" lines')
     .option('--learn-from <gold>', 'gold links whose conventions to learn, placed as for --gold')
-    .option('--known-links <file>', 'some links of some lines, which hold; placed as for --gold');
+    .option('--known-links <file>', 'some links of some lines, which hold; placed as for --gold')
+    .option(...ENCODER_FLAG);
   addGoldFormFlags(command);
   addModelFlags(command);
   addWhereFlags(command);
@@ -67,6 +71,7 @@ async function align(flags: Flags, command: Command): Promise<void> {
       trainer: await trainerFor(flags, progress),
       trainInPlace: await inPlaceFor(flags, progress),
       onWarning: (message) => progress.warn(message),
+      ...progress.forEncoder(pathsOf(text)),
       onReading: progress.noteReading,
       onCorpus: (corpus) => progress.note(describe(corpus)),
       onPhase: (phase) => (showsProgress ? progress.enter(phase) : undefined),

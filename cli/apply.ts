@@ -55,7 +55,7 @@ export function define(command: Command): void {
     .option(...ENCODER_FLAG)
     .optionsGroup('Where it runs:')
     .option(...THREADS_FLAG)
-    .addOption(cluster.conflicts(['threads', 'encoder']))
+    .addOption(cluster.conflicts('threads'))
     .addOption(inPlaceFlag())
     .addOption(priorityOption())
     .hook('preAction', () => {
@@ -79,9 +79,8 @@ async function apply(modelPath: string, flags: Flags): Promise<void> {
       const model = await readModel(modelPath);
       // Without a cluster, alignStream warns.
       if (cluster !== undefined) warnOfOtherIcu(model, tokenizingOf(flags, model), onWarning);
-      const onDownload = (message: string): void => progress.note(message);
-      const isRemote = cluster !== undefined;
-      const encoder = await encoderFor(model.options, { ...flags, onDownload, isRemote });
+      const choosing = { ...progress.forEncoder(pathsOf(text)), isRemote: cluster !== undefined };
+      const encoder = await encoderFor(model.options, { ...flags, ...choosing });
       checkEncoder(model, encoder);
       return {
         ...model,

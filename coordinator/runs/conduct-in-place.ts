@@ -80,7 +80,7 @@ async function* trainInPlace(
           place,
           { ...inPlace, linkPaths, lines },
           {
-            model: { ...model, known: knownLinks },
+            model: { ...model, known: knownLinks, encoder: spec.encoder },
             ...{ shards, shardLines: corpus.shardLines, onPhase, scores, lines },
           },
         );

@@ -8,10 +8,11 @@ import { throwRespelled, withRespelledWarnings } from './option-names.js';
 import { parseOption } from '../options/option.js';
 import { optionsFor, type ModelChoice } from '../models/registry.js';
 import { corpusTextOf, splitReading, type ParallelText } from './parallel-text.js';
+import type { EncoderOptions } from '../trained/align-encoded.js';
 import { trainOn } from '../training/train-on.js';
 import type { DictionaryEntry } from '../table/dictionary.js';
 
-export interface TrainSettings extends ReadOptions {
+export interface TrainSettings extends ReadOptions, EncoderOptions {
   /** The default is all cores. */
   threads?: number;
   /** A model to go on from. */
@@ -36,7 +37,8 @@ export async function train(text: ParallelText, options: TrainOptions = {}): Pro
 }
 
 async function trainAligner(text: ParallelText, options: TrainOptions): Promise<Aligner> {
-  const [reading, { threads, partitionCells, from, dictionary, ...rest }] = splitReading(options);
+  const [reading, { threads, partitionCells, from, dictionary, encoder, onDownload, ...rest }] =
+    splitReading(options);
   const [{ signal, onWarning }, { onProgress, learnFrom, knownLinks, trustLinks, ...given }] = [
     reading,
     rest,
@@ -54,8 +56,8 @@ async function trainAligner(text: ParallelText, options: TrainOptions): Promise<
     base: from?.trained,
     learnFrom: await goldFrom('learnFrom', learnFrom, { trustLinks }),
     knownLinks: await goldFrom('knownLinks', knownLinks, { isPartial: true, trustLinks }),
-    ...{ ...reading, dictionary, onProgress },
-    onModel: (model) => void trained.push(Aligner.of(model)),
+    ...{ ...reading, dictionary, onProgress, encoder, onDownload },
+    onModel: (model) => void trained.push(Aligner.of(model, encoder)),
   });
   return trained[0];
 }

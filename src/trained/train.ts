@@ -41,15 +41,29 @@ export function startTraining(
 
 /** A finished run's links, partition by partition. The model is handed over after them. */
 export async function* finalLinks(training: Training): AsyncGenerator<Decoded, void> {
-  const { indexed, spec } = training;
+  const { indexed, spec, hooks } = training;
   const { lines, partitions } = indexed.corpus;
+  const { scores = false, encoder, knownLinks: known } = spec;
   let done = 0;
-  const onProgress = (): void => training.reportLinks((++done * lines) / partitions.length);
+  let encoded = 0;
+  const onLines = (more: number): void => training.reportLinks((encoded += more));
+  const onProgress = (): void =>
+    training.reportLinks(encoded || (++done * lines) / partitions.length);
   training.reportLinks(0);
-  // A pair's quality and the counts of links need the words, which an engine's slices lack.
-  if (spec.save || spec.scores)
-    yield* linksOfModel(training, await training.snapshot(), spec.scores ?? false, onProgress);
-  else yield* decode(training, spec.options, await allLines(training), onProgress);
+  // An encoder, a pair's quality and the counts of links need the words, which an engine's slices lack.
+  if (encoder) {
+    const model = await training.snapshot();
+    const { signal } = hooks;
+    yield* alignCorpus(
+      { ...model, known, encoder },
+      indexed,
+      { scores },
+      { signal, onProgress, onLines },
+    );
+    await handOverModel(training, model);
+  } else if (spec.save || scores) {
+    yield* linksOfModel(training, await training.snapshot(), scores, onProgress);
+  } else yield* decode(training, spec.options, await allLines(training), onProgress);
 }
 
 /** For a run that needs no `finalLinks`. A model that is to be saved still needs their counts. */
@@ -69,16 +83,29 @@ async function* linksOfModel(
     ? new LinkCounter(model, indexed.corpus, indexed.engine.threads)
     : undefined;
   const wanted = { scores, counting: counter?.counting };
-  const results = alignCorpus({ ...model, known: spec.knownLinks }, indexed, wanted, {
-    signal: hooks.signal,
-    onProgress,
-  });
+  const results = alignCorpus(
+    { ...needingNoEncoder(model), known: spec.knownLinks },
+    indexed,
+    wanted,
+    {
+      signal: hooks.signal,
+      onProgress,
+    },
+  );
   for await (const result of results as AsyncIterable<Decoded & Counted>) {
     const { countedTargets, countedStarts, countedSources, counts, ...links } = result;
     await counter?.add({ countedTargets, countedStarts, countedSources, counts });
     yield links;
   }
   if (counter) await hooks.onModel?.(await counter.finish(spec.base));
+}
+
+/** Links are counted without an encoder, so that a model can be saved without encoding its corpus. */
+function needingNoEncoder(model: TrainedModel): TrainedModel {
+  const { classifier, ...parameters } = model.parameters;
+  const needsOne = 'classifier' in model.parameters && 'encoder' in classifier;
+  // A decoder is kept by its tables, so this one needs its own.
+  return needsOne ? { ...model, parameters, tables: { ...model.tables } } : model;
 }
 
 async function allLines({ indexed, spec }: Training): Promise<Lines[]> {
@@ -97,7 +124,7 @@ async function* decode(
   onProgress?: () => void,
 ): AsyncGenerator<Decoded, void> {
   const { indexed, context, state, plan } = training;
-  const { known, signal } = context;
+  const { known, encoder, signal } = context;
   const names = modelNamed(options.model).views(options).map(viewName);
   const used = context.tables.filter(({ name }) => names.includes(name));
   const tables = used.map((table) => table.reading(state.parameters[table.name]));
@@ -107,11 +134,12 @@ async function* decode(
   const pass = { ...passOf(decodeSlices, request, tables), links: known && [known] };
 
   const long = lines.flatMap((own) => own.long ?? []);
-  const model = long.length > 0 && {
+  const model = (long.length > 0 || encoder) && {
     ...liveModel(training, used),
     options,
     stage: plan.name,
     known,
+    encoder,
   };
   const longLinks = model
     ? alignCorpus(model, indexed, { scores: false }, { signal }, long)[Symbol.asyncIterator]()
@@ -119,7 +147,11 @@ async function* decode(
   try {
     let k = 0;
     const short = lines.map((own) => own.short);
-    for await (const links of indexed.engine.map(short, pass, { signal, onProgress })) {
+    const shortLinks =
+      model && encoder
+        ? alignCorpus(model, indexed, { scores: false }, { signal }, short)
+        : indexed.engine.map(short, pass, { signal, onProgress });
+    for await (const links of shortLinks) {
       const more = lines[k++].long && (await longLinks?.next());
       yield more ? overlay(links as Decoded, more.value as Decoded) : (links as Decoded);
     }

@@ -4,6 +4,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { folderWith, lexalign, ROOT } from '../support/cli.js';
+import { HAS_RUNTIME } from '../support/tiny-encoder.js';
 
 // The time limit is only for one that hangs.
 vi.setConfig({ maxConcurrency: 3, testTimeout: 600_000 });
@@ -14,7 +15,9 @@ const env = { BENCH_TOY: '1', ...Object.fromEntries(OUTSIDE.map((name) => [name,
 
 const files = readdirSync(BENCH).filter((name) => name.endsWith('.js'));
 const sources = files.map((name) => readFileSync(join(BENCH, name), 'utf8')).join('');
-const scripts = files.filter((name) => !sources.includes(`from './${name}'`));
+const scripts = files.filter(
+  (name) => !sources.includes(`from './${name}'`) && (HAS_RUNTIME || name !== 'encoder.js'),
+);
 
 function tableNames() {
   const { stderr } = spawnSync(process.execPath, [join(BENCH, 'run.js'), '?'], {

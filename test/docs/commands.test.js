@@ -9,6 +9,7 @@ import { BIN, built, folderWith, ROOT } from '../support/cli.js';
 import { freePorts, until } from '../support/cluster.js';
 import { startCluster } from '../support/cluster-fixtures.js';
 import { commandsIn, PAGES } from '../support/docs.js';
+import { HAS_RUNTIME, writeEncoder } from '../support/tiny-encoder.js';
 
 const TOKEN = 'a-token-for-the-commands';
 const [TEXT, GOLD] = ['txt', 'gold'].map((end) =>
@@ -37,6 +38,8 @@ async function folderForPage() {
   chmodSync(path('lexalign'), 0o755);
   cpSync(join(ROOT, 'examples'), path('examples'), { recursive: true });
   symlinkSync(join(ROOT, 'bench'), path('bench'));
+  // A folder of that name takes the place of a download.
+  writeEncoder(path('sentence-transformers/LaBSE'), { words: 0 });
   mkdirSync(path('shards'));
   for (const name of ['a', 'b']) write(`shards/${name}`, TEXT);
   await call('align -i corpus.txt -o links.txt --save en-fr.model');
@@ -89,7 +92,10 @@ async function runAll(commands) {
   }
 }
 
-const ownCommands = (page) => commandsIn(page).filter((command) => !RUN_ELSEWHERE.test(command));
+const ownCommands = (page) =>
+  commandsIn(page).filter(
+    (command) => !RUN_ELSEWHERE.test(command) && (HAS_RUNTIME || !command.includes('--encoder')),
+  );
 
 /** The recipes for pipelines need SentencePiece, so the Python client's tests run them. */
 const OWN_PAGES = PAGES.filter(

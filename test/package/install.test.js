@@ -1,8 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync, statSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { folderWith, lexalign, ROOT, start } from '../support/cli.js';
+import { writeEncoder } from '../support/tiny-encoder.js';
 
 const USE = `
 import { train, type Alignment } from 'lexalign';
@@ -48,6 +50,16 @@ test.each(Object.keys(SOURCES))(
       'Zstandard',
     ]) {
       expect(notices).toContain(own);
+    }
+
+    const encode = () => lexalign('align -i corpus --encoder tiny', { bin, cwd: folder.path() });
+    writeEncoder(folder.path('tiny'), { words: 0 });
+    const [, install] = /needs ONNX Runtime.*\n\s*(npm install .*)\n$/.exec(
+      (await encode()).stderr,
+    );
+    if (name === 'npm pack') {
+      run('sh', ['-c', `${install} --prefer-offline`], tmpdir());
+      expect((await encode()).stdout).toMatch(/^(\d.*\n){40}$/);
     }
 
     run(join(ROOT, 'node_modules/.bin/tsc'), ['use.mts', '--strict', '--module', 'nodenext']);

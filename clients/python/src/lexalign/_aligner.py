@@ -21,8 +21,10 @@ class Aligner:
     processes may share an aligner.
     """
 
-    def __init__(self, model: ModelFile) -> None:
+    def __init__(self, model: ModelFile, encoder: Option = None) -> None:
         self._model = model
+        # The one that `train` was given. A model file never chooses an encoder.
+        self._encoder = encoder
         self._processes = ProcessPool()
 
     @classmethod
@@ -31,6 +33,8 @@ class Aligner:
         model = ModelFile(path)
         try:
             run(["apply", model.private_path, "--input=-"])
+        except UsageError:
+            pass  # The model is sound, and its calls will need `encoder`.
         except LexalignError as error:
             raise type(error)(str(error).replace(model.private_path, model.path)) from None
         return cls(model)
@@ -143,8 +147,8 @@ class Aligner:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def __reduce__(self) -> tuple[type["Aligner"], tuple[ModelFile]]:
-        return Aligner, (self._model,)
+    def __reduce__(self) -> tuple[type["Aligner"], tuple[ModelFile, Option]]:
+        return Aligner, (self._model, self._encoder)
 
     def __fspath__(self) -> str:
         """So that an aligner can be an option's value, as in `train(text, from_=aligner)`."""
@@ -155,6 +159,8 @@ class Aligner:
         for output in (options.get("output"), options.get("save_tokens")):
             if isinstance(output, str | os.PathLike) and _is_same_file(output, self.path):
                 raise UsageError(f"{os.fspath(output)} is the model, and would be overwritten")
+        if command != "lexicon":
+            options = {"encoder": self._encoder, **options}
         return [command, self._model.private_path, *flags_of(command, options)]
 
     def _apply_once(self, text: Text, options: Mapping[str, Option]) -> Iterator[bytes]:
@@ -170,6 +176,10 @@ class Aligner:
 
 def train(text: Text, *, save: Path | None = None, **options: Option) -> Aligner:
     """Learns from parallel text, by `lexalign align`. Without `save`, the model is temporary."""
+    encoder = options.get("encoder")
+    if encoder is not None and options.get("out_dir") is None:
+        # Links that nobody reads are then not encoded.
+        options = {"output": os.devnull, **options}
     flags_given = flags_of("align", options)
 
     def train_into(path: Path) -> None:
@@ -179,9 +189,9 @@ def train(text: Text, *, save: Path | None = None, **options: Option) -> Aligner
     if save is None:
         model = ModelFile()
         train_into(model.path)
-        return Aligner(model)
+        return Aligner(model, encoder)
     train_into(save)
-    return Aligner(ModelFile(save))
+    return Aligner(ModelFile(save), encoder)
 
 
 def _is_same_file(first: Path, second: Path) -> bool:
