@@ -8,6 +8,7 @@ import { serveHttp, type Site } from '../proto/http.js';
 import { createLog } from '../proto/log.js';
 import { serve } from '../proto/server.js';
 import { collectWhenIdle } from '../src/arrays/shared-memory.js';
+import { hasRuntime } from '../src/encoder/runtime.js';
 import { memoryLimitBytes } from '../src/files/machine-limits.js';
 import { ThreadPool } from '../src/threads/thread-pool.js';
 import { Activity } from './activity.js';
@@ -74,6 +75,7 @@ export async function runWorker(
     id: randomUUID(),
     host: isWildcard(advertise.host) ? '' : advertise.host,
     port: advertise.port || server.address.port,
+    canEncode: hasRuntime(),
     threads,
     hasDataRoot: root !== undefined,
     icu: process.versions.icu ?? '',

@@ -143,6 +143,7 @@ async function writeInPlace(
     signal,
     questions,
     onPhase,
+    encodes: model.encoder !== undefined,
     records: { model: decoderOf(model), permit: {} },
     check: checkShardNews,
   };

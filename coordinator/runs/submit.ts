@@ -47,6 +47,7 @@ export async function submit(
     const submission = lease
       ? { ...checkUploaded(received, lease.corpus), corpus }
       : checkInPlace(received, parts);
+    refuseEncoding(submission, parts);
     const shown = label.slice(0, 200).replace(/[\p{Cc}\p{Bidi_Control}]/gu, '\ufffd');
     await runs.add(run, { ...submission, priority, name, corpusName: shown });
     scheduler.enqueue(runs.named(run));
@@ -84,6 +85,15 @@ function checkInPlace(received: unknown, { roster }: Parts): Submission {
   }
   const corpus = digestOf(encodeRecord(shards)).hash;
   return { ...withOptions(spec), corpus, pairs: 0, partitions: shards.length };
+}
+
+/** With no worker at all, the run waits as any other does. */
+function refuseEncoding(submission: Submission, { roster }: Parts): void {
+  const spec = submission.spec as TrainingSpec | Job;
+  const { encoder } = 'apply' in spec ? spec.apply : spec;
+  if (!encoder || roster.all.length === 0 || roster.all.some(({ info }) => info.canEncode)) return;
+  const problem = `--encoder needs workers that have ONNX Runtime, and none has; install onnxruntime-node beside their lexalign, and start them again`;
+  throw new RpcError(status.FAILED_PRECONDITION, problem);
 }
 
 function withOptions(spec: TrainingSpec | Job): Pick<Submission, 'spec' | 'options'> {

@@ -148,7 +148,8 @@ export class ClusterEngine implements Engine {
     pass: Pass,
     { onProgress }: PassHooks = {},
   ): AsyncGenerator<Arrays, void> {
-    const shares = await this.cut(partitions);
+    const { encodes } = pass;
+    const shares = await this.cut(partitions, encodes);
     const [results, version] = [new BlockStore(this.place.scratchFolder), ++this.versions];
     const blocks = new Map<Partition, Block>();
     try {
@@ -157,6 +158,7 @@ export class ClusterEngine implements Engine {
         const reply = await this.ask(share, pass, {
           inputs: { kind: 'map', version, pass: { ...pass, tables } },
           results,
+          encodes,
           onProgress: oncePerPartition(share, onProgress),
         });
         giveBackCuts(tables, pass);
@@ -194,9 +196,10 @@ export class ClusterEngine implements Engine {
   }
 
   /** Shares the partitions out among the workers that there are now. */
-  private async cut(partitions: readonly Partition[]): Promise<RemoteShare[]> {
+  private async cut(partitions: readonly Partition[], encodes?: boolean): Promise<RemoteShare[]> {
     const [{ place }, { signal }] = [this, this.user];
-    const usable = (): RemoteWorker[] => place.dispatcher.roster.having(place.scope).usable;
+    const usable = (): RemoteWorker[] =>
+      place.dispatcher.roster.having({ ...place.scope, encodes }).usable;
     signal.throwIfAborted();
     while (usable().length === 0) {
       await setTimeout(LOOK_FOR_WORKERS_MS, undefined, { signal, ref: false });
@@ -256,7 +259,7 @@ export class ClusterEngine implements Engine {
   private async ask(
     share: RemoteShare,
     { kernel, tables }: { kernel: string; tables: readonly { numbering: Numbering }[] },
-    task: Pick<Task, 'inputs' | 'results' | 'check' | 'onProgress' | 'onPairs'>,
+    task: Pick<Task, 'inputs' | 'results' | 'encodes' | 'check' | 'onProgress' | 'onPairs'>,
   ): Promise<Reply> {
     const [{ dispatcher, scope }, { signal, isShort, stop }] = [this.place, this.user];
     const blocks = tables.map(({ numbering }) => numbering.forms);

@@ -1,7 +1,7 @@
 // Which worker gets which task. No choice here can change a result.
 import { areSiblings, MAX_LOST_WORKERS } from './giving-up.js';
 import type { Roster } from './roster.js';
-import type { PendingTask, RemoteWorker, Task } from './task.js';
+import { needsOf, type PendingTask, type RemoteWorker, type Task } from './task.js';
 
 const LEAST_PATIENCE_MS = 1000;
 const FIRST_PATIENCE_MS = 3000;
@@ -15,12 +15,12 @@ export function* place(
 ): Generator<[PendingTask, RemoteWorker], void> {
   for (const task of tasks.filter(({ attempts }) => attempts.size === 0)) {
     const choose = task.lostWorkers.size > 0 ? choiceForSuspect : firstChoice;
-    const worker = choose(task, roster.having(task.scope).usable);
+    const worker = choose(task, roster.having(needsOf(task)).usable);
     if (worker) yield [task, worker];
   }
   // A pass waits for every share, so a worker with nothing to do stands in for a late one.
   for (const task of tasks.filter(isOverdue)) {
-    const { willing } = roster.having(task.scope);
+    const { willing } = roster.having(needsOf(task));
     const idle = willing.filter((worker) => worker.attempts.size === 0 && !worker.isFailing);
     const worker = idle.find(({ isBenched }) => !isBenched) ?? idle.at(0);
     if (worker) yield [task, worker];

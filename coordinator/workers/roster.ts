@@ -50,9 +50,12 @@ export class Roster {
   }
 
   /** Those of them that have what a run `needs`, and those of these that should get tasks now. */
-  having({ needsRoot, icu }: Needs): Record<'willing' | 'usable', RemoteWorker[]> {
+  having({ needsRoot, icu, encodes }: Needs): Record<'willing' | 'usable', RemoteWorker[]> {
     const willing = this.willing.filter(
-      ({ info }) => (info.hasDataRoot || !needsRoot) && info.icu === (icu ?? info.icu),
+      ({ info }) =>
+        (info.hasDataRoot || !needsRoot) &&
+        info.icu === (icu ?? info.icu) &&
+        (info.canEncode || !encodes),
     );
     const fit = willing.filter((worker) => !worker.isBenched);
     const sound = willing.filter((worker) => !worker.isFailing);

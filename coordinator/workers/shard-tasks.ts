@@ -3,13 +3,13 @@ import { setTimeout } from 'node:timers/promises';
 import type { Question } from '../../proto/share-records.js';
 import type { Phase } from '../../src/files/progress.js';
 import type { Dispatcher } from './dispatcher.js';
-import type { RemoteWorker, Reply, Scope, Task } from './task.js';
+import { needsOf, type RemoteWorker, type Reply, type Scope, type Task } from './task.js';
 
 const LOOK_FOR_WORKERS_MS = 250;
 /** The second keeps a worker's threads busy while the first starts or ends. */
 const SHARDS_IN_HAND = 2;
 
-export interface ShardWork extends Pick<Task, 'records' | 'check'> {
+export interface ShardWork extends Pick<Task, 'records' | 'check' | 'encodes'> {
   scope: Scope;
   signal: AbortSignal;
   /** One for each shard. */
@@ -65,7 +65,7 @@ export async function* askForShards(
       signal.throwIfAborted();
       const load = (worker: RemoteWorker): number => inHand.get(worker) ?? 0;
       const free = dispatcher.roster
-        .having(task.scope)
+        .having(needsOf(task))
         .usable.sort((a, b) => load(a) - load(b))
         .at(0);
       const reply = replies.get(next);

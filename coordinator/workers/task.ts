@@ -20,6 +20,8 @@ export interface Needs {
   readonly needsRoot?: boolean;
   /** Only workers that split raw text by this version of ICU will do. */
   readonly icu?: string;
+  /** Only workers that can run an encoder will do. */
+  readonly encodes?: boolean;
 }
 
 /** One open corpus, whose blocks the workers keep until it closes. */
@@ -40,6 +42,10 @@ export function originOf(partition: Partition): ShardPartition['origin'] | undef
   return (partition as Partial<ShardPartition>).origin;
 }
 
+export function needsOf({ scope, encodes }: Pick<Task, 'scope' | 'encodes'>): Needs {
+  return { ...scope, encodes };
+}
+
 /** Partitions that one answer covers. */
 export interface RemoteShare {
   readonly partitions: readonly Partition[];
@@ -50,7 +56,7 @@ export interface RemoteShare {
 }
 
 /** One share's part in one pass. */
-export interface Task {
+export interface Task extends Pick<Needs, 'encodes'> {
   readonly kernel: string;
   readonly scope: Scope;
   readonly share: RemoteShare;
