@@ -86,16 +86,8 @@ function mostWords() {
   const [text, letters] = [new Uint16Array(MAX_BYTES), byWord(Uint32Array, 1)];
   const likeness = new Uint8Array(1);
   starts[last] = MAX_BYTES - 5;
-  run('compare-range', range, {
-    ...table,
-    likeness,
-    givenStarts: starts,
-    givenText: text,
-    givenLetters: letters,
-    generatedStarts: starts,
-    generatedText: text,
-    generatedLetters: letters,
-  });
+  const words = { starts, text, letters };
+  run('compare-range', range, { shape: table, given: words, generated: words, likeness });
   assert.equal(likeness[0], 255);
 
   const [linked, lifts] = [byWord(Float32Array, 1), new Float32Array(1)];

@@ -3,7 +3,7 @@ import { closeSync, openSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { scratchFolder } from './corpora.js';
-import { sized, standIn, TOY } from './toy.js';
+import { sized, standIn, TOY, TOY_FLAGS } from './toy.js';
 
 export const BIN = fileURLToPath(new URL('../dist/cli/lexalign.cjs', import.meta.url));
 
@@ -43,7 +43,8 @@ export function total(runs) {
 }
 
 export function score(gold, links) {
-  return JSON.parse(execFileSync(process.execPath, [BIN, 'eval', '--gold', gold, links, '--json']));
+  const args = ['eval', '--gold', gold, links, '--json', ...TOY_FLAGS];
+  return JSON.parse(execFileSync(process.execPath, [BIN, ...args]));
 }
 
 /** The path of another aligner's binary. */

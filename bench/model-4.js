@@ -5,6 +5,7 @@ import { cpuSecondsOf } from './cpu-seconds.js';
 import { align, BIN, lexalign, printHeader, printRow, score } from './measure.js';
 import { mgiza } from './mgiza.js';
 import { once } from './peers.js';
+import { TOY_FLAGS } from './toy.js';
 
 /** English is generated in each corpus's direction here, as in the paper. */
 const CORPORA = { 'hansards:100000': 'reverse', 'tsinghua-zh': 'forward' };
@@ -14,7 +15,16 @@ const MERGES = ['grow-diag', 'grow-diag-final-and'];
 /** Test AER of an A3 file, which has its direction's own source first. */
 function aerOf(corpus, direction, links) {
   const order = direction === 'forward' ? 'source-target' : 'target-source';
-  const args = ['eval', '--gold', corpus.test, '--gold-order', order, links, '--json'];
+  const args = [
+    'eval',
+    '--gold',
+    corpus.test,
+    '--gold-order',
+    order,
+    links,
+    '--json',
+    ...TOY_FLAGS,
+  ];
   return JSON.parse(execFileSync(process.execPath, [BIN, ...args])).aer;
 }
 

@@ -51,3 +51,6 @@ export function standIn(variable, folder, bin) {
   } else return undefined;
   return path;
 }
+
+/** For `eval`. At toy size the peers are stand-ins, whose links are no better than chance. */
+export const TOY_FLAGS = sized([], ['--trust-links']);
