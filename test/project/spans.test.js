@@ -250,3 +250,15 @@ test('the examples of the docs print what they say', () => {
     plain(said(commands, /^# (.*\n)/gm)),
   );
 });
+
+test('a name keeps a translation that is in lower case', () => {
+  const pair = ['the Government refuses it', 'le gouvernement le refuse'];
+  const alignment = {
+    links: [
+      [0, 0],
+      [1, 1],
+    ],
+    posteriors: [0.9, 0.95],
+  };
+  expect(project(pair, alignment, [[4, 14]])).toEqual([[3, 15]]);
+});

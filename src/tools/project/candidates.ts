@@ -76,12 +76,15 @@ export interface Candidate {
   readonly score: number;
 }
 
+/** A token with this posterior is taken for a translation of the span. */
+const SURE = 0.3;
 const MOST_CANDIDATES = 40;
 /** A place that scores this much less than the best is not kept. */
 const MARGIN = 15;
 
 /** Translators put these around the names of buttons and titles, as a part of them. Quotes stay outside. */
 const LABEL_BRACKETS = /[[［【〔「『《〈]/;
+const LOWER_CASE = /^\p{Ll}/u;
 const WORD = /[\p{L}\p{N}]/u;
 const SCRIPTS = [/^[\p{sc=Latin}\p{N}_]{2}$/u, /^\p{sc=Han}{2}$/u, /^\p{scx=Katakana}{2}$/u];
 
@@ -114,8 +117,11 @@ export function candidatesFor(
     if (isOwn(i)) worth[j] += (weights.covered * posterior) / Math.max(1, totals[i]);
   }
 
+  // "Government" may well be "gouvernement", so case counts only where the translation keeps a capital.
+  const isInLowerCase = to.tokens.every((token, j) => own[j] < SURE || LOWER_CASE.test(token));
   const [asFirst, asLast] = ([-1, 1] as const).map((outward) => {
     const wanted = edgeAt(from, outward < 0 ? first : last, outward);
+    wanted.isCapital &&= !isInLowerCase;
     return to.tokens.map((_, j) => edgeScore(wanted, edgeAt(to, j, outward), weights));
   });
   const spelling = span.map((i) => from.tokens[i]).join('');
@@ -168,7 +174,7 @@ function edgeAt(sentence: Sentence, at: number, outward: -1 | 1): Edge {
   const seam = isEnd ? '' : tokens[left].slice(-1) + tokens[right].slice(0, 1);
   return {
     isWord: WORD.test(tokens[at]),
-    isLower: /^\p{Ll}/u.test(tokens[at]),
+    isLower: LOWER_CASE.test(tokens[at]),
     isCapital: /^\p{Lu}/u.test(tokens[at]),
     atBreak: isEnd || /^\p{Term}/u.test(tokens[next]),
     splitsWord:
