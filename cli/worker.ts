@@ -1,4 +1,3 @@
-import { tmpdir } from 'node:os';
 import { Option, type Command } from 'commander';
 import { defaultThreads } from '../src/files/machine-limits.js';
 import { mostThreads } from '../src/threads/address-space.js';
@@ -47,6 +46,7 @@ async function work(flags: Flags): Promise<void> {
   const stop = Promise.race([stopRequested(), orphaned]);
   const { parseAddress } = await import('../proto/address.js');
   const { readAccess } = await import('./cluster-access.js');
+  const { scratchFolder } = await import('../src/arrays/scratch-file.js');
   const { runWorker } = await import('../worker/worker.js');
   const { advertise, http, exitWhenIdle = Infinity } = flags;
   const settings = {
@@ -56,7 +56,7 @@ async function work(flags: Flags): Promise<void> {
     http: http === undefined ? undefined : parseAddress('--http', http),
     mostIdleMs: 1000 * exitWhenIdle,
     threads: Math.min(flags.threads ?? defaultThreads(), mostThreads()),
-    cacheFolder: flags.cache ?? tmpdir(),
+    cacheFolder: flags.cache ?? scratchFolder(),
     cacheBytes: flags.cacheSize * 2 ** 30,
     dataRoot: flags.dataRoot,
     access: await readAccess(flags),

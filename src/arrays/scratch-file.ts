@@ -1,3 +1,4 @@
+import { accessSync, constants, statfsSync } from 'node:fs';
 import { close, closeSync, openSync, readSync, unlinkSync, write, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -18,8 +19,25 @@ const writeAt = promisify(write);
 const MOST_SPARE_BUFFERS = 2;
 const SMALL_BYTES = 2 ** 20;
 
+/** Linux's numbers for tmpfs and ramfs. */
+const IN_MEMORY = [0x01021994, 0x858458f6];
+
+/** Many systems keep /tmp in memory, where scratch files would save none. */
 export function scratchFolder(): string {
-  return tmpdir();
+  return process.env.TMPDIR ? tmpdir() : firstOnDisk([tmpdir(), '/var/tmp']);
+}
+
+/** The first of `folders` that can be written to and is not in memory, or else the first. */
+export function firstOnDisk(folders: readonly string[]): string {
+  const isOnDisk = (folder: string): boolean => {
+    try {
+      accessSync(folder, constants.W_OK);
+      return !IN_MEMORY.includes(statfsSync(folder).type);
+    } catch {
+      return false;
+    }
+  };
+  return folders.find(isOnDisk) ?? folders[0];
 }
 
 export function openScratchFile(folder: string): ScratchFile {

@@ -1,9 +1,11 @@
 import { fstatSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { readBlock, readShared } from '../../src/arrays/block.js';
 import { BlockStore } from '../../src/arrays/block-store.js';
 import { pack, unpack } from '../../src/arrays/pack.js';
+import { firstOnDisk } from '../../src/arrays/scratch-file.js';
 import { inOrder } from '../../src/threads/threads.js';
 import { LexalignError } from '../../src/errors.js';
 import { folderWith } from '../support/cli.js';
@@ -37,6 +39,12 @@ test('packed arrays that are cut short, foreign or newer are refused', () => {
   expect(() => unpack(Buffer.from('some other kind of file'))).toThrow(/magic/);
   bytes.writeUInt32LE(2, 4);
   expect(() => unpack(bytes)).toThrow(/newer lexalign/);
+});
+
+test.runIf(process.platform === 'linux')('scratch files avoid a folder in memory', () => {
+  const disk = fileURLToPath(new URL('.', import.meta.url));
+  expect(firstOnDisk(['/dev/shm', '/no/such/folder', disk])).toBe(disk);
+  expect(firstOnDisk(['/dev/shm', '/no/such/folder'])).toBe('/dev/shm');
 });
 
 test('blocks past the memory budget rest in a file that has no name', () => {
