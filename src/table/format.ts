@@ -46,6 +46,8 @@ export interface TableFormat {
   nullWeights(arrays: Arrays, shape: TableShape, role: Role): Float64Array;
   /** Whether training learned anything about a word of the vocabulary. */
   isSeen(arrays: Arrays, role: Role, word: number): boolean;
+  /** Each word's fraction of the tokens that training saw, if the table holds that. */
+  frequencies?(arrays: Arrays, role: Role): Float32Array;
   /** From 0 to 1: how often a word has links, against the average word. */
   linkedShare(arrays: Arrays, role: Role, word: number): number;
 }

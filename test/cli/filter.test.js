@@ -15,6 +15,10 @@ const BAD = {
   gibberish: ([source, target]) => [source, target.replace(/\w/g, (c) => `q${c}`)],
   'gibberish on both sides': (pair) =>
     pair.map((side, s) => side.replace(/\w+/g, (word) => `${'xy'[s]}${word}z`)),
+  'half-copied targets': ([source, target]) => [
+    source,
+    [...target.split(' ').slice(0, 4), ...source.split(' ').slice(4)].join(' '),
+  ],
   'the next line': ([source], k) => [source, real[(k + 1) % real.length][1]],
   'a third of the target': ([source, target]) => [source, target.split(' ').slice(0, 3).join(' ')],
 };
@@ -31,6 +35,15 @@ test.each(Object.keys(BAD))('every real pair has a higher quality than any of %s
   const [good, bad] = [await qualities(real), await qualities(real.map(BAD[kind]))];
   expect(Math.min(...good)).toBeGreaterThan(Math.max(0.5, ...bad));
   expect([Math.min(...bad) >= 0, Math.max(...good) <= 1]).toEqual([true, true]);
+});
+
+test('gibberish does not pass for having been in the training text', async () => {
+  const bad = real.slice(0, 20).map(([source, target], line) => {
+    return [source, target.replace(/\w+/g, (_, at) => `q${line}x${at}`)];
+  });
+  const aligner = await train([...pairsIn(text), ...bad], { sample: 'all' });
+  const aligned = await aligner.align(bad, { scores: true });
+  expect(Math.max(...aligned.map(({ quality }) => quality))).toBeLessThan(0.1);
 });
 
 test("a pair's quality does not depend on its company, and any model gives one", async () => {

@@ -69,6 +69,8 @@ export const LIFTS: TableFormat = {
   },
   isSeen: (arrays, role, word) =>
     (role === 'given' ? arrays.frequency0 : arrays.frequency1)[word] > 0,
+  frequencies: (arrays, role) =>
+    (arrays as Lexicon)[role === 'given' ? 'frequency0' : 'frequency1'],
   linkedShare({ linked0, linked1, frequency0, frequency1 }, role, word) {
     const ratio =
       role === 'given' ? linked0[word] / frequency0[word] : linked1[word] / frequency1[word];
