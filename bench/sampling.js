@@ -1,10 +1,10 @@
-// What learning from a sample first costs in accuracy: by corpus size, for another domain, and for rare words.
+// What learning from a sample costs in accuracy: by corpus size, for another domain, and for rare words.
 import { readFileSync } from 'node:fs';
 import { linesOf, writeLines } from './corpora.js';
 import { align, printHeader, printRow, score } from './measure.js';
 import { sized } from './toy.js';
 
-const SAMPLE = sized(30_000, 100);
+const SAMPLE = sized(undefined, 100);
 /** Such a word is most likely not in the sample. */
 const RARE = 3;
 
@@ -45,9 +45,15 @@ export function sampling(corpusOf) {
   printHeader(['Corpus', '`--sample`', 'Dev AER', 'Test AER', 'Links of rare words']);
   for (const [name, corpus, size] of cases.slice(sized(0, -1))) {
     for (const sample of ['all', size]) {
-      const { aer, links } = align(corpus, `--sample ${sample}`);
+      const { aer, links } = align(corpus, sample ? `--sample ${sample}` : '');
       const dev = score(corpus.dev, links).aer;
-      printRow([sample === 'all' ? name : '', String(sample), dev, aer, rareRecall(corpus, links)]);
+      printRow([
+        sample === 'all' ? name : '',
+        String(sample ?? 'default'),
+        dev,
+        aer,
+        rareRecall(corpus, links),
+      ]);
     }
   }
 }

@@ -29,6 +29,8 @@ export interface Selection {
   readonly lengths?: readonly [least: number, most: number];
   /** Those in these runs, counted from the partition's first line. */
   readonly runs?: readonly (readonly [from: number, to: number])[];
+  /** Those with these numbers, counted in the same way. Not together with `runs`. */
+  readonly lines?: Uint16Array;
 }
 
 /** What `sentencesOf` reads. */

@@ -36,9 +36,10 @@ export function longestIn(sentences: Sentences): number {
   return longest;
 }
 
-function select(sentences: Sentences, { lengths, runs }: Selection): Sentences {
+function select(sentences: Sentences, { lengths, runs, lines }: Selection): Sentences {
   const isKept = new Uint8Array(sentences.sourceStarts.length - 1);
-  for (const [from, to] of runs ?? [[0, isKept.length]]) isKept.fill(1, from, to);
+  if (lines) for (const line of lines) isKept[line] = 1;
+  else for (const [from, to] of runs ?? [[0, isKept.length]]) isKept.fill(1, from, to);
   for (let line = 0; lengths && line < isKept.length; line++) {
     const length = lengthOf(sentences, line);
     if (length < lengths[0] || length > lengths[1]) isKept[line] = 0;

@@ -8,8 +8,10 @@ import type { UnseenPairs } from '../table/text-slice.js';
 import type { View } from '../table/view.js';
 import type { CommonOptions } from './common-options.js';
 import type { Context } from './context.js';
+import type { Covering } from './covering-sample.js';
 import type { Fallback } from './fallback.js';
 import type { IndexedCorpus } from './indexed-corpus.js';
+import type { Priors } from './priors.js';
 import type { Parameters, RunFacts, Stage, StagePlan } from './stage.js';
 
 export type { ModelOptions } from './common-options.js';
@@ -53,6 +55,8 @@ export interface Model<Table extends Options = Options, Name extends string = st
   conflict?(options: ValuesOf<Table>): string | undefined;
   /** Its own options that cannot change the result under these settings. */
   idleOptions?(options: ValuesOf<Table>): string[];
+  /** How to draw the lines that it learns from, if those are not all of a corpus of this many pairs. */
+  covering?(options: ValuesOf<Table>, pairs: number, priors: Priors): Covering | undefined;
   /** Values for the options whose defaults depend on the corpus. Checkpoints and models keep them. */
   settle?(options: ValuesOf<Table>, indexed: IndexedCorpus): Promise<Partial<ValuesOf<Table>>>;
   /** Improves, in place, on the values that a sparse table gives to unseen words and their pairs. */

@@ -1,6 +1,7 @@
 import type { Side } from '../corpus/corpus.js';
 import { Vocabulary } from '../corpus/vocabulary.js';
 import type { TrainedTable } from '../table/layout.js';
+import { formOf, sideIn } from '../table/view.js';
 import type { Context } from './context.js';
 import type { Parameters } from './stage.js';
 import type { CountedWords, TrainedModel } from './trained-model.js';
@@ -21,12 +22,33 @@ export async function snapshotOf(
   return { parameters, tables, words: { source, target } };
 }
 
-async function wordsOf({ indexed, corpus, base }: Context, side: Side): Promise<CountedWords> {
+async function wordsOf(context: Context, side: Side): Promise<CountedWords> {
+  const { indexed, corpus, base } = context;
   const words = base ? Vocabulary.from(base.words[side]) : new Vocabulary();
-  const ids = corpus[side].idsIn(words, 'add');
+  const tokens = (await indexed.wordCounts())[side];
+  const ids = indexed.cover
+    ? addLearned(context, side, tokens, words)
+    : corpus[side].idsIn(words, 'add');
   const counts = new Float64Array(words.size);
   counts.set(base?.words[side].counts ?? []);
   counts[0] += corpus.pairs;
-  (await indexed.wordCounts())[side].forEach((count, word) => (counts[ids[word]] += count));
+  tokens.forEach((count, word) => (counts[ids[word]] += ids[word] && count));
   return { ...words.toArrays(), counts };
+}
+
+/** Adds the words of a sample that the table of whole words has. Returns their ids, and 0 for others. */
+function addLearned(
+  { corpus, tables: [{ layout }] }: Context,
+  side: Side,
+  tokens: Float64Array,
+  words: Vocabulary,
+): Uint32Array {
+  const forms = sideIn(layout.view, 'given') === side ? layout.given : layout.generated;
+  const all = corpus[side].toArrays();
+  const ids = new Uint32Array(tokens.length);
+  for (let word = 1; word < ids.length; word++) {
+    if (tokens[word] === 0 || forms.find(formOf(layout.view, all, word)) === 0) continue;
+    ids[word] = words.add(all.bytes, all.starts[word], all.starts[word + 1]);
+  }
+  return ids;
 }

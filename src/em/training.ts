@@ -8,6 +8,7 @@ import type { TableShape } from '../table/shape.js';
 import { viewName } from '../table/view.js';
 import { ChangeGate } from './change-gate.js';
 import { Context } from './context.js';
+import type { Covering } from './covering-sample.js';
 import { longPairsOfCorpus } from './fallback.js';
 import type { IndexedCorpus } from './indexed-corpus.js';
 import { iterate } from './iterate.js';
@@ -73,6 +74,8 @@ export interface TrainingState {
   schedule: readonly StagePlan[];
   /** Likewise fixed: the options that followed the corpus, or an earlier release's defaults. */
   settled: Partial<ModelOptions>;
+  /** Also fixed: how the lines that it learns from were drawn, if they are a sample. */
+  covering?: Covering;
   /** A place in the schedule. */
   stage: number;
   /** Updates made in this stage, and in all. */
@@ -135,9 +138,15 @@ export class Training {
         `every pair is longer than ${mention('maxLength', given.options.maxLength)}`,
       );
     }
-    const state = resumed ?? (await initialState(model, short, given));
+    const covering = resumed
+      ? resumed.covering
+      : model.covering?.(given.options, short.corpus.pairs, given);
+    const taught = [given.learnFrom ?? [], given.knownLinks ?? []].flat();
+    const teaching = covering ? await short.covering(covering, taught) : short;
+    const state = resumed ?? (await initialState(model, teaching, given));
+    if (teaching.cover) state.covering = covering;
     const spec = { ...given, options: { ...given.options, ...state.settled } as ModelOptions };
-    const context = await openContext(model, short, spec, state.schedule[0], hooks.signal);
+    const context = await openContext(model, teaching, spec, state.schedule[0], hooks.signal);
     const stages = [];
     for (const plan of state.schedule) {
       const text = await context.text(plan.sample);
@@ -282,7 +291,7 @@ export class Training {
     const { state, hooks, spec, context, plannedUpdates } = this;
     const { text } = this.stage;
     const parts = this.stage.parts(state.parameters);
-    const where = this.plan.sample === undefined ? '' : ', on a sample';
+    const where = this.plan.sample === undefined && !text.cover ? '' : ', on a sample';
     const name = `iteration ${state.updates + 1} of ${plannedUpdates}${where}`;
     let done = 0;
     const onPartition = (): void => {

@@ -87,7 +87,7 @@ export function callsFor(pass: Pass, opened: Opened): Iterable<Call> {
   if (opened.kind === 'sparse') return sparseCalls(pass, opened);
   const sentences = sentencesOf(opened.lines);
   const links = givenLinks(pass.links, opened.firstLine, sentences.sourceStarts.length - 1);
-  return [{ inputs: { ...sentences, ...links } }];
+  return [{ inputs: { ...sentences, ...links, firstLine: opened.firstLine } }];
 }
 
 function denseCall(

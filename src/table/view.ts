@@ -1,3 +1,4 @@
+import { pick } from '../arrays/arrays.js';
 import type { Side } from '../corpus/corpus.js';
 import { Vocabulary, wordIn, type VocabularyArrays } from '../corpus/vocabulary.js';
 import { encodeText } from '../files/platform.js';
@@ -46,6 +47,37 @@ export function formsOf(
     (_, id) => id && forms.add(formOf(view, arrays, id)),
   );
   return { forms, formOf: ids };
+}
+
+/** Stands for all the forms that are too rare for a table. No token spells it. */
+const RARE_FORM = encodeText(' ');
+
+/**
+ * Like `formsOf`, for the words that have `tokens` in a sample. The forms with fewer than `least` become
+ * one form, unless they are known. The other words get the id 0.
+ */
+export function commonFormsOf(
+  words: Vocabulary,
+  view: View,
+  { tokens, least }: { tokens: Float64Array; least: number },
+  known?: VocabularyArrays,
+): { forms: Vocabulary; formOf: Uint32Array } {
+  const arrays = words.toArrays();
+  const met = new Vocabulary();
+  const metTokens = [0];
+  const ids = new Uint32Array(words.size);
+  for (let word = 1; word < ids.length; word++) {
+    if (tokens[word] === 0) continue;
+    ids[word] = met.add(formOf(view, arrays, word));
+    metTokens[ids[word]] = (metTokens.at(ids[word]) ?? 0) + tokens[word];
+  }
+  const forms = known ? Vocabulary.from(known) : new Vocabulary();
+  const { bytes, starts } = met.toArrays();
+  const kept = Uint32Array.from(metTokens, (count, id) => {
+    const form = bytes.subarray(starts[id], starts[id + 1]);
+    return id && (forms.find(form) || forms.add(count < least ? RARE_FORM : form));
+  });
+  return { forms, formOf: pick(kept, ids) };
 }
 
 const [CAPITAL_A, CAPITAL_Z, SMALL_A, ZERO, NINE, HASH, AT, LAST_ASCII] = encodeText('AZa09#@\x7f');

@@ -61,7 +61,7 @@ export async function* finalLinks(training: Training): AsyncGenerator<Decoded, v
       { signal, onProgress, onLines },
     );
     await handOverModel(training, model);
-  } else if (spec.save || scores) {
+  } else if (spec.save || scores || training.state.covering) {
     yield* linksOfModel(training, await training.snapshot(), scores, onProgress);
   } else yield* decode(training, spec.options, await allLines(training), onProgress);
 }
@@ -108,7 +108,8 @@ function needingNoEncoder(model: TrainedModel): TrainedModel {
   return needsOne ? { ...model, parameters, tables: { ...model.tables } } : model;
 }
 
-async function allLines({ indexed, spec }: Training): Promise<Lines[]> {
+async function allLines({ indexed, spec, state }: Training): Promise<Lines[]> {
+  if (state.covering) return indexed.corpus.partitions.map((short) => ({ short }));
   const { short, long } = await indexed.within(spec.options.maxLength);
   return short.corpus.partitions.map((partition, k) => ({ short: partition, long: long.get(k) }));
 }
@@ -134,7 +135,9 @@ async function* decode(
   const pass = { ...passOf(decodeSlices, request, tables), links: known && [known] };
 
   const long = lines.flatMap((own) => own.long ?? []);
-  const model = (long.length > 0 || encoder) && {
+  // A sample's tables number only its own words, so the engine can cut no slices for other lines.
+  const asNewText = encoder ?? state.covering;
+  const model = (long.length > 0 || asNewText) && {
     ...liveModel(training, used),
     options,
     stage: plan.name,
@@ -148,7 +151,7 @@ async function* decode(
     let k = 0;
     const short = lines.map((own) => own.short);
     const shortLinks =
-      model && encoder
+      model && asNewText
         ? alignCorpus(model, indexed, { scores: false }, { signal }, short)
         : indexed.engine.map(short, pass, { signal, onProgress });
     for await (const links of shortLinks) {

@@ -51,9 +51,9 @@ test("a run goes through its phases, and an update's share of the work follows i
   expect([...ends]).toEqual([
     ['reading', [1000, 1]],
     ['indexing', [0, undefined]],
-    ['iteration 1 of 3, on a sample', [100, 100 / 2200]],
-    ['iteration 2 of 3, on a sample', [100, 200 / 2200]],
-    ['iteration 3 of 3', [1000, 1200 / 2200]],
+    ['iteration 1 of 3, on a sample', [100, 100 / 1300]],
+    ['iteration 2 of 3, on a sample', [100, 200 / 1300]],
+    ['iteration 3 of 3, on a sample', [100, 300 / 1300]],
     ['aligning', [1000, 1]],
   ]);
 });

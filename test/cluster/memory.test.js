@@ -27,7 +27,7 @@ test('a run too large for the budget fails by name, whatever it is, and the next
   const cluster = await startCluster(1, { flags: ['--memory', '100M'] });
   const wide = millions(cluster, 12);
   const sweep = ['sweep', ...wide.slice(1), '--out', 'out', '--model', 'convex', '--beta', '1,0.5'];
-  for (const command of [wide, [...wide, '--sample', 10], sweep]) {
+  for (const command of [wide, sweep]) {
     const { status, stderr } = await ask(cluster, command);
     expect(status).toBe(1);
     expect(stderr).toMatch(/failed: it needs at least \d+ MB of memory .* --memory is 100 MB\n/);

@@ -18,9 +18,9 @@ describe.runIf(CORPORA)('on real text', () => {
     ['kftt-ja', '', 42.92],
     ['tsinghua-zh', '', 19.75],
     ['helfi-he', '', 16.65],
-    // This is large enough to start on a sample by default.
-    ['hansards:247878', '', 4.87],
-    ['roen', '--sample 8000', 23.28],
+    // This is large enough to learn from a sample by default.
+    ['hansards:247878', '', 4.31],
+    ['roen', '--sample 8000', 24.63],
     ['hansards:10000', '--prune 0.001', 5.95],
     ['hansards:10000', '--model hmm --prune 0.001', 20.63],
   ])('%s with flags "%s" has a test AER of %d', (spec, flags, aer) => {

@@ -3,9 +3,13 @@ import { expect, test } from 'vitest';
 import { BlockStore } from '../../src/arrays/block-store.js';
 import { readCorpus } from '../../src/corpus/read-corpus.js';
 import { drawSample } from '../../src/corpus/sample.js';
+import { IndexedCorpus } from '../../src/em/indexed-corpus.js';
+import { coveringOf, scheduleOf } from '../../src/models/joint/schedule.js';
+import { THIS_THREAD } from '../../src/threads/threads.js';
+import { readModel } from '../../src/trained/model-file.js';
 import { PairSum } from '../../src/engine/pair-sum.js';
 import { sentencePairs } from '../../src/corpus/sentences.js';
-import { folderWith, jsonLines } from '../support/cli.js';
+import { folderWith } from '../support/cli.js';
 import { linksIn, pairsIn, syntheticCorpus } from '../support/synthetic.js';
 import { scrambling } from '../support/threads.js';
 import { train } from '../support/train.js';
@@ -28,7 +32,7 @@ async function drawnLines(lines, size, partitionCells) {
   return [...drawn].filter(({ source }) => source.length > 0).map(({ line }) => line);
 }
 
-test('a sample has its size, is spread over the corpus, and does not depend on the cuts', () =>
+test('an even sample has its size, is spread over the corpus, and does not depend on the cuts', () =>
   fc.assert(
     fc.asyncProperty(
       fc.integer({ min: 10, max: 3000 }),
@@ -89,26 +93,69 @@ test('counts that bring their pairs add up to the same bits in any order and gro
   );
 });
 
-test('the early updates see the sample, the last sees all, and the table stays small', async () => {
-  const pairs = pairsIn(syntheticCorpus({ pairs: 1500 }).text).map((pair) =>
-    pair.map((side) => side.split(' ')),
+async function covering(lines, sample, partitionCells) {
+  const store = new BlockStore();
+  const corpus = await readCorpus({ pairs: pairsIn(lines.join('')) }, store, { partitionCells });
+  const how = coveringOf({ sample }, corpus.pairs, {});
+  const drawn = await IndexedCorpus.onThreads(corpus, store, THIS_THREAD).covering(how, []);
+  return [...sentencePairs(drawn.corpus)]
+    .filter(({ source }) => source.length > 0)
+    .map(({ line }) => line);
+}
+
+const linesOf = (settings) => syntheticCorpus(settings).text.match(/.*\n/g);
+const inOtherWords = (line) => line.replaceAll(/\b([st])(\d)/g, '$1x$2');
+
+test('a covering sample keeps to its bound, favours a minority, and does not depend on the cuts', async () => {
+  const lines = [
+    ...linesOf({ pairs: 2850, words: 300 }),
+    ...linesOf({ pairs: 150, words: 300, seed: 2 }).map(inOtherWords),
+  ];
+  const drawn = await covering(lines, 400);
+  expect(drawn).toHaveLength(400);
+  expect(drawn.filter((line) => line >= 2850).length).toBeGreaterThan(100);
+  expect(await covering(lines, 400, 5000)).toEqual(drawn);
+});
+
+test('a small corpus is learned whole, but without its repeats and boilerplate', async () => {
+  const real = [...new Set(linesOf({ pairs: 1200 }))];
+  expect(await covering(real)).toHaveLength(real.length);
+  const boilerplate = Array.from({ length: 6000 }, (_, k) =>
+    k % 2 ? 'log in ||| se connecter\n' : `see page ${k} ||| voir page ${k}\n`,
   );
-  const run = (options) =>
-    train(pairs, { ...JOINT, stems: 'none', warmup: 2, ...options }, { partitionCells: 30_000 });
-  const seen = async (options) =>
-    (await run(options)).measurements
-      .filter(({ direction }) => direction === 'forward')
-      .map(({ sample }) => sample ?? 'all');
-  expect(await seen({ sample: 300 })).toEqual([300, 300, 300, 'all', 'all', 'all']);
-  expect(await seen({ sample: 300, iterations: 1 })).toEqual([300, 300, 'all', 'all']);
-  expect(await seen({ sample: 300, iterations: 0 })).toEqual([300, 'all', 'all']);
-  expect(await seen({ sample: 1500 })).toEqual(Array(6).fill('all'));
-  expect(await seen({})).toEqual(Array(6).fill('all'));
-  const { columns } = (await run({ sample: 300 })).shapes['forward-folded-by-script'];
-  const meeting = new Set(
-    pairs.flatMap(([es, fs]) => es.flatMap((e) => fs.map((f) => `${e} ${f}`))),
+  const drawn = await covering([...real, ...boilerplate]);
+  expect(drawn.filter((line) => line >= real.length)).toHaveLength(2);
+  expect(drawn.length).toBeGreaterThan(0.95 * real.length);
+});
+
+test('a large sample has its first updates on a part of it, and the last on all', () => {
+  const seen = (options, pairs = 100_000) =>
+    scheduleOf({ iterations: 3, warmup: 2, ...options }, { pairs }).flatMap((stage) =>
+      Array(stage.iterations).fill(stage.sample ? 'part' : 'all'),
+    );
+  expect(seen({})).toEqual(['part', 'part', 'part', 'all', 'all']);
+  expect(seen({ iterations: 1 })).toEqual(['part', 'part', 'all']);
+  expect(seen({ iterations: 0 })).toEqual(['part', 'all']);
+  expect(seen({ sample: 'all' })).toEqual(Array(5).fill('all'));
+  expect(seen({}, 30_000)).toEqual(Array(5).fill('all'));
+});
+
+test('words too rare to learn are not in the model, and are linked by their spelling', async () => {
+  const lines = linesOf({ pairs: 1500, words: 300 }).map((line, k) =>
+    line.replace(/ \|\|\| (.*)/, ` name${k}x ${1e6 + k} ||| $1 ${1e6 + k} name${k}x`),
   );
-  expect(columns.length).toBeLessThan(meeting.size / 4);
+  const { call, path } = folderWith({ text: lines.join('') });
+  const { stdout } = await call('align -q -i text --sample 500 --save model');
+  const ids = pairsIn(lines.join('')).map((pair) => {
+    const [l, m] = pair.map((side) => side.split(' ').length);
+    return `${l - 2}-${m - 1} ${l - 1}-${m - 2}\n`;
+  });
+  expect(recall(stdout, ids.join(''), 1500)).toBeGreaterThan(0.9);
+
+  const { words, tables } = await readModel(path('model'));
+  for (const { bytes } of [words.source, ...Object.values(tables).map(({ given }) => given)]) {
+    expect(Buffer.from(bytes).toString()).not.toMatch(/name|1000/);
+  }
 });
 
 test('no order of the threads changes a bit of a sampled run', async () => {
@@ -127,11 +174,11 @@ test('a last tenth of another domain, and words that the sample lacks, get their
   const other = syntheticCorpus({ pairs: 300, words: 300, seed: 2 });
   const gold = usual.gold + other.gold;
   const { call } = folderWith({
-    text: usual.text + other.text.replaceAll(/\b([st])(\d)/g, '$1x$2'),
+    text: usual.text + inOtherWords(other.text),
   });
-  const { stdout } = await call('align -q -i text --spelling 0 --stems none --sample 300');
+  const { stdout } = await call('align -q -i text --stems none --sample 1000');
   expect(recall(stdout, gold, 300)).toBeGreaterThan(0.95);
-  // The sample lacks nine in ten of the words that occur once.
+  // The sample lacks most of the words that occur once.
   const sources = usual.text.match(/^.*?(?= \|)/gm).map((side) => side.split(' '));
   const counts = new Map();
   for (const word of sources.flat()) counts.set(word, (counts.get(word) ?? 0) + 1);
@@ -164,7 +211,6 @@ test('a sampled run saves a model that gives its links, goes on from one, and ca
   );
   const command = /lexalign (align .*)/.exec(sweep.stdout)[1];
   expect((await call(`${command} -q`)).stdout).toBe(read('sweep/best.links'));
-  expect(jsonLines(read('sweep/results.jsonl'))[0].sample).toBeGreaterThan(50);
 });
 
 test.each(['0', '1.5', 'most'])('--sample %s is refused', async (value) => {

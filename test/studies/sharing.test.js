@@ -15,7 +15,7 @@ function countTrainings() {
 
 test.each([
   ['--threshold 0.3,0.6 --symmetrize posterior,union --iterations 0,2 --max-length 10', 1],
-  ['--threshold 0.3,0.6 --iterations 1,3 --sample 60', 2],
+  ['--threshold 0.3,0.6 --iterations 1,3 --sample 60', 1],
   ['--threshold 0.3,0.6 --learn-from learn', 2],
   ...MODELS.filter(({ name }) => name !== 'joint').map(({ name }) => [
     `--model ${name} --symmetrize intersect,union --iterations 1,2`,

@@ -25,7 +25,7 @@ import {
   type TokenCounts,
 } from './lexicon.js';
 import { JOINT_OPTIONS, settle, viewsOf, type JointOptions } from './options.js';
-import { scheduleOf, type JointPlan } from './schedule.js';
+import { coveringOf, scheduleOf, type JointPlan } from './schedule.js';
 import { compareRange, keysOf, likenessOf, spell, spellingOf } from './spelling.js';
 import { updateLexicon } from './update-lexicon.js';
 
@@ -39,6 +39,7 @@ export const joint: Model<typeof JOINT_OPTIONS, 'joint'> = {
     ...(options.direction === 'both' && options.symmetrize === 'posterior' ? [] : ['threshold']),
     ...(options.null ? [] : ['p0']),
   ],
+  covering: coveringOf,
   settle,
   views: viewsOf,
   schedule: scheduleOf,

@@ -30,7 +30,7 @@ const SAMPLE_SIZES = wholeNumbers(1, Number.MAX_SAFE_INTEGER);
 
 const SAMPLE: Option<number | 'all' | undefined> = {
   kind: 'choice',
-  help: 'the pairs that the first iterations see (default: by corpus size)',
+  help: 'the most pairs to learn from (default: enough to cover the words)',
   expected: 'all, or a whole number from 1',
   default: undefined,
   read: (value) => (value === 'all' ? value : readNumber(value, SAMPLE_SIZES)),
@@ -64,8 +64,8 @@ export type JointOptions = ValuesOf<typeof JOINT_OPTIONS>;
 const VERY_FEW_PAIRS = 4000;
 /** Below this many pairs, several stem lengths cost little time. */
 const FEW_PAIRS = 25_000;
-/** Where the mean word occurs this often, whole words have evidence enough. */
-const MANY_TOKENS_PER_WORD = 60;
+/** Where the mean word occurs this often, whole words have evidence enough. A sample keeps less of that. */
+const MANY_TOKENS_PER_WORD = { whole: 60, sampled: 150 };
 
 export async function settle(
   options: JointOptions,
@@ -77,9 +77,9 @@ export async function settle(
 
 async function stemsFor(indexed: IndexedCorpus): Promise<string> {
   if (indexed.corpus.pairs < FEW_PAIRS) return '5+4+3';
-  const { source, target } = await indexed.wordCounts();
+  const { source, target } = indexed.cover?.allCounts ?? (await indexed.wordCounts());
   const perWord = Math.min(...[source, target].map((counts) => sumOf(counts) / counts.length));
-  return perWord < MANY_TOKENS_PER_WORD ? '4' : 'none';
+  return perWord < MANY_TOKENS_PER_WORD[indexed.cover ? 'sampled' : 'whole'] ? '4' : 'none';
 }
 
 /** Whole words come first: the jumps and the lexicon look at them. */

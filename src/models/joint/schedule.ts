@@ -1,14 +1,22 @@
 // Which text each of the joint model's updates sees. docs/joint.md has the figures behind the sizes.
+import type { Covering } from '../../em/covering-sample.js';
+import type { Priors } from '../../em/priors.js';
 import type { RunFacts, StagePlan } from '../../em/stage.js';
 import type { JointOptions } from './options.js';
 
-const LEAST_SAMPLED_PAIRS = 200_000;
+const COVERING: Covering = {
+  rareTokens: 2,
+  keys: [1.5, 100],
+  leastPairs: 50_000,
+  mostFraction: 3 / 4,
+  leastTokens: 2,
+};
 
-/** The first update's table has every pair that meets in the sample, so its size sets a run's memory. */
-const SAMPLE = { least: 30_000, fraction: 1 / 32, most: 100_000 };
+/** With fewer pairs than these, a draw could save next to nothing. */
+const LEAST_DRAWN_PAIRS = 1000;
 
-/** The sample that the HMMs' second update sees. */
-const SECOND_SAMPLE = { least: 400_000, fraction: 1 / 8 };
+/** The first update's table has every pair that meets in its text, so that text's size sets a run's memory. */
+const FIRST_PAIRS = 15_000;
 
 const LEAST_COUNT = 3e-4;
 
@@ -21,11 +29,31 @@ export interface JointPlan extends StagePlan {
   readonly leastCount: number;
 }
 
+export function coveringOf(
+  { sample }: JointOptions,
+  pairs: number,
+  { dictionary, learnFrom, knownLinks }: Priors,
+): Covering | undefined {
+  if (sample === 'all' || pairs <= Math.min(sample ?? Infinity, LEAST_DRAWN_PAIRS))
+    return undefined;
+  return {
+    ...COVERING,
+    // A small corpus loses only its repeats.
+    ...(pairs <= (sample ?? COVERING.leastPairs) && { keys: [0, Number.MAX_SAFE_INTEGER] }),
+    ...(sample && { leastPairs: sample, mostPairs: sample }),
+    ...(sample && sample < pairs && { mostFraction: 1 }),
+    // A word that has an entry or a link is not too rare to learn.
+    ...((dictionary ?? learnFrom ?? knownLinks) && { leastTokens: 1 }),
+    ...(dictionary && { rareTokens: 0 }),
+  };
+}
+
 export function scheduleOf(options: JointOptions, facts: RunFacts): JointPlan[] {
   const { pairs, hasBase } = facts;
-  const { iterations, warmup = 0, sample = usualSample(pairs) } = options;
+  const { iterations, warmup = 0, sample } = options;
   const updates = iterations + (hasBase ? 0 : warmup);
-  const size = sample === 'all' || updates === 0 ? pairs : Math.min(sample, pairs);
+  const isLarge = sample !== 'all' && updates > 0 && pairs >= 3 * FIRST_PAIRS;
+  const size = isLarge ? FIRST_PAIRS : pairs;
   const leastCount = size < pairs || pairs >= LEAST_THINNED_PAIRS ? LEAST_COUNT : 0;
   // Gold gets one more update of everything, in which its links hold.
   const gold: JointPlan[] = facts.hasGold
@@ -53,26 +81,19 @@ export function scheduleOf(options: JointOptions, facts: RunFacts): JointPlan[] 
   return [...plans, ...gold];
 }
 
-function usualSample(pairs: number): number | 'all' {
-  if (pairs < LEAST_SAMPLED_PAIRS) return 'all';
-  return Math.min(SAMPLE.most, Math.max(SAMPLE.least, Math.round(SAMPLE.fraction * pairs)));
-}
-
 type Outline = [name: JointPlan['name'], iterations: number, pairs: number];
 
 /** Model 1 and the HMMs' first update see `size` pairs. Whatever the options, the last update sees all. */
 function stagesOf(warmup: number, iterations: number, size: number, all: number): Outline[] {
-  const second = Math.max(size, SECOND_SAMPLE.least, Math.round(SECOND_SAMPLE.fraction * all));
   // Without a sample, the HMMs' updates are one stage, so that --tolerance can end them.
   const isSampled = size < all;
   const early = warmup - Number(isSampled && iterations === 0);
-  const onSamples = isSampled ? Math.max(0, Math.min(2, iterations - 1)) : 0;
+  const onSamples = Number(isSampled && iterations > 1);
   const before: Outline[] = [
     ['joint-ibm1', Math.min(1, early), size],
     ['joint-ibm1', early - 1, size],
     ['joint-ibm1', warmup - early, all],
-    ['joint-hmm', Number(onSamples > 0), size],
-    ['joint-hmm', Number(onSamples > 1), Math.min(second, all)],
+    ['joint-hmm', onSamples, size],
   ];
   return [...before.filter(([, count]) => count > 0), ['joint-hmm', iterations - onSamples, all]];
 }

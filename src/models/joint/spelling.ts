@@ -20,7 +20,7 @@ const PUNCTUATION = 2;
 
 /** Unicode files these under punctuation, but they are read as words. */
 const SIGNS = /[%‰‱٪&#@§¶]/u;
-const [SMALL_A, SMALL_Z] = encodeText('az');
+const [SMALL_A, SMALL_Z, ZERO, NINE, AT, LAST_ASCII] = encodeText('az09@\x7f');
 
 const STEM_LENGTH = 5;
 const ENDING_LENGTH = 2;
@@ -69,12 +69,12 @@ export function spell(words: VocabularyArrays): Spelled {
   return { starts, letters, kinds, text: text.subarray(0, starts[size]) };
 }
 
-/** Most words have only the letters a to z, and need not be made into strings. */
+/** Most words are ASCII, start with a small letter or a digit and have no marker, so they need no string. */
 function isPlain({ bytes, starts }: VocabularyArrays, id: number): boolean {
-  for (let at = starts[id]; at < starts[id + 1]; at++) {
-    if (bytes[at] < SMALL_A || bytes[at] > SMALL_Z) return false;
-  }
-  return true;
+  for (let at = starts[id]; at < starts[id + 1]; at++) if (bytes[at] > LAST_ASCII) return false;
+  const first = bytes[starts[id]];
+  const isWord = (first >= SMALL_A && first <= SMALL_Z) || (first >= ZERO && first <= NINE);
+  return isWord && bytes[starts[id + 1] - 1] !== AT;
 }
 
 function kindOf(word: string): number {
