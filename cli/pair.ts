@@ -22,9 +22,13 @@ export function define(command: Command): void {
       (text) => checkLanguages(text.split(',')),
     )
     .option('--encoding <name>', 'such as windows-1252 (default: UTF-8)')
-    .optionsGroup('A start for the lexicon:')
+    .optionsGroup('What is known beforehand:')
     .option('--from <model>', 'a file from align --save')
     .option('--dictionary <file>', 'known word pairs, as "source target [weight]" lines')
+    .option(
+      '--encoder <name>',
+      'a pretrained encoder, such as sentence-transformers/LaBSE, or a folder',
+    )
     .optionsGroup('Results:')
     .addOption(outputFlag('the pairs'))
     .addOption(outDir.conflicts('output'))
@@ -43,6 +47,7 @@ async function pair(flags: PairRequest & { quiet?: boolean }): Promise<void> {
     const documents = await pairFiles({
       ...flags,
       onWarning: (message) => progress.warn(message),
+      onDownload: (message) => progress.note(message),
       onStatus: (status) => progress.status(status),
     });
     progress.note(summaryOf(documents));

@@ -37,6 +37,8 @@ async function pairAll(documents: Documents, options: PairOptions): Promise<Sent
   const {
     from,
     languages,
+    encoder,
+    onDownload,
     dictionary,
     lines,
     unpaired,
@@ -50,7 +52,7 @@ async function pairAll(documents: Documents, options: PairOptions): Promise<Sent
     throw new UsageError('from must be an Aligner; Aligner.load reads one from a file');
   const given = givenIn(documents);
   const paired = await pairDocuments(given, {
-    ...{ dictionary, lines, unpaired, encoding, signal, onWarning, onStatus },
+    ...{ encoder, onDownload, dictionary, lines, unpaired, encoding, signal, onWarning, onStatus },
     ...parseOptions({ minConfidence: MIN_CONFIDENCE, threads: THREADS }, numbers),
     languages: languages ? checkLanguages(languages) : given.languages,
     from: from?.trained,

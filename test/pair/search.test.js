@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
-import { built } from '../support/cli.js';
+import { built, folderWith } from '../support/cli.js';
 import { documentsOf, strictF1, syntheticBeads } from '../support/documents.js';
 import { randomSource } from '../support/synthetic.js';
+import { HAS_RUNTIME, writeEncoder } from '../support/tiny-encoder.js';
 
 const { pair, train } = built('src/index.js');
 const { Band } = built('src/tools/pair/band.js');
@@ -92,6 +93,22 @@ test('a dictionary or a model tells which sentence is missing where lengths cann
   expect(await hasOwl({})).toBe(false);
   expect(await hasOwl({ dictionary: words })).toBe(true);
   expect(await hasOwl({ from: model })).toBe(true);
+});
+
+test.runIf(HAS_RUNTIME)('an encoder tells it where no word comes twice', async () => {
+  const { path, read, write } = folderWith();
+  writeEncoder(path());
+  // Otherwise a word and its translation would share their number.
+  write('tokenizer.json', read('tokenizer.json').replace(/"t(\d)/g, '"t9$1'));
+  const lines = (prefix, missing) =>
+    Array.from(
+      { length: 20 },
+      (_, k) => `${prefix}${100 + 2 * k} ${prefix}${101 + 2 * k}`,
+    ).toSpliced(missing, 1);
+  const documents = { source: lines('s', 3), target: lines('t9', 16), gold: [] };
+  const beadsWith = async (options) => (await run(documents, options)).pairs.map(beadOf);
+  expect(await beadsWith({})).not.toContain('[9]:[10]');
+  expect(await beadsWith({ encoder: path() })).toContain('[9]:[10]');
 });
 
 test('times pair cues whose text says nothing, at another frame rate and with a delay', async () => {

@@ -13,7 +13,7 @@ test.each([
   ['de', 'Am 3. Mai kam z. B. Prof. Meier.|Dann ging er.'],
   ['fr', '« Viens ! » dit-il.|M. Dupont est là.|Quoi ?|Rien.'],
   ['hi', 'यह घर है।|वह बड़ा है।'],
-  ['zh', '他来了。|她说：“你好！”|我们走吧？'],
+  ['zh', '他来了。|她说：“你好！”|我们走吧？|（好的。）'],
 ])('sentences end where they should in %s: %s', (language, marked) => {
   expect(split(marked.replaceAll('|', language === 'zh' ? '' : ' '), language)).toEqual(
     marked.split('|'),
@@ -95,10 +95,10 @@ test.each(['\n', '\r\n'])(
   'SRT may have tags, and missing or stray blank lines, with %j',
   async (end) => {
     const text = `1\n00:00:01,000 --> 00:00:02,500 X1:3\n{\\an8}<i>Hi</i>, <font color="red">you</font>\n1 < 2\n2
-00:00:03,000 --> 00:00:04,000\n\n3\n00:00:05,000 --> 00:00:06,000\n42\n\nmore\n\n4\n01:00:07,000 --> 01:00:07,000\nEnd`;
+00:00:03,000 --> 00:00:04,000\n\n3\n00:00:05,000 --> 00:00:06,000\n42\n\n10:30 -> 11:00\n\n4\n01:00:07,000 --> 01:00:07,000\nEnd`;
     expect(await cues(text.replaceAll('\n', end))).toEqual([
       [0, 1, 2.5, 'Hi, you 1 < 2'],
-      [2, 5, 6, '42 more'],
+      [2, 5, 6, '42 10:30 -> 11:00'],
       [3, 3607, 3607, 'End'],
     ]);
   },

@@ -7,8 +7,10 @@ import { onOneLine } from './split.js';
 const TIMES = String.raw`[\d:]+[,.]\d+ *-+> *[\d:]+[,.]\d+`;
 const START = new RegExp(String.raw`^\s*(WEBVTT|(\d+\s+)?${TIMES})`);
 /** A cue's name, if it has one, its times, and whatever follows those on their line. */
-const HEAD =
-  /^(?:[ \t]*\d+[ \t\r]*\n|(?<=\n\r?\n).+\r?\n)?[ \t]*([\d:,.]+:\S+?) *-+> *(\S+).*\r?\n?/gm;
+const HEAD = new RegExp(
+  String.raw`^(?:[ \t]*\d+[ \t\r]*\n|(?<=\n\r?\n).+\r?\n)?[ \t]*(?=${TIMES}|\d+:\S* *-->)(\S+?) *-+> *(\S+).*\r?\n?`,
+  'gm',
+);
 
 /** SRT has borrowed marks such as {\an8}, and writes a plain < as it is. */
 const POSITION = /\{\\[^{}]*\}/g;

@@ -1,5 +1,5 @@
 // From documents to their sentence pairs: what the command and the library both do.
-import type { Side } from '../../corpus/corpus.js';
+
 import type { Extent } from '../../corpus/tokenize.js';
 import type { TrainedModel } from '../../em/trained-model.js';
 import { plural } from '../../errors.js';
@@ -29,6 +29,9 @@ export interface PairSettings extends Running, InputOptions {
   languages?: Languages;
   /** Known word pairs, or the path of a file of them. */
   dictionary?: string | Iterable<DictionaryEntry>;
+  /** A pretrained encoder: a name on Hugging Face's hub, or a folder. */
+  encoder?: string;
+  onDownload?: (message: string) => void;
   minConfidence?: number;
   /** Also gives each sentence that is in no pair, with an empty other side and no confidence. */
   unpaired?: boolean;
@@ -73,6 +76,7 @@ export async function pairDocuments(
 ): Promise<PairedDocuments[]> {
   const {
     languages,
+    encoder,
     dictionary = [],
     minConfidence = MIN_CONFIDENCE.default,
     onWarning,
@@ -89,7 +93,11 @@ export async function pairDocuments(
         ).readDictionary(dictionary, settings)
       : dictionary;
   const known = knownTranslations(stems, entries, settings.from);
-  const found = await findBeads(sides, { ...settings, known });
+  const addEvidence =
+    encoder === undefined
+      ? undefined
+      : await (await import('./meaning.js')).meaningEvidence(sides, encoder, settings);
+  const found = await findBeads(sides, { ...settings, known, addEvidence });
   return found.map((beads, k) => {
     const documents = { source: source[k], target: target[k] };
     const { warning, isRelated } = judge(documents, beads);
@@ -162,16 +170,21 @@ function withUnpaired(groups: readonly Group[], documents: Both<Document>): Grou
 }
 
 function pairOf(group: Group, document: number): SentencePair {
-  const textOf = (side: Side): string => onOneLine(group[side].map(({ text }) => text).join('\n'));
   const [sourcePlace, targetPlace] = [group.source, group.target].map(placeOf);
   return {
-    source: textOf('source'),
-    target: textOf('target'),
+    source: textOf(group.source),
+    target: textOf(group.target),
     confidence: group.confidence,
     document,
     sourcePlace,
     targetPlace,
   };
+}
+
+/** A script without spaces gets none between its sentences, unless it has been split into tokens. */
+function textOf(sentences: readonly Sentence[]): string {
+  const texts = sentences.map(({ text }) => text);
+  return texts.some((text) => text.includes(' ')) ? texts.join(' ') : onOneLine(texts.join('\n'));
 }
 
 function placeOf(sentences: readonly Sentence[]): Place | undefined {

@@ -122,9 +122,11 @@ function* cutsIn(paragraph: string, language: string): Generator<number> {
   for (let from = 0; from < paragraph.length;) {
     const window = paragraph.slice(from, from + WINDOW);
     const cuts: number[] = [];
-    for (const { index } of segmenter.segment(window))
-      if (endsSentence(window.slice(cuts.at(-1), index), window.slice(index), language))
-        cuts.push(index);
+    for (const { index } of segmenter.segment(window)) {
+      // With no space before it, Unicode gives an opening bracket to the sentence that has ended.
+      const cut = /[(（[「『]/.test(window.charAt(index - 1)) ? index - 1 : index;
+      if (endsSentence(window.slice(cuts.at(-1), cut), window.slice(cut), language)) cuts.push(cut);
+    }
     if (from + WINDOW >= paragraph.length) cuts.push(window.length);
     else if (cuts.length === 0) cuts.push(window.lastIndexOf(' ') + 1 || window.search(/.$/u));
     for (const cut of cuts) yield from + cut;
