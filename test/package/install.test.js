@@ -38,7 +38,9 @@ test.each(Object.keys(SOURCES))(
     expect(run('ls', ['node_modules/.bin'])).not.toMatch(/fast_align|atools/);
 
     expect(1024 * parseInt(run('du', ['-sk', 'node_modules']))).toBeLessThan(60e6);
-    const found = (pattern) => run('find', ['node_modules', '-name', pattern]).match(/.+/g) ?? [];
+    const notOwn = ['-not', '-path', '*/lexalign/dist/src/*'];
+    const found = (pattern) =>
+      run('find', ['node_modules', ...notOwn, '-name', pattern]).match(/.+/g) ?? [];
     expect(['protobufjs', 'zstd*', 'd3-*'].map((own) => found(own).length)).toEqual([1, 1, 0]);
     const notices = folder.read('node_modules/lexalign/dist/vendor/LICENSES.txt');
     for (const own of [
