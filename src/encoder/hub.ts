@@ -59,8 +59,9 @@ export async function snapshotOf(
       if (!existsSync(blob)) {
         const downloadInfo = { size, etag, url: `${hubUrl}/${name}/resolve/${sha}/${path}` };
         const remote = (await hub.downloadFile({ ...repo, path, downloadInfo })) as Blob;
+        const tell = path === FILES.config ? undefined : onDownload;
         await download(remote, blob, etag, (done) =>
-          onDownload?.(`downloading ${name}/${path}: ${formatBytes(done)} of ${formatBytes(size)}`),
+          tell?.(`downloading ${name}/${path}: ${formatBytes(done)} of ${formatBytes(size)}`),
         );
       }
       await mkdir(folder, { recursive: true });
