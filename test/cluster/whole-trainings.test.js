@@ -56,8 +56,8 @@ test('workers take whole trainings of every kind, and give the bytes of a local 
 });
 
 test.for([
-  ['is killed', 'SIGKILL', 0, 40],
-  ['is told to stop', 'SIGTERM', 3600, 150],
+  ['is killed', 'SIGKILL', 0, 100],
+  ['is told to stop', 'SIGTERM', 3600, 300],
 ])(
   'a worker that %s hands on the steps that it has made',
   async ([, signal, seconds, iterations]) => {
