@@ -66,7 +66,7 @@ async function hostileStream(cluster) {
       writeFileSync(path, distinctWords(pairs, sized(1000, 20) - round));
       return align(cluster, path, `--max-length 1000 ${flags}`);
     };
-    const clients = [wide(100), wide(60, '--sample 50'), wide(12), wide(10, '--model convex')];
+    const clients = [wide(100), wide(60), wide(12), wide(10, '--model convex')];
     const [, run] = await clients[2].says(/submitted run (\w+)/);
     await setTimeout(700 * round);
     await cluster.rpc.Cancel({ run });

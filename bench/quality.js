@@ -54,7 +54,7 @@ export async function quality(corpusOf) {
     const sets = kinds.map((targetOf, kind) =>
       real
         .map((pair, k) => [pair[0], targetOf(pair, k)])
-        .filter((_, k) => !isOwnText || k % kinds.length === kind),
+        .filter((_, k) => !isOwnText || (k - kind) % Math.min(kinds.length, real.length) === 0),
     );
     const aligner = await train(isOwnText ? training.concat(...sets) : training, { model });
     const qualities = async (pairs) =>
