@@ -3,33 +3,13 @@ import { isUtf8 } from 'node:buffer';
 import type { Paths } from '../../corpus/corpus-text.js';
 import { expandShards } from '../../corpus/shard-names.js';
 import { shardsOf } from '../../corpus/shards.js';
-import { LexalignError } from '../../errors.js';
+import { LexalignError, mention } from '../../errors.js';
 import { displayName, readText, type InputOptions } from '../../files/input.js';
 import { cuesIn, isSubtitles } from './cues.js';
 import { languagesNamedBy, type Languages } from './languages.js';
+import type { Document, Sentence } from './sentence.js';
 import type { Both } from './side.js';
 import { linesIn, sentencesIn } from './split.js';
-
-/** A sentence, a line under `lines`, or a cue. */
-export interface Sentence {
-  /** On one line, with single spaces. */
-  readonly text: string;
-  /** From 0. Blank lines count under `lines`, and so do empty cues. */
-  readonly number: number;
-  /** Its place in the document's text. */
-  readonly start: number;
-  readonly end: number;
-  readonly endsParagraph: boolean;
-  /** When a cue appears and goes. */
-  readonly seconds?: readonly [number, number];
-}
-
-export interface Document {
-  /** For messages. */
-  readonly name: string;
-  readonly text: string;
-  readonly sentences: readonly Sentence[];
-}
 
 export type GivenDocument = { path: string } | { name: string; text: string; lines?: boolean };
 
@@ -115,6 +95,6 @@ async function readWhole(path: string, options: InputOptions, takeBytes: Take): 
   const lines = bytes.toString('latin1').split('\n');
   const line = 1 + lines.findIndex((own) => !isUtf8(Buffer.from(own, 'latin1')));
   throw new LexalignError(
-    `${name}, line ${line}: not valid ${options.encoding ?? 'UTF-8'}; name the encoding, as in --encoding windows-1252`,
+    `${name}, line ${line}: not valid ${options.encoding ?? 'UTF-8'}; name the encoding, as in ${mention('encoding', 'windows-1252')}`,
   );
 }

@@ -1,7 +1,7 @@
 // The ways to write sentence pairs.
 import { firstAtLeast } from '../../arrays/arrays.js';
 import { RELEASE } from '../../checkpoints/release.js';
-import type { Document } from './document.js';
+import type { Document } from './sentence.js';
 import type { Languages } from './languages.js';
 import type { PairedDocuments, Place } from './pair.js';
 

@@ -1,5 +1,5 @@
 import { basename, dirname } from 'node:path';
-import { UsageError } from '../../errors.js';
+import { mention, UsageError } from '../../errors.js';
 
 export type Languages = readonly [source: string, target: string];
 
@@ -11,7 +11,7 @@ export function checkLanguages(given: unknown): Languages {
     (code): code is string => typeof code === 'string' && CODE.test(code),
   );
   if (codes.length === 2 && target) return [source, target];
-  throw new UsageError('--languages must be two codes, such as en,pt-BR');
+  throw new UsageError(`${mention('languages')} must be two codes, such as en and pt-BR`);
 }
 
 /** From names such as `book.en.txt` and `book.fr.txt`, or `en/book.txt` and `fr/book.txt`. */

@@ -1,7 +1,7 @@
 // The evidence of a pretrained encoder: how alike the vectors of a bead's two sides are.
 import { chooseEncoder } from '../../encoder/choose.js';
 import { Encoder, meanVector } from '../../encoder/encoder.js';
-import { LexalignError } from '../../errors.js';
+import { LexalignError, mention } from '../../errors.js';
 import type { Search } from './rounds.js';
 import { MOST_ON_A_SIDE as MOST, type Scores } from './search.js';
 import type { Both, SideText } from './side.js';
@@ -19,7 +19,7 @@ export async function meaningEvidence(
 ): Promise<(scores: Scores) => void> {
   if (Math.max(sides.source.sentences.length, sides.target.sentences.length) > MOST_SENTENCES) {
     throw new LexalignError(
-      `--encoder takes at most ${MOST_SENTENCES.toLocaleString('en')} sentences a side; leave it out, or pair the text in parts`,
+      `${mention('encoder')} takes at most ${MOST_SENTENCES.toLocaleString('en')} sentences a side; leave it out, or pair the text in parts`,
     );
   }
   const { threads } = settings;

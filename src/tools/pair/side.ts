@@ -2,7 +2,7 @@
 import type { Side } from '../../corpus/corpus.js';
 import { tokenizerOf } from '../../corpus/tokenize.js';
 import { stemByScript, withoutPoints } from '../../table/scripts.js';
-import type { Document, Sentence } from './document.js';
+import type { Document, Sentence } from './sentence.js';
 
 /** From the first sentence up to, and without, the second. */
 export type Range = readonly [from: number, to: number];

@@ -1,7 +1,7 @@
 // Finds the paragraphs of plain text, and their sentences.
 import segment from 'sentencex';
 import type { Extent } from '../../corpus/tokenize.js';
-import type { Sentence } from './document.js';
+import type { Sentence } from './sentence.js';
 
 const WIDE = String.raw`\p{sc=Han}\p{sc=Hira}\p{sc=Kana}ー\u3000-\u303f\uff01-\uff60`;
 const UNSPACED = String.raw`[${WIDE}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmr}\p{sc=Mymr}]`;
