@@ -60,7 +60,7 @@ export const LEXICON_OPTIONS = {
 export function lexiconOf(model: TrainedModel, given: LexiconOptions = {}): Iterable<LexiconEntry> {
   const options = parseOptions(LEXICON_OPTIONS, { ...given });
   const reading = readingFor(model, options.direction);
-  if (options.minCount) requireCounts(model, '--min-count');
+  if (options.minCount) requireCounts(model, mention('minCount'));
   return {
     *[Symbol.iterator]() {
       for (const entry of entriesOf(model, reading, options))
