@@ -1,11 +1,11 @@
 // What a cell costs in an iteration on one thread.
-import { readBlock } from '../dist/src/arrays/block.js';
-import { BlockStore } from '../dist/src/arrays/block-store.js';
-import { readCorpus } from '../dist/src/corpus/read-corpus.js';
-import { IndexedCorpus } from '../dist/src/em/indexed-corpus.js';
+import { readBlock } from '../dist/src/runtime/arrays/block.js';
+import { BlockStore } from '../dist/src/runtime/arrays/block-store.js';
+import { readCorpus } from '../dist/src/text/corpus/read-corpus.js';
+import { IndexedCorpus } from '../dist/src/training/indexed-corpus.js';
 import { resolveOptions } from '../dist/src/models/registry.js';
-import { startTraining } from '../dist/src/trained/train.js';
-import { THIS_THREAD } from '../dist/src/threads/threads.js';
+import { startTraining } from '../dist/src/aligner/train.js';
+import { THIS_THREAD } from '../dist/src/runtime/threads/threads.js';
 import { medians, printHeader, printRow } from './measure.js';
 
 const FORWARD = { direction: 'forward', iterations: 3 };

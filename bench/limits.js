@@ -3,12 +3,12 @@
 //   node bench/limits.js [tokens] [entries] [words]
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
-import { sharedArray, sharedCopy } from '../dist/src/arrays/shared-memory.js';
-import * as vocabulary from '../dist/src/corpus/vocabulary.js';
-import { newSum } from '../dist/src/engine/exact-sum.js';
-import { callKernel as run } from '../dist/src/kernels/kernel.js';
-import { ThreadPool } from '../dist/src/threads/thread-pool.js';
-import { readModel } from '../dist/src/trained/model-file.js';
+import { sharedArray, sharedCopy } from '../dist/src/runtime/arrays/shared-memory.js';
+import * as vocabulary from '../dist/src/text/corpus/vocabulary.js';
+import { newSum } from '../dist/src/training/engine/exact-sum.js';
+import { callKernel as run } from '../dist/src/runtime/kernels/kernel.js';
+import { ThreadPool } from '../dist/src/runtime/threads/thread-pool.js';
+import { readModel } from '../dist/src/aligner/model-file.js';
 import { scratchFolder, writeLines } from './corpora.js';
 import { BIN, timed } from './measure.js';
 import { sized } from './toy.js';

@@ -1,6 +1,6 @@
 // Runs the other aligners, each once per corpus however many tables need it.
 import { readFileSync } from 'node:fs';
-import { HEURISTICS } from '../dist/src/links/symmetrize.js';
+import { HEURISTICS } from '../dist/src/text/links/symmetrize.js';
 import { linesOf, writeLines } from './corpora.js';
 import { lexalign, peer, score, timed, total } from './measure.js';
 import { sized } from './toy.js';

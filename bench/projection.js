@@ -2,12 +2,12 @@
 //
 //   node bench/projection.js
 import { rmSync } from 'node:fs';
-import { BlockStore } from '../dist/src/arrays/block-store.js';
-import { readCorpus } from '../dist/src/corpus/read-corpus.js';
-import { IndexedCorpus } from '../dist/src/em/indexed-corpus.js';
+import { BlockStore } from '../dist/src/runtime/arrays/block-store.js';
+import { readCorpus } from '../dist/src/text/corpus/read-corpus.js';
+import { IndexedCorpus } from '../dist/src/training/indexed-corpus.js';
 import { resolveOptions } from '../dist/src/models/registry.js';
-import { startTraining } from '../dist/src/trained/train.js';
-import { ThreadPool } from '../dist/src/threads/thread-pool.js';
+import { startTraining } from '../dist/src/aligner/train.js';
+import { ThreadPool } from '../dist/src/runtime/threads/thread-pool.js';
 import { clusterSteps } from './cluster-steps.js';
 import { unpack } from './corpora.js';
 import { calibrate, lawThrough, sizesOf, wallSeconds } from './cost-model.js';

@@ -1,11 +1,11 @@
 // What --prune leaves of a table, and what that does to the links.
-import { BlockStore } from '../dist/src/arrays/block-store.js';
-import { readCorpus } from '../dist/src/corpus/read-corpus.js';
-import { IndexedCorpus } from '../dist/src/em/indexed-corpus.js';
-import { formatLinks } from '../dist/src/links/format.js';
+import { BlockStore } from '../dist/src/runtime/arrays/block-store.js';
+import { readCorpus } from '../dist/src/text/corpus/read-corpus.js';
+import { IndexedCorpus } from '../dist/src/training/indexed-corpus.js';
+import { formatLinks } from '../dist/src/text/links/format.js';
 import { resolveOptions } from '../dist/src/models/registry.js';
-import { finalLinks, startTraining } from '../dist/src/trained/train.js';
-import { ThreadPool } from '../dist/src/threads/thread-pool.js';
+import { finalLinks, startTraining } from '../dist/src/aligner/train.js';
+import { ThreadPool } from '../dist/src/runtime/threads/thread-pool.js';
 import { writeFile } from 'node:fs/promises';
 import { printHeader, printRow, score } from './measure.js';
 

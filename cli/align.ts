@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
 import { alignFiles } from '../src/commands/align-files.js';
-import type { Corpus } from '../src/corpus/corpus.js';
-import { pathsOf } from '../src/corpus/corpus-text.js';
+import type { Corpus } from '../src/text/corpus/corpus.js';
+import { pathsOf } from '../src/text/corpus/corpus-text.js';
 import { plural } from '../src/errors.js';
-import type { LinksTarget } from '../src/links/link-outputs.js';
+import type { LinksTarget } from '../src/text/links/link-outputs.js';
 import { optionsFor } from '../src/models/registry.js';
-import type { TrainedModel } from '../src/em/trained-model.js';
+import type { TrainedModel } from '../src/training/trained-model.js';
 import { addCorpusFlags, addPositionFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
 import {
   addFormatFlags,
@@ -91,7 +91,7 @@ async function align(flags: Flags, command: Command): Promise<void> {
 }
 
 async function readBase(path: string): Promise<TrainedModel> {
-  return (await import('../src/trained/model-file.js')).readModel(path);
+  return (await import('../src/aligner/model-file.js')).readModel(path);
 }
 
 function describe({ pairs, source, target }: Corpus): string {

@@ -1,17 +1,17 @@
 import { Option, type Command } from 'commander';
 import type { AlignOptions } from '../src/library/aligner.js';
 import { applyFiles, type ApplyRequest } from '../src/commands/apply-files.js';
-import { pathsOf } from '../src/corpus/corpus-text.js';
-import { shardsOf } from '../src/corpus/shards.js';
-import { tokenizingOf } from '../src/corpus/tokenize.js';
-import { warnOfOtherIcu } from '../src/em/trained-model.js';
+import { pathsOf } from '../src/text/corpus/corpus-text.js';
+import { shardsOf } from '../src/text/corpus/shards.js';
+import { tokenizingOf } from '../src/text/corpus/tokenize.js';
+import { warnOfOtherIcu } from '../src/training/trained-model.js';
 import { checkEncoder } from '../src/encoder/choice.js';
-import { refuseOverwrite } from '../src/files/overwrite.js';
-import { linkPaths, type LinksTarget } from '../src/links/link-outputs.js';
+import { refuseOverwrite } from '../src/runtime/files/overwrite.js';
+import { linkPaths, type LinksTarget } from '../src/text/links/link-outputs.js';
 import { optionsFor } from '../src/models/registry.js';
-import { encoderFor } from '../src/trained/align-encoded.js';
-import { formatFor, type FormatChoice } from '../src/trained/link-text.js';
-import { readModel } from '../src/trained/model-file.js';
+import { encoderFor } from '../src/aligner/align-encoded.js';
+import { formatFor, type FormatChoice } from '../src/aligner/link-text.js';
+import { readModel } from '../src/aligner/model-file.js';
 import {
   addAccessFlags,
   priorityOption,

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { atools, ATOOLS_COMMANDS } from '../src/fast-align/atools.js';
-import { withOutput } from '../src/files/output.js';
-import { choiceOption, withoutDefault } from '../src/options/option.js';
+import { atools, ATOOLS_COMMANDS } from '../src/tools/drop-ins/atools.js';
+import { withOutput } from '../src/runtime/files/output.js';
+import { choiceOption, withoutDefault } from '../src/runtime/options/option.js';
 import { allowAbbreviations } from './abbreviations.js';
 import { flagFor } from './flags.js';
 

@@ -5,7 +5,7 @@ import { createSecureContext } from 'node:tls';
 import { ClusterClient, type OpenClient } from '../coordinator/client/cluster-client.js';
 import type { Access } from '../proto/access.js';
 import { parseAddress, type Address } from '../proto/address.js';
-import { corpusName } from '../src/corpus/corpus-text.js';
+import { corpusName } from '../src/text/corpus/corpus-text.js';
 import { errorMessage, fileError, LexalignError, UsageError } from '../src/errors.js';
 import type { AccessFlags, ClientFlags } from './cluster-flags.js';
 import { warn } from './progress.js';

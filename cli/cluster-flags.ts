@@ -2,7 +2,7 @@
 import { Option, type Command } from 'commander';
 import { isRunName, MOST_PRIORITY } from '../proto/jobs.js';
 import { UsageError } from '../src/errors.js';
-import { NOT_NEGATIVE, numberOption, parseOption } from '../src/options/option.js';
+import { NOT_NEGATIVE, numberOption, parseOption } from '../src/runtime/options/option.js';
 import { wholeNumber } from './flags.js';
 
 export const DEFAULT_COORDINATOR = '127.0.0.1:7470';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { flagOf, UsageError } from '../src/errors.js';
-import { defaultThreads } from '../src/files/machine-limits.js';
+import { defaultThreads } from '../src/runtime/files/machine-limits.js';
 import { addCoordinatorFlags, coordinatorSettings } from './coordinator-flags.js';
 import type { CoordinatorFlags } from './coordinator-flags.js';
 import { stopRequested } from './exit.js';

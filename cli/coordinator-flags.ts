@@ -2,8 +2,8 @@
 import type { Command } from 'commander';
 import type { CoordinatorSettings } from '../coordinator/coordinator.js';
 import { quote, UsageError } from '../src/errors.js';
-import { parseBytes } from '../src/files/byte-size.js';
-import { defaultThreads, freeMemoryBytes } from '../src/files/machine-limits.js';
+import { parseBytes } from '../src/runtime/files/byte-size.js';
+import { defaultThreads, freeMemoryBytes } from '../src/runtime/files/machine-limits.js';
 import { addAccessFlags, amount, checkpointEveryOption } from './cluster-flags.js';
 import { DEFAULT_CHECKPOINT_SECONDS, DEFAULT_COORDINATOR } from './cluster-flags.js';
 import type { AccessFlags } from './cluster-flags.js';

@@ -1,10 +1,10 @@
 // The flags that name a corpus and say how to read it.
 import { Option, type Command } from 'commander';
-import type { CorpusFiles } from '../src/corpus/corpus-text.js';
-import { INPUT_FORMATS, type LayoutOptions } from '../src/corpus/layout/layout.js';
-import { expandShards } from '../src/corpus/shard-names.js';
-import { LINKS_OVER, type TokenOptions } from '../src/corpus/tokenize.js';
-import { PARTITION_CELLS } from '../src/options/run-options.js';
+import type { CorpusFiles } from '../src/text/corpus/corpus-text.js';
+import { INPUT_FORMATS, type LayoutOptions } from '../src/text/corpus/layout/layout.js';
+import { expandShards } from '../src/text/corpus/shard-names.js';
+import { LINKS_OVER, type TokenOptions } from '../src/text/corpus/tokenize.js';
+import { PARTITION_CELLS } from '../src/runtime/options/run-options.js';
 import { quote, UsageError } from '../src/errors.js';
 import { addFlags } from './flags.js';
 import { repeatShardFlags } from './shard-words.js';

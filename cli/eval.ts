@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { compareFiles, evaluateFile, type Comparison } from '../src/commands/eval-files.js';
-import type { GoldOptions } from '../src/links/gold.js';
-import { numberOption, wholeNumbers } from '../src/options/option.js';
-import { fixed, showInterval } from '../src/studies/text-table.js';
+import type { GoldOptions } from '../src/text/links/gold.js';
+import { numberOption, wholeNumbers } from '../src/runtime/options/option.js';
+import { fixed, showInterval } from '../src/tools/studies/text-table.js';
 import { addPositionFlags, addTextFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
 import { addFlags, addGoldFormFlags, GOLD_HELP } from './flags.js';
 import { print } from './print.js';

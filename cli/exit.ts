@@ -2,8 +2,8 @@ import { constants } from 'node:os';
 import { isatty } from 'node:tty';
 import type { CommanderError } from 'commander';
 import { errorCode, errorMessage, UsageError } from '../src/errors.js';
-import { explainMemory } from '../src/files/out-of-memory.js';
-import { STDERR, writeStandard } from '../src/files/standard-streams.js';
+import { explainMemory } from '../src/runtime/files/out-of-memory.js';
+import { STDERR, writeStandard } from '../src/runtime/files/standard-streams.js';
 
 export const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 /** In the environment of a command that was restarted: its parent sends its signals as messages. */

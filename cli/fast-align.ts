@@ -1,10 +1,10 @@
 import type { Command, Option } from 'commander';
-import { fastAlign } from '../src/fast-align/fast-align.js';
-import type { FastAlignSettings } from '../src/fast-align/settings.js';
-import { withOutput } from '../src/files/output.js';
-import { ANY_NUMBER, between, NOT_NEGATIVE, numberOption } from '../src/options/option.js';
-import { wholeNumbers, type Range } from '../src/options/option.js';
-import { STDERR, writeStandard } from '../src/files/standard-streams.js';
+import { fastAlign } from '../src/tools/drop-ins/fast-align.js';
+import type { FastAlignSettings } from '../src/tools/drop-ins/settings.js';
+import { withOutput } from '../src/runtime/files/output.js';
+import { ANY_NUMBER, between, NOT_NEGATIVE, numberOption } from '../src/runtime/options/option.js';
+import { wholeNumbers, type Range } from '../src/runtime/options/option.js';
+import { STDERR, writeStandard } from '../src/runtime/files/standard-streams.js';
 import { allowAbbreviations } from './abbreviations.js';
 import { flagFor, THREADS_FLAG } from './flags.js';
 import { warn } from './progress.js';

@@ -1,9 +1,9 @@
 import { Option, type Command } from 'commander';
-import type { TrainerHooks } from '../src/training/trainer.js';
+import type { TrainerHooks } from '../src/aligner/trainer.js';
 import { UsageError } from '../src/errors.js';
-import { openOutput, withOutput } from '../src/files/output.js';
-import { refuseOverwrite } from '../src/files/overwrite.js';
-import { formatLinks } from '../src/links/format.js';
+import { openOutput, withOutput } from '../src/runtime/files/output.js';
+import { refuseOverwrite } from '../src/runtime/files/overwrite.js';
+import { formatLinks } from '../src/text/links/format.js';
 import { addClientFlags, type ClientFlags } from './cluster-flags.js';
 import { outputFlag, QUIET_FLAG } from './flags.js';
 import { Progress } from './progress.js';
@@ -50,7 +50,7 @@ async function fetchFolder(run: string, out: string, flags: Flags): Promise<void
 async function fetchRun(named: string, flags: Flags): Promise<void> {
   const { withClient } = await import('./cluster-access.js');
   const { follow } = await import('../coordinator/client/follow.js');
-  const { writeModel } = await import('../src/trained/model-file.js');
+  const { writeModel } = await import('../src/aligner/model-file.js');
   refuseOverwrite([], [flags.output, flags.save]);
   const saved = flags.save === undefined ? undefined : await openOutput(flags.save);
   const progress = await Progress.create(flags.quiet);

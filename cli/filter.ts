@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { pathsOf } from '../src/corpus/corpus-text.js';
+import { pathsOf } from '../src/text/corpus/corpus-text.js';
 import { plural, UsageError } from '../src/errors.js';
 import { filterFiles } from '../src/commands/filter-files.js';
-import { between, numberOption } from '../src/options/option.js';
+import { between, numberOption } from '../src/runtime/options/option.js';
 import { addTextFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
 import { addFlags, ENCODER_FLAG, isGiven, outputFlag, QUIET_FLAG, THREADS_FLAG } from './flags.js';
 import { linksGoToTerminal, Progress } from './progress.js';

@@ -1,11 +1,11 @@
 // Turns declared options into flags, and holds the flags that several commands share.
 import { Option as Flag, type Command } from 'commander';
-import { THREADS } from '../src/options/run-options.js';
+import { THREADS } from '../src/runtime/options/run-options.js';
 import { flagOf, UsageError } from '../src/errors.js';
-import { ENDINGS } from '../src/files/compress-block.js';
-import { SIDE_ORDERS } from '../src/links/gold.js';
-import { numberOption, parseOption, wholeNumbers } from '../src/options/option.js';
-import type { Option } from '../src/options/option.js';
+import { ENDINGS } from '../src/runtime/files/compress-block.js';
+import { SIDE_ORDERS } from '../src/text/links/gold.js';
+import { numberOption, parseOption, wholeNumbers } from '../src/runtime/options/option.js';
+import type { Option } from '../src/runtime/options/option.js';
 
 /** A flag that takes a value, with the option's help, default and check. */
 export function flagFor(name: string, option: Option, spelling = flagOf(name)): Flag {

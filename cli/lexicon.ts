@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
-import { withOutput, writeAll } from '../src/files/output.js';
-import { refuseOverwrite } from '../src/files/overwrite.js';
-import { choiceOption, withoutDefault } from '../src/options/option.js';
-import { LEXICON_OPTIONS, type LexiconOptions } from '../src/trained/lexicon.js';
-import { lexiconLines, missingPairsWarning } from '../src/trained/lexicon-export.js';
-import { LEXICON_FORMATS, type LexiconFormat } from '../src/trained/lexicon-formats.js';
-import { readModel } from '../src/trained/model-file.js';
+import { withOutput, writeAll } from '../src/runtime/files/output.js';
+import { refuseOverwrite } from '../src/runtime/files/overwrite.js';
+import { choiceOption, withoutDefault } from '../src/runtime/options/option.js';
+import { LEXICON_OPTIONS, type LexiconOptions } from '../src/aligner/lexicon.js';
+import { lexiconLines, missingPairsWarning } from '../src/aligner/lexicon-export.js';
+import { LEXICON_FORMATS, type LexiconFormat } from '../src/aligner/lexicon-formats.js';
+import { readModel } from '../src/aligner/model-file.js';
 import { addFlags, outputFlag } from './flags.js';
 import { warn } from './progress.js';
 

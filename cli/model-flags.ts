@@ -1,9 +1,9 @@
 // Derives the flags and their help from the options that the models declare.
 import { flagOf } from '../src/errors.js';
 import type { Command } from 'commander';
-import { COMMON_OPTIONS } from '../src/em/common-options.js';
-import type { Model } from '../src/em/model.js';
-import { switchFlagOf, type Option, type OptionTable } from '../src/options/option.js';
+import { COMMON_OPTIONS } from '../src/training/common-options.js';
+import type { Model } from '../src/training/model.js';
+import { switchFlagOf, type Option, type OptionTable } from '../src/runtime/options/option.js';
 import { MODEL_OPTION, MODELS } from '../src/models/registry.js';
 import { isGiven } from './flags.js';
 

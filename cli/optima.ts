@@ -1,19 +1,19 @@
 import type { Command } from 'commander';
 import { flagOf, UsageError } from '../src/errors.js';
-import { choiceOption, noEffectWarning, withDefault } from '../src/options/option.js';
-import type { OptionTable, ValuesOf } from '../src/options/option.js';
+import { choiceOption, noEffectWarning, withDefault } from '../src/runtime/options/option.js';
+import type { OptionTable, ValuesOf } from '../src/runtime/options/option.js';
 import { idleOptions, modelNamed } from '../src/models/registry.js';
-import type { Findings } from '../src/studies/optima/findings.js';
-import { OPTIMA_DEFAULTS, OPTIMA_MODELS, STUDY_OPTIONS } from '../src/studies/optima/plan.js';
-import { optimaOptions, refuseOtherObjective } from '../src/studies/optima/plan.js';
+import type { Findings } from '../src/tools/studies/optima/findings.js';
+import { OPTIMA_DEFAULTS, OPTIMA_MODELS, STUDY_OPTIONS } from '../src/tools/studies/optima/plan.js';
+import { optimaOptions, refuseOtherObjective } from '../src/tools/studies/optima/plan.js';
 import {
   describeLead,
   describeOptima,
   describeSearch,
   findingsAsJson,
-} from '../src/studies/optima/summary.js';
-import { sharesOf, spreadTable } from '../src/studies/optima/summary.js';
-import { formatTable } from '../src/studies/text-table.js';
+} from '../src/tools/studies/optima/summary.js';
+import { sharesOf, spreadTable } from '../src/tools/studies/optima/summary.js';
+import { formatTable } from '../src/tools/studies/text-table.js';
 import { addCorpusFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
 import {
   addFlags,

@@ -1,5 +1,5 @@
 import { plural } from '../src/errors.js';
-import { ENCODING, READING, type Phase } from '../src/files/progress.js';
+import { ENCODING, READING, type Phase } from '../src/runtime/files/progress.js';
 
 /** Works out speeds and times from one report of a phase after another. */
 export class Pace {

@@ -1,8 +1,8 @@
 import { Option, type Command } from 'commander';
 import { flagOf, plural, quote, UsageError } from '../src/errors.js';
-import { parseBytes } from '../src/files/byte-size.js';
+import { parseBytes } from '../src/runtime/files/byte-size.js';
 import { phraseFiles } from '../src/commands/phrase-files.js';
-import { PHRASE_OPTIONS, type PhraseOptions } from '../src/phrases/options.js';
+import { PHRASE_OPTIONS, type PhraseOptions } from '../src/tools/phrases/options.js';
 import { addPositionFlags, addTextFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
 import { addFlags, isGiven, outputFlag, QUIET_FLAG, THREADS_FLAG, TRUST_FLAG } from './flags.js';
 import { linksGoToTerminal, Progress } from './progress.js';

@@ -1,4 +1,4 @@
-import { withOutput } from '../src/files/output.js';
+import { withOutput } from '../src/runtime/files/output.js';
 
 /** Writes paragraphs to standard output. */
 export function print(paragraphs: (string | undefined)[]): Promise<void> {

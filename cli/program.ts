@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
 import { basename } from 'node:path';
 import { Command } from 'commander';
-import { withOutput } from '../src/files/output.js';
-import { STDERR, writeStandard } from '../src/files/standard-streams.js';
+import { withOutput } from '../src/runtime/files/output.js';
+import { STDERR, writeStandard } from '../src/runtime/files/standard-streams.js';
 import { CLUSTER_COMMANDS } from './cluster-commands.js';
 import type { Commands } from './command.js';
 import { reportFailure } from './exit.js';

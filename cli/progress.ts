@@ -1,15 +1,15 @@
 import type { SingleBar } from 'cli-progress';
-import type { Learned } from '../src/em/stage.js';
-import type { Measurement } from '../src/em/training.js';
+import type { Learned } from '../src/training/stage.js';
+import type { Measurement } from '../src/training/training.js';
 import type { Choosing } from '../src/encoder/choose.js';
 import { plural, spell } from '../src/errors.js';
-import { ENDINGS } from '../src/files/compress-block.js';
-import { ordinarySize } from '../src/files/input.js';
-import type { Phase } from '../src/files/progress.js';
-import { STDERR, writeStandard } from '../src/files/standard-streams.js';
-import type { LinksTarget } from '../src/links/link-outputs.js';
-import type { Scores } from '../src/links/score.js';
-import { fixed } from '../src/studies/text-table.js';
+import { ENDINGS } from '../src/runtime/files/compress-block.js';
+import { ordinarySize } from '../src/runtime/files/input.js';
+import type { Phase } from '../src/runtime/files/progress.js';
+import { STDERR, writeStandard } from '../src/runtime/files/standard-streams.js';
+import type { LinksTarget } from '../src/text/links/link-outputs.js';
+import type { Scores } from '../src/text/links/score.js';
+import { fixed } from '../src/tools/studies/text-table.js';
 import { duration, Pace } from './pace.js';
 
 /** A log gets its first line of progress after so long, and then each after twice the time, up to a limit. */

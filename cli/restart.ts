@@ -1,8 +1,8 @@
 // Under `ulimit -v`, runs the command in a second Node, with flags that only work from the start.
 import { fstatSync } from 'node:fs';
-import { addressLimitBytes, defaultThreads } from '../src/files/machine-limits.js';
-import { outOfMemory } from '../src/files/out-of-memory.js';
-import { CHECK_BOUNDS, nodeFlagsFor } from '../src/threads/address-space.js';
+import { addressLimitBytes, defaultThreads } from '../src/runtime/files/machine-limits.js';
+import { outOfMemory } from '../src/runtime/files/out-of-memory.js';
+import { CHECK_BOUNDS, nodeFlagsFor } from '../src/runtime/threads/address-space.js';
 import { PASSES_SIGNALS, SIGNALS, statusOf } from './exit.js';
 
 /** How V8 and the C++ library end a process whose own allocation fails. */

@@ -3,8 +3,8 @@ import type { ClusterClient } from '../coordinator/client/cluster-client.js';
 import { durationOf, progressOf, scoreOf } from '../coordinator/dashboard/page/describe-run.js';
 import type { ClusterStatus, RunStatus } from '../proto/generated.js';
 import { plural } from '../src/errors.js';
-import { formatBytes } from '../src/files/byte-size.js';
-import { formatTable } from '../src/studies/text-table.js';
+import { formatBytes } from '../src/runtime/files/byte-size.js';
+import { formatTable } from '../src/tools/studies/text-table.js';
 import { addClientFlags, type ClientFlags } from './cluster-flags.js';
 import { print } from './print.js';
 

@@ -1,9 +1,9 @@
 // The flags that say where a study runs. None of them changes its result.
 import { Option, type Command } from 'commander';
 import type { OpenClient } from '../coordinator/client/cluster-client.js';
-import { pathsOf, type CorpusFiles } from '../src/corpus/corpus-text.js';
+import { pathsOf, type CorpusFiles } from '../src/text/corpus/corpus-text.js';
 import { Suspension } from '../src/checkpoints/suspension.js';
-import type { Storage, StudyListener, StudyHost, Submit } from '../src/studies/study.js';
+import type { Storage, StudyListener, StudyHost, Submit } from '../src/tools/studies/study.js';
 import { addAccessFlags, nameOption, priorityOption, type ClientFlags } from './cluster-flags.js';
 import { beforeStopping } from './exit.js';
 import { refuseLoneFlags, THREADS_FLAG, wholeNumber } from './flags.js';
@@ -43,7 +43,7 @@ export async function hostFor(
     const { clusterHost } = await import('../coordinator/client/cluster-host.js');
     return clusterHost(await openerFor(flags, listener), listener);
   }
-  const { localHost } = await import('../src/studies/local-host.js');
+  const { localHost } = await import('../src/tools/studies/local-host.js');
   const suspension = new Suspension();
   beforeStopping(() => suspension.suspend());
   const memoryBytes = memory && memory * 2 ** 20;

@@ -1,10 +1,14 @@
 // A finished sweep, on the terminal.
 import { LexalignError, plural } from '../src/errors.js';
-import type { Ranking } from '../src/studies/sweep/across-corpora.js';
-import { describeTies } from '../src/studies/sweep/chance.js';
-import { iterationOf, iterationTables, labelOf } from '../src/studies/sweep/summary.js';
-import { NOTHING_CHOSEN, rankedTable, type SweepSummary } from '../src/studies/sweep/summary.js';
-import { formatTable } from '../src/studies/text-table.js';
+import type { Ranking } from '../src/tools/studies/sweep/across-corpora.js';
+import { describeTies } from '../src/tools/studies/sweep/chance.js';
+import { iterationOf, iterationTables, labelOf } from '../src/tools/studies/sweep/summary.js';
+import {
+  NOTHING_CHOSEN,
+  rankedTable,
+  type SweepSummary,
+} from '../src/tools/studies/sweep/summary.js';
+import { formatTable } from '../src/tools/studies/text-table.js';
 import { print } from './print.js';
 
 export function printSummary(summary: SweepSummary, byIteration = false): Promise<void> {

@@ -1,12 +1,12 @@
 import { join } from 'node:path';
 import { Option, type Command } from 'commander';
 import { plural, UsageError } from '../src/errors.js';
-import { choiceOption } from '../src/options/option.js';
-import { expandGrids } from '../src/studies/sweep/grid.js';
-import { METRICS, type Metric } from '../src/studies/sweep/plan.js';
-import { readRunsFile } from '../src/studies/sweep/runs-file.js';
-import type { SweepSummary } from '../src/studies/sweep/summary.js';
-import { MAX_RUNS } from '../src/studies/sweep/value-list.js';
+import { choiceOption } from '../src/runtime/options/option.js';
+import { expandGrids } from '../src/tools/studies/sweep/grid.js';
+import { METRICS, type Metric } from '../src/tools/studies/sweep/plan.js';
+import { readRunsFile } from '../src/tools/studies/sweep/runs-file.js';
+import type { SweepSummary } from '../src/tools/studies/sweep/summary.js';
+import { MAX_RUNS } from '../src/tools/studies/sweep/value-list.js';
 import type { SweepRequest } from '../src/commands/sweep-files.js';
 import { checkpointEveryOption, DEFAULT_CHECKPOINT_SECONDS } from './cluster-flags.js';
 import { addCorpusFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
@@ -95,7 +95,9 @@ async function partsOf(flags: Flags, command: Command, listener: Progress): Prom
   const corpora =
     flags.corpora === undefined
       ? [{ name: '', files: corpusFiles(flags) }]
-      : await (await import('../src/studies/sweep/corpora-file.js')).readCorporaFile(flags.corpora);
+      : await (
+          await import('../src/tools/studies/sweep/corpora-file.js')
+        ).readCorporaFile(flags.corpora);
   const grids = flags.runs === undefined ? undefined : await readRunsFile(flags.runs);
   const { runs, repeats, warnings } = expandGrids(givenModelOptions(command), grids);
   for (const warning of warnings) listener.warn(warning);

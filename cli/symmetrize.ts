@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
-import { SIDE_ORDERS } from '../src/links/gold.js';
+import { SIDE_ORDERS } from '../src/text/links/gold.js';
 import { symmetrizeFiles, type SymmetrizeRequest } from '../src/commands/symmetrize-files.js';
-import { COMMON_OPTIONS } from '../src/em/common-options.js';
+import { COMMON_OPTIONS } from '../src/training/common-options.js';
 import { flagFor, outputFlag, TRUST_FLAG } from './flags.js';
 import { warn } from './progress.js';
 

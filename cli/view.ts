@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
 import type { ViewRequest } from '../src/commands/view-files.js';
-import { numberOption, wholeNumbers } from '../src/options/option.js';
+import { numberOption, wholeNumbers } from '../src/runtime/options/option.js';
 import { addPositionFlags, addTextFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
 import { addFlags, addGoldFormFlags, GOLD_HELP, outputFlag, refuseLoneFlags } from './flags.js';
 import { warn } from './progress.js';

@@ -2,8 +2,8 @@
 import { Option, type Command } from 'commander';
 import type { AlignRequest } from '../src/commands/align-files.js';
 import { Suspension } from '../src/checkpoints/suspension.js';
-import { localTrainer } from '../src/training/local-trainer.js';
-import type { Trainer } from '../src/training/trainer.js';
+import { localTrainer } from '../src/aligner/local-trainer.js';
+import type { Trainer } from '../src/aligner/trainer.js';
 import {
   addAccessFlags,
   checkpointEveryOption,
@@ -78,7 +78,7 @@ export async function trainerFor(
   const { threads, cluster, checkpoint: folder } = flags;
   if (cluster !== undefined) return onCluster({ ...flags, cluster }, listener);
   if (folder === undefined) return localTrainer(threads);
-  const { makeFolder } = await import('../src/checkpoints/folder.js');
+  const { makeFolder } = await import('../src/runtime/records/folder.js');
   const { localCheckpoints } = await import('../src/checkpoints/local-checkpoints.js');
   await makeFolder(folder);
   const suspension = new Suspension();

@@ -2,7 +2,7 @@ import { fork, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import type { Log } from '../proto/log.js';
 import { LexalignError } from '../src/errors.js';
-import { builtFile } from '../src/files/built-file.js';
+import { builtFile } from '../src/runtime/files/built-file.js';
 
 /** The workers of `lexalign cluster`. One that is killed is replaced, and one that cannot start ends it. */
 export class WorkerProcesses {

@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
-import { defaultThreads } from '../src/files/machine-limits.js';
-import { mostThreads } from '../src/threads/address-space.js';
+import { defaultThreads } from '../src/runtime/files/machine-limits.js';
+import { mostThreads } from '../src/runtime/threads/address-space.js';
 import { addAccessFlags, amount, DEFAULT_COORDINATOR, type AccessFlags } from './cluster-flags.js';
 import { stopRequested } from './exit.js';
 import { parseThreads } from './flags.js';
@@ -46,7 +46,7 @@ async function work(flags: Flags): Promise<void> {
   const stop = Promise.race([stopRequested(), orphaned]);
   const { parseAddress } = await import('../proto/address.js');
   const { readAccess } = await import('./cluster-access.js');
-  const { scratchFolder } = await import('../src/arrays/scratch-file.js');
+  const { scratchFolder } = await import('../src/runtime/arrays/scratch-file.js');
   const { runWorker } = await import('../worker/worker.js');
   const { advertise, http, exitWhenIdle = Infinity } = flags;
   const settings = {

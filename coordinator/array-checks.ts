@@ -1,5 +1,5 @@
 // Checks of arrays that came over the wire.
-import type { NumberArray } from '../src/arrays/arrays.js';
+import type { NumberArray } from '../src/runtime/arrays/arrays.js';
 
 /** Whether `starts` cuts `total` items into consecutive runs of at most `longest`. */
 export function cutsUp(starts: Uint32Array, total: number, longest = total): boolean {

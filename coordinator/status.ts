@@ -1,6 +1,6 @@
 // What clients, the dashboard and the metrics are told of the runs.
 import type { ClusterStatus, RunStatus } from '../proto/generated.js';
-import { RELEASE } from '../src/checkpoints/release.js';
+import { RELEASE } from '../src/runtime/records/release.js';
 import type { Parts } from './parts.js';
 import { OBSTACLES } from './runs/run-state.js';
 import type { Run } from './runs/run.js';

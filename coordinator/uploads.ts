@@ -1,7 +1,7 @@
 import { status } from '@grpc/grpc-js';
 import type { Upload } from '../proto/generated.js';
 import { invalid, RpcError } from '../proto/rpc-error.js';
-import { noteShortLived } from '../src/arrays/shared-memory.js';
+import { noteShortLived } from '../src/runtime/arrays/shared-memory.js';
 import type { Metrics } from './metrics.js';
 
 const MAX_AT_ONCE = 16;

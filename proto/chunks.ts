@@ -1,7 +1,7 @@
 // Bytes and records that are larger than a message.
-import { noteShortLived } from '../src/arrays/shared-memory.js';
-import { ByteReader } from '../src/checkpoints/byte-reader.js';
-import { decodeRecord, encodeRecord } from '../src/checkpoints/record.js';
+import { noteShortLived } from '../src/runtime/arrays/shared-memory.js';
+import { ByteReader } from '../src/runtime/records/byte-reader.js';
+import { decodeRecord, encodeRecord } from '../src/runtime/records/record.js';
 import type { Chunk } from './generated.js';
 
 export const CHUNK_BYTES = 2 ** 18;

@@ -10,7 +10,7 @@ import {
   type ChannelCredentials,
   type ServiceError,
 } from '@grpc/grpc-js';
-import { RELEASE } from '../src/checkpoints/release.js';
+import { RELEASE } from '../src/runtime/records/release.js';
 import { WRONG_TOKEN, type Access } from './access.js';
 import { formatAddress, type Address } from './address.js';
 import { CLIENT_OPTIONS } from './channel-options.js';

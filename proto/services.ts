@@ -1,8 +1,8 @@
 // Turns the descriptor of lexalign.proto into what grpc-js serves and calls.
 import type { MethodDefinition } from '@grpc/grpc-js';
 import protobuf from 'protobufjs';
-import { copyBytes } from '../src/arrays/arrays.js';
-import { reusableBuffer } from '../src/arrays/block.js';
+import { copyBytes } from '../src/runtime/arrays/arrays.js';
+import { reusableBuffer } from '../src/runtime/arrays/block.js';
 import { DESCRIPTOR, type Chunk, type Services } from './generated.js';
 
 /** In a call's metadata: the caller's release, which must be the server's. */

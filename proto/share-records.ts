@@ -1,21 +1,21 @@
 // The records of a task: what the coordinator asks of one share, and what the worker answers.
-import type { Arrays } from '../src/arrays/arrays.js';
-import type { Selection } from '../src/corpus/corpus.js';
-import type { NumberedLines } from '../src/corpus/parse-batch.js';
-import type { Reading } from '../src/corpus/layout/reading.js';
-import type { Shard, ShardFiles } from '../src/corpus/shards.js';
-import type { Fault } from '../src/corpus/skipped-lines.js';
-import type { VocabularyArrays } from '../src/corpus/vocabulary.js';
-import type { TrainedModel } from '../src/em/trained-model.js';
-import type { Measurement, TrainingSpec, TrainingState } from '../src/em/training.js';
-import type { Pass, PassTable, SumPass, Totals } from '../src/engine/engine.js';
-import type { PartialSum } from '../src/engine/exact-sum.js';
-import type { Grids } from '../src/engine/totals.js';
-import type { Phase } from '../src/files/progress.js';
-import type { Links } from '../src/links/links.js';
+import type { Arrays } from '../src/runtime/arrays/arrays.js';
+import type { Selection } from '../src/text/corpus/corpus.js';
+import type { NumberedLines } from '../src/text/corpus/parse-batch.js';
+import type { Reading } from '../src/text/corpus/layout/reading.js';
+import type { Shard, ShardFiles } from '../src/text/corpus/shards.js';
+import type { Fault } from '../src/text/corpus/skipped-lines.js';
+import type { VocabularyArrays } from '../src/text/corpus/vocabulary.js';
+import type { TrainedModel } from '../src/training/trained-model.js';
+import type { Measurement, TrainingSpec, TrainingState } from '../src/training/training.js';
+import type { Pass, PassTable, SumPass, Totals } from '../src/training/engine/engine.js';
+import type { PartialSum } from '../src/training/engine/exact-sum.js';
+import type { Grids } from '../src/training/engine/totals.js';
+import type { Phase } from '../src/runtime/files/progress.js';
+import type { Links } from '../src/text/links/links.js';
 import type { Inventory, Numbering } from '../src/table/layout.js';
 import type { TableShape } from '../src/table/shape.js';
-import type { Format } from '../src/trained/alignments.js';
+import type { Format } from '../src/aligner/alignments.js';
 import type { ShardReading } from './jobs.js';
 
 /** A block travels as its id, and the worker fetches it if it must. */

@@ -1,4 +1,4 @@
-// Compiles src/kernels/assembly into src/kernels/generated.ts: the types of the module's exports, and
+// Compiles src/runtime/kernels/assembly into src/runtime/kernels/generated.ts: the types of the module's exports, and
 // the module itself as text, which any bundle carries along.
 import { writeFileSync } from 'node:fs';
 import asc from 'assemblyscript/asc';
@@ -15,13 +15,13 @@ export async function buildKernels() {
   const files = {};
   const outputs = ['-o', 'kernels.wasm', '--bindings', 'raw'];
   const { error } = await asc.main(
-    ['src/kernels/assembly/index.ts', ...COMPILER_FLAGS.split(' '), ...outputs],
+    ['src/runtime/kernels/assembly/index.ts', ...COMPILER_FLAGS.split(' '), ...outputs],
     { stderr: process.stderr, writeFile: (name, contents) => void (files[name] = contents) },
   );
   if (error) throw error;
   const base64 = Buffer.from(inline(files['kernels.wasm'])).toString('base64');
   const binary = `export const BINARY: string = '${base64}';\n`;
-  writeFileSync('src/kernels/generated.ts', exportTypes(files['kernels.d.ts']) + binary);
+  writeFileSync('src/runtime/kernels/generated.ts', exportTypes(files['kernels.d.ts']) + binary);
 }
 
 /** Leaves out asc's loader and its mention of WebAssembly, which Node's types do not declare. */

@@ -17,6 +17,6 @@ function buildFolder(folder) {
 }
 
 export function buildPages() {
-  buildFolder('src/report/page');
+  buildFolder('src/tools/report/page');
   buildFolder(DASHBOARD);
 }

@@ -26,7 +26,9 @@ function refuseNode({ imports, dynamicImports, modules }) {
   });
   const needs = [...imports, ...dynamicImports, ...uses];
   if (needs.length > 0) {
-    throw new Error(`lexalign/web needs ${needs.join(', ')}; go through src/files/platform.ts`);
+    throw new Error(
+      `lexalign/web needs ${needs.join(', ')}; go through src/runtime/files/platform.ts`,
+    );
   }
 }
 

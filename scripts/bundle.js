@@ -8,7 +8,7 @@ import { build } from 'rolldown';
 const START =
   /[\\/](exit|errors|platform|machine-limits|out-of-memory|address-space|standard-streams)\.ts$/;
 /** What every training needs, and the first command with all that it imports. */
-const CORE = /src[\\/](arrays|corpus|em|engine|kernels|links|models|table|threads)[\\/]/;
+const CORE = /src[\\/](runtime[\\/](arrays|kernels|threads)|text|models|table|training)[\\/]/;
 const ALIGN = /cli[\\/](align|program)\.ts$/;
 
 export async function bundle() {

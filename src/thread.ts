@@ -1,17 +1,17 @@
 // What each thread of a ThreadPool runs. These imports define all the kernels.
-import './corpus/parse-batch.js';
-import './em/remote-gold.js';
-import './engine/share.js';
-import './engine/table-part.js';
-import './links/format.js';
+import './text/corpus/parse-batch.js';
+import './training/remote-gold.js';
+import './training/engine/share.js';
+import './training/engine/table-part.js';
+import './text/links/format.js';
 import './models/registry.js';
-import './threads/compressor.js';
-import './trained/align-stream.js';
-import './trained/link-text.js';
-import './trained/train.js';
+import './runtime/threads/compressor.js';
+import './aligner/align-stream.js';
+import './aligner/link-text.js';
+import './aligner/train.js';
 import { move, transferableSymbol, valueSymbol } from 'piscina';
-import { mapArrays } from './arrays/arrays.js';
-import { answer, type Message } from './threads/message.js';
+import { mapArrays } from './runtime/arrays/arrays.js';
+import { answer, type Message } from './runtime/threads/message.js';
 
 /** The result's arrays move to the main thread without a copy. */
 export default async function perform(message: Message): Promise<unknown> {

@@ -1,7 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
-import { mostThreads } from '../src/threads/address-space.js';
-import { ThreadPool } from '../src/threads/thread-pool.js';
-import type { Threads } from '../src/threads/threads.js';
+import { mostThreads } from '../src/runtime/threads/address-space.js';
+import { ThreadPool } from '../src/runtime/threads/thread-pool.js';
+import type { Threads } from '../src/runtime/threads/threads.js';
 
 const LOOK_EVERY_MS = 250;
 

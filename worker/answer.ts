@@ -16,18 +16,18 @@ import type {
   SentTable,
 } from '../proto/share-records.js';
 import { validate } from '../proto/validate.js';
-import { giveBack } from '../src/arrays/spare-arrays.js';
-import type { StoredLines } from '../src/corpus/corpus.js';
-import { isSparse, type PassTable } from '../src/engine/engine.js';
-import { partialOf, recycle } from '../src/engine/exact-sum.js';
-import { Share, type ShareWatcher } from '../src/engine/share.js';
-import { mapTotals } from '../src/engine/totals.js';
+import { giveBack } from '../src/runtime/arrays/spare-arrays.js';
+import type { StoredLines } from '../src/text/corpus/corpus.js';
+import { isSparse, type PassTable } from '../src/training/engine/engine.js';
+import { partialOf, recycle } from '../src/training/engine/exact-sum.js';
+import { Share, type ShareWatcher } from '../src/training/engine/share.js';
+import { mapTotals } from '../src/training/engine/totals.js';
 import { errorMessage } from '../src/errors.js';
-import type { Phase } from '../src/files/progress.js';
+import type { Phase } from '../src/runtime/files/progress.js';
 import type { Numbering } from '../src/table/layout.js';
-import { stoppable } from '../src/threads/stoppable.js';
-import type { Threads } from '../src/threads/threads.js';
-import type { Decoder } from '../src/trained/align-lines.js';
+import { stoppable } from '../src/runtime/threads/stoppable.js';
+import type { Threads } from '../src/runtime/threads/threads.js';
+import type { Decoder } from '../src/aligner/decoder.js';
 import type { Activity } from './activity.js';
 import { remoteBlock, type BlockCache } from './block-cache.js';
 import { prepareCache } from './folder-check.js';

@@ -1,10 +1,10 @@
 import type { Data } from '../proto/chunks.js';
-import type { Block } from '../src/arrays/block.js';
-import { pack, totalLength } from '../src/arrays/pack.js';
-import { ScratchFile } from '../src/arrays/scratch-file.js';
-import type { KeptBlocks } from '../src/engine/kept-blocks.js';
+import type { Block } from '../src/runtime/arrays/block.js';
+import { pack, totalLength } from '../src/runtime/arrays/pack.js';
+import { ScratchFile } from '../src/runtime/arrays/scratch-file.js';
+import type { KeptBlocks } from '../src/training/engine/kept-blocks.js';
 import { fileError } from '../src/errors.js';
-import { Memo } from '../src/threads/memo.js';
+import { Memo } from '../src/runtime/threads/memo.js';
 
 const MAX_BLOCKS = 500_000;
 

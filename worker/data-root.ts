@@ -1,6 +1,6 @@
 import { mkdir, realpath, stat } from 'node:fs/promises';
 import { basename, dirname, join, relative, sep } from 'node:path';
-import { LINK_FILE } from '../src/corpus/shard-names.js';
+import { LINK_FILE } from '../src/text/corpus/shard-names.js';
 import { errorCode, fileError, LexalignError } from '../src/errors.js';
 
 /** The one folder in which a worker reads shards and writes links. Each method gives a path with no link in it. */

@@ -1,6 +1,6 @@
 import type { Log } from '../proto/log.js';
-import { ScratchFile } from '../src/arrays/scratch-file.js';
-import { makeFolder } from '../src/checkpoints/folder.js';
+import { ScratchFile } from '../src/runtime/arrays/scratch-file.js';
+import { makeFolder } from '../src/runtime/records/folder.js';
 import { errorMessage, fileError } from '../src/errors.js';
 import { DataRoot } from './data-root.js';
 

@@ -12,26 +12,26 @@ import type {
   Writing,
   WrittenShard,
 } from '../proto/share-records.js';
-import { BlockStore } from '../src/arrays/block-store.js';
-import { corpusName, pathsOf } from '../src/corpus/corpus-text.js';
-import type { Partition } from '../src/corpus/corpus.js';
-import { readShard } from '../src/corpus/read-shard.js';
-import type { Shard, ShardFiles } from '../src/corpus/shards.js';
-import type { Fault } from '../src/corpus/skipped-lines.js';
-import { readingOf } from '../src/corpus/text-batches.js';
-import { wordsOf } from '../src/corpus/token-lines.js';
+import { BlockStore } from '../src/runtime/arrays/block-store.js';
+import { corpusName, pathsOf } from '../src/text/corpus/corpus-text.js';
+import type { Partition } from '../src/text/corpus/corpus.js';
+import { readShard } from '../src/text/corpus/read-shard.js';
+import type { Shard, ShardFiles } from '../src/text/corpus/shards.js';
+import type { Fault } from '../src/text/corpus/skipped-lines.js';
+import { readingOf } from '../src/text/corpus/text-batches.js';
+import { wordsOf } from '../src/text/corpus/token-lines.js';
 import { errorMessage, LexalignError } from '../src/errors.js';
-import { openOutput, withOutput } from '../src/files/output.js';
-import { followReading, type PhaseListener } from '../src/files/progress.js';
-import { outDirUse } from '../src/links/link-outputs.js';
-import { FolderLock } from '../src/ownership/folder-lock.js';
-import { compressorOn } from '../src/threads/compressor.js';
-import { Memo } from '../src/threads/memo.js';
-import type { ThreadPool } from '../src/threads/thread-pool.js';
-import type { Decoder } from '../src/trained/align-lines.js';
-import { after } from '../src/trained/align-lines.js';
-import { ShardAligner } from '../src/trained/align-stream.js';
-import { writerFor } from '../src/trained/link-text.js';
+import { openOutput, withOutput } from '../src/runtime/files/output.js';
+import { followReading, type PhaseListener } from '../src/runtime/files/progress.js';
+import { outDirUse } from '../src/text/links/link-outputs.js';
+import { FolderLock } from '../src/runtime/ownership/folder-lock.js';
+import { compressorOn } from '../src/runtime/threads/compressor.js';
+import { Memo } from '../src/runtime/threads/memo.js';
+import type { ThreadPool } from '../src/runtime/threads/thread-pool.js';
+import type { Decoder } from '../src/aligner/decoder.js';
+import { after } from '../src/aligner/decoder.js';
+import { ShardAligner } from '../src/aligner/align-stream.js';
+import { writerFor } from '../src/aligner/link-text.js';
 import type { DataRoot } from './data-root.js';
 
 export interface ShardTask {

@@ -1,6 +1,6 @@
 import { status } from '@grpc/grpc-js';
 import { RpcError } from '../proto/rpc-error.js';
-import type { ThreadPool } from '../src/threads/thread-pool.js';
+import type { ThreadPool } from '../src/runtime/threads/thread-pool.js';
 import type { DataRoot } from './data-root.js';
 import { OwnShards } from './own-shards.js';
 

@@ -1,20 +1,20 @@
 // Aligns text with a saved model on a cluster.
 import { JOB_FORMAT, type Application } from '../../proto/jobs.js';
 import type { Applier } from '../../src/commands/apply-files.js';
-import { BlockStore } from '../../src/arrays/block-store.js';
-import type { Corpus } from '../../src/corpus/corpus.js';
-import { corpusName, isPiped } from '../../src/corpus/corpus-text.js';
-import { judgeLines } from '../../src/corpus/skipped-lines.js';
-import { readAnyCorpus } from '../../src/corpus/read-corpus.js';
-import { sentencesOf } from '../../src/corpus/stored-lines.js';
-import { allTokenLines } from '../../src/corpus/token-lines.js';
-import { tokenizingOf } from '../../src/corpus/tokenize.js';
-import { longPairsIn } from '../../src/em/fallback.js';
-import type { TrainedModel } from '../../src/em/trained-model.js';
-import type { PhaseListener } from '../../src/files/progress.js';
-import type { Decoded } from '../../src/links/decoded.js';
+import { BlockStore } from '../../src/runtime/arrays/block-store.js';
+import type { Corpus } from '../../src/text/corpus/corpus.js';
+import { corpusName, isPiped } from '../../src/text/corpus/corpus-text.js';
+import { judgeLines } from '../../src/text/corpus/skipped-lines.js';
+import { readAnyCorpus } from '../../src/text/corpus/read-corpus.js';
+import { sentencesOf } from '../../src/text/corpus/stored-lines.js';
+import { allTokenLines } from '../../src/text/corpus/token-lines.js';
+import { tokenizingOf } from '../../src/text/corpus/tokenize.js';
+import { longPairsIn } from '../../src/training/fallback.js';
+import type { TrainedModel } from '../../src/training/trained-model.js';
+import type { PhaseListener } from '../../src/runtime/files/progress.js';
+import type { Decoded } from '../../src/text/links/decoded.js';
 import { modelNamed } from '../../src/models/registry.js';
-import { LinkText, needsText } from '../../src/trained/link-text.js';
+import { LinkText, needsText } from '../../src/aligner/link-text.js';
 import type { OpenClient } from './cluster-client.js';
 import { awaitEnd, follow, noteSubmission, type Listener } from './follow.js';
 

@@ -8,11 +8,11 @@ import { connect, type Connection } from '../../proto/connection.js';
 import type { ClusterStatus, RunStatus, Upload } from '../../proto/generated.js';
 import type { Job } from '../../proto/jobs.js';
 import { hasStatus, isDisconnection } from '../../proto/rpc-error.js';
-import { ByteReader } from '../../src/checkpoints/byte-reader.js';
+import { ByteReader } from '../../src/runtime/records/byte-reader.js';
 import { digestOf, encodeCorpus } from '../../src/checkpoints/corpus-bytes.js';
-import { decodeRecord, encodeRecord } from '../../src/checkpoints/record.js';
-import type { Corpus } from '../../src/corpus/corpus.js';
-import type { TrainingSpec, Measurement } from '../../src/em/training.js';
+import { decodeRecord, encodeRecord } from '../../src/runtime/records/record.js';
+import type { Corpus } from '../../src/text/corpus/corpus.js';
+import type { TrainingSpec, Measurement } from '../../src/training/training.js';
 import { errorMessage, LexalignError } from '../../src/errors.js';
 
 const RETRY_MS = 250;

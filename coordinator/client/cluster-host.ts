@@ -1,9 +1,15 @@
 import { digestOf, encodeCorpus } from '../../src/checkpoints/corpus-bytes.js';
-import { encodeRecord } from '../../src/checkpoints/record.js';
-import type { Corpus } from '../../src/corpus/corpus.js';
-import type { TrainedModel } from '../../src/em/trained-model.js';
-import type { Links } from '../../src/links/links.js';
-import type { Outcome, Study, StudyHost, StudyListener, Submit } from '../../src/studies/study.js';
+import { encodeRecord } from '../../src/runtime/records/record.js';
+import type { Corpus } from '../../src/text/corpus/corpus.js';
+import type { TrainedModel } from '../../src/training/trained-model.js';
+import type { Links } from '../../src/text/links/links.js';
+import type {
+  Outcome,
+  Study,
+  StudyHost,
+  StudyListener,
+  Submit,
+} from '../../src/tools/studies/study.js';
 import type { StoredResult } from '../studies/conduct-study.js';
 import type { OpenClient } from './cluster-client.js';
 import { awaitEnd } from './follow.js';

@@ -1,6 +1,6 @@
-import { splittingOf } from '../../src/em/trained-model.js';
-import { ThreadPool } from '../../src/threads/thread-pool.js';
-import type { Train, Trainer } from '../../src/training/trainer.js';
+import { splittingOf } from '../../src/training/trained-model.js';
+import { ThreadPool } from '../../src/runtime/threads/thread-pool.js';
+import type { Train, Trainer } from '../../src/aligner/trainer.js';
 import type { OpenClient } from './cluster-client.js';
 import { follow, noteSubmission, type Listener } from './follow.js';
 

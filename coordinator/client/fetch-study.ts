@@ -1,11 +1,11 @@
 // Writes the folder of a study that was left on a cluster.
 import type { RunStatus } from '../../proto/generated.js';
 import { OPTIMA_FILES, writeOptima } from '../../src/commands/optima-files.js';
-import type { Findings } from '../../src/studies/optima/findings.js';
-import { prepareOutFolder } from '../../src/studies/out-folder.js';
-import type { StudyListener } from '../../src/studies/study.js';
-import type { RunResult, SweepPlan } from '../../src/studies/sweep/plan.js';
-import type { SweepSummary } from '../../src/studies/sweep/summary.js';
+import type { Findings } from '../../src/tools/studies/optima/findings.js';
+import { prepareOutFolder } from '../../src/tools/studies/out-folder.js';
+import type { StudyListener } from '../../src/tools/studies/study.js';
+import type { RunResult, SweepPlan } from '../../src/tools/studies/sweep/plan.js';
+import type { SweepSummary } from '../../src/tools/studies/sweep/summary.js';
 import { inSweepFolder, writeSweep } from '../../src/commands/sweep-results.js';
 import { corpusNameOf } from '../dashboard/page/describe-run.js';
 import type { OpenClient } from './cluster-client.js';

@@ -1,7 +1,7 @@
-import type { TrainerHooks } from '../../src/training/trainer.js';
+import type { TrainerHooks } from '../../src/aligner/trainer.js';
 import { LexalignError } from '../../src/errors.js';
-import type { Links } from '../../src/links/links.js';
-import type { TrainedModel } from '../../src/em/trained-model.js';
+import type { Links } from '../../src/text/links/links.js';
+import type { TrainedModel } from '../../src/training/trained-model.js';
 import type { ClusterClient } from './cluster-client.js';
 
 export interface Listener {

@@ -1,13 +1,13 @@
 // Runs whose shards the workers read themselves. This process only names them.
 import { resolve } from 'node:path';
 import { JOB_FORMAT, type InPlace, type Job } from '../../proto/jobs.js';
-import { mapValues } from '../../src/arrays/arrays.js';
-import { pathsOf, type CorpusFiles } from '../../src/corpus/corpus-text.js';
-import { layoutOptionsOf } from '../../src/corpus/layout/layout.js';
-import type { ReadOptions } from '../../src/corpus/read-corpus.js';
-import { shardsOf, type ShardFiles } from '../../src/corpus/shards.js';
-import { movesPositions, tokenizingOf } from '../../src/corpus/tokenize.js';
-import { splittingOf } from '../../src/em/trained-model.js';
+import { mapValues } from '../../src/runtime/arrays/arrays.js';
+import { pathsOf, type CorpusFiles } from '../../src/text/corpus/corpus-text.js';
+import { layoutOptionsOf } from '../../src/text/corpus/layout/layout.js';
+import type { ReadOptions } from '../../src/text/corpus/read-corpus.js';
+import { shardsOf, type ShardFiles } from '../../src/text/corpus/shards.js';
+import { movesPositions, tokenizingOf } from '../../src/text/corpus/tokenize.js';
+import { splittingOf } from '../../src/training/trained-model.js';
 import { UsageError } from '../../src/errors.js';
 import {
   checkLinkFiles,
@@ -15,7 +15,7 @@ import {
   loadDictionary,
   trainingSpec,
   type TrainRequest,
-} from '../../src/training/train-on.js';
+} from '../../src/aligner/train-on.js';
 import type { OpenClient } from './cluster-client.js';
 import { noteSubmission, follow, type Listener } from './follow.js';
 

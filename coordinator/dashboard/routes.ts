@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import type { Route } from '../../proto/http.js';
-import { builtFile } from '../../src/files/built-file.js';
+import { builtFile } from '../../src/runtime/files/built-file.js';
 import type { Parts } from '../parts.js';
 import { clusterStatus, runStatus } from '../status.js';
 import type { Problems } from './problems.js';

@@ -1,11 +1,11 @@
 import { status } from '@grpc/grpc-js';
 import { RpcError } from '../../proto/rpc-error.js';
-import { readRecord } from '../../src/checkpoints/record-file.js';
-import { optimaReport } from '../../src/report/optima-report.js';
-import { sweepReport } from '../../src/report/sweep-report.js';
-import type { Findings } from '../../src/studies/optima/findings.js';
-import type { RunResult, SweepPlan } from '../../src/studies/sweep/plan.js';
-import { summarize } from '../../src/studies/sweep/summary.js';
+import { readRecord } from '../../src/runtime/records/record-file.js';
+import { optimaReport } from '../../src/tools/report/optima-report.js';
+import { sweepReport } from '../../src/tools/report/sweep-report.js';
+import type { Findings } from '../../src/tools/studies/optima/findings.js';
+import type { RunResult, SweepPlan } from '../../src/tools/studies/sweep/plan.js';
+import { summarize } from '../../src/tools/studies/sweep/summary.js';
 import type { Run } from '../runs/run.js';
 import type { StoredResult } from '../studies/conduct-study.js';
 import { corpusNameOf } from './page/describe-run.js';

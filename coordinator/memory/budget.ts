@@ -1,6 +1,6 @@
 import { status } from '@grpc/grpc-js';
 import { RpcError } from '../../proto/rpc-error.js';
-import { formatBytes } from '../../src/files/byte-size.js';
+import { formatBytes } from '../../src/runtime/files/byte-size.js';
 
 /** It would not fit even if it were alone. */
 export class TooLargeError extends RpcError {

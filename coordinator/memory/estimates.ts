@@ -1,5 +1,5 @@
 // The coordinator's memory for each thing that a run holds. `node bench/budget.js` checks the sum.
-import type { Corpus } from '../../src/corpus/corpus.js';
+import type { Corpus } from '../../src/text/corpus/corpus.js';
 
 /** Keys, values and counts, and their copies while they are united or pruned. */
 const PAIR_BYTES = 24;

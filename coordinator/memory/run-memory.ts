@@ -1,4 +1,4 @@
-import type { SharedMemory } from '../../src/studies/run-slots.js';
+import type { SharedMemory } from '../../src/tools/studies/run-slots.js';
 import { TooLargeError, type Claim } from './budget.js';
 
 /** Other runs have the memory that this one needs. It starts again once it can have so many `bytes`. */

@@ -1,6 +1,6 @@
 import type { Log } from '../../proto/log.js';
 import type { Suspension } from '../../src/checkpoints/suspension.js';
-import type { IndexedCorpus } from '../../src/em/indexed-corpus.js';
+import type { IndexedCorpus } from '../../src/training/indexed-corpus.js';
 import type { EngineUser } from '../workers/cluster-engine.js';
 import type { Run } from './run.js';
 

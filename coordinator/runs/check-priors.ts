@@ -1,7 +1,7 @@
 // A base model and a dictionary, as they come over the wire.
 import { z } from 'zod';
-import type { TrainedModel } from '../../src/em/trained-model.js';
-import { linkCountsFit } from '../../src/trained/check-model.js';
+import type { TrainedModel } from '../../src/training/trained-model.js';
+import { linkCountsFit } from '../../src/aligner/check-model.js';
 import { allFinite, cutsUp } from '../array-checks.js';
 
 const U32 = z.instanceof(Uint32Array);

@@ -1,6 +1,6 @@
 import type { Application } from '../../proto/jobs.js';
-import { writeLinksFile } from '../../src/studies/links-file.js';
-import { alignCorpus } from '../../src/trained/align-corpus.js';
+import { writeLinksFile } from '../../src/tools/studies/links-file.js';
+import { alignCorpus } from '../../src/aligner/align-corpus.js';
 import type { Assignment } from './assignment.js';
 import { checkJob } from './check-job.js';
 

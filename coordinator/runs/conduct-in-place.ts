@@ -1,16 +1,16 @@
 // Runs whose shards the workers read, and whose links they write.
 import type { Application, InPlace, InPlaceTraining } from '../../proto/jobs.js';
 import type { Question, SentShard, Writing } from '../../proto/share-records.js';
-import { BlockStore } from '../../src/arrays/block-store.js';
-import { numbered } from '../../src/corpus/shards.js';
-import { addFault, judgeLines, type Fault } from '../../src/corpus/skipped-lines.js';
-import { IndexedCorpus } from '../../src/em/indexed-corpus.js';
-import { placeGoldOn } from '../../src/em/remote-gold.js';
-import type { Phase } from '../../src/files/progress.js';
+import { BlockStore } from '../../src/runtime/arrays/block-store.js';
+import { numbered } from '../../src/text/corpus/shards.js';
+import { addFault, judgeLines, type Fault } from '../../src/text/corpus/skipped-lines.js';
+import { IndexedCorpus } from '../../src/training/indexed-corpus.js';
+import { placeGoldOn } from '../../src/training/remote-gold.js';
+import type { Phase } from '../../src/runtime/files/progress.js';
 import { misfitWarning } from '../../src/table/dictionary.js';
-import type { Decodable } from '../../src/trained/align-lines.js';
-import { decoderOf } from '../../src/trained/align-lines.js';
-import { handOverModel } from '../../src/trained/train.js';
+import type { Decodable } from '../../src/aligner/decoder.js';
+import { decoderOf } from '../../src/aligner/decoder.js';
+import { handOverModel } from '../../src/aligner/train.js';
 import type { OpenCorpora } from '../storage/open-corpora.js';
 import { checkShardNews } from '../workers/check-answer.js';
 import { ClusterEngine } from '../workers/cluster-engine.js';

@@ -1,9 +1,9 @@
 import { Checkpoints } from '../../src/checkpoints/checkpoints.js';
-import { writeWhole } from '../../src/checkpoints/record-file.js';
-import { encodeRecord } from '../../src/checkpoints/record.js';
-import type { Training, TrainingHooks, TrainingSpec } from '../../src/em/training.js';
-import { writeLinksFile } from '../../src/studies/links-file.js';
-import { finalLinks, startTraining } from '../../src/trained/train.js';
+import { writeWhole } from '../../src/runtime/records/record-file.js';
+import { encodeRecord } from '../../src/runtime/records/record.js';
+import type { Training, TrainingHooks, TrainingSpec } from '../../src/training/training.js';
+import { writeLinksFile } from '../../src/tools/studies/links-file.js';
+import { finalLinks, startTraining } from '../../src/aligner/train.js';
 import type { Assignment, Steps } from './assignment.js';
 import { checkTraining } from './check-training.js';
 

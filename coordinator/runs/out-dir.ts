@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import type { Locking } from '../../proto/share-records.js';
-import { commonFolder, foldersOf } from '../../src/links/link-outputs.js';
+import { commonFolder, foldersOf } from '../../src/text/links/link-outputs.js';
 import { writeJson } from '../storage/json-file.js';
 import { askForShards } from '../workers/shard-tasks.js';
 import type { InPlaceRun } from './read-in-place.js';

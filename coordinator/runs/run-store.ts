@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { status } from '@grpc/grpc-js';
 import type { Log } from '../../proto/log.js';
 import { RpcError } from '../../proto/rpc-error.js';
-import type { Fence } from '../../src/checkpoints/record-file.js';
+import type { Fence } from '../../src/runtime/records/record-file.js';
 import { errorMessage, quote } from '../../src/errors.js';
 import { RUN_ID } from './run-state.js';
 import { outDirOf, Run, type Submission } from './run.js';

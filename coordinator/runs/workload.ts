@@ -1,8 +1,8 @@
 // How much work a run is, as far as that is known when it is submitted.
 import type { Job } from '../../proto/jobs.js';
-import type { Corpus } from '../../src/corpus/corpus.js';
-import type { ModelOptions } from '../../src/em/model.js';
-import type { TrainingSpec } from '../../src/em/training.js';
+import type { Corpus } from '../../src/text/corpus/corpus.js';
+import type { ModelOptions } from '../../src/training/model.js';
+import type { TrainingSpec } from '../../src/training/training.js';
 import { plannedUpdates } from '../../src/models/registry.js';
 import type { StudySpec } from '../studies/check-study.js';
 

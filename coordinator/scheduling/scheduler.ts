@@ -3,7 +3,7 @@ import { setTimeout } from 'node:timers/promises';
 import type { Log } from '../../proto/log.js';
 import { removeCheckpoints } from '../../src/checkpoints/checkpoints.js';
 import { errorMessage } from '../../src/errors.js';
-import { explainMemory } from '../../src/files/out-of-memory.js';
+import { explainMemory } from '../../src/runtime/files/out-of-memory.js';
 import { NoRoomError } from '../memory/run-memory.js';
 import type { Metrics } from '../metrics.js';
 import type { RunState } from '../runs/run-state.js';

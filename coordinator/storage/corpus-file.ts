@@ -1,16 +1,20 @@
 // Reads what `encodeCorpus` wrote, and trusts none of it: kernels do not check their indices.
 import { z } from 'zod';
-import type { NumberArray } from '../../src/arrays/arrays.js';
-import { reusableBuffer } from '../../src/arrays/block.js';
-import { unpack } from '../../src/arrays/pack.js';
-import { DamageError, type ByteReader } from '../../src/checkpoints/byte-reader.js';
+import type { NumberArray } from '../../src/runtime/arrays/arrays.js';
+import { reusableBuffer } from '../../src/runtime/arrays/block.js';
+import { unpack } from '../../src/runtime/arrays/pack.js';
+import { DamageError, type ByteReader } from '../../src/runtime/records/byte-reader.js';
 import { CORPUS_FORMAT } from '../../src/checkpoints/corpus-bytes.js';
-import { refuseNewer } from '../../src/checkpoints/format.js';
-import { decodeRecord } from '../../src/checkpoints/record.js';
-import { MAX_PARTITION_LINES, MAX_PARTITION_WORDS, MAX_TOKENS } from '../../src/corpus/corpus.js';
-import type { Corpus, Partition, Sentences } from '../../src/corpus/corpus.js';
-import { longestIn } from '../../src/corpus/stored-lines.js';
-import { NULL_WORD, Vocabulary } from '../../src/corpus/vocabulary.js';
+import { refuseNewer } from '../../src/runtime/records/format.js';
+import { decodeRecord } from '../../src/runtime/records/record.js';
+import {
+  MAX_PARTITION_LINES,
+  MAX_PARTITION_WORDS,
+  MAX_TOKENS,
+} from '../../src/text/corpus/corpus.js';
+import type { Corpus, Partition, Sentences } from '../../src/text/corpus/corpus.js';
+import { longestIn } from '../../src/text/corpus/stored-lines.js';
+import { NULL_WORD, Vocabulary } from '../../src/text/corpus/vocabulary.js';
 import { cutsUp } from '../array-checks.js';
 
 const MAX_BLOCK_BYTES = 2 ** 30;

@@ -3,10 +3,10 @@ import { open, readdir, rm, stat, utimes, type FileHandle } from 'node:fs/promis
 import { join } from 'node:path';
 import { status } from '@grpc/grpc-js';
 import { invalid, RpcError } from '../../proto/rpc-error.js';
-import { ByteReader } from '../../src/checkpoints/byte-reader.js';
-import { FormatError } from '../../src/checkpoints/format.js';
-import { withReader, writeWhole, type Fence } from '../../src/checkpoints/record-file.js';
-import type { Corpus } from '../../src/corpus/corpus.js';
+import { ByteReader } from '../../src/runtime/records/byte-reader.js';
+import { FormatError } from '../../src/runtime/records/format.js';
+import { withReader, writeWhole, type Fence } from '../../src/runtime/records/record-file.js';
+import type { Corpus } from '../../src/text/corpus/corpus.js';
 import { errorMessage, LexalignError, quote } from '../../src/errors.js';
 import { TooLargeError } from '../memory/budget.js';
 import { decodeCorpus, decodeDescription } from './corpus-file.js';

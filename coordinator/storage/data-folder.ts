@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
 import { z } from 'zod';
-import { makeFolder, removeDrafts } from '../../src/checkpoints/folder.js';
-import { FolderLock } from '../../src/ownership/folder-lock.js';
+import { makeFolder, removeDrafts } from '../../src/runtime/records/folder.js';
+import { FolderLock } from '../../src/runtime/ownership/folder-lock.js';
 import { readJson, writeJson } from './json-file.js';
 
 /** The authority on runs and corpora. All that Redis holds can be made again from it. */

@@ -1,9 +1,9 @@
 // The small files of a data folder, which an operator can read.
 import { readFile } from 'node:fs/promises';
 import type { z } from 'zod';
-import { DamageError } from '../../src/checkpoints/byte-reader.js';
-import { refuseNewer } from '../../src/checkpoints/format.js';
-import { writeWhole, type Fence } from '../../src/checkpoints/record-file.js';
+import { DamageError } from '../../src/runtime/records/byte-reader.js';
+import { refuseNewer } from '../../src/runtime/records/format.js';
+import { writeWhole, type Fence } from '../../src/runtime/records/record-file.js';
 import { errorCode, fileError } from '../../src/errors.js';
 
 const FORMAT = 1;

@@ -1,7 +1,7 @@
-import { BlockStore } from '../../src/arrays/block-store.js';
-import type { Corpus } from '../../src/corpus/corpus.js';
-import { IndexedCorpus } from '../../src/em/indexed-corpus.js';
-import type { Threads } from '../../src/threads/threads.js';
+import { BlockStore } from '../../src/runtime/arrays/block-store.js';
+import type { Corpus } from '../../src/text/corpus/corpus.js';
+import { IndexedCorpus } from '../../src/training/indexed-corpus.js';
+import type { Threads } from '../../src/runtime/threads/threads.js';
 import type { MemoryBudget } from '../memory/budget.js';
 import { corpusBytes, storedBytes } from '../memory/estimates.js';
 import { ClusterEngine, type CorpusPlace, type EngineUser } from '../workers/cluster-engine.js';

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { invalid } from '../../proto/rpc-error.js';
 import { validate } from '../../proto/validate.js';
-import type { Corpus } from '../../src/corpus/corpus.js';
+import type { Corpus } from '../../src/text/corpus/corpus.js';
 import { errorMessage } from '../../src/errors.js';
 import { resolveStored } from '../../src/migrations/options.js';
 import {
@@ -10,10 +10,10 @@ import {
   optimaOptions,
   refuseOtherObjective,
   type OptimaPlan,
-} from '../../src/studies/optima/plan.js';
-import { listSettings, settingsOf, type Settings } from '../../src/studies/settings.js';
-import { METRICS, type SweepPlan } from '../../src/studies/sweep/plan.js';
-import { MAX_RUNS } from '../../src/studies/sweep/value-list.js';
+} from '../../src/tools/studies/optima/plan.js';
+import { listSettings, settingsOf, type Settings } from '../../src/tools/studies/settings.js';
+import { METRICS, type SweepPlan } from '../../src/tools/studies/sweep/plan.js';
+import { MAX_RUNS } from '../../src/tools/studies/sweep/value-list.js';
 import { DICTIONARY } from '../runs/check-priors.js';
 import { GOLD, refuseGoldOutside, TOKENIZING } from '../runs/check-training.js';
 

@@ -1,7 +1,7 @@
 // Where each training of a study goes: whole to one worker, or spread over all. No choice here can change a result.
 import type { SentCorpus } from '../../proto/share-records.js';
-import type { Corpus } from '../../src/corpus/corpus.js';
-import type { StudyTraining, Trainings } from '../../src/studies/trainings.js';
+import type { Corpus } from '../../src/text/corpus/corpus.js';
+import type { StudyTraining, Trainings } from '../../src/tools/studies/trainings.js';
 import { tableBytes } from '../memory/estimates.js';
 import type { Assignment } from '../runs/assignment.js';
 import { cellsOf } from '../runs/workload.js';

@@ -2,9 +2,9 @@ import { once } from 'node:events';
 import { PassThrough } from 'node:stream';
 import { invalid } from '../../proto/rpc-error.js';
 import type { Order, Report } from '../../proto/share-records.js';
-import type { Measurement, TrainingSpec, TrainingState } from '../../src/em/training.js';
-import type { Links } from '../../src/links/links.js';
-import type { LoadState, OnModel, StudyTraining } from '../../src/studies/trainings.js';
+import type { Measurement, TrainingSpec, TrainingState } from '../../src/training/training.js';
+import type { Links } from '../../src/text/links/links.js';
+import type { LoadState, OnModel, StudyTraining } from '../../src/tools/studies/trainings.js';
 import type { Dispatcher } from '../workers/dispatcher.js';
 import type { RemoteWorker, Task } from '../workers/task.js';
 

@@ -1,10 +1,10 @@
 import { setTimeout } from 'node:timers/promises';
 import type { SentNumbering, SentTable } from '../../proto/share-records.js';
-import type { Arrays } from '../../src/arrays/arrays.js';
-import { BlockStore } from '../../src/arrays/block-store.js';
-import { readBlock, type Block } from '../../src/arrays/block.js';
-import { giveBack } from '../../src/arrays/spare-arrays.js';
-import type { Partition } from '../../src/corpus/corpus.js';
+import type { Arrays } from '../../src/runtime/arrays/arrays.js';
+import { BlockStore } from '../../src/runtime/arrays/block-store.js';
+import { readBlock, type Block } from '../../src/runtime/arrays/block.js';
+import { giveBack } from '../../src/runtime/arrays/spare-arrays.js';
+import type { Partition } from '../../src/text/corpus/corpus.js';
 import {
   isSparse,
   type Engine,
@@ -13,23 +13,23 @@ import {
   type PassTable,
   type SumPass,
   type Totals,
-} from '../../src/engine/engine.js';
-import { finish, type PartialSum } from '../../src/engine/exact-sum.js';
+} from '../../src/training/engine/engine.js';
+import { finish, type PartialSum } from '../../src/training/engine/exact-sum.js';
 import {
   addPartial,
   cutOut,
   partAfterPruning,
   partOf,
   type TablePart,
-} from '../../src/engine/table-part.js';
-import { gridsFor, mapTotals, newPairSums, newTotals } from '../../src/engine/totals.js';
+} from '../../src/training/engine/table-part.js';
+import { gridsFor, mapTotals, newPairSums, newTotals } from '../../src/training/engine/totals.js';
 import type { Inventory, Numbering } from '../../src/table/layout.js';
 import { sortedKeys } from '../../src/table/lengths.js';
 import type { TableShape } from '../../src/table/shape.js';
 import { pairCountsOf, pairsOfShape, unite } from '../../src/table/word-pairs.js';
-import { Memo } from '../../src/threads/memo.js';
-import { stoppable } from '../../src/threads/stoppable.js';
-import type { Threads } from '../../src/threads/threads.js';
+import { Memo } from '../../src/runtime/threads/memo.js';
+import { stoppable } from '../../src/runtime/threads/stoppable.js';
+import type { Threads } from '../../src/runtime/threads/threads.js';
 import type { RunMemory } from '../memory/run-memory.js';
 import { checkInventory, checkTotals } from './check-answer.js';
 import type { Dispatcher } from './dispatcher.js';

@@ -1,8 +1,8 @@
 // When a task has had its tries, and what its run is then told.
-import { corpusName } from '../../src/corpus/corpus-text.js';
-import type { Partition } from '../../src/corpus/corpus.js';
+import { corpusName } from '../../src/text/corpus/corpus-text.js';
+import type { Partition } from '../../src/text/corpus/corpus.js';
 import { LexalignError } from '../../src/errors.js';
-import { formatBytes } from '../../src/files/byte-size.js';
+import { formatBytes } from '../../src/runtime/files/byte-size.js';
 import type { Attempt, PendingTask } from './task.js';
 
 /** A task that brings down whichever worker gets it must not go round. */

@@ -1,5 +1,5 @@
 // Which worker keeps which shards, in a run that is read in place. No choice here can change a result.
-import type { Partition } from '../../src/corpus/corpus.js';
+import type { Partition } from '../../src/text/corpus/corpus.js';
 import { capacity, sharesByHome, type Sharing } from './shares.js';
 import type { RemoteWorker } from './task.js';
 import { originOf, type RemoteShare } from './task.js';

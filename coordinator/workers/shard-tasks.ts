@@ -1,7 +1,7 @@
 // Gives each shard of a run to a worker that has room for it.
 import { setTimeout } from 'node:timers/promises';
 import type { Question } from '../../proto/share-records.js';
-import type { Phase } from '../../src/files/progress.js';
+import type { Phase } from '../../src/runtime/files/progress.js';
 import type { Dispatcher } from './dispatcher.js';
 import { needsOf, type RemoteWorker, type Reply, type Scope, type Task } from './task.js';
 

@@ -1,5 +1,5 @@
 // Which worker keeps which partitions. No choice here can change a result.
-import type { Partition } from '../../src/corpus/corpus.js';
+import type { Partition } from '../../src/text/corpus/corpus.js';
 import type { RemoteShare, RemoteWorker } from './task.js';
 
 /** A move costs an index, so speeds alone bring one about only if a pass would be this much faster. */

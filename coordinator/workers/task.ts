@@ -8,9 +8,9 @@ import type {
   Report,
   SentShard,
 } from '../../proto/share-records.js';
-import type { BlockStore } from '../../src/arrays/block-store.js';
-import type { Block } from '../../src/arrays/block.js';
-import type { Partition } from '../../src/corpus/corpus.js';
+import type { BlockStore } from '../../src/runtime/arrays/block-store.js';
+import type { Block } from '../../src/runtime/arrays/block.js';
+import type { Partition } from '../../src/text/corpus/corpus.js';
 
 import type { Connection } from '../../proto/connection.js';
 import type { WorkerInfo, WorkerStatus } from '../../proto/generated.js';

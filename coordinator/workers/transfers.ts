@@ -3,7 +3,7 @@ import { status } from '@grpc/grpc-js';
 import { chunksOfRecord, recordsIn, toChunks, type Data } from '../../proto/chunks.js';
 import { invalid, RpcError } from '../../proto/rpc-error.js';
 import type { Inputs, SentLines } from '../../proto/share-records.js';
-import { readBlockBytes } from '../../src/arrays/block.js';
+import { readBlockBytes } from '../../src/runtime/arrays/block.js';
 import { quote } from '../../src/errors.js';
 import type { Metrics, TrafficKind } from '../metrics.js';
 import { checkRecord } from './check-answer.js';

@@ -1,18 +1,18 @@
 import { readdir, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Corpus } from '../corpus/corpus.js';
-import type { IndexedCorpus } from '../em/indexed-corpus.js';
-import type { ModelOptions } from '../em/model.js';
-import type { Measurement, Training, TrainingSpec, TrainingState } from '../em/training.js';
+import type { Corpus } from '../text/corpus/corpus.js';
+import type { IndexedCorpus } from '../training/indexed-corpus.js';
+import type { ModelOptions } from '../training/model.js';
+import type { Measurement, Training, TrainingSpec, TrainingState } from '../training/training.js';
 import { errorMessage, fileError, flagOf, LexalignError } from '../errors.js';
 import { CHECKPOINT_FORMAT, upgradeState, withEarlierCuts } from '../migrations/checkpoint.js';
 import { earlierOptions } from '../migrations/options.js';
 import { resolveOptions } from '../models/registry.js';
-import { DamageError } from './byte-reader.js';
-import { refuseNewer } from './format.js';
-import { readRecord, writeWhole, type Fence } from './record-file.js';
-import { encodeRecord } from './record.js';
-import { RELEASE } from './release.js';
+import { DamageError } from '../runtime/records/byte-reader.js';
+import { refuseNewer } from '../runtime/records/format.js';
+import { readRecord, writeWhole, type Fence } from '../runtime/records/record-file.js';
+import { encodeRecord } from '../runtime/records/record.js';
+import { RELEASE } from '../runtime/records/release.js';
 import type { Suspension } from './suspension.js';
 
 const FILE_NAME = /^checkpoint-(\d+)$/;

@@ -1,10 +1,10 @@
 // A corpus as one run of bytes: a record that describes it, and then its partitions' blocks.
 import { createHash } from 'node:crypto';
-import { reusableBuffer } from '../arrays/block.js';
-import { pack } from '../arrays/pack.js';
-import type { Corpus } from '../corpus/corpus.js';
-import { sentencesOf } from '../corpus/stored-lines.js';
-import { encodeRecord } from './record.js';
+import { reusableBuffer } from '../runtime/arrays/block.js';
+import { pack } from '../runtime/arrays/pack.js';
+import type { Corpus } from '../text/corpus/corpus.js';
+import { sentencesOf } from '../text/corpus/stored-lines.js';
+import { encodeRecord } from '../runtime/records/record.js';
 
 export const CORPUS_FORMAT = 1;
 

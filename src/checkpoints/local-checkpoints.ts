@@ -1,9 +1,9 @@
-import type { Corpus } from '../corpus/corpus.js';
-import type { TrainingSpec } from '../em/training.js';
+import type { Corpus } from '../text/corpus/corpus.js';
+import type { TrainingSpec } from '../training/training.js';
 import { Checkpoints, type CheckpointSettings } from './checkpoints.js';
 import { digestOf, encodeCorpus } from './corpus-bytes.js';
-import { makeFolder } from './folder.js';
-import { encodeRecord } from './record.js';
+import { makeFolder } from '../runtime/records/folder.js';
+import { encodeRecord } from '../runtime/records/record.js';
 
 export interface LocalCheckpointSettings extends Omit<
   CheckpointSettings,

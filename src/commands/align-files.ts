@@ -1,23 +1,23 @@
-import { pathsOf, type CorpusFiles } from '../corpus/corpus-text.js';
-import { shardsOf } from '../corpus/shards.js';
-import { allTokenLines } from '../corpus/token-lines.js';
-import { tokenizingOf } from '../corpus/tokenize.js';
-import type { Measurement } from '../em/training.js';
+import { pathsOf, type CorpusFiles } from '../text/corpus/corpus-text.js';
+import { shardsOf } from '../text/corpus/shards.js';
+import { allTokenLines } from '../text/corpus/token-lines.js';
+import { tokenizingOf } from '../text/corpus/tokenize.js';
+import type { Measurement } from '../training/training.js';
 import { UsageError } from '../errors.js';
-import { openLog, openOutput, type Output } from '../files/output.js';
-import { refuseOverwrite } from '../files/overwrite.js';
-import { readGoldIfGiven, type GoldOptions } from '../links/gold.js';
-import { LinkFiles, linkPaths, type LinksTarget } from '../links/link-outputs.js';
-import { compressorOn } from '../threads/compressor.js';
-import { trainOn, type TrainRequest } from '../training/train-on.js';
-import type { Format } from '../trained/alignments.js';
+import { openLog, openOutput, type Output } from '../runtime/files/output.js';
+import { refuseOverwrite } from '../runtime/files/overwrite.js';
+import { readGoldIfGiven, type GoldOptions } from '../text/links/gold.js';
+import { LinkFiles, linkPaths, type LinksTarget } from '../text/links/link-outputs.js';
+import { compressorOn } from '../runtime/threads/compressor.js';
+import { trainOn, type TrainRequest } from '../aligner/train-on.js';
+import type { Format } from '../aligner/alignments.js';
 import {
   formatFor,
   LinkText,
   needsText,
   writerFor,
   type FormatChoice,
-} from '../trained/link-text.js';
+} from '../aligner/link-text.js';
 
 export interface AlignRequest
   extends
@@ -124,7 +124,7 @@ export async function alignFiles(request: AlignRequest): Promise<void> {
         saved &&
         (async (model) => {
           await linkText.done;
-          await (await import('../trained/model-file.js')).writeModel(model, saved);
+          await (await import('../aligner/model-file.js')).writeModel(model, saved);
         }),
       async onEnd() {
         await linkText.done;

@@ -1,16 +1,16 @@
-import { pathsOf, type CorpusFiles } from '../corpus/corpus-text.js';
-import { shardsOf } from '../corpus/shards.js';
-import { tokenLines } from '../corpus/token-lines.js';
-import { tokenizingOf } from '../corpus/tokenize.js';
-import type { TrainedModel } from '../em/trained-model.js';
-import { openOutput, type Output } from '../files/output.js';
-import { refuseOverwrite } from '../files/overwrite.js';
-import type { PhaseListener } from '../files/progress.js';
-import { LinkFiles, linkPaths, type LinksTarget } from '../links/link-outputs.js';
-import { compressorOn } from '../threads/compressor.js';
-import { ThreadPool } from '../threads/thread-pool.js';
-import { alignStream, type Streaming, type StreamOptions } from '../trained/align-stream.js';
-import { formatFor, writerFor, type FormatChoice } from '../trained/link-text.js';
+import { pathsOf, type CorpusFiles } from '../text/corpus/corpus-text.js';
+import { shardsOf } from '../text/corpus/shards.js';
+import { tokenLines } from '../text/corpus/token-lines.js';
+import { tokenizingOf } from '../text/corpus/tokenize.js';
+import type { TrainedModel } from '../training/trained-model.js';
+import { openOutput, type Output } from '../runtime/files/output.js';
+import { refuseOverwrite } from '../runtime/files/overwrite.js';
+import type { PhaseListener } from '../runtime/files/progress.js';
+import { LinkFiles, linkPaths, type LinksTarget } from '../text/links/link-outputs.js';
+import { compressorOn } from '../runtime/threads/compressor.js';
+import { ThreadPool } from '../runtime/threads/thread-pool.js';
+import { alignStream, type Streaming, type StreamOptions } from '../aligner/align-stream.js';
+import { formatFor, writerFor, type FormatChoice } from '../aligner/link-text.js';
 
 /** Aligns text somewhere, and gives `write` the output in order. */
 export type Applier = (

@@ -1,20 +1,20 @@
-import { BlockStore } from '../arrays/block-store.js';
-import { pathsOf, type CorpusFiles } from '../corpus/corpus-text.js';
-import { readCorpus, type ReadOptions } from '../corpus/read-corpus.js';
+import { BlockStore } from '../runtime/arrays/block-store.js';
+import { pathsOf, type CorpusFiles } from '../text/corpus/corpus-text.js';
+import { readCorpus, type ReadOptions } from '../text/corpus/read-corpus.js';
 import { LexalignError } from '../errors.js';
-import { refuseOverwrite } from '../files/overwrite.js';
+import { refuseOverwrite } from '../runtime/files/overwrite.js';
 import {
   differenceOf,
   intervalOf,
   isWithinChance,
   resample,
   type Interval,
-} from '../links/chance.js';
-import { linksOnCorpusGold, linksOnGold, type LinksOnGold } from '../links/evaluate.js';
-import { readGold, type GoldOptions } from '../links/gold.js';
-import { LinkReader } from '../links/link-reader.js';
-import { linkCorpus, readingForLinks } from '../links/linked-corpus.js';
-import { scorerOf, scoresOf, type Scores } from '../links/score.js';
+} from '../text/links/chance.js';
+import { linksOnCorpusGold, linksOnGold, type LinksOnGold } from '../text/links/evaluate.js';
+import { readGold, type GoldOptions } from '../text/links/gold.js';
+import { LinkReader } from '../text/links/link-reader.js';
+import { linkCorpus, readingForLinks } from '../text/links/linked-corpus.js';
+import { scorerOf, scoresOf, type Scores } from '../text/links/score.js';
 
 export interface EvalRequest extends ReadOptions, GoldOptions {
   /** `FILE` or `FILE@LINE`. */

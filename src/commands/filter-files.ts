@@ -1,15 +1,15 @@
-import { pathsOf, type CorpusFiles } from '../corpus/corpus-text.js';
-import { shardsOf } from '../corpus/shards.js';
-import { lengthAt } from '../corpus/token-lines.js';
-import { tokenizingOf } from '../corpus/tokenize.js';
-import { displayName } from '../files/input.js';
-import { openOutput, type Output } from '../files/output.js';
-import { refuseOverwrite } from '../files/overwrite.js';
-import type { PhaseListener } from '../files/progress.js';
-import { compressorOn } from '../threads/compressor.js';
-import { ThreadPool } from '../threads/thread-pool.js';
-import { alignStream, type Streamed, type StreamOptions } from '../trained/align-stream.js';
-import { readModel } from '../trained/model-file.js';
+import { pathsOf, type CorpusFiles } from '../text/corpus/corpus-text.js';
+import { shardsOf } from '../text/corpus/shards.js';
+import { lengthAt } from '../text/corpus/token-lines.js';
+import { tokenizingOf } from '../text/corpus/tokenize.js';
+import { displayName } from '../runtime/files/input.js';
+import { openOutput, type Output } from '../runtime/files/output.js';
+import { refuseOverwrite } from '../runtime/files/overwrite.js';
+import type { PhaseListener } from '../runtime/files/progress.js';
+import { compressorOn } from '../runtime/threads/compressor.js';
+import { ThreadPool } from '../runtime/threads/thread-pool.js';
+import { alignStream, type Streamed, type StreamOptions } from '../aligner/align-stream.js';
+import { readModel } from '../aligner/model-file.js';
 import { writerLike, type PairWriter } from './filter-writer.js';
 
 export interface FilterRequest extends StreamOptions {

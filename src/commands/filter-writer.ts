@@ -1,12 +1,12 @@
 // Writes the pairs that `filter` keeps, all in the layout of the corpus's first shard.
 import { isDeepStrictEqual } from 'node:util';
-import { cellsIn, fieldsOf, type Fields } from '../corpus/layout/fields.js';
-import type { Cells, Layout } from '../corpus/layout/layout.js';
-import { textOf, type Span } from '../corpus/layout/separator.js';
-import { CLOSES, OPENS } from '../corpus/layout/xml-units.js';
-import { joinTokens } from '../corpus/raw-side.js';
+import { cellsIn, fieldsOf, type Fields } from '../text/corpus/layout/fields.js';
+import type { Cells, Layout } from '../text/corpus/layout/layout.js';
+import { textOf, type Span } from '../text/corpus/layout/separator.js';
+import { CLOSES, OPENS } from '../text/corpus/layout/xml-units.js';
+import { joinTokens } from '../text/corpus/raw-side.js';
 import { LexalignError, quote } from '../errors.js';
-import { plainName } from '../files/headers.js';
+import { plainName } from '../runtime/files/headers.js';
 
 /** One shard's lines of one file. */
 export interface ShardLines {

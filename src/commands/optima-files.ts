@@ -1,18 +1,18 @@
 import { join } from 'node:path';
-import { BlockStore } from '../arrays/block-store.js';
-import { corpusName, pathsOf, type CorpusFiles } from '../corpus/corpus-text.js';
-import { readCorpus, type ReadOptions } from '../corpus/read-corpus.js';
-import { withOutput } from '../files/output.js';
-import { refuseOverwrite } from '../files/overwrite.js';
-import { readGoldIfGiven } from '../links/gold.js';
-import { placeGold, readingFor } from '../links/place-gold.js';
-import { prepareOutFolder } from '../studies/out-folder.js';
-import type { StudyListener, StudyHost } from '../studies/study.js';
-import type { Findings } from '../studies/optima/findings.js';
-import { heldOutFrom } from '../studies/optima/held-out.js';
-import { OPTIMA } from '../studies/optima/optima.js';
-import type { OptimaPlan } from '../studies/optima/plan.js';
-import { convergenceWarning, findingsAsJson } from '../studies/optima/summary.js';
+import { BlockStore } from '../runtime/arrays/block-store.js';
+import { corpusName, pathsOf, type CorpusFiles } from '../text/corpus/corpus-text.js';
+import { readCorpus, type ReadOptions } from '../text/corpus/read-corpus.js';
+import { withOutput } from '../runtime/files/output.js';
+import { refuseOverwrite } from '../runtime/files/overwrite.js';
+import { readGoldIfGiven } from '../text/links/gold.js';
+import { placeGold, readingFor } from '../text/links/place-gold.js';
+import { prepareOutFolder } from '../tools/studies/out-folder.js';
+import type { StudyListener, StudyHost } from '../tools/studies/study.js';
+import type { Findings } from '../tools/studies/optima/findings.js';
+import { heldOutFrom } from '../tools/studies/optima/held-out.js';
+import { OPTIMA } from '../tools/studies/optima/optima.js';
+import type { OptimaPlan } from '../tools/studies/optima/plan.js';
+import { convergenceWarning, findingsAsJson } from '../tools/studies/optima/summary.js';
 
 export interface OptimaRequest extends ReadOptions, Omit<OptimaPlan, 'gold' | 'heldOut'> {
   files: CorpusFiles;
@@ -58,7 +58,7 @@ export async function optimaFiles(request: OptimaRequest): Promise<Findings> {
 }
 
 export async function writeOptima(out: string, findings: Findings, corpus: string): Promise<void> {
-  const { optimaReport } = await import('../report/optima-report.js');
+  const { optimaReport } = await import('../tools/report/optima-report.js');
   const texts = [findingsAsJson(findings), await optimaReport(findings, corpus)];
   for (const [k, name] of OPTIMA_FILES.entries())
     await withOutput(join(out, name), (file) => file.write(texts[k]));

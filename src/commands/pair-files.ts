@@ -1,13 +1,13 @@
-import type { Paths } from '../corpus/corpus-text.js';
-import { shardsOf } from '../corpus/shards.js';
+import type { Paths } from '../text/corpus/corpus-text.js';
+import { shardsOf } from '../text/corpus/shards.js';
 import { UsageError } from '../errors.js';
-import { writeAll } from '../files/output.js';
-import { refuseOverwrite } from '../files/overwrite.js';
-import { LinkFiles, linkPaths, type LinksTarget } from '../links/link-outputs.js';
+import { writeAll } from '../runtime/files/output.js';
+import { refuseOverwrite } from '../runtime/files/overwrite.js';
+import { LinkFiles, linkPaths, type LinksTarget } from '../text/links/link-outputs.js';
 import { documentsAt } from '../tools/pair/document.js';
 import { formatted, type Format } from '../tools/pair/formats.js';
 import { pairDocuments, type PairedDocuments, type PairSettings } from '../tools/pair/pair.js';
-import { readModel } from '../trained/model-file.js';
+import { readModel } from '../aligner/model-file.js';
 
 export interface PairRequest extends PairSettings, LinksTarget {
   source: Paths;

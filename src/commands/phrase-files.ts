@@ -1,22 +1,22 @@
-import { BlockStore } from '../arrays/block-store.js';
-import type { Corpus, Side } from '../corpus/corpus.js';
-import { corpusName, pathsOf, type CorpusFiles } from '../corpus/corpus-text.js';
-import { readAnyCorpus, type CorpusReading } from '../corpus/read-corpus.js';
-import { judgeLines } from '../corpus/skipped-lines.js';
-import { withOutput, type Output } from '../files/output.js';
-import { refuseOverwrite } from '../files/overwrite.js';
-import type { FitOptions } from '../links/fit.js';
-import { LinkReader } from '../links/link-reader.js';
-import { linkCorpus, readingForLinks, type LinkedCorpus } from '../links/linked-corpus.js';
-import { Glossary } from '../phrases/glossary.js';
-import { linkFilesOf } from '../phrases/link-files.js';
-import { ESCAPES, MosesTable, SEPARATOR } from '../phrases/moses-table.js';
-import type { PhraseOptions } from '../phrases/options.js';
-import { lowercased, phraseWords, type PhraseWords } from '../phrases/phrase-words.js';
-import { Sorter } from '../phrases/sorting/sorter.js';
-import { writePairs } from '../phrases/write-pairs.js';
-import { compressorOn } from '../threads/compressor.js';
-import { ThreadPool } from '../threads/thread-pool.js';
+import { BlockStore } from '../runtime/arrays/block-store.js';
+import type { Corpus, Side } from '../text/corpus/corpus.js';
+import { corpusName, pathsOf, type CorpusFiles } from '../text/corpus/corpus-text.js';
+import { readAnyCorpus, type CorpusReading } from '../text/corpus/read-corpus.js';
+import { judgeLines } from '../text/corpus/skipped-lines.js';
+import { withOutput, type Output } from '../runtime/files/output.js';
+import { refuseOverwrite } from '../runtime/files/overwrite.js';
+import type { FitOptions } from '../text/links/fit.js';
+import { LinkReader } from '../text/links/link-reader.js';
+import { linkCorpus, readingForLinks, type LinkedCorpus } from '../text/links/linked-corpus.js';
+import { Glossary } from '../tools/phrases/glossary.js';
+import { linkFilesOf } from '../tools/phrases/link-files.js';
+import { ESCAPES, MosesTable, SEPARATOR } from '../tools/phrases/moses-table.js';
+import type { PhraseOptions } from '../tools/phrases/options.js';
+import { lowercased, phraseWords, type PhraseWords } from '../tools/phrases/phrase-words.js';
+import { Sorter } from '../tools/phrases/sorting/sorter.js';
+import { writePairs } from '../tools/phrases/write-pairs.js';
+import { compressorOn } from '../runtime/threads/compressor.js';
+import { ThreadPool } from '../runtime/threads/thread-pool.js';
 
 export interface PhraseRequest extends PhraseOptions, CorpusReading, FitOptions {
   /** Links that have their tokens need none. */

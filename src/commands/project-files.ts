@@ -1,20 +1,20 @@
 // Aligns annotated text with its translation, and writes the annotated translation.
-import { corpusName, pathsOf } from '../corpus/corpus-text.js';
-import { tokenizingOf } from '../corpus/tokenize.js';
-import type { TrainedModel } from '../em/trained-model.js';
+import { corpusName, pathsOf } from '../text/corpus/corpus-text.js';
+import { tokenizingOf } from '../text/corpus/tokenize.js';
+import type { TrainedModel } from '../training/trained-model.js';
 import { UsageError } from '../errors.js';
-import { withOutput, type Output } from '../files/output.js';
-import { refuseOverwrite } from '../files/overwrite.js';
-import type { PhaseListener } from '../files/progress.js';
+import { withOutput, type Output } from '../runtime/files/output.js';
+import { refuseOverwrite } from '../runtime/files/overwrite.js';
+import type { PhaseListener } from '../runtime/files/progress.js';
 import { optionsFor } from '../models/registry.js';
 import { decodingOf } from '../tools/project/decoding.js';
 import { jobFor, type JobRequest } from '../tools/project/jobs.js';
 import { at, checkOptions, turned } from '../tools/project/sentence.js';
 import { tokenizingForTags } from '../tools/project/tags.js';
-import { alignStream } from '../trained/align-stream.js';
-import { alignmentsOf } from '../trained/alignments.js';
-import { formatFor } from '../trained/link-text.js';
-import { readModel } from '../trained/model-file.js';
+import { alignStream } from '../aligner/align-stream.js';
+import { alignmentsOf } from '../aligner/alignments.js';
+import { formatFor } from '../aligner/link-text.js';
+import { readModel } from '../aligner/model-file.js';
 
 /** The flags of `lexalign project`. */
 export interface ProjectRequest extends Omit<JobRequest, 'kind' | 'text'> {

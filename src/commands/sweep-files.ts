@@ -1,25 +1,25 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { BlockStore } from '../arrays/block-store.js';
-import { corpusName, pathsOf, type CorpusFiles } from '../corpus/corpus-text.js';
-import type { ShardedCorpus } from '../corpus/join-shards.js';
-import { readCorpus, type ReadOptions } from '../corpus/read-corpus.js';
-import { tokenizingOf } from '../corpus/tokenize.js';
-import { splittingOf } from '../em/trained-model.js';
+import { BlockStore } from '../runtime/arrays/block-store.js';
+import { corpusName, pathsOf, type CorpusFiles } from '../text/corpus/corpus-text.js';
+import type { ShardedCorpus } from '../text/corpus/join-shards.js';
+import { readCorpus, type ReadOptions } from '../text/corpus/read-corpus.js';
+import { tokenizingOf } from '../text/corpus/tokenize.js';
+import { splittingOf } from '../training/trained-model.js';
 import { UsageError } from '../errors.js';
-import { refuseOverwrite } from '../files/overwrite.js';
-import { readGoldIfGiven, type GoldFile, type GoldOptions } from '../links/gold.js';
-import { overlap } from '../links/gold-lines.js';
-import { placeGold, readingFor } from '../links/place-gold.js';
-import type { Storage, StudyHost, StudyListener, Submit } from '../studies/study.js';
-import { sourceWords } from '../studies/sweep/align-command.js';
-import { identityOf } from '../studies/sweep/manifest.js';
-import type { SweepPlan } from '../studies/sweep/plan.js';
-import type { SweepSummary } from '../studies/sweep/summary.js';
-import { SWEEP } from '../studies/sweep/sweep.js';
+import { refuseOverwrite } from '../runtime/files/overwrite.js';
+import { readGoldIfGiven, type GoldFile, type GoldOptions } from '../text/links/gold.js';
+import { overlap } from '../text/links/gold-lines.js';
+import { placeGold, readingFor } from '../text/links/place-gold.js';
+import type { Storage, StudyHost, StudyListener, Submit } from '../tools/studies/study.js';
+import { sourceWords } from '../tools/studies/sweep/align-command.js';
+import { identityOf } from '../tools/studies/sweep/manifest.js';
+import type { SweepPlan } from '../tools/studies/sweep/plan.js';
+import type { SweepSummary } from '../tools/studies/sweep/summary.js';
+import { SWEEP } from '../tools/studies/sweep/sweep.js';
 import { inSweepFolder, writeSweep } from './sweep-results.js';
 import { misfitWarning } from '../table/dictionary.js';
-import { checkLinkFiles, loadDictionary } from '../training/train-on.js';
+import { checkLinkFiles, loadDictionary } from '../aligner/train-on.js';
 
 export interface SweepRequest
   extends ReadOptions, GoldOptions, Pick<SweepPlan, 'runs' | 'metric' | 'halving' | 'saveBest'> {

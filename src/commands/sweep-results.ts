@@ -1,21 +1,21 @@
 // The folder of a sweep's results, whether the sweep ran here or on a cluster.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { makeFolder } from '../checkpoints/folder.js';
-import { FolderLock } from '../ownership/folder-lock.js';
-import { withOutput } from '../files/output.js';
-import { formatLinks } from '../links/format.js';
-import { corporaReport } from '../report/corpora-report.js';
-import { sweepReport } from '../report/sweep-report.js';
-import { prepareOutFolder } from '../studies/out-folder.js';
-import { settingsOf } from '../studies/settings.js';
-import type { Outcome, Storage, StudyListener } from '../studies/study.js';
-import { rankAcross, type Ranking } from '../studies/sweep/across-corpora.js';
-import { claimResults } from '../studies/sweep/manifest.js';
-import type { RunResult, SweepPlan } from '../studies/sweep/plan.js';
-import { scoresByRole } from '../studies/sweep/ranking.js';
-import { summarize, type SweepSummary } from '../studies/sweep/summary.js';
-import { writeModel } from '../trained/model-file.js';
+import { makeFolder } from '../runtime/records/folder.js';
+import { FolderLock } from '../runtime/ownership/folder-lock.js';
+import { withOutput } from '../runtime/files/output.js';
+import { formatLinks } from '../text/links/format.js';
+import { corporaReport } from '../tools/report/corpora-report.js';
+import { sweepReport } from '../tools/report/sweep-report.js';
+import { prepareOutFolder } from '../tools/studies/out-folder.js';
+import { settingsOf } from '../tools/studies/settings.js';
+import type { Outcome, Storage, StudyListener } from '../tools/studies/study.js';
+import { rankAcross, type Ranking } from '../tools/studies/sweep/across-corpora.js';
+import { claimResults } from '../tools/studies/sweep/manifest.js';
+import type { RunResult, SweepPlan } from '../tools/studies/sweep/plan.js';
+import { scoresByRole } from '../tools/studies/sweep/ranking.js';
+import { summarize, type SweepSummary } from '../tools/studies/sweep/summary.js';
+import { writeModel } from '../aligner/model-file.js';
 
 const FILES = ['results.jsonl', 'best.links', 'best.model', 'report.html'];
 

@@ -1,14 +1,14 @@
-import { displayName } from '../files/input.js';
-import { withOutput } from '../files/output.js';
-import { refuseOverwrite } from '../files/overwrite.js';
-import { CHECKED_LINES, type FitOptions } from '../links/fit.js';
-import { formatLinks } from '../links/format.js';
-import type { SideOrder } from '../links/gold.js';
-import { visitLinkFiles } from '../links/link-files.js';
-import { invert, lineCount, linksOfLine } from '../links/links.js';
-import { Misreading, swapped } from '../links/misreading.js';
-import { TokenSlips } from '../links/slips.js';
-import { symmetrize, type Heuristic } from '../links/symmetrize.js';
+import { displayName } from '../runtime/files/input.js';
+import { withOutput } from '../runtime/files/output.js';
+import { refuseOverwrite } from '../runtime/files/overwrite.js';
+import { CHECKED_LINES, type FitOptions } from '../text/links/fit.js';
+import { formatLinks } from '../text/links/format.js';
+import type { SideOrder } from '../text/links/gold.js';
+import { visitLinkFiles } from '../text/links/link-files.js';
+import { invert, lineCount, linksOfLine } from '../text/links/links.js';
+import { Misreading, swapped } from '../text/links/misreading.js';
+import { TokenSlips } from '../text/links/slips.js';
+import { symmetrize, type Heuristic } from '../text/links/symmetrize.js';
 
 export interface SymmetrizeRequest extends FitOptions {
   heuristic: Heuristic;

@@ -1,28 +1,28 @@
-import { BlockStore } from '../arrays/block-store.js';
-import type { Corpus } from '../corpus/corpus.js';
-import { corpusName, pathsOf, type CorpusFiles } from '../corpus/corpus-text.js';
-import { readCorpus, type ReadOptions } from '../corpus/read-corpus.js';
+import { BlockStore } from '../runtime/arrays/block-store.js';
+import type { Corpus } from '../text/corpus/corpus.js';
+import { corpusName, pathsOf, type CorpusFiles } from '../text/corpus/corpus-text.js';
+import { readCorpus, type ReadOptions } from '../text/corpus/read-corpus.js';
 import { plural, UsageError } from '../errors.js';
-import { displayName } from '../files/input.js';
-import { withOutput } from '../files/output.js';
-import { refuseOverwrite } from '../files/overwrite.js';
-import { linksOnCorpusGold } from '../links/evaluate.js';
-import { readGoldIfGiven, type GoldOptions } from '../links/gold.js';
-import { entriesIn, linesOf, type Gold } from '../links/gold-lines.js';
-import { inModelTokens } from '../links/gold-tokens.js';
-import { LinkReader } from '../links/link-reader.js';
+import { displayName } from '../runtime/files/input.js';
+import { withOutput } from '../runtime/files/output.js';
+import { refuseOverwrite } from '../runtime/files/overwrite.js';
+import { linksOnCorpusGold } from '../text/links/evaluate.js';
+import { readGoldIfGiven, type GoldOptions } from '../text/links/gold.js';
+import { entriesIn, linesOf, type Gold } from '../text/links/gold-lines.js';
+import { inModelTokens } from '../text/links/gold-tokens.js';
+import { LinkReader } from '../text/links/link-reader.js';
 import {
   linkCorpus,
   linksFinder,
   readingForLinks,
   type LinkedCorpus,
-} from '../links/linked-corpus.js';
-import { linksOfLine } from '../links/links.js';
-import { tokensAt } from '../links/pair-tokens.js';
-import { scoresOf } from '../links/score.js';
-import { countErrors, type AlignedPair } from '../report/alignment-grid.js';
-import { editPage } from '../report/edit-page.js';
-import { viewPage } from '../report/view-page.js';
+} from '../text/links/linked-corpus.js';
+import { linksOfLine } from '../text/links/links.js';
+import { tokensAt } from '../text/links/pair-tokens.js';
+import { scoresOf } from '../text/links/score.js';
+import { countErrors, type AlignedPair } from '../tools/report/alignment-grid.js';
+import { editPage } from '../tools/report/edit-page.js';
+import { viewPage } from '../tools/report/view-page.js';
 
 export interface ViewRequest extends ReadOptions, GoldOptions {
   /** Links that have their tokens need none. */

@@ -1,5 +1,5 @@
 // Names an encoder. Nothing here loads one, so any module may import it.
-import type { Arrays } from '../arrays/arrays.js';
+import type { Arrays } from '../runtime/arrays/arrays.js';
 import { mention, UsageError } from '../errors.js';
 
 /** Plain data, by which any process finds the same encoder. */

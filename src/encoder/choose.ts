@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { createReadStream, existsSync, realpathSync, statSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { fileError, mention, quote, UsageError } from '../errors.js';
-import { Memo } from '../threads/memo.js';
+import { Memo } from '../runtime/threads/memo.js';
 import type { EncoderChoice } from './choice.js';
 import { coreSecondsPerByte, readConfig } from './config.js';
 import { FILES, lacks, snapshotOf } from './hub.js';

@@ -1,6 +1,6 @@
 // How alike the words of a pair's two sides are, by an encoder.
-import type { NumberedLines } from '../corpus/parse-batch.js';
-import { tokensAt } from '../corpus/token-lines.js';
+import type { NumberedLines } from '../text/corpus/parse-batch.js';
+import { tokensAt } from '../text/corpus/token-lines.js';
 import { LexalignError } from '../errors.js';
 import { UNREAD, type EncoderChoice, type EncodingHooks } from './choice.js';
 import { chooseEncoder } from './choose.js';

@@ -2,7 +2,7 @@
 import { dirname, join } from 'node:path';
 import type { InferenceSession } from 'onnxruntime-common';
 import { errorMessage, LexalignError } from '../errors.js';
-import { defaultThreads } from '../files/machine-limits.js';
+import { defaultThreads } from '../runtime/files/machine-limits.js';
 import { layersForWords, readConfig, type Config } from './config.js';
 import { graphOf } from './graph.js';
 import { FILES } from './hub.js';

@@ -5,7 +5,7 @@ import { mkdir, open, rename, rm, symlink, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import type { ListFileEntry } from '@huggingface/hub';
 import { errorCode, errorMessage, fileError, LexalignError } from '../errors.js';
-import { formatBytes } from '../files/byte-size.js';
+import { formatBytes } from '../runtime/files/byte-size.js';
 
 /** These are data. Nothing else of a model is fetched, so none of its code can run. */
 export const FILES = {

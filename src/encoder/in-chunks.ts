@@ -1,7 +1,7 @@
-import type { Sentences } from '../corpus/corpus.js';
-import { cutLongPairs } from '../corpus/long-pairs.js';
-import type { NumberedLines } from '../corpus/parse-batch.js';
-import { linesOf } from '../corpus/split-lines.js';
+import type { Sentences } from '../text/corpus/corpus.js';
+import { cutLongPairs } from '../text/corpus/long-pairs.js';
+import type { NumberedLines } from '../text/corpus/parse-batch.js';
+import { linesOf } from '../text/corpus/split-lines.js';
 import type { EncoderChoice, EncodingHooks } from './choice.js';
 
 /** Enough for many sentences of each length, which are encoded together. Their vectors take about 50 MB. */

@@ -1,11 +1,11 @@
 import { projectFiles, type ProjectRequest } from '../commands/project-files.js';
 import { throwRespelled, withRespelledWarnings } from './option-names.js';
-import type { TrainedModel } from '../em/trained-model.js';
+import type { TrainedModel } from '../training/trained-model.js';
 import { UsageError } from '../errors.js';
-import { decompress } from '../files/compression.js';
-import { withOutput } from '../files/output.js';
-import { alignStream } from '../trained/align-stream.js';
-import { BYTES_NAME, modelIn, readModel, viewOfBytes, writeModel } from '../trained/model-file.js';
+import { decompress } from '../runtime/files/compression.js';
+import { withOutput } from '../runtime/files/output.js';
+import { alignStream } from '../aligner/align-stream.js';
+import { BYTES_NAME, modelIn, readModel, viewOfBytes, writeModel } from '../aligner/model-file.js';
 import { BaseAligner, type AlignText, type ModelBytes } from './base-aligner.js';
 import { corpusTextOf, type ParallelText } from './parallel-text.js';
 

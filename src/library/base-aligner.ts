@@ -1,22 +1,22 @@
 // What the aligners of `lexalign` and `lexalign/web` have in common.
-import { tokenizingOf } from '../corpus/tokenize.js';
-import type { ModelOptions } from '../em/model.js';
-import { learnedIn, type Decoding, type Learned } from '../em/stage.js';
-import type { TrainedModel } from '../em/trained-model.js';
-import type { Heuristic } from '../links/symmetrize.js';
+import { tokenizingOf } from '../text/corpus/tokenize.js';
+import type { ModelOptions } from '../training/model.js';
+import { learnedIn, type Decoding, type Learned } from '../training/stage.js';
+import type { TrainedModel } from '../training/trained-model.js';
+import type { Heuristic } from '../text/links/symmetrize.js';
 import { optionsFor } from '../models/registry.js';
-import { parseOptions } from '../options/option.js';
-import { THREADS } from '../options/run-options.js';
-import type { AlignedLines } from '../trained/align-lines.js';
-import type { StreamOptions } from '../trained/align-stream.js';
-import { alignmentsOf, type Alignment } from '../trained/alignments.js';
-import { lexiconOf, type LexiconEntry, type LexiconOptions } from '../trained/lexicon.js';
-import type { Pair } from '../corpus/corpus-text.js';
+import { parseOptions } from '../runtime/options/option.js';
+import { THREADS } from '../runtime/options/run-options.js';
+import type { AlignedLines } from '../aligner/decoder.js';
+import type { StreamOptions } from '../aligner/align-stream.js';
+import { alignmentsOf, type Alignment } from '../aligner/alignments.js';
+import { lexiconOf, type LexiconEntry, type LexiconOptions } from '../aligner/lexicon.js';
+import type { Pair } from '../text/corpus/corpus-text.js';
 import { decodingOf } from '../tools/project/decoding.js';
 import { at, checkOptions, type ProjectOptions, type Side } from '../tools/project/sentence.js';
 import { projectSpans, type Annotation, type Projection } from '../tools/project/spans.js';
 import { projectTags, tokenizingForTags, type TaggedText } from '../tools/project/tags.js';
-import { formatFor } from '../trained/link-text.js';
+import { formatFor } from '../aligner/link-text.js';
 import { respelled, throwRespelled, withRespelledWarnings } from './option-names.js';
 import { splitReading } from './parallel-text.js';
 

@@ -1,6 +1,6 @@
 // What leaves the library passes through here, so that it names options and not flags.
 import { LexalignError, spell } from '../errors.js';
-import { explainMemory } from '../files/out-of-memory.js';
+import { explainMemory } from '../runtime/files/out-of-memory.js';
 
 export function throwRespelled(thrown: unknown): never {
   const error = explainMemory(thrown);

@@ -1,7 +1,7 @@
-import type { Paths } from '../corpus/corpus-text.js';
+import type { Paths } from '../text/corpus/corpus-text.js';
 import { UsageError } from '../errors.js';
-import { parseOptions } from '../options/option.js';
-import { THREADS } from '../options/run-options.js';
+import { parseOptions } from '../runtime/options/option.js';
+import { THREADS } from '../runtime/options/run-options.js';
 import { documentsAt, type GivenDocument } from '../tools/pair/document.js';
 import { checkLanguages, type Languages } from '../tools/pair/languages.js';
 import {

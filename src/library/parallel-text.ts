@@ -1,8 +1,8 @@
 // The forms in which the library takes text.
-import type { CorpusFiles, CorpusText, Pairs } from '../corpus/corpus-text.js';
-import { isIterable } from '../corpus/given-pairs.js';
-import type { PairOptions } from '../corpus/line-check.js';
-import { expandShards } from '../corpus/shard-names.js';
+import type { CorpusFiles, CorpusText, Pairs } from '../text/corpus/corpus-text.js';
+import { isIterable } from '../text/corpus/given-pairs.js';
+import type { PairOptions } from '../text/corpus/line-check.js';
+import { expandShards } from '../text/corpus/shard-names.js';
 import { UsageError } from '../errors.js';
 
 /** Sentence pairs themselves, or the files, folders and globs that hold them. */

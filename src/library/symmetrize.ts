@@ -1,7 +1,7 @@
 import { respelled } from './option-names.js';
-import type { Link } from '../links/links.js';
-import { symmetrize as merge } from '../links/lists.js';
-import type { Heuristic } from '../links/symmetrize.js';
+import type { Link } from '../text/links/links.js';
+import { symmetrize as merge } from '../text/links/lists.js';
+import type { Heuristic } from '../text/links/symmetrize.js';
 
 type LinkList = readonly Readonly<Link>[];
 

@@ -1,15 +1,15 @@
 import { Aligner } from './aligner.js';
-import type { ReadOptions } from '../corpus/read-corpus.js';
-import { goldFrom, type PlacedAlignment } from '../links/lists.js';
-import { localTrainer } from '../training/local-trainer.js';
-import { PARTITION_CELLS, THREADS } from '../options/run-options.js';
+import type { ReadOptions } from '../text/corpus/read-corpus.js';
+import { goldFrom, type PlacedAlignment } from '../text/links/lists.js';
+import { localTrainer } from '../aligner/local-trainer.js';
+import { PARTITION_CELLS, THREADS } from '../runtime/options/run-options.js';
 import { UsageError } from '../errors.js';
 import { throwRespelled, withRespelledWarnings } from './option-names.js';
-import { parseOption } from '../options/option.js';
+import { parseOption } from '../runtime/options/option.js';
 import { optionsFor, type ModelChoice } from '../models/registry.js';
 import { corpusTextOf, splitReading, type ParallelText } from './parallel-text.js';
-import type { EncoderOptions } from '../trained/align-encoded.js';
-import { trainOn } from '../training/train-on.js';
+import type { EncoderOptions } from '../aligner/align-encoded.js';
+import { trainOn } from '../aligner/train-on.js';
 import type { DictionaryEntry } from '../table/dictionary.js';
 
 export interface TrainSettings extends ReadOptions, EncoderOptions {

@@ -1,9 +1,9 @@
-import type { Pairs } from '../corpus/corpus-text.js';
-import { isIterable } from '../corpus/given-pairs.js';
+import type { Pairs } from '../text/corpus/corpus-text.js';
+import { isIterable } from '../text/corpus/given-pairs.js';
 import { UsageError } from '../errors.js';
-import { unpackBytes } from '../files/unpack-bytes.js';
-import { alignPairs } from '../trained/align-pairs.js';
-import { BYTES_NAME, modelIn, viewOfBytes } from '../trained/model-file.js';
+import { unpackBytes } from '../runtime/files/unpack-bytes.js';
+import { alignPairs } from '../aligner/align-pairs.js';
+import { BYTES_NAME, modelIn, viewOfBytes } from '../aligner/model-file.js';
 import { BaseAligner, type AlignText, type ModelBytes } from './base-aligner.js';
 
 /** A trained model, on one thread and without files. `Aligner.load` reads one. */

@@ -2,12 +2,12 @@
 //
 // A row listed the base model's words, if any, and then the others as they first appeared: partition
 // by partition, in its sentences sorted by given length and then generated length, with NULL first.
-import { sharedArray } from '../arrays/shared-memory.js';
-import { ROWS_PER_PAUSE, withPauses } from '../arrays/with-pauses.js';
-import type { Corpus, Sentences, Side } from '../corpus/corpus.js';
-import { sentencesOf } from '../corpus/stored-lines.js';
-import { NULL_WORD } from '../corpus/vocabulary.js';
-import type { TrainingSpec, TrainingState } from '../em/training.js';
+import { sharedArray } from '../runtime/arrays/shared-memory.js';
+import { ROWS_PER_PAUSE, withPauses } from '../runtime/arrays/with-pauses.js';
+import type { Corpus, Sentences, Side } from '../text/corpus/corpus.js';
+import { sentencesOf } from '../text/corpus/stored-lines.js';
+import { NULL_WORD } from '../text/corpus/vocabulary.js';
+import type { TrainingSpec, TrainingState } from '../training/training.js';
 import { LexalignError } from '../errors.js';
 import { modelNamed } from '../models/registry.js';
 import { entryArrays } from '../table/format.js';

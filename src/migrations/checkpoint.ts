@@ -1,14 +1,14 @@
 // Brings a checkpoint of an earlier format up to today's. Nothing here may follow a later change to a
 // model's schedule: these runs must go on as their own release would have.
-import { BlockStore } from '../arrays/block-store.js';
-import { CorpusBuilder } from '../corpus/corpus-builder.js';
-import type { Corpus } from '../corpus/corpus.js';
-import { sentencesOf } from '../corpus/stored-lines.js';
-import { wordsOf } from '../corpus/token-lines.js';
-import type { ModelOptions } from '../em/common-options.js';
-import type { IndexedCorpus } from '../em/indexed-corpus.js';
-import type { StagePlan } from '../em/stage.js';
-import type { TrainingSpec, TrainingState } from '../em/training.js';
+import { BlockStore } from '../runtime/arrays/block-store.js';
+import { CorpusBuilder } from '../text/corpus/corpus-builder.js';
+import type { Corpus } from '../text/corpus/corpus.js';
+import { sentencesOf } from '../text/corpus/stored-lines.js';
+import { wordsOf } from '../text/corpus/token-lines.js';
+import type { ModelOptions } from '../training/common-options.js';
+import type { IndexedCorpus } from '../training/indexed-corpus.js';
+import type { StagePlan } from '../training/stage.js';
+import type { TrainingSpec, TrainingState } from '../training/training.js';
 import { addKeys } from './checkpoint-keys.js';
 import { earlierOptions } from './options.js';
 

@@ -1,9 +1,9 @@
 // Brings a model of an earlier format up to date.
-import { mapValues } from '../arrays/arrays.js';
-import { withoutMarks } from '../corpus/raw-side.js';
-import { Vocabulary, wordIn, type VocabularyArrays } from '../corpus/vocabulary.js';
-import type { TrainedModel } from '../em/trained-model.js';
-import { encodeText } from '../files/platform.js';
+import { mapValues } from '../runtime/arrays/arrays.js';
+import { withoutMarks } from '../text/corpus/raw-side.js';
+import { Vocabulary, wordIn, type VocabularyArrays } from '../text/corpus/vocabulary.js';
+import type { TrainedModel } from '../training/trained-model.js';
+import { encodeText } from '../runtime/files/platform.js';
 
 export function migrateModel(model: TrainedModel, version: number): TrainedModel {
   if (version >= 4) return model;

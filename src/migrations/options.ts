@@ -1,7 +1,7 @@
 // Options that a model gained after its first release, and that changed what it does by default.
-import type { ModelOptions } from '../em/common-options.js';
+import type { ModelOptions } from '../training/common-options.js';
 import { resolveOptions } from '../models/registry.js';
-import type { OptionValue } from '../options/option.js';
+import type { OptionValue } from '../runtime/options/option.js';
 
 /** By model: the values that were in effect before these options existed. */
 const EARLIER: Partial<Record<string, Record<string, OptionValue>>> = {

@@ -1,8 +1,8 @@
 // A partition's cells in the module's memory: a row for each generated token.
-import { sharedArray } from '../arrays/shared-memory.js';
-import type { Cells as CellsAddress } from '../kernels/generated.js';
-import { allocate, copyIn, copyOut, wasm } from '../kernels/wasm.js';
-import { sourceOf, targetOf, type Links } from '../links/links.js';
+import { sharedArray } from '../runtime/arrays/shared-memory.js';
+import type { Cells as CellsAddress } from '../runtime/kernels/generated.js';
+import { allocate, copyIn, copyOut, wasm } from '../runtime/kernels/wasm.js';
+import { sourceOf, targetOf, type Links } from '../text/links/links.js';
 import type { Direction, PartitionIndex } from '../table/index-partition.js';
 import { longestGiven, type LoadedPartition } from '../table/index-partition.js';
 import type { PairCounts } from '../table/word-pairs.js';

@@ -1,8 +1,8 @@
 // Turns the tokens' choices into links.
-import { copyIn, wasm } from '../kernels/wasm.js';
-import type { Links } from '../links/links.js';
-import { symmetrize, type Heuristic } from '../links/symmetrize.js';
-import { writeLinks } from '../links/write-links.js';
+import { copyIn, wasm } from '../runtime/kernels/wasm.js';
+import type { Links } from '../text/links/links.js';
+import { symmetrize, type Heuristic } from '../text/links/symmetrize.js';
+import { writeLinks } from '../text/links/write-links.js';
 import type { Direction } from '../table/index-partition.js';
 
 /** One direction's links, or both merged by a heuristic. */

@@ -1,9 +1,14 @@
-import { idleCommonOptions } from '../em/common-options.js';
-import type { Model, ModelOptions } from '../em/model.js';
-import type { RunFacts, StagePlan } from '../em/stage.js';
+import { idleCommonOptions } from '../training/common-options.js';
+import type { Model, ModelOptions } from '../training/model.js';
+import type { RunFacts, StagePlan } from '../training/stage.js';
 import { mention, UsageError } from '../errors.js';
-import type { OptionTable, ValuesOf } from '../options/option.js';
-import { choiceOption, noEffectWarning, parseOption, parseOptions } from '../options/option.js';
+import type { OptionTable, ValuesOf } from '../runtime/options/option.js';
+import {
+  choiceOption,
+  noEffectWarning,
+  parseOption,
+  parseOptions,
+} from '../runtime/options/option.js';
 import { ibm3, ibm4 } from './fertility/fertility.js';
 import { hmm } from './hmm/hmm.js';
 import { convex } from './independent/convex.js';

@@ -1,6 +1,6 @@
-import type { NumberArray } from '../arrays/arrays.js';
-import { eachIndex } from '../arrays/each-index.js';
-import { allocate, copyOut, copyTo } from '../kernels/wasm.js';
+import type { NumberArray } from '../runtime/arrays/arrays.js';
+import { eachIndex } from '../runtime/arrays/each-index.js';
+import { allocate, copyOut, copyTo } from '../runtime/kernels/wasm.js';
 import type { Range } from './ranges.js';
 
 export const CHUNK_ENTRIES = 8192;

@@ -1,10 +1,10 @@
 // Known word pairs, which training takes as counts that it has already seen.
-import type { Corpus, Side } from '../corpus/corpus.js';
-import { joinTokens, spacedWords, withoutMarks } from '../corpus/raw-side.js';
-import { tokenizerOf, type Tokenizing } from '../corpus/tokenize.js';
-import { Vocabulary, type VocabularyArrays } from '../corpus/vocabulary.js';
+import type { Corpus, Side } from '../text/corpus/corpus.js';
+import { joinTokens, spacedWords, withoutMarks } from '../text/corpus/raw-side.js';
+import { tokenizerOf, type Tokenizing } from '../text/corpus/tokenize.js';
+import { Vocabulary, type VocabularyArrays } from '../text/corpus/vocabulary.js';
 import { LexalignError, plural, UsageError } from '../errors.js';
-import { between } from '../options/option.js';
+import { between } from '../runtime/options/option.js';
 import { tableOfEntries } from './table-of-entries.js';
 import { formsOf, type View } from './view.js';
 import type { TrainedTable } from './layout.js';

@@ -1,6 +1,6 @@
 // How to read the numbers in a model's tables.
-import type { Arrays } from '../arrays/arrays.js';
-import { NULL_WORD } from '../corpus/vocabulary.js';
+import type { Arrays } from '../runtime/arrays/arrays.js';
+import { NULL_WORD } from '../text/corpus/vocabulary.js';
 import { LEAST_PROBABILITY } from './normalize.js';
 import type { TableShape } from './shape.js';
 import type { Role } from './view.js';

@@ -1,12 +1,12 @@
-import { pick } from '../arrays/arrays.js';
-import { readBlock, type Block } from '../arrays/block.js';
-import type { Sentences, Side, StoredLines } from '../corpus/corpus.js';
-import { cutLongPairs } from '../corpus/long-pairs.js';
-import { sentencesOf } from '../corpus/stored-lines.js';
-import type { Partition } from '../kernels/generated.js';
-import { inSpans } from '../kernels/in-spans.js';
-import { defineKernel } from '../kernels/kernel.js';
-import { allocate, copyAllIn, copyIn, copyOut, wasm } from '../kernels/wasm.js';
+import { pick } from '../runtime/arrays/arrays.js';
+import { readBlock, type Block } from '../runtime/arrays/block.js';
+import type { Sentences, Side, StoredLines } from '../text/corpus/corpus.js';
+import { cutLongPairs } from '../text/corpus/long-pairs.js';
+import { sentencesOf } from '../text/corpus/stored-lines.js';
+import type { Partition } from '../runtime/kernels/generated.js';
+import { inSpans } from '../runtime/kernels/in-spans.js';
+import { defineKernel } from '../runtime/kernels/kernel.js';
+import { allocate, copyAllIn, copyIn, copyOut, wasm } from '../runtime/kernels/wasm.js';
 import { lengthsOf } from './lengths.js';
 
 /** `forward` generates each target word f from a given source word e. `reverse` swaps the sides. */

@@ -1,6 +1,6 @@
-import { sharedArray } from '../arrays/shared-memory.js';
-import { ROWS_PER_PAUSE, withPauses } from '../arrays/with-pauses.js';
-import type { Threads } from '../threads/threads.js';
+import { sharedArray } from '../runtime/arrays/shared-memory.js';
+import { ROWS_PER_PAUSE, withPauses } from '../runtime/arrays/with-pauses.js';
+import type { Threads } from '../runtime/threads/threads.js';
 import { normalize } from './normalize.js';
 import { filled } from './ranges.js';
 import type { TableShape } from './shape.js';

@@ -1,5 +1,9 @@
-import type { Block } from '../arrays/block.js';
-import { Vocabulary, type SearchableWords, type VocabularyArrays } from '../corpus/vocabulary.js';
+import type { Block } from '../runtime/arrays/block.js';
+import {
+  Vocabulary,
+  type SearchableWords,
+  type VocabularyArrays,
+} from '../text/corpus/vocabulary.js';
 import type { Direction, Forms } from './index-partition.js';
 import type { TableShape } from './shape.js';
 import type { View } from './view.js';

@@ -1,6 +1,6 @@
 // Some parameters belong to a pair of sentence lengths, (l, m). They lie in one flat array, with a
 // segment for each pair of lengths that occurs.
-import { firstAtLeast } from '../arrays/arrays.js';
+import { firstAtLeast } from '../runtime/arrays/arrays.js';
 
 /** How many numbers a pair of lengths has. */
 export type SegmentLength = (l: number, m: number) => number;

@@ -1,9 +1,9 @@
 // Finds a set of word pairs in a table, which may hold only some of them.
-import { firstAtLeast } from '../arrays/arrays.js';
-import { sharedArray } from '../arrays/shared-memory.js';
-import { defineKernel } from '../kernels/kernel.js';
-import { allocate, copyTo, wasm } from '../kernels/wasm.js';
-import type { Threads } from '../threads/threads.js';
+import { firstAtLeast } from '../runtime/arrays/arrays.js';
+import { sharedArray } from '../runtime/arrays/shared-memory.js';
+import { defineKernel } from '../runtime/kernels/kernel.js';
+import { allocate, copyTo, wasm } from '../runtime/kernels/wasm.js';
+import type { Threads } from '../runtime/threads/threads.js';
 import type { EntryArray } from './format.js';
 import { joined, overRanges, visitRows, type Range } from './ranges.js';
 import { gather, type TableShape } from './shape.js';

@@ -1,9 +1,9 @@
-import { eachIndex } from '../arrays/each-index.js';
-import { sharedArray } from '../arrays/shared-memory.js';
-import { defineKernel } from '../kernels/kernel.js';
-import { applyExpDigamma } from '../kernels/math.js';
-import { allocate, copyIn, copyTo, wasm } from '../kernels/wasm.js';
-import type { Threads } from '../threads/threads.js';
+import { eachIndex } from '../runtime/arrays/each-index.js';
+import { sharedArray } from '../runtime/arrays/shared-memory.js';
+import { defineKernel } from '../runtime/kernels/kernel.js';
+import { applyExpDigamma } from '../runtime/kernels/math.js';
+import { allocate, copyIn, copyTo, wasm } from '../runtime/kernels/wasm.js';
+import type { Threads } from '../runtime/threads/threads.js';
 import { CHUNK_ENTRIES, updateInChunks } from './chunks.js';
 import { overRanges, type Range } from './ranges.js';
 import type { TableShape } from './shape.js';

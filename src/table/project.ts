@@ -1,8 +1,8 @@
 // Copies a trained table's values into the layout of a new run.
-import type { Arrays } from '../arrays/arrays.js';
-import { sharedArray, sharedCopy } from '../arrays/shared-memory.js';
-import { defineKernel } from '../kernels/kernel.js';
-import type { Threads } from '../threads/threads.js';
+import type { Arrays } from '../runtime/arrays/arrays.js';
+import { sharedArray, sharedCopy } from '../runtime/arrays/shared-memory.js';
+import { defineKernel } from '../runtime/kernels/kernel.js';
+import type { Threads } from '../runtime/threads/threads.js';
 import type { TableArrays } from './format.js';
 import { vocabularyOf, type Layout, type TrainedTable } from './layout.js';
 import { overRanges, visitRows, type Range } from './ranges.js';

@@ -1,8 +1,8 @@
 // Finds the entries of a table that are worth keeping.
-import type { Arrays } from '../arrays/arrays.js';
-import { NULL_WORD } from '../corpus/vocabulary.js';
-import { defineKernel } from '../kernels/kernel.js';
-import type { Threads } from '../threads/threads.js';
+import type { Arrays } from '../runtime/arrays/arrays.js';
+import { NULL_WORD } from '../text/corpus/vocabulary.js';
+import { defineKernel } from '../runtime/kernels/kernel.js';
+import type { Threads } from '../runtime/threads/threads.js';
 import { entryArrays, type EntryArray, type Probabilities, type TableArrays } from './format.js';
 import { joined, overRanges, visitRows, type Range } from './ranges.js';
 import type { TableShape } from './shape.js';

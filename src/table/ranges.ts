@@ -1,9 +1,9 @@
 // Work on a whole table, which the threads share by ranges of its entries.
-import { bytesOf, copyBytes, firstAtLeast, type NumberArray } from '../arrays/arrays.js';
-import { eachIndex } from '../arrays/each-index.js';
-import { sharedArray, type ArrayType } from '../arrays/shared-memory.js';
-import { defineKernel, type Kernel } from '../kernels/kernel.js';
-import type { Threads } from '../threads/threads.js';
+import { bytesOf, copyBytes, firstAtLeast, type NumberArray } from '../runtime/arrays/arrays.js';
+import { eachIndex } from '../runtime/arrays/each-index.js';
+import { sharedArray, type ArrayType } from '../runtime/arrays/shared-memory.js';
+import { defineKernel, type Kernel } from '../runtime/kernels/kernel.js';
+import type { Threads } from '../runtime/threads/threads.js';
 
 export interface Range {
   from: number;

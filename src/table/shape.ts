@@ -1,8 +1,8 @@
-import { firstAtLeast, type NumberArray } from '../arrays/arrays.js';
-import { sharedArray, typeOf } from '../arrays/shared-memory.js';
-import { spareArray } from '../arrays/spare-arrays.js';
-import { defineKernel } from '../kernels/kernel.js';
-import type { Threads } from '../threads/threads.js';
+import { firstAtLeast, type NumberArray } from '../runtime/arrays/arrays.js';
+import { sharedArray, typeOf } from '../runtime/arrays/shared-memory.js';
+import { spareArray } from '../runtime/arrays/spare-arrays.js';
+import { defineKernel } from '../runtime/kernels/kernel.js';
+import type { Threads } from '../runtime/threads/threads.js';
 import { overRanges, type Range } from './ranges.js';
 
 /**

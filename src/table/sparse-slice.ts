@@ -1,7 +1,7 @@
 // A sparse table's slice: its entries for the words of some lines, whether those words meet or not.
-import { firstAtLeast, withRoom } from '../arrays/arrays.js';
-import { arrayIn, reusableBuffer, type Allocate } from '../arrays/block.js';
-import { eachIndex } from '../arrays/each-index.js';
+import { firstAtLeast, withRoom } from '../runtime/arrays/arrays.js';
+import { arrayIn, reusableBuffer, type Allocate } from '../runtime/arrays/block.js';
+import { eachIndex } from '../runtime/arrays/each-index.js';
 import type { EntryArray } from './format.js';
 import type { Slice, WordIndex } from './index-partition.js';
 import type { TableShape } from './shape.js';

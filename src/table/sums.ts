@@ -1,8 +1,8 @@
 // Sums a table's counts by word.
-import { addAll, firstAtLeast } from '../arrays/arrays.js';
-import { defineKernel } from '../kernels/kernel.js';
-import { copyOut, wasm } from '../kernels/wasm.js';
-import type { Threads } from '../threads/threads.js';
+import { addAll, firstAtLeast } from '../runtime/arrays/arrays.js';
+import { defineKernel } from '../runtime/kernels/kernel.js';
+import { copyOut, wasm } from '../runtime/kernels/wasm.js';
+import type { Threads } from '../runtime/threads/threads.js';
 import { readInChunks } from './chunks.js';
 import { overRanges, visitRows, type Range } from './ranges.js';
 import type { TableShape } from './shape.js';

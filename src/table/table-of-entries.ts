@@ -1,5 +1,5 @@
-import { sharedArray } from '../arrays/shared-memory.js';
-import type { Vocabulary } from '../corpus/vocabulary.js';
+import { sharedArray } from '../runtime/arrays/shared-memory.js';
+import type { Vocabulary } from '../text/corpus/vocabulary.js';
 import type { TrainedTable } from './layout.js';
 import type { View } from './view.js';
 

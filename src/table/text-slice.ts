@@ -1,8 +1,8 @@
 // Lays a trained table over new text. A word that the table lacks gets an id past the table's end.
-import { firstAtLeast, mapValues, withRoom, type Arrays } from '../arrays/arrays.js';
-import { arrayIn } from '../arrays/block.js';
-import type { Sentences, Side } from '../corpus/corpus.js';
-import { Vocabulary, type VocabularyArrays } from '../corpus/vocabulary.js';
+import { firstAtLeast, mapValues, withRoom, type Arrays } from '../runtime/arrays/arrays.js';
+import { arrayIn } from '../runtime/arrays/block.js';
+import type { Sentences, Side } from '../text/corpus/corpus.js';
+import { Vocabulary, type VocabularyArrays } from '../text/corpus/vocabulary.js';
 import { entryArrays, type TableArrays, type TableFormat } from './format.js';
 import { indexWords, listPairs, type PartitionIndex, type WordIndex } from './index-partition.js';
 import { vocabularyOf, type TrainedTable } from './layout.js';

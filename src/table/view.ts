@@ -1,7 +1,7 @@
-import { pick } from '../arrays/arrays.js';
-import type { Side } from '../corpus/corpus.js';
-import { Vocabulary, wordIn, type VocabularyArrays } from '../corpus/vocabulary.js';
-import { encodeText } from '../files/platform.js';
+import { pick } from '../runtime/arrays/arrays.js';
+import type { Side } from '../text/corpus/corpus.js';
+import { Vocabulary, wordIn, type VocabularyArrays } from '../text/corpus/vocabulary.js';
+import { encodeText } from '../runtime/files/platform.js';
 import type { Direction } from './index-partition.js';
 import { firstCharacters, stemByScript, withoutPoints } from './scripts.js';
 

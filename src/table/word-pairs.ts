@@ -1,13 +1,13 @@
 // Sets of word pairs: a partition's, a share's or a whole table's.
-import { firstAtLeast } from '../arrays/arrays.js';
-import { readPart, type Block } from '../arrays/block.js';
-import { eachIndex } from '../arrays/each-index.js';
-import { asShared, sharedArray } from '../arrays/shared-memory.js';
+import { firstAtLeast } from '../runtime/arrays/arrays.js';
+import { readPart, type Block } from '../runtime/arrays/block.js';
+import { eachIndex } from '../runtime/arrays/each-index.js';
+import { asShared, sharedArray } from '../runtime/arrays/shared-memory.js';
 import { LexalignError } from '../errors.js';
-import type { Columns } from '../kernels/generated.js';
-import { defineKernel } from '../kernels/kernel.js';
-import { allocate, bytesAt, copyIn, copyOut, wasm } from '../kernels/wasm.js';
-import type { Threads } from '../threads/threads.js';
+import type { Columns } from '../runtime/kernels/generated.js';
+import { defineKernel } from '../runtime/kernels/kernel.js';
+import { allocate, bytesAt, copyIn, copyOut, wasm } from '../runtime/kernels/wasm.js';
+import type { Threads } from '../runtime/threads/threads.js';
 import { joined, overRanges, type Range } from './ranges.js';
 import type { TableShape } from './shape.js';
 

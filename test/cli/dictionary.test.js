@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { readDictionary } from '../../src/training/dictionary-file.js';
-import { LEXICON_FORMATS } from '../../src/trained/lexicon-formats.js';
+import { readDictionary } from '../../src/aligner/dictionary-file.js';
+import { LEXICON_FORMATS } from '../../src/aligner/lexicon-formats.js';
 import { folderWith } from '../support/cli.js';
 
 const ALIGN = 'align -q -i c --model ibm1 --no-null --dictionary words';

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { train } from '../../src/index.js';
-import { readDictionary } from '../../src/training/dictionary-file.js';
+import { readDictionary } from '../../src/aligner/dictionary-file.js';
 import { sum } from '../reference/table.js';
 import { folderWith, ROOT } from '../support/cli.js';
 import { linksIn, pairsIn, syntheticCorpus } from '../support/synthetic.js';

@@ -2,7 +2,11 @@ import { mkdirSync } from 'node:fs';
 import { availableParallelism, totalmem } from 'node:os';
 import { dirname } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { cgroupLimits, defaultThreads, freeMemoryBytes } from '../../src/files/machine-limits.js';
+import {
+  cgroupLimits,
+  defaultThreads,
+  freeMemoryBytes,
+} from '../../src/runtime/files/machine-limits.js';
 import { folderWith } from '../support/cli.js';
 
 function machineWith(groups, mounts, files) {

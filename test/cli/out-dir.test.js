@@ -5,16 +5,16 @@ import { expect, test } from 'vitest';
 import { built, folderWith } from '../support/cli.js';
 import { syntheticCorpus } from '../support/synthetic.js';
 
-const { BlockStore } = built('src/arrays/block-store.js');
-const { CorpusBuilder } = built('src/corpus/corpus-builder.js');
-const { parseBatch } = built('src/corpus/parse-batch.js');
-const { readCorpus } = built('src/corpus/read-corpus.js');
-const { sentencesOf } = built('src/corpus/stored-lines.js');
-const { tokenLines, wordsOf } = built('src/corpus/token-lines.js');
-const { withOutput } = built('src/files/output.js');
-const { readBytes } = built('src/files/input.js');
-const { compressorOn } = built('src/threads/compressor.js');
-const { ThreadPool } = built('src/threads/thread-pool.js');
+const { BlockStore } = built('src/runtime/arrays/block-store.js');
+const { CorpusBuilder } = built('src/text/corpus/corpus-builder.js');
+const { parseBatch } = built('src/text/corpus/parse-batch.js');
+const { readCorpus } = built('src/text/corpus/read-corpus.js');
+const { sentencesOf } = built('src/text/corpus/stored-lines.js');
+const { tokenLines, wordsOf } = built('src/text/corpus/token-lines.js');
+const { withOutput } = built('src/runtime/files/output.js');
+const { readBytes } = built('src/runtime/files/input.js');
+const { compressorOn } = built('src/runtime/threads/compressor.js');
+const { ThreadPool } = built('src/runtime/threads/thread-pool.js');
 
 const [A, B] = [1, 2].map((seed) => syntheticCorpus({ pairs: 100 * seed, seed }).text);
 const lineCount = (text) => text.split('\n').length - 1;

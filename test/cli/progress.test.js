@@ -4,7 +4,7 @@ import { syntheticCorpus } from '../support/synthetic.js';
 
 const { Pace } = built('cli/pace.js');
 const { alignFiles } = built('src/commands/align-files.js');
-const { localTrainer } = built('src/training/local-trainer.js');
+const { localTrainer } = built('src/aligner/local-trainer.js');
 const { resolveOptions } = built('src/models/registry.js');
 
 test('a line of progress has the phase, its pairs a second and the time left', () => {

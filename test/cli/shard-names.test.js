@@ -4,7 +4,7 @@ import { dirname } from 'node:path';
 import { expect, test } from 'vitest';
 import { BIN, built, folderWith } from '../support/cli.js';
 
-const { expandShards } = built('src/corpus/shard-names.js');
+const { expandShards } = built('src/text/corpus/shard-names.js');
 
 const PAIRS = [
   ['the house', 'la maison'],

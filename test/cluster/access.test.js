@@ -15,7 +15,7 @@ import { LATER_RELEASE } from './support/stand-ins.js';
 const { serve } = built('proto/server.js');
 const { definitionOf, RELEASE_KEY } = built('proto/services.js');
 const { identityOf } = built('proto/token-identity.js');
-const { RELEASE } = built('src/checkpoints/release.js');
+const { RELEASE } = built('src/runtime/records/release.js');
 
 const TOKEN = 'a-token-for-this-test-only';
 const OTHER_TOKEN = 'another-token-altogether';

@@ -7,8 +7,8 @@ import { built, call, folderWith } from '../support/cli.js';
 import { alignment } from '../support/cluster-fixtures.js';
 import { Process, until } from '../support/cluster.js';
 
-const { ByteReader, DamageError } = built('src/checkpoints/byte-reader.js');
-const { decodeRecord, encodeRecord } = built('src/checkpoints/record.js');
+const { ByteReader, DamageError } = built('src/runtime/records/byte-reader.js');
+const { decodeRecord, encodeRecord } = built('src/runtime/records/record.js');
 
 const { args, corpusFile, expectLinksFrom } = alignment(
   { pairs: 300 },

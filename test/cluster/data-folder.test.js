@@ -10,10 +10,10 @@ const { RunStore } = built('coordinator/runs/run-store.js');
 const { CorpusFiles } = built('coordinator/storage/corpus-files.js');
 const { openDataFolder } = built('coordinator/storage/data-folder.js');
 const { digestOf, encodeCorpus } = built('src/checkpoints/corpus-bytes.js');
-const { readRecord } = built('src/checkpoints/record-file.js');
-const { encodeRecord } = built('src/checkpoints/record.js');
-const { IndexedCorpus } = built('src/em/indexed-corpus.js');
-const { THIS_THREAD } = built('src/threads/threads.js');
+const { readRecord } = built('src/runtime/records/record-file.js');
+const { encodeRecord } = built('src/runtime/records/record.js');
+const { IndexedCorpus } = built('src/training/indexed-corpus.js');
+const { THIS_THREAD } = built('src/runtime/threads/threads.js');
 
 const { input } = training({ pairs: 20 }, {});
 const ID = '0123456789ab';

@@ -9,10 +9,10 @@ import { gather, LATER_RELEASE } from './support/stand-ins.js';
 import { specOf, trainWith, withCorpus } from './support/training.js';
 
 const { localCheckpoints } = built('src/checkpoints/local-checkpoints.js');
-const { IndexedCorpus } = built('src/em/indexed-corpus.js');
+const { IndexedCorpus } = built('src/training/indexed-corpus.js');
 const { joint } = built('src/models/joint/joint.js');
-const { THIS_THREAD } = built('src/threads/threads.js');
-const { localTrainer } = built('src/training/local-trainer.js');
+const { THIS_THREAD } = built('src/runtime/threads/threads.js');
+const { localTrainer } = built('src/aligner/local-trainer.js');
 
 const CHECKPOINTS = join(ROOT, 'test/formats/checkpoint-1');
 const COORDINATOR = join(ROOT, 'test/formats/coordinator-1');

@@ -8,10 +8,10 @@ import { gather, serverWith } from './support/stand-ins.js';
 
 const { fetchResult } = built('coordinator/runs/fetch-result.js');
 const { Uploads } = built('coordinator/uploads.js');
-const { copyBytes } = built('src/arrays/arrays.js');
-const { ByteReader, DamageError } = built('src/checkpoints/byte-reader.js');
-const { readRecord } = built('src/checkpoints/record-file.js');
-const { decodeRecord, encodeRecord } = built('src/checkpoints/record.js');
+const { copyBytes } = built('src/runtime/arrays/arrays.js');
+const { ByteReader, DamageError } = built('src/runtime/records/byte-reader.js');
+const { readRecord } = built('src/runtime/records/record-file.js');
+const { decodeRecord, encodeRecord } = built('src/runtime/records/record.js');
 
 const GIB = 2 ** 30;
 const metrics = { countBytes() {} };

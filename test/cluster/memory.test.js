@@ -9,7 +9,7 @@ import { distinctWords, syntheticCorpus } from '../support/synthetic.js';
 import { ask, detach } from './support/ask.js';
 import { cappedAt } from './support/stand-ins.js';
 
-const { parseBytes } = built('src/files/byte-size.js');
+const { parseBytes } = built('src/runtime/files/byte-size.js');
 
 const { args, expectLinksFrom } = alignment({ pairs: 50 }, '--model ibm1');
 

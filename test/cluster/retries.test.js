@@ -15,7 +15,7 @@ const { Dispatcher } = built('coordinator/workers/dispatcher.js');
 const { Roster } = built('coordinator/workers/roster.js');
 const { chunksOfRecord } = built('proto/chunks.js');
 const { RpcError } = built('proto/rpc-error.js');
-const { encodeRecord } = built('src/checkpoints/record.js');
+const { encodeRecord } = built('src/runtime/records/record.js');
 const { keepBeating } = built('worker/heartbeat.js');
 
 const { input } = training({ pairs: 5 }, {});

@@ -6,7 +6,7 @@ import { ask } from './support/ask.js';
 import { sharedCluster } from './support/shared-cluster.js';
 import { training } from './support/training.js';
 
-const { encodeRecord } = built('src/checkpoints/record.js');
+const { encodeRecord } = built('src/runtime/records/record.js');
 
 const GRID = `--model convex,joint --stems none --warmup 1 --lambda 2,8,64 --iterations 3 --halving ${GOLDS}`;
 const SHARED = '--partition-cells 80000';

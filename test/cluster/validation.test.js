@@ -10,11 +10,11 @@ import { gather, serverWith } from './support/stand-ins.js';
 import { training } from './support/training.js';
 
 const { chunksOfRecord, recordsIn, toChunks } = built('proto/chunks.js');
-const { BlockStore } = built('src/arrays/block-store.js');
-const { readBlock } = built('src/arrays/block.js');
+const { BlockStore } = built('src/runtime/arrays/block-store.js');
+const { readBlock } = built('src/runtime/arrays/block.js');
 const { digestOf, encodeCorpus } = built('src/checkpoints/corpus-bytes.js');
-const { encodeRecord } = built('src/checkpoints/record.js');
-const { readCorpus } = built('src/corpus/read-corpus.js');
+const { encodeRecord } = built('src/runtime/records/record.js');
+const { readCorpus } = built('src/text/corpus/read-corpus.js');
 
 const job = training({ pairs: 50 }, { model: 'ibm1' });
 const store = new BlockStore();

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { CORPORA, unpack } from '../../bench/corpora.js';
 import { largestGap, SIMION_FLAGS, SIMION_TABLE } from '../../bench/simion-table.js';
-import { readGold } from '../../src/links/gold.js';
+import { readGold } from '../../src/text/links/gold.js';
 import { folderWith, jsonLines, lexalign } from '../support/cli.js';
 
 describe.runIf(CORPORA)('on the Hansards', () => {

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { gzipSync } from 'node:zlib';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { readBytes } from '../../src/files/input.js';
+import { readBytes } from '../../src/runtime/files/input.js';
 import { folderWith } from '../support/cli.js';
 import { readBack } from '../support/read.js';
 

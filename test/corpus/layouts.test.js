@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { describe, expect, test, vi } from 'vitest';
-import { MAX_LINE_BYTES, withLineFeeds } from '../../src/files/line-ends.js';
+import { MAX_LINE_BYTES, withLineFeeds } from '../../src/runtime/files/line-ends.js';
 import { folderWith, jsonLines, start } from '../support/cli.js';
 import { tmx, tuv } from '../support/memories.js';
 import { readBack, readSides } from '../support/read.js';

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { BlockStore } from '../../src/arrays/block-store.js';
-import { cutLongPairs, pieceCount, piecesOf } from '../../src/corpus/long-pairs.js';
-import { readCorpus } from '../../src/corpus/read-corpus.js';
-import { sentencesOf } from '../../src/corpus/stored-lines.js';
+import { BlockStore } from '../../src/runtime/arrays/block-store.js';
+import { cutLongPairs, pieceCount, piecesOf } from '../../src/text/corpus/long-pairs.js';
+import { readCorpus } from '../../src/text/corpus/read-corpus.js';
+import { sentencesOf } from '../../src/text/corpus/stored-lines.js';
 import { folderWith, jsonLines } from '../support/cli.js';
 import { linksIn, syntheticCorpus } from '../support/synthetic.js';
 

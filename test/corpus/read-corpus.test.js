@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { LineReader } from '../../src/files/line-reader.js';
+import { LineReader } from '../../src/runtime/files/line-reader.js';
 import { folderWith } from '../support/cli.js';
 import { readBack } from '../support/read.js';
 

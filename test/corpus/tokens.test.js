@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { TokenEncoder } from '../../src/corpus/token-encoder.js';
-import { MAX_BYTES, Vocabulary } from '../../src/corpus/vocabulary.js';
-import { LineReader } from '../../src/files/line-reader.js';
+import { TokenEncoder } from '../../src/text/corpus/token-encoder.js';
+import { MAX_BYTES, Vocabulary } from '../../src/text/corpus/vocabulary.js';
+import { LineReader } from '../../src/runtime/files/line-reader.js';
 
 const textOf = (...units) =>
   fc.string({ unit: fc.constantFrom(...units), maxLength: 80, size: 'max' });

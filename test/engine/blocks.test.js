@@ -2,11 +2,11 @@ import { fstatSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
-import { readBlock, readShared } from '../../src/arrays/block.js';
-import { BlockStore } from '../../src/arrays/block-store.js';
-import { pack, unpack } from '../../src/arrays/pack.js';
-import { firstOnDisk } from '../../src/arrays/scratch-file.js';
-import { inOrder } from '../../src/threads/threads.js';
+import { readBlock, readShared } from '../../src/runtime/arrays/block.js';
+import { BlockStore } from '../../src/runtime/arrays/block-store.js';
+import { pack, unpack } from '../../src/runtime/arrays/pack.js';
+import { firstOnDisk } from '../../src/runtime/arrays/scratch-file.js';
+import { inOrder } from '../../src/runtime/threads/threads.js';
 import { LexalignError } from '../../src/errors.js';
 import { folderWith } from '../support/cli.js';
 

@@ -1,8 +1,15 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { addTo, finish, gridFor, newSum, partialOf, recycle } from '../../src/engine/exact-sum.js';
-import { addPartial } from '../../src/engine/table-part.js';
-import { THIS_THREAD } from '../../src/threads/threads.js';
+import {
+  addTo,
+  finish,
+  gridFor,
+  newSum,
+  partialOf,
+  recycle,
+} from '../../src/training/engine/exact-sum.js';
+import { addPartial } from '../../src/training/engine/table-part.js';
+import { THIS_THREAD } from '../../src/runtime/threads/threads.js';
 import { range } from '../reference/table.js';
 
 /** Some lie on either side of a stripe's end. */

@@ -3,12 +3,12 @@ import { expect, test } from 'vitest';
 import { specOf, training, withCorpus } from '../cluster/support/training.js';
 import { built } from '../support/cli.js';
 
-const { ByteReader } = built('src/checkpoints/byte-reader.js');
-const { decodeRecord, encodeRecord } = built('src/checkpoints/record.js');
-const { IndexedCorpus } = built('src/em/indexed-corpus.js');
-const { startTraining } = built('src/trained/train.js');
-const { stoppable } = built('src/threads/stoppable.js');
-const { THIS_THREAD } = built('src/threads/threads.js');
+const { ByteReader } = built('src/runtime/records/byte-reader.js');
+const { decodeRecord, encodeRecord } = built('src/runtime/records/record.js');
+const { IndexedCorpus } = built('src/training/indexed-corpus.js');
+const { startTraining } = built('src/aligner/train.js');
+const { stoppable } = built('src/runtime/threads/stoppable.js');
+const { THIS_THREAD } = built('src/runtime/threads/threads.js');
 
 const { input } = training({ pairs: 40, words: 60, longest: 8 }, {});
 

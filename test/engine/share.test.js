@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { bytesOf } from '../../src/arrays/arrays.js';
+import { bytesOf } from '../../src/runtime/arrays/arrays.js';
 import { MODELS } from '../../src/models/registry.js';
 import { pairsIn, syntheticCorpus } from '../support/synthetic.js';
 import { scrambling } from '../support/threads.js';

@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { expect, onTestFinished, test } from 'vitest';
-import { sharedArray } from '../../src/arrays/shared-memory.js';
-import { ThreadPool } from '../../src/threads/thread-pool.js';
+import { sharedArray } from '../../src/runtime/arrays/shared-memory.js';
+import { ThreadPool } from '../../src/runtime/threads/thread-pool.js';
 import { ROOT } from '../support/cli.js';
 
 function poolOf(threads) {
@@ -61,7 +61,7 @@ test('a thread sees all of a table of more than 4 GiB, and one that starts past 
 
 test('a pool keeps its process alive while it has work, and no longer', () => {
   const script = `
-    import { ThreadPool } from './dist/src/threads/thread-pool.js';
+    import { ThreadPool } from './dist/src/runtime/threads/thread-pool.js';
     new ThreadPool(2).call({ name: 'none-such' }).catch(() => console.log('answered'));`;
   const options = { cwd: ROOT, encoding: 'utf8', timeout: 20_000 };
   const child = spawnSync(process.execPath, ['--input-type=module', '-e', script], options);

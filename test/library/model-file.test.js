@@ -5,10 +5,10 @@ import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { encodeRecord } from '../../src/checkpoints/record.js';
+import { encodeRecord } from '../../src/runtime/records/record.js';
 import { Aligner, LexalignError } from '../../src/index.js';
 import { MODELS } from '../../src/models/registry.js';
-import { readModel } from '../../src/trained/model-file.js';
+import { readModel } from '../../src/aligner/model-file.js';
 import { ROOT } from '../support/cli.js';
 
 const SECONDS = Number(process.env.FUZZ_SECONDS ?? 0);

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { LineReader } from '../../src/files/line-reader.js';
-import { LinkReader } from '../../src/links/link-reader.js';
-import { LinksBuilder } from '../../src/links/links.js';
+import { LineReader } from '../../src/runtime/files/line-reader.js';
+import { LinkReader } from '../../src/text/links/link-reader.js';
+import { LinksBuilder } from '../../src/text/links/links.js';
 
 async function outcomeOf(text, read) {
   const lines = new LineReader('links', [Buffer.from(`${text}\n`)].values());

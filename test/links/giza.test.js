@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { gizaLines } from '../../src/links/giza.js';
+import { gizaLines } from '../../src/text/links/giza.js';
 import { folderWith, jsonLines } from '../support/cli.js';
 import { syntheticCorpus } from '../support/synthetic.js';
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { link, LinksBuilder } from '../../src/links/links.js';
+import { link, LinksBuilder } from '../../src/text/links/links.js';
 import { folderWith } from '../support/cli.js';
 
 const PLAIN = '0-0 1-2\n\n0-1\n';

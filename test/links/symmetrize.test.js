@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { chosenLinks } from '../../src/models/chosen-links.js';
-import { formatLinks } from '../../src/links/format.js';
-import { link, LinksBuilder } from '../../src/links/links.js';
-import { HEURISTICS, symmetrize } from '../../src/links/symmetrize.js';
+import { formatLinks } from '../../src/text/links/format.js';
+import { link, LinksBuilder } from '../../src/text/links/links.js';
+import { HEURISTICS, symmetrize } from '../../src/text/links/symmetrize.js';
 import { folderWith, start } from '../support/cli.js';
 
 /** The heuristics as their papers state them, on lists of [i, j]. */

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { applyExpDigamma } from '../../src/kernels/math.js';
-import { wasm } from '../../src/kernels/wasm.js';
+import { applyExpDigamma } from '../../src/runtime/kernels/math.js';
+import { wasm } from '../../src/runtime/kernels/wasm.js';
 import { resolveOptions } from '../../src/models/registry.js';
 import * as reference from '../reference/independent.js';
 import { range } from '../reference/table.js';

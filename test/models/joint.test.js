@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { evaluate, train as trainAligner } from '../../src/index.js';
-import { goldFrom } from '../../src/links/lists.js';
-import { placesOf } from '../../src/links/gold-places.js';
+import { goldFrom } from '../../src/text/links/lists.js';
+import { placesOf } from '../../src/text/links/gold-places.js';
 import { joint } from '../../src/models/joint/joint.js';
 import { jointReference } from '../reference/joint.js';
 import { range } from '../reference/table.js';

@@ -1,7 +1,7 @@
 // The M-steps that run in WebAssembly, against their equations.
 import { expect, test } from 'vitest';
 import { LEAST_LIFT } from '../../src/models/joint/e-step.js';
-import { copyIn, copyOut, wasm } from '../../src/kernels/wasm.js';
+import { copyIn, copyOut, wasm } from '../../src/runtime/kernels/wasm.js';
 import { liftRange } from '../../src/models/joint/update-lexicon.js';
 import { updateJumps } from '../../src/models/hmm/jumps.js';
 import { CHUNK_ENTRIES } from '../../src/table/chunks.js';

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { Vocabulary } from '../../src/corpus/vocabulary.js';
+import { Vocabulary } from '../../src/text/corpus/vocabulary.js';
 import { likenessOf } from '../../src/models/joint/spelling.js';
 import { CHUNK_ENTRIES } from '../../src/table/chunks.js';
-import { THIS_THREAD } from '../../src/threads/threads.js';
+import { THIS_THREAD } from '../../src/runtime/threads/threads.js';
 import { likeness } from '../reference/joint.js';
 import { range } from '../reference/table.js';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { readDictionary } from '../../src/training/dictionary-file.js';
+import { readDictionary } from '../../src/aligner/dictionary-file.js';
 import { folderWith } from '../support/cli.js';
 
 const GLOSSARY = 'phrases -s s -t t --links links --format glossary';

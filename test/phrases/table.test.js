@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { LineBytes } from '../../src/phrases/line-bytes.js';
+import { LineBytes } from '../../src/tools/phrases/line-bytes.js';
 import { phraseTable } from '../reference/phrases.js';
 import { folderWith } from '../support/cli.js';
 import { linkLines, linksIn, pairsIn, syntheticCorpus } from '../support/synthetic.js';

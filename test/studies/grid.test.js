@@ -1,11 +1,11 @@
 import { execFileSync } from 'node:child_process';
 import { describe, expect, test } from 'vitest';
 import { MODELS, resolveOptions } from '../../src/models/registry.js';
-import { RunSlots } from '../../src/studies/run-slots.js';
-import { axesOf, settingsOf } from '../../src/studies/settings.js';
-import { alignCommand, sourceWords } from '../../src/studies/sweep/align-command.js';
-import { expandGrids } from '../../src/studies/sweep/grid.js';
-import { listValues } from '../../src/studies/sweep/value-list.js';
+import { RunSlots } from '../../src/tools/studies/run-slots.js';
+import { axesOf, settingsOf } from '../../src/tools/studies/settings.js';
+import { alignCommand, sourceWords } from '../../src/tools/studies/sweep/align-command.js';
+import { expandGrids } from '../../src/tools/studies/sweep/grid.js';
+import { listValues } from '../../src/tools/studies/sweep/value-list.js';
 
 const settings = (...grids) => expandGrids(...grids).runs.map(settingsOf);
 

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { BlockStore } from '../../src/arrays/block-store.js';
-import { readCorpus } from '../../src/corpus/read-corpus.js';
-import { wordFacts } from '../../src/studies/optima/coupled.js';
-import solve from '../../src/studies/optima/solver-thread.js';
+import { BlockStore } from '../../src/runtime/arrays/block-store.js';
+import { readCorpus } from '../../src/text/corpus/read-corpus.js';
+import { wordFacts } from '../../src/tools/studies/optima/coupled.js';
+import solve from '../../src/tools/studies/optima/solver-thread.js';
 import { call, folderWith, jsonLines } from '../support/cli.js';
 import { studyFiles } from '../support/studies.js';
 import { corpora, split, train } from '../support/train.js';

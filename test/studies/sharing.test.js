@@ -8,7 +8,7 @@ const commandIn = (stdout) => /^lexalign (align .*)$/m.exec(stdout)[1];
 
 /** Counts the trainings that `call` starts, but not that for the winner's links. */
 function countTrainings() {
-  const start = vi.spyOn(built('src/em/training.js').Training, 'start');
+  const start = vi.spyOn(built('src/training/training.js').Training, 'start');
   onTestFinished(() => start.mockRestore());
   return () => start.mock.calls.splice(0).filter(([, , { golds }]) => golds.length > 0).length;
 }

@@ -1,6 +1,6 @@
-import { BlockStore } from '../../src/arrays/block-store.js';
-import { readCorpus } from '../../src/corpus/read-corpus.js';
-import { sentencesOf } from '../../src/corpus/stored-lines.js';
+import { BlockStore } from '../../src/runtime/arrays/block-store.js';
+import { readCorpus } from '../../src/text/corpus/read-corpus.js';
+import { sentencesOf } from '../../src/text/corpus/stored-lines.js';
 import { spell } from '../../src/errors.js';
 import { folderWith } from './cli.js';
 

@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { expect } from 'vitest';
-import { BlockStore } from '../../src/arrays/block-store.js';
-import { readCorpus } from '../../src/corpus/read-corpus.js';
-import { IndexedCorpus } from '../../src/em/indexed-corpus.js';
-import { formatLinks } from '../../src/links/format.js';
+import { BlockStore } from '../../src/runtime/arrays/block-store.js';
+import { readCorpus } from '../../src/text/corpus/read-corpus.js';
+import { IndexedCorpus } from '../../src/training/indexed-corpus.js';
+import { formatLinks } from '../../src/text/links/format.js';
 import { resolveOptions } from '../../src/models/registry.js';
-import { finalLinks, startTraining } from '../../src/trained/train.js';
+import { finalLinks, startTraining } from '../../src/aligner/train.js';
 import { LEAST_PROBABILITY } from '../../src/table/normalize.js';
-import { THIS_THREAD } from '../../src/threads/threads.js';
+import { THIS_THREAD } from '../../src/runtime/threads/threads.js';
 import { Table } from '../reference/table.js';
 
 export function sentences(letters, maxLength) {

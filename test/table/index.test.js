@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { BlockStore } from '../../src/arrays/block-store.js';
-import { inSpans } from '../../src/kernels/in-spans.js';
+import { BlockStore } from '../../src/runtime/arrays/block-store.js';
+import { inSpans } from '../../src/runtime/kernels/in-spans.js';
 import { lengthsOf } from '../../src/table/lengths.js';
 import { indexPartition } from '../../src/table/index-partition.js';
 import { range } from '../reference/table.js';

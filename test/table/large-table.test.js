@@ -1,10 +1,10 @@
 // Tables large enough to be cut into ranges.
 import { expect, test } from 'vitest';
-import { sharedArray } from '../../src/arrays/shared-memory.js';
+import { sharedArray } from '../../src/runtime/arrays/shared-memory.js';
 import { normalize } from '../../src/table/normalize.js';
 import { filled } from '../../src/table/ranges.js';
 import { sumByWord } from '../../src/table/sums.js';
-import { THIS_THREAD } from '../../src/threads/threads.js';
+import { THIS_THREAD } from '../../src/runtime/threads/threads.js';
 
 const [ROWS, WORDS] = [1001, 1103];
 const shape = {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Vocabulary } from '../../src/corpus/vocabulary.js';
+import { Vocabulary } from '../../src/text/corpus/vocabulary.js';
 import { formOf } from '../../src/table/view.js';
 
 function form(word, view) {

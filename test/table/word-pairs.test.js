@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { fillSlice, locate, locateAll } from '../../src/table/locate.js';
 import { shapeAt } from '../../src/table/shape.js';
 import { unite } from '../../src/table/word-pairs.js';
-import { THIS_THREAD } from '../../src/threads/threads.js';
+import { THIS_THREAD } from '../../src/runtime/threads/threads.js';
 import { range } from '../reference/table.js';
 
 const SIZES = { givenCount: 3000, generatedCount: 8 };

@@ -1,7 +1,7 @@
 // The E-step and the decoder of Models 3 and 4. The HMM goes first, and each pair climbs from its links.
-import type { Addends } from '../../engine/engine.js';
-import { defineKernel } from '../../kernels/kernel.js';
-import { copyAllIn, copyIn, copyOut, wasm } from '../../kernels/wasm.js';
+import type { Addends } from '../../training/engine/engine.js';
+import { defineKernel } from '../../runtime/kernels/kernel.js';
+import { copyAllIn, copyIn, copyOut, wasm } from '../../runtime/kernels/wasm.js';
 import type { PartitionIndex } from '../../table/index-partition.js';
 import { cellsOfLinks } from '../cells.js';
 import { countsOf, inferHmm, type HmmResult, type HmmTable } from '../hmm/e-step.js';

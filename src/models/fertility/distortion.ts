@@ -1,6 +1,6 @@
 // The tables of where a cept's tokens go. assembly/fertility/distortion.ts reads them.
-import type { Distortion as Loaded } from '../../kernels/generated.js';
-import { wasm } from '../../kernels/wasm.js';
+import type { Distortion as Loaded } from '../../runtime/kernels/generated.js';
+import { wasm } from '../../runtime/kernels/wasm.js';
 import { updateRows } from './update-rows.js';
 
 /** A table's layout follows from one number, its size. */

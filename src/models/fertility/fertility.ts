@@ -1,5 +1,5 @@
 // IBM Models 3 and 4 (Brown et al. 1993), staged and trained as by Och and Ney (2003).
-import type { Fallback } from '../../em/fallback.js';
+import type { Fallback } from '../../training/fallback.js';
 import { mention, plural } from '../../errors.js';
 import { CONDITIONAL, type TableArrays } from '../../table/format.js';
 import { warmupStage } from '../independent/ibm1.js';

@@ -1,19 +1,19 @@
 // The options of Models 3 and 4, and the stages that follow Model 1: the HMM with word classes, and then one for each distortion.
-import { mapValues, type Arrays } from '../../arrays/arrays.js';
-import type { Side } from '../../corpus/corpus.js';
-import { COMMON_OPTIONS, P0, WARMUP } from '../../em/common-options.js';
-import type { Table } from '../../em/table.js';
-import type { Totals } from '../../engine/engine.js';
+import { mapValues, type Arrays } from '../../runtime/arrays/arrays.js';
+import type { Side } from '../../text/corpus/corpus.js';
+import { COMMON_OPTIONS, P0, WARMUP } from '../../training/common-options.js';
+import type { Table } from '../../training/table.js';
+import type { Totals } from '../../training/engine/engine.js';
 import {
   between,
   numberOption,
   wholeNumbers,
   withDefault,
   type ValuesOf,
-} from '../../options/option.js';
+} from '../../runtime/options/option.js';
 import { normalize, type Smoothing } from '../../table/normalize.js';
 import { sideIn, type Role } from '../../table/view.js';
-import { Memo } from '../../threads/memo.js';
+import { Memo } from '../../runtime/threads/memo.js';
 import { HMM, type HmmTable } from '../hmm/e-step.js';
 import { jumpsFit, PLAIN_CLASSES, startingJumps, updateJumps } from '../hmm/jumps.js';
 import { dirichletSmoothing, PRIOR } from '../independent/dirichlet.js';

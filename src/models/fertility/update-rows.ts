@@ -1,4 +1,4 @@
-import { partWay, sumOf } from '../../arrays/arrays.js';
+import { partWay, sumOf } from '../../runtime/arrays/arrays.js';
 
 /** Spread evenly over the sum of the rows, so that nothing is impossible. */
 const EVEN_COUNT = 1;

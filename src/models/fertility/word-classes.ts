@@ -1,10 +1,10 @@
 // Sorts one side's words into classes by the words around them. Nothing is random, so they repeat.
-import { sharedArray } from '../../arrays/shared-memory.js';
-import type { Sentences, Side } from '../../corpus/corpus.js';
-import type { Context } from '../../em/context.js';
-import { inSpans } from '../../kernels/in-spans.js';
-import { defineKernel } from '../../kernels/kernel.js';
-import { copyAllIn, copyOut, wasm } from '../../kernels/wasm.js';
+import { sharedArray } from '../../runtime/arrays/shared-memory.js';
+import type { Sentences, Side } from '../../text/corpus/corpus.js';
+import type { Context } from '../../training/context.js';
+import { inSpans } from '../../runtime/kernels/in-spans.js';
+import { defineKernel } from '../../runtime/kernels/kernel.js';
+import { copyAllIn, copyOut, wasm } from '../../runtime/kernels/wasm.js';
 import { PLAIN_CLASSES } from '../hmm/jumps.js';
 
 /** A larger corpus gives a sample of this size. Its other words get class 0, as unseen ones do. */

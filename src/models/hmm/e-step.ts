@@ -1,8 +1,8 @@
 // The E-step and the decoder of the one-way HMM.
-import { sumOf } from '../../arrays/arrays.js';
-import type { Addends } from '../../engine/engine.js';
-import { defineKernel } from '../../kernels/kernel.js';
-import { copyIn, copyOut, wasm } from '../../kernels/wasm.js';
+import { sumOf } from '../../runtime/arrays/arrays.js';
+import type { Addends } from '../../training/engine/engine.js';
+import { defineKernel } from '../../runtime/kernels/kernel.js';
+import { copyIn, copyOut, wasm } from '../../runtime/kernels/wasm.js';
 import { classesOfTokens, sumByWord } from '../../table/by-token.js';
 import type { PartitionIndex } from '../../table/index-partition.js';
 import { loadPartition, type LoadedPartition } from '../../table/index-partition.js';

@@ -1,6 +1,6 @@
 // The HMM of Vogel, Ney and Tillmann (1996), with the NULL states of Och and Ney (2003).
-import { P0, WARMUP } from '../../em/common-options.js';
-import { choiceOption, withDefault, type ValuesOf } from '../../options/option.js';
+import { P0, WARMUP } from '../../training/common-options.js';
+import { choiceOption, withDefault, type ValuesOf } from '../../runtime/options/option.js';
 import { normalize } from '../../table/normalize.js';
 import { convex, CONVEX_OPTIONS, convexStage } from '../independent/convex.js';
 import { warmupStage } from '../independent/ibm1.js';

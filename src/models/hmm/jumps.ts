@@ -3,9 +3,9 @@
 // A jump's weight is its bucket's probability, times four factors. Each factor looks at the class
 // of one word: where the jump starts, where it lands, the word it generates, and the one before
 // that. All lie in one array, by factor, class and bucket.
-import type { NumberArray } from '../../arrays/arrays.js';
-import { exp, log } from '../../kernels/math.js';
-import { copyIn, copyOut, wasm } from '../../kernels/wasm.js';
+import type { NumberArray } from '../../runtime/arrays/arrays.js';
+import { exp, log } from '../../runtime/kernels/math.js';
+import { copyIn, copyOut, wasm } from '../../runtime/kernels/wasm.js';
 import { JUMP_BUCKETS, JUMP_FACTORS } from './sentence-pairs.js';
 
 /** Class 0 is that of ordinary words, and class 1 stands before a sentence. */

@@ -1,9 +1,9 @@
 // Works through a partition's sentence pairs four at a time, for the models that need whole
 // sentences. The cells hold emissions before, and posteriors after. See assembly/group.ts.
-import { eachIndex } from '../../arrays/each-index.js';
-import type { Group, Hmm } from '../../kernels/generated.js';
-import { allocate, copyAllIn, copyIn, copyOut, wasm } from '../../kernels/wasm.js';
-import { LinksBuilder, type Links } from '../../links/links.js';
+import { eachIndex } from '../../runtime/arrays/each-index.js';
+import type { Group, Hmm } from '../../runtime/kernels/generated.js';
+import { allocate, copyAllIn, copyIn, copyOut, wasm } from '../../runtime/kernels/wasm.js';
+import { LinksBuilder, type Links } from '../../text/links/links.js';
 import type { PartitionIndex } from '../../table/index-partition.js';
 import { padded, type Cells } from '../cells.js';
 

@@ -4,11 +4,16 @@
 // kernels/assembly/e-step.ts, and line 23 is `normalize`. β weights a count (line 18) in
 // `scoreWithPowers` of kernels/assembly/scoring.ts if it is 1 − d, and otherwise in `count` of
 // e-step.ts.
-import type { Arrays } from '../../arrays/arrays.js';
-import { sharedArray } from '../../arrays/shared-memory.js';
-import { ROWS_PER_PAUSE, withPauses } from '../../arrays/with-pauses.js';
-import { COMMON_OPTIONS, LAMBDA } from '../../em/common-options.js';
-import { choiceOption, readNumber, type Option, type ValuesOf } from '../../options/option.js';
+import type { Arrays } from '../../runtime/arrays/arrays.js';
+import { sharedArray } from '../../runtime/arrays/shared-memory.js';
+import { ROWS_PER_PAUSE, withPauses } from '../../runtime/arrays/with-pauses.js';
+import { COMMON_OPTIONS, LAMBDA } from '../../training/common-options.js';
+import {
+  choiceOption,
+  readNumber,
+  type Option,
+  type ValuesOf,
+} from '../../runtime/options/option.js';
 import { normalize } from '../../table/normalize.js';
 import { oneWayModel, oneWayStage, startingTable, type OneWayStage, type Way } from '../one-way.js';
 import { INDEPENDENT, LEAST_BETA, type Scoring } from './e-step.js';

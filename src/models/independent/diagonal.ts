@@ -1,6 +1,6 @@
 // Model 1 times a fixed bias towards the diagonal (Gonzaludo and Benjamin 2025).
-import { COMMON_OPTIONS, LAMBDA, NULL_WEIGHT } from '../../em/common-options.js';
-import { between, numberOption, withDefault } from '../../options/option.js';
+import { COMMON_OPTIONS, LAMBDA, NULL_WEIGHT } from '../../training/common-options.js';
+import { between, numberOption, withDefault } from '../../runtime/options/option.js';
 import { normalize } from '../../table/normalize.js';
 import { oneWayModel, oneWayStage, startingTable } from '../one-way.js';
 import { INDEPENDENT, type Scoring } from './e-step.js';

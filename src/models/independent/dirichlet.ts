@@ -1,5 +1,5 @@
 // The sparse Dirichlet prior on t(·|e), by mean-field inference (Dyer et al., §3.3).
-import { between, choiceOption, numberOption } from '../../options/option.js';
+import { between, choiceOption, numberOption } from '../../runtime/options/option.js';
 import type { Layout } from '../../table/layout.js';
 import type { Smoothing } from '../../table/normalize.js';
 import type { Rules } from './learn-lambda.js';

@@ -1,10 +1,10 @@
 // The E-step and the decoder of every model whose tokens choose their links independently.
-import { pick } from '../../arrays/arrays.js';
-import type { Terms } from '../../engine/engine.js';
-import type { Scorer } from '../../kernels/generated.js';
-import { defineKernel } from '../../kernels/kernel.js';
-import { log } from '../../kernels/math.js';
-import { allocate, copyIn, copyOut, wasm } from '../../kernels/wasm.js';
+import { pick } from '../../runtime/arrays/arrays.js';
+import type { Terms } from '../../training/engine/engine.js';
+import type { Scorer } from '../../runtime/kernels/generated.js';
+import { defineKernel } from '../../runtime/kernels/kernel.js';
+import { log } from '../../runtime/kernels/math.js';
+import { allocate, copyIn, copyOut, wasm } from '../../runtime/kernels/wasm.js';
 import type { PartitionIndex } from '../../table/index-partition.js';
 import { loadPartition, type LoadedPartition } from '../../table/index-partition.js';
 import { PER_CELL, PER_TOKEN, Segments } from '../../table/lengths.js';

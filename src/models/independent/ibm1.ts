@@ -1,13 +1,13 @@
 // IBM Model 1 (Brown et al. 1993), with a Dirichlet prior or the three changes of Moore (2004).
 import { mention } from '../../errors.js';
-import { COMMON_OPTIONS, NULL_WEIGHT, type CommonOptions } from '../../em/common-options.js';
+import { COMMON_OPTIONS, NULL_WEIGHT, type CommonOptions } from '../../training/common-options.js';
 import {
   between,
   choiceOption,
   numberOption,
   wholeNumbers,
   type ValuesOf,
-} from '../../options/option.js';
+} from '../../runtime/options/option.js';
 import type { Layout } from '../../table/layout.js';
 import { normalize, type Smoothing } from '../../table/normalize.js';
 import { oneWayModel, oneWayStage, startingTable, type OneWayStage } from '../one-way.js';

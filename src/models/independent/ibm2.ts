@@ -1,7 +1,7 @@
 // IBM Model 2 (Brown et al. 1993): a table a(i | j, l, m) of positions, started from Model 1.
-import { partWay, type Arrays } from '../../arrays/arrays.js';
-import { sharedArray } from '../../arrays/shared-memory.js';
-import { COMMON_OPTIONS, WARMUP, type CommonOptions } from '../../em/common-options.js';
+import { partWay, type Arrays } from '../../runtime/arrays/arrays.js';
+import { sharedArray } from '../../runtime/arrays/shared-memory.js';
+import { COMMON_OPTIONS, WARMUP, type CommonOptions } from '../../training/common-options.js';
 import { lengthsOf, PER_CELL, Segments, sortedKeys } from '../../table/lengths.js';
 import { normalize } from '../../table/normalize.js';
 import { oneWayModel, oneWayStage, startingTable, type OneWayStage } from '../one-way.js';

@@ -1,8 +1,8 @@
 // The M-step for λ (Dyer et al., §3.3).
-import { sumOf } from '../../arrays/arrays.js';
-import { eachIndex } from '../../arrays/each-index.js';
-import { defineKernel } from '../../kernels/kernel.js';
-import { copyIn, wasm } from '../../kernels/wasm.js';
+import { sumOf } from '../../runtime/arrays/arrays.js';
+import { eachIndex } from '../../runtime/arrays/each-index.js';
+import { defineKernel } from '../../runtime/kernels/kernel.js';
+import { copyIn, wasm } from '../../runtime/kernels/wasm.js';
 import { lengthsOf } from '../../table/lengths.js';
 
 /** Gradient ascent on the mean token. The paper gives no steps or rate; these are its program's. */

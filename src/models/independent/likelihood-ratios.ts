@@ -1,8 +1,8 @@
 // Moore's (2004) starting table, from how strongly words are associated across sentence pairs.
-import { sharedArray } from '../../arrays/shared-memory.js';
-import { ROWS_PER_PAUSE, withPauses } from '../../arrays/with-pauses.js';
-import { NULL_WORD } from '../../corpus/vocabulary.js';
-import { log } from '../../kernels/math.js';
+import { sharedArray } from '../../runtime/arrays/shared-memory.js';
+import { ROWS_PER_PAUSE, withPauses } from '../../runtime/arrays/with-pauses.js';
+import { NULL_WORD } from '../../text/corpus/vocabulary.js';
+import { log } from '../../runtime/kernels/math.js';
 import { LEAST_PROBABILITY } from '../../table/normalize.js';
 import { sumByGiven } from '../../table/sums.js';
 import type { Way } from '../one-way.js';

@@ -1,7 +1,7 @@
 // The log-linear Model 2 of Dyer, Chahuneau and Smith (2013).
-import { partWay } from '../../arrays/arrays.js';
-import { COMMON_OPTIONS, LAMBDA, P0, WARMUP } from '../../em/common-options.js';
-import { switchOption, withDefault, type ValuesOf } from '../../options/option.js';
+import { partWay } from '../../runtime/arrays/arrays.js';
+import { COMMON_OPTIONS, LAMBDA, P0, WARMUP } from '../../training/common-options.js';
+import { switchOption, withDefault, type ValuesOf } from '../../runtime/options/option.js';
 import { PER_TOKEN, Segments } from '../../table/lengths.js';
 import { normalize } from '../../table/normalize.js';
 import { oneWayModel, oneWayStage, startingTable, type OneWayStage } from '../one-way.js';

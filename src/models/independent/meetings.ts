@@ -1,7 +1,7 @@
 // Counts the sentence pairs in which words occur, and in which two words meet.
-import { NULL_WORD } from '../../corpus/vocabulary.js';
-import { passOf, type Terms } from '../../engine/engine.js';
-import { defineKernel } from '../../kernels/kernel.js';
+import { NULL_WORD } from '../../text/corpus/vocabulary.js';
+import { passOf, type Terms } from '../../training/engine/engine.js';
+import { defineKernel } from '../../runtime/kernels/kernel.js';
 import type { PartitionIndex } from '../../table/index-partition.js';
 import type { Way } from '../one-way.js';
 

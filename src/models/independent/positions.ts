@@ -1,5 +1,5 @@
 // Model 2's table of positions, a(i | j, l, m).
-import { bytesOf, copyBytes } from '../../arrays/arrays.js';
+import { bytesOf, copyBytes } from '../../runtime/arrays/arrays.js';
 import { lengthsOf, PER_CELL, Segments } from '../../table/lengths.js';
 
 export type Positions = { lengths: Uint32Array; positions: Float32Array };

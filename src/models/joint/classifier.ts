@@ -1,7 +1,7 @@
 // The link classifier: a logistic regression over a pair's candidate links. fit-classifier.ts makes its
 // weights, and saved ones depend on every detail of the features here.
-import { log, logistic } from '../../kernels/math.js';
-import { link, LinksBuilder, sourceOf, targetOf, type Links } from '../../links/links.js';
+import { log, logistic } from '../../runtime/kernels/math.js';
+import { link, LinksBuilder, sourceOf, targetOf, type Links } from '../../text/links/links.js';
 import { CLASS, ENDING, LOG_FREQUENCY, STEM, TOKEN_ITEMS, type Evidence } from './evidence.js';
 
 const HASH_BITS = 18;

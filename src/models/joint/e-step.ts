@@ -1,13 +1,13 @@
 // The E-step and the decoder of the joint model: both directions at once, over one or more views of
 // the words. Every view's index is a forward one, so side 0 is the source and side 1 the target.
-import { sumOf } from '../../arrays/arrays.js';
-import { piecesOf } from '../../corpus/long-pairs.js';
-import type { Addends, GivenLinks, Terms } from '../../engine/engine.js';
-import { defineKernel } from '../../kernels/kernel.js';
-import { rootsOf } from '../../kernels/math.js';
-import { copyIn, wasm } from '../../kernels/wasm.js';
-import type { Decoded } from '../../links/decoded.js';
-import { joinPieces } from '../../links/join-pieces.js';
+import { sumOf } from '../../runtime/arrays/arrays.js';
+import { piecesOf } from '../../text/corpus/long-pairs.js';
+import type { Addends, GivenLinks, Terms } from '../../training/engine/engine.js';
+import { defineKernel } from '../../runtime/kernels/kernel.js';
+import { rootsOf } from '../../runtime/kernels/math.js';
+import { copyIn, wasm } from '../../runtime/kernels/wasm.js';
+import type { Decoded } from '../../text/links/decoded.js';
+import { joinPieces } from '../../text/links/join-pieces.js';
 import {
   addWordsToLines,
   classesOfTokens,

@@ -1,8 +1,8 @@
 // Puts a pretrained encoder's evidence into the emissions, as far as it deserves trust in each pair.
 // The constants were chosen on dev sets. docs/encoder.md has the equations.
 import { UNREAD } from '../../encoder/choice.js';
-import { exp, log } from '../../kernels/math.js';
-import { wasm } from '../../kernels/wasm.js';
+import { exp, log } from '../../runtime/kernels/math.js';
+import { wasm } from '../../runtime/kernels/wasm.js';
 import type { PartitionIndex } from '../../table/index-partition.js';
 import type { Cells } from '../cells.js';
 

@@ -1,7 +1,7 @@
 // What the link classifier sees of some lines: the two directions' posteriors, and a little about each token.
-import { log } from '../../kernels/math.js';
-import { wasm } from '../../kernels/wasm.js';
-import { link, LinksBuilder, type Links } from '../../links/links.js';
+import { log } from '../../runtime/kernels/math.js';
+import { wasm } from '../../runtime/kernels/wasm.js';
+import { link, LinksBuilder, type Links } from '../../text/links/links.js';
 import type { PartitionIndex } from '../../table/index-partition.js';
 import type { Cells } from '../cells.js';
 import { PLAIN_CLASSES } from '../hmm/jumps.js';

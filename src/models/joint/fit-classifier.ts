@@ -1,11 +1,11 @@
 // Fits the link classifier to gold pairs, and judges it by cross-validation.
-import { addAll } from '../../arrays/arrays.js';
-import type { Learned } from '../../em/stage.js';
-import { defineKernel } from '../../kernels/kernel.js';
-import { logistic } from '../../kernels/math.js';
-import type { GoldLinks } from '../../links/gold.js';
-import { linksOfLine } from '../../links/links.js';
-import type { Threads } from '../../threads/threads.js';
+import { addAll } from '../../runtime/arrays/arrays.js';
+import type { Learned } from '../../training/stage.js';
+import { defineKernel } from '../../runtime/kernels/kernel.js';
+import { logistic } from '../../runtime/kernels/math.js';
+import type { GoldLinks } from '../../text/links/gold.js';
+import { linksOfLine } from '../../text/links/links.js';
+import type { Threads } from '../../runtime/threads/threads.js';
 import { Features, FEATURES, LOG_ODDS, ODDS_SCALE, pairsOf, type Pair } from './classifier.js';
 import type { Evidence } from './evidence.js';
 

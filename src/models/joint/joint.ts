@@ -1,14 +1,14 @@
 // Two HMMs, one per direction, trained to agree: both take their counts from the product of their
 // posteriors (Liang, Taskar and Klein 2006). A Model 1 of the same kind comes first.
-import type { Arrays } from '../../arrays/arrays.js';
-import type { Context } from '../../em/context.js';
-import type { Model } from '../../em/model.js';
-import type { Parameters, Part, Stage } from '../../em/stage.js';
-import type { Table } from '../../em/table.js';
-import { passOf, type Pass, type PassTable } from '../../engine/engine.js';
-import { sharedLinks } from '../../links/gold-lines.js';
+import type { Arrays } from '../../runtime/arrays/arrays.js';
+import type { Context } from '../../training/context.js';
+import type { Model } from '../../training/model.js';
+import type { Parameters, Part, Stage } from '../../training/stage.js';
+import type { Table } from '../../training/table.js';
+import { passOf, type Pass, type PassTable } from '../../training/engine/engine.js';
+import { sharedLinks } from '../../text/links/gold-lines.js';
 import { ROLES, viewName } from '../../table/view.js';
-import { Memo } from '../../threads/memo.js';
+import { Memo } from '../../runtime/threads/memo.js';
 import { jumpsFit, startingJumps, updateJumps } from '../hmm/jumps.js';
 import { FEATURES } from './classifier.js';
 import type { EncodedLines, Lexicon, Transitions, View } from './e-step.js';

@@ -1,10 +1,16 @@
 // Links that are given hold in both directions, because their cells outweigh all others.
-import { piecesOf } from '../../corpus/long-pairs.js';
-import type { GivenLinks } from '../../engine/engine.js';
-import { log } from '../../kernels/math.js';
-import { wasm } from '../../kernels/wasm.js';
-import type { Decoded } from '../../links/decoded.js';
-import { lineCount, LinksBuilder, linksOfLine, sourceOf, targetOf } from '../../links/links.js';
+import { piecesOf } from '../../text/corpus/long-pairs.js';
+import type { GivenLinks } from '../../training/engine/engine.js';
+import { log } from '../../runtime/kernels/math.js';
+import { wasm } from '../../runtime/kernels/wasm.js';
+import type { Decoded } from '../../text/links/decoded.js';
+import {
+  lineCount,
+  LinksBuilder,
+  linksOfLine,
+  sourceOf,
+  targetOf,
+} from '../../text/links/links.js';
 import type { PartitionIndex } from '../../table/index-partition.js';
 import type { Cells } from '../cells.js';
 

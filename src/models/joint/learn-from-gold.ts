@@ -1,23 +1,23 @@
 // The link classifier is fitted before gold enters EM, which would make those pairs' posteriors too good.
-import type { Arrays } from '../../arrays/arrays.js';
-import type { Partition, Sentences } from '../../corpus/corpus.js';
-import type { NumberedLines } from '../../corpus/parse-batch.js';
-import { onlyLines } from '../../corpus/stored-lines.js';
-import { wordsOf } from '../../corpus/token-lines.js';
-import type { Context } from '../../em/context.js';
+import type { Arrays } from '../../runtime/arrays/arrays.js';
+import type { Partition, Sentences } from '../../text/corpus/corpus.js';
+import type { NumberedLines } from '../../text/corpus/parse-batch.js';
+import { onlyLines } from '../../text/corpus/stored-lines.js';
+import { wordsOf } from '../../text/corpus/token-lines.js';
+import type { Context } from '../../training/context.js';
 import { asNumbers, type EncoderChoice, type EncodingHooks } from '../../encoder/choice.js';
 import { encodeInChunks } from '../../encoder/in-chunks.js';
-import type { GivenLinks, Pass } from '../../engine/engine.js';
-import { defineKernel } from '../../kernels/kernel.js';
-import { concatenate } from '../../links/decoded.js';
+import type { GivenLinks, Pass } from '../../training/engine/engine.js';
+import { defineKernel } from '../../runtime/kernels/kernel.js';
+import { concatenate } from '../../text/links/decoded.js';
 import {
   lineOf,
   linksIn,
   partitionsOf,
   type Gold,
   type KnownLinks,
-} from '../../links/gold-lines.js';
-import { lineCount, LinksBuilder, linksOfLine, type Links } from '../../links/links.js';
+} from '../../text/links/gold-lines.js';
+import { lineCount, LinksBuilder, linksOfLine, type Links } from '../../text/links/links.js';
 import type { EncodedLines } from './e-step.js';
 import type { Evidence } from './evidence.js';
 import { fitClassifier } from './fit-classifier.js';

@@ -4,17 +4,17 @@
 // c(e, f)·N / (c(e)·c(f)). Then t(f|e) = lift · linked(f), and t(e|f) = lift · linked(e), where
 // linked(w) = c(w)/N. A token's linked(w) is the same for all its positions, so NULL's emission is
 // divided by it instead.
-import { addAll, sumOf } from '../../arrays/arrays.js';
-import { readBlock } from '../../arrays/block.js';
-import { sharedArray } from '../../arrays/shared-memory.js';
-import { NULL_WORD } from '../../corpus/vocabulary.js';
-import type { Context } from '../../em/context.js';
-import type { IndexedCorpus } from '../../em/indexed-corpus.js';
-import type { Table } from '../../em/table.js';
+import { addAll, sumOf } from '../../runtime/arrays/arrays.js';
+import { readBlock } from '../../runtime/arrays/block.js';
+import { sharedArray } from '../../runtime/arrays/shared-memory.js';
+import { NULL_WORD } from '../../text/corpus/vocabulary.js';
+import type { Context } from '../../training/context.js';
+import type { IndexedCorpus } from '../../training/indexed-corpus.js';
+import type { Table } from '../../training/table.js';
 import type { TableArrays, TableFormat } from '../../table/format.js';
 import { filled, visitRows } from '../../table/ranges.js';
 import type { TableShape } from '../../table/shape.js';
-import type { Threads } from '../../threads/threads.js';
+import type { Threads } from '../../runtime/threads/threads.js';
 import { PLAIN_CLASSES } from '../hmm/jumps.js';
 import { LEAST_LIFT, type BySide, type Lexicon } from './e-step.js';
 import { areOpposite, type Spelled } from './spelling.js';

@@ -1,8 +1,8 @@
-import { sumOf } from '../../arrays/arrays.js';
-import { COMMON_OPTIONS, P0, WARMUP } from '../../em/common-options.js';
-import type { IndexedCorpus } from '../../em/indexed-corpus.js';
-import { HEURISTICS } from '../../links/symmetrize.js';
-import type { Option, ValuesOf } from '../../options/option.js';
+import { sumOf } from '../../runtime/arrays/arrays.js';
+import { COMMON_OPTIONS, P0, WARMUP } from '../../training/common-options.js';
+import type { IndexedCorpus } from '../../training/indexed-corpus.js';
+import { HEURISTICS } from '../../text/links/symmetrize.js';
+import type { Option, ValuesOf } from '../../runtime/options/option.js';
 import {
   between,
   choiceOption,
@@ -11,7 +11,7 @@ import {
   switchOption,
   wholeNumbers,
   withDefault,
-} from '../../options/option.js';
+} from '../../runtime/options/option.js';
 import type { View } from '../../table/view.js';
 
 const STEMS: Option<string | undefined> = {

@@ -1,7 +1,7 @@
 // Which text each of the joint model's updates sees. docs/joint.md has the figures behind the sizes.
-import type { Covering } from '../../em/covering-sample.js';
-import type { Priors } from '../../em/priors.js';
-import type { RunFacts, StagePlan } from '../../em/stage.js';
+import type { Covering } from '../../training/covering-sample.js';
+import type { Priors } from '../../training/priors.js';
+import type { RunFacts, StagePlan } from '../../training/stage.js';
 import type { JointOptions } from './options.js';
 
 const COVERING: Covering = {

@@ -1,18 +1,18 @@
 // What a word's spelling says: which words are alike, and which are punctuation.
-import { mapArrays, withRoom, type Arrays } from '../../arrays/arrays.js';
-import { eachIndex } from '../../arrays/each-index.js';
-import { sharedArray, sharedCopy } from '../../arrays/shared-memory.js';
-import { wordIn, type Vocabulary, type VocabularyArrays } from '../../corpus/vocabulary.js';
-import { encodeText } from '../../files/platform.js';
-import { defineKernel } from '../../kernels/kernel.js';
-import { copyAllIn, copyIn, wasm } from '../../kernels/wasm.js';
+import { mapArrays, withRoom, type Arrays } from '../../runtime/arrays/arrays.js';
+import { eachIndex } from '../../runtime/arrays/each-index.js';
+import { sharedArray, sharedCopy } from '../../runtime/arrays/shared-memory.js';
+import { wordIn, type Vocabulary, type VocabularyArrays } from '../../text/corpus/vocabulary.js';
+import { encodeText } from '../../runtime/files/platform.js';
+import { defineKernel } from '../../runtime/kernels/kernel.js';
+import { copyAllIn, copyIn, wasm } from '../../runtime/kernels/wasm.js';
 import { updateInChunks } from '../../table/chunks.js';
 import type { Layout } from '../../table/layout.js';
 import { overRanges, visitRows, type Range } from '../../table/ranges.js';
 import { firstCharacters } from '../../table/scripts.js';
 import type { TableShape } from '../../table/shape.js';
 import { withoutMarkers, type Role } from '../../table/view.js';
-import type { Threads } from '../../threads/threads.js';
+import type { Threads } from '../../runtime/threads/threads.js';
 
 /** The kinds of words. Symbols are of neither, since they may stand for either. assembly/lifts.ts knows these values. */
 const WORD = 1;
@@ -98,7 +98,7 @@ export async function likenessOf(threads: Threads, layout: Layout): Promise<Uint
 
 type Comparing = Record<Role, Spelled> & { shape: TableShape; likeness: Uint8Array };
 
-/** Fills a range of `likeness`. See src/kernels/assembly/spelling.ts. */
+/** Fills a range of `likeness`. See src/runtime/kernels/assembly/spelling.ts. */
 export const compareRange = defineKernel('compare-range', (range: Range, inputs: Comparing) => {
   const { shape, given, generated } = inputs;
   const { starts, letters } = generated;

@@ -1,15 +1,15 @@
 // The M-step of one view's lexicon.
-import { sumOf } from '../../arrays/arrays.js';
-import { eachIndex } from '../../arrays/each-index.js';
-import { sharedCopy } from '../../arrays/shared-memory.js';
-import { defineKernel } from '../../kernels/kernel.js';
-import { exp, log } from '../../kernels/math.js';
-import { copyAllIn, wasm } from '../../kernels/wasm.js';
+import { sumOf } from '../../runtime/arrays/arrays.js';
+import { eachIndex } from '../../runtime/arrays/each-index.js';
+import { sharedCopy } from '../../runtime/arrays/shared-memory.js';
+import { defineKernel } from '../../runtime/kernels/kernel.js';
+import { exp, log } from '../../runtime/kernels/math.js';
+import { copyAllIn, wasm } from '../../runtime/kernels/wasm.js';
 import { updateInChunks } from '../../table/chunks.js';
 import type { Layout } from '../../table/layout.js';
 import { overRanges, type Range } from '../../table/ranges.js';
 import { sumByWord } from '../../table/sums.js';
-import type { Threads } from '../../threads/threads.js';
+import type { Threads } from '../../runtime/threads/threads.js';
 import { LEAST_LIFT, SIDES, type BySide, type Lexicon } from './e-step.js';
 import { shares, type TokenCounts } from './lexicon.js';
 import type { JointOptions } from './options.js';

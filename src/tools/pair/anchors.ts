@@ -1,5 +1,5 @@
 // Finds which stretches of two documents belong together, in time that grows with their length alone.
-import { log } from '../../kernels/math.js';
+import { log } from '../../runtime/kernels/math.js';
 import type { Node, Section } from './band.js';
 import type { Lexicon } from './lexicon.js';
 import { stemsIn, type Both, type Range, type SideText } from './side.js';

@@ -1,10 +1,10 @@
 // Turns a file or a text into its sentences.
 import { isUtf8 } from 'node:buffer';
-import type { Paths } from '../../corpus/corpus-text.js';
-import { expandShards } from '../../corpus/shard-names.js';
-import { shardsOf } from '../../corpus/shards.js';
+import type { Paths } from '../../text/corpus/corpus-text.js';
+import { expandShards } from '../../text/corpus/shard-names.js';
+import { shardsOf } from '../../text/corpus/shards.js';
 import { LexalignError, mention } from '../../errors.js';
-import { displayName, readText, type InputOptions } from '../../files/input.js';
+import { displayName, readText, type InputOptions } from '../../runtime/files/input.js';
 import { cuesIn, isSubtitles } from './cues.js';
 import { languagesNamedBy, type Languages } from './languages.js';
 import type { Document, Sentence } from './sentence.js';

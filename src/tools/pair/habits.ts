@@ -1,6 +1,6 @@
 // The evidence of a bead's form: its shape, its lengths, and how its sentences end. All are learned from the last round.
-import type { Side } from '../../corpus/corpus.js';
-import { log } from '../../kernels/math.js';
+import type { Side } from '../../text/corpus/corpus.js';
+import { log } from '../../runtime/kernels/math.js';
 import { isPaired, MOST_ON_A_SIDE as MOST, SHAPES, type Bead, type Scores } from './search.js';
 import { lengthOf, type Both, type Range, type SideText } from './side.js';
 

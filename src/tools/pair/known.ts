@@ -1,5 +1,5 @@
 // What a saved model or a dictionary says about the documents' stems.
-import type { TrainedModel } from '../../em/trained-model.js';
+import type { TrainedModel } from '../../training/trained-model.js';
 import type { DictionaryEntry } from '../../table/dictionary.js';
 import type { Translations } from './lexicon.js';
 import type { Both, Stems } from './side.js';

@@ -1,5 +1,5 @@
 // Which stems translate which, as learned from the last round's beads.
-import type { Side } from '../../corpus/corpus.js';
+import type { Side } from '../../text/corpus/corpus.js';
 import type { Bead } from './search.js';
 import { stemsIn, type Both, type SideText } from './side.js';
 import { trainModel, translationsOf, type Running } from './train.js';

@@ -1,11 +1,11 @@
 // From documents to their sentence pairs: what the command and the library both do.
 
-import type { Extent } from '../../corpus/tokenize.js';
-import type { TrainedModel } from '../../em/trained-model.js';
+import type { Extent } from '../../text/corpus/tokenize.js';
+import type { TrainedModel } from '../../training/trained-model.js';
 import { plural } from '../../errors.js';
-import type { InputOptions } from '../../files/input.js';
-import { log, logistic } from '../../kernels/math.js';
-import { between, numberOption } from '../../options/option.js';
+import type { InputOptions } from '../../runtime/files/input.js';
+import { log, logistic } from '../../runtime/kernels/math.js';
+import { between, numberOption } from '../../runtime/options/option.js';
 import type { DictionaryEntry } from '../../table/dictionary.js';
 import { readDocuments, type GivenDocument } from './document.js';
 import { knownTranslations } from './known.js';
@@ -90,7 +90,7 @@ export async function pairDocuments(
   const entries =
     typeof dictionary === 'string'
       ? await (
-          await import('../../training/dictionary-file.js')
+          await import('../../aligner/dictionary-file.js')
         ).readDictionary(dictionary, settings)
       : dictionary;
   const known = knownTranslations(stems, entries, settings.from);

@@ -1,5 +1,5 @@
 // The probability of each bead in a band, by the forward-backward algorithm.
-import { exp, log } from '../../kernels/math.js';
+import { exp, log } from '../../runtime/kernels/math.js';
 import type { Band } from './band.js';
 import type { Both, Range } from './side.js';
 

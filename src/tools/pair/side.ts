@@ -1,6 +1,6 @@
 // One language's sentences, from all its documents, in the form that the search reads.
-import type { Side } from '../../corpus/corpus.js';
-import { tokenizerOf } from '../../corpus/tokenize.js';
+import type { Side } from '../../text/corpus/corpus.js';
+import { tokenizerOf } from '../../text/corpus/tokenize.js';
 import { stemByScript, withoutPoints } from '../../table/scripts.js';
 import type { Document, Sentence } from './sentence.js';
 

@@ -1,6 +1,6 @@
 // Finds the paragraphs of plain text, and their sentences.
 import segment from 'sentencex';
-import type { Extent } from '../../corpus/tokenize.js';
+import type { Extent } from '../../text/corpus/tokenize.js';
 import type { Sentence } from './sentence.js';
 
 const WIDE = String.raw`\p{sc=Han}\p{sc=Hira}\p{sc=Kana}ー\u3000-\u303f\uff01-\uff60`;

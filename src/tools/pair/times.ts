@@ -1,5 +1,5 @@
 // The evidence of cues' times. Two releases of a film may differ in frame rate, in their start and in their breaks.
-import { log } from '../../kernels/math.js';
+import { log } from '../../runtime/kernels/math.js';
 import type { Bead, Scores } from './search.js';
 import type { Both, Range, SideText } from './side.js';
 

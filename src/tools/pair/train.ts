@@ -1,11 +1,11 @@
 // All that pairing asks of the word aligner.
-import type { TokenPair } from '../../corpus/corpus-text.js';
-import type { TrainedModel } from '../../em/trained-model.js';
+import type { TokenPair } from '../../text/corpus/corpus-text.js';
+import type { TrainedModel } from '../../training/trained-model.js';
 import { optionsFor } from '../../models/registry.js';
-import { lexiconOf } from '../../trained/lexicon.js';
-import { localTrainer } from '../../training/local-trainer.js';
-import { trainOn } from '../../training/train-on.js';
-import type { Side } from '../../corpus/corpus.js';
+import { lexiconOf } from '../../aligner/lexicon.js';
+import { localTrainer } from '../../aligner/local-trainer.js';
+import { trainOn } from '../../aligner/train-on.js';
+import type { Side } from '../../text/corpus/corpus.js';
 
 export interface Running {
   threads?: number;

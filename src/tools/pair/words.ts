@@ -1,6 +1,6 @@
 // The evidence of a bead's words: Model 1's likelihood of each side given the other, against chance.
-import { log } from '../../kernels/math.js';
-import type { Side } from '../../corpus/corpus.js';
+import { log } from '../../runtime/kernels/math.js';
+import type { Side } from '../../text/corpus/corpus.js';
 import { Band } from './band.js';
 import type { Lexicon } from './lexicon.js';
 import { MOST_ON_A_SIDE as MOST, type Scores } from './search.js';

@@ -1,5 +1,5 @@
 // Chooses the places of a sentence's spans together.
-import { exp } from '../../kernels/math.js';
+import { exp } from '../../runtime/kernels/math.js';
 import { candidatesFor, FOR_TAGS, type Candidate, type Weights } from './candidates.js';
 import { tokensIn, type LinkedPair, type Range } from './sentence.js';
 

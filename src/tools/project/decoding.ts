@@ -1,4 +1,4 @@
-import type { TrainedModel } from '../../em/trained-model.js';
+import type { TrainedModel } from '../../training/trained-model.js';
 
 /** The least that `--threshold` can be. */
 const LEAST_POSTERIOR = 0.01;

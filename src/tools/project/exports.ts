@@ -1,6 +1,6 @@
 // What spaCy, Prodigy, doccano and Label Studio export: records of a text, with spans anywhere inside.
-import { isTooDeep, recordOf, TOO_DEEP, valueAt } from '../../corpus/layout/json-records.js';
-import { inCodePoints, spacedWords } from '../../corpus/raw-side.js';
+import { isTooDeep, recordOf, TOO_DEEP, valueAt } from '../../text/corpus/layout/json-records.js';
+import { inCodePoints, spacedWords } from '../../text/corpus/raw-side.js';
 import { LexalignError, mention } from '../../errors.js';
 import { turned, type Linked, type ProjectOptions, type Range } from './sentence.js';
 import { projectSpans, rangeOf } from './spans.js';

@@ -1,19 +1,24 @@
 // For each kind of annotated input: how it is read, and what is written for each of its pairs.
 import { isUtf8 } from 'node:buffer';
 import { buffer } from 'node:stream/consumers';
-import { corpusName, pathsOf, type CorpusFiles, type Pair } from '../../corpus/corpus-text.js';
-import { fieldsOf } from '../../corpus/layout/fields.js';
-import { recordOf, valueAt } from '../../corpus/layout/json-records.js';
-import type { Json, Layout } from '../../corpus/layout/layout.js';
-import { textOf, type Span } from '../../corpus/layout/separator.js';
-import { joinTokens } from '../../corpus/raw-side.js';
-import { NAME_THE_ENCODING, NOT_VALID } from '../../corpus/skipped-lines.js';
-import type { Tokenizing } from '../../corpus/tokenize.js';
+import { corpusName, pathsOf, type CorpusFiles, type Pair } from '../../text/corpus/corpus-text.js';
+import { fieldsOf } from '../../text/corpus/layout/fields.js';
+import { recordOf, valueAt } from '../../text/corpus/layout/json-records.js';
+import type { Json, Layout } from '../../text/corpus/layout/layout.js';
+import { textOf, type Span } from '../../text/corpus/layout/separator.js';
+import { joinTokens } from '../../text/corpus/raw-side.js';
+import { NAME_THE_ENCODING, NOT_VALID } from '../../text/corpus/skipped-lines.js';
+import type { Tokenizing } from '../../text/corpus/tokenize.js';
 import { LexalignError, mention, plural, quote, UsageError } from '../../errors.js';
-import { displayName, ordinarySize, readText, type InputOptions } from '../../files/input.js';
-import { LineReader } from '../../files/line-reader.js';
-import type { StreamOptions } from '../../trained/align-stream.js';
-import type { Alignment } from '../../trained/alignments.js';
+import {
+  displayName,
+  ordinarySize,
+  readText,
+  type InputOptions,
+} from '../../runtime/files/input.js';
+import { LineReader } from '../../runtime/files/line-reader.js';
+import type { StreamOptions } from '../../aligner/align-stream.js';
+import type { Alignment } from '../../aligner/alignments.js';
 import { projectExport, recordsIn, textIn } from './exports.js';
 import { at, turned, type ProjectOptions, type Side } from './sentence.js';
 import { projectSpans } from './spans.js';

@@ -1,7 +1,7 @@
 // A pair as projection sees it: from the side that has the spans to the side that gets them.
-import { spacedWords } from '../../corpus/raw-side.js';
+import { spacedWords } from '../../text/corpus/raw-side.js';
 import { LexalignError, mention, UsageError } from '../../errors.js';
-import type { Link } from '../../links/links.js';
+import type { Link } from '../../text/links/links.js';
 import { bracketsIn, type Brackets } from './brackets.js';
 
 /** A string counts characters as `slice` does, and a list counts its tokens. */

@@ -1,5 +1,5 @@
 // Puts the inline tags of a text into its translation.
-import { tokenizerOf, tokenizingOf, type Tokenizing } from '../../corpus/tokenize.js';
+import { tokenizerOf, tokenizingOf, type Tokenizing } from '../../text/corpus/tokenize.js';
 import { LexalignError } from '../../errors.js';
 import { FOR_TAGS, neighbour } from './candidates.js';
 import { choosePlaces, type Choice } from './choose.js';

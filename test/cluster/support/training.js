@@ -10,10 +10,10 @@ import { syntheticCorpus } from '../../support/synthetic.js';
 const { ClusterClient } = built('coordinator/client/cluster-client.js');
 const { clusterTrainer } = built('coordinator/client/cluster-trainer.js');
 const { parseAddress } = built('proto/address.js');
-const { BlockStore } = built('src/arrays/block-store.js');
-const { readCorpus } = built('src/corpus/read-corpus.js');
-const { localTrainer } = built('src/training/local-trainer.js');
-const { formatLinks } = built('src/links/format.js');
+const { BlockStore } = built('src/runtime/arrays/block-store.js');
+const { readCorpus } = built('src/text/corpus/read-corpus.js');
+const { localTrainer } = built('src/aligner/local-trainer.js');
+const { formatLinks } = built('src/text/links/format.js');
 const { resolveOptions } = built('src/models/registry.js');
 
 export async function withCorpus(input, partitionCells, use) {

@@ -1,0 +1,113 @@
+import { accessSync, constants, statfsSync } from 'node:fs';
+import { close, closeSync, openSync, readSync, unlinkSync, write, writeSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { LexalignError } from '../../errors.js';
+import { uniqueName } from '../files/unique-name.js';
+import { copyBytes } from './arrays.js';
+import { totalLength } from './pack.js';
+import { noteShortLived, reservedFor } from './shared-memory.js';
+
+/** Where bytes rest in an open file. */
+export interface FilePlace {
+  readonly fd: number;
+  readonly offset: number;
+}
+
+const writeAt = promisify(write);
+const MOST_SPARE_BUFFERS = 2;
+const SMALL_BYTES = 2 ** 20;
+
+/** Linux's numbers for tmpfs and ramfs. */
+const IN_MEMORY = [0x01021994, 0x858458f6];
+
+/** Many systems keep /tmp in memory, where scratch files would save none. */
+export function scratchFolder(): string {
+  return process.env.TMPDIR ? tmpdir() : firstOnDisk([tmpdir(), '/var/tmp']);
+}
+
+/** The first of `folders` that can be written to and is not in memory, or else the first. */
+export function firstOnDisk(folders: readonly string[]): string {
+  const isOnDisk = (folder: string): boolean => {
+    try {
+      accessSync(folder, constants.W_OK);
+      return !IN_MEMORY.includes(statfsSync(folder).type);
+    } catch {
+      return false;
+    }
+  };
+  return folders.find(isOnDisk) ?? folders[0];
+}
+
+export function openScratchFile(folder: string): ScratchFile {
+  return new ScratchFile(folder);
+}
+
+/** Fills `bytes` from `offset` on. */
+export function readFromFile(fd: number, offset: number, bytes: Uint8Array): void {
+  for (let done = 0; done < bytes.length;) {
+    const count = readSync(fd, bytes, done, bytes.length - done, offset + done);
+    if (count === 0) throw new LexalignError('a file of partitions is cut short');
+    done += count;
+  }
+}
+
+/** A file that only grows. It has no name, so it goes away however this process ends. */
+export class ScratchFile {
+  /** Resolves once all that `appendLater` has got is in the file. */
+  written = Promise.resolve();
+  private readonly fd: number;
+  private bytes = 0;
+  private readonly spare: Uint8Array[] = [];
+
+  constructor(folder: string) {
+    const path = join(folder, `lexalign-${uniqueName()}`);
+    this.fd = openSync(path, 'wx+', 0o600);
+    unlinkSync(path);
+  }
+
+  append(pieces: Uint8Array[]): FilePlace {
+    const place = { fd: this.fd, offset: this.bytes };
+    for (const piece of pieces) {
+      for (let done = 0; done < piece.length;) {
+        done += writeSync(this.fd, piece, done, piece.length - done, this.bytes + done);
+      }
+      this.bytes += piece.length;
+    }
+    noteShortLived(this.bytes - place.offset);
+    return place;
+  }
+
+  /** Copies the pieces, and leaves the writing to another thread, since new pages are slow to come by. */
+  appendLater(pieces: Uint8Array[]): FilePlace {
+    const [{ fd, bytes: offset, spare }, length] = [this, totalLength(pieces)];
+    const found = spare.pop();
+    const buffer = found && found.length >= length ? found : new Uint8Array(reservedFor(length));
+    for (const piece of pieces) {
+      copyBytes(piece, buffer, this.bytes - offset);
+      this.bytes += piece.length;
+    }
+    this.written = this.written.then(async () => {
+      for (let done = 0; done < length;) {
+        done += (await writeAt(fd, buffer, done, length - done, offset + done)).bytesWritten;
+      }
+      if (spare.length < MOST_SPARE_BUFFERS) spare.push(buffer);
+    });
+    // Whoever waits for it hears of a failure, but may not wait yet.
+    this.written.catch(() => undefined);
+    return { fd, offset };
+  }
+
+  /** Frees the buffers that `appendLater` uses again. */
+  rest(): void {
+    this.spare.length = 0;
+  }
+
+  /** Freeing a large file's pages is slow, so nobody waits for it. Small ones must not pile up meanwhile. */
+  close(): void {
+    const closeNow = (): void =>
+      this.bytes < SMALL_BYTES ? closeSync(this.fd) : close(this.fd, () => undefined);
+    this.written.then(closeNow, closeNow);
+  }
+}

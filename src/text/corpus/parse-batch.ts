@@ -1,0 +1,124 @@
+// Splits a batch's lines into pairs and tokens, and numbers the words within the batch.
+import { withRoom } from '../../runtime/arrays/arrays.js';
+import { defineKernel } from '../../runtime/kernels/kernel.js';
+import { MAX_TOKENS, type Sentences, type Side } from './corpus.js';
+import type { Text } from './layout/fields.js';
+import { textOf, type Span } from './layout/separator.js';
+import type { RawLine } from './raw-side.js';
+import { givenPairReader, pairReader, type ReadPair } from './read-pairs.js';
+import { addFault, type Fault } from './skipped-lines.js';
+import { slipEvidence } from './slip.js';
+import type { TextBatch } from './text-batches.js';
+import { ThreadWords, type BatchPlace, type NewWords } from './thread-words.js';
+import type { Tokenizing } from './tokenize.js';
+import { CHECKED_PAIRS, looksUntokenized } from './untokenized.js';
+
+/** Lines with words of their own, unless they were parsed for a `place` in a reading. */
+export interface NumberedLines {
+  readonly words: Record<Side, NewWords>;
+  readonly sentences: Sentences;
+  /** Where they were asked for, and there is more to a line than its words. */
+  readonly raw?: readonly RawLine[];
+}
+
+/** What there is to say about a batch's lines. */
+export interface Findings {
+  readonly lines: number;
+  readonly faults: Fault[];
+  /** For each line, the evidence that the sides have slipped. A few lines give too little to look for. */
+  slips?: Float32Array;
+  /** For each of the first pairs and each side: whether it looks untokenised. */
+  readonly suspects: boolean[][];
+  /** What was inferred, and could be wrong. */
+  readonly notes: Set<string>;
+}
+
+export interface Parsing {
+  tokenizing: Tokenizing;
+  place?: BatchPlace;
+  withRaw?: boolean;
+}
+
+type Parsed = NumberedLines & { findings: Findings };
+
+export const parseBatch = defineKernel(
+  'parse-batch',
+  ({ tokenizing, place, withRaw }: Parsing, batch: TextBatch): Parsed => {
+    const hasMore =
+      tokenizing.tokenize === true || batch.layouts.some(({ id }) => id !== undefined);
+    const parsing = { tokenizing, place, withRaw: withRaw && hasMore };
+    const lines = batch.columns[0].bounds.length / 2;
+    return parseLines(parsing, lines, (notes) => pairReader(batch, tokenizing, notes));
+  },
+);
+
+export function parsePairs(tokenizing: Tokenizing, pairs: readonly (readonly Text[])[]): Parsed {
+  const parsing = { tokenizing, withRaw: tokenizing.tokenize };
+  return parseLines(parsing, pairs.length, (notes) => givenPairReader(pairs, tokenizing, notes));
+}
+
+function parseLines(
+  { tokenizing, place, withRaw }: Parsing,
+  lines: number,
+  readerFor: (notes: Set<string>) => (line: number) => ReadPair,
+): Parsed {
+  const findings: Findings = { lines, faults: [], suspects: [], notes: new Set() };
+  const [source, target] = ['source', 'target'].map(
+    (side) => new SideBuilder(ThreadWords.of(side, place), lines),
+  );
+  const pairAt = readerFor(findings.notes);
+  const raw: RawLine[] | undefined = withRaw ? [] : undefined;
+  // A shard is judged by its start.
+  const checkedPairs =
+    tokenizing.tokenize !== undefined || (place && place.batch > 0) ? 0 : CHECKED_PAIRS;
+  for (let line = 0; line < lines; line++) {
+    const pair = pairAt(line);
+    const seen = pair.fault === undefined ? pair.seen : undefined;
+    if (pair.fault !== undefined) addFault(findings.faults, pair.fault, 1, [line + 1]);
+    else if (findings.suspects.length < checkedPairs) {
+      findings.suspects.push(pair.seen.map((side) => looksUntokenized(textOf(side))));
+    }
+    source.set(line, seen?.[0]);
+    target.set(line, seen?.[1]);
+    raw?.push({ id: pair.id, sides: pair.sides });
+  }
+  const words = { source: source.own.takeNew(), target: target.own.takeNew() };
+  const sentences = {
+    ...{
+      sourceStarts: source.starts,
+      sourceWords: source.words.subarray(0, source.starts[lines]),
+    },
+    ...{
+      targetStarts: target.starts,
+      targetWords: target.words.subarray(0, target.starts[lines]),
+    },
+  };
+  if (lines > 10) findings.slips = slipEvidence(sentences);
+  return { words, sentences, findings, ...(raw && { raw }) };
+}
+
+class SideBuilder {
+  readonly starts: Uint32Array;
+  words: Uint32Array;
+
+  constructor(
+    readonly own: ThreadWords,
+    lines: number,
+  ) {
+    this.starts = new Uint32Array(lines + 1);
+    this.words = new Uint32Array(32 * lines);
+  }
+
+  set(line: number, span?: Span): void {
+    const at = (this.starts[line + 1] = this.starts[line]);
+    if (!span) return;
+    if (at + MAX_TOKENS > this.words.length) this.words = withRoom(this.words, at + MAX_TOKENS);
+    this.starts[line + 1] = this.own.encoder.encode(
+      span.bytes,
+      span.start,
+      span.end,
+      this.words,
+      at,
+    );
+  }
+}

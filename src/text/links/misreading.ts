@@ -1,0 +1,49 @@
+// Notices two sets of links that would agree much better if one were read another way.
+import { either, LexalignError } from '../../errors.js';
+import { hasLink, lineCount, link, linksOfLine, sourceOf, targetOf, type Links } from './links.js';
+
+/** By so many links must the other reading lead, beyond twice the given one's, to warn and to refuse. */
+const [SOME, MANY] = [4, 20];
+
+export function swapped(found: number): number {
+  return link(targetOf(found), sourceOf(found));
+}
+
+export function countedFromOne(found: number): number {
+  return found + link(1, 1);
+}
+
+export function hasPositionZero({ links }: Links): boolean {
+  return links.some((found) => sourceOf(found) === 0 || targetOf(found) === 0);
+}
+
+export class Misreading {
+  private lead = 0;
+
+  constructor(
+    private readonly change: (link: number) => number,
+    private readonly message: string,
+  ) {}
+
+  /** Counts the links that `other` has only as they are, or only once changed. Throws if it is sure. */
+  add(links: Links, other: Links): this {
+    for (let line = 0; line < lineCount(links); line++) {
+      const others = linksOfLine(other, line);
+      for (const found of linksOfLine(links, line)) {
+        const [asGiven, changed] = [hasLink(others, found), hasLink(others, this.change(found))];
+        if (asGiven !== changed) this.lead += changed ? 1 : -2;
+      }
+    }
+    if (this.lead >= MANY) throw new LexalignError(this.message);
+    return this;
+  }
+
+  warn(onWarning?: (message: string) => void): void {
+    if (this.lead >= SOME) onWarning?.(this.message);
+  }
+}
+
+/** Only the command has flags for gold that counts in another way. */
+export function goldAdvice(forCommand: string): string {
+  return either(forCommand, 'give links from 0, source first');
+}

@@ -1,0 +1,110 @@
+// How a study drives its trainings, which may be in this process or on a worker.
+import type { TrainedModel } from '../../training/trained-model.js';
+import type {
+  Measurement,
+  Training,
+  TrainingSpec,
+  TrainingState,
+} from '../../training/training.js';
+import type { IndexedCorpus } from '../../training/indexed-corpus.js';
+import type { Links } from '../../text/links/links.js';
+import { finalLinks, startTraining } from '../../aligner/train.js';
+import type { RunSlots } from './run-slots.js';
+
+export type OnModel = (model: TrainedModel) => Promise<void> | void;
+export type LoadState = () => Promise<Partial<TrainingState> | undefined>;
+
+/** A `Training`, wherever it is. */
+export interface StudyTraining {
+  readonly done: boolean;
+  readonly updates: number;
+  /** Writes a checkpoint. A training that has this may be moved elsewhere between steps. */
+  save?: () => Promise<void>;
+  /** `load` gives the state to go on from. In a second start, it gives what is to differ. */
+  start(spec: TrainingSpec, load?: LoadState): Promise<void>;
+  step(history?: Measurement[][]): Promise<Measurement[]>;
+  halt(): Promise<boolean>;
+  /** The state may be in memory only until `use` ends. */
+  withState<T>(use: (state: TrainingState) => Promise<T>): Promise<T>;
+  finalLinks(onModel: OnModel): AsyncIterable<Links>;
+}
+
+export interface Trainings {
+  readonly mostAtOnce: number;
+  /**
+   * Lends `work` a new training once there is room, or else one that was `kept`. If that training is
+   * lost or moved, `work` is called again with a new one.
+   */
+  use<T>(work: (training: StudyTraining) => Promise<T>, kept?: StudyTraining): Promise<T>;
+  /** Asks that a training in use outlast its work, in place of any other. Says whether there is room. */
+  keep(training: StudyTraining): boolean;
+}
+
+/** Trainings whose loops run in this process, on the engine of `indexed`. */
+export function ownTrainings(
+  indexed: IndexedCorpus,
+  slots: RunSlots,
+  signal?: AbortSignal,
+): Trainings {
+  const weigh = ({ parameters }: TrainingState): void => slots.weigh(parameters);
+  return {
+    mostAtOnce: slots.mostRuns,
+    use: (work, kept) => slots.use(() => work(kept ?? new OwnTraining(indexed, weigh, signal))),
+    keep: () => slots.hasRoomForSpare(),
+  };
+}
+
+export class OwnTraining implements StudyTraining {
+  private training: Training | undefined;
+  private onModel: OnModel | undefined;
+
+  constructor(
+    private readonly indexed: IndexedCorpus,
+    /** Sees the state before each step. */
+    private readonly weigh: (state: TrainingState) => void,
+    private readonly signal?: AbortSignal,
+  ) {}
+
+  get done(): boolean {
+    return this.training?.done ?? false;
+  }
+
+  get updates(): number {
+    return this.started.state.updates;
+  }
+
+  get started(): Training {
+    if (!this.training) throw new Error('the training has not started');
+    return this.training;
+  }
+
+  async start(spec: TrainingSpec, load?: LoadState): Promise<void> {
+    const given = await load?.();
+    const state = given && ({ ...this.training?.state, ...given } as TrainingState);
+    const onModel: OnModel = (model) => this.onModel?.(model);
+    this.training = await startTraining(
+      this.indexed,
+      spec,
+      { signal: this.signal, onModel },
+      state,
+    );
+  }
+
+  step(history?: Measurement[][]): Promise<Measurement[]> {
+    this.weigh(this.started.state);
+    return this.started.step(history);
+  }
+
+  halt(): Promise<boolean> {
+    return this.started.halt();
+  }
+
+  withState<T>(use: (state: TrainingState) => Promise<T>): Promise<T> {
+    return use(this.started.state);
+  }
+
+  finalLinks(onModel: OnModel): AsyncIterable<Links> {
+    this.onModel = onModel;
+    return finalLinks(this.started);
+  }
+}

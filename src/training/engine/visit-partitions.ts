@@ -1,0 +1,148 @@
+// What a thread does in a pass: for each of its partitions, cut the slices, call the kernel, and add
+// the counts to the share's totals.
+import { mapArrays, mapValues, type Arrays } from '../../runtime/arrays/arrays.js';
+import { arrayIn, readBlock, type Block } from '../../runtime/arrays/block.js';
+import { asShared, noteShortLived } from '../../runtime/arrays/shared-memory.js';
+import type { StoredLines } from '../../text/corpus/corpus.js';
+import { piecesOf } from '../../text/corpus/long-pairs.js';
+import { splitLines } from '../../text/corpus/split-lines.js';
+import { sentencesOf } from '../../text/corpus/stored-lines.js';
+import { callKernel, defineKernel } from '../../runtime/kernels/kernel.js';
+import { concatenate, type Decoded } from '../../text/links/decoded.js';
+import { indexWords, type Forms, type PartitionIndex } from '../../table/index-partition.js';
+import { fillSlice, locate, type Found } from '../../table/locate.js';
+import { gather, type TableShape } from '../../table/shape.js';
+import { room, spanCells, sparseSlice } from '../../table/sparse-slice.js';
+import type { PairCounts } from '../../table/word-pairs.js';
+import { givenLinks, type Pass, type Terms, type Totals } from './engine.js';
+import { addTo, type ExactSum } from './exact-sum.js';
+import type { Grids } from './totals.js';
+
+/** About what an index and a kernel leave behind. */
+const BYTES_PER_TOKEN = 32;
+
+/** What a share keeps of one partition for a dense table. A pruned table is searched in each pass. */
+export interface Resident {
+  index: Block<PartitionIndex>;
+  found?: Block<Found>;
+}
+
+/** A partition as a pass needs it. Each list has an item for each table. */
+export type Opened = { firstLine: number } & (
+  | { kind: 'dense'; residents: Resident[] }
+  | { kind: 'sparse'; lines: StoredLines; forms: Block<Forms>[] }
+  | { kind: 'text'; lines: StoredLines }
+);
+
+export interface Summing {
+  totals: Totals<ExactSum>;
+  grids: Grids;
+}
+
+export interface Visited {
+  /** Only where the pass has no sums. */
+  result?: Arrays;
+  /** The counts of sparse tables, by span of lines and by table. The share itself adds them up. */
+  pairs: (readonly PairCounts[])[];
+  seconds: number;
+}
+
+/** One call of a pass's kernel. `found` has the entries of each dense table's slice. */
+interface Call {
+  inputs: unknown;
+  found?: Found[];
+}
+
+/** For a shape that has all the partition's pairs, which therefore need no slots. */
+export const locatePartition = defineKernel(
+  'locate-partition',
+  (_: null, { index, shape }: { index: Block<PartitionIndex>; shape: TableShape }): Found => {
+    const { entries } = locate(readBlock(index, room(0, 'index')), shape);
+    return { entries: entries.slice(), slots: new Uint32Array(0) };
+  },
+);
+
+export const visitPartitions = defineKernel(
+  'visit-partitions',
+  (
+    _: null,
+    { pass, partitions, summing }: { pass: Pass; partitions: Opened[]; summing?: Summing },
+  ) =>
+    partitions.map((opened): Visited => {
+      const started = performance.now();
+      const results: Arrays[] = [];
+      const pairs: Visited['pairs'] = [];
+      for (const { inputs, found = [] } of callsFor(pass, opened)) {
+        const result = callKernel(pass.kernel, pass.settings, inputs);
+        if (summing) pairs.push(add(result as Terms, found, summing));
+        else results.push(result as Arrays);
+      }
+      const result = results.length > 1 ? concatenate(results as Decoded[]) : results.at(0);
+      return { result, pairs, seconds: (performance.now() - started) / 1000 };
+    }),
+);
+
+export function callsFor(pass: Pass, opened: Opened): Iterable<Call> {
+  if (opened.kind === 'dense') return [denseCall(pass, opened)];
+  if (opened.kind === 'sparse') return sparseCalls(pass, opened);
+  const sentences = sentencesOf(opened.lines);
+  const links = givenLinks(pass.links, opened.firstLine, sentences.sourceStarts.length - 1);
+  return [{ inputs: { ...sentences, ...links, firstLine: opened.firstLine } }];
+}
+
+function denseCall(
+  { tables, links }: Pass,
+  { firstLine, residents }: Opened & { kind: 'dense' },
+): Call {
+  const found: Found[] = [];
+  const inputs = tables.map(({ shape, byEntry, whole }, k) => {
+    const index = readBlock(residents[k].index, room(k, 'index'));
+    found[k] = residents[k].found
+      ? readBlock(residents[k].found, room(k, 'entries'))
+      : (mapValues(locate(index, shape), (list) => list.slice()) as Found);
+    const values = mapValues(byEntry, (array, name) =>
+      fillSlice(arrayIn(room(k, name), Float32Array, index.columns.length), array, found[k]),
+    );
+    return { ...whole, ...values, ...index };
+  });
+  const lines = inputs[0].givenStarts.length - 1 - piecesOf(inputs[0].cutLines).length;
+  Object.assign(inputs[0], givenLinks(links, firstLine, lines));
+  return { inputs, found };
+}
+
+/** Nothing is kept between passes: an index that lists no pairs is quick to make. */
+function* sparseCalls(
+  { tables, links }: Pass,
+  { firstLine, lines, forms }: Opened & { kind: 'sparse' },
+): Generator<Call, void> {
+  const formsOf = forms.map((block, k) => readBlock(block, room(k, 'forms')));
+  const sentences = sentencesOf(lines, room(0, 'sentences'));
+  for (const span of splitLines(sentences, spanCells(tables[0].shape))) {
+    noteShortLived(BYTES_PER_TOKEN * (span.sourceWords.length + span.targetWords.length));
+    const inputs = tables.map(({ numbering, shape, byEntry, whole }, k) => {
+      const index = indexWords(numbering.direction, span, formsOf[k]);
+      const { values, ...pairs } = sparseSlice(index, shape, byEntry, k);
+      return { ...whole, ...values, ...index, ...pairs };
+    });
+    const count = span.sourceStarts.length - 1;
+    Object.assign(inputs[0], givenLinks(links, firstLine, count));
+    firstLine += count;
+    yield { inputs };
+  }
+}
+
+/** Leaves out the counts of pairs that a dense table has dropped. Returns those of sparse tables. */
+function add(terms: Terms, found: Found[], { totals, grids }: Summing): readonly PairCounts[] {
+  const { counts, sums, pairs = [] } = terms;
+  totals.counts.forEach((sum, k) => {
+    const { entries, slots } = found[k];
+    const values =
+      entries.length === counts[k].length
+        ? counts[k]
+        : gather(counts[k], slots, new Float32Array(slots.length));
+    addTo(sum, { values, places: entries }, grids.counts);
+  });
+  for (const [name, sum] of Object.entries(totals.sums)) addTo(sum, sums[name], grids.sums);
+  // Other threads will merge them, and the main thread should not have to copy them for that.
+  return mapArrays(pairs, asShared) as PairCounts[];
+}

@@ -1,0 +1,371 @@
+// A run of EM: its schedule, its state, and what it measures and reports on the way.
+import { collectAfterUpdate } from '../runtime/arrays/shared-memory.js';
+import { LexalignError, mention } from '../errors.js';
+import { ENCODING, type PhaseListener } from '../runtime/files/progress.js';
+import { sharedLinks, type Gold } from '../text/links/gold-lines.js';
+import type { LineCounts, Scorer, Scores } from '../text/links/score.js';
+import type { TableShape } from '../table/shape.js';
+import { viewName } from '../table/view.js';
+import { ChangeGate } from './change-gate.js';
+import { Context } from './context.js';
+import type { Covering } from './covering-sample.js';
+import { longPairsOfCorpus } from './fallback.js';
+import type { IndexedCorpus } from './indexed-corpus.js';
+import { iterate } from './iterate.js';
+import type { Model, ModelOptions } from './model.js';
+import { inherit, type Priors } from './priors.js';
+import { snapshotOf } from './snapshot.js';
+import type {
+  Decoding,
+  Learned,
+  Merging,
+  Objectives,
+  Parameters,
+  Stage,
+  StagePlan,
+} from './stage.js';
+import { learnedIn } from './stage.js';
+import { openTable } from './table.js';
+import type { Splitting, TrainedModel } from './trained-model.js';
+import { checkTables, splittingOf, warnOfOtherIcu } from './trained-model.js';
+
+/** What to train. With the corpus, it decides every byte of the result. */
+export interface TrainingSpec extends Priors, Splitting {
+  readonly options: ModelOptions;
+  /** Each is scored at every iteration. */
+  readonly golds: readonly Gold[];
+  /** Further ways to decode `both`. Their scores follow the run's own. */
+  readonly mergings?: readonly Merging[];
+  /** Whether the measurements of the run's own direction get `lineCounts`. */
+  readonly countsLines?: boolean;
+  /** Whether to spend one more pass on the objective of the final table. */
+  readonly measureLast: boolean;
+  /** Whether to gather the trained model, for `onModel`. */
+  readonly save?: boolean;
+  /** Whether the links come with their scores. */
+  readonly scores?: boolean;
+}
+
+/** Describes the table after `iteration` updates. */
+export interface Measurement {
+  iteration: number;
+  stage: string;
+  direction: Decoding;
+  /** The log-likelihood per sentence pair. For `both`, the sum of the two directions'. */
+  objective: number;
+  /** The number of pairs that the objective covers, where that is a sample. */
+  sample?: number;
+  /** Spent in training so far. */
+  seconds: number;
+  /** One for each of the golds. */
+  scores: Scores[];
+  /** What each of those scores was worked out from. */
+  lineCounts?: LineCounts[];
+  /** In the first row of the update that learns from gold. */
+  learned?: Learned;
+}
+
+/** A run between two steps: all that it takes to go on. */
+export interface TrainingState {
+  parameters: Parameters;
+  /** Each table's pairs, by the table's name. */
+  shapes: Record<string, TableShape>;
+  /** Fixed when the run starts, so that a later release goes on with the same stages. */
+  schedule: readonly StagePlan[];
+  /** Likewise fixed: the options that followed the corpus, or an earlier release's defaults. */
+  settled: Partial<ModelOptions>;
+  /** Also fixed: how the lines that it learns from were drawn, if they are a sample. */
+  covering?: Covering;
+  /** A place in the schedule. */
+  stage: number;
+  /** Updates made in this stage, and in all. */
+  stageUpdates: number;
+  updates: number;
+  converged: boolean;
+  done: boolean;
+  seconds: number;
+}
+
+export interface TrainingHooks {
+  signal?: AbortSignal;
+  /** Hears how many updates are made, with a fraction for the current one, and how many are planned. */
+  onProgress?: (updates: number, planned: number) => void;
+  onPhase?: PhaseListener;
+  onWarning?: (message: string) => void;
+  /** Gets the model after the last links, if it is to be saved. */
+  onModel?: (model: TrainedModel) => Promise<void> | void;
+}
+
+/** Scores the tables as they are against each gold, decoded in one way. */
+export type Judge = (decoding: Decoding) => Promise<Scorer[]>;
+
+type Row = Pick<Measurement, 'direction' | 'objective' | 'scores' | 'lineCounts'>;
+
+/** Call `step` until `done`. */
+export class Training {
+  private readonly changes: ChangeGate;
+  private readonly judge: Judge;
+
+  private constructor(
+    /** With the pairs that are too long to train on. */
+    readonly indexed: IndexedCorpus,
+    /** Its options are settled. */
+    readonly spec: TrainingSpec,
+    readonly hooks: TrainingHooks,
+    readonly context: Context,
+    /** For each stage of the schedule: its equations, and the text that its E-step sees. */
+    private readonly stages: readonly (Stage & { text: IndexedCorpus })[],
+    readonly state: TrainingState,
+    judgeOf: (training: Training) => Judge,
+  ) {
+    this.changes = new ChangeGate(hooks.signal);
+    this.judge = judgeOf(this);
+  }
+
+  /** Starts a run, or goes on from a `resumed` state, which it then owns. */
+  static async start(
+    { model, judgeOf }: { model: Model; judgeOf: (training: Training) => Judge },
+    indexed: IndexedCorpus,
+    given: TrainingSpec,
+    hooks: TrainingHooks = {},
+    resumed?: TrainingState,
+  ): Promise<Training> {
+    const started = secondsNow();
+    hooks.onPhase?.({ name: 'indexing', pairs: 0 });
+    const { short } = await indexed.within(given.options.maxLength);
+    if (short.corpus.pairs === 0) {
+      throw new LexalignError(
+        `every pair is longer than ${mention('maxLength', given.options.maxLength)}`,
+      );
+    }
+    const covering = resumed
+      ? resumed.covering
+      : model.covering?.(given.options, short.corpus.pairs, given);
+    const taught = [given.learnFrom ?? [], given.knownLinks ?? []].flat();
+    const teaching = covering ? await short.covering(covering, taught) : short;
+    const state = resumed ?? (await initialState(model, teaching, given));
+    if (teaching.cover) state.covering = covering;
+    const spec = { ...given, options: { ...given.options, ...state.settled } as ModelOptions };
+    const context = await openContext(model, teaching, spec, state.schedule[0], hooks.signal);
+    const stages = [];
+    for (const plan of state.schedule) {
+      const text = await context.text(plan.sample);
+      stages.push({ ...model.stage(plan, spec.options, context), text });
+    }
+
+    const fallback = hooks.onWarning && model.fallback?.(spec.options);
+    const longPairs = fallback && (await longPairsOfCorpus(indexed, fallback.longest));
+    if (longPairs) hooks.onWarning?.(fallback.warning(longPairs));
+    if (spec.base) warnOfOtherIcu(spec.base, spec, hooks.onWarning);
+
+    const { threads, tables, base } = context;
+    if (resumed) for (const table of tables) table.resume(state.shapes[table.name]);
+    else state.parameters = await stages[0].begin(base ? await inherit(threads, base, tables) : {});
+    state.shapes = shapesOf(context);
+    state.seconds += secondsNow() - started;
+    return new Training(indexed, spec, hooks, context, stages, state, judgeOf);
+  }
+
+  get done(): boolean {
+    return this.state.done;
+  }
+
+  /** The stage that it is in. */
+  get plan(): StagePlan {
+    return this.state.schedule[this.state.stage];
+  }
+
+  /** The most updates that the run can make. */
+  get plannedUpdates(): number {
+    return this.state.schedule.reduce((sum, stage) => sum + stage.iterations, 0);
+  }
+
+  /**
+   * Measures the table and updates it, or finishes. The measurements also go to `history`, along
+   * with the change of state. After a failure, the state is not to be used.
+   */
+  async step(history?: Measurement[][]): Promise<Measurement[]> {
+    const { state, changes } = this;
+    const [iteration, started] = [state.updates, secondsNow()];
+    try {
+      const rows = await this.measureAndUpdate();
+      await changes.begin();
+      state.done = state.updates === iteration;
+      state.seconds += secondsNow() - started;
+      const measurements = rows.map((row): Measurement => ({
+        iteration,
+        stage: this.plan.name,
+        ...(this.plan.sample !== undefined && { sample: this.stage.text.corpus.pairs }),
+        seconds: state.seconds,
+        ...row,
+      }));
+      if (this.plan.usesGold && !state.done) measurements[0].learned = learnedIn(state.parameters);
+      history?.push(measurements);
+      changes.end();
+      return measurements;
+    } catch (error) {
+      changes.fail();
+      throw error;
+    }
+  }
+
+  /** Keeps the state as the last whole step leaves it, for good. Resolves to false if a step failed. */
+  halt(): Promise<boolean> {
+    return this.changes.halt();
+  }
+
+  /** Tells the hooks how many `lines` have their final links. */
+  reportLinks(lines: number): void {
+    const { corpus } = this.indexed;
+    const pairs = (lines * corpus.pairs) / corpus.lines;
+    if (!this.spec.encoder) this.report('aligning', pairs, this.stages.length, 0);
+    else this.hooks.onPhase?.({ name: ENCODING, pairs, share: lines / corpus.lines });
+  }
+
+  async snapshot(): Promise<TrainedModel> {
+    const { context, state, spec } = this;
+    const learned = await snapshotOf(context, state.parameters);
+    return { options: spec.options, ...learned, ...splittingOf(spec) };
+  }
+
+  /** An update's work goes by its pairs, and so does the decoding that follows the last stage. */
+  private report(name: string, pairs: number, stage: number, stageUpdates: number): void {
+    let done = pairs;
+    let all = this.indexed.corpus.pairs;
+    this.state.schedule.forEach(({ iterations }, k) => {
+      const size = this.stages[k].text.corpus.pairs;
+      all += size * iterations;
+      if (k <= stage) done += size * (k < stage ? iterations : stageUpdates);
+    });
+    this.hooks.onPhase?.({ name, pairs, share: done / all });
+  }
+
+  private get stage(): Training['stages'][number] {
+    return this.stages[this.state.stage];
+  }
+
+  private get stageIsOver(): boolean {
+    return this.state.converged || this.state.stageUpdates >= this.plan.iterations;
+  }
+
+  private async measureAndUpdate(): Promise<Row[]> {
+    const { state, spec } = this;
+    while (this.stageIsOver && state.stage + 1 < this.stages.length) {
+      await this.changes.begin();
+      Object.assign(state, { stage: state.stage + 1, stageUpdates: 0, converged: false });
+      state.parameters = await this.stage.begin(state.parameters);
+      this.changes.end();
+    }
+    const isLast = this.stageIsOver;
+    if (isLast && !spec.measureLast) return [];
+
+    const directions = this.measuredDirections();
+    const scorers = await Promise.all(directions.map(this.judge));
+    const parts = await (isLast ? this.measure() : this.update());
+    const { forward = 0, reverse = 0 } = Object.assign({}, ...parts) as Objectives;
+    const pairs = this.stage.text.corpus.pairs || 1;
+    const objectives = { forward: forward / pairs, reverse: reverse / pairs };
+    return directions.map((direction, k) => ({
+      direction,
+      objective:
+        direction === 'both' ? objectives.forward + objectives.reverse : objectives[direction],
+      scores: scorers[k].map((scorer) => scorer.scores()),
+      ...(spec.countsLines &&
+        direction === spec.options.direction && {
+          lineCounts: scorers[k].map(({ counts }) => counts),
+        }),
+    }));
+  }
+
+  /** The E-step alone. */
+  private measure(): Promise<Objectives[]> {
+    const { stage, context } = this;
+    return Promise.all(
+      stage
+        .parts(this.state.parameters)
+        .map(async (part) => part.logLikelihoods((await context.sum(part.eStep, stage.text)).sums)),
+    );
+  }
+
+  private async update(): Promise<Objectives[]> {
+    const { state, hooks, spec, context, plannedUpdates } = this;
+    const { text } = this.stage;
+    const parts = this.stage.parts(state.parameters);
+    const where = this.plan.sample === undefined && !text.cover ? '' : ', on a sample';
+    const name = `iteration ${state.updates + 1} of ${plannedUpdates}${where}`;
+    let done = 0;
+    const onPartition = (): void => {
+      const fraction = ++done / (parts.length * text.corpus.partitions.length);
+      hooks.onProgress?.(state.updates + fraction, plannedUpdates);
+      this.report(name, fraction * text.corpus.pairs, state.stage, state.stageUpdates);
+    };
+    const beforeChange = (): Promise<void> => this.changes.begin();
+    const { options } = spec;
+    const { tolerance } = options;
+    const iteration = { context, text, priors: spec, options, onPartition, beforeChange };
+
+    this.report(name, 0, state.stage, state.stageUpdates);
+    const results = await Promise.all(
+      parts.map((part) => iterate(part, state.parameters, iteration)),
+    );
+    const shapes = shapesOf(context);
+    if (context.tables.some(({ name, shape }) => shape !== state.shapes[name]))
+      collectAfterUpdate();
+    state.shapes = shapes;
+    state.stageUpdates++;
+    state.updates++;
+    state.converged =
+      tolerance !== undefined && results.every(({ largestChange }) => largestChange <= tolerance);
+    return results.map(({ logLikelihoods }) => logLikelihoods);
+  }
+
+  /** `both` has no objective of its own, so it gets a row only when there are scores to give. */
+  private measuredDirections(): Decoding[] {
+    const { options, golds } = this.spec;
+    if (options.direction !== 'both') return [options.direction];
+    return golds.length > 0 ? ['forward', 'reverse', 'both'] : ['forward', 'reverse'];
+  }
+}
+
+function secondsNow(): number {
+  return performance.now() / 1000;
+}
+
+async function initialState(
+  model: Model,
+  short: IndexedCorpus,
+  { options, base, learnFrom }: TrainingSpec,
+): Promise<TrainingState> {
+  const settled = ((await model.settle?.(options, short)) ?? {}) as Partial<ModelOptions>;
+  const schedule = model.schedule(
+    { ...options, ...settled },
+    {
+      pairs: short.corpus.pairs,
+      hasBase: base !== undefined,
+      hasGold: learnFrom !== undefined,
+    },
+  );
+  const start = { stage: 0, stageUpdates: 0, updates: 0, converged: false, done: false };
+  return { parameters: {}, shapes: {}, schedule, settled, ...start, seconds: 0 };
+}
+
+async function openContext(
+  model: Model,
+  short: IndexedCorpus,
+  { options, base, learnFrom, knownLinks, encoder }: TrainingSpec,
+  first: StagePlan,
+  signal?: AbortSignal,
+): Promise<Context> {
+  const views = model.views(options);
+  if (base) checkTables(base, views);
+  const empty = first.learnedFrom !== undefined;
+  const tables = views.map((view) =>
+    openTable(short, model.format, view, { base: base?.tables[viewName(view)], empty }),
+  );
+  const known = knownLinks && sharedLinks(knownLinks);
+  return new Context(short, await Promise.all(tables), { base, known, learnFrom, encoder, signal });
+}
+
+function shapesOf({ tables }: Context): TrainingState['shapes'] {
+  return Object.fromEntries(tables.map(({ name, shape }) => [name, shape]));
+}
