@@ -8,7 +8,7 @@ interface Start {
 
 const STARTS: Partial<Record<string, Start>> = {
   pair: {
-    example: '-s examples/garden.en.txt -t examples/garden.fr.txt -o corpus.txt',
+    example: '-s examples/garden.en.txt -t examples/garden.fr.txt',
     flags: '--source --target --output --lines --format --min-confidence',
   },
   align: {

@@ -21,6 +21,8 @@ export interface Dictionary {
 export type DictionaryEntry = readonly [source: string, target: string, weight?: number];
 
 export const WEIGHTS = between(0, 1e9);
+/** For laying a table of weights over another. */
+export const WEIGHTS_FORMAT = { weights: { by: 'entry', unseenWord: 0 } } as const;
 /** A longer phrase says next to nothing about any one pair of its words. */
 const MOST_PHRASE_WORDS = 16;
 

@@ -2,7 +2,7 @@
 import { addAll } from '../runtime/arrays/arrays.js';
 import type { EncoderChoice } from '../encoder/choice.js';
 import type { Gold } from '../text/links/gold-lines.js';
-import { dictionaryTable, type Dictionary } from '../table/dictionary.js';
+import { dictionaryTable, WEIGHTS_FORMAT, type Dictionary } from '../table/dictionary.js';
 import type { TrainedTable } from '../table/layout.js';
 import { projectTable } from '../table/project.js';
 import type { Threads } from '../runtime/threads/threads.js';
@@ -22,8 +22,6 @@ export interface Priors {
   /** It helps to decode, and so to learn from gold. The tables are trained without it. */
   readonly encoder?: EncoderChoice;
 }
-
-const WEIGHTS = { weights: { by: 'entry', unseenWord: 0 } } as const;
 
 /** The base model's parameters, for the words and pairs of a run's tables. */
 export async function inherit(
@@ -52,7 +50,7 @@ export async function addPriors(
   ): Promise<void> => {
     const known = await table.derived(name, async (layout) => {
       const { table: keys, weights } = read();
-      return (await projectTable(threads, keys, { weights }, WEIGHTS, layout)).weights;
+      return (await projectTable(threads, keys, { weights }, WEIGHTS_FORMAT, layout)).weights;
     });
     addAll(known as Float32Array, counts);
   };

@@ -2,9 +2,11 @@
 import { mapValues, type Arrays, type NumberArray } from '../runtime/arrays/arrays.js';
 import { asShared, sharedArray } from '../runtime/arrays/shared-memory.js';
 import type { PassTable, Totals } from './engine/engine.js';
+import { dictionaryTable, WEIGHTS_FORMAT, type Dictionary } from '../table/dictionary.js';
 import { entryArrays, type TableFormat } from '../table/format.js';
 import { trainedTableOf, type Layout, type TrainedTable } from '../table/layout.js';
 import { valuesOver } from '../table/locate.js';
+import { projectTable } from '../table/project.js';
 import { liveEntries } from '../table/prune.js';
 import { shapeAt, valuesAt, type TableShape } from '../table/shape.js';
 import { viewName, type View } from '../table/view.js';
@@ -23,12 +25,32 @@ export async function openTable(
   indexed: IndexedCorpus,
   format: TableFormat,
   view: View,
-  { base, empty = false }: { base?: TrainedTable; empty?: boolean } = {},
+  {
+    base,
+    dictionary,
+    empty = false,
+  }: { base?: TrainedTable; dictionary?: Dictionary; empty?: boolean } = {},
 ): Promise<Table> {
   const listed = (): Promise<Layout> => (base ? indexed.layoutWith(base) : indexed.layout(view));
   if (format.kind === 'dense') return new DenseTable(indexed, format, await listed());
   const known = await indexed.emptyLayout(view, base);
-  return new SparseTable(indexed, format, empty ? known : await listed(), base && known.shape);
+  const layout = empty ? known : await listed();
+  const staying = base ? [known.shape] : [];
+  if (base && dictionary) staying.push(await pairsIn(indexed.engine.threads, dictionary, layout));
+  return new SparseTable(indexed, format, layout, staying);
+}
+
+/** The dictionary's pairs that a layout has. A base model may give them too little for any count of their own. */
+async function pairsIn(
+  threads: Threads,
+  dictionary: Dictionary,
+  layout: Layout,
+): Promise<TableShape> {
+  const { table, weights } = dictionaryTable(dictionary, layout.view);
+  const found = (await projectTable(threads, table, { weights }, WEIGHTS_FORMAT, layout)).weights;
+  const entries: number[] = [];
+  for (let entry = 0; entry < found.length; entry++) if (found[entry] > 0) entries.push(entry);
+  return shapeAt(threads, layout.shape, asShared(Uint32Array.from(entries)));
 }
 
 export abstract class Table {
@@ -133,8 +155,8 @@ class SparseTable extends Table {
     indexed: IndexedCorpus,
     format: TableFormat,
     layout: Layout,
-    /** The pairs of the base model. They get its counts in every update, so they stay. */
-    private readonly known?: TableShape,
+    /** The pairs of the base model and of a dictionary beside it. They get counts in every update, so they stay. */
+    private readonly known: readonly TableShape[],
   ) {
     super(indexed, format, layout);
   }
@@ -146,13 +168,14 @@ class SparseTable extends Table {
     keepsValues: boolean,
   ): Promise<Counted> {
     const { threads, known, layout } = this;
-    const { shape, counts } = known
-      ? await addPairCounts(
-          threads,
-          [pairCountsOf(pairs[k]), pairsOfShape(known)],
-          layout.numbering,
-        )
-      : pairs[k];
+    const { shape, counts } =
+      known.length > 0
+        ? await addPairCounts(
+            threads,
+            [pairCountsOf(pairs[k]), ...known.map(pairsOfShape)],
+            layout.numbering,
+          )
+        : pairs[k];
     const moved = { ...arrays };
     for (const [name, array] of Object.entries(entryArrays(arrays, this.format.arrays))) {
       moved[name] = keepsValues

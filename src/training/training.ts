@@ -352,7 +352,7 @@ async function initialState(
 async function openContext(
   model: Model,
   short: IndexedCorpus,
-  { options, base, learnFrom, knownLinks, encoder }: TrainingSpec,
+  { options, base, dictionary, learnFrom, knownLinks, encoder }: TrainingSpec,
   first: StagePlan,
   signal?: AbortSignal,
 ): Promise<Context> {
@@ -360,7 +360,7 @@ async function openContext(
   if (base) checkTables(base, views);
   const empty = first.learnedFrom !== undefined;
   const tables = views.map((view) =>
-    openTable(short, model.format, view, { base: base?.tables[viewName(view)], empty }),
+    openTable(short, model.format, view, { base: base?.tables[viewName(view)], dictionary, empty }),
   );
   const known = knownLinks && sharedLinks(knownLinks);
   return new Context(short, await Promise.all(tables), { base, known, learnFrom, encoder, signal });

@@ -94,7 +94,8 @@ test('each mark of a view lies under its two words, in any script and direction'
 
   for (const [k, [source, target]] of pairs.entries()) {
     const card = `#line-${k + 1}`;
-    expect(await texts(`${card} .source span`)).toEqual(source.split(' '));
+    // The reader takes direction marks out of words.
+    expect(await texts(`${card} .source span`)).toEqual(source.replace('\u202e', '').split(' '));
     expect(await texts(`${card} .target span`)).toEqual(target.split(' '));
     const boxes = async (selector) =>
       Promise.all((await page.locator(`${card} ${selector}`).all()).map((e) => e.boundingBox()));

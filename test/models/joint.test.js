@@ -212,7 +212,7 @@ test('a corpus of nothing but long pairs is learned', async () => {
 
 test('stems follow the size of the corpus, and the saved options say so', async () => {
   const stemsOf = async (pairs) =>
-    (await trainAligner(pairs, { warmup: 0, iterations: 0 })).options.stems;
+    (await trainAligner(pairs, { warmup: 0, iterations: 0, sample: 'all' })).options.stems;
   expect(await stemsOf(PAIRS)).toBe('5+4+3');
   expect(await stemsOf(range(25_000).map((k) => [`a${k % 5000}`, 'x']))).toBe('4');
   expect(await stemsOf(range(25_000).map((k) => [`a${k % 50}`, 'x']))).toBe('none');

@@ -1,5 +1,5 @@
 // Turns lists of values into runs. It knows the options only through the models' declarations.
-import { errorMessage, plural, UsageError } from '../../../errors.js';
+import { errorMessage, plural, spell, UsageError } from '../../../errors.js';
 import type { Model, ModelOptions } from '../../../training/model.js';
 import { noEffectWarning, parseOption } from '../../../runtime/options/option.js';
 import { modelNamed, resolveOptions } from '../../../models/registry.js';
@@ -51,7 +51,7 @@ export function expandGrids(shared: Grid, grids: readonly Grid[] = [{}]): Expans
   const settings = [...runs.values()].map(settingsOf);
   const idle = Object.keys(shared).filter((name) => !settings.some((run) => name in run));
   const warnings = [
-    ...idle.map(noEffectWarning),
+    ...idle.map((name) => spell(noEffectWarning(name), 'command')),
     ...[...new Set(conflicts)].map((conflict) => `left out some runs: ${conflict}`),
   ];
   return { runs: [...runs.values()], repeats, warnings };
