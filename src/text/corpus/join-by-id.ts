@@ -80,7 +80,7 @@ export async function joinById(
   for (let line; (line = await source.next());) {
     const twin = sharesIds ? line.id && (await find(line.id)) : await target.next();
     if (!sharesIds && !twin && line.id) throw refusal(unequal);
-    const repeated = (isInStep as boolean) ? undefined : (source.repeated ?? target.repeated);
+    const repeated = isInStep ? undefined : (source.repeated ?? target.repeated);
     if (repeated)
       throw refusal(
         `their lines differ, and cannot be joined by id since ${quote(repeated)} comes twice`,
