@@ -51,12 +51,13 @@ export async function clusterSteps(
     const ofEach = () => cluster.workers.map(({ child }) => cpuSeconds(child.pid));
     const before = ofEach();
     const report = `${scratchFolder()}/time`;
-    const client = cluster.client([command, ...args], {
+    const log = command === 'align' ? ['--metrics', '/dev/stderr'] : [];
+    const client = cluster.client([command, ...args, ...log], {
       prefix: ['time', '-o', report, '-f', '%U %S'],
     });
     // The client prints a line as each step ends. Polling would add to the coordinator's time.
     client.child.stderr.on('data', () => {
-      const ended = client.stderr.match(/^(submitted run|iteration \d+ forward)/gm) ?? [];
+      const ended = client.stderr.match(/^submitted run|"direction":"forward"/gm) ?? [];
       while (marks.length <= ended.length) marks.push(counters(cluster));
     });
     if ((await client.result).status !== 0) throw new Error(client.stderr);

@@ -1,7 +1,8 @@
 // Runs jobs on a real cluster while its workers, coordinator, Redis and clients are killed or frozen
-// at random, and Redis fails over. It compares the links and objectives of each run and sweep with a local one's.
+// at random, and Redis fails over. It compares the links, model and objectives of each run and sweep with a local one's.
 //
 //   node bench/soak.js [--runs 50] [--seed 1]
+import { randomUUID } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
@@ -57,13 +58,16 @@ const FAULTS = {
 };
 
 /** What must not depend on where or how a run went. */
-function outcomeOf({ stdout, stderr }, out) {
+function outcomeOf({ stdout, stderr }, out, model) {
   if (out) {
     const read = (name) => readFileSync(join(out, name), 'utf8');
     return read('results.jsonl').replace(/"seconds":[^,}]*/g, '') + read('best.links');
   }
-  return stdout + stderr.match(/^iteration .* objective \S+/gm).join('\n');
+  const objectives = stderr.match(/^iteration .* objective \S+/gm) ?? [];
+  return stdout + objectives.join('\n') + readFileSync(model, 'hex');
 }
+
+const newModelPath = () => join(cluster.folder, randomUUID());
 
 /** An `align` prints each iteration, and a sweep says little, so its seconds count instead. */
 function iterationsHeard() {
@@ -77,7 +81,9 @@ async function makeJob({ name }, k) {
   const args = ['align', '-i', corpus, '--model', name, '--iterations', 6];
   args.push('--partition-cells', 8000, ...(k % 2 ? ['--prune', 1e-4] : []));
   if (name === 'joint') args.push('--sample', 100);
-  return { args, expected: outcomeOf(await cluster.spawn([...args, '--threads', 1]).result) };
+  const model = newModelPath();
+  const local = await cluster.spawn([...args, '--save', model, '--threads', 1]).result;
+  return { args, expected: outcomeOf(local, undefined, model) };
 }
 
 /** The coordinator would take a sweep's results from an earlier one, so each has a corpus of its own. */
@@ -96,13 +102,15 @@ async function makeSweep(k) {
 
 async function perform({ args, out, expected }) {
   let command = args;
+  const model = newModelPath();
   for (;;) {
-    const client = cluster.client(command);
+    const client = cluster.client(out ? command : [...command, '--save', model]);
     const submitted = command === args ? runOf(client).catch(() => undefined) : command[1];
     const run = await submitted;
     if (run) clients.add(client);
     const result = await client.result.finally(() => clients.delete(client));
-    if (result.status === 0) return outcomeOf(result, out) === expected ? 'same' : 'different';
+    if (result.status === 0)
+      return outcomeOf(result, out, model) === expected ? 'same' : 'different';
     // A client that starts while the coordinator is down says so, and its user tries again.
     if (result.status !== null && !result.stderr.includes('cannot reach the coordinator')) {
       console.error(result.stderr);

@@ -4,7 +4,11 @@ import type { Command } from 'commander';
 interface Start {
   example: string;
   flags: string;
+  /** All its flags would take more than two screens, so `--help` lists only `flags`. */
+  isLong?: boolean;
 }
+
+const MOST_NEEDED = 'Most needed:';
 
 const STARTS: Partial<Record<string, Start>> = {
   pair: {
@@ -13,36 +17,55 @@ const STARTS: Partial<Record<string, Start>> = {
   },
   align: {
     example: '-i corpus.txt -o links.txt --save en-fr.model',
-    flags: '--input --source --target --output --tokenize --save --gold',
+    flags:
+      '--input --source --target --output --tokenize --jsonl --save --gold --from --encoder --model --threads --cluster --quiet',
+    isLong: true,
   },
   apply: {
     example: 'en-fr.model -i new.txt --scores',
-    flags: '--input --source --target --output --scores --jsonl',
+    flags:
+      '--input --source --target --output --tokenize --scores --jsonl --encoder --threads --quiet',
+    isLong: true,
   },
   filter: {
     example: 'en-fr.model crawled.txt --min-quality 0.5 -o kept.txt',
-    flags: '--min-quality --output --rejected',
+    flags: '--input --source --target --min-quality --output --rejected --threads',
+    isLong: true,
   },
   lexicon: { example: 'en-fr.model --format marian --top 50', flags: '--format --top --output' },
   phrases: {
     example: 'corpus.txt --links links.txt -o phrase-table.gz',
-    flags: '--links --format --output --max-length --min-count',
+    flags:
+      '--source --target --links --format --output --max-length --min-count --top --lowercase --tokenize',
+    isLong: true,
   },
   project: {
     example: 'en-fr.model -i entities.jsonl --tokenize',
-    flags: '--input --conll --json --tags --target --min-confidence --output',
+    flags: '--input --conll --json --tags --target --min-confidence --output --tokenize',
+    isLong: true,
   },
   symmetrize: { example: 'forward.txt reverse.txt', flags: '--heuristic --output' },
-  eval: { example: '--gold test.gold links.txt', flags: '--gold --json' },
+  eval: {
+    example: '--gold test.gold links.txt',
+    flags: '--gold --gold-base --gold-order --json',
+    isLong: true,
+  },
   view: {
     example: '-i corpus.txt --links links.txt -o view.html',
-    flags: '--input --links --gold --output --edit',
+    flags: '--input --source --target --links --gold --output --edit --tokenize',
+    isLong: true,
   },
   sweep: {
     example: '-i corpus.txt --gold test.gold --threshold 0.3,0.5 --out sweep',
-    flags: '--input --gold --test-gold --out --model --save-best',
+    flags: '--input --gold --test-gold --out --model --runs --halving --save-best --cluster',
+    isLong: true,
   },
-  optima: { example: '-i corpus.txt --trials 5', flags: '--input --method --trials --out' },
+  optima: {
+    example: '-i corpus.txt --trials 5',
+    flags:
+      '--input --method --trials --held-out --gold --model --iterations --tolerance --out --json',
+    isLong: true,
+  },
   cluster: { example: '--workers 2 --http 127.0.0.1:7471', flags: '--workers --data --http' },
   coordinator: {
     example: '--data /var/lib/lexalign',
@@ -70,11 +93,20 @@ export function arrangeHelp(command: Command): void {
   const first = start.flags
     .split(' ')
     .flatMap((flag) => command.options.filter(({ long }) => long === flag))
-    .map((option) => option.helpGroup('Most needed:'));
+    .map((option) => option.helpGroup(MOST_NEEDED));
   // Commander lists the groups in the order of their first flags.
   Object.assign(command, { options: [...new Set([...first, ...command.options])] });
   command.summary(command.description());
   command.description(
     `${command.summary()}\n\nExample:\n  lexalign ${command.name()} ${start.example}`,
   );
+}
+
+/** Call this only when help is asked for: a hidden flag is not suggested for a misspelled one. */
+export function shortenHelp(command: Command): void {
+  if (!STARTS[command.name()]?.isLong) return;
+  const others = command.options.filter(({ helpGroupHeading }) => helpGroupHeading !== MOST_NEEDED);
+  for (const option of others) option.hideHelp();
+  command.addHelpOption(command.createOption('-h, --help').hideHelp());
+  command.addHelpText('after', `\nFor all the flags, run: lexalign help ${command.name()}`);
 }

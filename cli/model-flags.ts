@@ -33,7 +33,8 @@ export function addModelFlags(command: Command, settings: Settings = {}): void {
     for (const [flag, help] of flags(name, uses, lists)) command.option(flag, scope + help);
   }
   const width = Math.max(...models.map(({ name }) => name.length));
-  const list = models.map(({ name, summary }) => `  ${name.padEnd(width)}  ${summary}`);
+  const help = command.createHelp();
+  const list = models.map(({ name, summary }) => help.formatItem(name, width, summary, help));
   command.addHelpText('after', `\nModels:\n${list.join('\n')}`);
 }
 

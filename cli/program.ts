@@ -6,7 +6,7 @@ import { STDERR, writeStandard } from '../src/runtime/files/standard-streams.js'
 import { CLUSTER_COMMANDS } from './cluster-commands.js';
 import type { Commands } from './command.js';
 import { reportFailure } from './exit.js';
-import { arrangeHelp } from './help.js';
+import { arrangeHelp, shortenHelp } from './help.js';
 
 /** These also answer to their own names, through a symbolic link. */
 const DROP_INS: Commands = {
@@ -32,7 +32,7 @@ const GROUPS: Record<string, Commands> = {
     optima: () => import('./optima.js'),
   },
   'On a cluster:': CLUSTER_COMMANDS,
-  'In place of other programs:': DROP_INS,
+  'Other:': DROP_INS,
 };
 
 const FIRST_STEPS = `
@@ -52,7 +52,7 @@ export async function createProgram(
     .description(manifest.description)
     .version(manifest.version)
     .enablePositionalOptions()
-    .configureHelp({ subcommandTerm: (command) => command.name() })
+    .configureHelp({ subcommandTerm: (command) => command.name(), minWidthToWrap: 30 })
     .configureOutput({
       writeOut,
       writeErr: (text) => writeStandard(STDERR, text),
@@ -69,7 +69,9 @@ export async function createProgram(
     (await load()).define(command);
     arrangeHelp(command);
   }
-  return program.commandsGroup('Help:').helpCommand('help [command]', "list a command's flags");
+  return program
+    .commandsGroup('Other:')
+    .helpCommand('help [command]', "list all of a command's flags");
 }
 
 /** Runs a command line. If it is cut short, this reports why and resolves to the exit status. */
@@ -79,6 +81,7 @@ export async function run(args: string[], script = 'lexalign'): Promise<number |
   try {
     let help = '';
     const program = await createProgram(words[0], (text) => (help += text));
+    if (words.includes('--help') || words.includes('-h')) program.commands.forEach(shortenHelp);
     await program.parseAsync(words, { from: 'user' }).finally(async () => {
       if (help) await withOutput('-', (output) => output.write(help));
     });

@@ -12,8 +12,9 @@ import type { Scores } from '../src/text/links/score.js';
 import { fixed } from '../src/tools/studies/text-table.js';
 import { duration, Pace } from './pace.js';
 
-/** A log gets its first line of progress after so long, and then each after twice the time, up to a limit. */
-const [FIRST_LINE_SECONDS, MOST_SECONDS_A_LINE] = [1, 60];
+/** The pause between a log's lines of progress starts at the first of these, and doubles up to the second. */
+const FIRST_LINE_SECONDS = 1;
+const MOST_SECONDS_A_LINE = 60;
 
 const LONG_SECONDS = 30;
 /** How many times smaller compressed text usually is. */
@@ -97,22 +98,25 @@ export class Progress {
     this.draw(done / (planned + 1), status);
   }
 
-  /** A terminal has the bar, so it gets a line only when there are scores to show. */
+  /**
+   * The papers print objectives, so a log of their models has one for each iteration and direction.
+   * The default model's objective tells a user nothing, so its lines have only the scores on gold.
+   */
   measured(measurements: Measurement[]): void {
-    for (const {
-      iteration,
-      direction,
-      objective,
-      seconds,
-      scores,
-      sample,
-      learned,
-    } of measurements) {
-      if (learned) this.note(describeLearned(learned));
-      if (this.bar && scores.length === 0) continue;
-      const figures = [`objective ${fixed(objective, 4)}`, ...scores.map(describeScores)];
-      if (sample !== undefined) figures.splice(1, 0, `on ${plural(sample, 'pair')}`);
-      this.note(`iteration ${iteration} ${direction}: ${figures.join(' ')} (${duration(seconds)})`);
+    for (const row of measurements) {
+      if (row.learned) this.note(describeLearned(row.learned));
+      const scores = row.scores.map(describeScores);
+      const say = (label: string, figures: string[]): void =>
+        this.note(`iteration ${label}: ${figures.join(' ')} (${duration(row.seconds)})`);
+      if (row.stage.startsWith('joint')) {
+        // The last row is that of the links which the run writes.
+        if (scores.length > 0 && row === measurements.at(-1)) say(`${row.iteration}`, scores);
+      } else if (scores.length > 0 || !this.bar) {
+        say(`${row.iteration} ${row.direction}`, [
+          `objective ${fixed(row.objective, 4)}`,
+          ...scores,
+        ]);
+      }
     }
   }
 

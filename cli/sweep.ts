@@ -36,8 +36,8 @@ interface Flags extends CorpusFlags, HostFlags {
 type Part = SweepRequest & { folder: string };
 
 const LISTS_HELP = `
-Each model option takes a list (--beta 1,0.8,1-d), and a number also a range (--lambda 0:32:4).
-The sweep runs every combination, up to ${plural(MAX_RUNS, 'run')}.`;
+Each model option takes a list (--beta 1,0.8,1-d), and a number also a range
+(--lambda 0:32:4). The sweep runs every combination, up to ${plural(MAX_RUNS, 'run')}.`;
 
 const OF_ONE_CORPUS = ['input', 'source', 'target', 'gold', 'testGold', 'dictionary', 'learnFrom'];
 

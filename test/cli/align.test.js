@@ -106,7 +106,7 @@ test.each([
 });
 
 test('help says which models have a choice or a default', async () => {
-  const help = (await folderWith().call('align --help')).stdout.replace(/\s+/g, ' ');
+  const help = (await folderWith().call('help align')).stdout.replace(/\s+/g, ' ');
   expect(help).toContain('one of posterior (joint), intersect, union,');
   expect(help).toContain('one of uniform, random (not joint), llr (ibm1) (default: uniform)');
   expect(help).toContain('(default: 3 for joint, ibm3, ibm4, else 5)');

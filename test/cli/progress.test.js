@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { built, folderWith } from '../support/cli.js';
+import { built, folderWith, jsonLines } from '../support/cli.js';
 import { syntheticCorpus } from '../support/synthetic.js';
 
 const { Pace } = built('cli/pace.js');
@@ -56,4 +56,16 @@ test("a run goes through its phases, and an update's share of the work follows i
     ['iteration 3 of 3, on a sample', [100, 300 / 1300]],
     ['aligning', [1000, 1]],
   ]);
+});
+
+test("the default model's log has a line of scores for each iteration, and no objectives", async () => {
+  const { call, read } = folderWith(syntheticCorpus({ pairs: 50 }));
+  const align = 'align -i text --warmup 1 --iterations 1 --metrics log';
+  expect((await call(align)).stderr).not.toMatch(/objective|forward/);
+  const { stderr } = await call(`${align} --gold gold`);
+  const rows = jsonLines(read('log')).filter(({ direction }) => direction === 'both');
+  expect(rows.at(-1)).toMatchObject({ iteration: 2, objective: expect.any(Number) });
+  expect(stderr.match(/^iteration \d+( \w+)?: \w+ \S+/gm)).toEqual(
+    rows.map(({ iteration, aer }) => `iteration ${iteration}: aer ${aer.toFixed(2)}`),
+  );
 });

@@ -85,7 +85,7 @@ test('shards give the same bytes read here, uploaded, or read in place', async (
     expect(inPlace.status, inPlace.stderr).toBe(0);
     expect(filesIn(at(`in-place${k}`))).toEqual(filesIn(at(`local${k}`)));
     expect(readFileSync(join(top, 'in-place')).equals(readFileSync(join(top, 'local')))).toBe(true);
-    const measured = ({ stderr }) => stderr.match(/^iteration \d+ \w+: objective .* f \S+/gm);
+    const measured = ({ stderr }) => stderr.match(/^iteration \d+.* f \S+/gm).join('\n');
     expect(measured(inPlace)).toEqual(measured(local));
     expect(inPlace.stderr).toContain(`1 line with no ||| separator (line 1 of ${shards}/2.gz)`);
     const links = Object.values(filesIn(at(`local${k}`))).join('');

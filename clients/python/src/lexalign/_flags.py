@@ -45,6 +45,6 @@ def _switch(command: str, name: str, is_on: bool) -> list[str]:
 @cache
 def _switches(command: str) -> frozenset[str]:
     with tempfile.TemporaryFile() as output:
-        run([command, "--help"], stdout=output)
+        run(["help", command], stdout=output)
         output.seek(0)
         return frozenset(re.findall(r"(?m)^  (?:-\w, )?(--[\w-]+)  ", output.read().decode()))
