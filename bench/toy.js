@@ -39,6 +39,15 @@ paste $(echo "$name" | tr - ' ') | awk -F '\t' '{
 }' > "$name.A3.final"
 `;
 
+/** In place of Moses, this leaves the text as it is. */
+const COPIES_INPUT = '#!/bin/sh\ncat "$4"\n';
+
+/** In place of sacreBLEU, this gives each system a score of 0. */
+const SCORES_ZERO = `#!${process.execPath}
+const systems = process.argv.slice(4, process.argv.indexOf('--tokenize'));
+console.log(JSON.stringify(systems.map(() => ({ BLEU: { score: 0, ci: 0, p_value: 1 } }))));
+`;
+
 /** Makes a program in `folder` to run in a peer's place, if there is one for it. */
 export function standIn(variable, folder, bin) {
   const path = join(folder, variable.toLowerCase());
@@ -48,7 +57,11 @@ export function standIn(variable, folder, bin) {
     writeFileSync(path, FIRST_WORDS_A3, { mode: 0o755 });
     for (const name of ['plain2snt', 'mkcls', 'snt2cooc'])
       symlinkSync('/bin/true', join(folder, name));
-  } else return undefined;
+  } else if (variable === 'MOSES') {
+    writeFileSync(path, COPIES_INPUT, { mode: 0o755 });
+    symlinkSync('/bin/true', join(folder, 'lmplz'));
+  } else if (variable === 'SACREBLEU') writeFileSync(path, SCORES_ZERO, { mode: 0o755 });
+  else return undefined;
   return path;
 }
 

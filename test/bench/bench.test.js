@@ -10,7 +10,17 @@ import { HAS_RUNTIME } from '../support/tiny-encoder.js';
 vi.setConfig({ maxConcurrency: 3, testTimeout: 600_000 });
 
 const BENCH = join(ROOT, 'bench');
-const OUTSIDE = ['LEXALIGN_CORPORA', 'BASELINE', 'FAST_ALIGN', 'ATOOLS', 'EFLOMAL', 'MGIZA'];
+const OUTSIDE = [
+  'LEXALIGN_CORPORA',
+  'BASELINE',
+  'FAST_ALIGN',
+  'ATOOLS',
+  'EFLOMAL',
+  'MGIZA',
+  'MOSES',
+  'MOSES_RUNS',
+  'SACREBLEU',
+];
 const env = { BENCH_TOY: '1', ...Object.fromEntries(OUTSIDE.map((name) => [name, ''])) };
 
 const files = readdirSync(BENCH).filter((name) => name.endsWith('.js'));
