@@ -16,6 +16,7 @@ import type { Links } from '../src/text/links/links.js';
 import type { Inventory, Numbering } from '../src/table/layout.js';
 import type { TableShape } from '../src/table/shape.js';
 import type { Format } from '../src/aligner/alignments.js';
+import type { BestScore } from '../src/tools/studies/trainings.js';
 import type { ShardReading } from './jobs.js';
 
 /** A block travels as its id, and the worker fetches it if it must. */
@@ -92,11 +93,14 @@ export interface SentCorpus {
 /** What a whole training is to do next. */
 export type Order =
   | { kind: 'start'; spec: TrainingSpec; state?: Partial<TrainingState> }
-  | { kind: 'step' | 'state' | 'links' };
+  | { kind: 'step'; bestScore?: BestScore }
+  | { kind: 'rewind'; spec: TrainingSpec; updates: number }
+  | { kind: 'state' | 'links' };
 
 /** Each order gets one. Before that, `links` gets one for each partition. */
 export interface Report {
   step?: { rows: Measurement[]; done: boolean; updates: number; planned: number };
+  hasRewound?: boolean;
   state?: TrainingState;
   links?: Links;
   model?: TrainedModel;

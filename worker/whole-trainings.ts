@@ -53,9 +53,13 @@ async function obey(
     report({});
     await training.start(order.spec, () => Promise.resolve(order.state));
   } else if (order.kind === 'step') {
+    training.bestScore = order.bestScore;
     const rows = await training.step();
     const { done, updates } = training;
     report({ step: { rows, done, updates, planned: training.started.plannedUpdates } });
+  } else if (order.kind === 'rewind') {
+    await training.rewind(order.spec, order.updates);
+    report({ hasRewound: training.done });
   } else if (order.kind === 'state') {
     report({ state: training.started.state });
   } else {

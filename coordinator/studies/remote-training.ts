@@ -4,7 +4,12 @@ import { invalid } from '../../proto/rpc-error.js';
 import type { Order, Report } from '../../proto/share-records.js';
 import type { Measurement, TrainingSpec, TrainingState } from '../../src/training/training.js';
 import type { Links } from '../../src/text/links/links.js';
-import type { LoadState, OnModel, StudyTraining } from '../../src/tools/studies/trainings.js';
+import type {
+  BestScore,
+  LoadState,
+  OnModel,
+  StudyTraining,
+} from '../../src/tools/studies/trainings.js';
 import type { Dispatcher } from '../workers/dispatcher.js';
 import type { RemoteWorker, Task } from '../workers/task.js';
 
@@ -27,6 +32,7 @@ export class RemoteTraining implements StudyTraining {
   done = false;
   updates = 0;
   save?: () => Promise<void>;
+  bestScore?: BestScore;
   ending: Ending | undefined;
   private readonly orders = new PassThrough({ objectMode: true });
   private readonly reports = new PassThrough({ objectMode: true });
@@ -84,6 +90,10 @@ export class RemoteTraining implements StudyTraining {
     return !this.ending;
   }
 
+  async rewind(spec: TrainingSpec, updates: number): Promise<void> {
+    this.done = wanted((await this.ask({ kind: 'rewind', spec, updates })).hasRewound);
+  }
+
   withState<T>(use: (state: TrainingState) => Promise<T>): Promise<T> {
     return this.host.withRoom(async () => use(wanted((await this.ask({ kind: 'state' })).state)));
   }
@@ -101,7 +111,8 @@ export class RemoteTraining implements StudyTraining {
 
   private async makeStep(history?: Measurement[][]): Promise<Measurement[]> {
     const startedMs = performance.now();
-    const { rows, done, updates, planned } = wanted((await this.ask({ kind: 'step' })).step);
+    const { step } = await this.ask({ kind: 'step', bestScore: this.bestScore });
+    const { rows, done, updates, planned } = wanted(step);
     // The first step also waits for the index.
     const stepMs = this.msLeft === undefined ? 0 : performance.now() - startedMs;
     Object.assign(this, { done, updates, msLeft: (planned - updates) * stepMs });

@@ -92,6 +92,8 @@ export interface TrainingHooks {
   onProgress?: (updates: number, planned: number) => void;
   onPhase?: PhaseListener;
   onWarning?: (message: string) => void;
+  /** Hears the scores of the run's own direction while the state is still the one that got them. */
+  beforeUpdate?: (scores: Scores[]) => void;
   /** Gets the model after the last links, if it is to be saved. */
   onModel?: (model: TrainedModel) => Promise<void> | void;
 }
@@ -261,6 +263,7 @@ export class Training {
 
     const directions = this.measuredDirections();
     const scorers = await Promise.all(directions.map(this.judge));
+    if (!isLast) this.hooks.beforeUpdate?.(scorers[scorers.length - 1].map((own) => own.scores()));
     const parts = await (isLast ? this.measure() : this.update());
     const { forward = 0, reverse = 0 } = Object.assign({}, ...parts) as Objectives;
     const pairs = this.stage.text.corpus.pairs || 1;

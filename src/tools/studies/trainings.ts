@@ -1,4 +1,8 @@
 // How a study drives its trainings, which may be in this process or on a worker.
+import { mapArrays } from '../../runtime/arrays/arrays.js';
+import { sharedCopy } from '../../runtime/arrays/shared-memory.js';
+import type { Scores } from '../../text/links/score.js';
+import type { Parameters } from '../../training/stage.js';
 import type { TrainedModel } from '../../training/trained-model.js';
 import type {
   Measurement,
@@ -14,16 +18,26 @@ import type { RunSlots } from './run-slots.js';
 export type OnModel = (model: TrainedModel) => Promise<void> | void;
 export type LoadState = () => Promise<Partial<TrainingState> | undefined>;
 
+/** The best score of a sweep so far, on the first of its trainings' golds. */
+export interface BestScore {
+  metric: 'aer' | 'f';
+  score: number;
+}
+
 /** A `Training`, wherever it is. */
 export interface StudyTraining {
   readonly done: boolean;
   readonly updates: number;
   /** Writes a checkpoint. A training that has this may be moved elsewhere between steps. */
   save?: () => Promise<void>;
+  /** If set, the tables are copied before an update whenever they score this well, for `rewind`. */
+  bestScore?: BestScore;
   /** `load` gives the state to go on from. In a second start, it gives what is to differ. */
   start(spec: TrainingSpec, load?: LoadState): Promise<void>;
   step(history?: Measurement[][]): Promise<Measurement[]>;
   halt(): Promise<boolean>;
+  /** Ends the training under `spec` with its tables after so many `updates`, if it still has them. */
+  rewind(spec: TrainingSpec, updates: number): Promise<void>;
   /** The state may be in memory only until `use` ends. */
   withState<T>(use: (state: TrainingState) => Promise<T>): Promise<T>;
   finalLinks(onModel: OnModel): AsyncIterable<Links>;
@@ -47,15 +61,19 @@ export function ownTrainings(
   signal?: AbortSignal,
 ): Trainings {
   const weigh = ({ parameters }: TrainingState): void => slots.weigh(parameters);
+  const hasRoom = (): boolean => slots.hasRoomForSpare();
   return {
     mostAtOnce: slots.mostRuns,
-    use: (work, kept) => slots.use(() => work(kept ?? new OwnTraining(indexed, weigh, signal))),
-    keep: () => slots.hasRoomForSpare(),
+    use: (work, kept) =>
+      slots.use(() => work(kept ?? new OwnTraining(indexed, weigh, signal, hasRoom))),
+    keep: hasRoom,
   };
 }
 
 export class OwnTraining implements StudyTraining {
+  bestScore?: BestScore;
   private training: Training | undefined;
+  private copy: { score: number; state: TrainingState } | undefined;
   private onModel: OnModel | undefined;
 
   constructor(
@@ -63,6 +81,7 @@ export class OwnTraining implements StudyTraining {
     /** Sees the state before each step. */
     private readonly weigh: (state: TrainingState) => void,
     private readonly signal?: AbortSignal,
+    private readonly hasRoomForCopy = (): boolean => true,
   ) {}
 
   get done(): boolean {
@@ -85,7 +104,7 @@ export class OwnTraining implements StudyTraining {
     this.training = await startTraining(
       this.indexed,
       spec,
-      { signal: this.signal, onModel },
+      { signal: this.signal, onModel, beforeUpdate: (scores) => this.copyIfBest(scores) },
       state,
     );
   }
@@ -99,6 +118,12 @@ export class OwnTraining implements StudyTraining {
     return this.started.halt();
   }
 
+  async rewind(spec: TrainingSpec, updates: number): Promise<void> {
+    const state = [this.started.state, this.copy?.state].find((own) => own?.updates === updates);
+    this.training = this.copy = undefined;
+    if (state) await this.start(spec, () => Promise.resolve({ ...state, done: true }));
+  }
+
   withState<T>(use: (state: TrainingState) => Promise<T>): Promise<T> {
     return use(this.started.state);
   }
@@ -106,5 +131,19 @@ export class OwnTraining implements StudyTraining {
   finalLinks(onModel: OnModel): AsyncIterable<Links> {
     this.onModel = onModel;
     return finalLinks(this.started);
+  }
+
+  /** `scores` has each gold's score for each way to decode. A tie goes to the earlier iteration. */
+  private copyIfBest(scores: readonly Scores[]): void {
+    if (!this.bestScore) return;
+    const { metric, score: toMatch } = this.bestScore;
+    const { state, spec } = this.started;
+    const best = metric === 'aer' ? Math.min : Math.max;
+    const score = best(...scores.flatMap((own, k) => (k % spec.golds.length ? [] : own[metric])));
+    const isWarmUp = state.stage + 1 < state.schedule.length;
+    if (isWarmUp || best(score, toMatch) !== score || score === this.copy?.score) return;
+    if (!this.hasRoomForCopy()) return;
+    const parameters = mapArrays(state.parameters, sharedCopy) as Parameters;
+    this.copy = { score, state: { ...state, parameters } };
   }
 }

@@ -1,5 +1,4 @@
 // One training for all the runs that differ only in how they decode, or in where they end.
-import { isDeepStrictEqual } from 'node:util';
 import type { ModelOptions } from '../../../training/model.js';
 import type { Merging } from '../../../training/stage.js';
 import type { Measurement, TrainingSpec } from '../../../training/training.js';
@@ -89,11 +88,6 @@ export class SharedTraining {
     const { done } = training;
     for (const own of variants) await folder.writeLog(own, { history: this.historyOf(own), done });
     if (done) await this.dropTables();
-  }
-
-  /** Whether it ends with the tables, and decodes in the way, that a run with these options would. */
-  endsAs(options: ModelOptions): boolean {
-    return isDeepStrictEqual(options, this.variants[0]);
   }
 
   dropTables(): Promise<void> {

@@ -12,7 +12,7 @@ import { chosenOptions, rank, withChosenCounts } from './ranking.js';
 import { SharedTraining, sharesIterations, trainingKey } from './shared-training.js';
 import { SweepFolder } from './sweep-folder.js';
 import { SweepRun } from './sweep-run.js';
-import { resultsOfWinner } from './winner.js';
+import { Leader, resultsOfWinner } from './winner.js';
 
 export const SWEEP: Study<SweepPlan, RunResult[]> = {
   name: 'sweep',
@@ -24,14 +24,14 @@ class Sweep {
   private readonly runs: SweepRun[];
   private contenders: SweepRun[];
   private reused = 0;
-  /** The best run that has finished, and its training if that could be kept for decoding. */
-  private leader: { run: SweepRun; kept?: StudyTraining } | undefined;
+  private readonly leader: Leader;
 
   constructor(
     private readonly context: StudyContext,
     private readonly plan: SweepPlan,
     private readonly folder: SweepFolder,
   ) {
+    this.leader = new Leader(plan, context.trainings);
     const axes = axesOf(plan.runs.map(settingsOf));
     const trainings = new Map<ModelOptions, SharedTraining>();
     for (const alike of groupsOf(plan.runs, (options) => trainingKey(context, plan, options))) {
@@ -68,8 +68,7 @@ class Sweep {
     );
     const result = standings.toSorted((a, b) => a.number - b.number).map(withChosenCounts);
     const best = chosenOptions(standings);
-    const kept =
-      this.leader?.run === this.runs[standings[0].number - 1] ? this.leader.kept : undefined;
+    const kept = this.leader.keptFor(standings[0]);
     return { result, ...(best && (await resultsOfWinner(context, plan, this.folder, best, kept))) };
   }
 
@@ -128,26 +127,14 @@ class Sweep {
     const follow = (): void => {
       for (const run of runs)
         run.take({ history: shared.historyOf(run.options), done: training.done }, iterations);
+      this.leader.follow(training, runs);
       this.showProgress();
     };
     const most = Math.max(...runs.map(({ options }) => options.iterations));
+    this.leader.follow(training, runs);
     await shared.advance(training, Math.min(iterations, most), name, follow);
     follow();
-    if (training.done) this.keepIfBest(training, runs);
-  }
-
-  /**
-   * Only a run that is best at its end is kept. Keeping an earlier iteration would take a copy of
-   * the tables in each step of every run, where training the winner again takes part of one run.
-   */
-  private keepIfBest(training: StudyTraining, runs: SweepRun[]): void {
-    const rivals = this.runs.filter((run) => run === this.leader?.run || runs.includes(run));
-    const standings = rank(this.plan, rivals);
-    const [run, best] = [rivals[standings[0].number - 1], chosenOptions(standings)];
-    if (!best || run === this.leader?.run) return;
-    const isAtEnd = standings[0].point?.iteration === run.history.length - 1;
-    const isKept = isAtEnd && run.training.endsAs(best) && this.context.trainings.keep(training);
-    this.leader = { run, kept: isKept ? training : undefined };
+    this.leader.keepIfBest(training, runs, this.runs);
   }
 
   /** Successive halving: the better half, by its best dev score so far, gets twice the iterations. */
