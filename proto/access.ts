@@ -1,5 +1,4 @@
 // Who may call: a token that the whole cluster shares, and TLS.
-import { createHash, timingSafeEqual } from 'node:crypto';
 import { UsageError } from '../src/errors.js';
 import { formatAddress, isLoopback, type Address } from './address.js';
 import type { Identity } from './token-identity.js';
@@ -12,18 +11,12 @@ export interface Access {
     /** What this process shows to its callers. */
     readonly identity?: Identity;
     /** What signed the certificates of those it calls. By default, the usual authorities. */
-    readonly ca?: Buffer;
+    readonly ca?: Uint8Array;
   };
 }
 
 export const WRONG_TOKEN =
   "the token is missing or wrong; set LEXALIGN_TOKEN or --token-file to the cluster's token";
-
-/** For HTTP. It compares digests, so that the time taken tells nothing of the token, nor of its length. */
-export function admits({ token }: Access, offered: string): boolean {
-  const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
-  return token === undefined || timingSafeEqual(digest(token), digest(offered));
-}
 
 /** Throws unless `access` is enough to serve on `address`. */
 export function checkListening({ token, tls }: Access, address: Address): void {

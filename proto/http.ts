@@ -1,9 +1,10 @@
 // The coordinator's and the workers' `--http`.
+import { createHash, timingSafeEqual } from 'node:crypto';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { createServer as createTlsServer } from 'node:https';
 import { status } from '@grpc/grpc-js';
 import { errorMessage } from '../src/errors.js';
-import { admits, checkListening, type Access } from './access.js';
+import { checkListening, type Access } from './access.js';
 import { formatAddress, isLoopback, type Address } from './address.js';
 import { hasStatus } from './rpc-error.js';
 import { listen } from './server.js';
@@ -15,6 +16,11 @@ const HEADERS = {
   'x-content-type-options': 'nosniff',
   'cache-control': 'no-store',
 };
+
+const ASK_FOR_TOKEN = "Give the cluster's token as the password, with any user name.";
+const ASK_FOR_PASSWORD =
+  'Plain HTTP across a network does not take the token. Give any user name, and the password that this prints:\n' +
+  `printf 'http %s' "$LEXALIGN_TOKEN" | sha256sum | cut -c1-64`;
 
 /** `policy` replaces the usual content security policy. */
 type Page = [type: string, body: string | Buffer, policy?: string];
@@ -63,13 +69,18 @@ async function answer(
   const [path, query] = url.split('?');
   if (path === '/healthz')
     return isReady() ? [200, 'text/plain', 'ready\n'] : refuse(503, 'not ready');
-  if (!admits(access, offeredToken(headers.authorization))) {
-    return refuse(401, "Give the cluster's token as the password, with any user name.");
-  }
-  // Another site could point its own name at loopback, and have a visitor's browser read this.
   const host = (headers.host ?? '').replace(/:\d+$/, '').replace(/^\[(.*)\]$/, '$1');
-  if (access.token === undefined && !isLoopback(host)) {
+  const { token, tls } = access;
+  // Another site could point its own name at loopback, and have a visitor's browser read this.
+  if (token === undefined && !isLoopback(host))
     return refuse(403, 'Without a token, this server answers only as localhost.');
+  if (token !== undefined) {
+    // Whoever saw the token on the network could join the cluster, and read every corpus.
+    const takesToken = tls !== undefined || isLoopback(host);
+    const offered = sha256(offeredPassword(headers.authorization));
+    const passwords = [sha256(`http ${token}`).toString('hex'), ...(takesToken ? [token] : [])];
+    if (!passwords.some((password) => timingSafeEqual(sha256(password), offered)))
+      return refuse(401, takesToken ? ASK_FOR_TOKEN : ASK_FOR_PASSWORD);
   }
   const action = actions?.get(path);
   if (action ? method !== 'POST' : method !== 'GET' && method !== 'HEAD')
@@ -92,8 +103,12 @@ function isFromOwnPage(headers: IncomingMessage['headers']): boolean {
   );
 }
 
+function sha256(text: string): Buffer {
+  return createHash('sha256').update(text).digest();
+}
+
 /** Prometheus sends a bearer token, and a browser a password. */
-function offeredToken(authorization = ''): string {
+function offeredPassword(authorization = ''): string {
   const [scheme, value = ''] = authorization.split(' ');
   if (scheme.toLowerCase() !== 'basic') return value;
   const pair = Buffer.from(value, 'base64').toString();

@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
+import { get as plainGet } from 'node:http';
 import { get } from 'node:https';
 import { connect, createServer } from 'node:net';
 import { Client, credentials, Metadata, status } from '@grpc/grpc-js';
@@ -170,6 +171,19 @@ test('every method and every page refuses a missing or wrong token, but for a pr
     expect(await codeFor(`Basic ${btoa(`anyone:${TOKEN}`)}`)).toBe(200);
     expect(await codeFor(`Bearer ${TOKEN}`)).toBe(200);
   }
+
+  // A caller on another machine names this one by its own name.
+  const fromAfar = (password) =>
+    new Promise((resolve) => {
+      const headers = { host: 'coordinator:7471', authorization: `Bearer ${password}` };
+      plainGet(`${cluster.dashboard}metrics`, { headers }, resolve);
+    });
+  const refusal = await fromAfar(TOKEN);
+  expect(refusal.statusCode).toBe(401);
+  const command = (await refusal.toArray()).join('').split('\n')[1];
+  const env = { ...process.env, LEXALIGN_TOKEN: TOKEN };
+  const password = execFileSync('sh', ['-c', command], { env, encoding: 'utf8' }).trim();
+  expect((await fromAfar(password)).statusCode).toBe(200);
 
   const stranger = cluster.spawnWorker([], { env: { LEXALIGN_TOKEN: OTHER_TOKEN } });
   for (const result of [

@@ -23,7 +23,7 @@ async function request(path: string, settings?: RequestInit): Promise<Response> 
   const url = new URL(path, location.origin + location.pathname);
   const response = await fetch(url, { ...settings, signal: AbortSignal.timeout(10_000) });
   if (response.status === 401)
-    throw new WrongToken('The coordinator has another token now. Reload the page to give it.');
+    throw new WrongToken('The coordinator has another token now. Reload the page to sign in.');
   if (!response.ok) throw new Error(await response.text());
   return response;
 }
