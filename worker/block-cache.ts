@@ -6,7 +6,8 @@ import type { KeptBlocks } from '../src/training/engine/kept-blocks.js';
 import { fileError } from '../src/errors.js';
 import { Memo } from '../src/runtime/threads/memo.js';
 
-const MAX_BLOCKS = 500_000;
+/** Blocks share files of about this part of the cache, so that few files are open. */
+const FILES_IN_A_FULL_CACHE = 256;
 
 const ELSEWHERE = new Uint8Array(0);
 
@@ -15,21 +16,27 @@ export function remoteBlock(id: string, length = 0): Block<never> {
   return { id, length, place: ELSEWHERE };
 }
 
-interface Entry {
+/** Blocks of one corpus, which leave the cache together. */
+interface CacheFile {
   readonly scope: string;
-  readonly file: ScratchFile;
-  readonly block: Block<never>;
+  readonly scratch: ScratchFile;
+  readonly ids: string[];
+  bytes: number;
   users: number;
 }
 
-/** Keeps partitions and their indexes on disk between passes, each in a file of its own. */
+interface Entry {
+  readonly block: Block<never>;
+  readonly file: CacheFile;
+}
+
+/** Keeps partitions and their indexes on disk between passes. */
 export class BlockCache {
   bytes = 0;
-  /** The least recently used comes first. */
   private readonly entries = new Map<string, Entry>();
+  /** The least recently used comes first. */
+  private readonly files = new Set<CacheFile>();
   private readonly arriving = new Memo<string, Uint8Array[]>();
-  /** Each block holds a file open. */
-  private readonly maxBlocks = Math.min(MAX_BLOCKS, openFileLimit() / 2);
 
   constructor(
     readonly folder: string,
@@ -39,17 +46,23 @@ export class BlockCache {
   /** The blocks of one corpus. Those that are in use stay, even past the cache's size. */
   blocksFor(scope: string, fetch: (id: string) => AsyncIterable<Data>): KeptBlocks {
     return async (work) => {
-      const held: Entry[] = [];
+      const held: CacheFile[] = [];
       let isOver = false;
+      const hold = ({ block, file }: Entry): Block<never> => {
+        this.files.delete(file);
+        this.files.add(file);
+        file.users++;
+        held.push(file);
+        return block;
+      };
       const find = (id: string): Block<never> | undefined => {
         const entry = this.entries.get(id);
         // After a failure, a part of the work may still be under way.
         if (isOver) throw new Error('the task is over');
-        if (entry) held.push(this.use(entry));
-        return entry?.block;
+        return entry && hold(entry);
       };
       const keep = (id: string, pieces: Uint8Array[]): Block<never> =>
-        find(id) ?? held[held.push(this.use(this.write(scope, id, pieces))) - 1].block;
+        find(id) ?? hold(this.write(scope, id, pieces));
       try {
         return await work({
           find,
@@ -61,14 +74,14 @@ export class BlockCache {
         });
       } finally {
         isOver = true;
-        for (const entry of held) entry.users--;
-        this.trim();
+        for (const file of held) file.users--;
+        for (const file of this.files) if (this.bytes > this.maxBytes) this.drop(file);
       }
     };
   }
 
   keepOnly(scopes: readonly string[]): void {
-    for (const entry of this.entries.values()) if (!scopes.includes(entry.scope)) this.drop(entry);
+    for (const file of this.files) if (!scopes.includes(file.scope)) this.drop(file);
   }
 
   /** The two directions ask for a partition at the same time. */
@@ -81,43 +94,36 @@ export class BlockCache {
     });
   }
 
-  private use(entry: Entry): Entry {
-    this.entries.delete(entry.block.id);
-    this.entries.set(entry.block.id, entry);
-    entry.users++;
-    return entry;
-  }
-
-  private trim(): void {
-    for (const entry of this.entries.values()) {
-      if (this.bytes <= this.maxBytes && this.entries.size <= this.maxBlocks) return;
-      this.drop(entry);
-    }
-  }
-
-  private drop({ block, file, users }: Entry): void {
-    if (users > 0) return;
-    this.entries.delete(block.id);
-    this.bytes -= block.length;
-    file.close();
+  private drop(file: CacheFile): void {
+    if (file.users > 0) return;
+    this.files.delete(file);
+    for (const id of file.ids) this.entries.delete(id);
+    this.bytes -= file.bytes;
+    file.scratch.close();
   }
 
   private write(scope: string, id: string, pieces: Uint8Array[]): Entry {
-    let file: ScratchFile | undefined;
+    let file: CacheFile | undefined;
     try {
-      file = new ScratchFile(this.folder);
-      const block = { id, length: totalLength(pieces), place: file.append(pieces) };
+      file = this.fileWithRoom(scope);
+      const block = { id, length: totalLength(pieces), place: file.scratch.append(pieces) };
+      file.ids.push(id);
+      file.bytes += block.length;
       this.bytes += block.length;
-      return { scope, file, block, users: 0 };
+      this.entries.set(id, { block, file });
+      return { block, file };
     } catch (error) {
-      file?.close();
+      // On a full disk, half a block must not keep its room.
+      if (file) this.drop(file);
       throw fileError('write', `a worker's cache in ${this.folder} (--cache)`, error);
     }
   }
-}
 
-function openFileLimit(): number {
-  const report = process.report.getReport() as { userLimits?: { open_files?: { soft: unknown } } };
-  const limit = report.userLimits?.open_files?.soft;
-  return typeof limit === 'number' ? limit : Infinity;
+  private fileWithRoom(scope: string): CacheFile {
+    const fileBytes = this.maxBytes / FILES_IN_A_FULL_CACHE;
+    for (const file of this.files) if (file.scope === scope && file.bytes < fileBytes) return file;
+    const file = { scope, scratch: new ScratchFile(this.folder), ids: [], bytes: 0, users: 0 };
+    this.files.add(file);
+    return file;
+  }
 }

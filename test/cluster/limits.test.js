@@ -85,15 +85,15 @@ test('a damaged length in a record of 5 GiB counts as damage', async () => {
   await expect(readRecord(path('record'))).rejects.toThrow(DamageError);
 });
 
-test("a worker's cache stays within the limit on open files", () => {
+test("a worker's cache keeps many small blocks in few open files", () => {
   const script = `
     const { BlockCache } = await import('./dist/worker/block-cache.js');
-    const cache = new BlockCache(process.argv[1], Infinity);
+    const cache = new BlockCache(process.argv[1], 2 ** 24);
     const keep = (id) => cache.blocksFor('scope')(async (blocks) => blocks.keep(id, {}));
-    for (let k = 0; k < 200; k++) await keep(String(k));
+    for (let k = 0; k < 2000; k++) await keep(String(k));
     console.log(cache.bytes / (await keep('last')).length);
     process.exit();`;
   const node = [process.execPath, '--input-type=module', '-e', script, folderWith().path()];
   const kept = execFileSync('sh', ['-c', 'ulimit -n 100; exec "$@"', 'sh', ...node], { cwd: ROOT });
-  expect(Number(kept)).toBe(50);
+  expect(Number(kept)).toBe(2000);
 });
