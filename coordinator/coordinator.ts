@@ -108,7 +108,7 @@ async function assemble(
   const runs = new RunStore(folder.runs, fence, settings.maxQueued, log);
   await runs.load();
   const roster = new Roster(settings.access, settings.workerTimeoutMs, log);
-  const dispatcher = new Dispatcher(roster, metrics, log);
+  const dispatcher = new Dispatcher(roster, metrics, log, threads.count);
   const [budget, files] = [
     new MemoryBudget(settings.memoryBytes),
     new CorpusFiles(folder.corpora, fence),

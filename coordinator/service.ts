@@ -19,11 +19,9 @@ export function coordinatorService(parts: Parts, maxUploadBytes: number): Handle
     HasCorpus: async ({ corpus }) => ({ present: await corpora.files.touch(corpusName(corpus)) }),
 
     async UploadCorpus(messages, { signal }) {
-      await uploads.receive(messages, async ({ corpus }, bytes) => {
-        await corpora.files.write(corpusName(corpus), bytes);
-        // Opening it checks it.
-        (await corpora.lease(corpus, signal)).release();
-      });
+      await uploads.receive(messages, ({ corpus }, bytes) =>
+        corpora.store(corpusName(corpus), bytes, signal),
+      );
       return {};
     },
 

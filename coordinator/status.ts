@@ -42,8 +42,9 @@ function obstacleOf(parts: Parts, run: Run, stepping: Run[]): string {
   if (admission.isWaiting(run)) return OBSTACLES.memory;
   const others = stepping.filter((other) => other !== run && other.facts.isShort === isShort);
   if (others.length >= maxRuns) return OBSTACLES.turn;
-  if (roster.having(run.needs).willing.length === 0)
+  if (roster.having({ ...run.needs, encodes: false }).willing.length === 0)
     return icu ? OBSTACLES.icu : inPlace ? OBSTACLES.root : OBSTACLES.worker;
+  if (roster.having(run.needs).willing.length === 0) return OBSTACLES.encoder;
   return run.isStepping || queue.isReady ? '' : OBSTACLES.redis;
 }
 

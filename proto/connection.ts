@@ -141,7 +141,7 @@ function wireOf(
 function credentialsFor({ host }: Address, { token, tls }: Access): ChannelCredentials {
   const own = token === undefined ? undefined : identityOf(token);
   if (tls) {
-    return credentials.createSsl(tls.ca, own?.key, own?.cert, {
+    return credentials.createSsl(tls.ca && Buffer.from(tls.ca), own?.key, own?.cert, {
       checkServerIdentity: (_, cert) => checkServerIdentity(host, cert),
     });
   }

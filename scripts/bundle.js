@@ -1,5 +1,5 @@
 // Node takes about a millisecond for each module, in the command and again in each thread. So those
-// two entry points are bundled, as CommonJS, which loads sooner. The library stays as tsc wrote it.
+// entry points are bundled, as CommonJS, which loads sooner. The library stays as tsc wrote it.
 import { chmodSync, rmSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
 import { build } from 'rolldown';
@@ -14,7 +14,11 @@ const ALIGN = /cli[\\/](align|program)\.ts$/;
 export async function bundle() {
   rmSync('dist/bundle', { recursive: true, force: true });
   await build({
-    input: { 'cli/lexalign': 'cli/main.ts', 'bundle/thread': 'src/thread.ts' },
+    input: {
+      'cli/lexalign': 'cli/main.ts',
+      'bundle/thread': 'src/thread.ts',
+      'bundle/receiver': 'coordinator/workers/receiver-thread.ts',
+    },
     // Only the command uses zod, and a small part of its 8 MB.
     external: (id) => !id.startsWith('.') && !isAbsolute(id) && id !== 'zod',
     platform: 'node',

@@ -124,7 +124,7 @@ interface Links extends Pick<Writing, 'scores' | 'lines'> {
 }
 
 async function writeInPlace(
-  { dispatcher, scope, signal }: InPlaceRun,
+  { run, dispatcher, scope, signal }: InPlaceRun,
   { reading, linkPaths }: Required<InPlace>,
   { model, shards, shardLines, onPhase, ...format }: Links,
 ): Promise<{ faults: Fault[]; warnings: string[]; lines: number }> {
@@ -148,10 +148,16 @@ async function writeInPlace(
     check: checkShardNews,
   };
   const [faults, warnings]: [Fault[], string[]] = [[], []];
-  for await (const { news } of askForShards(dispatcher, work)) {
-    for (const { cause, count, first } of news?.faults ?? []) addFault(faults, cause, count, first);
-    lines += news?.lines ?? 0;
-    warnings.push(...(news?.warnings ?? []));
+  if (work.encodes) run.encodingPasses++;
+  try {
+    for await (const { news } of askForShards(dispatcher, work)) {
+      for (const { cause, count, first } of news?.faults ?? [])
+        addFault(faults, cause, count, first);
+      lines += news?.lines ?? 0;
+      warnings.push(...(news?.warnings ?? []));
+    }
+  } finally {
+    if (work.encodes) run.encodingPasses--;
   }
   return { faults, warnings, lines };
 }

@@ -8,6 +8,7 @@ export const OBSTACLES = {
   worker: 'a worker',
   root: 'a worker with --data-root',
   icu: "a worker with --data-root and its client's version of ICU, to split raw text",
+  encoder: 'a worker with ONNX Runtime, for --encoder',
   redis: 'Redis',
 };
 

@@ -91,6 +91,8 @@ export class Run {
   isStepping = false;
   /** How long its steps have taken since the coordinator started. */
   servedMs = 0;
+  /** Its passes under way that need workers with an encoder. */
+  encodingPasses = 0;
 
   private phase: Phase = { name: '', pairs: 0 };
   private onAdvance = (): void => undefined;
@@ -157,7 +159,8 @@ export class Run {
 
   /** What its workers must have. */
   get needs(): Needs {
-    return { needsRoot: this.facts.inPlace !== undefined, icu: this.facts.icu };
+    const { inPlace, icu } = this.facts;
+    return { needsRoot: inPlace !== undefined, icu, encodes: this.encodingPasses > 0 };
   }
 
   /** Those that are complete. */

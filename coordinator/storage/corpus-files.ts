@@ -47,21 +47,21 @@ export class CorpusFiles {
 
   /**
    * A corpus that is not sound is removed, so that it can be uploaded again. `onBytes` hears the size
-   * of each part before it is read, and may throw.
+   * of each part before it is read, and may throw. A corpus that was just written `isHashed` already.
    */
   async open(
     name: string,
     onBytes?: (bytes: number) => void,
+    isHashed = false,
   ): Promise<{ corpus: Corpus; file: FileHandle }> {
     if (!(await this.touch(name)))
       throw new RpcError(status.NOT_FOUND, `no corpus is named ${name}`);
     const file = await open(this.pathOf(name));
     try {
       const bytes = file.createReadStream({ autoClose: false, highWaterMark: 2 ** 20 });
-      const reader = new ByteReader(
-        checked(bytes.iterator({ destroyOnReturn: false }), name),
-        (await file.stat()).size,
-      );
+      const pieces = bytes.iterator({ destroyOnReturn: false });
+      const { size } = await file.stat();
+      const reader = new ByteReader(isHashed ? pieces : checked(pieces, name), size);
       return { corpus: await decodeCorpus(reader, name, file.fd, onBytes), file };
     } catch (error) {
       await file.close();

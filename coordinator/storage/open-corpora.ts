@@ -46,10 +46,16 @@ export class OpenCorpora {
     return this.entries.has(name);
   }
 
+  /** Keeps an uploaded corpus, and opens it to check its partitions. */
+  async store(name: string, bytes: AsyncIterable<Uint8Array>, signal: AbortSignal): Promise<void> {
+    await this.files.write(name, bytes);
+    (await this.lease(name, signal, { isHashed: true })).release();
+  }
+
   /** Opening reads the whole file. That stops once all who wait for it have given up. */
-  async lease(name: string, signal: AbortSignal): Promise<CorpusLease> {
+  async lease(name: string, signal: AbortSignal, { isHashed = false } = {}): Promise<CorpusLease> {
     signal.throwIfAborted();
-    const entry = this.entries.get(name) ?? this.add(name);
+    const entry = this.entries.get(name) ?? this.add(name, isHashed);
     const release = (): void => this.release(name, entry);
     entry.users++;
     signal.addEventListener('abort', release);
@@ -82,9 +88,9 @@ export class OpenCorpora {
     this.closeUnused();
   }
 
-  private add(name: string): Entry {
+  private add(name: string, isHashed: boolean): Entry {
     const unwanted = new AbortController();
-    const opened = this.open(name, unwanted.signal);
+    const opened = this.open(name, isHashed, unwanted.signal);
     const entry: Entry = { opened, unwanted, users: 0, lastUsedMs: Date.now() };
     this.entries.set(name, entry);
     opened.then(
@@ -94,12 +100,16 @@ export class OpenCorpora {
     return entry;
   }
 
-  private async open(name: string, signal: AbortSignal): Promise<Opened> {
+  private async open(name: string, isHashed: boolean, signal: AbortSignal): Promise<Opened> {
     const { threads, dispatcher, files, budget } = this;
-    const { corpus, file } = await files.open(name, (bytes) => {
-      signal.throwIfAborted();
-      budget.refuseTooLarge('the corpus', storedBytes(bytes));
-    });
+    const { corpus, file } = await files.open(
+      name,
+      (bytes) => {
+        signal.throwIfAborted();
+        budget.refuseTooLarge('the corpus', storedBytes(bytes));
+      },
+      isHashed,
+    );
     const store = new BlockStore(files.folder, 0);
     const [scope, shares] = [dispatcher.openScope(), new Shares(corpus.partitions)];
     const place = { threads, dispatcher, scope, shares, scratchFolder: files.folder, moves: 0 };

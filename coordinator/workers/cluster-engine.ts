@@ -59,6 +59,8 @@ export interface EngineUser {
   readonly stop: (reason: Error) => void;
   readonly memory: RunMemory;
   readonly isShort: boolean;
+  /** Counts the passes under way that need an encoder, so that the run's status can say so. */
+  readonly run: { encodingPasses: number };
 }
 
 type OnPairs = (pairs: number) => void;
@@ -119,6 +121,7 @@ export class ClusterEngine implements Engine {
       onPairs(lengths.reduce((sum, length) => sum + length, 0));
       const reply = await this.ask(share, pass, {
         inputs: { kind: 'sum', version, pass: { ...pass, tables }, grids },
+        countLengths: lengths,
         check: (answer) => checkTotals(answer, lengths, pass),
         onProgress: oncePerPartition(share, onProgress),
         onPairs,
@@ -149,10 +152,11 @@ export class ClusterEngine implements Engine {
     { onProgress }: PassHooks = {},
   ): AsyncGenerator<Arrays, void> {
     const { encodes } = pass;
-    const shares = await this.cut(partitions, encodes);
     const [results, version] = [new BlockStore(this.place.scratchFolder), ++this.versions];
     const blocks = new Map<Partition, Block>();
+    if (encodes) this.user.run.encodingPasses++;
     try {
+      const shares = await this.cut(partitions, encodes);
       const replies = shares.map(async (share) => {
         const { tables } = await this.tablesFor(share, pass.tables);
         const reply = await this.ask(share, pass, {
@@ -170,6 +174,7 @@ export class ClusterEngine implements Engine {
         yield readBlock(blocks.get(partition) as Block);
       }
     } finally {
+      if (encodes) this.user.run.encodingPasses--;
       results.close();
     }
   }
@@ -259,7 +264,7 @@ export class ClusterEngine implements Engine {
   private async ask(
     share: RemoteShare,
     { kernel, tables }: { kernel: string; tables: readonly { numbering: Numbering }[] },
-    task: Pick<Task, 'inputs' | 'results' | 'encodes' | 'check' | 'onProgress' | 'onPairs'>,
+    task: Omit<Task, 'kernel' | 'scope' | 'share' | 'blocks'>,
   ): Promise<Reply> {
     const [{ dispatcher, scope }, { signal, isShort, stop }] = [this.place, this.user];
     const blocks = tables.map(({ numbering }) => numbering.forms);

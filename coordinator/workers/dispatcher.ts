@@ -6,6 +6,7 @@ import { errorMessage, LexalignError } from '../../src/errors.js';
 import type { Metrics } from '../metrics.js';
 import { areSiblings, reasonToGiveUp } from './giving-up.js';
 import { noteDuration, place } from './placement.js';
+import { Receiver } from './receiver.js';
 import type { Roster } from './roster.js';
 import type { RemoteWorker } from './task.js';
 import {
@@ -34,8 +35,9 @@ export class Dispatcher {
     readonly roster: Roster,
     private readonly metrics: Metrics,
     private readonly log: Log,
+    threads = 1,
   ) {
-    this.transfers = new Transfers(metrics);
+    this.transfers = new Transfers(new Receiver(roster.access, threads), metrics);
     roster.onDrop = (worker, cause) => this.noteLoss(worker, cause);
   }
 

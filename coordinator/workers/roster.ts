@@ -30,7 +30,7 @@ export class Roster {
   private readonly workers = new Map<string, RemoteWorker>();
 
   constructor(
-    private readonly access: Access,
+    readonly access: Access,
     private readonly timeoutMs: number,
     private readonly log: Log,
   ) {}

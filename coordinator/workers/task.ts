@@ -69,6 +69,8 @@ export interface Task extends Pick<Needs, 'encodes'> {
   readonly orders?: AsyncIterable<unknown>;
   readonly onReport?: (report: Report) => void;
   readonly heldBytes?: () => number;
+  /** For a `sum` over dense tables: how many counts the answer has for each. */
+  readonly countLengths?: readonly number[];
   /** Where a `map` keeps its results until their turn. */
   readonly results?: BlockStore;
   /** The same for all the tasks of a run. */

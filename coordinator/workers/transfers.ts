@@ -1,23 +1,26 @@
 // Moves a task's inputs to a worker, and its answer back.
 import { status } from '@grpc/grpc-js';
-import { chunksOfRecord, recordsIn, toChunks, type Data } from '../../proto/chunks.js';
+import { chunksOfRecord, toChunks, type Data } from '../../proto/chunks.js';
 import { invalid, RpcError } from '../../proto/rpc-error.js';
 import type { Inputs, SentLines } from '../../proto/share-records.js';
 import { readBlockBytes } from '../../src/runtime/arrays/block.js';
 import { quote } from '../../src/errors.js';
 import type { Metrics, TrafficKind } from '../metrics.js';
-import { checkRecord } from './check-answer.js';
 import { isLastTry } from './giving-up.js';
+import type { Receiver } from './receiver.js';
 import { originOf, type Attempt, type Reply } from './task.js';
 
 export class Transfers {
   private readonly attempts = new Map<string, Attempt>();
 
-  constructor(private readonly metrics: Metrics) {}
+  constructor(
+    private readonly receiver: Receiver,
+    private readonly metrics: Metrics,
+  ) {}
 
   /** Resolves once the whole answer is here, and fits its task. */
   async perform(attempt: Attempt): Promise<Reply> {
-    const { task, worker, signal } = attempt;
+    const { task, worker } = attempt;
     const blocks = task.share.partitions.map(({ sentences }) => sentences.id);
     const request = {
       attempt: attempt.id,
@@ -29,10 +32,10 @@ export class Transfers {
     const results: Reply['results'] = [];
     this.attempts.set(attempt.id, attempt);
     try {
-      for await (const received of recordsIn(worker.connection.Run(request, signal), count)) {
-        const record = checkRecord(received);
+      for await (const record of this.receiver.records(attempt, request, count)) {
         if ('done' in record) {
           if (record.result && task.results) results.push(task.results.put(record.result));
+          if (record.report?.step) this.metrics.totals.tasks++;
           if (record.report) task.onReport?.(record.report);
           if (record.phase) task.onPhase?.(record.phase);
           if (record.pairs !== undefined) task.onPairs?.(record.pairs);

@@ -1,6 +1,7 @@
 import { realpathSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { folderWith } from '../support/cli.js';
+import { runOf, until } from '../support/cluster.js';
 import { startCluster } from '../support/cluster-fixtures.js';
 import { linkLines, syntheticCorpus, withConvention } from '../support/synthetic.js';
 import { HAS_RUNTIME, writeEncoder } from '../support/tiny-encoder.js';
@@ -52,5 +53,19 @@ test.skipIf(!HAS_RUNTIME)(
     ];
     expect(found).toEqual(Array(4).fill(expected));
     expect(cluster.coordinator.stderr).not.toContain('a task failed');
+
+    // With no worker at all, a run is taken.
+    for (const worker of cluster.processes.filter(({ isWorker }) => isWorker))
+      worker.signal('SIGTERM');
+    await until(async () => (await cluster.rpc.Status({})).workers.length === 0);
+    const clients = [apply, `${apply} --in-place --out-dir c`].map((command) =>
+      cluster.client(command.split(' '), { cwd }),
+    );
+    await Promise.all(clients.map(runOf));
+    await cluster.addWorker(root, NO_RUNTIME);
+    for (const client of clients) await client.says(/waiting for a worker with ONNX Runtime/);
+    await cluster.addWorker(root);
+    const [{ stdout }] = await Promise.all(clients.map(({ result }) => result));
+    expect([stdout, read('c/text.links')]).toEqual([expected, expected]);
   },
 );

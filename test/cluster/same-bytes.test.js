@@ -1,13 +1,14 @@
 import { expect, test } from 'vitest';
 import { built } from '../support/cli.js';
 import { runOf } from '../support/cluster.js';
+import { startCluster } from '../support/cluster-fixtures.js';
 import { sharedCluster } from './support/shared-cluster.js';
 import { training } from './support/training.js';
 
 const { MODELS } = built('src/models/registry.js');
 
 const usualCluster = sharedCluster(1);
-// Its table is several times a gRPC message.
+// Its table is several times a gRPC message, and its counts are received on a thread.
 const large = training(
   { pairs: 150, words: 1e9, longest: 300 },
   { model: 'convex', direction: 'forward', iterations: 2, partitionCells: 2 ** 18 },
@@ -33,6 +34,18 @@ test('1 and 2 threads, and 1, 3 and 8 workers, give the same bytes', async () =>
     expect(workers.map(({ tasksDone }) => tasksDone > 0)).toEqual(Array(count).fill(true));
   }
 }, 300_000);
+
+test('a large answer comes over TLS, and from another worker if its own is lost', async () => {
+  const token = 'a-token-for-large-answers';
+  const cluster = await startCluster(1, { env: { LEXALIGN_TOKEN: token }, access: { token } });
+  const [[worker], client] = [cluster.workers, large.on(cluster)];
+  // The first task lists the word pairs.
+  await cluster.untilWorker(worker, ({ tasksDone, tasksInHand }) => tasksDone && tasksInHand);
+  await worker.stop();
+  await cluster.addWorker();
+  await large.expectSame(client);
+  expect(cluster.coordinator.stderr).not.toContain('a task failed');
+});
 
 test('every model, whole, pruned or sampled, gives its local links when all run side by side on one corpus', async () => {
   const cluster = await usualCluster();

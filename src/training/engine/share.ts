@@ -33,6 +33,9 @@ const MOST_TASK_PARTITIONS = 8;
 
 type StoredInventory = Record<'rowStarts' | 'columns' | 'lengths', Uint32Array>;
 
+/** A worker needs its shape's columns in each pass. They are read again only after a collection. */
+const lastRead = new WeakMap<Block, WeakRef<Uint32Array>>();
+
 /** What a worker follows of its share's work. */
 export interface ShareWatcher {
   /** Hears a lower bound on the answer's word pairs as it rises. The last call has their number. */
@@ -65,10 +68,13 @@ export class Share implements Engine {
     return this.withBlocks(async (blocks) => {
       const kept = blocks.find<StoredInventory>(shapeId);
       const { lengths, ...rows } = kept
-        ? readShared(kept, ['rowStarts', 'columns', 'lengths'])
+        ? {
+            ...readShared(kept, ['rowStarts', 'lengths']),
+            columns: lastRead.get(kept)?.deref() ?? readShared(kept, ['columns']).columns,
+          }
         : await this.takeInventory(partitions, numbering, known);
       this.watcher.onPairs?.(rows.columns.length);
-      blocks.keep(shapeId, { ...rows, lengths });
+      lastRead.set(blocks.keep(shapeId, { ...rows, lengths }), new WeakRef(rows.columns));
       return { shape: { ...rows, givenCount: numbering.givenCount }, lengths, shapeId };
     });
   }
