@@ -1,6 +1,7 @@
 // Long flags cut short, as programs that use getopt_long accept them.
 import type { Command } from 'commander';
 import { UsageError } from '../src/errors.js';
+import { optionIn } from './shard-words.js';
 
 /** The `added` flags are not the original program's, so they make no abbreviation ambiguous. */
 export function allowAbbreviations(command: Command, added: readonly string[] = []): void {
@@ -11,20 +12,13 @@ export function allowAbbreviations(command: Command, added: readonly string[] = 
 function spelledOut({ options }: Command, given: string[], added: readonly string[]): string[] {
   const words = [...given];
   const flags = options.flatMap(({ long }) => long ?? []);
-  const valued = options.filter(({ required }) => required);
   for (let at = 0; at < words.length && words[at] !== '--'; at++) {
     const word = words[at];
     const name = /^--[^=]+/.exec(word)?.[0];
     if (name) words[at] = fullName(name, flags, added) + word.slice(name.length);
     // The next word is a value, whatever it looks like, after `--input`, `-i` or `-dovi`.
-    const takesNext = name
-      ? valued.some(({ long }) => long === words[at])
-      : word.startsWith('-') &&
-        Array.from(word).findIndex((letter) =>
-          valued.some(({ short }) => short === `-${letter}`),
-        ) ===
-          word.length - 1;
-    if (takesNext) at++;
+    const { option, hasValue } = word.startsWith('-') ? optionIn(words[at], options) : {};
+    if (option && !hasValue) at++;
   }
   return words;
 }

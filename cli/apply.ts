@@ -28,8 +28,9 @@ import {
   SAVE_TOKENS_FLAG,
   THREADS_FLAG,
 } from './flags.js';
-import { linksGoToTerminal, Progress } from './progress.js';
+import type { Progress } from './progress.js';
 import { CLUSTER_NEEDED, inPlaceFlag } from './where.js';
+import { withProgress } from './with-progress.js';
 
 interface Flags extends CorpusFlags, AlignOptions, LinksTarget, AccessFlags, FormatChoice {
   saveTokens?: string;
@@ -69,33 +70,30 @@ export function define(command: Command): void {
 async function apply(modelPath: string, flags: Flags): Promise<void> {
   const { direction, symmetrize, threshold, cluster } = flags;
   const text = corpusFiles(flags);
-  const progress = await Progress.create(flags.quiet, '{status}');
-  const onWarning = (message: string): void => progress.warn(message);
-  const request: ApplyRequest = {
-    ...{ ...flags, text, modelPath, onWarning },
-    onReading: progress.noteReading,
-    onPhase: linksGoToTerminal(flags) ? undefined : (phase) => progress.enter(phase),
-    async readModel() {
-      const model = await readModel(modelPath);
-      // Without a cluster, alignStream warns.
-      if (cluster !== undefined) warnOfOtherIcu(model, tokenizingOf(flags, model), onWarning);
-      const choosing = { ...progress.forEncoder(pathsOf(text)), isRemote: cluster !== undefined };
-      const encoder = await encoderFor(model.options, { ...flags, ...choosing });
-      checkEncoder(model, encoder);
-      return {
-        ...model,
-        encoder,
-        options: optionsFor({ direction, symmetrize, threshold }, model.options, onWarning),
-      };
-    },
-  };
-  try {
-    await (cluster === undefined
-      ? applyFiles(request)
-      : onCluster(request, { ...flags, cluster }, progress));
-  } finally {
-    progress.stop();
-  }
+  await withProgress(flags, (listeners, progress) => {
+    const { onWarning } = listeners;
+    const request: ApplyRequest = {
+      ...flags,
+      ...listeners,
+      text,
+      modelPath,
+      async readModel() {
+        const model = await readModel(modelPath);
+        // Without a cluster, alignStream warns.
+        if (cluster !== undefined) warnOfOtherIcu(model, tokenizingOf(flags, model), onWarning);
+        const choosing = { ...progress.forEncoder(pathsOf(text)), isRemote: cluster !== undefined };
+        const encoder = await encoderFor(model.options, { ...flags, ...choosing });
+        checkEncoder(model, encoder);
+        return {
+          ...model,
+          encoder,
+          options: optionsFor({ direction, symmetrize, threshold }, model.options, onWarning),
+        };
+      },
+    };
+    if (cluster === undefined) return applyFiles(request);
+    return onCluster(request, { ...flags, cluster }, progress);
+  });
 }
 
 async function onCluster(

@@ -27,7 +27,7 @@ export function exitOnSignals(): void {
   };
   for (const signal of SIGNALS) process.on(signal, () => hear('direct', signal));
   if (!process.env[PASSES_SIGNALS]) return;
-  // It does not hold for the workers that this process starts.
+  // The workers that this process starts get their signals directly.
   Reflect.deleteProperty(process.env, PASSES_SIGNALS);
   process.on('message', (signal) => hear('passed', signal as NodeJS.Signals));
   // The parent was killed outright.
@@ -65,7 +65,7 @@ export function reportFailure(error: unknown): number {
   return error instanceof UsageError ? 2 : 1;
 }
 
-/** Not by its class: threads share this file's bundle, and should not load commander. */
+/** This goes by the error's code and not by its class, since threads load this file's bundle, and should not load commander. */
 function isFromCommander(error: unknown): error is CommanderError {
   return errorCode(error)?.startsWith('commander.') ?? false;
 }

@@ -5,7 +5,7 @@ import { filterFiles } from '../src/commands/filter-files.js';
 import { between, numberOption } from '../src/runtime/options/option.js';
 import { addTextFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
 import { addFlags, ENCODER_FLAG, isGiven, outputFlag, QUIET_FLAG, THREADS_FLAG } from './flags.js';
-import { linksGoToTerminal, Progress } from './progress.js';
+import { withProgress } from './with-progress.js';
 
 interface Flags extends CorpusFlags {
   minQuality: number;
@@ -52,19 +52,10 @@ async function filter(
       'pairs keep their layout: joined lines go to -o, and -s and -t to --source-output and --target-output',
     );
   }
-  const progress = await Progress.create(flags.quiet, '{status}');
-  const isQuiet = 'input' in text && linksGoToTerminal(flags);
-  try {
-    const { lines, passed } = await filterFiles({
-      ...{ ...flags, text, modelPath },
-      outputs: 'input' in text ? [flags.output] : sides,
-      onWarning: (message) => progress.warn(message),
-      ...progress.forEncoder(pathsOf(text)),
-      onReading: progress.noteReading,
-      onPhase: isQuiet ? undefined : (phase) => progress.enter(phase),
-    });
+  const outputs = 'input' in text ? [flags.output] : sides;
+  await withProgress({ ...flags, output: outputs[0] }, async (listeners, progress) => {
+    const request = { ...flags, ...listeners, ...progress.forEncoder(pathsOf(text)) };
+    const { lines, passed } = await filterFiles({ ...request, text, modelPath, outputs });
     progress.note(`${passed.toLocaleString('en')} of ${plural(lines, 'line')} passed`);
-  } finally {
-    progress.stop();
-  }
+  });
 }

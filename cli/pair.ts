@@ -5,7 +5,7 @@ import { FORMATS } from '../src/tools/pair/formats.js';
 import { checkLanguages } from '../src/tools/pair/languages.js';
 import { MIN_CONFIDENCE, type PairedDocuments } from '../src/tools/pair/pair.js';
 import { addFlags, outputFlag, QUIET_FLAG, THREADS_FLAG } from './flags.js';
-import { Progress } from './progress.js';
+import { withProgress } from './with-progress.js';
 
 export function define(command: Command): void {
   const format = new Option('--format <name>', "(default: by the output's ending, or else corpus)");
@@ -41,19 +41,11 @@ export function define(command: Command): void {
     .action(pair);
 }
 
-async function pair(flags: PairRequest & { quiet?: boolean }): Promise<void> {
-  const progress = await Progress.create(flags.quiet, '{status}');
-  try {
-    const documents = await pairFiles({
-      ...flags,
-      onWarning: (message) => progress.warn(message),
-      onDownload: (message) => progress.note(message),
-      onStatus: (status) => progress.status(status),
-    });
-    progress.note(summaryOf(documents));
-  } finally {
-    progress.stop();
-  }
+function pair(flags: PairRequest & { quiet?: boolean }): Promise<void> {
+  return withProgress(flags, async (listeners, progress) => {
+    const onStatus = (status: string): void => progress.status(status);
+    progress.note(summaryOf(await pairFiles({ ...flags, ...listeners, onStatus })));
+  });
 }
 
 function summaryOf(documents: readonly PairedDocuments[]): string {

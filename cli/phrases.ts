@@ -5,7 +5,8 @@ import { phraseFiles } from '../src/commands/phrase-files.js';
 import { PHRASE_OPTIONS, type PhraseOptions } from '../src/tools/phrases/options.js';
 import { addPositionFlags, addTextFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
 import { addFlags, isGiven, outputFlag, QUIET_FLAG, THREADS_FLAG, TRUST_FLAG } from './flags.js';
-import { linksGoToTerminal, Progress } from './progress.js';
+import type { Progress } from './progress.js';
+import { withProgress, type Listeners } from './with-progress.js';
 
 interface Flags extends CorpusFlags, PhraseOptions {
   links: string[];
@@ -16,7 +17,8 @@ interface Flags extends CorpusFlags, PhraseOptions {
   trustLinks?: boolean;
 }
 
-const [LEAST_MEMORY, MOST_MEMORY] = [1e6, 2 ** 33];
+const LEAST_MEMORY = 1e6;
+const MOST_MEMORY = 2 ** 33;
 
 function parseMemory(text: string): number {
   const bytes = parseBytes(text);
@@ -53,18 +55,11 @@ async function phrases(corpus: string | undefined, flags: Flags, command: Comman
     throw new UsageError(`${flagOf(idle)} is not for --format ${flags.format}`);
   const input = corpus === undefined ? flags.input : [corpus, ...(flags.input ?? [])];
   const text = (input ?? flags.source ?? flags.target) && corpusFiles({ ...flags, input });
-  const progress = await Progress.create(flags.quiet);
-  try {
-    const pairs = await phraseFiles({
-      ...{ ...flags, text },
-      onWarning: (message) => progress.warn(message),
-      onReading: progress.noteReading,
-      onPhase: linksGoToTerminal(flags) ? undefined : (phase) => progress.enter(phase),
-    });
+  const write = async (listeners: Listeners, progress: Progress): Promise<void> => {
+    const pairs = await phraseFiles({ ...flags, ...listeners, text });
     const noun = flags.format === 'moses' ? 'phrase pair' : 'term';
     if (pairs > 0) progress.note(`wrote ${plural(pairs, noun)}`);
     else progress.warn(`found no ${noun}; there are too few links, or the limits are too strict`);
-  } finally {
-    progress.stop();
-  }
+  };
+  await withProgress(flags, write, 'bar');
 }

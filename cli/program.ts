@@ -3,10 +3,11 @@ import { basename } from 'node:path';
 import { Command } from 'commander';
 import { withOutput } from '../src/runtime/files/output.js';
 import { STDERR, writeStandard } from '../src/runtime/files/standard-streams.js';
-import { CLUSTER_COMMANDS } from './cluster-commands.js';
-import type { Commands } from './command.js';
 import { reportFailure } from './exit.js';
 import { arrangeHelp, shortenHelp } from './help.js';
+
+/** Each command's module by name. Only the one that runs is loaded: start-up time counts. */
+type Commands = Record<string, () => Promise<{ define: (command: Command) => void }>>;
 
 /** These also answer to their own names, through a symbolic link. */
 const DROP_INS: Commands = {
@@ -31,7 +32,16 @@ const GROUPS: Record<string, Commands> = {
     sweep: () => import('./sweep.js'),
     optima: () => import('./optima.js'),
   },
-  'On a cluster:': CLUSTER_COMMANDS,
+  'On a cluster:': {
+    cluster: () => import('./cluster.js'),
+    coordinator: () => import('./coordinator.js'),
+    worker: () => import('./worker.js'),
+    status: () => import('./status.js'),
+    fetch: () => import('./fetch.js'),
+    cancel: () => import('./cancel.js'),
+    retry: () => import('./retry.js'),
+    health: () => import('./health.js'),
+  },
   'Other:': DROP_INS,
 };
 

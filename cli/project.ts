@@ -2,7 +2,7 @@ import { Command, Option } from 'commander';
 import { projectFiles, type ProjectRequest } from '../src/commands/project-files.js';
 import { addPositionFlags, addTextFlags } from './corpus-flags.js';
 import { ENCODER_FLAG, outputFlag, QUIET_FLAG, THREADS_FLAG } from './flags.js';
-import { linksGoToTerminal, Progress } from './progress.js';
+import { withProgress } from './with-progress.js';
 
 type Flags = ProjectRequest & { quiet?: boolean };
 
@@ -57,7 +57,9 @@ export function define(command: Command): void {
     .option(...QUIET_FLAG)
     .optionsGroup('Where it runs:')
     .option(...THREADS_FLAG)
-    .action(project);
+    .action((modelPath: string, flags: Flags) =>
+      withProgress(flags, (listeners) => projectFiles(modelPath, { ...flags, ...listeners })),
+    );
 }
 
 function ownFile(flags: string, help: string): Option {
@@ -77,19 +79,4 @@ function borrowFlags(command: Command, names: readonly string[]): void {
   addTextFlags(lender);
   addPositionFlags(lender);
   for (const flag of lender.options) if (names.includes(flag.long ?? '')) command.addOption(flag);
-}
-
-async function project(modelPath: string, flags: Flags): Promise<void> {
-  const progress = await Progress.create(flags.quiet, '{status}');
-  try {
-    await projectFiles(modelPath, {
-      ...flags,
-      onWarning: (message) => progress.warn(message),
-      onDownload: (message) => progress.note(message),
-      onReading: progress.noteReading,
-      onPhase: linksGoToTerminal(flags) ? undefined : (phase) => progress.enter(phase),
-    });
-  } finally {
-    progress.stop();
-  }
 }

@@ -13,7 +13,7 @@ export function missingNodeFlags(args: string[]): string[] {
   const limit = addressLimitBytes();
   if (limit === Infinity || process.execArgv.includes(CHECK_BOUNDS)) return [];
   if (!process.allowedNodeEnvironmentFlags.has(CHECK_BOUNDS)) return [];
-  // The commands cannot be loaded yet. This only sizes the threads' shares, so a guess is enough.
+  // The commands cannot be loaded yet. This only sizes each thread's memory, so a guess is enough.
   const threads = Number(/ --threads[ =](\d+)/.exec(args.join(' '))?.[1]);
   return nodeFlagsFor(threads || defaultThreads(), limit);
 }

@@ -41,7 +41,7 @@ export function repeatShardFlags(command: Command, words: string[]): string[] {
 }
 
 /** The option that takes a value in a word such as `--input`, `--input=a`, `-ia` or `-qi`. */
-function optionIn(
+export function optionIn(
   word: string,
   options: readonly Option[],
 ): { option?: Option; hasValue?: boolean } {

@@ -4,13 +4,17 @@ export type { Pair, TokenPair } from './text/corpus/corpus-text.js';
 export type { Learned } from './training/stage.js';
 export { LexalignError, UsageError } from './errors.js';
 export type { Link } from './text/links/links.js';
-export { evaluate, type GoldAlignment, type PlacedAlignment } from './text/links/lists.js';
+export {
+  evaluate,
+  symmetrize,
+  type GoldAlignment,
+  type PlacedAlignment,
+} from './library/link-lists.js';
 export type { Scores } from './text/links/score.js';
 export type { Heuristic } from './text/links/symmetrize.js';
 export { pair, type Documents, type PairOptions } from './library/pair.js';
 export type { Place, SentencePair } from './tools/pair/pair.js';
 export type { ParallelText } from './library/parallel-text.js';
-export { symmetrize } from './library/symmetrize.js';
 export { train, type TrainOptions } from './library/train.js';
 export type { Alignment } from './aligner/alignments.js';
 export type { DictionaryEntry } from './table/dictionary.js';

@@ -60,7 +60,9 @@ async function findLinks(paths: readonly string[], request: EvalRequest): Promis
   const { files } = request;
   const file = await readGold(request.gold, request);
   refuseOverwrite([file.path, ...paths, ...(files ? pathsOf(files) : [])], []);
-  const [store, readers, found] = [new BlockStore(), [] as LinkReader[], [] as LinksOnGold[]];
+  const store = new BlockStore();
+  const readers: LinkReader[] = [];
+  const found: LinksOnGold[] = [];
   try {
     for (const path of paths) readers.push(await LinkReader.open(path));
     const corpus = files && (await readCorpus(files, store, readingForLinks(request, readers)));

@@ -10,7 +10,11 @@ import { compressorOn } from '../runtime/threads/compressor.js';
 import { ThreadPool } from '../runtime/threads/thread-pool.js';
 import { alignStream, type Streamed, type StreamOptions } from '../aligner/align-stream.js';
 import { readModel } from '../aligner/model-file.js';
-import { writerLike, type PairWriter } from './filter-writer.js';
+import { spanAt } from '../text/corpus/layout/separator.js';
+import type { Layout } from '../text/corpus/layout/layout.js';
+import { LexalignError } from '../errors.js';
+import { RowWriter, type PairWriter } from './filter-writer.js';
+import { XmlWriter } from './filter-xml.js';
 
 export interface FilterRequest extends StreamOptions {
   text: CorpusFiles;
@@ -28,8 +32,9 @@ export async function filterFiles(
   request: FilterRequest,
 ): Promise<Record<'lines' | 'passed', number>> {
   const { text, modelPath, minQuality, rejected = false } = request;
-  refuseOverwrite([modelPath, ...pathsOf(text)], [...request.outputs]);
-  const [pool, outputs] = [new ThreadPool(request.threads), [] as Output[]];
+  refuseOverwrite([modelPath, ...pathsOf(text)], request.outputs);
+  const pool = new ThreadPool(request.threads);
+  const outputs: Output[] = [];
   const counts = { lines: 0, passed: 0 };
   const shards = shardsOf(text);
   let writers: PairWriter[] = [];
@@ -41,12 +46,7 @@ export async function filterFiles(
     );
     const isChosen = passes.map((own) => own !== rejected);
     for (const [k, output] of outputs.entries()) {
-      const { bytes, bounds } = batch.columns[k];
-      const lines = isChosen.map((_, n) => ({
-        bytes,
-        start: bounds[2 * n],
-        end: bounds[2 * n + 1],
-      }));
+      const lines = isChosen.map((_, line) => spanAt(batch.columns[k], line));
       const name = displayName(pathsOf(shards[shard].text)[k]);
       await output.write(writers[k].write({ name, layout: batch.layouts[k], lines }, isChosen));
     }
@@ -56,20 +56,20 @@ export async function filterFiles(
   try {
     for (const path of request.outputs) outputs.push(await openOutput(path, compressorOn(pool)));
     const model = await readModel(modelPath);
-    const options = { ...request, ...tokenizingOf(request, model), pool, scores: true };
-    await alignStream(
-      model,
-      text,
-      {
-        ...{ ...options, needsPairs: true, keepsXml: true },
-        // To take out what cannot be read is part of the job.
-        maxUnreadable: request.maxUnreadable ?? 1,
-        onLayouts(layouts) {
-          writers = layouts.map((layout) => writerLike(layout, request.onWarning));
-        },
+    const options = {
+      ...request,
+      ...tokenizingOf(request, model),
+      pool,
+      scores: true,
+      needsPairs: true,
+      keepsXml: true,
+      // Taking out the lines that cannot be read is part of filtering.
+      maxUnreadable: request.maxUnreadable ?? 1,
+      onLayouts(layouts: readonly Layout[]) {
+        writers = layouts.map((layout) => writerLike(layout, request.onWarning));
       },
-      write,
-    );
+    };
+    await alignStream(model, text, options, write);
     for (const [k, writer] of writers.entries()) await outputs[k].write(writer.end());
     for (const output of outputs) await output.commit();
     return counts;
@@ -77,4 +77,13 @@ export async function filterFiles(
     for (const output of outputs) await output.discard();
     await pool.close();
   }
+}
+
+function writerLike(first: Layout, onWarning?: (message: string) => void): PairWriter {
+  const format = first.kind === 'json' ? first.madeFrom?.format : undefined;
+  if (format === 'PO' || format === 'CoNLL')
+    throw new LexalignError(
+      `filter cannot write ${format}; apply --scores --jsonl gives each pair's quality`,
+    );
+  return format ? new XmlWriter(format, first.head) : new RowWriter(first, onWarning);
 }

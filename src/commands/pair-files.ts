@@ -43,10 +43,8 @@ export async function pairFiles(request: PairRequest): Promise<PairedDocuments[]
       );
     const model = from === undefined ? undefined : await readModel(from);
     const documents = await pairDocuments(given, { ...request, languages, from: model });
-    for (const [k, own] of (outDir === undefined
-      ? [documents]
-      : documents.map((own) => [own])
-    ).entries())
+    const byFile = outDir === undefined ? [documents] : documents.map((own) => [own]);
+    for (const [k, own] of byFile.entries())
       await writeAll(
         { write: (bytes) => files.write(k, bytes) },
         formatted(format, own, languages ?? ['x-source', 'x-target']),

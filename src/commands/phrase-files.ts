@@ -1,15 +1,17 @@
 import { BlockStore } from '../runtime/arrays/block-store.js';
 import type { Corpus, Side } from '../text/corpus/corpus.js';
-import { corpusName, pathsOf, type CorpusFiles } from '../text/corpus/corpus-text.js';
-import { readAnyCorpus, type CorpusReading } from '../text/corpus/read-corpus.js';
-import { judgeLines } from '../text/corpus/skipped-lines.js';
+import { pathsOf, type CorpusFiles } from '../text/corpus/corpus-text.js';
+import type { CorpusReading } from '../text/corpus/read-corpus.js';
 import { withOutput, type Output } from '../runtime/files/output.js';
 import { refuseOverwrite } from '../runtime/files/overwrite.js';
 import type { FitOptions } from '../text/links/fit.js';
-import { LinkReader } from '../text/links/link-reader.js';
-import { linkCorpus, readingForLinks, type LinkedCorpus } from '../text/links/linked-corpus.js';
+import { readLinkedCorpus } from '../text/links/linked-corpus.js';
 import { Glossary } from '../tools/phrases/glossary.js';
-import { linkFilesOf } from '../tools/phrases/link-files.js';
+import { shardsOf } from '../text/corpus/shards.js';
+import { LexalignError, plural, UsageError } from '../errors.js';
+import { ENDINGS } from '../runtime/files/compress-block.js';
+import { exists, isFolder } from '../runtime/files/glob.js';
+import { linkPaths } from '../text/links/link-outputs.js';
 import { ESCAPES, MosesTable, SEPARATOR } from '../tools/phrases/moses-table.js';
 import type { PhraseOptions } from '../tools/phrases/options.js';
 import { lowercased, phraseWords, type PhraseWords } from '../tools/phrases/phrase-words.js';
@@ -34,9 +36,11 @@ export async function phraseFiles(request: PhraseRequest): Promise<number> {
   const links = linkFilesOf(text, request.links);
   refuseOverwrite([...(text ? pathsOf(text) : []), ...links], [request.output]);
   const sorter = new Sorter(request.memory);
-  const [pool, store] = [new ThreadPool(request.threads), new BlockStore()];
+  const pool = new ThreadPool(request.threads);
+  const store = new BlockStore();
   const write = async (output: Output): Promise<number> => {
-    const corpus = await readLinked({ ...request, links, pool }, store);
+    const reading = { ...request, pool, writesLines: false };
+    const corpus = await readLinkedCorpus(text, links, store, reading);
     const work = {
       corpus,
       words: wordsOf(corpus, request),
@@ -58,24 +62,6 @@ export async function phraseFiles(request: PhraseRequest): Promise<number> {
   }
 }
 
-async function readLinked(request: PhraseRequest, store: BlockStore): Promise<LinkedCorpus> {
-  const { text, links } = request;
-  // Before the corpus, so that a wrong name shows at once.
-  const first = await LinkReader.open(links[0]);
-  try {
-    const corpus = text && (await readAnyCorpus(text, store, readingForLinks(request, [first])));
-    if (corpus)
-      judgeLines(corpusName(text), corpus, {
-        ...request,
-        needsPairs: 'always',
-        writesLines: false,
-      });
-    return await linkCorpus(corpus, [first, ...links.slice(1)], store, request);
-  } finally {
-    await first.lines.close();
-  }
-}
-
 function wordsOf(
   corpus: Corpus,
   { format, escape, lowercase }: PhraseOptions,
@@ -90,4 +76,26 @@ function wordsOf(
     source: phraseWords(corpus.source, spell, separator),
     target: phraseWords(corpus.target, spell, separator),
   };
+}
+
+/** One file for the whole corpus, or one for each shard. A folder has them as `--out-dir` names them. */
+function linkFilesOf(text: CorpusFiles | undefined, given: readonly string[]): readonly string[] {
+  if (!text) return given;
+  const shards = shardsOf(text);
+  if (given.length === 1 && given[0] !== '-' && isFolder(given[0])) {
+    return linkPaths(shards, { output: '-', outDir: given[0] }).map(onlyFileFor);
+  }
+  if (given.length === 1 || given.length === shards.length) return given;
+  throw new UsageError(
+    `there are ${given.length} files of links for ${plural(shards.length, 'shard')}; give one for all, or one for each`,
+  );
+}
+
+/** Two runs with different `--compress` leave two files. Their dates do not survive a copy, so neither is chosen. */
+function onlyFileFor(path: string): string {
+  const found = [path, ...ENDINGS.map((ending) => `${path}.${ending}`)].filter(exists);
+  if (found.length < 2) return found.at(0) ?? path;
+  throw new LexalignError(
+    `${found.join(' and ')} are links for the same shard; remove the stale one, or name each file with --links`,
+  );
 }

@@ -8,16 +8,17 @@ import { refuseOverwrite } from '../runtime/files/overwrite.js';
 import type { PhaseListener } from '../runtime/files/progress.js';
 import { optionsFor } from '../models/registry.js';
 import { decodingOf } from '../tools/project/decoding.js';
-import { jobFor, type JobRequest } from '../tools/project/jobs.js';
+import { projectorFor, type ProjectorRequest } from '../tools/project/projectors.js';
 import { at, checkOptions, turned } from '../tools/project/sentence.js';
 import { tokenizingForTags } from '../tools/project/tags.js';
 import { alignStream } from '../aligner/align-stream.js';
 import { alignmentsOf } from '../aligner/alignments.js';
 import { formatFor } from '../aligner/link-text.js';
 import { readModel } from '../aligner/model-file.js';
+import { spanAt } from '../text/corpus/layout/separator.js';
 
 /** The flags of `lexalign project`. */
-export interface ProjectRequest extends Omit<JobRequest, 'kind' | 'text'> {
+export interface ProjectRequest extends Omit<ProjectorRequest, 'kind' | 'text'> {
   input?: string;
   source?: string;
   target?: string;
@@ -44,7 +45,7 @@ export async function projectFiles(
   );
 }
 
-function inputOf(flags: ProjectRequest): Pick<JobRequest, 'kind' | 'text'> {
+function inputOf(flags: ProjectRequest): Pick<ProjectorRequest, 'kind' | 'text'> {
   const { input, source, target, conll, json, tags, columns } = flags;
   const kind = conll ? 'conll' : json ? 'json' : tags ? 'tags' : 'spans';
   const own = conll ?? json;
@@ -67,15 +68,15 @@ function inputOf(flags: ProjectRequest): Pick<JobRequest, 'kind' | 'text'> {
 async function projectInto(
   output: Output,
   model: TrainedModel,
-  request: ProjectRequest & JobRequest,
+  request: ProjectRequest & ProjectorRequest,
 ): Promise<void> {
   const { kind, text, onWarning } = request;
   const given = tokenizingOf(request, model);
   const tokenizing = kind === 'tags' ? tokenizingForTags(given) : given;
-  const job = await jobFor(request, tokenizing);
+  const projector = await projectorFor(request, tokenizing);
   const { scores, ...decoding } = decodingOf(model, request.threshold);
   const name = corpusName(text);
-  // The aligner takes a job's own pairs for a program's, and its results for lines of links.
+  // The aligner's warnings call pairs in memory "the pairs", and speak of empty lines of links. Neither holds here.
   const reworded = (warning: string): string =>
     warning
       .replace(corpusName({ pairs: [] }), name)
@@ -84,26 +85,22 @@ async function projectInto(
   let number = 0;
   await alignStream(
     { ...model, options: optionsFor(decoding, model.options, onWarning) },
-    job.pairs ? { pairs: job.pairs } : text,
+    projector.pairs ? { pairs: projector.pairs } : text,
     {
-      ...{ ...request, linksOver: undefined, ...tokenizing, ...job.reading, scores },
-      ...{ withRaw: true, needsPairs: !job.pairs },
+      ...{ ...request, linksOver: undefined, ...tokenizing, ...projector.reading, scores },
+      ...{ withRaw: true, needsPairs: !projector.pairs },
       onWarning: (message) => onWarning?.(reworded(message)),
     },
     async ({ batch, ...aligned }) => {
       const answers = alignmentsOf(aligned, format).map((alignment, k) => {
         const { columns = [], layouts = [] } = batch ?? {};
-        const lines = columns.map(({ bytes, bounds }) => ({
-          bytes,
-          start: bounds[2 * k],
-          end: bounds[2 * k + 1],
-        }));
-        return at(`${name}, ${job.unit} ${++number}`, () =>
-          job.answer(alignment, { lines, layouts }, number - 1),
+        const lines = columns.map((column) => spanAt(column, k));
+        return at(`${name}, ${projector.unit} ${++number}`, () =>
+          projector.answer(alignment, { lines, layouts }, number - 1),
         );
       });
       await output.write(answers.join(''));
     },
   );
-  await output.write(job.end?.() ?? '');
+  await output.write(projector.end?.() ?? '');
 }

@@ -26,7 +26,8 @@ export async function symmetrizeFiles(
   // If both are standard input, their lines take turns.
   refuseOverwrite([...new Set(paths)], [output]);
   let misreading: Misreading | undefined;
-  let [checked, lines] = [0, 0];
+  let checked = 0;
+  let lines = 0;
   const slips = new TokenSlips({ onlyWarns: true });
   await withOutput(output, async (file) => {
     await visitLinkFiles(paths, ([forward, given], readers) => {

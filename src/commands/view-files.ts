@@ -1,7 +1,7 @@
 import { BlockStore } from '../runtime/arrays/block-store.js';
 import type { Corpus } from '../text/corpus/corpus.js';
 import { corpusName, pathsOf, type CorpusFiles } from '../text/corpus/corpus-text.js';
-import { readCorpus, type ReadOptions } from '../text/corpus/read-corpus.js';
+import type { ReadOptions } from '../text/corpus/read-corpus.js';
 import { plural, UsageError } from '../errors.js';
 import { displayName } from '../runtime/files/input.js';
 import { withOutput } from '../runtime/files/output.js';
@@ -10,13 +10,7 @@ import { linksOnCorpusGold } from '../text/links/evaluate.js';
 import { readGoldIfGiven, type GoldOptions } from '../text/links/gold.js';
 import { entriesIn, linesOf, type Gold } from '../text/links/gold-lines.js';
 import { inModelTokens } from '../text/links/gold-tokens.js';
-import { LinkReader } from '../text/links/link-reader.js';
-import {
-  linkCorpus,
-  linksFinder,
-  readingForLinks,
-  type LinkedCorpus,
-} from '../text/links/linked-corpus.js';
+import { linksFinder, readLinkedCorpus, type LinkedCorpus } from '../text/links/linked-corpus.js';
 import { linksOfLine } from '../text/links/links.js';
 import { tokensAt } from '../text/links/pair-tokens.js';
 import { scoresOf } from '../text/links/score.js';
@@ -48,7 +42,8 @@ export async function viewFiles(request: ViewRequest): Promise<void> {
   refuseOverwrite([...(files ? pathsOf(files) : []), linksPath, goldFile?.path], [request.output]);
   const store = new BlockStore();
   await withOutput(request.output, async (output) => {
-    const [corpus, name] = [await readLinked(request, store), displayName(linksPath)];
+    const corpus = await readLinkedCorpus(files, [linksPath], store, request);
+    const name = displayName(linksPath);
     const found = goldFile && linksOnCorpusGold(corpus, name, goldFile, request);
     const gold = found && inModelTokens(found.gold, corpus);
     const shown = linesToShow(request, corpus, gold);
@@ -77,16 +72,6 @@ function linesToShow(
   if (gold && from === undefined) return linesOf(gold).subarray(0, worst ? undefined : count);
   const first = (from ?? 1) - 1;
   return Uint32Array.from({ length: Math.min(count, lines - first) }, (_, k) => first + k);
-}
-
-async function readLinked(request: ViewRequest, store: BlockStore): Promise<LinkedCorpus> {
-  const [{ files }, reader] = [request, await LinkReader.open(request.links)];
-  try {
-    const corpus = files && (await readCorpus(files, store, readingForLinks(request, [reader])));
-    return await linkCorpus(corpus, [reader], store, request);
-  } finally {
-    await reader.lines.close();
-  }
 }
 
 function alignedPairs(corpus: LinkedCorpus, shown: Uint32Array, gold?: Gold): AlignedPair[] {

@@ -22,7 +22,7 @@ export interface EncodingHooks {
   onLines?: (lines: number) => void;
 }
 
-/** A model's parameters hold only numbers. */
+/** The choice as a model's parameters can store it, which hold only numbers. */
 export function asNumbers({ digest, name }: EncoderChoice): Uint32Array {
   const text = digest + name;
   return Uint32Array.from({ length: text.length }, (_, k) => text.charCodeAt(k));

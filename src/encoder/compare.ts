@@ -4,9 +4,9 @@ import { tokensAt } from '../text/corpus/token-lines.js';
 import { LexalignError } from '../errors.js';
 import { UNREAD, type EncoderChoice, type EncodingHooks } from './choice.js';
 import { chooseEncoder } from './choose.js';
-import { Encoder, type Encoded } from './encoder.js';
+import { Encoder, dot, type Encoded } from './encoder.js';
 
-/** Training decodes its gold pairs at each iteration, and corpora repeat lines. This is 16 MB. */
+/** Up to 16 MB of cosines are kept, since training decodes its gold pairs at each iteration, and corpora repeat lines. */
 const MOST_KEPT_CELLS = 2 ** 22;
 
 interface Loaded {
@@ -17,7 +17,7 @@ interface Loaded {
   keptCells: number;
 }
 
-/** A process keeps the encoder that it used last. One has all the threads, so callers take turns. */
+/** A process keeps the encoder that it used last. An encoder uses all the threads, so callers take turns. */
 let loaded: Loaded | undefined;
 let turn: Promise<unknown> = Promise.resolve();
 
@@ -96,10 +96,4 @@ function cosinesOf(source: Encoded, target: Encoded): Float32Array {
     }
   }
   return cosines;
-}
-
-export function dot(a: Float32Array, b: Float32Array): number {
-  let sum = 0;
-  for (let d = 0; d < a.length; d++) sum += a[d] * b[d];
-  return sum;
 }

@@ -50,7 +50,8 @@ export function readConfig(name: string, folder: string): Config {
   if (json.model_type !== 'bert' && json.model_type !== 'xlm-roberta') refuse('model_type');
   const plain = { hidden_act: 'gelu', position_embedding_type: 'absolute', is_decoder: false };
   for (const [key, value] of Object.entries(plain)) if ((json[key] ?? value) !== value) refuse(key);
-  const [width, heads] = [positive('hidden_size'), positive('num_attention_heads')];
+  const width = positive('hidden_size');
+  const heads = positive('num_attention_heads');
   if (width % heads !== 0) refuse('num_attention_heads');
   return {
     width,

@@ -37,7 +37,7 @@ interface Window {
 
 /** Attention grows with the square of the length, and encoders are trained on no more than this. */
 const MOST_POSITIONS = 512;
-/** One call of the runtime takes about so many pieces. It blocks this thread meanwhile. */
+/** One call of the runtime takes about this many pieces. It blocks this thread meanwhile. */
 const BATCH_PIECES = 512;
 
 export class Encoder {
@@ -55,7 +55,8 @@ export class Encoder {
     const matrix = (name: string): Tensor =>
       weights.tensor(`embeddings.${name}_embeddings.weight`, -1, config.width);
     this.pieceVectors = matrix('word');
-    const [positions, firstType] = [matrix('position'), new Float32Array(config.width)];
+    const positions = matrix('position');
+    const firstType = new Float32Array(config.width);
     weights.row(matrix('token_type'), 0, firstType);
     const length = Math.min(MOST_POSITIONS, positions.shape[0] - config.firstPosition);
     this.positions = Array.from({ length }, (_, k) => {
@@ -119,7 +120,7 @@ export class Encoder {
       const count = Math.ceil(BATCH_PIECES / length);
       for (let k = 0; k < windows.length; k += count) {
         signal?.throwIfAborted();
-        await this.run(windows.slice(k, k + count));
+        await this.encodeWindows(windows.slice(k, k + count));
       }
     }
     return encoded;
@@ -148,7 +149,7 @@ export class Encoder {
     }
   }
 
-  private async run(windows: Window[]): Promise<void> {
+  private async encodeWindows(windows: Window[]): Promise<void> {
     const { width } = this.config;
     const { length } = windows[0].pieces;
     const rowOf = (all: Float32Array, row: number): Float32Array =>
@@ -180,15 +181,10 @@ export class Encoder {
   }
 }
 
-/** The direction of the mean of some words' pieces, by default all. It is 0 if none of them is known. */
-export function meanVector(
-  { width, vectors, starts }: Encoded,
-  fromWord = 0,
-  toWord = starts.length - 1,
-): Float32Array {
+/** The direction of the mean of a sentence's pieces. It is 0 if none of them is known. */
+export function meanVector({ width, vectors }: Encoded): Float32Array {
   const sum = new Float32Array(width);
-  for (let k = starts[fromWord] * width; k < starts[toWord] * width; k++)
-    sum[k % width] += vectors[k];
+  for (let k = 0; k < vectors.length; k++) sum[k % width] += vectors[k];
   return toUnit(sum);
 }
 
@@ -200,4 +196,10 @@ function toUnit(vector: Float32Array): Float32Array {
   const length = Math.sqrt(squares);
   for (let d = 0; d < vector.length; d++) vector[d] /= length;
   return vector;
+}
+
+export function dot(a: Float32Array, b: Float32Array): number {
+  let sum = 0;
+  for (let d = 0; d < a.length; d++) sum += a[d] * b[d];
+  return sum;
 }

@@ -17,7 +17,7 @@ export const FILES = {
 /** An interrupted download loses at most this much. */
 const CHUNK_BYTES = 2 ** 24;
 
-export const COMMIT = /^[\da-f]{40}$/;
+const COMMIT = /^[\da-f]{40}$/;
 
 export interface Downloading {
   onDownload?: (message: string) => void;
@@ -53,7 +53,8 @@ export async function snapshotOf(
     for (const path of Object.values(FILES)) {
       const entry = listed.get(path);
       if (!entry) throw lacks(name, path);
-      const [size, etag] = [entry.size, entry.lfs?.oid ?? entry.oid ?? ''];
+      const size = entry.size;
+      const etag = entry.lfs?.oid ?? entry.oid ?? '';
       if (!/^[\da-f]+$/.test(etag)) throw new Error(`its answer has no checksum for ${path}`);
       const blob = join(root, 'blobs', etag);
       if (!existsSync(blob)) {

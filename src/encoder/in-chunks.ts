@@ -4,8 +4,9 @@ import type { NumberedLines } from '../text/corpus/parse-batch.js';
 import { linesOf } from '../text/corpus/split-lines.js';
 import type { EncoderChoice, EncodingHooks } from './choice.js';
 
-/** Enough for many sentences of each length, which are encoded together. Their vectors take about 50 MB. */
-const [CHUNK_LINES, CHUNK_TOKENS] = [1024, 10_000];
+// A chunk has enough for many sentences of each length, which are encoded together. Its vectors take about 50 MB.
+const CHUNK_LINES = 1024;
+const CHUNK_TOKENS = 10_000;
 
 export interface Chunk {
   firstLine: number;

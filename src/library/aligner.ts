@@ -16,7 +16,7 @@ const LONGEST_PATH = 4096;
 
 /** A trained model. `train` makes one, and `Aligner.load` reads one. */
 export class Aligner extends BaseAligner<ParallelText> {
-  /** The one that `train` was given. A model file never chooses an encoder. */
+  /** The encoder that `train` was given. A model file never chooses an encoder. */
   private encoder?: string;
 
   /** @internal */
@@ -56,7 +56,13 @@ export class Aligner extends BaseAligner<ParallelText> {
   }
 }
 
-/** Node takes a file's URL for its path. A model that was read as text is none. */
+/** @internal The model of the option `from`. */
+export function baseModelOf(from: unknown): TrainedModel | undefined {
+  if (from === undefined || from instanceof Aligner) return from?.trained;
+  throw new UsageError('from must be an Aligner; Aligner.load reads one from a file');
+}
+
+/** Node accepts a file's URL as its path. A very long string, or one with a NUL, is a model that was read as text. */
 function isPath(model: unknown): model is string {
   if (typeof model !== 'string') return model instanceof URL;
   return model.length <= LONGEST_PATH && !model.includes('\0');

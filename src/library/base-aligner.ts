@@ -74,10 +74,8 @@ export abstract class BaseAligner<Text> {
   ): Promise<void> {
     const { trained } = this;
     try {
-      const [
-        reading,
-        { direction, symmetrize, threshold, scores, encoder, onDownload, ...others },
-      ] = splitReading(withRespelledWarnings(options));
+      const [reading, rest] = splitReading(withRespelledWarnings(options));
+      const { direction, symmetrize, threshold, scores, encoder, onDownload, ...others } = rest;
       const { threads } = parseOptions({ threads: THREADS }, others);
       const decoding = optionsFor(
         { direction, symmetrize, threshold },
@@ -86,7 +84,8 @@ export abstract class BaseAligner<Text> {
       );
       const tokenizing = tokenizingOf(reading, trained);
       const settings = { ...reading, ...tokenizing, scores, threads, encoder, onDownload };
-      const [model, format] = [{ ...trained, options: decoding }, formatFor(reading, tokenizing)];
+      const model = { ...trained, options: decoding };
+      const format = formatFor(reading, tokenizing);
       await this.alignText(model, text, settings, async (lines) => {
         for (const alignment of alignmentsOf(lines, format)) await onAlignment(alignment);
       });

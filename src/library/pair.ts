@@ -11,7 +11,7 @@ import {
   type SentencePair,
 } from '../tools/pair/pair.js';
 import type { Both } from '../tools/pair/side.js';
-import { Aligner } from './aligner.js';
+import { baseModelOf, type Aligner } from './aligner.js';
 import { throwRespelled, withRespelledWarnings } from './option-names.js';
 
 /** A whole text or subtitles, or a list of sentences. */
@@ -48,14 +48,13 @@ async function pairAll(documents: Documents, options: PairOptions): Promise<Sent
     onStatus,
     ...numbers
   } = options;
-  if (from !== undefined && !(from instanceof Aligner))
-    throw new UsageError('from must be an Aligner; Aligner.load reads one from a file');
+  const base = baseModelOf(from);
   const given = givenIn(documents);
   const paired = await pairDocuments(given, {
     ...{ encoder, onDownload, dictionary, lines, unpaired, encoding, signal, onWarning, onStatus },
     ...parseOptions({ minConfidence: MIN_CONFIDENCE, threads: THREADS }, numbers),
     languages: languages ? checkLanguages(languages) : given.languages,
-    from: from?.trained,
+    from: base,
   });
   return paired.flatMap(({ pairs }) => pairs);
 }

@@ -1,9 +1,8 @@
-import { Aligner } from './aligner.js';
+import { Aligner, baseModelOf } from './aligner.js';
 import type { ReadOptions } from '../text/corpus/read-corpus.js';
-import { goldFrom, type PlacedAlignment } from '../text/links/lists.js';
+import { goldFrom, type PlacedAlignment } from './link-lists.js';
 import { localTrainer } from '../aligner/local-trainer.js';
 import { PARTITION_CELLS, THREADS } from '../runtime/options/run-options.js';
-import { UsageError } from '../errors.js';
 import { throwRespelled, withRespelledWarnings } from './option-names.js';
 import { parseOption } from '../runtime/options/option.js';
 import { optionsFor, type ModelChoice } from '../models/registry.js';
@@ -21,7 +20,7 @@ export interface TrainSettings extends ReadOptions, EncoderOptions {
   dictionary?: string | Iterable<DictionaryEntry>;
   /** All the links of some pairs, whose conventions to learn, or the path of a file of them. */
   learnFrom?: string | Iterable<PlacedAlignment>;
-  /** Likewise, some sure links of some pairs. They hold in training. */
+  /** Some sure links of some pairs, or the path of a file of them. Training keeps to them. */
   knownLinks?: string | Iterable<PlacedAlignment>;
   /** Uses `learnFrom` and `knownLinks` even if they seem to count other tokens than the text has. */
   trustLinks?: boolean;
@@ -37,23 +36,18 @@ export async function train(text: ParallelText, options: TrainOptions = {}): Pro
 }
 
 async function trainAligner(text: ParallelText, options: TrainOptions): Promise<Aligner> {
-  const [reading, { threads, partitionCells, from, dictionary, encoder, onDownload, ...rest }] =
-    splitReading(options);
-  const [{ signal, onWarning }, { onProgress, learnFrom, knownLinks, trustLinks, ...given }] = [
-    reading,
-    rest,
-  ];
-  if (from !== undefined && !(from instanceof Aligner)) {
-    throw new UsageError('from must be an Aligner; Aligner.load reads one from a file');
-  }
-  signal?.throwIfAborted();
+  const [reading, rest] = splitReading(options);
+  const { threads, partitionCells, from, dictionary, encoder, onDownload, ...others } = rest;
+  const { onProgress, learnFrom, knownLinks, trustLinks, ...given } = others;
+  const base = baseModelOf(from);
+  reading.signal?.throwIfAborted();
   const trained: Aligner[] = [];
   await trainOn({
     text: corpusTextOf(text),
-    options: optionsFor(given, from?.options, onWarning),
+    options: optionsFor(given, from?.options, reading.onWarning),
     trainer: localTrainer(parseOption('threads', THREADS, threads)),
     partitionCells: parseOption('partitionCells', PARTITION_CELLS, partitionCells),
-    base: from?.trained,
+    base,
     learnFrom: await goldFrom('learnFrom', learnFrom, { trustLinks }),
     knownLinks: await goldFrom('knownLinks', knownLinks, { isPartial: true, trustLinks }),
     ...{ ...reading, dictionary, onProgress, encoder, onDownload },

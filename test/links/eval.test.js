@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { evaluate } from '../../src/text/links/lists.js';
+import { evaluate } from '../../src/library/link-lists.js';
 import { folderWith } from '../support/cli.js';
 import { linksIn } from '../support/synthetic.js';
 

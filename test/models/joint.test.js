@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { evaluate, train as trainAligner } from '../../src/index.js';
-import { goldFrom } from '../../src/text/links/lists.js';
+import { goldFrom } from '../../src/library/link-lists.js';
 import { placesOf } from '../../src/text/links/gold-places.js';
 import { joint } from '../../src/models/joint/joint.js';
 import { jointReference } from '../reference/joint.js';

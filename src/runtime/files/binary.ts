@@ -1,4 +1,5 @@
-// Tells what is not text, so that it is never read as if it were.
+// Refuses a file that is not text. Libraries of magic numbers will not do here: they take a corpus
+// that starts with "BMW" for a bitmap, and one that starts with "For free" for a film.
 import { mention } from '../../errors.js';
 import { compressionOf } from './compression.js';
 
@@ -27,17 +28,18 @@ const SIGNATURES: [RegExp, string][] = [
   [/^\xff\xd8\xff/, 'a JPEG image, and not text'],
   [/^lexalign model\r\n/, 'a lexalign model, and not text'],
 ];
-/** Without tabs, line and page ends, and the escape of colour codes. */
+/** Control characters, except those that text has: tabs, line and page ends, and the escape of colour codes. */
 const CONTROLS = /[\0-\x08\x0e-\x1a\x1c-\x1f]/g;
 /* eslint-enable no-control-regex */
 
-/** `head` is what is left after unpacking. UTF-16 and UTF-32 are `wide`, and full of control bytes. */
+/** `head` is the file's first bytes, after unpacking. `wide` is for UTF-16 and UTF-32, which are full of control bytes. */
 export function refuseBinary(head: Buffer, wide: boolean): void {
   const sample = head.toString('latin1', 0, SAMPLE_BYTES);
-  const [inner, named] = [compressionOf(head), SIGNATURES.find(([start]) => start.test(sample))];
+  const inner = compressionOf(head);
+  const named = SIGNATURES.find(([start]) => start.test(sample));
   if (inner) throw new Error(`it is an archive with ${inner} inside; ${UNPACK}`);
   if (named) throw new Error(`it is ${named[1]}`);
-  // A tenth of random bytes are such.
+  // About a tenth of random bytes are control characters, so half of that marks a file as binary.
   const controls = wide ? 0 : (sample.match(CONTROLS)?.length ?? 0);
   if (controls >= Math.max(8, sample.length / 20))
     throw new Error(

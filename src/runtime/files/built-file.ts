@@ -5,7 +5,7 @@ export function builtFile(name: string): string {
   return createRequire(import.meta.url).resolve(`#dist/${name}`);
 }
 
-/** Not in a program that has bundled the library. */
+/** False in a program that has bundled the library, and so has no dist/. */
 export function hasBuiltFile(name: string): boolean {
   try {
     builtFile(name);

@@ -1,14 +1,15 @@
 // Amounts of memory, as people write and read them.
 const PREFIXES = 'kmgt';
 const SIZE = /^(\d+(?:\.\d+)?) ?(?:([kmgt])(i?)b?)?$/i;
-/** No machine has so many MiB, and Kubernetes gives a container's limit in bytes. */
+/** A bare number from here on is bytes, as Kubernetes gives a container's limit. No machine has that many MiB. */
 const LEAST_BARE_BYTES = 2 ** 24;
 
 /** `2G` and `2GB` count in thousands, and `2Gi` and `2GiB` in 1,024s. A bare number is MiB. */
 export function parseBytes(text: string): number | undefined {
   const match = SIZE.exec(text);
   if (!match) return undefined;
-  const [amount, prefix] = [Number(match[1]), match.at(2)?.toLowerCase()];
+  const amount = Number(match[1]);
+  const prefix = match.at(2)?.toLowerCase();
   if (!prefix) return Math.floor(amount < LEAST_BARE_BYTES ? amount * 2 ** 20 : amount);
   return Math.floor(amount * (match[3] ? 1024 : 1000) ** (PREFIXES.indexOf(prefix) + 1));
 }

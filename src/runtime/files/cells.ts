@@ -6,7 +6,10 @@ import type { RecordEnd } from './line-reader.js';
 export type Delimiter = '\t' | ',' | ';' | '|';
 export type Rows = readonly (readonly string[])[];
 
-const [LF, CR, SPACE, QUOTE] = [0x0a, 0x0d, 0x20, 0x22];
+const LF = 0x0a;
+const CR = 0x0d;
+const SPACE = 0x20;
+const QUOTE = 0x22;
 const QUOTED = '"[^"]*(?:""[^"]*)*"';
 /** Tokenised text has a space inside each of its quotation marks. */
 const QUOTED_BY_A_SPREADSHEET = new RegExp(`(?:^|\\t) *(?!"\\s)${QUOTED} *(?=\\t|$)`, 'g');
@@ -25,7 +28,7 @@ export function cellsOf(row: string, delimiter: Delimiter): string[] | undefined
   const padded = [`${delimiter} "`, `" ${delimiter}`].some((mark) => row.includes(mark));
   for (const trim of padded || /^ +"|"[ \r]+$/.test(row) ? [true, false] : [false]) {
     try {
-      // The row's end has been found already, and no line end inside it is another.
+      // `row` is exactly one record, so the parser gets a record delimiter that never occurs.
       return csv.parse(row, { delimiter, trim, relax_quotes: true, record_delimiter: '\0\n\0' })[0];
     } catch (error) {
       if (!(error instanceof csv.CsvError)) throw error;
@@ -34,12 +37,12 @@ export function cellsOf(row: string, delimiter: Delimiter): string[] | undefined
   return undefined;
 }
 
-/** Text seldom has a tab or a bar, so files that those divide often quote nothing, and their quotation marks are text. */
+/** Text seldom has a tab or a bar. So a file with one of those delimiters often quotes no cell, and its quotation marks are text. */
 export function isRare(delimiter: Delimiter): boolean {
   return delimiter === '\t' || delimiter === '|';
 }
 
-/** A spreadsheet leaves no quotation mark outside its quoted cells. */
+/** Whether a row's quotation marks are `text`, or quote its `cells`. A spreadsheet writes none outside a quoted cell. */
 export function quotingOf(row: string, delimiter: Delimiter = '\t'): 'none' | 'text' | 'cells' {
   if (!row.includes('"')) return 'none';
   return row.replaceAll(delimiter, '\t').replace(QUOTED_BY_A_SPREADSHEET, '').includes('"')
@@ -48,11 +51,13 @@ export function quotingOf(row: string, delimiter: Delimiter = '\t'): 'none' | 't
 }
 
 /**
- * A line feed inside a quoted cell does not end its row. Between rare delimiters, a quotation may also
- * open in one row and close in another. That shows in a delimiter inside the cell, or in more cells than `width`.
+ * Finds the end of a row, which a line feed inside a quoted cell is not. With tabs or bars, a quotation
+ * mark may instead be text that opens in one row and closes in another. It is taken for text if the
+ * supposed cell holds a delimiter, or if the row would get more cells than `width`.
  */
 export function rowEnd(delimiter: Delimiter, width = Infinity): RecordEnd {
-  const [mark, mayBeText] = [delimiter.charCodeAt(0), isRare(delimiter)];
+  const mark = delimiter.charCodeAt(0);
+  const mayBeText = isRare(delimiter);
   let quote = { bytes: new Uint8Array(0) as Uint8Array, at: 0 };
   return (bytes, start, last) => {
     const lineEnd = bytes.indexOf(LF, start);
@@ -76,7 +81,7 @@ export function rowEnd(delimiter: Delimiter, width = Infinity): RecordEnd {
   };
 }
 
-/** Past the end of `bytes` if there is none. */
+/** The position after the closing quote, or one past the end of `bytes` if the cell is not closed. */
 function afterClosingQuote(bytes: Uint8Array, opening: number): number {
   let at = bytes.indexOf(QUOTE, opening + 1);
   while (at >= 0 && bytes[at + 1] === QUOTE) at = bytes.indexOf(QUOTE, at + 2);
@@ -85,7 +90,8 @@ function afterClosingQuote(bytes: Uint8Array, opening: number): number {
 
 /** Joins the lines that make one row. */
 export function rowsOf(lines: readonly string[], delimiter: Delimiter, width?: number): string[] {
-  const [bytes, endOf] = [Buffer.from(`${lines.join('\n')}\n`), rowEnd(delimiter, width)];
+  const bytes = Buffer.from(`${lines.join('\n')}\n`);
+  const endOf = rowEnd(delimiter, width);
   const rows: string[] = [];
   for (let start = 0; start < bytes.length;) {
     const end = endOf(bytes, start, true);
@@ -95,19 +101,19 @@ export function rowsOf(lines: readonly string[], delimiter: Delimiter, width?: n
   return rows;
 }
 
-/** The number of cells that most rows have, and the share of rows that have it. Empty rows do not count. */
-export function usualWidth(rows: Rows): { width: number; share: number } {
+/** The number of cells that most rows have, and the fraction of rows that have it. Empty rows do not count. */
+export function usualWidth(rows: Rows): { width: number; fraction: number } {
   const counts = new Map<number, number>();
   const filled = rows.filter((cells) => cells.some(isFilled));
   for (const { length } of filled) counts.set(length, (counts.get(length) ?? 0) + 1);
   const [[width, count] = [0, 0]] = [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0]);
-  return { width, share: count / (filled.length || 1) };
+  return { width, fraction: count / (filled.length || 1) };
 }
 
 export function isFilled(cell = ''): boolean {
   return /\S/.test(cell);
 }
 
-export function shareOf<Item>(items: readonly Item[], holds: (item: Item) => boolean): number {
+export function fractionOf<Item>(items: readonly Item[], holds: (item: Item) => boolean): number {
   return items.filter(holds).length / items.length;
 }

@@ -22,13 +22,17 @@ export function compressed(
   }
   const turns = new InTurn(width);
   let isDiscarded = false;
-  let [block, length, blocks] = [Buffer.allocUnsafe(BLOCK_BYTES), 0, 0];
+  let block = Buffer.allocUnsafe(BLOCK_BYTES);
+  let length = 0;
+  let blocks = 0;
 
   function endBlock(): Promise<void> {
     const packed = compress(ending, block.subarray(0, length)).catch((error: unknown) => {
       throw fileError('write', path, error);
     });
-    [block, length, blocks] = [Buffer.allocUnsafe(BLOCK_BYTES), 0, blocks + 1];
+    block = Buffer.allocUnsafe(BLOCK_BYTES);
+    length = 0;
+    blocks = blocks + 1;
     return turns.add(packed, (bytes) => (isDiscarded ? undefined : output.write(bytes)));
   }
   return {
@@ -37,7 +41,8 @@ export function compressed(
       for (let at = 0; at < bytes.length;) {
         const part = bytes.subarray(at, at + BLOCK_BYTES - length);
         block.set(part, length);
-        [at, length] = [at + part.length, length + part.length];
+        at = at + part.length;
+        length = length + part.length;
         if (length === BLOCK_BYTES) await endBlock();
       }
     },

@@ -28,6 +28,7 @@ export async function* decompress(chunks: Chunks): AsyncGenerator<Buffer, void> 
     chunks,
     (bytes) => bytes.length >= LONGEST_MAGIC || bytes.includes(LF),
   );
-  const [format, all] = [compressionOf(head), rejoin(head, rest)];
+  const format = compressionOf(head);
+  const all = rejoin(head, rest);
   yield* format ? (await import('./decompressors.js')).unpacked(format, all) : all;
 }

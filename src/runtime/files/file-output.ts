@@ -14,7 +14,7 @@ export interface Output {
   discard(): Promise<void>;
 }
 
-/** One that may lose its right to a file. `fence` then throws, just before the file would appear. */
+/** The holder of a folder's lock. `fence` is called just before a file appears, and throws if the lock is lost. */
 export type Writer = { id: string; fence(): Promise<void> };
 
 const openFiles = new Set<Output>();
@@ -24,7 +24,7 @@ export function hasOpenFiles(): boolean {
   return openFiles.size > 0;
 }
 
-/** Unless it is `atomic`, the file grows in place. */
+/** An `atomic` file is written as a draft. Any other, such as a log, grows in place. */
 export async function openFile(path: string, atomic: boolean, writer?: Writer): Promise<Output> {
   try {
     const existing = await fs.stat(path).catch((error: unknown) => {
@@ -40,6 +40,7 @@ export async function openFile(path: string, atomic: boolean, writer?: Writer): 
     const target = existing ? await fs.realpath(path) : path;
     await removeDeadDrafts(dirname(target));
     const draft = newDraft(dirname(target), writer?.id);
+    // A folder that cannot be written to must show now, and not after the work.
     await (await fs.open(draft, 'wx', 0)).close();
     await fs.rm(draft);
     return new FileOutput(path, target, atomic ? draft : undefined, existing, writer);

@@ -1,7 +1,7 @@
 // Expands `*`, `?` and `[…]` as a shell does in the C locale, and `**` as bash's globstar does.
 //
 // The libraries that also walk the folders pass over pipes, broken links and folders that they
-// cannot read, so a shard would go missing without a word. Only the matching is left to one.
+// cannot read, so a shard would go missing without a word. So a library only matches names here.
 import { lstatSync, readdirSync, statSync, type Dirent } from 'node:fs';
 import onDemand from '#dist/src/runtime/files/on-demand.cjs';
 import { errorCode, fileError } from '../../errors.js';
@@ -86,7 +86,7 @@ function asBytes(text: string): string {
   return Buffer.from(text).toString('latin1');
 }
 
-/** It follows no link, since links can form a circle. */
+/** The folder and all those below it. Symbolic links are not followed, since they can form a circle. */
 function foldersFrom(folder: string): string[] {
   const inner = entriesOf(folder).filter((e) => e.isDirectory() && !e.name.startsWith('.'));
   return [folder, ...inner.flatMap(({ name }) => foldersFrom(`${folder}${name}/`))];

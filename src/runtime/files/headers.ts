@@ -11,7 +11,7 @@ const HEADINGS: [Heading, RegExp][] = [
 /** Words that a heading may have beside what it says, as in "source text" and "English (US)". */
 const FILLER = /\b(text|sentence|segment|term|word|content)s?\b(?! ?\d)|\(.*\)/g;
 const TAG = /^[a-z]{2,3}([-_][a-z]{4})?([-_]([a-z]{2}|\d{3}))?$/;
-/** Languages are known by their own names, and by those that they have in these. */
+/** A language is recognised by its name for itself, and by its name in each of these languages. */
 const LOCALES = ['en', 'fr', 'de', 'es', 'pt', 'it', 'nl', 'pl', 'ru', 'ar', 'zh', 'ja'];
 
 let codesByName: Map<string, string> | undefined;
@@ -27,14 +27,14 @@ function essenceOf(cell: string): string {
   return parts.map((part) => part.replace(FILLER, '').trim()).findLast(Boolean) ?? '';
 }
 
-/** Many a short word is also a language's `code`, such as "no" and "it". */
+/** `code` is kept apart from `language`, since many short words are codes too, such as "no" and "it". */
 export function headingOf(cell: string): Heading {
   const essence = essenceOf(cell);
   const known = HEADINGS.find(([, pattern]) => pattern.test(essence))?.[0];
   return known ?? (codeIn(cell) ? 'code' : languageOf(cell) ? 'language' : 'other');
 }
 
-/** Whether it says no more than that its column has text. */
+/** Whether a heading says only that its column has text, as "sentence" does. */
 export function isFiller(cell: string): boolean {
   return /^\w+$/.test(cell.trim()) && essenceOf(cell) === '';
 }
@@ -62,7 +62,7 @@ function namesIn(locale: string): Intl.DisplayNames {
   return names;
 }
 
-/** Those that have a code of two letters. */
+/** From the names of each language that has a two-letter code, to that code. */
 function listLanguages(): Map<string, string> {
   const letters = Array.from('abcdefghijklmnopqrstuvwxyz');
   const all = letters.flatMap((first) => letters.map((second) => first + second));

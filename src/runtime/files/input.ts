@@ -1,5 +1,6 @@
+import { isUtf8 } from 'node:buffer';
 import { createReadStream, readFileSync, statSync } from 'node:fs';
-import { fileError } from '../../errors.js';
+import { fileError, LexalignError, mention } from '../../errors.js';
 import type { Chunks } from './chunks.js';
 import { decompress } from './compression.js';
 import { toUtf8 } from './encoding.js';
@@ -11,7 +12,7 @@ export interface InputOptions {
   /** Such as `windows-1252`. The default is UTF-8, or what a byte-order mark or XML declares. */
   encoding?: string;
   onWarning?: (message: string) => void;
-  /** @internal Sees the bytes as they lie. In a shard of two files, the target's are `file` 1. */
+  /** @internal Sees the file's bytes before they are unpacked. In a shard of two files, the target's are `file` 1. */
   onBytes?: (bytes: Uint8Array, file: number) => void;
 }
 
@@ -19,7 +20,7 @@ export function displayName(path: string): string {
   return path === '-' ? 'standard input' : path;
 }
 
-/** Undefined for a pipe, and for a file whose fault the reading will name. */
+/** The size of an ordinary file. Undefined for a pipe, and for a path that cannot be read. */
 export function ordinarySize(path: string): number | undefined {
   try {
     const file = path === '-' ? undefined : statSync(path);
@@ -59,4 +60,24 @@ export async function* readText(
   } catch (error) {
     throw fileError('read', displayName(path), error);
   }
+}
+
+/** @internal A whole file as a string. `onLength` hears the bytes of each chunk, and may throw to end the reading. */
+export async function readWholeText(
+  path: string,
+  options: InputOptions,
+  onLength?: (bytes: number) => void,
+): Promise<string> {
+  const chunks: Buffer[] = [];
+  for await (const chunk of readText(path, options)) {
+    onLength?.(chunk.length);
+    chunks.push(chunk);
+  }
+  const bytes = Buffer.concat(chunks);
+  if (isUtf8(bytes)) return bytes.toString();
+  const lines = bytes.toString('latin1').split('\n');
+  const line = 1 + lines.findIndex((own) => !isUtf8(Buffer.from(own, 'latin1')));
+  throw new LexalignError(
+    `${displayName(path)}, line ${line}: not valid ${options.encoding ?? 'UTF-8'}; name the encoding, as in ${mention('encoding', 'windows-1252')}`,
+  );
 }

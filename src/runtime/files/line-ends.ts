@@ -1,7 +1,8 @@
 import { rejoin, takeHead, type Chunks } from './chunks.js';
 
 export const MAX_LINE_BYTES = 2 ** 22;
-const [LF, CR] = [0x0a, 0x0d];
+const LF = 0x0a;
+const CR = 0x0d;
 
 /** Turns the lone carriage returns that end an old Mac's lines into line feeds. */
 export async function* withLineFeeds(chunks: Chunks): AsyncGenerator<Buffer, void> {

@@ -8,7 +8,7 @@ const LF = 0x0a;
 const CR = 0x0d;
 const SPACE = 0x20;
 
-/** Runs whenever the lines at hand are used up, beside the read of more `input`. */
+/** Is called whenever the buffered lines are used up. `input` resolves when more bytes have come. */
 export type Waiter = (input: Promise<unknown>) => Promise<void>;
 
 /** Finds the line feed that ends the record at `start`, or −1. Nothing follows `bytes` if they are the `last`. */
@@ -28,7 +28,7 @@ export class LineReader {
   /** For a format whose records may have line feeds inside. Each then counts as one line. */
   recordEnd?: RecordEnd;
   private unread = 0;
-  /** What follows `bytes`, which then end in LF. */
+  /** The rest of a chunk whose first line was joined to `bytes`. Keeping it apart saves a copy. */
   private queued: Buffer | undefined;
   private ended = false;
   private reading = false;
@@ -46,7 +46,9 @@ export class LineReader {
   /** Moves to the next line, if it has arrived whole. */
   next(): boolean {
     if (this.queued && this.unread === this.bytes.length) {
-      [this.bytes, this.unread, this.queued] = [this.queued, 0, undefined];
+      this.bytes = this.queued;
+      this.unread = 0;
+      this.queued = undefined;
     }
     let stop = this.recordEnd
       ? this.recordEnd(this.bytes, this.unread, this.ended)
@@ -104,7 +106,7 @@ export class LineReader {
     return this.text().trim() === '';
   }
 
-  /** About the current line, unless it is given an earlier one. */
+  /** An error that names the file and a line, by default the current one. */
   error(cause: string, number = this.number): LexalignError {
     return new LexalignError(`${this.name}, line ${number}: ${cause}`);
   }
@@ -149,7 +151,7 @@ export class LineReader {
 
 /**
  * Calls `visit` for each line of two files that must be equally long, blank lines at the end of one
- * aside. A promise holds it back.
+ * aside. If `visit` returns a promise, the next line waits for it.
  */
 export async function visitInStep(
   [first, second]: [LineReader, LineReader],

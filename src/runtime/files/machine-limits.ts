@@ -35,7 +35,7 @@ export function memoryLimitBytes(): number {
   return Math.min(totalmem(), cgroupLimits().memoryBytes, addressLimitBytes());
 }
 
-/** What this process can still take. Other processes may share a cgroup, whose file cache gives way. */
+/** What this process can still take. What other processes in its cgroups use counts, but the file cache does not. */
 export function freeMemoryBytes(root = ''): number {
   const free = cgroupFolders(root).memory.map((folder) => {
     const stat = read(`${folder}/memory.stat`);

@@ -5,7 +5,7 @@ import { hasOpenFiles, openFile, type Output, type Writer } from './file-output.
 import { STDERR, STDOUT, writeStandard, type StandardStream } from './standard-streams.js';
 
 const LONG_ENDINGS: Partial<Record<string, Ending>> = { gzip: 'gz', zstd: 'zst', bzip2: 'bz2' };
-/** Plain text under such a name would fail in the next program. */
+/** Formats that lexalign cannot write. Plain text under such a name would fail in the next program. */
 const OTHER_ARCHIVES = /\.(zip|7z|rar|lz4|lzma|lz|tgz|tar(\.\w+)?|xlsx|parquet)$/i;
 
 export type { Output, Writer };

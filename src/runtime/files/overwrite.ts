@@ -4,7 +4,8 @@ import { UsageError } from '../../errors.js';
 
 type Paths = readonly (string | undefined)[];
 
-const [STDIN, STDOUT] = [0, 1];
+const STDIN = 0;
+const STDOUT = 1;
 
 /**
  * Refuses an output that is also an input or another output, under whatever name, and two files

@@ -24,7 +24,7 @@ export const PROCESS_ID: number = process.pid;
 /** Memory that other threads see. */
 export const SharedMemory: new (bytes: number) => ArrayBufferLike = SharedArrayBuffer;
 
-/** glibc keeps what is freed in pieces smaller than this. */
+/** glibc returns a freed block to the system only if it has at least this size. */
 export const RETURNED_BYTES: number = 2 ** 25 + 2 ** 16;
 
 export function encodeText(text: string, encoding?: Encoding): Uint8Array {

@@ -4,20 +4,22 @@ import { ordinarySize } from './input.js';
 export interface Phase {
   /** Such as `reading`, or `iteration 2 of 5`. */
   readonly name: string;
-  /** Those that this phase has done. */
+  /** The pairs that this phase has done. */
   readonly pairs: number;
-  /** The share that is done, if it is known: of the reading, or else of all the work after it. */
+  /** From 0 to 1, if it is known: how much is done of the reading, or else of all the work after it. */
   readonly share?: number;
 }
 
 export type PhaseListener = (phase: Phase) => void;
 
 export const READING = 'reading';
-/** It takes so much longer than training that it has a share of its own. */
+/** Encoding takes far longer than training, so its progress is counted from 0 again. */
 export const ENCODING = 'encoding';
 
-/** Listeners for a phase that goes through some files. Its share follows their bytes as they lie.
- * Work that lags far behind the reading tells `onLines` how many bytes its lines had. */
+/**
+ * Listeners for a phase that goes through some files. Its progress is the fraction of their bytes on
+ * disk that has been read. Work that lags far behind the reading tells `onLines` its lines' bytes too.
+ */
 export function followReading(
   name: string,
   paths: readonly string[],
@@ -28,7 +30,9 @@ export function followReading(
 } {
   if (!onPhase) return {};
   const size = paths.reduce((sum, path) => sum + (ordinarySize(path) ?? NaN), 0);
-  let [read, pairs, used] = [0, 0, 0];
+  let read = 0;
+  let pairs = 0;
+  let used = 0;
   onPhase({ name, pairs, share: size > 0 ? 0 : undefined });
   return {
     onBytes: ({ length }) => void (read += length),

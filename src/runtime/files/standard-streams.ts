@@ -8,7 +8,7 @@ function ignore(): void {
   // A failed write reaches its own callback; a listener keeps it from also being thrown.
 }
 
-/** Results go through `openOutput('-')`, which fails with a write that does. */
+/** For messages. Results go through `openOutput('-')`, which turns a failed write into an error. */
 export function writeStandard(
   name: StandardStream,
   data: Uint8Array | string,

@@ -4,7 +4,7 @@ import { errorMessage } from '../../errors.js';
 import { compressionOf } from './compression.js';
 import { nextTurn } from './platform.js';
 
-/** Work on so many bytes holds a page up for a few milliseconds. */
+/** Unpacking this many bytes blocks a page for only a few milliseconds. */
 const PIECE_BYTES = 2 ** 18;
 
 export async function* unpackBytes(bytes: Uint8Array): AsyncGenerator<Uint8Array, void> {

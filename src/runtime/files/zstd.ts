@@ -3,12 +3,16 @@ import type { Chunks } from './chunks.js';
 
 /** The size of zstd's largest block. */
 const PIECE_BYTES = 2 ** 17;
-/** `ZSTD_decompressStream` returns the number of an error negated, as zstd_errors.h lists them. */
-const [WINDOW_TOO_LARGE, WRONG_CHECKSUM] = [-16, -22];
+// `ZSTD_decompressStream` returns the number of an error negated, as zstd_errors.h lists them.
+const WINDOW_TOO_LARGE = -16;
+const WRONG_CHECKSUM = -22;
 
-/** The decoder holds a window of up to 2²⁷ bytes. A frame's header says that with this byte (RFC 8878, §3.1.1.1.2). */
-const [MOST_WINDOW_BYTES, MOST_WINDOW] = [2 ** 27, 17 << 3];
-const [MAGIC_NUMBER, SINGLE_SEGMENT] = [0xfd2fb528, 0x20];
+/** The longest window that the decoder holds. */
+const MOST_WINDOW_BYTES = 2 ** 27;
+/** The same, as a frame's header writes it (RFC 8878, §3.1.1.1.2). */
+const MOST_WINDOW = 17 << 3;
+const MAGIC_NUMBER = 0xfd2fb528;
+const SINGLE_SEGMENT = 0x20;
 
 export class LongWindow extends Error {}
 
@@ -17,10 +21,12 @@ export async function* unzstd(chunks: Chunks): AsyncGenerator<Buffer, void> {
   const context = zstd.ZSTD_createDCtx();
   // Room for a piece of input, a piece of output, and the {start, size, position} of each.
   const input = zstd.malloc(2 * PIECE_BYTES + 24);
-  const [output, cursors] = [input + PIECE_BYTES, input + 2 * PIECE_BYTES];
+  const output = input + PIECE_BYTES;
+  const cursors = input + 2 * PIECE_BYTES;
   // The memory may grow in any call, which leaves older views of it empty.
   const fields = (): Uint32Array => new Uint32Array(zstd.memory.buffer, cursors, 6);
-  let [status, room] = [0, Infinity];
+  let status = 0;
+  let room = Infinity;
   try {
     for await (const chunk of chunks) {
       for (let at = 0; at < chunk.length;) {
@@ -44,7 +50,10 @@ export async function* unzstd(chunks: Chunks): AsyncGenerator<Buffer, void> {
   }
 }
 
-/** A frame needs no longer a window than its text. Returns how much text it may have. */
+/**
+ * A frame that declares too long a window can still be read if its text is short. So this lowers the
+ * window in its header to the limit, and returns the most bytes that the frame may then unpack to.
+ */
 function narrowWindow(frame: Buffer): number {
   const hasWindow =
     frame.length > 5 && frame.readUInt32LE() === MAGIC_NUMBER && !(frame[4] & SINGLE_SEGMENT);

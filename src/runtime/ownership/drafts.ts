@@ -61,11 +61,13 @@ export function removeDraftsOf(owner: string, folder: string): Promise<void> {
   return removeDrafts(folder, (name) => name === owner);
 }
 
-let lastSweep = '';
+let lastCleaned = '';
 
 export async function removeDeadDrafts(folder: string): Promise<void> {
-  // A run may write thousands of files to one folder, so it looks at most once a second.
-  if (lastSweep === (lastSweep = `${folder} ${Math.floor(Date.now() / 1000)}`)) return;
+  // A run may write thousands of files to one folder, so the folder is listed at most once a second.
+  const now = `${folder} ${Math.floor(Date.now() / 1000)}`;
+  if (lastCleaned === now) return;
+  lastCleaned = now;
   await removeDrafts(folder, async (owner, path) => {
     const isOfThisMachine = owner.startsWith(`${machineName()}_`);
     return isOfThisMachine

@@ -73,7 +73,7 @@ export class FolderLock {
     return lock;
   }
 
-  /** Fails if the folder has another owner that shows life. */
+  /** Fails if the folder has another owner that is still renewing its lock. */
   async take(): Promise<void> {
     while (!(await this.create())) {
       const seen = await this.read();
@@ -87,7 +87,7 @@ export class FolderLock {
     }
   }
 
-  /** Shows life until `leave` or `release`. */
+  /** Renews the lock until `leave` or `release`. */
   keep(): void {
     this.lost = this.keepRenewing();
     this.lost.catch(() => undefined);

@@ -1,9 +1,9 @@
-// Links that the text alone makes likely. They need no model, so any aligner's links can be held against them.
+// Links that the text alone makes likely. They need no model, so they serve to check any aligner's links.
 import { link } from './links.js';
 import type { TokenPair } from './pair-tokens.js';
 
 const LEAST_DICE = 0.2;
-/** Above any Dice coefficient. */
+/** The score of two words that are spelled alike. It is above any Dice coefficient. */
 const SAME_SPELLING = 2;
 /** Longer pairs cost much and say little. */
 const MOST_CELLS = 80 * 80;

@@ -3,7 +3,7 @@ import { withPauses } from '../../runtime/arrays/with-pauses.js';
 import { COUNTS_PER_LINE, scoresFrom, type LineCounts, type Scores } from './score.js';
 
 const RESAMPLES = 1000;
-/** Of the resamples, so many lie beyond each end of an interval of 95%. */
+/** The number of resamples beyond each end of a 95% interval. */
 const TAIL = 0.025 * RESAMPLES;
 
 export type Interval = [low: number, high: number];
@@ -11,7 +11,8 @@ export type Interval = [low: number, high: number];
 /** The scores of each resample. One seed draws the same sentences for every system, which pairs them. */
 export async function resample(counts: LineCounts, seed: number): Promise<Scores[]> {
   const lines = counts.length / COUNTS_PER_LINE;
-  const [next, all] = [generator(seed), [] as Scores[]];
+  const next = generator(seed);
+  const all: Scores[] = [];
   await withPauses(RESAMPLES, Math.ceil(2 ** 20 / lines), (from, to) => {
     for (let k = from; k < to; k++) {
       const totals = new Float64Array(COUNTS_PER_LINE);
@@ -30,7 +31,7 @@ export function intervalOf(values: readonly number[]): Interval {
   return [sorted[TAIL], sorted[RESAMPLES - 1 - TAIL]];
 }
 
-/** Of `second` less `first`, resample by resample. */
+/** The interval of `second` minus `first`, taken resample by resample. */
 export function differenceOf(first: readonly number[], second: readonly number[]): Interval {
   return intervalOf(second.map((value, k) => value - first[k]));
 }

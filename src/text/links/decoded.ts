@@ -8,14 +8,14 @@ export type LinkScores = {
   /** For each line, the log-probability of the side that a direction generates. */
   forward?: Float64Array;
   reverse?: Float64Array;
-  /** For each line of new text. See trained/quality.ts. */
+  /** For each line of new text. See aligner/quality.ts. */
   quality?: Float32Array;
 };
 
 /** A partition's links, with their scores if they were asked for. */
 export type Decoded = Links & Partial<LinkScores>;
 
-/** The results of consecutive runs of lines, as one. */
+/** The results of consecutive spans of lines, as one. */
 export function concatenate<Part extends Links>(parts: readonly Part[]): Part {
   let before = 0;
   const ends = parts.map(({ starts, links }) => {
@@ -39,7 +39,8 @@ export function sliceLines(
   from: number,
   to: number,
 ): Decoded {
-  const [first, last] = [starts[from], starts[to]];
+  const first = starts[from];
+  const last = starts[to];
   return {
     starts: starts.slice(from, to + 1).map((start) => start - first),
     links: links.slice(first, last),
@@ -64,7 +65,8 @@ export function overlay(first: Decoded, second: Decoded): Decoded {
   if (first.posteriors && second.posteriors)
     both.posteriors = byLink(first.posteriors, second.posteriors);
   for (const direction of ['forward', 'reverse'] as const) {
-    const [a, b] = [first[direction], second[direction]];
+    const a = first[direction];
+    const b = second[direction];
     if (a && b) both[direction] = a.map((score, line) => score + b[line]);
   }
   return both;

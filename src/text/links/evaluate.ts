@@ -16,8 +16,10 @@ import { scoresOf } from './score.js';
 import { checkLines, FURTHEST_LINES, TokenSlips } from './slips.js';
 
 const BATCH_LINES = 4096;
-/** A place other than the gold's own must be better by so many points of AER, over so many lines. */
-const [CLEAR_GAIN, ENOUGH_LINES] = [15, 10];
+/** Gold is moved to another place only if that lowers the AER by this many points. */
+const CLEAR_GAIN = 15;
+/** Gold with fewer lines than this is never moved. */
+const ENOUGH_LINES = 10;
 
 /** `links` has a line for each of the gold's entries, in the gold's tokens. */
 export interface LinksOnGold {
@@ -67,14 +69,16 @@ export function linksOnCorpusGold(
   return found;
 }
 
-/** It holds only the lines that the gold may turn out to cover, and their neighbours. */
+/** Reads a whole file of links, but keeps only the lines that the gold may cover, and their neighbours. */
 async function readNear(
   reader: LinkReader,
   file: GoldFile,
 ): Promise<{ room: Room; linksAt: Finder }> {
   const { at = 0, mayBeLast } = file;
   const fromEnd = at < 0 ? -at : at === 0 || mayBeLast ? spanOf(file) : -Infinity;
-  const [{ lines }, builder, batches] = [reader, new LinksBuilder(), new Map<number, Links>()];
+  const { lines } = reader;
+  const builder = new LinksBuilder();
+  const batches = new Map<number, Links>();
   let filledLines = 0;
   const endBatch = (): void => {
     batches.set((lines.number - builder.lines) / BATCH_LINES, builder.take());
@@ -149,12 +153,12 @@ function checkAgreement(
   );
 }
 
-/** Possible links come in blocks, which almost any links would hit. */
+/** An entry's sure links, if the gold has any. Possible links come in blocks, which almost any links would hit. */
 function surest({ sure, possible }: Gold, entry: number): Uint32Array {
   return linksOfLine(sure.links.length > 0 ? sure : possible, entry);
 }
 
-/** Holds the links against the gold's tokens if it has them, and else against its links. */
+/** Checks that the links count the gold's tokens: by those tokens if the gold has them, and by its links. */
 function checkTokens(
   { gold, links }: LinksOnGold,
   { name: goldName, tokens }: GoldFile,

@@ -2,8 +2,13 @@
 import { LexalignError, mention } from '../../errors.js';
 import { anchorsOf } from './anchors.js';
 import { sourceOf, targetOf } from './links.js';
-import { matchTokens, spacedWordsAt, tokensAt } from './pair-tokens.js';
-import type { TextCorpus, TokenPair } from './pair-tokens.js';
+import {
+  matchTokens,
+  spacedWordsAt,
+  tokensAt,
+  type TextCorpus,
+  type TokenPair,
+} from './pair-tokens.js';
 import { reachOf, TokenSlips, TRUST, type LineLinks, type LinkedLine } from './slips.js';
 
 export interface FitOptions {
@@ -15,16 +20,16 @@ export interface FitOptions {
 }
 
 export const CHECKED_LINES = 1000;
-/** Fewer pairs than these show too little of which words go together, so the corpus's first ones join them. */
+/** Fewer checked lines show too little of which words go together, so the corpus's first lines fill them up to this. */
 export const CONTEXT_LINES = 300;
 /** With this many shifted sentences, the warning about words between spaces becomes an error. */
 const MANY_SIDES = 3;
 
 export const SAME_FLAGS = `Give the flags for raw text that the links were made with, or links from ${mention('jsonl')}, which has their tokens.`;
 
-/** At most `count` of the items, evenly spread. */
-export function spread<Item>(items: readonly Item[], count = CHECKED_LINES): readonly Item[] {
-  const step = Math.ceil(items.length / count);
+/** At most `CHECKED_LINES` of the items, evenly spread. */
+export function spread<Item>(items: readonly Item[]): readonly Item[] {
+  const step = Math.ceil(items.length / CHECKED_LINES);
   return items.filter((_, k) => k % step === 0);
 }
 
@@ -37,7 +42,7 @@ export function describeOutside(link: number, pair: string, [l, m]: readonly num
   return `link ${sourceOf(link)}-${targetOf(link)} is outside ${pair}, which ${why}`;
 }
 
-/** For links that lie inside their pairs, and may count other tokens all the same. The lines must rise. */
+/** Links may lie inside their pairs and still count other tokens; this warns of that, or throws. The lines must be in order. */
 export function checkFit(
   name: string,
   linked: readonly LinkedLine[],
@@ -46,7 +51,8 @@ export function checkFit(
 ): void {
   if (options.trustLinks || linked.length === 0) return;
   const lines = Uint32Array.from(linked, ({ line }) => line);
-  const [pairs, words] = [tokensAt(corpus, lines), spacedWordsAt(corpus, lines)];
+  const pairs = tokensAt(corpus, lines);
+  const words = spacedWordsAt(corpus, lines);
   if (words) checkSpacedWords(name, linked, pairs, words, options);
   const own = new Set(lines);
   const wanted = Math.max(0, Math.min(corpus.lines, CONTEXT_LINES - lines.length));
@@ -61,12 +67,13 @@ export function checkAnchors(
   pairs: readonly TokenPair[],
   { isPartial, onWarning }: FitOptions,
 ): void {
-  const [anchors, slips] = [anchorsOf(pairs), new TokenSlips({ isPartial })];
+  const anchors = anchorsOf(pairs);
+  const slips = new TokenSlips({ isPartial });
   linked.forEach(({ line, links }, k) => slips.add(line, links, anchors[k], pairs[k]));
   slips.judge(`${name} seems to count other tokens than the text has`, SAME_FLAGS, onWarning);
 }
 
-/** The commonest misfit shows even in a line or two, and in scripts where a "word" is a whole clause. */
+/** Looks for the commonest misfit, links that count the words between spaces. It shows even in a line or two. */
 function checkSpacedWords(
   name: string,
   linked: readonly LinkedLine[],
@@ -77,7 +84,8 @@ function checkSpacedWords(
   let shifted = 0;
   for (const [entry, { links }] of linked.entries()) {
     for (const [k, reach] of reachOf(links).entries()) {
-      const [tokens, spaced] = [pairs[entry][k], words[entry][k]];
+      const tokens = pairs[entry][k];
+      const spaced = words[entry][k];
       if (reach > spaced.length) return;
       if (reach === 0 || reach < spaced.length) continue;
       // The links end at the last word's number. As a token's number, that falls short of the last word.

@@ -9,7 +9,8 @@ const MAX_LINK_BYTES = 12;
 /** `swapped` writes each link's target first. It frees the module's memory. */
 export function formatLinks({ starts, links }: Links, order?: 'swapped'): Buffer {
   wasm.freeAll();
-  const [lineStarts, first] = [copyIn(starts), copyIn(links)];
+  const lineStarts = copyIn(starts);
+  const first = copyIn(links);
   const text = allocate(MAX_LINK_BYTES * links.length + starts.length);
   let end = text;
   inSpans(0, starts.length - 1, (from, to) => {

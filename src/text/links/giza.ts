@@ -5,7 +5,7 @@ import { exp } from '../../runtime/kernels/math.js';
 import type { Link } from './links.js';
 
 const HEADER = /^# Sentence pair \((\d+)\)/;
-/** GIZA leaves out the pairs that it cannot use, but never so many in a row. */
+/** GIZA leaves out the pairs that it cannot use, but never this many in a row. */
 const MOST_MISSING_PAIRS = 2 ** 20;
 const BATCH_CHARACTERS = 2 ** 16;
 
@@ -16,7 +16,8 @@ export function isGiza(sample: readonly string[]): boolean {
 /** Yields a line of `i-j` links for each pair. */
 export async function* fromGiza(lines: LineReader): AsyncGenerator<Buffer, void> {
   const advance = async (): Promise<boolean> => lines.next() || lines.refill();
-  let [text, last] = ['', 0];
+  let text = '';
+  let last = 0;
   try {
     while (await advance()) {
       if (lines.isBlank()) continue;

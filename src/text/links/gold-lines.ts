@@ -18,12 +18,12 @@ export type KnownLinks = Omit<Gold, 'possible'>;
 
 type Lines = Pick<Partition, 'firstLine' | 'lines'>;
 
-/** Every pass brings them along, so threads should not have to copy them. */
+/** The links in shared memory. Every pass sends them to the threads, which then need no copy. */
 export function sharedLinks({ firstLine, offsets, sure }: KnownLinks): KnownLinks {
   return mapArrays({ firstLine, offsets, sure }, asShared) as KnownLinks;
 }
 
-/** How many lines there are from its first to its last. */
+/** The number of corpus lines from the gold's first entry to its last. */
 export function spanOf({ sure, offsets }: Omit<GoldLinks, 'possible'>): number {
   return offsets ? (offsets.at(-1) ?? -1) + 1 : lineCount(sure);
 }

@@ -2,7 +2,7 @@
 import { LexalignError, plural } from '../../errors.js';
 import type { GoldFile } from './gold.js';
 import { spanOf, type Gold } from './gold-lines.js';
-import { lineCount, type Links } from './links.js';
+import type { Links } from './links.js';
 
 export interface Place {
   readonly gold: Gold;
@@ -10,6 +10,7 @@ export interface Place {
   readonly warning?: string;
 }
 
+/** The corpus, or the file of links, in which gold is to be placed. */
 export interface Room {
   readonly name: string;
   readonly lines: number;
@@ -19,7 +20,7 @@ export interface Room {
   readonly blankLines?: number;
 }
 
-/** The first is where the gold says it is. The others are for when that is plainly wrong. */
+/** The first place is the one that the gold names. The others are tried if the gold plainly does not fit there. */
 export function placesOf(file: GoldFile, room: Room): Place[] {
   const { at, name, sure, possible, offsets, mayBeLast } = file;
   const { lines, blankLines = 0, end = lines } = room;
@@ -58,7 +59,5 @@ export function placesOf(file: GoldFile, room: Room): Place[] {
 }
 
 function firstLines(all: Links, count: number): Links {
-  return count === lineCount(all)
-    ? all
-    : { starts: all.starts.slice(0, count + 1), links: all.links };
+  return { starts: all.starts.slice(0, count + 1), links: all.links };
 }

@@ -12,14 +12,17 @@ import { moveLinks, packPositions, positionsAt } from './positions.js';
 
 const SIDES = ['source', 'target'] as const;
 
-/** Gives the gold its `positions` if it needs them. It counts its own `tokens`, or else those that links do. */
+/** Adds `positions` if the gold counts other tokens than the model. Gold counts its own `tokens`, or else those that the output's links count. */
 export function withPositions(gold: Gold, tokens: GoldFile['tokens'], corpus: TextCorpus): Gold {
-  const [{ text }, lines] = [corpus, linesOf(gold)];
+  const { text } = corpus;
+  const lines = linesOf(gold);
   let positionsOf: (entry: number, k: number) => NonNullable<RawSide['positions']>;
   if (text && movesPositions(text.tokenizing)) {
-    const [raw, tokenizer] = [rawLinesAt(text, lines), tokenizerOf(text.tokenizing)];
+    const raw = rawLinesAt(text, lines);
+    const tokenizer = tokenizerOf(text.tokenizing);
     positionsOf = (entry, k) => {
-      const [side, own] = [raw[entry].sides?.[k] ?? { tokens: [] }, tokens?.[entry]?.[k]];
+      const side = raw[entry].sides?.[k] ?? { tokens: [] };
+      const own = tokens?.[entry]?.[k];
       if (!own) return side.positions ?? side.tokens.map((_, at) => [at]);
       const { text: sentence } = side;
       if (sentence === undefined) return matchTokens(side.tokens, own);
@@ -48,7 +51,8 @@ export function inGoldTokens({ positions }: Gold, entry: number, links: Uint32Ar
 /** For training. A link between two words is possible between all their tokens, and sure between their longest. */
 export function inModelTokens({ positions, ...gold }: Gold, corpus: Corpus): Gold {
   if (!positions) return gold;
-  const [sure, possible] = [new LinksBuilder(), new LinksBuilder()];
+  const sure = new LinksBuilder();
+  const possible = new LinksBuilder();
   let entry = 0;
   for (const pair of sentencePairs(corpus, linesOf(gold))) {
     const all = SIDES.map((side) => partsOfWords(linksOfLine(positions[side], entry)));

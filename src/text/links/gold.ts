@@ -53,7 +53,7 @@ export const NUMBERED_START = `# lexalign gold ${NUMBERED_FORMAT}`;
 const NUMBERED_HEADER = /^\ufeff?"?# lexalign gold (\d+)"?\s*$/m;
 const MAX_LINE_NUMBER = 2 ** 32 - 1;
 const MAX_SENTENCE_NUMBER = 1_000_000;
-/** So many lines of gold would link a first token somewhere. */
+/** Gold that counts from 0 and has more lines than this links position 0 somewhere. */
 const MANY_LINES = 10;
 const SHARED_TASK_LINE = /^(\d+)\s+(\d+)\s+(\d+)(?:\s+([SP]))?(?:\s+[\d.]+)?$/i;
 
@@ -104,14 +104,15 @@ export async function readGoldIfGiven(
   return spec === undefined ? undefined : readGold(spec, options);
 }
 
-/** What makes a link count from 0, source first. The shared task's links count from 0 by now. */
+/** The function that makes a link count from 0, source first. `readSharedTask` has already subtracted its base. */
 function changeFor(
   name: string,
   { possible }: GoldLinks,
   isSharedTask: boolean,
   { goldBase, goldOrder, isPartial }: GoldOptions,
 ): (link: number) => number {
-  const [base, hasZero] = [isSharedTask ? 0 : goldBase, hasPositionZero(possible)];
+  const base = isSharedTask ? 0 : goldBase;
+  const hasZero = hasPositionZero(possible);
   if (base === 1 && hasZero) throw new UsageError(`${name} has position 0, despite --gold-base 1`);
   if (base === undefined && !hasZero && !isPartial && new Set(possible.starts).size > MANY_LINES) {
     throw new LexalignError(
@@ -133,7 +134,8 @@ interface Entries {
 async function readLinkLines(given: LineReader): Promise<Entries> {
   const reader = await LinkReader.over(given);
   const { lines } = reader;
-  const [entries, named]: [Entry[], (Entry & { id: number })[]] = [[], []];
+  const entries: Entry[] = [];
+  const named: (Entry & { id: number })[] = [];
   while (lines.next() || (await lines.refill())) {
     const links: GoldLine = [];
     reader.visit((link, sure) => links.push([link, sure]));
@@ -206,7 +208,8 @@ function isSamePair({ tokens: first }: GoldRow, { tokens: second }: GoldRow): bo
 
 /** One `sentence source target [S|P] [confidence]` per line. Positions count from 1, and 0 is NULL. */
 async function readSharedTask(lines: LineReader, { goldBase }: GoldOptions): Promise<Entries> {
-  const [gold, base] = [[] as Entry[], goldBase ?? 1];
+  const gold: Entry[] = [];
+  const base = goldBase ?? 1;
   let start = Infinity;
   while (lines.next() || (await lines.refill())) {
     const text = lines.text().trim();
@@ -235,7 +238,8 @@ function toLinks(
   entries: readonly Entry[],
   change = (link: number) => link,
 ): GoldLinks & Pick<GoldFile, 'tokens'> {
-  const [sure, possible] = [new LinksBuilder(), new LinksBuilder()];
+  const sure = new LinksBuilder();
+  const possible = new LinksBuilder();
   for (const { links } of entries) {
     for (const [link, isSure] of links) {
       possible.add(change(link));

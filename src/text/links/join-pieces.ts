@@ -5,8 +5,9 @@ import type { Decoded } from './decoded.js';
 import { lineCount, link, sourceOf, targetOf } from './links.js';
 
 /**
- * A link counts if the piece that answers for its generated token found it. Merged directions
- * generate both tokens. So a token at a piece's edge, whose partner may lie outside, adds no link.
+ * Pieces overlap, and each token belongs to one of them. A link is kept if the piece of its generated
+ * token found it, or with merged directions the pieces of both its tokens. So a token at a piece's
+ * edge, whose partner may lie outside, adds no link.
  */
 export function joinPieces(decoded: Decoded, cutLines: Uint32Array, merge: string): Decoded {
   if (cutLines.length === 0) return decoded;
@@ -23,10 +24,8 @@ export function joinPieces(decoded: Decoded, cutLines: Uint32Array, merge: strin
     const piece = k < lines ? undefined : pieces[k - lines];
     for (let at = starts[k]; at < starts[k + 1]; at++) {
       const moved = links[at] + (piece ? link(piece.source.from, piece.target.from) : 0);
-      const [own, count] = [
-        votes[piece?.line ?? k],
-        sides.filter((side) => answersFor(piece, side, moved)).length,
-      ];
+      const own = votes[piece?.line ?? k];
+      const count = sides.filter((side) => answersFor(piece, side, moved)).length;
       if (count > 0) own.set(moved, { at, count: count + (own.get(moved)?.count ?? 0) });
     }
   }
@@ -52,7 +51,7 @@ function answersFor(piece: Piece | undefined, side: Side, found: number): boolea
   return !piece || (position >= piece[side].first && position < piece[side].end);
 }
 
-/** A piece's log-probability counts by the share of its generated tokens that it answers for. */
+/** A piece's log-probability counts by the fraction of its generated tokens that it answers for. */
 function joinScores(scores: Float64Array, pieces: readonly Piece[], side: Side): Float64Array {
   const joined = scores.slice(0, -pieces.length);
   pieces.forEach(({ line, [side]: { from, to, first, end } }, k) => {

@@ -11,7 +11,8 @@ export async function visitLinkFiles(
   visit: (batches: Links[], readers: readonly LinkReader[]) => Promise<void> | void,
 ): Promise<void> {
   const oneStream = paths.every((path) => path === '-') || paths.length === 1;
-  const [readers, builders] = [[] as LinkReader[], paths.map(() => new LinksBuilder())];
+  const readers: LinkReader[] = [];
+  const builders = paths.map(() => new LinksBuilder());
   const flush = async (): Promise<void> => {
     const lines = builders[builders.length - 1].lines;
     const batches = builders.map((builder) => builder.take(lines));

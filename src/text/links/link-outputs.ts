@@ -94,7 +94,7 @@ export class LinkFiles {
     await this.output.commit();
   }
 
-  /** Also follows `commit`, and frees the folder. */
+  /** Drops an unfinished file, and releases the folder's lock. Call it after `commit` too. */
   async discard(): Promise<void> {
     await this.output.discard();
     await this.lock?.release();
@@ -108,9 +108,10 @@ export class LinkFiles {
   }
 }
 
-/** Gives the shard of each batch of so many lines, when the batches come in order. */
+/** Returns a function that takes the number of lines of each batch in turn, and gives that batch's shard. */
 export function shardFinder(shardLines: readonly number[]): (lines: number) => number {
-  let [shard, left] = [0, shardLines[0]];
+  let shard = 0;
+  let left = shardLines[0];
   return (lines) => {
     while (left === 0) left = shardLines[++shard];
     left -= lines;

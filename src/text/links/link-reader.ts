@@ -20,7 +20,7 @@ export class LinkReader {
   id: number | undefined;
   /** The tokens that the last line's links count, if it has them. */
   tokens: TokenPair | undefined;
-  /** Unchecked: where those lie in the source and in the target. */
+  /** The last line's `sourceSpans` and `targetSpans`, as its JSON has them. */
   spans: unknown[] = [];
 
   private constructor(
@@ -33,7 +33,7 @@ export class LinkReader {
     readonly isGiza = false,
   ) {}
 
-  /** It takes `lines` over, and waits for no more than the first. */
+  /** The reader owns `lines` from here on. This waits only for the first line, so a pipe is not held up. */
   static async over(lines: LineReader): Promise<LinkReader> {
     const sample = await lines.sample('line');
     if (isGiza(sample))
@@ -102,7 +102,7 @@ function recordIn(line = ''): Record<string, unknown> | undefined {
   return /^\s*\{/.test(line) ? (recordOf(line) as Record<string, unknown> | undefined) : undefined;
 }
 
-/** They are spelled as a corpus spells them, with no space inside. */
+/** A record's lists of tokens, spelled as a corpus spells them, with no space inside a token. */
 function tokensIn(record?: Record<string, unknown>): TokenPair | undefined {
   const sides = [record?.source, record?.target];
   const isList = (side: unknown): side is string[] =>
@@ -145,7 +145,8 @@ const plainLinks: number[] = [];
 function readPlainLinks({ bytes, start, end }: LineReader, builder: LinksBuilder): boolean {
   let count = 0;
   for (let at = start, source = 0, wantsTarget = false; at < end; at++) {
-    let [number, digits] = [0, 0];
+    let number = 0;
+    let digits = 0;
     for (; at < end && bytes[at] >= ZERO && bytes[at] <= NINE; at++, digits++) {
       number = 10 * number + bytes[at] - ZERO;
     }
@@ -154,7 +155,8 @@ function readPlainLinks({ bytes, start, end }: LineReader, builder: LinksBuilder
       : at + 1 < end && bytes[at] === DASH;
     if (digits === 0 || number > MAX_POSITION || !endsWell) return false;
     if (wantsTarget) plainLinks[count++] = link(source, number);
-    [source, wantsTarget] = [number, !wantsTarget];
+    source = number;
+    wantsTarget = !wantsTarget;
   }
   for (let k = 0; k < count; k++) builder.add(plainLinks[k]);
   return true;

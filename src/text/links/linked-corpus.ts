@@ -3,15 +3,23 @@ import { readBlock, reusableBuffer, type Block } from '../../runtime/arrays/bloc
 import type { BlockStore } from '../../runtime/arrays/block-store.js';
 import type { Corpus, Partition, Sentences } from '../corpus/corpus.js';
 import type { ShardedCorpus } from '../corpus/join-shards.js';
-import type { CorpusReading } from '../corpus/read-corpus.js';
+import { readCorpus, type CorpusReading } from '../corpus/read-corpus.js';
 import { longestIn, sentencesOf } from '../corpus/stored-lines.js';
 import { lengthAt } from '../corpus/token-lines.js';
 import { tokenizingOf } from '../corpus/tokenize.js';
 import { Vocabulary } from '../corpus/vocabulary.js';
 import { LexalignError, plural, UsageError } from '../../errors.js';
 import type { LineReader } from '../../runtime/files/line-reader.js';
-import { CHECKED_LINES, checkFit, describeOutside, firstOutside, SAME_FLAGS } from './fit.js';
-import type { FitOptions } from './fit.js';
+import type { CorpusFiles } from '../corpus/corpus-text.js';
+import type { Judging } from '../corpus/skipped-lines.js';
+import {
+  CHECKED_LINES,
+  checkFit,
+  describeOutside,
+  firstOutside,
+  SAME_FLAGS,
+  type FitOptions,
+} from './fit.js';
 import { LinkReader } from './link-reader.js';
 import { lineCount, LinksBuilder, linksOfLine, type Links } from './links.js';
 import { areSame, spellingOf, tokensAt, type TextCorpus, type TokenPair } from './pair-tokens.js';
@@ -49,7 +57,7 @@ export function gluedIn(
   return { source, target };
 }
 
-/** Its sentences are made of the tokens that its links count. */
+/** A corpus with links. Its sentences are made of the tokens that the links count. */
 export interface LinkedCorpus extends TextCorpus {
   readonly partitions: readonly LinkedPartition[];
 }
@@ -70,6 +78,23 @@ export function readingForLinks<Options extends CorpusReading>(
   return { ...options, tokenize, markup: [], protect: [...markup, ...protect], keepsText: true };
 }
 
+/** Reads a corpus with its links: one file of them, or one for each shard. Links that have their tokens need no `text`. */
+export async function readLinkedCorpus(
+  text: CorpusFiles | undefined,
+  [path, ...others]: readonly string[],
+  store: BlockStore,
+  options: CorpusReading & FitOptions & Pick<Judging, 'writesLines'>,
+): Promise<LinkedCorpus> {
+  // The links are opened before the corpus is read, so that a wrong name shows at once.
+  const first = await LinkReader.open(path);
+  try {
+    const corpus = text && (await readCorpus(text, store, readingForLinks(options, [first])));
+    return await linkCorpus(corpus, [first, ...others], store, options);
+  } finally {
+    await first.lines.close();
+  }
+}
+
 /**
  * Reads one file of links for the whole corpus, or one for each shard. Where a line of links has
  * tokens, they replace the corpus's. If all have them, they need no corpus.
@@ -81,9 +106,12 @@ export async function linkCorpus(
   options: FitOptions,
 ): Promise<LinkedCorpus> {
   const corpus = given ?? { source: new Vocabulary(), target: new Vocabulary(), text: undefined };
-  const [partitions, samples]: [LinkedPartition[], [string, LinkedLine[]][]] = [[], []];
+  const partitions: LinkedPartition[] = [];
+  const samples: [string, LinkedLine[]][] = [];
   const wanted = Math.max(LEAST_CHECKED_LINES, CHECKED_LINES / files.length);
-  let [lines, pairs, hasTokens] = [0, 0, false];
+  let lines = 0;
+  let pairs = 0;
+  let hasTokens = false;
   for (const [k, file] of files.entries()) {
     const reader = typeof file === 'string' ? await LinkReader.open(file) : file;
     const count = files.length > 1 ? given?.shardLines[k] : given?.lines;
@@ -105,7 +133,7 @@ export async function linkCorpus(
   return linked;
 }
 
-/** The links of any lines. It is quick while they rise. */
+/** Returns a function that gives any line's links. It is quick for lines in rising order. */
 export function linksFinder({ partitions }: LinkedCorpus): (line: number) => Uint32Array {
   const read = new Map<LinkedPartition, Links>();
   return (line) => {
@@ -126,9 +154,9 @@ class Joiner {
   readonly sample: LinkedLine[] = [];
   pairs = 0;
   hasTokens = false;
-  /** A lost line also makes later ones misfit, and is the better thing to hear of. So this waits. */
+  /** The first line that does not fit. It is thrown only after the lines are counted, since a lost line is the likelier cause. */
   private misfit: LexalignError | undefined;
-  /** Those of the lines that were read last. */
+  /** The places of the tokens, for each line of the last `read`. */
   private spans: (unknown[] | undefined)[] = [];
   private readonly builder = new LinksBuilder();
   private readonly room = reusableBuffer();
@@ -142,7 +170,8 @@ class Joiner {
 
   /** The file must have a line for each of `count` lines of the corpus. */
   async join(corpus: Corpus, from: number, count: number): Promise<LinkedPartition[]> {
-    const [{ lines }, linked] = [this.reader, [] as LinkedPartition[]];
+    const { lines } = this.reader;
+    const linked: LinkedPartition[] = [];
     for (const partition of corpus.partitions) {
       const { firstLine } = partition;
       if (firstLine < from || firstLine >= from + count) continue;
@@ -170,7 +199,8 @@ class Joiner {
   }
 
   async readAlone(from: number): Promise<LinkedPartition[]> {
-    const [{ lines, hasTokens }, linked] = [this.reader, [] as LinkedPartition[]];
+    const { lines, hasTokens } = this.reader;
+    const linked: LinkedPartition[] = [];
     if (!hasTokens) {
       throw new UsageError(
         `${lines.name} has no tokens, so name the corpus either with -i FILE, or with -s FILE and -t FILE`,
@@ -200,7 +230,8 @@ class Joiner {
 
   private partitionOf(pairs: readonly TokenPair[], firstLine: number): Partition {
     const [source, target] = [this.words.source, this.words.target].map((vocabulary, k) => {
-      const [ids, starts] = [[] as number[], new Uint32Array(pairs.length + 1)];
+      const ids: number[] = [];
+      const starts = new Uint32Array(pairs.length + 1);
       const known = new Map<string, number>();
       for (const [line, pair] of pairs.entries()) {
         for (const token of pair[k]) {
@@ -223,11 +254,13 @@ class Joiner {
     return { sentences: this.store.put(sentences), firstLine, lines: pairs.length, longest };
   }
 
-  /** For the lines that were read last. */
+  /** Checks that the links of the last `read` lie inside their pairs, and stores them. */
   private checked(partition: Partition, all: Links, brought: readonly unknown[]): LinkedPartition {
-    const [{ lines }, sentences] = [this.reader, sentencesOf(partition, this.room)];
+    const { lines } = this.reader;
+    const sentences = sentencesOf(partition, this.room);
     for (let k = 0; k < partition.lines && !this.misfit; k++) {
-      const [links, line] = [linksOfLine(all, k), partition.firstLine + k];
+      const links = linksOfLine(all, k);
+      const line = partition.firstLine + k;
       const lengths = [lengthAt(sentences, 'source', k), lengthAt(sentences, 'target', k)];
       const outside = firstOutside(links, lengths);
       if (outside !== undefined) {

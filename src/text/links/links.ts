@@ -49,10 +49,11 @@ export function invert({ starts, links }: Links): Links {
   return builder.take();
 }
 
+/** `add` moves at most this many links to keep a line sorted. Beyond that, `endLine` sorts the line. */
 const MOST_MOVES = 32;
 
 export class LinksBuilder {
-  /** Those that have ended. */
+  /** The number of lines that have been ended. */
   lines = 0;
   private starts = new Uint32Array(64);
   private links = new Uint32Array(256);
@@ -79,7 +80,8 @@ export class LinksBuilder {
       const sorted = this.links.subarray(start, this.count).sort();
       const distinct = sorted.filter((link, k) => link !== sorted[k - 1]);
       this.links.set(distinct, start);
-      [this.count, this.isSorted] = [start + distinct.length, true];
+      this.count = start + distinct.length;
+      this.isSorted = true;
     }
     this.starts = withRoom(this.starts, this.lines + 2);
     this.starts[++this.lines] = this.count;

@@ -2,8 +2,9 @@
 import { either, LexalignError } from '../../errors.js';
 import { hasLink, lineCount, link, linksOfLine, sourceOf, targetOf, type Links } from './links.js';
 
-/** By so many links must the other reading lead, beyond twice the given one's, to warn and to refuse. */
-const [SOME, MANY] = [4, 20];
+// The lead is the links that agree only once changed, minus twice those that agree only as given.
+const WARNING_LEAD = 4;
+const ERROR_LEAD = 20;
 
 export function swapped(found: number): number {
   return link(targetOf(found), sourceOf(found));
@@ -30,16 +31,17 @@ export class Misreading {
     for (let line = 0; line < lineCount(links); line++) {
       const others = linksOfLine(other, line);
       for (const found of linksOfLine(links, line)) {
-        const [asGiven, changed] = [hasLink(others, found), hasLink(others, this.change(found))];
+        const asGiven = hasLink(others, found);
+        const changed = hasLink(others, this.change(found));
         if (asGiven !== changed) this.lead += changed ? 1 : -2;
       }
     }
-    if (this.lead >= MANY) throw new LexalignError(this.message);
+    if (this.lead >= ERROR_LEAD) throw new LexalignError(this.message);
     return this;
   }
 
   warn(onWarning?: (message: string) => void): void {
-    if (this.lead >= SOME) onWarning?.(this.message);
+    if (this.lead >= WARNING_LEAD) onWarning?.(this.message);
   }
 }
 

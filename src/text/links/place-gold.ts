@@ -23,7 +23,7 @@ export interface Placing {
   onWarning?: (message: string) => void;
 }
 
-/** Raw text is kept, so that gold can be checked against it. */
+/** With gold and raw text, has the corpus keep its text, against which the gold is checked. */
 export function readingFor<Options extends CorpusReading>(
   files: readonly (GoldFile | undefined)[],
   options: Options,
@@ -79,7 +79,8 @@ function chooseGold(
   const fitting = places.find((_, k) => misfitAt(k) < 0);
   if (fitting?.warning) onWarning?.(fitting.warning);
   if (fitting) return fitting.gold;
-  const [[{ gold }], entry] = [places, misfitAt(0)];
+  const [{ gold }] = places;
+  const entry = misfitAt(0);
   const link = firstOutside(linksOfLine(gold.possible, entry), lengths[0][entry]) ?? 0;
   const fits = (change: (link: number) => number): boolean =>
     places.some((_, k) => misfitAt(k, change) < 0);

@@ -31,7 +31,8 @@ export class Scorer {
     const { gold, counts } = this;
     const [from, to] = entriesIn(gold, { firstLine, lines: lineCount(links) });
     for (let entry = from; entry < to; entry++) {
-      const [sure, possible] = [linksOfLine(gold.sure, entry), linksOfLine(gold.possible, entry)];
+      const sure = linksOfLine(gold.sure, entry);
+      const possible = linksOfLine(gold.possible, entry);
       const own = linksOfLine(links, lineOf(gold, entry) - firstLine);
       for (const link of inGoldTokens(gold, entry, own)) {
         counts[COUNTS_PER_LINE * entry + 1]++;

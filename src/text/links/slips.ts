@@ -13,7 +13,7 @@ export interface LinkedLine {
   readonly links: LineLinks;
 }
 
-/** For the source and the target: the least and the most that a position may be short of its token's. */
+/** For the source and the target: the least and the most positions by which a line's last links may have to move. */
 type Leeway = readonly (readonly [least: number, most: number])[];
 
 export const TRUST = `${mention('trustLinks')} skips this check.`;
@@ -63,7 +63,8 @@ export class TokenSlips {
     );
     const lengths = pair?.map((side) => side.length) ?? reachOf(reference);
     reachOf(links).forEach((reach, k) => (this.short[k] += Number(2 * reach < lengths[k])));
-    const [made, wanted] = [new Set(links), new Set(reference)];
+    const made = new Set(links);
+    const wanted = new Set(reference);
     for (const found of wanted) if (!made.has(found)) this.missed++;
     const [downs, acrosses] = (pair ? leewayIn(links, pair) : leewayBetween(links, reference)).map(
       movesWithin,
@@ -81,7 +82,7 @@ export class TokenSlips {
     if (best >= 3) this.plain.push(line);
   }
 
-  /** Throws if it is sure. The `claim` is completed with a line that shows it. */
+  /** Throws if the slips are beyond doubt, and warns if they are likely. The message is `claim` and a line that shows it. */
   judge(claim: string, advice: string, onWarning?: (message: string) => void): void {
     const { missed, likely, plain, short, seen, options } = this;
     const message = `${claim}, as in line ${(plain.at(0) ?? likely.at(0) ?? 0) + 1}`;
@@ -106,7 +107,8 @@ function leewayIn(links: LineLinks, pair: TokenPair): Leeway {
 }
 
 function leewayBetween(links: LineLinks, reference: LineLinks): Leeway {
-  const [own, other] = [reachOf(links), reachOf(reference)];
+  const own = reachOf(links);
+  const other = reachOf(reference);
   return own.map((reach, k) => [Math.min(0, other[k] - reach), Math.max(0, other[k] - reach)]);
 }
 
@@ -159,7 +161,9 @@ interface Likeness {
 }
 
 function compare(links: LineLinks, gold: LineLinks): Likeness {
-  const [wanted, own, other] = [new Set(gold), reachOf(links), reachOf(gold)];
+  const wanted = new Set(gold);
+  const own = reachOf(links);
+  const other = reachOf(gold);
   return {
     isEmpty: links.length === 0 || gold.length === 0,
     agreement:
@@ -168,9 +172,10 @@ function compare(links: LineLinks, gold: LineLinks): Likeness {
   };
 }
 
-/** The best run of lines, where a line that `other` clearly wins counts 1, and one that it loses −2. */
+/** The highest sum over consecutive lines, where a line that `other` clearly wins counts 1, and one that it loses −2. */
 function longestLead(other: readonly Likeness[], own: readonly Likeness[]): number {
-  let [lead, best] = [0, 0];
+  let lead = 0;
+  let best = 0;
   for (const [k, { agreement }] of other.entries()) {
     if (agreement < own[k].agreement) lead = Math.max(0, lead - 2);
     else if (agreement >= Math.max(0.5, own[k].agreement + 0.1)) best = Math.max(best, ++lead);

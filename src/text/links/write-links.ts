@@ -9,7 +9,8 @@ export function writeLinks(
   write: (from: number, to: number, starts: number, links: number) => void,
 ): Links {
   const starts = new Uint32Array(lines + 1);
-  const [startsPointer, links] = [copyIn(starts), allocate(4 * mostLinks)];
+  const startsPointer = copyIn(starts);
+  const links = allocate(4 * mostLinks);
   inSpans(0, lines, (from, to) => write(from, to, startsPointer, links));
   copyOut(startsPointer, starts);
   return { starts, links: copyOut(links, new Uint32Array(starts[lines])) };

@@ -35,7 +35,9 @@ export async function atools(command: string, paths: string[], output: Output): 
 
 /** The first file holds the links found, and the second the reference. */
 async function fMeasure(paths: string[]): Promise<string> {
-  let [found, wanted, matches] = [0, 0, 0];
+  let found = 0;
+  let wanted = 0;
+  let matches = 0;
   await visitLinkFiles(paths, ([first, second]) => {
     found += first.links.length;
     wanted += second.links.length;

@@ -26,7 +26,8 @@ export function* tableLines(
   for (let f = 1; f < generated.size; f++) {
     const name = generated.word(f, 'latin1');
     for (let entry = rowStarts[f]; entry < rowStarts[f + 1]; entry++) {
-      const [e, logP] = [columns[entry], log(t[entry])];
+      const e = columns[entry];
+      const logP = log(t[entry]);
       if (logP < least[e] || (e === NULL_WORD && !withNull)) continue;
       yield `${names[e]}\t${name}\t${sixDigits(logP)}\n`;
     }
@@ -37,8 +38,11 @@ export async function readTextTable(
   path: string,
   view: View,
 ): Promise<{ table: TrainedTable; t: Float32Array }> {
-  const [given, generated] = [new Vocabulary(), new Vocabulary()];
-  let [es, fs, values] = [new Uint32Array(1024), new Uint32Array(1024), new Float32Array(1024)];
+  const given = new Vocabulary();
+  const generated = new Vocabulary();
+  let es = new Uint32Array(1024);
+  let fs = new Uint32Array(1024);
+  let values = new Float32Array(1024);
   let count = 0;
   const lines = LineReader.open(path, AS_BYTES);
   try {
@@ -51,11 +55,9 @@ export async function readTextTable(
           `${quote(lines.text())} is not two words and the logarithm of a probability`,
         );
       }
-      [es, fs, values] = [
-        withRoom(es, count + 1),
-        withRoom(fs, count + 1),
-        withRoom(values, count + 1),
-      ];
+      es = withRoom(es, count + 1);
+      fs = withRoom(fs, count + 1);
+      values = withRoom(values, count + 1);
       es[count] = fields[0] === NULL_NAME ? NULL_WORD : given.add(Buffer.from(fields[0], 'latin1'));
       fs[count] = generated.add(Buffer.from(fields[1], 'latin1'));
       values[count++] = Math.max(LEAST_PROBABILITY, exp(logP));

@@ -14,29 +14,30 @@ interface Match {
 /** A stem that is in more of the target's sentences than this is not looked up. */
 const MOST_PLACES = 40;
 const MATCHES_PER_SENTENCE = 3;
-/** No one match is believed so much that it could start a run. */
+/** The most that a match weighs. It is below `NEW_CHAIN`, so one match alone never makes a chain. */
 const HEAVIEST = 6;
-/** A run of matches may skip so many source sentences. */
+/** A chain is matches that go forward on both sides. It may skip this many source sentences. */
 const LONGEST_STEP = 40;
-/** What a run must weigh to be believed. */
-const NEW_RUN = 20;
+/** What a chain must weigh to be believed. */
+const NEW_CHAIN = 20;
 
 export function sectionsOf(sides: Both<SideText>, whole: Both<Range>, lexicon: Lexicon): Section[] {
   if (whole.source[0] === whole.source[1] || whole.target[0] === whole.target[1]) return [];
-  const runs = withoutOverlaps(runsOf(matchesOf(sides, whole, lexicon)), whole.target[1]);
-  const byTarget = runs.toSorted((a, b) => a[0].j - b[0].j);
-  const places = new Map(byTarget.map((run, place) => [run, place]));
+  const chains = withoutOverlaps(chainsOf(matchesOf(sides, whole, lexicon)), whole.target[1]);
+  const byTarget = chains.toSorted((a, b) => a[0].j - b[0].j);
+  const places = new Map(byTarget.map((chain, place) => [chain, place]));
   const sections: Section[] = [];
   // A section reaches to its neighbours' matches on each side, so the search decides where it really ends.
-  for (let first = 0, last = 0; first < runs.length; first = ++last) {
-    const place = places.get(runs[first]) ?? 0;
-    while (last + 1 < runs.length && byTarget[place + last + 1 - first] === runs[last + 1]) last++;
-    const after = (run?: Match[]): Match | undefined => run?.at(-1);
-    const matches = runs.slice(first, last + 1).flatMap(trimmed);
+  for (let first = 0, last = 0; first < chains.length; first = ++last) {
+    const place = places.get(chains[first]) ?? 0;
+    while (last + 1 < chains.length && byTarget[place + last + 1 - first] === chains[last + 1])
+      last++;
+    const after = (chain?: Match[]): Match | undefined => chain?.at(-1);
+    const matches = chains.slice(first, last + 1).flatMap(trimmed);
     sections.push({
       source: [
-        after(runs[first - 1])?.i ?? whole.source[0],
-        runs.at(last + 1)?.[0].i ?? whole.source[1],
+        after(chains[first - 1])?.i ?? whole.source[0],
+        chains.at(last + 1)?.[0].i ?? whole.source[1],
       ],
       target: [
         after(byTarget[place - 1])?.j ?? whole.target[0],
@@ -48,9 +49,9 @@ export function sectionsOf(sides: Both<SideText>, whole: Both<Range>, lexicon: L
   return sections.length > 0 ? sections : [{ ...whole, anchors: [] }];
 }
 
-/** The matches at a run's ends have neighbours on one side only, and are the likeliest to be wrong. */
-function trimmed(run: Match[]): Match[] {
-  return run.slice(2, -2);
+/** The matches at a chain's ends have neighbours on one side only, and are the likeliest to be wrong. */
+function trimmed(chain: Match[]): Match[] {
+  return chain.slice(2, -2);
 }
 
 function matchesOf(
@@ -89,11 +90,11 @@ function matchesOf(
   return matches;
 }
 
-/** The heaviest way through the source. Within a run both sides go forward; a new run may start anywhere. */
-function runsOf(matches: readonly Match[]): Match[][] {
+/** The heaviest way through the source. Within a chain both sides go forward; a new chain may start anywhere. */
+function chainsOf(matches: readonly Match[]): Match[][] {
   const totals = new Float64Array(matches.length);
   const previous = new Int32Array(matches.length);
-  const startsRun = new Uint8Array(matches.length).fill(1);
+  const startsChain = new Uint8Array(matches.length).fill(1);
   let best = -1;
   let done = 0;
   const passUpTo = (i: number): void => {
@@ -103,7 +104,7 @@ function runsOf(matches: readonly Match[]): Match[][] {
   matches.forEach(({ i, j, weight }, k) => {
     passUpTo(i);
     previous[k] = best;
-    let total = (best < 0 ? 0 : totals[best]) - NEW_RUN;
+    let total = (best < 0 ? 0 : totals[best]) - NEW_CHAIN;
     for (let m = done - 1; m >= 0 && i - matches[m].i <= LONGEST_STEP; m--) {
       const down = i - matches[m].i;
       const across = j - matches[m].j;
@@ -114,34 +115,34 @@ function runsOf(matches: readonly Match[]): Match[][] {
       if (own <= total) continue;
       total = own;
       previous[k] = m;
-      startsRun[k] = 0;
+      startsChain[k] = 0;
     }
     totals[k] = total + weight;
   });
   passUpTo(Infinity);
-  const runs: Match[][] = [[]];
+  const chains: Match[][] = [[]];
   for (let k = best; k >= 0; k = previous[k]) {
-    runs[runs.length - 1].push(matches[k]);
-    if (startsRun[k]) runs.push([]);
+    chains[chains.length - 1].push(matches[k]);
+    if (startsChain[k]) chains.push([]);
   }
-  return runs
+  return chains
     .slice(0, -1)
-    .map((run) => run.reverse())
+    .map((chain) => chain.reverse())
     .reverse();
 }
 
-/** Where two runs want the same target sentences, as a repeated passage does, the heavier gets them. */
-function withoutOverlaps(runs: readonly Match[][], end: number): Match[][] {
-  const weightOf = (run: Match[]): number => run.reduce((sum, { weight }) => sum + weight, 0);
+/** Where two chains want the same target sentences, as a repeated passage does, the heavier gets them. */
+function withoutOverlaps(chains: readonly Match[][], end: number): Match[][] {
+  const weightOf = (chain: Match[]): number => chain.reduce((sum, { weight }) => sum + weight, 0);
   const isTaken = new Uint8Array(end);
   const kept: Match[][] = [];
-  for (const run of runs.toSorted((a, b) => weightOf(b) - weightOf(a))) {
+  for (const chain of chains.toSorted((a, b) => weightOf(b) - weightOf(a))) {
     const pieces: Match[][] = [[]];
-    run.forEach((match, k) => {
-      if (isTaken.subarray(run[Math.max(0, k - 1)].j, match.j + 1).includes(1)) pieces.push([]);
+    chain.forEach((match, k) => {
+      if (isTaken.subarray(chain[Math.max(0, k - 1)].j, match.j + 1).includes(1)) pieces.push([]);
       if (!isTaken[match.j]) pieces[pieces.length - 1].push(match);
     });
-    for (const piece of pieces.filter((own) => weightOf(own) >= NEW_RUN)) {
+    for (const piece of pieces.filter((own) => weightOf(own) >= NEW_CHAIN)) {
       isTaken.fill(1, piece[0].j, piece[piece.length - 1].j + 1);
       kept.push(piece);
     }

@@ -52,7 +52,7 @@ export interface Section extends Both<Range> {
 /** How far the path may be from an anchor. */
 const MARGIN = 4;
 
-/** The band is narrowed until it has at most so many nodes for each of its sentences. */
+/** The band is narrowed until it has at most `nodesPerSentence` nodes for each of its sentences. */
 export function bandOf(section: Section, nodesPerSentence: number): Band {
   const { source, target } = section;
   const sentences = source[1] - source[0] + target[1] - target[0];

@@ -1,7 +1,7 @@
 // Reads SRT and WebVTT.
 import type { VTTNode } from 'media-captions';
 import { LexalignError } from '../../errors.js';
-import type { Sentence } from './sentence.js';
+import type { Sentence } from './split.js';
 import { onOneLine } from './split.js';
 
 const TIMES = String.raw`[\d:]+[,.]\d+ *-+> *[\d:]+[,.]\d+`;

@@ -1,15 +1,13 @@
 // Turns a file or a text into its sentences.
-import { isUtf8 } from 'node:buffer';
 import type { Paths } from '../../text/corpus/corpus-text.js';
 import { expandShards } from '../../text/corpus/shard-names.js';
 import { shardsOf } from '../../text/corpus/shards.js';
-import { LexalignError, mention } from '../../errors.js';
-import { displayName, readText, type InputOptions } from '../../runtime/files/input.js';
+import { LexalignError } from '../../errors.js';
+import { displayName, readWholeText, type InputOptions } from '../../runtime/files/input.js';
 import { cuesIn, isSubtitles } from './cues.js';
 import { languagesNamedBy, type Languages } from './languages.js';
-import type { Document, Sentence } from './sentence.js';
+import { linesIn, sentencesIn, type Document, type Sentence } from './split.js';
 import type { Both } from './side.js';
-import { linesIn, sentencesIn } from './split.js';
 
 export type GivenDocument = { path: string } | { name: string; text: string; lines?: boolean };
 
@@ -49,7 +47,10 @@ export async function readDocuments(
   for (const own of given) {
     const name = 'path' in own ? displayName(own.path) : own.name;
     if ('text' in own) takeBytes(Buffer.byteLength(own.text), name);
-    const text = 'text' in own ? own.text : await readWhole(own.path, options, takeBytes);
+    const text =
+      'text' in own
+        ? own.text
+        : await readWholeText(own.path, options, (bytes) => takeBytes(bytes, name));
     const sentences: Sentence[] = [];
     for (const sentence of await split(name, text, { ...options, ...own })) {
       takeSentences(1, name);
@@ -71,9 +72,8 @@ async function split(
     : sentencesIn(text, options.language?.split('-')[0].toLowerCase());
 }
 
-type Take = (amount: number, name: string) => void;
-
-function allowance(most: number, what: string): Take {
+/** Returns a function that counts amounts, and throws once they pass `most`. */
+function allowance(most: number, what: string): (amount: number, name: string) => void {
   let taken = 0;
   return (amount, name) => {
     if ((taken += amount) <= most) return;
@@ -81,20 +81,4 @@ function allowance(most: number, what: string): Take {
       `${name} takes its side past ${what}, which is the most in one run; pair the text in parts`,
     );
   };
-}
-
-async function readWhole(path: string, options: InputOptions, takeBytes: Take): Promise<string> {
-  const name = displayName(path);
-  const chunks: Buffer[] = [];
-  for await (const chunk of readText(path, options)) {
-    takeBytes(chunk.length, name);
-    chunks.push(chunk);
-  }
-  const bytes = Buffer.concat(chunks);
-  if (isUtf8(bytes)) return bytes.toString();
-  const lines = bytes.toString('latin1').split('\n');
-  const line = 1 + lines.findIndex((own) => !isUtf8(Buffer.from(own, 'latin1')));
-  throw new LexalignError(
-    `${name}, line ${line}: not valid ${options.encoding ?? 'UTF-8'}; name the encoding, as in ${mention('encoding', 'windows-1252')}`,
-  );
 }

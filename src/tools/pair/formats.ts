@@ -1,7 +1,7 @@
 // The ways to write sentence pairs.
 import { firstAtLeast } from '../../runtime/arrays/arrays.js';
 import { RELEASE } from '../../runtime/records/release.js';
-import type { Document } from './sentence.js';
+import type { Document } from './split.js';
 import type { Languages } from './languages.js';
 import type { PairedDocuments, Place } from './pair.js';
 

@@ -22,8 +22,11 @@ function firstGuess({ source, target }: (typeof SHAPES)[number]): number {
   return guess;
 }
 
-/** A first guess counts as so many beads: for most things, and for the shapes of all documents and of one. */
-const [SMOOTHING, ALL_SHAPES, OWN_SHAPES] = [5, 30, 60];
+/** The number of beads that a first guess counts as. */
+const SMOOTHING = 5;
+/** The same, for the shapes of all documents together, and for those of one document. */
+const ALL_SHAPES = 30;
+const OWN_SHAPES = 60;
 /** The words have already counted a bead's last marks once. */
 const END_WEIGHT = 0.7;
 
@@ -59,9 +62,9 @@ export class Habits {
   /** `beads` has each document's likely beads. */
   learn(beads: readonly (readonly Bead[])[]): void {
     const paired = beads.map((own) => own.filter(isPaired));
-    const overall = shapeShares(beads.flat(), SHAPES.map(firstGuess), ALL_SHAPES);
+    const overall = shapeFractions(beads.flat(), SHAPES.map(firstGuess), ALL_SHAPES);
     this.shapes = beads.map((own) =>
-      Float64Array.from(shapeShares(own, overall, OWN_SHAPES), (share) => log(share)),
+      Float64Array.from(shapeFractions(own, overall, OWN_SHAPES), (fraction) => log(fraction)),
     );
     this.learnLengths(paired);
     const all = paired.flat();
@@ -132,9 +135,9 @@ export class Habits {
       confidence,
     } of beads)
       for (let k = from; k < to; k++) (k + 1 < to ? joined : ended)[endings[k]] += confidence;
-    const share = (sum(joined) + 1) / (sum(joined) + sum(ended) + 2);
+    const fraction = (sum(joined) + 1) / (sum(joined) + sum(ended) + 2);
     const odds = joined.map((count, k) =>
-      log((count / share + 2 * SMOOTHING) / (ended[k] / (1 - share) + 2 * SMOOTHING)),
+      log((count / fraction + 2 * SMOOTHING) / (ended[k] / (1 - fraction) + 2 * SMOOTHING)),
     );
     const sums = new Float64Array(endings.length + 1);
     endings.forEach((ending, k) => (sums[k + 1] = sums[k] + odds[ending]));
@@ -174,8 +177,12 @@ function informationOf({ counts, stems, characters }: SideText): number {
   return total / characters[characters.length - 1];
 }
 
-function shapeShares(beads: readonly Bead[], guess: readonly number[], weight: number): number[] {
-  const counts = guess.map((share) => share * weight);
+function shapeFractions(
+  beads: readonly Bead[],
+  guess: readonly number[],
+  weight: number,
+): number[] {
+  const counts = guess.map((fraction) => fraction * weight);
   for (const { source, target, confidence } of beads) {
     const isOwn = (shape: (typeof SHAPES)[number]): boolean =>
       shape.source === source[1] - source[0] && shape.target === target[1] - target[0];

@@ -20,10 +20,13 @@ export interface Lifts {
 /** For each sentence of each side, the lifts of its stems. */
 export type Lexicon = Both<(sentence: number) => Lifts>;
 
-/** What is known beforehand counts as so many occurrences: a stem's twin on the other side, a dictionary, and nothing. */
-const [TWIN, KNOWN, UNKNOWN] = [5, 5, 1];
-/** Neighbours share words and errors, so a fold gets a block of beads at a time. Its size changes with the round. */
-const [FOLDS, BLOCK] = [5, 10];
+// The occurrences that prior knowledge counts as: the same stem on the other side, a dictionary's entry, and no translation.
+const TWIN = 5;
+const KNOWN = 5;
+const UNKNOWN = 1;
+const FOLDS = 5;
+/** Neighbours share words and errors, so a fold gets a block of beads at a time. The block grows with each round. */
+const BLOCK = 10;
 /** More beads than this cost time, and change few pairs. */
 const MOST_BEADS = 12_000;
 
@@ -109,10 +112,10 @@ function mix(
     for (const [weight, list = []] of lists) {
       for (const [translation, probability] of list) {
         if (!other.counts[translation]) continue;
-        const share = (probability * weight) / total;
+        const weighted = (probability * weight) / total;
         stems.push(translation);
-        lifts.push((share * other.stems.length) / other.counts[translation]);
-        rest[stem] -= share;
+        lifts.push((weighted * other.stems.length) / other.counts[translation]);
+        rest[stem] -= weighted;
       }
     }
     starts[stem + 1] = stems.length;

@@ -1,14 +1,15 @@
 // The evidence of a pretrained encoder: how alike the vectors of a bead's two sides are.
 import { chooseEncoder } from '../../encoder/choose.js';
-import { Encoder, meanVector } from '../../encoder/encoder.js';
+import { Encoder, meanVector, dot } from '../../encoder/encoder.js';
 import { LexalignError, mention } from '../../errors.js';
 import type { Search } from './rounds.js';
 import { MOST_ON_A_SIDE as MOST, type Scores } from './search.js';
 import type { Both, SideText } from './side.js';
 
-/** A bead gains so much for each step of cosine above the neutral one. */
-const [WEIGHT, NEUTRAL] = [5, 0.3];
-/** On a side. The vectors stay in memory. */
+// A bead's score gains WEIGHT × (cosine − NEUTRAL) for each pair of its sentences.
+const WEIGHT = 5;
+const NEUTRAL = 0.3;
+/** The limit for one side, since the vectors stay in memory. */
 const MOST_SENTENCES = 50_000;
 const BATCH = 256;
 
@@ -92,10 +93,4 @@ function lengthsOfSums(vectors: readonly Float32Array[]): Float32Array {
     }
   });
   return lengths;
-}
-
-function dot(first: Float32Array, second: Float32Array): number {
-  let sum = 0;
-  for (let d = 0; d < first.length; d++) sum += first[d] * second[d];
-  return sum;
 }

@@ -12,7 +12,7 @@ import { knownTranslations } from './known.js';
 import type { Languages } from './languages.js';
 import { findBeads } from './rounds.js';
 import type { Bead } from './search.js';
-import type { Document, Sentence } from './sentence.js';
+import type { Document, Sentence } from './split.js';
 import { sidesOf, Stems, type Both } from './side.js';
 import { onOneLine } from './split.js';
 import type { Running } from './train.js';

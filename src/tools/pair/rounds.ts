@@ -17,12 +17,14 @@ export interface Search extends Running {
   onStatus?: (status: string) => void;
 }
 
-const [LEAST_ROUNDS, MOST_ROUNDS] = [4, 8];
-/** The rounds end when fewer than this share of the beads is new. */
+const LEAST_ROUNDS = 4;
+const MOST_ROUNDS = 8;
+/** The rounds end when fewer than this fraction of the beads is new. */
 const SETTLED = 0.02;
 
-/** A round visits at most so many nodes for each sentence, or so many in all if that is more. */
-const [NODES_PER_SENTENCE, NODES_FOR_ANY] = [10, 2_000_000];
+// A round visits at most NODES_PER_SENTENCE for each sentence, or NODES_FOR_ANY in all if that is more.
+const NODES_PER_SENTENCE = 10;
+const NODES_FOR_ANY = 2_000_000;
 
 /** Each document's beads, in the source's order. */
 export async function findBeads(sides: Both<SideText>, search: Search): Promise<Bead[][]> {

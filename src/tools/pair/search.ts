@@ -14,7 +14,7 @@ export const MOST_ON_A_SIDE = 5;
 export const SHAPES = '10 01 11 12 21 13 31 22 14 41 23 32 15 51 24 42 33'
   .split(' ')
   .map(([source, target]) => ({ source: Number(source), target: Number(target) }));
-export const FIRST_PAIRED_SHAPE = 2;
+const FIRST_PAIRED_SHAPE = 2;
 const SOURCES = Int32Array.from(SHAPES, ({ source }) => source);
 const TARGETS = Int32Array.from(SHAPES, ({ target }) => target);
 const COUNT = SHAPES.length;
@@ -146,6 +146,6 @@ export function isPaired({ source, target }: Bead): boolean {
   return source[0] < source[1] && target[0] < target[1];
 }
 
-export function numbersIn([from, to]: Range): number[] {
+function numbersIn([from, to]: Range): number[] {
   return Array.from({ length: to - from }, (_, k) => from + k);
 }

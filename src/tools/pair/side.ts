@@ -2,7 +2,7 @@
 import type { Side } from '../../text/corpus/corpus.js';
 import { tokenizerOf } from '../../text/corpus/tokenize.js';
 import { stemByScript, withoutPoints } from '../../table/scripts.js';
-import type { Document, Sentence } from './sentence.js';
+import type { Document, Sentence } from './split.js';
 
 /** From the first sentence up to, and without, the second. */
 export type Range = readonly [from: number, to: number];
@@ -24,7 +24,7 @@ const STEM_LETTERS = 5;
 /** More stems than this say nothing new about a sentence, and would make training slow. */
 export const MOST_STEMS = 200;
 const UNSPACED = String.raw`\p{sc=Thai}\p{sc=Lao}\p{sc=Khmr}\p{sc=Mymr}\p{sc=Hira}`;
-/** A Han character, a run of katakana, a run without spaces, any other word, a number or a mark. */
+/** A Han character, a word in katakana, a stretch of a script without spaces, any other word, a number or a mark. */
 const PIECES = new RegExp(
   String.raw`\p{sc=Han}|[\p{sc=Kana}ー]+|[${UNSPACED}]+|(?:(?![\p{sc=Han}\p{sc=Kana}${UNSPACED}])[\p{L}\p{M}])+|\p{N}+|\S`,
   'gu',

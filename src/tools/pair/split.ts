@@ -1,7 +1,27 @@
 // Finds the paragraphs of plain text, and their sentences.
 import segment from 'sentencex';
 import type { Extent } from '../../text/corpus/tokenize.js';
-import type { Sentence } from './sentence.js';
+
+/** A sentence, a line under `lines`, or a cue. */
+export interface Sentence {
+  /** On one line, with single spaces. */
+  readonly text: string;
+  /** From 0. Blank lines count under `lines`, and so do empty cues. */
+  readonly number: number;
+  /** Its place in the document's text. */
+  readonly start: number;
+  readonly end: number;
+  readonly endsParagraph: boolean;
+  /** When a cue appears and goes. */
+  readonly seconds?: readonly [number, number];
+}
+
+export interface Document {
+  /** For messages. */
+  readonly name: string;
+  readonly text: string;
+  readonly sentences: readonly Sentence[];
+}
 
 const WIDE = String.raw`\p{sc=Han}\p{sc=Hira}\p{sc=Kana}ー\u3000-\u303f\uff01-\uff60`;
 const UNSPACED = String.raw`[${WIDE}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmr}\p{sc=Mymr}]`;

@@ -8,13 +8,14 @@ interface Clock {
   at(cue: number, seconds: number): number;
   /** The usual error, in seconds. */
   readonly error: number;
-  /** The share of beads whose times say nothing. */
+  /** The fraction of beads whose times say nothing. */
   readonly doubt: number;
 }
 
 const RATES = [1, 25 / 23.976, 23.976 / 25, 24 / 23.976, 23.976 / 24, 25 / 24, 24 / 25];
-const [MOST_DELAY, STEPS_A_SECOND] = [120, 4];
-/** The delay at a cue is the median of so many beads around it. */
+const MOST_DELAY = 120;
+const STEPS_A_SECOND = 4;
+/** The delay at a cue is the median of this many beads around it. */
 const NEIGHBOURS = 15;
 
 /** Undefined unless both documents are subtitles. `beads` are the last round's best. */

@@ -8,7 +8,7 @@ import { MOST_STEMS, stemsIn, type Both, type SideText } from './side.js';
 
 /** Words are not independent, so each counts for less than Model 1 says. */
 const WEIGHT = 0.38;
-/** The share of well-known words that the other side explains. */
+/** The fraction of well-known words that the other side explains. */
 const EXPLAINED = 0.6;
 
 export function addWordEvidence(scores: Scores, sides: Both<SideText>, lexicon: Lexicon): void {

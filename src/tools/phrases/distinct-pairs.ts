@@ -17,7 +17,8 @@ export function* distinctPairs(
   ends: Record<Side, number>,
   minCount: number,
 ): Generator<CountedRecord, void> {
-  const [pair, turned] = [new PairGrids(), new CountedRecord()];
+  const pair = new PairGrids();
+  const turned = new CountedRecord();
   for (const record of occurrences) {
     if (pair.count > 0 && !pair.has(record)) yield pair.take(turned, minCount);
     if (pair.count === 0) pair.start(record, ends.source);

@@ -27,7 +27,9 @@ export function pairExtractor(
     // Source words [i0, i1] have links [first, last), which reach target words [least, most].
     for (let i0 = 0, first = 0; i0 < source.length; i0++) {
       while (first < links.length && sourceOf(links[first]) < i0) first++;
-      let [least, most, last] = [MAX_TOKENS, -1, first];
+      let least = MAX_TOKENS;
+      let most = -1;
+      let last = first;
       for (let i1 = i0; i1 < Math.min(source.length, i0 + maxLength); i1++) {
         for (; last < links.length && sourceOf(links[last]) === i1; last++) {
           least = Math.min(least, targetOf(links[last]));

@@ -12,13 +12,14 @@ import type { LinkedLine } from './linked-lines.js';
 import type { PhraseOptions } from './options.js';
 import { CountedRecord, sharedLength } from './sorting/records.js';
 import { Terms } from './terms.js';
-import type { PairWriter, PhraseWork } from './write-pairs.js';
+import type { PhraseWriter, PhraseWork } from './write-pairs.js';
 
 /** `--dictionary` takes the count for the weight. */
 const HEADER = ['source', 'target', 'count', 'score', 'p(target|source)', 'p(source|target)'];
-/** Records rise, so they hold how many millionths a score lies below a ceiling that none reaches. */
-const [CEILING, STEPS] = [1e9, 1e6];
-/** An import may split at these too, and `--dictionary` would take such a start for a comment's. */
+// Records sort upwards, and the best term must come first. So a record holds CEILING − STEPS × score.
+const CEILING = 1e9;
+const STEPS = 1e6;
+/** A spreadsheet may split cells at commas and semicolons too, and `--dictionary` takes a leading # or / for a comment. */
 const NEEDS_QUOTES = /["\r,;]|^[#/]/;
 /** Without it, Excel reads a CSV file in a legacy encoding. */
 const BYTE_ORDER_MARK = '\ufeff';
@@ -27,14 +28,14 @@ const END = 1;
 /** An occurrence ends in its four neighbours, whether it follows a determiner, and whether it ends a clause. */
 const CONTEXT = 6;
 
-export class Glossary implements PairWriter {
+export class Glossary implements PhraseWriter {
   private readonly terms: Terms;
   private readonly record = new CountedRecord();
   private rows = 0;
 
   constructor(
     private readonly work: PhraseWork,
-    private readonly layout: Pick<PhraseOptions, 'maxTerms'> & { isCsv: boolean },
+    private readonly options: Pick<PhraseOptions, 'maxTerms'> & { isCsv: boolean },
   ) {
     this.terms = new Terms(work.words);
   }
@@ -48,7 +49,8 @@ export class Glossary implements PairWriter {
     line: LinkedLine,
     { i0, i1, j0, j1, first, last, isTight }: PairPlace,
   ): CountedRecord | undefined {
-    const [{ record, terms }, { source, target, links, glued }] = [this, line];
+    const { record, terms } = this;
+    const { source, target, links, glued } = line;
     if (!isTight || sourceOf(links[first]) > i0 || sourceOf(links[last - 1]) < i1) return undefined;
     if (!terms.source.isTerm(source, glued?.source, i0, i1)) return undefined;
     if (!terms.target.isTerm(target, glued?.target, j0, j1)) return undefined;
@@ -113,7 +115,7 @@ export class Glossary implements PairWriter {
   }
 
   private *lines(records: Iterable<CountedRecord>): Generator<string, void> {
-    const { isCsv, maxTerms } = this.layout;
+    const { isCsv, maxTerms } = this.options;
     const line = (cells: (string | number)[]): string => `${cells.join(isCsv ? ',' : '\t')}\n`;
     yield (isCsv ? BYTE_ORDER_MARK : '') + line(HEADER);
     for (const { values, length, count } of records) {
@@ -152,7 +154,7 @@ function pushPhrase(
   record.push(END);
 }
 
-/** Those of one pair. */
+/** Sums up the occurrences of one pair. */
 class Occurrences {
   private count = 0;
   /** For each value of the context: how often it is 0, and what else it is. */

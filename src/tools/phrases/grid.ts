@@ -1,7 +1,7 @@
 // The links inside a pair of m source and n target words, as m × n bits among a record's values.
 import { MAX_PHRASE_LENGTH } from './options.js';
 
-/** A whole number of a run's 7-bit bytes. */
+/** The bits in each value: four of the 7-bit bytes that a sorted list stores. */
 const BITS = 28;
 
 export function gridLength(m: number, n: number): number {

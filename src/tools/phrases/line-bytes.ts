@@ -3,7 +3,7 @@ import { withRoom } from '../../runtime/arrays/arrays.js';
 import type { VocabularyArrays } from '../../text/corpus/vocabulary.js';
 
 const [ZERO, POINT] = Buffer.from('0.');
-/** A reader would take the logarithm of 0. */
+/** No probability is written as less than 1e-300, since a decoder takes its logarithm. */
 const LEAST_EXPONENT = 300;
 const POWERS = Float64Array.from({ length: LEAST_EXPONENT + 6 }, (_, k) => Number(`1e${k}`));
 const MOST_NUMBER_BYTES = 32;

@@ -11,7 +11,7 @@ import { PhrasePair } from './phrase-pair.js';
 import type { Spelling } from './phrase-words.js';
 import { CountedRecord } from './sorting/records.js';
 import { WordLinks } from './word-links.js';
-import type { PairWriter, PhraseWork } from './write-pairs.js';
+import type { PhraseWriter, PhraseWork } from './write-pairs.js';
 
 export const SEPARATOR = '||| ';
 
@@ -30,7 +30,7 @@ export const ESCAPES: Record<PhraseOptions['escape'], Spelling> = {
   separator: (word) => (word.includes('|||') ? escaped(word, /\|/g) : word),
 };
 
-export class MosesTable implements PairWriter {
+export class MosesTable implements PhraseWriter {
   private readonly wordLinks: WordLinks;
   private readonly text = new LineBytes();
   private pairs = 0;
@@ -76,7 +76,8 @@ export class MosesTable implements PairWriter {
 
   add(record: CountedRecord): void {
     const { text, wordLinks } = this;
-    const [{ words }, pair] = [this.work, this.pair.read(record)];
+    const { words } = this.work;
+    const pair = this.pair.read(record);
     const { links, count, sourceCount, targetCount } = pair;
     // Each phrase's end is spelled as the separator.
     for (let i = 0; i <= pair.m; i++) text.word(words.source, pair.sourceWord(i));

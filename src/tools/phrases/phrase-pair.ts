@@ -10,9 +10,9 @@ export class PhrasePair {
   count = 0;
   sourceCount = 0;
   targetCount = 0;
-  /** Those that it has most often. */
+  /** The links that the pair has most often. */
   readonly links = new LinkList();
-  /** The same, unless there is a tie. */
+  /** The links for lex(source | target). They differ from `links` only where two grids are equally frequent. */
   linksForSource = this.links;
   private readonly otherLinks = new LinkList();
 

@@ -17,7 +17,8 @@ export function phraseWords(words: Vocabulary, spell: Spelling, separator: strin
   const written = Array.from({ length: words.size }, (_, id) =>
     id === 0 ? separator : `${spell(words.word(id, 'latin1'))} `,
   );
-  const [sorted, ids] = [new Vocabulary(), new Uint32Array(words.size)];
+  const sorted = new Vocabulary();
+  const ids = new Uint32Array(words.size);
   const order = Array.from(written.keys()).sort((a, b) =>
     written[a] < written[b] ? -1 : Number(written[a] > written[b]),
   );

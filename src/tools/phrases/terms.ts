@@ -5,8 +5,14 @@ import { log } from '../../runtime/kernels/math.js';
 import type { LinkedLine } from './linked-lines.js';
 import type { PhraseWords } from './phrase-words.js';
 
-/** From `JOINER` on, a token may be inside a term, and from `NUMBER` on at its edge. */
-const [STOP, PUNCTUATION, JOINER, NUMBER, WORD, FUNCTION_WORD, DETERMINER] = [0, 1, 2, 3, 4, 5, 6];
+// The kinds of token. From JOINER on, a token may be inside a term, and from NUMBER on at its edge.
+const STOP = 0;
+const PUNCTUATION = 1;
+const JOINER = 2;
+const NUMBER = 3;
+const WORD = 4;
+const FUNCTION_WORD = 5;
+const DETERMINER = 6;
 
 /** Most glossaries have an English side. Without one, only their frequency tells function words. */
 const DETERMINERS =
@@ -48,7 +54,7 @@ function kindOf(word: string): number {
   return /^[\p{Term}\p{Pe}]/u.test(word) ? STOP : PUNCTUATION;
 }
 
-export class SideWords {
+class SideWords {
   private readonly kinds: Uint8Array;
   private readonly counts: Float64Array;
   private readonly percent: number;
@@ -116,7 +122,8 @@ export class Terms {
   private readonly copies: Uint32Array;
 
   constructor(words: Record<Side, PhraseWords>) {
-    [this.source, this.target] = [new SideWords(words.source), new SideWords(words.target)];
+    this.source = new SideWords(words.source);
+    this.target = new SideWords(words.target);
     this.copies = Vocabulary.from(words.target).idsOf(words.source, 'find');
   }
 

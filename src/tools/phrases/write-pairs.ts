@@ -3,13 +3,12 @@ import type { Output } from '../../runtime/files/output.js';
 import type { LinkedCorpus } from '../../text/links/linked-corpus.js';
 import type { Side } from '../../text/corpus/corpus.js';
 import type { PhaseListener } from '../../runtime/files/progress.js';
-import { BestTranslations } from './best-translations.js';
 import { DROPPED } from './distinct-pairs.js';
 import { pairExtractor, type PairPlace } from './extract.js';
 import { linkedLines, type LinkedLine } from './linked-lines.js';
 import type { PhraseOptions } from './options.js';
 import type { PhraseWords } from './phrase-words.js';
-import type { CountedRecord } from './sorting/records.js';
+import { sharedLength, type CountedRecord } from './sorting/records.js';
 import { visitAll, type Sorter } from './sorting/sorter.js';
 
 export interface PhraseWork {
@@ -21,15 +20,15 @@ export interface PhraseWork {
 }
 
 /** An output format. It sees every line, and says what to sort. */
-export interface PairWriter {
+export interface PhraseWriter {
   see(line: LinkedLine): void;
   /** A record whose group is the pair's target, or none for a pair that it has no use for. */
   occurrence(line: LinkedLine, place: PairPlace): CountedRecord | undefined;
   /** From the sorted occurrences to a record for each pair, whose group is the source. */
   distinct(occurrences: Iterable<CountedRecord>, minCount: number): Iterable<CountedRecord>;
-  /** Gets those in order. */
+  /** Gets the records of `distinct` that are kept, sorted by source. */
   add(pair: CountedRecord): void;
-  /** Writes what has gathered. */
+  /** Writes the lines that `add` has made so far. */
   flush?(): Promise<void>;
   /** Resolves to the number of pairs that were written. */
   finish(): Promise<number>;
@@ -42,7 +41,7 @@ const LINES_PER_PAUSE = 2 ** 8;
 /** Resolves to the number of pairs that were written. */
 export async function writePairs(
   work: PhraseWork,
-  writer: PairWriter,
+  writer: PhraseWriter,
   options: PhraseOptions,
 ): Promise<number> {
   const { corpus, words, sorter } = work;
@@ -98,4 +97,37 @@ export async function writePairs(
   );
   best?.endGroup();
   return writer.finish();
+}
+
+/** Passes on the `top` most frequent records of each group, in their order. Earlier ones win ties. */
+class BestTranslations {
+  private held: CountedRecord[] = [];
+  /** A record must beat this, once `top` are held. */
+  private leastCount = 0;
+
+  constructor(
+    private readonly top: number,
+    private readonly use: (record: CountedRecord) => void,
+  ) {}
+
+  add(record: CountedRecord): void {
+    if (this.held.length > 0 && sharedLength(this.held[0], record) < record.groupLength)
+      this.endGroup();
+    if (record.count > this.leastCount) this.held.push(record.copy());
+    if (this.held.length >= 2 * this.top) this.prune();
+  }
+
+  endGroup(): void {
+    if (this.held.length > this.top) this.prune();
+    for (const record of this.held) this.use(record);
+    this.held = [];
+    this.leastCount = 0;
+  }
+
+  private prune(): void {
+    const best = this.held.toSorted((a, b) => b.count - a.count).slice(0, this.top);
+    const kept = new Set(best);
+    this.held = this.held.filter((record) => kept.has(record));
+    this.leastCount = best[best.length - 1].count;
+  }
 }

@@ -96,7 +96,8 @@ export function candidatesFor(
 ): Candidate[] {
   const nowhere = { score: weights.nowhere + weights.loose * looseness };
   if (span.length === 0) return [nowhere];
-  const [first, last] = [span[0], span[span.length - 1]];
+  const first = span[0];
+  const last = span[span.length - 1];
   const isAll = neighbour(from, first, -1) < 0 && neighbour(from, last, 1) === from.tokens.length;
   if (isAll && weights === FOR_TAGS && to.tokens.length > 0)
     return [{ range: [0, to.tokens.length], score: nowhere.score + MARGIN }, nowhere];
@@ -132,7 +133,9 @@ export function candidatesFor(
   const found: Candidate[] = [];
   let best = -Infinity;
   for (let start = 0; start < worth.length; start++) {
-    let [sum, posterior, copied] = [0, 0, 0];
+    let sum = 0;
+    let posterior = 0;
+    let copied = 0;
     for (let end = start; end < Math.min(worth.length, start + longest); end++) {
       sum += worth[end];
       posterior += own[end];

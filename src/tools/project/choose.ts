@@ -14,7 +14,7 @@ const BEAM = 16;
 /** A tag must go somewhere, so it takes a doubtful place before none. */
 const EMPTY_TAG_COST = 8;
 
-/** Spans that are apart stay apart, and nested ones stay nested. They count in their side as it was given. */
+/** Spans that are apart stay apart, and nested ones stay nested. `spans` count characters, or tokens in a side that is a list. */
 export function choosePlaces(
   pair: LinkedPair,
   spans: readonly Range[],

@@ -52,7 +52,8 @@ export function projectExport(
   alignment: Linked,
   options: ProjectOptions,
 ): object {
-  const [confidences, dropped] = [[] as number[], new Set<unknown>()];
+  const confidences: number[] = [];
+  const dropped = new Set<unknown>();
   const [, text] = turned(pair, options);
   const [, places] = turned([alignment.sourceSpans, alignment.targetSpans], options);
 

@@ -10,7 +10,8 @@ export function entitiesIn(labels: readonly string[]): Entity[] {
     if (label === 'O') return;
     if (!/^[BILUES](-.+)?$/.test(label))
       throw new LexalignError(`${quote(label)} is no label of BIO or BILOU, such as O or B-PER`);
-    const [last, type] = [entities.at(-1), label.slice(1)];
+    const last = entities.at(-1);
+    const type = label.slice(1);
     const continues = /^[ILE]/.test(label) && /^[BI]/.test(labels[at - 1] ?? '');
     if (continues && last?.[2] === type) last[1]++;
     else entities.push([at, at + 1, type]);

@@ -36,7 +36,8 @@ export function tagTree(text: string, places: readonly Range[]): Tag[] {
     const { opens, closes } = roleOf(open);
     const at = closes === undefined ? -1 : tags.findLastIndex((tag) => awaited.get(tag) === closes);
     if (at >= 0) {
-      const [tag, children] = [tags[at], tags.splice(at + 1)];
+      const tag = tags[at];
+      const children = tags.splice(at + 1);
       tags[at] = { ...tag, range: [tag.range[0], range[1]], close: open, children, isStray: false };
       continue;
     }

@@ -121,7 +121,8 @@ class TagWriter {
     });
     placed.sort((a, b) => a.start - b.start || a.end - b.end);
 
-    let [result, at] = ['', from];
+    let result = '';
+    let at = from;
     for (const { tag, range, start, end } of placed) {
       if (range) this.written.set(tag, this.choices.get(tag)?.confidence ?? 0);
       // Tags without a partner keep their order, so that none closes before it opens.
@@ -138,7 +139,8 @@ class TagWriter {
     const { linked, source, text } = this;
     const { from, to, links } = linked;
     const own = [range[0], range[1] - 1].map((at) => from.places.findIndex(([, end]) => end > at));
-    const [left, right] = [neighbour(from, own[0], -1), neighbour(from, own[1], 1)];
+    const left = neighbour(from, own[0], -1);
+    const right = neighbour(from, own[1], 1);
     const spaceBefore =
       left >= 0 && /\s/.test(source.slice(from.places[left][1], range[0]).replace(/<[^>]*>/g, ''));
     const spaceAfter = /^(<[^>]*>)*\s/.test(source.slice(range[1]));
@@ -158,7 +160,8 @@ class TagWriter {
     let best = { score: -Infinity, at: 0 };
     for (let gap = first; gap <= last; gap++) {
       if (taken.some((other) => other && other[0] < gap && gap < other[1])) continue;
-      const [start, end] = [to.places[gap - 1]?.[1] ?? 0, to.places.at(gap)?.[0] ?? text.length];
+      const start = to.places[gap - 1]?.[1] ?? 0;
+      const end = to.places.at(gap)?.[0] ?? text.length;
       // A placeholder that was taken out of the translation leaves the spaces that were around it.
       const isHole =
         end - start > 1 || (end > start && (gap === 0 || /^[.,]?$/.test(text.charAt(end))));

@@ -29,7 +29,7 @@ export function chooseColumns(table: Table, asked: Asked): { texts: number[]; id
   return { texts, id: id === undefined ? keyOf(table, texts) : [id] };
 }
 
-/** By the same names, in whatever order. A shard with no header has the first one's order, if it is as wide. */
+/** The columns that have the names of the first shard's sides. Without a header: the same columns, if the table is as wide. */
 function asInFirstShard(table: Table, { first }: Asked): number[] | undefined {
   const { names } = table;
   if (!names)
@@ -53,7 +53,7 @@ function widthOf({ names, rows }: Table): number {
   return names?.length ?? usualWidth(rows).width;
 }
 
-/** Undefined unless the table leaves one choice. */
+/** The `count` columns that hold the sides, or undefined unless exactly one choice is plausible. */
 export function guessColumns(table: Table, count: number, id?: number): number[] | undefined {
   const { names, rows } = table;
   const kinds = kindsOf(rows, widthOf(table));

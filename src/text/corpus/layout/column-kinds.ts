@@ -1,5 +1,5 @@
 // What a table's columns hold, to judge by their cells alone.
-import { shareOf, type Rows } from '../../../runtime/files/cells.js';
+import { fractionOf, type Rows } from '../../../runtime/files/cells.js';
 import { codeIn } from '../../../runtime/files/headers.js';
 
 /** A `label` is a language's code, or one of few values. An `id` may also be a score, an address or links. */
@@ -34,7 +34,7 @@ export function kindsOf(rows: Rows, width: number): Kind[] {
   const most = Math.max(...variety);
   return columns.map((cells, k) => {
     if (cells.length === 0) return 'text';
-    if (shareOf(cells, isId) >= 0.9) return 'id';
+    if (fractionOf(cells, isId) >= 0.9) return 'id';
     const isRepeated =
       variety[k] === 1
         ? cells.length > 1 && most > 1

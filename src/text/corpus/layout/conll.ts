@@ -43,9 +43,9 @@ function isNumbered(rows: readonly string[][]): boolean {
   return rows.every((row, k) => row.length > 1 && (/^[01]$/.test(row[0]) || follows(row[0], k)));
 }
 
-/** Without labels, it could be a list of words. So that counts only where CoNLL `isExpected`. */
+/** A file without labels could be a list of words, so it is taken for CoNLL only if that `isExpected`. */
 export function isConll(sample: readonly string[], isExpected: boolean): boolean {
-  // This saves other corpora the work.
+  // A quick test, which most corpora fail.
   if (!isExpected && !sample.some((line) => /^1\t|[ \t](O|[BI]-\S+)(\t|$)/.test(line)))
     return false;
   const rows = rowsIn(sample);

@@ -6,8 +6,11 @@ import {
   isRare,
   quotingOf,
   rowsOf,
+  fractionOf,
+  usualWidth,
+  type Delimiter,
+  type Rows,
 } from '../../../runtime/files/cells.js';
-import { shareOf, usualWidth, type Delimiter, type Rows } from '../../../runtime/files/cells.js';
 import { chooseColumns, guessColumns } from './choose-columns.js';
 import { isId, kindsOf } from './column-kinds.js';
 import { cellsIn, TAGGED } from './fields.js';
@@ -71,7 +74,7 @@ export function detectLayout(sample: readonly string[], asked: Asked): Detected 
   const usual = names?.length ?? usualWidth(rows).width;
   const sheet = table.quotes && delimiter !== '|||' ? { delimiter, width: usual } : undefined;
   if (mayBePlain && !names && asked.first?.kind !== 'cells' && isNarrow(table)) {
-    // Someone who lines the sides up types several tabs. This refuses a column of ids.
+    // Several tabs may stand between the sides, to line them up. `chooseColumns` throws if one side is ids.
     const pairs = rows.map((cells) => cells.filter(isFilled)).filter(({ length }) => length === 2);
     if (delimiter === '\t' && pairs.length > 1) chooseColumns({ rows: pairs }, asked);
     return { layout: { ...plain, quotes: table.quotes }, sheet };
@@ -94,16 +97,19 @@ export function detectLayout(sample: readonly string[], asked: Asked): Detected 
 
 /** Tabs separate only if most lines have one and lack `|||`: either may also stand inside the text. */
 function separatorOf(lines: readonly string[]): Lines['separator'] {
-  const withTabOnly = shareOf(lines, (line) => !line.includes('|||') && line.trim().includes('\t'));
-  return withTabOnly > shareOf(lines, (line) => line.includes('|||')) ? 'tab' : '|||';
+  const withTabOnly = fractionOf(
+    lines,
+    (line) => !line.includes('|||') && line.trim().includes('\t'),
+  );
+  return withTabOnly > fractionOf(lines, (line) => line.includes('|||')) ? 'tab' : '|||';
 }
 
 /** A tag around each line, or an id and a tab before `source ||| target`. */
 function idOf(lines: readonly string[], { count, idColumn = '1' }: Asked): Lines['id'] {
-  if (shareOf(lines, (line) => TAGGED.test(line)) > 0.5) return 'tag';
+  if (fractionOf(lines, (line) => TAGGED.test(line)) > 0.5) return 'tag';
   const ids = lines.flatMap((line) => /^([^\t|]+)\t[^\t]*\|\|\|/.exec(line)?.[1] ?? []);
   const areIds = count === 2 && idColumn === '1' && 2 * new Set(ids).size > lines.length;
-  return areIds && shareOf(ids, isId) >= 0.9 ? 'tab' : undefined;
+  return areIds && fractionOf(ids, isId) >= 0.9 ? 'tab' : undefined;
 }
 
 /** A spreadsheet of one column quotes the lines that have a comma. */
@@ -121,24 +127,26 @@ function delimiterOf(
   const { name, count, inputFormat, first } = asked;
   if (inputFormat === 'tsv') return '\t';
   const lines = sample.filter((line) => isFilled(line));
-  const [bars, tabs] = ['|||', '\t'].map((mark) => shareOf(lines, (line) => line.includes(mark)));
+  const [bars, tabs] = ['|||', '\t'].map((mark) =>
+    fractionOf(lines, (line) => line.includes(mark)),
+  );
   if (!inputFormat && (count === 2 || isTable) && Math.max(bars, tabs) >= 0.5)
     return separatorOf(lines) === 'tab' ? '\t' : '|||';
   const [best] = (['\t', ';', ',', '|'] as const)
     .map((delimiter) => tableOf(sample, delimiter))
     .map((table) => ({ ...table, ...usualWidth(table.rows) }))
-    .sort((a, b) => Number(b.width > 1) - Number(a.width > 1) || b.share - a.share);
-  const { delimiter, rows, width, share } = best;
+    .sort((a, b) => Number(b.width > 1) - Number(a.width > 1) || b.fraction - a.fraction);
+  const { delimiter, rows, width, fraction } = best;
   if (width < 2) return isTable ? ',' : undefined;
   if (isTable) return delimiter;
   if (bars >= 0.1 && delimiter !== '\t') return undefined;
   if (first?.kind === 'cells' && first.delimiter === delimiter && first.width === width)
     return delimiter;
   // Running text has commas too, but not as many in each line, and a space after each.
-  const isTight = shareOf(lines, (line) => new RegExp(`\\S[${delimiter}]\\S`).test(line)) > 0.9;
+  const isTight = fractionOf(lines, (line) => new RegExp(`\\S[${delimiter}]\\S`).test(line)) > 0.9;
   if (count === 2) {
-    if (delimiter === '\t' || CSV_NAME.test(name) || (isTight && share > 0.9)) return delimiter;
-    return share > 0.5 && findHeader(rows, asked) >= 0 ? delimiter : undefined;
+    if (delimiter === '\t' || CSV_NAME.test(name) || (isTight && fraction > 0.9)) return delimiter;
+    return fraction > 0.5 && findHeader(rows, asked) >= 0 ? delimiter : undefined;
   }
   // A file of one side is a table only if it has more than text, which is mostly an id.
   const kinds = kindsOf(rows.slice(rows.length > 1 ? 1 : 0), width);
@@ -155,7 +163,8 @@ function tableOf(
   isQuoted = false,
 ): Sampled {
   const split = (texts: readonly string[], quotes: boolean): Sampled => ({
-    ...{ delimiter, quotes },
+    delimiter,
+    quotes,
     rows: texts.map((row) => cellsIn(row, { delimiter, quotes }) ?? row.split(delimiter)),
   });
   if (delimiter === '|||') return split(lines, false);
@@ -169,11 +178,11 @@ function tableOf(
   return hasQuotations && !isQuoted ? split(lines, false) : split(texts, true);
 }
 
-/** Whether it has two sides and no more. A line that has more is then a bad one. */
+/** Whether the table has two sides and no other column. A line with more cells is then unreadable. */
 function isNarrow({ rows: all, delimiter }: Sampled): boolean {
   const rows = all.filter((cells) => cells.some(isFilled));
-  const hasMore = shareOf(rows, (cells) => cells.filter(isFilled).length > 2) > 0.5;
-  const hasIds = kindsOf(rows, 1)[0] === 'id' && shareOf(rows, ({ length }) => length > 2) > 0.5;
+  const hasMore = fractionOf(rows, (cells) => cells.filter(isFilled).length > 2) > 0.5;
+  const hasIds = kindsOf(rows, 1)[0] === 'id' && fractionOf(rows, ({ length }) => length > 2) > 0.5;
   // The one line that a pipe has sent so far may just be a bad one.
   const mayBeWrong = delimiter === '|||' || rows.length === 1;
   return !(hasMore || hasIds) || (mayBeWrong && !guessColumns({ rows }, 2));

@@ -19,7 +19,8 @@ export interface Fields {
 /** The shared task's `<s snum=1> … </s>`, and the `<seg id="1">` of translation test sets. */
 export const TAGGED = /^\s*<(s|seg) +(?:snum|id)=["']?([^\s"'>]+)[^>]*>(.*)<\/\1>\s*$/is;
 
-const [TAB, QUOTE] = [0x09, 0x22];
+const TAB = 0x09;
+const QUOTE = 0x22;
 
 export const HEADER_TURNED = 'the header again, with its columns in another order';
 

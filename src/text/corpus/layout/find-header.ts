@@ -34,7 +34,7 @@ export function findHeader(rows: Rows, asked: Asked): number {
   );
   if (lower >= 0) return lower;
   const verdict = isHeader(top[full], rows.slice(full + 1));
-  // A first shard without a header speaks for the others.
+  // In doubt, a later shard has no header if the first shard had none.
   if (verdict !== undefined || (first && !sideNames(first))) return verdict ? full : -1;
   throw new LexalignError(
     `${asked.name}: the row ${quote(top[full].join(', '))} may be a header or a pair; ` +
@@ -48,7 +48,7 @@ function namesBothSides(cells: readonly string[]): boolean {
   return languages.size > 1 && languages.has(languageOf('en'));
 }
 
-/** Undefined if it may be either. */
+/** Undefined if the row may be a header or a pair. */
 function isHeader(row: readonly string[], below: Rows): boolean | undefined {
   const cells = row.map((cell) => cell.trim());
   const kinds = kindsOf(below, cells.length);

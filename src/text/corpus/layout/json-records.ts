@@ -1,6 +1,6 @@
 // JSON Lines: a record on each line, whose fields are named by their paths.
 import { LexalignError, mention, quote } from '../../../errors.js';
-import { shareOf } from '../../../runtime/files/cells.js';
+import { fractionOf } from '../../../runtime/files/cells.js';
 import { chooseColumns } from './choose-columns.js';
 import type { Asked, Json } from './layout.js';
 
@@ -74,7 +74,7 @@ export function jsonLayout(lines: readonly string[], wanted: Asked): Json {
       .map((record) => valueAt(record, path))
       .filter(Array.isArray)
       .flat();
-    if (!(shareOf(items, (item) => /\S \S/.test(String(item))) > 0.5)) continue;
+    if (!(fractionOf(items, (item) => /\S \S/.test(String(item))) > 0.5)) continue;
     throw new LexalignError(
       `${wanted.name}: ${quote(path.join('.'))} has lists of sentences, and not of tokens; make ` +
         `each a string, or take each item for one token with ${mention('inputFormat', 'jsonl')}`,

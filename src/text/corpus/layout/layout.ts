@@ -15,7 +15,7 @@ export interface LayoutOptions {
   idColumn?: ColumnName;
   /** Whether the first row of CSV or TSV is a header. By default its cells decide. */
   header?: boolean;
-  /** The share of lines that may be unreadable, from 0 to 1. More than that is an error. */
+  /** The fraction of lines that may be unreadable, from 0 to 1. More than that is an error. */
   maxUnreadable?: number;
 }
 
@@ -90,7 +90,9 @@ export const PAIRS: Json = { kind: 'json', texts: [['0'], ['1']], id: [['2']] };
 export function layoutOptionsOf(given: LayoutOptions): CheckedLayoutOptions {
   const { inputFormat, idColumn, header, maxUnreadable } = given;
   if (maxUnreadable !== undefined && !(maxUnreadable >= 0 && maxUnreadable <= 1))
-    throw new UsageError(`${mention('maxUnreadable')} must be a share from 0 to 1, such as 0.25`);
+    throw new UsageError(
+      `${mention('maxUnreadable')} must be a fraction from 0 to 1, such as 0.25`,
+    );
   if (inputFormat !== undefined && !INPUT_FORMATS.includes(inputFormat)) {
     throw new UsageError(`${mention('inputFormat')} must be one of ${INPUT_FORMATS.join(', ')}`);
   }

@@ -34,7 +34,7 @@ export async function openText(
   const converted = asked.inputFormat ? undefined : await convert(lines, sample, asked, opening);
   if (converted) return { ...converted, sample: await converted.lines.sample('line') };
   const { layout, skipped = 0, sheet } = detectLayout(sample, asked);
-  // One who waits for each line's answer must not be kept waiting by a quotation mark.
+  // A program on a pipe may wait for each line's answer. A stray quotation mark in its TSV must not hold that line back.
   if (sheet && (until === 'all' || sheet.delimiter !== '\t' || sample.join().includes('"')))
     lines.recordEnd = rowEnd(sheet.delimiter, sheet.width);
   let head = '';

@@ -24,10 +24,14 @@ export async function openPo(file: LineReader): Promise<{ lines: LineReader; lay
 
 /** Entries are parsed one at a time, since a whole catalogue would lose their order. */
 async function* entriesIn(file: LineReader): AsyncGenerator<GetTextTranslations, undefined> {
-  let [entry, hasTranslation, charset] = [[] as Buffer[], false, ''];
+  let entry: Buffer[] = [];
+  let hasTranslation = false;
+  let charset = '';
   const take = (lastLine: number): GetTextTranslations => {
-    const [bytes, firstLine] = [Buffer.concat(entry), lastLine - entry.length + 1];
-    [entry, hasTranslation] = [[], false];
+    const bytes = Buffer.concat(entry);
+    const firstLine = lastLine - entry.length + 1;
+    entry = [];
+    hasTranslation = false;
     charset ||= /charset=([\w-]+)/.exec(bytes.toString('latin1'))?.[1] ?? 'utf-8';
     const isDeclared = !/^utf/i.test(charset) && iconv.encodingExists(charset);
     if (!isUtf8(bytes) && !isDeclared)

@@ -9,7 +9,7 @@ import { layoutOptionsOf, sideNames, type Layout, type LayoutOptions } from './l
 import { openText, type Opening, type OpenText } from './open-text.js';
 import { spanOf, textOf } from './separator.js';
 
-/** It is plain data, so that workers can be sent it. */
+/** How a corpus is read. It is plain data, so that it can be sent to workers. */
 export interface Reading {
   /** One, or one for each side's file. */
   readonly layouts: readonly Layout[];
@@ -28,7 +28,7 @@ export interface TextOptions
 }
 
 const SAMPLED_LINES = 100;
-/** A shard's sides are swapped if so many words say so, and under a quarter as many say that they are not. */
+/** A side is swapped if it has this many words of the first shard's other side, plus four for each word of the same side. */
 const LEAST_SWAPPED_WORDS = 3;
 
 /** Opens the shards of one corpus, in the order in which it is asked to. */

@@ -1,7 +1,7 @@
 import { decodeText, encodeText, type Encoding } from '../../../runtime/files/platform.js';
 import { ABSENT } from '../skipped-lines.js';
 
-/** A run of bytes in a buffer. */
+/** The bytes `[start, end)` of a buffer. */
 export interface Span {
   bytes: Uint8Array;
   start: number;
@@ -15,6 +15,14 @@ export function spanOf(text: string): Span {
 
 export function textOf({ bytes, start, end }: Span, encoding?: Encoding): string {
   return decodeText(bytes, start, end, encoding);
+}
+
+/** One line of a batch, whose `bounds` hold each line's start and end. */
+export function spanAt(
+  { bytes, bounds }: { bytes: Uint8Array; bounds: Uint32Array },
+  line: number,
+): Span {
+  return { bytes, start: bounds[2 * line], end: bounds[2 * line + 1] };
 }
 
 /** The two sides of a line, or why it has none. */
@@ -54,7 +62,10 @@ function sides({ bytes, start, end }: Span, at: number): Split {
 /** A `|||` that stands alone wins over any that touch other text. */
 function splitAtBars(line: Span): Split {
   const { bytes, start, end } = line;
-  let [alone, aloneAt, touching, touchingAt] = [0, 0, 0, 0];
+  let alone = 0;
+  let aloneAt = 0;
+  let touching = 0;
+  let touchingAt = 0;
   // Any three bars in a row cover one of every third byte.
   for (let probe = start + 2; probe < end; probe += 3) {
     if (bytes[probe] !== BAR) continue;
@@ -63,9 +74,11 @@ function splitAtBars(line: Span): Split {
     while (probe < end && bytes[probe] === BAR) probe++;
     if (probe - from !== 3) continue;
     if ((from === start || isBlank(bytes[from - 1])) && (probe === end || isBlank(bytes[probe]))) {
-      [alone, aloneAt] = [alone + 1, from];
+      alone = alone + 1;
+      aloneAt = from;
     } else {
-      [touching, touchingAt] = [touching + 1, from];
+      touching = touching + 1;
+      touchingAt = from;
     }
   }
   if (alone === 1) return sides(line, aloneAt);

@@ -6,7 +6,7 @@ import { PAIRS, sideNames, type Asked, type Layout } from './layout.js';
 import { tagOf, unitsIn, type Unit } from './xml-units.js';
 
 const ROLES = ['source', 'target'];
-/** So many units are searched for one that has both sides. */
+/** At most this many units are searched for one that has both sides. */
 const MOST_FIRST_UNITS = 50_000;
 
 export async function openXml(
@@ -72,7 +72,7 @@ function sidesIn(units: readonly Unit[]): string[] {
   return votes(1) > votes(0) ? both.toReversed() : both;
 }
 
-/** Any region of a language will do, unless the user has `named` one, or both sides have that language. */
+/** The side that a language tag belongs to, or −1. Any region will do, unless the user has `named` one, or both sides have that language. */
 function sideOf(tag: string, sides: readonly string[], named = false): number {
   const fits = sides.map((side) => {
     if (tag === side || tag.startsWith(`${side}-`)) return 2 + Number(tag === side);

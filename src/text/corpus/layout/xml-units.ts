@@ -19,8 +19,9 @@ export interface Unit {
   xml?: [before: string, own: string, after?: string];
 }
 
-/** In the XML between units, these stand around an element that must go if all its units do. */
-export const [OPENS, CLOSES] = ['\ufffe', '\uffff'];
+// In the XML that is kept between units, these two mark an element that `filter` must drop if it drops all its units.
+export const OPENS = '\ufffe';
+export const CLOSES = '\uffff';
 
 const UNITS = ['tu', 'trans-unit', 'segment'];
 const PLACEHOLDERS = ['ph', 'x'];
@@ -40,10 +41,10 @@ const CONTROLS = Array.from({ length: 31 }, (_, k) => k + 1).flatMap((code) =>
   ),
 );
 const PIECE_BYTES = 2 ** 16;
-/** Between two units. A header may hold the whole original document. */
+/** The most XML between two units. A header may hold the whole original document. */
 const MOST_OTHER_BYTES = 2 ** 27;
 
-/** Yields the units of each piece of the file. A file without units `keepsXml` in one that has no sides. */
+/** Yields the units of each piece of the file. With `keepsXml`, a file without units yields one with no sides, which carries its XML. */
 export async function* unitsIn(
   chunks: Chunks,
   asked: Asked,
@@ -75,7 +76,7 @@ class UnitReader {
     private readonly keepsXml: boolean,
   ) {
     const { parser } = this;
-    // Its own limit of 64 KiB on a comment or an attribute gives way to those in `read`.
+    // The parser's own limit of 64 KiB on a comment or an attribute gives way to those in `read`.
     Object.assign(parser, { bufferCheckPosition: Infinity });
     Object.assign(parser.ENTITIES, Object.fromEntries(CONTROLS));
     parser.onopentag = (tag) => this.enter(tag as Tag);
@@ -125,7 +126,8 @@ class UnitReader {
 
   private enter(tag: Tag): void {
     const { open, unit, parser } = this;
-    const [name, depth] = [nameOf(tag), open.push(tag)];
+    const name = nameOf(tag);
+    const depth = open.push(tag);
     if (depth > MOST_DEPTH)
       throw this.error(`elements are nested deeper than the limit of ${MOST_DEPTH}`);
     if (depth === 1 && name !== 'tmx' && name !== 'xliff')
@@ -137,7 +139,10 @@ class UnitReader {
     else if (unit) this.enterSide(unit, name, depth - unit.depth);
     else if (UNITS.includes(name)) {
       this.unit = {
-        ...{ depth, start: parser.startTagPosition - 1, sides: [], id: this.idOf() },
+        depth,
+        start: parser.startTagPosition - 1,
+        sides: [],
+        id: this.idOf(),
         format: name === 'tu' ? 'TMX' : 'XLIFF',
         sourceLanguage: tagOf(this.inherited('srclang') ?? this.sourceLanguage ?? ''),
         isUntranslated: this.inherited('translate') === 'no',
@@ -167,7 +172,8 @@ class UnitReader {
 
   private enterInline(side: { text: string }, tag: Tag): void {
     const name = nameOf(tag);
-    const [type, point] = [attributeOf(tag, 'mtype'), parseInt(tag.attributes.hex, 16)];
+    const type = attributeOf(tag, 'mtype');
+    const point = parseInt(tag.attributes.hex, 16);
     const isDeleted = /deleted/.test(type ?? '') || attributeOf(tag, 'mq:tctype') === 'del';
     if (CODES.includes(name) || isDeleted) this.code ??= { markup: '', depth: this.open.length };
     else if (name === 'cp' && point > 0 && point <= 0x10ffff) this.add(String.fromCodePoint(point));
@@ -181,7 +187,8 @@ class UnitReader {
 
   private leave(): void {
     const { open, unit, side, code, parser } = this;
-    const [depth, tag] = [open.length, open[open.length - 1]];
+    const depth = open.length;
+    const tag = open[open.length - 1];
     if (side && code?.depth === depth) {
       const markup = code.markup.trim() || (attributeOf(tag, 'equiv-text') ?? '');
       const isBreak =
@@ -192,9 +199,11 @@ class UnitReader {
       side.text = side.text.replace(BREAK_BETWEEN_WORDS, ' ').replaceAll('\0', '');
       this.side = undefined;
     } else if (unit?.depth === depth) {
-      const [before, own] = [this.held.before + this.take(unit.start), this.take(parser.position)];
+      const before = this.held.before + this.take(unit.start);
+      const own = this.take(parser.position);
       this.units.push({ ...unit, xml: this.keepsXml ? [before, own] : undefined });
-      [this.unit, this.held.before] = [undefined, ''];
+      this.unit = undefined;
+      this.held.before = '';
     } else if (!unit && this.needsUnits(nameOf(tag))) this.mark(parser.position, CLOSES);
     open.pop();
   }
@@ -213,7 +222,8 @@ class UnitReader {
   private take(end: number): string {
     const { held } = this;
     const taken = held.text.slice(0, end - held.start);
-    [held.text, held.start] = [held.text.slice(taken.length), end];
+    held.text = held.text.slice(taken.length);
+    held.start = end;
     return taken;
   }
 

@@ -1,9 +1,9 @@
 import { CountedRecord, sharedLength } from './records.js';
-import { RunReader, type Run } from './runs.js';
+import { ListReader, type SortedList } from './sorted-lists.js';
 
-/** The runs' records in order. Equal ones become one. It yields the same object each time. */
-export function* merge(runs: readonly Run[]): Generator<CountedRecord, void> {
-  const heap = runs.map((run) => new RunReader(run)).filter((reader) => reader.next());
+/** The lists' records in order. Equal ones become one. It yields the same object each time. */
+export function* merge(lists: readonly SortedList[]): Generator<CountedRecord, void> {
+  const heap = lists.map((list) => new ListReader(list)).filter((reader) => reader.next());
   for (let at = heap.length - 1; at >= 0; at--) sink(heap, at);
   const merged = new CountedRecord();
   let shared = 0;
@@ -29,16 +29,16 @@ export function* merge(runs: readonly Run[]): Generator<CountedRecord, void> {
 }
 
 /**
- * When a group starts, each run that has some of it stands at its own first record of it, near the top
+ * When a group starts, each list that has some of it stands at its own first record of it, near the top
  * of the heap. So the count is known without holding the group, which may be of any size.
  */
-function groupCount(heap: readonly RunReader[], at: number, first: CountedRecord): number {
+function groupCount(heap: readonly ListReader[], at: number, first: CountedRecord): number {
   if (at >= heap.length || sharedLength(heap[at].record, first) < first.groupLength) return 0;
   const below = groupCount(heap, 2 * at + 1, first) + groupCount(heap, 2 * at + 2, first);
   return heap[at].record.groupCount + below;
 }
 
-function sink(heap: RunReader[], from: number): void {
+function sink(heap: ListReader[], from: number): void {
   const reader = heap[from];
   let at = from;
   for (let child = 2 * at + 1; child < heap.length; at = child, child = 2 * at + 1) {

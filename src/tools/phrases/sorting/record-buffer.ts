@@ -1,8 +1,11 @@
 // Records in memory, and their sorting.
 import { CountedRecord } from './records.js';
 
-/** Before a record's values stand these. */
-const [LENGTH, GROUP_LENGTH, COUNT, HEADER] = [-3, -2, -1, 3];
+// A header stands before each record's values. Its fields have these offsets from the first value.
+const LENGTH = -3;
+const GROUP_LENGTH = -2;
+const COUNT = -1;
+const HEADER = 3;
 const FEW_RECORDS = 8;
 
 export class RecordBuffer {
@@ -16,7 +19,8 @@ export class RecordBuffer {
   constructor(bytes: number) {
     const records = Math.floor(bytes / 64);
     this.values = new Int32Array(14 * records);
-    [this.starts, this.keys] = [new Int32Array(records), new Int32Array(records)];
+    this.starts = new Int32Array(records);
+    this.keys = new Int32Array(records);
   }
 
   hasRoomFor({ length }: CountedRecord): boolean {
@@ -42,7 +46,8 @@ export class RecordBuffer {
     const agree = (a: number, b: number, length: number): boolean =>
       firstDifference(values, starts[a], starts[b], 0, length) === 0;
     for (let at = 0, groupEnd = 0; at < size;) {
-      const [first, start] = [at, starts[at]];
+      const first = at;
+      const start = starts[at];
       record.length = record.count = 0;
       record.append(values, start, start + values[start + LENGTH]);
       if (at === groupEnd) {

@@ -1,9 +1,9 @@
 const MOST_VALUES = 1024;
 
-/** Whole numbers from 0 to 2³¹ − 1, sorted as words are by their letters. None starts another. */
+/** A list of whole numbers from 0 to 2³¹ − 1. Records sort as words do by their letters, and none may be a prefix of another. */
 export class CountedRecord {
   length = 0;
-  /** Records that agree in so many first values are a group. */
+  /** Records that agree in this many first values are a group. */
   groupLength = 0;
   count = 0;
   /** The sum of its group's counts. */

@@ -5,41 +5,43 @@ import { LexalignError } from '../../../errors.js';
 import { merge } from './merge.js';
 import { RecordBuffer } from './record-buffer.js';
 import type { CountedRecord } from './records.js';
-import { BLOCK_BYTES, RunWriter, type Run } from './runs.js';
+import { BLOCK_BYTES, ListWriter, type SortedList } from './sorted-lists.js';
 
 const MOST_COUNT = 2 ** 31 - 1;
 const RECORDS_PER_PAUSE = 2 ** 12;
 
-/** It sorts again and again. What `sorted` gives may be read while the next records are added. */
+/** One sorter serves several sorts in turn. The result of one may be read while the next one's records are added. */
 export class Sorter {
   private readonly buffer: RecordBuffer;
-  private readonly mostRuns: number;
+  private readonly mostLists: number;
   private readonly stores = new Set<BlockStore>();
   private store = this.newStore();
-  private runs: Run[] = [];
-  /** Those since the last sorting. */
+  private lists: SortedList[] = [];
+  /** The number of records since the last call of `sorted`. */
   added = 0;
 
-  /** A quarter of the memory is for merging, where a run's reader takes two blocks' worth. */
+  /** A quarter of the memory is for merging, where a list's reader takes two blocks' worth. */
   constructor(bytes: number) {
     this.buffer = new RecordBuffer(0.75 * bytes);
-    this.mostRuns = Math.max(2, Math.floor((0.25 * bytes) / (2 * BLOCK_BYTES)));
+    this.mostLists = Math.max(2, Math.floor((0.25 * bytes) / (2 * BLOCK_BYTES)));
   }
 
   add(record: CountedRecord): void {
-    if (!this.buffer.hasRoomFor(record)) this.endRun();
+    if (!this.buffer.hasRoomFor(record)) this.endList();
     this.buffer.add(record);
     this.added++;
   }
 
   /** The records so far, in order and each once. They come in one object, and can be read once. */
   async sorted(): Promise<Iterable<CountedRecord>> {
-    this.endRun();
-    while (this.runs.length > this.mostRuns) await this.mergeToFewerRuns();
-    const { runs, store } = this;
-    [this.runs, this.store, this.added] = [[], this.newStore(), 0];
+    this.endList();
+    while (this.lists.length > this.mostLists) await this.mergeToFewerLists();
+    const { lists, store } = this;
+    this.lists = [];
+    this.store = this.newStore();
+    this.added = 0;
     return (function* () {
-      for (const record of merge(runs)) yield checked(record);
+      for (const record of merge(lists)) yield checked(record);
       store.close();
     })();
   }
@@ -48,19 +50,22 @@ export class Sorter {
     for (const store of this.stores) store.close();
   }
 
-  private endRun(): void {
-    const writer = new RunWriter(this.store);
+  private endList(): void {
+    const writer = new ListWriter(this.store);
     for (const record of this.buffer.drain()) writer.add(checked(record));
-    this.runs.push(writer.finish());
+    this.lists.push(writer.finish());
   }
 
-  private async mergeToFewerRuns(): Promise<void> {
-    const { runs, store } = this;
-    [this.runs, this.store] = [[], this.newStore()];
-    while (runs.length > 0) {
-      const writer = new RunWriter(this.store);
-      await visitAll(merge(runs.splice(0, this.mostRuns)), (record) => writer.add(checked(record)));
-      this.runs.push(writer.finish());
+  private async mergeToFewerLists(): Promise<void> {
+    const { lists, store } = this;
+    this.lists = [];
+    this.store = this.newStore();
+    while (lists.length > 0) {
+      const writer = new ListWriter(this.store);
+      await visitAll(merge(lists.splice(0, this.mostLists)), (record) =>
+        writer.add(checked(record)),
+      );
+      this.lists.push(writer.finish());
     }
     store.close();
   }

@@ -1,16 +1,16 @@
-// Sorted records at rest. Each leaves out the values that it shares with the one before, and its
-// numbers take 7 bits a byte.
+// A sorted list of records in a scratch store. Each record leaves out the first values that it shares
+// with the one before, and its numbers take 7 bits a byte.
 import { readBlock, reusableBuffer, type Block } from '../../../runtime/arrays/block.js';
 import type { BlockStore } from '../../../runtime/arrays/block-store.js';
 import { CountedRecord, sharedLength } from './records.js';
 
-export type Run = readonly Block<{ bytes: Uint8Array }>[];
+export type SortedList = readonly Block<{ bytes: Uint8Array }>[];
 
 export const BLOCK_BYTES = 2 ** 17;
 const MOST_RECORD_BYTES = 2 ** 13;
 
-export class RunWriter {
-  private readonly blocks: Run[number][] = [];
+export class ListWriter {
+  private readonly blocks: SortedList[number][] = [];
   private readonly bytes = new Uint8Array(BLOCK_BYTES);
   private readonly last = new CountedRecord();
   private at = 0;
@@ -30,7 +30,7 @@ export class RunWriter {
     if (this.at > BLOCK_BYTES - MOST_RECORD_BYTES) this.endBlock();
   }
 
-  finish(): Run {
+  finish(): SortedList {
     if (this.at > 0) this.endBlock();
     return this.blocks;
   }
@@ -46,20 +46,20 @@ export class RunWriter {
   }
 }
 
-export class RunReader {
+export class ListReader {
   readonly record = new CountedRecord();
   private readonly room = reusableBuffer();
   private bytes: Uint8Array = new Uint8Array(0);
   private at = 0;
   private blocksRead = 0;
 
-  constructor(private readonly run: Run) {}
+  constructor(private readonly list: SortedList) {}
 
   /** Moves `record` on. False at the end. */
   next(): boolean {
     if (this.at === this.bytes.length) {
-      if (this.blocksRead === this.run.length) return false;
-      this.bytes = readBlock(this.run[this.blocksRead++], this.room).bytes;
+      if (this.blocksRead === this.list.length) return false;
+      this.bytes = readBlock(this.list[this.blocksRead++], this.room).bytes;
       this.at = 0;
     }
     const { record } = this;

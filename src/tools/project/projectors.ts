@@ -1,21 +1,13 @@
 // For each kind of annotated input: how it is read, and what is written for each of its pairs.
-import { isUtf8 } from 'node:buffer';
-import { buffer } from 'node:stream/consumers';
 import { corpusName, pathsOf, type CorpusFiles, type Pair } from '../../text/corpus/corpus-text.js';
 import { fieldsOf } from '../../text/corpus/layout/fields.js';
 import { recordOf, valueAt } from '../../text/corpus/layout/json-records.js';
 import type { Json, Layout } from '../../text/corpus/layout/layout.js';
 import { textOf, type Span } from '../../text/corpus/layout/separator.js';
 import { joinTokens } from '../../text/corpus/raw-side.js';
-import { NAME_THE_ENCODING, NOT_VALID } from '../../text/corpus/skipped-lines.js';
 import type { Tokenizing } from '../../text/corpus/tokenize.js';
 import { LexalignError, mention, plural, quote, UsageError } from '../../errors.js';
-import {
-  displayName,
-  ordinarySize,
-  readText,
-  type InputOptions,
-} from '../../runtime/files/input.js';
+import { displayName, ordinarySize, readWholeText } from '../../runtime/files/input.js';
 import { LineReader } from '../../runtime/files/line-reader.js';
 import type { StreamOptions } from '../../aligner/align-stream.js';
 import type { Alignment } from '../../aligner/alignments.js';
@@ -25,7 +17,7 @@ import { projectSpans } from './spans.js';
 import { projectTags, type TagOptions } from './tags.js';
 import { segmentsIn, unescaped } from './xliff.js';
 
-export interface JobRequest extends StreamOptions, ProjectOptions {
+export interface ProjectorRequest extends StreamOptions, ProjectOptions {
   /** What the annotations are. For `conll` and `json`, they are in a file of their own. */
   kind: 'spans' | 'tags' | 'conll' | 'json';
   text: CorpusFiles;
@@ -42,8 +34,8 @@ interface Lines {
   readonly layouts: readonly Layout[];
 }
 
-/** The work for one kind of input. */
-interface Job {
+/** How one kind of annotated input is read and answered. */
+interface Projector {
   readonly reading?: StreamOptions & { expectsConll?: boolean };
   /** For a file that has been read whole. Otherwise the request's files are streamed. */
   readonly pairs?: readonly Pair[];
@@ -54,11 +46,16 @@ interface Job {
   end?(): string;
 }
 
-export async function jobFor(request: JobRequest, tokenizing: Tokenizing): Promise<Job> {
-  if (request.kind === 'spans') return spansJob(request);
-  if (request.kind === 'conll') return conllJob(request);
-  if (request.kind === 'json') return exportJob(request);
-  return (await isXliff(request)) ? xliffJob(request, tokenizing) : tagsJob(request, tokenizing);
+export async function projectorFor(
+  request: ProjectorRequest,
+  tokenizing: Tokenizing,
+): Promise<Projector> {
+  if (request.kind === 'spans') return spansProjector(request);
+  if (request.kind === 'conll') return conllProjector(request);
+  if (request.kind === 'json') return exportProjector(request);
+  return (await isXliff(request))
+    ? xliffProjector(request, tokenizing)
+    : tagsProjector(request, tokenizing);
 }
 
 /** A side that cannot be read is empty. */
@@ -70,9 +67,10 @@ function sidesOf({ lines, layouts }: Lines): Side[] {
   return [sides[0], sides.at(1) ?? ''];
 }
 
-function spansJob(request: JobRequest): Job {
+function spansProjector(request: ProjectorRequest): Projector {
   const { spansColumn = 'spans', columns = 'source,target' } = request;
-  let [hasLines, hasSpans] = [false, false];
+  let hasLines = false;
+  let hasSpans = false;
   return {
     reading: { inputFormat: 'jsonl', columns },
     unit: 'line',
@@ -97,7 +95,7 @@ function spansJob(request: JobRequest): Job {
   };
 }
 
-function conllJob(request: JobRequest): Job {
+function conllProjector(request: ProjectorRequest): Projector {
   const { spansColumn } = request;
   if (spansColumn !== undefined && !/^[1-9]\d*$/.test(spansColumn))
     throw new UsageError(
@@ -107,7 +105,8 @@ function conllJob(request: JobRequest): Job {
     reading: { expectsConll: true },
     unit: 'sentence',
     answer(alignment, own) {
-      const [[line], [layout]] = [turned(own.lines, request), turned(own.layouts, request)];
+      const [line] = turned(own.lines, request);
+      const [layout] = turned(own.layouts, request);
       const column = spansColumn ? Number(spansColumn) - 1 : (layout as Json).labels;
       const labels = valueAt(recordOf(textOf(line)) ?? {}, [String(column)]) as
         string[] | undefined;
@@ -121,14 +120,15 @@ function conllJob(request: JobRequest): Job {
   };
 }
 
-async function exportJob(request: JobRequest): Promise<Job> {
+async function exportProjector(request: ProjectorRequest): Promise<Projector> {
   const paths = turned(pathsOf(request.text), request).filter(Boolean);
-  const [name, columns] = [displayName(paths[0]), request.columns?.split(',') ?? []];
+  const name = displayName(paths[0]);
+  const columns = request.columns?.split(',') ?? [];
   const [own, other] = columns.length > 1 ? turned(columns, request) : columns;
-  const { records, isArray } = recordsIn(await wholeText(paths[0], request), name);
+  const { records, isArray } = recordsIn(await readWholeText(paths[0], request), name);
   const lines =
     paths.length > 1
-      ? (await wholeText(paths[1], request)).replace(/\r?\n$/, '').split(/\r?\n/)
+      ? (await readWholeText(paths[1], request)).replace(/\r?\n$/, '').split(/\r?\n/)
       : undefined;
   if (lines && lines.length !== records.length) {
     throw new LexalignError(
@@ -155,7 +155,7 @@ async function exportJob(request: JobRequest): Promise<Job> {
   };
 }
 
-function tagsJob(request: JobRequest, tokenizing: Tokenizing): Job {
+function tagsProjector(request: ProjectorRequest, tokenizing: Tokenizing): Projector {
   const { options, end } = countingTagged(request);
   return {
     unit: 'line',
@@ -177,11 +177,14 @@ function tagsJob(request: JobRequest, tokenizing: Tokenizing): Job {
   };
 }
 
-async function xliffJob(request: JobRequest, tokenizing: Tokenizing): Promise<Job> {
+async function xliffProjector(
+  request: ProjectorRequest,
+  tokenizing: Tokenizing,
+): Promise<Projector> {
   if (request.onto === 'source') throw new UsageError('in XLIFF, only the targets can get tags');
   const [path] = pathsOf(request.text);
   let start: Uint8Array | undefined;
-  const read = await wholeText(path, {
+  const read = await readWholeText(path, {
     ...request,
     onBytes: (bytes) => (start ??= bytes.slice(0, 1)),
   });
@@ -214,7 +217,7 @@ async function xliffJob(request: JobRequest, tokenizing: Tokenizing): Promise<Jo
   };
 }
 
-function countingTagged(request: JobRequest): { options: TagOptions; end: () => string } {
+function countingTagged(request: ProjectorRequest): { options: TagOptions; end: () => string } {
   let count = 0;
   return {
     options: { ...request, onTagged: () => count++ },
@@ -227,16 +230,10 @@ function countingTagged(request: JobRequest): { options: TagOptions; end: () => 
 }
 
 /** Only an ordinary file can be looked at, and then read again. */
-async function isXliff({ text, inputFormat, encoding }: JobRequest): Promise<boolean> {
+async function isXliff({ text, inputFormat, encoding }: ProjectorRequest): Promise<boolean> {
   const [path, other] = pathsOf(text);
   if (other || inputFormat || ordinarySize(path) === undefined) return false;
   const lines = LineReader.open(path, { encoding });
   const start = await lines.peek(2 ** 16).finally(() => lines.close());
   return /^\s*(<[?!][^]*?>\s*)?<(\w+:)?xliff[\s>]/.test(start.toString());
-}
-
-async function wholeText(path: string, options: InputOptions): Promise<string> {
-  const bytes = await buffer(readText(path, options));
-  if (isUtf8(bytes)) return bytes.toString();
-  throw new LexalignError(`${displayName(path)} has ${NOT_VALID}; ${NAME_THE_ENCODING}`);
 }

@@ -1,6 +1,6 @@
 // Gold, symmetrisation and scoring for links held as plain lists.
-import { LexalignError, plural, UsageError } from '../../errors.js';
-import { parseOption, wholeNumbers } from '../../runtime/options/option.js';
+import { LexalignError, plural, UsageError } from '../errors.js';
+import { parseOption, wholeNumbers } from '../runtime/options/option.js';
 import {
   numberedGold,
   readGoldIfGiven,
@@ -8,10 +8,18 @@ import {
   type GoldLine,
   type GoldOptions,
   type GoldRow,
-} from './gold.js';
-import { link, LinksBuilder, listOfLine, MAX_POSITION, type Link, type Links } from './links.js';
-import { scoresOf, type Scores } from './score.js';
-import { SYMMETRIZE, symmetrize as merge, type Heuristic } from './symmetrize.js';
+} from '../text/links/gold.js';
+import {
+  link,
+  LinksBuilder,
+  listOfLine,
+  MAX_POSITION,
+  type Link,
+  type Links,
+} from '../text/links/links.js';
+import { scoresOf, type Scores } from '../text/links/score.js';
+import { SYMMETRIZE, symmetrize as merge, type Heuristic } from '../text/links/symmetrize.js';
+import { respelled } from './option-names.js';
 
 const INDEXES = wholeNumbers(0, 2 ** 32 - 2);
 
@@ -68,7 +76,7 @@ function linksOf(lines: readonly LinkList[]): Links {
 
 /** Merges one pair's links from the two directions. Both are source-target. */
 export function symmetrize(forward: LinkList, reverse: LinkList, heuristic?: Heuristic): Link[] {
-  const checked = parseOption('symmetrize', SYMMETRIZE, heuristic);
+  const checked = respelled(() => parseOption('symmetrize', SYMMETRIZE, heuristic));
   return listOfLine(merge(linksOf([forward]), linksOf([reverse]), checked), 0);
 }
 
