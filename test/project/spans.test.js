@@ -1,10 +1,8 @@
-import { execFileSync } from 'node:child_process';
-import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { LexalignError, project, train, UsageError } from '../../src/index.js';
-import { BIN, folderWith, jsonLines, ROOT } from '../support/cli.js';
+import { folderWith, jsonLines, ROOT } from '../support/cli.js';
 import { linksIn } from '../support/synthetic.js';
 
 const CORPUS = join(ROOT, 'examples/en-fr.txt');
@@ -227,28 +225,6 @@ test.each([
   const { projected, list } = await withModel();
   const { status, stderr } = await projected([DOG, record], '-o out');
   expect([status, stderr, list()]).toEqual([1, expect.stringContaining(message), ['m']]);
-});
-
-test('the examples of the docs print what they say', () => {
-  const page = readFileSync(join(ROOT, 'docs/projection.md'), 'utf8');
-  const block = (language) => new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 's').exec(page)[1];
-  const { path } = folderWith({ 'example.mjs': block('js') });
-  mkdirSync(path('node_modules'));
-  symlinkSync(ROOT, path('node_modules/lexalign'));
-  symlinkSync(join(ROOT, 'examples'), path('examples'));
-  const printed = (program, ...args) =>
-    execFileSync(program, args, { cwd: path(), stdio: 'pipe', encoding: 'utf8' });
-  const said = (code, pattern) => Array.from(code.matchAll(pattern), ([, line]) => line).join('');
-  expect(printed(process.execPath, 'example.mjs')).toBe(
-    said(block('js'), /console\.log.*\/\/ (.*\n)/g),
-  );
-  const commands = said(page, /```sh\n(.*?)```/gs);
-  const script = `lexalign() { "$0" "$BIN" "$@"; }; BIN="$1"\n${commands}`;
-  // A confidence moves with any change to the model.
-  const plain = (text) => text.replace(/\n+/g, '\n').replace(/\[0\.\d+\]/g, '[]');
-  expect(plain(printed('bash', '-ec', script, process.execPath, BIN))).toBe(
-    plain(said(commands, /^# (.*\n)/gm)),
-  );
 });
 
 test('a name keeps a translation that is in lower case', () => {

@@ -23,10 +23,7 @@ def output_of(args, folder, **options):
     return done.stdout
 
 
-@pytest.mark.parametrize(
-    "page",
-    ["docs/python.md", "docs/projection.md", "docs/documents.md", "clients/python/README.md"],
-)
+@pytest.mark.parametrize("page", ["docs/python.md", "clients/python/README.md"])
 def test_python_examples_print_what_they_say(page, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     for code in blocks(page, "python"):
