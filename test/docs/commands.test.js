@@ -17,8 +17,17 @@ const [TEXT, GOLD] = ['txt', 'gold'].map((end) =>
 );
 const side = (k) => TEXT.replace(/(.*) \|\|\| (.*)/g, `$${k}`);
 
-/** The tests of the package, of the hosts and of the Python client run these. */
-const RUN_ELSEWHERE = /^(npm |npx |pip |docker compose up|python)/;
+/** Commands that need more than this test has, each with what runs it or its stand-in. */
+const RUN_ELSEWHERE = {
+  'npm ci && npm test': '.ci/run',
+  'npm install --no-save --ignore-scripts onnxruntime-node@1.31': '.ci/run',
+  'npm ci && npx lexalign align -i examples/en-fr.txt': 'test/package/install.test.js',
+  'npm ci && npm install -g .': 'test/package/install.test.js',
+  'pip install ./clients/python': '.ci/python',
+  'npx vite examples/web': 'test/browser/web.test.js',
+  'docker compose up --detach --build': 'test/cluster/hosts/containers.test.js',
+  'sbatch examples/slurm.sbatch shards links': 'test/cluster/hosts/slurm.test.js',
+};
 const SERVER = /^lexalign (cluster|coordinator|worker) /;
 
 /** A folder with every file that a page takes for granted. */
@@ -48,6 +57,7 @@ async function folderForPage() {
   return folder;
 }
 
+/** Returns all that the commands print. */
 async function runAll(commands) {
   const { path } = await folderForPage();
   const env = { LEXALIGN_TOKEN: TOKEN, BENCH_TOY: '1' };
@@ -57,7 +67,7 @@ async function runAll(commands) {
 
   async function onThisMachine(command) {
     let own = command
-      .replace(/^docker compose run .*? client/, 'lexalign')
+      .replace(/^(docker compose run .*? client|npx lexalign)/, 'lexalign')
       .replace('openssl rand -hex 32', `echo ${TOKEN}`)
       .replace(/ \/data\b/g, ` ${path()}`)
       .replace('/var/lib/lexalign', path('runs'))
@@ -71,6 +81,7 @@ async function runAll(commands) {
     return own.replace(' RUN ', ` $(${submit}) `);
   }
 
+  let printed = '';
   for (const command of commands) {
     const isServer = SERVER.test(command);
     const script = `set -eo pipefail; ${isServer ? 'exec ' : ''}${await onThisMachine(command)}`;
@@ -78,23 +89,45 @@ async function runAll(commands) {
     const child = spawn('bash', ['-c', script], {
       cwd: path(),
       env: { ...process.env, ...env, ...redis, PATH: `${path()}:${process.env.PATH}` },
-      stdio: ['ignore', 'ignore', 'pipe'],
+      stdio: ['ignore', 'pipe', 'pipe'],
     });
     onTestFinished(() => child.kill());
+    let stdout = '';
     let stderr = '';
-    child.stderr.on('data', (text) => (stderr += text));
+    child.stdout.setEncoding('utf8').on('data', (text) => (stdout += text));
+    child.stderr.setEncoding('utf8').on('data', (text) => (stderr += text));
     const closed = once(child, 'close');
     if (isServer) {
       await until(() => /"listening"/.test(stderr) || child.exitCode !== null);
       child.kill();
     }
     expect((await closed)[0], `${command}\n${stderr}`).toBe(0);
+    printed += stdout + stderr;
   }
+  return printed;
+}
+
+/** Scores, counts, times and ids move with any change to a model. Links such as 1-2 must stay. */
+const linesWithoutFigures = (text) =>
+  text.split('\n').map((line) =>
+    line
+      .replace(
+        /\b[\da-f]{12}\b|(\d+-\d+|\[\d+,\d+[,\]])|-?\d+([.:]\d+)?/g,
+        (_, kept) => kept ?? 'N',
+      )
+      .replace(/\s+/g, ' ')
+      .trim(),
+  );
+
+/** The lines of a page's `text` blocks, which show what its commands print. */
+function linesShownIn(page) {
+  const blocks = readFileSync(join(ROOT, page), 'utf8').matchAll(/^```text\n(.*?)\n```/gms);
+  return [...blocks].flatMap(([, block]) => linesWithoutFigures(block));
 }
 
 const ownCommands = (page) =>
   commandsIn(page).filter(
-    (command) => !RUN_ELSEWHERE.test(command) && (HAS_RUNTIME || !command.includes('--encoder')),
+    (command) => !RUN_ELSEWHERE[command] && (HAS_RUNTIME || !command.includes('--encoder')),
   );
 
 /** The recipes for pipelines need SentencePiece, so the Python client's tests run them. */
@@ -102,7 +135,11 @@ const OWN_PAGES = PAGES.filter(
   (page) => page !== 'docs/pipelines.md' && ownCommands(page).length > 0,
 );
 
-test.each(OWN_PAGES)('the commands of %s run', (page) => runAll(ownCommands(page)));
+test.each(OWN_PAGES)('the commands of %s run, and print what it shows', async (page) => {
+  const printed = linesWithoutFigures(await runAll(ownCommands(page)));
+  const missing = linesShownIn(page).filter((line) => line !== '…' && !printed.includes(line));
+  expect(missing, printed.join('\n')).toEqual([]);
+});
 
 test("every command's help has an example, which runs", async () => {
   const { commands } = await built('cli/program.js').createProgram();

@@ -88,6 +88,8 @@ test("the README's first command builds once, and a change builds again", () => 
   run('npm ci --prefer-offline');
   const first = builtAt();
   expect(run('npx lexalign align -i examples/en-fr.txt').split('\n')).toHaveLength(41);
+  run('npm install -g . --prefix "$PWD/global"');
+  expect(run('global/bin/lexalign align -i examples/en-fr.txt').split('\n')).toHaveLength(41);
   expect(builtAt()).toBe(first);
   run('echo "export const added = 1;" >> src/web.ts && npm run build');
   expect(folder.read('dist/web.js')).toMatch(/export \{.*\badded\b/);
