@@ -5,6 +5,7 @@ import { createSecureContext } from 'node:tls';
 import { ClusterClient, type OpenClient } from '../coordinator/client/cluster-client.js';
 import type { Access } from '../proto/access.js';
 import { parseAddress, type Address } from '../proto/address.js';
+import { collectLessOften } from '../proto/chunks.js';
 import { corpusName } from '../src/text/corpus/corpus-text.js';
 import { errorMessage, fileError, LexalignError, UsageError } from '../src/errors.js';
 import type { AccessFlags, ClientFlags } from './cluster-flags.js';
@@ -23,6 +24,7 @@ export async function clientOpener(
   onWarning?: (message: string) => void,
 ): Promise<OpenClient> {
   const [address, access] = await placeOf(flags);
+  collectLessOften();
   const probe = new ClusterClient(address, access, { onWarning });
   await probe.status().finally(() => probe.close());
   const { priority, name, input = [], source = [], target = [] } = flags;

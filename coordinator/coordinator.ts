@@ -1,6 +1,6 @@
-import { setFlagsFromString } from 'node:v8';
 import type { Access } from '../proto/access.js';
 import { formatAddress, type Address } from '../proto/address.js';
+import { collectLessOften } from '../proto/chunks.js';
 import { serveHttp } from '../proto/http.js';
 import { createLog, type Log } from '../proto/log.js';
 import { serve } from '../proto/server.js';
@@ -81,8 +81,7 @@ export async function runCoordinator(
       cleaning.abort();
     });
     void keepCleaning(parts, settings.keepMs, log, cleaning.signal);
-    // V8 counts gRPC's buffers against the small heap, and would collect all of it many times in each pass.
-    setFlagsFromString('--heap-growing-percent=300');
+    collectLessOften();
     collectWhenIdle(() => parts.runs.unfinished.length === 0);
     const [address, { memoryBytes }] = [formatAddress(server.address), settings];
     log.info({ address, dashboard: dashboard?.url, memoryBytes }, 'listening');

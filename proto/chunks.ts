@@ -1,4 +1,5 @@
 // Bytes and records that are larger than a message.
+import { setFlagsFromString } from 'node:v8';
 import { noteShortLived } from '../src/runtime/arrays/shared-memory.js';
 import { ByteReader } from '../src/runtime/records/byte-reader.js';
 import { decodeRecord, encodeRecord } from '../src/runtime/records/record.js';
@@ -9,6 +10,11 @@ export const CHUNK_BYTES = 2 ** 18;
 const SMALL_BYTES = 2 ** 13;
 
 export type Data = Pick<Chunk, 'data'>;
+
+/** V8 counts gRPC's buffers against a small heap, and would collect the whole heap many times in each pass. */
+export function collectLessOften(): void {
+  setFlagsFromString('--heap-growing-percent=300');
+}
 
 export function* toChunks(pieces: Iterable<Uint8Array>): Generator<Data, void> {
   for (const piece of pieces) {

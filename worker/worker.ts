@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Access } from '../proto/access.js';
 import { formatAddress, isWildcard, type Address } from '../proto/address.js';
+import { collectLessOften } from '../proto/chunks.js';
 import { connect } from '../proto/connection.js';
 import type { HeartbeatReply } from '../proto/generated.js';
 import type { Handlers } from '../proto/handlers.js';
@@ -55,6 +56,7 @@ export async function runWorker(
   const root = settings.dataRoot === undefined ? undefined : await DataRoot.open(settings.dataRoot);
   const shards = new ShardScopes(root, pool, settings.cacheFolder);
   const trainings = new WholeTrainings();
+  collectLessOften();
   collectWhenIdle(() => cache.bytes === 0);
   const handlers: Handlers<'Worker'> = {
     Ping: () => ({}),

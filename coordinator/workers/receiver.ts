@@ -8,6 +8,7 @@ import { recordsIn } from '../../proto/chunks.js';
 import type { TaskRequest } from '../../proto/generated.js';
 import { RpcError } from '../../proto/rpc-error.js';
 import type { Answer, Progress } from '../../proto/share-records.js';
+import { collectionsSoFar } from '../../src/runtime/arrays/shared-memory.js';
 import { spareArray } from '../../src/runtime/arrays/spare-arrays.js';
 import { builtFile } from '../../src/runtime/files/built-file.js';
 import { mostThreads } from '../../src/runtime/threads/address-space.js';
@@ -24,6 +25,7 @@ export interface Call {
   request: TaskRequest;
   /** Arrays for the answer's counts. The main thread makes them, since it keeps account of memory. */
   room: Float64Array[];
+  collections: number;
   port: MessagePort;
 }
 
@@ -60,7 +62,14 @@ export class Receiver {
     const { port1, port2: port } = new MessageChannel();
     const room = countLengths.map((length) => spareArray(Float64Array, length));
     const address = parseAddress('', worker.address);
-    const call: Call = { address, access: this.access, request, room, port };
+    const call: Call = {
+      address,
+      access: this.access,
+      request,
+      room,
+      port,
+      collections: collectionsSoFar(),
+    };
     this.nextThread().postMessage(call, [port]);
     try {
       const messages = on(port1, 'message', { signal, close: ['close'] });
