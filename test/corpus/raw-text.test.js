@@ -83,7 +83,7 @@ test('--links-over whitespace joins the words of linked tokens, and gold counts 
   expect(linksIn((await call('apply m -i raw --links-over tokens')).stdout)).toEqual(fine);
   write('gold', stdout);
   const { stderr } = await call('align -i raw --links-over whitespace --gold gold');
-  expect(stderr.trimEnd().split('\n').at(-2)).toContain('aer 0.00');
+  expect(stderr.match(/aer \S+/g).at(-1)).toBe('aer 0.00');
 });
 
 test('known links over whitespace hold between the words', async () => {

@@ -45,9 +45,7 @@ test.each([
   const { stdout } = await callSweep(`${flags} --iterations 3 ${GOLDS}`);
   const again = await call(`${commandIn(stdout)} --gold dev@-50`);
   expect(again.stdout).toBe(read('out/best.links'));
-  const [, iteration, aer] = /iteration (\d+) .* aer (\S+).*\nfound \S+ links in \S+ lines\n$/.exec(
-    again.stderr,
-  );
+  const [, iteration, aer] = [...again.stderr.matchAll(/^iteration (\d+)\b.* aer (\S+)/gm)].at(-1);
   expect(stdout.split('\n')[1]).toMatch(new RegExp(` ${iteration} +${aer} `));
 });
 
