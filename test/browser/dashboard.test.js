@@ -192,7 +192,7 @@ test('the dashboard keeps the focus and a selection, and tells of every kind of 
   ).toEqual([endless, 'long']);
 
   await page.locator('tr:has-text("study") a').first().click();
-  await shows('#curves', 'more than one optimum');
+  await shows('#curves', 'EM stopped early');
   await shows('#options', 'init random');
   await page.getByRole('link', { name: converged }).click();
   await shows('#curves', /^forward: last AER \d+\.\d\d$/);

@@ -1,10 +1,12 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { BlockStore } from '../../src/runtime/arrays/block-store.js';
 import { readCorpus } from '../../src/text/corpus/read-corpus.js';
 import { wordFacts } from '../../src/tools/studies/optima/coupled.js';
 import solve from '../../src/tools/studies/optima/solver-thread.js';
-import { call, folderWith, jsonLines } from '../support/cli.js';
+import { call, folderWith, jsonLines, ROOT } from '../support/cli.js';
 import { studyFiles } from '../support/studies.js';
 import { corpora, split, train } from '../support/train.js';
 
@@ -68,6 +70,33 @@ test.each(['lp', 'random'])('--method %s moves only the coupled words', async (m
 test('with β under 1, every start reaches the same table', async () => {
   const found = await optima('--model convex --beta 0.8 --direction reverse');
   expect(found).toMatchObject({ coupled: 50, nonUnique: 0, leastCosine: 1, stderr: '' });
+});
+
+const EXAMPLE = readFileSync(join(ROOT, 'examples/en-fr.txt'), 'utf8').split('\n');
+
+test.each([
+  [40, '--tolerance 1e-2', /says nothing of the optima: EM stopped early; lower --tolerance/],
+  [40, '--iterations 3', /says nothing of the optima: EM stopped early; raise --iterations/],
+  [40, '--prune 0.05', /says nothing of the optima: pruning/],
+  [8, '--smoothing 0.01', /has one optimum, since --smoothing .* EM stopped early/],
+  [8, '--tolerance 1e-6', /has more than one optimum/],
+  [8, '--tolerance 0', /has more than one optimum/],
+])('%d lines with %s tell an early stop from several optima', async (lines, flags, verdict) => {
+  const input = `${EXAMPLE.slice(0, lines).join('\n')}\n`;
+  expect((await call(`optima -i - --trials 4 ${flags}`, { input })).stdout).toMatch(verdict);
+});
+
+test.each([
+  ['--model ibm1', 1, true],
+  ['--null-weight 2', 1, false],
+  ['--model convex --beta 1 --alpha d', 1, false],
+  ['--model ibm1', 100_001, false],
+])('with %s on %d lines, --method lp is advised only if it works', async (flags, lines, works) => {
+  const input = 'a b ||| x\n'.repeat(lines);
+  const { stdout } = await call(`optima -i - --trials 2 ${flags}`, { input });
+  expect(stdout).toContain(works ? 'Try more --trials, or --method lp.' : 'Try more --trials.');
+  const { status } = await call(`optima -i - --method lp ${flags}`, { input });
+  expect(status === 0).toBe(works);
 });
 
 test('cosines and held-out likelihoods follow from the tables of the seeds', async () => {

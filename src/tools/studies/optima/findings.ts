@@ -36,6 +36,8 @@ export interface Findings {
   unconverged: number;
   /** The most that any run took. */
   iterations: number;
+  /** Whether `--method lp` takes these options and this much text. Earlier releases did not say. */
+  allowsLp?: boolean;
   coupled: number;
   nonUnique: number;
   nonUniqueCoupled: number | null;

@@ -55,16 +55,23 @@ export async function linearProgram(
   return { runs: [trial] };
 }
 
-export function refuseLargeCorpus(corpus: Corpus): void {
+/** The line, from 1, at which the corpus becomes too large for the solver. */
+export function lineOverLimit(corpus: Corpus): number | undefined {
   let cells = 0;
   for (const { source, target, line } of sentencePairs(corpus)) {
     cells += source.length * target.length;
-    if (cells <= MAX_CELLS) continue;
-    throw new LexalignError(
-      `the corpus is too large for --method lp: it passes the limit of ${plural(MAX_CELLS, 'cell')} ` +
-        `(source × target tokens) at line ${line + 1}\nUse --method random, or fewer lines.`,
-    );
+    if (cells > MAX_CELLS) return line + 1;
   }
+  return undefined;
+}
+
+export function refuseLargeCorpus(corpus: Corpus): void {
+  const line = lineOverLimit(corpus);
+  if (line === undefined) return;
+  throw new LexalignError(
+    `the corpus is too large for --method lp: it passes the limit of ${plural(MAX_CELLS, 'cell')} ` +
+      `(source × target tokens) at line ${line}\nUse --method random, or fewer lines.`,
+  );
 }
 
 function cosineOf(a: Float64Array, b: Float64Array): number {

@@ -3,8 +3,8 @@ import { settingsOf } from '../settings.js';
 import type { Study } from '../study.js';
 import { Cosines } from './cosines.js';
 import type { Findings } from './findings.js';
-import { linearProgram, refuseLargeCorpus } from './linear-program.js';
-import { directionOf, type OptimaPlan } from './plan.js';
+import { linearProgram, lineOverLimit, refuseLargeCorpus } from './linear-program.js';
+import { departureFromModel1, directionOf, type OptimaPlan } from './plan.js';
 import { randomStarts } from './random-starts.js';
 import { wordFindings } from './word-findings.js';
 
@@ -28,6 +28,7 @@ export const OPTIMA: Study<OptimaPlan, Findings> = {
       runs: runs.length,
       unconverged: runs.filter(({ converged }) => !converged).length,
       iterations: Math.max(...runs.map(({ iterations }) => iterations)),
+      allowsLp: !departureFromModel1(options) && lineOverLimit(corpus) === undefined,
       ...shares,
       ...spreads,
       ambiguous,

@@ -6,6 +6,7 @@ import type { Gold } from '../../../text/links/gold-lines.js';
 import { resolveOptions } from '../../../models/registry.js';
 import { choiceOption, numberOption, wholeNumbers } from '../../../runtime/options/option.js';
 import type { Direction } from '../../../table/index-partition.js';
+import type { Settings } from '../settings.js';
 
 /** Pairs in the training corpus's word ids. An id past its vocabulary is an unseen word. */
 export interface HeldOut {
@@ -64,10 +65,15 @@ export function optimaOptions(given: Readonly<Record<string, unknown>>): ModelOp
   return options;
 }
 
+/** The first option that changes the objective of plain Model 1, with the value that would not. */
+export function departureFromModel1(options: Settings): [string, string | number] | undefined {
+  const plain = { alpha: '1', beta: 1, prior: 0, smoothing: 0, nullWeight: 1, prune: 0 };
+  return Object.entries(plain).find(([name, value]) => (options[name] ?? value) !== value);
+}
+
 /** Equations 3–5 describe the optima of Model 1's own likelihood, and of no other objective. */
 export function refuseOtherObjective(options: ModelOptions): void {
-  const plain = { alpha: '1', beta: 1, prior: 0, smoothing: 0, nullWeight: 1, prune: 0 };
-  const changed = Object.entries(plain).find(([name, value]) => (options[name] ?? value) !== value);
+  const changed = departureFromModel1(options);
   if (!changed) return;
   throw new UsageError(
     `--method lp describes the optima of plain Model 1, so it needs ${flagOf(changed[0])} ` +

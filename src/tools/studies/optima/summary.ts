@@ -1,7 +1,9 @@
 // The findings in words and tables, for the terminal and the report alike.
 import { plural } from '../../../errors.js';
+import type { Settings } from '../settings.js';
 import { fixed, type TextTable } from '../text-table.js';
 import { UNIQUE_COSINE, type Findings } from './findings.js';
+import { departureFromModel1, OPTIMA_DEFAULTS } from './plan.js';
 
 const FORMAT = 1;
 
@@ -21,24 +23,55 @@ const SAME_COSINE = 0.999;
 
 /** Whether the model has one optimum, as far as the study can tell. */
 export function describeOptima(findings: Findings): string {
-  const { options, nonUnique, leastCosine, coupled, unconverged, method } = findings;
+  const { options, nonUnique, leastCosine, coupled, method, allowsLp } = findings;
+  const agree = leastCosine >= SAME_COSINE;
   const cosine = `a least cosine of ${leastCosine.toFixed(3)}`;
-  if (options.model === 'convex' && options.beta !== 1) {
-    const found =
-      leastCosine < SAME_COSINE ? `have not all reached it yet, with ${cosine}` : 'all reached it';
-    return `The model has one optimum, since it is strictly convex. The starts ${found}.`;
+  const reason = whyOneOptimum(options);
+  if (reason) {
+    const found = agree
+      ? 'The starts all reached it'
+      : `EM stopped early, so the tables still differ, with ${cosine}`;
+    return `The model has one optimum, since ${reason}. ${found}.`;
   }
-  if (leastCosine < SAME_COSINE) {
-    const verdict = unconverged > 0 ? 'seems to have' : 'has';
-    const words =
-      nonUnique > 0
-        ? `${nonUnique.toFixed(1)}% of the words are non-unique`
-        : `no word falls under ${UNIQUE_COSINE}`;
-    return `The model ${verdict} more than one optimum here: the tables differ, with ${cosine}, and ${words}.`;
+  if (agree) {
+    if (coupled === 0 || method === 'lp')
+      return 'The model shows only one optimum here: all the tables are the same.';
+    return (
+      'These starts came to the same table, but that does not show one optimum: coupled words can ' +
+      `often trade translations. Try more --trials${allowsLp ? ', or --method lp' : ''}.`
+    );
   }
-  return coupled > 0 && method === 'random'
-    ? 'These starts came to the same table, but that does not show one optimum: coupled words can often trade translations. Try more --trials, or --method lp.'
-    : 'The model shows only one optimum here: all the tables are the same.';
+  const doubt = otherCauseOfDifferences(findings);
+  if (doubt)
+    return `The tables differ, with ${cosine}, but that says nothing of the optima: ${doubt}.`;
+  const words =
+    nonUnique > 0
+      ? `${nonUnique.toFixed(1)}% of the words are non-unique`
+      : `no word falls under ${UNIQUE_COSINE}`;
+  return `The model has more than one optimum here: the tables differ, with ${cosine}, and ${words}.`;
+}
+
+function whyOneOptimum({ model, beta, smoothing }: Settings): string | undefined {
+  if (model === 'convex' && beta !== 1) return 'it is strictly convex';
+  // Smoothing adds n × Σ log t to the objective.
+  return smoothing ? '--smoothing makes it strictly convex' : undefined;
+}
+
+/** What, other than several optima, could have left the tables apart. */
+function otherCauseOfDifferences({
+  options,
+  unconverged,
+  nonUniqueCoupled,
+}: Findings): string | undefined {
+  const { tolerance, iterations } = OPTIMA_DEFAULTS;
+  if (Number(options.tolerance) > tolerance)
+    return `EM stopped early; lower --tolerance to ${tolerance}`;
+  if (options.prune) return 'pruning takes other word pairs from each start; give --prune 0';
+  // On real text, rare words keep EM from converging. But the plain likelihood sees only the sum of
+  // coupled words' probabilities, so a wide gap between them that outlasts a long run is there to stay.
+  const isLongAndPlain = Number(options.iterations) >= iterations && !departureFromModel1(options);
+  if (unconverged === 0 || (isLongAndPlain && nonUniqueCoupled)) return undefined;
+  return 'EM stopped early; raise --iterations';
 }
 
 export function convergenceWarning({

@@ -14,7 +14,7 @@ const LEAST_PROBABILITY_LISTED = 0.005;
 /** Finer differences are rounding: a solver's 0 may be 10⁻¹². */
 const COSINE_DECIMALS = 6;
 
-type OfRuns = 'method' | 'options' | 'runs' | 'unconverged' | 'iterations';
+type OfRuns = 'method' | 'options' | 'runs' | 'unconverged' | 'iterations' | 'allowsLp';
 
 export async function wordFindings(
   corpus: Corpus,
