@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, onTestFinished, test } from 'vitest';
 import { openPage, screenshot } from '../support/browser.js';
@@ -185,6 +186,51 @@ test("a sweep's report follows the window, captions its command, and has a heat 
   expect(
     Math.min(...cells.map((cell, k) => Math.max(cell / inks[k], inks[k] / cell))),
   ).toBeGreaterThan(4.5);
+});
+
+test("a heat map's worst score is its lightest however many runs share it, and ties sort beside the best", async () => {
+  const { sweep, path } = sweepFolder();
+  // No link passes a threshold of 1.
+  await sweep(`--threshold 0.5,1 --spelling 0.1,0.2,0.3 --warmup 1 --iterations 1 ${GOLDS}`);
+  const { page, texts } = await open(path('out/report.html'));
+  const scores = await texts('#heat-map [aria-label=text] text');
+  const fills = await page
+    .locator('#heat-map rect')
+    .evaluateAll((all) => all.map((cell) => cell.getAttribute('fill')));
+  expect(fills.filter((_, k) => scores[k] === '100.00')).toEqual(Array(3).fill('rgb(238,244,251)'));
+  expect(fills[0]).toBe('rgb(11,79,148)');
+
+  const column = (await texts('#runs th')).indexOf('tie') + 1;
+  for (const order of [/^best(,yes)+(,no)+$/, /^(no,)+(yes,)+best$/]) {
+    await page.getByRole('button', { name: 'tie' }).click();
+    expect((await texts(`#runs td:nth-child(${column})`)).join()).toMatch(order);
+  }
+  await screenshot(page, 'sweep-worst');
+});
+
+test('in print, wide grids, heat maps and tables fit on A4', async () => {
+  const side = Array.from({ length: 60 }, (_, k) => `${k}-a-rather-long-word-of-the-sentence`).join(
+    ' ',
+  );
+  const { callSweep, call, path } = sweepFolder({
+    long: `${side} ||| ${side}\n`,
+    links: '0-0 59-59\n',
+  });
+  await callSweep(`${FORWARD} --lambda 1:20:1 --beta 0.5,1-d --iterations 1 ${GOLDS}`);
+  await call('view -i long --links links -o view.html');
+  await call('view -i long --links links --edit -o edit.html');
+  const width = 703;
+  const { page } = await openPage({ offline: true, viewport: { width, height: 1030 } });
+  await page.emulateMedia({ media: 'print' });
+  for (const name of ['view.html', 'edit.html', 'out/report.html']) {
+    await page.goto(pathToFileURL(path(name)).href);
+    await screenshot(page, `print-${basename(name, '.html')}`);
+    const edges = await page
+      .locator('.grid, figure > svg, table')
+      .evaluateAll((all) => all.map((element) => element.getBoundingClientRect().right));
+    expect(edges.length).toBeGreaterThan(0);
+    expect(Math.max(...edges), name).toBeLessThanOrEqual(width);
+  }
 });
 
 test('the report of several corpora ranks the settings, and leads to each corpus', async () => {

@@ -34,4 +34,13 @@ th[aria-sort='ascending'] button::after { content: ' ↑'; }
 th[aria-sort='descending'] button::after { content: ' ↓'; }
 tbody tr:hover { background: var(--wash); }
 .figure { text-align: right; }
+@page { margin: 12mm; }
+@media print {
+  main { padding: 0; }
+  figure, .scroll { overflow: visible; }
+  figure svg { max-width: 100%; height: auto; }
+  section:has(figure), tr { break-inside: avoid; }
+  table { font-size: 10px; }
+  th, td, #runs td { padding: 3px 6px; white-space: normal; }
+}
 `;

@@ -77,10 +77,13 @@ export function heatMap({ axes, plan, standings }: SweepSummary, role: GoldRole)
 }
 
 function chartOf(bestFirst: Cell[], { x, y, panel }: Axes): Chart {
-  // Colour goes by rank, so that one poor run does not wash out the differences among the good.
+  // Colour goes by rank among the distinct scores, so that one poor run does not wash out the
+  // differences among the good, and the worst score is the lightest however many runs share it.
+  const worstFirst = [...new Set(bestFirst.map(({ score }) => score.toFixed(2)))].reverse();
   const data = bestFirst.map((cell) => {
-    const shade = 1 - bestFirst.findIndex(({ score }) => score === cell.score) / bestFirst.length;
-    return { ...cell, ...colorsOf(shade), text: cell.score.toFixed(2) };
+    const text = cell.score.toFixed(2);
+    const shade = worstFirst.indexOf(text) / Math.max(1, worstFirst.length - 1);
+    return { ...cell, ...colorsOf(shade), text };
   });
   const place = { x: 'x', y: 'y', fx: 'panel' };
   const band = { type: 'band', tickSize: 0, padding: 0.06 } as const;

@@ -19,7 +19,7 @@ export interface View {
 
 // Each verdict has its own shape as well as its own colour.
 export const GRID_STYLE = `
-:root { --cell: 22px; }
+:root { --cell: 22px; --rule: 1px; }
 html { scroll-padding-top: 76px; }
 .key { position: sticky; top: 0; z-index: 1; padding: 8px 0; background: white; }
 .key i { width: 16px; height: 16px; vertical-align: -3px; }
@@ -33,7 +33,6 @@ article h2 span { font-weight: normal; }
 .sentence + .sentence { margin-bottom: 12px; color: var(--soft); }
 .contained { display: inline-block; }
 article .scroll { max-height: calc(100vh - 140px); overflow: auto; isolation: isolate; }
-@media print { article .scroll { max-height: none; } }
 .grid { display: table; font-size: 13px; line-height: var(--cell); }
 .grid > * { display: table-row; }
 .grid > * > * { display: table-cell; vertical-align: top; }
@@ -49,8 +48,8 @@ article .scroll { max-height: calc(100vh - 140px); overflow: auto; isolation: is
 .target .upright { width: var(--cell); line-height: 1.2; line-break: anywhere; text-align: center; }
 .cells { display: grid; box-shadow: inset 0 0 0 1px var(--line);
   grid-template: repeat(var(--rows), var(--cell)) / repeat(var(--columns), var(--cell));
-  background: linear-gradient(var(--line) 1px, transparent 0) 0 0 / var(--cell) var(--cell),
-    linear-gradient(90deg, var(--line) 1px, transparent 0) 0 0 / var(--cell) var(--cell); }
+  background: linear-gradient(var(--line) var(--rule), transparent 0) 0 0 / var(--cell) var(--cell),
+    linear-gradient(90deg, var(--line) var(--rule), transparent 0) 0 0 / var(--cell) var(--cell); }
 .cells i { margin: 3px 2px 2px 3px; }
 i.link, i.correct, i.missed, i.possible, .cells { print-color-adjust: exact; }
 i.link, i.correct { border-radius: 3px; background: #0072b2; }
@@ -59,6 +58,13 @@ i.possible { border-radius: 50%; background: #c3cad4; scale: 0.5; }
 i.wrong { background: #d1301f; print-color-adjust: exact;
   clip-path: polygon(18% 0, 50% 32%, 82% 0, 100% 18%, 68% 50%, 100% 82%, 82% 100%, 50% 68%,
     18% 100%, 0 82%, 32% 50%, 0 18%); }
+@media print {
+  article .scroll { max-height: none; overflow: visible; }
+  .key, .top > *, .side { position: static; }
+  /* A4 has room for 30 cells across and 40 down, and the words take up to 9 of either. */
+  .grid { --scale: min(1, 30 / (var(--columns) + 9), 40 / (var(--rows) + 9));
+    zoom: var(--scale); --rule: calc(1px / var(--scale)); }
+}
 `;
 
 export function viewPage({ corpusName, lines, pairs, scores, worstOf }: View): string {
