@@ -1,24 +1,36 @@
 /* global document */
 import { Aligner } from 'lexalign/web';
 
-const [source, target, model, status, table] = ['source', 'target', 'model', 'status', 'links'].map(
-  (id) => document.getElementById(id),
+const ids = ['source', 'target', 'tokenize', 'model', 'status', 'links'];
+const [source, target, tokenize, model, status, table] = ids.map((id) =>
+  document.getElementById(id),
 );
 
-const load = async (file) => Aligner.load(await file.arrayBuffer());
+/** Text must be split as the model's was, so each model sets the switch. */
+async function load(file) {
+  const loaded = await Aligner.load(await file.arrayBuffer());
+  tokenize.checked = loaded.tokenizes;
+  return loaded;
+}
+
 let aligner = fetch(new URL('en-fr.model', import.meta.url)).then(load);
 let latest = 0;
 
 async function align() {
+  const loaded = await aligner;
   const pair = [source.value, target.value];
-  const [alignment] = await (await aligner).align([pair], { tokenize: true, scores: true });
-  const { links, posteriors, quality, sourceSpans, targetSpans } = alignment;
+  const [alignment] = await loaded.align([pair], { tokenize: tokenize.checked, scores: true });
+  const { links, posteriors, quality } = alignment;
+  // Without `tokenize`, links count the words between spaces.
+  const [sourceWords, targetWords] = tokenize.checked
+    ? [alignment.source, alignment.target]
+    : pair.map((side) => side.match(/[^ \t]+/g));
   return {
     message: quality === undefined ? 'Both sides need text.' : `Quality: ${quality.toFixed(2)}`,
     rows: links.map(([i, j], k) => [
       `${i}-${j}`,
-      pair[0].slice(...sourceSpans[i]),
-      pair[1].slice(...targetSpans[j]),
+      sourceWords[i],
+      targetWords[j],
       posteriors[k].toFixed(2),
     ]),
   };
@@ -36,7 +48,7 @@ async function show() {
   }
 }
 
-source.oninput = target.oninput = show;
+source.oninput = target.oninput = tokenize.onchange = show;
 model.onchange = () => {
   if (model.files.length > 0) aligner = load(model.files[0]);
   show();

@@ -54,6 +54,11 @@ export abstract class BaseAligner<Text> {
     return { ...this.trained.options };
   }
 
+  /** Whether it was trained with `tokenize`, and so splits new text into words unless told not to. */
+  get tokenizes(): boolean {
+    return this.trained.tokenize === true;
+  }
+
   /** What it made of `learnFrom`, if it had that. */
   get learned(): Learned | undefined {
     return learnedIn(this.trained.parameters);

@@ -9,6 +9,8 @@ import { openPage, screenshot } from '../support/browser.js';
 import { built, folderWith, ROOT } from '../support/cli.js';
 import { answersOf, modelFiles, QUESTIONS } from '../support/web.js';
 
+const EXAMPLE = join(ROOT, 'examples/en-fr.txt');
+
 /** Without its dependencies, since the web needs none. */
 function projectWithPackage(files) {
   const folder = folderWith(files);
@@ -40,7 +42,7 @@ const pageOf = (script) => ({
 test('the example aligns what is typed, in under 300 kB of gzipped code', async () => {
   const folder = projectWithPackage({ 'no.model': 'no model' });
   cpSync(join(ROOT, 'examples/web'), folder.path(), { recursive: true });
-  await folder.call(['align', '-i', join(ROOT, 'examples/en-fr.txt'), '--save', 'en-fr.model']);
+  await folder.call(['align', '-i', EXAMPLE, '--save', 'en-fr.model']);
   const { page, problems } = await buildAndOpen(folder);
   const code = readdirSync(folder.path('dist'), { recursive: true })
     .filter((name) => /\.(html|js|wasm)$/.test(name))
@@ -51,7 +53,7 @@ test('the example aligns what is typed, in under 300 kB of gzipped code', async 
     page.$$eval('#links tr', (rows) => rows.map((row) => row.innerText.replace(/\t[^\t]*$/, '')));
   await page.getByText(/^Quality: /).waitFor();
   expect(await links()).toEqual(
-    expect.arrayContaining(['0-0\tThe\tLe', '1-2\tblack\tnoir', '2-1\tdog\tchien']),
+    expect.arrayContaining(['0-0\tthe\tle', '1-2\tblack\tnoir', '2-1\tdog\tchien']),
   );
   await screenshot(page, 'web-example');
   await page.fill('#source', '');
@@ -59,6 +61,29 @@ test('the example aligns what is typed, in under 300 kB of gzipped code', async 
   await page.fill('#source', 'the cat');
   await page.fill('#target', 'le chat');
   await expect.poll(links, { timeout: 60_000 }).toEqual(['0-0\tthe\tle', '1-1\tcat\tchat']);
+
+  // The switch follows each model, so the links are those of `apply`.
+  const pair = ['the black dog, a cat', '黑狗和 一只猫 le chien, noir'];
+  folder.write('pair', `${pair.join(' ||| ')}\n`);
+  await page.fill('#source', pair[0]);
+  await page.fill('#target', pair[1]);
+  await folder.call(['align', '-i', EXAMPLE, '--tokenize', '--save', 'raw.model']);
+  const applied = async (flags) => (await folder.call(`apply ${flags} -i pair`)).stdout.trim();
+  const shown = async () =>
+    (await page.locator('#links td:first-child').allTextContents()).join(' ');
+  const expectShown = async (flags) =>
+    expect.poll(shown, { timeout: 60_000 }).toBe(await applied(flags));
+  expect(await applied('en-fr.model')).not.toBe(await applied('en-fr.model --tokenize'));
+  await expectShown('en-fr.model');
+  expect(await page.isChecked('#tokenize')).toBe(false);
+  await page.check('#tokenize');
+  await expectShown('en-fr.model --tokenize');
+  await page.uncheck('#tokenize');
+  await page.setInputFiles('#model', folder.path('raw.model'));
+  await expectShown('raw.model');
+  expect(await page.isChecked('#tokenize')).toBe(true);
+  await screenshot(page, 'web-example-raw');
+
   await page.setInputFiles('#model', folder.path('no.model'));
   await page.getByText('it is not a model').waitFor();
   await page.setInputFiles('#model', join(ROOT, 'test/formats/model-3/joint.model.gz'));
