@@ -74,7 +74,8 @@ spec:
             limits: { cpu: '8', memory: 8Gi }
           readinessProbe: { httpGet: { path: /healthz, port: 7473 } }
 ---
-# It needs Prometheus to scrape the coordinator with the token, and an adapter for external metrics.
+# It needs Prometheus to scrape the coordinator with the password that docs/cluster.md gives,
+# and an adapter for external metrics.
 apiVersion: autoscaling/v2
 kind: HorizontalPodAutoscaler
 metadata: { name: lexalign-worker }
