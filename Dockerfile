@@ -1,4 +1,4 @@
-FROM node:22-bookworm-slim AS build
+FROM node:26-bookworm-slim AS build
 WORKDIR /app
 COPY . .
 # npm ci also builds.
@@ -8,7 +8,7 @@ RUN npm prune --omit=dev --ignore-scripts
 ARG ENCODER=0
 RUN [ "$ENCODER" = 0 ] || npm install --no-save --omit=dev --ignore-scripts onnxruntime-node@1.31
 
-FROM node:22-bookworm-slim
+FROM node:26-bookworm-slim
 # For corpora and links that are packed with these.
 RUN apt-get update && apt-get install -y --no-install-recommends bzip2 xz-utils zstd \
   && rm -rf /var/lib/apt/lists/*

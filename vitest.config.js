@@ -18,7 +18,7 @@ const BENCH = 'test/bench/*.test.js';
 const CLUSTER = 'test/{cluster/*,docs/commands}.test.js';
 const CORPORA = 'test/corpora/*.test.js';
 
-/** These need nothing, but would take `npm test` past three minutes on 2 cores. */
+/** These need only bash, but would take `npm test` past three minutes on 2 cores. */
 const SLOW = 'test/{cli/address-space,cli/learn-from,cli/limits,models/sample}.test.js';
 
 const project = (name, include, exclude = []) => ({
@@ -29,6 +29,7 @@ const project = (name, include, exclude = []) => ({
 export default defineConfig({
   test: {
     setupFiles: ['test/support/seed.js'],
+    globalSetup: ['test/support/programs.js'],
     testTimeout: 120_000,
     hookTimeout: 120_000,
     // Most tests wait for other processes, so vitest need not spare a core.

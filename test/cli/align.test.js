@@ -2,6 +2,7 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { lstatSync, statSync, chmodSync, symlinkSync } from 'node:fs';
 import { expect, test, vi } from 'vitest';
 import { BIN, folderWith, jsonLines, start } from '../support/cli.js';
+import { has } from '../support/programs.js';
 import { syntheticCorpus } from '../support/synthetic.js';
 
 const { text: corpus, gold } = syntheticCorpus({ pairs: 300, words: 60, longest: 10 });
@@ -41,7 +42,7 @@ test('--metrics describes every table from 0, and its last scores are those of t
   expect(stderr).not.toContain('\x1b');
 });
 
-test('a terminal gets a bar with the time left', () => {
+test.runIf(has('script'))('a terminal gets a bar with the time left', () => {
   const folder = folderWith({ corpus });
   const command = `node ${BIN} ${CONVEX} -i corpus -o out --iterations 1500`;
   const screen = execFileSync('script', ['-qec', command, '/dev/null'], {

@@ -1,8 +1,9 @@
-import { execFileSync } from 'node:child_process';
 import { cpSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
+import { gunzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { built, folderWith } from '../support/cli.js';
+import { has } from '../support/programs.js';
 import { syntheticCorpus } from '../support/synthetic.js';
 
 const { BlockStore } = built('src/runtime/arrays/block-store.js');
@@ -48,12 +49,10 @@ test('shards of one name keep their folders, and --compress packs the links', as
   for (const folder of ['x', 'y']) mkdirSync(path(folder));
   for (const folder of ['x', 'y']) cpSync(path('part'), path(`${folder}/part`));
   await call('align -q -i x/part y/part --out-dir out --compress gz');
-  const unpacked = execFileSync('gzip', [
-    '-dc',
-    path('out/x/part.links.gz'),
-    path('out/y/part.links.gz'),
-  ]);
-  expect(`${unpacked}`).toBe((await call('align -q -i x/part y/part')).stdout);
+  const unpacked = ['x', 'y'].map((name) =>
+    gunzipSync(readFileSync(path(`out/${name}/part.links.gz`))),
+  );
+  expect(unpacked.join('')).toBe((await call('align -q -i x/part y/part')).stdout);
 });
 
 test.each([
@@ -120,9 +119,10 @@ test('and when a thread gets a batch after a later one', () => {
   expect([...sentencesOf(partition).sourceWords]).toEqual([1, 2, 3, 1, 4, 3, 2, 5, 4, 3]);
 });
 
-test.each(['gz', 'zst', 'xz'])(
+test.for(['gz', 'zst', 'xz'])(
   'a .%s of several blocks has the same bytes however it is written',
-  async (ending) => {
+  async (ending, { skip }) => {
+    skip(ending === 'xz' && !has('xz'));
     const { path } = folderWith();
     const bytes = Buffer.from('0-0 1-1 2-2\n'.repeat(800_000));
     const pool = new ThreadPool(2);

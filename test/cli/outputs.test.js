@@ -5,6 +5,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { freezingAt } from '../cluster/support/stand-ins.js';
 import { BIN, folderWith } from '../support/cli.js';
 import { Process } from '../support/cluster.js';
+import { has } from '../support/programs.js';
 import { syntheticCorpus } from '../support/synthetic.js';
 
 const { text, gold } = syntheticCorpus({ pairs: 50 });
@@ -17,20 +18,22 @@ async function frozen({ path }, command, step) {
   return started;
 }
 
-test.each([
-  '--help',
-  '--version',
-  'help align',
-  'align -i text',
-  'apply model -i text',
-  'filter model -i text',
-  'lexicon model',
-  'eval links --gold gold',
-  'symmetrize links links',
-  'phrases -i text --links links',
-  'fast_align -i text',
-  'atools -i links -c invert',
-])('%s fails if the last bytes of its redirected output do not fit', async (command) => {
+test
+  .runIf(has('prlimit'))
+  .each([
+    '--help',
+    '--version',
+    'help align',
+    'align -i text',
+    'apply model -i text',
+    'filter model -i text',
+    'lexicon model',
+    'eval links --gold gold',
+    'symmetrize links links',
+    'phrases -i text --links links',
+    'fast_align -i text',
+    'atools -i links -c invert',
+  ])('%s fails if the last bytes of its redirected output do not fit', async (command) => {
   const folder = folderWith({ text, gold });
   await folder.call('align -i text -o links --save model');
   const whole = await folder.call(command);

@@ -3,6 +3,7 @@ import { mkdirSync, symlinkSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { expect, test } from 'vitest';
 import { BIN, built, folderWith } from '../support/cli.js';
+import { has } from '../support/programs.js';
 
 const { expandShards } = built('src/text/corpus/shard-names.js');
 
@@ -100,20 +101,22 @@ test.each([
   expect(await call(words)).toEqual({ status, stdout: '', stderr: expect.stringMatching(message) });
 });
 
-test.each([
-  's.*',
-  's.?',
-  's.[!a-z]*',
-  's.[^a-z]*',
-  's.[[:upper:]]',
-  './s.1*',
-  '.s*',
-  '*/x',
-  'd/../d*/[x]',
-  '**/x',
-  's.(1)*',
-  '*+{1}|!*',
-])('the glob %s gives what a shell gives', (pattern) => {
+test
+  .runIf(has('bash', 'mkfifo'))
+  .each([
+    's.*',
+    's.?',
+    's.[!a-z]*',
+    's.[^a-z]*',
+    's.[[:upper:]]',
+    './s.1*',
+    '.s*',
+    '*/x',
+    'd/../d*/[x]',
+    '**/x',
+    's.(1)*',
+    '*+{1}|!*',
+  ])('the glob %s gives what a shell gives', (pattern) => {
   const { shell, expand, path } = emptyFiles(
     's.a s.B s.10 s.9 s._ s.éé s.😀 s.ｚ s.1 s.(1) s+{1}|! s.a.links .s.a d/x d-e/x d/f/x .d/x',
   );
@@ -141,12 +144,15 @@ test('a name that exists is no glob, and ** gives each file once', () => {
   expect(expand('d1/**')).toEqual(['d1/e/y', 'd1/x']);
 });
 
-test('process substitution and named pipes are shards too', async () => {
-  const { call, shell } = treeWith({ ...SHARDS, whole });
-  const script = `mkfifo pipe; cat all/2 > pipe &
+test.runIf(has('bash', 'cat', 'mkfifo'))(
+  'process substitution and named pipes are shards too',
+  async () => {
+    const { call, shell } = treeWith({ ...SHARDS, whole });
+    const script = `mkfifo pipe; cat all/2 > pipe &
     "$0" "$1" align -q -i <(cat all/0) <(cat all/1) 'pip?'`;
-  expect(shell(script)).toBe((await call('align -q -i whole')).stdout);
-});
+    expect(shell(script)).toBe((await call('align -q -i whole')).stdout);
+  },
+);
 
 test('the library takes folders and globs', async () => {
   const { train } = built('src/index.js');

@@ -5,6 +5,7 @@ import { existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { BIN, folderWith, jsonLines } from '../support/cli.js';
 import { Process, until } from '../support/cluster.js';
+import { has } from '../support/programs.js';
 import { FORWARD, GOLDS, studyFiles, sweepFolder, untimed } from '../support/studies.js';
 
 const ALIGN = 'align -i corpus --model convex --iterations 3';
@@ -55,26 +56,36 @@ test('SIGTERM makes a sweep write a checkpoint, from which it comes to the same 
   expect(untimed(resumed.results)).toEqual(untimed(fresh.results));
 });
 
-test('under nohup, SIGHUP reaches the whole process group and stops nothing', async () => {
-  const folder = folderWith(studyFiles());
-  const packed = execFileSync('xz', ['-c', folder.path('corpus')]);
-  const words = [process.execPath, BIN, ...ALIGN.replace('corpus', '-').split(' '), '-o', 'links'];
-  const child = spawn('nohup', words, { cwd: folder.path(), detached: true });
-  child.stdin.write(packed.subarray(0, -20));
-  const children = () => execFileSync('cat', [`/proc/${child.pid}/task/${child.pid}/children`]);
-  const isUnpacking = (pid) => pid && execFileSync('cat', [`/proc/${pid}/cmdline`]).includes('-dc');
-  await until(() =>
-    Promise.resolve()
-      .then(() => isUnpacking(parseInt(children())))
-      .catch(() => 0),
-  );
-  process.kill(-child.pid, 'SIGHUP');
-  child.stdin.end(packed.subarray(-20));
-  expect(await once(child, 'exit')).toEqual([0, null]);
-  expect(folder.read('links')).toBe((await folder.call(ALIGN)).stdout);
-});
+test.runIf(has('nohup', 'xz', 'cat'))(
+  'under nohup, SIGHUP reaches the whole process group and stops nothing',
+  async () => {
+    const folder = folderWith(studyFiles());
+    const packed = execFileSync('xz', ['-c', folder.path('corpus')]);
+    const words = [
+      process.execPath,
+      BIN,
+      ...ALIGN.replace('corpus', '-').split(' '),
+      '-o',
+      'links',
+    ];
+    const child = spawn('nohup', words, { cwd: folder.path(), detached: true });
+    child.stdin.write(packed.subarray(0, -20));
+    const children = () => execFileSync('cat', [`/proc/${child.pid}/task/${child.pid}/children`]);
+    const isUnpacking = (pid) =>
+      pid && execFileSync('cat', [`/proc/${pid}/cmdline`]).includes('-dc');
+    await until(() =>
+      Promise.resolve()
+        .then(() => isUnpacking(parseInt(children())))
+        .catch(() => 0),
+    );
+    process.kill(-child.pid, 'SIGHUP');
+    child.stdin.end(packed.subarray(-20));
+    expect(await once(child, 'exit')).toEqual([0, null]);
+    expect(folder.read('links')).toBe((await folder.call(ALIGN)).stdout);
+  },
+);
 
-test('at a terminal, SIGHUP stops a run, and says so', async () => {
+test.runIf(has('script'))('at a terminal, SIGHUP stops a run, and says so', async () => {
   const folder = folderWith(studyFiles());
   const command = `echo $$ >pid; exec '${process.execPath}' '${BIN}' ${ALIGN}00000 2>log`;
   const child = spawn('script', ['-qec', command, '/dev/null'], { cwd: folder.path() });
@@ -85,37 +96,43 @@ test('at a terminal, SIGHUP stops a run, and says so', async () => {
   expect(folder.read('log')).toContain('lexalign: stopped by SIGHUP\n');
 });
 
-test('a checkpoint that cannot be written costs only a warning', async () => {
-  const folder = folderWith(studyFiles());
-  mkdirSync(folder.path('kept'));
-  execFileSync('mkfifo', [folder.path('pipe')]);
-  const flags = '--checkpoint kept --checkpoint-every 0 --metrics pipe';
-  const run = begin(folder, `${ALIGN} ${flags}`);
-  // It waits for the pipe's reader after its first checkpoint.
-  await until(() => existsSync(folder.path('kept/checkpoint-1')));
-  rmSync(folder.path('kept'), { recursive: true });
-  spawn('cat', [folder.path('pipe')], { stdio: 'ignore' });
-  const { status, stdout, stderr } = await run.result;
-  expect([status, stdout]).toEqual([0, (await folder.call(ALIGN)).stdout]);
-  expect(stderr).toMatch(/warning: cannot write kept.checkpoint-2: .*; the run goes on without/);
-});
+test.runIf(has('mkfifo', 'cat'))(
+  'a checkpoint that cannot be written costs only a warning',
+  async () => {
+    const folder = folderWith(studyFiles());
+    mkdirSync(folder.path('kept'));
+    execFileSync('mkfifo', [folder.path('pipe')]);
+    const flags = '--checkpoint kept --checkpoint-every 0 --metrics pipe';
+    const run = begin(folder, `${ALIGN} ${flags}`);
+    // It waits for the pipe's reader after its first checkpoint.
+    await until(() => existsSync(folder.path('kept/checkpoint-1')));
+    rmSync(folder.path('kept'), { recursive: true });
+    spawn('cat', [folder.path('pipe')], { stdio: 'ignore' });
+    const { status, stdout, stderr } = await run.result;
+    expect([status, stdout]).toEqual([0, (await folder.call(ALIGN)).stdout]);
+    expect(stderr).toMatch(/warning: cannot write kept.checkpoint-2: .*; the run goes on without/);
+  },
+);
 
-test('flags that only measure may be added to the repeated command, or left out', async () => {
-  const folder = folderWith(studyFiles());
-  const { call, read } = folder;
-  const { stdout } = await call(`${ALIGN} --metrics whole`);
-  const resume = async (flags) => {
-    const resumed = await call(`${ALIGN} --checkpoint kept ${flags}`.trim());
-    expect([resumed.status, resumed.stdout]).toEqual([0, stdout]);
-    expect(resumed.stderr).toContain('going on from iteration 3');
-    return resumed.stderr;
-  };
-  await leaveCheckpoint(folder, ALIGN);
-  await resume('--metrics resumed');
-  expect(untimed(jsonLines(read('resumed')))).toEqual(untimed(jsonLines(read('whole'))));
+test.runIf(has('mkfifo'))(
+  'flags that only measure may be added to the repeated command, or left out',
+  async () => {
+    const folder = folderWith(studyFiles());
+    const { call, read } = folder;
+    const { stdout } = await call(`${ALIGN} --metrics whole`);
+    const resume = async (flags) => {
+      const resumed = await call(`${ALIGN} --checkpoint kept ${flags}`.trim());
+      expect([resumed.status, resumed.stdout]).toEqual([0, stdout]);
+      expect(resumed.stderr).toContain('going on from iteration 3');
+      return resumed.stderr;
+    };
+    await leaveCheckpoint(folder, ALIGN);
+    await resume('--metrics resumed');
+    expect(untimed(jsonLines(read('resumed')))).toEqual(untimed(jsonLines(read('whole'))));
 
-  await leaveCheckpoint(folder, `${ALIGN} --gold test`);
-  expect(await resume('')).not.toContain('aer');
-  await leaveCheckpoint(folder, ALIGN);
-  expect(await resume('--gold test')).toMatch(/without this --gold[^]*iteration 3 both.* aer /);
-});
+    await leaveCheckpoint(folder, `${ALIGN} --gold test`);
+    expect(await resume('')).not.toContain('aer');
+    await leaveCheckpoint(folder, ALIGN);
+    expect(await resume('--gold test')).toMatch(/without this --gold[^]*iteration 3 both.* aer /);
+  },
+);

@@ -4,6 +4,7 @@ import { gzipSync } from 'node:zlib';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { readBytes } from '../../src/runtime/files/input.js';
 import { folderWith } from '../support/cli.js';
+import { has } from '../support/programs.js';
 import { readBack } from '../support/read.js';
 
 const TEXT = 'a b ||| x y\n';
@@ -28,13 +29,13 @@ test.each([1, 511, 2 ** 21])(
   },
 );
 
-test('any zstd frame that is to be skipped is', async () => {
+test.runIf(has('zstd'))('any zstd frame that is to be skipped is', async () => {
   const skipped = Buffer.from('5e2a4d1803000000616263', 'hex');
   const archive = Buffer.concat([skipped, zstd(TEXT), skipped, zstd(TEXT, '--long=27')]);
   expect(await linesIn(archive)).toBe(2);
 });
 
-test('the longest zstd window is read', async () => {
+test.runIf(has('zstd'))('the longest zstd window is read', async () => {
   expect(await linesIn(zstd(TEXT, '--long=31'))).toBe(1);
 });
 
@@ -44,27 +45,36 @@ async function unpack(archive) {
   return hash.digest('hex');
 }
 
-test('a zstd frame with far matches is right after a frame with a small window', async () => {
-  const far = Buffer.concat([NOISE, Buffer.alloc(2 ** 25), NOISE]);
-  const archive = Buffer.concat([zstd(TEXT), zstd(far, '--long=27')]);
-  withoutPrograms();
-  expect(await unpack(archive)).toBe(createHash('sha256').update(TEXT).update(far).digest('hex'));
-});
+test.runIf(has('zstd'))(
+  'a zstd frame with far matches is right after a frame with a small window',
+  async () => {
+    const far = Buffer.concat([NOISE, Buffer.alloc(2 ** 25), NOISE]);
+    const archive = Buffer.concat([zstd(TEXT), zstd(far, '--long=27')]);
+    withoutPrograms();
+    expect(await unpack(archive)).toBe(createHash('sha256').update(TEXT).update(far).digest('hex'));
+  },
+);
 
-test('any zstd frame whose matches may lie too far back is refused', async () => {
-  const archive = Buffer.concat([zstd(TEXT), zstd(Buffer.alloc(2 ** 27 + 1), '--long=28')]);
-  await expect(unpack(archive)).rejects.toThrow(/limit of 128 MiB; .* zstd -dc --long=31/);
-});
+test.runIf(has('zstd'))(
+  'any zstd frame whose matches may lie too far back is refused',
+  async () => {
+    const archive = Buffer.concat([zstd(TEXT), zstd(Buffer.alloc(2 ** 27 + 1), '--long=28')]);
+    await expect(unpack(archive)).rejects.toThrow(/limit of 128 MiB; .* zstd -dc --long=31/);
+  },
+);
 
-test("a changed byte in any zstd frame is found by the frame's checksum", async () => {
-  const damaged = zstd(NOISE);
-  damaged[100] ^= 1;
-  await expect(unpack(Buffer.concat([zstd(TEXT), damaged]))).rejects.toThrow(/wrong checksum/);
-});
+test.runIf(has('zstd'))(
+  "a changed byte in any zstd frame is found by the frame's checksum",
+  async () => {
+    const damaged = zstd(NOISE);
+    damaged[100] ^= 1;
+    await expect(unpack(Buffer.concat([zstd(TEXT), damaged]))).rejects.toThrow(/wrong checksum/);
+  },
+);
 
 const tar = () => execFileSync('tar', ['-c', 'c'], { cwd: folderWith({ c: TEXT }).path() });
 
-test.each([
+test.runIf(has('tar')).each([
   ['a zip archive', () => Buffer.concat([Buffer.from('PK\x03\x04'), NOISE])],
   ['a tar archive', tar],
   ['a tar archive', () => gzipSync(tar())],

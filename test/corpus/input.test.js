@@ -5,15 +5,12 @@ import { gzipSync } from 'node:zlib';
 import iconv from 'iconv-lite';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { BIN, folderWith, ROOT } from '../support/cli.js';
+import { has } from '../support/programs.js';
 import { readBack } from '../support/read.js';
 
 const TEXT = readFileSync(join(ROOT, 'examples/en-fr.txt'), 'utf8');
 const LINES = TEXT.trimEnd().split('\n');
 const side = (k) => TEXT.replace(/(.*) \|\|\| (.*)/g, `$${k}`);
-
-function has(program) {
-  return execFileSync('sh', ['-c', `command -v ${program} || true`]).length > 0;
-}
 
 function read(contents, options) {
   return readBack({ input: folderWith({ c: contents }).path('c') }, options);
@@ -26,7 +23,7 @@ describe.each([
   ['bzip2', 'bz2'],
 ])('%s', (program, ending) => {
   const pack = (input) => execFileSync(program, ['-c'], { input });
-  const installed = test.runIf(process.env.CI || has(program));
+  const installed = test.runIf(has(program));
 
   installed('is recognised by content, in one stream or several, on one side or both', async () => {
     expect((await read(Buffer.concat([pack(TEXT), pack(TEXT)]))).lines).toEqual([
@@ -67,26 +64,29 @@ describe.each([
   });
 });
 
-test('shards, and files from process substitution, make one corpus', async () => {
-  const [a, b] = [
-    LINES.slice(0, 7).join('\n'),
-    LINES.slice(7).join('\n').replaceAll(' ||| ', '\t'),
-  ];
-  const { call, path } = folderWith({
-    c: TEXT,
-    a,
-    b: gzipSync(b),
-    s: side(1),
-    t: side(2),
-    bad: `x\n${TEXT}`,
-  });
-  const { stdout } = await call('align -i c');
-  expect((await call('align -i a -i b')).stdout).toBe(stdout);
-  const command = `"${process.execPath}" "${BIN}" align -q -s <(cat s) -t <(cat t)`;
-  expect(execFileSync('bash', ['-c', command], { cwd: path() }).toString()).toBe(stdout);
-  expect((await call('align -i a -i bad')).stderr).toContain('(line 1 of bad)');
-  expect((await call('align -s s -s s -t t')).stderr).toContain('2 source files but 1 target');
-});
+test.runIf(has('bash', 'cat'))(
+  'shards, and files from process substitution, make one corpus',
+  async () => {
+    const [a, b] = [
+      LINES.slice(0, 7).join('\n'),
+      LINES.slice(7).join('\n').replaceAll(' ||| ', '\t'),
+    ];
+    const { call, path } = folderWith({
+      c: TEXT,
+      a,
+      b: gzipSync(b),
+      s: side(1),
+      t: side(2),
+      bad: `x\n${TEXT}`,
+    });
+    const { stdout } = await call('align -i c');
+    expect((await call('align -i a -i b')).stdout).toBe(stdout);
+    const command = `"${process.execPath}" "${BIN}" align -q -s <(cat s) -t <(cat t)`;
+    expect(execFileSync('bash', ['-c', command], { cwd: path() }).toString()).toBe(stdout);
+    expect((await call('align -i a -i bad')).stderr).toContain('(line 1 of bad)');
+    expect((await call('align -s s -s s -t t')).stderr).toContain('2 source files but 1 target');
+  },
+);
 
 const RUSSIAN =
   'the cat sleeps in the house ||| кошка спит в доме , а собака лежит на улице и ничего не делает';

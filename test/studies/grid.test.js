@@ -6,6 +6,7 @@ import { axesOf, settingsOf } from '../../src/tools/studies/settings.js';
 import { alignCommand, sourceWords } from '../../src/tools/studies/sweep/align-command.js';
 import { expandGrids } from '../../src/tools/studies/sweep/grid.js';
 import { listValues } from '../../src/tools/studies/sweep/value-list.js';
+import { has } from '../support/programs.js';
 
 const settings = (...grids) => expandGrids(...grids).runs.map(settingsOf);
 
@@ -77,7 +78,7 @@ describe('a grid', () => {
   });
 });
 
-test.each(["it's $(echo x); `echo y` *.txt", 'a\nb\u001b[2J\u202e\\', '~/ü'])(
+test.runIf(has('bash')).each(["it's $(echo x); `echo y` *.txt", 'a\nb\u001b[2J\u202e\\', '~/ü'])(
   'a shell reads the file name %j back from a printed command',
   (input) => {
     const options = resolveOptions({ model: 'ibm1', null: false });
