@@ -42,7 +42,7 @@ export async function snapshotOf(
   if (/^(1|on|yes|true)$/i.test(HF_HUB_OFFLINE))
     throw new LexalignError(`the encoder ${name} is not in ${root}, and HF_HUB_OFFLINE is set`);
   const hubUrl = HF_ENDPOINT?.replace(/\/$/, '') || hub.HUB_URL;
-  const access = { hubUrl, accessToken: accessToken || undefined, fetch: fetchInTime };
+  const access = { hubUrl, accessToken: accessToken || undefined, fetch: await hubFetch() };
   try {
     const { sha } = await hub.modelInfo({ ...access, name, revision, additionalFields: ['sha'] });
     if (!COMMIT.test(sha)) throw new Error('its answer names no commit');
@@ -97,16 +97,19 @@ export function lacks(name: string, file: string): LexalignError {
   );
 }
 
-/** HF_HUB_DOWNLOAD_TIMEOUT is the wait for an answer to begin. Node gives up on one that stalls later. */
-async function fetchInTime(...[url, request]: Parameters<typeof fetch>): Promise<Response> {
+/** Node's own `fetch` ignores https_proxy, http_proxy and no_proxy. */
+async function hubFetch(): Promise<typeof fetch> {
+  const undici = await import('undici');
+  // The wait for an answer to begin. undici gives up by itself on one that stalls later.
   const seconds = Number(process.env.HF_HUB_DOWNLOAD_TIMEOUT) || 60;
-  const controller = new AbortController();
-  const giveUp = (): void => controller.abort(new Error(`no answer in ${seconds} s`));
-  const timer = setTimeout(giveUp, 1000 * seconds);
   try {
-    return await fetch(url, { ...request, signal: controller.signal });
-  } finally {
-    clearTimeout(timer);
+    const dispatcher = new undici.EnvHttpProxyAgent({ headersTimeout: 1000 * seconds });
+    const own: unknown = (url: string, request?: object) =>
+      undici.fetch(url, { ...request, dispatcher });
+    // undici's Response is another class than Node's, with the same members.
+    return own as typeof fetch;
+  } catch {
+    throw new LexalignError('https_proxy and http_proxy must be URLs, such as http://proxy:3128');
   }
 }
 

@@ -3,7 +3,9 @@ import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
+import { connect } from 'node:net';
 import { join } from 'node:path';
+import { pipeline } from 'node:stream';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { built, folderWith } from '../support/cli.js';
 import { writeEncoder } from '../support/tiny-encoder.js';
@@ -35,6 +37,7 @@ async function startHub({ padding = 0 } = {}) {
     }));
   const server = createServer(({ url, headers }, response) => {
     hub.requests.push({ url, ...headers });
+    if (url.includes('/acme/silent/')) return;
     if (!url.includes('/acme/tiny/')) return response.writeHead(404).end();
     if (url.includes('/revision/')) return response.end(JSON.stringify({ sha: COMMIT }));
     if (url.includes('/tree/')) return response.end(JSON.stringify(listing()));
@@ -48,6 +51,9 @@ async function startHub({ padding = 0 } = {}) {
     HF_HUB_CACHE: undefined,
     HUGGINGFACE_HUB_CACHE: undefined,
     HF_HUB_OFFLINE: undefined,
+    http_proxy: '',
+    https_proxy: '',
+    no_proxy: '',
   };
   for (const entry of Object.entries({
     ...unset,
@@ -121,4 +127,43 @@ test('a wrong name, another architecture and HF_HUB_OFFLINE each get their error
   vi.stubEnv('HF_HUB_OFFLINE', '1');
   await expect(choose('acme/tiny')).rejects.toThrow('HF_HUB_OFFLINE is set');
   expect(requests).toEqual([]);
+});
+
+test('a hub that does not answer is given up on', async () => {
+  await startHub();
+  vi.stubEnv('HF_HUB_DOWNLOAD_TIMEOUT', '0.1');
+  await expect(choose('acme/silent')).rejects.toThrow(/cannot download .*timeout/i);
+});
+
+test('a download goes through the proxy that the environment names, unless no_proxy has the hub', async () => {
+  const { files } = await startHub();
+  const hub = new URL(process.env.HF_ENDPOINT);
+  const asked = [];
+  const proxy = createServer().on('connect', ({ url }, client) => {
+    asked.push(url);
+    const server = connect(hub.port, hub.hostname);
+    client.write('HTTP/1.1 200 OK\r\n\r\n');
+    pipeline(client, server, client, () => undefined);
+  });
+  await once(proxy.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => proxy.close());
+  const address = `http://127.0.0.1:${proxy.address().port}`;
+
+  vi.stubEnv('http_proxy', address);
+  vi.stubEnv('no_proxy', hub.hostname);
+  await expect(choose('acme/wrong')).rejects.toThrow('has no such model');
+  expect(asked).toEqual([]);
+  vi.stubEnv('no_proxy', '');
+  const { digest } = await choose('acme/tiny');
+  expect(digest).toBe(hashOf('sha256', files['model.safetensors']));
+  expect(new Set(asked.splice(0))).toEqual(new Set([hub.host]));
+
+  // This hub speaks no TLS, so only the way to it can be checked.
+  vi.stubEnv('http_proxy', '');
+  vi.stubEnv('https_proxy', address);
+  vi.stubEnv('HF_ENDPOINT', `https://${hub.host}`);
+  await expect(choose('acme/other')).rejects.toThrow('cannot download');
+  expect(asked).toContain(hub.host);
+  vi.stubEnv('https_proxy', 'no address');
+  await expect(choose('acme/other')).rejects.toThrow('https_proxy and http_proxy must be URLs');
 });
