@@ -21,10 +21,9 @@ export function choosePlaces(
   weights: Weights,
 ): Choice[] {
   const candidates = spans.map((span) => candidatesFor(pair, tokensIn(pair.from, span), weights));
+  const reaches = candidates.map(reachOf);
   /** The candidates of span `k` that go with the places of the others. */
   const fitting = (k: number, chosen: readonly (Candidate | undefined)[]): Candidate[] => {
-    const ranges = candidates[k].flatMap(({ range }) => range ?? []);
-    const reach: Range = [Math.min(...ranges), Math.max(...ranges)];
     let left = candidates[k];
     const keep = (test: (range: Range) => boolean): unknown =>
       (left = left.filter(({ range }) => !range || test(range)));
@@ -33,7 +32,7 @@ export function choosePlaces(
       if (!taken) return;
       if (holds(span, spans[k])) keep((range) => holds(taken, range));
       if (holds(spans[k], span)) keep((range) => holds(range, taken));
-      if (areApart(span, spans[k]) && !areApart(taken, reach))
+      if (areApart(span, spans[k]) && !areApart(taken, reaches[k]))
         keep((range) => areApart(taken, range));
     });
     return left;
@@ -44,20 +43,22 @@ export function choosePlaces(
   const cost = weights === FOR_TAGS ? EMPTY_TAG_COST : 0;
   let beam = [{ chosen: [] as Candidate[], score: 0 }];
   for (const k of order) {
-    beam = beam
-      .flatMap(({ chosen, score }) =>
-        fitting(k, chosen).map((candidate) => ({
-          chosen,
-          candidate,
-          score: score + candidate.score - (candidate.range ? 0 : cost),
-        })),
-      )
-      .sort((a, b) => b.score - a.score)
-      .slice(0, BEAM)
-      .map(({ chosen, candidate, score }) => ({
-        chosen: Object.assign(chosen.slice(), { [k]: candidate }),
-        score,
-      }));
+    const best: { chosen: Candidate[]; candidate: Candidate; score: number }[] = [];
+    for (const { chosen, score: before } of beam) {
+      for (const candidate of fitting(k, chosen)) {
+        const score = before + candidate.score - (candidate.range ? 0 : cost);
+        // Most candidates fall outside the beam, so inserting the others is far quicker than sorting all.
+        const rank = best.findLastIndex((other) => other.score >= score) + 1;
+        if (rank === BEAM) continue;
+        best.splice(rank, 0, { chosen, candidate, score });
+        if (best.length > BEAM) best.pop();
+      }
+    }
+    beam = best.map(({ chosen, candidate, score }) => {
+      const longer = chosen.slice();
+      longer[k] = candidate;
+      return { chosen: longer, score };
+    });
   }
 
   const [{ chosen }] = beam;
@@ -66,6 +67,17 @@ export function choosePlaces(
     const odds = rivals.reduce((sum, rival) => sum + exp(rival.score - score), 0);
     return { range, confidence: range ? Math.round(1000 / odds) / 1000 : 0 };
   });
+}
+
+/** From the first token of any candidate to the last. */
+function reachOf(candidates: readonly Candidate[]): Range {
+  let first = Infinity;
+  let end = -Infinity;
+  for (const { range } of candidates) {
+    first = Math.min(first, range?.[0] ?? first);
+    end = Math.max(end, range?.[1] ?? end);
+  }
+  return [first, end];
 }
 
 function areApart(a: Range, b: Range): boolean {
