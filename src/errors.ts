@@ -11,6 +11,11 @@ export class LexalignError extends Error {
     this.option = wording.split(FIELD).find((field, k) => k % 4 === 1 && field);
   }
 
+  /** @internal The same fault, said of a place in the input, such as "corpus.txt, line 3". */
+  at(place: string): LexalignError {
+    return new LexalignError(`${place}: ${this.#wording}`);
+  }
+
   /** @internal Has the message name options, and not flags. */
   spellForLibrary(): void {
     const message = spell(this.#wording, 'library');

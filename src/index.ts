@@ -6,6 +6,7 @@ export { LexalignError, UsageError } from './errors.js';
 export type { Link } from './text/links/links.js';
 export {
   evaluate,
+  project,
   symmetrize,
   type GoldAlignment,
   type PlacedAlignment,
@@ -20,5 +21,5 @@ export type { Alignment } from './aligner/alignments.js';
 export type { DictionaryEntry } from './table/dictionary.js';
 export type { LexiconEntry, LexiconOptions } from './aligner/lexicon.js';
 export type { ProjectOptions } from './tools/project/sentence.js';
-export { project, type Annotation, type Projection, type Span } from './tools/project/spans.js';
+export type { Annotation, Projection, Span } from './tools/project/spans.js';
 export type { TaggedText } from './tools/project/tags.js';

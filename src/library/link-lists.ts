@@ -1,4 +1,4 @@
-// Gold, symmetrisation and scoring for links held as plain lists.
+// Gold, symmetrisation, scoring and projection for links held as plain lists.
 import { LexalignError, plural, UsageError } from '../errors.js';
 import { parseOption, wholeNumbers } from '../runtime/options/option.js';
 import {
@@ -19,6 +19,13 @@ import {
 } from '../text/links/links.js';
 import { scoresOf, type Scores } from '../text/links/score.js';
 import { SYMMETRIZE, symmetrize as merge, type Heuristic } from '../text/links/symmetrize.js';
+import {
+  checkOptions,
+  type Linked,
+  type ProjectOptions,
+  type Side,
+} from '../tools/project/sentence.js';
+import { projectSpans, type Moved, type Span } from '../tools/project/spans.js';
 import { respelled } from './option-names.js';
 
 const INDEXES = wholeNumbers(0, 2 ** 32 - 2);
@@ -92,4 +99,15 @@ export function evaluate(links: readonly LinkList[], gold: readonly GoldAlignmen
     possible: linksOf(gold.map(({ sure, possible = [] }) => [...sure, ...possible])),
   };
   return scoresOf(reference, linksOf(links));
+}
+
+/** For each span of one side, its place in the other, or null if it has none. */
+export function project<const S extends Span>(
+  pair: readonly [Side, Side],
+  alignment: Linked,
+  spans: readonly S[],
+  options: ProjectOptions = {},
+): Moved<S>[] {
+  respelled(() => checkOptions(options));
+  return projectSpans(pair, alignment, spans, options).spans;
 }

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { train } from '../../src/index.js';
+import { project, train } from '../../src/index.js';
 import { folderWith, jsonLines, ROOT } from '../support/cli.js';
 
 const aligner = await train({ input: join(ROOT, 'examples/en-fr.txt') }, { tokenize: true });
@@ -120,4 +120,17 @@ test.each([
     status,
     stderr: expect.stringContaining(message),
   });
+});
+
+test("the library's errors name options, and not flags", async () => {
+  const { path } = folderWith({ t: TARGETS.lines });
+  await expect(
+    aligner.projectFile({ conll: path('t'), target: path('t'), output: path('out') }),
+  ).rejects.toMatchObject({
+    message: expect.stringMatching(/sentence 1: found no column .*; spansColumn gives/),
+    option: 'spansColumn',
+  });
+  expect(() => project(['a', 'b'], { links: [] }, [], { minConfidence: 2 })).toThrow(
+    /^minConfidence must/,
+  );
 });

@@ -91,6 +91,6 @@ export function at<T>(place: string, work: () => T): T {
     return work();
   } catch (error) {
     if (!(error instanceof LexalignError) || error instanceof UsageError) throw error;
-    throw new LexalignError(`${place}: ${error.message}`);
+    throw error.at(place);
   }
 }

@@ -3,8 +3,14 @@ import { LexalignError, plural } from '../../errors.js';
 import { FOR_LINKS, FOR_SPANS } from './candidates.js';
 import { choosePlaces } from './choose.js';
 import { entitiesIn, labelsOf, type Entity } from './labels.js';
-import { checkOptions, linkedPair, turned } from './sentence.js';
-import type { Linked, ProjectOptions, Range, Side } from './sentence.js';
+import {
+  linkedPair,
+  turned,
+  type Linked,
+  type ProjectOptions,
+  type Range,
+  type Side,
+} from './sentence.js';
 
 /** It stands for `side.slice(start, end)`. What follows the two, such as a label, is kept. */
 export type Span = readonly [start: number, end: number, ...rest: unknown[]];
@@ -12,7 +18,7 @@ export type Span = readonly [start: number, end: number, ...rest: unknown[]];
 /** A span, a span as annotation tools write it, or one token's label in BIO or BILOU. */
 export type Annotation = Span | object | string;
 
-type Moved<A> = A extends string
+export type Moved<A> = A extends string
   ? string
   : A extends readonly [number, number, ...infer Rest]
     ? [start: number, end: number, ...rest: Rest] | null
@@ -35,17 +41,6 @@ const ENDS = [
   ['start_offset', 'end_offset'],
   ['0', '1'],
 ];
-
-/** For each span of one side, its place in the other, or null if it has none. */
-export function project<const S extends Span>(
-  pair: readonly [Side, Side],
-  alignment: Linked,
-  spans: readonly S[],
-  options: ProjectOptions = {},
-): Moved<S>[] {
-  checkOptions(options);
-  return projectSpans(pair, alignment, spans, options).spans;
-}
 
 /** With `inCodePoints` the spans count as Python does, though the `alignment` never does. */
 export function projectSpans<A>(
