@@ -22,16 +22,19 @@ const CORPORA = 'test/corpora/*.test.js';
 const SLOW = 'test/{cli/address-space,cli/learn-from,cli/limits,models/sample}.test.js';
 
 const project = (name, include, exclude = []) => ({
-  extends: true,
-  test: { name, include: [include], exclude },
+  test: {
+    name,
+    include: [include],
+    exclude,
+    setupFiles: ['test/support/seed.js'],
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+  },
 });
 
 export default defineConfig({
   test: {
-    setupFiles: ['test/support/seed.js'],
     globalSetup: ['test/support/programs.js'],
-    testTimeout: 120_000,
-    hookTimeout: 120_000,
     // Most tests wait for other processes, so vitest need not spare a core.
     maxWorkers: Math.max(2, availableParallelism()),
     projects: [
