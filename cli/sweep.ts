@@ -2,11 +2,9 @@ import { join } from 'node:path';
 import { Option, type Command } from 'commander';
 import { plural, UsageError } from '../src/errors.js';
 import { choiceOption } from '../src/runtime/options/option.js';
-import { expandGrids } from '../src/tools/studies/sweep/grid.js';
+import { expandGrids, MAX_RUNS } from '../src/tools/studies/sweep/grid.js';
 import { METRICS, type Metric } from '../src/tools/studies/sweep/plan.js';
-import { readRunsFile } from '../src/tools/studies/sweep/runs-file.js';
 import type { SweepSummary } from '../src/tools/studies/sweep/summary.js';
-import { MAX_RUNS } from '../src/tools/studies/sweep/value-list.js';
 import type { SweepRequest } from '../src/commands/sweep-files.js';
 import { checkpointEveryOption, DEFAULT_CHECKPOINT_SECONDS } from './cluster-flags.js';
 import { addCorpusFlags, corpusFiles, type CorpusFlags } from './corpus-flags.js';
@@ -92,12 +90,12 @@ async function sweep(flags: Flags, command: Command): Promise<void> {
 }
 
 async function partsOf(flags: Flags, command: Command, listener: Progress): Promise<Part[]> {
+  const { readCorporaFile, readRunsFile } =
+    await import('../src/tools/studies/sweep/json-lists.js');
   const corpora =
     flags.corpora === undefined
       ? [{ name: '', files: corpusFiles(flags) }]
-      : await (
-          await import('../src/tools/studies/sweep/corpora-file.js')
-        ).readCorporaFile(flags.corpora);
+      : await readCorporaFile(flags.corpora);
   const grids = flags.runs === undefined ? undefined : await readRunsFile(flags.runs);
   const { runs, repeats, warnings } = expandGrids(givenModelOptions(command), grids);
   for (const warning of warnings) listener.warn(warning);
@@ -129,6 +127,7 @@ async function sweepAll(
   progress: Progress,
 ): Promise<void> {
   const { sweepFiles } = await import('../src/commands/sweep-files.js');
+  const { writeRanking } = await import('../src/commands/sweep-results.js');
   const checkpointSeconds = flags.checkpointEvery ?? DEFAULT_CHECKPOINT_SECONDS;
   const summaries = new Map<string, SweepSummary>();
   for (const part of parts) {
@@ -144,11 +143,6 @@ async function sweepAll(
   progress.stop();
   const [only] = summaries.values();
   if (flags.corpora === undefined) await printSummary(only, flags.byIteration);
-  else
-    await printRanking(
-      await (
-        await import('../src/commands/sweep-results.js')
-      ).writeRanking(out, summaries, flags.name),
-    );
+  else await printRanking(await writeRanking(out, summaries, flags.name));
   refuseFailures([...summaries.values()]);
 }

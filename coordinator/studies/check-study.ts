@@ -13,7 +13,7 @@ import {
 } from '../../src/tools/studies/optima/plan.js';
 import { listSettings, settingsOf, type Settings } from '../../src/tools/studies/settings.js';
 import { METRICS, type SweepPlan } from '../../src/tools/studies/sweep/plan.js';
-import { MAX_RUNS } from '../../src/tools/studies/sweep/value-list.js';
+import { MAX_RUNS } from '../../src/tools/studies/sweep/grid.js';
 import { DICTIONARY } from '../runs/check-priors.js';
 import { GOLD, refuseGoldOutside, TOKENIZING } from '../runs/check-training.js';
 

@@ -4,8 +4,7 @@ import { MODELS, resolveOptions } from '../../src/models/registry.js';
 import { RunSlots } from '../../src/tools/studies/run-slots.js';
 import { axesOf, settingsOf } from '../../src/tools/studies/settings.js';
 import { alignCommand, sourceWords } from '../../src/tools/studies/sweep/align-command.js';
-import { expandGrids } from '../../src/tools/studies/sweep/grid.js';
-import { listValues } from '../../src/tools/studies/sweep/value-list.js';
+import { expandGrids, listValues } from '../../src/tools/studies/sweep/grid.js';
 import { has } from '../support/programs.js';
 
 const settings = (...grids) => expandGrids(...grids).runs.map(settingsOf);

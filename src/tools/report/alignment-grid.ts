@@ -74,7 +74,7 @@ export function alignmentGrid(pair: AlignedPair): Html {
     </div>`;
 }
 
-/** A mark that changes direction must not reach the next token. The others still run together. */
+/** Isolates a token that has a direction mark, which would otherwise reorder the tokens after it. */
 function contained(token: string): Content {
   return /\p{Bidi_Control}/u.test(token) ? html`<bdi class="contained">${token}</bdi>` : token;
 }

@@ -9,9 +9,8 @@ import { sharesOf, spreadTable } from '../studies/optima/summary.js';
 import { describeSettings } from '../studies/settings.js';
 import { COLORS, figure, legend } from './chart.js';
 import { html, isolated, type Content } from './html.js';
-import { renderPage } from './page.js';
+import { renderPage, reportScripts } from './page.js';
 import { section, sortableTable, tiles } from './parts.js';
-import { reportScripts } from './scripts.js';
 
 const GROUPS = [
   ['all', 'all words'],

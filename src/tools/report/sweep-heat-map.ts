@@ -6,21 +6,19 @@ import type { GoldRole } from '../studies/sweep/plan.js';
 import { scoreName, type SweepSummary } from '../studies/sweep/summary.js';
 import { figure } from './chart.js';
 import type { Chart } from './chart-description.js';
-import type { Html } from './html.js';
+import type { Content, Html } from './html.js';
 import { section } from './parts.js';
 
 const PREFERRED_AXES = ['lambda', 'beta'];
-const [LIGHTEST, DARKEST] = [
-  [238, 244, 251],
-  [11, 79, 148],
-];
+const LIGHTEST = [238, 244, 251];
+const DARKEST = [11, 79, 148];
 const ROW_HEIGHT = 34;
 const COLUMN_WIDTH = 48;
 
 interface Axis {
   label: string | null;
   values: string[];
-  /** A run in which the option plays no part is the same run at each of its values. */
+  /** The values whose cells a run fills: its own, or all of them if the option does not affect the run. */
   valuesOf(settings: Settings): string[];
 }
 
@@ -62,16 +60,15 @@ export function heatMap({ axes, plan, standings }: SweepSummary, role: GoldRole)
   const sign = plan.metric === 'aer' ? 1 : -1;
   const bestFirst = [...cells.values()].sort((a, b) => sign * (a.score - b.score));
   const over = [x.label, y.label].filter((label) => label !== null).join(' × ');
+  const notes: Content[] = [
+    'Darker is better.',
+    isCrowded && ' Where runs share a cell, it shows the first of them in the table below.',
+    scored.length < all.length && ` Runs without ${over.replace('×', 'and')} are left out.`,
+    plan.halving !== undefined && ' Runs that halving stopped had fewer iterations.',
+  ];
   return section(
     `${scoreName(role, plan.metric)} by ${over}`,
-    'Darker is better.' +
-      (isCrowded
-        ? ' Where runs share a cell, it shows the first of them in the table below.'
-        : '') +
-      (scored.length < all.length
-        ? ` Runs without ${over.replace('×', 'and')} are left out.`
-        : '') +
-      (plan.halving ? ' Runs that halving stopped had fewer iterations.' : ''),
+    notes,
     figure('heat-map', chartOf(bestFirst, { x, y, panel })),
   );
 }

@@ -1,4 +1,4 @@
-// A corpus's links at rest: one record for each partition.
+// A file of a corpus's links, with one record for each partition.
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { ByteReader, DamageError } from '../../runtime/records/byte-reader.js';
@@ -17,7 +17,7 @@ export function writeLinksFile(
   return writeWhole(path, records(), fence);
 }
 
-/** A file that ends with a record looks whole, so its reader must know how many `lines` it has. */
+/** A file that was cut between two records looks whole, so the caller says how many `lines` to expect. */
 export async function* readLinksFile(path: string, lines: number): AsyncGenerator<Links, void> {
   for await (const links of recordsOf(path)) {
     lines -= lineCount(links);

@@ -28,14 +28,9 @@ export function localHost(settings: LocalSettings): StudyHost {
     const slots = new RunSlots(mostRuns, settings.memoryBytes);
     const indexed = IndexedCorpus.onThreads(corpus, store, threads);
     try {
-      const context = {
-        indexed,
-        slots,
-        trainings: ownTrainings(indexed, slots),
-        listener,
-        storage,
-      };
-      return await study.conduct({ ...context, inTurn: (step) => step() }, plan);
+      const trainings = ownTrainings(indexed, slots);
+      const inTurn = <T>(step: () => Promise<T>): Promise<T> => step();
+      return await study.conduct({ indexed, slots, trainings, listener, storage, inTurn }, plan);
     } finally {
       await pool.close();
     }

@@ -6,13 +6,13 @@ const RUN_BYTES_PER_TABLE_BYTE = 6;
 
 /** Memory that a study shares with others, and so must ask for. */
 export interface SharedMemory {
-  /** For results that it keeps to its end. Throws if there is no room. */
+  /** Reserves memory until the study ends. Throws if there is no room. */
   keep(bytes: number): void;
-  /** Whether it may have so much in all for its runs beside the first. */
+  /** Whether the study may use `bytes` in all for the runs beyond its first. */
   allowsMore(bytes: number): boolean;
 }
 
-/** Lets as many runs advance side by side as memory allows. The first goes alone until it is weighed. */
+/** Lets as many runs advance side by side as memory allows. The first runs alone until `weigh` has learned its size. */
 export class RunSlots {
   private runBytes: number | undefined;
   private taken = 0;
@@ -38,7 +38,7 @@ export class RunSlots {
     }
   }
 
-  /** Every run is then taken to be as large as the largest so far. */
+  /** Notes a run's size. Each run is assumed to be as large as the largest so far. */
   weigh(parameters: Parameters): void {
     const arrays = Object.values(parameters).flatMap((part) => Object.values(part));
     const tableBytes = arrays.reduce((sum, array) => sum + array.byteLength, 0);

@@ -25,7 +25,7 @@ export function axesOf(runs: readonly Settings[]): string[] {
   return namesIn(runs).filter((name) => new Set(valuesOf(name)).size > 1 && isChosen(name));
 }
 
-/** Leaving out an option with no default, such as a tolerance, is a setting of its own. */
+/** Whether the option affects the run. One with no default, such as `tolerance`, does so even when it is left out. */
 export function playsPart(run: Settings, name: string): boolean {
   const { options } = modelNamed(run.model);
   return name in run || (name in options && options[name].default === undefined);

@@ -1,4 +1,4 @@
-// A study is many runs on one corpus. It sees a `StudyContext`, and nothing there says where the runs go.
+// A study is many runs on one corpus. It works through a `StudyContext`, so the same code runs on one machine and on a cluster.
 import type { BlockStore } from '../../runtime/arrays/block-store.js';
 import type { Fence } from '../../runtime/records/record-file.js';
 import type { Suspension } from '../../checkpoints/suspension.js';
@@ -24,7 +24,7 @@ export interface StudyContext {
   readonly signal?: AbortSignal;
   /** Where a study may keep what it needs to go on after an interruption. */
   readonly storage?: Storage;
-  /** Is given a way to ask how the leading runs stand, where there is a place to show that. */
+  /** On a cluster, hands the dashboard the functions that report the leading runs. */
   readonly showStanding?: (standing: LiveStanding) => void;
   /** Makes one step of a run, when its turn comes. */
   inTurn<T>(step: () => Promise<T>): Promise<T>;
@@ -32,9 +32,9 @@ export interface StudyContext {
 
 export interface LiveStanding {
   curves(): CurvePoint[];
-  /** On dev. */
+  /** The best run's AER on dev. */
   bestAer(): number | undefined;
-  /** Of the same point, if the sweep chooses by F. */
+  /** The best run's F on dev, if the sweep chooses by F. */
   bestF(): number | undefined;
 }
 
@@ -50,7 +50,7 @@ export interface Storage {
   readonly checkpointSeconds: number;
   readonly suspension?: Suspension;
   readonly fence?: Fence;
-  /** The folders of other studies of the corpus, whose finished work it may take. */
+  /** The folders of other studies of the same corpus. Their finished runs are reused. */
   readonly others?: readonly string[];
 }
 
@@ -61,7 +61,7 @@ export interface Outcome<Result> {
   readonly model?: TrainedModel;
 }
 
-/** A plan and a result are JSON with typed arrays, so that they can rest and travel as records. */
+/** A plan and a result are JSON with typed arrays, so that they can be stored and sent as records. */
 export interface Study<Plan, Result> {
   readonly name: string;
   conduct(context: StudyContext, plan: Plan): Promise<Outcome<Result>>;

@@ -24,7 +24,7 @@ export interface BestScore {
   score: number;
 }
 
-/** A `Training`, wherever it is. */
+/** A `Training` that runs in this process or on a worker. */
 export interface StudyTraining {
   readonly done: boolean;
   readonly updates: number;
@@ -32,7 +32,7 @@ export interface StudyTraining {
   save?: () => Promise<void>;
   /** If set, the tables are copied before an update whenever they score this well, for `rewind`. */
   bestScore?: BestScore;
-  /** `load` gives the state to go on from. In a second start, it gives what is to differ. */
+  /** `load` gives the state to go on from. If the training has run before, it gives only the fields to change. */
   start(spec: TrainingSpec, load?: LoadState): Promise<void>;
   step(history?: Measurement[][]): Promise<Measurement[]>;
   halt(): Promise<boolean>;
@@ -50,7 +50,7 @@ export interface Trainings {
    * lost or moved, `work` is called again with a new one.
    */
   use<T>(work: (training: StudyTraining) => Promise<T>, kept?: StudyTraining): Promise<T>;
-  /** Asks that a training in use outlast its work, in place of any other. Says whether there is room. */
+  /** Asks to keep this training in memory after `use` ends, in place of the one kept before. False if there is no room. */
   keep(training: StudyTraining): boolean;
 }
 

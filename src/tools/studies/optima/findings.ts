@@ -9,7 +9,7 @@ export interface Spread {
   min: number;
   mean: number;
   max: number;
-  /** Of the sample. */
+  /** The sample standard deviation. */
   stdev: number;
   /** From the uniform start, which is not part of the sample. */
   uniform: number;

@@ -15,7 +15,8 @@ export interface Ranking {
 
 /** Every sweep has the same runs, and dev gold. A run counts at its best iteration on each corpus. */
 export async function rankAcross(sweeps: ReadonlyMap<string, SweepSummary>): Promise<Ranking> {
-  const [corpora, summaries] = [[...sweeps.keys()], [...sweeps.values()]];
+  const corpora = [...sweeps.keys()];
+  const summaries = [...sweeps.values()];
   const [{ plan, axes, standings }] = summaries;
   const { metric } = plan;
   const meanOf = (points: (Point | undefined)[], role: GoldRole): number =>

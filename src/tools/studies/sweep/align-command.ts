@@ -37,7 +37,7 @@ export function alignCommand(
   return ['lexalign', 'align', ...words.map(shellWord)].join(' ');
 }
 
-/** `learnFrom` is where the sweep has placed its `file`. */
+/** The flags that name and read the files. `file` is the gold of --learn-from, and `learnFrom` says which lines it got. */
 export function sourceWords(
   { files, ...reading }: Source,
   file?: GoldFile,

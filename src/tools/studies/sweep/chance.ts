@@ -17,8 +17,8 @@ export interface Chance {
 }
 
 /**
- * Each run, the best first, has a point on each corpus, and is scored by their mean. One that an
- * earlier release measured has no counts to resample.
+ * `runs` has the best run first, and for each run its point on each corpus. A run's score is the mean
+ * over the corpora. A run that an earlier release measured has no counts to resample, and gives undefined.
  */
 export async function chancesOf(
   runs: readonly (readonly (Point | undefined)[])[],

@@ -1,12 +1,21 @@
 // Turns lists of values into runs. It knows the options only through the models' declarations.
-import { errorMessage, plural, spell, UsageError } from '../../../errors.js';
+import { errorMessage, flagOf, plural, quote, spell, UsageError } from '../../../errors.js';
 import type { Model, ModelOptions } from '../../../training/model.js';
-import { noEffectWarning, parseOption } from '../../../runtime/options/option.js';
+import {
+  ANY_NUMBER,
+  noEffectWarning,
+  parseOption,
+  readNumber,
+} from '../../../runtime/options/option.js';
 import { modelNamed, resolveOptions } from '../../../models/registry.js';
 import { settingsOf, type Settings } from '../settings.js';
-import { listValues, MAX_RUNS } from './value-list.js';
 
-/** Before repeats are dropped. It keeps a mistyped grid from filling the memory. */
+export const MAX_RUNS = 1000;
+
+/** A range's values keep fewer digits than a double has, so that 0.1 + 0.2 is 0.3. */
+const DIGITS = 12;
+
+/** The limit before repeats are dropped. It keeps a mistyped grid from filling the memory. */
 const MAX_COMBINATIONS = 100 * MAX_RUNS;
 
 /** For each option, a value or a list of them, unchecked. */
@@ -20,7 +29,7 @@ export interface Expansion {
 }
 
 /**
- * Every distinct run of `grids`, each of which lies over `shared`. A model takes only the options
+ * Every distinct run of `grids`, each of which overrides `shared`. A model takes only the options
  * that it has, but some model must have each.
  */
 export function expandGrids(shared: Grid, grids: readonly Grid[] = [{}]): Expansion {
@@ -87,4 +96,35 @@ function tooLarge(size: string): UsageError {
   return new UsageError(
     `the grid has ${size}, and a sweep's limit is ${plural(MAX_RUNS, 'run')}; shorten its lists`,
   );
+}
+
+/** `given` is one value, an array, or text such as `1,2,8:32:4`. The values are not checked. */
+export function listValues(name: string, given: unknown): unknown[] {
+  if (Array.isArray(given)) {
+    if (given.length === 0) throw new UsageError(`the list for ${flagOf(name)} is empty`);
+    return given.flatMap((item) => listValues(name, item));
+  }
+  if (typeof given !== 'string') return [given];
+  return given
+    .split(',')
+    .flatMap<unknown>((item) => (item.includes(':') ? listRange(name, item) : item.trim()));
+}
+
+/** `FROM:TO:STEP` includes both ends. The step is 1 if it is left out. */
+function listRange(name: string, text: string): number[] {
+  const parts = text.split(':').map((part) => readNumber(part.trim(), ANY_NUMBER) ?? NaN);
+  const [from, to, step = 1] = parts;
+  const range = `${flagOf(name)} ${quote(text)}`;
+  if (parts.length > 3 || !(from <= to && step > 0)) {
+    throw new UsageError(`${range} is not a rising range FROM:TO:STEP, such as 0:32:4`);
+  }
+  const length = 1 + Math.floor(rounded((to - from) / step));
+  if (length > MAX_RUNS) {
+    throw new UsageError(`${range} has more values than a sweep's limit of ${MAX_RUNS} runs`);
+  }
+  return Array.from({ length }, (_, k) => rounded(from + k * step));
+}
+
+function rounded(value: number): number {
+  return Number(value.toPrecision(DIGITS));
 }

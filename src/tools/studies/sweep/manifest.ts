@@ -27,13 +27,9 @@ type Folder = Pick<Storage, 'folder' | 'fence'>;
 
 export function identityOf(
   corpus: Corpus,
-  {
-    dev,
-    test,
-    learnFrom,
-    dictionary,
-  }: Pick<SweepPlan, 'dev' | 'test' | 'learnFrom' | 'dictionary'>,
+  known: Pick<SweepPlan, 'dev' | 'test' | 'learnFrom' | 'dictionary'>,
 ): Identity {
+  const { dev, test, learnFrom, dictionary } = known;
   const golds = [dev, test].map((gold) => gold && goldText(gold));
   const priors = [
     learnFrom && goldText(learnFrom),
@@ -63,7 +59,7 @@ export async function claimFolder(
   await write(storage, identity);
 }
 
-/** Likewise for results that are made elsewhere, so it leaves a mark as it is. Tells whether there was one. */
+/** Like `claimFolder`, but never changes an existing sweep.json, since a cluster may do the training. Returns whether one existed. */
 export async function claimResults(storage: Folder, identity?: Identity): Promise<boolean> {
   const found = await checked(storage.folder, identity);
   if (!found && identity) await write(storage, identity);
@@ -118,7 +114,7 @@ function hashOf(value: unknown): string {
   return createHash('sha256').update(JSON.stringify(value)).digest('hex');
 }
 
-/** Of the words in the order that they first appear, their numbers in the text, and the lines' lengths. */
+/** Three hashes: of the vocabulary in order of first appearance, of the tokens' word ids, and of the lines' lengths. */
 function sideHashes(corpus: Corpus, side: Side): string[] {
   const [words, tokens, lengths] = [0, 1, 2].map(() => createHash('sha256'));
   for (let id = 1; id < corpus[side].size; id++) words.update(`${corpus[side].word(id)}\n`);

@@ -22,7 +22,7 @@ export interface SweepPlan extends Pick<Priors, 'dictionary' | 'learnFrom'> {
   readonly saveBest?: boolean;
   /** For the winner's model to remember. */
   readonly tokenizing?: Splitting;
-  /** An earlier release's plan lacks it. */
+  /** Missing in plans that an earlier release stored. */
   readonly about?: About;
 }
 
@@ -36,7 +36,7 @@ export interface About {
   readonly identity: Identity;
 }
 
-/** Hashes of the text, of all that is known beside it, and of how it is cut. */
+/** Hashes of the text, of the gold and the dictionary, and of the partitions' sizes. */
 export type Identity = Record<'corpus' | 'gold' | 'partitions', string>;
 
 /** How far a run came. Its measurements' scores follow `goldRoles`. */

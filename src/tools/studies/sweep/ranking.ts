@@ -9,7 +9,7 @@ import { goldRoles, type GoldRole, type RunResult, type SweepPlan } from './plan
 export interface Point extends Partial<Record<GoldRole, Scores>> {
   iteration: number;
   objective: number;
-  /** Those of the `align` that ends here. A first stage has none, so it cannot be chosen. */
+  /** The options with which `align` ends at this iteration. A warm-up iteration has none, so it cannot be chosen. */
   options?: ModelOptions;
   devCounts?: LineCounts;
 }
@@ -35,14 +35,15 @@ function optionsAt(
   iteration: number,
 ): ModelOptions | undefined {
   const lastStage = scheduleOf(options).at(-1)?.name;
-  const [[{ stage }], [before]] = [history[iteration], history[Math.max(0, iteration - 1)]];
-  // Every run then ends with an update in which the gold holds.
+  const [{ stage }] = history[iteration];
+  const [before] = history[Math.max(0, iteration - 1)];
+  // With `learnFrom`, a run can end only after the update that learns from the gold.
   if (plan.learnFrom) return before.learned ? options : undefined;
   if (stage !== lastStage || before.sample !== undefined) return undefined;
   return { ...options, iterations: iteration - history.findIndex(([row]) => row.stage === stage) };
 }
 
-/** How many steps it takes to measure so many `iterations` of the last stage, if it has. */
+/** How many steps of the history cover `iterations` of the last stage. Undefined if the run has not come that far. */
 export function stepsUpTo(plan: SweepPlan, run: Course, iterations: number): number | undefined {
   const last = run.history.findIndex(
     (_, k) => (optionsAt(plan, run, k)?.iterations ?? -1) >= iterations,
@@ -50,7 +51,7 @@ export function stepsUpTo(plan: SweepPlan, run: Course, iterations: number): num
   return last < 0 ? undefined : last + 1;
 }
 
-/** Only a step that beats all before it on dev can be chosen, so only such a one keeps its counts. */
+/** Drops the last step's counts by line, unless it beats all earlier steps on dev: no other step can be chosen. */
 export function dropUnchosenCounts(plan: SweepPlan, run: Course): void {
   const ownRow = (rows: readonly Measurement[]): Measurement | undefined =>
     rows.find((row) => row.lineCounts);

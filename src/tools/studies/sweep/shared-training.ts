@@ -11,7 +11,7 @@ import { goldsOf, priorsOf, type SweepPlan } from './plan.js';
 import { dropUnchosenCounts, stepsUpTo } from './ranking.js';
 import type { SweepFolder } from './sweep-folder.js';
 
-/** Whether a run with fewer iterations is the start of one with more. A sample or gold comes at a fixed step. */
+/** Whether a run with fewer iterations is the start of one with more. A sample, or learning from gold, prevents that. */
 export function sharesIterations(
   { indexed }: StudyContext,
   plan: SweepPlan,
@@ -23,7 +23,7 @@ export function sharesIterations(
   return !plan.learnFrom && schedule.every(({ sample }) => sample === undefined);
 }
 
-/** The same for all the runs of one training. The classifier of `learnFrom` is fitted to its threshold. */
+/** Runs with the same key share a training. With `learnFrom` the decoding counts too, since the classifier is fitted to it. */
 export function trainingKey(context: StudyContext, plan: SweepPlan, options: ModelOptions): string {
   const free = [
     ...(sharesIterations(context, plan, options) ? ['iterations'] : []),

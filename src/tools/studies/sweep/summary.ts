@@ -53,21 +53,23 @@ export function scoreName(role: GoldRole, metric: Metric): string {
   return `${role} ${metric.toUpperCase()}`;
 }
 
+type Column = [header: string, cell: (standing: Standing, place: number) => string | undefined];
+
 export function rankedTable({ plan, axes, standings, chances }: SweepSummary): TextTable {
   const scores = goldRoles(plan).flatMap((role) => METRICS.map((metric) => ({ role, metric })));
-  const columns: [string, (standing: Standing, place: number) => string | undefined][] = [
+  const columns: Column[] = [
     ['rank', ({ point }, place) => point && String(place + 1)],
     ['run', ({ number }) => String(number)],
-    ...axes.map((name): (typeof columns)[number] => [
+    ...axes.map((name): Column => [
       axisName(name),
       ({ run }) => showValue(settingsOf(run.options)[name]),
     ]),
     ['iteration', ({ point }) => point?.iteration.toString()],
-    ...scores.map(({ role, metric }): (typeof columns)[number] => [
+    ...scores.map(({ role, metric }): Column => [
       scoreName(role, metric),
       ({ point }) => point?.[role]?.[metric].toFixed(2),
     ]),
-    ...(plan.dev ? CHANCE_HEADERS : []).map((header, k): (typeof columns)[number] => [
+    ...(plan.dev ? CHANCE_HEADERS : []).map((header, k): Column => [
       header,
       (_, place) => chanceCells(chances[place], place)[k],
     ]),

@@ -35,11 +35,11 @@ export interface RunLog {
 
 /** Runs are filed by their settings, so a sweep with other lists reuses those that it shares. */
 export class SweepFolder {
-  /** A later release may have more options, and so other keys than those in the folders' names. */
+  /** A release with more options computes other keys, so a run's folder is found by the options in its log. */
   private readonly foldersByKey = new Map<string, string>();
-  /** The folders that have logs, here and in `others`, by their runs' options without the iterations. */
+  /** For each set of options apart from `iterations`: the folders that have a log, and each one's iterations. */
   private readonly logs = new Map<string, Map<string, number>>();
-  /** The folders of other sweeps whose work is as good as this one's. */
+  /** The folders of other sweeps with the same corpus, gold and release, whose results can be reused. */
   private readonly others: string[] = [];
 
   private constructor(
@@ -53,10 +53,8 @@ export class SweepFolder {
   ): Promise<SweepFolder> {
     if (!storage) throw new Error('a sweep needs a folder');
     await makeFolder(storage.folder);
-    const [opened, identity] = [
-      new SweepFolder(storage, listener),
-      identityOf(indexed.corpus, plan),
-    ];
+    const opened = new SweepFolder(storage, listener);
+    const identity = identityOf(indexed.corpus, plan);
     await claimFolder(storage, identity, (change) => opened.keepOnlyLogs(change));
     await removeDrafts(storage.folder);
     for (const other of storage.others ?? [])
@@ -105,7 +103,7 @@ export class SweepFolder {
     return logs;
   }
 
-  /** A training that other runs need again must not shorten what this one has. */
+  /** Never replaces a log by a shorter one, which a shared training writes when it is repeated for other runs. */
   async writeLog(options: ModelOptions, log: RunLog): Promise<void> {
     const folder = this.folderOf(options);
     const kept = (await readRecord(join(folder, 'log')).catch(() => log)) as RunLog;
@@ -115,7 +113,7 @@ export class SweepFolder {
     this.noteLog(folder, options);
   }
 
-  /** Stores the links of `options`, and if asked its model, in place of any others, unless they are there. */
+  /** Gives the winner's links, and its model if asked. Unless they are stored already, `make` writes them over the last winner's. */
   async keepBest(
     options: ModelOptions,
     lines: number,
@@ -165,7 +163,7 @@ export class SweepFolder {
     return new Checkpoints(folder, { identity, everySeconds, suspension, fence, onWarning });
   }
 
-  /** One run must not mix two ways of rounding, and the links must be those that `align` gives now. */
+  /** Another release or partitioning may round differently, so its checkpoints and links are dropped. */
   private async keepOnlyLogs(change: string): Promise<void> {
     this.listener.warn(
       `${this.storage.folder} was written ${change}; its scores are kept, though their last ` +

@@ -24,8 +24,8 @@ export class SweepRun implements RunResult {
   }
 
   /**
-   * Takes what a log has up to `iterations` of the last stage, and tells whether it goes so far. The log
-   * may be of a longer run, and what lies beyond must not sway the halving.
+   * Copies a log's history up to `iterations` of the last stage, and returns whether the log reaches
+   * that far. The log may come from a longer run, whose later scores must not affect the halving.
    */
   take({ history, done }: RunLog, iterations: number): boolean {
     const { plan, options } = this;

@@ -87,7 +87,7 @@ class Sweep {
     await Promise.all(groups.map((runs) => this.advance(runs, iterations)));
   }
 
-  /** Whether a log already goes so far. */
+  /** Fills the run from a stored log, and returns whether that reaches `iterations`. */
   private async reuse(run: SweepRun, iterations: number): Promise<boolean> {
     const { context, plan, folder } = this;
     const logs = await folder.readLogs(run.options, sharesIterations(context, plan, run.options));
@@ -96,7 +96,7 @@ class Sweep {
     return isEnough;
   }
 
-  /** For runs of one training. */
+  /** The `runs` all share one training. */
   private async advance(runs: SweepRun[], iterations: number): Promise<void> {
     const { context } = this;
     try {
