@@ -61,6 +61,13 @@ def test_spans_index_python_strings(aligner):
     assert (found.source.index("dog"), found.target.index("chien")) in found.links
 
 
+def test_a_token_that_looks_like_links_stays_a_token(aligner):
+    tokens = ["dog", '"links":[[7,7]]']
+    found = aligner.align_pair(tokens, "chien", tokenize=True)
+    assert (found.source, found.source_spans, found.target_spans) == (tokens, None, [(0, 5)])
+    assert (0, 0) in found.links
+
+
 def test_no_text_shifts_a_later_pair(model, caplog):
     odd = [("", ""), ("a\nb\r", "c ||| d"), ('"', "\\\0"), ([], ["x"]), ("w " * 5000, "w")]
     with Aligner.load(model) as aligner:

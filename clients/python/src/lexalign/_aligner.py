@@ -23,7 +23,7 @@ class Aligner:
 
     def __init__(self, model: ModelFile, encoder: Option = None) -> None:
         self._model = model
-        # The one that `train` was given. A model file never chooses an encoder.
+        # The encoder that `train` was given. A model file never chooses an encoder.
         self._encoder = encoder
         self._processes = ProcessPool()
 
@@ -178,7 +178,7 @@ def train(text: Text, *, save: Path | None = None, **options: Option) -> Aligner
     """Learns from parallel text, by `lexalign align`. Without `save`, the model is temporary."""
     encoder = options.get("encoder")
     if encoder is not None and options.get("out_dir") is None:
-        # Links that nobody reads are then not encoded.
+        # The command does not encode links that go to the null device.
         options = {"output": os.devnull, **options}
     flags_given = flags_of("align", options)
 
@@ -199,7 +199,7 @@ def _is_same_file(first: Path, second: Path) -> bool:
 
 
 def _refuse_files(options: Mapping[str, Option]) -> None:
-    """With one of these, the answers that the caller waits for would never come."""
+    """With an option that names a file, the answers that the caller waits for would never come."""
     for name in ("input", "output", "out_dir"):
         if options.get(name) is not None:
             raise UsageError(f"{name} is no option of a call that returns its results")

@@ -22,7 +22,7 @@ _PIPE_BYTES = 2**20
 class Request:
     lines: Sequence[bytes]
     lines_before: int
-    """How many the process was sent earlier, which its messages count too."""
+    """The lines that the process was sent earlier. Its messages count those too."""
     answer: Future[list[bytes]] = field(default_factory=Future)
 
 

@@ -14,7 +14,7 @@ from ._process import Process, Request
 
 # Batches double in size: the first answers come soon, and large ones use all the command's threads.
 _FIRST_BATCH, _LARGEST_BATCH, _BATCHES_AHEAD = 2**10, 2**14, 4
-# Each holds the model in memory.
+# Each process holds the model in memory.
 _MOST_PROCESSES = 3
 
 _ALL: WeakSet["ProcessPool"] = WeakSet()
@@ -23,7 +23,7 @@ _ALL: WeakSet["ProcessPool"] = WeakSet()
 class ProcessPool:
     def __init__(self) -> None:
         self._lock = Lock()
-        # The one that was used last comes last.
+        # The process that was used last comes last.
         self._processes: dict[tuple[str, ...], Process] = {}
         _ALL.add(self)
 

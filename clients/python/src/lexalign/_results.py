@@ -32,36 +32,41 @@ class Alignment:
     """With `id_column`."""
 
 
-_ONLY_LINKS = re.compile(rb'\{"links":\[\[([\d,\[\]]*)\]\]\}\n')
+# A list and a tuple for each link and span would take most of the time, and of the memory. So these
+# lists are cut out before the JSON is parsed, and equal pairs share a tuple. No match can lie
+# inside a JSON string, where each quotation mark has a backslash before it.
+_PAIR_LIST = re.compile(rb'"(links|sourceSpans|targetSpans)":\[\[([\d,\[\]]*)\]\]')
 
 
 @lru_cache(maxsize=2**16)
-def _link(text: bytes) -> tuple[int, int]:
-    source, target = text.split(b",")
-    return int(source), int(target)
+def _pair(text: bytes) -> tuple[int, int]:
+    first, second = text.split(b",")
+    return int(first), int(second)
+
+
+def _pairs(text: bytes) -> list[tuple[int, int]]:
+    return list(map(_pair, text.split(b"],[")))
 
 
 def alignment_of(line: bytes) -> Alignment:
-    # A new list and tuple for each link would take most of the time, and of the memory.
-    if only := _ONLY_LINKS.fullmatch(line):
-        return Alignment(list(map(_link, only[1].split(b"],["))))
-    found = json.loads(line.decode())
+    parts = _PAIR_LIST.split(line)
+    rest = b'"cut":0'.join(parts[::3])
+    if rest == b'{"cut":0}\n':
+        return Alignment(_pairs(parts[2]))
+    found = json.loads(rest.decode())
+    found.update(zip(map(bytes.decode, parts[1::3]), map(_pairs, parts[2::3]), strict=True))
     return Alignment(
-        links=_tuples(found["links"]),
+        links=found["links"],
         posteriors=found.get("posteriors"),
         forward=found.get("forward"),
         reverse=found.get("reverse"),
         quality=found.get("quality"),
         source=found.get("source"),
         target=found.get("target"),
-        source_spans=_tuples(found["sourceSpans"]) if "sourceSpans" in found else None,
-        target_spans=_tuples(found["targetSpans"]) if "targetSpans" in found else None,
+        source_spans=found.get("sourceSpans"),
+        target_spans=found.get("targetSpans"),
         id=found.get("id"),
     )
-
-
-def _tuples(lists: list[list[int]]) -> list[tuple[int, int]]:
-    return [(first, second) for first, second in lists]
 
 
 # The apostrophe that keeps a spreadsheet from running a word as a formula.
