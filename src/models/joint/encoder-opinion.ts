@@ -1,5 +1,5 @@
 // Puts a pretrained encoder's evidence into the emissions, as far as it deserves trust in each pair.
-// The constants were chosen on dev sets. docs/encoder.md has the equations.
+// The constants were chosen on dev sets.
 import { UNREAD } from '../../encoder/choice.js';
 import { exp, log } from '../../runtime/kernels/math.js';
 import { wasm } from '../../runtime/kernels/wasm.js';
