@@ -8,6 +8,8 @@ import { garbageCollector, RETURNED_BYTES, SharedMemory, type Collect } from '..
 import { copyBytes, piecesOf, type NumberArray } from './arrays.js';
 
 const COLLECT_EVERY_BYTES = 2 ** 26;
+/** A smaller update leaves too little behind to pay for a collection of its own. */
+const LEAST_UPDATE_BYTES = 2 ** 24;
 /** A server's heap is slow to collect, so each collection is followed by this many times its time. */
 const REST = 10;
 const SERVER_COLLECTS_EVERY_MS = 30_000;
@@ -19,6 +21,7 @@ const LEAST_RESERVED_BYTES = 2 ** 19;
 const [LARGE_BYTES, HEAP_ROOM_BYTES] = [2 ** 21, 2 ** 26];
 
 let addressLimit: number | undefined;
+let bytesSinceUpdate = 0;
 let collect: Collect | undefined;
 let [collections, bytesSinceCollection, restUntilMs, shortLivedBytes] = [0, 0, 0, 0];
 
@@ -36,12 +39,14 @@ export function collectGarbage(): void {
 
 /** After an update, whose leavings no later allocation may come to collect. A small run has no need. */
 export function collectAfterUpdate(): void {
-  if (collections > 0) collectGarbage();
+  if (collections > 0 && bytesSinceUpdate >= LEAST_UPDATE_BYTES) collectGarbage();
+  bytesSinceUpdate = 0;
 }
 
 /** For buffers that outlast a quick collection. */
 export function noteLongLived(bytes: number): void {
   bytesSinceCollection += bytes;
+  bytesSinceUpdate += bytes;
   if (bytesSinceCollection >= COLLECT_EVERY_BYTES && performance.now() >= restUntilMs)
     collectGarbage();
 }
