@@ -1,6 +1,9 @@
-// Who spends the CPU in a cluster's sweeps, and in one dense run: node bench/cluster-costs.js [2] [8] [dense]
+// Who spends the CPU in a cluster's sweeps, and in single runs: node bench/cluster-costs.js [2] [8] [dense] [default]
+// BASELINE names another release's command, for a second row of the dense run.
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { clusterSteps } from './cluster-steps.js';
 import { repeated, scratchFolder, unpack } from './corpora.js';
 import { lexalign, printHeader, printRow } from './measure.js';
@@ -38,29 +41,50 @@ async function sweepRow(workers) {
   ];
 }
 
-async function dense() {
-  const args = ['-i', repeated(corpus, 4).joined, '-o', corpus.path('links')];
-  args.push('--model', 'convex', '--direction', 'forward');
-  const { BASELINE } = process.env;
-  printHeader([
-    'One run on 4 copies',
-    "Coordinator's main thread, CPU s",
-    'Coordinator',
-    'Cluster',
-    'Local',
-  ]);
-  for (const [name, bin] of [['This release'], ...(BASELINE ? [['Baseline', BASELINE]] : [])]) {
-    const { mainThread, coordinator, cpuSeconds } = await clusterSteps(args, { bin });
-    const links = readFileSync(corpus.path('links'));
-    const local = bin ? '–' : lexalign(['align', ...args, '--threads', 2]).cpuSeconds;
-    assert.ok(links.equals(readFileSync(corpus.path('links'))), "the links are not a local run's");
-    printRow([name, mainThread, coordinator, cpuSeconds, local]);
+/** Prints a row for each of the `ways` to run a command on a cluster. */
+async function compareRuns(name, [command, ...args], text, ways) {
+  const flagsFor = (out) => [...args, '-i', text, '--out-dir', `${dirname(text)}/${out}`];
+  const local = lexalign([command, ...flagsFor('here'), '--threads', 2]);
+  for (const [way, { flags = [], bin }] of Object.entries(ways)) {
+    const settings = { command, bin, dataRoot: dirname(text), marksSteps: false };
+    const run = await clusterSteps([...flagsFor('there'), ...flags], settings);
+    if (!bin) execFileSync('diff', ['-rq', 'here', 'there'], { cwd: dirname(text) });
+    const { cpuSeconds, mainThread, workersMainThreads, bytes } = run;
+    printRow([
+      `${name}, ${way}`,
+      cpuSeconds,
+      local.cpuSeconds,
+      mainThread,
+      workersMainThreads,
+      bytes / 1e6,
+    ]);
+  }
+}
+
+async function denseRuns() {
+  const args = ['align', '--model', 'convex', '--direction', 'forward'];
+  const { BASELINE: bin } = process.env;
+  const ways = { uploaded: {}, ...(bin && { baseline: { bin } }) };
+  await compareRuns('`convex`, 4 copies', args, repeated(corpus, 4).joined, ways);
+}
+
+async function defaultRuns() {
+  const ways = { uploaded: {}, 'in place': { flags: ['--in-place'] } };
+  for (const pairs of sized([1000, 247_878], [1000])) {
+    const { joined, path } = unpack(`hansards:${pairs}`);
+    const shards = path('shard-');
+    execFileSync('split', ['-n', `l/${pairs > 1000 ? 8 : 1}`, joined, shards]);
+    lexalign(['align', '-i', `${shards}*`, '--save', path('model')]);
+    await compareRuns(`\`align\`, ${pairs} pairs`, ['align'], `${shards}*`, ways);
+    await compareRuns(`\`apply\`, ${pairs} pairs`, ['apply', path('model')], `${shards}*`, ways);
   }
 }
 
 const asked =
-  process.argv.length > 2 ? process.argv.slice(2) : [...sized(['2', '8'], ['2']), 'dense'];
-const sizes = asked.filter((name) => name !== 'dense').map(Number);
+  process.argv.length > 2
+    ? process.argv.slice(2)
+    : [...sized(['2', '8'], ['2']), 'dense', 'default'];
+const sizes = asked.filter((name) => name in LAMBDAS).map(Number);
 if (sizes.length > 0) {
   printHeader([
     'Workers',
@@ -74,4 +98,14 @@ if (sizes.length > 0) {
   ]);
   for (const workers of sizes) printRow(await sweepRow(workers));
 }
-if (asked.includes('dense')) await dense();
+if (asked.length > sizes.length)
+  printHeader([
+    'Run',
+    'Cluster, CPU s',
+    'Local',
+    "Coordinator's main thread",
+    "Workers' main threads",
+    'Wire, MB',
+  ]);
+if (asked.includes('dense')) await denseRuns();
+if (asked.includes('default')) await defaultRuns();

@@ -33,10 +33,18 @@ function between(from, to) {
  * Runs `align`, or another `command`, with `args` on a new cluster. The steps are the client's reading and upload, all up
  * to the end of the first iteration, each further iteration, and the decoding. All but `seconds` and
  * the bytes are CPU time. `bin` is another release's command.
+ * The log that `marksSteps` takes costs the run one more pass.
  */
 export async function clusterSteps(
   args,
-  { workers = 2, threads = 1, dataRoot, bin, command = 'align' } = {},
+  {
+    workers = 2,
+    threads = 1,
+    dataRoot,
+    bin,
+    command = 'align',
+    marksSteps = command === 'align',
+  } = {},
 ) {
   // With more workers than cores, a heartbeat can be late.
   const flags = ['--http', '127.0.0.1:0', '--threads', 2, '--worker-timeout', 600];
@@ -51,7 +59,7 @@ export async function clusterSteps(
     const ofEach = () => cluster.workers.map(({ child }) => cpuSeconds(child.pid));
     const before = ofEach();
     const report = `${scratchFolder()}/time`;
-    const log = command === 'align' ? ['--metrics', '/dev/stderr'] : [];
+    const log = marksSteps ? ['--metrics', '/dev/stderr'] : [];
     const client = cluster.client([command, ...args, ...log], {
       prefix: ['time', '-o', report, '-f', '%U %S'],
     });

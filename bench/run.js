@@ -1,7 +1,6 @@
 // Prints the tables that the docs carry: `npm run bench -- NAME…`, by default `speed`.
 import { accuracy } from './accuracy.js';
 import { cells } from './cells.js';
-import { cluster } from './cluster.js';
 import { unpack } from './corpora.js';
 import { dictionary } from './dictionary.js';
 import { dropIns } from './drop-ins.js';
@@ -16,7 +15,6 @@ import { speed } from './speed.js';
 
 const TABLES = {
   speed,
-  cluster,
   cells,
   accuracy,
   models,
