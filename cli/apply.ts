@@ -101,12 +101,11 @@ async function onCluster(
   flags: Flags & ClientFlags,
   progress: Progress,
 ): Promise<void> {
-  const { clientOpener } = await import('./cluster-access.js');
+  const { reachCluster } = await import('./cluster-access.js');
   const { applyInPlace, clusterApplier } = await import('../coordinator/client/cluster-applier.js');
   const { inPlaceOf } = await import('../coordinator/client/in-place.js');
-  const openClient = await clientOpener(flags, (message) => progress.warn(message));
-  if (!flags.inPlace)
-    return applyFiles({ ...request, applier: clusterApplier(openClient, progress) });
+  const client = await reachCluster(flags, progress);
+  if (!flags.inPlace) return applyFiles({ ...request, applier: clusterApplier(client, progress) });
 
   const { text, scores = false } = request;
   const paths = linkPaths(shardsOf(text), request);
@@ -120,5 +119,5 @@ async function onCluster(
   } = inPlaceOf(text, { ...request, ...tokenizing }, paths);
   const lines = formatFor(request, tokenizing, model.options.direction);
   const inPlace = { shards, reading, linkPaths: absolute, lines };
-  await applyInPlace(openClient, { apply: model, scores, inPlace }, progress, request.onPhase);
+  await applyInPlace(client, { apply: model, scores, inPlace }, progress, request.onPhase);
 }

@@ -6,8 +6,9 @@ export function define(command: Command): void {
   command.description('stop a run on a cluster').argument('<run>', "the run's id or name");
   addClientFlags(command);
   command.action(async (run: string, flags: ClientFlags) => {
-    const { withClient } = await import('./cluster-access.js');
-    const { state } = await withClient(flags, (client) => client.cancel(run));
+    const { clientFor } = await import('./cluster-access.js');
+    const client = await clientFor(flags);
+    const { state } = await client.cancel(run);
     if (state !== 'cancelled') throw new LexalignError(`run ${run} has already ended: ${state}`);
   });
 }

@@ -2,9 +2,9 @@
 import { X509Certificate } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { createSecureContext } from 'node:tls';
-import { ClusterClient, type OpenClient } from '../coordinator/client/cluster-client.js';
+import { ClusterClient } from '../coordinator/client/cluster-client.js';
 import type { Access } from '../proto/access.js';
-import { parseAddress, type Address } from '../proto/address.js';
+import { parseAddress } from '../proto/address.js';
 import { collectLessOften } from '../proto/chunks.js';
 import { corpusName } from '../src/text/corpus/corpus-text.js';
 import { errorMessage, fileError, LexalignError, UsageError } from '../src/errors.js';
@@ -18,33 +18,27 @@ export async function readAccess(flags: AccessFlags): Promise<Access> {
   return { token: await readToken(flags), tls: await readTls(flags) };
 }
 
-/** Calls the coordinator now: a wrong address or token should show before a large corpus is read. */
-export async function clientOpener(
-  flags: ClientFlags,
-  onWarning?: (message: string) => void,
-): Promise<OpenClient> {
-  const [address, access] = await placeOf(flags);
-  collectLessOften();
-  const probe = new ClusterClient(address, access, { onWarning });
-  await probe.status().finally(() => probe.close());
+export async function clientFor(flags: ClientFlags, onWarning = warn): Promise<ClusterClient> {
   const { priority, name, input = [], source = [], target = [] } = flags;
   const paths = [...input, ...source, ...target];
   const corpus = paths.length > 0 ? corpusName({ input: paths }) : undefined;
-  const settings = { wasReached: true, priority, name, corpusName: corpus, onWarning };
-  return (signal) => new ClusterClient(address, access, { ...settings, signal });
+  const settings = { priority, name, corpusName: corpus, onWarning };
+  collectLessOften();
+  return new ClusterClient(
+    parseAddress('--cluster', flags.cluster),
+    await readAccess(flags),
+    settings,
+  );
 }
 
-export async function withClient<T>(
+/** Calls the coordinator now: a wrong address or token should show before a large corpus is read. */
+export async function reachCluster(
   flags: ClientFlags,
-  use: (client: ClusterClient) => Promise<T>,
-  onWarning = warn,
-): Promise<T> {
-  const client = new ClusterClient(...(await placeOf(flags)), { onWarning });
-  return use(client).finally(() => client.close());
-}
-
-async function placeOf(flags: ClientFlags): Promise<[Address, Access]> {
-  return [parseAddress('--cluster', flags.cluster), await readAccess(flags)];
+  listener: { warn(message: string): void },
+): Promise<ClusterClient> {
+  const client = await clientFor(flags, (message) => listener.warn(message));
+  await client.status();
+  return client;
 }
 
 async function readToken({ tokenFile }: AccessFlags): Promise<string | undefined> {

@@ -32,23 +32,21 @@ export function define(command: Command): void {
 }
 
 async function fetchFolder(run: string, out: string, flags: Flags): Promise<void> {
-  const { clientOpener, withClient } = await import('./cluster-access.js');
-  const { fetchStudy } = await import('../coordinator/client/fetch-study.js');
+  const { clientFor } = await import('./cluster-access.js');
+  const { fetchStudy } = await import('../coordinator/client/cluster-host.js');
   const { printSummary, refuseFailures } = await import('./sweep-summary.js');
-  const status = await withClient(flags, (client) => client.statusOf(run));
-  if (!status.study) throw new UsageError(`run ${run} is no sweep; -o and --save get its results`);
   const progress = await Progress.create(flags.quiet);
-  const openClient = await clientOpener(flags, (message) => progress.warn(message));
-  const summary = await fetchStudy(openClient, status, out, progress).finally(() =>
-    progress.stop(),
-  );
+  const client = await clientFor(flags, (message) => progress.warn(message));
+  const status = await client.statusOf(run);
+  if (!status.study) throw new UsageError(`run ${run} is no sweep; -o and --save get its results`);
+  const summary = await fetchStudy(client, status, out, progress).finally(() => progress.stop());
   if (!summary) return;
   await printSummary(summary);
   refuseFailures([summary]);
 }
 
 async function fetchRun(named: string, flags: Flags): Promise<void> {
-  const { withClient } = await import('./cluster-access.js');
+  const { clientFor } = await import('./cluster-access.js');
   const { follow } = await import('../coordinator/client/follow.js');
   const { writeModel } = await import('../src/aligner/model-file.js');
   refuseOverwrite([], [flags.output, flags.save]);
@@ -59,26 +57,20 @@ async function fetchRun(named: string, flags: Flags): Promise<void> {
     onMeasurements: (measurements) => progress.measured(measurements),
     onModel: saved && ((model) => writeModel(model, saved)),
   };
-  const warn = (message: string): void => progress.warn(message);
   try {
     await withOutput(flags.output, async (output) => {
-      await withClient(
-        flags,
-        async (client) => {
-          const { run, linksInPlace, study } = await client.statusOf(named);
-          if (study) hooks.onProgress = (updates, planned) => progress.advance(updates, planned);
-          if (linksInPlace && flags.output !== '-') {
-            throw new UsageError(
-              `the workers write the links of run ${run} to its --out-dir; leave out -o`,
-            );
-          }
-          for await (const links of follow(client, run, hooks, progress)) {
-            progress.stop();
-            await output.write(formatLinks(links));
-          }
-        },
-        warn,
-      );
+      const client = await clientFor(flags, (message) => progress.warn(message));
+      const { run, linksInPlace, study } = await client.statusOf(named);
+      if (study) hooks.onProgress = (updates, planned) => progress.advance(updates, planned);
+      if (linksInPlace && flags.output !== '-') {
+        throw new UsageError(
+          `the workers write the links of run ${run} to its --out-dir; leave out -o`,
+        );
+      }
+      for await (const links of follow(client, run, hooks, progress)) {
+        progress.stop();
+        await output.write(formatLinks(links));
+      }
       await saved?.commit();
     });
   } finally {

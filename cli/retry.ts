@@ -7,7 +7,8 @@ export function define(command: Command): void {
     .argument('<run>', "the run's id or name");
   addClientFlags(command);
   command.action(async (run: string, flags: ClientFlags) => {
-    const { withClient } = await import('./cluster-access.js');
-    await withClient(flags, (client) => client.retry(run));
+    const { clientFor } = await import('./cluster-access.js');
+    const client = await clientFor(flags);
+    await client.retry(run);
   });
 }

@@ -1,5 +1,4 @@
 import type { Command } from 'commander';
-import type { ClusterClient } from '../coordinator/client/cluster-client.js';
 import { durationOf, progressOf, scoreOf } from '../coordinator/dashboard/page/describe-run.js';
 import type { ClusterStatus, RunStatus } from '../proto/generated.js';
 import { plural } from '../src/errors.js';
@@ -18,17 +17,16 @@ export function define(command: Command): void {
     .option('--json', 'print one JSON object');
   addClientFlags(command);
   command.action(async (id: string | undefined, flags: ClientFlags & { json?: boolean }) => {
-    const { withClient } = await import('./cluster-access.js');
-    const report = async (client: ClusterClient): Promise<string> => {
-      if (id !== undefined) {
-        const run = withOptions(await client.statusOf(id));
-        return flags.json ? JSON.stringify(run) : describeRun(run);
-      }
+    const { clientFor } = await import('./cluster-access.js');
+    const client = await clientFor(flags);
+    if (id === undefined) {
       const status = await client.status();
       const cluster = { ...status, runs: status.runs.map(withOptions) };
-      return flags.json ? JSON.stringify(cluster) : describeCluster(cluster);
-    };
-    await print([await withClient(flags, report)]);
+      await print([flags.json ? JSON.stringify(cluster) : describeCluster(cluster)]);
+    } else {
+      const run = withOptions(await client.statusOf(id));
+      await print([flags.json ? JSON.stringify(run) : describeRun(run)]);
+    }
   });
 }
 

@@ -1,6 +1,6 @@
 // The flags that say where a study runs. None of them changes its result.
 import { Option, type Command } from 'commander';
-import type { OpenClient } from '../coordinator/client/cluster-client.js';
+import type { ClusterClient } from '../coordinator/client/cluster-client.js';
 import { pathsOf, type CorpusFiles } from '../src/text/corpus/corpus-text.js';
 import { Suspension } from '../src/checkpoints/suspension.js';
 import type { Storage, StudyListener, StudyHost, Submit } from '../src/tools/studies/study.js';
@@ -41,7 +41,7 @@ export async function hostFor(
   const { threads, memory, cluster } = flags;
   if (cluster !== undefined) {
     const { clusterHost } = await import('../coordinator/client/cluster-host.js');
-    return clusterHost(await openerFor(flags, listener), listener);
+    return clusterHost(await clientOf(flags, listener), listener);
   }
   const { localHost } = await import('../src/tools/studies/local-host.js');
   const suspension = new Suspension();
@@ -57,14 +57,14 @@ export async function hostFor(
 
 export async function submitterFor(flags: HostFlags, listener: StudyListener): Promise<Submit> {
   const { studySubmitter } = await import('../coordinator/client/cluster-host.js');
-  return studySubmitter(await openerFor(flags, listener));
+  return studySubmitter(await clientOf(flags, listener));
 }
 
-async function openerFor(
+async function clientOf(
   { cluster = '', files, ...flags }: HostFlags,
   listener: StudyListener,
-): Promise<OpenClient> {
-  const { clientOpener } = await import('./cluster-access.js');
+): Promise<ClusterClient> {
+  const { reachCluster } = await import('./cluster-access.js');
   const named = files && !flags.source && { input: flags.input ?? pathsOf(files) };
-  return clientOpener({ ...flags, ...named, cluster }, (message) => listener.warn(message));
+  return reachCluster({ ...flags, ...named, cluster }, listener);
 }

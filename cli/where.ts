@@ -102,18 +102,18 @@ export async function inPlaceFor(
 ): Promise<AlignRequest['trainInPlace']> {
   const { cluster, inPlace, detach } = flags;
   if (cluster === undefined || !inPlace) return undefined;
-  const { clientOpener } = await import('./cluster-access.js');
+  const { reachCluster } = await import('./cluster-access.js');
   const { inPlaceTraining } = await import('../coordinator/client/in-place.js');
-  const openClient = await clientOpener({ ...flags, cluster }, (message) => listener.warn(message));
-  return inPlaceTraining(openClient, listener, detach ? printRun : undefined);
+  const client = await reachCluster({ ...flags, cluster }, listener);
+  return inPlaceTraining(client, listener, detach ? printRun : undefined);
 }
 
 async function onCluster(flags: WhereFlags & ClientFlags, listener: Listener): Promise<Trainer> {
-  const { clientOpener } = await import('./cluster-access.js');
+  const { reachCluster } = await import('./cluster-access.js');
   const trainers = await import('../coordinator/client/cluster-trainer.js');
-  const openClient = await clientOpener(flags, (message) => listener.warn(message));
-  if (!flags.detach) return trainers.clusterTrainer(openClient, listener);
-  return trainers.detachedTrainer(openClient, printRun);
+  const client = await reachCluster(flags, listener);
+  if (!flags.detach) return trainers.clusterTrainer(client, listener);
+  return trainers.detachedTrainer(client, printRun);
 }
 
 function printRun(run: string): Promise<void> {

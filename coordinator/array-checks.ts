@@ -1,7 +1,17 @@
 // Checks of arrays that came over the wire.
+import { z } from 'zod';
 import type { NumberArray } from '../src/runtime/arrays/arrays.js';
 
-/** Whether `starts` cuts `total` items into consecutive runs of at most `longest`. */
+export const U32 = z.instanceof(Uint32Array);
+
+export const NOT_FINITE = 'it holds a number that is not finite';
+
+/** A vocabulary. */
+export const WORDS = z
+  .looseObject({ bytes: z.instanceof(Uint8Array), starts: U32 })
+  .refine(({ bytes, starts }) => cutsUp(starts, bytes.length), 'its offsets are out of range');
+
+/** Whether `starts` cuts `total` items into consecutive spans of at most `longest`. */
 export function cutsUp(starts: Uint32Array, total: number, longest = total): boolean {
   if (starts.at(0) !== 0 || starts.at(-1) !== total) return false;
   for (let k = 1; k < starts.length; k++) {
@@ -10,7 +20,7 @@ export function cutsUp(starts: Uint32Array, total: number, longest = total): boo
   return true;
 }
 
-/** Looks at exponents' bits, which takes one kind of loop for both sizes of float. */
+/** Tests the bits of each exponent, so that one loop serves both sizes of float. */
 export function allFinite(array: NumberArray): boolean {
   if (!(array instanceof Float32Array || array instanceof Float64Array)) return true;
   const words = new Int32Array(array.buffer, array.byteOffset, array.byteLength / 4);

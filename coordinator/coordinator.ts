@@ -1,12 +1,13 @@
+import { setTimeout } from 'node:timers/promises';
 import type { Access } from '../proto/access.js';
 import { formatAddress, type Address } from '../proto/address.js';
 import { collectLessOften } from '../proto/chunks.js';
 import { serveHttp } from '../proto/http.js';
 import { createLog, type Log } from '../proto/log.js';
 import { serve } from '../proto/server.js';
+import { errorMessage } from '../src/errors.js';
 import { collectWhenIdle } from '../src/runtime/arrays/shared-memory.js';
 import { ThreadPool } from '../src/runtime/threads/thread-pool.js';
-import { keepCleaning } from './clean-up.js';
 import { Problems } from './dashboard/problems.js';
 import { actionsOf, routesOf } from './dashboard/routes.js';
 import { MemoryBudget } from './memory/budget.js';
@@ -28,6 +29,8 @@ import { Roster } from './workers/roster.js';
 
 const DRAIN_MS = 20_000;
 const HEALTH_EVERY_MS = 250;
+/** A user's next run on a corpus often follows soon, and then finds it indexed. */
+const KEEP_OPEN_MS = 120_000;
 
 export interface CoordinatorSettings extends RunSettings {
   listen: Address;
@@ -83,7 +86,8 @@ export async function runCoordinator(
     void keepCleaning(parts, settings.keepMs, log, cleaning.signal);
     collectLessOften();
     collectWhenIdle(() => parts.runs.unfinished.length === 0);
-    const [address, { memoryBytes }] = [formatAddress(server.address), settings];
+    const address = formatAddress(server.address);
+    const { memoryBytes } = settings;
     log.info({ address, dashboard: dashboard?.url, memoryBytes }, 'listening');
     onListening?.(server.address, log);
 
@@ -108,10 +112,8 @@ async function assemble(
   await runs.load();
   const roster = new Roster(settings.access, settings.workerTimeoutMs, log);
   const dispatcher = new Dispatcher(roster, metrics, log, threads.count);
-  const [budget, files] = [
-    new MemoryBudget(settings.memoryBytes),
-    new CorpusFiles(folder.corpora, fence),
-  ];
+  const budget = new MemoryBudget(settings.memoryBytes);
+  const files = new CorpusFiles(folder.corpora, fence);
   const corpora = new OpenCorpora(files, dispatcher, threads, budget);
   const { redis, maxRuns } = settings;
   const queue = new StepQueue({ redis, id: folder.id, concurrency: maxRuns }, log);
@@ -127,4 +129,26 @@ async function assemble(
   const scheduler = new Scheduler({ runs, queue, admission, roster, metrics }, log);
   const scheduling = { queue, budget, admission, scheduler, maxRuns };
   return { roster, dispatcher, corpora, runs, metrics, ...scheduling };
+}
+
+/** Removes what has been out of use for `keepMs`, until `signal` aborts. */
+async function keepCleaning(
+  { runs, corpora }: Parts,
+  keepMs: number,
+  log: Log,
+  signal: AbortSignal,
+): Promise<void> {
+  const isNeeded = (name: string): boolean =>
+    corpora.has(name) || runs.unfinished.some(({ facts }) => facts.corpus === name);
+  const everyMs = Math.min(Math.max(250, keepMs / 4), KEEP_OPEN_MS / 4);
+  while (await setTimeout(everyMs, true, { signal }).catch(() => false)) {
+    try {
+      const now = Date.now();
+      await runs.removeEnded(now - keepMs);
+      corpora.closeUnused(now - Math.min(keepMs, KEEP_OPEN_MS));
+      await corpora.files.removeUnused(now - keepMs, isNeeded);
+    } catch (error) {
+      log.error({ cause: errorMessage(error) }, 'cannot clean up');
+    }
+  }
 }

@@ -13,11 +13,10 @@ import {
 import { RELEASE } from '../src/runtime/records/release.js';
 import { WRONG_TOKEN, type Access } from './access.js';
 import { formatAddress, type Address } from './address.js';
-import { CLIENT_OPTIONS } from './channel-options.js';
 import type { Services } from './generated.js';
 import { RpcError } from './rpc-error.js';
-import { definitionOf, RELEASE_KEY } from './services.js';
 import type { Definition, ServiceName } from './services.js';
+import { CLIENT_OPTIONS, definitionOf, RELEASE_KEY } from './services.js';
 import { identityOf } from './token-identity.js';
 
 const UNARY_TIMEOUT_MS = 10_000;

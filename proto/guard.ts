@@ -1,6 +1,6 @@
 import { X509Certificate } from 'node:crypto';
-import { ServerInterceptingCall, status } from '@grpc/grpc-js';
 import type { Metadata, ServerInterceptor, StatusObject } from '@grpc/grpc-js';
+import { ServerInterceptingCall, status } from '@grpc/grpc-js';
 import { RELEASE } from '../src/runtime/records/release.js';
 import { WRONG_TOKEN, type Access } from './access.js';
 import { RELEASE_KEY } from './services.js';

@@ -6,10 +6,9 @@ import { HealthImplementation } from 'grpc-health-check';
 import { errorCode, errorMessage, LexalignError } from '../src/errors.js';
 import { checkListening, type Access } from './access.js';
 import { formatAddress, type Address } from './address.js';
-import { SERVER_OPTIONS } from './channel-options.js';
 import { guard } from './guard.js';
 import { adapt, type AnyHandler, type Handlers } from './handlers.js';
-import { definitionOf, type ServiceName } from './services.js';
+import { definitionOf, SERVER_OPTIONS, type ServiceName } from './services.js';
 import { identityOf, type Identity } from './token-identity.js';
 
 const TLS_HANDSHAKE = 22;

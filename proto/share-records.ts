@@ -1,22 +1,22 @@
 // The records of a task: what the coordinator asks of one share, and what the worker answers.
+import type { Format } from '../src/aligner/alignments.js';
 import type { Arrays } from '../src/runtime/arrays/arrays.js';
+import type { Phase } from '../src/runtime/files/progress.js';
+import type { Inventory, Numbering } from '../src/table/layout.js';
+import type { TableShape } from '../src/table/shape.js';
 import type { Selection } from '../src/text/corpus/corpus.js';
-import type { NumberedLines } from '../src/text/corpus/parse-batch.js';
 import type { Reading } from '../src/text/corpus/layout/reading.js';
+import type { NumberedLines } from '../src/text/corpus/parse-batch.js';
 import type { Shard, ShardFiles } from '../src/text/corpus/shards.js';
 import type { Fault } from '../src/text/corpus/skipped-lines.js';
 import type { VocabularyArrays } from '../src/text/corpus/vocabulary.js';
-import type { TrainedModel } from '../src/training/trained-model.js';
-import type { Measurement, TrainingSpec, TrainingState } from '../src/training/training.js';
+import type { Links } from '../src/text/links/links.js';
+import type { BestScore } from '../src/tools/studies/trainings.js';
 import type { Pass, PassTable, SumPass, Totals } from '../src/training/engine/engine.js';
 import type { PartialSum } from '../src/training/engine/exact-sum.js';
 import type { Grids } from '../src/training/engine/totals.js';
-import type { Phase } from '../src/runtime/files/progress.js';
-import type { Links } from '../src/text/links/links.js';
-import type { Inventory, Numbering } from '../src/table/layout.js';
-import type { TableShape } from '../src/table/shape.js';
-import type { Format } from '../src/aligner/alignments.js';
-import type { BestScore } from '../src/tools/studies/trainings.js';
+import type { TrainedModel } from '../src/training/trained-model.js';
+import type { Measurement, TrainingSpec, TrainingState } from '../src/training/training.js';
 import type { ShardReading } from './jobs.js';
 
 /** A block travels as its id, and the worker fetches it if it must. */

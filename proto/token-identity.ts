@@ -21,8 +21,15 @@ export function identityOf(token: string): Identity {
 }
 
 // Node reads certificates, but makes none. These are the few tags and names of ASN.1 that one needs.
-const [INTEGER, BITS, OCTETS, OID, TEXT, SHORT_TIME, LONG_TIME] = [2, 3, 4, 6, 12, 23, 24];
-const [SEQUENCE, SET] = [0x30, 0x31];
+const INTEGER = 2;
+const BITS = 3;
+const OCTETS = 4;
+const OID = 6;
+const TEXT = 12;
+const SHORT_TIME = 23;
+const LONG_TIME = 24;
+const SEQUENCE = 0x30;
+const SET = 0x31;
 const ED25519 = der(SEQUENCE, der(OID, [43, 101, 112]));
 const COMMON_NAME = der(OID, [85, 4, 3]);
 

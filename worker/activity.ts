@@ -10,7 +10,7 @@ export class Activity {
   tasks = 0;
   private longTasks = 0;
   private lastBusyMs = performance.now();
-  /** A short run's task would wait minutes behind a long one's, and takes a moment beside it. */
+  /** One more thread for short runs, whose tasks would otherwise wait minutes behind a long run's. */
   private readonly spare: ThreadPool;
 
   constructor(private readonly pool: ThreadPool) {
@@ -32,7 +32,7 @@ export class Activity {
     return work(this.pool).finally(() => this.longTasks--);
   }
 
-  /** Resolves once it has had no task for so long. */
+  /** Resolves once the worker has had no task for `ms`. */
   async idleFor(ms: number): Promise<void> {
     if (ms === Infinity) return new Promise(() => undefined);
     do await setTimeout(LOOK_EVERY_MS, undefined, { ref: false });

@@ -1,11 +1,11 @@
 // Carries out one task: fetches what it needs from the coordinator, and runs it on this worker's share.
-import { status } from '@grpc/grpc-js';
 import { PassThrough } from 'node:stream';
+import { status } from '@grpc/grpc-js';
 import { z } from 'zod';
 import { chunksOfRecord, recordsIn, type Data } from '../proto/chunks.js';
 import type { Connection } from '../proto/connection.js';
 import type { TaskRequest } from '../proto/generated.js';
-import { hasStatus, invalid, RpcError } from '../proto/rpc-error.js';
+import { hasStatus, invalid, RpcError, validate } from '../proto/rpc-error.js';
 import type {
   Answer,
   Inputs,
@@ -15,27 +15,25 @@ import type {
   SentNumbering,
   SentTable,
 } from '../proto/share-records.js';
-import { validate } from '../proto/validate.js';
+import type { Decoder } from '../src/aligner/decoder.js';
+import { errorMessage } from '../src/errors.js';
 import { giveBack } from '../src/runtime/arrays/spare-arrays.js';
+import type { Phase } from '../src/runtime/files/progress.js';
+import { stoppable } from '../src/runtime/threads/stoppable.js';
+import type { Threads } from '../src/runtime/threads/threads.js';
+import type { Numbering } from '../src/table/layout.js';
 import type { StoredLines } from '../src/text/corpus/corpus.js';
 import { isSparse, type PassTable } from '../src/training/engine/engine.js';
 import { partialOf, recycle } from '../src/training/engine/exact-sum.js';
 import { Share, type ShareWatcher } from '../src/training/engine/share.js';
 import { mapTotals } from '../src/training/engine/totals.js';
-import { errorMessage } from '../src/errors.js';
-import type { Phase } from '../src/runtime/files/progress.js';
-import type { Numbering } from '../src/table/layout.js';
-import { stoppable } from '../src/runtime/threads/stoppable.js';
-import type { Threads } from '../src/runtime/threads/threads.js';
-import type { Decoder } from '../src/aligner/decoder.js';
 import type { Activity } from './activity.js';
 import { remoteBlock, type BlockCache } from './block-cache.js';
-import { prepareCache } from './folder-check.js';
-import type { OwnShards } from './own-shards.js';
-import type { ShardScopes } from './shard-scopes.js';
+import type { OwnShards, ShardScopes } from './own-shards.js';
 import type { WholeTrainings } from './whole-trainings.js';
 
-const [REPORTS_A_TASK, LONGEST_SILENCE_MS] = [6, 30_000];
+const REPORTS_A_TASK = 6;
+const LONGEST_SILENCE_MS = 30_000;
 
 const NAME = z.string().min(1).max(200);
 const REQUEST = z.object({ attempt: NAME, blocks: z.array(NAME), scope: NAME });
@@ -55,7 +53,8 @@ export async function* answer(
 ): AsyncGenerator<Data, void> {
   // The threads do not wait for the network: their records queue up here.
   const records = new PassThrough({ objectMode: true });
-  const [checked, end] = [validate('task', REQUEST, request), resources.activity.begin()];
+  const checked = validate('task', REQUEST, request);
+  const end = resources.activity.begin();
   compute(resources, checked, signal, (record) => records.write(record)).then(
     (last) => records.end(last),
     (error: unknown) => records.destroy(error as Error),
@@ -75,7 +74,7 @@ export async function* answer(
 }
 
 type Request = z.infer<typeof REQUEST>;
-type Found = Omit<Answer, 'version' | 'partitions'>;
+type Found = Partial<Answer>;
 
 interface Work {
   signal: AbortSignal;
@@ -89,7 +88,7 @@ async function compute(
   signal: AbortSignal,
   send: Work['send'],
 ): Promise<Answer> {
-  await prepareCache(cache.folder);
+  await cache.prepare();
   const inputs = await onlyRecordIn<Inputs>(coordinator.FetchInputs({ attempt }, signal));
   const fetch: Work['fetch'] = (block) => coordinator.FetchBlock({ attempt, block }, signal);
   const work = { signal, send, fetch };
@@ -106,25 +105,27 @@ async function compute(
     });
   const train = async (threads: Threads): Promise<Found> => {
     await trainings.serve({
-      ...{ scope, signal, send, threads: stoppable(threads, signal) },
+      scope,
+      signal,
+      send,
+      threads: stoppable(threads, signal),
       blocks: cache.blocksFor(scope, fetch),
       fetchCorpus: () => onlyRecordIn<SentCorpus>(fetch('corpus')),
       orders: recordsIn(fetch('orders')) as AsyncIterable<Order>,
     });
-    return { busySeconds: 0 };
+    return {};
   };
   const found = await activity.withThreads(inputs.isShort, (threads) => {
     if (inputs.kind === 'train') return train(threads);
-    if ('folders' in inputs)
-      return withShards((own) => own.lockOutDir(inputs).then(() => ({ busySeconds: 0 })));
+    if ('folders' in inputs) return withShards((own) => own.lockOutDir(inputs).then(() => ({})));
     if ('shard' in inputs) return withShards((own) => onShard(own, inputs, work));
     return inputs.shards.length > 0 ? withShards((own) => perform(threads, own)) : perform(threads);
   });
-  return { version: inputs.version, partitions: blocks, ...found };
+  return { version: inputs.version, partitions: blocks, busySeconds: 0, ...found };
 }
 
 function watcherFor(inputs: Inputs, partitions: StoredLines[], send: Work['send']): ShareWatcher {
-  // Other answers bring no pairs, though the share may list its own on the way.
+  // A share may list its word pairs in any task, but only these answers send them.
   const bringsPairs = inputs.kind === 'index' || (inputs.kind === 'sum' && isSparse(inputs.pass));
   let told = 0;
   return {
@@ -147,14 +148,14 @@ async function onShard(
     if (isDue(share)) send({ done: 0, phase: { pairs, share } });
   };
   const task = { reading: inputs.reading, signal, onPhase };
-  if (inputs.kind === 'open') return { busySeconds: 0, news: await own.open(inputs.shard, task) };
+  if (inputs.kind === 'open') return { news: await own.open(inputs.shard, task) };
   if (inputs.kind === 'write') {
     const fetchModel = (): Promise<Decoder> => onlyRecordIn(fetch('model'));
     const askPermit = (): Promise<void> => onlyRecordIn(fetch('permit'));
-    return { busySeconds: 0, news: await own.write(inputs, { fetchModel, askPermit }, task) };
+    return { news: await own.write(inputs, { fetchModel, askPermit }, task) };
   }
   if (inputs.path !== undefined) await own.checkOutput(inputs.path);
-  return { busySeconds: 0, summary: (await own.read(inputs.shard, task)).summary };
+  return { summary: (await own.read(inputs.shard, task)).summary };
 }
 
 /** A shard that this worker has not read yet is read now. */
@@ -216,7 +217,7 @@ async function onShare(
   return { busySeconds: share.busySeconds, ...found };
 }
 
-/** Says, for the share of a task that is done, whether to report it. Each report costs the coordinator. */
+/** Given the fraction of a task that is done, says whether to report it. Reports cost the coordinator time. */
 function reportsDue(): (share: number) => boolean {
   let last = { share: 0, ms: performance.now() };
   return (share) => {

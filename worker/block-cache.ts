@@ -1,10 +1,11 @@
 import type { Data } from '../proto/chunks.js';
+import { fileError } from '../src/errors.js';
 import type { Block } from '../src/runtime/arrays/block.js';
 import { pack, totalLength } from '../src/runtime/arrays/pack.js';
 import { ScratchFile } from '../src/runtime/arrays/scratch-file.js';
-import type { KeptBlocks } from '../src/training/engine/kept-blocks.js';
-import { fileError } from '../src/errors.js';
+import { makeFolder } from '../src/runtime/records/folder.js';
 import { Memo } from '../src/runtime/threads/memo.js';
+import type { KeptBlocks } from '../src/training/engine/kept-blocks.js';
 
 /** Blocks share files of about this part of the cache, so that few files are open. */
 const FILES_IN_A_FULL_CACHE = 256;
@@ -39,9 +40,19 @@ export class BlockCache {
   private readonly arriving = new Memo<string, Uint8Array[]>();
 
   constructor(
-    readonly folder: string,
+    private readonly folder: string,
     private readonly maxBytes: number,
   ) {}
+
+  /** Makes the folder again if a cleaner of temporary files has removed it, and checks that it takes files. */
+  async prepare(): Promise<void> {
+    await makeFolder(this.folder);
+    try {
+      new ScratchFile(this.folder).close();
+    } catch (error) {
+      throw this.writeError(error);
+    }
+  }
 
   /** The blocks of one corpus. Those that are in use stay, even past the cache's size. */
   blocksFor(scope: string, fetch: (id: string) => AsyncIterable<Data>): KeptBlocks {
@@ -84,7 +95,7 @@ export class BlockCache {
     for (const file of this.files) if (!scopes.includes(file.scope)) this.drop(file);
   }
 
-  /** The two directions ask for a partition at the same time. */
+  /** The two directions ask for a partition at the same time, and share one download. */
   private download(id: string, fetch: (id: string) => AsyncIterable<Data>): Promise<Uint8Array[]> {
     return this.arriving.get(id, async () => {
       const pieces: Uint8Array[] = [];
@@ -115,8 +126,12 @@ export class BlockCache {
     } catch (error) {
       // On a full disk, half a block must not keep its room.
       if (file) this.drop(file);
-      throw fileError('write', `a worker's cache in ${this.folder} (--cache)`, error);
+      throw this.writeError(error);
     }
+  }
+
+  private writeError(error: unknown): Error {
+    return fileError('write', `a worker's cache in ${this.folder} (--cache)`, error);
   }
 
   private fileWithRoom(scope: string): CacheFile {

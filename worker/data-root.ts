@@ -1,9 +1,9 @@
 import { mkdir, realpath, stat } from 'node:fs/promises';
 import { basename, dirname, join, relative, sep } from 'node:path';
-import { LINK_FILE } from '../src/text/corpus/shard-names.js';
 import { errorCode, fileError, LexalignError } from '../src/errors.js';
+import { LINK_FILE } from '../src/text/corpus/shard-names.js';
 
-/** The one folder in which a worker reads shards and writes links. Each method gives a path with no link in it. */
+/** The one folder in which a worker reads shards and writes links. Each method gives a path with no symbolic link in it. */
 export class DataRoot {
   private constructor(private readonly folder: string) {}
 
@@ -34,7 +34,7 @@ export class DataRoot {
   async output(path: string): Promise<string> {
     try {
       const real = await this.resolve(path);
-      // Or a job could replace a shard, or any other file here.
+      // Without this check, a job could replace a shard or any other file in the root.
       if (!LINK_FILE.test(real)) throw new Error('a worker writes only files that end in .links');
       const file = await stat(real).catch(() => undefined);
       if (file && !file.isFile()) throw new Error('it is not an ordinary file');

@@ -16,7 +16,7 @@ export interface HeartbeatSettings {
   signal: AbortSignal;
 }
 
-/** Beats until `signal` aborts. It outwaits an absent coordinator, and rejects if one refuses it. */
+/** Beats until `signal` aborts. It waits for an absent coordinator, and rejects if the coordinator refuses this worker. */
 export async function keepBeating(settings: HeartbeatSettings): Promise<void> {
   const { coordinator, send, onBeat, log, signal } = settings;
   let lastNews = '';

@@ -1,6 +1,6 @@
 // The shards that a worker reads, and writes the links of, for one run.
-import { status } from '@grpc/grpc-js';
 import { createHash } from 'node:crypto';
+import { status } from '@grpc/grpc-js';
 import type { ShardReading } from '../proto/jobs.js';
 import { RpcError } from '../proto/rpc-error.js';
 import type {
@@ -12,7 +12,18 @@ import type {
   Writing,
   WrittenShard,
 } from '../proto/share-records.js';
+import { ShardAligner } from '../src/aligner/align-stream.js';
+import type { Decoder } from '../src/aligner/decoder.js';
+import { after } from '../src/aligner/decoder.js';
+import { writerFor } from '../src/aligner/link-text.js';
+import { errorMessage, LexalignError } from '../src/errors.js';
 import { BlockStore } from '../src/runtime/arrays/block-store.js';
+import { openOutput, withOutput } from '../src/runtime/files/output.js';
+import { followReading, type PhaseListener } from '../src/runtime/files/progress.js';
+import { FolderLock } from '../src/runtime/ownership/folder-lock.js';
+import { compressorOn } from '../src/runtime/threads/compressor.js';
+import { Memo } from '../src/runtime/threads/memo.js';
+import type { ThreadPool } from '../src/runtime/threads/thread-pool.js';
 import { corpusName, pathsOf } from '../src/text/corpus/corpus-text.js';
 import type { Partition } from '../src/text/corpus/corpus.js';
 import { readShard } from '../src/text/corpus/read-shard.js';
@@ -20,18 +31,7 @@ import type { Shard, ShardFiles } from '../src/text/corpus/shards.js';
 import type { Fault } from '../src/text/corpus/skipped-lines.js';
 import { readingOf } from '../src/text/corpus/text-batches.js';
 import { wordsOf } from '../src/text/corpus/token-lines.js';
-import { errorMessage, LexalignError } from '../src/errors.js';
-import { openOutput, withOutput } from '../src/runtime/files/output.js';
-import { followReading, type PhaseListener } from '../src/runtime/files/progress.js';
 import { outDirUse } from '../src/text/links/link-outputs.js';
-import { FolderLock } from '../src/runtime/ownership/folder-lock.js';
-import { compressorOn } from '../src/runtime/threads/compressor.js';
-import { Memo } from '../src/runtime/threads/memo.js';
-import type { ThreadPool } from '../src/runtime/threads/thread-pool.js';
-import type { Decoder } from '../src/aligner/decoder.js';
-import { after } from '../src/aligner/decoder.js';
-import { ShardAligner } from '../src/aligner/align-stream.js';
-import { writerFor } from '../src/aligner/link-text.js';
 import type { DataRoot } from './data-root.js';
 
 export interface ShardTask {
@@ -116,10 +116,12 @@ export class OwnShards {
     const model = await this.models.get(null, fetchModel);
     const lock = await this.lock;
     if (!lock) throw new Error('the run holds no --out-dir');
-    // This worker may have been frozen, and the run be long over.
+    // A worker that was frozen must not write after its run is over, so it asks the coordinator first.
     const writer = { id: lock.id, fence: () => askPermit().then(lock.fence) };
     return asInputFault(async () => {
-      const [{ pool }, { shard, stamp }, faults] = [this, await this.find(sent), [] as Fault[]];
+      const { pool } = this;
+      const { shard, stamp } = await this.find(sent);
+      const faults = [] as Fault[];
       const { options, news } = follow(shard, task);
       const aligner = new ShardAligner(after(firstLine, model), {
         ...options,
@@ -197,11 +199,14 @@ function follow(
   options: ShardReading & ReturnType<typeof followReading>;
   news: () => Omit<ShardNews, 'faults'>;
 } {
-  const [paths, warnings] = [pathsOf(text), [] as string[]];
+  const paths = pathsOf(text);
+  const warnings = [] as string[];
   const hashes = paths.map(() => createHash('sha256'));
   const { onBytes, onLines } = followReading('', paths, onPhase);
   const options = {
-    ...{ ...reading, signal, onLines },
+    ...reading,
+    signal,
+    onLines,
     onWarning: (message: string) => void warnings.push(message),
     onBytes(bytes: Uint8Array, file: number): void {
       hashes[file].update(bytes);
@@ -222,7 +227,7 @@ function refuseChange(sent: SentShard, digest: string): void {
   if (sent.digest !== undefined && sent.digest !== digest) throw changed(sent);
 }
 
-/** No other worker would fare better with a fault of the files, so this status ends the run. */
+/** Any other worker would meet the same fault in the user's files, so this status ends the run. */
 async function asInputFault<T>(work: () => Promise<T>): Promise<T> {
   try {
     return await work();
@@ -232,7 +237,38 @@ async function asInputFault<T>(work: () => Promise<T>): Promise<T> {
   }
 }
 
-/** Another worker may have room. */
+/** This status lets the task go to another worker, whose disk may have room. */
 function throwNoRoom(error: unknown): never {
   throw new RpcError(status.RESOURCE_EXHAUSTED, `${errorMessage(error)} (--cache)`);
+}
+
+/** Keeps each run's shards for as long as its scope lasts. */
+export class ShardScopes {
+  private readonly byScope = new Map<string, { shards: OwnShards; users: number }>();
+
+  constructor(
+    private readonly root: DataRoot | undefined,
+    private readonly pool: ThreadPool,
+    private readonly scratchFolder: string,
+  ) {}
+
+  async use<T>(scope: string, work: (shards: OwnShards) => Promise<T>): Promise<T> {
+    const { root, pool, scratchFolder } = this;
+    if (!root) throw new RpcError(status.UNIMPLEMENTED, 'the worker has no --data-root');
+    const entry = this.byScope.get(scope) ?? {
+      shards: new OwnShards(root, pool, scratchFolder),
+      users: 0,
+    };
+    this.byScope.set(scope, entry);
+    entry.users++;
+    return work(entry.shards).finally(() => entry.users--);
+  }
+
+  keepOnly(scopes: readonly string[]): void {
+    for (const [scope, { shards, users }] of this.byScope) {
+      if (users > 0 || scopes.includes(scope)) continue;
+      shards.close();
+      this.byScope.delete(scope);
+    }
+  }
 }

@@ -1,14 +1,14 @@
 // Runs whole trainings of a study on this worker's own engine, a step at each order.
 import type { Order, Progress, Report, SentCorpus } from '../proto/share-records.js';
 import { BlockStore } from '../src/runtime/arrays/block-store.js';
-import { Vocabulary } from '../src/text/corpus/vocabulary.js';
-import { IndexedCorpus } from '../src/training/indexed-corpus.js';
-import type { TrainingState } from '../src/training/training.js';
-import type { KeptBlocks } from '../src/training/engine/kept-blocks.js';
-import { Share } from '../src/training/engine/share.js';
-import { OwnTraining } from '../src/tools/studies/trainings.js';
 import { Memo } from '../src/runtime/threads/memo.js';
 import { THIS_THREAD, type Threads } from '../src/runtime/threads/threads.js';
+import { Vocabulary } from '../src/text/corpus/vocabulary.js';
+import { OwnTraining } from '../src/tools/studies/trainings.js';
+import type { KeptBlocks } from '../src/training/engine/kept-blocks.js';
+import { Share } from '../src/training/engine/share.js';
+import { IndexedCorpus } from '../src/training/indexed-corpus.js';
+import type { TrainingState } from '../src/training/training.js';
 import { remoteBlock } from './block-cache.js';
 
 export interface TrainingTask {

@@ -5,20 +5,20 @@ import { collectLessOften } from '../proto/chunks.js';
 import { connect } from '../proto/connection.js';
 import type { HeartbeatReply } from '../proto/generated.js';
 import type { Handlers } from '../proto/handlers.js';
-import { serveHttp, type Site } from '../proto/http.js';
+import { serveHttp } from '../proto/http.js';
 import { createLog } from '../proto/log.js';
 import { serve } from '../proto/server.js';
-import { collectWhenIdle } from '../src/runtime/arrays/shared-memory.js';
 import { hasRuntime } from '../src/encoder/runtime.js';
+import { errorMessage } from '../src/errors.js';
+import { collectWhenIdle } from '../src/runtime/arrays/shared-memory.js';
 import { memoryLimitBytes } from '../src/runtime/files/machine-limits.js';
 import { ThreadPool } from '../src/runtime/threads/thread-pool.js';
 import { Activity } from './activity.js';
 import { answer } from './answer.js';
 import { BlockCache } from './block-cache.js';
 import { DataRoot } from './data-root.js';
-import { folderCheck, prepareCache } from './folder-check.js';
 import { keepBeating } from './heartbeat.js';
-import { ShardScopes } from './shard-scopes.js';
+import { ShardScopes } from './own-shards.js';
 import { WholeTrainings } from './whole-trainings.js';
 
 const DRAIN_MS = 20_000;
@@ -30,7 +30,7 @@ export interface WorkerSettings {
   /** Where the coordinator finds this worker, if not where it listens. Port 0 is the one it listens on. */
   advertise?: Address;
   http?: Address;
-  /** It leaves after so long without a task. */
+  /** The worker leaves after this long without a task. */
   mostIdleMs: number;
   threads: number;
   cacheFolder: string;
@@ -47,9 +47,9 @@ export async function runWorker(
   onListening?: () => void,
 ): Promise<void> {
   const { listen, advertise = listen, http, access, threads } = settings;
-  await prepareCache(settings.cacheFolder);
   const log = createLog('worker');
   const cache = new BlockCache(settings.cacheFolder, settings.cacheBytes);
+  await cache.prepare();
   const coordinator = connect('Coordinator', settings.coordinator, access);
   const pool = new ThreadPool(threads, true);
   const activity = new Activity(pool);
@@ -65,11 +65,11 @@ export async function runWorker(
   };
   const server = await serve('Worker', handlers, listen, access);
 
-  const state = { hasCoordinator: false, hasFolders: true, isStopping: false };
-  const takesTasks = (): boolean => state.hasFolders && !state.isStopping;
+  const state = { hasCoordinator: false, folderFault: '', isStopping: false };
+  const takesTasks = (): boolean => !state.folderFault && !state.isStopping;
   const isReady = (): boolean => state.hasCoordinator && takesTasks();
-  const pages =
-    http && (await serveHttp({ routes: await routesOf(activity, cache), isReady }, http, access));
+  const routes = http && (await import('./metrics.js')).metricsRoutes(activity, cache);
+  const pages = routes && (await serveHttp({ routes, isReady }, http, access));
   log.info({ address: formatAddress(server.address), http: pages?.url, threads }, 'listening');
   onListening?.();
 
@@ -84,9 +84,16 @@ export async function runWorker(
     memoryBytes: memoryLimitBytes(),
     cacheLimitBytes: Math.floor(settings.cacheBytes),
   };
-  const checkFolders = folderCheck(settings, log);
+  const checkFolders = async (): Promise<void> => {
+    await cache.prepare();
+    if (settings.dataRoot !== undefined) await DataRoot.open(settings.dataRoot);
+  };
   const send = async (timeoutMs?: number): Promise<HeartbeatReply> => {
-    state.hasFolders = await checkFolders();
+    const cause = await checkFolders().then(() => '', errorMessage);
+    if (cause && cause !== state.folderFault)
+      log.error({ cause }, 'a folder fails; taking no tasks');
+    if (state.folderFault && !cause) log.info('the folders work again');
+    state.folderFault = cause;
     const news = { draining: !takesTasks(), cachedBytes: cache.bytes };
     return coordinator.Heartbeat({ ...info, ...news }, timeoutMs);
   };
@@ -115,10 +122,4 @@ export async function runWorker(
     await activity.close();
   }
   log.info('stopped');
-}
-
-async function routesOf(activity: Activity, cache: BlockCache): Promise<Site['routes']> {
-  const { metricsRoute } = await import('./metrics.js');
-  const read = { tasks: () => activity.tasks, cacheBytes: () => cache.bytes };
-  return new Map([['/metrics', metricsRoute(read)]]);
 }

@@ -1,47 +1,27 @@
 // Aligns text with a saved model on a cluster.
 import { JOB_FORMAT, type Application } from '../../proto/jobs.js';
+import { LinkText, needsText } from '../../src/aligner/link-text.js';
 import type { Applier } from '../../src/commands/apply-files.js';
+import { modelNamed } from '../../src/models/registry.js';
 import { BlockStore } from '../../src/runtime/arrays/block-store.js';
-import type { Corpus } from '../../src/text/corpus/corpus.js';
+import type { PhaseListener } from '../../src/runtime/files/progress.js';
 import { corpusName, isPiped } from '../../src/text/corpus/corpus-text.js';
-import { judgeLines } from '../../src/text/corpus/skipped-lines.js';
+import type { Corpus } from '../../src/text/corpus/corpus.js';
 import { readAnyCorpus } from '../../src/text/corpus/read-corpus.js';
+import { judgeLines } from '../../src/text/corpus/skipped-lines.js';
 import { sentencesOf } from '../../src/text/corpus/stored-lines.js';
 import { allTokenLines } from '../../src/text/corpus/token-lines.js';
 import { tokenizingOf } from '../../src/text/corpus/tokenize.js';
 import { longPairsIn } from '../../src/training/fallback.js';
 import type { TrainedModel } from '../../src/training/trained-model.js';
-import type { PhaseListener } from '../../src/runtime/files/progress.js';
-import type { Decoded } from '../../src/text/links/decoded.js';
-import { modelNamed } from '../../src/models/registry.js';
-import { LinkText, needsText } from '../../src/aligner/link-text.js';
-import type { OpenClient } from './cluster-client.js';
+import type { ClusterClient } from './cluster-client.js';
 import { awaitEnd, follow, noteSubmission, type Listener } from './follow.js';
 
 /** Uploads the corpus and the model, and fetches the links. */
-export function clusterApplier(openClient: OpenClient, listener: Listener): Applier {
-  async function* linksOf(
-    corpus: Corpus,
-    job: Application,
-    onPhase?: PhaseListener,
-  ): AsyncGenerator<Decoded, void> {
-    // A coordinator takes no corpus without a pair.
-    if (corpus.pairs === 0) return;
-    const client = openClient();
-    try {
-      yield* follow(
-        client,
-        noteSubmission(await client.submit(corpus, job), listener),
-        { onPhase },
-        listener,
-      );
-    } finally {
-      client.close();
-    }
-  }
-
+export function clusterApplier(client: ClusterClient, listener: Listener): Applier {
   return async (model, files, options, write) => {
-    const [{ pool, scores = false, format, tokens, onPhase }, store] = [options, new BlockStore()];
+    const { pool, scores = false, format, tokens, onPhase } = options;
+    const store = new BlockStore();
     try {
       const keepsText = needsText({ ...format, scores }, tokenizingOf(options));
       const corpus = await readAnyCorpus(files, store, { ...options, keepsText });
@@ -50,8 +30,12 @@ export function clusterApplier(openClient: OpenClient, listener: Listener): Appl
       warnOfLongPairs(model, corpus, options.onWarning);
       if (tokens) for (const lines of allTokenLines(corpus)) await tokens.write(lines);
       const text = new LinkText(pool, write, corpus, format);
-      const job = { format: JOB_FORMAT, apply: model, scores };
-      for await (const links of linksOf(corpus, job, onPhase)) await text.add(links);
+      // A coordinator takes no corpus without a pair.
+      if (corpus.pairs > 0) {
+        const job = { format: JOB_FORMAT, apply: model, scores };
+        const run = noteSubmission(await client.submit(corpus, job), listener);
+        for await (const links of follow(client, run, { onPhase }, listener)) await text.add(links);
+      }
       await text.done;
     } finally {
       store.close();
@@ -74,16 +58,11 @@ function warnOfLongPairs(
 
 /** Returns once the workers have written every shard's links. */
 export async function applyInPlace(
-  openClient: OpenClient,
+  client: ClusterClient,
   job: Omit<Application, 'format'>,
   listener: Listener,
   onPhase?: PhaseListener,
 ): Promise<void> {
-  const client = openClient();
-  try {
-    const run = await client.submitInPlace({ ...job, format: JOB_FORMAT });
-    await awaitEnd(client, noteSubmission(run, listener), { onPhase }, listener);
-  } finally {
-    client.close();
-  }
+  const run = await client.submitInPlace({ ...job, format: JOB_FORMAT });
+  await awaitEnd(client, noteSubmission(run, listener), { onPhase }, listener);
 }

@@ -8,12 +8,12 @@ import { connect, type Connection } from '../../proto/connection.js';
 import type { ClusterStatus, RunStatus, Upload } from '../../proto/generated.js';
 import type { Job } from '../../proto/jobs.js';
 import { hasStatus, isDisconnection } from '../../proto/rpc-error.js';
-import { ByteReader } from '../../src/runtime/records/byte-reader.js';
 import { digestOf, encodeCorpus } from '../../src/checkpoints/corpus-bytes.js';
+import { errorMessage, LexalignError } from '../../src/errors.js';
+import { ByteReader } from '../../src/runtime/records/byte-reader.js';
 import { decodeRecord, encodeRecord } from '../../src/runtime/records/record.js';
 import type { Corpus } from '../../src/text/corpus/corpus.js';
-import type { TrainingSpec, Measurement } from '../../src/training/training.js';
-import { errorMessage, LexalignError } from '../../src/errors.js';
+import type { Measurement, TrainingSpec } from '../../src/training/training.js';
 
 const RETRY_MS = 250;
 const MAX_UPLOADS = 3;
@@ -21,7 +21,7 @@ const MAX_UPLOADS = 3;
 const PATIENCE_MS = { refused: 3000, silent: 120_000 };
 
 export interface ClientSettings {
-  /** The address is known to be right, so that even the first call outwaits an outage. */
+  /** If set, even the first call waits out an outage, since the address is known to be right. */
   wasReached?: boolean;
   /** For the runs that it submits. */
   priority?: number;
@@ -31,8 +31,6 @@ export interface ClientSettings {
   signal?: AbortSignal;
 }
 
-export type OpenClient = (signal?: AbortSignal) => ClusterClient;
-
 type RunFile = 'links' | 'model' | 'result' | 'job';
 
 export interface RunNews {
@@ -41,7 +39,7 @@ export interface RunNews {
   steps: Measurement[][];
 }
 
-/** Talks to a coordinator. Once it has reached one, it outwaits any outage. */
+/** Talks to a coordinator. Once it has reached it, it waits out any outage. While idle, it keeps no process alive. */
 export class ClusterClient {
   private readonly coordinator: Connection<'Coordinator'>;
   private readonly startedMs = performance.now();
@@ -61,7 +59,7 @@ export class ClusterClient {
     return this.retrying(() => this.coordinator.Status({}));
   }
 
-  /** It finds old runs too, which `status` leaves out. */
+  /** Finds old runs too, which `status` leaves out. */
   async statusOf(run: string): Promise<RunStatus> {
     for await (const { status } of this.watch(run)) return status;
     throw new LexalignError(`the coordinator says nothing of run ${run}`);

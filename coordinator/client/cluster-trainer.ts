@@ -1,38 +1,26 @@
-import { splittingOf } from '../../src/training/trained-model.js';
-import { ThreadPool } from '../../src/runtime/threads/thread-pool.js';
 import type { Train, Trainer } from '../../src/aligner/trainer.js';
-import type { OpenClient } from './cluster-client.js';
+import { ThreadPool } from '../../src/runtime/threads/thread-pool.js';
+import { splittingOf } from '../../src/training/trained-model.js';
+import type { ClusterClient } from './cluster-client.js';
 import { follow, noteSubmission, type Listener } from './follow.js';
 
-/** Trains on a cluster. The run outlives this process, unless its hooks' signal cancels it. */
-export function clusterTrainer(openClient: OpenClient, listener: Listener): Trainer {
+/** Trains on a cluster. The run outlives this process. */
+export function clusterTrainer(client: ClusterClient, listener: Listener): Trainer {
   return withPool(async function* (corpus, _store, spec, hooks) {
-    const client = openClient(hooks.signal);
-    let run: string | undefined;
-    try {
-      hooks.onPhase?.({ name: 'uploading', pairs: 0 });
-      run = noteSubmission(await client.submit(corpus, spec), listener);
-      yield* follow(client, run, spec.save ? hooks : { ...hooks, onModel: undefined }, listener);
-    } finally {
-      if (run && hooks.signal?.aborted) await client.cancel(run).catch(() => undefined);
-      client.close();
-    }
+    hooks.onPhase?.({ name: 'uploading', pairs: 0 });
+    const run = noteSubmission(await client.submit(corpus, spec), listener);
+    yield* follow(client, run, spec.save ? hooks : { ...hooks, onModel: undefined }, listener);
   });
 }
 
 /** Submits the run and leaves it, so it yields no links. The run keeps all that can be fetched. */
 export function detachedTrainer(
-  openClient: OpenClient,
+  client: ClusterClient,
   onRun: (run: string) => Promise<void>,
 ): Trainer {
-  return withPool(async function* (corpus, _store, spec, hooks) {
-    const client = openClient(hooks.signal);
-    try {
-      await onRun(await client.submit(corpus, { ...spec, measureLast: true, save: true }));
-      yield* [];
-    } finally {
-      client.close();
-    }
+  return withPool(async function* (corpus, _store, spec) {
+    await onRun(await client.submit(corpus, { ...spec, measureLast: true, save: true }));
+    yield* [];
   });
 }
 

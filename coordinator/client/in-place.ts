@@ -16,7 +16,7 @@ import {
   trainingSpec,
   type TrainRequest,
 } from '../../src/aligner/train-on.js';
-import type { OpenClient } from './cluster-client.js';
+import type { ClusterClient } from './cluster-client.js';
 import { noteSubmission, follow, type Listener } from './follow.js';
 
 /** The workers must find the files under the absolute paths that they have here. */
@@ -48,7 +48,7 @@ export function inPlaceOf(
 
 /** Stands in for `trainOn`. With `onRun`, it leaves once the run is submitted. */
 export function inPlaceTraining(
-  openClient: OpenClient,
+  client: ClusterClient,
   listener: Listener,
   onRun?: (run: string) => Promise<void>,
 ): (
@@ -79,7 +79,6 @@ export function inPlaceTraining(
       gold,
       linkFiles: { learnFrom, knownLinks },
     };
-    const client = openClient();
     try {
       if (onRun) {
         await onRun(await client.submitInPlace({ ...job, measureLast: true, save: true }));
@@ -90,7 +89,6 @@ export function inPlaceTraining(
         await request.onLinks?.(links);
       await request.onEnd?.();
     } finally {
-      client.close();
       await request.trainer.pool.close();
     }
   };

@@ -1,12 +1,23 @@
 import { readFile } from 'node:fs/promises';
+import { status } from '@grpc/grpc-js';
 import type { Route } from '../../proto/http.js';
+import { RpcError } from '../../proto/rpc-error.js';
 import { builtFile } from '../../src/runtime/files/built-file.js';
+import { readRecord } from '../../src/runtime/records/record-file.js';
+import { optimaReport } from '../../src/tools/report/optima-report.js';
+import { sweepReport } from '../../src/tools/report/sweep-report.js';
+import type { Findings } from '../../src/tools/studies/optima/findings.js';
+import type { RunResult, SweepPlan } from '../../src/tools/studies/sweep/plan.js';
+import { summarize } from '../../src/tools/studies/sweep/summary.js';
 import type { Parts } from '../parts.js';
+import type { Run } from '../runs/run.js';
 import { clusterStatus, runStatus } from '../status.js';
+import type { StoredResult } from '../studies/conduct-study.js';
+import { corpusNameOf } from './page/describe-run.js';
 import type { Problems } from './problems.js';
-import { reportOf } from './study-report.js';
 import type { CurvePoint, Overview } from './view.js';
 
+const SCRIPTS = ['page', 'elements', 'run-table', 'describe-run', 'charts'];
 const ENDED_RUNS_SHOWN = 20;
 /** A longer run's curve keeps every nth step. */
 const MAX_CURVE_STEPS = 500;
@@ -29,11 +40,7 @@ export function routesOf(parts: Parts, problems: Problems): Map<string, Route> {
   return new Map<string, Route>([
     ['/', file('text/html', 'index.html')],
     ['/style.css', file('text/css', 'style.css')],
-    ['/page.js', file('text/javascript', 'page.js')],
-    ['/elements.js', file('text/javascript', 'elements.js')],
-    ['/run-table.js', file('text/javascript', 'run-table.js')],
-    ['/describe-run.js', file('text/javascript', 'describe-run.js')],
-    ['/charts.js', file('text/javascript', 'charts.js')],
+    ...SCRIPTS.map((name) => [`/${name}.js`, file('text/javascript', `${name}.js`)] as const),
     ['/d3.js', file('text/javascript', 'd3.js', 'vendor')],
     ['/plot.js', file('text/javascript', 'plot.js', 'vendor')],
     ['/api/overview', json((query) => overview(parts, problems, query))],
@@ -58,7 +65,7 @@ function json(make: (query: URLSearchParams) => unknown): Route {
   return (query) => Promise.resolve(['application/json', JSON.stringify(make(query))]);
 }
 
-/** It has the run that the query names, however long ago that ended. */
+/** The overview includes the run that the query names, however long ago that ended. */
 function overview(parts: Parts, problems: Problems, query: URLSearchParams): Overview {
   const status = clusterStatus(parts, Math.max(ENDED_RUNS_SHOWN, Number(query.get('ended')) || 0));
   const chosen = parts.runs.lookUp(query.get('run') ?? '');
@@ -86,4 +93,15 @@ function curve({ runs }: Parts, id: string): CurvePoint[] {
     .map(({ iteration, direction, objective, scores }) => {
       return { iteration, direction, objective, aer: scores.at(0)?.aer };
     });
+}
+
+/** The page that `fetch --out` would write. */
+async function reportOf(run: Run): Promise<string> {
+  const { study, state } = run.facts;
+  if (!study || state !== 'done')
+    throw new RpcError(status.NOT_FOUND, `run ${run.id} is no finished study`);
+  const { result } = (await readRecord(run.pathOf('result'))) as StoredResult;
+  if (study === 'optima') return optimaReport(result as Findings, corpusNameOf(run.status('')));
+  const { plan } = (await run.readSpec()) as { plan: SweepPlan };
+  return sweepReport(await summarize(plan, result as RunResult[]));
 }

@@ -49,7 +49,8 @@ function openerFor(
   { retryMs, silenceMs }: RedisTiming,
 ): (role: Role) => RedisClient {
   const { addresses, database, query } = place;
-  const [first, retryStrategy] = [addresses[0], (): number => retryMs];
+  const first = addresses[0];
+  const retryStrategy = (): number => retryMs;
   const common = { ...loginOf(place), tls: tlsFor(place, first), socketTimeout: silenceMs };
   if (mode === 'cluster') {
     if (database > 0) throw new RedisSetupError('a Redis Cluster has only database 0; see --redis');
@@ -127,8 +128,11 @@ async function ask(address: Address, place: RedisPlace, timing: RedisTiming): Pr
   const client = new Redis({
     ...loginOf(place),
     ...(sentinelPassword && { username: sentinelUsername, password: sentinelPassword }),
-    ...{ ...address, tls: tlsFor(place, address), commandTimeout: timing.silenceMs },
-    ...{ enableReadyCheck: false, retryStrategy: null },
+    ...address,
+    tls: tlsFor(place, address),
+    commandTimeout: timing.silenceMs,
+    enableReadyCheck: false,
+    retryStrategy: null,
   });
   // The command itself would only hear that the connection is closed.
   const failure = new Promise<never>((_, reject) => client.on('error', reject));

@@ -40,7 +40,8 @@ export function parseRedisUrl(url: string): RedisPlace {
 
 function addressOf(text: string, usualPort: number): Address {
   const match = /^(?:\[(.+)\]|([^:]+))(?::(\d*))?$/.exec(text);
-  const [host, port] = [match?.at(1) ?? match?.at(2) ?? '', Number(match?.at(3) || usualPort)];
+  const host = match?.at(1) ?? match?.at(2) ?? '';
+  const port = Number(match?.at(3) || usualPort);
   return isHost(host) && port <= 0xffff ? { host, port } : refuse();
 }
 

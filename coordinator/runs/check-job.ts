@@ -2,7 +2,7 @@ import { isAbsolute } from 'node:path';
 import { z } from 'zod';
 import { JOB_FORMAT, type Job } from '../../proto/jobs.js';
 import { invalid } from '../../proto/rpc-error.js';
-import { validate } from '../../proto/validate.js';
+import { validate } from '../../proto/rpc-error.js';
 import { refuseNewer } from '../../src/runtime/records/format.js';
 import { INPUT_FORMATS } from '../../src/text/corpus/layout/layout.js';
 import { PARTITION_CELLS } from '../../src/runtime/options/run-options.js';

@@ -1,20 +1,15 @@
 // A base model and a dictionary, as they come over the wire.
 import { z } from 'zod';
-import type { TrainedModel } from '../../src/training/trained-model.js';
 import { linkCountsFit } from '../../src/aligner/check-model.js';
-import { allFinite, cutsUp } from '../array-checks.js';
+import type { TrainedModel } from '../../src/training/trained-model.js';
+import { allBelow, allFinite, cutsUp, NOT_FINITE, U32, WORDS } from '../array-checks.js';
 
-const U32 = z.instanceof(Uint32Array);
-const NUMBERS = z
+const VALUES = z
   .union([z.instanceof(Float32Array), z.instanceof(Float64Array), U32])
-  .refine(allFinite, 'it holds a number that is not finite');
-
-export const WORDS = z
-  .looseObject({ bytes: z.instanceof(Uint8Array), starts: U32 })
-  .refine(({ bytes, starts }) => cutsUp(starts, bytes.length), 'its offsets are out of range');
+  .refine(allFinite, NOT_FINITE);
 
 function areWordsOf(ids: Uint32Array, { starts }: z.infer<typeof WORDS>): boolean {
-  return ids.every((id) => id < starts.length - 1);
+  return allBelow(ids, starts.length - 1);
 }
 
 const TABLE = z
@@ -36,7 +31,7 @@ const TABLE = z
 
 export const BASE = z
   .looseObject({
-    parameters: z.record(z.string(), z.record(z.string(), NUMBERS)),
+    parameters: z.record(z.string(), z.record(z.string(), VALUES)),
     tables: z.record(z.string(), TABLE),
     words: z.object({ source: WORDS, target: WORDS }),
   })
@@ -46,7 +41,7 @@ export const BASE = z
   );
 
 export const DICTIONARY = z
-  .object({ source: WORDS, target: WORDS, sources: U32, targets: U32, weights: NUMBERS })
+  .object({ source: WORDS, target: WORDS, sources: U32, targets: U32, weights: VALUES })
   .refine(
     ({ source, target, sources, targets, weights }) =>
       sources.length === weights.length &&

@@ -1,23 +1,22 @@
 import { z } from 'zod';
-import { invalid } from '../../proto/rpc-error.js';
-import { validate } from '../../proto/validate.js';
+import { invalid, validate } from '../../proto/rpc-error.js';
+import { errorMessage } from '../../src/errors.js';
+import { resolveStored } from '../../src/migrations/options.js';
 import type { Corpus } from '../../src/text/corpus/corpus.js';
 import { LINKS_OVER } from '../../src/text/corpus/tokenize.js';
-import type { ModelOptions } from '../../src/training/model.js';
-import type { TrainingSpec } from '../../src/training/training.js';
-import { errorMessage } from '../../src/errors.js';
 import { spanOf, type Gold } from '../../src/text/links/gold-lines.js';
 import { lineCount, type Links } from '../../src/text/links/links.js';
-import { resolveStored } from '../../src/migrations/options.js';
-import { cutsUp } from '../array-checks.js';
+import type { ModelOptions } from '../../src/training/model.js';
+import type { TrainingSpec } from '../../src/training/training.js';
+import { cutsUp, U32 } from '../array-checks.js';
 import { BASE, DICTIONARY } from './check-priors.js';
 
 const LINKS = z
-  .object({ starts: z.instanceof(Uint32Array), links: z.instanceof(Uint32Array) })
+  .object({ starts: U32, links: U32 })
   .refine(({ starts, links }) => cutsUp(starts, links.length), 'its offsets are out of range');
 
 export const GOLD_LINKS = z
-  .object({ sure: LINKS, possible: LINKS, offsets: z.instanceof(Uint32Array).optional() })
+  .object({ sure: LINKS, possible: LINKS, offsets: U32.optional() })
   .refine(
     ({ sure, possible, offsets }) =>
       lineCount(sure) === lineCount(possible) && (!offsets || offsets.length === lineCount(sure)),
@@ -72,11 +71,7 @@ const TRAINING_SPEC = z.looseObject({
 /** Checks what a client asks to have trained. */
 export function checkTraining(received: unknown, corpus: Pick<Corpus, 'lines'>): TrainingSpec {
   const spec = validate('job', TRAINING_SPEC, received);
-  const golds = [...spec.golds, spec.learnFrom, spec.knownLinks];
-  refuseGoldOutside(
-    golds.filter((gold) => gold !== undefined),
-    corpus,
-  );
+  refuseGoldOutside([...spec.golds, spec.learnFrom, spec.knownLinks], corpus);
   return { ...spec, options: checkOptions(spec.options) } as TrainingSpec;
 }
 
@@ -88,8 +83,11 @@ export function checkOptions(options: Record<string, unknown>): ModelOptions {
   }
 }
 
-export function refuseGoldOutside(golds: readonly Gold[], corpus: Pick<Corpus, 'lines'>): void {
-  if (golds.some((gold) => gold.firstLine + spanOf(gold) > corpus.lines)) {
+export function refuseGoldOutside(
+  golds: readonly (Gold | undefined)[],
+  corpus: Pick<Corpus, 'lines'>,
+): void {
+  if (golds.some((gold) => gold && gold.firstLine + spanOf(gold) > corpus.lines)) {
     throw invalid('the gold links go past the end of the corpus');
   }
 }

@@ -12,9 +12,8 @@ import type { Decodable } from '../../src/aligner/decoder.js';
 import { decoderOf } from '../../src/aligner/decoder.js';
 import { handOverModel } from '../../src/aligner/train.js';
 import type { OpenCorpora } from '../storage/open-corpora.js';
-import { checkShardNews } from '../workers/check-answer.js';
 import { ClusterEngine } from '../workers/cluster-engine.js';
-import { ShardShares } from '../workers/shard-shares.js';
+import { ShardShares } from '../workers/shares.js';
 import { askForShards } from '../workers/shard-tasks.js';
 import type { RunContext, Steps } from './assignment.js';
 import { checkJob } from './check-job.js';
@@ -81,7 +80,7 @@ async function* trainInPlace(
           { ...inPlace, linkPaths, lines },
           {
             model: { ...model, known: knownLinks, encoder: spec.encoder },
-            ...{ shards, shardLines: corpus.shardLines, onPhase, scores, lines },
+            ...{ shards, shardLines: corpus.shardLines, onPhase, scores },
           },
         );
         await handOverModel(training, model);
@@ -105,7 +104,6 @@ async function applyInPlace(
     shards,
     onPhase,
     scores,
-    lines: inPlace.lines,
   });
   for (const warning of warnings) run.warn(warning);
   const onWarning = (message: string): void => run.warn(message);
@@ -116,7 +114,7 @@ async function applyInPlace(
   );
 }
 
-interface Links extends Pick<Writing, 'scores' | 'lines'> {
+interface Writings extends Pick<Writing, 'scores'> {
   model: Decodable;
   shards: readonly SentShard[];
   shardLines?: readonly number[];
@@ -125,8 +123,8 @@ interface Links extends Pick<Writing, 'scores' | 'lines'> {
 
 async function writeInPlace(
   { run, dispatcher, scope, signal }: InPlaceRun,
-  { reading, linkPaths }: Required<InPlace>,
-  { model, shards, shardLines, onPhase, ...format }: Links,
+  { reading, linkPaths, lines: format }: Required<InPlace>,
+  { model, shards, shardLines, onPhase, scores }: Writings,
 ): Promise<{ faults: Fault[]; warnings: string[]; lines: number }> {
   let [before, lines] = [0, 0];
   const firstLines = shardLines?.map((own) => (before += own) - own);
@@ -136,7 +134,8 @@ async function writeInPlace(
     shard,
     path: linkPaths[k],
     firstLine: firstLines?.[k] ?? 0,
-    ...format,
+    scores,
+    lines: format,
   }));
   const work = {
     scope,
@@ -145,7 +144,6 @@ async function writeInPlace(
     onPhase,
     encodes: model.encoder !== undefined,
     records: { model: decoderOf(model), permit: {} },
-    check: checkShardNews,
   };
   const [faults, warnings]: [Fault[], string[]] = [[], []];
   if (work.encodes) run.encodingPasses++;

@@ -1,9 +1,9 @@
+import { finalLinks, startTraining } from '../../src/aligner/train.js';
 import { Checkpoints } from '../../src/checkpoints/checkpoints.js';
 import { writeWhole } from '../../src/runtime/records/record-file.js';
 import { encodeRecord } from '../../src/runtime/records/record.js';
-import type { Training, TrainingHooks, TrainingSpec } from '../../src/training/training.js';
 import { writeLinksFile } from '../../src/tools/studies/links-file.js';
-import { finalLinks, startTraining } from '../../src/aligner/train.js';
+import type { Training, TrainingHooks, TrainingSpec } from '../../src/training/training.js';
 import type { Assignment, Steps } from './assignment.js';
 import { checkTraining } from './check-training.js';
 

@@ -1,15 +1,18 @@
 import { stat } from 'node:fs/promises';
+import type { Application } from '../../proto/jobs.js';
+import { alignCorpus } from '../../src/aligner/align-corpus.js';
 import { lastCheckpoint } from '../../src/checkpoints/checkpoints.js';
+import { writeLinksFile } from '../../src/tools/studies/links-file.js';
 import { corpusBytes, storedBytes } from '../memory/estimates.js';
 import type { OpenCorpora } from '../storage/open-corpora.js';
 import { conductStudy } from '../studies/conduct-study.js';
-import type { RunContext, Steps } from './assignment.js';
-import { conductApplication } from './conduct-application.js';
+import type { Assignment, RunContext, Steps } from './assignment.js';
+import { checkJob } from './check-job.js';
 import { conductInPlace } from './conduct-in-place.js';
 import { conductTraining } from './conduct-training.js';
 import type { RunStore } from './run-store.js';
 
-/** Any kind of run. */
+/** Takes a run of any kind from what the data folder holds to its results. */
 export async function* conduct(context: RunContext, corpora: OpenCorpora, runs: RunStore): Steps {
   const { run, memory, signal } = context;
   const { inPlace, study, applies, corpus } = run.facts;
@@ -26,4 +29,17 @@ export async function* conduct(context: RunContext, corpora: OpenCorpora, runs: 
   } finally {
     lease.release();
   }
+}
+
+/** Aligns an uploaded corpus with a saved model, in one step. */
+async function conductApplication({ run, indexed, signal }: Assignment): Promise<void> {
+  const { apply: model, scores } = checkJob(await run.readSpec()) as Application;
+  const { partitions, pairs } = indexed.corpus;
+  let done = 0;
+  const onProgress = (): void => {
+    const share = ++done / partitions.length;
+    run.enter({ name: 'aligning', pairs: share * pairs, share });
+  };
+  const links = alignCorpus(model, indexed, { scores }, { signal, onProgress });
+  await writeLinksFile(run.pathOf('links'), links, run.fence);
 }

@@ -40,7 +40,7 @@ export class CrashRecord {
     return this.stored.crashes;
   }
 
-  /** Such a run goes on alone, so that another crash is blamed on no other. */
+  /** A suspect run goes on alone, so that a further crash is not blamed on another run. */
   get isSuspect(): boolean {
     return this.stored.isLarge && this.crashes > 0;
   }

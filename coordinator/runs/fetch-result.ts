@@ -4,12 +4,12 @@ import { status } from '@grpc/grpc-js';
 import { CHUNK_BYTES } from '../../proto/chunks.js';
 import type { Chunk, ResultRequest } from '../../proto/generated.js';
 import { invalid, RpcError } from '../../proto/rpc-error.js';
-import { noteShortLived } from '../../src/runtime/arrays/shared-memory.js';
 import { quote } from '../../src/errors.js';
+import { noteShortLived } from '../../src/runtime/arrays/shared-memory.js';
 import { linesIn } from '../../src/tools/studies/links-file.js';
 import type { Parts } from '../parts.js';
-import { RESULT_FILES } from './results.js';
 import type { Run } from './run.js';
+import { RESULT_FILES } from './run.js';
 
 export async function* fetchResult(
   { runs, corpora, metrics }: Parts,
@@ -50,6 +50,7 @@ async function looksWhole(
 ): Promise<boolean> {
   if (file !== 'links') return size > 0;
   const { corpus, pairs } = run.facts;
-  const [found = -1, lines] = [await linesIn(run.pathOf(file)), await files.linesOf(corpus)];
+  const found = (await linesIn(run.pathOf(file))) ?? -1;
+  const lines = await files.linesOf(corpus);
   return lines === undefined ? found >= pairs : found === lines;
 }

@@ -3,8 +3,8 @@ import { existsSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import type { Locking } from '../../proto/share-records.js';
 import { commonFolder, foldersOf } from '../../src/text/links/link-outputs.js';
-import { writeJson } from '../storage/json-file.js';
-import { askForShards } from '../workers/shard-tasks.js';
+import { writeJson } from '../storage/data-folder.js';
+import { askForShards, taskOn } from '../workers/shard-tasks.js';
 import type { InPlaceRun } from './read-in-place.js';
 import { HOLDS_OUT_DIR } from './run.js';
 
@@ -18,8 +18,7 @@ export async function lockOutDir(
 ): Promise<void> {
   const question = locking('lock', run.id, linkPaths);
   if (!existsSync(run.pathOf(HOLDS_OUT_DIR))) {
-    const work = { scope, signal, questions: [question], onPhase: () => undefined };
-    const replies = askForShards(dispatcher, work);
+    const replies = askForShards(dispatcher, { scope, signal, questions: [question] });
     await replies.next().finally(() => replies.return());
     await writeJson(run.pathOf(HOLDS_OUT_DIR), {}, run.fence);
   }
@@ -35,18 +34,12 @@ export async function unlockOutDir(
   await run.fence();
   await rm(run.pathOf(HOLDS_OUT_DIR), { force: true });
   scope.outDir = undefined;
-  const inputs = { ...locking('unlock', run.id, linkPaths), version: 0 };
-  const task = {
-    scope,
-    inputs,
-    kernel: inputs.kind,
-    blocks: [],
-    signal: AbortSignal.timeout(UNLOCK_MS),
-  };
+  const question = locking('unlock', run.id, linkPaths);
+  const task = { scope, signal: AbortSignal.timeout(UNLOCK_MS) };
   // One worker may be frozen, so two are asked.
-  const homes = new Set(dispatcher.roster.having(scope).usable.slice(0, 2));
+  const workers = dispatcher.roster.having(scope).usable.slice(0, 2);
   await Promise.any(
-    [...homes].map((home) => dispatcher.ask({ ...task, share: { partitions: [], home, homes } })),
+    workers.map((home) => dispatcher.ask({ ...task, ...taskOn(home, workers, question) })),
   ).catch(() => undefined);
 }
 

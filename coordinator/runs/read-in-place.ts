@@ -3,16 +3,15 @@ import { z } from 'zod';
 import type { InPlace } from '../../proto/jobs.js';
 import type { Question, SentShard, ShardSummary } from '../../proto/share-records.js';
 import type { BlockStore } from '../../src/runtime/arrays/block-store.js';
+import { READING } from '../../src/runtime/files/progress.js';
 import { corpusName, pathsOf } from '../../src/text/corpus/corpus-text.js';
 import { joinShards, type ShardedCorpus } from '../../src/text/corpus/join-shards.js';
 import type { Reading } from '../../src/text/corpus/layout/reading.js';
 import type { ReadShard } from '../../src/text/corpus/read-shard.js';
 import { numbered } from '../../src/text/corpus/shards.js';
 import { Vocabulary } from '../../src/text/corpus/vocabulary.js';
-import { READING } from '../../src/runtime/files/progress.js';
 import { corpusBytes } from '../memory/estimates.js';
-import { readJson, writeJson } from '../storage/json-file.js';
-import { checkShardNews, checkShardSummary } from '../workers/check-answer.js';
+import { readJson, writeJson } from '../storage/data-folder.js';
 import type { Dispatcher } from '../workers/dispatcher.js';
 import { askForShards } from '../workers/shard-tasks.js';
 import type { RemoteWorker, Scope, ShardPartition } from '../workers/task.js';
@@ -30,8 +29,7 @@ export async function settleInPlace(
 ): Promise<Reading | undefined> {
   for (const shard of shards.length > 1 ? numbered(shards) : []) {
     const questions: Question[] = [{ kind: 'open', reading, shard }];
-    const work = { scope, signal, questions, check: checkShardNews, onPhase: () => undefined };
-    for await (const { news } of askForShards(dispatcher, work))
+    for await (const { news } of askForShards(dispatcher, { scope, signal, questions }))
       if (news?.settled) return news.settled;
   }
   return undefined;
@@ -53,11 +51,14 @@ export async function readInPlace(
     shard,
     path: linkPaths?.[k],
   }));
-  const [shards, homes]: [SentShard[], RemoteWorker[]] = [[], []];
+  const shards: SentShard[] = [];
+  const homes: RemoteWorker[] = [];
 
   async function* read(): AsyncGenerator<ReadShard, void> {
     const replies = askForShards(dispatcher, {
-      ...{ scope, signal, questions, check: checkShardSummary },
+      scope,
+      signal,
+      questions,
       onPhase: (phase) => run.enter({ ...phase, name: READING }),
     });
     for await (const reply of replies) {
@@ -80,7 +81,7 @@ export async function readInPlace(
   return { corpus, shards, homes };
 }
 
-/** Its blocks have only names and lengths here. */
+/** The sentences stay with the worker, so here each block has only a name and a length. */
 function shardOf(
   { words, partitions: sizes, pairs, faults }: ShardSummary,
   origin: Omit<ShardPartition['origin'], 'partition'>,
@@ -93,7 +94,8 @@ function shardOf(
     const firstLine = (lines += size.lines) - size.lines;
     return { ...size, firstLine, sentences, origin: { ...origin, partition } };
   });
-  const [source, target] = [Vocabulary.from(words.source), Vocabulary.from(words.target)];
+  const source = Vocabulary.from(words.source);
+  const target = Vocabulary.from(words.target);
   return { source, target, partitions, lines, pairs, faults };
 }
 

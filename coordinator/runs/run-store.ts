@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { status } from '@grpc/grpc-js';
 import type { Log } from '../../proto/log.js';
 import { RpcError } from '../../proto/rpc-error.js';
-import type { Fence } from '../../src/runtime/records/record-file.js';
 import { errorMessage, quote } from '../../src/errors.js';
+import type { Fence } from '../../src/runtime/records/record-file.js';
 import { RUN_ID } from './run-state.js';
 import { outDirOf, Run, type Submission } from './run.js';
 
@@ -67,7 +67,7 @@ export class RunStore {
     await this.arrive(id, () => Run.create(join(this.folder, id), this.fence, submission));
   }
 
-  /** One that has not ended stays as it is. */
+  /** A run that has not ended stays as it is. */
   async retry(id: string): Promise<Run> {
     const run = this.named(id);
     if (run.facts.state === 'done')
@@ -77,7 +77,7 @@ export class RunStore {
     return this.arrive(run.id, () => run.again());
   }
 
-  /** The folder's own lock would refuse it too, but only once both runs have a worker. */
+  /** Two runs must not write to one folder. Its lock would say so too, but only once both had a worker. */
   private refuseSharing(outDir: string | undefined): void {
     const other = this.unfinished.find(({ facts }) => outDir && facts.outDir === outDir);
     if (!other) return;

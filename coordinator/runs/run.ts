@@ -1,24 +1,23 @@
-import { spell } from '../../src/errors.js';
-import { rm } from 'node:fs/promises';
+import { rm, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { z } from 'zod';
 import type { RunStatus } from '../../proto/generated.js';
 import type { Job } from '../../proto/jobs.js';
 import { lastCheckpoint } from '../../src/checkpoints/checkpoints.js';
+import { spell } from '../../src/errors.js';
+import type { Phase } from '../../src/runtime/files/progress.js';
 import { makeFolder, removeDrafts } from '../../src/runtime/records/folder.js';
 import { readRecord, writeWhole, type Fence } from '../../src/runtime/records/record-file.js';
 import { encodeRecord } from '../../src/runtime/records/record.js';
-import type { TrainingSpec, Measurement } from '../../src/training/training.js';
-import type { Phase } from '../../src/runtime/files/progress.js';
 import { commonFolder } from '../../src/text/links/link-outputs.js';
 import type { Settings } from '../../src/tools/studies/settings.js';
 import type { CurvePoint, LiveStanding } from '../../src/tools/studies/study.js';
+import type { Measurement, TrainingSpec } from '../../src/training/training.js';
 import { CORPUS_NAME } from '../storage/corpus-files.js';
-import { readJson, writeJson } from '../storage/json-file.js';
+import { readJson, writeJson } from '../storage/data-folder.js';
 import type { StudySpec } from '../studies/check-study.js';
 import type { Needs } from '../workers/task.js';
 import { CrashRecord } from './crash-record.js';
-import { resultSizes } from './results.js';
 import { hasEnded, RUN_STATES, type RunState } from './run-state.js';
 import type { Workload } from './workload.js';
 
@@ -163,7 +162,7 @@ export class Run {
     return { needsRoot: inPlace !== undefined, icu, encodes: this.encodingPasses > 0 };
   }
 
-  /** Those that are complete. */
+  /** The iterations that are complete. */
   get iterations(): number {
     return Math.floor(this.facts.iterations);
   }
@@ -182,7 +181,7 @@ export class Run {
     return this.standing?.curves() ?? this.facts.curves;
   }
 
-  /** Of the links that it would write now. A sweep that chooses by F has that too. */
+  /** The AER of the links that the run would write now. A sweep that chooses by F has their F too. */
   get scores(): Pick<Facts, 'bestAer' | 'bestF'> {
     const { history, options, study, bestAer, bestF } = this.facts;
     if (this.standing) return { bestAer: this.standing.bestAer(), bestF: this.standing.bestF() };
@@ -233,7 +232,7 @@ export class Run {
     try {
       await writeJson(this.pathOf('run.json'), facts, this.fence);
     } catch (failure) {
-      // One who has lost the folder must not tell clients that the run is over.
+      // A coordinator that has lost the data folder's lock must not tell clients that the run is over.
       await this.fence();
       Object.assign(this.facts, facts);
       throw failure;
@@ -262,13 +261,30 @@ export class Run {
       study,
       note,
       priority,
-      ...{ name: this.facts.name, corpusName: this.facts.corpusName },
-      ...{ bestAer: bestAer ?? 0, hasBestAer: bestAer !== undefined },
-      ...{ bestF: bestF ?? 0, hasBestF: bestF !== undefined },
+      name: this.facts.name,
+      corpusName: this.facts.corpusName,
+      bestAer: bestAer ?? 0,
+      hasBestAer: bestAer !== undefined,
+      bestF: bestF ?? 0,
+      hasBestF: bestF !== undefined,
       durationMs: Math.max(0, endedMs - submittedMs),
       ...progress,
-      ...{ phase: name, phasePairs: Math.round(done), phaseShare: share },
+      phase: name,
+      phasePairs: Math.round(done),
+      phaseShare: share,
       linksInPlace: this.facts.inPlace === 'write',
     };
   }
+}
+
+/** A result that is cut at the end of a record looks whole, so a run keeps the size of each. */
+export const RESULT_FILES = ['links', 'model', 'result'];
+
+async function resultSizes(folder: string): Promise<Record<string, number>> {
+  const sizes: Record<string, number> = {};
+  for (const file of RESULT_FILES) {
+    const found = await stat(join(folder, file)).catch(() => undefined);
+    if (found) sizes[file] = found.size;
+  }
+  return sizes;
 }

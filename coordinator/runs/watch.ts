@@ -5,11 +5,12 @@ import type { Parts } from '../parts.js';
 import { runStatus } from '../status.js';
 import { hasEnded } from './run-state.js';
 
-const [LEAST_PAUSE_MS, LONGEST_PAUSE_MS] = [50, 1000];
+const LEAST_PAUSE_MS = 50;
+const LONGEST_PAUSE_MS = 1000;
 const STEPS_PER_UPDATE = 500;
-/** Progress alone is news so many times in an iteration, however long that takes. */
+/** How many updates report progress within one iteration. */
 const UPDATES_PER_ITERATION = 20;
-/** And so many times in the reading, and in all that follows it. */
+/** How many report it during the reading, and again during all the work after it. */
 const UPDATES_PER_SHARE = 200;
 
 /** A run's status and new measurements, until it ends. */
@@ -21,7 +22,8 @@ export async function* watch(
   const run = parts.runs.named(id);
   const ended = once(parts.scheduler.endings, run.id, { signal }).catch(() => undefined);
   for (let heard = stepsHeard, lastNews = ''; !signal.aborted;) {
-    const [{ history }, { advanced }] = [run.facts, run];
+    const { history } = run.facts;
+    const { advanced } = run;
     const steps = history.slice(heard, heard + STEPS_PER_UPDATE).map((s) => JSON.stringify(s));
     heard += steps.length;
     const isBehind = heard < history.length;

@@ -1,14 +1,14 @@
 // How much work a run is, as far as that is known when it is submitted.
 import type { Job } from '../../proto/jobs.js';
+import { plannedUpdates } from '../../src/models/registry.js';
 import type { Corpus } from '../../src/text/corpus/corpus.js';
 import type { ModelOptions } from '../../src/training/model.js';
 import type { TrainingSpec } from '../../src/training/training.js';
-import { plannedUpdates } from '../../src/models/registry.js';
 import type { StudySpec } from '../studies/check-study.js';
 
 /** About ten seconds of one core. */
 const MOST_SHORT_CELLS = 2 ** 28;
-/** A step of any size costs about as much as these. */
+/** Even the smallest step costs about as much as this many cells. */
 const LEAST_STEP_CELLS = 2 ** 19;
 const TOKEN_BYTES = 4;
 
@@ -26,13 +26,13 @@ export function workloadOf(spec: TrainingSpec | StudySpec | Job, corpus: Corpus)
   return { isShort, partitions: corpus.partitions.length, trainings: steps.length };
 }
 
-/** As if all sentences were of one length. */
+/** An estimate, which takes all sentences to be of one length. */
 export function cellsOf({ partitions, pairs }: Corpus): number {
   const tokens = partitions.reduce((sum, { sentences }) => sum + sentences.length, 0) / TOKEN_BYTES;
   return (tokens / 2) ** 2 / pairs;
 }
 
-/** For each of its trainings. */
+/** The number of steps in each of the run's trainings. */
 function stepsOf(spec: TrainingSpec | StudySpec | Job): number[] {
   if ('apply' in spec) return [1];
   if (!('study' in spec)) return [stepsUnder(spec.options)];

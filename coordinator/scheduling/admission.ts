@@ -1,12 +1,27 @@
+import { MOST_PRIORITY } from '../../proto/jobs.js';
 import type { Log } from '../../proto/log.js';
 import { Claim, type MemoryBudget } from '../memory/budget.js';
 import type { Run } from '../runs/run.js';
 import { OpenRun, type Conductor } from './open-run.js';
-import { placeOf } from './priority.js';
+
+/** A run gives way to those that have had less after 1 minute of steps, 4 minutes, 16, and so on. */
+const FIRST_TURN_MS = 60_000;
+const TURN_GROWTH = 4;
+const LAST_LEVEL = 15;
+
+/**
+ * A run's place in BullMQ's order, where the lowest goes first. It goes by `--priority`, and then by
+ * the time that the run has had. In a tie, a run that is in memory goes first.
+ */
+export function placeOf({ facts, servedMs }: Run, isOpen: boolean): number {
+  let level = facts.isShort ? 0 : 1;
+  for (let ms = FIRST_TURN_MS; ms <= servedMs && level < LAST_LEVEL; ms *= TURN_GROWTH) level++;
+  return 1 + 2 * ((MOST_PRIORITY - facts.priority) * (LAST_LEVEL + 1) + level) + Number(!isOpen);
+}
 
 /** A run that goes on alone after a crash still leaves room for short ones. */
 const SUSPECT_SHARE = 15 / 16;
-/** A run that found no room was still growing, and each new start costs it its step. */
+/** A run that found no room may grow further, so it waits for this many times what it asked for. */
 const GROWTH = 1.5;
 /** Less than this is not worth a collection. */
 const LEAST_FREED_BYTES = 8e6;
@@ -21,9 +36,9 @@ interface Hooks {
 export class Admission {
   /** By id, since a run that is tried again must wait for its earlier self to close. */
   private readonly open = new Map<string, OpenRun>();
-  /** Those that have asked for memory in vain. */
+  /** The runs that have asked for memory and not got it. */
   private readonly waiting = new Set<Run>();
-  /** What a run is known to need, until it is past so many iterations. */
+  /** The memory that a run is known to need. It holds `until` the run has passed that iteration. */
   private readonly needs = new WeakMap<Run, { bytes: number; until: number }>();
 
   constructor(
@@ -44,13 +59,13 @@ export class Admission {
     return placeOf(run, this.open.has(run.id));
   }
 
-  /** For the next step of `run`. It is undefined while others have the memory. */
+  /** Opens `run` for its next step. Resolves to undefined while other runs have the memory. */
   async admit(run: Run): Promise<OpenRun | undefined> {
     await this.open.get(run.id)?.closing;
     if (run.ending) return undefined;
     if (!this.open.has(run.id)) this.waiting.add(run);
     const entitled = this.entitled();
-    // One that is in a step leaves before its next.
+    // A run in mid-step is put away later, before its next step.
     const leaving = this.openRuns.filter(
       (each) => !entitled.has(each.run) && (each.run === run || !each.run.isStepping),
     );
@@ -66,7 +81,7 @@ export class Admission {
     return opened;
   }
 
-  /** After a step. */
+  /** After a step, gives back the memory that only the step needed. */
   settle({ run, memory }: OpenRun): void {
     if (run.iterations > (this.needs.get(run)?.until ?? -1)) this.needs.delete(run);
     const before = memory.claim.bytes;
@@ -74,7 +89,7 @@ export class Admission {
     if (memory.claim.bytes < before && this.waiting.size > 0) this.hooks.onRoom();
   }
 
-  /** For a run that was stopped because it could not have so many `bytes`. */
+  /** Closes a run that could not have the `bytes` that it asked for, until there is room. */
   async postpone(open: OpenRun, bytes: number): Promise<void> {
     const { run } = open;
     this.log.info({ run: run.id, bytes }, 'a run waits for memory');

@@ -24,9 +24,11 @@ export interface LaneSettings {
 
 /** A job fails only while it must wait, so it is never given up. */
 const FOR_EVER = 1e9;
-const [FIRST_PAUSE_MS, LONGEST_PAUSE_MS] = [100, 5000];
-/** A killed coordinator's jobs go to the next one after about so long. */
-const [LOCK_MS, STALL_CHECK_MS] = [3000, 1000];
+const FIRST_PAUSE_MS = 100;
+const LONGEST_PAUSE_MS = 5000;
+/** A killed coordinator's jobs go to the next one after about this long. */
+const LOCK_MS = 3000;
+const STALL_CHECK_MS = 1000;
 
 const JOB_OPTIONS: JobsOptions = {
   attempts: FOR_EVER,
@@ -47,11 +49,16 @@ export class Lane {
     const skipVersionCheck = true;
     this.queue = new Queue(name, { connection: producer, skipVersionCheck });
     this.worker = new Worker<StepName>(name, ({ data }) => settings.carryOut(data), {
-      ...{ connection: consumer, skipVersionCheck, concurrency: settings.concurrency },
-      ...{ lockDuration: LOCK_MS, stalledInterval: STALL_CHECK_MS, maxStalledCount: FOR_EVER },
+      connection: consumer,
+      skipVersionCheck,
+      concurrency: settings.concurrency,
+      lockDuration: LOCK_MS,
+      stalledInterval: STALL_CHECK_MS,
+      maxStalledCount: FOR_EVER,
       // A job that Redis has evicted comes with no data and no options.
       removeOnComplete: { count: 0 },
-      ...{ runRetryDelay: settings.retryMs, drainDelay: 1 },
+      runRetryDelay: settings.retryMs,
+      drainDelay: 1,
       settings: {
         backoffStrategy: (tries) => Math.min(FIRST_PAUSE_MS * 2 ** (tries - 1), LONGEST_PAUSE_MS),
       },
@@ -78,7 +85,7 @@ export class Lane {
     );
   }
 
-  /** Unless it is under way. */
+  /** A job that is under way stays. */
   async remove(job: StepName): Promise<void> {
     await this.queue.remove(idOf(job));
   }
@@ -97,13 +104,13 @@ export class Lane {
     const inLine = new Set(
       await this.queue.getRanges(['waiting', 'prioritized', 'delayed', 'active'], 0, -1),
     );
-    // A job that has come up meanwhile is being added by whoever made it.
+    // A job that became wanted during that call is already being added.
     const lost = wanted().filter((job) => before.has(idOf(job)) && !inLine.has(idOf(job)));
     await Promise.all(lost.map((job) => this.remove(job)));
     await this.add(lost);
   }
 
-  /** Nothing reads the events. A limit that is stored in Redis would be lost with its data. */
+  /** Drops BullMQ's events, which nothing reads. Its own limit on them is kept in Redis, and can be lost. */
   async trim(): Promise<void> {
     await this.queue.trimEvents(0);
   }

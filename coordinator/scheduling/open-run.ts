@@ -2,16 +2,16 @@ import { setMaxListeners } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
 import { Suspension } from '../../src/checkpoints/suspension.js';
 import type { Claim } from '../memory/budget.js';
-import { RunMemory } from '../memory/run-memory.js';
+import { RunMemory } from '../memory/budget.js';
 import type { RunContext, Steps } from '../runs/assignment.js';
 import type { Run } from '../runs/run.js';
 
-/** Work that does not heed the signal for so long is left to itself, and loses its place. */
+/** How long to wait for a stopped run's work to end, before its memory goes to other runs anyway. */
 const LONGEST_STOP_MS = 5000;
 
 export type Conductor = (context: Omit<RunContext, 'settings' | 'log'>) => Steps;
 
-/** A run that has its tables in memory. That only saves time: the data folder has all that it needs. */
+/** A run that has its tables in memory. It can be closed at any time, and go on from the data folder. */
 export class OpenRun {
   readonly memory: RunMemory;
   /** Set from the moment that it begins to leave memory. */
@@ -26,7 +26,8 @@ export class OpenRun {
     claim: Claim,
     conduct: Conductor,
   ) {
-    const [{ signal }, { suspension }] = [this.stopped, this];
+    const { signal } = this.stopped;
+    const { suspension } = this;
     const stop = (reason: Error): void => this.stopped.abort(reason);
     setMaxListeners(0, signal);
     signal.addEventListener('abort', () => this.interrupt(signal.reason));

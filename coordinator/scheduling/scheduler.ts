@@ -4,7 +4,7 @@ import type { Log } from '../../proto/log.js';
 import { removeCheckpoints } from '../../src/checkpoints/checkpoints.js';
 import { errorMessage } from '../../src/errors.js';
 import { explainMemory } from '../../src/runtime/files/out-of-memory.js';
-import { NoRoomError } from '../memory/run-memory.js';
+import { NoRoomError } from '../memory/budget.js';
 import type { Metrics } from '../metrics.js';
 import type { RunState } from '../runs/run-state.js';
 import type { RunStore } from '../runs/run-store.js';
@@ -65,7 +65,8 @@ export class Scheduler implements StepSource {
   async end(run: Run, state: RunState, error?: string): Promise<void> {
     if (run.hasEnded) return;
     const { admission, queue } = this.parts;
-    const [ended, removed] = [run.end(state, error), admission.remove(run)];
+    const ended = run.end(state, error);
+    const removed = admission.remove(run);
     queue.remove(this.jobOf(run)).catch(() => undefined);
     try {
       await ended;
@@ -81,7 +82,7 @@ export class Scheduler implements StepSource {
     this.endings.emit(run.id);
   }
 
-  /** Lets the steps under way end, for as long as they can, and checkpoints every run. */
+  /** Waits up to `limitMs` for the steps under way, and then checkpoints every run. */
   async drain(limitMs: number): Promise<void> {
     const { queue, runs, roster, admission } = this.parts;
     this.isDraining = true;
@@ -110,7 +111,7 @@ export class Scheduler implements StepSource {
   /** Takes `run` past `step`. If it was not in memory, that starts from its last checkpoint. */
   private async advance(run: Run, step: number): Promise<void> {
     const { admission, roster } = this.parts;
-    // It would hold a place that other runs can use.
+    // While it waited, the run would hold one of the --max-runs places.
     if (run.facts.inPlace && roster.having(run.needs).willing.length === 0)
       throw new Error('it waits for a worker with --data-root');
     const open = await admission.admit(run);
@@ -134,7 +135,8 @@ export class Scheduler implements StepSource {
   }
 
   private async makeStep(open: OpenRun): ReturnType<OpenRun['step']> {
-    const [{ run }, { metrics, admission }] = [open, this.parts];
+    const { run } = open;
+    const { metrics, admission } = this.parts;
     await run.fence();
     if (this.isDraining || run.ending) throw new Error('no further step may begin');
     const stopTimer = metrics.stepSeconds.startTimer();

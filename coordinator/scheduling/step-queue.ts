@@ -2,8 +2,8 @@ import { setTimeout } from 'node:timers/promises';
 import { formatAddress } from '../../proto/address.js';
 import type { Log } from '../../proto/log.js';
 import { errorCode, errorMessage } from '../../src/errors.js';
-import { checkDatabase, connectRedis, RedisSetupError } from '../redis/connect.js';
 import type { RedisClients } from '../redis/connect.js';
+import { checkDatabase, connectRedis, RedisSetupError } from '../redis/connect.js';
 import type { RedisPlace } from '../redis/redis-url.js';
 import { Lane, type StepJob, type StepName } from './lane.js';
 
@@ -19,7 +19,7 @@ export interface StepSource {
 
 export interface QueueSettings {
   redis: RedisPlace;
-  /** Of the data folder. */
+  /** The data folder's id. */
   id: string;
   /** How many jobs each lane carries out at once. */
   concurrency: number;
@@ -51,7 +51,8 @@ export class StepQueue {
 
   /** Keeps a job in Redis for each of the source's runs, until it is closed. Rejects if `--redis` is wrong. */
   async serve(source: StepSource): Promise<void> {
-    const [{ signal }, { checkMs, retryMs }] = [this.closed, this.timing];
+    const { signal } = this.closed;
+    const { checkMs, retryMs } = this.timing;
     while (!signal.aborted) {
       try {
         await this.check(source);
@@ -102,7 +103,7 @@ export class StepQueue {
     const clients = (this.clients ??= await this.connect());
     if (this.isStopped || clients.producer.status !== 'ready') return;
     const { short, long } = (this.lanes ??= await this.openLanes(clients, source));
-    // A replica, or a Redis that is full, would answer any read.
+    // The check writes, since a replica or a full Redis would still answer a read.
     await clients.producer.set(`bull:{lexalign-${this.settings.id}}:alive`, 1, 'EX', 60);
     for (const lane of [short, long]) {
       await lane.trim();
@@ -132,7 +133,8 @@ export class StepQueue {
     // In a Redis Cluster, the braces keep all the keys on one node.
     const open = (name: string): Lane =>
       new Lane(`{lexalign-${id}}-${name}`, clients, {
-        ...{ concurrency, retryMs: this.timing.retryMs },
+        concurrency,
+        retryMs: this.timing.retryMs,
         carryOut: (step) => source.carryOut(step),
         onRefusal: (error) => this.complain(error),
       });

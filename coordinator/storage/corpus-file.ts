@@ -15,17 +15,13 @@ import {
 import type { Corpus, Partition, Sentences } from '../../src/text/corpus/corpus.js';
 import { longestIn } from '../../src/text/corpus/stored-lines.js';
 import { NULL_WORD, Vocabulary } from '../../src/text/corpus/vocabulary.js';
-import { cutsUp } from '../array-checks.js';
+import { cutsUp, WORDS } from '../array-checks.js';
 
 const MAX_BLOCK_BYTES = 2 ** 30;
 
-const VOCABULARY = z
-  .object({ bytes: z.instanceof(Uint8Array), starts: z.instanceof(Uint32Array) })
-  .refine(({ bytes, starts }) => cutsUp(starts, bytes.length));
-
 const DESCRIPTION = z.looseObject({
-  source: VOCABULARY,
-  target: VOCABULARY,
+  source: WORDS,
+  target: WORDS,
   lines: z.int().positive(),
   pairs: z.int().positive(),
   partitions: z.array(

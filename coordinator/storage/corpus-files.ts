@@ -3,11 +3,11 @@ import { open, readdir, rm, stat, utimes, type FileHandle } from 'node:fs/promis
 import { join } from 'node:path';
 import { status } from '@grpc/grpc-js';
 import { invalid, RpcError } from '../../proto/rpc-error.js';
+import { errorMessage, LexalignError, quote } from '../../src/errors.js';
 import { ByteReader } from '../../src/runtime/records/byte-reader.js';
 import { FormatError } from '../../src/runtime/records/format.js';
 import { withReader, writeWhole, type Fence } from '../../src/runtime/records/record-file.js';
 import type { Corpus } from '../../src/text/corpus/corpus.js';
-import { errorMessage, LexalignError, quote } from '../../src/errors.js';
 import { TooLargeError } from '../memory/budget.js';
 import { decodeCorpus, decodeDescription } from './corpus-file.js';
 
@@ -37,7 +37,7 @@ export class CorpusFiles {
     return writeWhole(this.pathOf(name), checked(bytes, name), this.fence);
   }
 
-  /** Undefined if it is gone. */
+  /** Undefined if the corpus is gone. */
   linesOf(name: string): Promise<number | undefined> {
     return withReader(this.pathOf(name), (reader) => decodeDescription(reader, name)).then(
       ({ lines }) => lines,

@@ -1,9 +1,13 @@
 import { randomBytes } from 'node:crypto';
+import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { z } from 'zod';
-import { makeFolder, removeDrafts } from '../../src/runtime/records/folder.js';
+import { errorCode, fileError } from '../../src/errors.js';
 import { FolderLock } from '../../src/runtime/ownership/folder-lock.js';
-import { readJson, writeJson } from './json-file.js';
+import { DamageError } from '../../src/runtime/records/byte-reader.js';
+import { makeFolder, removeDrafts } from '../../src/runtime/records/folder.js';
+import { refuseNewer } from '../../src/runtime/records/format.js';
+import { writeWhole, type Fence } from '../../src/runtime/records/record-file.js';
 
 /** The authority on runs and corpora. All that Redis holds can be made again from it. */
 export interface DataFolder {
@@ -23,7 +27,8 @@ export async function openDataFolder(path: string): Promise<DataFolder> {
     const file = join(path, 'folder.json');
     let identity = await readJson(file, IDENTITY);
     if (!identity) await writeJson(file, (identity = { id: randomBytes(8).toString('hex') }));
-    const [runs, corpora] = [join(path, 'runs'), join(path, 'corpora')];
+    const runs = join(path, 'runs');
+    const corpora = join(path, 'corpora');
     await Promise.all([runs, corpora].map(makeFolder));
     await removeDrafts(corpora);
     return { id: identity.id, runs, corpora, lock };
@@ -31,4 +36,27 @@ export async function openDataFolder(path: string): Promise<DataFolder> {
     await lock.release();
     throw error;
   }
+}
+
+const FORMAT = 1;
+
+export function writeJson(path: string, contents: object, fence?: Fence): Promise<void> {
+  const text = `${JSON.stringify({ format: FORMAT, ...contents })}\n`;
+  return writeWhole(path, [Buffer.from(text)], fence);
+}
+
+/** Undefined if there is no such file. */
+export async function readJson<T>(path: string, schema: z.ZodType<T>): Promise<T | undefined> {
+  let contents: { format?: unknown } | null;
+  try {
+    contents = JSON.parse(await readFile(path, 'utf8')) as typeof contents;
+  } catch (error) {
+    if (errorCode(error) === 'ENOENT') return undefined;
+    if (error instanceof SyntaxError) throw new DamageError(`${path} is damaged: it is not JSON`);
+    throw fileError('read', path, error);
+  }
+  refuseNewer(path, contents?.format, FORMAT);
+  const { data } = schema.safeParse(contents);
+  if (data === undefined) throw new DamageError(`${path} is damaged: a field is missing or wrong`);
+  return data;
 }

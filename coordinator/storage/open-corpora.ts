@@ -1,7 +1,7 @@
 import { BlockStore } from '../../src/runtime/arrays/block-store.js';
+import type { Threads } from '../../src/runtime/threads/threads.js';
 import type { Corpus } from '../../src/text/corpus/corpus.js';
 import { IndexedCorpus } from '../../src/training/indexed-corpus.js';
-import type { Threads } from '../../src/runtime/threads/threads.js';
 import type { MemoryBudget } from '../memory/budget.js';
 import { corpusBytes, storedBytes } from '../memory/estimates.js';
 import { ClusterEngine, type CorpusPlace, type EngineUser } from '../workers/cluster-engine.js';
@@ -9,8 +9,9 @@ import type { Dispatcher } from '../workers/dispatcher.js';
 import { Shares } from '../workers/shares.js';
 import type { CorpusFiles } from './corpus-files.js';
 
-/** No run answers for the memory of a corpus that is out of use, so few of those stay open. */
-const [MOST_UNUSED, UNUSED_SHARE] = [4, 1 / 16];
+/** No run's claim covers a corpus that is out of use, so only a few small ones stay open. */
+const MOST_UNUSED = 4;
+const UNUSED_SHARE = 1 / 16;
 
 export interface CorpusLease {
   readonly corpus: Corpus;
@@ -111,7 +112,8 @@ export class OpenCorpora {
       isHashed,
     );
     const store = new BlockStore(files.folder, 0);
-    const [scope, shares] = [dispatcher.openScope(), new Shares(corpus.partitions)];
+    const scope = dispatcher.openScope();
+    const shares = new Shares(corpus.partitions);
     const place = { threads, dispatcher, scope, shares, scratchFolder: files.folder, moves: 0 };
     const words = IndexedCorpus.onThreads(corpus, store, threads);
     return {

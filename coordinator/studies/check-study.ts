@@ -1,9 +1,8 @@
 import { z } from 'zod';
-import { invalid } from '../../proto/rpc-error.js';
-import { validate } from '../../proto/validate.js';
-import type { Corpus } from '../../src/text/corpus/corpus.js';
+import { invalid, validate } from '../../proto/rpc-error.js';
 import { errorMessage } from '../../src/errors.js';
 import { resolveStored } from '../../src/migrations/options.js';
+import type { Corpus } from '../../src/text/corpus/corpus.js';
 import {
   MAX_TRIALS,
   METHODS,
@@ -12,8 +11,8 @@ import {
   type OptimaPlan,
 } from '../../src/tools/studies/optima/plan.js';
 import { listSettings, settingsOf, type Settings } from '../../src/tools/studies/settings.js';
-import { METRICS, type SweepPlan } from '../../src/tools/studies/sweep/plan.js';
 import { MAX_RUNS } from '../../src/tools/studies/sweep/grid.js';
+import { METRICS, type SweepPlan } from '../../src/tools/studies/sweep/plan.js';
 import { DICTIONARY } from '../runs/check-priors.js';
 import { GOLD, refuseGoldOutside, TOKENIZING } from '../runs/check-training.js';
 
@@ -71,10 +70,7 @@ export function checkStudy(
 ): { spec: StudySpec; options: Settings } {
   const { study, plan } = validate('job', STUDY_SPEC, received);
   const golds = study === 'sweep' ? [plan.dev, plan.test, plan.learnFrom] : [plan.gold];
-  refuseGoldOutside(
-    golds.filter((gold) => gold !== undefined),
-    corpus,
-  );
+  refuseGoldOutside(golds, corpus);
   try {
     if (study === 'sweep') {
       const runs = plan.runs.map(resolveStored);

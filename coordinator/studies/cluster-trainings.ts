@@ -10,11 +10,11 @@ import type { RemoteWorker } from '../workers/task.js';
 import { RemoteTraining } from './remote-training.js';
 
 const LOOK_FOR_WORKERS_MS = 100;
-/** A training that is spread costs about this many times the CPU, so it must get more times the workers. */
+/** Spreading a training multiplies its CPU time by up to this, so it pays only with this many times the workers. */
 const SPREAD_COST = 2;
 /** Spreading a training that is under way costs a checkpoint and an index. */
 const LEAST_MS_TO_SPREAD = 60_000;
-/** After so many lost workers a training is spread, which takes less of each one's memory. */
+/** A training that has lost this many workers is spread, which takes less of each worker's memory. */
 const MOST_LOSSES = 2;
 /** On a worker's disk, for two tables. */
 const INDEX_BYTES_PER_CELL = 4;
@@ -28,7 +28,7 @@ export class ClusterTrainings implements Trainings {
   /** Every training is taken to have as many word pairs as the largest so far. */
   private pairs = 0;
   private isWeighed = false;
-  /** What the study has shown so far. One that only loses workers must not cost two for each training. */
+  /** If the first training only loses workers, the rest are spread at once, and lose no more. */
   private record: 'untried' | 'works' | 'loses workers' = 'untried';
   private lastInRoom: Promise<unknown> = Promise.resolve();
   private readonly timer = setInterval(() => this.admit(), LOOK_FOR_WORKERS_MS).unref();
@@ -122,7 +122,7 @@ export class ClusterTrainings implements Trainings {
     }
   }
 
-  /** Whether spreading the trainings would be faster than giving them whole to so many workers. */
+  /** Whether spreading the trainings would be faster than giving them whole to this many `workers`. */
   private leavesManyIdle(workers: number): boolean {
     const spreadOver = Math.min(this.usable.length, this.corpus.partitions.length);
     const busy = Math.min(workers, this.unfinished);
@@ -133,13 +133,13 @@ export class ClusterTrainings implements Trainings {
     return [...this.working].filter((training) => training.worker === worker);
   }
 
-  /** As on one machine: enough to keep its threads busy. The first goes alone until it is weighed. */
+  /** How many trainings keep a worker's threads busy. Until the size of a training is known, it gets one. */
   private wanted({ info: { threads } }: RemoteWorker): number {
     if (threads === 1 || !this.isWeighed) return 1;
     return 1 + Math.ceil(threads / this.corpus.partitions.length);
   }
 
-  /** How many of this study's trainings a worker has room for, in half of its part of its machine. */
+  /** How many of this study's trainings a worker has room for. Workers on one host share half of its memory. */
   private fitting(worker: RemoteWorker): number {
     const { memoryBytes, cacheLimitBytes } = worker.info;
     if (INDEX_BYTES_PER_CELL * cellsOf(this.corpus) > cacheLimitBytes) return 0;
@@ -150,13 +150,13 @@ export class ClusterTrainings implements Trainings {
     return Math.max(0, Math.floor(room / this.bytes([this.pairs])));
   }
 
-  /** On a worker, a training also has a share's part of the tables. */
+  /** The memory of one training. On a worker, `shares` has one item, for the whole corpus. */
   private bytes(shares: number[]): number {
     const { source, target } = this.corpus;
     return tableBytes({ words: source.size + target.size, pairs: this.pairs, shares });
   }
 
-  /** Those that no longer fit go back to their last checkpoints. */
+  /** Trainings that no longer fit their workers start again from their last checkpoints. */
   private notePairs(pairs: number): void {
     if (pairs <= this.pairs) return;
     this.pairs = pairs;
@@ -187,7 +187,10 @@ export class ClusterTrainings implements Trainings {
     const training = new RemoteTraining(worker, {
       dispatcher,
       task: {
-        ...{ kernel: 'train', scope, signal, isShort, blocks: [] },
+        kernel: 'train',
+        scope,
+        signal,
+        isShort,
         share: { partitions: this.corpus.partitions, home: worker, homes: new Set([worker]) },
         records: { corpus: sentCorpus(this.corpus) },
         heldBytes: () => this.bytes([this.pairs]),
@@ -205,10 +208,16 @@ export class ClusterTrainings implements Trainings {
 
 function sentCorpus({ source, target, partitions, lines, pairs }: Corpus): SentCorpus {
   return {
-    ...{ source: source.toArrays(), target: target.toArrays(), lines, pairs },
+    source: source.toArrays(),
+    target: target.toArrays(),
+    lines,
+    pairs,
     partitions: partitions.map(({ firstLine, lines, longest, sentences }) => ({
-      ...{ firstLine, lines, longest },
-      ...{ id: sentences.id, bytes: sentences.length },
+      firstLine,
+      lines,
+      longest,
+      id: sentences.id,
+      bytes: sentences.length,
     })),
   };
 }

@@ -2,7 +2,6 @@ import { once } from 'node:events';
 import { PassThrough } from 'node:stream';
 import { invalid } from '../../proto/rpc-error.js';
 import type { Order, Report } from '../../proto/share-records.js';
-import type { Measurement, TrainingSpec, TrainingState } from '../../src/training/training.js';
 import type { Links } from '../../src/text/links/links.js';
 import type {
   BestScore,
@@ -10,6 +9,7 @@ import type {
   OnModel,
   StudyTraining,
 } from '../../src/tools/studies/trainings.js';
+import type { Measurement, TrainingSpec, TrainingState } from '../../src/training/training.js';
 import type { Dispatcher } from '../workers/dispatcher.js';
 import type { RemoteWorker, Task } from '../workers/task.js';
 
@@ -22,7 +22,7 @@ export interface TrainingHost {
   readonly task: Omit<Task, 'inputs'> & { signal: AbortSignal };
   /** Makes room for a training's tables on the coordinator, for as long as `work` takes. */
   withRoom<T>(work: () => Promise<T>): Promise<T>;
-  /** Whether to go on elsewhere, with about so much time left. */
+  /** Whether a training with about `msLeft` to go should leave its worker. */
   shouldMove(msLeft: number): boolean;
   onStep(): void;
 }
@@ -40,7 +40,7 @@ export class RemoteTraining implements StudyTraining {
   private readonly abandon: () => void;
   private stepping: Promise<unknown> = Promise.resolve();
   private isHalted = false;
-  /** Known after a step, so that each place gets at least one made. */
+  /** Undefined before the first step, so that a training makes at least one step before it moves. */
   private msLeft: number | undefined;
 
   constructor(

@@ -1,19 +1,15 @@
 // A worker's records are checked for their sizes and for finite numbers, but not for being right.
 import { z } from 'zod';
-import { invalid } from '../../proto/rpc-error.js';
-import type { Answer, Progress, Report } from '../../proto/share-records.js';
-import { validate } from '../../proto/validate.js';
-import type { Reading } from '../../src/text/corpus/layout/reading.js';
+import { invalid, validate } from '../../proto/rpc-error.js';
+import type { Answer, Progress, Question, Report } from '../../proto/share-records.js';
 import type { NumberArray } from '../../src/runtime/arrays/arrays.js';
-import { isSparse, type PassTable, type SumPass } from '../../src/training/engine/engine.js';
-import type { PartialSum } from '../../src/training/engine/exact-sum.js';
 import type { TableShape } from '../../src/table/shape.js';
 import type { Sizes } from '../../src/table/word-pairs.js';
-import { allBelow, allFinite, cutsUp } from '../array-checks.js';
-import { WORDS } from '../runs/check-priors.js';
+import type { Reading } from '../../src/text/corpus/layout/reading.js';
+import { isSparse, type PassTable, type SumPass } from '../../src/training/engine/engine.js';
+import type { PartialSum } from '../../src/training/engine/exact-sum.js';
+import { allBelow, allFinite, cutsUp, NOT_FINITE, U32, WORDS } from '../array-checks.js';
 
-const NOT_FINITE = 'it holds a number that is not finite';
-const U32 = z.instanceof(Uint32Array);
 const F64 = z.instanceof(Float64Array).refine(allFinite, NOT_FINITE);
 const ARRAY = z
   .custom<NumberArray>((value) => ArrayBuffer.isView(value))
@@ -112,15 +108,12 @@ export function checkInventory({ inventory }: Answer, sizes: Sizes): void {
     throw invalid("the answer's word pairs do not fit the corpus");
 }
 
-export function checkShardSummary({ summary }: Answer): void {
-  if (!summary) throw invalid('the answer says nothing of its shard');
+export function checkShard({ summary, news }: Answer, kind: Question['kind']): void {
+  if (kind === 'lock' || (kind === 'read' ? summary : news)) return;
+  throw invalid('the answer says nothing of its shard');
 }
 
-export function checkShardNews({ news }: Answer): void {
-  if (!news) throw invalid('the answer says nothing of its shard');
-}
-
-/** `counts` gives the lengths that are expected. */
+/** `counts` has the length that each table's counts must have. */
 export function checkTotals(
   { totals, busySeconds }: Answer,
   counts: number[],

@@ -30,7 +30,7 @@ import { pairCountsOf, pairsOfShape, unite } from '../../src/table/word-pairs.js
 import { Memo } from '../../src/runtime/threads/memo.js';
 import { stoppable } from '../../src/runtime/threads/stoppable.js';
 import type { Threads } from '../../src/runtime/threads/threads.js';
-import type { RunMemory } from '../memory/run-memory.js';
+import type { RunMemory } from '../memory/budget.js';
 import { checkInventory, checkTotals } from './check-answer.js';
 import type { Dispatcher } from './dispatcher.js';
 import { LostWorkersError } from './giving-up.js';
@@ -55,7 +55,7 @@ export interface CorpusPlace {
 export interface EngineUser {
   /** Stops all of the engine's work, here and on the workers. */
   readonly signal: AbortSignal;
-  /** Aborts that signal. */
+  /** Aborts `signal`. */
   readonly stop: (reason: Error) => void;
   readonly memory: RunMemory;
   readonly isShort: boolean;
@@ -190,7 +190,7 @@ export class ClusterEngine implements Engine {
     }
   }
 
-  /** The tables as they are now take the place of those that were indexed. */
+  /** Claims memory for a pass's tables, in place of what indexing them had claimed. */
   private weigh({ tables }: Pass, shares: number): TableWeight {
     const [{ memory }, numberings] = [this.user, tables.map(({ numbering }) => numbering)];
     for (const numbering of numberings) memory.drop(indexName(numbering));
@@ -289,7 +289,7 @@ function indexName({ forms }: Numbering): string {
   return `index ${forms.id}`;
 }
 
-/** A second attempt starts from nothing. */
+/** A second attempt counts its partitions from 0 again, and those must not be reported twice. */
 function oncePerPartition(
   { partitions }: RemoteShare,
   onProgress?: () => void,
@@ -300,7 +300,7 @@ function oncePerPartition(
   };
 }
 
-/** Some lines of a partition meet fewer pairs than all do. */
+/** The key includes the selected lines, since a selection meets fewer word pairs than its whole partition. */
 function keyOf({ partitions }: RemoteShare): string {
   return JSON.stringify(partitions.map(({ firstLine, only }) => [firstLine, only]));
 }

@@ -1,5 +1,5 @@
-import { status } from '@grpc/grpc-js';
 import { randomUUID } from 'node:crypto';
+import { status } from '@grpc/grpc-js';
 import type { Log } from '../../proto/log.js';
 import { hasStatus, isDisconnection } from '../../proto/rpc-error.js';
 import { errorMessage, LexalignError } from '../../src/errors.js';
@@ -64,7 +64,7 @@ export class Dispatcher {
     });
   }
 
-  /** Makes one attempt, for a task that has no answer. Its owner decides what follows when it has `ended`. */
+  /** Makes one attempt at a task that never answers, such as a whole training. The caller handles its end. */
   tryOn(worker: RemoteWorker, task: Task): { ended: Promise<void>; abandon: () => void } {
     const attempt = new Attempt(pendingOf(task), worker);
     const abandon = (): void => attempt.abandon();
@@ -110,7 +110,7 @@ export class Dispatcher {
 
   private succeed({ task, worker, startedMs, ageMs }: Attempt, reply: Reply): void {
     for (const rival of task.attempts) {
-      // One that was also busy with another corpus had reason to be late.
+      // A late worker is benched as slow, unless it was also busy with another corpus.
       const isAlone = [...rival.worker.attempts].every((other) => other.task.scope === task.scope);
       if (rival.startedMs >= startedMs || !isAlone) continue;
       if (!rival.worker.isBenched)
@@ -144,7 +144,7 @@ export class Dispatcher {
     this.endAttempt(attempt, cause);
   }
 
-  /** One that was told to stop was not brought down by its tasks. */
+  /** Blames a lost worker on its tasks, unless it was told to stop. */
   private noteLoss(worker: RemoteWorker, cause: string): void {
     for (const attempt of worker.attempts) {
       const { task, hasBegun } = attempt;
@@ -162,7 +162,7 @@ export class Dispatcher {
     if (reason) this.end(attempt.task).reject(reason);
   }
 
-  /** Abandons its attempts, so that no late answer can count. */
+  /** Abandons the task's attempts, so that no late answer can count. */
   private end(task: PendingTask): PendingTask {
     this.tasks.delete(task);
     for (const attempt of task.attempts) attempt.abandon();

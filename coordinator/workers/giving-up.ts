@@ -1,11 +1,11 @@
 // When a task has had its tries, and what its run is then told.
-import { corpusName } from '../../src/text/corpus/corpus-text.js';
-import type { Partition } from '../../src/text/corpus/corpus.js';
 import { LexalignError } from '../../src/errors.js';
 import { formatBytes } from '../../src/runtime/files/byte-size.js';
+import { corpusName } from '../../src/text/corpus/corpus-text.js';
+import type { Partition } from '../../src/text/corpus/corpus.js';
 import type { Attempt, PendingTask } from './task.js';
 
-/** A task that brings down whichever worker gets it must not go round. */
+/** A task that crashes every worker that gets it must not take down the whole cluster. */
 export const MAX_LOST_WORKERS = 3;
 const MAX_FAILURES = 5;
 /** A call that never got through says nothing of its task: that worker may have died long before. */
@@ -20,7 +20,7 @@ export function isLastTry({ lostWorkers, failures }: PendingTask): boolean {
   return lostWorkers.size >= MAX_LOST_WORKERS - 1 || failures >= MAX_FAILURES - 1;
 }
 
-/** Whether both are on the same text for the same run, as the two directions are. */
+/** Whether two tasks are on the same text for the same run, as the two directions are. */
 export function areSiblings(a: PendingTask, b: PendingTask): boolean {
   return a.signal === b.signal && textOf(a) === textOf(b);
 }

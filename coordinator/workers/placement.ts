@@ -8,7 +8,7 @@ const FIRST_PATIENCE_MS = 3000;
 /** How many times the usual duration a task may take before it gets a second attempt. */
 const PATIENCE = 4;
 
-/** Yields what to start; the caller starts each before asking for the next. */
+/** Yields the attempts to start. The caller must start each before it asks for the next. */
 export function* place(
   tasks: PendingTask[],
   roster: Pick<Roster, 'having'>,
@@ -27,7 +27,7 @@ export function* place(
   }
 }
 
-/** A small corpus leaves some workers without a share. They help when its runs keep a home busy. */
+/** A task goes to the worker that keeps its share. If that one is busy, a worker with no share may take it. */
 function firstChoice(
   { share: { home, homes } }: Task,
   usable: RemoteWorker[],
@@ -37,7 +37,10 @@ function firstChoice(
   return leastLoaded([home, ...usable.filter((worker) => !homes.has(worker))]);
 }
 
-/** A task that may bring its worker down costs as few as it can, and is not blamed on another run's. */
+/**
+ * A suspect is a task that has lost a worker. Suspects on the same text share a worker, so that a crash
+ * costs only one. Those of different runs stay apart, so that a crash is blamed on the right run.
+ */
 function choiceForSuspect(task: PendingTask, usable: RemoteWorker[]): RemoteWorker | undefined {
   const suspectsOn = ({ attempts }: RemoteWorker): PendingTask[] =>
     [...attempts].flatMap((attempt) => (attempt.task.lostWorkers.size > 0 ? attempt.task : []));

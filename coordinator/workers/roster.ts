@@ -6,8 +6,7 @@ import { connect } from '../../proto/connection.js';
 import type { WorkerInfo } from '../../proto/generated.js';
 import type { Caller } from '../../proto/handlers.js';
 import type { Log } from '../../proto/log.js';
-import { RpcError } from '../../proto/rpc-error.js';
-import { validate } from '../../proto/validate.js';
+import { RpcError, validate } from '../../proto/rpc-error.js';
 import { errorMessage } from '../../src/errors.js';
 import type { Needs } from './task.js';
 import { RemoteWorker } from './task.js';
@@ -44,12 +43,12 @@ export class Roster {
     return Math.ceil(Math.min(this.timeoutMs / HEARTBEATS_PER_TIMEOUT, LONGEST_HEARTBEAT_PAUSE_MS));
   }
 
-  /** Those that take tasks. */
+  /** The workers that take new tasks. */
   get willing(): RemoteWorker[] {
     return this.all.filter((worker) => !worker.info.draining);
   }
 
-  /** Those of them that have what a run `needs`, and those of these that should get tasks now. */
+  /** The `willing` workers that have what a run needs. The `usable` ones among them should get tasks now. */
   having({ needsRoot, icu, encodes }: Needs): Record<'willing' | 'usable', RemoteWorker[]> {
     const willing = this.willing.filter(
       ({ info }) =>
@@ -59,7 +58,7 @@ export class Roster {
     );
     const fit = willing.filter((worker) => !worker.isBenched);
     const sound = willing.filter((worker) => !worker.isFailing);
-    // One that is slow or failing is better than none.
+    // A slow or failing worker is better than none.
     return { willing, usable: [fit, sound].find((workers) => workers.length > 0) ?? willing };
   }
 
@@ -70,7 +69,7 @@ export class Roster {
     else if (!info.draining) await this.admit(info, caller);
   }
 
-  /** It can join again with its next heartbeat. */
+  /** The worker can join again with its next heartbeat. */
   drop(worker: RemoteWorker, cause: string): void {
     if (worker.gone) return;
     worker.gone = true;
@@ -110,7 +109,7 @@ export class Roster {
       const problem = `the coordinator cannot call back on ${address}; see --listen and --advertise`;
       throw new RpcError(status.UNAVAILABLE, `${problem} (${errorMessage(error)})`);
     }
-    // A heartbeat that timed out may have got there first.
+    // An earlier heartbeat of the same worker may have admitted it meanwhile.
     if (this.workers.has(info.id)) {
       connection.close();
       return;

@@ -1,21 +1,32 @@
 // Gives each shard of a run to a worker that has room for it.
 import { setTimeout } from 'node:timers/promises';
-import type { Question } from '../../proto/share-records.js';
+import type { Answer, Question } from '../../proto/share-records.js';
 import type { Phase } from '../../src/runtime/files/progress.js';
+import { checkShard } from './check-answer.js';
 import type { Dispatcher } from './dispatcher.js';
 import { needsOf, type RemoteWorker, type Reply, type Scope, type Task } from './task.js';
 
 const LOOK_FOR_WORKERS_MS = 250;
-/** The second keeps a worker's threads busy while the first starts or ends. */
+/** A second shard keeps a worker's threads busy while its first starts or ends. */
 const SHARDS_IN_HAND = 2;
 
-export interface ShardWork extends Pick<Task, 'records' | 'check' | 'encodes'> {
+export interface ShardWork extends Pick<Task, 'records' | 'encodes'> {
   scope: Scope;
   signal: AbortSignal;
   /** One for each shard. */
   questions: readonly Question[];
-  /** Hears how far all the shards are. */
-  onPhase: (phase: Omit<Phase, 'name'>) => void;
+  /** Hears the progress of all the shards together. */
+  onPhase?: (phase: Omit<Phase, 'name'>) => void;
+}
+
+/** The parts of a task that has no partitions. */
+export function taskOn(
+  home: RemoteWorker,
+  workers: readonly RemoteWorker[],
+  question: Question,
+): Pick<Task, 'kernel' | 'inputs' | 'share'> {
+  const share = { partitions: [], home, homes: new Set(workers) };
+  return { kernel: question.kind, inputs: { ...question, version: 0 }, share };
 }
 
 /** Yields the replies in the shards' order. */
@@ -25,31 +36,30 @@ export async function* askForShards(
 ): AsyncGenerator<Reply, void> {
   const failed = new AbortController();
   const signal = AbortSignal.any([task.signal, failed.signal]);
-  const [inHand, replies] = [new Map<RemoteWorker, number>(), new Map<number, Reply>()];
+  const inHand = new Map<RemoteWorker, number>();
+  const replies = new Map<number, Reply>();
   const all = { pairs: 0, share: 0 };
   let wake = (): void => undefined;
 
   async function ask(shard: number, home: RemoteWorker): Promise<void> {
     const own = { pairs: 0, share: 0 };
     const hear = ({ pairs, share = 0 }: Omit<Phase, 'name'>): void => {
-      // A second attempt starts from nothing.
+      // A second attempt counts from 0 again, and progress must not go back.
       if (pairs < own.pairs) return;
       all.pairs += pairs - own.pairs;
       all.share += (share - own.share) / questions.length;
       Object.assign(own, { pairs, share });
-      onPhase({ ...all });
+      onPhase?.({ ...all });
     };
-    const inputs = { ...questions[shard], version: shard };
-    const share = { partitions: [], home, homes: new Set(dispatcher.roster.all) };
+    const question = questions[shard];
+    const check = (answer: Answer): void => checkShard(answer, question.kind);
     inHand.set(home, (inHand.get(home) ?? 0) + 1);
     try {
       const asked = {
         ...task,
-        kernel: inputs.kind,
-        share,
-        inputs,
-        blocks: [],
+        ...taskOn(home, dispatcher.roster.all, question),
         signal,
+        check,
         onPhase: hear,
       };
       replies.set(shard, await dispatcher.ask(asked));

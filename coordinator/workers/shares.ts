@@ -1,8 +1,9 @@
 // Which worker keeps which partitions. No choice here can change a result.
 import type { Partition } from '../../src/text/corpus/corpus.js';
 import type { RemoteShare, RemoteWorker } from './task.js';
+import { originOf } from './task.js';
 
-/** A move costs an index, so speeds alone bring one about only if a pass would be this much faster. */
+/** A partition that moves must be indexed again, so it moves for speed only if a pass gets this much faster. */
 const LEAST_GAIN = 1.25;
 /** A shorter pass says too little about a worker's speed. */
 const LEAST_TIMED_SECONDS = 0.5;
@@ -15,7 +16,7 @@ export interface Sharing {
 }
 
 export class Shares implements Sharing {
-  /** A partition goes by its first line, which it keeps when its long pairs are left out. */
+  /** Each worker's partitions, by their first lines, which stay the same in a selection of lines. */
   private kept = new Map<RemoteWorker, number[]>();
   private readonly homeOf = new Map<number, RemoteWorker>();
 
@@ -51,7 +52,7 @@ export class Shares implements Sharing {
   }
 }
 
-export function sharesByHome(
+function sharesByHome(
   partitions: readonly Partition[],
   homes: ReadonlySet<RemoteWorker>,
   homeOf: (partition: Partition) => RemoteWorker,
@@ -65,7 +66,7 @@ export function sharesByHome(
 
 type Counts = Map<RemoteWorker, number>;
 
-export function capacity({ info, speed }: RemoteWorker): number {
+function capacity({ info, speed }: RemoteWorker): number {
   return info.threads * speed;
 }
 
@@ -73,7 +74,7 @@ function duration(counts: Counts): number {
   return Math.max(...[...counts].map(([worker, count]) => count / capacity(worker)));
 }
 
-/** In proportion to capacity. Each one left over goes where it ends first, and in a tie stays where it is. */
+/** How many partitions each worker should have, by its capacity. A tie favours the worker that has more now. */
 function fairCounts(have: Counts, partitions: number): Counts {
   const workers = [...have].sort((a, b) => b[1] - a[1]).map(([worker]) => worker);
   const all = sum(workers.map(capacity));
@@ -104,4 +105,53 @@ export function noteSpeeds(timings: readonly Timing[]): void {
 
 function sum(values: readonly number[]): number {
   return values.reduce((total, value) => total + value, 0);
+}
+
+/** A worker must read a whole shard to have any of its partitions, so those stay together. */
+export class ShardShares implements Sharing {
+  private readonly sizes: number[];
+  private known = new Set<RemoteWorker>();
+
+  /** `homes` has the worker that read each shard. */
+  constructor(
+    corpus: readonly Partition[],
+    private readonly homes: RemoteWorker[],
+  ) {
+    this.sizes = homes.map(() => 0);
+    for (const partition of corpus) this.sizes[shardOf(partition)] += partition.sentences.length;
+  }
+
+  balance(workers: readonly RemoteWorker[]): boolean {
+    const { homes, sizes, known } = this;
+    if (workers.length === known.size && workers.every((worker) => known.has(worker))) return false;
+    this.known = new Set(workers);
+    const loads = new Map(workers.map((worker) => [worker, 0]));
+    const endOf = (worker: RemoteWorker, more = 0): number =>
+      ((loads.get(worker) ?? Infinity) + more) / capacity(worker);
+    const load = (worker: RemoteWorker, size: number): unknown =>
+      loads.has(worker) && loads.set(worker, (loads.get(worker) ?? 0) + size);
+    homes.forEach((home, shard) => load(home, sizes[shard]));
+    // Each shard, the largest first, goes to the worker that would finish it soonest.
+    const before = [...homes];
+    for (const shard of [...sizes.keys()].sort((a, b) => sizes[b] - sizes[a])) {
+      const size = sizes[shard];
+      const best = workers.reduce((a, b) => (endOf(b, size) < endOf(a, size) ? b : a));
+      if (endOf(best, size) >= endOf(homes[shard])) continue;
+      load(homes[shard], -size);
+      load((homes[shard] = best), size);
+    }
+    return homes.some((home, shard) => home !== before[shard]);
+  }
+
+  of(partitions: readonly Partition[]): RemoteShare[] {
+    return sharesByHome(
+      partitions,
+      new Set(this.homes),
+      (partition) => this.homes[shardOf(partition)],
+    );
+  }
+}
+
+function shardOf(partition: Partition): number {
+  return originOf(partition)?.shard.number ?? 0;
 }

@@ -1,6 +1,6 @@
 import type { Sizes } from '../../src/table/word-pairs.js';
 import { tableBytes } from '../memory/estimates.js';
-import type { RunMemory } from '../memory/run-memory.js';
+import type { RunMemory } from '../memory/budget.js';
 
 /** Claims the memory for one pass's tables, as the shares tell how many pairs they have. */
 export class TableWeight {

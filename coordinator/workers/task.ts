@@ -1,4 +1,6 @@
 import { randomUUID } from 'node:crypto';
+import type { Connection } from '../../proto/connection.js';
+import type { WorkerInfo, WorkerStatus } from '../../proto/generated.js';
 import type { ShardReading } from '../../proto/jobs.js';
 import type {
   Answer,
@@ -11,9 +13,6 @@ import type {
 import type { BlockStore } from '../../src/runtime/arrays/block-store.js';
 import type { Block } from '../../src/runtime/arrays/block.js';
 import type { Partition } from '../../src/text/corpus/corpus.js';
-
-import type { Connection } from '../../proto/connection.js';
-import type { WorkerInfo, WorkerStatus } from '../../proto/generated.js';
 
 export interface Needs {
   /** Only workers that can read shards will do. */
@@ -62,7 +61,7 @@ export interface Task extends Pick<Needs, 'encodes'> {
   readonly share: RemoteShare;
   readonly inputs: Question & { version: number };
   /** The blocks that the inputs name. */
-  readonly blocks: readonly Block[];
+  readonly blocks?: readonly Block[];
   /** Values by name, which a worker fetches once for many tasks. */
   readonly records?: Readonly<Record<string, unknown>>;
   /** For a whole training: what it is to do, what it says, and the memory that it takes on its worker. */
@@ -93,7 +92,7 @@ export interface PendingTask extends Task {
   /** Attempts that a worker answered with an error, and attempts that never reached theirs. */
   failures: number;
   missedCalls: number;
-  /** Those that went while they worked on its text. */
+  /** The workers that were lost while they worked on its text. */
   readonly lostWorkers: Set<RemoteWorker>;
   resolve(reply: Reply): void;
   reject(error: unknown): void;
@@ -105,7 +104,7 @@ export class Attempt {
   readonly startedMs = performance.now();
   /** Whether the worker has asked for the inputs. */
   hasBegun = false;
-  /** The one that the worker is at, if it says so. */
+  /** In a last try, the partition that the worker has reached. */
   partition: Partition | undefined;
   private readonly abandoned = new AbortController();
 
@@ -173,7 +172,7 @@ export class RemoteWorker {
     return performance.now() < this.benchedUntilMs;
   }
 
-  /** Passes it over for a while, and for twice as long if it must be benched again soon. */
+  /** Gives the worker no tasks for a while. The time doubles if it is benched again soon after. */
   bench(): void {
     if (this.isBenched) return;
     const isRelapse = performance.now() < this.benchedUntilMs + this.benchMs;

@@ -3,8 +3,8 @@ import { status } from '@grpc/grpc-js';
 import { chunksOfRecord, toChunks, type Data } from '../../proto/chunks.js';
 import { invalid, RpcError } from '../../proto/rpc-error.js';
 import type { Inputs, SentLines } from '../../proto/share-records.js';
-import { readBlockBytes } from '../../src/runtime/arrays/block.js';
 import { quote } from '../../src/errors.js';
+import { readBlockBytes } from '../../src/runtime/arrays/block.js';
 import type { Metrics, TrafficKind } from '../metrics.js';
 import { isLastTry } from './giving-up.js';
 import type { Receiver } from './receiver.js';
@@ -82,7 +82,7 @@ export class Transfers {
   }
 
   block(attempt: string, id: string): Iterable<Data> | AsyncIterable<Data> {
-    const { blocks, share, records = {}, orders } = this.live(attempt).task;
+    const { blocks = [], share, records = {}, orders } = this.live(attempt).task;
     if (orders && id === 'orders') return this.sendEach(attempt, orders);
     if (Object.hasOwn(records, id))
       return this.send(attempt, 'inputs', chunksOfRecord(records[id]));

@@ -8,7 +8,7 @@ import { stuckRun } from '../support/valve.js';
 import { ask, detach } from './support/ask.js';
 import { training } from './support/training.js';
 
-const { placeOf } = built('coordinator/scheduling/priority.js');
+const { placeOf } = built('coordinator/scheduling/admission.js');
 
 const { args, expectLinksFrom } = alignment({ pairs: 20 }, '--model hmm');
 const ENDLESS = [...args, '--iterations', 1_000_000];

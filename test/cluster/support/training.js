@@ -49,10 +49,13 @@ class Client extends Speaker {
     super();
     const say = (message) => (this.stderr += `${message}\n`);
     const settings = { wasReached: true, onWarning: say, signal: this.stopped.signal };
-    const open = () => new ClusterClient(parseAddress('', address), access, settings);
-    this.result = trainWith(clusterTrainer(open, { note: say, warn: say }), input, options)
+    const client = new ClusterClient(parseAddress('', address), access, settings);
+    this.result = trainWith(clusterTrainer(client, { note: say, warn: say }), input, options)
       .catch((error) => ({ error: say(error.message) }))
-      .finally(() => (this.hasExited = true));
+      .finally(() => {
+        client.close();
+        this.hasExited = true;
+      });
     onTestFinished(() => this.stop());
   }
 
