@@ -87,8 +87,13 @@ async function projectInto(
     { ...model, options: optionsFor(decoding, model.options, onWarning) },
     projector.pairs ? { pairs: projector.pairs } : text,
     {
-      ...{ ...request, linksOver: undefined, ...tokenizing, ...projector.reading, scores },
-      ...{ withRaw: true, needsPairs: !projector.pairs },
+      ...request,
+      linksOver: undefined,
+      ...tokenizing,
+      ...projector.reading,
+      scores,
+      withRaw: true,
+      needsPairs: !projector.pairs,
       onWarning: (message) => onWarning?.(reworded(message)),
     },
     async ({ batch, ...aligned }) => {

@@ -15,8 +15,8 @@ export const PHRASE_OPTIONS = {
     undefined,
   ),
   minProbability: numberOption('drop pairs whose p(target | source) is lower', between(0, 1), 0),
-  top: numberOption('keep so many translations of each source phrase', COUNTS, undefined),
-  maxTerms: numberOption('end a glossary after so many rows', COUNTS, undefined),
+  top: numberOption('keep this many translations of each source phrase', COUNTS, undefined),
+  maxTerms: numberOption('end a glossary after this many rows', COUNTS, undefined),
   escape: choiceOption(
     'what a phrase table writes as entities',
     ['needed', 'all', 'separator'],

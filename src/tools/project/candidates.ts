@@ -11,17 +11,17 @@ export interface Weights {
   covered: number;
   /** The place is spelled as the span is. */
   copy: number;
-  /** It is just a pair of `LABEL_BRACKETS` that the translator added, with their content. */
+  /** The place is just a pair of `LABEL_BRACKETS` that the translator added, with their content. */
   bracketed: number;
-  /** It is just the content of any brackets or quotes. */
+  /** The place is just the content of any brackets or quotes. */
   inBrackets: number;
-  /** For each end: it is punctuation where the span's is not, or the reverse. */
+  /** For each end: the place's is punctuation where the span's is not, or the reverse. */
   punctuation: number;
-  /** It is in lower case where the span's has a capital. */
+  /** For each end: it is in lower case where the span's has a capital. */
   lowerCase: number;
-  /** It is at a break, such as a comma or the sentence's end, as the span's is. */
+  /** For each end: it is at a break, such as a comma or the sentence's end, as the span's is. */
   atBreak: number;
-  /** It parts two tokens of one script that have no space between them. */
+  /** For each end: it parts two tokens of one script that have no space between them. */
   splitsWord: number;
   /** The score of having no place, and what the pair's `looseness` adds to that. */
   nowhere: number;
