@@ -93,8 +93,8 @@ function compile(pattern: string): RegExp {
 
 let segmenter: Intl.Segmenter | undefined;
 
-/** Segmenting takes time in the square of a text's length, so long runs go in pieces. */
-const RUNS = /[^\s]{1,500}/gu;
+/** Segmenting takes time in the square of a text's length, so a long stretch between spaces goes in pieces. */
+const STRETCHES = /[^\s]{1,500}/gu;
 const INVISIBLE = /^[\p{Cc}\p{Cf}\p{Default_Ignorable_Code_Point}]+$/u;
 
 export type Tokenizer = (text: string) => Token[];
@@ -135,18 +135,32 @@ function matchesOf(pattern: RegExp, text: string, isMarkup: boolean): Token[] {
   }).flat();
 }
 
-/** Unicode's word boundaries. The locale is fixed, so the user's own cannot change a result. */
 function addWords(text: string, offset: number, tokens: Token[]): void {
-  const words = (segmenter ??= new Intl.Segmenter('en', { granularity: 'word' }));
-  for (const { 0: run, index } of text.matchAll(RUNS)) {
-    const first = offset + index;
-    if (/^[a-z]+$/i.test(run)) {
-      tokens.push({ start: first, end: first + run.length });
-      continue;
-    }
-    for (const { segment, index: at } of words.segment(forSegmenter(run))) {
-      if (INVISIBLE.test(segment)) continue;
-      tokens.push({ start: first + at, end: first + at + segment.length });
-    }
+  STRETCHES.lastIndex = 0;
+  for (let found; (found = STRETCHES.exec(text));) {
+    const first = offset + found.index;
+    for (const { start, end } of wordsIn(found[0]))
+      tokens.push({ start: first + start, end: first + end });
   }
+}
+
+/** The segmenter takes microseconds a call, and text repeats itself, so the answers for short stretches are kept. */
+const segmented = new Map<string, readonly Token[]>();
+const MOST_KEPT_STRETCHES = 2 ** 15;
+const LONGEST_KEPT_STRETCH = 24;
+
+/** By Unicode's word boundaries. The locale is fixed, so the user's own cannot change a result. */
+function wordsIn(stretch: string): readonly Token[] {
+  if (/^[a-z]+$/i.test(stretch)) return [{ start: 0, end: stretch.length }];
+  const known = segmented.get(stretch);
+  if (known) return known;
+  segmenter ??= new Intl.Segmenter('en', { granularity: 'word' });
+  const words: Token[] = [];
+  for (const { segment, index } of segmenter.segment(forSegmenter(stretch))) {
+    if (!INVISIBLE.test(segment)) words.push({ start: index, end: index + segment.length });
+  }
+  if (segmented.size === MOST_KEPT_STRETCHES) segmented.clear();
+  // The key is a copy, since a slice of a line would keep the whole line in memory.
+  if (stretch.length <= LONGEST_KEPT_STRETCH) segmented.set(stretch.split('').join(''), words);
+  return words;
 }
