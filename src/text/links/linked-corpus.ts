@@ -34,27 +34,24 @@ export interface LinkedPartition extends Partition {
 /** For each token: 1 if no space comes between it and the one before. */
 export type Glued = Record<'source' | 'target', Uint8Array>;
 
-/** `spans` has for each line and side the places of its tokens, if those are known. */
+/** `spansAt` gives the places of the tokens on each side of a line, if those are known. It is asked in order. */
 export function gluedIn(
-  starts: Pick<Sentences, 'sourceStarts' | 'targetStarts'>,
-  spans: readonly (readonly unknown[] | undefined)[],
+  { sourceStarts, targetStarts }: Pick<Sentences, 'sourceStarts' | 'targetStarts'>,
+  spansAt: (line: number) => readonly unknown[] | undefined,
 ): Glued {
-  const [source, target] = [starts.sourceStarts, starts.targetStarts].map((own, side) => {
-    const glued = new Uint8Array(own[own.length - 1]);
-    spans.forEach((sides, line) => {
-      const places = sides?.[side];
-      if (
-        !Array.isArray(places) ||
-        places.length !== own[line + 1] - own[line] ||
-        !places.every(Array.isArray)
-      )
+  const starts = [sourceStarts, targetStarts];
+  const glued = starts.map((own) => new Uint8Array(own[own.length - 1]));
+  for (let line = 0; line + 1 < sourceStarts.length; line++) {
+    spansAt(line)?.forEach((places, side) => {
+      const first = starts[side][line];
+      const length = starts[side][line + 1] - first;
+      if (!Array.isArray(places) || places.length !== length || !places.every(Array.isArray))
         return;
-      for (let k = 1; k < places.length; k++)
-        glued[own[line] + k] = Number(places[k][0] === places[k - 1][1]);
+      for (let k = 1; k < length; k++)
+        glued[side][first + k] = Number(places[k][0] === places[k - 1][1]);
     });
-    return glued;
-  });
-  return { source, target };
+  }
+  return { source: glued[0], target: glued[1] };
 }
 
 /** A corpus with links. Its sentences are made of the tokens that the links count. */
@@ -271,7 +268,7 @@ class Joiner {
       if (!brought[k] && line % this.step === 0) this.sample.push({ line, links: links.slice() });
     }
     const glued = brought.some(Boolean)
-      ? this.store.put(gluedIn(sentences, this.spans))
+      ? this.store.put(gluedIn(sentences, (line) => this.spans[line]))
       : undefined;
     return { ...partition, links: this.store.put(all), glued };
   }
