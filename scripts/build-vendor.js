@@ -14,6 +14,7 @@ const SHIPPED = [
   'zstddec',
   '@huggingface/hub',
   '@huggingface/tokenizers',
+  'undici',
 ];
 /** Only d3-dsv's commands use these, and the parts of the hub's client that are left out. */
 const NOT_SHIPPED = [
@@ -94,5 +95,9 @@ export async function buildVendor() {
     'downloadFile, getHFHubCachePath, getRepoFolderName, HUB_URL, HubApiError, listFiles, modelInfo';
   await bundle('hub', `export { ${ofHub} } from '@huggingface/hub';`, onlyUsed);
   await bundle('tokenizers', `export { Tokenizer } from '@huggingface/tokenizers';`, onlyUsed);
+  // This entry, which Node itself is built from, leaves out the caches and mocks.
+  await bundle('undici', `export { EnvHttpProxyAgent, fetch } from 'undici/index-fetch.js';`, {
+    platform: 'node',
+  });
   writeFileSync('dist/vendor/LICENSES.txt', notices());
 }

@@ -99,7 +99,7 @@ export function lacks(name: string, file: string): LexalignError {
 
 /** Node's own `fetch` ignores https_proxy, http_proxy and no_proxy. */
 async function hubFetch(): Promise<typeof fetch> {
-  const undici = await import('undici');
+  const undici = await import('#dist/vendor/undici.cjs');
   // The wait for an answer to begin. undici gives up by itself on one that stalls later.
   const seconds = Number(process.env.HF_HUB_DOWNLOAD_TIMEOUT) || 60;
   try {

@@ -4,6 +4,10 @@ declare module '#dist/vendor/hub.cjs' {
   export { HUB_URL, HubApiError, listFiles, modelInfo } from '@huggingface/hub';
 }
 
+declare module '#dist/vendor/undici.cjs' {
+  export { EnvHttpProxyAgent, fetch } from 'undici';
+}
+
 /** The package's own types do not resolve as Node resolves modules. */
 declare module '#dist/vendor/tokenizers.cjs' {
   export class Tokenizer {
