@@ -2,6 +2,7 @@
 import { mapArrays } from '../runtime/arrays/arrays.js';
 import { asShared } from '../runtime/arrays/shared-memory.js';
 import type { Partition, Sentences } from '../text/corpus/corpus.js';
+import { withOwnWords } from '../text/corpus/own-words.js';
 import type { NumberedLines } from '../text/corpus/parse-batch.js';
 import { wordsOf } from '../text/corpus/token-lines.js';
 import type { IndexedCorpus } from '../training/indexed-corpus.js';
@@ -11,7 +12,7 @@ import { defineKernel } from '../runtime/kernels/kernel.js';
 import type { Decoded } from '../text/links/decoded.js';
 import { sharedLinks } from '../text/links/gold-lines.js';
 import { alignEncoded } from './align-encoded.js';
-import { alignLines, decoderOf, withOwnWords, type Decodable, type Decoder } from './decoder.js';
+import { alignLines, decoderOf, type Decodable, type Decoder } from './decoder.js';
 import { countLinks, type Counting } from './link-counts.js';
 
 interface Applying {

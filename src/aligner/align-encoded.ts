@@ -1,5 +1,6 @@
 // The decoder with a pretrained encoder's evidence. The encoder has threads of its own, so all this
 // runs on the main one.
+import { withOwnWords } from '../text/corpus/own-words.js';
 import type { NumberedLines } from '../text/corpus/parse-batch.js';
 import type { ModelOptions } from '../training/common-options.js';
 import type { EncoderChoice, EncodingHooks } from '../encoder/choice.js';
@@ -8,7 +9,7 @@ import { encodeInChunks } from '../encoder/in-chunks.js';
 import { mention, UsageError } from '../errors.js';
 import { concatenate, type Decoded } from '../text/links/decoded.js';
 import { modelNamed } from '../models/registry.js';
-import { after, alignLines, withOwnWords, type Decoder } from './decoder.js';
+import { after, alignLines, type Decoder } from './decoder.js';
 
 export interface EncoderOptions extends Pick<Choosing, 'onDownload'> {
   /** A pretrained encoder that helps to decode: a name on Hugging Face's hub, or a folder. */

@@ -4,7 +4,6 @@ import { asShared } from '../runtime/arrays/shared-memory.js';
 import { MAX_PARTITION_WORDS } from '../text/corpus/corpus.js';
 import type { NumberedLines } from '../text/corpus/parse-batch.js';
 import { splitLines } from '../text/corpus/split-lines.js';
-import { Vocabulary } from '../text/corpus/vocabulary.js';
 import type { DecodeRequest, ModelOptions } from '../training/model.js';
 import { checkTables, type TrainedModel } from '../training/trained-model.js';
 import { checkEncoder, type EncoderChoice } from '../encoder/choice.js';
@@ -18,7 +17,7 @@ import type { PartitionIndex } from '../table/index-partition.js';
 import { vocabularyOf, type TrainedTable } from '../table/layout.js';
 import { gather } from '../table/shape.js';
 import { spanCells } from '../table/sparse-slice.js';
-import { TableOverText, type Guess } from '../table/text-slice.js';
+import { TableOverText } from '../table/text-slice.js';
 import { viewName } from '../table/view.js';
 import { qualityOf } from './quality.js';
 
@@ -47,9 +46,6 @@ export interface AlignedLines extends NumberedLines {
 
 /** This bounds a thread's memory, however large the table is. */
 const MOST_CELLS = 2 ** 23;
-
-/** Lines of this many cells have fewer tokens than a slice can have words. */
-const FEW_CELLS = 2 ** 15;
 
 type Ready = Pick<Decodable, 'parameters' | 'tables'>;
 const readied = new WeakMap<Decodable['tables'], Ready>();
@@ -82,18 +78,17 @@ export function alignLines(
   const { options, parameters, tables, stage, known } = decoder;
   const model = modelNamed(options.model);
   const format = decoder.arrays ? { ...model.format, arrays: decoder.arrays } : model.format;
-  const guess: Guess = (pairs, arrays) => model.guess?.(options, pairs, arrays);
   const names = model.views(options).map(viewName);
   const overText = names.map(
-    (name) => new TableOverText(tables[name], parameters[name], format, lines.words, guess),
+    (name) => new TableOverText(tables[name], parameters[name], format, lines.words),
   );
 
   const mostWords = Math.max(lines.words.source.starts.length, lines.words.target.starts.length);
-  const cells = mostWords > MAX_PARTITION_WORDS ? FEW_CELLS : spanCells(tables[names[0]]);
+  const cells = Math.min(spanCells(tables[names[0]]), MOST_CELLS);
+  // A slice numbers its words in 16 bits.
+  const tokens = mostWords > MAX_PARTITION_WORDS ? MAX_PARTITION_WORDS : Infinity;
+  const spans = cosines ? [lines.sentences] : splitLines(lines.sentences, cells, tokens);
   let firstLine = 0;
-  const spans = cosines
-    ? [lines.sentences]
-    : splitLines(lines.sentences, Math.min(cells, MOST_CELLS));
   const parts = spans.map((span) => {
     const slices = overText.map((table, k) => table.slice(span, k));
     const count = span.sourceStarts.length - 1;
@@ -104,23 +99,6 @@ export function alignLines(
   const decoded = parts.length > 1 ? concatenate(parts) : parts[0];
   if (!withScores) return decoded;
   return { ...decoded, quality: qualityOf(format, decoder, lines, decoded) };
-}
-
-/** Aligning takes time for each word of a vocabulary, so that should have only the lines' own. */
-export function withOwnWords({ words, sentences }: NumberedLines): NumberedLines {
-  const [source, target] = (['source', 'target'] as const).map((side) => {
-    const { bytes, starts } = words[side];
-    const own = new Vocabulary();
-    const ids = new Uint32Array(starts.length);
-    const tokens = sentences[`${side}Words`].map(
-      (id) => (ids[id] ||= own.add(bytes, starts[id], starts[id + 1])),
-    );
-    return { words: own.toArrays(), tokens };
-  });
-  return {
-    words: { source: source.words, target: target.words },
-    sentences: { ...sentences, sourceWords: source.tokens, targetWords: target.tokens },
-  };
 }
 
 /** Where every link comes from. An engine calls it on the slices that it keeps of a training corpus. */

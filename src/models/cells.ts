@@ -15,35 +15,14 @@ export interface Cells {
   readonly rowOffsets: Uint32Array;
 }
 
-/** Rows are padded to whole vectors. */
-export function padded(length: number): number {
-  return (length + 3) & ~3;
-}
-
 /** Rows lie in the order of their words, so that going word by word reads memory in order. */
-export function allocateCells(index: PartitionIndex): Cells {
-  const { givenStarts, generatedStarts, occurrences } = index;
-  const rowOffsets = new Uint32Array(occurrences.length / 2);
-  const size = placeRows(givenStarts, generatedStarts, occurrences, rowOffsets);
+export function allocateCells(index: PartitionIndex, { address }: LoadedPartition): Cells {
+  const offsets = allocate(4 * index.generatedWords.length);
+  const size = wasm.placeRows(address, offsets);
+  const rowOffsets = copyOut(offsets, new Uint32Array(index.generatedWords.length));
   // A short row is read as far as the longest in its group.
   const pointer = allocate(4 * (size + longestGiven(index)));
-  return { address: wasm.newCells(pointer, copyIn(rowOffsets)), pointer, size, rowOffsets };
-}
-
-/** Fills in `rowOffsets`, and returns where the last row ends. */
-function placeRows(
-  givenStarts: Uint32Array,
-  generatedStarts: Uint32Array,
-  occurrences: Uint16Array,
-  rowOffsets: Uint32Array,
-): number {
-  let size = 0;
-  for (let k = 0; k < occurrences.length; k += 2) {
-    const sentence = occurrences[k];
-    rowOffsets[generatedStarts[sentence] + occurrences[k + 1]] = size;
-    size += padded(givenStarts[sentence + 1] - givenStarts[sentence]);
-  }
-  return size;
+  return { address: wasm.newCells(pointer, offsets), pointer, size, rowOffsets };
 }
 
 /** Sets each cell to its pair's value in a dense table's slice. */

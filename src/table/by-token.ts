@@ -1,38 +1,36 @@
-// Goes between a partition's tokens and their words. Each loop is a function of its own,
-// since V8 takes several times as long to compile it within its caller.
+// Goes between a partition's tokens and their words. Arrays by token stay in the module's memory, so
+// these functions take and return their addresses.
+import { allocate, copyIn, copyOut, wasm } from '../runtime/kernels/wasm.js';
+import type { LoadedSide } from './index-partition.js';
 
-export function multiplyByWords(
-  words: Uint16Array,
-  factors: Float32Array,
-  products: Float32Array,
-): void {
-  for (let token = 0; token < words.length; token++) products[token] *= factors[words[token]];
+/** For each token, the product of its word's factors in all the `views` of one side. */
+export function productsOfTokens(views: readonly [LoadedSide, factors: Float32Array][]): number {
+  const [[{ tokens }]] = views;
+  const products = allocate(4 * tokens);
+  wasm.fillAll(products, tokens, 1);
+  for (const [{ words }, factors] of views)
+    wasm.multiplyByWords(words, tokens, copyIn(factors), products);
+  return products;
 }
 
-export function sumByWord(
-  words: Uint16Array,
-  values: Float32Array,
-  wordCount: number,
-): Float64Array {
-  const sums = new Float64Array(wordCount);
-  for (let token = 0; token < words.length; token++) sums[words[token]] += values[token];
-  return sums;
+export function sumByWord({ words, tokens, wordCount }: LoadedSide, values: number): Float64Array {
+  const sums = wasm.newArray(2 * wordCount);
+  wasm.sumByWord(words, tokens, values, sums);
+  return copyOut(sums, new Float64Array(wordCount));
 }
 
-export function classesOfTokens(words: Uint16Array, classOf: Float32Array): Uint8Array {
-  const classes = new Uint8Array(words.length);
-  for (let token = 0; token < words.length; token++) classes[token] = classOf[words[token]];
+export function classesOfTokens({ words, tokens }: LoadedSide, classOf: Float32Array): number {
+  const classes = allocate(tokens);
+  wasm.classesOfTokens(words, tokens, copyIn(classOf), classes);
   return classes;
 }
 
 export function addWordsToLines(
-  starts: Uint32Array,
-  words: Uint16Array,
+  { starts, words }: LoadedSide,
   values: Float32Array,
   totals: Float64Array,
 ): void {
-  for (let line = 0; line < totals.length; line++) {
-    for (let token = starts[line]; token < starts[line + 1]; token++)
-      totals[line] += values[words[token]];
-  }
+  const pointer = copyIn(totals);
+  wasm.addWordsToLines(starts, totals.length, words, copyIn(values), pointer);
+  copyOut(pointer, totals);
 }

@@ -1,4 +1,3 @@
-import { pick } from '../runtime/arrays/arrays.js';
 import { readBlock, type Block } from '../runtime/arrays/block.js';
 import type { Sentences, Side, StoredLines } from '../text/corpus/corpus.js';
 import { cutLongPairs } from '../text/corpus/long-pairs.js';
@@ -55,7 +54,7 @@ export function indexWords(direction: Direction, whole: Sentences, forms: Forms)
   const textOf = (side: Side, formOf: Uint32Array): Text => {
     const words = sentences[`${side}Words`];
     const starts = sentences[`${side}Starts`].slice();
-    return { starts, ...renumber(formOf.length === 0 ? words : pick(formOf, words)) };
+    return { starts, ...renumber(words, formOf) };
   };
   const given = textOf(direction === 'forward' ? 'source' : 'target', forms.givenForms);
   const generated = textOf(direction === 'forward' ? 'target' : 'source', forms.generatedForms);
@@ -80,11 +79,12 @@ interface Text {
 }
 type Occurrences = Pick<PartitionIndex, 'occurrenceStarts' | 'occurrences'>;
 
-/** Numbers the words that occur densely, so that a kernel's arrays are small. NULL stays 0. */
-export function renumber(wordIds: Uint32Array): Omit<Text, 'starts'> {
+/** Numbers the forms that occur densely, so that a kernel's arrays are small. NULL stays 0. */
+export function renumber(wordIds: Uint32Array, formOf?: Uint32Array): Omit<Text, 'starts'> {
   const count = wordIds.length;
   wasm.freeAll();
   const tokens = copyIn(wordIds);
+  if (formOf?.length) wasm.takeForms(tokens, count, copyIn(formOf));
   const greatest = wasm.greatestOf(tokens, count);
   const numbers = wasm.newArray((greatest >> 1) + 1);
   const [words, ids] = [allocate(2 * count), allocate(4 * (Math.min(count, greatest) + 1))];
@@ -139,8 +139,14 @@ export function listPairs(index: WordIndex): Slice {
   return { rowStarts, columns: copyOut(pointer, columns) };
 }
 
+/** The addresses of one side's starts and words, and how many tokens and distinct words it has. */
+export type LoadedSide = Readonly<Record<'starts' | 'words' | 'tokens' | 'wordCount', number>>;
+
 export interface LoadedPartition {
   readonly address: Partition;
+  readonly lines: number;
+  /** The given side, and the generated one. */
+  readonly sides: readonly LoadedSide[];
   /** Room for a 32-bit value and for a 64-bit count of each given word, zero at first. */
   readonly dense: number;
   readonly counts: number;
@@ -156,10 +162,18 @@ export function longestGiven({ lengthPairs }: Pick<PartitionIndex, 'lengthPairs'
 /** Copies `index` into the module. */
 export function loadPartition(index: PartitionIndex): LoadedPartition {
   const [givenCount, longest] = [index.givenIds.length, longestGiven(index)];
-  const text = copyAllIn(index.givenStarts, index.givenWords, index.generatedStarts);
+  const sides = (['given', 'generated'] as const).map((role) => ({
+    starts: copyIn(index[`${role}Starts`]),
+    words: copyIn(index[`${role}Words`]),
+    tokens: index[`${role}Words`].length,
+    wordCount: index[`${role}Ids`].length,
+  }));
+  const text = [sides[0].starts, sides[0].words, sides[1].starts] as const;
   const rows = copyAllIn(index.occurrenceStarts, index.occurrences, index.rowStarts, index.columns);
   return {
     address: wasm.newPartition(longest, index.order.length, ...text, ...rows),
+    lines: index.order.length,
+    sides,
     dense: wasm.newArray(givenCount),
     counts: wasm.newArray(2 * givenCount),
     // NULL generates nothing, so row 0 is empty.

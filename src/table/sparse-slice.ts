@@ -1,7 +1,6 @@
 // A sparse table's slice: its entries for the words of some lines, whether those words meet or not.
 import { firstAtLeast, withRoom } from '../runtime/arrays/arrays.js';
 import { arrayIn, reusableBuffer, type Allocate } from '../runtime/arrays/block.js';
-import { eachIndex } from '../runtime/arrays/each-index.js';
 import type { EntryArray } from './format.js';
 import type { Slice, WordIndex } from './index-partition.js';
 import type { TableShape } from './shape.js';
@@ -42,26 +41,23 @@ export function sparseSlice(
   const { generatedIds } = index;
   const givenIds = index.givenIds.subarray(0, firstAtLeast(index.givenIds, shape.givenCount));
   const rows = firstAtLeast(generatedIds, shape.rowStarts.length - 1);
-  const lengthOf = (f: number): number => shape.rowStarts[f + 1] - shape.rowStarts[f];
   // Only the pages that are written take memory.
-  const most = generatedIds
-    .subarray(0, rows)
-    .reduce((sum, f) => sum + Math.min(lengthOf(f), givenIds.length), 1);
+  const most = 1 + mostEntries(shape, generatedIds.subarray(0, rows), givenIds.length);
   const columns = arrayIn(room(table, 'columns'), Uint16Array, most);
   const [[name, { values }]] = Object.entries(byEntry);
   const own = arrayIn(room(table, name), Float32Array, most);
   const rowStarts = new Uint32Array(generatedIds.length + 1);
 
   numbers = withRoom(numbers, shape.givenCount);
-  givenIds.forEach((e, number) => (numbers[e] = number));
-  eachIndex(0, rows, (row) => {
+  numberWords(givenIds, 1);
+  for (let row = 0; row < rows; row++) {
     const f = generatedIds[row];
     rowStarts[row + 1] =
-      lengthOf(f) > SEARCH_RATIO * givenIds.length
+      shape.rowStarts[f + 1] - shape.rowStarts[f] > SEARCH_RATIO * givenIds.length
         ? searchRow(shape, values, f, givenIds, columns, own, rowStarts[row])
         : readRow(shape, values, f, numbers, columns, own, rowStarts[row]);
-  });
-  givenIds.forEach((e) => (numbers[e] = 0));
+  }
+  numberWords(givenIds, 0);
 
   const count = rowStarts[rows];
   return {
@@ -69,6 +65,18 @@ export function sparseSlice(
     columns: columns.subarray(0, count),
     values: { [name]: own.subarray(0, count) },
   };
+}
+
+function mostEntries({ rowStarts }: TableShape, rows: Uint32Array, words: number): number {
+  let most = 0;
+  for (let k = 0; k < rows.length; k++)
+    most += Math.min(rowStarts[rows[k] + 1] - rowStarts[rows[k]], words);
+  return most;
+}
+
+/** A `step` of 1 numbers the words in order, and one of 0 clears their numbers. */
+function numberWords(ids: Uint32Array, step: 0 | 1): void {
+  for (let k = 0; k < ids.length; k++) numbers[ids[k]] = step * k;
 }
 
 /** Which words the lines have is hard to predict, so this has no branch. Returns the new `count`. */

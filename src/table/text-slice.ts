@@ -1,5 +1,5 @@
 // Lays a trained table over new text. A word that the table lacks gets an id past the table's end.
-import { firstAtLeast, mapValues, withRoom, type Arrays } from '../runtime/arrays/arrays.js';
+import { firstAtLeast, mapValues, placesFrom, withRoom, type Arrays } from '../runtime/arrays/arrays.js';
 import { arrayIn } from '../runtime/arrays/block.js';
 import type { Sentences, Side } from '../text/corpus/corpus.js';
 import { Vocabulary, type VocabularyArrays } from '../text/corpus/vocabulary.js';
@@ -7,17 +7,12 @@ import { entryArrays, type TableArrays, type TableFormat } from './format.js';
 import { indexWords, listPairs, type PartitionIndex, type WordIndex } from './index-partition.js';
 import { vocabularyOf, type TrainedTable } from './layout.js';
 import { fillSlice, locate } from './locate.js';
-import type { TableShape } from './shape.js';
+import { gather } from './shape.js';
 import { room, sparseSlice, type FilledSlice } from './sparse-slice.js';
 import { formOf, ROLES, sideIn, type Role } from './view.js';
 
-/** The word pairs of some lines that have an unseen word, and all the lines' words. */
-export interface UnseenPairs extends Record<Role, VocabularyArrays> {
-  readonly shape: TableShape;
-}
-
-/** Improves, in place, on the values that the format gives to unseen words and their pairs. */
-export type Guess = (pairs: UnseenPairs, arrays: Arrays) => void;
+/** For the given and the generated side of a slice: all its words, of which the first are `seen`. */
+export type UnseenWords = { seen: number; words: VocabularyArrays }[];
 
 /** The forms of one side's words. Id `seen + k` is word k + 1 of `unseen`. */
 interface TextForms {
@@ -35,14 +30,13 @@ export class TableOverText {
     private readonly arrays: Arrays,
     private readonly format: TableFormat,
     words: Readonly<Record<Side, VocabularyArrays>>,
-    private readonly guess?: Guess,
   ) {
     const formsAs = (role: Role): TextForms => this.formsOf(words[sideIn(table.view, role)], role);
     this.forms = { given: formsAs('given'), generated: formsAs('generated') };
   }
 
   /** What a decoder needs for these lines. Its arrays by word have only their words. */
-  slice(sentences: Sentences, number: number): PartitionIndex {
+  slice(sentences: Sentences, number: number): PartitionIndex & { unseen?: UnseenWords } {
     const { table, forms, format } = this;
     const index = indexWords(table.view.direction, sentences, {
       givenForms: forms.given.ids,
@@ -51,10 +45,12 @@ export class TableOverText {
     const arrays = mapValues(this.arrays, (array, name) => {
       const kind = format.arrays[name];
       if (!kind || kind.by === 'entry') return array;
-      return valuesOf(index[`${kind.by}Ids`], array as Float32Array, kind.unseenWord);
+      const ids = index[`${kind.by}Ids`];
+      const seen = ids.subarray(0, firstAtLeast(ids, array.length));
+      return gather(array, seen, new Float32Array(ids.length).fill(kind.unseenWord));
     });
-    const { values, ...pairs } = this[format.kind](index, arrays, number);
-    const [givenIds, generatedIds] = ROLES.map((role) => index[`${role}Ids`].map((_, k) => k));
+    const { values, ...pairs } = this[format.kind](index, number);
+    const [givenIds, generatedIds] = ROLES.map((role) => index[`${role}Ids`].length).map((count) => placesFrom(0, count));
     return { ...arrays, ...values, ...index, ...pairs, givenIds, generatedIds };
   }
 
@@ -79,7 +75,7 @@ export class TableOverText {
     return [count('given'), count('generated')];
   }
 
-  private dense(index: WordIndex, _: Arrays, number: number): FilledSlice {
+  private dense(index: WordIndex, number: number): FilledSlice {
     const { rowStarts, columns } = listPairs(index);
     const [givens, rows] = this.seenIn(index);
     const givenCount = index.givenIds[index.givenIds.length - 1] + 1;
@@ -100,39 +96,17 @@ export class TableOverText {
     return { rowStarts, columns, values };
   }
 
-  private sparse(index: WordIndex, arrays: Arrays, number: number): FilledSlice {
+  /** It has no entries for an unseen word. The model guesses their values. */
+  private sparse(index: WordIndex, number: number): FilledSlice & { unseen?: UnseenWords } {
     const byEntry = entryArrays(this.arrays, this.format.arrays);
     const slice = sparseSlice(index, this.table, byEntry, number);
-    const shape = unseenPairs(index, ...this.seenIn(index));
-    if (shape.columns.length === 0) return slice;
-
-    const guessed = mapValues(byEntry, (_, name) =>
-      new Float32Array(shape.columns.length).fill(unseenValue(this.format.arrays, name)),
-    );
-    const [given, generated] = ROLES.map((role) => this.wordsOf(index[`${role}Ids`], role));
-    this.guess?.({ shape, given, generated }, { ...arrays, ...guessed });
-
-    const rowStarts = slice.rowStarts.map((start, row) => start + shape.rowStarts[row]);
-    const joined = <T extends Uint16Array | Float32Array>(
-      all: T,
-      own: T,
-      more: Arrays[string],
-    ): T => {
-      for (let row = 0; row + 1 < rowStarts.length; row++) {
-        let at = rowStarts[row];
-        for (let k = slice.rowStarts[row]; k < slice.rowStarts[row + 1]; k++) all[at++] = own[k];
-        for (let k = shape.rowStarts[row]; k < shape.rowStarts[row + 1]; k++) all[at++] = more[k];
-      }
-      return all;
-    };
-    const size = slice.columns.length + shape.columns.length;
-    return {
-      rowStarts,
-      columns: joined(new Uint16Array(size), slice.columns, shape.columns),
-      values: mapValues(slice.values, (own, name) =>
-        joined(new Float32Array(size), own, guessed[name]),
-      ),
-    };
+    const seen = this.seenIn(index);
+    if (ROLES.every((role, k) => seen[k] === index[`${role}Ids`].length)) return slice;
+    const unseen = ROLES.map((role, k) => ({
+      seen: seen[k],
+      words: this.wordsOf(index[`${role}Ids`], role),
+    }));
+    return { ...slice, unseen };
   }
 
   private wordsOf(ids: Uint32Array, role: Role): VocabularyArrays {
@@ -155,41 +129,4 @@ export class TableOverText {
 
 function unseenValue(kinds: TableArrays, name: string): number {
   return kinds[name]?.unseenWord ?? 0;
-}
-
-function valuesOf(ids: Uint32Array, byWord: Float32Array, unseen: number): Float32Array {
-  const values = new Float32Array(ids.length);
-  for (let k = 0; k < ids.length; k++) values[k] = ids[k] < byWord.length ? byWord[ids[k]] : unseen;
-  return values;
-}
-
-/** The pairs that meet and have a given word from number `givens` on, or a row from `rows` on. */
-function unseenPairs(index: WordIndex, givens: number, rows: number): TableShape {
-  const { givenStarts, givenWords, occurrenceStarts, occurrences } = index;
-  const givenCount = index.givenIds.length;
-  const rowStarts = new Uint32Array(occurrenceStarts.length);
-  const hasUnseen = new Uint8Array(givenStarts.length - 1);
-  for (let line = 0; givens < givenCount && line < hasUnseen.length; line++) {
-    for (let k = givenStarts[line]; k < givenStarts[line + 1]; k++) {
-      if (givenWords[k] >= givens) hasUnseen[line] = 1;
-    }
-  }
-  const lastRowOf = new Uint16Array(givenCount);
-  let columns = new Uint32Array(0);
-  let count = 0;
-  for (let row = 1; row + 1 < rowStarts.length; rowStarts[++row] = count) {
-    const least = row < rows ? givens : 0;
-    for (let at = occurrenceStarts[row]; at < occurrenceStarts[row + 1]; at++) {
-      const line = occurrences[2 * at];
-      if (least > 0 && hasUnseen[line] === 0) continue;
-      columns = withRoom(columns, count + givenStarts[line + 1] - givenStarts[line]);
-      for (let k = givenStarts[line]; k < givenStarts[line + 1]; k++) {
-        const e = givenWords[k];
-        if (e < least || lastRowOf[e] === row) continue;
-        lastRowOf[e] = row;
-        columns[count++] = e;
-      }
-    }
-  }
-  return { rowStarts, columns: columns.subarray(0, count), givenCount };
 }

@@ -1,10 +1,8 @@
-import type { Arrays } from '../runtime/arrays/arrays.js';
 import type { GivenLinks } from './engine/engine.js';
 import type { Decoded } from '../text/links/decoded.js';
 import type { Option, OptionTable, ValuesOf } from '../runtime/options/option.js';
 import type { TableFormat } from '../table/format.js';
 import type { PartitionIndex } from '../table/index-partition.js';
-import type { UnseenPairs } from '../table/text-slice.js';
 import type { View } from '../table/view.js';
 import type { CommonOptions } from './common-options.js';
 import type { Context } from './context.js';
@@ -42,7 +40,7 @@ export interface Model<Table extends Options = Options, Name extends string = st
   schedule(options: ValuesOf<Table>, facts: RunFacts): StagePlan[];
   /** The equations of one stage, on the context's tables. */
   stage(plan: StagePlan, options: ValuesOf<Table>, context: Context): Stage;
-  /** The links of some lines. Each slice also has its table's arrays, and the first any known links. */
+  /** The links of some lines. Each slice also has its table's arrays, and the first any known links. Those of new text name its `unseen` words. */
   decode(
     options: ValuesOf<Table>,
     request: DecodeRequest,
@@ -59,8 +57,6 @@ export interface Model<Table extends Options = Options, Name extends string = st
   covering?(options: ValuesOf<Table>, pairs: number, priors: Priors): Covering | undefined;
   /** Values for the options whose defaults depend on the corpus. Checkpoints and models keep them. */
   settle?(options: ValuesOf<Table>, indexed: IndexedCorpus): Promise<Partial<ValuesOf<Table>>>;
-  /** Improves, in place, on the values that a sparse table gives to unseen words and their pairs. */
-  guess?(options: ValuesOf<Table>, pairs: UnseenPairs, arrays: Arrays): void;
   /** For a model that leaves long pairs to a simpler one. */
   fallback?(options: ValuesOf<Table>): Fallback;
 }

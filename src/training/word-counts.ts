@@ -1,7 +1,6 @@
 import type { Corpus, Partition, Sentences, Side } from '../text/corpus/corpus.js';
 import type { Addends, Engine, Terms } from './engine/engine.js';
 import { defineKernel } from '../runtime/kernels/kernel.js';
-import { sumByWord } from '../table/by-token.js';
 import { renumber } from '../table/index-partition.js';
 
 /** How often each word occurs in some lines, and how many of those have a pair. */
@@ -20,12 +19,22 @@ export async function countWords(
 }
 
 const countInPartition = defineKernel('count-words', (_: null, sentences: Sentences): Terms => {
-  const { sourceStarts: starts, sourceWords, targetWords } = sentences;
-  const pairs = starts.reduce((sum, start, k) => sum + Number(start > starts[k - 1]), 0);
-  const [source, target] = [sourceWords, targetWords].map((tokens): Addends => {
+  const [source, target] = [sentences.sourceWords, sentences.targetWords].map((tokens): Addends => {
     const { words, ids } = renumber(tokens);
-    const ones = new Float32Array(words.length).fill(1);
-    return { values: sumByWord(words, ones, ids.length), places: ids };
+    return { values: countNumbers(words, ids.length), places: ids };
   });
-  return { counts: [], sums: { source, target, pairs: { values: Float64Array.of(pairs) } } };
+  const pairs = { values: Float64Array.of(pairsIn(sentences)) };
+  return { counts: [], sums: { source, target, pairs } };
 });
+
+function countNumbers(words: Uint16Array, distinct: number): Float64Array {
+  const counts = new Float64Array(distinct);
+  for (let token = 0; token < words.length; token++) counts[words[token]]++;
+  return counts;
+}
+
+function pairsIn({ sourceStarts: starts }: Sentences): number {
+  let pairs = 0;
+  for (let line = 1; line < starts.length; line++) pairs += Number(starts[line] > starts[line - 1]);
+  return pairs;
+}

@@ -1,7 +1,7 @@
 // The E-step and the decoder of Models 3 and 4. The HMM goes first, and each pair climbs from its links.
 import type { Addends } from '../../training/engine/engine.js';
 import { defineKernel } from '../../runtime/kernels/kernel.js';
-import { copyAllIn, copyIn, copyOut, wasm } from '../../runtime/kernels/wasm.js';
+import { copyIn, copyOut, wasm } from '../../runtime/kernels/wasm.js';
 import type { PartitionIndex } from '../../table/index-partition.js';
 import { cellsOfLinks } from '../cells.js';
 import { countsOf, inferHmm, type HmmResult, type HmmTable } from '../hmm/e-step.js';
@@ -62,7 +62,9 @@ function infer(
       counts = sums.map((sum) => (isCounted ? copyIn(sum) : 0));
       const [values, [size]] = [copyIn(table.distortions), table.distortionSize];
       const places = DISTORTIONS[distortion].load(values, counts[1], size);
-      const byToken = copyAllIn(table.givenWords, ...classes, nulls);
+      // The pass overwrites NULL's emissions, which climbing still needs.
+      const emissions = copyIn(copyOut(nulls, new Float32Array(table.generatedWords.length)));
+      const byToken = [copyIn(table.givenWords), ...classes, emissions] as const;
       const words = wasm.newWords(...byToken, copyIn(fertilities), counts[0]);
       const climber = wasm.newClimber(group, words, places, p1, longest, climbs);
       return (...results) => wasm.climbInGroup(climber, ...results);

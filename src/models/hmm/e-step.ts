@@ -3,9 +3,9 @@ import { sumOf } from '../../runtime/arrays/arrays.js';
 import type { Addends } from '../../training/engine/engine.js';
 import { defineKernel } from '../../runtime/kernels/kernel.js';
 import { copyIn, copyOut, wasm } from '../../runtime/kernels/wasm.js';
-import { classesOfTokens, sumByWord } from '../../table/by-token.js';
+import { classesOfTokens, productsOfTokens, sumByWord } from '../../table/by-token.js';
 import type { PartitionIndex } from '../../table/index-partition.js';
-import { loadPartition, type LoadedPartition } from '../../table/index-partition.js';
+import { loadPartition, type LoadedPartition, type LoadedSide } from '../../table/index-partition.js';
 import { gather } from '../../table/shape.js';
 import { allocateCells, cellsOfLinks, collectCells, spreadCells, type Cells } from '../cells.js';
 import type { Inference } from '../one-way.js';
@@ -19,7 +19,8 @@ export interface HmmResult extends SideResult {
   cells: Cells;
   partition: LoadedPartition;
   values: number;
-  nulls: Float32Array;
+  /** The address of NULL's posterior for each token. */
+  nulls: number;
 }
 
 const count = defineKernel('count-hmm', (p0: number, [table]: (PartitionIndex & HmmTable)[]) => {
@@ -45,8 +46,8 @@ export function countsOf(
 ): { counts: Float32Array[]; logLikelihood: Addends } {
   collectCells(cells, partition, values);
   const counts = copyOut(values, table.t);
-  const { rowStarts, generatedWords, generatedIds } = table;
-  const nullCounts = sumByWord(generatedWords, nulls, generatedIds.length);
+  const { rowStarts } = table;
+  const nullCounts = sumByWord(partition.sides[1], nulls);
   for (let row = 1; row < nullCounts.length; row++) counts[rowStarts[row]] = nullCounts[row];
   return { counts: [counts], logLikelihood: { values: Float64Array.of(sumOf(logProbabilities)) } };
 }
@@ -55,27 +56,29 @@ export function inferHmm(
   arrays: PartitionIndex & HmmTable,
   pass: Pick<PairsPass, 'p0' | 'countJumps' | 'choose' | 'revise'>,
 ): HmmResult {
-  const { t, jumps, rowStarts, givenWords, generatedWords } = arrays;
+  const { t, jumps, rowStarts } = arrays;
   wasm.freeAll();
   const partition = loadPartition(arrays);
-  const cells = allocateCells(arrays);
+  const cells = allocateCells(arrays, partition);
   const values = copyIn(t);
   spreadCells(cells, partition, values);
   // NULL is the first entry of each row.
-  const nulls = new Float32Array(generatedWords).map((word) => t[rowStarts[word]]);
-  const { sides } = passOverPairs(arrays, cells, {
+  const ofNull = gather(t, rowStarts.subarray(0, -1), new Float32Array(rowStarts.length - 1));
+  const [given, generated] = partition.sides;
+  const nulls = productsOfTokens([[generated, ofNull]]);
+  const { sides } = passOverPairs(arrays, partition, cells, {
     ...pass,
     sides: [undefined, { nulls, jumps }],
     classes: [
-      classesOf(givenWords, arrays.givenIds, arrays.givenClasses),
-      classesOf(generatedWords, arrays.generatedIds, arrays.generatedClasses),
+      classesOf(given, arrays.givenIds, arrays.givenClasses),
+      classesOf(generated, arrays.generatedIds, arrays.generatedClasses),
     ],
     merge: 'generated',
   });
   return { ...sides[1], cells, partition, values, nulls };
 }
 
-function classesOf(words: Uint16Array, ids: Uint32Array, classes?: Float32Array): Uint8Array {
-  if (!classes) return new Uint8Array(words.length);
-  return classesOfTokens(words, gather(classes, ids, new Float32Array(ids.length)));
+function classesOf(side: LoadedSide, ids: Uint32Array, classes?: Float32Array): number {
+  const own = new Float32Array(ids.length);
+  return classesOfTokens(side, classes ? gather(classes, ids, own) : own);
 }

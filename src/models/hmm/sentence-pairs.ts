@@ -1,22 +1,21 @@
 // Works through a partition's sentence pairs four at a time, for the models that need whole
 // sentences. The cells hold emissions before, and posteriors after. See assembly/group.ts.
-import { eachIndex } from '../../runtime/arrays/each-index.js';
-import type { Group, Hmm } from '../../runtime/kernels/generated.js';
-import { allocate, copyAllIn, copyIn, copyOut, wasm } from '../../runtime/kernels/wasm.js';
+import type { Group, LinkList } from '../../runtime/kernels/generated.js';
+import { inSpans } from '../../runtime/kernels/in-spans.js';
+import { allocate, copyIn, copyOut, wasm } from '../../runtime/kernels/wasm.js';
 import { LinksBuilder, type Links } from '../../text/links/links.js';
-import type { PartitionIndex } from '../../table/index-partition.js';
-import { padded, type Cells } from '../cells.js';
+import type { LoadedPartition, PartitionIndex } from '../../table/index-partition.js';
+import type { Cells } from '../cells.js';
 
 export const JUMP_BUCKETS = 12;
 export const JUMP_FACTORS = 4;
 
 const MERGES = ['product', 'mean', 'generated', 'both'] as const;
-const GROUP_ITEMS = 20;
 
 /** The model that generates one side. */
 export interface SideModel {
-  /** NULL's emission for each token. The pass replaces it by NULL's posterior. */
-  nulls: Float32Array;
+  /** The address of NULL's emission for each token. The pass replaces it by NULL's posterior. */
+  nulls: number;
   /** The HMM's factors. If empty, tokens choose independently, as in Model 1. */
   jumps: Float32Array;
 }
@@ -31,15 +30,18 @@ export interface PairsPass {
   p0: number;
   /** The models of the index's given and generated side. A one-way model has only the second. */
   sides: [SideModel | undefined, SideModel];
-  /** Each token's class, for the jumps, on the given and the generated side. */
-  classes: [Uint8Array, Uint8Array];
-  /** What the cells get: one made of the two posteriors, the generated side's, or both in 16 bits each. */
-  merge: (typeof MERGES)[number];
+  /** The address of each token's class, for the jumps, on the given and the generated side. */
+  classes: [number, number];
+  /**
+   * What the cells get: one made of the two posteriors, the generated side's, or both in 16 bits each.
+   * Without this they keep their emissions.
+   */
+  merge?: (typeof MERGES)[number];
   countJumps?: boolean;
   choose?: boolean;
-  /** Lists the cells above this as links. */
+  /** Lists as links the cells whose mean posterior is above this. */
   threshold?: number;
-  /** Makes what goes over each group after the HMM, and may change its results. */
+  /** Makes what goes over each group after the HMM, and may change the generated side's results. */
   revise?: (group: Group, pass: PairsPass) => Reviser;
 }
 
@@ -47,119 +49,59 @@ export interface PairsPass {
 type Reviser = (nulls: number, logs: number, choices: number) => void;
 
 export function passOverPairs(
-  index: PartitionIndex,
+  { order }: PartitionIndex,
+  partition: LoadedPartition,
   cells: Cells,
   pass: PairsPass,
 ): { sides: SideResult[]; links: Links } {
-  const lines = index.givenStarts.length - 1;
-  const { group, lanes } = loadGroups(index, cells);
+  const { p0, countJumps, choose, threshold } = pass;
+  const [given, generated] = partition.sides;
+  const groups = wasm.newGroups(partition.address, cells.address, given.starts, copyIn(order));
+  const sides = pass.sides.map((model, side) => {
+    const result: SideResult = {
+      logProbabilities: new Float64Array(order.length),
+      jumpCounts: new Float64Array(model && countJumps ? model.jumps.length : 0),
+      choices: new Uint16Array(model && choose ? partition.sides[side].tokens : 0),
+    };
+    const arrays = [result.logProbabilities, model?.jumps, result.jumpCounts, result.choices];
+    const [logs, jumps, counts, choices] = arrays.map((own) => (own?.length ? copyIn(own) : 0));
+    const nulls = model?.nulls ?? 0;
+    const address = wasm.newSideModel(nulls, logs, jumps, counts, choices);
+    return { address, result, nulls, logs, counts, choices };
+  });
   const classCount = pass.sides[1].jumps.length / (JUMP_FACTORS * JUMP_BUCKETS);
-  const hmm = wasm.newHmm(group, ...copyAllIn(...pass.classes), classCount);
-  const sides = pass.sides.map((model, side) => loadSide(group, hmm, side, model, pass, lines));
-  const list = pass.threshold === undefined ? undefined : linkList(group, index, pass.threshold);
-  const merge = MERGES.indexOf(pass.merge);
-  eachIndex(0, lanes.length, (k) => {
-    wasm.loadGroup(group, lanes[k]);
-    for (const side of sides) side.visit();
-    wasm.storeGroup(group, merge);
-    list?.visit();
-  });
+  const models = [sides[0].address, sides[1].address] as const;
+  const address = wasm.newPairsPass(groups, ...pass.classes, classCount, p0, ...models);
+  const merge = pass.merge ? MERGES.indexOf(pass.merge) : -1;
+  const tokens = given.tokens + generated.tokens;
+  const list = threshold === undefined ? null : wasm.newLinkList(threshold, order.length, tokens);
+
+  const revise = pass.revise?.(wasm.groupOf(groups), pass);
+  if (revise) {
+    for (let k = 0; k < wasm.groupCount(groups); k++) {
+      wasm.inferGroup(address, k);
+      revise(sides[1].nulls, sides[1].logs, sides[1].choices);
+      wasm.storeGroup(wasm.groupOf(groups), merge);
+    }
+  } else {
+    inSpans(0, wasm.groupCount(groups), (from, to) =>
+      wasm.visitGroups(address, from, to, merge, list),
+    );
+  }
+  for (const { result, logs, counts, choices } of sides) {
+    copyOut(logs, result.logProbabilities);
+    copyOut(counts, result.jumpCounts);
+    copyOut(choices, result.choices);
+  }
   return {
-    sides: sides.map((side) => side.finish()),
-    links: list?.finish() ?? new LinksBuilder().take(),
+    sides: sides.map(({ result }) => result),
+    links: list ? linksOf(list, order.length) : new LinksBuilder().take(),
   };
 }
 
-interface Visitor<Result> {
-  /** Takes the group at hand. */
-  visit(): void;
-  finish(): Result;
-}
-
-/**
- * Groups pairs of like lengths, so that little is padding. Returns room that fits any group, and the
- * address of each group's lanes.
- */
-function loadGroups(
-  { givenStarts, generatedStarts, order: all }: PartitionIndex,
-  cells: Cells,
-): { group: Group; lanes: number[] } {
-  const order = all.filter((k) => givenStarts[k + 1] > givenStarts[k]);
-  const groups = new Uint32Array(GROUP_ITEMS * Math.ceil(order.length / 4));
-  let [longest, largestMatrix, rows] = [0, 0, 0];
-  eachIndex(0, order.length, (k) => {
-    const lane = GROUP_ITEMS * (k >> 2) + (k & 3);
-    const sentence = (groups[lane + 16] = order[k]);
-    groups[lane] = givenStarts[sentence];
-    groups[lane + 8] = generatedStarts[sentence];
-    const l = (groups[lane + 4] = givenStarts[sentence + 1] - givenStarts[sentence]);
-    const m = (groups[lane + 12] = generatedStarts[sentence + 1] - generatedStarts[sentence]);
-    rows = Math.max(k & 3 ? rows : 0, m);
-    longest = Math.max(longest, rows, l);
-    largestMatrix = Math.max(largestMatrix, rows * padded(l));
-  });
-  const pointer = copyIn(groups);
-  const lanes = Array.from(
-    { length: groups.length / GROUP_ITEMS },
-    (_, k) => pointer + 4 * GROUP_ITEMS * k,
-  );
-  return { group: wasm.newGroup(cells.address, longest, largestMatrix), lanes };
-}
-
-function loadSide(
-  group: Group,
-  hmm: Hmm,
-  side: number,
-  model: SideModel | undefined,
-  pass: PairsPass,
-  lines: number,
-): Visitor<SideResult> {
-  const { p0, countJumps, choose } = pass;
-  const result = {
-    logProbabilities: new Float64Array(lines),
-    jumpCounts: new Float64Array(model && countJumps ? model.jumps.length : 0),
-    choices: new Uint16Array(model && choose ? model.nulls.length : 0),
-  };
-  if (!model) return { visit: () => undefined, finish: () => result };
-  const [nulls, jumps] = [copyIn(model.nulls), copyIn(model.jumps)];
-  const [logs, counts, choices] = Object.values(result).map(copyIn);
-  const revise = pass.revise?.(group, pass);
-  return {
-    visit() {
-      if (model.jumps.length === 0) wasm.independentPosteriors(group, side, p0, nulls, logs);
-      else wasm.forwardBackward(hmm, side, p0, nulls, logs, jumps, countJumps ? counts : 0);
-      if (choose) wasm.chooseInGroup(group, side, nulls, choices);
-      revise?.(nulls, logs, choices);
-    },
-    finish() {
-      copyOut(nulls, model.nulls);
-      copyOut(logs, result.logProbabilities);
-      copyOut(counts, result.jumpCounts);
-      copyOut(choices, result.choices);
-      return result;
-    },
-  };
-}
-
-function linkList(group: Group, index: PartitionIndex, threshold: number): Visitor<Links> {
-  // A token's posteriors sum to at most 1, which bounds the links above any threshold.
-  const most = Math.ceil((index.givenWords.length + index.generatedWords.length) / threshold);
-  const spans = new Uint32Array(2 * (index.givenStarts.length - 1));
-  const [room, spansPointer] = [allocate(4 * most), copyIn(spans)];
-  let count = 0;
-  return {
-    visit() {
-      count = wasm.listLinks(group, threshold, room, spansPointer, count);
-    },
-    finish() {
-      copyOut(spansPointer, spans);
-      const found = new Uint32Array(wasm.memory.buffer, room, most);
-      const builder = new LinksBuilder();
-      eachIndex(0, spans.length / 2, (line) => {
-        for (let k = spans[2 * line]; k < spans[2 * line + 1]; k++) builder.add(found[k]);
-        builder.endLine();
-      });
-      return builder.take();
-    },
-  };
+function linksOf(list: LinkList, lines: number): Links {
+  const pointer = allocate(4 * (lines + 1));
+  const links = wasm.packLinks(list, lines, pointer) >>> 0;
+  const starts = copyOut(pointer, new Uint32Array(lines + 1));
+  return { starts, links: copyOut(links, new Uint32Array(starts[lines])) };
 }

@@ -89,7 +89,7 @@ export const INDEPENDENT: Inference<Scoring, Read> = {
 
   score(scoring, table, direction, links) {
     const { partition, scorer, values } = load(scoring, table);
-    const cells = allocateCells(table);
+    const cells = allocateCells(table, partition);
     const tokens = new Float32Array(table.generatedWords.length);
     const pointer = allocate(tokens.byteLength);
     const [dense, epsilon] = [partition.dense, scoring.epsilon ?? 0];

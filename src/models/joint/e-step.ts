@@ -11,24 +11,23 @@ import { joinPieces } from '../../text/links/join-pieces.js';
 import {
   addWordsToLines,
   classesOfTokens,
-  multiplyByWords,
+  productsOfTokens,
   sumByWord,
 } from '../../table/by-token.js';
 import type { PartitionIndex } from '../../table/index-partition.js';
 import { loadPartition, type LoadedPartition } from '../../table/index-partition.js';
 import { gather } from '../../table/shape.js';
+import type { UnseenWords } from '../../table/text-slice.js';
 import type { PairCounts } from '../../table/word-pairs.js';
 import { allocateCells, cellsOfLinks, listCounts, spreadOverFloors, type Cells } from '../cells.js';
 import { chosenLinks, mergeLinks, type Merge } from '../chosen-links.js';
 import { loosened } from '../hmm/jumps.js';
-import { passOverPairs, type PairsPass, type SideResult } from '../hmm/sentence-pairs.js';
+import { passOverPairs, type PairsPass } from '../hmm/sentence-pairs.js';
 import { classifyLinks } from './classifier.js';
 import { LOOSENING, opinionsOf, weighByEncoder } from './encoder-opinion.js';
 import { evidenceOf, type Evidence, type WordFacts } from './evidence.js';
 import { holdKnownLinks, unweigh, withKnownLinks } from './known-links.js';
-
-/** The lift of two words that never translate each other. */
-export const LEAST_LIFT = 1e-3;
+import { guessCells, LEAST_LIFT, type Guessing } from './unseen-words.js';
 
 export const SIDES = [0, 1] as const;
 type Side = (typeof SIDES)[number];
@@ -45,20 +44,22 @@ export type Lexicon = { lifts: Float32Array } & BySide<ByWord> & Partial<BySide<
 export type View = PartitionIndex &
   Lexicon &
   GivenLinks &
-  WordFacts & { cosines?: readonly (Float32Array | undefined)[] };
+  WordFacts & { cosines?: readonly (Float32Array | undefined)[]; unseen?: UnseenWords };
 
 /** The cosines of some lines, by their numbers in the corpus. */
 export type EncodedLines = Partial<Record<number, Float32Array>>;
 
-/** How a token chooses its position, apart from the words. */
-export interface Transitions {
+/** All that inference needs beside the tables. */
+export interface Settings {
   p0: number;
   /** For the model that generates each side. Without any, tokens choose independently. */
   jumps: Float32Array[];
+  /** How the words that training never saw get their lifts. */
+  guessing: Guessing;
 }
 
 interface Counting {
-  transitions: Transitions;
+  settings: Settings;
   /** The least count that gets a pair into a table. */
   leastCount: number;
 }
@@ -66,23 +67,18 @@ interface Counting {
 /** Returns counts by view, and the sums `nulls{view}{side}`, `jumps{side}` and `logLikelihoods`. */
 export const countJoint = defineKernel(
   'count-joint',
-  ({ transitions, leastCount }: Counting, views: View[]): Terms => {
-    const { cells, partitions, nulls, sides } = infer(views, transitions, {
-      merge: 'product',
-      countJumps: true,
-    });
+  ({ settings, leastCount }: Counting, views: View[]): Terms => {
+    const found = infer(views, settings, { merge: 'product', countJumps: true });
+    const { cells, partitions, nulls, sides } = found;
     const logLikelihoods = Float64Array.from(SIDES, (side) =>
-      sumOf(logRatios(sides[side], views, side)),
+      sumOf(logRatios(found, views, side)),
     );
     const sums: Record<string, Addends> = { logLikelihoods: { values: logLikelihoods } };
     for (const side of SIDES) {
       sums[`jumps${side}`] = { values: sides[side].jumpCounts };
       views.forEach((view, v) => {
-        const { words, ids } = textOf(view, side);
-        sums[`nulls${v}${side}`] = {
-          values: sumByWord(words, nulls[side], ids.length),
-          places: ids,
-        };
+        const values = sumByWord(partitions[v].sides[side], nulls[side]);
+        sums[`nulls${v}${side}`] = { values, places: textOf(view, side).ids };
       });
     }
     // The cells lie in the order of the first view's rows, so only its counts can take their place.
@@ -95,7 +91,7 @@ export const countJoint = defineKernel(
 );
 
 interface Decoder {
-  transitions: Transitions;
+  settings: Settings;
   /** Those of the link classifier, if gold has taught any. */
   weights?: Float32Array;
   /** `posterior` takes the cells whose mean posterior is above `threshold`. */
@@ -107,26 +103,27 @@ interface Decoder {
 export function decodeJoint(decoder: Decoder, views: View[]): Decoded {
   const { merge, weights, withScores } = decoder;
   const [first] = views;
-  const { sides, posteriors, ...links } =
+  const { inferred, posteriors, ...links } =
     merge === 'posterior' && weights
       ? byClassifier(decoder, views, weights)
       : byPosteriors(decoder, views);
   const [reverse, forward] = withScores
-    ? SIDES.map((side) => logRatios(sides[side], views, side))
+    ? SIDES.map((side) => logRatios(inferred, views, side))
     : [];
   const decoded = withScores ? { ...links, posteriors, forward, reverse } : links;
   return withKnownLinks(joinPieces(decoded, first.cutLines, merge), first);
 }
 
-type Found = Decoded & Pick<Inferred, 'sides'>;
+/** What is `inferred` is still in the module's memory, if scores are wanted. */
+type Found = Decoded & { inferred: Inferred };
 
 function byPosteriors(
-  { transitions, merge, threshold, withScores }: Decoder,
+  { settings, merge, threshold, withScores }: Decoder,
   views: View[],
 ): Found {
-  const found = infer(views, transitions, {
-    merge: 'mean',
+  const found = infer(views, settings, {
     ...(merge === 'posterior' ? { threshold } : { choose: true }),
+    ...(merge === 'posterior' && withScores && { merge: 'mean' }),
   });
   const links =
     merge === 'posterior'
@@ -135,34 +132,34 @@ function byPosteriors(
           const side = direction === 'forward' ? 1 : 0;
           return chosenLinks(textOf(views[0], side).starts, found.sides[side].choices, direction);
         });
-  if (!withScores) return { ...links, sides: found.sides };
+  if (!withScores) return { ...links, inferred: found };
   // Merging uses the module's memory, where the cells were.
-  const { cells, sides } =
-    merge === 'posterior' ? found : infer(views, transitions, { merge: 'mean' });
-  return { ...links, sides, posteriors: cellsOfLinks(cells, views[0], 'forward', links) };
+  const inferred =
+    merge === 'posterior' ? found : infer(views, settings, { merge: 'mean' });
+  return { ...links, inferred, posteriors: cellsOfLinks(inferred.cells, views[0], 'forward', links) };
 }
 
 function byClassifier(
-  { transitions, threshold }: Decoder,
+  { settings, threshold }: Decoder,
   views: View[],
   weights: Float32Array,
 ): Found {
-  const { cells, sides } = infer(views, transitions, { merge: 'both' });
-  const evidence = evidenceOf(cells, views[0], views[0].givenStarts.length - 1);
-  return { ...classifyLinks(evidence, weights, threshold), sides };
+  const inferred = infer(views, settings, { merge: 'both' });
+  const evidence = evidenceOf(inferred.cells, views[0], views[0].givenStarts.length - 1);
+  return { ...classifyLinks(evidence, weights, threshold), inferred };
 }
 
 /** For the lines that the pass has links for, but as if it had none. */
 export const gatherEvidence = defineKernel(
   'gather-evidence',
   (
-    { transitions, encoded }: { transitions: Transitions; encoded?: EncodedLines },
+    { settings, encoded }: { settings: Settings; encoded?: EncodedLines },
     [{ knownStarts, firstLine = 0, ...first }, ...others]: View[],
   ): Evidence => {
     const lines = first.givenStarts.length - 1 - piecesOf(first.cutLines).length;
     const cosines =
       knownStarts && encoded && Array.from({ length: lines }, (_, k) => encoded[firstLine + k]);
-    const { cells } = infer([{ ...first, cosines }, ...others], transitions, { merge: 'both' });
+    const { cells } = infer([{ ...first, cosines }, ...others], settings, { merge: 'both' });
     return evidenceOf(cells, first, lines, (k) => knownStarts?.[k] !== knownStarts?.[k + 1]);
   },
 );
@@ -170,9 +167,9 @@ export const gatherEvidence = defineKernel(
 function textOf(
   index: PartitionIndex,
   side: Side,
-): { starts: Uint32Array; words: Uint16Array; ids: Uint32Array } {
+): { starts: Uint32Array; ids: Uint32Array } {
   const role = side === 0 ? 'given' : 'generated';
-  return { starts: index[`${role}Starts`], words: index[`${role}Words`], ids: index[`${role}Ids`] };
+  return { starts: index[`${role}Starts`], ids: index[`${role}Ids`] };
 }
 
 /** The values of the partition's own words. */
@@ -181,44 +178,54 @@ function byWord(view: View, name: ByWord, side: Side): Float32Array {
   return gather(view[`${name}${side}`], ids, new Float32Array(ids.length));
 }
 
-/** A pair's lift is at least that of an unseen pair, and at least either word's floor if it has one. */
+/** A pair's lift is at least that of an unseen pair, and at least either word's floor if it has one. `guessCells` starts from 1. */
 function floorsOf(view: View, side: Side): Float32Array {
   const [{ ids }, floors] = [textOf(view, side), view[`floors${side}`]];
   const own = new Float32Array(ids.length);
-  return floors ? gather(floors, ids, own) : own.fill(LEAST_LIFT);
+  if (floors) gather(floors, ids, own);
+  else own.fill(LEAST_LIFT);
+  return own.fill(1, view.unseen?.[side].seen ?? ids.length);
 }
 
 type Inferred = ReturnType<typeof passOverPairs> & {
   cells: Cells;
   partitions: LoadedPartition[];
-  /** NULL's posterior, by side and token. */
-  nulls: Float32Array[];
+  /** By side: the address of NULL's posterior for each token. */
+  nulls: number[];
 };
 
 /** A cell's emission, in either direction, is the geometric mean of its lifts in all views. */
 function infer(
   views: View[],
-  { p0, jumps }: Transitions,
+  settings: Settings,
   pass: Omit<PairsPass, 'p0' | 'sides' | 'classes'>,
 ): Inferred {
+  const { p0, jumps, guessing } = settings;
   const [{ cosines, ...first }, ...others] = views;
   // How far an encoder is trusted depends on what the tables alone make of a pair.
-  const alone = cosines && infer([first, ...others], { p0, jumps }, { merge: 'mean' });
+  const alone = cosines && infer([first, ...others], settings, { merge: 'mean' });
   const opinions = alone && opinionsOf(cosines, alone.cells, first);
   wasm.freeAll();
-  const cells = allocateCells(first);
+  const partitions = views.map(loadPartition);
+  const cells = allocateCells(first, partitions[0]);
   const loadRoots = (lifts: Float32Array): number => {
     const pointer = copyIn(lifts);
     if (views.length > 1) wasm.raiseAllTo(pointer, 1 / views.length, lifts.length);
     return pointer;
   };
-  const partitions = views.map((view, v) => {
-    const partition = loadPartition(view);
+  views.forEach((view, v) => {
     const floors = SIDES.map((side) => loadRoots(floorsOf(view, side)));
-    spreadOverFloors(cells, partition, loadRoots(view.lifts), floors, v > 0);
-    return partition;
+    spreadOverFloors(cells, partitions[v], loadRoots(view.lifts), floors, v > 0);
+    if (view.unseen) guessCells(cells, partitions[v], view.unseen, guessing, 1 / views.length);
   });
-  const nulls = SIDES.map((side) => nullEmissions(views, side));
+  const nulls = SIDES.map((side) =>
+    productsOfTokens(
+      views.map((view, v) => [
+        partitions[v].sides[side],
+        rootsOf(byWord(view, 'nulls', side), views.length),
+      ]),
+    ),
+  );
   if (opinions) weighByEncoder(opinions, cells, first);
   holdKnownLinks(cells, first);
   const [source, target] = SIDES.map((side) => ({
@@ -226,9 +233,9 @@ function infer(
     jumps: opinions ? loosened(jumps[side], LOOSENING) : jumps[side],
   }));
   const [sourceClasses, targetClasses] = SIDES.map((side) =>
-    classesOfTokens(textOf(first, side).words, byWord(first, 'classes', side)),
+    classesOfTokens(partitions[0].sides[side], byWord(first, 'classes', side)),
   );
-  const visited = passOverPairs(first, cells, {
+  const visited = passOverPairs(first, partitions[0], cells, {
     ...pass,
     p0,
     sides: [source, target],
@@ -241,29 +248,17 @@ function infer(
   return { ...visited, cells, partitions, nulls };
 }
 
-/** For each token, the geometric mean of its word's value in all views. */
-function nullEmissions(views: View[], side: Side): Float32Array {
-  const means = new Float32Array(textOf(views[0], side).words.length).fill(1);
-  for (const view of views) {
-    multiplyByWords(
-      textOf(view, side).words,
-      rootsOf(byWord(view, 'nulls', side), views.length),
-      means,
-    );
-  }
-  return means;
-}
-
 /** Each sentence's log-probability, less that of its words under their frequencies alone. */
-function logRatios({ logProbabilities }: SideResult, views: View[], side: Side): Float64Array {
+function logRatios({ sides, partitions }: Inferred, views: View[], side: Side): Float64Array {
+  const { logProbabilities } = sides[side];
   unweigh(logProbabilities, views[0], side);
-  for (const view of views) {
-    const { starts, words } = textOf(view, side);
+  for (const [v, view] of views.entries()) {
     const frequency = byWord(view, 'frequency', side);
     const ratios = byWord(view, 'linked', side).map(
       (linked, word) => linked / frequency[word] || 1,
     );
-    addWordsToLines(starts, words, rootsOf(ratios, views.length, 'log'), logProbabilities);
+    const logs = rootsOf(ratios, views.length, 'log');
+    addWordsToLines(partitions[v].sides[side], logs, logProbabilities);
   }
   return logProbabilities;
 }

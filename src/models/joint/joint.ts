@@ -11,12 +11,11 @@ import { ROLES, viewName } from '../../table/view.js';
 import { Memo } from '../../runtime/threads/memo.js';
 import { jumpsFit, startingJumps, updateJumps } from '../hmm/jumps.js';
 import { FEATURES } from './classifier.js';
-import type { EncodedLines, Lexicon, Transitions, View } from './e-step.js';
+import type { EncodedLines, Lexicon, Settings, View } from './e-step.js';
 import { countJoint, decodeJoint, gatherEvidence, SIDES } from './e-step.js';
 import { learnClassifier } from './learn-from-gold.js';
 import {
   CLASSES,
-  guessFromSpelling,
   LIFTS,
   startingFloors,
   startingLexicon,
@@ -26,7 +25,8 @@ import {
 } from './lexicon.js';
 import { JOINT_OPTIONS, settle, viewsOf, type JointOptions } from './options.js';
 import { coveringOf, scheduleOf, type JointPlan } from './schedule.js';
-import { compareRange, keysOf, likenessOf, spell, spellingOf } from './spelling.js';
+import { keysOf, likenessOf, spellingOf } from './spelling.js';
+import { guessLifts } from './unseen-words.js';
 import { updateLexicon } from './update-lexicon.js';
 
 export const joint: Model<typeof JOINT_OPTIONS, 'joint'> = {
@@ -50,21 +50,14 @@ export const joint: Model<typeof JOINT_OPTIONS, 'joint'> = {
     const merge = direction === 'both' ? symmetrize : direction;
     const weights = (parameters as Partial<Parameters>).classifier?.weights as
       Float32Array | undefined;
-    const transitions = transitionsOf(stage, options, parameters);
+    const settings = settingsOf(stage, options, parameters);
     const [first, ...others] = slices as View[];
-    return decodeJoint({ transitions, merge, threshold, weights, withScores }, [
-      { ...first, cosines },
+    // The classifier knows a word by its stem and its ending, which an unseen word has too.
+    const keys = weights && first.unseen && keysOf(first.unseen.map(({ words }) => words));
+    return decodeJoint({ settings, merge, threshold, weights, withScores }, [
+      { ...first, ...keys, cosines },
       ...others,
     ]);
-  },
-
-  guess({ spelling, punctuation }, { shape, given, generated }, arrays) {
-    const spelled = { given: spell(given), generated: spell(generated) };
-    const likeness = new Uint8Array(spelling > 0 ? shape.columns.length : 0);
-    compareRange.compute({ from: 0, to: likeness.length }, { shape, ...spelled, likeness });
-    guessFromSpelling(shape, Object.values(spelled), arrays as Lexicon, likeness, punctuation);
-    if (!('stems0' in arrays)) return;
-    for (const [name, keys] of Object.entries(keysOf([given, generated]))) arrays[name].set(keys);
   },
 
   fits(options, parameters) {
@@ -85,9 +78,10 @@ export const joint: Model<typeof JOINT_OPTIONS, 'joint'> = {
 };
 
 /** Model 1 has no jumps: its tokens choose independently. */
-function transitionsOf(stage: string, options: JointOptions, { jumps }: Parameters): Transitions {
+function settingsOf(stage: string, options: JointOptions, { jumps }: Parameters): Settings {
   return {
     p0: options.null ? options.p0 : 0,
+    guessing: { spelling: options.spelling, punctuation: options.punctuation },
     jumps: SIDES.map((side) =>
       stage === 'joint-ibm1' ? new Float32Array(0) : (jumps[side] as Float32Array),
     ),
@@ -111,7 +105,7 @@ function jointStage(plan: JointPlan, options: JointOptions, context: Context): S
     const { shape, given, generated } = table.layout;
     if (before && context.base && !gold) {
       const spelled = [given, generated].map(spellingOf);
-      guessFromSpelling(shape, spelled, before, await likeness(table), options.punctuation);
+      guessLifts(shape, spelled, before, await likeness(table), options.punctuation);
     }
     const lexicon = await startingLexicon(threads, shape, await tokensOf(table), before);
     if (plan.learnedFrom === undefined) return lexicon;
@@ -138,31 +132,31 @@ function jointStage(plan: JointPlan, options: JointOptions, context: Context): S
         parameters[name] = { ...parameters[name], ...keys };
       }
       if (gold) {
-        const transitions = transitionsOf(plan.name, options, parameters);
+        const settings = settingsOf(plan.name, options, parameters);
         const gathering = (encoded?: EncodedLines): Pass =>
-          passOf(gatherEvidence, { transitions, encoded }, reading(parameters));
+          passOf(gatherEvidence, { settings, encoded }, reading(parameters));
         parameters.classifier = await learnClassifier(context, gold, gathering, options.threshold);
       }
       return parameters;
     },
 
     parts(parameters) {
-      const transitions = transitionsOf(plan.name, options, parameters);
+      const settings = settingsOf(plan.name, options, parameters);
       const sums: Record<string, number> = { logLikelihoods: SIDES.length };
       for (const side of SIDES) {
-        sums[`jumps${side}`] = transitions.jumps[side].length;
+        sums[`jumps${side}`] = settings.jumps[side].length;
         tables.forEach(({ name }, v) => {
           sums[`nulls${v}${side}`] = parameters[name][`nulls${side}`].length;
         });
       }
-      const counting = { transitions, leastCount: plan.leastCount };
+      const counting = { settings, leastCount: plan.leastCount };
       const links = [context.known ?? [], gold ? sharedLinks(gold) : []].flat();
       const part: Part = {
         tables,
         eStep: { ...passOf(countJoint, counting, reading(parameters)), links, counts: false, sums },
         logLikelihoods: ({ logLikelihoods: [reverse, forward] }) => ({ forward, reverse }),
         async mStep(counts, found) {
-          transitions.jumps.forEach((jumps, side) => {
+          settings.jumps.forEach((jumps, side) => {
             if (jumps.length === 0) return;
             updateJumps(jumps, found[`jumps${side}`], options.wordJumps, context.newFraction);
           });

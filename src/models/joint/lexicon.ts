@@ -16,8 +16,8 @@ import { filled, visitRows } from '../../table/ranges.js';
 import type { TableShape } from '../../table/shape.js';
 import type { Threads } from '../../runtime/threads/threads.js';
 import { PLAIN_CLASSES } from '../hmm/jumps.js';
-import { LEAST_LIFT, type BySide, type Lexicon } from './e-step.js';
-import { areOpposite, type Spelled } from './spelling.js';
+import type { BySide, Lexicon } from './e-step.js';
+import { LEAST_LIFT } from './unseen-words.js';
 
 /** Both have room to spare, and stay clear of overflow. */
 const FRACTIONS = [0, 2] as const;
@@ -80,9 +80,6 @@ export const LIFTS: TableFormat = {
 
 /** The most frequent words each have a class of their own, for the jumps. */
 export const CLASSES = 64;
-
-/** The lift of an unseen word with one that is spelled just like it. */
-const LIFT_OF_EQUALS = 1000;
 
 /** A word's floor is half that of a new word once it has this many tokens. */
 const FLOOR_TOKENS = 0.3;
@@ -172,23 +169,4 @@ function classesByFrequency(tokens: Float64Array): Float32Array {
     classes[word] = PLAIN_CLASSES + rank;
   });
   return classes;
-}
-
-/** Lets a name or a number that training never saw find its like. `likeness` is by entry, or empty. */
-export function guessFromSpelling(
-  shape: TableShape,
-  [given, generated]: readonly Spelled[],
-  { lifts, frequency0, frequency1 }: Lexicon,
-  likeness: Uint8Array,
-  punctuation: number,
-): void {
-  visitRows(shape.rowStarts, { from: 0, to: lifts.length }, (f, from, to) => {
-    for (let entry = from; entry < to; entry++) {
-      const e = shape.columns[entry];
-      if (frequency1[f] > 0 && frequency0[e] > 0) continue;
-      lifts[entry] = 1 + (likeness.length > 0 ? (LIFT_OF_EQUALS * likeness[entry]) / 255 : 0);
-      if (areOpposite(given.kinds[e], generated.kinds[f]))
-        lifts[entry] = Math.max(LEAST_LIFT, punctuation * lifts[entry]);
-    }
-  });
 }

@@ -1,14 +1,14 @@
 // What a word's spelling says: which words are alike, and which are punctuation.
-import { mapArrays, withRoom, type Arrays } from '../../runtime/arrays/arrays.js';
-import { eachIndex } from '../../runtime/arrays/each-index.js';
+import { firstAtLeast, mapArrays, withRoom, type Arrays } from '../../runtime/arrays/arrays.js';
 import { sharedArray, sharedCopy } from '../../runtime/arrays/shared-memory.js';
 import { wordIn, type Vocabulary, type VocabularyArrays } from '../../text/corpus/vocabulary.js';
 import { encodeText } from '../../runtime/files/platform.js';
+import type { Spelled as SpelledAddress } from '../../runtime/kernels/generated.js';
 import { defineKernel } from '../../runtime/kernels/kernel.js';
 import { copyAllIn, copyIn, wasm } from '../../runtime/kernels/wasm.js';
 import { updateInChunks } from '../../table/chunks.js';
 import type { Layout } from '../../table/layout.js';
-import { overRanges, visitRows, type Range } from '../../table/ranges.js';
+import { overRanges, type Range } from '../../table/ranges.js';
 import { firstCharacters } from '../../table/scripts.js';
 import type { TableShape } from '../../table/shape.js';
 import { withoutMarkers, type Role } from '../../table/view.js';
@@ -45,28 +45,32 @@ export function spellingOf(words: Vocabulary): Spelled {
 
 export function spell(words: VocabularyArrays): Spelled {
   const size = words.starts.length - 1;
-  const starts = new Uint32Array(size + 1);
-  const letters = new Uint32Array(size);
-  const kinds = new Uint8Array(size);
-  let text = new Uint16Array(words.bytes.length);
-  eachIndex(1, size, (id) => {
-    let end = starts[id];
-    if (isPlain(words, id)) {
-      kinds[id] = WORD;
-      text = withRoom(text, end + words.starts[id + 1] - words.starts[id]);
-      for (let at = words.starts[id]; at < words.starts[id + 1]; at++)
-        text[end++] = words.bytes[at];
-    } else {
-      const word = withoutMarkers(wordIn(words, id));
-      const bare = word.normalize('NFD').replace(/[\u0300-\u036f]/g, '');
-      kinds[id] = kindOf(word);
-      text = withRoom(text, end + bare.length);
-      for (let k = 0; k < bare.length; k++) text[end++] = bare.charCodeAt(k);
-    }
-    starts[id + 1] = end;
-    for (let at = starts[id]; at < end; at++) letters[id] |= 1 << text[at];
-  });
-  return { starts, letters, kinds, text: text.subarray(0, starts[size]) };
+  const spelled = {
+    starts: new Uint32Array(size + 1),
+    letters: new Uint32Array(size),
+    kinds: new Uint8Array(size),
+    text: new Uint16Array(words.bytes.length),
+  };
+  for (let id = 1; id < size; id++) spellWord(words, id, spelled);
+  return { ...spelled, text: spelled.text.subarray(0, spelled.starts[size]) };
+}
+
+function spellWord(words: VocabularyArrays, id: number, spelled: Spelled): void {
+  const { starts, letters, kinds } = spelled;
+  let end = starts[id];
+  if (isPlain(words, id)) {
+    kinds[id] = WORD;
+    const text = (spelled.text = withRoom(spelled.text, end + words.starts[id + 1] - words.starts[id]));
+    for (let at = words.starts[id]; at < words.starts[id + 1]; at++) text[end++] = words.bytes[at];
+  } else {
+    const word = withoutMarkers(wordIn(words, id));
+    const bare = word.normalize('NFD').replace(/[\u0300-\u036f]/g, '');
+    kinds[id] = kindOf(word);
+    const text = (spelled.text = withRoom(spelled.text, end + bare.length));
+    for (let k = 0; k < bare.length; k++) text[end++] = bare.charCodeAt(k);
+  }
+  starts[id + 1] = end;
+  for (let at = starts[id]; at < end; at++) letters[id] |= 1 << spelled.text[at];
 }
 
 /** Most words are ASCII, start with a small letter or a digit and have no marker, so they need no string. */
@@ -82,11 +86,6 @@ function kindOf(word: string): number {
   return /[\p{L}\p{N}]/u.test(word) ? WORD : 0;
 }
 
-/** Whether two kinds are a word and punctuation, which seldom translate each other. */
-export function areOpposite(first: number, second: number): boolean {
-  return (first | second) === (WORD | PUNCTUATION);
-}
-
 /** For each entry of the table, from 0 for unlike words to 255 for equal ones. */
 export async function likenessOf(threads: Threads, layout: Layout): Promise<Uint8Array> {
   const likeness = sharedArray(Uint8Array, layout.shape.columns.length);
@@ -99,26 +98,20 @@ export async function likenessOf(threads: Threads, layout: Layout): Promise<Uint
 type Comparing = Record<Role, Spelled> & { shape: TableShape; likeness: Uint8Array };
 
 /** Fills a range of `likeness`. See src/runtime/kernels/assembly/spelling.ts. */
-export const compareRange = defineKernel('compare-range', (range: Range, inputs: Comparing) => {
-  const { shape, given, generated } = inputs;
-  const { starts, letters } = generated;
+const compareRange = defineKernel('compare-range', (range: Range, inputs: Comparing) => {
+  const { rowStarts, columns } = inputs.shape;
   wasm.freeAll();
-  const spelling = wasm.newSpelling(...copyAllIn(given.starts, given.letters, given.text));
-  const text = copyIn(generated.text);
-  updateInChunks(range, [inputs.likeness, shape.columns], ([likeness, columns], start, length) => {
-    visitRows(shape.rowStarts, { from: start, to: start + length }, (f, from, to) => {
-      wasm.compareRow(
-        spelling,
-        text + 2 * starts[f],
-        starts[f + 1] - starts[f],
-        letters[f],
-        columns + 4 * (from - start),
-        to - from,
-        likeness + from - start,
-      );
-    });
+  const [given, generated] = [inputs.given, inputs.generated].map(loadSpelled);
+  const rows = copyIn(rowStarts);
+  updateInChunks(range, [inputs.likeness, columns], ([likeness, words], start, length) => {
+    const row = firstAtLeast(rowStarts, start + 1) - 1;
+    wasm.compareEntries(given, generated, rows, row, start, length, words, likeness);
   });
 });
+
+export function loadSpelled({ starts, text, letters, kinds }: Spelled): SpelledAddress {
+  return wasm.newSpelled(...copyAllIn(starts, text, letters, kinds));
+}
 
 /**
  * Numbers by which the link classifier knows a word in any text: `stems` and `endings` for each

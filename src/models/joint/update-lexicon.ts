@@ -10,10 +10,11 @@ import type { Layout } from '../../table/layout.js';
 import { overRanges, type Range } from '../../table/ranges.js';
 import { sumByWord } from '../../table/sums.js';
 import type { Threads } from '../../runtime/threads/threads.js';
-import { LEAST_LIFT, SIDES, type BySide, type Lexicon } from './e-step.js';
+import { SIDES, type BySide, type Lexicon } from './e-step.js';
 import { shares, type TokenCounts } from './lexicon.js';
 import type { JointOptions } from './options.js';
 import { spellingOf } from './spelling.js';
+import { LEAST_LIFT } from './unseen-words.js';
 
 /** A word that has no links yet is taken to have this much of its fair share. */
 const LEAST_LINKED = 1e-3;

@@ -66,6 +66,23 @@ export function pick(
   return picked;
 }
 
+/** The whole numbers of `[from, to)`. */
+export function placesFrom(from: number, to: number): Uint32Array {
+  const places = new Uint32Array(to - from);
+  for (let k = 0; k < places.length; k++) places[k] = from + k;
+  return places;
+}
+
+/** Each of `values` plus `by`, in `result`. */
+export function shifted(
+  values: Uint32Array,
+  by: number,
+  result: Uint32Array = new Uint32Array(values.length),
+): Uint32Array {
+  for (let k = 0; k < values.length; k++) result[k] = values[k] + by;
+  return result;
+}
+
 export function sumOf(values: Float32Array | Float64Array): number {
   let sum = 0;
   for (let k = 0; k < values.length; k++) sum += values[k];
@@ -79,7 +96,8 @@ export function partWay(from: number, to: number, share: number): number {
 
 /** The place of the first number in `rising` that is at least `value`, or else its length. */
 export function firstAtLeast(rising: NumberArray, value: number): number {
-  let [low, high] = [0, rising.length];
+  let low = 0;
+  let high = rising.length;
   while (low < high) {
     const middle = Math.floor((low + high) / 2);
     if (rising[middle] >= value) high = middle;

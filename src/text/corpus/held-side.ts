@@ -1,4 +1,4 @@
-import { firstAtLeast, withRoom } from '../../runtime/arrays/arrays.js';
+import { firstAtLeast, shifted, withRoom } from '../../runtime/arrays/arrays.js';
 import { reservedFor } from '../../runtime/arrays/shared-memory.js';
 import { Numberings, type NewWords } from './thread-words.js';
 import { Vocabulary } from './vocabulary.js';
@@ -17,7 +17,7 @@ export class HeldSide {
     if (needed > this.words.length) this.words = withRoom(this.words, reservedFor(4 * needed) / 4);
     translate(tokens, this.numberings.idsAfter(own), this.words.subarray(at));
     this.starts = withRoom(this.starts, this.lines + starts.length);
-    shift(starts, at, this.starts.subarray(this.lines));
+    shifted(starts, at, this.starts.subarray(this.lines));
     this.lines += starts.length - 1;
   }
 
@@ -44,7 +44,7 @@ export class HeldSide {
     const dropped = starts[count];
     this.words.copyWithin(0, dropped, starts[this.lines]);
     this.lines -= count;
-    shift(starts.subarray(count, count + this.lines + 1), -dropped, starts);
+    shifted(starts.subarray(count, count + this.lines + 1), -dropped, starts);
   }
 }
 
@@ -56,10 +56,6 @@ function tokensWithin(tokens: Uint32Array, seen: Uint8Array, mostWords: number):
     seen[tokens[k]] = 1;
   }
   return tokens.length;
-}
-
-function shift(starts: Uint32Array, by: number, shifted: Uint32Array): void {
-  for (let k = 0; k < starts.length; k++) shifted[k] = starts[k] + by;
 }
 
 function translate(tokens: Uint32Array, ids: Uint32Array, words: Uint32Array): void {

@@ -1,6 +1,6 @@
 // A thread goes on numbering a shard's words from batch to batch. The thread that joins the batches
 // then looks up only the words that are new to it, and not all those of every batch.
-import { withRoom } from '../../runtime/arrays/arrays.js';
+import { shifted, withRoom } from '../../runtime/arrays/arrays.js';
 import { uniqueName } from '../../runtime/files/unique-name.js';
 import { TokenEncoder } from './token-encoder.js';
 import { Vocabulary, type VocabularyArrays } from './vocabulary.js';
@@ -50,7 +50,7 @@ export class ThreadWords {
     const [{ key, known, vocabulary }, { kept }] = [this, ThreadWords];
     const all = vocabulary.toArrays();
     const first = all.starts[known + 1];
-    const starts = all.starts.slice(known).map((start) => Math.max(0, start - first));
+    const starts = shifted(all.starts.subarray(known), -first).fill(0, 0, 1);
     this.known = vocabulary.size - 1;
     if (key === undefined || vocabulary.size > MOST_WORDS) ThreadWords.spare.push(this.encoder);
     else kept.set(key, this);

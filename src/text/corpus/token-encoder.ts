@@ -55,7 +55,8 @@ export class TokenEncoder {
         let a = view.getInt32(position, true);
         let b = view.getInt32(position + 4, true);
         let c = view.getInt32(position + 8, true);
-        const [inA, inB] = [bytesBeforeGap(a), bytesBeforeGap(b)];
+        const inA = bytesBeforeGap(a);
+        const inB = bytesBeforeGap(b);
         const length = inA + (-(inA >> 2) & (inB + (-(inB >> 2) & bytesBeforeGap(c))));
         const stop = position + length;
         if (

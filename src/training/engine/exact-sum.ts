@@ -3,7 +3,7 @@
 // Each addition's rounding error is found exactly (Knuth's two-sum) and kept as a remainder. Terms
 // are first rounded to a grid about 2⁻¹⁰⁰ of the largest sum, on which the remainders add up exactly
 // too. A total and its remainder then hold the true sum, which is rounded once, at the end.
-import { bytesOf, copyBytes } from '../../runtime/arrays/arrays.js';
+import { bytesOf, copyBytes, placesFrom } from '../../runtime/arrays/arrays.js';
 import { eachIndex } from '../../runtime/arrays/each-index.js';
 import { sharedArray } from '../../runtime/arrays/shared-memory.js';
 import type { Addends } from './engine.js';
@@ -79,12 +79,6 @@ export function addTo(sum: ExactSum, { values, places }: Addends, grid = 0): voi
     Atomics.store(locks, stripe, 0);
     Atomics.notify(locks, stripe);
   }
-}
-
-export function placesFrom(from: number, to: number): Uint32Array {
-  const places = new Uint32Array(to - from);
-  for (let k = 0; k < places.length; k++) places[k] = from + k;
-  return places;
 }
 
 /** The thread that first comes to a stripe clears it. */

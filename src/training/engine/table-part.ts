@@ -7,7 +7,8 @@ import { overRanges, type Range } from '../../table/ranges.js';
 import { shapeAt, valuesAt, type TableShape } from '../../table/shape.js';
 import type { Threads } from '../../runtime/threads/threads.js';
 import type { PassTable } from './engine.js';
-import { addTo, placesFrom, type ExactSum, type PartialSum } from './exact-sum.js';
+import { placesFrom } from '../../runtime/arrays/arrays.js';
+import { addTo, type ExactSum, type PartialSum } from './exact-sum.js';
 
 export interface TablePart {
   /** The table's entries that the share meets, in rising order. */

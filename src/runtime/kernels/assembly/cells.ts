@@ -1,7 +1,7 @@
 // Moves values between a table's slice and the partition's cells, word by word.
 import { Partition } from './partition';
 import { addCounts, collectRow, spreadRow } from './rows';
-import { at, at16, gather, store4 } from './vector';
+import { at, at16, gather, padded, store4 } from './vector';
 
 /** Each generated token has a row of cells, padded to whole vectors, at its offset. */
 export class Cells {
@@ -17,6 +17,16 @@ export class Cells {
 
 export function newCells(room: usize, rowOffsets: usize): Cells {
   return new Cells(room, rowOffsets);
+}
+
+/** Fills in `rowOffsets` in the order of the occurrences, and returns where the last row ends. */
+export function placeRows(partition: Partition, rowOffsets: usize): i32 {
+  let size = 0;
+  for (let k = 0, tokens = partition.generatedStart(partition.sentenceCount); k < tokens; k++) {
+    store<i32>(at(rowOffsets, partition.tokenOf(k)), size);
+    size += padded(partition.givenLength(partition.sentenceOf(k)));
+  }
+  return size;
 }
 
 /** Sets each of the rows' cells to its pair's value. */

@@ -1,6 +1,7 @@
 // Two ways from the posteriors of a group to links.
 import { Group } from './group';
-import { at, at16, load4, splat } from './vector';
+import { setLength, startIn } from './starts';
+import { add, at, at16, mul, newArray, splat } from './vector';
 
 /** Gives each token of `side` its most probable position. A tie goes to NULL (0), then the lowest. */
 export function chooseInGroup(
@@ -26,31 +27,73 @@ export function chooseInGroup(
   }
 }
 
-/**
- * Appends to the `linkCount` `links` the stored cells that are above `threshold`, with side 0 as the
- * source, and returns the new count. Sentence k's links are `links[spans[2k], spans[2k + 1])`.
- */
-export function listLinks(
-  group: Group,
-  threshold: f32,
-  links: usize,
-  spans: usize,
-  linkCount: i32,
-): i32 {
+/** Each line's links, in room of their own that follows the line's first tokens. */
+export class LinkList {
+  /** A token's posteriors sum to at most 1, which bounds the links above any threshold. */
+  readonly mostPerToken: i32;
+  readonly links: usize;
+  /** By line: the addresses where its links start and end. */
+  readonly bounds: usize;
+
+  constructor(
+    readonly threshold: f32,
+    lines: i32,
+    tokens: i32,
+  ) {
+    const mostPerToken = ceil(0.6 / threshold) as i32;
+    this.mostPerToken = mostPerToken;
+    this.links = heap.alloc(4 * mostPerToken * tokens);
+    this.bounds = newArray(2 * lines);
+  }
+}
+
+export function newLinkList(threshold: f32, lines: i32, tokens: i32): LinkList {
+  return new LinkList(threshold, lines, tokens);
+}
+
+/** By lane: the address of its next link. */
+const NEXT = memory.data(16, 16);
+
+/** Lists, in order, the cells whose mean posterior is above the threshold. Side 0 is the source. */
+export function listLinks(group: Group, list: LinkList): void {
   for (let lane = 0; lane < 4; lane++) {
-    const m = group.lengthOf(1, lane);
-    if (m == 0) continue;
-    store<i32>(at(spans, 2 * group.sentenceIn(lane)), linkCount);
-    for (let j = 0; j < m; j++) {
-      const row = group.cells.ofToken(group.startOf(1, lane) + j);
-      for (let i = 0, l = group.lengthOf(0, lane); i < l; i += 4) {
-        let hits = i32x4.bitmask(f32x4.gt(load4(row, i), splat(threshold)));
-        for (; hits != 0; hits &= hits - 1) {
-          store<i32>(at(links, linkCount++), ((i + ctz(hits)) << 16) | j);
-        }
+    if (group.lengthOf(1, lane) == 0) continue;
+    const tokensBefore = group.startOf(0, lane) + group.startOf(1, lane);
+    const first = at(list.links, list.mostPerToken * tokensBefore);
+    store<usize>(at(NEXT, lane), first);
+    store<usize>(at(list.bounds, 2 * group.sentenceIn(lane)), first);
+  }
+  const threshold = splat(list.threshold);
+  const half = splat(0.5);
+  const step = group.stepOf(1);
+  const rows = group.longestOf(1);
+  const forward = group.posteriors1;
+  const reverse = group.posteriors0;
+  for (let i = 0, l = group.longestOf(0); i < l; i++) {
+    for (let j = 0, cell = (i as usize) << 4; j < rows; j++, cell += step) {
+      const mean = mul(add(v128.load(forward + cell), v128.load(reverse + cell)), half);
+      for (let hits = i32x4.bitmask(f32x4.gt(mean, threshold)); hits != 0; hits &= hits - 1) {
+        const next = at(NEXT, ctz(hits));
+        store<i32>(load<usize>(next), (i << 16) | j);
+        store<usize>(next, load<usize>(next) + 4);
       }
     }
-    store<i32>(at(spans, 2 * group.sentenceIn(lane)), linkCount, 4);
   }
-  return linkCount;
+  for (let lane = 0; lane < 4; lane++) {
+    if (group.lengthOf(1, lane) == 0) continue;
+    store<usize>(at(list.bounds, 2 * group.sentenceIn(lane)), load<usize>(at(NEXT, lane)), 4);
+  }
+}
+
+/** Closes the gaps between the lines' links, fills in their `starts`, and returns their address. */
+export function packLinks(list: LinkList, lines: i32, starts: usize): usize {
+  store<i32>(starts, 0);
+  for (let line = 0; line < lines; line++) {
+    const first = load<usize>(at(list.bounds, 2 * line));
+    const count = ((load<usize>(at(list.bounds, 2 * line), 4) - first) >> 2) as i32;
+    const packed = at(list.links, startIn(starts, line));
+    for (let k = 0; k < count; k++) store<i32>(at(packed, k), load<i32>(at(first, k)));
+    setLength(starts, line, count);
+  }
+  return list.links;
 }

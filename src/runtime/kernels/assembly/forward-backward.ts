@@ -5,6 +5,7 @@ import { Group } from './group';
 import {
   BUCKETS,
   bucketsAt,
+  clearCounts,
   FAR_LEFT,
   FAR_RIGHT,
   Jumps,
@@ -24,7 +25,7 @@ const LEAST_COUNTED: f32 = 1e-5;
 const SINK = memory.data(16, 16);
 
 /** Room for the recurrences. */
-class Hmm {
+export class Hmm {
   readonly alphas: usize;
   readonly betas: usize;
   readonly arrivals: usize;
@@ -44,10 +45,6 @@ class Hmm {
   alphaRow(j: i32, l: i32): usize {
     return slot(this.alphas, j * (l + 1 + MARGIN));
   }
-}
-
-export function newHmm(group: Group, classes0: usize, classes1: usize, classCount: i32): Hmm {
-  return new Hmm(group, new Jumps(group, classes0, classes1, classCount));
 }
 
 /** `sum` plus x[item]·weight·factor for bucket b, and the like for the bucket after it. */
@@ -125,6 +122,20 @@ function stepForward(hmm: Hmm, j: i32, l: i32, row: usize, out: usize, step: usi
   return total;
 }
 
+function countJump(
+  landing: v128,
+  b: i32,
+  weights: usize,
+  factors: usize,
+  alpha: v128,
+  byState: usize,
+  byToken: usize,
+): void {
+  const jumps = mul(mul(mul(landing, get(weights, b)), get(factors, b)), alpha);
+  put(byState, b, add(get(byState, b), jumps));
+  put(byToken, b, add(get(byToken, b), jumps));
+}
+
 /** Adds the expected jumps that leave state `a` to generate token `j`. */
 function countJumps(hmm: Hmm, j: i32, a: i32, alpha: v128, farLeft: v128): void {
   const landings = slot(hmm.arrivals, a - REACH);
@@ -132,12 +143,15 @@ function countJumps(hmm: Hmm, j: i32, a: i32, alpha: v128, farLeft: v128): void 
   const factors = bucketsAt(hmm.jumps.generating, j);
   const byState = bucketsAt(hmm.jumps.leavingCounts, a);
   const byToken = bucketsAt(hmm.jumps.generatingCounts, j);
-  const farRight = get(hmm.farSums, a + MARGIN);
-  for (let b = 0; b < BUCKETS; b++) {
-    const landing = b == FAR_LEFT ? farLeft : b == FAR_RIGHT ? farRight : get(landings, b);
-    const jumps = mul(mul(mul(landing, get(weights, b)), get(factors, b)), alpha);
-    put(byState, b, add(get(byState, b), jumps));
-    put(byToken, b, add(get(byToken, b), jumps));
+  countJump(farLeft, FAR_LEFT, weights, factors, alpha, byState, byToken);
+  countJump(get(hmm.farSums, a + MARGIN), FAR_RIGHT, weights, factors, alpha, byState, byToken);
+  for (let b = FAR_LEFT + 1; b < FAR_RIGHT; b += 5) {
+    // The compiler unrolls no loop by itself.
+    countJump(get(landings, b), b, weights, factors, alpha, byState, byToken);
+    countJump(get(landings, b + 1), b + 1, weights, factors, alpha, byState, byToken);
+    countJump(get(landings, b + 2), b + 2, weights, factors, alpha, byState, byToken);
+    countJump(get(landings, b + 3), b + 3, weights, factors, alpha, byState, byToken);
+    countJump(get(landings, b + 4), b + 4, weights, factors, alpha, byState, byToken);
   }
 }
 
@@ -208,6 +222,7 @@ export function forwardBackward(
   const posteriors = group.posteriorsOf(side);
   loadNulls(group, side, nulls, p0);
   loadJumps(hmm.jumps, side, factors, p0);
+  if (counts != 0) clearCounts(hmm.jumps, side);
 
   clearVectors(slot(hmm.alphas, -MARGIN), l + 1 + 2 * MARGIN);
   put(hmm.alphas, 0, splat(1));

@@ -10,6 +10,8 @@ import { put, store4, transposeTo } from './vector';
 
 const SCRATCH = memory.data(64, 16);
 
+export const GROUP_ITEMS = 20;
+
 /** Room for one group after another. */
 export class Group {
   /** For each side, four starts and four lengths. Then four sentence numbers. */
@@ -66,10 +68,6 @@ export class Group {
   posteriorsOf(side: i32): usize {
     return side == 0 ? this.posteriors0 : this.posteriors1;
   }
-}
-
-export function newGroup(cells: Cells, longestSentence: i32, largestMatrix: i32): Group {
-  return new Group(cells, longestSentence, largestMatrix);
 }
 
 function cellsInRow(group: Group, lane: i32, j: i32): i32 {

@@ -2,6 +2,12 @@
 import { addUp, advance, lengthIn, startIn } from './starts';
 import { at, at16 } from './vector';
 
+/** Replaces each token by the id of its word's form. */
+export function takeForms(tokens: usize, count: i32, formOf: usize): void {
+  for (let k = 0; k < count; k++)
+    store<i32>(at(tokens, k), load<i32>(at(formOf, load<i32>(at(tokens, k)))));
+}
+
 export function greatestOf(values: usize, count: i32): u32 {
   let greatest: u32 = 0;
   for (let k = 0; k < count; k++) greatest = max(greatest, load<u32>(at(values, k)));

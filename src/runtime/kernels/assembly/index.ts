@@ -1,20 +1,21 @@
 // The entry point of kernels.wasm. Files in this folder are AssemblyScript, not TypeScript.
 // V8 swaps in optimised code only between calls, so heavy work takes several: see ../in-spans.ts.
 // State lives in objects. A `new…` function gives JavaScript an address, which lasts until `freeAll`.
-export { collectFromCells, newCells, spreadToCells } from './cells';
+export { addWordsToLines, classesOfTokens, fillAll, multiplyByWords, sumByWord } from './by-token';
+export { collectFromCells, newCells, placeRows, spreadToCells } from './cells';
 export { linksOfChoices } from './chosen-links';
-export { chooseInGroup, listLinks } from './decode-group';
+export { newLinkList, packLinks } from './decode-group';
 export { climbInGroup, newClimber, newWords } from './fertility/climber';
 export { newOffsets, newPositions } from './fertility/distortion';
 export { exchangeWords, newExchange } from './fertility/exchange';
 export { formatLines } from './format-links';
-export { forwardBackward, newHmm } from './forward-backward';
-export { loadGroup, newGroup, storeGroup } from './group';
-export { independentPosteriors } from './model-one';
+export { storeGroup } from './group';
+export { groupCount, groupOf, inferGroup, newGroups, newPairsPass, newSideModel, visitGroups } from './sentence-pairs';
+export { guessCells, guessFactors, guessLift, newGuessedSide } from './unseen-words';
 export { addExpectedFeatures, diagonalSlope, diagonalZ, newDiagonalSums } from './diagonal-sums';
 export { expDigammaAll } from './digamma';
 export { divideAll, narrowAll } from './divide';
-export { countOccurrences, greatestOf, listOccurrences, numberWords } from './index-words';
+export { countOccurrences, greatestOf, listOccurrences, numberWords, takeForms } from './index-words';
 export { liftAll, newLiftStep } from './lifts';
 export { cellCount, listRows } from './list-pairs';
 export { newPartition, setSentenceOffsets } from './partition';
@@ -22,7 +23,7 @@ export { newPrior } from './prior';
 export { newScorer, prepareValues } from './scoring';
 export { sortSentences } from './sort-sentences';
 export { listCounts, newCountList, spreadOverFloors } from './sparse-cells';
-export { compareRow, newSpelling } from './spelling';
+export { compareEntries, newSpelled } from './spelling';
 export { addByColumn, addToSum } from './sums';
 export { newLine, symmetrizeLines } from './symmetrize';
 export { updateJumps } from './update-jumps';

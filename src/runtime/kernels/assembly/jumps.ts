@@ -18,6 +18,9 @@ const PREVIOUS = 3;
 export const FACTORS = 4;
 const BOUNDARY_CLASS = 1;
 
+/** By bucket: how many positions must follow a state for its jump to land. */
+const ROOM_NEEDED = memory.data<f32>([0, 0, 0, 0, 0, 0, 1, 2, 3, 4, 5, 6]);
+
 const SCRATCH = memory.data(16 * BUCKETS, 16);
 const SCRATCH_ROWS = memory.data(16 * BUCKETS, 16);
 
@@ -30,6 +33,8 @@ export class Jumps {
   /** Expected jumps, laid out like `leaving` and `generating`. */
   readonly leavingCounts: usize;
   readonly generatingCounts: usize;
+  /** By side, position from −1, and lane: where the word's class has its row among a factor's. */
+  private readonly classRows: usize;
 
   constructor(
     readonly group: Group,
@@ -44,6 +49,11 @@ export class Jumps {
     this.generating = newVectors(length);
     this.leavingCounts = newVectors(length);
     this.generatingCounts = newVectors(length);
+    this.classRows = newVectors(2 * (group.longestSentence + 1));
+  }
+
+  classRowsAt(side: i32, position: i32): usize {
+    return slot(this.classRows, 2 * (position + 1) + side);
   }
 }
 
@@ -51,14 +61,25 @@ export function bucketsAt(rows: usize, index: i32): usize {
   return slot(rows, index * BUCKETS);
 }
 
+/** Looks up the classes of the words in the group at hand. */
+export function loadClasses(jumps: Jumps): void {
+  const group = jumps.group;
+  for (let side = 0; side < 2; side++) {
+    for (let position = group.longestOf(side) - 1; position >= -1; position--)
+      v128.store(jumps.classRowsAt(side, position), i32x4.splat(BOUNDARY_CLASS * BUCKETS));
+    for (let lane = 0; lane < 4; lane++) {
+      const classes = (side == 0 ? jumps.classes0 : jumps.classes1) + group.startOf(side, lane);
+      let place = at(jumps.classRowsAt(side, 0), lane);
+      for (let k = 0, length = group.lengthOf(side, lane); k < length; k++, place = slot(place, 2))
+        store<i32>(place, (load<u8>(classes + k) as i32) * BUCKETS);
+    }
+  }
+}
+
 /** The first item, in a table of factors or counts, of the row for the word at `position`. */
 function rowOf(jumps: Jumps, factor: i32, side: i32, lane: i32, position: i32): i32 {
-  const group = jumps.group;
-  const inside = position >= 0 && position < group.lengthOf(side, lane);
-  const classes = side == 0 ? jumps.classes0 : jumps.classes1;
-  const token = classes + ((group.startOf(side, lane) + position) as usize);
-  const wordClass = inside ? (load<u8>(token) as i32) : BOUNDARY_CLASS;
-  return (factor * jumps.classCount + wordClass) * BUCKETS;
+  const row = load<i32>(at(jumps.classRowsAt(side, position), lane));
+  return factor * jumps.classCount * BUCKETS + row;
 }
 
 function loadFactors(
@@ -69,13 +90,15 @@ function loadFactors(
   side: i32,
   position: i32,
 ): void {
-  const a = at(table, rowOf(jumps, factor, side, 0, position));
-  const b = at(table, rowOf(jumps, factor, side, 1, position));
-  const c = at(table, rowOf(jumps, factor, side, 2, position));
-  const d = at(table, rowOf(jumps, factor, side, 3, position));
-  for (let k = 0; k < BUCKETS; k += 4) {
-    transposeTo(slot(out, k), load4(a, k), load4(b, k), load4(c, k), load4(d, k));
-  }
+  const rows = jumps.classRowsAt(side, position);
+  const first = at(table, factor * jumps.classCount * BUCKETS);
+  const a = at(first, load<i32>(rows));
+  const b = at(first, load<i32>(rows, 4));
+  const c = at(first, load<i32>(rows, 8));
+  const d = at(first, load<i32>(rows, 12));
+  transposeTo(out, load4(a, 0), load4(b, 0), load4(c, 0), load4(d, 0));
+  transposeTo(slot(out, 4), load4(a, 4), load4(b, 4), load4(c, 4), load4(d, 4));
+  transposeTo(slot(out, 8), load4(a, 8), load4(b, 8), load4(c, 8), load4(d, 8));
 }
 
 /** Shares 1 − p0 among the buckets that have a position to land on, and a far one's share evenly. */
@@ -83,7 +106,7 @@ function normalizeLeaving(weights: usize, a: i32, lengths: v128, p0: f32): void 
   const room = f32x4.sub(lengths, splat(a as f32));
   let sum = splat(0);
   for (let b = 0; b < BUCKETS; b++) {
-    const lands = f32x4.ge(room, splat(max(0, b - REACH) as f32));
+    const lands = f32x4.ge(room, v128.load32_splat(at(ROOM_NEEDED, b)));
     const weight = a + b - REACH < 1 ? splat(0) : v128.and(get(weights, b), lands);
     put(weights, b, weight);
     sum = add(sum, weight);
@@ -95,7 +118,7 @@ function normalizeLeaving(weights: usize, a: i32, lengths: v128, p0: f32): void 
   put(weights, FAR_RIGHT, f32x4.div(get(weights, FAR_RIGHT), farRight));
 }
 
-/** Fills the weights for the model that generates `side`, and clears the counts. */
+/** Fills the weights for the model that generates `side`. */
 export function loadJumps(jumps: Jumps, side: i32, factors: usize, p0: f32): void {
   const group = jumps.group;
   const leaving = jumps.leaving;
@@ -121,8 +144,11 @@ export function loadJumps(jumps: Jumps, side: i32, factors: usize, p0: f32): voi
     loadFactors(jumps, SCRATCH, factors, PREVIOUS, side, j - 1);
     for (let b = 0; b < BUCKETS; b++) put(weights, b, mul(get(weights, b), get(SCRATCH, b)));
   }
-  clearVectors(jumps.leavingCounts, (l + 1) * BUCKETS);
-  clearVectors(jumps.generatingCounts, group.longestOf(side) * BUCKETS);
+}
+
+export function clearCounts(jumps: Jumps, side: i32): void {
+  clearVectors(jumps.leavingCounts, (jumps.group.longestOf(1 - side) + 1) * BUCKETS);
+  clearVectors(jumps.generatingCounts, jumps.group.longestOf(side) * BUCKETS);
 }
 
 function addToClasses(

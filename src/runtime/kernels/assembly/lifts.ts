@@ -5,7 +5,7 @@ import { at } from './vector';
 const DEAD_LIFT: f64 = 3e-3;
 
 /** The kinds of a word and of punctuation, together. See src/models/joint/spelling.ts. */
-const OPPOSITE = 3;
+export const OPPOSITE = 3;
 
 class LiftStep {
   /** The row that the last run ended in. */
