@@ -19,7 +19,8 @@ const CLUSTER = 'test/{cluster/*,docs/commands}.test.js';
 const CORPORA = 'test/corpora/*.test.js';
 
 /** These need only bash, but would take `npm test` past three minutes on 2 cores. */
-const SLOW = 'test/{cli/address-space,cli/learn-from,cli/limits,models/sample}.test.js';
+const SLOW =
+  'test/{cli/address-space,cli/learn-from,cli/limits,models/sample,corpus/rare-words}.test.js';
 
 const project = (name, include, exclude = []) => ({
   test: {

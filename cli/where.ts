@@ -83,7 +83,8 @@ export async function trainerFor(
   await makeFolder(folder);
   const suspension = new Suspension();
   beforeStopping(() => suspension.suspend());
-  return localTrainer(threads, (corpus, spec) =>
+  const { hasAllWords } = await import('../src/checkpoints/checkpoints.js');
+  const trainer = localTrainer(threads, (corpus, spec) =>
     localCheckpoints(corpus, spec, {
       folder,
       partitionCells: flags.partitionCells,
@@ -94,6 +95,7 @@ export async function trainerFor(
       onResume: (updates) => listener.note(`going on from iteration ${updates} in ${folder}`),
     }),
   );
+  return Object.assign(trainer, { needsAllWords: () => hasAllWords(folder) });
 }
 
 export async function inPlaceFor(

@@ -20,7 +20,10 @@ export function isRunName(name: string, most = 100): boolean {
   return name.trim() !== '' && name.length <= most && !/[\p{Cc}\p{Bidi_Control}]/u.test(name);
 }
 
-export type ShardReading = Pick<ReadOptions, 'strict' | 'encoding' | 'partitionCells' | 'settled'> &
+export type ShardReading = Pick<
+  ReadOptions,
+  'strict' | 'encoding' | 'partitionCells' | 'limitsWords' | 'settled'
+> &
   LayoutOptions &
   Tokenizing & {
     /** For raw text, the client's version of ICU. Another version may end words elsewhere. */

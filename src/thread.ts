@@ -1,9 +1,8 @@
 // What each thread of a ThreadPool runs. These imports define all the kernels.
 import './text/corpus/parse-batch.js';
-import './training/remote-gold.js';
+import './training/copy-lines.js';
 import './training/engine/share.js';
 import './training/engine/table-part.js';
-import './text/links/format.js';
 import './models/registry.js';
 import './runtime/threads/compressor.js';
 import './aligner/align-stream.js';

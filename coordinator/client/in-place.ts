@@ -11,6 +11,7 @@ import { splittingOf } from '../../src/training/trained-model.js';
 import { UsageError } from '../../src/errors.js';
 import {
   checkLinkFiles,
+  dropsRareWords,
   encoderOf,
   loadDictionary,
   trainingSpec,
@@ -25,7 +26,7 @@ export function inPlaceOf(
   reading: ReadOptions,
   linkPaths?: readonly string[],
 ): InPlace {
-  const { strict, encoding, partitionCells } = reading;
+  const { strict, encoding, partitionCells, limitsWords } = reading;
   if (
     pathsOf(text).some((path) => path === '-' || /^\/(dev\/(fd\/|stdin)|proc\/self\/)/.test(path))
   ) {
@@ -39,6 +40,7 @@ export function inPlaceOf(
       strict,
       encoding,
       partitionCells,
+      limitsWords,
       ...layoutOptionsOf(reading),
       ...splittingOf(tokenizingOf(reading)),
     },
@@ -68,7 +70,7 @@ export function inPlaceTraining(
       );
     const inPlace = inPlaceOf(
       request.text,
-      { ...request, ...tokenizingOf(spec) },
+      { ...request, ...tokenizingOf(spec), limitsWords: dropsRareWords(request) },
       request.linkPaths,
     );
     const job: Job = {

@@ -36,6 +36,7 @@ const IN_PLACE = z.object({
     columns: z.array(NAME).length(2).optional(),
     idColumn: NAME.optional(),
     header: SWITCH,
+    limitsWords: SWITCH,
     maxUnreadable: z.number().min(0).max(1).optional(),
     encoding: NAME.optional(),
     partitionCells: z

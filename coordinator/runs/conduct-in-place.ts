@@ -2,8 +2,11 @@
 import type { Application, InPlace, InPlaceTraining } from '../../proto/jobs.js';
 import type { Question, SentShard, Writing } from '../../proto/share-records.js';
 import { BlockStore } from '../../src/runtime/arrays/block-store.js';
+import type { Sentences } from '../../src/text/corpus/corpus.js';
+import { asOneFile } from '../../src/text/corpus/join-shards.js';
 import { numbered } from '../../src/text/corpus/shards.js';
 import { addFault, judgeLines, type Fault } from '../../src/text/corpus/skipped-lines.js';
+import { copyPartitions } from '../../src/training/copy-lines.js';
 import { IndexedCorpus } from '../../src/training/indexed-corpus.js';
 import { placeGoldOn } from '../../src/training/remote-gold.js';
 import type { Phase } from '../../src/runtime/files/progress.js';
@@ -62,7 +65,10 @@ async function* trainInPlace(
   const shares = new ShardShares(corpus.partitions, homes);
   const where = { threads, dispatcher, scope, shares, scratchFolder: files.folder, moves: 0 };
   const engine = new ClusterEngine(where, place);
-  const indexed = new IndexedCorpus(corpus, store, engine);
+  const asRead = new IndexedCorpus(corpus, store, engine);
+  const fetchLines = (): AsyncIterable<Sentences> => copyPartitions(engine, corpus.partitions);
+  const joined = await asOneFile(corpus, fetchLines, store, inPlace.reading.partitionCells);
+  const indexed = joined === corpus ? asRead : asRead.other(joined);
   const golds = gold ? [await placeGoldOn(indexed, gold, warn)] : [];
   const learnFrom = linkFiles.learnFrom && (await placeGoldOn(indexed, linkFiles.learnFrom, warn));
   const knownLinks =

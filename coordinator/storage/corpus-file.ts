@@ -1,6 +1,6 @@
 // Reads what `encodeCorpus` wrote, and trusts none of it: kernels do not check their indices.
 import { z } from 'zod';
-import type { NumberArray } from '../../src/runtime/arrays/arrays.js';
+import type { Arrays, NumberArray } from '../../src/runtime/arrays/arrays.js';
 import { reusableBuffer } from '../../src/runtime/arrays/block.js';
 import { unpack } from '../../src/runtime/arrays/pack.js';
 import { DamageError, type ByteReader } from '../../src/runtime/records/byte-reader.js';
@@ -69,7 +69,8 @@ export async function decodeCorpus(
     const isSound =
       partition.firstLine === lines &&
       isSide(sourceStarts, sourceWords, partition.lines, source) &&
-      isSide(targetStarts, targetWords, partition.lines, target);
+      isSide(targetStarts, targetWords, partition.lines, target) &&
+      ['source', 'target'].every((side) => hasSoundSpellings(arrays, side, partition.lines));
     if (!isSound) throw new DamageError(`partition ${k} has an index out of range`);
     if (hasLoneSide(sourceStarts, targetStarts))
       throw new DamageError(`partition ${k} has a pair with one empty side`);
@@ -81,6 +82,13 @@ export async function decodeCorpus(
     throw new DamageError('its partitions do not add up');
   }
   return { ...description, source, target, partitions };
+}
+
+function hasSoundSpellings(arrays: Partial<Arrays>, side: string, lines: number): boolean {
+  const starts = arrays[`${side}SpellingStarts`];
+  const bytes = arrays[`${side}Spellings`];
+  if (!(starts instanceof Uint32Array && bytes instanceof Uint8Array)) return !starts && !bytes;
+  return starts.length === lines + 1 && cutsUp(starts, bytes.length);
 }
 
 /** A line that is not used is empty on both sides. */

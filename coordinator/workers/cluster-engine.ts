@@ -34,7 +34,7 @@ import type { RunMemory } from '../memory/budget.js';
 import { checkInventory, checkTotals } from './check-answer.js';
 import type { Dispatcher } from './dispatcher.js';
 import { LostWorkersError } from './giving-up.js';
-import { noteSpeeds, type Sharing } from './shares.js';
+import { noteSpeeds, Shares, type Sharing } from './shares.js';
 import { TableWeight } from './table-weight.js';
 import type { RemoteShare, RemoteWorker, Reply, Scope, Task } from './task.js';
 
@@ -177,6 +177,13 @@ export class ClusterEngine implements Engine {
       if (encodes) this.user.run.encodingPasses--;
       results.close();
     }
+  }
+
+  over(partitions: readonly Partition[]): Engine {
+    return new ClusterEngine(
+      { ...this.place, shares: new Shares(partitions), moves: 0 },
+      this.user,
+    );
   }
 
   onPruned(shape: TableShape, pruned: TableShape, kept: Uint32Array): void {

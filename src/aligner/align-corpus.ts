@@ -11,6 +11,7 @@ import type { GivenLinks, PassHooks } from '../training/engine/engine.js';
 import { defineKernel } from '../runtime/kernels/kernel.js';
 import type { Decoded } from '../text/links/decoded.js';
 import { sharedLinks } from '../text/links/gold-lines.js';
+import { room } from '../table/sparse-slice.js';
 import { alignEncoded } from './align-encoded.js';
 import { alignLines, decoderOf, type Decodable, type Decoder } from './decoder.js';
 import { countLinks, type Counting } from './link-counts.js';
@@ -21,13 +22,15 @@ interface Applying {
   scores: boolean;
   /** Adds the arrays of `Counted` to each result. Not for a model with an encoder. */
   counting?: Counting;
+  /** Leaves the links out, which on a cluster would all pass through the coordinator. */
+  countsOnly?: boolean;
 }
 
 /** Yields the links of each partition. */
 export function alignCorpus(
   model: Decodable,
   { corpus, engine }: IndexedCorpus,
-  wanted: Pick<Applying, 'scores' | 'counting'>,
+  wanted: Pick<Applying, 'scores' | 'counting' | 'countsOnly'>,
   hooks?: PassHooks,
   partitions: readonly Partition[] = corpus.partitions,
 ): AsyncIterable<Decoded> {
@@ -46,7 +49,7 @@ export function alignCorpus(
 const alignPartition = defineKernel(
   'align-partition',
   (
-    { decoder, words, scores, counting }: Applying,
+    { decoder, words, scores, counting, countsOnly }: Applying,
     {
       knownStarts: starts,
       knownLinks: links,
@@ -55,10 +58,11 @@ const alignPartition = defineKernel(
     }: Sentences & GivenLinks & { hooks?: EncodingHooks },
   ) => {
     const known = starts && links && { firstLine: 0, sure: { starts, links } };
-    if (hooks) return alignEncoded({ ...decoder, known }, { words, sentences }, scores, hooks);
-    const decoded = alignLines({ ...decoder, known }, withOwnWords({ words, sentences }), scores);
+    const lines = withOwnWords({ words, sentences }, hooks ? undefined : room(0, 'tokens'));
+    if (hooks) return alignEncoded({ ...decoder, known }, lines, scores, hooks);
+    const decoded = alignLines({ ...decoder, known }, lines, scores);
     return {
-      ...decoded,
+      ...(!countsOnly && decoded),
       ...(counting && countLinks(sentences, decoded, counting, decoder.tables)),
     };
   },

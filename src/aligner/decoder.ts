@@ -16,7 +16,7 @@ import type { TableArrays } from '../table/format.js';
 import type { PartitionIndex } from '../table/index-partition.js';
 import { vocabularyOf, type TrainedTable } from '../table/layout.js';
 import { gather } from '../table/shape.js';
-import { spanCells } from '../table/sparse-slice.js';
+import { noteSlices, spanCells } from '../table/sparse-slice.js';
 import { TableOverText } from '../table/text-slice.js';
 import { viewName } from '../table/view.js';
 import { qualityOf } from './quality.js';
@@ -90,6 +90,7 @@ export function alignLines(
   const spans = cosines ? [lines.sentences] : splitLines(lines.sentences, cells, tokens);
   let firstLine = 0;
   const parts = spans.map((span) => {
+    noteSlices(span);
     const slices = overText.map((table, k) => table.slice(span, k));
     const count = span.sourceStarts.length - 1;
     Object.assign(slices[0], givenLinks(known && [known], firstLine, count));

@@ -8,15 +8,11 @@ import type { Decoding } from '../training/stage.js';
 import { InTurn } from '../runtime/files/in-turn.js';
 import { defineKernel } from '../runtime/kernels/kernel.js';
 import { concatenate, sliceLines, type Decoded } from '../text/links/decoded.js';
-import { formatOnThread } from '../text/links/format.js';
+import { formatLinks } from '../text/links/format.js';
 import { pairNumberer } from '../text/links/giza.js';
-import { shardFinder } from '../text/links/link-outputs.js';
 import { lineCount } from '../text/links/links.js';
 import type { ThreadPool } from '../runtime/threads/thread-pool.js';
 import { formatAligned, type Format } from './alignments.js';
-
-/** Fewer links than these are formatted sooner than a thread is asked. */
-const LINKS_PER_TASK = 2 ** 16;
 
 /** How the user asked to have the links written. */
 export interface FormatChoice {
@@ -57,7 +53,8 @@ export function writerFor({ giza }: Format, files: number, write: Write): Write 
 
 export class LinkText {
   private readonly turns: InTurn;
-  private readonly shardOf: (lines: number) => number;
+  private shard = -1;
+  private linesLeft = 0;
   private nextBatch = 0;
   /** The links of the lines that follow the last whole batch. */
   private held: Decoded[] = [];
@@ -70,7 +67,6 @@ export class LinkText {
     private readonly format: Format = {},
   ) {
     this.turns = new InTurn(2 * pool.count);
-    this.shardOf = corpus ? shardFinder(corpus.shardLines) : () => 0;
   }
 
   /** Resolves when all that was added has been written. */
@@ -82,10 +78,7 @@ export class LinkText {
     const { pool, format, corpus } = this;
     // They and their text wait for their turn, and leave copies on two threads.
     noteLongLived(8 * links.links.byteLength);
-    if (!corpus?.text) {
-      const threads = pool.threadsFor(links.links.length / LINKS_PER_TASK);
-      return this.inTurn(lineCount(links), threads.call(formatOnThread, null, links));
-    }
+    if (!corpus?.text) return this.addPlain(links);
     const { batches, tokenizing } = corpus.text;
     this.held.push(links);
     const heldLines = (): number => this.held.reduce((sum, part) => sum + lineCount(part), 0);
@@ -94,12 +87,33 @@ export class LinkText {
       this.held = [sliceLines(all, batch.lines, lineCount(all))];
       const inputs = { batch, links: sliceLines(all, 0, batch.lines) };
       const text = pool.threadsFor(batches.length).call(formatKept, { tokenizing, format }, inputs);
+      this.nextShard();
       await this.inTurn(batch.lines, text);
     }
   }
 
+  /** The lines may be of several shards. */
+  private async addPlain(all: Decoded): Promise<void> {
+    const lines = lineCount(all);
+    for (let from = 0; from < lines;) {
+      const to = Math.min(lines, from + this.nextShard());
+      const links = to - from === lines ? all : sliceLines(all, from, to);
+      // Copying plain links to a thread would take as long as formatting them.
+      await this.inTurn(to - from, Promise.resolve(formatLinks(links)));
+      from = to;
+    }
+  }
+
+  /** Moves on to the shard of the next line, and returns how many lines it has left. */
+  private nextShard(): number {
+    const { shardLines = [Infinity] } = this.corpus ?? {};
+    while (this.linesLeft === 0) this.linesLeft = shardLines[++this.shard];
+    return this.linesLeft;
+  }
+
   private inTurn(lines: number, text: Promise<Uint8Array>): Promise<void> {
-    const shard = this.shardOf(lines);
+    const { shard } = this;
+    this.linesLeft -= lines;
     return this.turns.add(text, (bytes) => this.write(bytes, shard));
   }
 }

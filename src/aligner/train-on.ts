@@ -2,7 +2,7 @@
 import { BlockStore } from '../runtime/arrays/block-store.js';
 import type { CorpusText } from '../text/corpus/corpus-text.js';
 import type { ShardedCorpus } from '../text/corpus/join-shards.js';
-import { readCorpus, type CorpusReading, type ReadOptions } from '../text/corpus/read-corpus.js';
+import { readToTrain, type CorpusReading, type ReadOptions } from '../text/corpus/read-corpus.js';
 import { tokenizingOf } from '../text/corpus/tokenize.js';
 import type { Trainer, TrainerHooks } from './trainer.js';
 import type { GoldFile } from '../text/links/gold.js';
@@ -53,9 +53,10 @@ export async function trainOn(request: TrainRequest): Promise<void> {
   const encoder = await encoderOf(request, trainer.isRemote);
   const store = new BlockStore();
   try {
-    const reading = { ...request, ...tokenizingOf(request, base), pool: trainer.pool };
+    const limitsWords = dropsRareWords(request) && !(await trainer.needsAllWords?.());
+    const reading = { ...request, ...tokenizingOf(request, base), pool: trainer.pool, limitsWords };
     const linkFiles = [gold, request.learnFrom, request.knownLinks];
-    const corpus = await readCorpus(text, store, readingFor(linkFiles, reading));
+    const corpus = await readToTrain(text, store, readingFor(linkFiles, reading));
     const golds = gold ? [placeGold(gold, corpus, request)] : [];
     const [learnFrom, knownLinks] = [request.learnFrom, request.knownLinks].map(
       (file) => file && inModelTokens(placeGold(file, corpus, request), corpus),
@@ -76,6 +77,13 @@ export async function trainOn(request: TrainRequest): Promise<void> {
     await trainer.pool.close();
     store.close();
   }
+}
+
+/** Whether the model will learn nothing about the words that occur once in a large corpus. */
+export function dropsRareWords(request: TrainRequest): boolean {
+  const { options } = request;
+  const covering = modelNamed(options.model).covering?.(options, Infinity, request);
+  return (covering?.leastTokens ?? 1) > 1;
 }
 
 export function trainingSpec(

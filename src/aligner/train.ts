@@ -2,6 +2,7 @@
 import { mapArrays } from '../runtime/arrays/arrays.js';
 import { asShared } from '../runtime/arrays/shared-memory.js';
 import type { Partition } from '../text/corpus/corpus.js';
+import { hasRareWords } from '../text/corpus/rare-words.js';
 import type { ModelOptions } from '../training/common-options.js';
 import type { IndexedCorpus } from '../training/indexed-corpus.js';
 import type { Parameters } from '../training/stage.js';
@@ -12,7 +13,7 @@ import { Training, type Judge, type TrainingHooks } from '../training/training.j
 import { countWords } from '../training/word-counts.js';
 import { passOf } from '../training/engine/engine.js';
 import { overlay, type Decoded } from '../text/links/decoded.js';
-import { entriesIn, lineOf, type Gold } from '../text/links/gold-lines.js';
+import { entriesIn, lineOf, sharedLinks, type Gold } from '../text/links/gold-lines.js';
 import { Scorer } from '../text/links/score.js';
 import { modelNamed } from '../models/registry.js';
 import type { TrainedTable } from '../table/layout.js';
@@ -61,28 +62,37 @@ export async function* finalLinks(training: Training): AsyncGenerator<Decoded, v
       { signal, onProgress, onLines },
     );
     await handOverModel(training, model);
-  } else if (spec.save || scores || training.state.covering) {
-    yield* linksOfModel(training, await training.snapshot(), scores, onProgress);
+  } else if (spec.save || scores || isNewText(training)) {
+    yield* linksOfModel(
+      training,
+      await training.snapshot(),
+      scores ? 'scores' : 'links',
+      onProgress,
+    );
   } else yield* decode(training, spec.options, await allLines(training), onProgress);
 }
 
 /** For a run that needs no `finalLinks`. A model that is to be saved still needs their counts. */
 export async function handOverModel(training: Training, model?: TrainedModel): Promise<void> {
   if (!training.spec.save) return;
-  const links = linksOfModel(training, model ?? (await training.snapshot()), false);
+  const links = linksOfModel(training, model ?? (await training.snapshot()), 'counts');
   while (!(await links.next()).done);
 }
 
 async function* linksOfModel(
   { indexed, spec, hooks }: Training,
   model: TrainedModel,
-  scores: boolean,
+  result: 'counts' | 'links' | 'scores',
   onProgress?: () => void,
 ): AsyncGenerator<Decoded, void> {
   const counter = spec.save
     ? new LinkCounter(model, indexed.corpus, indexed.engine.threads)
     : undefined;
-  const wanted = { scores, counting: counter?.counting };
+  const wanted = {
+    scores: result === 'scores',
+    counting: counter?.counting,
+    countsOnly: result === 'counts',
+  };
   const results = alignCorpus(
     { ...needingNoEncoder(model), known: spec.knownLinks },
     indexed,
@@ -108,8 +118,14 @@ function needingNoEncoder(model: TrainedModel): TrainedModel {
   return needsOne ? { ...model, parameters, tables: { ...model.tables } } : model;
 }
 
-async function allLines({ indexed, spec, state }: Training): Promise<Lines[]> {
-  if (state.covering) return indexed.corpus.partitions.map((short) => ({ short }));
+/** The engine can cut no slices for lines whose words the tables do not number. */
+function isNewText({ state, indexed }: Training): boolean {
+  return state.covering !== undefined || hasRareWords(indexed.corpus);
+}
+
+async function allLines(training: Training): Promise<Lines[]> {
+  const { indexed, spec } = training;
+  if (isNewText(training)) return indexed.corpus.partitions.map((short) => ({ short }));
   const { short, long } = await indexed.within(spec.options.maxLength);
   return short.corpus.partitions.map((partition, k) => ({ short: partition, long: long.get(k) }));
 }
@@ -124,8 +140,9 @@ async function* decode(
   lines: readonly Lines[],
   onProgress?: () => void,
 ): AsyncGenerator<Decoded, void> {
-  const { indexed, context, state, plan } = training;
-  const { known, encoder, signal } = context;
+  const { indexed, context, state, plan, spec } = training;
+  const { encoder, signal } = context;
+  const known = spec.knownLinks && sharedLinks(spec.knownLinks);
   const names = modelNamed(options.model).views(options).map(viewName);
   const used = context.tables.filter(({ name }) => names.includes(name));
   const tables = used.map((table) => table.reading(state.parameters[table.name]));
@@ -135,8 +152,7 @@ async function* decode(
   const pass = { ...passOf(decodeSlices, request, tables), links: known && [known] };
 
   const long = lines.flatMap((own) => own.long ?? []);
-  // A sample's tables number only its own words, so the engine can cut no slices for other lines.
-  const asNewText = encoder ?? state.covering;
+  const asNewText = encoder ?? isNewText(training);
   const model = (long.length > 0 || asNewText) && {
     ...liveModel(training, used),
     options,

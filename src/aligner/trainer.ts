@@ -24,6 +24,8 @@ export type Trainer = Train & {
   readonly pool: ThreadPool;
   /** Whether other processes do the work. */
   readonly isRemote?: boolean;
+  /** Whether it goes on with a run that numbered all the corpus's words. */
+  readonly needsAllWords?: () => Promise<boolean>;
   /** Removes what it kept in order to go on. For once the results are safe. */
   readonly tidy?: () => Promise<void>;
 };

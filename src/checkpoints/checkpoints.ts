@@ -29,6 +29,7 @@ interface Stored extends Checkpoint {
   identity: string;
   options?: ModelOptions;
   golds?: string;
+  hasRareWords?: boolean;
 }
 
 export interface CheckpointSettings {
@@ -44,6 +45,8 @@ export interface CheckpointSettings {
   options?: ModelOptions;
   /** Names the gold links, where they may differ from one start to the next. */
   golds?: string;
+  /** Whether the corpus's vocabulary lacks some of its words. */
+  hasRareWords?: boolean;
   everySeconds: number;
   suspension?: Suspension;
   onWarning?: (message: string) => void;
@@ -115,12 +118,12 @@ export class Checkpoints {
   }
 
   private async write({ state, history }: Checkpoint): Promise<void> {
-    const { identity, options, golds, fence } = this.settings;
+    const { identity, options, golds, hasRareWords, fence } = this.settings;
     const step = history.length;
     if (step === this.lastGoodStep) return;
     const names = { format: CHECKPOINT_FORMAT, release: RELEASE, identity, options, golds };
     try {
-      const stored: Stored = { ...names, state, history };
+      const stored: Stored = { ...names, hasRareWords, state, history };
       await writeWhole(pathOf(this.folder, step), encodeRecord(stored), fence);
     } finally {
       this.lastSavedMs = performance.now();
@@ -191,6 +194,16 @@ function remeasured(
 /** The row of `both` is there only for its scores. */
 function withoutScores(rows: Measurement[]): Measurement[] {
   return rows.flatMap((row) => (row.direction === 'both' ? [] : { ...row, scores: [] }));
+}
+
+/** Whether the folder has a run whose vocabulary has every word, as those of releases before 0.7.0 do. */
+export async function hasAllWords(folder: string): Promise<boolean> {
+  for (const step of await stepsIn(folder)) {
+    // Loading it will say what is wrong with one that cannot be read.
+    const stored = await readRecord(pathOf(folder, step)).catch(() => undefined);
+    if (stored) return (stored as Stored).hasRareWords !== true;
+  }
+  return false;
 }
 
 export async function removeCheckpoints(

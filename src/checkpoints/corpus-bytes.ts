@@ -3,15 +3,18 @@ import { createHash } from 'node:crypto';
 import { reusableBuffer } from '../runtime/arrays/block.js';
 import { pack } from '../runtime/arrays/pack.js';
 import type { Corpus } from '../text/corpus/corpus.js';
+import { hasRareWords } from '../text/corpus/rare-words.js';
 import { sentencesOf } from '../text/corpus/stored-lines.js';
 import { encodeRecord } from '../runtime/records/record.js';
 
-export const CORPUS_FORMAT = 1;
+/** Format 2 adds the spellings of rare words to the partitions. */
+export const CORPUS_FORMAT = 2;
 
 /** A piece lasts only until the next is asked for. */
 export function* encodeCorpus(corpus: Corpus): Generator<Uint8Array, void> {
   yield* encodeRecord({
-    format: CORPUS_FORMAT,
+    // The hash of these bytes names stored runs, so it must stay the same for a corpus of format 1.
+    format: hasRareWords(corpus) ? CORPUS_FORMAT : 1,
     source: corpus.source.toArrays(),
     target: corpus.target.toArrays(),
     partitions: corpus.partitions.map(({ firstLine, lines, sentences }) => ({

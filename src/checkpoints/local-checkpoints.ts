@@ -1,4 +1,6 @@
 import type { Corpus } from '../text/corpus/corpus.js';
+import type { ShardedCorpus } from '../text/corpus/join-shards.js';
+import { hasRareWords } from '../text/corpus/rare-words.js';
 import type { TrainingSpec } from '../training/training.js';
 import { Checkpoints, type CheckpointSettings } from './checkpoints.js';
 import { digestOf, encodeCorpus } from './corpus-bytes.js';
@@ -7,7 +9,7 @@ import { encodeRecord } from '../runtime/records/record.js';
 
 export interface LocalCheckpointSettings extends Omit<
   CheckpointSettings,
-  'identity' | 'earlier' | 'options' | 'golds' | 'fence'
+  'identity' | 'earlier' | 'options' | 'golds' | 'hasRareWords' | 'fence'
 > {
   /** For one run at a time, and for nothing else. */
   folder: string;
@@ -17,7 +19,7 @@ export interface LocalCheckpointSettings extends Omit<
 
 /** The checkpoints of the run that trains on `corpus`. What it measures on the way does not name it. */
 export async function localCheckpoints(
-  corpus: Corpus,
+  corpus: Corpus & Pick<ShardedCorpus, 'byShard'>,
   { options, golds, base, dictionary, learnFrom, knownLinks, encoder }: TrainingSpec,
   { folder, partitionCells, ...settings }: LocalCheckpointSettings,
 ): Promise<Checkpoints> {
@@ -37,12 +39,13 @@ export async function localCheckpoints(
       [golds, false],
     ].map((measures) => hashOf([hash, ...measures, known]));
   };
-  const identities = identitiesOf(corpus);
+  const identities = identitiesOf(corpus.byShard ?? corpus);
   return new Checkpoints(folder, {
     ...settings,
     identity: identities[0],
     earlier: { identities, identitiesOf, partitionCells },
     options,
+    hasRareWords: hasRareWords(corpus),
     golds: hashOf(encoder && golds.length > 0 ? [golds, encoder.digest] : golds),
   });
 }

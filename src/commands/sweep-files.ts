@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { BlockStore } from '../runtime/arrays/block-store.js';
 import { corpusName, pathsOf, type CorpusFiles } from '../text/corpus/corpus-text.js';
 import type { ShardedCorpus } from '../text/corpus/join-shards.js';
-import { readCorpus, type ReadOptions } from '../text/corpus/read-corpus.js';
+import { readToTrain, type ReadOptions } from '../text/corpus/read-corpus.js';
 import { tokenizingOf } from '../text/corpus/tokenize.js';
 import { splittingOf } from '../training/trained-model.js';
 import { UsageError } from '../errors.js';
@@ -91,7 +91,7 @@ async function withPlan<T>(
   const [reading, store] = [{ ...request, onWarning }, new BlockStore()];
   try {
     const dictionary = await loadDictionary(reading);
-    const corpus = await readCorpus(files, store, readingFor(Object.values(golds), reading));
+    const corpus = await readToTrain(files, store, readingFor(Object.values(golds), reading));
     const misfit = dictionary && misfitWarning(dictionary, corpus, runs[0]);
     if (misfit) onWarning(misfit);
     const known = { ...placeGolds(corpus, golds, onWarning), dictionary };

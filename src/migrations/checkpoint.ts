@@ -1,10 +1,9 @@
 // Brings a checkpoint of an earlier format up to today's. Nothing here may follow a later change to a
 // model's schedule: these runs must go on as their own release would have.
 import { BlockStore } from '../runtime/arrays/block-store.js';
-import { CorpusBuilder } from '../text/corpus/corpus-builder.js';
+import { recut } from '../text/corpus/corpus-builder.js';
 import type { Corpus } from '../text/corpus/corpus.js';
-import { sentencesOf } from '../text/corpus/stored-lines.js';
-import { wordsOf } from '../text/corpus/token-lines.js';
+import { allSentences } from '../text/corpus/stored-lines.js';
 import type { ModelOptions } from '../training/common-options.js';
 import type { IndexedCorpus } from '../training/indexed-corpus.js';
 import type { StagePlan } from '../training/stage.js';
@@ -122,11 +121,8 @@ export async function withEarlierCuts<T>(
 ): Promise<T> {
   const store = new BlockStore();
   try {
-    const builder = new CorpusBuilder(store, { partitionCells, countsPieces: false });
-    for (const partition of corpus.partitions) {
-      builder.add({ words: wordsOf(corpus), sentences: sentencesOf(partition) });
-    }
-    return await use(builder.finish());
+    const building = { words: corpus, partitionCells, countsPieces: false };
+    return await use(await recut(allSentences(corpus), store, building));
   } finally {
     store.close();
   }

@@ -45,8 +45,9 @@ export class Segments {
     const [{ keys, starts }, all] = [this, new Segments(allKeys, this.lengthOf)];
     const places = new Uint32Array(this.size);
     for (let k = 0; k < keys.length; k++) {
-      const shift = all.starts[firstAtLeast(allKeys, keys[k])] - starts[k];
-      for (let at = starts[k], end = starts[k + 1]; at < end; at++) places[at] = at + shift;
+      const shift = (all.starts[firstAtLeast(allKeys, keys[k])] - starts[k]) | 0;
+      for (let at = starts[k] >>> 0, end = starts[k + 1] >>> 0; at < end; at++)
+        places[at] = at + shift;
     }
     return places;
   }

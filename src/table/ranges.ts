@@ -20,9 +20,10 @@ export function overRanges<Settings, In, Out>(
   kernel: Kernel<Settings & Range, In, Out>,
   settings: Settings,
   inputs: In,
+  leastEntries = LEAST_RANGE_ENTRIES,
 ): Promise<Out[]> {
   // Each range costs a message and a sum per word, so a larger table has both more and longer ones.
-  const count = Math.min(MOST_RANGES, Math.ceil(Math.sqrt(entries / LEAST_RANGE_ENTRIES)));
+  const count = Math.min(MOST_RANGES, Math.ceil(Math.sqrt(entries / leastEntries)));
   const bound = (k: number): number => Math.floor((entries * k) / count);
   return Promise.all(
     Array.from({ length: count }, (_, k) =>

@@ -1,5 +1,11 @@
 // Lays a trained table over new text. A word that the table lacks gets an id past the table's end.
-import { firstAtLeast, mapValues, placesFrom, withRoom, type Arrays } from '../runtime/arrays/arrays.js';
+import {
+  firstAtLeast,
+  mapValues,
+  placesFrom,
+  withRoom,
+  type Arrays,
+} from '../runtime/arrays/arrays.js';
 import { arrayIn } from '../runtime/arrays/block.js';
 import type { Sentences, Side } from '../text/corpus/corpus.js';
 import { Vocabulary, type VocabularyArrays } from '../text/corpus/vocabulary.js';
@@ -50,7 +56,9 @@ export class TableOverText {
       return gather(array, seen, new Float32Array(ids.length).fill(kind.unseenWord));
     });
     const { values, ...pairs } = this[format.kind](index, number);
-    const [givenIds, generatedIds] = ROLES.map((role) => index[`${role}Ids`].length).map((count) => placesFrom(0, count));
+    const [givenIds, generatedIds] = ROLES.map((role) => index[`${role}Ids`].length).map((count) =>
+      placesFrom(0, count),
+    );
     return { ...arrays, ...values, ...index, ...pairs, givenIds, generatedIds };
   }
 

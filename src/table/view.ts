@@ -1,5 +1,6 @@
 import { pick } from '../runtime/arrays/arrays.js';
 import type { Side } from '../text/corpus/corpus.js';
+import { RARE_WORD } from '../text/corpus/rare-words.js';
 import { Vocabulary, wordIn, type VocabularyArrays } from '../text/corpus/vocabulary.js';
 import { encodeText } from '../runtime/files/platform.js';
 import type { Direction } from './index-partition.js';
@@ -49,9 +50,6 @@ export function formsOf(
   return { forms, formOf: ids };
 }
 
-/** Stands for all the forms that are too rare for a table. No token spells it. */
-const RARE_FORM = encodeText(' ');
-
 /**
  * Like `formsOf`, for the words that have `tokens` in a sample. The forms with fewer than `least` become
  * one form, unless they are known. The other words get the id 0.
@@ -75,7 +73,7 @@ export function commonFormsOf(
   const { bytes, starts } = met.toArrays();
   const kept = Uint32Array.from(metTokens, (count, id) => {
     const form = bytes.subarray(starts[id], starts[id + 1]);
-    return id && (forms.find(form) || forms.add(count < least ? RARE_FORM : form));
+    return id && (forms.find(form) || forms.add(count < least ? RARE_WORD : form));
   });
   return { forms, formOf: pick(kept, ids) };
 }

@@ -35,6 +35,8 @@ export interface Sizes {
 }
 
 const MOST_ENTRIES = 2 ** 32 - 1;
+/** Uniting has short ranges, since each takes 18 bytes a pair of a thread's memory, which never shrinks. */
+const LEAST_UNITED_PAIRS = 2 ** 16;
 
 export function pairsOfShape({ rowStarts, columns, givenCount }: TableShape): WordPairs {
   const [givenIds, generatedIds] = [givenCount, rowStarts.length - 1].map((count) => {
@@ -93,6 +95,7 @@ export async function addPairCounts(
     uniteRange,
     { givenCount, grid },
     inputs,
+    LEAST_UNITED_PAIRS,
   );
   if (parts.reduce((sum, { columns }) => sum + columns.length, 0) > MOST_ENTRIES) {
     throw new LexalignError(
@@ -164,8 +167,8 @@ const uniteRange = defineKernel(
       count += lengths[f];
     });
     return {
-      columns: copyOut(list, new Uint32Array(count)),
-      counts: copyOut(counts, new Float64Array(isCounted ? count : 0)),
+      columns: copyOut(list, sharedArray(Uint32Array, count)),
+      counts: copyOut(counts, sharedArray(Float64Array, isCounted ? count : 0)),
     };
   },
 );

@@ -2,8 +2,10 @@
 //
 // Each word shares one unit of worth among its tokens. A line's key is a random fraction over its worth,
 // so the lines with keys under k hold about k tokens of every word or more, whatever the rest of the corpus is.
+import { placesFrom } from '../runtime/arrays/arrays.js';
 import { asShared } from '../runtime/arrays/shared-memory.js';
 import type { Corpus, Partition, Sentences, Side } from '../text/corpus/corpus.js';
+import { RARE_WORD } from '../text/corpus/rare-words.js';
 import { Vocabulary } from '../text/corpus/vocabulary.js';
 import type { Engine } from './engine/engine.js';
 import { defineKernel } from '../runtime/kernels/kernel.js';
@@ -24,6 +26,9 @@ export interface Covering {
   readonly leastTokens: number;
 }
 
+/** Which of these a run has. */
+export type Taught = Partial<Record<'dictionary' | 'learnFrom' | 'knownLinks', unknown>>;
+
 export interface Drawn {
   /** The corpus's numbers of the lines, from the lowest key up. */
   readonly lines: Float64Array;
@@ -37,7 +42,11 @@ export async function drawCovering(
   counts: WordCounts,
   { rareTokens, keys, leastPairs, mostPairs = Infinity }: Covering,
 ): Promise<Drawn> {
-  const tokensOf = (side: Side): Uint32Array => asShared(Uint32Array.from(counts[side], capped));
+  const tokensOf = (side: Side): Uint32Array => {
+    const tokens = asShared(Uint32Array.from(counts[side], capped));
+    tokens[corpus[side].find(RARE_WORD)] = 1;
+    return tokens;
+  };
   const drawing = { source: tokensOf('source'), target: tokensOf('target'), rareTokens };
   const under = (key: number, withRare: boolean): Promise<Float64Array> =>
     linesUnder(engine, corpus.partitions, { ...drawing, key, withRare });
@@ -51,6 +60,23 @@ export async function drawCovering(
 
 function capped(count: number): number {
   return Math.min(count, 2 ** 32 - 1);
+}
+
+/**
+ * The order in which `ranked` lines join the sample for the first updates. Those store every pair of
+ * words that meet, which a short line has far fewer of, for the words that it teaches.
+ */
+export function shortFirst(ranked: Float64Array, lengths: readonly number[]): Float64Array {
+  const costs = ranked.map((line, rank) => {
+    const square = lengths[line] * lengths[line];
+    return rank * square * square;
+  });
+  return sortedBy(ranked, costs);
+}
+
+function sortedBy(lines: ArrayLike<number>, keys: ArrayLike<number>): Float64Array {
+  const order = placesFrom(0, lines.length).sort((a, b) => keys[a] - keys[b] || a - b);
+  return new Float64Array(order).map((k) => lines[k]);
 }
 
 /** The partitions that have any of these lines, each with only those. */
@@ -98,8 +124,7 @@ async function linesUnder(
       keys[k] = found[at + 1];
     }
   }
-  const order = Array.from(keys.keys()).sort((a, b) => keys[a] - keys[b]);
-  return Float64Array.from(order, (k) => lines[k]);
+  return sortedBy(lines, keys);
 }
 
 const drawLines = defineKernel(

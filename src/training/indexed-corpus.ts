@@ -1,18 +1,21 @@
+import { firstAtLeast } from '../runtime/arrays/arrays.js';
 import type { BlockStore } from '../runtime/arrays/block-store.js';
 import { MAX_TOKENS, type Corpus, type Partition, type Side } from '../text/corpus/corpus.js';
+import { CorpusBuilder } from '../text/corpus/corpus-builder.js';
 import { drawSample } from '../text/corpus/sample.js';
+import { lengthAt } from '../text/corpus/token-lines.js';
 import type { VocabularyArrays } from '../text/corpus/vocabulary.js';
 import type { Engine } from './engine/engine.js';
 import { keptIn } from './engine/kept-blocks.js';
 import { Share } from './engine/share.js';
-import { hashOfText } from '../runtime/files/platform.js';
 import { linesOf, type KnownLinks } from '../text/links/gold-lines.js';
 import type { Layout, TrainedTable } from '../table/layout.js';
 import { commonFormsOf, formsOf, viewName, type View } from '../table/view.js';
 import { pairsOfShape, unite } from '../table/word-pairs.js';
 import { Memo } from '../runtime/threads/memo.js';
 import type { Threads } from '../runtime/threads/threads.js';
-import { drawCovering, withLines, type Covering } from './covering-sample.js';
+import { copySelected } from './copy-lines.js';
+import { drawCovering, shortFirst, withLines, type Covering } from './covering-sample.js';
 import { countWords, type WordCounts } from './word-counts.js';
 
 interface Within {
@@ -24,13 +27,23 @@ type Words = Pick<Layout, 'view' | 'numbering' | 'given' | 'generated'>;
 
 /** What makes a corpus a covering sample of another. */
 interface Cover {
-  /** From the lowest key up, so that the first ones are a smaller such sample. */
+  /** Its own lines, in the order in which they join a smaller sample. */
   readonly lines: Float64Array;
+  /** By its own line: the number that the line has in the corpus. */
+  readonly corpusLines: Float64Array;
   readonly counts: WordCounts;
   /** Those of the corpus that it was drawn from. */
   readonly allCounts: WordCounts;
   readonly leastTokens: number;
 }
+
+interface Sample {
+  readonly corpus: Corpus;
+  readonly cover: Cover;
+}
+
+/** A sample's partitions are small, so that it has enough of them for many threads. */
+const SAMPLE_CELLS = 2 ** 22;
 
 /** A corpus on an engine, with the layouts built for it so far. Any number of runs can share one. */
 export class IndexedCorpus {
@@ -47,6 +60,8 @@ export class IndexedCorpus {
     /** The parts of a corpus have its words, so they share these. */
     private readonly wordsByView = new Map<string, Words>(),
     readonly cover?: Cover,
+    /** All the runs on a corpus share these, whatever their engines. */
+    private readonly drawn = new Memo<string, Sample | undefined>(),
   ) {}
 
   /** On one machine, the whole corpus is one share. */
@@ -56,7 +71,8 @@ export class IndexedCorpus {
 
   /** For a run with layouts of its own. The words keep their numbers, so a share's indexes serve both. */
   on(engine: Engine): IndexedCorpus {
-    return new IndexedCorpus(this.corpus, this.store, engine, this.wordsByView, this.cover);
+    const { corpus, store, wordsByView, cover, drawn } = this;
+    return new IndexedCorpus(corpus, store, engine, wordsByView, cover, drawn);
   }
 
   /** This corpus without its long pairs, and those pairs by partition. */
@@ -89,20 +105,29 @@ export class IndexedCorpus {
    * their words. If they are most of this corpus, it is this corpus.
    */
   covering(how: Covering, taught: readonly KnownLinks[]): Promise<IndexedCorpus> {
-    const { corpus, store, engine } = this;
     const given = taught.flatMap((links) => [...linesOf(links)]);
-    return this.coverings.get(hashOfText(JSON.stringify([how, given])), async () => {
-      const allCounts = await this.wordCounts();
-      const drawn = await drawCovering(engine, corpus, allCounts, how);
-      const lines = Float64Array.from(new Set([...drawn.lines, ...given]));
-      if (lines.length === 0 || lines.length > how.mostFraction * corpus.pairs) return this;
-      const selected = await this.selection(withLines(corpus.partitions, lines));
-      const counts = await selected.wordCounts();
-      const cover = { lines, counts, allCounts, leastTokens: drawn.isWhole ? 1 : how.leastTokens };
-      const sample = new IndexedCorpus(selected.corpus, store, engine, new Map(), cover);
-      await sample.counted.get(null, () => Promise.resolve(counts));
+    const key = JSON.stringify([how, given, this.corpus.pairs]);
+    return this.coverings.get(key, async () => {
+      const drawn = await this.drawn.get(key, () => this.draw(how, given));
+      if (!drawn) return this;
+      const sample = this.other(drawn.corpus, drawn.cover);
+      await sample.counted.get(null, () => Promise.resolve(drawn.cover.counts));
       return sample;
     });
+  }
+
+  /** Links for the corpus that this sample was drawn from, at the sample's own lines. */
+  atOwnLines<Links extends KnownLinks>(links: Links): Links {
+    if (!this.cover) return links;
+    const { corpusLines } = this.cover;
+    const offsets = linesOf(links).map((line) => firstAtLeast(corpusLines, line));
+    return { ...links, firstLine: 0, offsets };
+  }
+
+  /** Another corpus, whose partitions are in this one's store. */
+  other(corpus: Corpus, cover?: Cover): IndexedCorpus {
+    const engine = this.engine.over?.(corpus.partitions) ?? this.engine;
+    return new IndexedCorpus(corpus, this.store, engine, new Map(), cover);
   }
 
   wordCounts(): Promise<WordCounts> {
@@ -136,8 +161,38 @@ export class IndexedCorpus {
     this.layouts.forget(viewName(view));
   }
 
+  /** The sample gets partitions of its own, so training neither reads the rest nor depends on its cuts. */
+  private async draw(how: Covering, given: readonly number[]): Promise<Sample | undefined> {
+    const { corpus, store, engine } = this;
+    const allCounts = await this.wordCounts();
+    const drawn = await drawCovering(engine, corpus, allCounts, how);
+    const ranked = Float64Array.from(new Set([...drawn.lines, ...given]));
+    if (ranked.length === 0 || ranked.length > how.mostFraction * corpus.pairs) return undefined;
+    const builder = new CorpusBuilder(store, { words: corpus, partitionCells: SAMPLE_CELLS });
+    const lengths: number[] = [];
+    for await (const lines of copySelected(engine, withLines(corpus.partitions, ranked), given)) {
+      builder.add(lines);
+      for (let k = 0; k + 1 < lines.sourceStarts.length; k++)
+        lengths.push(lengthAt(lines, 'source', k) + lengthAt(lines, 'target', k));
+    }
+    const sample = builder.finish();
+    const corpusLines = ranked.toSorted();
+    const cover = {
+      lines: shortFirst(
+        ranked.map((line) => firstAtLeast(corpusLines, line)),
+        lengths,
+      ),
+      corpusLines,
+      counts: await this.other(sample).wordCounts(),
+      allCounts,
+      leastTokens: drawn.isWhole ? 1 : how.leastTokens,
+    };
+    return { corpus: sample, cover };
+  }
+
   private over(corpus: Corpus): IndexedCorpus {
-    return new IndexedCorpus(corpus, this.store, this.engine, this.wordsByView, this.cover);
+    const { store, engine, wordsByView, cover, drawn } = this;
+    return new IndexedCorpus(corpus, store, engine, wordsByView, cover, drawn);
   }
 
   private async selection(partitions: readonly Partition[]): Promise<IndexedCorpus> {

@@ -6,10 +6,9 @@ import type { PartitionIndex } from '../table/index-partition.js';
 import type { View } from '../table/view.js';
 import type { CommonOptions } from './common-options.js';
 import type { Context } from './context.js';
-import type { Covering } from './covering-sample.js';
+import type { Covering, Taught } from './covering-sample.js';
 import type { Fallback } from './fallback.js';
 import type { IndexedCorpus } from './indexed-corpus.js';
-import type { Priors } from './priors.js';
 import type { Parameters, RunFacts, Stage, StagePlan } from './stage.js';
 
 export type { ModelOptions } from './common-options.js';
@@ -54,7 +53,7 @@ export interface Model<Table extends Options = Options, Name extends string = st
   /** Its own options that cannot change the result under these settings. */
   idleOptions?(options: ValuesOf<Table>): string[];
   /** How to draw the lines that it learns from, if those are not all of a corpus of this many pairs. */
-  covering?(options: ValuesOf<Table>, pairs: number, priors: Priors): Covering | undefined;
+  covering?(options: ValuesOf<Table>, pairs: number, taught: Taught): Covering | undefined;
   /** Values for the options whose defaults depend on the corpus. Checkpoints and models keep them. */
   settle?(options: ValuesOf<Table>, indexed: IndexedCorpus): Promise<Partial<ValuesOf<Table>>>;
   /** For a model that leaves long pairs to a simpler one. */

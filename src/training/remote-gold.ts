@@ -1,23 +1,13 @@
 import { BlockStore } from '../runtime/arrays/block-store.js';
-import type { Partition, Sentences } from '../text/corpus/corpus.js';
+import type { Partition } from '../text/corpus/corpus.js';
 import { LexalignError } from '../errors.js';
-import { defineKernel } from '../runtime/kernels/kernel.js';
 import { CONTEXT_LINES } from '../text/links/fit.js';
 import type { GoldFile } from '../text/links/gold.js';
 import { covers, type Gold } from '../text/links/gold-lines.js';
 import { placesOf } from '../text/links/gold-places.js';
 import { placeGold } from '../text/links/place-gold.js';
+import { copyPartitions } from './copy-lines.js';
 import type { IndexedCorpus } from './indexed-corpus.js';
-
-const copySentences = defineKernel(
-  'copy-sentences',
-  (_: null, { sourceStarts, sourceWords, targetStarts, targetWords }: Sentences): Sentences => ({
-    sourceStarts: sourceStarts.slice(),
-    sourceWords: sourceWords.slice(),
-    targetStarts: targetStarts.slice(),
-    targetWords: targetWords.slice(),
-  }),
-);
 
 /** Like `placeGold`, where only the engine can read the partitions. It fetches those that it needs. */
 export async function placeGoldOn(
@@ -37,10 +27,9 @@ export async function placeGoldOn(
   );
   const [store, partitions] = [new BlockStore(), [] as Partition[]];
   try {
-    const pass = { kernel: copySentences.name, settings: null, tables: [] };
-    for await (const sentences of engine.map(needed, pass)) {
+    for await (const sentences of copyPartitions(engine, needed)) {
       const { firstLine, lines, longest } = needed[partitions.length];
-      partitions.push({ firstLine, lines, longest, sentences: store.put(sentences as Sentences) });
+      partitions.push({ firstLine, lines, longest, sentences: store.put(sentences) });
     }
     const gold = placeGold(file, { ...corpus, partitions }, { onWarning });
     if (!gold.positions) return gold;

@@ -1,4 +1,5 @@
 import type { Side } from '../text/corpus/corpus.js';
+import { hasRareWords, RARE_WORD } from '../text/corpus/rare-words.js';
 import { Vocabulary } from '../text/corpus/vocabulary.js';
 import type { TrainedTable } from '../table/layout.js';
 import { formOf, sideIn } from '../table/view.js';
@@ -26,9 +27,10 @@ async function wordsOf(context: Context, side: Side): Promise<CountedWords> {
   const { indexed, corpus, base } = context;
   const words = base ? Vocabulary.from(base.words[side]) : new Vocabulary();
   const tokens = (await indexed.wordCounts())[side];
-  const ids = indexed.cover
-    ? addLearned(context, side, tokens, words)
-    : corpus[side].idsIn(words, 'add');
+  const ids =
+    indexed.cover || hasRareWords(corpus)
+      ? addLearned(context, side, tokens, words)
+      : corpus[side].idsIn(words, 'add');
   const counts = new Float64Array(words.size);
   counts.set(base?.words[side].counts ?? []);
   counts[0] += corpus.pairs;
@@ -45,9 +47,11 @@ function addLearned(
 ): Uint32Array {
   const forms = sideIn(layout.view, 'given') === side ? layout.given : layout.generated;
   const all = corpus[side].toArrays();
+  const rare = corpus[side].find(RARE_WORD);
   const ids = new Uint32Array(tokens.length);
   for (let word = 1; word < ids.length; word++) {
-    if (tokens[word] === 0 || forms.find(formOf(layout.view, all, word)) === 0) continue;
+    if (tokens[word] === 0 || word === rare || forms.find(formOf(layout.view, all, word)) === 0)
+      continue;
     ids[word] = words.add(all.bytes, all.starts[word], all.starts[word + 1]);
   }
   return ids;

@@ -18,6 +18,8 @@ export type Objectives = Partial<Record<Direction, number>>;
 export interface RunFacts {
   /** The sentence pairs that are short enough to train on. */
   readonly pairs: number;
+  /** Whether those are a covering sample of the corpus. */
+  readonly isSample?: boolean;
   /** Whether the run goes on from a saved model, which needs no warm-up. */
   readonly hasBase?: boolean;
   /** Whether it has gold links to learn from. */

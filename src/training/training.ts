@@ -344,6 +344,7 @@ async function initialState(
     { ...options, ...settled },
     {
       pairs: short.corpus.pairs,
+      isSample: short.cover !== undefined,
       hasBase: base !== undefined,
       hasGold: learnFrom !== undefined,
     },
@@ -365,8 +366,9 @@ async function openContext(
   const tables = views.map((view) =>
     openTable(short, model.format, view, { base: base?.tables[viewName(view)], dictionary, empty }),
   );
-  const known = knownLinks && sharedLinks(knownLinks);
-  return new Context(short, await Promise.all(tables), { base, known, learnFrom, encoder, signal });
+  const known = knownLinks && sharedLinks(short.atOwnLines(knownLinks));
+  const links = { known, learnFrom: learnFrom && short.atOwnLines(learnFrom) };
+  return new Context(short, await Promise.all(tables), { base, ...links, encoder, signal });
 }
 
 function shapesOf({ tables }: Context): TrainingState['shapes'] {

@@ -114,7 +114,7 @@ test('and when a thread gets a batch after a later one', () => {
       batchOf(texts[batch]),
     );
   const builder = new CorpusBuilder(new BlockStore(), {});
-  for (const lines of parsed) builder.add(lines);
+  for (const lines of parsed) builder.add(lines.sentences, lines.words);
   const [partition] = builder.finish().partitions;
   expect([...sentencesOf(partition).sourceWords]).toEqual([1, 2, 3, 1, 4, 3, 2, 5, 4, 3]);
 });

@@ -109,9 +109,9 @@ test('a folder, run, checkpoint or corpus of a newer format is refused by name, 
   expect(entries.at(-1).msg).toMatch(newer('run.json'));
   expect(readdirSync(run.folder)).toContain('checkpoint-4');
 
-  const pieces = [...encodeRecord({ format: 2 })];
+  const pieces = [...encodeRecord({ format: 3 })];
   const name = digestOf(pieces).hash;
   await corpora.write(name, pieces);
-  await expect(corpora.open(name)).rejects.toThrow(newer(name));
+  await expect(corpora.open(name)).rejects.toThrow(newer(name, 2));
   expect(await corpora.touch(name)).toBe(true);
 });

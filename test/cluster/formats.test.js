@@ -42,6 +42,7 @@ const samples = [
   'checkpoint-4-fertility',
   'checkpoint-4-sampled',
   'checkpoint-5',
+  'checkpoint-5-covering',
 ].flatMap((format) => {
   const folder = join(ROOT, 'test/formats', format);
   const { models, inputs = ['corpus.txt'] } = expectedIn(folder);
@@ -51,7 +52,9 @@ const samples = [
 test.each(samples)('a kept $format of $options.model leads to its links', async (sample) => {
   const { path } = copyOf(sample.folder);
   // A checkpoint goes on by its own schedule, whatever this release would plan.
-  const schedule = vi.spyOn(joint, 'schedule').mockReturnValue([]);
+  const schedule = vi
+    .spyOn(joint, 'schedule')
+    .mockReturnValue([{ name: 'joint-hmm', iterations: 0 }]);
   onTestFinished(() => schedule.mockRestore());
   let resumed;
   const onResume = (updates) => (resumed = updates);

@@ -14,7 +14,13 @@ import { afterAll, expect, test } from 'vitest';
 import { call } from '../support/cli.js';
 import { startCluster } from '../support/cluster-fixtures.js';
 import { runOf, until } from '../support/cluster.js';
-import { linkLines, pairsIn, syntheticCorpus, withConvention } from '../support/synthetic.js';
+import {
+  linkLines,
+  pairsIn,
+  syntheticCorpus,
+  syntheticCrawl,
+  withConvention,
+} from '../support/synthetic.js';
 import { ask } from './support/ask.js';
 import { sharedCluster } from './support/shared-cluster.js';
 import { freezingAt, OTHER_ICU } from './support/stand-ins.js';
@@ -28,7 +34,8 @@ const usualCluster = sharedCluster(0, { flags: ['--http', '127.0.0.1:0'] });
 const TEXTS = [300, 0, 200, 250, 150].map((pairs, seed) =>
   syntheticCorpus({ pairs, seed: seed + 1 }),
 );
-const CUTS = ['--partition-cells', 30_000];
+/** With partitions this small, the shards are too large to be cut as one file, and stay on the workers. */
+const CUTS = ['--partition-cells', 20_000];
 
 /** A new folder of shards under the root, with one that is packed and one line that cannot be used. */
 function newShards() {
@@ -93,6 +100,31 @@ test('shards give the same bytes read here, uploaded, or read in place', async (
     expect((await ask(cluster, align)).stdout).toBe(links);
     expect((await ask(cluster, [...align, '--in-place'])).stdout).toBe(links);
   }
+});
+
+test('small shards that are read in place give the bytes of one file', async () => {
+  const { cluster } = await withWorkers(2);
+  const shards = mkdtempSync(join(ROOT, 'small-'));
+  TEXTS.forEach(({ text }, k) => writeFileSync(join(shards, `${k}`), text));
+  const input = TEXTS.map(({ text }) => text).join('');
+  const [local, remote] = ['one-file', 'small-shards'].map((name) => join(top, name));
+  const { stdout } = await call(['align', '-i', '-', '--save', local], { input });
+  const inPlace = await ask(cluster, ['align', '-i', shards, '--in-place', '--save', remote]);
+  expect(inPlace.stdout).toBe(stdout);
+  expect(readFileSync(remote).equals(readFileSync(local))).toBe(true);
+});
+
+test('a crawl with more words than a vocabulary takes gives the same bytes everywhere', async () => {
+  const { cluster } = await withWorkers(2);
+  const [crawl, gold] = [join(ROOT, 'crawl'), join(top, 'crawl.gold')];
+  const made = syntheticCrawl();
+  writeFileSync(crawl, made.text);
+  writeFileSync(gold, made.gold);
+  const align = ['align', '-i', crawl, '--gold', gold, '--sample', 500, '--stems', 'none'];
+  const outcome = ({ stdout, stderr }) => [stdout, stderr.match(/aer \S+/gi).join()].join();
+  const local = outcome(await call(align));
+  for (const flags of [[], ['--in-place']])
+    expect(outcome(await ask(cluster, [...align, ...flags])) === local, `${flags}`).toBe(true);
 });
 
 test('in place, the first shard settles the reading, and unreadable lines are counted', async () => {

@@ -1,6 +1,6 @@
 // The M-steps that run in WebAssembly, against their equations.
 import { expect, test } from 'vitest';
-import { LEAST_LIFT } from '../../src/models/joint/e-step.js';
+import { LEAST_LIFT } from '../../src/models/joint/unseen-words.js';
 import { copyIn, copyOut, wasm } from '../../src/runtime/kernels/wasm.js';
 import { liftRange } from '../../src/models/joint/update-lexicon.js';
 import { updateJumps } from '../../src/models/hmm/jumps.js';

@@ -98,9 +98,7 @@ async function covering(lines, sample, partitionCells) {
   const corpus = await readCorpus({ pairs: pairsIn(lines.join('')) }, store, { partitionCells });
   const how = coveringOf({ sample }, corpus.pairs, {});
   const drawn = await IndexedCorpus.onThreads(corpus, store, THIS_THREAD).covering(how, []);
-  return [...sentencePairs(drawn.corpus)]
-    .filter(({ source }) => source.length > 0)
-    .map(({ line }) => line);
+  return [...(drawn.cover?.corpusLines ?? lines.keys())];
 }
 
 const linesOf = (settings) => syntheticCorpus(settings).text.match(/.*\n/g);
@@ -167,6 +165,39 @@ test('no order of the threads changes a bit of a sampled run', async () => {
   const [first, second] = [await run(undefined), await run(scrambling(7))];
   expect(second.objectives).toEqual(first.objectives);
   expect(second.parameters).toEqual(first.parameters);
+});
+
+test('many small shards give the links and the model of one file', async () => {
+  const lines = linesOf({ pairs: 1200 });
+  const shards = Array.from({ length: 240 }, (_, k) => [
+    `part-${1000 + k}`,
+    lines.slice(5 * k, 5 * k + 5).join(''),
+  ]);
+  const { call, read } = folderWith({ whole: lines.join(''), ...Object.fromEntries(shards) });
+  // With these partitions the shards are not cut as one file, and only a sample gives the same bytes.
+  for (const flags of ['', ' --model convex', ' --sample 300 --partition-cells 20000']) {
+    const whole = await call(`align -q -i whole --save whole.model${flags}`);
+    expect((await call(`align -q -i part-* --save parts.model${flags}`)).stdout).toBe(whole.stdout);
+    expect(read('parts.model') === read('whole.model'), flags).toBe(true);
+  }
+  const { stdout } = await call('align -q -i whole');
+  await call('align -q -i part-* --out-dir out');
+  expect(read('out/part-1100.links')).toBe(stdout.match(/.*\n/g).slice(500, 505).join(''));
+});
+
+test('known links hold at their own lines, though the sample numbers its lines anew', async () => {
+  const known = '# lexalign gold 1\n700 0-2\n1100 2-0\n';
+  const { call } = folderWith({ text: linesOf({ pairs: 1200 }).join(''), known });
+  const linksWith = async (flags) =>
+    (await call(`align -q -i text --sample 200${flags}`)).stdout.split('\n');
+  const [without, held] = [await linksWith(''), await linksWith(' --known-links known')];
+  for (const [line, link] of [
+    [699, '0-2'],
+    [1099, '2-0'],
+  ]) {
+    expect(without[line].split(' ')).not.toContain(link);
+    expect(held[line].split(' ')).toContain(link);
+  }
 });
 
 test('a last tenth of another domain, and words that the sample lacks, get their links', async () => {

@@ -57,3 +57,24 @@ export function withConvention({ text, gold }) {
 export function linkLines(lines) {
   return lines.map((links) => `${links.map((link) => link.join('-')).join(' ')}\n`).join('');
 }
+
+/**
+ * Lines of junk with more distinct words than a vocabulary takes, and then real pairs. Each of those ends
+ * in a name and a number of its own, whose order the target swaps. The `gold` links the names.
+ */
+export function syntheticCrawl() {
+  const junk = Array.from({ length: 27_000 }, (_, line) => {
+    const words = Array.from({ length: 10 }, (_, k) => `j${line}x${k}`);
+    return `${words.join(' ')} ||| junk\n`;
+  });
+  const real = syntheticCorpus({ pairs: 1500, words: 300 });
+  const pairs = pairsIn(real.text);
+  const text = pairs.map(
+    ([source, target], k) => `${source} name${k}x ${1e6 + k} ||| ${target} ${1e6 + k} name${k}x\n`,
+  );
+  const names = pairs.map((pair) => {
+    const [l, m] = pair.map((side) => side.split(' ').length);
+    return `${l}-${m + 1}\n`;
+  });
+  return { text: [...junk, ...text].join(''), gold: names.join('') };
+}

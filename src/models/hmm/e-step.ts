@@ -5,7 +5,11 @@ import { defineKernel } from '../../runtime/kernels/kernel.js';
 import { copyIn, copyOut, wasm } from '../../runtime/kernels/wasm.js';
 import { classesOfTokens, productsOfTokens, sumByWord } from '../../table/by-token.js';
 import type { PartitionIndex } from '../../table/index-partition.js';
-import { loadPartition, type LoadedPartition, type LoadedSide } from '../../table/index-partition.js';
+import {
+  loadPartition,
+  type LoadedPartition,
+  type LoadedSide,
+} from '../../table/index-partition.js';
 import { gather } from '../../table/shape.js';
 import { allocateCells, cellsOfLinks, collectCells, spreadCells, type Cells } from '../cells.js';
 import type { Inference } from '../one-way.js';

@@ -70,9 +70,7 @@ export const countJoint = defineKernel(
   ({ settings, leastCount }: Counting, views: View[]): Terms => {
     const found = infer(views, settings, { merge: 'product', countJumps: true });
     const { cells, partitions, nulls, sides } = found;
-    const logLikelihoods = Float64Array.from(SIDES, (side) =>
-      sumOf(logRatios(found, views, side)),
-    );
+    const logLikelihoods = Float64Array.from(SIDES, (side) => sumOf(logRatios(found, views, side)));
     const sums: Record<string, Addends> = { logLikelihoods: { values: logLikelihoods } };
     for (const side of SIDES) {
       sums[`jumps${side}`] = { values: sides[side].jumpCounts };
@@ -117,10 +115,7 @@ export function decodeJoint(decoder: Decoder, views: View[]): Decoded {
 /** What is `inferred` is still in the module's memory, if scores are wanted. */
 type Found = Decoded & { inferred: Inferred };
 
-function byPosteriors(
-  { settings, merge, threshold, withScores }: Decoder,
-  views: View[],
-): Found {
+function byPosteriors({ settings, merge, threshold, withScores }: Decoder, views: View[]): Found {
   const found = infer(views, settings, {
     ...(merge === 'posterior' ? { threshold } : { choose: true }),
     ...(merge === 'posterior' && withScores && { merge: 'mean' }),
@@ -134,9 +129,12 @@ function byPosteriors(
         });
   if (!withScores) return { ...links, inferred: found };
   // Merging uses the module's memory, where the cells were.
-  const inferred =
-    merge === 'posterior' ? found : infer(views, settings, { merge: 'mean' });
-  return { ...links, inferred, posteriors: cellsOfLinks(inferred.cells, views[0], 'forward', links) };
+  const inferred = merge === 'posterior' ? found : infer(views, settings, { merge: 'mean' });
+  return {
+    ...links,
+    inferred,
+    posteriors: cellsOfLinks(inferred.cells, views[0], 'forward', links),
+  };
 }
 
 function byClassifier(
@@ -164,10 +162,7 @@ export const gatherEvidence = defineKernel(
   },
 );
 
-function textOf(
-  index: PartitionIndex,
-  side: Side,
-): { starts: Uint32Array; ids: Uint32Array } {
+function textOf(index: PartitionIndex, side: Side): { starts: Uint32Array; ids: Uint32Array } {
   const role = side === 0 ? 'given' : 'generated';
   return { starts: index[`${role}Starts`], ids: index[`${role}Ids`] };
 }

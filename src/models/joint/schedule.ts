@@ -1,6 +1,5 @@
 // Which text each of the joint model's updates sees. docs/joint.md has the figures behind the sizes.
-import type { Covering } from '../../training/covering-sample.js';
-import type { Priors } from '../../training/priors.js';
+import type { Covering, Taught } from '../../training/covering-sample.js';
 import type { RunFacts, StagePlan } from '../../training/stage.js';
 import type { JointOptions } from './options.js';
 
@@ -17,6 +16,8 @@ const LEAST_DRAWN_PAIRS = 1000;
 
 /** The first update's table has every pair that meets in its text, so that text's size sets a run's memory. */
 const FIRST_PAIRS = 15_000;
+/** A covering sample starts with its short lines, so it can afford this fraction of them, up to this many. */
+const FIRST_OF_SAMPLE = { fraction: 0.4, most: 50_000 };
 
 const LEAST_COUNT = 3e-4;
 
@@ -32,7 +33,7 @@ export interface JointPlan extends StagePlan {
 export function coveringOf(
   { sample }: JointOptions,
   pairs: number,
-  { dictionary, learnFrom, knownLinks }: Priors,
+  { dictionary, learnFrom, knownLinks }: Taught,
 ): Covering | undefined {
   if (sample === 'all' || pairs <= Math.min(sample ?? Infinity, LEAST_DRAWN_PAIRS))
     return undefined;
@@ -43,8 +44,8 @@ export function coveringOf(
     ...(sample && { leastPairs: sample, mostPairs: sample }),
     ...(sample && sample < pairs && { mostFraction: 1 }),
     // A word that has an entry or a link is not too rare to learn.
-    ...((dictionary ?? learnFrom ?? knownLinks) && { leastTokens: 1 }),
-    ...(dictionary && { rareTokens: 0 }),
+    ...((dictionary ?? learnFrom ?? knownLinks) !== undefined && { leastTokens: 1 }),
+    ...(dictionary !== undefined && { rareTokens: 0 }),
   };
 }
 
@@ -53,7 +54,9 @@ export function scheduleOf(options: JointOptions, facts: RunFacts): JointPlan[] 
   const { iterations, warmup = 0, sample } = options;
   const updates = iterations + (hasBase ? 0 : warmup);
   const isLarge = sample !== 'all' && updates > 0 && pairs >= 3 * FIRST_PAIRS;
-  const size = isLarge ? FIRST_PAIRS : pairs;
+  const { fraction, most } = FIRST_OF_SAMPLE;
+  const first = facts.isSample ? Math.min(most, Math.floor(fraction * pairs)) : FIRST_PAIRS;
+  const size = isLarge ? first : pairs;
   const leastCount = size < pairs || pairs >= LEAST_THINNED_PAIRS ? LEAST_COUNT : 0;
   // Gold gets one more update of everything, in which its links hold.
   const gold: JointPlan[] = facts.hasGold

@@ -60,7 +60,10 @@ function spellWord(words: VocabularyArrays, id: number, spelled: Spelled): void 
   let end = starts[id];
   if (isPlain(words, id)) {
     kinds[id] = WORD;
-    const text = (spelled.text = withRoom(spelled.text, end + words.starts[id + 1] - words.starts[id]));
+    const text = (spelled.text = withRoom(
+      spelled.text,
+      end + words.starts[id + 1] - words.starts[id],
+    ));
     for (let at = words.starts[id]; at < words.starts[id + 1]; at++) text[end++] = words.bytes[at];
   } else {
     const word = withoutMarkers(wordIn(words, id));

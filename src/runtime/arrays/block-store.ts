@@ -6,7 +6,7 @@ import { pack, totalLength } from './pack.js';
 import { openScratchFile, scratchFolder, type ScratchFile } from './scratch-file.js';
 import { sharedArray } from './shared-memory.js';
 
-const DEFAULT_MEMORY_BYTES = 16 * 2 ** 20;
+const DEFAULT_MEMORY_BYTES = 4 * 2 ** 20;
 
 /** Keeps the first blocks in memory and spills the rest to a scratch file in `folder`. */
 export class BlockStore {

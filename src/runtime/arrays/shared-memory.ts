@@ -7,9 +7,7 @@ import { outOfMemory } from '../files/out-of-memory.js';
 import { garbageCollector, RETURNED_BYTES, SharedMemory, type Collect } from '../files/platform.js';
 import { copyBytes, piecesOf, type NumberArray } from './arrays.js';
 
-const COLLECT_EVERY_BYTES = 2 ** 26;
-/** A smaller update leaves too little behind to pay for a collection of its own. */
-const LEAST_UPDATE_BYTES = 2 ** 24;
+const COLLECT_EVERY_BYTES = 2 ** 25;
 /** A server's heap is slow to collect, so each collection is followed by this many times its time. */
 const REST = 10;
 const SERVER_COLLECTS_EVERY_MS = 30_000;
@@ -21,9 +19,12 @@ const LEAST_RESERVED_BYTES = 2 ** 19;
 const [LARGE_BYTES, HEAP_ROOM_BYTES] = [2 ** 21, 2 ** 26];
 
 let addressLimit: number | undefined;
-let bytesSinceUpdate = 0;
 let collect: Collect | undefined;
-let [collections, bytesSinceCollection, restUntilMs, shortLivedBytes] = [0, 0, 0, 0];
+let collections = 0;
+/** The first collection comes late, so that a small run has none. */
+let bytesSinceCollection = -COLLECT_EVERY_BYTES;
+let restUntilMs = 0;
+let shortLivedBytes = 0;
 
 function collector(): Collect {
   return (collect ??= garbageCollector());
@@ -37,16 +38,14 @@ export function collectGarbage(): void {
   bytesSinceCollection = 0;
 }
 
-/** After an update, whose leavings no later allocation may come to collect. A small run has no need. */
+/** After an update, whose leavings no later allocation may come to collect. A small table leaves too little. */
 export function collectAfterUpdate(): void {
-  if (collections > 0 && bytesSinceUpdate >= LEAST_UPDATE_BYTES) collectGarbage();
-  bytesSinceUpdate = 0;
+  if (bytesSinceCollection >= COLLECT_EVERY_BYTES / 4) collectGarbage();
 }
 
 /** For buffers that outlast a quick collection. */
 export function noteLongLived(bytes: number): void {
   bytesSinceCollection += bytes;
-  bytesSinceUpdate += bytes;
   if (bytesSinceCollection >= COLLECT_EVERY_BYTES && performance.now() >= restUntilMs)
     collectGarbage();
 }
@@ -56,6 +55,14 @@ export function noteShortLived(bytes: number): void {
   if ((shortLivedBytes += bytes) < MOST_SHORT_LIVED_BYTES) return;
   collector()({ type: 'minor' });
   shortLivedBytes = 0;
+}
+
+/**
+ * Frees an array that nothing will read again, and that has a buffer of its own. Having waited for its turn,
+ * it would outlast quick collections. Its memory moves to a new object, which does not.
+ */
+export function discard({ buffer }: NumberArray): void {
+  structuredClone(buffer, { transfer: [buffer as ArrayBuffer] });
 }
 
 /** Goes to a thread with each task, for `followCollections`. */

@@ -12,6 +12,9 @@ declare const WebAssembly: {
 
 export const wasm: Exports = load();
 
+// The first time that memory grows, V8 throws away all the code that it has optimised for typed arrays.
+wasm.allocate(2 ** 20);
+
 function load(): Exports {
   const module = new WebAssembly.Module(fromBase64(BINARY));
   try {

@@ -40,13 +40,19 @@ export function threadOptions(count: number): {
   maxThreads: number;
   resourceLimits?: ResourceLimits;
 } {
+  // Kernels keep few objects, and a small nursery frees their arrays sooner.
+  const resourceLimits = { maxYoungGenerationSizeMb: 6 };
   const free = freeAddressBytes();
-  if (free === Infinity) return { maxThreads: count };
+  if (free === Infinity) return { maxThreads: count, resourceLimits };
   const fitting = Math.floor((free - THREAD_BYTES) / (memoryBytes() + THREAD_BYTES));
   if (fitting < 1) throw outOfMemory(remedy());
   const threads = Math.min(count, fitting);
   // They start now, while the room is known to be there. Each would reserve 512 MiB for its code.
-  return { minThreads: threads, maxThreads: threads, resourceLimits: { codeRangeSizeMb: 32 } };
+  return {
+    minThreads: threads,
+    maxThreads: threads,
+    resourceLimits: { ...resourceLimits, codeRangeSizeMb: 32 },
+  };
 }
 
 /** The other half is for the corpus and the tables. */

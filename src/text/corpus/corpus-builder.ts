@@ -1,22 +1,31 @@
 import type { BlockStore } from '../../runtime/arrays/block-store.js';
 import { MAX_PARTITION_LINES, MAX_PARTITION_WORDS } from './corpus.js';
-import type { Corpus, Partition } from './corpus.js';
+import type { Corpus, Partition, Sentences, Side } from './corpus.js';
 import { HeldSide } from './held-side.js';
 import { pieceCount } from './long-pairs.js';
 import type { NumberedLines } from './parse-batch.js';
+import { RareWords } from './rare-words.js';
 import { longestIn } from './stored-lines.js';
+import { Vocabulary } from './vocabulary.js';
 
 /** A cell is one source token against one target token: the unit of work in every model. */
-const DEFAULT_PARTITION_CELLS = 2 ** 24;
+export const DEFAULT_PARTITION_CELLS = 2 ** 24;
 /** A corpus of up to so many partitions is cut evenly, so that a small one uses several threads. */
 export const EVEN_PARTS = 8;
 const SMALLEST_SHARE = 1 / 16;
 
-export interface Cutting {
+interface Cutting {
   partitionCells?: number;
   evenParts?: number;
   /** Whether a partition has room for the pieces of its long pairs. Only old checkpoints say no. */
   countsPieces?: boolean;
+}
+
+export interface Building extends Cutting {
+  /** The vocabularies, where the lines come with their ids. */
+  words?: Pick<Corpus, Side>;
+  /** Keeps rare words out, from one of this many shards. */
+  rareAmongShards?: number;
 }
 
 interface Extent {
@@ -29,8 +38,8 @@ interface Extent {
 /** Cuts a stream of lines into partitions, which go to `store`. How the lines come changes no cut. */
 export class CorpusBuilder {
   pairs = 0;
-  private readonly source = new HeldSide();
-  private readonly target = new HeldSide();
+  private readonly source: HeldSide;
+  private readonly target: HeldSide;
   private readonly partitions: Partition[] = [];
   private readonly cutting: Required<Cutting>;
   private readonly held = noLines();
@@ -46,8 +55,13 @@ export class CorpusBuilder {
       partitionCells = DEFAULT_PARTITION_CELLS,
       evenParts = EVEN_PARTS,
       countsPieces = true,
-    }: Cutting,
+      words = { source: new Vocabulary(), target: new Vocabulary() },
+      rareAmongShards: shards,
+    }: Building,
   ) {
+    [this.source, this.target] = [words.source, words.target].map(
+      (own) => new HeldSide(own, shards === undefined ? undefined : new RareWords(own, shards)),
+    );
     this.cutting = { partitionCells, evenParts, countsPieces };
   }
 
@@ -56,10 +70,10 @@ export class CorpusBuilder {
     return this.partitions.length + this.heldParts;
   }
 
-  add({ words, sentences }: NumberedLines): void {
+  add(sentences: Sentences, words?: NumberedLines['words']): void {
     const { held, open, source, target } = this;
-    source.append(words.source, sentences.sourceStarts, sentences.sourceWords);
-    target.append(words.target, sentences.targetStarts, sentences.targetWords);
+    source.append(sentences.sourceStarts, sentences.sourceWords, words?.source);
+    target.append(sentences.targetStarts, sentences.targetWords, words?.target);
     const added = noLines();
     while (added.lines + 1 < sentences.sourceStarts.length) {
       if (source.length(held.lines + added.lines) > 0) this.pairs++;
@@ -101,12 +115,21 @@ export class CorpusBuilder {
 
   private cut(extent: Extent): void {
     const { lines } = extent;
-    const [sourceStarts, sourceWords] = this.source.first(lines);
-    const [targetStarts, targetWords] = this.target.first(lines);
-    const contents = { sourceStarts, sourceWords, targetStarts, targetWords };
+    const [sourceStarts, sourceWords] = this.source.tokens.first(lines);
+    const [targetStarts, targetWords] = this.target.tokens.first(lines);
+    const contents: Sentences = { sourceStarts, sourceWords, targetStarts, targetWords };
+    for (const side of ['source', 'target'] as const) {
+      const [starts, bytes] = this[side].spellings.first(lines);
+      if (bytes.length === 0) continue;
+      contents[`${side}SpellingStarts`] = starts;
+      contents[`${side}Spellings`] = bytes;
+    }
     const [longest, sentences] = [longestIn(contents), this.store.put(contents)];
     this.partitions.push({ firstLine: this.cutLines, lines, longest, sentences });
-    for (const side of [this.source, this.target]) side.drop(lines);
+    for (const { tokens, spellings } of [this.source, this.target]) {
+      tokens.drop(lines);
+      spellings.drop(lines);
+    }
     change(this.held, extent, -1);
   }
 
@@ -138,6 +161,17 @@ export class CorpusBuilder {
     extent.cells += sign * (l + 1) * (m + 1);
     extent.sentences += sign * (1 + (this.cutting.countsPieces ? pieceCount(l, m) : 0));
   }
+}
+
+/** The lines of a corpus, cut into other partitions. */
+export async function recut(
+  lines: Iterable<Sentences> | AsyncIterable<Sentences>,
+  store: Pick<BlockStore, 'put'>,
+  building: Building & Required<Pick<Building, 'words'>>,
+): Promise<Corpus> {
+  const builder = new CorpusBuilder(store, building);
+  for await (const sentences of lines) builder.add(sentences);
+  return builder.finish();
 }
 
 function noLines(): Extent {

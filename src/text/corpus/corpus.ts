@@ -18,7 +18,11 @@ export type Sentences = {
   sourceWords: Uint32Array;
   targetStarts: Uint32Array;
   targetWords: Uint32Array;
-};
+} & Partial<Spellings>;
+
+/** The spelling of each token that has the id of `RARE_WORD`, with a space after it, and where each line's start. */
+type Spellings = Record<`${Side}Spellings`, Uint8Array> &
+  Record<`${Side}SpellingStarts`, Uint32Array>;
 
 /** For each word of a shard, its id in the whole corpus. */
 export type WordIds = Record<Side, Uint32Array>;

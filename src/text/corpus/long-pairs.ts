@@ -39,7 +39,7 @@ export function piecesOf(cutLines: Uint32Array): Piece[] {
 
 /** Empties the lines that are too long, which `cutLines` lists, and appends their pieces as lines. */
 export function cutLongPairs(sentences: Sentences): Sentences & { cutLines: Uint32Array } {
-  const cutLines = linesToCut(sentences);
+  const cutLines = linesToCut(sentences.sourceStarts, sentences.targetStarts);
   if (cutLines.length === 0) return { ...sentences, cutLines };
   const pieces = piecesOf(cutLines);
   const [sourceStarts, sourceWords] = cutSide(sentences, 'source', pieces);
@@ -47,10 +47,10 @@ export function cutLongPairs(sentences: Sentences): Sentences & { cutLines: Uint
   return { sourceStarts, sourceWords, targetStarts, targetWords, cutLines };
 }
 
-function linesToCut({ sourceStarts, targetStarts }: Sentences): Uint32Array {
+function linesToCut(sourceStarts: Uint32Array, targetStarts: Uint32Array): Uint32Array {
   const cut: number[] = [];
   const lines = sourceStarts.length - 1;
-  // The reader leaves room for all the pieces. That of release 0.1.0, which can still upload, does not.
+  // The reader leaves room for all the pieces. A corpus that release 0.1.0 stored may have none.
   for (let line = 0, room = MAX_PARTITION_LINES - lines; line < lines; line++) {
     const l = sourceStarts[line + 1] - sourceStarts[line];
     const m = targetStarts[line + 1] - targetStarts[line];

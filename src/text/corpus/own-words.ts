@@ -1,26 +1,49 @@
+import { arrayIn, type Allocate } from '../../runtime/arrays/block.js';
 import type { NumberedLines } from './parse-batch.js';
+import { RARE_WORD } from './rare-words.js';
 import { Vocabulary, type VocabularyArrays } from './vocabulary.js';
 
-/** Aligning takes time for each word of a vocabulary, so that should have only the lines' own. */
-export function withOwnWords({ words, sentences }: NumberedLines): NumberedLines {
-  const source = ownWords(words.source, sentences.sourceWords);
-  const target = ownWords(words.target, sentences.targetWords);
+const [SPACE] = RARE_WORD;
+
+/**
+ * The same lines with a vocabulary of their own, which also has their rare words. Aligning takes
+ * time for each word of a vocabulary. `room` holds their tokens.
+ */
+export function withOwnWords(
+  { words, sentences }: NumberedLines,
+  room: Allocate = (length) => new Uint8Array(length),
+): NumberedLines {
+  const { sourceStarts, sourceWords, targetStarts, targetWords } = sentences;
+  const tokens = arrayIn(room, Uint32Array, sourceWords.length + targetWords.length);
+  const source = tokens.subarray(0, sourceWords.length);
+  const target = tokens.subarray(sourceWords.length);
   return {
-    words: { source: source.words, target: target.words },
-    sentences: { ...sentences, sourceWords: source.tokens, targetWords: target.tokens },
+    words: {
+      source: renumber(words.source, sourceWords, source, sentences.sourceSpellings),
+      target: renumber(words.target, targetWords, target, sentences.targetSpellings),
+    },
+    sentences: { sourceStarts, sourceWords: source, targetStarts, targetWords: target },
   };
 }
 
-function ownWords(
+/** Writes each token's number among the words that it returns. */
+function renumber(
   { bytes, starts }: VocabularyArrays,
   all: Uint32Array,
-): { words: VocabularyArrays; tokens: Uint32Array } {
+  tokens: Uint32Array,
+  spellings?: Uint8Array,
+): VocabularyArrays {
   const own = new Vocabulary();
   const ids = new Uint32Array(starts.length);
-  const tokens = new Uint32Array(all.length);
-  for (let k = 0; k < all.length; k++) {
+  for (let k = 0, next = 0; k < all.length; k++) {
     const id = all[k];
-    tokens[k] = ids[id] ||= own.add(bytes, starts[id], starts[id + 1]);
+    if (ids[id] > 0) tokens[k] = ids[id];
+    else if (spellings && bytes[starts[id]] === SPACE) {
+      let end = next;
+      while (end < spellings.length && spellings[end] !== SPACE) end++;
+      tokens[k] = own.add(spellings, next, end);
+      next = end + 1;
+    } else tokens[k] = ids[id] = own.add(bytes, starts[id], starts[id + 1]);
   }
-  return { words: own.toArrays(), tokens };
+  return own.toArrays();
 }

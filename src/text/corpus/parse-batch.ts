@@ -1,5 +1,6 @@
 // Splits a batch's lines into pairs and tokens, and numbers the words within the batch.
 import { withRoom } from '../../runtime/arrays/arrays.js';
+import { noteShortLived } from '../../runtime/arrays/shared-memory.js';
 import { defineKernel } from '../../runtime/kernels/kernel.js';
 import { MAX_TOKENS, type Sentences, type Side } from './corpus.js';
 import type { Text } from './layout/fields.js';
@@ -44,9 +45,11 @@ type Parsed = NumberedLines & { findings: Findings };
 export const parseBatch = defineKernel(
   'parse-batch',
   ({ tokenizing, place, withRaw }: Parsing, batch: TextBatch): Parsed => {
+    // The batch before this one has left several times its size behind.
+    noteShortLived(4 * batch.columns[0].bytes.length);
     const hasMore =
       tokenizing.tokenize === true || batch.layouts.some(({ id }) => id !== undefined);
-    const parsing = { tokenizing, place, withRaw: withRaw && hasMore };
+    const parsing = { tokenizing, place, withRaw: withRaw && hasMore, firstLine: batch.firstLine };
     const lines = batch.columns[0].bounds.length / 2;
     return parseLines(parsing, lines, (notes) => pairReader(batch, tokenizing, notes));
   },
@@ -58,7 +61,7 @@ export function parsePairs(tokenizing: Tokenizing, pairs: readonly (readonly Tex
 }
 
 function parseLines(
-  { tokenizing, place, withRaw }: Parsing,
+  { tokenizing, place, withRaw, firstLine = 0 }: Parsing & Pick<TextBatch, 'firstLine'>,
   lines: number,
   readerFor: (notes: Set<string>) => (line: number) => ReadPair,
 ): Parsed {
@@ -69,8 +72,7 @@ function parseLines(
   const pairAt = readerFor(findings.notes);
   const raw: RawLine[] | undefined = withRaw ? [] : undefined;
   // A shard is judged by its start.
-  const checkedPairs =
-    tokenizing.tokenize !== undefined || (place && place.batch > 0) ? 0 : CHECKED_PAIRS;
+  const checkedPairs = tokenizing.tokenize !== undefined || firstLine > 0 ? 0 : CHECKED_PAIRS;
   for (let line = 0; line < lines; line++) {
     const pair = pairAt(line);
     const seen = pair.fault === undefined ? pair.seen : undefined;
@@ -93,7 +95,7 @@ function parseLines(
       targetWords: target.words.subarray(0, target.starts[lines]),
     },
   };
-  if (lines > 10) findings.slips = slipEvidence(sentences);
+  if (lines > 10) findings.slips = slipEvidence(sentences, firstLine);
   return { words, sentences, findings, ...(raw && { raw }) };
 }
 

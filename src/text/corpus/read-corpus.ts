@@ -3,11 +3,12 @@ import { followReading, READING, type PhaseListener } from '../../runtime/files/
 import { ThreadPool } from '../../runtime/threads/thread-pool.js';
 import { inOrder } from '../../runtime/threads/threads.js';
 import { corpusName, pathsOf, type CorpusText } from './corpus-text.js';
-import { joinShards, type ShardedCorpus } from './join-shards.js';
+import { asOneFile, joinShards, type ShardedCorpus } from './join-shards.js';
 import type { KeptBatch } from './kept-text.js';
 import { readShard, type ReadOptions, type ReadShard } from './read-shard.js';
 import { shardsOf } from './shards.js';
 import { judgeLines } from './skipped-lines.js';
+import { allSentences } from './stored-lines.js';
 import { tokenizingOf } from './tokenize.js';
 
 export type { ReadOptions };
@@ -24,7 +25,7 @@ export interface CorpusReading extends ReadOptions {
 /** Each shard has its own decompressor. More than these would outrun the thread that joins them. */
 const MOST_SHARDS_AT_ONCE = 16;
 
-/** Reads parallel text to train on, as word ids, and puts its partitions in `store`. */
+/** Reads parallel text as word ids, and puts its partitions in `store`. Each has lines of one shard. */
 export async function readCorpus(
   text: CorpusText,
   store: BlockStore,
@@ -33,6 +34,16 @@ export async function readCorpus(
   const corpus = await readAnyCorpus(text, store, options);
   judgeLines(corpusName(text), corpus, { ...options, needsPairs: 'always' });
   return corpus;
+}
+
+/** A partition of this corpus may have lines of several shards. */
+export async function readToTrain(
+  text: CorpusText,
+  store: BlockStore,
+  options: CorpusReading,
+): Promise<ShardedCorpus> {
+  const corpus = await readCorpus(text, store, options);
+  return asOneFile(corpus, allSentences, store, options.partitionCells);
 }
 
 /** The corpus may be empty, and its faults are left to the caller. */

@@ -18,6 +18,7 @@ export type ReadPair = RawLine & ({ seen: readonly Span[]; fault?: undefined } |
 /** In UTF-8 read as Latin-1: a stray carriage return, a range, or what may be an invisible mark. */
 const ODD =
   /\r(?!\n)|< ?range|\\u|\xc2\xad|\xd8\x9c|\xe2\x80[\x8b-\x8f\xaa-\xae]|\xe2\x81|\xef\xbb\xbf/g;
+const LINES_PER_STRING = 128;
 const [LF, CR] = [0x0a, 0x0d];
 /** The first byte of a no-break space. */
 const NO_BREAK_LEAD = 0xc2;
@@ -85,11 +86,16 @@ export function pairReader(
   };
 }
 
+/** It makes short strings, since Node keeps a long one outside the heap until the next full collection. */
 function markOddLines(bytes: Buffer, bounds: Column['bounds'], isOdd: Uint8Array): void {
-  let line = 0;
-  for (const { index } of bytes.toString('latin1').matchAll(ODD)) {
-    while (bounds[2 * line + 1] <= index) line++;
-    isOdd[line] = 1;
+  for (let first = 0; first < isOdd.length; first += LINES_PER_STRING) {
+    const start = bounds[2 * first];
+    const text = bytes.toString('latin1', start, bounds.at(2 * (first + LINES_PER_STRING)));
+    let line = first;
+    for (const { index } of text.matchAll(ODD)) {
+      while (bounds[2 * line + 1] <= start + index) line++;
+      isOdd[line] = 1;
+    }
   }
 }
 

@@ -1,5 +1,5 @@
 import type { BlockStore } from '../../runtime/arrays/block-store.js';
-import { noteShortLived } from '../../runtime/arrays/shared-memory.js';
+import { discard, noteShortLived } from '../../runtime/arrays/shared-memory.js';
 import { uniqueName } from '../../runtime/files/unique-name.js';
 import type { ThreadPool } from '../../runtime/threads/thread-pool.js';
 import { CorpusBuilder, EVEN_PARTS } from './corpus-builder.js';
@@ -15,6 +15,8 @@ import { tokenizingOf } from './tokenize.js';
 export interface ReadOptions extends PairOptions {
   /** The size of a partition, in source tokens × target tokens. It can change a sum's last bits. */
   partitionCells?: number;
+  /** @internal Bounds the vocabulary, for a model that has no use for rare words. See rare-words.ts. */
+  limitsWords?: boolean;
 }
 
 export interface Reading extends ReadOptions {
@@ -26,6 +28,8 @@ export interface Reading extends ReadOptions {
   /** Keeps the lines as they are read, too. */
   keepsText?: boolean;
 }
+
+const SHORT_BATCH_BYTES = 2 ** 14;
 
 /** A shard as a corpus of its own. */
 export type ReadShard = Corpus & { faults: readonly Fault[]; kept?: readonly KeptBatch[] };
@@ -39,8 +43,9 @@ export async function readShard(
   const { pool, width = 2 * pool.count, partitionCells } = reading;
   const [tokenizing, kept] = [tokenizingOf(reading), [] as KeptBatch[]];
   const evenParts = Math.ceil(EVEN_PARTS / shard.count);
+  const rareAmongShards = reading.limitsWords ? shard.count : undefined;
   const put: BlockStore['put'] = (contents) => store.put(contents, 'later');
-  const builder = new CorpusBuilder({ put }, { partitionCells, evenParts });
+  const builder = new CorpusBuilder({ put }, { partitionCells, evenParts, rareAmongShards });
   const name = uniqueName();
   let batches = 0;
   const check = new LineCheck(shard, reading);
@@ -48,15 +53,22 @@ export async function readShard(
     width,
     work(batch, full) {
       if (reading.keepsText) kept.push(keepBatch(batch, store));
+      const number = batches++;
+      // A shard's only batch has words of its own, and a short one is parsed sooner than a thread is asked.
+      const place = full || number > 0 ? { reading: name, batch: number } : undefined;
+      const isShort = batch.columns[0].bytes.length < SHORT_BATCH_BYTES;
       return pool
-        .threadsFor(full ? Infinity : shard.count)
-        .call(parseBatch, { tokenizing, place: { reading: name, batch: batches++ } }, batch);
+        .threadsFor(full ? Infinity : isShort ? 1 : shard.count)
+        .call(parseBatch, { tokenizing, place }, batch);
     },
     async use(parsed, firstLine) {
       await store.written(true);
       check.add(parsed.findings, firstLine);
-      builder.add(parsed);
-      noteShortLived(2 * parsed.sentences.sourceWords.buffer.byteLength);
+      builder.add(parsed.sentences, parsed.words);
+      const { sourceWords, targetWords } = parsed.sentences;
+      const bytes = sourceWords.buffer.byteLength + targetWords.buffer.byteLength;
+      for (const tokens of [sourceWords, targetWords]) discard(tokens);
+      noteShortLived(bytes);
       reading.onLines?.(parsed.findings.lines);
     },
   });

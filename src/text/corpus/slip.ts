@@ -12,12 +12,23 @@ const [AGAINST, NONE, FOR] = [Math.log(0.5 / 0.2), -0.02, Math.log(0.5 / 0.8)];
 const ENOUGH_EVIDENCE = 12;
 /** A shorter stretch that ends, as a share of the lines, is the noise that any large corpus has. */
 const LEAST_SHARE = 0.01;
+/** Looking at the words is a fifth of the cost of reading. Past these lines, a stretch that matters is long enough to show by its lengths. */
+const MOST_LINES_BY_WORDS = 40_000;
 
 /**
  * For each line, the evidence of two signs. A source that is longer than the one before has a longer
  * target. And two sources that share a rare word have targets that share one, more than their neighbours do.
  */
-export function slipEvidence(sentences: Sentences): Float32Array {
+export function slipEvidence(sentences: Sentences, firstLine: number): Float32Array {
+  const { sourceStarts, targetStarts } = sentences;
+  const evidence = new Float32Array(sourceStarts.length - 1);
+  if (firstLine < MOST_LINES_BY_WORDS) weighWords(sentences, evidence);
+  for (let line = 1; line < evidence.length; line++)
+    evidence[line] += weightOf(changeAt(sourceStarts, line) * changeAt(targetStarts, line));
+  return evidence;
+}
+
+function weighWords(sentences: Sentences, evidence: Float32Array): void {
   const { sourceStarts, sourceWords, targetStarts, targetWords } = sentences;
   const [sourceCounts, targetCounts] = [countsOf(sourceWords), countsOf(targetWords)];
   const [sourceLines, targetLines] = [sourceCounts, targetCounts].map(
@@ -30,9 +41,9 @@ export function slipEvidence(sentences: Sentences): Float32Array {
         least = Math.min(least, targetCounts[targetWords[k]]);
     return least;
   };
-  const evidence = new Float32Array(sourceStarts.length - 1);
   for (let line = 1; line < evidence.length; line++) {
-    let [rarest, other] = [Infinity, 0];
+    let rarest = Infinity;
+    let other = 0;
     for (let k = sourceStarts[line]; k < sourceStarts[line + 1]; k++) {
       const word = sourceWords[k];
       const last = sourceLines[word];
@@ -46,10 +57,8 @@ export function slipEvidence(sentences: Sentences): Float32Array {
       targetLines[targetWords[k]] = line;
     const byWords =
       other && rarestShared(line, other + (line % 2 || -1)) - rarestShared(line, other);
-    const byLength = changeAt(sourceStarts, line) * changeAt(targetStarts, line);
-    evidence[line] = weightOf(byWords) + weightOf(byLength);
+    evidence[line] = weightOf(byWords);
   }
-  return evidence;
 }
 
 function countsOf(words: Uint32Array): Uint32Array {
@@ -62,7 +71,8 @@ function countsOf(words: Uint32Array): Uint32Array {
 
 /** 0 beside a line that cannot be used. */
 function changeAt(starts: Uint32Array, line: number): number {
-  const [before, now] = [starts[line] - starts[line - 1], starts[line + 1] - starts[line]];
+  const before = starts[line] - starts[line - 1];
+  const now = starts[line + 1] - starts[line];
   const ratio = before && now ? (now + PADDING) / (before + PADDING) : 1;
   return ratio > CLEAR_RATIO ? 1 : ratio < 1 / CLEAR_RATIO ? -1 : 0;
 }

@@ -40,10 +40,7 @@ export function linesOf(sentences: Sentences, from: number, to: number): Sentenc
   const [source, target] = (['source', 'target'] as const).map((side) => {
     const starts = sentences[`${side}Starts`].subarray(from, to + 1);
     const first = starts[0];
-    return [
-      shifted(starts, -first),
-      sentences[`${side}Words`].subarray(first, starts[to - from]),
-    ];
+    return [shifted(starts, -first), sentences[`${side}Words`].subarray(first, starts[to - from])];
   });
   return {
     sourceStarts: source[0],

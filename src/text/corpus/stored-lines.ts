@@ -1,6 +1,6 @@
 import { pick } from '../../runtime/arrays/arrays.js';
 import { readBlock, type Allocate } from '../../runtime/arrays/block.js';
-import type { Selection, Sentences, StoredLines } from './corpus.js';
+import type { Corpus, Selection, Sentences, StoredLines } from './corpus.js';
 
 /** The lines in the corpus's own word ids. Those that are not selected are empty. */
 export function sentencesOf({ sentences, ids, only }: StoredLines, room?: Allocate): Sentences {
@@ -50,24 +50,35 @@ function select(sentences: Sentences, { lengths, runs, lines }: Selection): Sent
 /** Empties the lines that have a 0 in `isKept`. */
 export function onlyLines(sentences: Sentences, isKept: Uint8Array): Sentences {
   if (!isKept.includes(0)) return sentences;
-  const [sourceStarts, sourceWords] = keep(sentences.sourceStarts, sentences.sourceWords, isKept);
-  const [targetStarts, targetWords] = keep(sentences.targetStarts, sentences.targetWords, isKept);
-  return { sourceStarts, sourceWords, targetStarts, targetWords };
+  const kept = { ...sentences };
+  for (const side of ['source', 'target'] as const) {
+    const [starts, words] = [`${side}Starts`, `${side}Words`] as const;
+    [kept[starts], kept[words]] = keep(sentences[starts], sentences[words], isKept);
+    const [from, spellings] = [`${side}SpellingStarts`, `${side}Spellings`] as const;
+    if (sentences[from] && sentences[spellings])
+      [kept[from], kept[spellings]] = keep(sentences[from], sentences[spellings], isKept);
+  }
+  return kept;
 }
 
-function keep(
+function keep<Items extends Uint8Array | Uint32Array>(
   allStarts: Uint32Array,
-  allWords: Uint32Array,
+  allItems: Items,
   isKept: Uint8Array,
-): [starts: Uint32Array, words: Uint32Array] {
+): [starts: Uint32Array, items: Items] {
   const starts = new Uint32Array(allStarts.length);
   for (let line = 0; line < isKept.length; line++) {
     starts[line + 1] = starts[line] + isKept[line] * (allStarts[line + 1] - allStarts[line]);
   }
-  const words = new Uint32Array(starts[isKept.length]);
+  const items = allItems.slice(0, starts[isKept.length]) as Items;
   for (let line = 0; line < isKept.length; line++) {
     const shift = allStarts[line] - starts[line];
-    for (let k = starts[line]; k < starts[line + 1]; k++) words[k] = allWords[k + shift];
+    for (let k = starts[line]; k < starts[line + 1]; k++) items[k] = allItems[k + shift];
   }
-  return [starts, words];
+  return [starts, items];
+}
+
+/** The lines of each partition in turn. */
+export function* allSentences({ partitions }: Corpus): Generator<Sentences, void> {
+  for (const partition of partitions) yield sentencesOf(partition);
 }

@@ -22,6 +22,8 @@ export interface TextBatch {
   /** Whether a pair is judged without the line that follows it, which may not have come yet. */
   readonly standsAlone?: boolean;
   readonly asBytes?: boolean;
+  /** How many lines of its shard come before it. */
+  readonly firstLine?: number;
 }
 
 export interface BatchWork<Result> {
@@ -41,7 +43,7 @@ export interface BatchOptions extends TextOptions {
   asBytes?: boolean;
 }
 
-const [BATCH_BYTES, BATCH_LINES] = [2 ** 21, 2 ** 15];
+const [BATCH_BYTES, BATCH_LINES] = [2 ** 20, 2 ** 15];
 /** Input that pauses for this long is a conversation, and gets its answer. */
 const PAUSE_MS = 2;
 /** Less than this, with nothing more at hand, is answered without a wait. */
@@ -174,7 +176,7 @@ class Batches<Result> {
     this.bytes = 0;
     this.lines += columns[0].lines;
     const result = work(
-      { columns: columns.map((column) => column.take()), ...form },
+      { columns: columns.map((column) => column.take()), ...form, firstLine },
       full,
       firstLine,
     );

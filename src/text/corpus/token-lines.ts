@@ -2,9 +2,10 @@ import type { Encoding } from '../../runtime/files/platform.js';
 import type { Corpus, Sentences, Side } from './corpus.js';
 import type { ShardedCorpus } from './join-shards.js';
 import { batchOf } from './kept-text.js';
+import { withOwnWords } from './own-words.js';
 import { parseBatch, type NumberedLines } from './parse-batch.js';
 import { joinTokens } from './raw-side.js';
-import { sentencesOf } from './stored-lines.js';
+import { allSentences } from './stored-lines.js';
 import { movesPositions } from './tokenize.js';
 import { wordIn } from './vocabulary.js';
 
@@ -44,13 +45,13 @@ export function tokenLines(lines: NumberedLines): string {
 }
 
 export function* allTokenLines(corpus: ShardedCorpus): Generator<string, void> {
-  const { text, partitions } = corpus;
+  const { text } = corpus;
   if (text && movesPositions(text.tokenizing)) {
     const parsing = { tokenizing: text.tokenizing, withRaw: true };
     for (const kept of text.batches) yield tokenLines(parseBatch.compute(parsing, batchOf(kept)));
     return;
   }
   const words = wordsOf(corpus);
-  for (const partition of partitions)
-    yield tokenLines({ words, sentences: sentencesOf(partition) });
+  for (const sentences of allSentences(corpus))
+    yield tokenLines(withOwnWords({ words, sentences }));
 }

@@ -17,7 +17,7 @@ export const MAX_BYTES = 500e6;
 const FNV_OFFSET = 0x811c9dc5 | 0;
 const FNV_PRIME = 0x01000193;
 
-function hashOf(bytes: Uint8Array, start: number, end: number): number {
+export function hashOf(bytes: Uint8Array, start: number, end: number): number {
   let hash = FNV_OFFSET;
   for (let at = start; at < end; at++) hash = Math.imul(hash ^ bytes[at], FNV_PRIME);
   return hash;
@@ -84,8 +84,8 @@ export class Vocabulary {
   }
 
   /** The id of a word, or 0 if it is not there. */
-  find(word: Uint8Array): number {
-    return this.idOf(word, 0, word.length, false);
+  find(text: Uint8Array, start = 0, end = text.length): number {
+    return this.idOf(text, start, end, false);
   }
 
   /** Each word's id in `other`. One that is not there is added, or gets the id 0. */
@@ -117,22 +117,28 @@ export class Vocabulary {
       while (same < length && bytes[stored + same] === text[start + same]) same++;
       if (same === length) return id;
     }
-    return add ? this.insert(text.subarray(start, end), hash, slot) : NULL_WORD;
+    return add ? this.insert(text, start, length, hash, slot) : NULL_WORD;
   }
 
-  private insert(word: Uint8Array, hash: number, slot: number): number {
+  private insert(
+    text: Uint8Array,
+    from: number,
+    length: number,
+    hash: number,
+    slot: number,
+  ): number {
     const id = this.size;
     const start = this.starts[id];
-    if (id === MAX_WORDS || start + word.length > MAX_BYTES) {
+    if (id === MAX_WORDS || start + length > MAX_BYTES) {
       throw new LexalignError(
         'one side has more than 2²⁶ distinct words, or 500 MB of them; is the text tokenised?',
       );
     }
     this.size++;
-    this.bytes = withRoom(this.bytes, start + word.length);
-    this.bytes.set(word, start);
+    const bytes = (this.bytes = withRoom(this.bytes, start + length));
+    for (let k = 0; k < length; k++) bytes[start + k] = text[from + k];
     this.starts = withRoom(this.starts, id + 2);
-    this.starts[id + 1] = start + word.length;
+    this.starts[id + 1] = start + length;
     this.slots[slot] = hash;
     this.slots[slot + 1] = id;
     if (4 * this.size > this.slots.length) this.rehash();

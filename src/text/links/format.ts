@@ -1,6 +1,5 @@
 // Links as text: one line per pair, with `i-j` for a link from source token i to target token j.
 import { inSpans } from '../../runtime/kernels/in-spans.js';
-import { defineKernel } from '../../runtime/kernels/kernel.js';
 import { allocate, copyIn, copyOut, wasm } from '../../runtime/kernels/wasm.js';
 import type { Links } from './links.js';
 
@@ -18,7 +17,3 @@ export function formatLinks({ starts, links }: Links, order?: 'swapped'): Buffer
   });
   return copyOut(text, Buffer.allocUnsafeSlow(end - text));
 }
-
-export const formatOnThread = defineKernel('format-links', (_: null, links: Links): Uint8Array =>
-  formatLinks(links),
-);

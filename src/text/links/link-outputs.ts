@@ -107,14 +107,3 @@ export class LinkFiles {
     }
   }
 }
-
-/** Returns a function that takes the number of lines of each batch in turn, and gives that batch's shard. */
-export function shardFinder(shardLines: readonly number[]): (lines: number) => number {
-  let shard = 0;
-  let left = shardLines[0];
-  return (lines) => {
-    while (left === 0) left = shardLines[++shard];
-    left -= lines;
-    return shard;
-  };
-}

@@ -2,7 +2,7 @@
 import type { Corpus } from '../corpus/corpus.js';
 import { rawLinesAt, type KeptText } from '../corpus/kept-text.js';
 import { overlaps, spacedWords } from '../corpus/raw-side.js';
-import { sentencePairs } from '../corpus/sentences.js';
+import { sentencePairs, tokensOf } from '../corpus/sentences.js';
 import { movesPositions, type Token } from '../corpus/tokenize.js';
 
 /** The source's tokens and the target's. A pair that cannot be used has none. */
@@ -21,9 +21,9 @@ export function tokensAt(corpus: TextCorpus, lines: Uint32Array): TokenPair[] {
     const raw = rawLinesAt(text, lines);
     return raw.map(({ sides }) => sides?.map(({ tokens }) => tokens) ?? [[], []]);
   }
-  return Array.from(sentencePairs(corpus, lines), ({ source, target }) => [
-    Array.from(source, (id) => corpus.source.word(id)),
-    Array.from(target, (id) => corpus.target.word(id)),
+  return Array.from(sentencePairs(corpus, lines), (pair) => [
+    tokensOf(corpus, pair, 'source'),
+    tokensOf(corpus, pair, 'target'),
   ]);
 }
 

@@ -127,6 +127,8 @@ export interface Engine {
   sum(partitions: readonly Partition[], pass: SumPass, hooks?: PassHooks): Promise<Totals>;
   /** Yields the kernel's result for each partition, in order. */
   map(partitions: readonly Partition[], pass: Pass, hooks?: PassHooks): AsyncIterable<Arrays>;
+  /** The engine for another corpus, which has these partitions. A cluster shares each corpus out by itself. */
+  over?(partitions: readonly Partition[]): Engine;
   /** Hears that later passes will read `pruned`, which is the `kept` entries of `shape`. */
   onPruned?(shape: TableShape, pruned: TableShape, kept: Uint32Array): void;
 }

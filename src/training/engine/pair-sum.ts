@@ -1,7 +1,7 @@
 import { noteLongLived } from '../../runtime/arrays/shared-memory.js';
 import type { CountedShape, PairCounts, Sizes } from '../../table/word-pairs.js';
 import { addPairCounts, pairCountsOf } from '../../table/word-pairs.js';
-import type { Threads } from '../../runtime/threads/threads.js';
+import { THIS_THREAD, type Threads } from '../../runtime/threads/threads.js';
 
 /** Merging copies the sum, so terms wait until they are half as large. That keeps the work linear. */
 const [LEAST_WAITING_PAIRS, MOST_WAITING_SETS] = [2 ** 22, 256];
@@ -22,7 +22,9 @@ export class PairSum {
   /** Their arrays must be shared. */
   async add(terms: readonly PairCounts[]): Promise<void> {
     this.waiting.push(...terms);
-    for (const { counts, columns } of terms) noteLongLived(counts.byteLength + columns.byteLength);
+    // Another thread has made them, but this one decides when to collect.
+    for (const { counts, columns } of this.threads === THIS_THREAD ? [] : terms)
+      noteLongLived(counts.byteLength + columns.byteLength);
     const pairs = this.waiting.reduce((sum, { counts }) => sum + counts.length, 0);
     const enough = Math.max(LEAST_WAITING_PAIRS, this.mergedPairs / 2);
     if (pairs >= enough || this.waiting.length >= MOST_WAITING_SETS) await this.total();

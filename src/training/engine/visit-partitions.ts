@@ -2,7 +2,7 @@
 // the counts to the share's totals.
 import { mapArrays, mapValues, type Arrays } from '../../runtime/arrays/arrays.js';
 import { arrayIn, readBlock, type Block } from '../../runtime/arrays/block.js';
-import { asShared, noteShortLived } from '../../runtime/arrays/shared-memory.js';
+import { asShared } from '../../runtime/arrays/shared-memory.js';
 import type { StoredLines } from '../../text/corpus/corpus.js';
 import { piecesOf } from '../../text/corpus/long-pairs.js';
 import { splitLines } from '../../text/corpus/split-lines.js';
@@ -12,14 +12,11 @@ import { concatenate, type Decoded } from '../../text/links/decoded.js';
 import { indexWords, type Forms, type PartitionIndex } from '../../table/index-partition.js';
 import { fillSlice, locate, type Found } from '../../table/locate.js';
 import { gather, type TableShape } from '../../table/shape.js';
-import { room, spanCells, sparseSlice } from '../../table/sparse-slice.js';
+import { noteSlices, room, spanCells, sparseSlice } from '../../table/sparse-slice.js';
 import type { PairCounts } from '../../table/word-pairs.js';
 import { givenLinks, type Pass, type Terms, type Totals } from './engine.js';
 import { addTo, type ExactSum } from './exact-sum.js';
 import type { Grids } from './totals.js';
-
-/** About what an index and a kernel leave behind. */
-const BYTES_PER_TOKEN = 32;
 
 /** What a share keeps of one partition for a dense table. A pruned table is searched in each pass. */
 export interface Resident {
@@ -85,7 +82,8 @@ export const visitPartitions = defineKernel(
 export function callsFor(pass: Pass, opened: Opened): Iterable<Call> {
   if (opened.kind === 'dense') return [denseCall(pass, opened)];
   if (opened.kind === 'sparse') return sparseCalls(pass, opened);
-  const sentences = sentencesOf(opened.lines);
+  // An encoder's work on one partition may overlap with that on another.
+  const sentences = sentencesOf(opened.lines, pass.encodes ? undefined : room(0, 'sentences'));
   const links = givenLinks(pass.links, opened.firstLine, sentences.sourceStarts.length - 1);
   return [{ inputs: { ...sentences, ...links, firstLine: opened.firstLine } }];
 }
@@ -118,7 +116,7 @@ function* sparseCalls(
   const formsOf = forms.map((block, k) => readBlock(block, room(k, 'forms')));
   const sentences = sentencesOf(lines, room(0, 'sentences'));
   for (const span of splitLines(sentences, spanCells(tables[0].shape))) {
-    noteShortLived(BYTES_PER_TOKEN * (span.sourceWords.length + span.targetWords.length));
+    noteSlices(span);
     const inputs = tables.map(({ numbering, shape, byEntry, whole }, k) => {
       const index = indexWords(numbering.direction, span, formsOf[k]);
       const { values, ...pairs } = sparseSlice(index, shape, byEntry, k);

@@ -10,12 +10,26 @@ export { newOffsets, newPositions } from './fertility/distortion';
 export { exchangeWords, newExchange } from './fertility/exchange';
 export { formatLines } from './format-links';
 export { storeGroup } from './group';
-export { groupCount, groupOf, inferGroup, newGroups, newPairsPass, newSideModel, visitGroups } from './sentence-pairs';
+export {
+  groupCount,
+  groupOf,
+  inferGroup,
+  newGroups,
+  newPairsPass,
+  newSideModel,
+  visitGroups,
+} from './sentence-pairs';
 export { guessCells, guessFactors, guessLift, newGuessedSide } from './unseen-words';
 export { addExpectedFeatures, diagonalSlope, diagonalZ, newDiagonalSums } from './diagonal-sums';
 export { expDigammaAll } from './digamma';
 export { divideAll, narrowAll } from './divide';
-export { countOccurrences, greatestOf, listOccurrences, numberWords, takeForms } from './index-words';
+export {
+  countOccurrences,
+  greatestOf,
+  listOccurrences,
+  numberWords,
+  takeForms,
+} from './index-words';
 export { liftAll, newLiftStep } from './lifts';
 export { cellCount, listRows } from './list-pairs';
 export { newPartition, setSentenceOffsets } from './partition';
