@@ -1,13 +1,13 @@
 // What a client submits, beside a training and a study.
+import type { Format } from '../src/aligner/alignments.js';
+import type { EncoderChoice } from '../src/encoder/choice.js';
 import type { LayoutOptions } from '../src/text/corpus/layout/layout.js';
 import type { ReadOptions } from '../src/text/corpus/read-corpus.js';
 import type { ShardFiles } from '../src/text/corpus/shards.js';
 import type { Tokenizing } from '../src/text/corpus/tokenize.js';
+import type { GoldFile } from '../src/text/links/gold.js';
 import type { TrainedModel } from '../src/training/trained-model.js';
 import type { TrainingSpec } from '../src/training/training.js';
-import type { EncoderChoice } from '../src/encoder/choice.js';
-import type { GoldFile } from '../src/text/links/gold.js';
-import type { Format } from '../src/aligner/alignments.js';
 
 /** Of the jobs in this file. The coordinator stores them. */
 export const JOB_FORMAT = 1;

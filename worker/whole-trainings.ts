@@ -80,6 +80,6 @@ function open({ source, target, partitions, ...counts }: SentCorpus): IndexedCor
       sentences: remoteBlock(id, bytes),
     })),
   };
-  // The store gets only each word's forms, and with no file it needs no closing.
+  // The store gets only the words' forms and the samples. It has no file, so it needs no closing.
   return IndexedCorpus.onThreads(corpus, new BlockStore('', Infinity), THIS_THREAD);
 }

@@ -1,14 +1,6 @@
 // Runs whose shards the workers read themselves. This process only names them.
 import { resolve } from 'node:path';
 import { JOB_FORMAT, type InPlace, type Job } from '../../proto/jobs.js';
-import { mapValues } from '../../src/runtime/arrays/arrays.js';
-import { pathsOf, type CorpusFiles } from '../../src/text/corpus/corpus-text.js';
-import { layoutOptionsOf } from '../../src/text/corpus/layout/layout.js';
-import type { ReadOptions } from '../../src/text/corpus/read-corpus.js';
-import { shardsOf, type ShardFiles } from '../../src/text/corpus/shards.js';
-import { movesPositions, tokenizingOf } from '../../src/text/corpus/tokenize.js';
-import { splittingOf } from '../../src/training/trained-model.js';
-import { UsageError } from '../../src/errors.js';
 import {
   checkLinkFiles,
   dropsRareWords,
@@ -17,8 +9,16 @@ import {
   trainingSpec,
   type TrainRequest,
 } from '../../src/aligner/train-on.js';
+import { UsageError } from '../../src/errors.js';
+import { mapValues } from '../../src/runtime/arrays/arrays.js';
+import { pathsOf, type CorpusFiles } from '../../src/text/corpus/corpus-text.js';
+import { layoutOptionsOf } from '../../src/text/corpus/layout/layout.js';
+import type { ReadOptions } from '../../src/text/corpus/read-corpus.js';
+import { shardsOf, type ShardFiles } from '../../src/text/corpus/shards.js';
+import { movesPositions, tokenizingOf } from '../../src/text/corpus/tokenize.js';
+import { splittingOf } from '../../src/training/trained-model.js';
 import type { ClusterClient } from './cluster-client.js';
-import { noteSubmission, follow, type Listener } from './follow.js';
+import { follow, noteSubmission, type Listener } from './follow.js';
 
 /** The workers must find the files under the absolute paths that they have here. */
 export function inPlaceOf(

@@ -1,11 +1,10 @@
 import { isAbsolute } from 'node:path';
 import { z } from 'zod';
 import { JOB_FORMAT, type Job } from '../../proto/jobs.js';
-import { invalid } from '../../proto/rpc-error.js';
-import { validate } from '../../proto/rpc-error.js';
+import { invalid, validate } from '../../proto/rpc-error.js';
+import { PARTITION_CELLS } from '../../src/runtime/options/run-options.js';
 import { refuseNewer } from '../../src/runtime/records/format.js';
 import { INPUT_FORMATS } from '../../src/text/corpus/layout/layout.js';
-import { PARTITION_CELLS } from '../../src/runtime/options/run-options.js';
 import { BASE } from './check-priors.js';
 import { checkOptions, checkTraining, ENCODER, GOLD_LINKS, TOKENIZING } from './check-training.js';
 

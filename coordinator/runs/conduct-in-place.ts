@@ -1,7 +1,12 @@
 // Runs whose shards the workers read, and whose links they write.
 import type { Application, InPlace, InPlaceTraining } from '../../proto/jobs.js';
 import type { Question, SentShard, Writing } from '../../proto/share-records.js';
+import type { Decodable } from '../../src/aligner/decoder.js';
+import { decoderOf } from '../../src/aligner/decoder.js';
+import { handOverModel } from '../../src/aligner/train.js';
 import { BlockStore } from '../../src/runtime/arrays/block-store.js';
+import type { Phase } from '../../src/runtime/files/progress.js';
+import { misfitWarning } from '../../src/table/dictionary.js';
 import type { Sentences } from '../../src/text/corpus/corpus.js';
 import { asOneFile } from '../../src/text/corpus/join-shards.js';
 import { numbered } from '../../src/text/corpus/shards.js';
@@ -9,15 +14,10 @@ import { addFault, judgeLines, type Fault } from '../../src/text/corpus/skipped-
 import { copyPartitions } from '../../src/training/copy-lines.js';
 import { IndexedCorpus } from '../../src/training/indexed-corpus.js';
 import { placeGoldOn } from '../../src/training/remote-gold.js';
-import type { Phase } from '../../src/runtime/files/progress.js';
-import { misfitWarning } from '../../src/table/dictionary.js';
-import type { Decodable } from '../../src/aligner/decoder.js';
-import { decoderOf } from '../../src/aligner/decoder.js';
-import { handOverModel } from '../../src/aligner/train.js';
 import type { OpenCorpora } from '../storage/open-corpora.js';
 import { ClusterEngine } from '../workers/cluster-engine.js';
-import { ShardShares } from '../workers/shares.js';
 import { askForShards } from '../workers/shard-tasks.js';
+import { ShardShares } from '../workers/shares.js';
 import type { RunContext, Steps } from './assignment.js';
 import { checkJob } from './check-job.js';
 import { train } from './conduct-training.js';
@@ -27,10 +27,8 @@ import { nameOfShards, readInPlace, settleInPlace, type InPlaceRun } from './rea
 export async function* conductInPlace(context: RunContext, corpora: OpenCorpora): Steps {
   const job = checkJob(await context.run.readSpec());
   const { dispatcher } = corpora;
-  const [scope, store] = [
-    dispatcher.openScope(context.run.needs),
-    new BlockStore(corpora.files.folder),
-  ];
+  const scope = dispatcher.openScope(context.run.needs);
+  const store = new BlockStore(corpora.files.folder);
   const place = { ...context, dispatcher, scope };
   const linkPaths = job.inPlace?.linkPaths;
   try {
@@ -73,7 +71,8 @@ async function* trainInPlace(
   const learnFrom = linkFiles.learnFrom && (await placeGoldOn(indexed, linkFiles.learnFrom, warn));
   const knownLinks =
     linkFiles.knownLinks && (await placeGoldOn(indexed, linkFiles.knownLinks, warn));
-  const [{ linkPaths, lines = {} }, { scores = false }] = [inPlace, spec];
+  const { linkPaths, lines = {} } = inPlace;
+  const { scores = false } = spec;
   yield* train(
     { ...place, indexed },
     { ...spec, golds, learnFrom, knownLinks },
@@ -86,7 +85,10 @@ async function* trainInPlace(
           { ...inPlace, linkPaths, lines },
           {
             model: { ...model, known: knownLinks, encoder: spec.encoder },
-            ...{ shards, shardLines: corpus.shardLines, onPhase, scores },
+            shards,
+            shardLines: corpus.shardLines,
+            onPhase,
+            scores,
           },
         );
         await handOverModel(training, model);
@@ -132,7 +134,8 @@ async function writeInPlace(
   { reading, linkPaths, lines: format }: Required<InPlace>,
   { model, shards, shardLines, onPhase, scores }: Writings,
 ): Promise<{ faults: Fault[]; warnings: string[]; lines: number }> {
-  let [before, lines] = [0, 0];
+  let before = 0;
+  let lines = 0;
   const firstLines = shardLines?.map((own) => (before += own) - own);
   const questions = shards.map((shard, k): Question => ({
     kind: 'write',
@@ -151,7 +154,8 @@ async function writeInPlace(
     encodes: model.encoder !== undefined,
     records: { model: decoderOf(model), permit: {} },
   };
-  const [faults, warnings]: [Fault[], string[]] = [[], []];
+  const faults: Fault[] = [];
+  const warnings: string[] = [];
   if (work.encodes) run.encodingPasses++;
   try {
     for await (const { news } of askForShards(dispatcher, work)) {

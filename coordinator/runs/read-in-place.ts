@@ -9,7 +9,7 @@ import { joinShards, type ShardedCorpus } from '../../src/text/corpus/join-shard
 import type { Reading } from '../../src/text/corpus/layout/reading.js';
 import type { ReadShard } from '../../src/text/corpus/read-shard.js';
 import { numbered } from '../../src/text/corpus/shards.js';
-import { Vocabulary } from '../../src/text/corpus/vocabulary.js';
+import { Vocabulary, type VocabularyArrays } from '../../src/text/corpus/vocabulary.js';
 import { corpusBytes } from '../memory/estimates.js';
 import { readJson, writeJson } from '../storage/data-folder.js';
 import type { Dispatcher } from '../workers/dispatcher.js';
@@ -61,13 +61,22 @@ export async function readInPlace(
       questions,
       onPhase: (phase) => run.enter({ ...phase, name: READING }),
     });
+    let hasLines = false;
     for await (const reply of replies) {
       const summary = reply.summary as ShardSummary;
       const shard = { ...asked[shards.length], digest: summary.digest };
       shards.push(shard);
       homes.push(reply.worker);
       for (const warning of summary.warnings) run.warn(warning);
-      yield shardOf(summary, { shard, reading }, scope);
+      // Only the first shard with lines has its words searched. Hashing the others' would be a serial step.
+      const open = hasLines ? listOnly : (words: VocabularyArrays) => Vocabulary.from(words);
+      hasLines ||= summary.partitions.length > 0;
+      const { source, target } = summary.words;
+      yield {
+        ...shardOf(summary, { shard, reading }, scope),
+        source: open(source),
+        target: open(target),
+      };
     }
   }
   const corpus = await joinShards(read(), store, (words) =>
@@ -83,10 +92,10 @@ export async function readInPlace(
 
 /** The sentences stay with the worker, so here each block has only a name and a length. */
 function shardOf(
-  { words, partitions: sizes, pairs, faults }: ShardSummary,
+  { partitions: sizes, pairs, faults }: ShardSummary,
   origin: Omit<ShardPartition['origin'], 'partition'>,
   scope: Scope,
-): ReadShard {
+): Omit<ReadShard, 'source' | 'target'> {
   let lines = 0;
   const partitions = sizes.map(({ bytes, ...size }, partition): ShardPartition => {
     const id = `${scope.id}-${origin.shard.number}-${partition}`;
@@ -94,9 +103,11 @@ function shardOf(
     const firstLine = (lines += size.lines) - size.lines;
     return { ...size, firstLine, sentences, origin: { ...origin, partition } };
   });
-  const source = Vocabulary.from(words.source);
-  const target = Vocabulary.from(words.target);
-  return { source, target, partitions, lines, pairs, faults };
+  return { partitions, lines, pairs, faults };
+}
+
+function listOnly(words: VocabularyArrays): Vocabulary {
+  return Vocabulary.over({ ...words, slots: new Uint32Array(0) });
 }
 
 export function nameOfShards({ shards }: InPlace): string {

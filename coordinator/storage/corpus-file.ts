@@ -1,18 +1,18 @@
 // Reads what `encodeCorpus` wrote, and trusts none of it: kernels do not check their indices.
 import { z } from 'zod';
+import { CORPUS_FORMAT } from '../../src/checkpoints/corpus-bytes.js';
 import type { Arrays, NumberArray } from '../../src/runtime/arrays/arrays.js';
 import { reusableBuffer } from '../../src/runtime/arrays/block.js';
 import { unpack } from '../../src/runtime/arrays/pack.js';
 import { DamageError, type ByteReader } from '../../src/runtime/records/byte-reader.js';
-import { CORPUS_FORMAT } from '../../src/checkpoints/corpus-bytes.js';
 import { refuseNewer } from '../../src/runtime/records/format.js';
 import { decodeRecord } from '../../src/runtime/records/record.js';
+import type { Corpus, Partition, Sentences } from '../../src/text/corpus/corpus.js';
 import {
   MAX_PARTITION_LINES,
   MAX_PARTITION_WORDS,
   MAX_TOKENS,
 } from '../../src/text/corpus/corpus.js';
-import type { Corpus, Partition, Sentences } from '../../src/text/corpus/corpus.js';
 import { longestIn } from '../../src/text/corpus/stored-lines.js';
 import { NULL_WORD, Vocabulary } from '../../src/text/corpus/vocabulary.js';
 import { cutsUp, WORDS } from '../array-checks.js';
@@ -59,7 +59,8 @@ export async function decodeCorpus(
   const buffer = reusableBuffer();
   let lines = 0;
   for (const [k, partition] of description.partitions.entries()) {
-    const [offset, length] = [reader.position, partition.sentences];
+    const offset = reader.position;
+    const length = partition.sentences;
     reader.expect(length);
     onBytes?.(length);
     const bytes = buffer(length);

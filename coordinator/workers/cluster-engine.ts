@@ -4,6 +4,13 @@ import type { Arrays } from '../../src/runtime/arrays/arrays.js';
 import { BlockStore } from '../../src/runtime/arrays/block-store.js';
 import { readBlock, type Block } from '../../src/runtime/arrays/block.js';
 import { giveBack } from '../../src/runtime/arrays/spare-arrays.js';
+import { Memo } from '../../src/runtime/threads/memo.js';
+import { stoppable } from '../../src/runtime/threads/stoppable.js';
+import type { Threads } from '../../src/runtime/threads/threads.js';
+import type { Inventory, Numbering } from '../../src/table/layout.js';
+import { sortedKeys } from '../../src/table/lengths.js';
+import type { TableShape } from '../../src/table/shape.js';
+import { pairCountsOf, pairsOfShape, unite } from '../../src/table/word-pairs.js';
 import type { Partition } from '../../src/text/corpus/corpus.js';
 import {
   isSparse,
@@ -23,19 +30,12 @@ import {
   type TablePart,
 } from '../../src/training/engine/table-part.js';
 import { gridsFor, mapTotals, newPairSums, newTotals } from '../../src/training/engine/totals.js';
-import type { Inventory, Numbering } from '../../src/table/layout.js';
-import { sortedKeys } from '../../src/table/lengths.js';
-import type { TableShape } from '../../src/table/shape.js';
-import { pairCountsOf, pairsOfShape, unite } from '../../src/table/word-pairs.js';
-import { Memo } from '../../src/runtime/threads/memo.js';
-import { stoppable } from '../../src/runtime/threads/stoppable.js';
-import type { Threads } from '../../src/runtime/threads/threads.js';
 import type { RunMemory } from '../memory/budget.js';
+import { TableWeight } from '../memory/estimates.js';
 import { checkInventory, checkTotals } from './check-answer.js';
 import type { Dispatcher } from './dispatcher.js';
 import { LostWorkersError } from './giving-up.js';
 import { noteSpeeds, Shares, type Sharing } from './shares.js';
-import { TableWeight } from './table-weight.js';
 import type { RemoteShare, RemoteWorker, Reply, Scope, Task } from './task.js';
 
 const LOOK_FOR_WORKERS_MS = 50;
@@ -112,7 +112,9 @@ export class ClusterEngine implements Engine {
   ): Promise<Totals> {
     const shares = await this.cut(partitions);
     const weight = this.weigh(pass, shares.length);
-    const [totals, grids, version] = [newTotals(pass), gridsFor(partitions), ++this.versions];
+    const totals = newTotals(pass);
+    const grids = gridsFor(partitions);
+    const version = ++this.versions;
     const pairSums = newPairSums(this.threads, pass, grids);
     const timings = shares.map(async (share, number) => {
       const onPairs: OnPairs = (pairs) => weight.noteShare(number, pairs);
@@ -152,7 +154,8 @@ export class ClusterEngine implements Engine {
     { onProgress }: PassHooks = {},
   ): AsyncGenerator<Arrays, void> {
     const { encodes } = pass;
-    const [results, version] = [new BlockStore(this.place.scratchFolder), ++this.versions];
+    const results = new BlockStore(this.place.scratchFolder);
+    const version = ++this.versions;
     const blocks = new Map<Partition, Block>();
     if (encodes) this.user.run.encodingPasses++;
     try {
@@ -199,7 +202,8 @@ export class ClusterEngine implements Engine {
 
   /** Claims memory for a pass's tables, in place of what indexing them had claimed. */
   private weigh({ tables }: Pass, shares: number): TableWeight {
-    const [{ memory }, numberings] = [this.user, tables.map(({ numbering }) => numbering)];
+    const { memory } = this.user;
+    const numberings = tables.map(({ numbering }) => numbering);
     for (const numbering of numberings) memory.drop(indexName(numbering));
     const pairs = tables.reduce((sum, { shape }) => sum + shape.columns.length, 0);
     const sizes = { shares, pairs, makesTable: isSparse({ tables }) };
@@ -209,7 +213,8 @@ export class ClusterEngine implements Engine {
 
   /** Shares the partitions out among the workers that there are now. */
   private async cut(partitions: readonly Partition[], encodes?: boolean): Promise<RemoteShare[]> {
-    const [{ place }, { signal }] = [this, this.user];
+    const { place } = this;
+    const { signal } = this.user;
     const usable = (): RemoteWorker[] =>
       place.dispatcher.roster.having({ ...place.scope, encodes }).usable;
     signal.throwIfAborted();
@@ -273,7 +278,8 @@ export class ClusterEngine implements Engine {
     { kernel, tables }: { kernel: string; tables: readonly { numbering: Numbering }[] },
     task: Omit<Task, 'kernel' | 'scope' | 'share' | 'blocks'>,
   ): Promise<Reply> {
-    const [{ dispatcher, scope }, { signal, isShort, stop }] = [this.place, this.user];
+    const { dispatcher, scope } = this.place;
+    const { signal, isShort, stop } = this.user;
     const blocks = tables.map(({ numbering }) => numbering.forms);
     try {
       return await dispatcher.ask({ ...task, kernel, scope, share, blocks, signal, isShort });
