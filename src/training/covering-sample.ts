@@ -2,7 +2,7 @@
 //
 // Each word shares one unit of worth among its tokens. A line's key is a random fraction over its worth,
 // so the lines with keys under k hold about k tokens of every word or more, whatever the rest of the corpus is.
-import { placesFrom } from '../runtime/arrays/arrays.js';
+import { placesFrom, withRoom } from '../runtime/arrays/arrays.js';
 import { asShared } from '../runtime/arrays/shared-memory.js';
 import type { Corpus, Partition, Sentences, Side } from '../text/corpus/corpus.js';
 import { RARE_WORD } from '../text/corpus/rare-words.js';
@@ -43,7 +43,7 @@ export async function drawCovering(
   { rareTokens, keys, leastPairs, mostPairs = Infinity }: Covering,
 ): Promise<Drawn> {
   const tokensOf = (side: Side): Uint32Array => {
-    const tokens = asShared(Uint32Array.from(counts[side], capped));
+    const tokens = asShared(new Uint32Array(counts[side].map(capped)));
     tokens[corpus[side].find(RARE_WORD)] = 1;
     return tokens;
   };
@@ -63,20 +63,43 @@ function capped(count: number): number {
 }
 
 /**
- * The order in which `ranked` lines join the sample for the first updates. Those store every pair of
- * words that meet, which a short line has far fewer of, for the words that it teaches.
+ * For each line, its cells against what it is worth. The first updates store every pair of words that
+ * meet, so they see only the cheapest lines of a sample.
  */
-export function shortFirst(ranked: Float64Array, lengths: readonly number[]): Float64Array {
-  const costs = ranked.map((line, rank) => {
-    const square = lengths[line] * lengths[line];
-    return rank * square * square;
+export function costsOfLines(
+  text: Sentences,
+  counts: WordCounts,
+  rareTokens: number,
+): Float64Array {
+  const { sourceStarts, targetStarts } = text;
+  return new Float64Array(sourceStarts.length - 1).map((_, line) => {
+    const length =
+      sourceStarts[line + 1] - sourceStarts[line] + targetStarts[line + 1] - targetStarts[line];
+    const worth =
+      worthOf(sourceStarts, text.sourceWords, line, counts.source, rareTokens) +
+      worthOf(targetStarts, text.targetWords, line, counts.target, rareTokens);
+    return worth > 0 ? (length * length) / worth : Number.MAX_VALUE;
   });
-  return sortedBy(ranked, costs);
 }
 
-function sortedBy(lines: ArrayLike<number>, keys: ArrayLike<number>): Float64Array {
-  const order = placesFrom(0, lines.length).sort((a, b) => keys[a] - keys[b] || a - b);
-  return new Float64Array(order).map((k) => lines[k]);
+/** What one side of a line teaches: the rarer a word, the more, unless it is too rare to learn. */
+function worthOf(
+  starts: Uint32Array,
+  words: Uint32Array,
+  line: number,
+  counts: Float64Array | Uint32Array,
+  rareTokens: number,
+): number {
+  let worth = 0;
+  for (let at = starts[line]; at < starts[line + 1]; at++) {
+    if (counts[words[at]] > rareTokens) worth += 1 / counts[words[at]];
+  }
+  return worth;
+}
+
+/** The places of `keys`, from the lowest key up. */
+export function orderOf(keys: Float64Array): Float64Array {
+  return new Float64Array(placesFrom(0, keys.length).sort((a, b) => keys[a] - keys[b] || a - b));
 }
 
 /** The partitions that have any of these lines, each with only those. */
@@ -87,7 +110,7 @@ export function withLines(partitions: readonly Partition[], lines: Float64Array)
     const { firstLine } = partition;
     const start = end;
     while (end < sorted.length && sorted[end] < firstLine + partition.lines) end++;
-    const own = Uint16Array.from(sorted.subarray(start, end), (line) => line - firstLine);
+    const own = new Uint16Array(sorted.subarray(start, end).map((line) => line - firstLine));
     return own.length > 0 ? { ...partition, only: { ...partition.only, lines: own } } : [];
   });
 }
@@ -112,19 +135,22 @@ async function linesUnder(
   settings: Drawing,
 ): Promise<Float64Array> {
   const hashes = new Vocabulary();
-  const lines: number[] = [];
-  const keys: number[] = [];
+  let lines = new Float64Array(0);
+  let keys = new Float64Array(0);
   const pass = { kernel: drawLines.name, settings, tables: [] };
   for await (const { found } of engine.map(partitions, pass)) {
     const bytes = new Uint8Array(found.buffer, found.byteOffset, found.byteLength);
+    lines = withRoom(lines, hashes.size + found.length / FIELDS);
+    keys = withRoom(keys, lines.length);
     for (let at = 0; at < found.length; at += FIELDS) {
+      const known = hashes.size - 1;
       const k = hashes.add(bytes, 8 * (at + 2), 8 * (at + 3)) - 1;
-      if (k < keys.length && keys[k] <= found[at + 1]) continue;
+      if (k < known && keys[k] <= found[at + 1]) continue;
       lines[k] = found[at];
       keys[k] = found[at + 1];
     }
   }
-  return sortedBy(lines, keys);
+  return orderOf(keys.subarray(0, hashes.size - 1)).map((k) => lines[k]);
 }
 
 const drawLines = defineKernel(

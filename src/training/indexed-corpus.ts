@@ -3,19 +3,25 @@ import type { BlockStore } from '../runtime/arrays/block-store.js';
 import { MAX_TOKENS, type Corpus, type Partition, type Side } from '../text/corpus/corpus.js';
 import { CorpusBuilder } from '../text/corpus/corpus-builder.js';
 import { drawSample } from '../text/corpus/sample.js';
-import { lengthAt } from '../text/corpus/token-lines.js';
 import type { VocabularyArrays } from '../text/corpus/vocabulary.js';
 import type { Engine } from './engine/engine.js';
 import { keptIn } from './engine/kept-blocks.js';
 import { Share } from './engine/share.js';
 import { linesOf, type KnownLinks } from '../text/links/gold-lines.js';
 import type { Layout, TrainedTable } from '../table/layout.js';
+import { joined } from '../table/ranges.js';
 import { commonFormsOf, formsOf, viewName, type View } from '../table/view.js';
 import { pairsOfShape, unite } from '../table/word-pairs.js';
 import { Memo } from '../runtime/threads/memo.js';
 import type { Threads } from '../runtime/threads/threads.js';
 import { copySelected } from './copy-lines.js';
-import { drawCovering, shortFirst, withLines, type Covering } from './covering-sample.js';
+import {
+  costsOfLines,
+  drawCovering,
+  orderOf,
+  withLines,
+  type Covering,
+} from './covering-sample.js';
 import { countWords, type WordCounts } from './word-counts.js';
 
 interface Within {
@@ -166,23 +172,19 @@ export class IndexedCorpus {
     const { corpus, store, engine } = this;
     const allCounts = await this.wordCounts();
     const drawn = await drawCovering(engine, corpus, allCounts, how);
-    const ranked = Float64Array.from(new Set([...drawn.lines, ...given]));
-    if (ranked.length === 0 || ranked.length > how.mostFraction * corpus.pairs) return undefined;
+    const all = joined(Float64Array, [drawn.lines, new Float64Array(given)]).sort();
+    const lines = all.filter((line, k) => line !== all[k - 1]);
+    if (lines.length === 0 || lines.length > how.mostFraction * corpus.pairs) return undefined;
     const builder = new CorpusBuilder(store, { words: corpus, partitionCells: SAMPLE_CELLS });
-    const lengths: number[] = [];
-    for await (const lines of copySelected(engine, withLines(corpus.partitions, ranked), given)) {
-      builder.add(lines);
-      for (let k = 0; k + 1 < lines.sourceStarts.length; k++)
-        lengths.push(lengthAt(lines, 'source', k) + lengthAt(lines, 'target', k));
+    const costs: Float64Array[] = [];
+    for await (const text of copySelected(engine, withLines(corpus.partitions, lines), given)) {
+      builder.add(text);
+      costs.push(costsOfLines(text, allCounts, how.rareTokens));
     }
     const sample = builder.finish();
-    const corpusLines = ranked.toSorted();
     const cover = {
-      lines: shortFirst(
-        ranked.map((line) => firstAtLeast(corpusLines, line)),
-        lengths,
-      ),
-      corpusLines,
+      lines: orderOf(joined(Float64Array, costs)),
+      corpusLines: lines,
       counts: await this.other(sample).wordCounts(),
       allCounts,
       leastTokens: drawn.isWhole ? 1 : how.leastTokens,

@@ -1,6 +1,7 @@
 // A run of EM: its schedule, its state, and what it measures and reports on the way.
-import { collectAfterUpdate } from '../runtime/arrays/shared-memory.js';
+import { collectAfterStep, collectIfLarge } from '../runtime/arrays/shared-memory.js';
 import { LexalignError, mention } from '../errors.js';
+import { nextTurn } from '../runtime/files/platform.js';
 import { ENCODING, type PhaseListener } from '../runtime/files/progress.js';
 import { sharedLinks, type Gold } from '../text/links/gold-lines.js';
 import type { LineCounts, Scorer, Scores } from '../text/links/score.js';
@@ -164,6 +165,7 @@ export class Training {
     if (resumed) for (const table of tables) table.resume(state.shapes[table.name]);
     else state.parameters = await stages[0].begin(base ? await inherit(threads, base, tables) : {});
     state.shapes = shapesOf(context);
+    collectAfterStep();
     state.seconds += secondsNow() - started;
     return new Training(indexed, spec, hooks, context, stages, state, judgeOf);
   }
@@ -204,6 +206,7 @@ export class Training {
       if (this.plan.usesGold && !state.done) measurements[0].learned = learnedIn(state.parameters);
       history?.push(measurements);
       changes.end();
+      if (state.done) await freeCounts();
       return measurements;
     } catch (error) {
       changes.fail();
@@ -312,8 +315,7 @@ export class Training {
       parts.map((part) => iterate(part, state.parameters, iteration)),
     );
     const shapes = shapesOf(context);
-    if (context.tables.some(({ name, shape }) => shape !== state.shapes[name]))
-      collectAfterUpdate();
+    if (context.tables.some(({ name, shape }) => shape !== state.shapes[name])) collectAfterStep();
     state.shapes = shapes;
     state.stageUpdates++;
     state.updates++;
@@ -328,6 +330,12 @@ export class Training {
     if (options.direction !== 'both') return [options.direction];
     return golds.length > 0 ? ['forward', 'reverse', 'both'] : ['forward', 'reverse'];
   }
+}
+
+/** Decoding needs none of them, and they are half of a dense table's memory. Until the next turn, they are kept as spares. */
+async function freeCounts(): Promise<void> {
+  await nextTurn();
+  collectIfLarge();
 }
 
 function secondsNow(): number {

@@ -120,11 +120,12 @@ test('a crawl with more words than a vocabulary takes gives the same bytes every
   const made = syntheticCrawl();
   writeFileSync(crawl, made.text);
   writeFileSync(gold, made.gold);
-  const align = ['align', '-i', crawl, '--gold', gold, '--sample', 500, '--stems', 'none'];
+  const flags = ['--gold', gold, '--gold-base', 0, '--sample', 500, '--stems', 'none'];
+  const align = ['align', '-i', crawl, ...flags];
   const outcome = ({ stdout, stderr }) => [stdout, stderr.match(/aer \S+/gi).join()].join();
   const local = outcome(await call(align));
-  for (const flags of [[], ['--in-place']])
-    expect(outcome(await ask(cluster, [...align, ...flags])) === local, `${flags}`).toBe(true);
+  for (const where of [[], ['--in-place']])
+    expect(outcome(await ask(cluster, [...align, ...where])) === local, `${where}`).toBe(true);
 });
 
 test('in place, the first shard settles the reading, and unreadable lines are counted', async () => {
@@ -482,7 +483,7 @@ test("a model that is trained on a cluster has its client's ICU, and not the coo
   await cluster.addWorker(['--data-root', ROOT]);
   const align = ['align', '-i', newShards(), '--tokenize', '--save'];
   await call([...align, join(top, 'here')]);
-  for (const flags of [[], ['--in-place']]) {
+  for (const where of [[], ['--in-place']]) {
     const there = join(top, `there${flags}`);
     await ask(cluster, [...align, there, ...flags]);
     expect(readFileSync(there).equals(readFileSync(join(top, 'here')))).toBe(true);

@@ -16,8 +16,8 @@ const LEAST_DRAWN_PAIRS = 1000;
 
 /** The first update's table has every pair that meets in its text, so that text's size sets a run's memory. */
 const FIRST_PAIRS = 15_000;
-/** A covering sample starts with its short lines, so it can afford this fraction of them, up to this many. */
-const FIRST_OF_SAMPLE = { fraction: 0.4, most: 50_000 };
+/** A covering sample starts with its cheapest lines, so it can afford this fraction of them, up to this many. */
+const FIRST_OF_SAMPLE = { fraction: 0.35, most: 50_000 };
 
 const LEAST_COUNT = 3e-4;
 

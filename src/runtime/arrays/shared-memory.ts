@@ -38,9 +38,14 @@ export function collectGarbage(): void {
   bytesSinceCollection = 0;
 }
 
-/** After an update, whose leavings no later allocation may come to collect. A small table leaves too little. */
-export function collectAfterUpdate(): void {
+/** After a step of a run, whose leavings no later allocation may come to collect. A small table leaves too little. */
+export function collectAfterStep(): void {
   if (bytesSinceCollection >= COLLECT_EVERY_BYTES / 4) collectGarbage();
+}
+
+/** A run that has needed no collection so far is too small for one. */
+export function collectIfLarge(): void {
+  if (collections > 0) collectGarbage();
 }
 
 /** For buffers that outlast a quick collection. */
