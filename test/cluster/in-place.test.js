@@ -483,7 +483,7 @@ test("a model that is trained on a cluster has its client's ICU, and not the coo
   await cluster.addWorker(['--data-root', ROOT]);
   const align = ['align', '-i', newShards(), '--tokenize', '--save'];
   await call([...align, join(top, 'here')]);
-  for (const where of [[], ['--in-place']]) {
+  for (const flags of [[], ['--in-place']]) {
     const there = join(top, `there${flags}`);
     await ask(cluster, [...align, there, ...flags]);
     expect(readFileSync(there).equals(readFileSync(join(top, 'here')))).toBe(true);
