@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { alignFiles } from '../src/commands/align-files.js';
 import type { Corpus } from '../src/text/corpus/corpus.js';
+import { hasRareWords } from '../src/text/corpus/rare-words.js';
 import { pathsOf } from '../src/text/corpus/corpus-text.js';
 import { plural } from '../src/errors.js';
 import type { LinksTarget } from '../src/text/links/link-outputs.js';
@@ -96,5 +97,6 @@ async function readBase(path: string): Promise<TrainedModel> {
 
 function describe({ pairs, source, target }: Corpus): string {
   const words = [plural(source.size - 1, 'source word'), plural(target.size - 1, 'target word')];
-  return `read ${plural(pairs, 'pair')}: ${words.join(', ')}`;
+  const more = hasRareWords({ source, target }) ? ', and rarer ones' : '';
+  return `read ${plural(pairs, 'pair')}: ${words.join(', ')}${more}`;
 }

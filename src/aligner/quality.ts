@@ -1,12 +1,14 @@
 // How well each pair's sides translate each other, from 0 to 1. docs/filtering.md gives the reasons.
-import type { Side } from '../text/corpus/corpus.js';
+import { eachIndex } from '../runtime/arrays/each-index.js';
+import { MAX_TOKENS, type Sentences, type Side } from '../text/corpus/corpus.js';
+import { lengthAt } from '../text/corpus/token-lines.js';
 import type { NumberedLines } from '../text/corpus/parse-batch.js';
 import { Vocabulary } from '../text/corpus/vocabulary.js';
 import { idsInTable } from '../training/table-counts.js';
 import type { TrainedModel } from '../training/trained-model.js';
 import { logistic } from '../runtime/kernels/math.js';
 import type { Decoded } from '../text/links/decoded.js';
-import { lineCount, linksOfLine, sourceOf, targetOf } from '../text/links/links.js';
+import { lineCount, sourceOf, targetOf, type Links } from '../text/links/links.js';
 import type { TableFormat } from '../table/format.js';
 import { sideIn } from '../table/view.js';
 
@@ -18,7 +20,7 @@ const SMOOTHING = 0.2;
 /** A word belongs to the other side's language if it is this many times as frequent there, and not rare. */
 const FOREIGN = { ratio: 4, leastFrequency: 1e-5 };
 /** A side loses nothing up to the first fraction of untranslated tokens, and nearly all at the second. */
-const UNTRANSLATED = [0.1, 0.5];
+const UNTRANSLATED = { few: 0.1, many: 0.5 };
 /** The rarest words of a text are as good as unknown, unless it is so small that they are this frequent. */
 const MOST_RARE_FREQUENCY = 1e-4;
 
@@ -42,57 +44,70 @@ export function qualityOf(
 ): Float32Array {
   const sides = ['source', 'target'] as const;
   const words = sides.map((side) => wordsOf(format, trained, lines, side));
-  return Float32Array.from({ length: lineCount(decoded) }, (_, line) => {
-    const tokens = sides.map((side) => {
-      const starts = lines.sentences[`${side}Starts`];
-      return lines.sentences[`${side}Words`].subarray(starts[line], starts[line + 1]);
-    });
-    if (tokens[0].length === 0) return 0;
-    const links = linksOfLine(decoded, line);
-    const [source, target] = [sourceOf, targetOf].map((positionOf, k) =>
-      sharesOf(words[k], tokens[k], new Set(links.map(positionOf)), {
-        words: words[1 - k],
-        tokens: new Set(tokens[1 - k]),
-      }),
+  const [source, target] = sides.map((side, k) =>
+    sharesOf(words[k], words[1 - k], lines.sentences, side, decoded),
+  );
+  return new Float32Array(lineCount(decoded)).map((_, line) => {
+    const sourceLength = lengthAt(lines.sentences, 'source', line);
+    if (sourceLength === 0) return 0;
+    const score = Math.min(
+      (decoded.reverse?.[line] ?? 0) / sourceLength,
+      (decoded.forward?.[line] ?? 0) / lengthAt(lines.sentences, 'target', line),
     );
-    const scores = [decoded.reverse, decoded.forward].map(
-      (all, k) => (all?.[line] ?? 0) / tokens[k].length,
-    );
-    const [few, many] = UNTRANSLATED;
-    const untranslated = Math.max(few, source.untranslated, target.untranslated);
+    const { few, many } = UNTRANSLATED;
+    const untranslated = Math.max(few, source.untranslated[line], target.untranslated[line]);
     return (
       Math.max(SMOOTHING ** 2, (many - untranslated) / (many - few)) *
-      Math.min(source.linked, target.linked) *
-      Math.min(1, Math.max(source.different, target.different) / ENOUGH_DIFFERENT) *
-      Math.min(1, Math.min(source.known, target.known) / ENOUGH_KNOWN) *
-      (format.holdsRatios ? logistic(2 * (1 + Math.min(...scores))) : 1)
+      Math.min(source.linked[line], target.linked[line]) *
+      Math.min(1, Math.max(source.different[line], target.different[line]) / ENOUGH_DIFFERENT) *
+      Math.min(1, Math.min(source.known[line], target.known[line]) / ENOUGH_KNOWN) *
+      (format.holdsRatios ? logistic(2 * (1 + score)) : 1)
     );
   });
 }
 
+/** For each line, the fractions of one side's tokens that are of each kind. */
 function sharesOf(
   { isKnown, frequencies, weights, twins }: Words,
-  tokens: Uint32Array,
-  linkedPositions: ReadonlySet<number>,
-  other: { words: Words; tokens: ReadonlySet<number> },
-): Record<'linked' | 'different' | 'untranslated' | 'known', number> {
-  let untranslated = 0;
-  let [linked, all, different, known] = [SMOOTHING, SMOOTHING, 0, SMOOTHING];
-  tokens.forEach((word, position) => {
-    all += weights[word];
-    if (linkedPositions.has(position)) linked += weights[word];
-    const foreign = FOREIGN.ratio * frequencies[word] + FOREIGN.leastFrequency;
-    if (!other.tokens.has(twins[word])) different++;
-    else if (other.words.frequencies[twins[word]] > foreign) untranslated++;
-    known += isKnown[word];
+  others: Words,
+  sentences: Sentences,
+  side: Side,
+  { starts: linkStarts, links }: Links,
+): Record<'linked' | 'different' | 'untranslated' | 'known', Float64Array> {
+  const other = side === 'source' ? 'target' : 'source';
+  const positionOf = side === 'source' ? sourceOf : targetOf;
+  const starts = sentences[`${side}Starts`];
+  const tokens = sentences[`${side}Words`];
+  const otherStarts = sentences[`${other}Starts`];
+  const otherTokens = sentences[`${other}Words`];
+  const lines = starts.length - 1;
+  const [linked, different, untranslated, known] = [0, 1, 2, 3].map(() => new Float64Array(lines));
+  // By the other side's word, and by position: one more than the last line that has it, or a link at it.
+  const lineOfOther = new Uint32Array(others.twins.length);
+  const lineOfLink = new Uint32Array(MAX_TOKENS);
+  eachIndex(0, lines, (line) => {
+    for (let k = otherStarts[line]; k < otherStarts[line + 1]; k++)
+      lineOfOther[otherTokens[k]] = line + 1;
+    for (let k = linkStarts[line]; k < linkStarts[line + 1]; k++)
+      lineOfLink[positionOf(links[k])] = line + 1;
+    const length = starts[line + 1] - starts[line];
+    let all = SMOOTHING;
+    linked[line] = known[line] = SMOOTHING;
+    for (let position = 0; position < length; position++) {
+      const word = tokens[starts[line] + position];
+      all += weights[word];
+      if (lineOfLink[position] === line + 1) linked[line] += weights[word];
+      const foreign = FOREIGN.ratio * frequencies[word] + FOREIGN.leastFrequency;
+      if (lineOfOther[twins[word]] !== line + 1) different[line]++;
+      else if (others.frequencies[twins[word]] > foreign) untranslated[line]++;
+      known[line] += isKnown[word];
+    }
+    linked[line] /= all;
+    different[line] /= length;
+    untranslated[line] /= length;
+    known[line] /= length + SMOOTHING;
   });
-  const { length } = tokens;
-  return {
-    linked: linked / all,
-    different: different / length,
-    untranslated: untranslated / length,
-    known: known / (length + SMOOTHING),
-  };
+  return { linked, different, untranslated, known };
 }
 
 function wordsOf(

@@ -13,11 +13,10 @@ export function formIds(model: TrainedModel, table: TrainedTable, role: Role): U
 
 /** The table's id for the form of each of `words`, or 0 where it lacks the form. */
 export function idsInTable(words: VocabularyArrays, table: TrainedTable, role: Role): Uint32Array {
-  const [known, { view }] = [vocabularyOf(table[role]), table];
-  return Uint32Array.from(
-    words.starts.subarray(1),
-    (_, id) => id && known.find(formOf(view, words, id)),
-  );
+  const known = vocabularyOf(table[role]);
+  const ids = new Uint32Array(words.starts.length - 1);
+  for (let id = 1; id < ids.length; id++) ids[id] = known.find(formOf(table.view, words, id));
+  return ids;
 }
 
 /** How often each of the table's words occurred. */
