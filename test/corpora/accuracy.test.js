@@ -19,7 +19,7 @@ describe.runIf(CORPORA)('on real text', () => {
     ['tsinghua-zh', '', 19.75],
     ['helfi-he', '', 16.65],
     // This is large enough to learn from a sample by default.
-    ['hansards:247878', '', 4.31],
+    ['hansards:247878', '', 4.33],
     ['roen', '--sample 8000', 24.63],
     ['hansards:10000', '--prune 0.001', 5.95],
     ['hansards:10000', '--model hmm --prune 0.001', 20.63],

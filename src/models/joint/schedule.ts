@@ -11,13 +11,16 @@ const COVERING: Covering = {
   leastTokens: 2,
 };
 
+/** Past this many pairs, decoding costs more than learning. So lines get likelier to be drawn, up to this many times. */
+const LARGE = { pairs: 250_000, mostBoost: 2 };
+
 /** With fewer pairs than these, a draw could save next to nothing. */
 const LEAST_DRAWN_PAIRS = 1000;
 
 /** The first update's table has every pair that meets in its text, so that text's size sets a run's memory. */
 const FIRST_PAIRS = 15_000;
 /** A covering sample starts with its cheapest lines, so it can afford this fraction of them, up to this many. */
-const FIRST_OF_SAMPLE = { fraction: 0.35, most: 50_000 };
+const FIRST_OF_SAMPLE = { fraction: 0.4, most: 80_000 };
 
 const LEAST_COUNT = 3e-4;
 
@@ -37,8 +40,11 @@ export function coveringOf(
 ): Covering | undefined {
   if (sample === 'all' || pairs <= Math.min(sample ?? Infinity, LEAST_DRAWN_PAIRS))
     return undefined;
+  const [usual, most] = COVERING.keys;
+  const boost = Math.min(LARGE.mostBoost, Math.max(1, Math.sqrt(pairs / LARGE.pairs)));
   return {
     ...COVERING,
+    keys: [boost * usual, most],
     // A small corpus loses only its repeats.
     ...(pairs <= (sample ?? COVERING.leastPairs) && { keys: [0, Number.MAX_SAFE_INTEGER] }),
     ...(sample && { leastPairs: sample, mostPairs: sample }),
