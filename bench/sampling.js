@@ -1,59 +1,58 @@
-// What learning from a sample costs in accuracy: by corpus size, for another domain, and for rare words.
+// The default model on text with a crawl's faults, with its sample and without.
 import { readFileSync } from 'node:fs';
+import { randomSource } from '../test/support/synthetic.js';
 import { linesOf, writeLines } from './corpora.js';
-import { align, printHeader, printRow, score } from './measure.js';
+import { align, printHeader, printRow } from './measure.js';
 import { sized } from './toy.js';
 
-const SAMPLE = sized(undefined, 100);
-/** Such a word is most likely not in the sample. */
-const RARE = 3;
+/** The dev and test pairs lie within these last lines, which stay as they are. */
+const LAST_LINES = sized(500, 60);
 
-/** The Hansards, with a last tenth of Romanian and English news whose gold is scored. */
-function withOtherDomain(corpusOf) {
-  const [usual, other] = [corpusOf('hansards:225000'), corpusOf('roen:24552')];
-  const lines = [usual, other].flatMap(({ joined }) => linesOf(readFileSync(joined, 'utf8')));
-  return { ...other, joined: writeLines(other.path('mixed.txt'), lines) };
+const random = randomSource(1);
+const below = (limit) => Math.floor(limit * random());
+const linesIn = ({ joined }) => linesOf(readFileSync(joined, 'utf8'));
+
+function changed(corpus, change) {
+  const lines = linesIn(corpus);
+  const all = [...change(lines.slice(0, -LAST_LINES)), ...lines.slice(-LAST_LINES)];
+  return { ...corpus, joined: writeLines(corpus.path('changed.txt'), all) };
 }
 
-/** The share of the sure test links of rare source words that were found, in percent. */
-function rareRecall({ joined, test }, links) {
-  const sources = linesOf(readFileSync(joined, 'utf8')).map((line) =>
-    line.split(' ||| ')[0].split(' '),
-  );
-  const counts = new Map();
-  for (const words of sources)
-    for (const word of words) counts.set(word, (counts.get(word) ?? 0) + 1);
-  const gold = linesOf(readFileSync(test, 'utf8'));
-  const found = linesOf(readFileSync(links, 'utf8')).slice(-gold.length);
-  const hits = sources
-    .slice(-gold.length)
-    .flatMap((words, k) =>
-      (gold[k].match(/\d+-\d+/g) ?? [])
-        .filter((link) => counts.get(words[parseInt(link)]) <= RARE)
-        .map((link) => found[k].split(' ').includes(link)),
-    );
-  return `${((100 * hits.filter(Boolean).length) / hits.length).toFixed(0)}% of ${hits.length}`;
+/** An address, a number or some letters. */
+function junkWord() {
+  const letters = () => below(36 ** 8).toString(36);
+  return [`https://example.org/${letters()}/${letters()}`, below(1e9), letters()][below(3)];
+}
+
+function crawled(line) {
+  const junkSide = () => Array.from({ length: 3 + below(23) }, junkWord).join(' ');
+  if (random() < 0.3) return `${junkSide()} ||| ${junkSide()}`;
+  const word = junkWord();
+  return `${line.replace(' ||| ', ` ${word} ||| `)} ${word}`;
+}
+
+function withRepeats(lines) {
+  const short = lines.filter((line) => line.length < 80).slice(0, 50);
+  return lines.flatMap((line) => [
+    line,
+    ...Array.from({ length: 24 }, () => short[below(short.length)]),
+  ]);
 }
 
 export function sampling(corpusOf) {
-  const cases = [
-    ['`roen`', corpusOf('roen'), sized(5000, 50)],
-    ['`hansards:100000`', corpusOf('hansards:100000'), SAMPLE],
-    ['`hansards:247878`', corpusOf('hansards:247878'), SAMPLE],
-    ['The Hansards, then a tenth of `roen`', withOtherDomain(corpusOf), SAMPLE],
-  ];
-  printHeader(['Corpus', '`--sample`', 'Dev AER', 'Test AER', 'Links of rare words']);
-  for (const [name, corpus, size] of cases.slice(sized(0, -1))) {
-    for (const sample of ['all', size]) {
-      const { aer, links } = align(corpus, sample ? `--sample ${sample}` : '');
-      const dev = score(corpus.dev, links).aer;
-      printRow([
-        sample === 'all' ? name : '',
-        String(sample ?? 'default'),
-        dev,
-        aer,
-        rareRecall(corpus, links),
-      ]);
-    }
+  const usual = linesIn(corpusOf('hansards:200000'));
+  const texts = {
+    '`hansards:247878`': corpusOf('hansards:247878'),
+    'A crawl': changed(corpusOf('hansards:210000'), (lines) => lines.map(crawled)),
+    Repeats: changed(corpusOf('hansards:10000'), withRepeats),
+    'A minority': changed(corpusOf('tsinghua-zh'), (lines) => [...usual, ...lines]),
+  };
+  printHeader(['Text', 'AER', 'CPU, s', 'MB', 'With `--sample all`: AER', 'CPU, s', 'MB']);
+  for (const [name, corpus] of Object.entries(texts)) {
+    const cells = ['', '--sample all'].flatMap((flags) => {
+      const { aer, cpuSeconds, megabytes } = align(corpus, `--threads 2 ${flags}`);
+      return [aer, cpuSeconds.toFixed(0), megabytes.toFixed(0)];
+    });
+    printRow([name, ...cells]);
   }
 }

@@ -1,7 +1,5 @@
-// Whole processes against their peers and against each other, with memory and AER.
-import { readFileSync } from 'node:fs';
-import { linesOf, repeated } from './corpora.js';
-import { align, lexalign, median, medians, printHeader, printRow, score } from './measure.js';
+// Whole processes against their peers with memory and AER.
+import { align, lexalign, medians, printHeader, printRow, score } from './measure.js';
 import { eflomal, fastAlign } from './peers.js';
 
 function describe({ seconds, megabytes, aer }) {
@@ -12,8 +10,8 @@ function describe({ seconds, megabytes, aer }) {
 }
 
 /** Ratios are rounded against lexalign, so that a near miss of a target cannot read as a hit. */
-function rounded(ratio, round) {
-  return (round(100 * ratio) / 100).toFixed(2);
+function rounded(ratio) {
+  return (Math.floor(100 * ratio) / 100).toFixed(2);
 }
 
 function faster(name, ours, theirs) {
@@ -21,24 +19,8 @@ function faster(name, ours, theirs) {
     name,
     describe(ours),
     describe(theirs),
-    `${rounded(theirs.seconds / ours.seconds, Math.floor)}× faster`,
+    `${rounded(theirs.seconds / ours.seconds)}× faster`,
   ]);
-}
-
-function slower(name, ours, theirs) {
-  printRow([
-    name,
-    describe(ours),
-    describe(theirs),
-    `${rounded(ours.seconds / theirs.seconds, Math.ceil)}× the time`,
-  ]);
-}
-
-function iterationOf(corpus, flags) {
-  const log = corpus.path('metrics');
-  align(corpus, `${flags} --direction forward --metrics ${log}`);
-  const times = linesOf(readFileSync(log, 'utf8')).map((line) => JSON.parse(line).seconds);
-  return median(times.slice(1, -1).map((time, k) => ({ seconds: time - times[k] })));
 }
 
 export async function speed(corpusOf) {
@@ -46,8 +28,12 @@ export async function speed(corpusOf) {
   const links = corpus.path('links');
   printHeader(['Comparison', 'lexalign', 'Against', 'Ratio']);
 
+  const [joint] = await medians(3, () => align(corpus, '--threads 2'));
+  faster('The default model, against fast_align twice and atools', joint, fastAlign(corpus));
+  faster('The default model, against eflomal', joint, eflomal(corpus));
+
   const [loglinear, dropIn] = await medians(
-    5,
+    3,
     () => align(corpus, '--model loglinear --threads 2'),
     () => lexalign(['fast_align', '-i', corpus.joined, '-dov'], links),
   );
@@ -70,20 +56,5 @@ export async function speed(corpusOf) {
     '10 forward iterations of (d, 1), against the same',
     tenIterations,
     fastAlign(corpus).forward,
-  );
-  const [joint] = await medians(3, () => align(corpus, '--threads 2'));
-  faster('The default model, against fast_align twice and atools', joint, fastAlign(corpus));
-  faster('The default model, against eflomal', joint, eflomal(corpus));
-  slower(
-    'An iteration with β = 1−d, against one of Model 1',
-    iterationOf(corpus, '--model convex'),
-    iterationOf(corpus, '--model ibm1'),
-  );
-  const tenTimes = align(repeated(corpus, 10), '--model loglinear --threads 2');
-  slower('`loglinear` on the corpus 10 times over, against once', tenTimes, loglinear);
-  slower(
-    'The default model on all of `hansards`, against this corpus',
-    align(corpusOf('hansards')),
-    joint,
   );
 }
