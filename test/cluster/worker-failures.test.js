@@ -3,7 +3,6 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { startCluster } from '../support/cluster-fixtures.js';
 import { until } from '../support/cluster.js';
-import { syntheticCorpus } from '../support/synthetic.js';
 import { addWorkerBehindValve, advance, stuckRun } from '../support/valve.js';
 import { ask } from './support/ask.js';
 import { sharedCluster } from './support/shared-cluster.js';
@@ -88,16 +87,10 @@ test('on SIGTERM a worker finishes the tasks in hand, and takes no more', async 
 
 test('a partition that kills its workers fails its run after three, by its lines and their memory', async () => {
   const cluster = await startCluster(0);
-  const ordinary = syntheticCorpus({ pairs: 200 }).text;
   const long = ['s', 't'].map((side) => `${side}1 ${side}2 `.repeat(500)).join('||| ');
-  // A shard starts a new partition, so the second has three of its own, each of 30 million cells but few words.
-  for (const [name, text] of Object.entries({
-    a: ordinary,
-    b: `${long}\n`.repeat(90),
-    c: ordinary,
-  }))
-    writeFileSync(join(cluster.folder, name), text);
-  const command = 'align -i a -i b -i c --model hmm --partition-cells 33000000';
+  // The short lines fill the first partition. Each of the others has 33 million cells, but few words.
+  writeFileSync(join(cluster.folder, 'a'), 's1 ||| t1\n'.repeat(65_535) + `${long}\n`.repeat(270));
+  const command = 'align -i a --model hmm --partition-cells 33000000';
   const client = cluster.client(command.split(' '));
   let killed = 0;
   while (!client.hasExited) {
@@ -106,6 +99,6 @@ test('a partition that kills its workers fails its run after three, by its lines
   }
   const { status, stderr } = await client.result;
   expect([status, killed]).toEqual([1, 3]);
-  expect(stderr).toContain('3 workers were lost while working on lines 201–230,');
+  expect(stderr).toContain('3 workers were lost while working on lines 65536–65568,');
   expect(stderr).toMatch(/lack of memory; the last, \S+, had [\d.]+ GB\nGive workers more memory/);
 });
