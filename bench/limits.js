@@ -86,13 +86,13 @@ function mostWords() {
   const [text, letters] = [new Uint16Array(MAX_BYTES), byWord(Uint32Array, 1)];
   const likeness = new Uint8Array(1);
   starts[last] = MAX_BYTES - 5;
-  const words = { starts, text, letters };
+  const kinds = new Uint8Array(MAX_WORDS);
+  const words = { starts, text, letters, kinds };
   run('compare-range', range, { shape: table, given: words, generated: words, likeness });
   assert.equal(likeness[0], 255);
 
   const [linked, lifts] = [byWord(Float32Array, 1), new Float32Array(1)];
   const shares = { linked0: linked, linked1: linked, before0: linked, before1: linked };
-  const kinds = new Uint8Array(MAX_WORDS);
   run(
     'lift-range',
     { ...range, total: 2, spellingCount: 0, punctuation: 1 },
