@@ -1,5 +1,5 @@
-// Fits a model of what the default model costs in place, checks it on a run ten times as large, and
-// projects it.
+// Fits a model of what the default model costs in place, checks it on a run ten times as large, fits
+// it again with that run, and projects it.
 //
 //   node bench/projection.js
 import { readdirSync, rmSync } from 'node:fs';
@@ -38,7 +38,7 @@ async function measure(pairs, ...workerCounts) {
   const corpus = grow(hansards, pairs, SHARDS);
   const args = ['-i', corpus.joined, '--in-place', '--out-dir', corpus.path('out')];
   const files = readdirSync(corpus.joined).map((name) => join(corpus.joined, name));
-  const sample = pairs !== CHECKED && (await samplePairs(files));
+  const sample = await samplePairs(files);
   const runs = [];
   for (const count of workerCounts) {
     const costs = await clusterSteps(args, { workers: count, dataRoot: corpus.path('') });
@@ -59,16 +59,20 @@ const power = Math.log2(larger.sample / few.sample);
 const sampleOf = (pairs) => few.sample * (pairs / FITTED) ** power;
 
 /**
- * Each cost has a part for each line, a part for each line of the sample, and one for each of those on
- * each worker, since the tables follow the sample and every worker gets them.
+ * Each cost has a part for each line, a part for each line of the sample, and a part for each worker,
+ * which gets the tables. The first tables are the largest, and stop growing at about a million pairs.
  */
-function predict(name, pairs, count) {
-  const perWorker = (many.costs[name] - few.costs[name]) / (MANY - FEW) / few.sample;
-  const [low, high] = [small, few].map((run) => run.costs[name] / run.sample - perWorker * FEW);
-  const slope = (high - low) / (FITTED / few.sample - SMALL / small.sample);
-  const perLine = slope > 0 ? slope : 0;
-  const perSampled = high - (perLine * FITTED) / few.sample;
-  return perLine * pairs + (perSampled + perWorker * count) * sampleOf(pairs);
+function fittedTo(runs) {
+  return (name, pairs, count) => {
+    const perWorker = (many.costs[name] - few.costs[name]) / (MANY - FEW);
+    const tables = (run) => perWorker * run.count * Math.min(1, run.sample / few.sample);
+    const [low, high] = runs.map((run) => (run.costs[name] - tables(run)) / run.sample);
+    const [lowRatio, highRatio] = runs.map((run) => run.pairs / run.sample);
+    const slope = (high - low) / (highRatio - lowRatio);
+    const perLine = slope > 0 ? slope : 0;
+    const perSampled = Math.max(0, high - perLine * highRatio);
+    return perLine * pairs + perSampled * sampleOf(pairs) + perWorker * count;
+  };
 }
 
 printHeader([`${whole(CHECKED)} pairs on ${CHECKING} workers`, 'Predicted', 'Measured']);
@@ -79,10 +83,11 @@ for (const [label, name, unit] of [
   ['Its main thread', 'mainThread', 1],
   ['Wire, MB', 'bytes', 1e6],
 ]) {
-  const both = [predict(name, CHECKED, CHECKING), checked.costs[name]];
+  const both = [fittedTo([small, few])(name, CHECKED, CHECKING), checked.costs[name]];
   printRow([label, ...both.map((cost) => whole(cost / unit))]);
 }
 
+const predict = fittedTo([few, checked]);
 printHeader(['Pairs', 'Workers × threads', 'Wire, GB', 'Time, s', 'Against 1 thread']);
 for (const [pairs, count, threads] of [
   [1e8, 2, 64],

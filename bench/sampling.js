@@ -42,7 +42,6 @@ function withRepeats(lines) {
 export function sampling(corpusOf) {
   const usual = linesIn(corpusOf('hansards:200000'));
   const texts = {
-    '`hansards:247878`': corpusOf('hansards:247878'),
     'A crawl': changed(corpusOf('hansards:210000'), (lines) => lines.map(crawled)),
     Repeats: changed(corpusOf('hansards:10000'), withRepeats),
     'A minority': changed(corpusOf('tsinghua-zh'), (lines) => [...usual, ...lines]),
