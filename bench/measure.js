@@ -66,7 +66,7 @@ export function printHeader(cells) {
   printRow(cells.map((_, k) => (k === 0 ? '---' : '--:')));
 }
 
-export function median(runs) {
+function median(runs) {
   return runs.sort((a, b) => a.seconds - b.seconds)[runs.length >> 1];
 }
 

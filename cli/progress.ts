@@ -1,6 +1,6 @@
 import type { SingleBar } from 'cli-progress';
 import type { Learned } from '../src/training/stage.js';
-import type { Measurement } from '../src/training/training.js';
+import type { Measurement } from '../src/training/run.js';
 import type { Choosing } from '../src/encoder/choose.js';
 import { plural, spell } from '../src/errors.js';
 import { ENDINGS } from '../src/runtime/files/compress-block.js';

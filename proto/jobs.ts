@@ -7,7 +7,7 @@ import type { ShardFiles } from '../src/text/corpus/shards.js';
 import type { Tokenizing } from '../src/text/corpus/tokenize.js';
 import type { GoldFile } from '../src/text/links/gold.js';
 import type { TrainedModel } from '../src/training/trained-model.js';
-import type { TrainingSpec } from '../src/training/training.js';
+import type { TrainingSpec } from '../src/training/run.js';
 
 /** Of the jobs in this file. The coordinator stores them. */
 export const JOB_FORMAT = 1;

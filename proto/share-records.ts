@@ -16,7 +16,7 @@ import type { Pass, PassTable, SumPass, Totals } from '../src/training/engine/en
 import type { PartialSum } from '../src/training/engine/exact-sum.js';
 import type { Grids } from '../src/training/engine/totals.js';
 import type { TrainedModel } from '../src/training/trained-model.js';
-import type { Measurement, TrainingSpec, TrainingState } from '../src/training/training.js';
+import type { Measurement, TrainingSpec, TrainingState } from '../src/training/run.js';
 import type { ShardReading } from './jobs.js';
 
 /** A block travels as its id, and the worker fetches it if it must. */

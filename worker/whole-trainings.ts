@@ -8,7 +8,7 @@ import { OwnTraining } from '../src/tools/studies/trainings.js';
 import type { KeptBlocks } from '../src/training/engine/kept-blocks.js';
 import { Share } from '../src/training/engine/share.js';
 import { IndexedCorpus } from '../src/training/indexed-corpus.js';
-import type { TrainingState } from '../src/training/training.js';
+import type { TrainingState } from '../src/training/run.js';
 import { remoteBlock } from './block-cache.js';
 
 export interface TrainingTask {

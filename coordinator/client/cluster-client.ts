@@ -13,7 +13,7 @@ import { errorMessage, LexalignError } from '../../src/errors.js';
 import { ByteReader } from '../../src/runtime/records/byte-reader.js';
 import { decodeRecord, encodeRecord } from '../../src/runtime/records/record.js';
 import type { Corpus } from '../../src/text/corpus/corpus.js';
-import type { Measurement, TrainingSpec } from '../../src/training/training.js';
+import type { Measurement, TrainingSpec } from '../../src/training/run.js';
 
 const RETRY_MS = 250;
 const MAX_UPLOADS = 3;

@@ -7,7 +7,7 @@ import { LINKS_OVER } from '../../src/text/corpus/tokenize.js';
 import { spanOf, type Gold } from '../../src/text/links/gold-lines.js';
 import { lineCount, type Links } from '../../src/text/links/links.js';
 import type { ModelOptions } from '../../src/training/model.js';
-import type { TrainingSpec } from '../../src/training/training.js';
+import type { TrainingSpec } from '../../src/training/run.js';
 import { cutsUp, U32 } from '../array-checks.js';
 import { BASE, DICTIONARY } from './check-priors.js';
 

@@ -3,7 +3,8 @@ import { Checkpoints } from '../../src/checkpoints/checkpoints.js';
 import { writeWhole } from '../../src/runtime/records/record-file.js';
 import { encodeRecord } from '../../src/runtime/records/record.js';
 import { writeLinksFile } from '../../src/tools/studies/links-file.js';
-import type { Training, TrainingHooks, TrainingSpec } from '../../src/training/training.js';
+import type { TrainingHooks, TrainingSpec } from '../../src/training/run.js';
+import type { Training } from '../../src/training/training.js';
 import type { Assignment, Steps } from './assignment.js';
 import { checkTraining } from './check-training.js';
 

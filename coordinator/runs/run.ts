@@ -12,7 +12,7 @@ import { encodeRecord } from '../../src/runtime/records/record.js';
 import { commonFolder } from '../../src/text/links/link-outputs.js';
 import type { Settings } from '../../src/tools/studies/settings.js';
 import type { CurvePoint, LiveStanding } from '../../src/tools/studies/study.js';
-import type { Measurement, TrainingSpec } from '../../src/training/training.js';
+import type { Measurement, TrainingSpec } from '../../src/training/run.js';
 import { CORPUS_NAME } from '../storage/corpus-files.js';
 import { readJson, writeJson } from '../storage/data-folder.js';
 import type { StudySpec } from '../studies/check-study.js';

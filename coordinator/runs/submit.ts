@@ -8,7 +8,7 @@ import { errorMessage, quote } from '../../src/errors.js';
 import { ByteReader } from '../../src/runtime/records/byte-reader.js';
 import { decodeRecord, encodeRecord } from '../../src/runtime/records/record.js';
 import type { Corpus } from '../../src/text/corpus/corpus.js';
-import type { TrainingSpec } from '../../src/training/training.js';
+import type { TrainingSpec } from '../../src/training/run.js';
 import { Claim } from '../memory/budget.js';
 import { storedBytes } from '../memory/estimates.js';
 import type { Parts } from '../parts.js';

@@ -3,7 +3,7 @@ import type { Job } from '../../proto/jobs.js';
 import { plannedUpdates } from '../../src/models/registry.js';
 import type { Corpus } from '../../src/text/corpus/corpus.js';
 import type { ModelOptions } from '../../src/training/model.js';
-import type { TrainingSpec } from '../../src/training/training.js';
+import type { TrainingSpec } from '../../src/training/run.js';
 import type { StudySpec } from '../studies/check-study.js';
 
 /** About ten seconds of one core. */

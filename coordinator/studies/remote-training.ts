@@ -9,7 +9,7 @@ import type {
   OnModel,
   StudyTraining,
 } from '../../src/tools/studies/trainings.js';
-import type { Measurement, TrainingSpec, TrainingState } from '../../src/training/training.js';
+import type { Measurement, TrainingSpec, TrainingState } from '../../src/training/run.js';
 import type { Dispatcher } from '../workers/dispatcher.js';
 import type { RemoteWorker, Task } from '../workers/task.js';
 

@@ -1,7 +1,7 @@
 import type { Checkpoints } from '../checkpoints/checkpoints.js';
 import type { Corpus } from '../text/corpus/corpus.js';
 import { IndexedCorpus } from '../training/indexed-corpus.js';
-import type { TrainingSpec } from '../training/training.js';
+import type { TrainingSpec } from '../training/run.js';
 import { ThreadPool } from '../runtime/threads/thread-pool.js';
 import { finalLinks, handOverModel, startTraining } from './train.js';
 import type { Train, Trainer } from './trainer.js';

@@ -18,7 +18,7 @@ import type { Dictionary, DictionaryEntry } from '../table/dictionary.js';
 import type { TrainedModel } from '../training/trained-model.js';
 import { checkEncoder, type EncoderChoice } from '../encoder/choice.js';
 import { encoderFor, type EncoderOptions } from './align-encoded.js';
-import type { TrainingSpec } from '../training/training.js';
+import type { TrainingSpec } from '../training/run.js';
 
 export interface TrainRequest
   extends

@@ -2,7 +2,7 @@ import type { BlockStore } from '../runtime/arrays/block-store.js';
 import type { Corpus } from '../text/corpus/corpus.js';
 import type { Links } from '../text/links/links.js';
 import type { ThreadPool } from '../runtime/threads/thread-pool.js';
-import type { TrainingSpec, Measurement, TrainingHooks } from '../training/training.js';
+import type { TrainingSpec, Measurement, TrainingHooks } from '../training/run.js';
 
 export interface TrainerHooks extends TrainingHooks {
   /** Hears each iteration's measurements, once. */

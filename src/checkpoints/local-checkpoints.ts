@@ -1,7 +1,7 @@
 import type { Corpus } from '../text/corpus/corpus.js';
 import type { ShardedCorpus } from '../text/corpus/join-shards.js';
 import { hasRareWords } from '../text/corpus/rare-words.js';
-import type { TrainingSpec } from '../training/training.js';
+import type { TrainingSpec } from '../training/run.js';
 import { Checkpoints, type CheckpointSettings } from './checkpoints.js';
 import { digestOf, encodeCorpus } from './corpus-bytes.js';
 import { makeFolder } from '../runtime/records/folder.js';

@@ -2,7 +2,7 @@ import { pathsOf, type CorpusFiles } from '../text/corpus/corpus-text.js';
 import { shardsOf } from '../text/corpus/shards.js';
 import { allTokenLines } from '../text/corpus/token-lines.js';
 import { tokenizingOf } from '../text/corpus/tokenize.js';
-import type { Measurement } from '../training/training.js';
+import type { Measurement } from '../training/run.js';
 import { UsageError } from '../errors.js';
 import { openLog, openOutput, type Output } from '../runtime/files/output.js';
 import { refuseOverwrite } from '../runtime/files/overwrite.js';

@@ -7,7 +7,7 @@ import { ROWS_PER_PAUSE, withPauses } from '../runtime/arrays/with-pauses.js';
 import type { Corpus, Sentences, Side } from '../text/corpus/corpus.js';
 import { sentencesOf } from '../text/corpus/stored-lines.js';
 import { NULL_WORD } from '../text/corpus/vocabulary.js';
-import type { TrainingSpec, TrainingState } from '../training/training.js';
+import type { TrainingSpec, TrainingState } from '../training/run.js';
 import { LexalignError } from '../errors.js';
 import { modelNamed } from '../models/registry.js';
 import { entryArrays } from '../table/format.js';

@@ -7,7 +7,7 @@ import { allSentences } from '../text/corpus/stored-lines.js';
 import type { ModelOptions } from '../training/common-options.js';
 import type { IndexedCorpus } from '../training/indexed-corpus.js';
 import type { StagePlan } from '../training/stage.js';
-import type { TrainingSpec, TrainingState } from '../training/training.js';
+import type { TrainingSpec, TrainingState } from '../training/run.js';
 import { addKeys } from './checkpoint-keys.js';
 import { earlierOptions } from './options.js';
 

@@ -1,103 +1,23 @@
-// A run of EM: its schedule, its state, and what it measures and reports on the way.
+// Takes a run of EM through its schedule, and measures it on the way.
 import { collectAfterStep, collectIfLarge } from '../runtime/arrays/shared-memory.js';
 import { LexalignError, mention } from '../errors.js';
 import { nextTurn } from '../runtime/files/platform.js';
-import { ENCODING, type PhaseListener } from '../runtime/files/progress.js';
-import { sharedLinks, type Gold } from '../text/links/gold-lines.js';
-import type { LineCounts, Scorer, Scores } from '../text/links/score.js';
-import type { TableShape } from '../table/shape.js';
-import { viewName } from '../table/view.js';
+import { ENCODING } from '../runtime/files/progress.js';
+import type { Scorer } from '../text/links/score.js';
 import { ChangeGate } from './change-gate.js';
 import { Context } from './context.js';
-import type { Covering } from './covering-sample.js';
 import { longPairsOfCorpus } from './fallback.js';
 import type { IndexedCorpus } from './indexed-corpus.js';
 import { iterate } from './iterate.js';
 import type { Model, ModelOptions } from './model.js';
-import { inherit, type Priors } from './priors.js';
+import { inherit } from './priors.js';
 import { snapshotOf } from './snapshot.js';
-import type {
-  Decoding,
-  Learned,
-  Merging,
-  Objectives,
-  Parameters,
-  Stage,
-  StagePlan,
-} from './stage.js';
+import type { Decoding, Objectives, Stage, StagePlan } from './stage.js';
 import { learnedIn } from './stage.js';
-import { openTable } from './table.js';
-import type { Splitting, TrainedModel } from './trained-model.js';
-import { checkTables, splittingOf, warnOfOtherIcu } from './trained-model.js';
-
-/** What to train. With the corpus, it decides every byte of the result. */
-export interface TrainingSpec extends Priors, Splitting {
-  readonly options: ModelOptions;
-  /** Each is scored at every iteration. */
-  readonly golds: readonly Gold[];
-  /** Further ways to decode `both`. Their scores follow the run's own. */
-  readonly mergings?: readonly Merging[];
-  /** Whether the measurements of the run's own direction get `lineCounts`. */
-  readonly countsLines?: boolean;
-  /** Whether to spend one more pass on the objective of the final table. */
-  readonly measureLast: boolean;
-  /** Whether to gather the trained model, for `onModel`. */
-  readonly save?: boolean;
-  /** Whether the links come with their scores. */
-  readonly scores?: boolean;
-}
-
-/** Describes the table after `iteration` updates. */
-export interface Measurement {
-  iteration: number;
-  stage: string;
-  direction: Decoding;
-  /** The log-likelihood per sentence pair. For `both`, the sum of the two directions'. */
-  objective: number;
-  /** The number of pairs that the objective covers, where that is a sample. */
-  sample?: number;
-  /** Spent in training so far. */
-  seconds: number;
-  /** One for each of the golds. */
-  scores: Scores[];
-  /** What each of those scores was worked out from. */
-  lineCounts?: LineCounts[];
-  /** In the first row of the update that learns from gold. */
-  learned?: Learned;
-}
-
-/** A run between two steps: all that it takes to go on. */
-export interface TrainingState {
-  parameters: Parameters;
-  /** Each table's pairs, by the table's name. */
-  shapes: Record<string, TableShape>;
-  /** Fixed when the run starts, so that a later release goes on with the same stages. */
-  schedule: readonly StagePlan[];
-  /** Likewise fixed: the options that followed the corpus, or an earlier release's defaults. */
-  settled: Partial<ModelOptions>;
-  /** Also fixed: how the lines that it learns from were drawn, if they are a sample. */
-  covering?: Covering;
-  /** A place in the schedule. */
-  stage: number;
-  /** Updates made in this stage, and in all. */
-  stageUpdates: number;
-  updates: number;
-  converged: boolean;
-  done: boolean;
-  seconds: number;
-}
-
-export interface TrainingHooks {
-  signal?: AbortSignal;
-  /** Hears how many updates are made, with a fraction for the current one, and how many are planned. */
-  onProgress?: (updates: number, planned: number) => void;
-  onPhase?: PhaseListener;
-  onWarning?: (message: string) => void;
-  /** Hears the scores of the run's own direction while the state is still the one that got them. */
-  beforeUpdate?: (scores: Scores[]) => void;
-  /** Gets the model after the last links, if it is to be saved. */
-  onModel?: (model: TrainedModel) => Promise<void> | void;
-}
+import type { TrainedModel } from './trained-model.js';
+import { splittingOf, warnOfOtherIcu } from './trained-model.js';
+import type { Measurement, TrainingHooks, TrainingSpec, TrainingState } from './run.js';
+import { initialState, openContext } from './set-up.js';
 
 /** Scores the tables as they are against each gold, decoded in one way. */
 export type Judge = (decoding: Decoding) => Promise<Scorer[]>;
@@ -340,43 +260,6 @@ async function freeCounts(): Promise<void> {
 
 function secondsNow(): number {
   return performance.now() / 1000;
-}
-
-async function initialState(
-  model: Model,
-  short: IndexedCorpus,
-  { options, base, learnFrom }: TrainingSpec,
-): Promise<TrainingState> {
-  const settled = ((await model.settle?.(options, short)) ?? {}) as Partial<ModelOptions>;
-  const schedule = model.schedule(
-    { ...options, ...settled },
-    {
-      pairs: short.corpus.pairs,
-      isSample: short.cover !== undefined,
-      hasBase: base !== undefined,
-      hasGold: learnFrom !== undefined,
-    },
-  );
-  const start = { stage: 0, stageUpdates: 0, updates: 0, converged: false, done: false };
-  return { parameters: {}, shapes: {}, schedule, settled, ...start, seconds: 0 };
-}
-
-async function openContext(
-  model: Model,
-  short: IndexedCorpus,
-  { options, base, dictionary, learnFrom, knownLinks, encoder }: TrainingSpec,
-  first: StagePlan,
-  signal?: AbortSignal,
-): Promise<Context> {
-  const views = model.views(options);
-  if (base) checkTables(base, views);
-  const empty = first.learnedFrom !== undefined;
-  const tables = views.map((view) =>
-    openTable(short, model.format, view, { base: base?.tables[viewName(view)], dictionary, empty }),
-  );
-  const known = knownLinks && sharedLinks(short.atOwnLines(knownLinks));
-  const links = { known, learnFrom: learnFrom && short.atOwnLines(learnFrom) };
-  return new Context(short, await Promise.all(tables), { base, ...links, encoder, signal });
 }
 
 function shapesOf({ tables }: Context): TrainingState['shapes'] {

@@ -55,7 +55,7 @@ export function tokenizingOf(given: TokenOptions, model: Tokenizing = {}): Token
   return { tokenize: hasRules(rules) || (given.tokenize ?? model.tokenize), ...rules };
 }
 
-export function hasRules({ protect, markup, wordChars, linksOver }: Tokenizing): boolean {
+function hasRules({ protect, markup, wordChars, linksOver }: Tokenizing): boolean {
   return (protect ?? markup ?? wordChars ?? linksOver) !== undefined;
 }
 

@@ -4,12 +4,8 @@ import { sharedCopy } from '../../runtime/arrays/shared-memory.js';
 import type { Scores } from '../../text/links/score.js';
 import type { Parameters } from '../../training/stage.js';
 import type { TrainedModel } from '../../training/trained-model.js';
-import type {
-  Measurement,
-  Training,
-  TrainingSpec,
-  TrainingState,
-} from '../../training/training.js';
+import type { Measurement, TrainingSpec, TrainingState } from '../../training/run.js';
+import type { Training } from '../../training/training.js';
 import type { IndexedCorpus } from '../../training/indexed-corpus.js';
 import type { Links } from '../../text/links/links.js';
 import { finalLinks, startTraining } from '../../aligner/train.js';

@@ -1,7 +1,7 @@
 // One run of EM to convergence or its cap, and what its table scores.
 import { sharedArray } from '../../../runtime/arrays/shared-memory.js';
 import type { ModelOptions } from '../../../training/model.js';
-import type { Measurement, TrainingSpec, TrainingState } from '../../../training/training.js';
+import type { Measurement, TrainingSpec, TrainingState } from '../../../training/run.js';
 import { resolveOptions, scheduleOf } from '../../../models/registry.js';
 import { locateAll } from '../../../table/locate.js';
 import { LEAST_PROBABILITY } from '../../../table/normalize.js';

@@ -1,5 +1,5 @@
 import type { Checkpoints } from '../../../checkpoints/checkpoints.js';
-import type { Measurement, TrainingSpec } from '../../../training/training.js';
+import type { Measurement, TrainingSpec } from '../../../training/run.js';
 import type { StudyContext } from '../study.js';
 import type { StudyTraining } from '../trainings.js';
 

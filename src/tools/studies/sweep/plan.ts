@@ -1,6 +1,6 @@
 import type { Priors } from '../../../training/priors.js';
 import type { Splitting } from '../../../training/trained-model.js';
-import type { Measurement } from '../../../training/training.js';
+import type { Measurement } from '../../../training/run.js';
 import type { Gold } from '../../../text/links/gold-lines.js';
 import type { ModelOptions } from '../../../training/model.js';
 

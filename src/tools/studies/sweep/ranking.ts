@@ -1,6 +1,6 @@
 // Chooses runs and iterations. It looks at dev scores and at nothing else.
 import type { ModelOptions } from '../../../training/model.js';
-import type { Measurement } from '../../../training/training.js';
+import type { Measurement } from '../../../training/run.js';
 import type { LineCounts, Scores } from '../../../text/links/score.js';
 import { scheduleOf } from '../../../models/registry.js';
 import { goldRoles, type GoldRole, type RunResult, type SweepPlan } from './plan.js';

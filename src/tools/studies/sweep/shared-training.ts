@@ -1,7 +1,7 @@
 // One training for all the runs that differ only in how they decode, or in where they end.
 import type { ModelOptions } from '../../../training/model.js';
 import type { Merging } from '../../../training/stage.js';
-import type { Measurement, TrainingSpec } from '../../../training/training.js';
+import type { Measurement, TrainingSpec } from '../../../training/run.js';
 import { scheduleOf } from '../../../models/registry.js';
 import { settingsOf } from '../settings.js';
 import type { StudyContext } from '../study.js';

@@ -9,7 +9,7 @@ import { readRecord, writeWhole } from '../../../runtime/records/record-file.js'
 import { encodeRecord } from '../../../runtime/records/record.js';
 import type { ModelOptions } from '../../../training/model.js';
 import type { TrainedModel } from '../../../training/trained-model.js';
-import type { Measurement } from '../../../training/training.js';
+import type { Measurement } from '../../../training/run.js';
 import { errorCode } from '../../../errors.js';
 import type { Links } from '../../../text/links/links.js';
 import { resolveStored, storedForm } from '../../../migrations/options.js';

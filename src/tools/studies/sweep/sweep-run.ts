@@ -1,4 +1,4 @@
-import type { Measurement } from '../../../training/training.js';
+import type { Measurement } from '../../../training/run.js';
 import type { ModelOptions } from '../../../training/model.js';
 import type { RunResult, SweepPlan } from './plan.js';
 import { stepsUpTo } from './ranking.js';
