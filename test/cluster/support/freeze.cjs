@@ -1,6 +1,7 @@
 // Preloaded, this stops a process once, as SIGSTOP does: when it has opened a draft to write it, or
 // in the last instant before it renames one.
-const { promises, writeSync } = require('node:fs');
+const { spawnSync } = require('node:child_process');
+const { promises } = require('node:fs');
 
 const { open, rename } = promises;
 let step = process.env.FREEZE_AT;
@@ -8,8 +9,8 @@ let step = process.env.FREEZE_AT;
 function freezeAt(now) {
   if (step !== now) return;
   step = undefined;
-  writeSync(2, 'freezing\n');
-  process.kill(process.pid, 'SIGSTOP');
+  // The news must follow the stop. Otherwise a test's SIGCONT could come first, and wake nothing.
+  spawnSync('sh', ['-c', `kill -STOP ${process.pid}; echo freezing >&2`], { stdio: 'inherit' });
 }
 
 promises.open = async (path, flags, mode) => {
