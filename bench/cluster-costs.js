@@ -70,13 +70,22 @@ async function denseRuns() {
 
 async function defaultRuns() {
   const ways = { uploaded: {}, 'in place': { flags: ['--in-place'] } };
-  for (const pairs of sized([1000, 247_878], [1000])) {
+  const sizes = sized(
+    [
+      [1000, 1],
+      [5000, 1000],
+      [247_878, 8],
+    ],
+    [[1000, 20]],
+  );
+  for (const [pairs, count] of sizes) {
     const { joined, path } = unpack(`hansards:${pairs}`);
     const shards = path('shard-');
-    execFileSync('split', ['-n', `l/${pairs > 1000 ? 8 : 1}`, joined, shards]);
+    execFileSync('split', ['-a', '3', '-n', `l/${count}`, joined, shards]);
     lexalign(['align', '-i', `${shards}*`, '--save', path('model')]);
-    await compareRuns(`\`align\`, ${pairs} pairs`, ['align'], `${shards}*`, ways);
-    await compareRuns(`\`apply\`, ${pairs} pairs`, ['apply', path('model')], `${shards}*`, ways);
+    const name = `${pairs} pairs in ${count}`;
+    await compareRuns(`\`align\`, ${name}`, ['align'], `${shards}*`, ways);
+    await compareRuns(`\`apply\`, ${name}`, ['apply', path('model')], `${shards}*`, ways);
   }
 }
 

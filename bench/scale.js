@@ -65,11 +65,12 @@ async function onCluster(pairs) {
     const sizes = [(run.bytes + run.clientBytes) / 1e6, run.megabytes, run.workerMegabytes].map(
       whole,
     );
-    printRow([name, ...times, whole(run.workers), ...sizes, score(corpus.test, links).aer]);
+    const workers = [whole(run.workers), run.workersMainThreads.toFixed(1)];
+    printRow([name, ...times, ...workers, ...sizes, score(corpus.test, links).aer]);
   };
   printHeader([
     ...[`${WORKERS} workers`, 'Client, CPU s', 'Coordinator', 'Its main thread', 'Workers'],
-    ...['Wire, MB', "Coordinator's memory, MB", "A worker's", 'AER'],
+    ...['Their main threads', 'Wire, MB', "Coordinator's memory, MB", "A worker's", 'AER'],
   ]);
   const [out, links] = [corpus.path('out'), corpus.path('links')];
   const inPlace = await clusterSteps([...inputs, '--in-place', '--out-dir', out], {

@@ -1,5 +1,6 @@
 // The records of a task: what the coordinator asks of one share, and what the worker answers.
 import type { Format } from '../src/aligner/alignments.js';
+import type { ShardNews } from '../src/aligner/whole-shards.js';
 import type { Arrays } from '../src/runtime/arrays/arrays.js';
 import type { Phase } from '../src/runtime/files/progress.js';
 import type { Inventory, Numbering } from '../src/table/layout.js';
@@ -8,7 +9,6 @@ import type { Selection } from '../src/text/corpus/corpus.js';
 import type { Reading } from '../src/text/corpus/layout/reading.js';
 import type { NumberedLines } from '../src/text/corpus/parse-batch.js';
 import type { Shard, ShardFiles } from '../src/text/corpus/shards.js';
-import type { Fault } from '../src/text/corpus/skipped-lines.js';
 import type { VocabularyArrays } from '../src/text/corpus/vocabulary.js';
 import type { Links } from '../src/text/links/links.js';
 import type { BestScore } from '../src/tools/studies/trainings.js';
@@ -42,27 +42,37 @@ export interface SentLines {
 /** Once it has been read, a shard must keep its `digest`: the SHA-256 of each of its files. */
 export type SentShard = Shard<ShardFiles> & { digest?: string };
 
-/** Asks for a shard's links, by the model that the task's record `model` holds. Its record
- * `permit` can be fetched only while the attempt counts. */
-export interface Writing {
+/** One shard's part in a task that reads or writes. */
+export interface ShardItem {
   shard: SentShard;
-  path: string;
+  /** Where its links go. A reading checks the place, so that a fault there shows early. */
+  path?: string;
   /** The lines before it, by which the model's known links are placed. */
-  firstLine: number;
+  firstLine?: number;
+}
+
+/** A task takes one shard, or several small ones, and may keep `threads` busy. */
+export interface ShardGroup {
+  reading: ShardReading;
+  group: ShardItem[];
+  threads: number;
+}
+
+/** Asks for links by the model in the task's record `model`. Its record `permit` can be fetched only while the attempt counts. */
+export interface Writing {
   scores: boolean;
   lines: Format;
 }
 
-export interface ShardNews {
-  digest: string;
-  faults: readonly Fault[];
-  warnings: string[];
+/** What is known of the shards before they are read. */
+export interface Survey {
+  bytes: number[];
+  /** By the first shard that has text. */
+  settled?: Reading;
 }
 
 export interface WrittenShard extends ShardNews {
   lines: number;
-  /** Of a shard that was only opened, if it has text. */
-  settled?: Reading;
 }
 
 /** All that the coordinator learns of a shard. Its sentences stay with the worker. */
@@ -113,10 +123,8 @@ export type Question =
   | { kind: 'index'; numbering: SentNumbering }
   | { kind: 'sum'; pass: Sent<SumPass>; grids: Grids }
   | { kind: 'map'; pass: Sent<Pass> }
-  | { kind: 'open'; reading: ShardReading; shard: SentShard }
-  /** `path` is where its links will go, so that a fault there shows now. */
-  | { kind: 'read'; reading: ShardReading; shard: SentShard; path?: string }
-  | ({ kind: 'write'; reading: ShardReading } & Writing);
+  | ({ kind: 'survey' | 'read' } & ShardGroup)
+  | ({ kind: 'write' } & ShardGroup & Writing);
 
 /** What `FetchInputs` sends. Each pass has a `version` of its own, which names the tables as they are. */
 export type Inputs = Question & {
@@ -140,7 +148,7 @@ export interface Progress {
   /** In a last try: the partition that it takes now, or −1 for work on them all. */
   at?: number;
   report?: Report;
-  /** How far a task on a shard is. */
+  /** How far a task on shards is. */
   phase?: Omit<Phase, 'name'>;
 }
 
@@ -151,6 +159,7 @@ export interface Answer {
   busySeconds: number;
   inventory?: Inventory;
   totals?: Totals<PartialSum>;
-  summary?: ShardSummary;
-  news?: WrittenShard;
+  survey?: Survey;
+  summaries?: ShardSummary[];
+  written?: WrittenShard[];
 }

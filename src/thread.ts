@@ -8,6 +8,7 @@ import './runtime/threads/compressor.js';
 import './aligner/align-stream.js';
 import './aligner/link-text.js';
 import './aligner/train.js';
+import './aligner/whole-shards.js';
 import { move, transferableSymbol, valueSymbol } from 'piscina';
 import { mapArrays } from './runtime/arrays/arrays.js';
 import { answer, type Message } from './runtime/threads/message.js';

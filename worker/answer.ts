@@ -14,11 +14,13 @@ import type {
   SentCorpus,
   SentNumbering,
   SentTable,
+  ShardGroup,
+  ShardSummary,
+  WrittenShard,
 } from '../proto/share-records.js';
 import type { Decoder } from '../src/aligner/decoder.js';
 import { errorMessage } from '../src/errors.js';
 import { giveBack } from '../src/runtime/arrays/spare-arrays.js';
-import type { Phase } from '../src/runtime/files/progress.js';
 import { stoppable } from '../src/runtime/threads/stoppable.js';
 import type { Threads } from '../src/runtime/threads/threads.js';
 import type { Numbering } from '../src/table/layout.js';
@@ -29,11 +31,13 @@ import { Share, type ShareWatcher } from '../src/training/engine/share.js';
 import { mapTotals } from '../src/training/engine/totals.js';
 import type { Activity } from './activity.js';
 import { remoteBlock, type BlockCache } from './block-cache.js';
-import type { OwnShards, ShardScopes } from './own-shards.js';
+import type { OwnShards, ShardScopes, ShardTask } from './own-shards.js';
 import type { WholeTrainings } from './whole-trainings.js';
 
 const REPORTS_A_TASK = 6;
 const LONGEST_SILENCE_MS = 30_000;
+/** Within this time, the folder's lock alone guards a file. A run takes longer to give up on freeing it. */
+const PERMIT_MS = 1000;
 
 const NAME = z.string().min(1).max(200);
 const REQUEST = z.object({ attempt: NAME, blocks: z.array(NAME), scope: NAME });
@@ -118,7 +122,7 @@ async function compute(
   const found = await activity.withThreads(inputs.isShort, (threads) => {
     if (inputs.kind === 'train') return train(threads);
     if ('folders' in inputs) return withShards((own) => own.lockOutDir(inputs).then(() => ({})));
-    if ('shard' in inputs) return withShards((own) => onShard(own, inputs, work));
+    if ('group' in inputs) return withShards((own) => onShards(own, inputs, work));
     return inputs.shards.length > 0 ? withShards((own) => perform(threads, own)) : perform(threads);
   });
   return { version: inputs.version, partitions: blocks, busySeconds: 0, ...found };
@@ -138,24 +142,47 @@ function watcherFor(inputs: Inputs, partitions: StoredLines[], send: Work['send'
   };
 }
 
-async function onShard(
+/** The shards of a group are small, and take their turns. */
+async function onShards(
   own: OwnShards,
-  inputs: Extract<Inputs, { kind: 'open' | 'read' | 'write' }>,
+  inputs: Extract<Inputs, ShardGroup>,
   { signal, send, fetch }: Work,
 ): Promise<Found> {
+  if (inputs.kind === 'survey') return { survey: await own.survey(inputs) };
+  const { reading, group, threads } = inputs;
   const isDue = reportsDue();
-  const onPhase = ({ pairs, share = 0 }: Phase): void => {
-    if (isDue(share)) send({ done: 0, phase: { pairs, share } });
+  const asks = {
+    fetchModel: (): Promise<Decoder> => onlyRecordIn(fetch('model')),
+    askPermit: lasting(PERMIT_MS, () => onlyRecordIn(fetch('permit'))),
   };
-  const task = { reading: inputs.reading, signal, onPhase };
-  if (inputs.kind === 'open') return { news: await own.open(inputs.shard, task) };
-  if (inputs.kind === 'write') {
-    const fetchModel = (): Promise<Decoder> => onlyRecordIn(fetch('model'));
-    const askPermit = (): Promise<void> => onlyRecordIn(fetch('permit'));
-    return { news: await own.write(inputs, { fetchModel, askPermit }, task) };
+  const summaries: ShardSummary[] = [];
+  const written: WrittenShard[] = [];
+  let all = 0;
+  for (const [k, item] of group.entries()) {
+    const before = all;
+    const onPhase: ShardTask['onPhase'] = ({ pairs, share = 0 }) => {
+      const phase = { pairs: (all = before + pairs), share: (k + share) / group.length };
+      if (isDue(phase.share)) send({ done: 0, phase });
+    };
+    const task = { reading, threads, signal, onPhase };
+    if (inputs.kind === 'write') written.push(await own.write(item, inputs, asks, task));
+    else {
+      if (item.path !== undefined) await own.checkOutput(item.path);
+      summaries.push((await own.read(item.shard, task)).summary);
+    }
   }
-  if (inputs.path !== undefined) await own.checkOutput(inputs.path);
-  return { summary: (await own.read(inputs.shard, task)).summary };
+  return { summaries, written };
+}
+
+/** Asks again only once `ms` have passed since it last asked. */
+function lasting(ms: number, ask: () => Promise<void>): () => Promise<void> {
+  let untilMs = 0;
+  return async () => {
+    const nowMs = performance.now();
+    if (nowMs < untilMs) return;
+    await ask();
+    untilMs = nowMs + ms;
+  };
 }
 
 /** A shard that this worker has not read yet is read now. */
@@ -165,12 +192,9 @@ async function linesOf(
   signal: AbortSignal,
   own?: OwnShards,
 ): Promise<StoredLines[]> {
-  const read = new Map<number, readonly StoredLines[] | undefined>();
-  for (const { shard, reading } of shards) {
-    read.set(shard.number, (await own?.read(shard, { reading, signal }))?.partitions);
-  }
+  const read = await own?.partitionsOf(shards, signal);
   return partitions.map(({ firstLine, ids, only, origin }, k) => {
-    const here = origin && read.get(origin.shard)?.[origin.partition].sentences;
+    const here = origin && read?.get(origin.shard)?.[origin.partition].sentences;
     const sentences = { ...(here ?? remoteBlock(blocks[k])), id: blocks[k] };
     return { firstLine, sentences, ids: ids === undefined ? ids : remoteBlock(ids), only };
   });

@@ -2,7 +2,7 @@ import type { Data } from '../proto/chunks.js';
 import { fileError } from '../src/errors.js';
 import type { Block } from '../src/runtime/arrays/block.js';
 import { pack, totalLength } from '../src/runtime/arrays/pack.js';
-import { ScratchFile } from '../src/runtime/arrays/scratch-file.js';
+import { openScratchFile, type ScratchFile } from '../src/runtime/arrays/scratch-file.js';
 import { makeFolder } from '../src/runtime/records/folder.js';
 import { Memo } from '../src/runtime/threads/memo.js';
 import type { KeptBlocks } from '../src/training/engine/kept-blocks.js';
@@ -48,7 +48,7 @@ export class BlockCache {
   async prepare(): Promise<void> {
     await makeFolder(this.folder);
     try {
-      new ScratchFile(this.folder).close();
+      openScratchFile(this.folder).close();
     } catch (error) {
       throw this.writeError(error);
     }
@@ -137,7 +137,7 @@ export class BlockCache {
   private fileWithRoom(scope: string): CacheFile {
     const fileBytes = this.maxBytes / FILES_IN_A_FULL_CACHE;
     for (const file of this.files) if (file.scope === scope && file.bytes < fileBytes) return file;
-    const file = { scope, scratch: new ScratchFile(this.folder), ids: [], bytes: 0, users: 0 };
+    const file = { scope, scratch: openScratchFile(this.folder), ids: [], bytes: 0, users: 0 };
     this.files.add(file);
     return file;
   }

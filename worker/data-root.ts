@@ -18,13 +18,14 @@ export class DataRoot {
   }
 
   /** The `stamp` changes whenever the file may have. */
-  async input(path: string): Promise<{ path: string; stamp: string }> {
+  async input(path: string): Promise<{ path: string; stamp: string; bytes: number }> {
     try {
       const real = await this.resolve(path);
       const file = await stat(real, { bigint: true });
       // A pipe could be read only once, and a device leads out of the folder.
       if (!file.isFile()) throw new Error('--in-place needs an ordinary file');
-      return { path: real, stamp: [file.ino, file.size, file.mtimeNs, file.ctimeNs].join() };
+      const stamp = [file.ino, file.size, file.mtimeNs, file.ctimeNs].join();
+      return { path: real, stamp, bytes: Number(file.size) };
     } catch (error) {
       throw fileError('read', path, error);
     }

@@ -1,43 +1,55 @@
 // The shards that a worker reads, and writes the links of, for one run.
-import { createHash } from 'node:crypto';
 import { status } from '@grpc/grpc-js';
 import type { ShardReading } from '../proto/jobs.js';
 import { RpcError } from '../proto/rpc-error.js';
 import type {
+  Inputs,
   Locking,
   OutDir,
   SentShard,
-  ShardNews,
+  ShardGroup,
+  ShardItem,
   ShardSummary,
+  Survey,
   Writing,
   WrittenShard,
 } from '../proto/share-records.js';
-import { ShardAligner } from '../src/aligner/align-stream.js';
-import type { Decoder } from '../src/aligner/decoder.js';
-import { after } from '../src/aligner/decoder.js';
-import { writerFor } from '../src/aligner/link-text.js';
-import { errorMessage, LexalignError } from '../src/errors.js';
-import { BlockStore } from '../src/runtime/arrays/block-store.js';
-import { openOutput, withOutput } from '../src/runtime/files/output.js';
-import { followReading, type PhaseListener } from '../src/runtime/files/progress.js';
+import { after, type Decoder } from '../src/aligner/decoder.js';
+import type { Outcome, ShardCall, ShardNews } from '../src/aligner/whole-shards.js';
+import { alignWholeShard, readWholeShard } from '../src/aligner/whole-shards.js';
+import { LexalignError } from '../src/errors.js';
+import { BlockStore, ScratchError } from '../src/runtime/arrays/block-store.js';
+import { openFile } from '../src/runtime/files/file-output.js';
+import { openOutput } from '../src/runtime/files/output.js';
+import type { Phase } from '../src/runtime/files/progress.js';
+import type { Kernel } from '../src/runtime/kernels/kernel.js';
 import { FolderLock } from '../src/runtime/ownership/folder-lock.js';
-import { compressorOn } from '../src/runtime/threads/compressor.js';
+import { mostThreads } from '../src/runtime/threads/address-space.js';
 import { Memo } from '../src/runtime/threads/memo.js';
-import type { ThreadPool } from '../src/runtime/threads/thread-pool.js';
+import { ThreadPool } from '../src/runtime/threads/thread-pool.js';
+import { inOrder, THIS_THREAD } from '../src/runtime/threads/threads.js';
+import { watching } from '../src/runtime/threads/watch.js';
 import { corpusName, pathsOf } from '../src/text/corpus/corpus-text.js';
 import type { Partition } from '../src/text/corpus/corpus.js';
-import { readShard } from '../src/text/corpus/read-shard.js';
 import type { Shard, ShardFiles } from '../src/text/corpus/shards.js';
-import type { Fault } from '../src/text/corpus/skipped-lines.js';
 import { readingOf } from '../src/text/corpus/text-batches.js';
-import { wordsOf } from '../src/text/corpus/token-lines.js';
 import { outDirUse } from '../src/text/links/link-outputs.js';
 import type { DataRoot } from './data-root.js';
 
+/** A larger shard would keep other runs waiting for seconds, so it gets a thread of its run's own. */
+const MOST_BRIEF_BYTES = 2 ** 24;
+
 export interface ShardTask {
   reading: ShardReading;
+  threads: number;
   signal: AbortSignal;
-  onPhase?: PhaseListener;
+  onPhase?: (phase: Omit<Phase, 'name'>) => void;
+}
+
+interface FoundShard {
+  shard: Shard<ShardFiles>;
+  stamp: string;
+  bytes: number;
 }
 
 interface Read {
@@ -48,8 +60,10 @@ interface Read {
 
 export class OwnShards {
   private readonly store: BlockStore;
+  private readonly ownThreads: ThreadPool;
   private readonly reads = new Memo<number, Read>();
   private readonly models = new Memo<null, Decoder>();
+  private readonly calls = new Set<Promise<unknown>>();
   private lock: Promise<FolderLock> | undefined;
 
   constructor(
@@ -58,26 +72,46 @@ export class OwnShards {
     scratchFolder: string,
   ) {
     this.store = new BlockStore(scratchFolder);
+    this.ownThreads = new ThreadPool(pool.count, true);
   }
 
   /** Reads the shard, unless it has been read since it last changed. */
   read(sent: SentShard, task: ShardTask): Promise<Read> {
     return asInputFault(async () => {
-      const { shard, stamp } = await this.find(sent);
+      const found = await this.find(sent);
       const readOnce = (): Promise<Read> =>
-        this.reads.get(sent.number, () => this.readAnew(shard, stamp, task));
-      if ((await readOnce()).stamp !== stamp) this.reads.forget(sent.number);
+        this.reads.get(sent.number, () => this.readAnew(found, task));
+      if ((await readOnce()).stamp !== found.stamp) this.reads.forget(sent.number);
       const read = await readOnce();
       refuseChange(sent, read.summary.digest);
       return read;
     });
   }
 
-  /** Reads only as much of the shard as settles its reading. */
-  open(sent: SentShard, { reading }: ShardTask): Promise<WrittenShard> {
+  /** By the shards' numbers. A shard that this worker has not read yet is read now. */
+  async partitionsOf(
+    shards: Inputs['shards'],
+    signal: AbortSignal,
+  ): Promise<Map<number, readonly Partition[]>> {
+    const { count } = this.pool;
+    const threads = Math.ceil(count / shards.length);
+    const reads = inOrder(shards, count, ({ shard, reading }) =>
+      this.read(shard, { reading, threads, signal }),
+    );
+    const byNumber = new Map<number, readonly Partition[]>();
+    for await (const [{ partitions }, { shard }] of reads) byNumber.set(shard.number, partitions);
+    return byNumber;
+  }
+
+  /** Reads only as much text as settles the reading. */
+  survey({ group, reading }: ShardGroup): Promise<Survey> {
     return asInputFault(async () => {
-      const settled = await readingOf((await this.find(sent)).shard, reading);
-      return { digest: '', faults: [], warnings: [], lines: 0, settled };
+      const survey: Survey = { bytes: [] };
+      for await (const [{ shard, bytes }] of inOrder(group, 16, ({ shard }) => this.find(shard))) {
+        survey.bytes.push(bytes);
+        if (group.length > 1) survey.settled ??= await readingOf(shard, reading);
+      }
+      return survey;
     });
   }
 
@@ -106,7 +140,8 @@ export class OwnShards {
 
   /** The text is read again, so a shard that has changed by now gets no links. */
   async write(
-    { shard: sent, path, scores, lines: format, firstLine }: Writing,
+    { shard: sent, path: name = '', firstLine = 0 }: ShardItem,
+    { scores, lines: format }: Writing,
     {
       fetchModel,
       askPermit,
@@ -119,34 +154,27 @@ export class OwnShards {
     // A worker that was frozen must not write after its run is over, so it asks the coordinator first.
     const writer = { id: lock.id, fence: () => askPermit().then(lock.fence) };
     return asInputFault(async () => {
-      const { pool } = this;
-      const { shard, stamp } = await this.find(sent);
-      const faults = [] as Fault[];
-      const { options, news } = follow(shard, task);
-      const aligner = new ShardAligner(after(firstLine, model), {
-        ...options,
-        pool,
-        scores,
-        format,
-      });
-      const lines = await withOutput(
-        await this.root.output(path),
-        async (output) => {
-          const write = writerFor(format, 1, (text) => output.write(text));
-          const count = await aligner.align(shard, faults, ({ text }) => text && write(text, 0));
-          refuseChange(sent, news().digest);
-          if ((await this.find(sent)).stamp !== stamp) throw changed(sent);
-          return count;
-        },
-        compressorOn(pool),
-        writer,
-      );
-      return { ...news(), faults, lines };
+      const found = await this.find(sent);
+      const path = await this.root.output(name);
+      // This thread keeps the draft, so that the draft is removed however the process ends.
+      const file = await openFile(path, true, writer);
+      try {
+        const output = { path, fd: await file.descriptor() };
+        const inputs = { decoder: after(firstLine, model), scores, format, output };
+        const written = await this.call(alignWholeShard, found, task, inputs, model.encoder);
+        refuseChange(sent, written.digest);
+        if ((await this.find(sent)).stamp !== found.stamp) throw changed(sent);
+        await file.commit();
+        return written;
+      } finally {
+        await file.discard();
+      }
     });
   }
 
   close(): void {
-    this.store.close();
+    // A task that was given up may still be writing to the store.
+    void Promise.allSettled(this.calls).then(() => (this.store.close(), this.ownThreads.close()));
     this.lock?.then((lock) => lock.leave()).catch(() => undefined);
   }
 
@@ -157,66 +185,48 @@ export class OwnShards {
     return new FolderLock(real, outDirUse(path, inner), run);
   }
 
-  private async readAnew(shard: Shard, stamp: string, task: ShardTask): Promise<Read> {
-    const { options, news } = follow(shard, task);
-    const store: Pick<BlockStore, 'put' | 'written'> = {
-      put: (contents, when) => {
-        try {
-          return this.store.put(contents, when);
-        } catch (error) {
-          return throwNoRoom(error);
-        }
-      },
-      written: (more) => this.store.written(more).catch(throwNoRoom),
-    };
-    const read = await readShard(shard, store, { ...options, pool: this.pool });
-    const { partitions, pairs, faults } = read;
+  private async readAnew(found: FoundShard, task: ShardTask): Promise<Read> {
+    const { partitions, ...rest } = await this.call(readWholeShard, found, task, this.store.lend());
     const sizes = partitions.map(({ lines, longest, sentences }) => ({
       lines,
       longest,
       bytes: sentences.length,
     }));
-    return {
-      stamp,
-      partitions,
-      summary: { ...news(), faults, pairs, words: wordsOf(read), partitions: sizes },
-    };
+    return { stamp: found.stamp, partitions, summary: { ...rest, partitions: sizes } };
   }
 
-  private async find(sent: SentShard): Promise<{ shard: Shard<ShardFiles>; stamp: string }> {
+  private async call<In, Found>(
+    kernel: Kernel<ShardCall, In, Promise<Outcome<Found>>>,
+    { shard, bytes }: FoundShard,
+    { reading, threads: wanted, signal, onPhase = () => undefined }: ShardTask,
+    inputs: In,
+    encoder?: Decoder['encoder'],
+  ): Promise<Found & ShardNews> {
+    const { pool, calls } = this;
+    // `ulimit -v` may leave no room for the run's own threads, or for those that a task starts.
+    const hasRoom = mostThreads() >= 3 * pool.count;
+    // The main thread then hands the batches to the pool. An encoder, too, runs only from there.
+    const staysHere = encoder !== undefined || (!hasRoom && wanted > 1);
+    const isLong = hasRoom && bytes > MOST_BRIEF_BYTES;
+    const host = staysHere ? THIS_THREAD : isLong ? this.ownThreads : pool;
+    const threads = staysHere ? pool : Math.min(wanted, pool.count);
+    const call = watching(signal, onPhase, (watch) =>
+      host.call(kernel, { shard, reading, threads, watch }, inputs),
+    );
+    calls.add(call);
+    const outcome = await call.finally(() => calls.delete(call));
+    if ('found' in outcome) return outcome.found;
+    throw new (outcome.lacksScratchRoom ? ScratchError : LexalignError)(outcome.failure);
+  }
+
+  private async find(sent: SentShard): Promise<FoundShard> {
     const files = await Promise.all(pathsOf(sent.text).map((path) => this.root.input(path)));
     const [first, second] = files.map(({ path }) => path);
     const text = 'input' in sent.text ? { input: first } : { source: first, target: second };
-    return { shard: { ...sent, text }, stamp: files.map(({ stamp }) => stamp).join() };
+    const stamp = files.map((file) => file.stamp).join();
+    const bytes = files.reduce((sum, file) => sum + file.bytes, 0);
+    return { shard: { ...sent, text }, stamp, bytes };
   }
-}
-
-/** Options that hash the files' bytes, and keep the warnings, as a shard is read. */
-function follow(
-  { text }: Shard,
-  { reading, signal, onPhase }: ShardTask,
-): {
-  options: ShardReading & ReturnType<typeof followReading>;
-  news: () => Omit<ShardNews, 'faults'>;
-} {
-  const paths = pathsOf(text);
-  const warnings = [] as string[];
-  const hashes = paths.map(() => createHash('sha256'));
-  const { onBytes, onLines } = followReading('', paths, onPhase);
-  const options = {
-    ...reading,
-    signal,
-    onLines,
-    onWarning: (message: string) => void warnings.push(message),
-    onBytes(bytes: Uint8Array, file: number): void {
-      hashes[file].update(bytes);
-      onBytes?.(bytes, file);
-    },
-  };
-  return {
-    options,
-    news: () => ({ warnings, digest: hashes.map((hash) => hash.copy().digest('hex')).join('') }),
-  };
 }
 
 function changed({ text }: SentShard): LexalignError {
@@ -233,13 +243,11 @@ async function asInputFault<T>(work: () => Promise<T>): Promise<T> {
     return await work();
   } catch (error) {
     if (!(error instanceof LexalignError) || error instanceof RpcError) throw error;
+    // This status lets the task go to another worker, whose disk may have room.
+    if (error instanceof ScratchError)
+      throw new RpcError(status.RESOURCE_EXHAUSTED, `${error.message} (--cache)`);
     throw new RpcError(status.FAILED_PRECONDITION, error.message);
   }
-}
-
-/** This status lets the task go to another worker, whose disk may have room. */
-function throwNoRoom(error: unknown): never {
-  throw new RpcError(status.RESOURCE_EXHAUSTED, `${errorMessage(error)} (--cache)`);
 }
 
 /** Keeps each run's shards for as long as its scope lasts. */

@@ -1,6 +1,6 @@
 // Runs whose shards the workers read, and whose links they write.
 import type { Application, InPlace, InPlaceTraining } from '../../proto/jobs.js';
-import type { Question, SentShard, Writing } from '../../proto/share-records.js';
+import type { SentShard, Survey, Writing } from '../../proto/share-records.js';
 import type { Decodable } from '../../src/aligner/decoder.js';
 import { decoderOf } from '../../src/aligner/decoder.js';
 import { handOverModel } from '../../src/aligner/train.js';
@@ -22,20 +22,23 @@ import type { RunContext, Steps } from './assignment.js';
 import { checkJob } from './check-job.js';
 import { train } from './conduct-training.js';
 import { lockOutDir, unlockOutDir } from './out-dir.js';
-import { nameOfShards, readInPlace, settleInPlace, type InPlaceRun } from './read-in-place.js';
+import { nameOfShards, readInPlace, surveyInPlace, type InPlaceRun } from './read-in-place.js';
 
 export async function* conductInPlace(context: RunContext, corpora: OpenCorpora): Steps {
   const job = checkJob(await context.run.readSpec());
+  const { inPlace } = job;
+  if (!inPlace) throw new Error('the job has no shards');
   const { dispatcher } = corpora;
   const scope = dispatcher.openScope(context.run.needs);
   const store = new BlockStore(corpora.files.folder);
   const place = { ...context, dispatcher, scope };
-  const linkPaths = job.inPlace?.linkPaths;
+  const linkPaths = inPlace.linkPaths;
   try {
     if (linkPaths) await lockOutDir(place, linkPaths);
-    if (job.inPlace) job.inPlace.reading.settled = await settleInPlace(place, job.inPlace);
-    if ('apply' in job) await applyInPlace(place, job);
-    else yield* trainInPlace(place, job, corpora, store);
+    const survey = await surveyInPlace(place, inPlace);
+    inPlace.reading.settled = survey.settled;
+    if ('apply' in job) await applyInPlace(place, job, survey);
+    else yield* trainInPlace(place, job, survey, corpora, store);
   } finally {
     if (linkPaths) await unlockOutDir(place, linkPaths);
     dispatcher.closeScope(scope);
@@ -46,11 +49,12 @@ export async function* conductInPlace(context: RunContext, corpora: OpenCorpora)
 async function* trainInPlace(
   place: InPlaceRun,
   { inPlace, gold, linkFiles = {}, ...spec }: InPlaceTraining,
+  { bytes }: Survey,
   { threads, files }: OpenCorpora,
   store: BlockStore,
 ): Steps {
   const { run, dispatcher, scope } = place;
-  const { corpus, shards, homes } = await readInPlace(place, inPlace, store);
+  const { corpus, shards, homes } = await readInPlace(place, { ...inPlace, bytes }, store);
   const warn = (message: string): void => run.warn(message);
   judgeLines(nameOfShards(inPlace), corpus, {
     ...inPlace.reading,
@@ -86,6 +90,7 @@ async function* trainInPlace(
           {
             model: { ...model, known: knownLinks, encoder: spec.encoder },
             shards,
+            bytes,
             shardLines: corpus.shardLines,
             onPhase,
             scores,
@@ -99,6 +104,7 @@ async function* trainInPlace(
 async function applyInPlace(
   place: InPlaceRun,
   { apply: model, scores, inPlace }: Application,
+  { bytes }: Survey,
 ): Promise<void> {
   if (!inPlace) throw new Error('the job has no shards');
   const { run } = place;
@@ -110,6 +116,7 @@ async function applyInPlace(
   const { faults, warnings, lines } = await writeInPlace(place, inPlace, {
     model,
     shards,
+    bytes,
     onPhase,
     scores,
   });
@@ -122,7 +129,7 @@ async function applyInPlace(
   );
 }
 
-interface Writings extends Pick<Writing, 'scores'> {
+interface Writings extends Pick<Writing, 'scores'>, Pick<Survey, 'bytes'> {
   model: Decodable;
   shards: readonly SentShard[];
   shardLines?: readonly number[];
@@ -132,24 +139,17 @@ interface Writings extends Pick<Writing, 'scores'> {
 async function writeInPlace(
   { run, dispatcher, scope, signal }: InPlaceRun,
   { reading, linkPaths, lines: format }: Required<InPlace>,
-  { model, shards, shardLines, onPhase, scores }: Writings,
+  { model, shards, bytes, shardLines, onPhase, scores }: Writings,
 ): Promise<{ faults: Fault[]; warnings: string[]; lines: number }> {
   let before = 0;
   let lines = 0;
   const firstLines = shardLines?.map((own) => (before += own) - own);
-  const questions = shards.map((shard, k): Question => ({
-    kind: 'write',
-    reading,
-    shard,
-    path: linkPaths[k],
-    firstLine: firstLines?.[k] ?? 0,
-    scores,
-    lines: format,
-  }));
   const work = {
     scope,
     signal,
-    questions,
+    question: { kind: 'write', reading, scores, lines: format } as const,
+    items: shards.map((shard, k) => ({ shard, path: linkPaths[k], firstLine: firstLines?.[k] })),
+    bytes,
     onPhase,
     encodes: model.encoder !== undefined,
     records: { model: decoderOf(model), permit: {} },
@@ -158,11 +158,12 @@ async function writeInPlace(
   const warnings: string[] = [];
   if (work.encodes) run.encodingPasses++;
   try {
-    for await (const { news } of askForShards(dispatcher, work)) {
-      for (const { cause, count, first } of news?.faults ?? [])
-        addFault(faults, cause, count, first);
-      lines += news?.lines ?? 0;
-      warnings.push(...(news?.warnings ?? []));
+    for await (const { written = [] } of askForShards(dispatcher, work)) {
+      for (const shard of written) {
+        for (const { cause, count, first } of shard.faults) addFault(faults, cause, count, first);
+        lines += shard.lines;
+        warnings.push(...shard.warnings);
+      }
     }
   } finally {
     if (work.encodes) run.encodingPasses--;

@@ -4,7 +4,7 @@ import { rm } from 'node:fs/promises';
 import type { Locking } from '../../proto/share-records.js';
 import { commonFolder, foldersOf } from '../../src/text/links/link-outputs.js';
 import { writeJson } from '../storage/data-folder.js';
-import { askForShards, taskOn } from '../workers/shard-tasks.js';
+import { askAnyWorker, taskOn } from '../workers/shard-tasks.js';
 import type { InPlaceRun } from './read-in-place.js';
 import { HOLDS_OUT_DIR } from './run.js';
 
@@ -18,8 +18,7 @@ export async function lockOutDir(
 ): Promise<void> {
   const question = locking('lock', run.id, linkPaths);
   if (!existsSync(run.pathOf(HOLDS_OUT_DIR))) {
-    const replies = askForShards(dispatcher, { scope, signal, questions: [question] });
-    await replies.next().finally(() => replies.return());
+    await askAnyWorker(dispatcher, { scope, signal }, question);
     await writeJson(run.pathOf(HOLDS_OUT_DIR), {}, run.fence);
   }
   scope.outDir = question.folder;

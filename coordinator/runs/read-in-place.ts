@@ -1,19 +1,18 @@
 // Has the workers read a run's shards, and makes a corpus of what they report.
 import { z } from 'zod';
 import type { InPlace } from '../../proto/jobs.js';
-import type { Question, SentShard, ShardSummary } from '../../proto/share-records.js';
+import type { SentShard, ShardSummary, Survey } from '../../proto/share-records.js';
 import type { BlockStore } from '../../src/runtime/arrays/block-store.js';
 import { READING } from '../../src/runtime/files/progress.js';
 import { corpusName, pathsOf } from '../../src/text/corpus/corpus-text.js';
 import { joinShards, type ShardedCorpus } from '../../src/text/corpus/join-shards.js';
-import type { Reading } from '../../src/text/corpus/layout/reading.js';
 import type { ReadShard } from '../../src/text/corpus/read-shard.js';
 import { numbered } from '../../src/text/corpus/shards.js';
 import { Vocabulary, type VocabularyArrays } from '../../src/text/corpus/vocabulary.js';
 import { corpusBytes } from '../memory/estimates.js';
 import { readJson, writeJson } from '../storage/data-folder.js';
 import type { Dispatcher } from '../workers/dispatcher.js';
-import { askForShards } from '../workers/shard-tasks.js';
+import { askAnyWorker, askForShards } from '../workers/shard-tasks.js';
 import type { RemoteWorker, Scope, ShardPartition } from '../workers/task.js';
 import type { RunContext } from './assignment.js';
 
@@ -23,33 +22,24 @@ export type InPlaceRun = RunContext & { dispatcher: Dispatcher; scope: Scope };
 const DIGESTS = z.object({ digests: z.array(z.string()) });
 
 /** The first shard with text settles the reading, so that all workers read theirs in one way. */
-export async function settleInPlace(
+export async function surveyInPlace(
   { dispatcher, scope, signal }: InPlaceRun,
   { shards, reading }: InPlace,
-): Promise<Reading | undefined> {
-  for (const shard of shards.length > 1 ? numbered(shards) : []) {
-    const questions: Question[] = [{ kind: 'open', reading, shard }];
-    for await (const { news } of askForShards(dispatcher, { scope, signal, questions }))
-      if (news?.settled) return news.settled;
-  }
-  return undefined;
+): Promise<Survey> {
+  const group = numbered(shards).map((shard) => ({ shard }));
+  const question = { kind: 'survey', reading, group, threads: 1 } as const;
+  return (await askAnyWorker(dispatcher, { scope, signal }, question)).survey as Survey;
 }
 
 export async function readInPlace(
   { run, dispatcher, scope, signal, memory }: InPlaceRun,
-  { shards: files, reading, linkPaths }: InPlace,
+  { shards: files, reading, linkPaths, bytes }: InPlace & Survey,
   store: BlockStore,
 ): Promise<{ corpus: ShardedCorpus; shards: SentShard[]; homes: RemoteWorker[] }> {
   const known = await readJson(run.pathOf('shards.json'), DIGESTS);
   const asked = numbered(files).map((shard) => ({
     ...shard,
     digest: known?.digests[shard.number],
-  }));
-  const questions = asked.map((shard, k): Question => ({
-    kind: 'read',
-    reading,
-    shard,
-    path: linkPaths?.[k],
   }));
   const shards: SentShard[] = [];
   const homes: RemoteWorker[] = [];
@@ -58,25 +48,28 @@ export async function readInPlace(
     const replies = askForShards(dispatcher, {
       scope,
       signal,
-      questions,
+      question: { kind: 'read', reading },
+      items: asked.map((shard, k) => ({ shard, path: linkPaths?.[k] })),
+      bytes,
       onPhase: (phase) => run.enter({ ...phase, name: READING }),
     });
     let hasLines = false;
-    for await (const reply of replies) {
-      const summary = reply.summary as ShardSummary;
-      const shard = { ...asked[shards.length], digest: summary.digest };
-      shards.push(shard);
-      homes.push(reply.worker);
-      for (const warning of summary.warnings) run.warn(warning);
-      // Only the first shard with lines has its words searched. Hashing the others' would be a serial step.
-      const open = hasLines ? listOnly : (words: VocabularyArrays) => Vocabulary.from(words);
-      hasLines ||= summary.partitions.length > 0;
-      const { source, target } = summary.words;
-      yield {
-        ...shardOf(summary, { shard, reading }, scope),
-        source: open(source),
-        target: open(target),
-      };
+    for await (const { summaries = [], worker } of replies) {
+      for (const summary of summaries) {
+        const shard = { ...asked[shards.length], digest: summary.digest };
+        shards.push(shard);
+        homes.push(worker);
+        for (const warning of summary.warnings) run.warn(warning);
+        // Only the first shard with lines has its words searched. Hashing the others' would be a serial step.
+        const open = hasLines ? listOnly : (words: VocabularyArrays) => Vocabulary.from(words);
+        hasLines ||= summary.partitions.length > 0;
+        const { source, target } = summary.words;
+        yield {
+          ...shardOf(summary, { shard, reading }, scope),
+          source: open(source),
+          target: open(target),
+        };
+      }
     }
   }
   const corpus = await joinShards(read(), store, (words) =>

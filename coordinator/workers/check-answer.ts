@@ -69,12 +69,12 @@ const ANSWER = z.object({
   partitions: z.array(z.string()),
   busySeconds: z.number().nonnegative(),
   inventory: z.object({ shape: SHAPE, lengths: U32 }).optional(),
-  summary: SUMMARY.optional(),
-  news: NEWS.extend({
-    lines: z.int().nonnegative(),
-    // The coordinator only passes it on to the other workers.
-    settled: z.custom<Reading>().optional(),
-  }).optional(),
+  // The coordinator only passes the reading on to the other workers.
+  survey: z
+    .object({ bytes: z.array(z.int().nonnegative()), settled: z.custom<Reading>().optional() })
+    .optional(),
+  summaries: z.array(SUMMARY).optional(),
+  written: z.array(NEWS.extend({ lines: z.int().nonnegative() })).optional(),
   totals: z
     .object({
       counts: z.array(PARTIAL_SUM),
@@ -108,9 +108,10 @@ export function checkInventory({ inventory }: Answer, sizes: Sizes): void {
     throw invalid("the answer's word pairs do not fit the corpus");
 }
 
-export function checkShard({ summary, news }: Answer, kind: Question['kind']): void {
-  if (kind === 'lock' || (kind === 'read' ? summary : news)) return;
-  throw invalid('the answer says nothing of its shard');
+export function checkShards({ survey, summaries, written }: Answer, question: Question): void {
+  if (!('group' in question)) return;
+  const found = { survey: survey?.bytes, read: summaries, write: written }[question.kind];
+  if (found?.length !== question.group.length) throw invalid('the answer does not fit its shards');
 }
 
 /** `counts` has the length that each table's counts must have. */

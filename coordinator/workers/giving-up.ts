@@ -1,7 +1,7 @@
 // When a task has had its tries, and what its run is then told.
 import { LexalignError } from '../../src/errors.js';
 import { formatBytes } from '../../src/runtime/files/byte-size.js';
-import { corpusName } from '../../src/text/corpus/corpus-text.js';
+import { corpusName, pathsOf } from '../../src/text/corpus/corpus-text.js';
 import type { Partition } from '../../src/text/corpus/corpus.js';
 import type { Attempt, PendingTask } from './task.js';
 
@@ -44,7 +44,8 @@ export function reasonToGiveUp(attempt: Attempt, cause: string): LexalignError |
 }
 
 function textOf({ inputs, share }: PendingTask): string {
-  return 'shard' in inputs ? corpusName(inputs.shard.text) : linesOf(share.partitions);
+  if (!('group' in inputs)) return linesOf(share.partitions);
+  return corpusName({ input: inputs.group.flatMap(({ shard }) => pathsOf(shard.text)) });
 }
 
 function linesOf(partitions: readonly Partition[]): string {

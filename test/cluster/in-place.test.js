@@ -114,6 +114,79 @@ test('small shards that are read in place give the bytes of one file', async () 
   expect(readFileSync(remote).equals(readFileSync(local))).toBe(true);
 });
 
+test('many small shards go to a worker in few tasks', async () => {
+  const { cluster } = await withWorkers(1);
+  const shards = mkdtempSync(join(ROOT, 'tiny-'));
+  const lines = TEXTS[3].text.match(/.*\n/g);
+  lines.forEach((line, k) => writeFileSync(join(shards, `${k}`.padStart(3, '0')), line));
+  const model = join(top, 'tiny');
+  const { stdout } = await call(['align', '-i', shards, '--save', model]);
+  const out = join(shards, 'out');
+  const applied = await ask(cluster, [
+    'apply',
+    model,
+    '-i',
+    shards,
+    '--in-place',
+    '--out-dir',
+    out,
+  ]);
+  expect(applied.status, applied.stderr).toBe(0);
+  expect(Object.values(filesIn(out))).toEqual(stdout.match(/.*\n/g));
+  // Three have the 250 shards. The others lock, survey and unlock.
+  const [{ tasksDone }] = (await cluster.rpc.Status({})).workers;
+  expect(tasksDone).toBeLessThanOrEqual(6);
+});
+
+/** One shard that is large enough for a thread of its run's own, and for more threads to help. */
+function largeShard() {
+  const shards = mkdtempSync(join(ROOT, 'large-'));
+  const { text } = syntheticCorpus({ pairs: 2000, longest: 4 });
+  const padded = text.replaceAll(' ||| ', ` ||| ${' '.repeat(200)}`);
+  writeFileSync(join(shards, 'text'), padded.repeat(40));
+  return shards;
+}
+
+test.each([
+  ['with room for more', []],
+  ['with no room for more', ['prlimit', `--as=${4 * 2 ** 30}`]],
+])('a large shard gives its local bytes on a worker of two threads, %s', async (_, prefix) => {
+  const cluster = await usualCluster();
+  await cluster.addWorker(['--data-root', ROOT, '--threads', 2], { prefix });
+  const shards = largeShard();
+  const into = (name) => [
+    'align',
+    '-i',
+    shards,
+    '--compress',
+    'gz',
+    '--out-dir',
+    join(shards, name),
+  ];
+  const inPlace = await ask(cluster, [...into('in-place'), '--in-place']);
+  expect(inPlace.status, inPlace.stderr).toBe(0);
+  await call(into('local'));
+  expect(filesIn(join(shards, 'in-place'))).toEqual(filesIn(join(shards, 'local')));
+});
+
+test('a run that is cancelled as its links are begun leaves no file', async () => {
+  const cluster = await usualCluster();
+  const { frozen, worker } = await addFreezingWorker(cluster, 'write');
+  const shards = largeShard();
+  const out = join(shards, 'out');
+  const client = cluster.client(inPlaceTo(shards, out));
+  await frozen();
+  const cancelled = cluster.rpc.Cancel({ run: await runOf(client) });
+  await until(async () =>
+    (await cluster.rpc.Status({})).workers.every((each) => !each.tasksInHand),
+  );
+  worker.signal('SIGCONT');
+  await cancelled;
+  expect((await client.result).status).toBe(1);
+  await until(() => !readdirSync(out).some((name) => name.endsWith('.tmp')));
+  expect(readdirSync(out)).not.toContain('text.links');
+});
+
 test('a crawl with more words than a vocabulary takes gives the same bytes everywhere', async () => {
   const { cluster } = await withWorkers(2);
   const [crawl, gold] = [join(ROOT, 'crawl'), join(top, 'crawl.gold')];

@@ -1,12 +1,21 @@
-import { fileError } from '../../errors.js';
+import { fileError, LexalignError } from '../../errors.js';
 import { uniqueName } from '../files/unique-name.js';
 import { copyBytes, type Arrays } from './arrays.js';
 import type { Block, Place } from './block.js';
 import { pack, totalLength } from './pack.js';
-import { openScratchFile, scratchFolder, type ScratchFile } from './scratch-file.js';
+import type { ScratchFile, ScratchHandle } from './scratch-file.js';
+import { openScratchFile, scratchFolder } from './scratch-file.js';
 import { sharedArray } from './shared-memory.js';
 
 const DEFAULT_MEMORY_BYTES = 4 * 2 ** 20;
+
+export class ScratchError extends LexalignError {}
+
+/** Lets another thread put blocks in a store's file. */
+export interface LentStore {
+  folder: string;
+  handle: ScratchHandle;
+}
 
 /** Keeps the first blocks in memory and spills the rest to a scratch file in `folder`. */
 export class BlockStore {
@@ -20,13 +29,26 @@ export class BlockStore {
     private memoryBytesLeft: number = DEFAULT_MEMORY_BYTES,
   ) {}
 
+  /** Close it, and wait until it is `written`, before the lender closes its own. */
+  static borrow({ folder, handle }: LentStore): BlockStore {
+    const store = new BlockStore(folder, 0);
+    store.file = openScratchFile(folder, handle);
+    return store;
+  }
+
+  lend(): LentStore {
+    return { folder: this.folder, handle: this.withFile((file) => file.handle) };
+  }
+
   /** A block that is written `later` may be read only once `written` has resolved. */
   put<Contents extends Arrays>(contents: Contents, when?: 'later'): Block<Contents> {
     if (this.closed) throw new Error('the run is over');
     const pieces = pack(contents);
     const length = totalLength(pieces);
     const place =
-      length > this.memoryBytesLeft ? this.spill(pieces, when) : this.hold(pieces, length);
+      length > this.memoryBytesLeft
+        ? this.withFile((file) => (when ? file.appendLater(pieces) : file.append(pieces)))
+        : this.hold(pieces, length);
     return { id: `${this.name}-${this.count++}`, length, place };
   }
 
@@ -57,10 +79,9 @@ export class BlockStore {
     return bytes;
   }
 
-  private spill(pieces: Uint8Array[], when?: 'later'): Place {
+  private withFile<T>(use: (file: ScratchFile) => T): T {
     try {
-      const file = (this.file ??= openScratchFile(this.folder));
-      return when ? file.appendLater(pieces) : file.append(pieces);
+      return use((this.file ??= openScratchFile(this.folder)));
     } catch (error) {
       throw this.writeError(error);
     }
@@ -68,6 +89,7 @@ export class BlockStore {
 
   private writeError(error: unknown): Error {
     const hint = this.folder === scratchFolder() ? ' (TMPDIR names another folder)' : '';
-    return fileError('write', `scratch data in ${this.folder}${hint}`, error);
+    const { message } = fileError('write', `scratch data in ${this.folder}${hint}`, error);
+    return new ScratchError(message, { cause: error });
   }
 }

@@ -40,8 +40,19 @@ export function firstOnDisk(folders: readonly string[]): string {
   return folders.find(isOnDisk) ?? folders[0];
 }
 
-export function openScratchFile(folder: string): ScratchFile {
-  return new ScratchFile(folder);
+/** An open scratch file, as any thread of this process can take it. */
+export interface ScratchHandle {
+  readonly fd: number;
+  /** The file's length, in shared memory. */
+  readonly end: BigInt64Array;
+}
+
+export function openScratchFile(folder: string, handle?: ScratchHandle): ScratchFile {
+  if (handle) return new ScratchFile(handle, false);
+  const path = join(folder, `lexalign-${uniqueName()}`);
+  const fd = openSync(path, 'wx+', 0o600);
+  unlinkSync(path);
+  return new ScratchFile({ fd, end: new BigInt64Array(new SharedArrayBuffer(8)) }, true);
 }
 
 /** Fills `bytes` from `offset` on. */
@@ -57,36 +68,37 @@ export function readFromFile(fd: number, offset: number, bytes: Uint8Array): voi
 export class ScratchFile {
   /** Resolves once all that `appendLater` has got is in the file. */
   written = Promise.resolve();
-  private readonly fd: number;
-  private bytes = 0;
   private readonly spare: Uint8Array[] = [];
 
-  constructor(folder: string) {
-    const path = join(folder, `lexalign-${uniqueName()}`);
-    this.fd = openSync(path, 'wx+', 0o600);
-    unlinkSync(path);
-  }
+  constructor(
+    readonly handle: ScratchHandle,
+    private readonly isOwner: boolean,
+  ) {}
 
   append(pieces: Uint8Array[]): FilePlace {
-    const place = { fd: this.fd, offset: this.bytes };
+    const place = this.reserve(totalLength(pieces));
+    let at = place.offset;
     for (const piece of pieces) {
       for (let done = 0; done < piece.length;) {
-        done += writeSync(this.fd, piece, done, piece.length - done, this.bytes + done);
+        done += writeSync(place.fd, piece, done, piece.length - done, at + done);
       }
-      this.bytes += piece.length;
+      at += piece.length;
     }
-    noteShortLived(this.bytes - place.offset);
+    noteShortLived(at - place.offset);
     return place;
   }
 
   /** Copies the pieces, and leaves the writing to another thread, since new pages are slow to come by. */
   appendLater(pieces: Uint8Array[]): FilePlace {
-    const [{ fd, bytes: offset, spare }, length] = [this, totalLength(pieces)];
+    const { spare } = this;
+    const length = totalLength(pieces);
+    const { fd, offset } = this.reserve(length);
     const found = spare.pop();
     const buffer = found && found.length >= length ? found : new Uint8Array(reservedFor(length));
+    let at = 0;
     for (const piece of pieces) {
-      copyBytes(piece, buffer, this.bytes - offset);
-      this.bytes += piece.length;
+      copyBytes(piece, buffer, at);
+      at += piece.length;
     }
     this.written = this.written.then(async () => {
       for (let done = 0; done < length;) {
@@ -106,8 +118,14 @@ export class ScratchFile {
 
   /** Freeing a large file's pages is slow, so nobody waits for it. Small ones must not pile up meanwhile. */
   close(): void {
+    const { fd, end } = this.handle;
     const closeNow = (): void =>
-      this.bytes < SMALL_BYTES ? closeSync(this.fd) : close(this.fd, () => undefined);
-    this.written.then(closeNow, closeNow);
+      end[0] < SMALL_BYTES ? closeSync(fd) : close(fd, () => undefined);
+    if (this.isOwner) this.written.then(closeNow, closeNow);
+  }
+
+  private reserve(length: number): FilePlace {
+    const { fd, end } = this.handle;
+    return { fd, offset: Number(Atomics.add(end, 0, BigInt(length))) };
   }
 }

@@ -25,7 +25,11 @@ export function hasOpenFiles(): boolean {
 }
 
 /** An `atomic` file is written as a draft. Any other, such as a log, grows in place. */
-export async function openFile(path: string, atomic: boolean, writer?: Writer): Promise<Output> {
+export async function openFile(
+  path: string,
+  atomic: boolean,
+  writer?: Writer,
+): Promise<FileOutput> {
   try {
     const existing = await fs.stat(path).catch((error: unknown) => {
       if (errorCode(error) !== 'ENOENT') throw error;
@@ -66,6 +70,11 @@ class FileOutput implements Output {
     await this.use((file) => file.writeFile(data));
   }
 
+  /** For `borrowOutput`. It stays open until `commit` or `discard`. */
+  descriptor(): Promise<number> {
+    return this.use((file) => Promise.resolve(file.fd));
+  }
+
   async commit(): Promise<void> {
     openFiles.delete(this);
     await this.use(async (file) => {
@@ -91,11 +100,11 @@ class FileOutput implements Output {
     unfinishedFiles.delete(this.draft);
   }
 
-  private async use(action: (file: FileHandle) => Promise<void>): Promise<void> {
+  private async use<T>(action: (file: FileHandle) => Promise<T>): Promise<T> {
     try {
       if (this.draft && !this.file) unfinishedFiles.add(this.draft);
       const mode = this.replaced ? this.replaced.mode & 0o600 : 0o666;
-      await action(await (this.file ??= fs.open(this.draft ?? this.target, 'w', mode)));
+      return await action(await (this.file ??= fs.open(this.draft ?? this.target, 'w', mode)));
     } catch (error) {
       throw fileError('write', this.name, error);
     }

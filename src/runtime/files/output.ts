@@ -1,3 +1,4 @@
+import { writeFileSync } from 'node:fs';
 import { extname } from 'node:path';
 import { errorCode, fileError, UsageError } from '../../errors.js';
 import { ENDINGS, type Compressor, type Ending } from './compress-block.js';
@@ -22,6 +23,20 @@ export async function openOutput(
 /** Like `openOutput`, for a log: the file appears at the first write, and grows in place. */
 export async function openLog(path: string): Promise<Output> {
   return compressedByName(path, await openPath(path, false));
+}
+
+/** Writes to a file that another thread has opened, and may close once this output is discarded. */
+export function borrowOutput(path: string, fd: number, compressor: Compressor): Promise<Output> {
+  let isOpen = true;
+  const output: Output = {
+    write: (data) =>
+      Promise.resolve()
+        .then(() => (isOpen ? writeFileSync(fd, data) : undefined))
+        .catch((error: unknown) => Promise.reject(fileError('write', path, error))),
+    commit: () => Promise.resolve(),
+    discard: () => Promise.resolve(void (isOpen = false)),
+  };
+  return compressedByName(path, output, compressor);
 }
 
 async function compressedByName(

@@ -37,7 +37,7 @@ export type ReadShard = Corpus & { faults: readonly Fault[]; kept?: readonly Kep
 /** Threads number each batch's words, and this thread gives those the shard's own ids. */
 export async function readShard(
   shard: Shard,
-  store: Pick<BlockStore, 'put' | 'written'>,
+  store: BlockStore,
   reading: Reading,
 ): Promise<ReadShard> {
   const { pool, width = 2 * pool.count, partitionCells } = reading;
