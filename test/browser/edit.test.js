@@ -10,7 +10,9 @@ const HEADER = '# lexalign gold 2\n';
 
 async function open({ path, read }, name = 'page.html') {
   const { page, problems } = await openPage({ offline: true });
-  await page.goto(pathToFileURL(path(name)).href);
+  const ready = () => page.locator('#count').getByText('checked').waitFor();
+  const reload = () => page.reload().then(ready);
+  await page.goto(pathToFileURL(path(name)).href).then(ready);
   /** Clicks where the two words' row and column cross, as a reader would. */
   async function click(line, source, target, modifiers = []) {
     const card = page.locator(`#line-${line}`);
@@ -39,7 +41,7 @@ async function open({ path, read }, name = 'page.html') {
   const press = async (...keys) => {
     for (const key of keys) await page.keyboard.press(key);
   };
-  return { page, problems, click, press, download };
+  return { page, problems, click, press, download, reload };
 }
 
 test('a sentence is corrected by mouse and keyboard, survives a reload, and is learned from', async () => {
@@ -47,7 +49,7 @@ test('a sentence is corrected by mouse and keyboard, survives a reload, and is l
   const folder = folderWith({ corpus: text + shown + text });
   await folder.run('align -i corpus -o links');
   await folder.run('view -i corpus --links links --edit --first-line 201 --count 4 -o page.html');
-  const { page, problems, click, press, download } = await open(folder);
+  const { page, problems, click, press, download, reload } = await open(folder);
   expect(await download('all')).toBe(`${HEADER}201\t0-0 1-1 2-2 3-3\n203\t0-0 1-1\n204\t0-0\n`);
 
   await click(201, 'alpha', 'one');
@@ -56,7 +58,7 @@ test('a sentence is corrected by mouse and keyboard, survives a reload, and is l
   expect(await page.locator('#spoken').textContent()).toBe('beta, one: sure link');
   await press('Enter', 'ArrowRight', 'ArrowRight', 'p');
   await screenshot(page, 'edit');
-  await page.reload();
+  await reload();
   expect(await page.locator('#count').textContent()).toBe('2 of 3 checked');
   expect(await download('checked')).toBe(`${HEADER}201\t0-0 1-2 2-1 3-3\n203\t0-0 0?1 1-1\n`);
   expect(problems).toEqual([]);
@@ -67,7 +69,7 @@ test('a sentence is corrected by mouse and keyboard, survives a reload, and is l
   expect((await folder.run('eval --gold corrected.gold links')).stdout).toMatch(/aer\s+33.33/);
 
   await page.locator('#line-201').getByRole('button', { name: 'Reset' }).click();
-  await page.reload();
+  await reload();
   expect(await download('checked')).toBe(`${HEADER}203\t0-0 0?1 1-1\n`);
 });
 
@@ -129,26 +131,26 @@ test('Enter ends on the checked lines, and resumed lines are among them', async 
 test('stored work says when it stands in front of newer links', async () => {
   const folder = folderWith(THREE);
   await folder.run(EDIT);
-  const { page, click, download } = await open(folder);
+  const { page, click, download, reload } = await open(folder);
   await click(1, 'b', 'y');
   await click(2, 'd', 'w');
   await page.locator('#line-3 input').check();
   await page.locator('#line-3 input').uncheck();
   folder.write('links', '0-1\n0-1\n0-1\n');
   await folder.run(EDIT);
-  await page.reload();
+  await reload();
   await screenshot(page, 'edit-changed');
   expect(await page.locator('#changes').textContent()).toMatch(/^2 with earlier work/);
   expect(await download('all')).toBe(`${HEADER}1\t0-0 1-1\n2\t0-0 1-1\n3\t0-1\n`);
   await page.locator('#line-1').getByRole('button', { name: 'Keep mine' }).click();
   await page.locator('#line-2').getByRole('button', { name: 'Take the page' }).click();
-  await page.reload();
+  await reload();
   expect(await page.locator('.changed:visible, #changes:visible').count()).toBe(0);
   expect(await download('all')).toBe(`${HEADER}1\t0-0 1-1\n2\t0-1\n3\t0-1\n`);
 
   folder.write('gold', '1-0\n0-1\n1-0\n');
   await folder.run(`${EDIT} --gold gold`);
-  await page.reload();
+  await reload();
   expect(await page.locator('#line-1 .changed').innerText()).toContain('other gold');
   expect(await download('checked')).toBe(`${HEADER}1\t0-0 1-1\n2\t0-1\n3\t1-0\n`);
 });
@@ -156,7 +158,7 @@ test('stored work says when it stands in front of newer links', async () => {
 test('work and downloads follow their pairs when a line is added, and downloads can be joined', async () => {
   const folder = folderWith(THREE);
   await folder.run(EDIT);
-  const { page, click, download } = await open(folder);
+  const { page, click, download, reload } = await open(folder);
   await click(2, 'd', 'w');
   await download('checked');
   const first = folder.read('corrected.gold');
@@ -164,7 +166,7 @@ test('work and downloads follow their pairs when a line is added, and downloads 
   folder.write('corpus', `g ||| t\n${THREE.corpus}`);
   folder.write('links', `0-0\n${THREE.links}`);
   await folder.run(EDIT);
-  await page.reload();
+  await reload();
   await click(4, 'f', 'u');
   expect(await download('checked')).toBe(`${HEADER}3\t0-0 1-1\n4\t0-0 1-0\n`);
   folder.write('joined', first + folder.read('corrected.gold'));
@@ -175,11 +177,27 @@ test('work and downloads follow their pairs when a line is added, and downloads 
 test('work that the browser kept in format 1 is still there', async () => {
   const folder = folderWith(THREE);
   await folder.run(EDIT);
-  const { page, download } = await open(folder);
+  const { page, download, reload } = await open(folder);
   const key = createHash('sha256').update('[1,["c","d"],["z","w"]]').digest('base64url');
   await page.evaluate(`localStorage['lexalign 1 ${key}'] = '{"links":"1?0","isChecked":true}'`);
-  await page.reload();
+  await reload();
   expect(await download('checked')).toBe(`${HEADER}2\t1?0\n`);
+});
+
+test('the storage is not opened before the browser knows the page, when it would keep nothing', async () => {
+  const folder = folderWith(THREE);
+  await folder.run(EDIT);
+  const { page, click, download, reload } = await open(folder);
+  await click(1, 'b', 'y');
+  // Chromium is this slow only now and then.
+  await page.addInitScript(`
+    const real = Object.getOwnPropertyDescriptor(window, 'localStorage').get.bind(window);
+    let isKnown = false, opened;
+    navigator.storage.persisted = () => new Promise((done) => setTimeout(() => done(!(isKnown = true)), 50));
+    Object.defineProperty(window, 'localStorage', { get: () => (opened ??= isKnown ? real() : sessionStorage) });`);
+  await reload();
+  expect(await page.locator('#count').textContent()).toBe('1 of 3 checked');
+  expect(await download('checked')).toBe(`${HEADER}1\t0-0 1-1\n`);
 });
 
 test('Enter shows the whole next grid, and the cursor stays in sight from right to left', async () => {

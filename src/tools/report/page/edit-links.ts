@@ -257,6 +257,10 @@ function download(chosen: LineEditor[]): void {
   Object.assign(anchor, { href: URL.createObjectURL(file), download: 'corrected.gold' }).click();
 }
 
+// For a page from a file, Chromium silently drops a localStorage that is opened before the browser has
+// registered the page. It answers this question only after that. A page over plain HTTP cannot ask.
+await Promise.allSettled([(navigator as Partial<Navigator>).storage?.persisted()]);
+
 const cards = [...document.querySelectorAll('article')];
 const strayKeys = findStrayKeys();
 const editors = cards.map((card) => new LineEditor(card));
