@@ -74,10 +74,9 @@ const choose = (name, onDownload) => chooseEncoder(name, { isRemote: true, onDow
 test("a download takes only data, lies as the hub's clients expect, and is never asked for again", async () => {
   const { requests, cache, files } = await startHub();
   const notes = [];
-  const [found, beside] = await Promise.all([
-    choose('acme/tiny', (note) => notes.push(note)),
-    choose('acme/tiny'),
-  ]);
+  // Either of the two may get to a file first, and leave the other nothing to download.
+  const noting = () => choose('acme/tiny', (note) => notes.push(note));
+  const [found, beside] = await Promise.all([noting(), noting()]);
   expect(found).toEqual({
     name: `acme/tiny@${COMMIT}`,
     folder: join(cache, 'snapshots', COMMIT),
