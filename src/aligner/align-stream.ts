@@ -9,6 +9,7 @@ import { tokenizingOf, type Tokenizing } from '../text/corpus/tokenize.js';
 import { longPairsIn } from '../training/fallback.js';
 import { warnOfOtherIcu } from '../training/trained-model.js';
 import type { EncodingHooks } from '../encoder/choice.js';
+import { noteShortLived } from '../runtime/arrays/shared-memory.js';
 import { followReading, type PhaseListener } from '../runtime/files/progress.js';
 import { defineKernel } from '../runtime/kernels/kernel.js';
 import { modelNamed } from '../models/registry.js';
@@ -27,8 +28,9 @@ export interface StreamOptions extends PairOptions, EncoderOptions {
 
 export interface Streaming extends StreamOptions {
   pool: ThreadPool;
-  /** The threads then also write each batch's `text`. */
+  /** The form in which `write` gets each batch. The threads make that text. */
   format?: Format;
+  write?: (text: Uint8Array, shard: number) => Promise<void>;
   onLines?: (lines: number, bytes?: number) => void;
   /** Whether `use` needs the lines' `raw`. */
   withRaw?: boolean;
@@ -37,7 +39,6 @@ export interface Streaming extends StreamOptions {
 }
 
 export interface Streamed extends AlignedLines {
-  text?: Uint8Array;
   /** The lines as each file has them, where they were read here. They last for one call of `use`. */
   batch?: TextBatch;
 }
@@ -47,7 +48,7 @@ export async function alignStream(
   model: Decodable,
   text: CorpusText,
   options: StreamOptions & Partial<Streaming> & { onPhase?: PhaseListener },
-  use: (lines: Streamed, shard: number) => Promise<void> | void,
+  use?: (lines: Streamed, shard: number) => Promise<void> | void,
 ): Promise<void> {
   warnOfOtherIcu(model, tokenizingOf(options), options.onWarning);
   const encoder = model.encoder ?? (await encoderFor(model.options, options));
@@ -61,7 +62,7 @@ export async function alignStream(
   const faults: Fault[] = [];
   let lines = 0;
   for (const shard of shardsOf(text)) {
-    lines += await aligner.align(shard, faults, (aligned) => use(aligned, shard.number));
+    lines += await aligner.align(shard, faults, use);
   }
   // What a pipe has been answered cannot be taken back.
   const maxUnreadable = options.maxUnreadable ?? (isPiped(text) ? 1 : undefined);
@@ -81,12 +82,14 @@ export class ShardAligner {
   async align(
     shard: Shard,
     faults: Fault[],
-    use: (lines: Streamed) => Promise<void> | void,
+    use?: (lines: Streamed, shard: number) => Promise<void> | void,
   ): Promise<number> {
     const { streaming } = this;
     const { pool, scores = false, format, withRaw } = streaming;
-    const settings = { tokenizing: tokenizingOf(streaming), scores, format, withRaw };
     const fallback = modelNamed(this.decoder.options.model).fallback?.(this.decoder.options);
+    const longest = fallback?.longest;
+    const tokenizing = tokenizingOf(streaming);
+    const settings = { tokenizing, scores, format, withRaw, longest, withLines: use !== undefined };
     const { encoder } = this.decoder;
     let [lines, longPairs] = [0, 0];
     const check = new LineCheck(shard, streaming, faults);
@@ -97,16 +100,18 @@ export class ShardAligner {
         this.usesThreads ||= full;
         const threads = pool.threadsFor(this.usesThreads ? Infinity : 1);
         const inputs = { batch, decoder: after(firstLine, this.decoder) };
-        const { findings, aligned } = await (encoder
+        const answer = await (encoder
           ? encodeText(settings, inputs, streaming)
           : threads.call(alignText, settings, inputs));
-        return { findings, aligned: { ...aligned, batch } };
+        return { ...answer, batch };
       },
-      async use({ findings, aligned }, firstLine) {
+      async use({ findings, aligned, text, long, batch }, firstLine) {
         check.add(findings, firstLine);
-        await use(aligned);
+        if (aligned) await use?.({ ...aligned, batch }, shard.number);
+        if (text) await streaming.write?.(text, shard.number);
+        noteShortLived(2 * batch.columns[0].bytes.length);
         lines += findings.lines;
-        if (fallback) longPairs += longPairsIn(aligned.sentences, fallback.longest);
+        longPairs += long;
         if (!encoder) streaming.onLines?.(findings.lines);
       },
     });
@@ -120,6 +125,10 @@ export class ShardAligner {
 interface Aligning extends Pick<Streaming, 'format' | 'withRaw'> {
   tokenizing: Tokenizing;
   scores: boolean;
+  /** Pairs with more tokens on a side are counted. */
+  longest?: number;
+  /** Receiving the lines' arrays would be most of the main thread's work. */
+  withLines: boolean;
 }
 
 interface Inputs {
@@ -129,7 +138,9 @@ interface Inputs {
 
 interface Answer {
   findings: Findings;
-  aligned: Streamed;
+  aligned?: AlignedLines;
+  text?: Uint8Array;
+  long: number;
 }
 
 const alignText = defineKernel('align-text', (settings: Aligning, { batch, decoder }: Inputs) => {
@@ -163,11 +174,13 @@ function parse({ tokenizing, withRaw, format }: Aligning, batch: TextBatch): Par
 }
 
 function answerOf(
-  { format, withRaw }: Aligning,
+  { format, withRaw, longest, withLines }: Aligning,
   { findings, ...lines }: Parsed,
   links: AlignedLines['links'],
 ): Answer {
   const aligned = { ...lines, links };
   const text = format && formatAligned.compute(format, aligned);
-  return { findings, aligned: { ...aligned, raw: withRaw ? lines.raw : undefined, text } };
+  const long = longest === undefined ? 0 : longPairsIn(lines.sentences, longest);
+  const raw = withRaw ? lines.raw : undefined;
+  return { findings, long, text, aligned: withLines ? { ...aligned, raw } : undefined };
 }

@@ -1,6 +1,7 @@
 // The one decoder. It aligns and scores any lines with a trained model, on the thread that calls it.
 import { mapArrays, mapValues, type Arrays, type NumberArray } from '../runtime/arrays/arrays.js';
 import { asShared } from '../runtime/arrays/shared-memory.js';
+import { uniqueName } from '../runtime/files/unique-name.js';
 import { MAX_PARTITION_WORDS } from '../text/corpus/corpus.js';
 import type { NumberedLines } from '../text/corpus/parse-batch.js';
 import { splitLines } from '../text/corpus/split-lines.js';
@@ -15,6 +16,7 @@ import { modelNamed, scheduleOf } from '../models/registry.js';
 import type { TableArrays } from '../table/format.js';
 import type { PartitionIndex } from '../table/index-partition.js';
 import { vocabularyOf, type TrainedTable } from '../table/layout.js';
+import { meetWords } from '../table/met-words.js';
 import { gather } from '../table/shape.js';
 import { noteSlices, spanCells } from '../table/sparse-slice.js';
 import { TableOverText } from '../table/text-slice.js';
@@ -37,6 +39,8 @@ export interface Decodable extends Pick<TrainedModel, 'options' | 'parameters' |
 export interface Decoder extends Decodable {
   readonly stage: string;
   readonly isReady: true;
+  /** Names its tables and parameters, on any thread. */
+  readonly id: string;
 }
 
 /** Consecutive lines, and their links. */
@@ -47,7 +51,7 @@ export interface AlignedLines extends NumberedLines {
 /** This bounds a thread's memory, however large the table is. */
 const MOST_CELLS = 2 ** 23;
 
-type Ready = Pick<Decodable, 'parameters' | 'tables'>;
+type Ready = Pick<Decoder, 'id' | 'parameters' | 'tables'>;
 const readied = new WeakMap<Decodable['tables'], Ready>();
 
 /** The work on the tables is done once, whatever options they are later used with. */
@@ -79,8 +83,9 @@ export function alignLines(
   const model = modelNamed(options.model);
   const format = decoder.arrays ? { ...model.format, arrays: decoder.arrays } : model.format;
   const names = model.views(options).map(viewName);
+  const met = meetWords(decoder.id, lines.words);
   const overText = names.map(
-    (name) => new TableOverText(tables[name], parameters[name], format, lines.words),
+    (name) => new TableOverText(tables[name], parameters[name], format, met),
   );
 
   const mostWords = Math.max(lines.words.source.starts.length, lines.words.target.starts.length);
@@ -122,7 +127,7 @@ function makeReady(model: Decodable): Ready {
       generated: vocabularyOf(table.generated).toSearchable(),
     };
   });
-  return mapArrays({ parameters, tables }, asShared) as Ready;
+  return mapArrays({ id: uniqueName(), parameters, tables }, asShared) as Ready;
 }
 
 /** The rows of a text table, or of a model of 0.1.0, come in any order. */

@@ -65,10 +65,10 @@ export const alignWholeShard = defineKernel(
     follow(call, async (options) => {
       const output = await borrowOutput(path, fd, compressorOn(options.pool));
       const write = writerFor(format, 1, (text) => output.write(text));
-      const aligner = new ShardAligner(decoder, { ...options, scores, format });
+      const aligner = new ShardAligner(decoder, { ...options, scores, format, write });
       const faults: Fault[] = [];
       try {
-        const lines = await aligner.align(call.shard, faults, ({ text }) => text && write(text, 0));
+        const lines = await aligner.align(call.shard, faults);
         await output.commit();
         return { lines, faults };
       } finally {

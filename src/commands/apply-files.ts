@@ -21,11 +21,13 @@ export type Applier = (
 ) => Promise<void>;
 
 const applyHere: Applier = (model, text, { tokens, ...options }, write) => {
-  const streaming = { ...options, withRaw: tokens !== undefined, needsPairs: true };
-  return alignStream(model, text, streaming, async (lines, shard) => {
-    await tokens?.write(tokenLines(lines));
-    if (lines.text) await write(lines.text, shard);
-  });
+  const streaming = { ...options, withRaw: tokens !== undefined, needsPairs: true, write };
+  return alignStream(
+    model,
+    text,
+    streaming,
+    tokens && ((lines) => tokens.write(tokenLines(lines))),
+  );
 };
 
 export interface ApplyRequest extends StreamOptions, LinksTarget, FormatChoice {

@@ -7,25 +7,19 @@ import {
   type Arrays,
 } from '../runtime/arrays/arrays.js';
 import { arrayIn } from '../runtime/arrays/block.js';
-import type { Sentences, Side } from '../text/corpus/corpus.js';
-import { Vocabulary, type VocabularyArrays } from '../text/corpus/vocabulary.js';
+import type { Sentences } from '../text/corpus/corpus.js';
+import type { VocabularyArrays } from '../text/corpus/vocabulary.js';
 import { entryArrays, type TableArrays, type TableFormat } from './format.js';
 import { indexWords, listPairs, type PartitionIndex, type WordIndex } from './index-partition.js';
 import { vocabularyOf, type TrainedTable } from './layout.js';
 import { fillSlice, locate } from './locate.js';
+import type { MetWords, TextForms } from './met-words.js';
 import { gather } from './shape.js';
 import { room, sparseSlice, type FilledSlice } from './sparse-slice.js';
-import { formOf, ROLES, sideIn, type Role } from './view.js';
+import { ROLES, sideIn, type Role } from './view.js';
 
-/** For the given and the generated side of a slice: all its words, of which the first are `seen`. */
-export type UnseenWords = { seen: number; words: VocabularyArrays }[];
-
-/** The forms of one side's words. Id `seen + k` is word k + 1 of `unseen`. */
-interface TextForms {
-  readonly ids: Uint32Array;
-  readonly seen: number;
-  readonly unseen?: Vocabulary;
-}
+/** For the given and the generated side of a slice. Its first words are `seen`. Words that are not `wanted` are left empty. */
+export type UnseenWords = { seen: number; words: (wanted?: Uint8Array) => VocabularyArrays }[];
 
 export class TableOverText {
   private readonly forms: Record<Role, TextForms>;
@@ -35,9 +29,15 @@ export class TableOverText {
     private readonly table: TrainedTable,
     private readonly arrays: Arrays,
     private readonly format: TableFormat,
-    words: Readonly<Record<Side, VocabularyArrays>>,
+    met: MetWords,
   ) {
-    const formsAs = (role: Role): TextForms => this.formsOf(words[sideIn(table.view, role)], role);
+    const formsAs = (role: Role): TextForms => {
+      const known = vocabularyOf(table[role]);
+      return met[sideIn(table.view, role)].formsIn(table.view, known.size, (form) => {
+        const id = known.find(form);
+        return id > 0 && format.isSeen(arrays, role, id) ? id : 0;
+      });
+    };
     this.forms = { given: formsAs('given'), generated: formsAs('generated') };
   }
 
@@ -60,21 +60,6 @@ export class TableOverText {
       placesFrom(0, count),
     );
     return { ...arrays, ...values, ...index, ...pairs, givenIds, generatedIds };
-  }
-
-  private formsOf(words: VocabularyArrays, role: Role): TextForms {
-    const { table, format, arrays } = this;
-    const known = vocabularyOf(table[role]);
-    const seen = table[role].starts.length - 1;
-    const ids = new Uint32Array(words.starts.length - 1);
-    let unseen: Vocabulary | undefined;
-    for (let word = 1; word < ids.length; word++) {
-      const form = formOf(table.view, words, word);
-      const id = known.find(form);
-      const isSeen = id > 0 && format.isSeen(arrays, role, id);
-      ids[word] = isSeen ? id : seen - 1 + (unseen ??= new Vocabulary()).add(form);
-    }
-    return { ids, seen, unseen };
   }
 
   /** An index numbers the seen words first. */
@@ -112,17 +97,20 @@ export class TableOverText {
     if (ROLES.every((role, k) => seen[k] === index[`${role}Ids`].length)) return slice;
     const unseen = ROLES.map((role, k) => ({
       seen: seen[k],
-      words: this.wordsOf(index[`${role}Ids`], role),
+      words: (wanted?: Uint8Array) => this.wordsOf(index[`${role}Ids`], role, wanted),
     }));
     return { ...slice, unseen };
   }
 
-  private wordsOf(ids: Uint32Array, role: Role): VocabularyArrays {
+  private wordsOf(ids: Uint32Array, role: Role, wanted?: Uint8Array): VocabularyArrays {
     const { seen } = this.forms[role];
-    const [known, unseen = known] = [this.table[role], this.forms[role].unseen?.toArrays()];
+    const known = this.table[role];
+    const unseen = this.forms[role].unseen.toArrays();
     const starts = new Uint32Array(ids.length + 1);
     let bytes = new Uint8Array(8 * ids.length);
     for (let k = 1; k < ids.length; k++) {
+      starts[k + 1] = starts[k];
+      if (wanted?.[k] === 0) continue;
       const words = ids[k] < seen ? known : unseen;
       const id = ids[k] < seen ? ids[k] : ids[k] - seen + 1;
       let end = starts[k];
@@ -131,7 +119,7 @@ export class TableOverText {
         bytes[end++] = words.bytes[at];
       starts[k + 1] = end;
     }
-    return { bytes, starts };
+    return { bytes: bytes.subarray(0, starts[ids.length]), starts };
   }
 }
 

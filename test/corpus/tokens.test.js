@@ -1,40 +1,49 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { TokenEncoder } from '../../src/text/corpus/token-encoder.js';
-import { MAX_BYTES, Vocabulary } from '../../src/text/corpus/vocabulary.js';
+import { SideText } from '../../src/text/corpus/number-tokens.js';
+import { MAX_BYTES, Vocabulary, wordIn } from '../../src/text/corpus/vocabulary.js';
 import { LineReader } from '../../src/runtime/files/line-reader.js';
 
 const textOf = (...units) =>
   fc.string({ unit: fc.constantFrom(...units), maxLength: 80, size: 'max' });
 
-test('tokens end at spaces and tabs alone, whatever their length and what lies beyond the text', () => {
-  const text = textOf(...'aaaaaaaaab  \t!\0\x01\r\xa0\xff');
+test.each([
+  ['short', textOf(...'aaaaaaaaab  \t!\0\x01\r\xa0\xff')],
+  ['long', textOf('aaaaaaaa', 'aaaaaaaa', 'aaaaaaa', 'a', 'b', ' ', '\0')],
+])('%s tokens end at spaces and tabs alone, whatever lies beyond the text', (_, text) => {
   fc.assert(
     fc.property(fc.array(fc.tuple(text, text, text)), (lines) => {
-      const vocabulary = new Vocabulary();
-      const encoder = new TokenEncoder(vocabulary);
-      const known = new Map();
-      for (const [before, line, after] of lines) {
-        const [bytes, ids] = [Buffer.from(before + line + after, 'latin1'), new Uint32Array(80)];
-        const count = encoder.encode(bytes, before.length, before.length + line.length, ids, 0);
-        const tokens = line.match(/[^ \t]+/g) ?? [];
-        for (const token of tokens) if (!known.has(token)) known.set(token, known.size + 1);
-        expect([...ids.subarray(0, count)]).toEqual(tokens.map((token) => known.get(token)));
-      }
+      const side = new SideText(lines.length);
+      lines.forEach(([before, line, after], k) => {
+        const bytes = Buffer.from(before + line + after, 'latin1');
+        side.set(k, { bytes, start: before.length, end: before.length + line.length });
+      });
+      const { starts, tokens, words } = side.number();
+      const expected = lines.map(([, line]) => line.match(/[^ \t]+/g) ?? []);
+      const known = ['', ...new Set(expected.flat())];
+      expect(Array.from(words.starts.slice(1), (_, id) => wordIn(words, id, 'latin1'))).toEqual(
+        known,
+      );
+      expect(lines.map((_, k) => [...tokens.subarray(starts[k], starts[k + 1])])).toEqual(
+        expected.map((line) => line.map((token) => known.indexOf(token))),
+      );
     }),
   );
 });
 
 test('tokens that differ in one byte get different ids, however many there are', () => {
-  const tokens = Array.from({ length: 200_000 }, (_, k) => {
+  const words = Array.from({ length: 200_000 }, (_, k) => {
     const digits = Math.floor(k / 3)
       .toString(36)
       .padStart(4, '0');
-    return ['', 'word', 'longest'][k % 3] + digits;
+    return ['', 'twelve-bytes', 'https://example.org/a/long/address/'][k % 3] + digits;
   });
-  const [bytes, ids] = [Buffer.from(tokens.join(' ')), new Uint32Array(tokens.length)];
-  new TokenEncoder(new Vocabulary()).encode(bytes, 0, bytes.length, ids, 0);
-  expect(ids.findIndex((id, k) => id !== k + 1)).toBe(-1);
+  const bytes = Buffer.from([...words, ...words].join(' '));
+  const side = new SideText(1);
+  side.set(0, { bytes, start: 0, end: bytes.length });
+  const { tokens } = side.number();
+  expect(tokens).toHaveLength(2 * words.length);
+  expect(tokens.findIndex((id, k) => id !== (k % words.length) + 1)).toBe(-1);
 });
 
 test('words past the limit on their bytes are refused', () => {

@@ -53,7 +53,7 @@ export const joint: Model<typeof JOINT_OPTIONS, 'joint'> = {
     const settings = settingsOf(stage, options, parameters);
     const [first, ...others] = slices as View[];
     // The classifier knows a word by its stem and its ending, which an unseen word has too.
-    const keys = weights && first.unseen && keysOf(first.unseen.map(({ words }) => words));
+    const keys = weights && first.unseen && keysOf(first.unseen.map(({ words }) => words()));
     return decodeJoint({ settings, merge, threshold, weights, withScores }, [
       { ...first, ...keys, cosines },
       ...others,

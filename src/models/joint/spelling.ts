@@ -57,7 +57,8 @@ export function spell(words: VocabularyArrays): Spelled {
 
 function spellWord(words: VocabularyArrays, id: number, spelled: Spelled): void {
   const { starts, letters, kinds } = spelled;
-  let end = starts[id];
+  let end = (starts[id + 1] = starts[id]);
+  if (words.starts[id] === words.starts[id + 1]) return;
   if (isPlain(words, id)) {
     kinds[id] = WORD;
     const text = (spelled.text = withRoom(

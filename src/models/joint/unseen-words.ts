@@ -1,6 +1,6 @@
 // A pair with a word that training never saw gets its lift from the two spellings.
 import { inSpans } from '../../runtime/kernels/in-spans.js';
-import { wasm } from '../../runtime/kernels/wasm.js';
+import { bytesAt, wasm } from '../../runtime/kernels/wasm.js';
 import type { LoadedPartition } from '../../table/index-partition.js';
 import { visitRows } from '../../table/ranges.js';
 import type { TableShape } from '../../table/shape.js';
@@ -22,9 +22,19 @@ export function guessCells(
   { spelling, punctuation }: Guessing,
   exponent: number,
 ): void {
-  const [given, generated] = partition.sides.map(({ starts, words }, side) =>
-    wasm.newGuessedSide(starts, words, unseen[side].seen, loadSpelled(spell(unseen[side].words))),
+  const sides = partition.sides.map(({ starts, words }, side) =>
+    wasm.newGuessedSide(starts, words, unseen[side].seen),
   );
+  // Spelling a word is slow, and few lines have an unseen one.
+  const wanted = partition.sides.map(({ wordCount }) => wasm.newArray(wordCount >> 2));
+  const [given, generated] = sides;
+  inSpans(0, partition.lines, (from, to) =>
+    wasm.markGuessedLines(given, generated, wanted[0], wanted[1], from, to),
+  );
+  partition.sides.forEach(({ wordCount }, side) => {
+    const words = unseen[side].words(bytesAt(wanted[side], wordCount));
+    wasm.setSpelling(sides[side], loadSpelled(spell(words)));
+  });
   const factors = wasm.guessFactors(spelling > 0, punctuation, LEAST_LIFT, exponent);
   inSpans(0, partition.lines, (from, to) =>
     wasm.guessCells(cells.address, given, generated, factors, from, to),

@@ -1,16 +1,17 @@
 // Splits a batch's lines into pairs and tokens, and numbers the words within the batch.
-import { withRoom } from '../../runtime/arrays/arrays.js';
 import { noteShortLived } from '../../runtime/arrays/shared-memory.js';
 import { defineKernel } from '../../runtime/kernels/kernel.js';
-import { MAX_TOKENS, type Sentences, type Side } from './corpus.js';
+import { wasm } from '../../runtime/kernels/wasm.js';
+import type { Sentences, Side } from './corpus.js';
 import type { Text } from './layout/fields.js';
-import { textOf, type Span } from './layout/separator.js';
+import { textOf } from './layout/separator.js';
+import { SideText } from './number-tokens.js';
 import type { RawLine } from './raw-side.js';
 import { givenPairReader, pairReader, type ReadPair } from './read-pairs.js';
 import { addFault, type Fault } from './skipped-lines.js';
 import { slipEvidence } from './slip.js';
 import type { TextBatch } from './text-batches.js';
-import { ThreadWords, type BatchPlace, type NewWords } from './thread-words.js';
+import { numberOnThread, type BatchPlace, type NewWords } from './thread-words.js';
 import type { Tokenizing } from './tokenize.js';
 import { CHECKED_PAIRS, looksUntokenized } from './untokenized.js';
 
@@ -66,61 +67,34 @@ function parseLines(
   readerFor: (notes: Set<string>) => (line: number) => ReadPair,
 ): Parsed {
   const findings: Findings = { lines, faults: [], suspects: [], notes: new Set() };
-  const [source, target] = ['source', 'target'].map(
-    (side) => new SideBuilder(ThreadWords.of(side, place), lines),
-  );
+  wasm.freeAll();
+  const texts = [new SideText(lines), new SideText(lines)];
   const pairAt = readerFor(findings.notes);
   const raw: RawLine[] | undefined = withRaw ? [] : undefined;
   // A shard is judged by its start.
   const checkedPairs = tokenizing.tokenize !== undefined || firstLine > 0 ? 0 : CHECKED_PAIRS;
   for (let line = 0; line < lines; line++) {
     const pair = pairAt(line);
-    const seen = pair.fault === undefined ? pair.seen : undefined;
     if (pair.fault !== undefined) addFault(findings.faults, pair.fault, 1, [line + 1]);
-    else if (findings.suspects.length < checkedPairs) {
-      findings.suspects.push(pair.seen.map((side) => looksUntokenized(textOf(side))));
+    else {
+      if (findings.suspects.length < checkedPairs)
+        findings.suspects.push(pair.seen.map((side) => looksUntokenized(textOf(side))));
+      texts[0].set(line, pair.seen[0]);
+      texts[1].set(line, pair.seen[1]);
     }
-    source.set(line, seen?.[0]);
-    target.set(line, seen?.[1]);
     raw?.push({ id: pair.id, sides: pair.sides });
   }
-  const words = { source: source.own.takeNew(), target: target.own.takeNew() };
+  const [source, target] = texts.map((text) => text.number());
   const sentences = {
-    ...{
-      sourceStarts: source.starts,
-      sourceWords: source.words.subarray(0, source.starts[lines]),
-    },
-    ...{
-      targetStarts: target.starts,
-      targetWords: target.words.subarray(0, target.starts[lines]),
-    },
+    sourceStarts: source.starts,
+    sourceWords: source.tokens,
+    targetStarts: target.starts,
+    targetWords: target.tokens,
   };
   if (lines > 10) findings.slips = slipEvidence(sentences, firstLine);
+  const words = {
+    source: place ? numberOnThread(source, 'source', place) : source.words,
+    target: place ? numberOnThread(target, 'target', place) : target.words,
+  };
   return { words, sentences, findings, ...(raw && { raw }) };
-}
-
-class SideBuilder {
-  readonly starts: Uint32Array;
-  words: Uint32Array;
-
-  constructor(
-    readonly own: ThreadWords,
-    lines: number,
-  ) {
-    this.starts = new Uint32Array(lines + 1);
-    this.words = new Uint32Array(32 * lines);
-  }
-
-  set(line: number, span?: Span): void {
-    const at = (this.starts[line + 1] = this.starts[line]);
-    if (!span) return;
-    if (at + MAX_TOKENS > this.words.length) this.words = withRoom(this.words, at + MAX_TOKENS);
-    this.starts[line + 1] = this.own.encoder.encode(
-      span.bytes,
-      span.start,
-      span.end,
-      this.words,
-      at,
-    );
-  }
 }

@@ -2,8 +2,8 @@
 // then looks up only the words that are new to it, and not all those of every batch.
 import { shifted, withRoom } from '../../runtime/arrays/arrays.js';
 import { uniqueName } from '../../runtime/files/unique-name.js';
+import type { NumberedSide } from './number-tokens.js';
 import { RARE_WORD, type RareWords } from './rare-words.js';
-import { TokenEncoder } from './token-encoder.js';
 import { Vocabulary, type VocabularyArrays } from './vocabulary.js';
 
 /** Past so many words a thread starts again, so that it never holds a whole large vocabulary. */
@@ -20,48 +20,38 @@ export interface BatchPlace {
   batch: number;
 }
 
-export class ThreadWords {
-  private static readonly kept = new Map<string, ThreadWords>();
-  private static readonly spare: TokenEncoder[] = [];
-  private readonly name = uniqueName();
-  private readonly vocabulary = new Vocabulary();
-  private known = 0;
-  private lastBatch = 0;
+interface ThreadWords {
+  readonly name: string;
+  readonly vocabulary: Vocabulary;
+  lastBatch: number;
+}
 
-  private constructor(
-    private readonly key: string | undefined,
-    readonly encoder = ThreadWords.spare.pop() ?? new TokenEncoder(),
-  ) {
-    encoder.startWith(this.vocabulary);
-  }
+const kept = new Map<string, ThreadWords>();
 
-  /** Without a `place`, or for a batch that comes after a later one, the batch has words of its own. */
-  static of(side: string, place?: BatchPlace): ThreadWords {
-    if (!place) return new ThreadWords(undefined);
-    const key = `${place.reading} ${side}`;
-    const words = ThreadWords.kept.get(key) ?? new ThreadWords(key);
-    if (place.batch < words.lastBatch) return new ThreadWords(undefined);
-    ThreadWords.kept.delete(key);
-    words.lastBatch = place.batch;
-    return words;
-  }
-
-  /** Ends a batch. One that fails takes its numbering with it. */
-  takeNew(): NewWords {
-    const [{ key, known, vocabulary }, { kept }] = [this, ThreadWords];
-    const all = vocabulary.toArrays();
-    const first = all.starts[known + 1];
-    const starts = shifted(all.starts.subarray(known), -first).fill(0, 0, 1);
-    this.known = vocabulary.size - 1;
-    if (key === undefined || vocabulary.size > MOST_WORDS) ThreadWords.spare.push(this.encoder);
-    else kept.set(key, this);
-    for (const oldest of [...kept.keys()].slice(0, -MOST_KEPT)) kept.delete(oldest);
-    return {
-      bytes: all.bytes.slice(first),
-      starts,
-      ...(key !== undefined && { numbering: this.name, known }),
-    };
-  }
+/**
+ * Gives a batch's tokens the numbers that this thread has for their words, and returns the words that are new.
+ * A batch that comes after a later one keeps its own numbers.
+ */
+export function numberOnThread(
+  { tokens, words }: NumberedSide,
+  side: string,
+  place: BatchPlace,
+): NewWords {
+  const key = `${place.reading} ${side}`;
+  const own = kept.get(key) ?? { name: uniqueName(), vocabulary: new Vocabulary(), lastBatch: 0 };
+  if (place.batch < own.lastBatch) return words;
+  // A batch that fails takes its numbering with it.
+  kept.delete(key);
+  own.lastBatch = place.batch;
+  const { name, vocabulary } = own;
+  const known = vocabulary.size - 1;
+  lookUp(tokens, vocabulary.idsOf(words, 'add'), tokens);
+  if (vocabulary.size <= MOST_WORDS) kept.set(key, own);
+  for (const oldest of [...kept.keys()].slice(0, -MOST_KEPT)) kept.delete(oldest);
+  const all = vocabulary.toArrays();
+  const first = all.starts[known + 1];
+  const starts = shifted(all.starts.subarray(known), -first).fill(0, 0, 1);
+  return { bytes: all.bytes.slice(first), starts, numbering: name, known };
 }
 
 /** By a word's number on its thread: its id, or else 0 and its spelling. */

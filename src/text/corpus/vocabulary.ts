@@ -23,6 +23,16 @@ export function hashOf(bytes: Uint8Array, start: number, end: number): number {
   return hash;
 }
 
+function hashesOf(bytes: Uint8Array, starts: Uint32Array): Int32Array {
+  const hashes = new Int32Array(starts.length - 1);
+  for (let id = 1; id < hashes.length; id++) hashes[id] = hashOf(bytes, starts[id], starts[id + 1]);
+  return hashes;
+}
+
+function firstSlot(hash: number, slots: Int32Array): number {
+  return (hash ^ (hash >>> 15)) & (slots.length - 2);
+}
+
 export function wordIn(
   { bytes, starts }: VocabularyArrays,
   id: number,
@@ -80,12 +90,12 @@ export class Vocabulary {
 
   /** The id of the word `text[start, end)`, which is added if it is new. */
   add(text: Uint8Array, start = 0, end = text.length): number {
-    return this.idOf(text, start, end, true);
+    return this.idOf(text, start, end, hashOf(text, start, end), true);
   }
 
   /** The id of a word, or 0 if it is not there. */
   find(text: Uint8Array, start = 0, end = text.length): number {
-    return this.idOf(text, start, end, false);
+    return this.idOf(text, start, end, hashOf(text, start, end), false);
   }
 
   /** Each word's id in `other`. One that is not there is added, or gets the id 0. */
@@ -95,19 +105,28 @@ export class Vocabulary {
 
   /** The id here of each of these words, likewise. */
   idsOf({ bytes, starts }: VocabularyArrays, missing: 'add' | 'find'): Uint32Array {
-    const ids = new Uint32Array(starts.length - 1);
+    const hashes = hashesOf(bytes, starts);
+    const ids = this.readAhead(hashes);
     for (let id = 1; id < ids.length; id++) {
-      ids[id] = this.idOf(bytes, starts[id], starts[id + 1], missing === 'add');
+      ids[id] = this.idOf(bytes, starts[id], starts[id + 1], hashes[id], missing === 'add');
     }
     return ids;
   }
 
-  private idOf(text: Uint8Array, start: number, end: number, add: boolean): number {
+  /** Brings the likely words into cache. A loop with no branch has many misses under way at once. */
+  private readAhead(hashes: Int32Array): Uint32Array {
     const { slots, bytes, starts } = this;
-    const hash = hashOf(text, start, end);
+    const firstBytes = new Uint32Array(hashes.length);
+    for (let k = 1; k < hashes.length; k++)
+      firstBytes[k] = bytes[starts[slots[firstSlot(hashes[k], slots) + 1]]];
+    return firstBytes;
+  }
+
+  private idOf(text: Uint8Array, start: number, end: number, hash: number, add: boolean): number {
+    const { slots, bytes, starts } = this;
     const mask = slots.length - 2;
     const length = end - start;
-    let slot = (hash ^ (hash >>> 15)) & mask;
+    let slot = firstSlot(hash, slots);
     for (; slots[slot + 1] !== 0; slot = (slot + 2) & mask) {
       if (slots[slot] !== hash) continue;
       const id = slots[slot + 1];
@@ -152,7 +171,7 @@ export class Vocabulary {
     for (let from = 0; from < old.length; from += 2) {
       if (old[from + 1] === 0) continue;
       const hash = old[from];
-      let slot = (hash ^ (hash >>> 15)) & mask;
+      let slot = firstSlot(hash, slots);
       while (slots[slot + 1] !== 0) slot = (slot + 2) & mask;
       slots[slot] = hash;
       slots[slot + 1] = old[from + 1];

@@ -69,14 +69,23 @@ export function listLinks(group: Group, list: LinkList): void {
   const rows = group.longestOf(1);
   const forward = group.posteriors1;
   const reverse = group.posteriors0;
+  // Which cells pass is hard to predict, so they are first noted without a branch. The emissions are spent.
+  let end = group.emissions;
   for (let i = 0, l = group.longestOf(0); i < l; i++) {
-    for (let j = 0, cell = (i as usize) << 4; j < rows; j++, cell += step) {
+    let cell = (i as usize) << 4;
+    for (let link = i << 16, last = link + rows; link < last; link++, cell += step) {
       const mean = mul(add(v128.load(forward + cell), v128.load(reverse + cell)), half);
-      for (let hits = i32x4.bitmask(f32x4.gt(mean, threshold)); hits != 0; hits &= hits - 1) {
-        const next = at(NEXT, ctz(hits));
-        store<i32>(load<usize>(next), (i << 16) | j);
-        store<usize>(next, load<usize>(next) + 4);
-      }
+      const hits = i32x4.bitmask(f32x4.gt(mean, threshold));
+      store<i32>(end, link);
+      store<i32>(end, hits, 4);
+      end += ((hits + 15) >> 4) << 3;
+    }
+  }
+  for (let noted = group.emissions; noted < end; noted += 8) {
+    for (let hits = load<i32>(noted, 4); hits != 0; hits &= hits - 1) {
+      const next = at(NEXT, ctz(hits));
+      store<i32>(load<usize>(next), load<i32>(noted));
+      store<usize>(next, load<usize>(next) + 4);
     }
   }
   for (let lane = 0; lane < 4; lane++) {

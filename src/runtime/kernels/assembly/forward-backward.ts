@@ -22,7 +22,8 @@ const MARGIN = FAR_RIGHT - REACH;
 /** Most states are all but impossible, and counting their jumps would double the time. */
 const LEAST_COUNTED: f32 = 1e-5;
 
-const SINK = memory.data(16, 16);
+/** Near jumps are added for this many states at once, so the last block may pass a row's end. */
+const BLOCK = 4;
 
 /** Room for the recurrences. */
 export class Hmm {
@@ -30,16 +31,18 @@ export class Hmm {
   readonly betas: usize;
   readonly arrivals: usize;
   readonly farSums: usize;
+  readonly flows: usize;
 
   constructor(
     readonly group: Group,
     readonly jumps: Jumps,
   ) {
     const longest = group.longestSentence;
-    this.alphas = slot(newVectors(group.largestMatrix + (2 * MARGIN + 2) * (longest + 2)), MARGIN);
-    this.arrivals = slot(newVectors(longest + 1 + 2 * MARGIN), MARGIN);
+    this.alphas = slot(newVectors(group.largestMatrix + (2 * MARGIN + 2) * (longest + 3)), MARGIN);
+    this.arrivals = slot(newVectors(longest + 1 + 2 * MARGIN + BLOCK), MARGIN);
     this.betas = newVectors(longest + 1);
     this.farSums = newVectors(longest + 1 + MARGIN);
+    this.flows = newVectors(longest + 1 + BLOCK);
   }
 
   alphaRow(j: i32, l: i32): usize {
@@ -47,43 +50,50 @@ export class Hmm {
   }
 }
 
-/** `sum` plus x[item]·weight·factor for bucket b, and the like for the bucket after it. */
-function twoFlows(
-  sum: v128,
+/**
+ * Sets item k of `flows` to the sum, over the near buckets, of a window on `x` from item k on, times state
+ * k's weights and the token's factors. The buckets start at `first`, and follow at `step` bytes.
+ * Loads limit this loop, so four states share each factor and most of their windows.
+ */
+function nearFlows(
+  flows: usize,
+  count: i32,
   x: usize,
-  item: i32,
-  next: i32,
   weights: usize,
   factors: usize,
-  b: i32,
-): v128 {
-  const first = mul(mul(get(x, item), get(weights, b)), get(factors, b));
-  const total = add(
-    sum,
-    add(first, mul(mul(get(x, next), get(weights, b + 1)), get(factors, b + 1))),
-  );
-  // V8 puts off arithmetic until a store needs it. Without this one it would load all thirty
-  // operands first, and spill most of them.
-  v128.store(SINK, total);
-  return total;
-}
-
-/** What the near jumps bring to a state. `states` starts where the longest to the right begins. */
-function nearInflow(sum: v128, states: usize, weights: usize, factors: usize): v128 {
-  sum = twoFlows(sum, states, 9, 8, weights, factors, 1);
-  sum = twoFlows(sum, states, 7, 6, weights, factors, 3);
-  sum = twoFlows(sum, states, 5, 4, weights, factors, 5);
-  sum = twoFlows(sum, states, 3, 2, weights, factors, 7);
-  return twoFlows(sum, states, 1, 0, weights, factors, 9);
-}
-
-/** What they take from a state. Item b of `landings` is where bucket b lands. */
-function nearOutflow(sum: v128, landings: usize, weights: usize, factors: usize): v128 {
-  sum = twoFlows(sum, landings, 1, 2, weights, factors, 1);
-  sum = twoFlows(sum, landings, 3, 4, weights, factors, 3);
-  sum = twoFlows(sum, landings, 5, 6, weights, factors, 5);
-  sum = twoFlows(sum, landings, 7, 8, weights, factors, 7);
-  return twoFlows(sum, landings, 9, 10, weights, factors, 9);
+  first: i32,
+  step: usize,
+): void {
+  for (let k = 0; k < count; k += BLOCK) {
+    let next = slot(x, k + BLOCK - 1);
+    let x0 = get(x, k);
+    let x1 = get(x, k + 1);
+    let x2 = get(x, k + 2);
+    let sum0 = splat(0);
+    let sum1 = splat(0);
+    let sum2 = splat(0);
+    let sum3 = splat(0);
+    let weight = slot(bucketsAt(weights, k), first);
+    let factor = slot(factors, first);
+    for (const end = slot(next, BUCKETS - 2); next != end; next = slot(next, 1)) {
+      const f = v128.load(factor);
+      const x3 = v128.load(next);
+      sum0 = add(sum0, mul(mul(x0, f), v128.load(weight)));
+      sum1 = add(sum1, mul(mul(x1, f), v128.load(weight, 16 * BUCKETS)));
+      sum2 = add(sum2, mul(mul(x2, f), v128.load(weight, 32 * BUCKETS)));
+      sum3 = add(sum3, mul(mul(x3, f), v128.load(weight, 48 * BUCKETS)));
+      x0 = x1;
+      x1 = x2;
+      x2 = x3;
+      weight += step;
+      factor += step;
+    }
+    const out = slot(flows, k);
+    v128.store(out, sum0);
+    v128.store(out, sum1, 16);
+    v128.store(out, sum2, 32);
+    v128.store(out, sum3, 48);
+  }
 }
 
 /** One token forward. Leaves the real states' share in `out`, and returns the sum of all states. */
@@ -93,13 +103,23 @@ function stepForward(hmm: Hmm, j: i32, l: i32, row: usize, out: usize, step: usi
   const factors = bucketsAt(hmm.jumps.generating, j);
   const stay = get(hmm.group.ofNull, j);
   const from = hmm.jumps.leaving;
-  const fromAfar = hmm.farSums;
+  const toLeft = get(factors, FAR_LEFT);
+  const toRight = get(factors, FAR_RIGHT);
+  const flows = hmm.flows;
+  const arriving = bucketsAt(hmm.jumps.arriving, 1);
+  nearFlows(slot(flows, 1), l, slot(before, 2 - MARGIN), arriving, factors, FAR_RIGHT - 1, -16);
 
   let sum = splat(0);
-  for (let i = l; i >= 1; i--) {
-    const a = i + REACH;
-    if (a <= l) sum = add(sum, mul(get(before, a), get(bucketsAt(from, a), FAR_LEFT)));
-    put(fromAfar, i, mul(sum, get(factors, FAR_LEFT)));
+  let weight = slot(bucketsAt(from, l), FAR_LEFT);
+  let flow = slot(flows, l - REACH);
+  for (
+    let alpha = slot(before, l), last = slot(before, REACH);
+    alpha > last;
+    alpha -= 16, flow -= 16
+  ) {
+    sum = add(sum, mul(v128.load(alpha), v128.load(weight)));
+    v128.store(flow, add(v128.load(flow), mul(sum, toLeft)));
+    weight = bucketsAt(weight, -1);
   }
 
   // The start only fades, and would spend many steps as a slow denormal.
@@ -107,16 +127,21 @@ function stepForward(hmm: Hmm, j: i32, l: i32, row: usize, out: usize, step: usi
   total = v128.and(total, f32x4.gt(total, splat(1e-30)));
   put(after, 0, total);
   sum = splat(0);
-  let weights = bucketsAt(hmm.jumps.arriving, 1);
-  for (let i = 1; i <= l; i++, row += step, out += step, weights = bucketsAt(weights, 1)) {
-    const a = i - MARGIN;
-    if (a >= 0) sum = add(sum, mul(get(before, a), get(bucketsAt(from, a), FAR_RIGHT)));
-    const far = add(get(fromAfar, i), mul(sum, get(factors, FAR_RIGHT)));
-    const real = mul(nearInflow(far, slot(before, a + 1), weights, factors), v128.load(row));
-    const state = add(real, mul(get(before, i), stay));
+  // The states before the start are zeros, and so are their weights.
+  weight = slot(bucketsAt(from, 1 - MARGIN), FAR_RIGHT);
+  let alpha = slot(before, 1 - MARGIN);
+  let next = slot(after, 1);
+  flow = slot(flows, 1);
+  for (const end = slot(flow, l); flow != end; flow += 16, alpha += 16, next += 16) {
+    sum = add(sum, mul(v128.load(alpha), v128.load(weight)));
+    const real = mul(add(v128.load(flow), mul(sum, toRight)), v128.load(row));
+    const state = add(real, mul(v128.load(alpha, 16 * MARGIN), stay));
     v128.store(out, real);
-    put(after, i, state);
+    v128.store(next, state);
     total = add(total, state);
+    row += step;
+    out += step;
+    weight = bucketsAt(weight, 1);
   }
   clearVectors(slot(after, l + 1), MARGIN);
   return total;
@@ -155,51 +180,64 @@ function countJumps(hmm: Hmm, j: i32, a: i32, alpha: v128, farLeft: v128): void 
   }
 }
 
-/** One token backward. Turns `out` into posteriors, and returns NULL's. */
-function stepBackward(
-  hmm: Hmm,
-  j: i32,
-  l: i32,
-  row: usize,
-  out: usize,
-  step: usize,
-  counting: bool,
-): v128 {
+/** Follows `stepBackward`, which leaves in `flows` what leaves each state. */
+function countStep(hmm: Hmm, j: i32, l: i32): void {
   const before = hmm.alphaRow(j, l);
+  const landed = hmm.arrivals;
+  const flows = hmm.flows;
+  let farLeft = splat(0);
+  for (let a = 0; a <= l; a++) {
+    farLeft = add(farLeft, get(landed, a - REACH));
+    const alpha = get(before, a);
+    const isLikely = f32x4.gt(mul(get(flows, a), alpha), splat(LEAST_COUNTED));
+    if (v128.any_true(isLikely)) countJumps(hmm, j, a, alpha, farLeft);
+  }
+}
+
+/** One token backward. Turns `out` into posteriors, and returns NULL's. */
+function stepBackward(hmm: Hmm, j: i32, l: i32, row: usize, out: usize, step: usize): v128 {
   const factors = bucketsAt(hmm.jumps.generating, j);
   const stay = get(hmm.group.ofNull, j);
-  const beta = hmm.betas;
+  const betas = hmm.betas;
   const landed = hmm.arrivals;
   const toAfar = hmm.farSums;
+  const flows = hmm.flows;
+  const end = slot(0, l + 1);
 
+  // `state` is an offset in bytes, which serves all the arrays.
   let sum = splat(0);
-  for (let i = l; i >= 1; i--) {
-    const cell = ((i - 1) as usize) * step;
-    const arrival = mul(v128.load(row + cell), get(beta, i));
-    v128.store(out + cell, mul(v128.load(out + cell), get(beta, i)));
-    put(landed, i, arrival);
+  for (
+    let state = end - 16, cell = ((l - 1) as usize) * step;
+    state != 0;
+    state -= 16, cell -= step
+  ) {
+    const beta = v128.load(betas + state);
+    const arrival = mul(v128.load(row + cell), beta);
+    v128.store(out + cell, mul(v128.load(out + cell), beta));
+    v128.store(landed + state, arrival);
     sum = add(sum, arrival);
-    put(toAfar, i, sum);
+    v128.store(toAfar + state, sum);
   }
 
-  const least = splat(counting ? LEAST_COUNTED : Infinity);
+  let weights = hmm.jumps.leaving;
+  nearFlows(flows, l + 1, slot(landed, 1 - REACH), weights, factors, FAR_LEFT + 1, 16);
+  const toLeft = get(factors, FAR_LEFT);
+  const toRight = get(factors, FAR_RIGHT);
+  let alpha = hmm.alphaRow(j, l);
+  let landing = slot(landed, -REACH);
   let stayed = splat(0);
   sum = splat(0);
-  let weights = hmm.jumps.leaving;
-  for (let a = 0; a <= l; a++, weights = bucketsAt(weights, 1)) {
-    const landings = slot(landed, a - REACH);
-    sum = add(sum, get(landings, 0));
-    const left = mul(mul(sum, get(weights, FAR_LEFT)), get(factors, FAR_LEFT));
-    const right = mul(
-      mul(get(toAfar, a + MARGIN), get(weights, FAR_RIGHT)),
-      get(factors, FAR_RIGHT),
-    );
-    const leaves = nearOutflow(add(left, right), landings, weights, factors);
-    const stays = mul(get(beta, a), stay);
-    const alpha = get(before, a);
-    put(beta, a, add(leaves, stays));
-    stayed = add(stayed, mul(stays, alpha));
-    if (v128.any_true(f32x4.gt(mul(leaves, alpha), least))) countJumps(hmm, j, a, alpha, sum);
+  for (let state: usize = 0; state != end; state += 16, alpha += 16, landing += 16) {
+    sum = add(sum, v128.load(landing));
+    const left = mul(mul(sum, v128.load(weights, 16 * FAR_LEFT)), toLeft);
+    const farRight = v128.load(toAfar + state, 16 * MARGIN);
+    const right = mul(mul(farRight, v128.load(weights, 16 * FAR_RIGHT)), toRight);
+    const leaves = add(add(left, right), v128.load(flows + state));
+    const stays = mul(v128.load(betas + state), stay);
+    stayed = add(stayed, mul(stays, v128.load(alpha)));
+    v128.store(flows + state, leaves);
+    v128.store(betas + state, add(leaves, stays));
+    weights = bucketsAt(weights, 1);
   }
   return stayed;
 }
@@ -244,8 +282,8 @@ export function forwardBackward(
   clearVectors(hmm.farSums, l + 1 + MARGIN);
   for (let j = m - 1; j >= 0; j--) {
     const row = (j as usize) * group.stepOf(side);
-    const stayed = stepBackward(hmm, j, l, emissions + row, posteriors + row, step, counts != 0);
-    put(group.ofNull, j, stayed);
+    put(group.ofNull, j, stepBackward(hmm, j, l, emissions + row, posteriors + row, step));
+    if (counts != 0) countStep(hmm, j, l);
   }
   storeTokens(group, side, nulls, logs);
   if (counts != 0) storeJumps(hmm.jumps, side, counts);

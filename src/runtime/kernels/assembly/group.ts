@@ -6,7 +6,7 @@
 import { Cells } from './cells';
 import { Likelihood } from './likelihood';
 import { add, at, firstLanes, get, load4, mul, newVectors, padded, slot, splat } from './vector';
-import { put, store4, transposeTo } from './vector';
+import { store4, transposeTo } from './vector';
 
 const SCRATCH = memory.data(64, 16);
 
@@ -103,14 +103,22 @@ export function loadGroup(group: Group, lanes: usize): void {
     const b = rowOf(group, 1, j);
     const c = rowOf(group, 2, j);
     const d = rowOf(group, 3, j);
-    const inRow = f32x4.gt(group.lengthsOf(1), splat(j as f32));
-    const lengths = v128.and(group.lengthsOf(0), inRow);
-    for (let i = 0; i < stride; i += 4) {
-      const out = slot(group.emissions, j * stride + i);
-      transposeTo(out, load4(a, i), load4(b, i), load4(c, i), load4(d, i));
-      for (let k = 0; k < 4; k++) {
-        put(out, k, v128.and(get(out, k), f32x4.gt(lengths, splat((i + k) as f32))));
-      }
+    const inRow = i32x4.gt_s(load4(lanes, 12), i32x4.splat(j));
+    const lengths = v128.and(load4(lanes, 4), inRow);
+    const inA = v128.shuffle<i32>(lengths, lengths, 0, 0, 0, 0);
+    const inB = v128.shuffle<i32>(lengths, lengths, 1, 1, 1, 1);
+    const inC = v128.shuffle<i32>(lengths, lengths, 2, 2, 2, 2);
+    const inD = v128.shuffle<i32>(lengths, lengths, 3, 3, 3, 3);
+    const out = slot(group.emissions, j * stride);
+    let places = i32x4(0, 1, 2, 3);
+    for (let i = 0; i < stride; i += 4, places = i32x4.add(places, i32x4.splat(4))) {
+      transposeTo(
+        slot(out, i),
+        v128.and(load4(a, i), i32x4.gt_s(inA, places)),
+        v128.and(load4(b, i), i32x4.gt_s(inB, places)),
+        v128.and(load4(c, i), i32x4.gt_s(inC, places)),
+        v128.and(load4(d, i), i32x4.gt_s(inD, places)),
+      );
     }
   }
 }

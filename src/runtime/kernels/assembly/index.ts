@@ -19,7 +19,14 @@ export {
   newSideModel,
   visitGroups,
 } from './sentence-pairs';
-export { guessCells, guessFactors, guessLift, newGuessedSide } from './unseen-words';
+export {
+  guessCells,
+  guessFactors,
+  guessLift,
+  markGuessedLines,
+  newGuessedSide,
+  setSpelling,
+} from './unseen-words';
 export { addExpectedFeatures, diagonalSlope, diagonalZ, newDiagonalSums } from './diagonal-sums';
 export { expDigammaAll } from './digamma';
 export { divideAll, narrowAll } from './divide';
@@ -38,6 +45,7 @@ export { newScorer, prepareValues } from './scoring';
 export { sortSentences } from './sort-sentences';
 export { listCounts, newCountList, spreadOverFloors } from './sparse-cells';
 export { compareEntries, newSpelled } from './spelling';
+export { newTokenWords, numberTokens, wordCount } from './split-tokens';
 export { addByColumn, addToSum } from './sums';
 export { newLine, symmetrizeLines } from './symmetrize';
 export { updateJumps } from './update-jumps';

@@ -1,7 +1,19 @@
 // The HMM's transitions for a group, and their counts. src/models/hmm/jumps.ts has the model.
 // State a is given position a, from 1; state 0 is the start.
 import { Group } from './group';
-import { add, at, clearVectors, get, load4, mul, newVectors, put, slot, splat } from './vector';
+import {
+  add,
+  at,
+  clearVectors,
+  get,
+  load4,
+  mul,
+  newArray,
+  newVectors,
+  put,
+  slot,
+  splat,
+} from './vector';
 import { transposeTo } from './vector';
 
 /** Bucket b holds the jump of b − REACH. The first and the last hold all longer ones. */
@@ -43,8 +55,9 @@ export class Jumps {
     readonly classes1: usize,
     readonly classCount: i32,
   ) {
-    const length = (group.longestSentence + 1) * BUCKETS;
-    this.leaving = newVectors(length);
+    const length = (group.longestSentence + 4) * BUCKETS;
+    // The forward pass reads a few rows before the first.
+    this.leaving = bucketsAt(newArray(4 * (length + BUCKETS * BUCKETS)), BUCKETS);
     this.arriving = newVectors(length);
     this.generating = newVectors(length);
     this.leavingCounts = newVectors(length);

@@ -16,25 +16,61 @@ export function guessLift(likeness: i32, kinds: i32, punctuation: f64, leastLift
 
 /** One side of a partition. Its words from number `seen` on are unseen. */
 class GuessedSide {
+  spelled!: Spelled;
+
   constructor(
     readonly starts: usize,
     readonly words: usize,
     readonly seen: i32,
-    readonly spelled: Spelled,
   ) {}
 
   wordAt(token: i32): i32 {
     return load<u16>(at16(this.words, token));
   }
+
+  hasUnseenIn(line: i32): bool {
+    let last = 0;
+    for (
+      let token = startIn(this.starts, line), end = startIn(this.starts, line + 1);
+      token < end;
+      token++
+    )
+      last = max(last, this.wordAt(token));
+    return last >= this.seen;
+  }
+
+  markWordsOf(line: i32, marks: usize): void {
+    for (
+      let token = startIn(this.starts, line), end = startIn(this.starts, line + 1);
+      token < end;
+      token++
+    )
+      store<u8>(marks + this.wordAt(token), 1);
+  }
 }
 
-export function newGuessedSide(
-  starts: usize,
-  words: usize,
-  seen: i32,
-  spelled: Spelled,
-): GuessedSide {
-  return new GuessedSide(starts, words, seen, spelled);
+export function newGuessedSide(starts: usize, words: usize, seen: i32): GuessedSide {
+  return new GuessedSide(starts, words, seen);
+}
+
+export function setSpelling(side: GuessedSide, spelled: Spelled): void {
+  side.spelled = spelled;
+}
+
+/** Sets a byte for each word of the lines that have an unseen word. */
+export function markGuessedLines(
+  given: GuessedSide,
+  generated: GuessedSide,
+  givenMarks: usize,
+  generatedMarks: usize,
+  from: i32,
+  to: i32,
+): void {
+  for (let line = from; line < to; line++) {
+    if (!given.hasUnseenIn(line) && !generated.hasUnseenIn(line)) continue;
+    given.markWordsOf(line, givenMarks);
+    generated.markWordsOf(line, generatedMarks);
+  }
 }
 
 /** The factor on a cell, for each likeness and each two kinds of words: a power of the guessed lift. */
