@@ -7,8 +7,12 @@ import { build } from 'rolldown';
 /** What must load without the kernels, for which `ulimit -v` may leave no room. */
 const START =
   /[\\/](exit|errors|platform|machine-limits|out-of-memory|address-space|standard-streams)\.ts$/;
-/** What every training needs, and the first command with all that it imports. */
-const CORE = /src[\\/](runtime[\\/](arrays|kernels|threads)|text|models|table|training)[\\/]/;
+/** What every training and every thread needs. */
+const CORE =
+  /src[\\/](runtime[\\/](arrays|kernels|threads)|text|models|table|training)[\\/]|aligner[\\/](train|link-text|whole-shards)\.ts$/;
+/** These layouts are loaded when a file needs them, since their packages take longer to load than all the rest. */
+const RARE = /layout[\\/](xml-[\w-]+|po)\.ts$/;
+/** The first command, with all that it imports. */
 const ALIGN = /cli[\\/](align|program)\.ts$/;
 
 export async function bundle() {
@@ -32,7 +36,7 @@ export async function bundle() {
       codeSplitting: {
         groups: [
           { name: 'start', test: START },
-          { name: 'core', test: CORE },
+          { name: 'core', test: (id) => CORE.test(id) && !RARE.test(id) },
           { name: 'align', test: ALIGN },
         ],
       },
