@@ -7,7 +7,7 @@ import { outOfMemory } from '../files/out-of-memory.js';
 import { garbageCollector, RETURNED_BYTES, SharedMemory, type Collect } from '../files/platform.js';
 import { copyBytes, piecesOf, type NumberArray } from './arrays.js';
 
-const COLLECT_EVERY_BYTES = 2 ** 25;
+const COLLECT_EVERY_BYTES = 2 ** 24;
 /** A server's heap is slow to collect, so each collection is followed by this many times its time. */
 const REST = 10;
 const SERVER_COLLECTS_EVERY_MS = 30_000;
@@ -22,7 +22,7 @@ let addressLimit: number | undefined;
 let collect: Collect | undefined;
 let collections = 0;
 /** The first collection comes late, so that a small run has none. */
-let bytesSinceCollection = -COLLECT_EVERY_BYTES;
+let bytesSinceCollection = -3 * COLLECT_EVERY_BYTES;
 let restUntilMs = 0;
 let shortLivedBytes = 0;
 
@@ -40,7 +40,7 @@ export function collectGarbage(): void {
 
 /** After a step of a run, whose leavings no later allocation may come to collect. A small table leaves too little. */
 export function collectAfterStep(): void {
-  if (bytesSinceCollection >= COLLECT_EVERY_BYTES / 4) collectGarbage();
+  if (bytesSinceCollection >= COLLECT_EVERY_BYTES / 2) collectGarbage();
 }
 
 /** A run that has needed no collection so far is too small for one. */

@@ -6,7 +6,9 @@ import { decompress } from './compression.js';
 import { toUtf8 } from './encoding.js';
 import { withLineFeeds } from './line-ends.js';
 
-const CHUNK_BYTES = 2 ** 20;
+const SMALL_FILE_BYTES = 2 ** 20;
+/** Larger chunks leave the allocator with more memory that it does not return. */
+const CHUNK_BYTES = 2 ** 18;
 
 export interface InputOptions {
   /** Such as `windows-1252`. The default is UTF-8, or what a byte-order mark or XML declares. */
@@ -46,7 +48,7 @@ export function readBytes(path: string, options: InputOptions = {}): AsyncGenera
 /** A small file is read sooner than Node's streams are loaded. */
 async function* fileChunks(path: string): Chunks {
   const file = statSync(path);
-  if (file.isFile() && file.size <= CHUNK_BYTES) yield readFileSync(path);
+  if (file.isFile() && file.size <= SMALL_FILE_BYTES) yield readFileSync(path);
   else yield* createReadStream(path, { highWaterMark: CHUNK_BYTES });
 }
 

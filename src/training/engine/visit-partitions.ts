@@ -1,7 +1,7 @@
 // What a thread does in a pass: for each of its partitions, cut the slices, call the kernel, and add
 // the counts to the share's totals.
-import { mapArrays, mapValues, type Arrays } from '../../runtime/arrays/arrays.js';
-import { arrayIn, readBlock, type Block } from '../../runtime/arrays/block.js';
+import { bytesOf, mapArrays, mapValues, type Arrays } from '../../runtime/arrays/arrays.js';
+import { arrayIn, readBlock, readPart, type Block } from '../../runtime/arrays/block.js';
 import { asShared } from '../../runtime/arrays/shared-memory.js';
 import type { StoredLines } from '../../text/corpus/corpus.js';
 import { piecesOf } from '../../text/corpus/long-pairs.js';
@@ -44,10 +44,17 @@ export interface Visited {
   seconds: number;
 }
 
+/** Calls `visit` with consecutive parts of a slice, and their entries in the table. */
+type Entries = (slice: Float32Array, visit: (part: Float32Array, found: Found) => void) => void;
+
+/** A partition's entries take as much memory as its slice, so a thread reads only this many at a time. */
+const PART_ENTRIES = 2 ** 16;
+const NO_SLOTS = new Uint32Array(0);
+
 /** One call of a pass's kernel. `found` has the entries of each dense table's slice. */
 interface Call {
   inputs: unknown;
-  found?: Found[];
+  found?: Entries[];
 }
 
 /** For a shape that has all the partition's pairs, which therefore need no slots. */
@@ -92,20 +99,37 @@ function denseCall(
   { tables, links }: Pass,
   { firstLine, residents }: Opened & { kind: 'dense' },
 ): Call {
-  const found: Found[] = [];
+  const found: Entries[] = [];
   const inputs = tables.map(({ shape, byEntry, whole }, k) => {
     const index = readBlock(residents[k].index, room(k, 'index'));
-    found[k] = residents[k].found
-      ? readBlock(residents[k].found, room(k, 'entries'))
-      : (mapValues(locate(index, shape), (list) => list.slice()) as Found);
-    const values = mapValues(byEntry, (array, name) =>
-      fillSlice(arrayIn(room(k, name), Float32Array, index.columns.length), array, found[k]),
-    );
+    const kept = residents[k].found;
+    found[k] = kept ? keptEntries(kept) : searchedEntries(index, shape);
+    const values = mapValues(byEntry, (array, name) => {
+      const slice = arrayIn(room(k, name), Float32Array, index.columns.length);
+      found[k](slice, (part, own) => fillSlice(part, array, own));
+      return slice;
+    });
     return { ...whole, ...values, ...index };
   });
   const lines = inputs[0].givenStarts.length - 1 - piecesOf(inputs[0].cutLines).length;
   Object.assign(inputs[0], givenLinks(links, firstLine, lines));
   return { inputs, found };
+}
+
+function keptEntries(block: Block<Found>): Entries {
+  return (slice, visit) => {
+    for (let from = 0; from < slice.length; from += PART_ENTRIES) {
+      const part = slice.subarray(from, from + PART_ENTRIES);
+      const entries = arrayIn(room(0, 'entries'), Uint32Array, part.length);
+      readPart(block, 'entries', from, bytesOf(entries));
+      visit(part, { entries, slots: NO_SLOTS });
+    }
+  };
+}
+
+function searchedEntries(index: PartitionIndex, shape: TableShape): Entries {
+  const found = mapValues(locate(index, shape), (list) => list.slice()) as Found;
+  return (slice, visit) => visit(slice, found);
 }
 
 /** Nothing is kept between passes: an index that lists no pairs is quick to make. */
@@ -130,15 +154,14 @@ function* sparseCalls(
 }
 
 /** Leaves out the counts of pairs that a dense table has dropped. Returns those of sparse tables. */
-function add(terms: Terms, found: Found[], { totals, grids }: Summing): readonly PairCounts[] {
+function add(terms: Terms, found: Entries[], { totals, grids }: Summing): readonly PairCounts[] {
   const { counts, sums, pairs = [] } = terms;
   totals.counts.forEach((sum, k) => {
-    const { entries, slots } = found[k];
-    const values =
-      entries.length === counts[k].length
-        ? counts[k]
-        : gather(counts[k], slots, new Float32Array(slots.length));
-    addTo(sum, { values, places: entries }, grids.counts);
+    found[k](counts[k], (part, { entries, slots }) => {
+      const values =
+        entries.length === part.length ? part : gather(part, slots, new Float32Array(slots.length));
+      addTo(sum, { values, places: entries }, grids.counts);
+    });
   });
   for (const [name, sum] of Object.entries(totals.sums)) addTo(sum, sums[name], grids.sums);
   // Other threads will merge them, and the main thread should not have to copy them for that.
