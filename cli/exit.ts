@@ -3,7 +3,7 @@ import { isatty } from 'node:tty';
 import type { CommanderError } from 'commander';
 import { errorCode, errorMessage, UsageError } from '../src/errors.js';
 import { explainMemory } from '../src/runtime/files/out-of-memory.js';
-import { STDERR, writeStandard } from '../src/runtime/files/standard-streams.js';
+import { namedPipes, STDERR, writeStandard } from '../src/runtime/files/standard-streams.js';
 
 export const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 /** In the environment of a command that was restarted: its parent sends its signals as messages. */
@@ -38,6 +38,9 @@ export function exitOnSignals(): void {
 function exitOn(signal: NodeJS.Signals): never {
   // Whoever pressed Ctrl-C knows.
   if (signal !== 'SIGINT') writeStandard(STDERR, `lexalign: stopped by ${signal}\n`);
+  // After its handlers, `process.exit` waits for every call on a file. The signal itself does not.
+  if (namedPipes.areOpen)
+    process.on('exit', () => process.removeAllListeners(signal).kill(process.pid, signal));
   process.exit(statusOf(signal));
 }
 

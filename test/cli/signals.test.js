@@ -2,6 +2,7 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
+import { open } from 'node:fs/promises';
 import { expect, onTestFinished, test } from 'vitest';
 import { BIN, folderWith, jsonLines } from '../support/cli.js';
 import { Process, until } from '../support/cluster.js';
@@ -39,6 +40,22 @@ test.each([
   expect(Number(iteration)).toBeGreaterThan(5);
   await begin(folder, command).says(new RegExp(`going on from iteration ${iteration} in kept`));
 });
+
+test.runIf(has('mkfifo')).each(['-i pipe -o links', '-i corpus -o pipe'])(
+  'SIGTERM ends align %s while it waits for the other end of the pipe',
+  async (flags) => {
+    const folder = folderWith(studyFiles());
+    execFileSync('mkfifo', [folder.path('pipe')]);
+    const before = folder.list();
+    const run = begin(folder, `align ${flags} --model ibm1 --save model`);
+    if (flags.startsWith('-i pipe')) {
+      const silentWriter = await open(folder.path('pipe'), 'w');
+      onTestFinished(() => silentWriter.close());
+    } else await run.says(/iteration 4 reverse/);
+    expect((await run.stop('SIGTERM')).stderr).toContain('stopped by SIGTERM');
+    expect([run.child.signalCode, folder.list()]).toEqual(['SIGTERM', before]);
+  },
+);
 
 test('SIGTERM makes a sweep write a checkpoint, from which it comes to the same results', async () => {
   // On so much text, both runs advance at once.

@@ -5,6 +5,7 @@ import type { FileHandle } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { errorCode, fileError, LexalignError } from '../../errors.js';
 import { newDraft, removeDeadDrafts, unfinishedFiles } from '../ownership/drafts.js';
+import { namedPipes } from './standard-streams.js';
 
 export interface Output {
   write(data: Uint8Array | string): Promise<void>;
@@ -40,7 +41,10 @@ export async function openFile(
     }
     if (existing) await fs.access(path, constants.W_OK);
     // A device or a named pipe cannot be replaced by renaming.
-    if (existing && !existing.isFile()) return new FileOutput(path, path);
+    if (existing && !existing.isFile()) {
+      namedPipes.areOpen ||= existing.isFIFO();
+      return new FileOutput(path, path);
+    }
     const target = existing ? await fs.realpath(path) : path;
     await removeDeadDrafts(dirname(target));
     const draft = newDraft(dirname(target), writer?.id);

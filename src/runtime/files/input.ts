@@ -5,6 +5,7 @@ import type { Chunks } from './chunks.js';
 import { decompress } from './compression.js';
 import { toUtf8 } from './encoding.js';
 import { withLineFeeds } from './line-ends.js';
+import { namedPipes } from './standard-streams.js';
 
 const SMALL_FILE_BYTES = 2 ** 20;
 /** Larger chunks leave the allocator with more memory that it does not return. */
@@ -48,6 +49,7 @@ export function readBytes(path: string, options: InputOptions = {}): AsyncGenera
 /** A small file is read sooner than Node's streams are loaded. */
 async function* fileChunks(path: string): Chunks {
   const file = statSync(path);
+  namedPipes.areOpen ||= file.isFIFO();
   if (file.isFile() && file.size <= SMALL_FILE_BYTES) yield readFileSync(path);
   else yield* createReadStream(path, { highWaterMark: CHUNK_BYTES });
 }

@@ -4,6 +4,9 @@ import { Socket } from 'node:net';
 export const [STDOUT, STDERR] = ['stdout', 'stderr'] as const;
 export type StandardStream = typeof STDOUT | typeof STDERR;
 
+/** Whether a pipe has been opened by its name. A call on one can wait for ever. */
+export const namedPipes = { areOpen: false };
+
 function ignore(): void {
   // A failed write reaches its own callback; a listener keeps it from also being thrown.
 }
