@@ -83,7 +83,10 @@ export function alignLines(
   const model = modelNamed(options.model);
   const format = decoder.arrays ? { ...model.format, arrays: decoder.arrays } : model.format;
   const names = model.views(options).map(viewName);
-  const met = meetWords(decoder.id, lines.words);
+  const met = {
+    source: meetWords(decoder.id, 'source', lines.words.source),
+    target: meetWords(decoder.id, 'target', lines.words.target),
+  };
   const overText = names.map(
     (name) => new TableOverText(tables[name], parameters[name], format, met),
   );

@@ -1,67 +1,61 @@
 // A text says the same words in batch after batch, and working out a word's form takes many times as long as
-// looking the word up. So a thread remembers the words that it has met with a model, and their forms.
+// looking the word up. So a thread remembers the words that it has met with a model, and their ids in its tables.
 import { pick, withRoom } from '../runtime/arrays/arrays.js';
 import type { Side } from '../text/corpus/corpus.js';
 import { Vocabulary, type VocabularyArrays } from '../text/corpus/vocabulary.js';
-import { formOf, viewName, type View } from './view.js';
 
 /** Past this many words on a side a thread starts again, so that it never holds a whole large vocabulary. */
 const MOST_WORDS = 2 ** 17;
 
-/** The forms of one side's words. Id `seen + k` is word k + 1 of `unseen`. */
-export interface TextForms {
-  readonly ids: Uint32Array;
-  readonly seen: number;
-  readonly unseen: Vocabulary;
+type IdOf = (words: VocabularyArrays, word: number) => number;
+
+/** One side of the lines at hand. `idsIn` gives each word's id in the table of that name. */
+export interface MetWords {
+  readonly words: VocabularyArrays;
+  idsIn(table: string, idOf: IdOf): Uint32Array;
 }
 
-class MetSide {
-  readonly words = new Vocabulary();
-  private readonly byView = new Map<
-    string,
-    { ids: Uint32Array; count: number; unseen: Vocabulary }
-  >();
-  /** The number here of each word of the lines at hand. */
-  private numbers: Uint32Array = new Uint32Array(0);
+const newMemory = (): Memory => ({ model: '', vocabulary: new Vocabulary(), byTable: new Map() });
+const MEMORIES = { source: newMemory(), target: newMemory() };
 
-  meet(words: VocabularyArrays): void {
-    this.numbers = this.words.idsOf(words, 'add');
-  }
-
-  /** For the lines at hand. `find` gives a form's id among the `seen` ones, or 0. */
-  formsIn(view: View, seen: number, find: (form: Uint8Array) => number): TextForms {
-    const name = viewName(view);
-    const forms = this.byView.get(name) ?? {
-      ids: new Uint32Array(1),
-      count: 1,
-      unseen: new Vocabulary(),
-    };
-    this.byView.set(name, forms);
-    const words = this.words.toArrays();
-    forms.ids = withRoom(forms.ids, this.words.size);
-    for (; forms.count < this.words.size; forms.count++) {
-      const form = formOf(view, words, forms.count);
-      forms.ids[forms.count] = find(form) || seen - 1 + forms.unseen.add(form);
-    }
-    return { ids: pick(forms.ids, this.numbers), seen, unseen: forms.unseen };
-  }
+interface Memory {
+  model: string;
+  readonly vocabulary: Vocabulary;
+  readonly byTable: Map<string, { ids: Uint32Array; count: number }>;
 }
 
-export type MetWords = Readonly<Record<Side, MetSide>>;
+export function meetWords(model: string, side: Side, words: VocabularyArrays): MetWords {
+  // Lines with this many words are mostly junk, which does not come again.
+  if (words.starts.length > MOST_WORDS / 2) {
+    const idsIn: MetWords['idsIn'] = (_, idOf) =>
+      findFrom(1, words, new Uint32Array(words.starts.length - 1), idOf);
+    return { words, idsIn };
+  }
+  const memory = MEMORIES[side];
+  const { vocabulary, byTable } = memory;
+  if (memory.model !== model || vocabulary.size > MOST_WORDS) {
+    memory.model = model;
+    vocabulary.clear();
+    byTable.clear();
+  }
+  const numbers = vocabulary.idsOf(words, 'add');
+  return {
+    words,
+    idsIn(table, idOf) {
+      const { ids: known, count } = byTable.get(table) ?? { ids: new Uint32Array(1), count: 1 };
+      const ids = findFrom(count, vocabulary.toArrays(), withRoom(known, vocabulary.size), idOf);
+      byTable.set(table, { ids, count: vocabulary.size });
+      return pick(ids, numbers);
+    },
+  };
+}
 
-let last: (MetWords & { model: string }) | undefined;
-
-/** Takes up the words of some lines, until the next call. */
-export function meetWords(
-  model: string,
-  words: Readonly<Record<Side, VocabularyArrays>>,
-): MetWords {
-  if (
-    last?.model !== model ||
-    Math.max(last.source.words.size, last.target.words.size) > MOST_WORDS
-  )
-    last = { model, source: new MetSide(), target: new MetSide() };
-  last.source.meet(words.source);
-  last.target.meet(words.target);
-  return last;
+function findFrom(
+  first: number,
+  words: VocabularyArrays,
+  ids: Uint32Array,
+  idOf: IdOf,
+): Uint32Array {
+  for (let word = first; word + 1 < words.starts.length; word++) ids[word] = idOf(words, word);
+  return ids;
 }

@@ -7,19 +7,26 @@ import {
   type Arrays,
 } from '../runtime/arrays/arrays.js';
 import { arrayIn } from '../runtime/arrays/block.js';
-import type { Sentences } from '../text/corpus/corpus.js';
+import type { Sentences, Side } from '../text/corpus/corpus.js';
 import type { VocabularyArrays } from '../text/corpus/vocabulary.js';
 import { entryArrays, type TableArrays, type TableFormat } from './format.js';
 import { indexWords, listPairs, type PartitionIndex, type WordIndex } from './index-partition.js';
 import { vocabularyOf, type TrainedTable } from './layout.js';
 import { fillSlice, locate } from './locate.js';
-import type { MetWords, TextForms } from './met-words.js';
+import type { MetWords } from './met-words.js';
 import { gather } from './shape.js';
 import { room, sparseSlice, type FilledSlice } from './sparse-slice.js';
-import { ROLES, sideIn, type Role } from './view.js';
+import { formOf, ROLES, sideIn, viewName, type Role } from './view.js';
 
 /** For the given and the generated side of a slice. Its first words are `seen`. Words that are not `wanted` are left empty. */
 export type UnseenWords = { seen: number; words: (wanted?: Uint8Array) => VocabularyArrays }[];
+
+/** The ids of one side's words. From `seen` on they are unseen, and word k has the id `seen + k`. */
+interface TextForms {
+  readonly ids: Uint32Array;
+  readonly seen: number;
+  readonly words: VocabularyArrays;
+}
 
 export class TableOverText {
   private readonly forms: Record<Role, TextForms>;
@@ -29,14 +36,18 @@ export class TableOverText {
     private readonly table: TrainedTable,
     private readonly arrays: Arrays,
     private readonly format: TableFormat,
-    met: MetWords,
+    met: Readonly<Record<Side, MetWords>>,
   ) {
     const formsAs = (role: Role): TextForms => {
+      const { view } = table;
       const known = vocabularyOf(table[role]);
-      return met[sideIn(table.view, role)].formsIn(table.view, known.size, (form) => {
-        const id = known.find(form);
+      const side = met[sideIn(view, role)];
+      const ids = side.idsIn(viewName(view), (words, word) => {
+        const id = known.find(formOf(view, words, word));
         return id > 0 && format.isSeen(arrays, role, id) ? id : 0;
       });
+      for (let word = 1; word < ids.length; word++) ids[word] ||= known.size + word;
+      return { ids, seen: known.size, words: side.words };
     };
     this.forms = { given: formsAs('given'), generated: formsAs('generated') };
   }
@@ -103,20 +114,20 @@ export class TableOverText {
   }
 
   private wordsOf(ids: Uint32Array, role: Role, wanted?: Uint8Array): VocabularyArrays {
-    const { seen } = this.forms[role];
-    const known = this.table[role];
-    const unseen = this.forms[role].unseen.toArrays();
+    const { seen, words } = this.forms[role];
+    const { view, [role]: known } = this.table;
     const starts = new Uint32Array(ids.length + 1);
     let bytes = new Uint8Array(8 * ids.length);
     for (let k = 1; k < ids.length; k++) {
       starts[k + 1] = starts[k];
       if (wanted?.[k] === 0) continue;
-      const words = ids[k] < seen ? known : unseen;
-      const id = ids[k] < seen ? ids[k] : ids[k] - seen + 1;
+      const isSeen = ids[k] < seen;
+      const from = isSeen ? known.bytes : formOf(view, words, ids[k] - seen);
+      const first = isSeen ? known.starts[ids[k]] : 0;
+      const last = isSeen ? known.starts[ids[k] + 1] : from.length;
       let end = starts[k];
-      bytes = withRoom(bytes, end + words.starts[id + 1] - words.starts[id]);
-      for (let at = words.starts[id]; at < words.starts[id + 1]; at++)
-        bytes[end++] = words.bytes[at];
+      bytes = withRoom(bytes, end + last - first);
+      for (let at = first; at < last; at++) bytes[end++] = from[at];
       starts[k + 1] = end;
     }
     return { bytes: bytes.subarray(0, starts[ids.length]), starts };

@@ -80,6 +80,13 @@ export function commonFormsOf(
 
 const [CAPITAL_A, CAPITAL_Z, SMALL_A, ZERO, NINE, HASH, AT, LAST_ASCII] = encodeText('AZa09#@\x7f');
 
+/** By byte. Comparisons would be mispredicted all through an address or a hash. */
+const [CAPITAL, DIGIT, NOT_ASCII] = [1, 2, 4];
+const KINDS = new Uint8Array(256)
+  .fill(CAPITAL, CAPITAL_A, CAPITAL_Z + 1)
+  .fill(DIGIT, ZERO, NINE + 1)
+  .fill(NOT_ASCII, LAST_ASCII + 1);
+
 /** A word's form in a view. It may share the word's memory. */
 export function formOf(view: View, words: VocabularyArrays, id: number): Uint8Array {
   const bytes = words.bytes.subarray(words.starts[id], words.starts[id + 1]);
@@ -90,17 +97,12 @@ export function formOf(view: View, words: VocabularyArrays, id: number): Uint8Ar
 /** Like `formIn`, without making a string. Undefined unless the word is ASCII with no subword marker. */
 function asciiForm({ fold, stem }: View, bytes: Uint8Array): Uint8Array | undefined {
   if (bytes[0] === HASH || bytes[bytes.length - 1] === AT) return undefined;
-  const isCapital = (byte: number): boolean => byte >= CAPITAL_A && byte <= CAPITAL_Z;
-  let hasCapital = false;
-  let hasDigit = false;
-  for (let k = 0; k < bytes.length; k++) {
-    if (bytes[k] > LAST_ASCII) return undefined;
-    hasCapital ||= isCapital(bytes[k]);
-    hasDigit ||= bytes[k] >= ZERO && bytes[k] <= NINE;
-  }
-  const cut = stem && !hasDigit && bytes.length > stem ? bytes.subarray(0, stem) : bytes;
-  if (!fold || !hasCapital) return cut;
-  return cut.map((byte) => (isCapital(byte) ? byte - CAPITAL_A + SMALL_A : byte));
+  let kinds = 0;
+  for (let k = 0; k < bytes.length; k++) kinds |= KINDS[bytes[k]];
+  if (kinds & NOT_ASCII) return undefined;
+  const cut = stem && !(kinds & DIGIT) && bytes.length > stem ? bytes.subarray(0, stem) : bytes;
+  if (!fold || !(kinds & CAPITAL)) return cut;
+  return cut.map((byte) => (KINDS[byte] === CAPITAL ? byte - CAPITAL_A + SMALL_A : byte));
 }
 
 /** A subword piece's marker says where its word starts or ends, and is not one of its characters. */

@@ -56,33 +56,33 @@ export function spell(words: VocabularyArrays): Spelled {
 }
 
 function spellWord(words: VocabularyArrays, id: number, spelled: Spelled): void {
-  const { starts, letters, kinds } = spelled;
-  let end = (starts[id + 1] = starts[id]);
-  if (words.starts[id] === words.starts[id + 1]) return;
-  if (isPlain(words, id)) {
-    kinds[id] = WORD;
-    const text = (spelled.text = withRoom(
-      spelled.text,
-      end + words.starts[id + 1] - words.starts[id],
-    ));
-    for (let at = words.starts[id]; at < words.starts[id + 1]; at++) text[end++] = words.bytes[at];
-  } else {
+  const { bytes } = words;
+  const from = words.starts[id];
+  const to = words.starts[id + 1];
+  let end = spelled.starts[id];
+  let letters = 0;
+  if (from < to && isPlain(bytes, from, to)) {
+    spelled.kinds[id] = WORD;
+    const text = (spelled.text = withRoom(spelled.text, end + to - from));
+    for (let at = from; at < to; at++) letters |= 1 << (text[end++] = bytes[at]);
+  } else if (from < to) {
     const word = withoutMarkers(wordIn(words, id));
     const bare = word.normalize('NFD').replace(/[\u0300-\u036f]/g, '');
-    kinds[id] = kindOf(word);
+    spelled.kinds[id] = kindOf(word);
     const text = (spelled.text = withRoom(spelled.text, end + bare.length));
-    for (let k = 0; k < bare.length; k++) text[end++] = bare.charCodeAt(k);
+    for (let k = 0; k < bare.length; k++) letters |= 1 << (text[end++] = bare.charCodeAt(k));
   }
-  starts[id + 1] = end;
-  for (let at = starts[id]; at < end; at++) letters[id] |= 1 << spelled.text[at];
+  spelled.starts[id + 1] = end;
+  spelled.letters[id] = letters;
 }
 
 /** Most words are ASCII, start with a small letter or a digit and have no marker, so they need no string. */
-function isPlain({ bytes, starts }: VocabularyArrays, id: number): boolean {
-  for (let at = starts[id]; at < starts[id + 1]; at++) if (bytes[at] > LAST_ASCII) return false;
-  const first = bytes[starts[id]];
+function isPlain(bytes: Uint8Array, from: number, to: number): boolean {
+  let bits = 0;
+  for (let at = from; at < to; at++) bits |= bytes[at];
+  const first = bytes[from];
   const isWord = (first >= SMALL_A && first <= SMALL_Z) || (first >= ZERO && first <= NINE);
-  return isWord && bytes[starts[id + 1] - 1] !== AT;
+  return bits <= LAST_ASCII && isWord && bytes[to - 1] !== AT;
 }
 
 function kindOf(word: string): number {

@@ -72,6 +72,12 @@ export class Vocabulary {
     });
   }
 
+  /** Keeps the memory for the next words. */
+  clear(): void {
+    this.size = 1;
+    this.slots.fill(0);
+  }
+
   toSearchable(): SearchableWords {
     const { buffer, byteOffset, length } = this.slots;
     return { ...this.toArrays(), slots: new Uint32Array(buffer, byteOffset, length) };
