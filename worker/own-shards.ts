@@ -38,6 +38,8 @@ import type { DataRoot } from './data-root.js';
 
 /** A larger shard would keep other runs waiting for seconds, so it gets a thread of its run's own. */
 const MOST_BRIEF_BYTES = 2 ** 24;
+/** Those threads give their memory back while the run trains. */
+const OWN_THREADS_IDLE_MS = 1000;
 
 export interface ShardTask {
   reading: ShardReading;
@@ -72,7 +74,7 @@ export class OwnShards {
     scratchFolder: string,
   ) {
     this.store = new BlockStore(scratchFolder);
-    this.ownThreads = new ThreadPool(pool.count, true);
+    this.ownThreads = new ThreadPool(pool.count, true, OWN_THREADS_IDLE_MS);
   }
 
   /** Reads the shard, unless it has been read since it last changed. */
@@ -148,7 +150,7 @@ export class OwnShards {
     }: { fetchModel: () => Promise<Decoder>; askPermit: () => Promise<void> },
     task: ShardTask,
   ): Promise<WrittenShard> {
-    const model = await this.models.get(null, fetchModel);
+    const model = await this.models.get(null, () => this.pool.freeMemory().then(fetchModel));
     const lock = await this.lock;
     if (!lock) throw new Error('the run holds no --out-dir');
     // A worker that was frozen must not write after its run is over, so it asks the coordinator first.

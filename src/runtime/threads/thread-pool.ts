@@ -37,6 +37,7 @@ export class ThreadPool implements Threads {
     wanted: number = defaultThreads(),
     /** A server's main thread must stay free for its calls, however small a task is. */
     private readonly isServer = false,
+    private readonly idleMs = IDLE_MS,
   ) {
     this.count = hasBuiltFile(THREAD_FILE) ? Math.min(wanted, mostThreads()) : 1;
   }
@@ -91,7 +92,7 @@ export class ThreadPool implements Threads {
       filename: builtFile(THREAD_FILE),
       minThreads: 0,
       ...threadOptions(this.count),
-      idleTimeout: IDLE_MS,
+      idleTimeout: this.idleMs,
       recordTiming: false,
       // The caller's own flags, such as --input-type, need not suit a thread.
       execArgv: [],
