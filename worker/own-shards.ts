@@ -66,6 +66,7 @@ export class OwnShards {
   private readonly reads = new Memo<number, Read>();
   private readonly models = new Memo<null, Decoder>();
   private readonly calls = new Set<Promise<unknown>>();
+  private isClosed = false;
   private lock: Promise<FolderLock> | undefined;
 
   constructor(
@@ -175,6 +176,7 @@ export class OwnShards {
   }
 
   close(): void {
+    this.isClosed = true;
     // A task that was given up may still be writing to the store.
     void Promise.allSettled(this.calls).then(() => (this.store.close(), this.ownThreads.close()));
     this.lock?.then((lock) => lock.leave()).catch(() => undefined);
@@ -204,6 +206,7 @@ export class OwnShards {
     inputs: In,
     encoder?: Decoder['encoder'],
   ): Promise<Found & ShardNews> {
+    if (this.isClosed) throw new Error('the run is over');
     const { pool, calls } = this;
     // `ulimit -v` may leave no room for the run's own threads, or for those that a task starts.
     const hasRoom = mostThreads() >= 3 * pool.count;

@@ -37,6 +37,7 @@ export class BlockStore {
   }
 
   lend(): LentStore {
+    if (this.closed) throw new Error('the run is over');
     return { folder: this.folder, handle: this.withFile((file) => file.handle) };
   }
 
