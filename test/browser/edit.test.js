@@ -158,7 +158,7 @@ test('stored work says when it stands in front of newer links', async () => {
 test('work and downloads follow their pairs when a line is added, and downloads can be joined', async () => {
   const folder = folderWith(THREE);
   await folder.run(EDIT);
-  const { page, click, download, reload } = await open(folder);
+  const { click, download, reload } = await open(folder);
   await click(2, 'd', 'w');
   await download('checked');
   const first = folder.read('corrected.gold');
