@@ -1,4 +1,4 @@
-import { rmSync } from 'node:fs';
+import { renameSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
@@ -73,9 +73,11 @@ test('the dashboard follows runs, curves, workers and errors as they change', as
 
 test('markup in an error stays text', async () => {
   const cluster = await startCluster(0, { flags: ['--http', '127.0.0.1:0', '--data', MARKUP] });
-  const run = await runOf(cluster.client(args));
+  const client = cluster.client(args);
+  const run = await runOf(client);
+  await client.says(/waiting for a worker/);
   // With its folder gone, the run fails with an error that names the folder.
-  rmSync(join(cluster.folder, MARKUP, 'runs', run), { recursive: true });
+  renameSync(join(cluster.folder, MARKUP, 'runs', run), join(cluster.folder, 'gone'));
   await cluster.addWorker();
   const { page } = await openPage();
   await page.goto(cluster.dashboard);

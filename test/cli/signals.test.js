@@ -1,7 +1,7 @@
 // Runs on one machine that are told to stop, or whose checkpoints fail.
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, renameSync, rmSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { expect, onTestFinished, test } from 'vitest';
 import { BIN, folderWith, jsonLines } from '../support/cli.js';
@@ -123,7 +123,7 @@ test.runIf(has('mkfifo', 'cat'))(
     const run = begin(folder, `${ALIGN} ${flags}`);
     // It waits for the pipe's reader after its first checkpoint.
     await until(() => existsSync(folder.path('kept/checkpoint-1')));
-    rmSync(folder.path('kept'), { recursive: true });
+    renameSync(folder.path('kept'), folder.path('gone'));
     spawn('cat', [folder.path('pipe')], { stdio: 'ignore' });
     const { status, stdout, stderr } = await run.result;
     expect([status, stdout]).toEqual([0, (await folder.call(ALIGN)).stdout]);

@@ -1,5 +1,5 @@
 // What probes, autoscalers and firewalls need.
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { get } from 'node:http';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
@@ -51,7 +51,8 @@ test('a worker makes its cache anew, and is not ready while a folder of its own 
   mkdirSync(root);
   const worker = await cluster.addWorker([...HTTP, '--cache', cache, '--data-root', root]);
   const { http } = await worker.logs('listening');
-  rmSync(cache, { recursive: true });
+  // The worker keeps probing its cache, so the folder must go in one step.
+  renameSync(cache, `${cache}-1`);
   await job.expectSame(job.on(cluster));
   expect(cluster.coordinator.stderr).not.toContain('a task failed');
 
@@ -61,7 +62,7 @@ test('a worker makes its cache anew, and is not ready while a folder of its own 
   await untilProbe(http, '200 ready\n');
 
   worker.signal('SIGSTOP');
-  rmSync(cache, { recursive: true });
+  renameSync(cache, `${cache}-2`);
   writeFileSync(cache, 'a file in its place');
   worker.signal('SIGCONT');
   await worker.says(/cache: it is not a folder.*taking no tasks/);
